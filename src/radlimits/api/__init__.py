@@ -1,0 +1,1 @@
+"""The public Model and Result, and one function for each command."""

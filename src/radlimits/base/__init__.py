@@ -1,0 +1,1 @@
+"""Errors, warnings, units, rounding and the normal distribution."""

@@ -1,0 +1,36 @@
+"""The error that every bad input raises."""
+
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+
+
+class RadlimitsError(Exception):
+    """Bad input. The text gives the place, the cause and, where there is one, the way out."""
+
+    def __init__(self, cause: str, *places: str) -> None:
+        super().__init__(cause, *places)
+        self.cause = cause
+        self.places = tuple(place for place in places if place)
+
+    def __str__(self) -> str:
+        return f"{', '.join(self.places)}: {self.cause}" if self.places else self.cause
+
+
+@contextmanager
+def located(place: str) -> Iterator[None]:
+    """Put `place` in front of the places of any RadlimitsError raised inside."""
+    try:
+        yield
+    except RadlimitsError as error:
+        if place and place not in error.places:
+            error.places = (place, *error.places)
+        raise
+
+
+def suggestion(typed: str, known: Iterable[str]) -> str:
+    """Return ' Did you mean "…"?' for the known name nearest to `typed`, or nothing if none is near."""
+    from difflib import get_close_matches
+
+    by_folded = {name.casefold(): name for name in sorted(known, reverse=True)}
+    nearest = get_close_matches(typed.casefold()[:100], by_folded, n=1, cutoff=0.5)
+    return f' Did you mean "{by_folded[nearest[0]]}"?' if nearest else ""

@@ -1,0 +1,1 @@
+"""Equations: from text to a graph, its derivatives, and its values on arrays."""

@@ -1,0 +1,1 @@
+"""Propagation, characteristic limits and results."""

@@ -1,0 +1,1 @@
+"""Projects of UncertRadio, translated into ordinary models."""

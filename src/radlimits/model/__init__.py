@@ -1,0 +1,1 @@
+"""What a model is made of: inputs, outputs, correlations, settings and blocks."""
