@@ -1,0 +1,85 @@
+"""Reading users' files, in whatever encoding their programs saved them."""
+
+import codecs
+import os
+import re
+from pathlib import Path
+
+from radlimits.base.errors import RadlimitsError
+
+# UTF-32 comes before UTF-16, whose mark it begins with.
+_BYTE_ORDER_MARKS = (
+    (codecs.BOM_UTF8, "UTF-8"),
+    (codecs.BOM_UTF32_LE, "UTF-32"),
+    (codecs.BOM_UTF32_BE, "UTF-32"),
+    (codecs.BOM_UTF16_LE, "UTF-16"),
+    (codecs.BOM_UTF16_BE, "UTF-16"),
+)
+_CONTROL_CHARACTER = re.compile(r"[\x00-\x08\x0e-\x1f]")
+_DOS_END_OF_FILE = "\x1a"
+_SAMPLE_BYTES = 4096
+
+
+def read_bytes(path: str | os.PathLike[str], *, limit: int) -> bytes:
+    """Return the content of a file that has at most `limit` bytes. Errors name the path."""
+    name = os.fspath(path)
+    file = Path(name)
+    try:
+        if file.is_dir():
+            raise RadlimitsError("this is a folder. Name a file in it.", name)
+        with file.open("rb") as stream:
+            data = stream.read(limit + 1)
+    except (FileNotFoundError, NotADirectoryError):
+        raise RadlimitsError("there is no such file.", name) from None
+    except PermissionError:
+        raise RadlimitsError(
+            "no permission to read this file. Is it locked by another program?", name
+        ) from None
+    except OSError as error:
+        raise RadlimitsError(f"cannot read this file: {error.strerror}.", name) from None
+    except ValueError:
+        raise RadlimitsError(f"{name!r} is not a possible name for a file.") from None
+    if len(data) > limit:
+        raise RadlimitsError(f"the file is too large: at most {_size_text(limit)} are read.", name)
+    return data
+
+
+def decode_text(data: bytes) -> str:
+    r"""Return the text of a file saved as UTF-8, UTF-16 or Windows-1252, with \n as its line end.
+
+    >>> decode_text(b"5 \xb5Sv\r\n")
+    '5 µSv\n'
+    """
+    encoding = _evident_encoding(data)
+    text = _decoded(data, encoding or "UTF-8")
+    if text is None and encoding:
+        raise RadlimitsError(f"the file begins as {encoding} text, but is damaged or cut short.")
+    if text is None:
+        text = _decoded(data, "Windows-1252")
+    if text is None or _CONTROL_CHARACTER.search(text := text.rstrip(_DOS_END_OF_FILE)):
+        raise RadlimitsError("this is not a text file. Save it as plain text, in UTF-8.")
+    return text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
+
+
+def _evident_encoding(data: bytes) -> str | None:
+    for mark, encoding in _BYTE_ORDER_MARKS:
+        if data.startswith(mark):
+            return encoding
+    # Digits, signs and Latin letters have a zero as their high byte in UTF-16, and few characters have
+    # one as their low byte.
+    sample = data[:_SAMPLE_BYTES]
+    even, odd = sample[0::2].count(0), sample[1::2].count(0)
+    if max(even, odd) > len(sample) / 4 and min(even, odd) <= len(sample) / 50:
+        return "UTF-16-LE" if odd > even else "UTF-16-BE"
+    return None
+
+
+def _decoded(data: bytes, encoding: str) -> str | None:
+    try:
+        return data.decode(encoding)
+    except UnicodeDecodeError:
+        return None
+
+
+def _size_text(size: int) -> str:
+    return f"{size / 1e6:.3g} MB" if size >= 1e6 else f"{size} bytes"
