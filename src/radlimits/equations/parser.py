@@ -1,0 +1,204 @@
+"""A precedence parser for equations."""
+
+import math
+import re
+from typing import NoReturn
+
+from radlimits.base.errors import RadlimitsError
+from radlimits.equations.syntax import (
+    RANKS,
+    SIGN_RANK,
+    Binary,
+    Call,
+    Equation,
+    Expression,
+    Name,
+    Number,
+    Unary,
+)
+
+MAX_CHARACTERS = 2_000_000
+MAX_NESTING = 100
+
+_WORD = r"[^\W\d]\w*"
+_TOKEN = re.compile(
+    r"(?:[^\S\n]|#[^\n]*|[&\\][^\S\n]*(?:#[^\n]*)?(?:\n|\Z))*+"  # blanks, comments, continued lines
+    r"(?:(?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?)"
+    rf"|(?P<name>{_WORD}(?:\.{_WORD})*(?:\[[0-9]+\])?)"
+    r"|(?P<end>\n|\Z)|(?P<sign>\*\*|.))"
+)
+_SPELLINGS = {"**": "^", "\N{MINUS SIGN}": "-", "\N{MIDDLE DOT}": "*", "\N{MULTIPLICATION SIGN}": "*"}
+_SHOWN_AROUND = 60
+
+
+def is_name(text: str) -> bool:
+    """Tell whether a model may give this name to a quantity."""
+    return re.fullmatch(_WORD, text) is not None
+
+
+def parse_expression(text: str, *, powers_from_left: bool = False) -> Expression:
+    """Return the tree of one formula. `a^b^c` is `a^(b^c)` unless `powers_from_left`."""
+    parser = _Parser(text, powers_from_left)
+    expression = parser.expression()
+    parser.end_of_line()
+    parser.skip_line_ends()
+    if parser.more():
+        parser.fail("one formula is expected here")
+    return expression
+
+
+def parse_equations(text: str) -> list[Equation]:
+    """Return the equations of a text, one to a line.
+
+    A line continues after `&`, `\\` or an operator, inside brackets, and into a line that starts with an
+    operator.
+    """
+    parser = _Parser(text, powers_from_left=False)
+    equations = []
+    line, counted_to = 1, 0
+    parser.skip_line_ends()
+    while parser.more():
+        start = parser.start
+        line, counted_to = line + text.count("\n", counted_to, start), start
+        name = parser.left_side()
+        expression = parser.expression()
+        parser.end_of_line()
+        equations.append(Equation(name, expression, line, text[start : parser.previous_end]))
+        parser.skip_line_ends()
+    return equations
+
+
+class _Parser:
+    """Reads one token ahead: `kind` is "number", "name", "end" or the sign itself."""
+
+    def __init__(self, source: str, powers_from_left: bool) -> None:
+        if len(source) > MAX_CHARACTERS:
+            raise RadlimitsError(f"the text is longer than the limit of {MAX_CHARACTERS:,} characters.")
+        self.source = source
+        self.powers_from_left = powers_from_left
+        self.open_brackets: list[int] = []
+        self.depth = 0
+        self.kind = self.text = ""
+        self.start = self.end = self.previous_end = 0
+        self.advance()
+
+    def advance(self) -> None:
+        if self.kind != "end":
+            self.previous_end = self.end
+        match = _TOKEN.match(self.source, self.end)
+        assert match is not None
+        assert match.lastgroup is not None
+        kind = match.lastgroup
+        self.text = match[kind]
+        self.start, self.end = match.span(kind)
+        self.kind = _SPELLINGS.get(self.text, self.text) if kind == "sign" else kind
+
+    def more(self) -> bool:
+        return self.start < len(self.source)
+
+    def skip_line_ends(self) -> None:
+        while self.kind == "end" and self.more():
+            self.advance()
+
+    def left_side(self) -> str:
+        name = self.text
+        if self.kind != "name" or not is_name(name):
+            self.fail('an equation starts with a plain name, as in "c = ..."')
+        self.advance()
+        if self.kind != "=":
+            self.fail(f'"=" is expected after "{name}"; the left side is one name')
+        self.advance()
+        return name
+
+    def end_of_line(self) -> None:
+        if self.kind != "end":
+            self.unexpected()
+
+    def expression(self, lowest_rank: int = 1) -> Expression:
+        self.depth += 1
+        if self.depth > MAX_NESTING:
+            self.fail(f"this is nested more than {MAX_NESTING} deep; split it into several equations")
+        left = self.operand()
+        while True:
+            if self.kind == "end":
+                self.join_continued_line()
+            operator = self.kind
+            rank = RANKS.get(operator, 0)
+            if rank < lowest_rank:
+                break
+            self.advance()
+            from_right = operator == "^" and not self.powers_from_left
+            left = Binary(operator, left, self.expression(rank if from_right else rank + 1))
+        self.depth -= 1
+        return left
+
+    def join_continued_line(self) -> None:
+        line_end = self.kind, self.text, self.start, self.end
+        self.skip_line_ends()
+        if self.kind not in RANKS and not self.open_brackets:
+            self.kind, self.text, self.start, self.end = line_end
+
+    def operand(self) -> Expression:
+        after_operator, broken_line = self.previous_end, self.kind == "end"
+        self.skip_line_ends()
+        kind, text, start = self.kind, self.text, self.start
+        if kind == "end":
+            self.fail("the expression stops short", after_operator)
+        if kind not in ("number", "name", "(", "-", "+"):
+            self.fail(f'a number, a name or "(" is expected, not "{text}"')
+        self.advance()
+        if kind == "number":
+            if math.isinf(float(text)):
+                self.fail("this number is too large", start)
+            return Number(float(text))
+        if kind == "name":
+            if broken_line and self.kind == "=":
+                self.fail("the expression stops short", after_operator)
+            return self.call(text) if self.kind == "(" else Name(text)
+        if kind == "(":
+            self.open_brackets.append(start)
+            inner = self.expression()
+            self.close_bracket()
+            return inner
+        signed = self.expression(SIGN_RANK)
+        return Unary(signed) if kind == "-" else signed
+
+    def call(self, function: str) -> Call:
+        self.open_brackets.append(self.start)
+        arguments = []
+        while self.kind in ("(", ","):
+            self.advance()
+            arguments.append(self.expression())
+            if self.kind == "(":
+                break
+        self.close_bracket()
+        return Call(function, tuple(arguments))
+
+    def close_bracket(self) -> None:
+        opened = self.open_brackets.pop()
+        if self.kind != ")":
+            if self.kind == "end" or "\n" in self.source[self.previous_end : self.start]:
+                self.fail("this bracket is never closed", opened)
+            self.unexpected()
+        self.advance()
+
+    def unexpected(self) -> NoReturn:
+        if self.kind in ("number", "name", "("):
+            self.fail(f'an operator is missing before "{self.text}"; write a product with *')
+        hints = {
+            ")": "this bracket closes nothing",
+            ",": "a comma cannot stand here; decimals take a point, as in 0.5",
+            "=": 'an equation has one "=", and a formula none',
+            ";": 'put each equation on its own line, and part arguments by ","',
+            "%": 'write a fraction, such as 0.05, in place of "%"',
+        }
+        self.fail(hints.get(self.kind, f"{self.text!r} cannot stand in an equation"))
+
+    def fail(self, cause: str, position: int | None = None) -> NoReturn:
+        position = self.start if position is None else position
+        first = self.source.rfind("\n", 0, position) + 1
+        before = self.source[max(first, position - _SHOWN_AROUND) : position].expandtabs(1)
+        after = self.source[position : position + _SHOWN_AROUND].partition("\n")[0]
+        line = self.source.count("\n", 0, position) + 1
+        place = f"line {line}" if "\n" in self.source else ""
+        raise RadlimitsError(f"{cause}.\n    {before}{after}\n    {' ' * len(before)}^", place)
