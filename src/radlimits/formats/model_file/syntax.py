@@ -1,0 +1,91 @@
+"""The text of a model file as a document, or a message that shows the line at fault."""
+
+import re
+import tomllib
+from typing import Any
+
+from radlimits.base.errors import RadlimitsError
+from radlimits.formats.model_file.traps import blank_out_text, explain
+
+MAXIMUM_DEPTH = 32
+_SHOWN_WIDTH = 72
+
+_POSITION = re.compile(r" \(at (?:line (\d+), column (\d+)|end of document)\)$")
+_ENDLESS_KEY = re.compile(rf'(?:\.[ \t]*+[\w"-]++[ \t]*+){{{MAXIMUM_DEPTH}}}')
+_LIST_OF_INTEGERS = re.compile(r"=\s*+\[([-+\d,\s]*+)\]")
+_TOO_DEEP = f"lists and tables are nested more than {MAXIMUM_DEPTH} deep. No model needs that."
+
+
+def parse_toml(text: str) -> dict[str, Any]:
+    """Return the document that `text` holds. A mistake raises an error with its line and the way out."""
+    text = text.removeprefix("\ufeff").replace("\r\n", "\n")
+    bare = blank_out_text(text)
+    # tomllib needs time and memory that grow with the square of a dotted key's length.
+    if endless := _ENDLESS_KEY.search(bare):
+        raise _error_at(text, endless.start(), _TOO_DEEP)
+    try:
+        document = tomllib.loads(text)
+    except tomllib.TOMLDecodeError as error:
+        complaint, position = _complaint_and_position(text, str(error))
+        raise _error_at(text, *explain(text, bare, complaint, position)) from None
+    except RecursionError:
+        raise RadlimitsError(_TOO_DEEP) from None
+    except ValueError:
+        raise RadlimitsError("a whole number has thousands of digits. Write it as 1.5e20 is.") from None
+    _check_structure(text, document)
+    _check_lists(text, bare)
+    return document
+
+
+def _complaint_and_position(text: str, message: str) -> tuple[str, int]:
+    """Split tomllib's message, which alone holds the position before Python 3.14."""
+    found = _POSITION.search(message)
+    complaint = _POSITION.sub("", message)
+    if not found or not found[1]:
+        return complaint, len(text.rstrip())
+    earlier_lines = text.split("\n")[: int(found[1]) - 1]
+    return complaint, sum(len(line) + 1 for line in earlier_lines) + int(found[2]) - 1
+
+
+def _check_structure(text: str, document: dict[str, Any]) -> None:
+    """Refuse deep nesting, and equations that fell into the table whose heading stands above them."""
+    pending: list[tuple[tuple[str, ...], int, Any]] = [((), 0, document)]
+    while pending:
+        path, depth, node = pending.pop()
+        if depth > MAXIMUM_DEPTH:
+            raise RadlimitsError(_TOO_DEEP)
+        if isinstance(node, list):
+            pending.extend((path, depth + 1, entry) for entry in node if isinstance(entry, list | dict))
+        elif isinstance(node, dict):
+            if path and "equations" not in document and isinstance(node.get("equations"), str):
+                key = re.search(r"^[ \t]*+[\"']?equations\b", text, re.MULTILINE)
+                cause = (
+                    f"equations stands below the heading [{'.'.join(path)}], so it belongs to that table. "
+                    "Move it above the first heading."
+                )
+                raise _error_at(text, key.start(), cause) if key else RadlimitsError(cause)
+            pending.extend(((*path, name), depth + 1, entry) for name, entry in node.items())
+
+
+def _check_lists(text: str, bare: str) -> None:
+    """Refuse [10,5, 10,6]: TOML reads four numbers where two were probably meant."""
+    for found in _LIST_OF_INTEGERS.finditer(bare):
+        groups = re.split(r",\s+", found[1].strip().rstrip(","))
+        if len(groups) > 1 and max(group.count(",") for group in groups) == 1:
+            pair = next(group for group in groups if "," in group)
+            raise _error_at(
+                text,
+                found.start(1) + found[1].index(pair),
+                f"{pair} may be one number or two. Write {pair.replace(',', '.')} for one, "
+                "or put a space after the comma for two.",
+            )
+
+
+def _error_at(text: str, position: int, cause: str) -> RadlimitsError:
+    """Return the error with the line, or the part of a long line, and a marker under `position`."""
+    line_start = text.rfind("\n", 0, position) + 1
+    start = max(line_start, position - _SHOWN_WIDTH + 12)
+    line = text[start : start + _SHOWN_WIDTH].partition("\n")[0]
+    shown = "".join(character if character.isprintable() else " " for character in line).rstrip()
+    number = text.count("\n", 0, position) + 1
+    return RadlimitsError(f"{cause}\n    {shown}\n    {' ' * (position - start)}^", f"line {number}")

@@ -1,0 +1,154 @@
+"""Recognise the usual mistakes in TOML from the place where tomllib gave up."""
+
+import re
+from collections.abc import Callable
+
+_TEXT_OR_COMMENT = re.compile(
+    r'''"""(?:[^"\\]|\\.|"(?!""))*+(?:"{3,5})?|\'\'\'(?:[^']|'(?!''))*+(?:'{3,5})?'''
+    r"""|"(?:[^"\\\n]|\\[^\n])*+"?|'[^'\n]*+'?|#[^\n]*+""",
+    re.DOTALL,
+)
+_REACH = 200  # characters searched on each side of the fault
+_NUMBER = r"[-+]?\d+(?:\.\d+)?(?:[eE][-+]?\d+)?"
+_END = r"(?=\s*(?:[,}\]]|$))"
+# Words or a formula, with commas only inside brackets.
+_UNQUOTED = r'[^\s"\[{=,}](?:[^"=,{}()]|\([^"={}()]*(?:\([^"={}()]*\)[^"={}()]*)*\))*?'
+
+# The first pattern that spans the fault explains it; its first group is what the user typed.
+_TRAPS: list[tuple[str, Callable[[str], str]]] = [
+    (r"([\u2018-\u201f«»])", lambda typed: f'{typed} is a typographic quote. Use straight ones: "text".'),
+    (r"([\u2212\u2013\u2014])", lambda typed: f"{typed} is a typographic dash. Use the minus sign -."),
+    (
+        r"([\xa0\u2000-\u200f\u202f\ufeff\x00-\x08\x0b-\x1f\x7f])",
+        lambda typed: f"there is an invisible character here (U+{ord(typed):04X}). Delete it.",
+    ),
+    (
+        r"(?<![\d.])(\d{1,2}[./]\d{1,2}[./]\d{2,4}|\d{4}[./]\d\d?[./]\d\d?|\d{4}-(?:\d-\d\d?|\d\d-\d)\b)",
+        lambda typed: f"{typed} is not a date in TOML. Write year-month-day, as in 2026-03-27T10:15:00.",
+    ),
+    (
+        r"(?<![\d:+-])((?:\d{4}-\d\d-\d\d[Tt ])?\d\d:\d\d)(?![:\d])",
+        lambda typed: f"a time needs its seconds. Write {typed}:00.",
+    ),
+    (
+        r"(\d{4}-\d\d-\d\d(?:[Tt ][\d:]+)?)",
+        lambda typed: f"{typed} is not a valid date and time. Write it as in 2026-03-27T09:15:00.",
+    ),
+    (
+        r"(?<![\w.])([-+]?\d+,\d+(?:[eE][-+]?\d+)?)(?![\d.])\s*",
+        lambda typed: f"numbers take a decimal point, not a comma. Write {typed.replace(',', '.')}.",
+    ),
+    (
+        r"(?<![\w.\"])([-+]?\.\d+(?:[eE][-+]?\d+)?)",
+        lambda typed: f"a number needs a digit before its point. Write {typed.replace('.', '0.')}.",
+    ),
+    (
+        rf"(?<![\w.])([-+]?\d+\.(?:[eE][-+]?\d+)?){_END}",
+        lambda typed: f"a number needs a digit after its point. Write {typed.replace('.', '.0')}.",
+    ),
+    (
+        rf"(?<![\w.+-])([-+]?0\d+(?:\.\d+)?){_END}",
+        lambda typed: (
+            f"a number cannot start with a zero. Write {_without_leading_zeros(typed)}, "
+            f'or "{typed}" if it is text.'
+        ),
+    ),
+    (
+        rf"(?<![\w.])({_NUMBER})\s*%",
+        lambda typed: (
+            f"a number cannot carry a per cent sign. Write {float(typed) / 100:.12g} "
+            '(as for u_rel), or give the input unit = "%".'
+        ),
+    ),
+    (
+        r"(?:^|(?<=[{,.\[]))\s*(\w*[^\W\x00-\x7f]\w*)(?=\s*[=.\]])",
+        lambda typed: f'a key with letters beyond A to Z needs quotes. Write "{typed}".',
+    ),
+    (r"(,)\s*\}", lambda _: "no comma may follow the last entry in { }. Delete it."),
+    (
+        r"(?:(?<=[\d\"\]}])\s+)([A-Za-z_]\w*)\s*=",
+        lambda typed: f"{typed} must follow a comma inside {{ }}, and start a new line elsewhere.",
+    ),
+    (r"(=)\s*(?:[,}]|$)", lambda _: "the value after = is missing."),
+    (rf"=\s*(True|False|TRUE|FALSE){_END}", lambda typed: f"write {typed.lower()}, in small letters."),
+    (
+        rf"=\s*({_NUMBER}\s+[^\W\d][\w/]*){_END}",
+        lambda typed: 'a unit has its own key. Write {{ value = {}, unit = "{}" }}.'.format(*typed.split()),
+    ),
+    (
+        rf"=\s*(?!{_NUMBER}{_END})({_UNQUOTED}){_END}",
+        lambda typed: f'{typed} is not a number. Text and formulas need quotes: "{typed}".',
+    ),
+]
+
+
+def blank_out_text(text: str) -> str:
+    """Return `text` at the same length, with strings as runs of quotes and comments as spaces."""
+    return _TEXT_OR_COMMENT.sub(
+        lambda found: re.sub(r"[^\n]", " " if found[0][0] == "#" else '"', found[0]), text
+    )
+
+
+def explain(text: str, bare: str, complaint: str, position: int) -> tuple[int, str]:
+    """Return where to put the marker and what to say. `bare` is `text` after `blank_out_text`."""
+    line_start = text.rfind("\n", 0, position) + 1
+    if re.match("Cannot (overwrite|declare|mutate|redefine)|Duplicate", complaint):
+        return _duplicate(complaint, line_start, position)
+    if re.match("Unescaped|Invalid hex|Escaped character", complaint):
+        return max(text.rfind("\\", 0, position), line_start), (
+            "a backslash in double quotes starts an escape. Write / or \\\\, or use 'single quotes'."
+        )
+    if unclosed := _unclosed_text(text, position):
+        return unclosed
+
+    start = max(line_start, position - _REACH)
+    line = bare[start : position + _REACH].partition("\n")[0]
+    column = position - start
+    for pattern, advice in _TRAPS:
+        for found in re.finditer(pattern, line):
+            if found.start() <= column <= found.end():
+                return start + found.start(1), advice(found[1])
+    if line.count("{") > line.count("}") and not line[column:].strip():
+        return position, (
+            "a table in { } must end on the line where it starts. Close it with }, join the lines, "
+            "or give it a heading of its own, such as [inputs.V]."
+        )
+    if complaint.startswith("Unclosed array") or bare.count("[", 0, position) > bare.count("]", 0, position):
+        return position, "a comma or the closing ] is missing before this point, or text lacks its quotes."
+    if complaint.startswith("Expected '='"):
+        return position, 'expected name = value. A name with spaces or signs needs quotes: "my name".'
+    return position, f"this is not valid TOML: {complaint[:1].lower()}{complaint[1:]}."
+
+
+def _duplicate(complaint: str, line_start: int, position: int) -> tuple[int, str]:
+    if key := re.match("Duplicate inline table key (.*)", complaint):
+        return position, f"the key {key[1]} is given twice in this table. Delete one."
+    if complaint.startswith("Cannot declare"):
+        return line_start, "this table is given twice. Put all its keys under one heading."
+    return line_start, "this key is given twice. Delete or rename one."
+
+
+def _unclosed_text(text: str, position: int) -> tuple[int, str] | None:
+    """Find a string, opened before the fault, that was never closed."""
+    for found in _TEXT_OR_COMMENT.finditer(text):
+        if found.start() > position:
+            break
+        string = found[0]
+        quotes = string[:3] if string[:3] in ('"""', "'''") else string[0]
+        if quotes == "#":
+            continue
+        closed = len(string) >= 2 * len(quotes) and string.endswith(quotes)
+        # The quotes that open the next block close this one, and tomllib stumbles just after them.
+        ran_on = len(quotes) == 3 and found.end() + _REACH > position and string[:-3].rstrip().endswith("=")
+        opens_value = text[max(0, found.start() - _REACH) : found.start()].rstrip().endswith(tuple("=[,"))
+        if opens_value and (ran_on or not closed):
+            where = "after its last line" if len(quotes) == 3 else "on the same line"
+            return (
+                found.start(),
+                f"this text is never closed. End it with straight quotes, {quotes}, {where}.",
+            )
+    return None
+
+
+def _without_leading_zeros(number: str) -> str:
+    return re.sub(r"^([-+]?)0+(?=\d)", r"\1", number)
