@@ -1,0 +1,180 @@
+"""What a report says, as plain text with no layout. Everything is read from `Result.to_dict()`."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any, NamedTuple, TypeAlias
+
+from radlimits.base.rounding import limit, measured, significant, to_uncertainty
+
+Entry: TypeAlias = Mapping[str, Any]  # a result as JSON, or one table of it
+
+MOST_CONTRIBUTIONS = 8
+MOST_CORRELATIONS = 10
+_LEAST_CORRELATION = 0.005  # anything less would be printed as 0.00
+_JUDGED_BY_RULE = {
+    "simple": "the value",
+    "guarded-acceptance": "the value, with its expanded uncertainty counted against it,",
+    "guarded-rejection": "the value, with its expanded uncertainty counted in its favour,",
+    "interval": "the coverage interval",
+}
+
+
+class Row(NamedTuple):
+    """A labelled line of a report."""
+
+    label: str
+    text: str
+
+
+class Contribution(NamedTuple):
+    """A line of a budget: an input, what it is, and its share of the variance."""
+
+    name: str
+    detail: str
+    share: float
+
+
+def output_heading(name: str, output: Entry) -> str:
+    """Return the output's label with its name, or the name alone."""
+    return f"{output['label']} ({name})" if output["label"] and output["label"] != name else name
+
+
+def sample_rows(result: Entry) -> Iterator[Row]:
+    """Yield what is known of the sample."""
+    for key, text in result["sample"].items():
+        yield Row(f"Sample {key}", str(text))
+
+
+def verdict_rows(output: Entry) -> Iterator[Row]:
+    """Yield what is reported and decided."""
+    yield Row("Result", output["statement"] or "none")
+    yield Row("Decision", _decision(output))
+    if output["guideline"] is not None:
+        yield Row("Method", _suitability(output))
+    if output["conformity"] is not None:
+        yield Row("Conformity", _conformity(output))
+
+
+def figure_rows(output: Entry, settings: Entry) -> Iterator[Row]:
+    """Yield the figures behind the verdict. Limits are rounded up, and intervals outwards."""
+    unit, value, uncertainty = output["unit"], output["value"], output["uncertainty"]
+    if value is None or uncertainty is None:
+        return
+    yield Row("Value", f"{measured(value, uncertainty, unit)}, standard uncertainty")
+    if output["decision_threshold"] is not None:
+        for label, key, risk in (
+            ("Decision threshold", "decision_threshold", "alpha"),
+            ("Detection limit", "detection_limit", "beta"),
+        ):
+            figure = "does not exist" if output[key] is None else _with_unit(limit(output[key]), unit)
+            yield Row(label, f"{figure} ({risk} = {settings[risk]:.3g})")
+    spread = uncertainty
+    if output["best_estimate"] is not None:
+        # Far below zero, the intervals are much narrower than the value's uncertainty.
+        spread = output["best_estimate_uncertainty"]
+        yield Row("Best estimate", measured(output["best_estimate"], spread, unit))
+    for label, prefix in (("Symmetric interval", ""), ("Shortest interval", "shortest_")):
+        lower, upper = output[f"{prefix}lower"], output[f"{prefix}upper"]
+        if lower is not None and upper is not None:
+            ends = f"{to_uncertainty(lower, spread, 'down')} to {to_uncertainty(upper, spread, 'up')}"
+            yield Row(label, f"{_with_unit(ends, unit)} ({100 * (1 - settings['gamma']):.10g} %)")
+    if gross := output["gross"]:
+        yield Row("Gross input", gross if isinstance(gross, str) else ", ".join(gross))
+
+
+def contributions(output: Entry) -> list[Contribution]:
+    """Return the largest shares of the variance, and the sum of the others."""
+    lines = [line for line in output["budget"] or () if line["share"] is not None]
+    lines.sort(key=lambda line: -abs(line["share"]))
+    return _largest([Contribution(line["input"], _input_detail(line), line["share"]) for line in lines])
+
+
+def correlation_terms(output: Entry) -> list[Contribution]:
+    """Return the largest parts of the variance that come from correlations. The inputs' shares hold them."""
+    terms = [term for term in output["correlation_terms"] or () if term["share"]]
+    terms.sort(key=lambda term: -abs(term["share"]))
+    return _largest([Contribution(" with ".join(term["between"]), "", term["share"]) for term in terms])
+
+
+def per_cent(share: float) -> str:
+    """Return a share as a percentage, to a tenth."""
+    return f"{to_uncertainty(100 * share, 1.0)} %"
+
+
+def correlation_rows(result: Entry) -> Iterator[Row]:
+    """Yield the strongest correlations between outputs."""
+    names = list(result["outputs"])
+    pairs = [
+        (f"{first} with {second}", result["correlation"][first][second])
+        for index, first in enumerate(names)
+        for second in names[index + 1 :]
+    ]
+    pairs = [(label, r) for label, r in pairs if r is not None and abs(r) >= _LEAST_CORRELATION]
+    pairs.sort(key=lambda pair: -abs(pair[1]))
+    for label, r in pairs[:MOST_CORRELATIONS]:
+        yield Row(label, f"r = {to_uncertainty(r, 0.1)}")
+    if len(pairs) > MOST_CORRELATIONS:
+        yield Row(f"{len(pairs) - MOST_CORRELATIONS} more", "no stronger than these")
+
+
+def _decision(output: Entry) -> str:
+    value, threshold = output["value"], output["decision_threshold"]
+    if output["detected"] is None:
+        return "None: this output has no limits."
+    if not output["detected"]:
+        if value is not None and threshold is not None and value > threshold:
+            return "Not detected: the counts, as counted, do not exceed the decision threshold."
+        return "Not detected: the value does not exceed the decision threshold."
+    if output["detection_limit"] is not None and value < output["detection_limit"]:
+        return "Detected, though below the detection limit: the value exceeds the decision threshold."
+    return "Detected: the value exceeds the decision threshold."
+
+
+def _suitability(output: Entry) -> str:
+    guideline = f"the guideline value of {_as_stated(output['guideline'], output['unit'])}"
+    if output["detection_limit"] is None:
+        verdict = "Not judged" if output["suitable"] is None else "Not suitable"
+        return f"{verdict}: there is no detection limit to meet {guideline}."
+    if output["suitable"]:
+        return f"Suitable: the detection limit meets {guideline}."
+    return f"Not suitable: the detection limit exceeds {guideline}."
+
+
+def _conformity(output: Entry) -> str:
+    conformity = output["conformity"]
+    bounds = " and ".join(
+        f"{words} {_as_stated(conformity[key], output['unit'])}"
+        for key, words in (("lower", "at least"), ("upper", "at most"))
+        if conformity[key] is not None
+    )
+    verdict = {True: "Conforms", False: "Does not conform", None: "Not judged"}[output["conforms"]]
+    source = f" ({conformity['source']})" if conformity["source"] else ""
+    rule = conformity["rule"]
+    return f'{verdict}. By the rule "{rule}", {_JUDGED_BY_RULE[rule]} must be {bounds}{source}.'
+
+
+def _input_detail(line: Entry) -> str:
+    value, uncertainty, unit = line["value"], line["uncertainty"], line["unit"]
+    if isinstance(value, str):  # a date
+        figures = f"{value} ± {_with_unit(significant(uncertainty, 2), unit)}"
+    else:
+        figures = measured(value, uncertainty, unit)
+    return f"{figures}, {line['description']}" if line["description"] else figures
+
+
+def _largest(lines: list[Contribution]) -> list[Contribution]:
+    if len(lines) <= MOST_CONTRIBUTIONS + 1:
+        return lines
+    rest = lines[MOST_CONTRIBUTIONS:]
+    return [
+        *lines[:MOST_CONTRIBUTIONS],
+        Contribution(f"{len(rest)} more", "", sum(line.share for line in rest)),
+    ]
+
+
+def _as_stated(figure: float, unit: str | None) -> str:
+    """Return a figure of the user's own, which has no uncertainty to be rounded to."""
+    return _with_unit(to_uncertainty(figure, 0.0), unit)
+
+
+def _with_unit(figure: str, unit: str | None) -> str:
+    return f"{figure} {unit}" if unit else figure

@@ -1,0 +1,36 @@
+"""A result as a list of sections, which the terminal and the notebook each lay out in their own way.
+
+A new kind of content is one more `Section` here.
+"""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+from radlimits.reports import figures
+from radlimits.reports.figures import Contribution, Entry, Row
+
+
+@dataclass(frozen=True)
+class Section:
+    """Labelled rows or bars, under a `heading` that opens a new part or a `caption` within one."""
+
+    heading: str = ""
+    caption: str = ""
+    rows: Sequence[Row] = ()
+    bars: Sequence[Contribution] = ()
+
+
+def sections(result: Entry) -> list[Section]:
+    """Return all that is shown of one sample's result, but for its title and warnings."""
+    found = [Section(rows=list(figures.sample_rows(result)))]
+    for name, output in result["outputs"].items():
+        found.extend(_output_sections(name, output, result["settings"]))
+    found.append(Section(heading="Correlations between outputs", rows=list(figures.correlation_rows(result))))
+    return [section for section in found if section.rows or section.bars]
+
+
+def _output_sections(name: str, output: Entry, settings: Entry) -> Iterator[Section]:
+    yield Section(heading=figures.output_heading(name, output), rows=list(figures.verdict_rows(output)))
+    yield Section(rows=list(figures.figure_rows(output, settings)))
+    yield Section(caption="Shares of the variance", bars=figures.contributions(output))
+    yield Section(caption="Of these, from correlations", bars=figures.correlation_terms(output))

@@ -1,0 +1,81 @@
+"""A result as plain text, 80 columns wide. It has no colour or markup, so it reads the same in a file."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import zip_longest
+
+from radlimits.reports.figures import Contribution, Entry, Row, per_cent
+from radlimits.reports.sections import Section, sections
+from radlimits.reports.text import columns, displayable, wrap
+
+WIDTH = 80
+_INDENT = 2
+_GAP = 2
+_LABEL_WIDTH = 18
+_BAR_WIDTH = 16
+
+
+def render(result: Entry, *, encoding: str = "utf-8") -> str:
+    """Return one sample's `Result.to_dict()` as text that holds only characters of `encoding`."""
+    layout = _Layout(encoding)
+    paragraphs = [layout.wrapped(result["title"], WIDTH)] if result["title"] else []
+    paragraphs += [list(layout.section(section)) for section in sections(result)]
+    if footer := _footer(result):
+        paragraphs.append(layout.wrapped(footer, WIDTH))
+    return "\n\n".join("\n".join(lines) for lines in paragraphs)
+
+
+def _footer(result: Entry) -> str:
+    notes = []
+    if any(output["decision_threshold"] is not None for output in result["outputs"].values()):
+        notes.append("Limits are rounded up; decisions use the unrounded figures.")
+    # The warnings go to another stream, so a report that is saved alone must still show that there were some.
+    if codes := dict.fromkeys(warning["code"] for warning in result["warnings"]):
+        notes.append(f"Mind the warnings: {', '.join(codes)}.")
+    return " ".join(notes)
+
+
+@dataclass(frozen=True)
+class _Layout:
+    """Text is spelled for the encoding before it is measured, since "±" may become "+/-"."""
+
+    encoding: str
+
+    def wrapped(self, text: str, width: int) -> list[str]:
+        return wrap(displayable(text, self.encoding), width)
+
+    def section(self, section: Section) -> Iterator[str]:
+        if section.heading:
+            yield from self.wrapped(section.heading, WIDTH)
+            yield displayable("─" * WIDTH, self.encoding)
+        if section.caption:
+            yield from self._side_by_side([section.caption], [])
+        yield from self._rows(section.rows)
+        if section.bars:
+            yield from self._bars(section.bars)
+
+    def _rows(self, rows: Sequence[Row]) -> Iterator[str]:
+        for row in rows:
+            yield from self._side_by_side(row, [_LABEL_WIDTH])
+
+    def _bars(self, bars: Sequence[Contribution]) -> Iterator[str]:
+        name_width = min(_LABEL_WIDTH, max(columns(displayable(bar.name, self.encoding)) for bar in bars))
+        share_width = min(_LABEL_WIDTH, max(len(per_cent(bar.share)) for bar in bars))
+        full_scale = max(1.0, *(abs(bar.share) for bar in bars))  # correlations can take a share past 100 %
+        for bar in bars:
+            drawn = ("█" if bar.share > 0 else "░") * round(_BAR_WIDTH * abs(bar.share) / full_scale)
+            cells = [bar.name, per_cent(bar.share), drawn, bar.detail]
+            yield from self._side_by_side(cells, [name_width, share_width, _BAR_WIDTH], right_aligned=1)
+
+    def _side_by_side(
+        self, cells: Sequence[str], widths: Sequence[int], right_aligned: int | None = None
+    ) -> Iterator[str]:
+        """Wrap each cell within its width. The last cell takes what is left of the line."""
+        widths = [*widths, WIDTH - _INDENT - sum(widths) - _GAP * len(widths)]
+        wrapped = [self.wrapped(cell, width) for cell, width in zip(cells, widths, strict=True)]
+        for pieces in zip_longest(*wrapped, fillvalue=""):
+            padded = []
+            for index, (piece, width) in enumerate(zip(pieces, widths, strict=True)):
+                padding = " " * (width - columns(piece))
+                padded.append(padding + piece if index == right_aligned else piece + padding)
+            yield (" " * _INDENT + (" " * _GAP).join(padded)).rstrip()
