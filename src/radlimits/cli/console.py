@@ -1,0 +1,58 @@
+"""Results go to standard output and everything else to standard error, whatever the console can show."""
+
+import contextlib
+import json
+import os
+import sys
+from collections.abc import Mapping
+from typing import Any, TextIO
+
+from radlimits.base.errors import RadlimitsError
+from radlimits.reports.text import displayable
+
+
+def output_encoding() -> str:
+    """Return the encoding of standard output."""
+    return _encoding(sys.stdout)
+
+
+def show(text: str) -> None:
+    """Write a result to standard output. A reader that has gone, such as `head`, is no error."""
+    try:
+        _write(sys.stdout, text)
+    except BrokenPipeError:
+        pass
+    except OSError as error:
+        raise RadlimitsError(f"the result cannot be written: {error.strerror}.", "standard output") from None
+
+
+def show_json(document: Mapping[str, Any]) -> None:
+    """Write strict JSON to standard output, in ASCII so that it is the same under every encoding."""
+    show(json.dumps(document, indent=2, allow_nan=False))
+
+
+def tell(message: str) -> None:
+    """Write a message to standard error."""
+    with contextlib.suppress(OSError):
+        _write(sys.stderr, displayable(message, _encoding(sys.stderr)))
+
+
+def tell_warnings(document: Mapping[str, Any]) -> None:
+    """Write the warnings of a result's JSON document to standard error."""
+    for warning in document["warnings"]:
+        tell(f"Warning [{warning['code']}]: {warning['message']}")
+
+
+def _encoding(stream: TextIO | None) -> str:
+    return getattr(stream, "encoding", None) or "utf-8"
+
+
+def _write(stream: TextIO | None, text: str) -> None:
+    if stream is None:  # the process was started with this stream closed
+        return
+    try:
+        print(text, file=stream, flush=True)
+    except OSError:
+        # Python flushes again at exit, and would complain of what is still in the buffer.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
+        raise

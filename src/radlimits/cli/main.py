@@ -1,0 +1,71 @@
+"""The command `radlimits`: its subcommands and its exit codes.
+
+A subcommand is a module of this folder, listed below. It imports the library inside its function, so that
+`--help` waits for none of it.
+"""
+
+import os
+import sys
+from collections.abc import Sequence
+from enum import IntEnum
+from typing import NoReturn
+
+import click
+
+from radlimits.base.errors import RadlimitsError
+from radlimits.base.version import __version__
+from radlimits.cli.console import tell
+from radlimits.cli.evaluate import evaluate
+
+
+class ExitCode(IntEnum):
+    """What the shell is told. A subcommand ends with 1 by `click.Context.exit`."""
+
+    DONE = 0
+    BAD_INPUT = 2
+    FAULT = 3
+    INTERRUPTED = 130
+
+
+@click.group(commands=[evaluate], context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(__version__, message="radlimits %(version)s")
+def commands() -> None:
+    """Results, uncertainties and characteristic limits of radioactivity measurements, by ISO 11929.
+
+    Exit codes: 0 done; 1 done, but some rows or checks failed; 2 bad input; 3 a fault in radlimits.
+    """
+
+
+def main(arguments: Sequence[str] | None = None) -> NoReturn:
+    """Run the command line and exit. `arguments` default to those of the process."""
+    sys.exit(int(_run(arguments)))
+
+
+def _run(arguments: Sequence[str] | None) -> int:
+    try:
+        # Click would expand the * and [ ] of --set as file patterns on Windows.
+        code = commands.main(arguments, "radlimits", standalone_mode=False, windows_expand_args=False)
+    except click.ClickException as error:
+        error.show()
+        return ExitCode.BAD_INPUT
+    except RadlimitsError as error:
+        tell(f"Error: {error}")
+        return ExitCode.BAD_INPUT
+    except (click.Abort, KeyboardInterrupt):
+        tell("Interrupted.")
+        return ExitCode.INTERRUPTED
+    except Exception as error:  # noqa: BLE001 - whatever is left is our fault, and has its own exit code
+        _report_fault(error)
+        return ExitCode.FAULT
+    return code or ExitCode.DONE
+
+
+def _report_fault(error: Exception) -> None:
+    import traceback
+
+    if os.environ.get("RADLIMITS_TRACEBACK"):
+        tell("".join(traceback.format_exception(error)))
+    tell(
+        f"Fault in radlimits {__version__}: {type(error).__name__}: {str(error)[:200]}\n"
+        "Please report it with the command and its files. RADLIMITS_TRACEBACK=1 shows the details."
+    )
