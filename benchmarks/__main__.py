@@ -1,0 +1,30 @@
+"""Run the benchmarks and print a Markdown table. The exit code is 1 if a target is missed.
+
+A benchmark is any module of this folder with a function `run()` that yields a `Row` for each job.
+"""
+
+import importlib
+import pkgutil
+import sys
+
+import click
+
+import benchmarks
+from benchmarks.yardsticks import report
+
+NAMES = sorted(
+    {module.name for module in pkgutil.iter_modules(benchmarks.__path__)} - {"__main__", "yardsticks"}
+)
+
+
+@click.command()
+@click.argument("names", nargs=-1, type=click.Choice(NAMES))
+def main(names: tuple[str, ...]) -> None:
+    """Run the named benchmarks, or all of them."""
+    rows = [row for name in names or NAMES for row in importlib.import_module(f"benchmarks.{name}").run()]
+    click.echo(report(rows))
+    sys.exit(0 if all(row.met for row in rows) else 1)
+
+
+if __name__ == "__main__":
+    main()

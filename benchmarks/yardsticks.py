@@ -1,0 +1,94 @@
+"""The yardsticks Y and S, the clock, and the table of results.
+
+Times are CPU times, the best of five, so that other work on the machine counts for little.
+"""
+
+import os
+import subprocess
+import sys
+import time
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import cache
+from typing import Literal, TypeVar
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+Outcome = TypeVar("Outcome")
+Yardstick = Literal["Y", "S"]
+REPEATS = 5
+
+
+@dataclass(frozen=True)
+class Row:
+    """A job, the seconds that it took, and its target in yardsticks."""
+
+    job: str
+    seconds: float
+    target: float
+    yardstick: Yardstick
+
+    @property
+    def measured(self) -> float:
+        """The time in yardsticks."""
+        return self.seconds / length_of(self.yardstick)
+
+    @property
+    def met(self) -> bool:
+        """Whether the job is fast enough."""
+        return self.measured <= self.target
+
+
+def best_time(job: Callable[[], Outcome]) -> tuple[float, Outcome]:
+    """Return the least CPU time of `job`, its child processes included, and what it returned."""
+    times = []
+    for _ in range(REPEATS):
+        start = _clock()
+        outcome = job()
+        times.append(_clock() - start)
+    return min(times), outcome
+
+
+def _clock() -> float:
+    if sys.platform == "win32":  # Windows does not add up the CPU time of child processes
+        return time.perf_counter()
+    import resource
+
+    children = resource.getrusage(resource.RUSAGE_CHILDREN)
+    return time.process_time() + children.ru_utime + children.ru_stime
+
+
+def fresh_python(*arguments: str) -> str:
+    """Run a new Python process and return its standard output."""
+    # Idle BLAS threads spin as NumPy loads. That would add CPU time to S for every core, and flatter the jobs.
+    environment = {**os.environ, "OPENBLAS_NUM_THREADS": "1"}
+    # An installed package has its bytecode; the first of the five runs writes it.
+    environment.pop("PYTHONDONTWRITEBYTECODE", None)
+    command = [sys.executable, *arguments]
+    return subprocess.run(command, check=True, stdout=subprocess.PIPE, text=True, env=environment).stdout
+
+
+@cache
+def length_of(yardstick: Yardstick) -> float:
+    """Return the seconds of Y, ten million normal numbers, or of S, a fresh import of NumPy."""
+    if yardstick == "Y":
+        return best_time(lambda: np.random.default_rng(0).standard_normal(10_000_000))[0]
+    return best_time(lambda: fresh_python("-c", "import numpy"))[0]
+
+
+def check(actual: ArrayLike, expected: ArrayLike, tolerance: float = 1e-8) -> None:
+    """Stop unless a job's result is right to a relative `tolerance`: a fast wrong answer counts for nothing."""
+    np.testing.assert_allclose(np.asarray(actual), np.asarray(expected), rtol=tolerance, equal_nan=False)
+
+
+def report(rows: Sequence[Row]) -> str:
+    """Return the rows as a Markdown table, with the length of the yardsticks below it."""
+    lines = ["| job | measured | target | met |", "|---|---|---|---|"]
+    lines += [
+        f"| {row.job} | {row.measured:.3g} {row.yardstick} ({row.seconds:.3g} s) "
+        f"| {row.target:g} {row.yardstick} | {'yes' if row.met else 'no'} |"
+        for row in rows
+    ]
+    lengths = f"Y = {length_of('Y'):.3f} s, S = {length_of('S'):.3f} s; each time is the best of {REPEATS}."
+    return "\n".join([*lines, "", lengths])
