@@ -68,10 +68,9 @@ class Unit:
     dimension: Dimension
 
 
-_PREFIX_POWERS = {
-    **{"a": -18, "f": -15, "p": -12, "n": -9, "μ": -6, "u": -6, "m": -3, "c": -2, "d": -1},
-    **{"h": 2, "k": 3, "M": 6, "G": 9, "T": 12, "P": 15, "E": 18},
-}
+_PREFIX_POWERS = dict(
+    zip("afpnμumcdhkMGTPE", (-18, -15, -12, -9, -6, -6, -3, -2, -1, 2, 3, 6, 9, 12, 15, 18), strict=True)
+)
 _SMALL = "afpnμum"
 _LARGE = "kMGTPE"
 _RATE = _dimension(s=-1)
@@ -143,7 +142,7 @@ _SPELLINGS = {
 }
 
 _PURE = Unit(Fraction(1), DIMENSIONLESS)
-_NAME = re.compile(r"\s*(°\s?C|[°%‰]|[^\W\d_]+)")
+_NAME = re.compile(r"\s*([^\W\d_]*°(?:\s?C)?|[%‰]|[^\W\d_]+)")
 _NUMBER = re.compile(r"\s*([0-9]+(?:\.[0-9]+)?(?:[eE][-+]?[0-9]{1,2}(?![0-9]))?)")
 _ATTACHED_EXPONENT = re.compile(r"(-?[0-9]+)(?!\.?[0-9])")
 _DECIMAL = r"[-+]?[0-9]+(?:\.[0-9]+)?"
@@ -194,6 +193,8 @@ class _UnitReader:
         divided = False
         while self._rest and not _CLOSING.match(self._rest):
             sign = self._take(_OPERATOR)
+            if not sign and _NUMBER.match(self._rest):  # "cm 2" is a power that came loose, not 2 cm
+                raise self._unreadable()
             factor = self._factor()
             # People write "Bq/m2 s" for Bq/(m2 s), which is not what it says. "*" reads as in equations.
             if divided and sign not in ("/", "*"):
@@ -237,7 +238,7 @@ class _UnitReader:
     def _times(self, unit: Unit, factor: Unit, power: int | Fraction) -> Unit:
         """Return unit · factor^power. Only a root makes the scale inexact."""
         bits = max(factor.scale.numerator, factor.scale.denominator).bit_length()
-        if abs(power) <= MAX_EXPONENT and bits * abs(power) <= _MAX_SCALE_BITS:
+        if max(power, -power) <= min(MAX_EXPONENT, _MAX_SCALE_BITS / bits):
             scale = unit.scale * Fraction(factor.scale**power)
             if max(scale.numerator, scale.denominator).bit_length() <= _MAX_SCALE_BITS:
                 return Unit(scale, unit.dimension * factor.dimension**power)

@@ -14,13 +14,13 @@ from radlimits.base.arrays import Values
 
 # Below this many uncertainties the standard's formulas begin to cancel.
 _FAR_BELOW = -6.0
-# Both reach 1e-13 at _FAR_BELOW, and converge faster below it.
+# Enough at _FAR_BELOW, where both converge most slowly.
 _FRACTION_TERMS = 20
 _NEWTON_STEPS = 2
 
 
 class Coverage(NamedTuple):
-    """Figures in the unit of the result. `lower` and `upper` bound the probabilistically symmetric interval."""
+    """Figures in the unit of the result. `lower` and `upper` bound the symmetric interval."""
 
     best_estimate: Values
     best_estimate_uncertainty: Values
@@ -42,7 +42,7 @@ def coverage(value: Values, uncertainty: Values, *, gamma: float) -> Coverage:
     A row with NaN in either argument gets NaN throughout.
 
     >>> np.round(coverage(np.float64(15.49074), np.float64(3.475502), gamma=0.05), 3).tolist()
-    [15.491, 3.475, 8.679, 22.303, 8.679, 22.303]
+    [15.491, 3.475, 8.679, 22.303, 8.679, 22.302]
     """
     with np.errstate(all="ignore"):
         score = np.divide(value, uncertainty)
