@@ -21,7 +21,7 @@ CHECKS = (
     ("-m", "ruff", "format", "--check", "."),
     ("-m", "mypy"),
     # import-linter cannot be run with -m, and its launcher breaks when this folder is moved.
-    ("-c", "from importlinter.cli import lint_imports_command; lint_imports_command()"),
+    ("-c", "from importlinter.cli import lint_imports_command; lint_imports_command()", "--no-logo"),
 )
 
 # The exit codes are those of radlimits.
