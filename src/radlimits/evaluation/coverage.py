@@ -1,7 +1,7 @@
 """The best estimate and the coverage intervals of a measurand that cannot be negative.
 
 All are figures of the normal distribution of the result, cut at zero. ISO 11929-8:2005 has the
-symmetric interval in 5.4 and the best estimate in 5.5; the shortest interval came with ISO 11929-1:2019.
+symmetric interval in 5.4 and the best estimate in 6.3; the shortest interval came with ISO 11929-1:2019.
 """
 
 import math
