@@ -1,3 +1,70 @@
 """The English wording of warnings about UncertRadio projects."""
 
-PROJECT_WORDING: dict[str, str] = {}
+_NO_LIMITS = "{output} has no decision threshold or detection limit: "
+_EXACT = "{name} is taken as exact, as in UncertRadio: "
+
+PROJECT_WORDING: dict[str, str] = {
+    "project-may-be-cut": (
+        "The project ends at {place}, and may have been cut short there. Missing settings take their "
+        "defaults. Check the settings and series, or save the project again."
+    ),
+    "project-without-limits/selection": _NO_LIMITS
+    + "the project selects no net or no gross quantity for it.",
+    "project-without-limits/unrelated": _NO_LIMITS + "it is not computed from its gross quantity, {name}.",
+    "project-without-limits/formula": (
+        _NO_LIMITS + "its gross quantity {name} has no uncertainty formula. Give it one, such as "
+        "sqrt({name}/t) for a rate or sqrt({name}) for a count."
+    ),
+    "project-without-limits/part": (
+        _NO_LIMITS + "{name} in SumEval needs the form w * R, with R = G - R0, G = N / t "
+        "and a count N of its own."
+    ),
+    "missing-counting-uncertainty": (
+        "The uncertainty of {output} lacks the counting uncertainty of {name}, whose formula serves the "
+        "limits only. Give the count in the equation of {name} an uncertainty of its own."
+    ),
+    "missing-counting-uncertainty/part": (
+        "The uncertainty of {output} lacks that of the count {name}, which the project leaves exact. "
+        "Give it the formula sqrt({name})."
+    ),
+    "lost-time-uncertainty": (
+        "The limits of {output} leave out the uncertainty of the time {time}, as in UncertRadio: they take "
+        "that of {name} from its formula alone. To include it, select the count as the gross quantity."
+    ),
+    "computed-formula/ignored": (
+        "The uncertainty formula of {name} has no effect, as in UncertRadio: {name} is computed, and stands "
+        "above the gross quantity. Put the uncertainty on its inputs."
+    ),
+    "computed-formula/added": (
+        "The uncertainty formula of {name} is added to the uncertainty of its inputs, as in UncertRadio. "
+        "If both describe the same scatter, it counts twice."
+    ),
+    "exact-input/formula": _EXACT + "its distribution needs an uncertainty formula, and it has none.",
+    "exact-input/half-width": (
+        _EXACT + "its distribution needs a half-width, and the project gives only a standard uncertainty."
+    ),
+    "exact-input/uncertainty": (
+        _EXACT + "its distribution needs a standard uncertainty, and the project gives only a half-width."
+    ),
+    "replaced-count": (
+        "The count {name} is 0, and is replaced by {count:.4g}, the gross time over the background time, "
+        "as in UncertRadio."
+    ),
+    "changed-interpolation/line": (
+        "The limits of {output} may differ from UncertRadio's. Its variance is a straight line from zero, "
+        "where {name} scatters like the background, to the result. UncertRadio departs from that line for an "
+        "output with an offset, for series of different modes, and for a mean with a formula."
+    ),
+    "changed-interpolation/formula": (
+        "The limits of {output} use the uncertainty formula of {name}. UncertRadio uses the known influences "
+        "there instead. Delete the formula to use them throughout."
+    ),
+    "weighted-mean/bias": (
+        "The mean {name} is weighted by the observed counts, as in UncertRadio, which biases it low when "
+        "counts are few. Where times and efficiencies are equal, add the counts up instead."
+    ),
+    "weighted-mean/covariances": (
+        "The weights of the mean {name} allow for the project's covariances. UncertRadio's do not, so its "
+        "result may differ."
+    ),
+}

@@ -1,0 +1,56 @@
+"""The model document while it is being put together."""
+
+from radlimits.base.notices import Notice
+from radlimits.formats.uncertradio.project import Table
+from radlimits.formats.uncertradio.system import System
+
+_UNCERTAIN_KEYS = frozenset({"u", "u_rel", "U", "U_rel", "half_width", "half_width_rel", "counts", "repeats"})
+
+
+class Draft:
+    """The equations and inputs of a translation so far, and its warnings."""
+
+    def __init__(self, system: System) -> None:
+        self.system = system
+        self.right_sides = {name: equation.right.text for name, equation in system.equations.items()}
+        self.inputs: dict[str, Table] = {}
+        self.descriptions: dict[str, str] = {}
+        self.added_terms: dict[str, str] = {}
+        """For a computed symbol, the input of value 0 that carries its own uncertainty."""
+        self.preset_times: set[str] = set()
+        self.notices: list[Notice] = []
+
+    def is_uncertain(self, name: str) -> bool:
+        """Tell whether a symbol, or any that it is computed from, has an uncertainty."""
+        return any(map(self.has_own_uncertainty, (name, *self.system.below(name))))
+
+    def has_own_uncertainty(self, name: str) -> bool:
+        """Tell whether a symbol is itself a source of uncertainty."""
+        if name in self.added_terms or name in self.preset_times:
+            return True
+        table = self.inputs.get(name, {})
+        return "preset" not in table and not _UNCERTAIN_KEYS.isdisjoint(table)
+
+    def add_input(self, wanted_name: str, table: Table) -> str:
+        """Add an input that the project does not have, and return its name."""
+        name = self._free_name(wanted_name)
+        self.inputs[name] = table
+        return name
+
+    def add_equation(self, wanted_name: str, right_side: str, description: str) -> str:
+        """Add an equation that the project does not have, and return its name."""
+        name = self._free_name(wanted_name)
+        self.right_sides[name] = right_side
+        self.descriptions[name] = description
+        return name
+
+    def _free_name(self, name: str) -> str:
+        taken = {other.lower() for other in (*self.system.symbols, *self.inputs, *self.right_sides)}
+        while name.lower() in taken:
+            name += "_"
+        return name
+
+
+def tidy(number: float) -> float:
+    """Return a whole number as an integer, which is how a person would type it."""
+    return int(number) if number.is_integer() and abs(number) < 1e15 else number

@@ -1,0 +1,145 @@
+"""What an UncertRadio project holds, whichever form it was saved in."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from enum import IntEnum
+from typing import Any, NamedTuple
+
+
+class Line(NamedTuple):
+    """A line of the file, with the place that messages give for it."""
+
+    section: str
+    number: int
+    text: str
+
+    @property
+    def place(self) -> str:
+        """The section and the line's number in the file."""
+        return f"{self.section}, line {self.number}"
+
+
+class Code(IntEnum):
+    """The distribution codes of the uncertainty table."""
+
+    NORMAL = 1
+    RECTANGULAR = 2
+    TRIANGULAR = 3
+    COUNT = 4
+    LOG_NORMAL = 5
+    GAMMA = 6
+    BINOMIAL_COUNT = 7
+    BETA = 8
+    STUDENT = 9
+    WIDE_BETA = 10
+    PRESET_TIME = 11
+
+
+class Kind:
+    """The letters that give a symbol's type."""
+
+    COMPUTED = "a"
+    INPUT = "u"
+    MEAN = "m"
+    PARAMETER = "p"
+    TRIGGER = "t"
+    ALL = (COMPUTED, INPUT, MEAN, PARAMETER, TRIGGER)
+
+
+class VarianceMode(IntEnum):
+    """How the variance of a series' mean is found."""
+
+    BAYESIAN = 1
+    BAYESIAN_COUNTS = 2
+    CLASSICAL = 3
+
+
+class Symbol(NamedTuple):
+    """A row of the symbol table joined with its row of the uncertainty table. Empty cells are None."""
+
+    name: str
+    kind: str
+    unit: str
+    description: str
+    value: float | None
+    code: Code
+    formula: str
+    uncertainty: float | None
+    half_width: float | None
+    is_relative: bool
+    line: Line
+
+    @property
+    def place(self) -> str:
+        """Where the symbol's numbers stand."""
+        return f"{self.line.place}, {self.name}"
+
+
+class Covariance(NamedTuple):
+    """A row of the covariance table."""
+
+    first: Symbol
+    second: Symbol
+    is_correlation: bool
+    formula: str
+    number: float | None
+    line: Line
+
+
+class Series(NamedTuple):
+    """The repeated data behind a symbol of type m."""
+
+    data: tuple[float, ...]
+    mode: VarianceMode
+    is_reference: bool
+    line: Line
+
+
+class Output(NamedTuple):
+    """The net and the gross quantity of an output, where the project selects them."""
+
+    net: Symbol | None
+    gross: Symbol | None
+
+
+class Binomial(NamedTuple):
+    """The symbols that describe a binomial gross count."""
+
+    probability: Symbol
+    background_rate: Symbol
+    time: Symbol
+    decay_constant: Symbol
+
+
+@dataclass(frozen=True)
+class Settings:
+    """The options of a project."""
+
+    k_alpha: float
+    k_beta: float
+    coverage_factor: float
+    input_coverage_factor: float
+    coverage_probability: float
+    added_counts: float
+    has_limits: bool
+    binomial: Binomial | None
+
+
+@dataclass(frozen=True)
+class Project:
+    """A project as its file states it. `series` is keyed by the symbols' names."""
+
+    title: str
+    equations: tuple[Line, ...]
+    symbols: tuple[Symbol, ...]
+    outputs: tuple[Output, ...]
+    covariances: tuple[Covariance, ...]
+    series: Mapping[str, Series]
+    settings: Settings
+    fit_sections: Mapping[str, tuple[Line, ...]] = field(default_factory=dict)
+    doubtful_end: Line | None = None
+    """The last line, if the file may have been cut off there."""
+
+
+Table = dict[str, Any]
+"""A table of a model document."""
