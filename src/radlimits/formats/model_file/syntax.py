@@ -31,7 +31,9 @@ def parse_toml(text: str) -> dict[str, Any]:
     except RecursionError:
         raise RadlimitsError(_TOO_DEEP) from None
     except ValueError:
-        raise RadlimitsError("a whole number has thousands of digits. Write it as 1.5e20 is.") from None
+        raise RadlimitsError(
+            "a whole number has thousands of digits. Use an exponent, as in 1.5e20."
+        ) from None
     _check_structure(text, document)
     _check_lists(text, bare)
     return document

@@ -12,7 +12,7 @@ _REACH = 200  # characters searched on each side of the fault
 _NUMBER = r"[-+]?\d+(?:\.\d+)?(?:[eE][-+]?\d+)?"
 _END = r"(?=\s*(?:[,}\]]|$))"
 # Words or a formula, with commas only inside brackets.
-_UNQUOTED = r'[^\s"\[{=,}](?:[^"=,{}()]|\([^"={}()]*(?:\([^"={}()]*\)[^"={}()]*)*\))*?'
+_UNQUOTED = r'[^\s"\[{=,}][^"=,{}(]*?(?:\([^"={}]*\)[^"=,{}()]*?)?'
 
 # The first pattern that spans the fault explains it; its first group is what the user typed.
 _TRAPS: list[tuple[str, Callable[[str], str]]] = [
@@ -35,8 +35,15 @@ _TRAPS: list[tuple[str, Callable[[str], str]]] = [
         lambda typed: f"{typed} is not a valid date and time. Write it as in 2026-03-27T09:15:00.",
     ),
     (
+        rf"=\s*([-+]?\d{{1,3}}(?:(?: \d{{3}})+(?:[.,]\d+)?|(?:[.,]\d{{3}})+[.,]\d+)){_END}",
+        lambda typed: f"{typed} is not a number. Write it with no thousands separator, as in 1000.5.",
+    ),
+    (
         r"(?<![\w.])([-+]?\d+,\d+(?:[eE][-+]?\d+)?)(?![\d.])\s*",
-        lambda typed: f"numbers take a decimal point, not a comma. Write {typed.replace(',', '.')}.",
+        lambda typed: (
+            f"a number cannot hold a comma. Write {typed.replace(',', '.')}"
+            + (f" or {typed.replace(',', '')}, whichever is meant." if re.search(r",\d{3}$", typed) else ".")
+        ),
     ),
     (
         r"(?<![\w.\"])([-+]?\.\d+(?:[eE][-+]?\d+)?)",
@@ -112,6 +119,11 @@ def explain(text: str, bare: str, complaint: str, position: int) -> tuple[int, s
         return position, (
             "a table in { } must end on the line where it starts. Close it with }, join the lines, "
             "or give it a heading of its own, such as [inputs.V]."
+        )
+    if complaint.startswith("Expected ']"):
+        return (
+            position,
+            'a heading ends with ], and a name with spaces or signs in it needs quotes: [a."b c"].',
         )
     if complaint.startswith("Unclosed array") or bare.count("[", 0, position) > bare.count("]", 0, position):
         return position, "a comma or the closing ] is missing before this point, or text lacks its quotes."
