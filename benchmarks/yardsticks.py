@@ -61,7 +61,7 @@ def _clock() -> float:
 
 def fresh_python(*arguments: str) -> str:
     """Run a new Python process and return its standard output."""
-    # Idle BLAS threads spin as NumPy loads. That would add CPU time to S for every core, and flatter the jobs.
+    # Idle BLAS threads spin as NumPy loads. That would lengthen S with every core, and flatter the jobs.
     environment = {**os.environ, "OPENBLAS_NUM_THREADS": "1"}
     # An installed package has its bytecode; the first of the five runs writes it.
     environment.pop("PYTHONDONTWRITEBYTECODE", None)
@@ -78,7 +78,7 @@ def length_of(yardstick: Yardstick) -> float:
 
 
 def check(actual: ArrayLike, expected: ArrayLike, tolerance: float = 1e-8) -> None:
-    """Stop unless a job's result is right to a relative `tolerance`: a fast wrong answer counts for nothing."""
+    """Stop unless a result is right to a relative `tolerance`: a fast wrong answer counts for nothing."""
     np.testing.assert_allclose(np.asarray(actual), np.asarray(expected), rtol=tolerance, equal_nan=False)
 
 

@@ -43,6 +43,7 @@ def test_report_holds_the_rounded_figures(result, expected):
         ({"detection_limit": None, "suitable": False}, "Not suitable: there is no detection limit"),
         ({"guideline": 5.0, "suitable": False}, "Not suitable: the detection limit exceeds"),
         ({"gross": ["n1", "n2"]}, "Gross input n1, n2"),
+        ({"unit": "1"}, "Detection limit 5.5 (beta"),
         ({"label": "Gross alpha"}, "Gross alpha (c)"),
     ],
 )
@@ -53,7 +54,8 @@ def test_each_outcome_is_put_in_words(result, changes, expected):
 def test_conformity_names_its_rule_limits_and_source(result):
     conformity = {"lower": 0.125, "upper": 15.0, "rule": "simple", "source": "SOP 3"}
     assert (
-        'Does not conform. By the rule "simple", the value must be at least 0.125 Bq/L and at most 15 Bq/L (SOP 3)'
+        'Does not conform. By the rule "simple", '
+        "the value must be at least 0.125 Bq/L and at most 15 Bq/L (SOP 3)"
     ) in words(result, conformity=conformity, conforms=False)
 
 

@@ -54,7 +54,7 @@ def _run(arguments: Sequence[str] | None) -> int:
     except (click.Abort, KeyboardInterrupt):
         tell("Interrupted.")
         return ExitCode.INTERRUPTED
-    except Exception as error:  # noqa: BLE001 - whatever is left is our fault, and has its own exit code
+    except Exception as error:
         _report_fault(error)
         return ExitCode.FAULT
     return code or ExitCode.DONE

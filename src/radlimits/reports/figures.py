@@ -56,7 +56,7 @@ def verdict_rows(output: Entry) -> Iterator[Row]:
 
 def figure_rows(output: Entry, settings: Entry) -> Iterator[Row]:
     """Yield the figures behind the verdict. Limits are rounded up, and intervals outwards."""
-    unit, value, uncertainty = output["unit"], output["value"], output["uncertainty"]
+    unit, value, uncertainty = _unit(output), output["value"], output["uncertainty"]
     if value is None or uncertainty is None:
         return
     yield Row("Value", f"{measured(value, uncertainty, unit)}, standard uncertainty")
@@ -130,7 +130,7 @@ def _decision(output: Entry) -> str:
 
 
 def _suitability(output: Entry) -> str:
-    guideline = f"the guideline value of {_as_stated(output['guideline'], output['unit'])}"
+    guideline = f"the guideline value of {_as_stated(output['guideline'], _unit(output))}"
     if output["detection_limit"] is None:
         verdict = "Not judged" if output["suitable"] is None else "Not suitable"
         return f"{verdict}: there is no detection limit to meet {guideline}."
@@ -142,7 +142,7 @@ def _suitability(output: Entry) -> str:
 def _conformity(output: Entry) -> str:
     conformity = output["conformity"]
     bounds = " and ".join(
-        f"{words} {_as_stated(conformity[key], output['unit'])}"
+        f"{words} {_as_stated(conformity[key], _unit(output))}"
         for key, words in (("lower", "at least"), ("upper", "at most"))
         if conformity[key] is not None
     )
@@ -153,7 +153,7 @@ def _conformity(output: Entry) -> str:
 
 
 def _input_detail(line: Entry) -> str:
-    value, uncertainty, unit = line["value"], line["uncertainty"], line["unit"]
+    value, uncertainty, unit = line["value"], line["uncertainty"], _unit(line)
     if isinstance(value, str):  # a date
         figures = f"{value} ± {_with_unit(significant(uncertainty, 2), unit)}"
     else:
@@ -174,6 +174,11 @@ def _largest(lines: list[Contribution]) -> list[Contribution]:
 def _as_stated(figure: float, unit: str | None) -> str:
     """Return a figure of the user's own, which has no uncertainty to be rounded to."""
     return _with_unit(to_uncertainty(figure, 0.0), unit)
+
+
+def _unit(entry: Entry) -> str | None:
+    """Return the unit, but not the "1" of a pure number, which would read as a digit."""
+    return None if entry["unit"] == "1" else entry["unit"]
 
 
 def _with_unit(figure: str, unit: str | None) -> str:
