@@ -53,7 +53,7 @@ PROJECT_WORDING: dict[str, str] = {
     "changed-interpolation/line": (
         "The limits of {output} may differ from UncertRadio's. Its variance is a straight line from zero, "
         "where {name} scatters like the background, to the result. UncertRadio departs from that line for an "
-        "output with an offset, for series of different modes, and for a mean with a formula."
+        "output that is not linear, for series of different modes, and for a mean with a formula."
     ),
     "changed-interpolation/formula": (
         "The limits of {output} use the uncertainty formula of {name}. UncertRadio uses the known influences "

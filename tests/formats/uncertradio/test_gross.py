@@ -59,7 +59,12 @@ def test_each_output_has_its_own_gross_quantity(evaluate, limits):
 
 @pytest.mark.parametrize(
     "changes",
-    [{"Rg": None}, {"gross": "-"}, {"net": "-"}, {"gross": "x", "x": {"value": 1, "formula": "sqrt(x)"}}],
+    [
+        {"Rg": None},
+        {"gross": "-", "Rg": None},
+        {"net": "-"},
+        {"gross": "x", "x": {"value": 1, "formula": "sqrt(x)"}},
+    ],
 )
 def test_project_without_a_usable_gross_quantity_says_why_it_has_no_limits(evaluate, changes):
     result = evaluate(**changes)

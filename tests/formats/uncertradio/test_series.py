@@ -66,6 +66,16 @@ def test_mean_itself_may_be_the_gross_quantity(evaluate, limits, mode):
     assert both(output) == limits(at_zero, (output.uncertainty**2 - at_zero) / output.value, 0)
 
 
+def test_interpolation_with_an_offset_starts_at_no_net_rate(evaluate, limits):
+    equations = "y = w * (Rn - A)\nRn = Rg - R0\nRg = Ng / tg\nR0 = N0 / t0"
+    result = evaluate(equations, **means("3 3", A={"value": 0.3, "u": 0.05}))
+    output = result["y"]
+    at_no_net = 4 * (variance(BLANK) * (1 / 5 + 1 / 6) / 100**2 + 0.05**2) + (0.2 * 0.3) ** 2
+    rise = (output.uncertainty**2 - at_no_net) / (output.value + 0.6)
+    assert both(output) == limits(at_no_net + 0.6 * rise, rise, 0)
+    assert not result.warnings
+
+
 def test_without_a_blank_series_the_background_gives_the_variance_at_zero(evaluate, limits):
     equations = "y = w * Rn\nRn = 3 * Rg - R0\nRg = Ng / tg\nR0 = N0 / t0"
     output = evaluate(equations, **means("3 3", N0={"value": 100, "code": 4}))["y"]
@@ -91,8 +101,9 @@ def test_mean_with_another_code_uses_the_formula_of_the_gross_rate(evaluate, lim
     assert both(output) == limits(fmean(BLANK) / 50**2 + of_blank, 0.02, 0.01)
 
 
-def test_formula_of_a_gross_mean_replaces_its_scatter(evaluate, limits):
-    output = evaluate(**means("3 3", gross="Ng", Ng={"kind": "m", "formula": "sqrt(Ng)"}, w=2))["y"]
+@pytest.mark.parametrize("modes", ["3 3", "3 2"])
+def test_formula_of_a_gross_mean_replaces_its_scatter(evaluate, limits, modes):
+    output = evaluate(**means(modes, gross="Ng", Ng={"kind": "m", "formula": "sqrt(Ng)"}, w=2))["y"]
     of_blank = variance_of_mean(3, BLANK) / 50**2
     assert output.uncertainty**2 == pytest.approx(fmean(GROSS) / 50**2 + of_blank)
     assert both(output) == limits(fmean(BLANK) / 50**2 + of_blank, 0.02, 0)
@@ -105,7 +116,7 @@ def test_restricted_project_takes_the_classical_variance_for_every_series(evalua
 
 @pytest.mark.parametrize(
     "changes",
-    [means("3 2"), means("3 3", equations="y = w * Rn - 1\nRn = Rg - R0\nRg = Ng / tg\nR0 = N0 / t0")],
+    [means("3 2"), means("3 3", equations="y = w * Rn^2\nRn = Rg - R0\nRg = Ng / tg\nR0 = N0 / t0")],
 )
 def test_interpolation_that_differs_from_uncertradios_is_warned_of(evaluate, changes):
     assert "changed-interpolation" in [notice.code for notice in evaluate(**changes).warnings]

@@ -30,7 +30,8 @@ def limit_keys(draft: Draft, output: str, selection: Output) -> Table:
         return mean_limits(draft, output, net.name, gross.name)
     if not gross.formula:
         return _without_limits(draft, output, "formula", gross.name)
-    if gross.name not in system.equations:
+    # A series needs its formula said again, or the limits would interpolate its scatter.
+    if gross.name not in system.equations and gross.name not in system.project.series:
         return {"gross": gross.name}
     rate = system.rates.get(gross.name)
     if not draft.is_uncertain(gross.name) or (rate and _lacks_counting_uncertainty(draft, gross.name, rate)):

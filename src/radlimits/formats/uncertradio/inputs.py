@@ -99,7 +99,7 @@ def _count_table(draft: Draft, symbol: Symbol, count: float) -> Table:
     if symbol.code == Code.COUNT:
         return table
     if not symbol.formula:
-        table["u"] = 0
+        table["u"] = "0"  # a count takes its own uncertainty only as a formula
         _warn_exact(draft, symbol)
     elif binomial := system.project.settings.binomial:
         background = f"{binomial.background_rate.name} * {binomial.time.name}"

@@ -4,10 +4,10 @@ import math
 
 from radlimits.base.errors import RadlimitsError
 from radlimits.base.notices import Notice
-from radlimits.equations.syntax import Binary, Expression, Name, Number, Unary, names_in, to_text
+from radlimits.equations.syntax import Binary, Expression, Name, Unary, names_in, to_text
 from radlimits.formats.uncertradio.draft import Draft, tidy
 from radlimits.formats.uncertradio.project import Code, Kind, Series, Symbol, Table, VarianceMode
-from radlimits.formats.uncertradio.slopes import slope
+from radlimits.formats.uncertradio.slopes import ONE, slope
 from radlimits.formats.uncertradio.system import System, bracketed
 
 _FEWEST_BAYESIAN = 4
@@ -71,16 +71,19 @@ def mean_limits(draft: Draft, output: str, net: str, gross: str) -> Table:
     ratio = _variance_ratio(series[mean], series[blank]) if blank else 1.0
     is_counted = series[mean].mode == VarianceMode.BAYESIAN_COUNTS
     has_other_end = blank and is_counted and series[blank].mode != VarianceMode.BAYESIAN_COUNTS
-    if has_other_end or "u" in table or not _is_proportional(system, output, net):
+    has_offset = not _is_proportional(system, output, net)
+    if has_other_end or "u" in table or (has_offset and _holds(system, slope(system, output, net), net)):
         draft.notices.append(Notice("changed-interpolation", {"name": mean}, output, "line"))
 
     background = _subtrahend(system, net, gross)
     if blank and background and _count_and_time(system, background)[0] == blank:
-        if _pair_up(draft, gross, background):
+        if not has_offset and _pair_up(draft, gross, background):
             return {"gross": mean, "interpolate_from": blank}
         at_zero = f"uval({background})" if ratio == 1 else f"{math.sqrt(ratio)!r} * uval({background})"
     else:
         at_zero = _gross_uncertainty_at_zero(draft, net, gross, blank, ratio)
+    if has_offset:
+        return {"uncertainty_at_zero": _uncertainty_with_offset(draft, output, net, gross, at_zero)}
     return {"gross": mean, "gross_u": f"{at_zero} * {time}" if time else at_zero, "interpolate": True}
 
 
@@ -138,9 +141,7 @@ def _gross_uncertainty_at_zero(draft: Draft, net: str, gross: str, blank: str | 
     system = draft.system
     # In the limits uval() of the gross quantity follows it, while that of a copy stays.
     measured = draft.add_equation(f"{gross}_measured", gross, f"keeps the measured uncertainty of {gross}")
-    factor = slope(system, net, gross)
-    scale = "" if factor in (Number(1.0), Unary(Number(1.0))) else f"{bracketed(to_text(factor))} * "
-    variance = f"uval({net})^2 - {bracketed(f'{scale}uval({measured})', before_power=True)}^2"
+    variance = f"uval({net})^2 - {_squared_slope(system, net, gross)}uval({measured})^2"
     if blank and ratio != 1:
         own_times = [rate.time for rate in system.rates.values() if rate.counts == blank]
         time = own_times[0] if own_times else _count_and_time(system, gross)[1]
@@ -149,12 +150,31 @@ def _gross_uncertainty_at_zero(draft: Draft, net: str, gross: str, blank: str | 
     return f"sqrt(max({variance}, 0))"
 
 
+def _uncertainty_with_offset(draft: Draft, output: str, net: str, gross: str, gross_at_zero: str) -> str:
+    """Return the formula for ũ(0) of y = w * net + offset.
+
+    The straight line starts where the net quantity is zero, not the output, and ends at the result.
+    """
+    system = draft.system
+    factor = bracketed(to_text(slope(system, output, net)))
+    offset = draft.add_equation(f"{output}_offset", f"{output} - {net} * {factor}", f"{output} at {net} = 0")
+    change = f"{_squared_slope(system, net, gross)}(({gross_at_zero})^2 - uval({gross})^2)"
+    start = f"{_squared_slope(system, output, net)}(uval({net})^2 + {change}) + uval({offset})^2"
+    return f"sqrt(uval({output})^2 + {output} / ({output} - {offset}) * ({start} - uval({output})^2))"
+
+
+def _squared_slope(system: System, name: str, by: str) -> str:
+    """Return the start of a product with the squared derivative, or nothing if that is 1."""
+    factor = slope(system, name, by)
+    return "" if factor in (ONE, Unary(ONE)) else f"{bracketed(to_text(factor), before_power=True)}^2 * "
+
+
+def _holds(system: System, part: Expression, net: str) -> bool:
+    return any(name == net or net in system.below(name) for name in names_in(part))
+
+
 def _is_proportional(system: System, output: str, net: str) -> bool:
     """Tell from the equations' form whether the output is the net quantity times a factor."""
-
-    def holds_net(part: Expression) -> bool:
-        return any(name == net or net in system.below(name) for name in names_in(part))
-
     part: Expression = Name(output)
     passed = set()
     while part != Name(net):
@@ -164,9 +184,9 @@ def _is_proportional(system: System, output: str, net: str) -> bool:
                 part = system.equations[name].right.tree
             case Unary(operand):
                 part = operand
-            case Binary("*" | "/", left, right) if not holds_net(right):
+            case Binary("*" | "/", left, right) if not _holds(system, right, net):
                 part = left
-            case Binary("*", left, right) if not holds_net(left):
+            case Binary("*", left, right) if not _holds(system, left, net):
                 part = right
             case _:
                 return False
