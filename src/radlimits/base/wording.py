@@ -2,4 +2,112 @@
 
 from radlimits.base.wording_projects import PROJECT_WORDING
 
-WORDING: dict[str, str] = {**PROJECT_WORDING}
+_OF_MODELS = {
+    "unused-input": "No output depends on {name}.",
+    "per-cent-meant": "{place}: {key} is a fraction, so {amount:g} means {amount:.0%}. Is per cent meant?",
+    "double-conversion": (
+        "{place}: units are converted for you here, so the literal {literal:g} may convert them a second time. "
+        "If it is no conversion, make it an input."
+    ),
+    "theta/zero": "{reference} scatters less than Poisson counts do, so theta for {name} is taken as 0.",
+    "theta/large": ('theta for {name} is {theta:.2f}. Above 0.2 ISO 11929 advises influences = "unknown".'),
+    "out-of-range": "{name} is {value:.6g}, outside its range of {lower:g} to {upper:g}.",
+    "summer-time": (
+        "Clocks may have changed between the dates of {output}, which would move it by {change:.1%}. "
+        'Add time_zone = "Europe/Berlin" (or yours, or "UTC") to [settings].'
+    ),
+    "vanishing-derivative/input": (
+        "{output} is flat in {name} at its value, so propagation leaves out an uncertainty that matters. "
+        "Use Monte Carlo."
+    ),
+    "vanishing-derivative/all": (
+        "{output} has uncertain inputs, but their first-order effects are zero or cancel. "
+        "Check the uncertainty of 0 by Monte Carlo."
+    ),
+    "far-below-zero": (
+        "{output} is {value:.3g} with an uncertainty of {uncertainty:.2g}: too far below zero for chance. "
+        "Check the background, or write limits = false if it may be negative."
+    ),
+}
+
+_NO_LIMITS = "{output} has no decision threshold and no detection limit: "
+_OF_LIMITS = {
+    "no-limits/declined": _NO_LIMITS + "the model names no gross quantity for it.",
+    "no-limits/no-counts": _NO_LIMITS
+    + "it depends on no count. Name the input to vary with gross, or write limits = false.",
+    "no-limits/several": _NO_LIMITS
+    + 'it depends on {candidates}. Name the sample\'s count with gross = "...".',
+    "no-limits/unclear": _NO_LIMITS
+    + 'it is not clear which of its counts ({candidates}) is the sample\'s. Name it with gross = "...".',
+    "no-limits/exact-gross": _NO_LIMITS + "its gross quantity {gross} has no uncertainty. Is it a count?",
+    "no-limits/unsolvable": _NO_LIMITS + "no value of {gross} makes it zero.",
+    "no-limits/negative-count": _NO_LIMITS
+    + "a true value of zero would need {name} = {count:.4g}, below zero.",
+    "no-limits/no-variance": _NO_LIMITS + "its uncertainty cannot be computed at a true value of zero.",
+    "no-limits/no-uncertainty": _NO_LIMITS + "its uncertainty vanishes near a true value of zero.",
+    "no-detection-limit/calibration": (
+        "{output} has no detection limit: even a large result is uncertain by {relative:.1%}, mostly due to "
+        "{input}, and beta = {beta:.3g} needs less than {allowed:.1%}."
+    ),
+    "no-detection-limit/range": (
+        "{output} has no detection limit: at no value of {gross} is it certain enough to be detected."
+    ),
+    "no-detection-limit/interpolation": (
+        "{output} has no detection limit: the interpolation of its variance needs a result well above zero."
+    ),
+    "extrapolated-limit": (
+        "The detection limit of {output} is extrapolated from a result below the decision threshold, and may be "
+        "far off. ISO 11929 advises a result above twice the threshold."
+    ),
+    "zero-threshold": (
+        "The decision threshold of {output} is 0, since a blank has no uncertainty here: any count is a detection."
+    ),
+    "low-background/pair": (
+        "A blank gives only {counts:.3g} counts for {output}, so the standard's rule raises more false alarms "
+        'than alpha = {alpha:.3g}. "radlimits error-rates" gives the true rate, and rule = "exact" keeps alpha.'
+    ),
+    "low-background/other": (
+        "A blank gives only about {counts:.3g} counts for {output}, so the standard's rule may raise more false "
+        'alarms than alpha = {alpha:.3g}. "radlimits error-rates" gives the true rate; a longer count lowers it.'
+    ),
+    "decision-as-counted": (
+        "{output} lies above its decision threshold only through what was not counted. The decision rests on "
+        "{gross} as counted: not detected."
+    ),
+    "lost-covariance": (
+        "The limits of {output} cut the equation of {gross}, and so lose its covariance with other quantities. "
+        "Name the count behind it as gross."
+    ),
+    "constant-uncertainty": (
+        "The uncertainty of {gross} does not follow its value, so the limits of {output} take it as constant. "
+        "For a count, write counts = ... or a formula for u."
+    ),
+}
+
+_REFUSALS = {
+    "no-number": "the value is missing, or is no finite number.",
+    "negative-counts": "counts cannot be negative, but these are {value:g}.",
+    "preset": "a preset count must be above zero.",
+    "time": "the counting time of {counts} must be above zero, but is {value:g}.",
+    "probability": "a probability must lie between 0 and 1, but this is {value:g}.",
+    "negative-uncertainty": "an uncertainty cannot be negative, but this is {value:g}.",
+    "support": "a {distribution} distribution needs a value above zero, not {value:g}.",
+    "beta": "no beta distribution from {lower:g} to {upper:g} has the value {value:g} with u = {u:g}.",
+    "correlation": "r of {names} must lie between -1 and 1, but is {r:g}.",
+    "covariance": "the covariance of {names} is more than their uncertainties allow: it means r = {r:g}.",
+    "not-semi-definite": (
+        "the correlations of {names} contradict each other: their matrix is not positive semi-definite."
+    ),
+    "division-by-zero": "division by zero.",
+    "power": "{base:g} cannot be raised to the power {exponent:g}.",
+    "domain": "{function}({argument:g}) is not defined.",
+    "overflow": "the result is too large to compute.",
+    "no-derivative": "the derivative by {name} is infinite or undefined here, so its uncertainty cannot be propagated.",
+}
+
+WORDING: dict[str, str] = {
+    **_OF_MODELS,
+    **_OF_LIMITS,
+    **{f"no-result/{variant}": f"{{place}}: {cause}" for variant, cause in _REFUSALS.items()},
+    **PROJECT_WORDING,
+}

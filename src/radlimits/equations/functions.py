@@ -75,7 +75,7 @@ FROZEN = Operation("frozen", lambda x: x)
 AT_LEAST = Operation("at least", np.maximum)
 SUM_OF_PRODUCTS = Operation("sum of products", _sum_of_products)
 SUM_OF_SQUARED_PRODUCTS = Operation("sum of squared products", _sum_of_squared_products)
-_MEAN_DECAY_SLOPE = Operation("fd", _mean_decay_slope)
+_MEAN_DECAY_SLOPE: Operation = Operation("fd", _mean_decay_slope)
 
 
 def power(base: Node, exponent: Node) -> Node:

@@ -212,7 +212,9 @@ VARIABLE = Operation("variable", _no_value)
 INPUT = Operation("input", lambda value: value, lambda node, adjoint, position: adjoint)
 ADD = Operation("+", operator.add, lambda node, adjoint, position: adjoint)
 SUBTRACT = Operation("-", operator.sub, lambda node, adjoint, position: -adjoint if position else adjoint)
-MULTIPLY = Operation("*", operator.mul, lambda node, adjoint, position: adjoint * node.arguments[1 - position])
+MULTIPLY = Operation(
+    "*", operator.mul, lambda node, adjoint, position: adjoint * node.arguments[1 - position]
+)
 DIVIDE = Operation("/", operator.truediv, _pull_quotient)
 NEGATE = Operation("negate", operator.neg, lambda node, adjoint, position: -adjoint)
 EXP = Operation("exp", np.exp, lambda node, adjoint, position: adjoint * node)

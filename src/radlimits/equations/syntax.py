@@ -1,6 +1,6 @@
 """The tree of an expression, as it was typed."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Mapping
 from typing import TypeAlias
 
 from msgspec import Struct
@@ -74,6 +74,30 @@ def postorder(expression: Expression) -> list[Expression]:
 def names_in(expression: Expression) -> Iterator[str]:
     """Yield each quantity that `expression` names, once, from left to right."""
     return iter(dict.fromkeys(part.name for part in postorder(expression) if isinstance(part, Name)))
+
+
+def rewritten(expression: Expression, rewrite: Callable[[Expression], Expression]) -> Expression:
+    """Return `expression` with `rewrite` applied to every part, from the inside out."""
+    stack: list[Expression] = []
+    for part in postorder(expression):
+        first = len(stack) - len(operands(part))
+        inner, stack[first:] = stack[first:], []
+        rebuilt = part
+        if isinstance(part, Binary):
+            rebuilt = Binary(part.operator, *inner)
+        elif isinstance(part, Call):
+            rebuilt = Call(part.function, tuple(inner))
+        elif isinstance(part, Unary):
+            rebuilt = Unary(*inner)
+        stack.append(rewrite(rebuilt))
+    return stack[0]
+
+
+def substituted(expression: Expression, meanings: Mapping[str, Expression]) -> Expression:
+    """Return `expression` with some names replaced by what they mean."""
+    return rewritten(
+        expression, lambda part: meanings.get(part.name, part) if isinstance(part, Name) else part
+    )
 
 
 RANKS = {"+": 1, "-": 1, "*": 2, "/": 2, "^": 4}

@@ -1,0 +1,122 @@
+"""The values that a call, a `--set` or a column gives to a model's inputs."""
+
+import re
+from collections.abc import Mapping
+from datetime import date
+from typing import Any, NamedTuple
+
+import numpy as np
+from msgspec.structs import replace
+
+from radlimits.base.arrays import Values
+from radlimits.base.errors import RadlimitsError, located, suggestion
+from radlimits.base.notices import Notice
+from radlimits.base.typed import parse_date, parse_number
+from radlimits.evaluation.scope import spread_variable
+from radlimits.formats.model_file.document import sample_text
+from radlimits.formats.model_file.inputs import check_dates
+from radlimits.model.dates import seconds_of, seconds_of_clock_times
+from radlimits.model.definition import Definition
+from radlimits.model.inputs import HALF_WIDTH_RATIOS, Input, Spread
+
+SPREAD_KEY = re.compile(r"(u|u_rel|hw)\s*\(\s*(.+?)\s*\)")
+
+
+class Overrides(NamedTuple):
+    """`values` are by the names of the graph's variables. `forms` says how each uncertainty is given."""
+
+    values: dict[str, Values]
+    forms: frozenset[tuple[str, str]]
+    sample: dict[str, str]
+    notices: list[Notice]
+
+
+def read_overrides(definition: Definition, given: Mapping[str, Any]) -> Overrides:
+    """Return what `given` sets, as numbers or as arrays of one length."""
+    values: dict[str, Values] = {}
+    forms, sample, notices = {}, {}, []
+    date_kinds = {name: entry.date for name, entry in definition.inputs.items() if entry.date}
+    for typed, raw in given.items():
+        key = str(typed).strip()
+        if key.startswith("sample.") and key not in definition.inputs:
+            field = key.removeprefix("sample.")
+            sample[field] = sample_text(raw, field)
+            continue
+        form, name = match.groups() if (match := SPREAD_KEY.fullmatch(key)) else ("", key)
+        entry = input_named(definition, name)
+        variable = spread_variable(name) if form else name
+        with located(key):
+            if variable in values:
+                raise RadlimitsError(f"{variable} is given twice.")
+            if form:
+                _check_form(entry, form)
+                forms[name] = form
+            if entry.date and not form:
+                values[name], date_kinds[name] = _dates(raw, definition.settings.time_zone, entry.date)
+            else:
+                values[variable] = _numbers(raw)
+        if form == "u_rel" and np.any(values[variable] > 1):
+            amount = float(np.nanmax(values[variable]))
+            notices.append(Notice("per-cent-meant", {"place": key, "key": form, "amount": amount}))
+    check_dates(date_kinds)
+    lengths = {len(column): name for name, column in values.items() if isinstance(column, np.ndarray)}
+    if len(lengths) > 1:
+        listed = ", ".join(f"{name} has {length}" for length, name in lengths.items())
+        raise RadlimitsError(f"the arrays differ in length: {listed}.")
+    return Overrides(values, frozenset(forms.items()), sample, notices)
+
+
+def input_named(definition: Definition, name: str) -> Input:
+    """Return an input, or say what the name is instead."""
+    if name in definition.inputs:
+        return definition.inputs[name]
+    if name in definition.needs:
+        raise RadlimitsError(f"{name} is computed, and only inputs can be set.")
+    raise RadlimitsError(f'the model has no input "{name}".{suggestion(name, definition.inputs)}')
+
+
+def with_given_spread(entry: Input, form: str) -> Input:
+    """Return `entry` with an uncertainty that comes with each sample."""
+    divisor = HALF_WIDTH_RATIOS[entry.distribution] if form == "hw" else 1.0
+    return replace(entry, spread=Spread(None, form == "u_rel", divisor))
+
+
+def _check_form(entry: Input, form: str) -> None:
+    if form == "hw" and entry.distribution not in HALF_WIDTH_RATIOS:
+        raise RadlimitsError(f"{entry.name} is not rectangular or triangular; set u({entry.name}).")
+    if form == "u_rel" and entry.date:
+        raise RadlimitsError("a date has no relative uncertainty.")
+
+
+def _numbers(raw: Any) -> Values:
+    if isinstance(raw, str):
+        return parse_number(raw)
+    try:
+        numbers = np.asarray(raw)
+        if raw is None or numbers.dtype.kind not in "iufO" or numbers.ndim > 1:
+            raise TypeError
+        numbers = numbers.astype(np.float64)
+    except (TypeError, ValueError, OverflowError):
+        raise RadlimitsError(f"a number or a list of numbers is expected, not {raw!r:.60}.") from None
+    if isinstance(raw, np.ndarray) and np.ma.isMaskedArray(raw):
+        numbers = np.where(np.ma.getmaskarray(raw), np.nan, numbers)
+    return numbers if numbers.ndim else float(numbers)
+
+
+def _dates(raw: Any, time_zone: str | None, kind: str) -> tuple[Values, Any]:
+    """Return seconds since 1970, and whether their offset from UTC is known."""
+    if isinstance(raw, str | date):
+        return seconds_of(parse_date(raw) if isinstance(raw, str) else raw, time_zone)
+    # NumPy has no offsets, and would drop that of a polars column in silence.
+    has_zone = getattr(getattr(raw, "dtype", None), "time_zone", None) is not None
+    moments = np.asarray(raw)
+    if moments.dtype.kind == "M" and moments.ndim <= 1:
+        seconds = np.atleast_1d((moments - np.datetime64("1970-01-01")) / np.timedelta64(1, "s"))
+        if time_zone and not has_zone:
+            seconds = seconds_of_clock_times(seconds, time_zone)
+        return seconds if moments.ndim else float(seconds[0]), "aware" if time_zone or has_zone else "naive"
+    if moments.ndim != 1 or not all(isinstance(moment, str | date) for moment in moments.tolist()):
+        raise RadlimitsError(f"a date is expected, such as 2026-03-27T10:15, not {raw!r:.60}.")
+    parsed = [_dates(moment, time_zone, kind) for moment in moments.tolist()]
+    check_dates({f"entry {row}": each for row, (_, each) in enumerate(parsed, 1)})
+    return np.array([seconds for seconds, _ in parsed]), parsed[0][1] if parsed else kind

@@ -1,0 +1,106 @@
+"""The public result."""
+
+import json
+from collections.abc import Iterator, Mapping, Sequence
+from functools import cached_property
+from types import MappingProxyType
+from typing import Any, NamedTuple
+
+import numpy as np
+from msgspec.structs import asdict
+
+from radlimits.api.output_result import OutputResult, as_json, public_number
+from radlimits.base.errors import suggestion
+from radlimits.base.notices import Notice
+from radlimits.base.version import __version__
+from radlimits.evaluation.budget import covariances_of
+from radlimits.evaluation.evaluator import Evaluation
+
+JSON_FORMAT = 1
+
+
+class Provenance(NamedTuple):
+    """What a result says of its origin, besides the figures."""
+
+    model_sha256: str
+    sample: Mapping[str, str]
+    notices: Sequence[Notice]
+
+
+class Result:
+    """The outputs of one sample or of many, by name: `result["c"].detection_limit`."""
+
+    def __init__(self, evaluation: Evaluation, provenance: Provenance) -> None:
+        self._evaluation = evaluation
+        self._provenance = provenance
+        self._outputs = {name: OutputResult(evaluation, name) for name in evaluation.figures}
+
+    @property
+    def outputs(self) -> Mapping[str, OutputResult]:
+        """The outputs, in the model's order."""
+        return MappingProxyType(self._outputs)
+
+    @property
+    def warnings(self) -> list[Notice]:
+        """All warnings. For many samples, `rows` says which a warning concerns, unless it concerns the model."""
+        many = self._evaluation.samples.size is not None
+        found = [finding.notice(with_rows=many) for finding in self._evaluation.findings]
+        return [*self._evaluation.evaluator.notices, *self._provenance.notices, *found]
+
+    @cached_property
+    def _covariances(self) -> dict[str, dict[str, Any]]:
+        return covariances_of(self._evaluation)
+
+    @property
+    def covariance(self) -> dict[str, dict[str, Any]]:
+        """The covariance of every two outputs: `result.covariance["a"]["b"]`."""
+        return {
+            a: {b: public_number(each) for b, each in row.items()} for a, row in self._covariances.items()
+        }
+
+    @property
+    def correlation(self) -> dict[str, dict[str, Any]]:
+        """The correlation coefficient of every two outputs."""
+        matrix = self._covariances
+        with np.errstate(all="ignore"):
+            u = {name: np.sqrt(row[name]) for name, row in matrix.items()}
+            return {
+                a: {b: public_number(np.clip(each / u[a] / u[b], -1, 1)) for b, each in row.items()}
+                for a, row in matrix.items()
+            }
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return what `--json` prints."""
+        definition = self._evaluation.evaluator.definition
+        return {
+            "format": JSON_FORMAT,
+            "version": __version__,
+            "title": definition.title,
+            "model_sha256": self._provenance.model_sha256,
+            "settings": asdict(definition.settings),
+            "sample": dict(self._provenance.sample),
+            "outputs": {name: output.to_dict() for name, output in self._outputs.items()},
+            "covariance": as_json(self.covariance),
+            "correlation": as_json(self.correlation),
+            "warnings": [notice.to_dict() for notice in self.warnings],
+        }
+
+    def to_json(self) -> str:
+        """Return `to_dict()` as strict JSON."""
+        return json.dumps(self.to_dict(), indent=2, allow_nan=False)
+
+    def __getitem__(self, name: str) -> OutputResult:
+        if name not in self._outputs:
+            raise KeyError(f'the model has no output "{name}".{suggestion(str(name), self._outputs)}')
+        return self._outputs[name]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._outputs)
+
+    def __repr__(self) -> str:
+        return f"<Result {' '.join(map(repr, self._outputs.values()))}>"
+
+    def _repr_html_(self) -> str:
+        from radlimits.reports.notebook import html_table
+
+        return html_table(self.to_dict())

@@ -1,0 +1,104 @@
+"""Uncertainty budgets and the covariances of outputs, made when someone asks for them."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from radlimits.base.arrays import Values, where
+from radlimits.evaluation.evaluator import Evaluation
+from radlimits.model.dates import text_of
+from radlimits.model.inputs import Input
+
+
+class BudgetLine(NamedTuple):
+    """One input, in its declared unit. `share` is its sensitivity times its covariance with the output, over u²."""
+
+    input: str
+    value: Any
+    uncertainty: Any
+    sensitivity: Any
+    share: Any
+    unit: str
+    description: str
+
+
+class CorrelationTerm(NamedTuple):
+    """What a correlation adds to u², as a share of it."""
+
+    between: list[str]
+    share: Any
+
+
+class Budget(NamedTuple):
+    """The budget of one output."""
+
+    lines: list[BudgetLine]
+    correlation_terms: list[CorrelationTerm]
+
+
+def budget_of(evaluation: Evaluation, output: str) -> Budget:
+    """Return the budget of an output. If its uncertainty is zero, so is every share."""
+    scope = evaluation.evaluator.scope
+    definition, propagation = scope.definition, scope.propagation
+    result = evaluation.evaluator.measurands[output].value
+    slopes, contributions = propagation.sensitivities(result), propagation.contributions(result)
+    terms = propagation.correlation_terms(result)
+    nodes = [
+        node
+        for name, slope in slopes.items()
+        for node in (scope.declared(name), scope.uncertainty(name), slope, contributions[name])
+    ]
+    columns = iter(evaluation.samples.compute([*nodes, *(node for _, node in terms)]))
+    variance = evaluation.figures[output].get("uncertainty", np.nan) ** 2
+
+    def share(contribution: Values) -> Any:
+        with np.errstate(all="ignore"):
+            return _plain(where(variance == 0, 0.0, contribution / variance) + 0.0)
+
+    lines = []
+    for name in slopes:
+        entry = definition.inputs[name]
+        value, u, slope, contribution = (next(columns) for _ in range(4))
+        # The unit of a date is that of its uncertainty.
+        unit = entry.unit_scale / entry.scale
+        shown = _shown(value, entry, definition.settings.time_zone)
+        lines.append(
+            BudgetLine(
+                name,
+                shown,
+                _plain(u / unit),
+                _plain(slope * unit),
+                share(contribution),
+                entry.unit,
+                entry.description,
+            )
+        )
+    lines.sort(
+        key=lambda line: -abs(line.share) if isinstance(line.share, float) else -np.nansum(abs(line.share))
+    )
+    return Budget(lines, [CorrelationTerm(between, share(next(columns))) for between, _ in terms])
+
+
+def covariances_of(evaluation: Evaluation) -> dict[str, dict[str, Values]]:
+    """Return the covariance of every two outputs, in their units."""
+    measurands, propagation = evaluation.evaluator.measurands, evaluation.evaluator.scope.propagation
+    names = list(measurands)
+    pairs = [(first, second) for row, first in enumerate(names) for second in names[: row + 1]]
+    nodes = [
+        propagation.covariance(measurands[first].value, measurands[second].value) for first, second in pairs
+    ]
+    matrix: dict[str, dict[str, Values]] = {name: dict.fromkeys(names) for name in names}
+    for (first, second), values in zip(pairs, evaluation.samples.compute(nodes), strict=True):
+        refused = np.isnan(evaluation.figures[first].get("value", np.nan))
+        matrix[first][second] = matrix[second][first] = where(refused, np.nan, values)
+    return matrix
+
+
+def _plain(values: Values) -> Any:
+    return values if isinstance(values, np.ndarray) and values.ndim else float(values)
+
+
+def _shown(value: Values, entry: Input, time_zone: str | None) -> Any:
+    if entry.date is None or isinstance(value, np.ndarray):
+        return _plain(value)
+    return text_of(float(value), entry.date, time_zone)

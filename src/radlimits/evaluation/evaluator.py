@@ -1,0 +1,76 @@
+"""The evaluation of a model: one sample and a million take the same path."""
+
+from collections.abc import Mapping
+
+import numpy as np
+from msgspec import Struct
+
+from radlimits.base.arrays import Values, any_row
+from radlimits.base.errors import RadlimitsError
+from radlimits.evaluation.findings import Finding, Findings, merged
+from radlimits.evaluation.measurand import Measurand
+from radlimits.evaluation.samples import Samples
+from radlimits.evaluation.scope import Scope
+from radlimits.evaluation.screening import Screening
+from radlimits.model.definition import Definition
+
+
+class Evaluation(Struct, frozen=True):
+    """The figures of each output by their JSON keys: scalars for one sample, else arrays."""
+
+    evaluator: "Evaluator"
+    samples: Samples
+    figures: Mapping[str, Mapping[str, Values]]
+    findings: list[Finding]
+
+
+class Evaluator:
+    """A model, compiled to a graph."""
+
+    def __init__(self, definition: Definition) -> None:
+        self.definition = definition
+        self.scope = Scope(definition)
+        self.measurands = {name: Measurand(self.scope, output) for name, output in definition.outputs.items()}
+        results = [node for each in self.measurands.values() for node in (each.value, each.variance)]
+        self._screening = Screening(self.scope, results)
+        self.notices = [*definition.notices, *(n for each in self.measurands.values() for n in each.notices)]
+
+    def samples(self, given: Mapping[str, Values]) -> Samples:
+        """Return the samples that have the `given` values, and the model's own for the rest."""
+        return Samples(self.scope.graph, {**self.definition.values, **given})
+
+    def evaluate(self, given: Mapping[str, Values]) -> Evaluation:
+        """Return the results. A bad sample is an error if it stands alone, and NaN with a finding in an array."""
+        samples = self.samples(given)
+        table: dict[str, dict[str, Values]] = {name: {} for name in self.measurands}
+        found: list[Finding] = []
+        with np.errstate(all="ignore"):
+            for rows, frame in samples.chunks():
+                findings = Findings(rows)
+                self._screening.refuse(frame, findings)
+                for measurand in self.measurands.values():
+                    measurand.refuse(frame, findings)
+                if samples.size is None and findings.found:
+                    raise RadlimitsError(findings.found[0].notice().message)
+                self._screening.warn(frame, findings)
+                for name, measurand in self.measurands.items():
+                    figures = measurand.figures(frame, findings)
+                    if samples.size is None:
+                        table[name] = figures
+                    else:
+                        _store(figures, table[name], rows, samples.size, findings.refused)
+                found += findings.found
+        return Evaluation(self, samples, table, merged(found))
+
+
+def _store(
+    figures: Mapping[str, Values], columns: dict[str, Values], rows: slice, size: int, refused: Values
+) -> None:
+    some_refused = any_row(refused)
+    for key, values in figures.items():
+        is_decision = key == "detected"
+        if key not in columns:
+            columns[key] = np.empty(size, dtype=bool if is_decision else np.float64)
+        columns[key][rows] = (
+            np.where(refused, False if is_decision else np.nan, values) if some_refused else values
+        )

@@ -1,0 +1,93 @@
+"""The warnings and refusals of many rows, kept as arrays until someone reads them."""
+
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import numpy as np
+from msgspec import Struct
+
+from radlimits.base.arrays import Indices, Values, any_row
+from radlimits.base.notices import Notice
+from radlimits.equations.frame import Frame
+from radlimits.equations.graph import Node
+from radlimits.model.checks import NO_RESULT, Check
+
+
+class Finding(Struct, frozen=True):
+    """One kind of notice, and the rows that it concerns. `numbers` has an entry for each of these rows."""
+
+    code: str
+    variant: str
+    output: str | None
+    words: tuple[tuple[str, str], ...]
+    rows: Indices
+    numbers: Mapping[str, Values]
+
+    def notice(self, position: int = 0, *, with_rows: bool = False) -> Notice:
+        """Return the notice of one of the rows."""
+        values = {**dict(self.words), **{key: each.item(position) for key, each in self.numbers.items()}}
+        return Notice(self.code, values, self.output, self.variant, self.rows if with_rows else None)
+
+
+class Findings:
+    """Collects what is found in one chunk. A refused row keeps its first cause, and gets no warnings."""
+
+    def __init__(self, rows: slice) -> None:
+        self._start = rows.start
+        self.length: int = rows.stop - rows.start
+        self.refused: Values = np.False_
+        self.found: list[Finding] = []
+
+    def add(
+        self, mask: Values, code: str, variant: str = "", output: str | None = None, **values: Any
+    ) -> None:
+        """Note the rows in which `mask` holds. Each value is text, or numbers for the rows of the chunk."""
+        if not any_row(mask):
+            return
+        mask = mask & ~self.refused
+        rows = np.flatnonzero(np.broadcast_to(mask, self.length))
+        if not len(rows):
+            return
+        if code == NO_RESULT:
+            self.refused = self.refused | mask
+        words = tuple((key, value) for key, value in values.items() if isinstance(value, str))
+        numbers = {
+            k: np.broadcast_to(v, self.length)[rows] for k, v in values.items() if not isinstance(v, str)
+        }
+        self.found.append(Finding(code, variant, output, words, rows + self._start, numbers))
+
+    def refuse(self, mask: Values, variant: str, place: str, **values: Any) -> None:
+        """Give no result for the rows in which `mask` holds."""
+        self.add(mask, NO_RESULT, variant, place=place, **values)
+
+    def check(self, checks: Iterable[Check], frame: Frame) -> None:
+        """Note the rows that fail each of `checks`."""
+        for check in checks:
+            mask = frame[check.condition]
+            if any_row(mask):
+                values = {key: frame[v] if isinstance(v, Node) else v for key, v in check.values.items()}
+                self.add(mask, check.code, check.variant, check.output, **values)
+
+    def spread_out(self, rows: Indices, values: Values, elsewhere: Any) -> Values:
+        """Return an array for the whole chunk that has `values` in `rows`."""
+        whole = np.full(self.length, elsewhere, dtype=object if isinstance(elsewhere, str) else None)
+        whole[rows] = values
+        return whole
+
+
+def merged(findings: Iterable[Finding]) -> list[Finding]:
+    """Return the findings of all chunks, with those of one kind joined."""
+    kinds: dict[object, list[Finding]] = {}
+    for finding in findings:
+        kinds.setdefault((finding.code, finding.variant, finding.output, finding.words), []).append(finding)
+    joined = []
+    for first, *others in kinds.values():
+        if not others:
+            joined.append(first)
+            continue
+        rows, once = np.unique(np.concatenate([each.rows for each in (first, *others)]), return_index=True)
+        numbers = {
+            k: np.concatenate([each.numbers[k] for each in (first, *others)])[once] for k in first.numbers
+        }
+        joined.append(Finding(first.code, first.variant, first.output, first.words, rows, numbers))
+    return joined

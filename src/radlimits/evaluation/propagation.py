@@ -1,0 +1,187 @@
+"""The law of propagation of uncertainty (JCGM 100, 5.2.2). Nothing else adds up variances."""
+
+from collections.abc import Callable, Sequence
+from itertools import chain, combinations
+
+import numpy as np
+from msgspec import Struct
+
+from radlimits.base.arrays import Values, stacked, where
+from radlimits.equations.derivatives import gradient
+from radlimits.equations.functions import (
+    CHOOSE,
+    IS_ZERO,
+    SQRT,
+    SUM_OF_PRODUCTS,
+    SUM_OF_SQUARED_PRODUCTS,
+)
+from radlimits.equations.graph import INPUT, Graph, Node, Operation
+from radlimits.model.block import Covariance
+
+
+class Link(Struct, frozen=True):
+    """A correlation between inputs: `amount` is r for any two of them, or the covariance of the pair."""
+
+    between: tuple[str, ...]
+    amount: Node
+    is_covariance: bool
+
+
+class Propagation:
+    """Builds the nodes of sensitivities and covariances. Inputs are in their declared units."""
+
+    def __init__(
+        self,
+        graph: Graph,
+        is_uncertain: Callable[[str], bool],
+        uncertainty: Callable[[str], Node],
+        links: Callable[[Sequence[str], Sequence[str]], list[Link]],
+    ) -> None:
+        """`links` gives the correlations between an input of one list and another input of the other."""
+        self._graph = graph
+        self._is_uncertain = is_uncertain
+        self._uncertainty = uncertainty
+        self._links = links
+        self._sensitivities: dict[Node, dict[str, Node]] = {}
+
+    def sensitivities(self, quantity: Node) -> dict[str, Node]:
+        """Return the derivative of `quantity` by each uncertain input that it depends on."""
+        if quantity not in self._sensitivities:
+            slopes = gradient(
+                quantity,
+                lambda node: node.operation is INPUT and self._is_uncertain(str(node.label)),
+                lambda node: node.operation is INPUT,
+            )
+            self._sensitivities[quantity] = {str(node.label): slope for node, slope in slopes.items()}
+        return self._sensitivities[quantity]
+
+    def uncertainty(self, quantity: Node) -> Node:
+        """Return the standard uncertainty; NaN if inconsistent correlations make the variance negative."""
+        return SQRT(self.variance(quantity))
+
+    def variance(self, quantity: Node) -> Node:
+        """Return u²."""
+        slopes = self.sensitivities(quantity)
+        independent = self.independent_variance(slopes)
+        linked = self._linked(slopes, slopes)
+        return _WITHOUT_ROUND_OFF(independent, self._dot(slopes, linked)) if linked else independent
+
+    def independent_variance(self, slopes: dict[str, Node]) -> Node:
+        """Return Σ (c·u)² over these sensitivities."""
+        factors = [factor for name, slope in slopes.items() for factor in (slope, self._uncertainty(name))]
+        return SUM_OF_SQUARED_PRODUCTS(*factors) if factors else self._graph.zero
+
+    def covariance(self, first: Node, second: Node) -> Node:
+        """Return the covariance of two quantities."""
+        if first is second:
+            return self.variance(first)
+        slopes = self.sensitivities(first)
+        return self._dot(slopes, self._with_inputs(slopes, self.sensitivities(second)))
+
+    def contributions(self, quantity: Node) -> dict[str, Node]:
+        """Return each input's sensitivity times its covariance with `quantity`. They add up to u²."""
+        slopes = self.sensitivities(quantity)
+        return {name: slopes[name] * each for name, each in self._with_inputs(slopes, slopes).items()}
+
+    def correlation_terms(self, quantity: Node) -> list[tuple[list[str], Node]]:
+        """Return what each correlation adds to u², beside the inputs that it links."""
+        slopes = self.sensitivities(quantity)
+        return [
+            (
+                [name for name in link.between if name in slopes],
+                self._dot(slopes, self._through(link, slopes)),
+            )
+            for link in self._links(list(slopes), list(slopes))
+        ]
+
+    def coefficient(self, link: Link) -> Node:
+        """Return a link's correlation coefficient."""
+        if not link.is_covariance:
+            return link.amount
+        first, second = (self._uncertainty(name) for name in link.between)
+        return CHOOSE(IS_ZERO(link.amount), 0.0, link.amount / (first * second))
+
+    def structured(self, quantities: Sequence[Node], without: Sequence[str] = ()) -> Covariance:
+        """Return the covariance of many quantities, in a form that grows only with their number."""
+        zero, exact = self._graph.zero, set(without)
+        if len(quantities) > 1 and len(set(quantities)) == 1 and not exact:
+            return Covariance(
+                [zero] * len(quantities), [[self.uncertainty(quantities[0])] * len(quantities)], {}
+            )
+        rows = [{n: c for n, c in self.sensitivities(each).items() if n not in exact} for each in quantities]
+        uses: dict[str, int] = {}
+        for name in chain.from_iterable(rows):
+            uses[name] = uses.get(name, 0) + 1
+        links = self._links(list(uses), list(uses))
+        linked = {name for link in links for name in link.between}
+        shared = {n: column for column, n in enumerate(n for n in uses if uses[n] > 1 or n in linked)}
+        return Covariance(
+            [self.independent_variance({n: c for n, c in row.items() if n not in shared}) for row in rows],
+            [[row[n] * self._uncertainty(n) if n in row else zero for row in rows] for n in shared],
+            {
+                pair: self.coefficient(link)
+                for link in links
+                for pair in combinations([shared[name] for name in link.between if name in shared], 2)
+            },
+        )
+
+    def weighted_mean(self, parts: Sequence[Node]) -> Node:
+        """Return the least-squares mean. Its weights count as constants in every derivative."""
+        covariances = [self.covariance(a, b) for row, a in enumerate(parts) for b in parts[: row + 1]]
+        weights = _MEAN_WEIGHTS(*covariances)
+        return self._graph.total(weights[row] * part for row, part in enumerate(parts))
+
+    def _dot(self, left: dict[str, Node], right: dict[str, Node]) -> Node:
+        factors = [factor for name in left if name in right for factor in (left[name], right[name])]
+        return SUM_OF_PRODUCTS(*factors) if factors else self._graph.zero
+
+    def _with_inputs(self, inputs: dict[str, Node], slopes: dict[str, Node]) -> dict[str, Node]:
+        """Return the covariance of each of `inputs` with the quantity that has these `slopes`."""
+        covariances = self._linked(inputs, slopes)
+        for name in inputs:
+            if name in slopes:
+                u = self._uncertainty(name)
+                covariances[name] = slopes[name] * u * u + covariances.get(name, 0.0)
+        return covariances
+
+    def _linked(self, inputs: dict[str, Node], slopes: dict[str, Node]) -> dict[str, Node]:
+        """Return the part of those covariances that comes from correlations."""
+        covariances: dict[str, Node] = {}
+        for link in self._links(list(inputs), list(slopes)):
+            for name, part in self._through(link, slopes).items():
+                covariances[name] = part + covariances.get(name, 0.0)
+        return covariances
+
+    def _through(self, link: Link, slopes: dict[str, Node]) -> dict[str, Node]:
+        if link.is_covariance:
+            pairs = (link.between, link.between[::-1])
+            return {name: link.amount * slopes[other] for name, other in pairs if other in slopes}
+        spreads = {name: slopes[name] * self._uncertainty(name) for name in link.between if name in slopes}
+        total = self._graph.total(spreads.values())
+        return {n: link.amount * self._uncertainty(n) * (total - spreads.get(n, 0.0)) for n in link.between}
+
+
+def _without_round_off(independent: Values, linked: Values) -> Values:
+    total = independent + linked
+    return where(abs(total) <= 1e-15 * independent, 0.0, total)
+
+
+def _mean_weights(*lower_triangle: Values) -> Values:
+    entries = stacked(lower_triangle)
+    size = int(np.sqrt(2 * len(lower_triangle)))
+    rows, columns = np.tril_indices(size)
+    matrix = np.empty((*entries.shape[:-1], size, size))
+    matrix[..., rows, columns] = matrix[..., columns, rows] = entries
+    usable = np.isfinite(entries).all(axis=-1)
+    matrix[~usable] = 0.0
+    # The ridge is below round-off for all but a singular matrix, whose limit it then gives.
+    variances = np.diagonal(matrix, axis1=-2, axis2=-1)
+    largest = variances.max(axis=-1, keepdims=True)
+    ridge = np.where(largest > 0, 1e-14 * variances + 1e-40 * largest, 1.0)
+    matrix += ridge[..., None] * np.eye(size)
+    weights = np.linalg.solve(matrix, np.ones((*matrix.shape[:-1], 1)))[..., 0]
+    return np.where(usable, weights.T / weights.sum(axis=-1), np.nan)
+
+
+_WITHOUT_ROUND_OFF = Operation("variance", _without_round_off)
+_MEAN_WEIGHTS = Operation("weights", _mean_weights)

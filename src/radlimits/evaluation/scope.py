@@ -1,0 +1,234 @@
+"""The nodes of a model's quantities: as measured, or with some of them moved to other values."""
+
+import operator
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+
+from radlimits.base.errors import RadlimitsError
+from radlimits.equations.functions import ABS, FROZEN, FUNCTIONS, IS_ZERO, power
+from radlimits.equations.graph import Graph, Node, named
+from radlimits.equations.syntax import Binary, Call, Name, Number, Unary
+from radlimits.evaluation.propagation import Link, Propagation
+from radlimits.model.block import Block, Covariance
+from radlimits.model.checks import Check
+from radlimits.model.definition import Definition
+from radlimits.model.formula import Formula
+from radlimits.model.inputs import Correlation, Input, Spread
+
+MAX_UNCERTAINTY_NESTING = 30
+
+_OPERATORS: dict[str, Callable[[Node, Node], Node]] = {
+    "+": operator.add,
+    "-": operator.sub,
+    "*": operator.mul,
+    "/": operator.truediv,
+    "^": power,
+}
+_ADDED_COUNTS = {"plus-one": 1.0, "plus-half": 0.5, "as-counted": 0.0}
+
+
+def spread_variable(name: str) -> str:
+    """Return the name of the variable that holds an uncertainty given with each sample."""
+    return f"u({name})"
+
+
+class Scope:
+    """Turns names and formulas into nodes, each once.
+
+    The scope of the measurement has no `parent`. In any other, the `moved` quantities have the given values
+    (inputs in their declared units, others in SI) and uncertainties that follow, or the given `spreads`; a
+    computed one becomes an input. Every other input keeps its measured value and uncertainty.
+    """
+
+    def __init__(
+        self,
+        definition: Definition,
+        parent: "Scope | None" = None,
+        moved: Mapping[str, Node] | None = None,
+        spreads: Mapping[str, Formula | Node] | None = None,
+    ) -> None:
+        self.definition = definition
+        self.graph: Graph = parent.graph if parent else Graph()
+        self.measured: Scope = parent.measured if parent else self
+        self.moved = moved or {}
+        self.spreads = spreads or {}
+        self.propagation = Propagation(self.graph, self.is_uncertain, self.uncertainty, self.links)
+        # Where each node was written, to say where a value stops being finite.
+        self.places: dict[Node, str] = {}
+        self.call_checks: list[Check] = []
+        self._nodes = {name: self.declared(name) * self.scale(name) for name in self.moved}
+        self._formulas: dict[int, tuple[Formula, Node]] = {}
+        self._uncertainties: dict[str, Node] = {}
+        self._estimates: dict[str, Mapping[str, Node]] = {}
+        self._in_progress: list[str] = []
+
+    def with_moved(
+        self, moved: Mapping[str, Node], spreads: Mapping[str, Formula | Node] | None = None
+    ) -> "Scope":
+        """Return the measurement with some quantities moved."""
+        return Scope(self.definition, self, moved, spreads)
+
+    def scale(self, name: str) -> float:
+        """Return what turns `declared(name)` into SI units."""
+        entry = self.definition.inputs.get(name)
+        return entry.scale if entry else 1.0
+
+    def declared(self, name: str) -> Node:
+        """Return an input in its declared unit, as the equations see it."""
+        if name in self.moved:
+            return named(self.moved[name], name)
+        given = self.graph.variable(name)
+        entry = self.definition.inputs[name]
+        if entry.counted and not entry.preset:
+            rule = entry.low_counts or self.definition.settings.low_counts
+            given = given + (IS_ZERO(given) if rule == "zero-to-one" else _ADDED_COUNTS[rule])
+        return named(given, name)
+
+    def node(self, name: str) -> Node:
+        """Return a quantity in SI units."""
+        if name not in self._nodes:
+            definition = self.definition
+            for each in definition.in_order([name], self._nodes) if definition.needs[name] else [name]:
+                if each in definition.inputs:
+                    self._nodes[each] = self.declared(each) * self.scale(each)
+                elif each in definition.equations:
+                    with self._working_on(each):
+                        self._nodes[each] = self.formula(definition.equations[each])
+                else:
+                    self._nodes[each] = self.estimate(definition.block_of[each])[each]
+        return self._nodes[name]
+
+    def formula(self, formula: Formula) -> Node:
+        """Return the value of a formula in SI units."""
+        if id(formula) not in self._formulas:
+            unmoved = self._unmoved(self.definition.used_by([formula]) if self.moved else [])
+            self._formulas[id(formula)] = (
+                formula,
+                self.measured.formula(formula) if unmoved else self._built(formula),
+            )
+        return self._formulas[id(formula)][1]
+
+    def estimate(self, block: Block) -> Mapping[str, Node]:
+        """Return a block's results."""
+        if block.name not in self._estimates:
+            with self._working_on(block.name):
+                unmoved = self._unmoved(self.definition.needs[block.results[0]])
+                self._estimates[block.name] = (
+                    self.measured.estimate(block) if unmoved else block.estimate(self)
+                )
+        return self._estimates[block.name]
+
+    def covariance(self, quantities: Sequence[Node], *, without: Sequence[str] = ()) -> Covariance:
+        """Return the covariance of some quantities."""
+        return self.propagation.structured(quantities, without)
+
+    def is_uncertain(self, name: str) -> bool:
+        """Tell whether an input can have an uncertainty."""
+        entry = self.definition.inputs.get(name)
+        return entry is None or entry.spread is not None or name in self.spreads
+
+    def uncertainty(self, name: str) -> Node:
+        """Return the standard uncertainty of an input, in its declared unit."""
+        if name not in self._uncertainties:
+            with self._working_on(f"u({name})"):
+                self._uncertainties[name] = self._built_uncertainty(name)
+        return self._uncertainties[name]
+
+    def links(self, first: Sequence[str], second: Sequence[str]) -> list[Link]:
+        """Return the correlations that join an input of `first` to another of `second`."""
+        correlations = self.definition.correlations_of
+        if not correlations:
+            return []
+        firsts, seconds = set(first), set(second)
+        links = []
+        for each in {id(c): c for name in first for c in correlations.get(name, ())}.values():
+            one, other = firsts.intersection(each.between), seconds.intersection(each.between)
+            if other and len(one | other) > 1:
+                links.append(self.link(each))
+        return links
+
+    def link(self, correlation: Correlation) -> Link:
+        """Return a correlation in the declared units of its inputs."""
+        amount = correlation.amount
+        if not isinstance(amount, Formula):
+            return Link(correlation.between, self.graph.number(amount), correlation.is_covariance)
+        first, second = (self.scale(name) for name in correlation.between[:2])
+        with self._working_on(correlation.place):
+            node = self.formula(amount) / (first * second if correlation.is_covariance else 1.0)
+        return Link(correlation.between, node, correlation.is_covariance)
+
+    def _unmoved(self, names: Sequence[str]) -> bool:
+        return self.measured is not self and all(self.node(n) is self.measured.node(n) for n in names)
+
+    def _built_uncertainty(self, name: str) -> Node:
+        spread = self.spreads.get(name)
+        if spread is not None:
+            return self.formula(spread) / self.scale(name) if isinstance(spread, Formula) else spread
+        entry = self.definition.inputs.get(name)
+        if entry is None:
+            return self.measured.propagation.uncertainty(self.measured.node(name))
+        if self.measured is not self and name not in self.moved:
+            return self.measured.uncertainty(name)
+        return self._stated(entry, entry.spread) if entry.spread else self.graph.zero
+
+    def _stated(self, entry: Input, spread: Spread) -> Node:
+        if isinstance(spread.amount, Formula):
+            amount, to_declared = self.formula(spread.amount), 1 / entry.scale
+        else:
+            given = spread.amount is None
+            amount = self.graph.operand(
+                self.graph.variable(spread_variable(entry.name)) if given else spread.amount
+            )
+            to_declared = entry.unit_scale / entry.scale
+        if spread.relative:
+            return amount / spread.divisor * ABS(self.declared(entry.name))
+        return amount * to_declared / spread.divisor
+
+    def _built(self, formula: Formula) -> Node:
+        stack: list[Node] = []
+        for step in formula.steps:
+            if isinstance(step, Name):
+                stack.append(self.node(formula.resolve(step.name)))
+            elif isinstance(step, Number):
+                stack.append(self.graph.number(step.value))
+            elif isinstance(step, Unary):
+                stack.append(-stack.pop())
+            else:
+                if isinstance(step, Binary):
+                    right = stack.pop()
+                    stack.append(_OPERATORS[step.operator](stack.pop(), right))
+                else:
+                    count = len(step.arguments)
+                    stack[-count:] = [self._called(step, stack[-count:], formula)]
+                self.places.setdefault(stack[-1], formula.place)
+        return stack[0]
+
+    def _called(self, call: Call, arguments: list[Node], formula: Formula) -> Node:
+        if call.function in FUNCTIONS:
+            return FUNCTIONS[call.function](*arguments)
+        if call.function == "weighted_mean":
+            return self.propagation.weighted_mean(arguments)
+        if call.function == "uval":
+            assert isinstance(call.arguments[0], Name)
+            name = formula.resolve(call.arguments[0].name)
+            scope = self if name in self.moved else self.measured
+            return FROZEN(scope.propagation.uncertainty(scope.node(name)))
+        result, checks = self.definition.block_of[call.function].call(self, call.function, arguments[0])
+        self.call_checks.extend(checks)
+        return result
+
+    @contextmanager
+    def _working_on(self, label: str) -> Iterator[None]:
+        """Find the circles that only uncertainties close, as in x = {u = "uval(y)"} with y = 2*x."""
+        if label in self._in_progress:
+            circle = " -> ".join([*self._in_progress[self._in_progress.index(label) :], label])
+            raise RadlimitsError(f"circular definition: {circle}.")
+        if len(self._in_progress) > MAX_UNCERTAINTY_NESTING:
+            raise RadlimitsError(
+                f"uncertainties depend on each other more than {MAX_UNCERTAINTY_NESTING} deep.", label
+            )
+        self._in_progress.append(label)
+        try:
+            yield
+        finally:
+            self._in_progress.pop()

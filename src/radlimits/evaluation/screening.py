@@ -1,0 +1,171 @@
+"""What is checked in every sample before its result is trusted."""
+
+from collections.abc import Iterator, Sequence
+from functools import partial
+from itertools import combinations
+
+import numpy as np
+
+from radlimits.base.arrays import Values, any_row, stacked
+from radlimits.equations.frame import Frame
+from radlimits.equations.functions import ABS, FROZEN, IS_ZERO
+from radlimits.equations.graph import VARIABLE, Node, Operation, ancestors
+from radlimits.evaluation.findings import Findings
+from radlimits.evaluation.scope import Scope
+from radlimits.model.checks import NO_RESULT, Check, refusal
+from radlimits.model.inputs import Correlation, Input
+
+# Round-off, and coefficients typed with few digits, leave a singular matrix this far from valid.
+_CORRELATION_TOLERANCE = 1e-9
+_NEVER_FAILING = frozenset({"+", "-", "*", "negate", "abs", "input", "variable", "constant"})
+
+
+class Screening:
+    """The checks of one model. `results` are the nodes of its outputs' values and variances."""
+
+    def __init__(self, scope: Scope, results: Sequence[Node]) -> None:
+        self._scope = scope
+        definition = scope.definition
+        used = [node for node in ancestors(results) if node.operation is VARIABLE]
+        names = {node.label for node in used}
+        checks = [check for entry in definition.inputs.values() for check in _input_checks(scope, entry)]
+        checks += _correlation_checks(scope)
+        blocks = [block for block in definition.blocks if not names.isdisjoint(block.inputs)]
+        later = [*(check for block in blocks for check in block.checks(scope)), *scope.call_checks]
+        self._value_refusals = [c for c in checks if c.code == NO_RESULT and c.variant in _OF_VALUES]
+        self._refusals = [c for c in (*checks, *later) if c.code == NO_RESULT and c.variant not in _OF_VALUES]
+        self._warnings = [check for check in (*checks, *later) if check.code != NO_RESULT]
+
+        watched = ancestors([*results, *(check.condition for check in self._refusals)])
+        self._given = [node for node in watched if node.operation is VARIABLE]
+        self._written = [node for node in watched if node in scope.places]
+        # Sums and products hand on what is not finite, so it is enough to look at the rest and the results.
+        self._fallible = [node for node in self._written if node.operation.name not in _NEVER_FAILING]
+        self._fallible += results
+
+    def refuse(self, frame: Frame, findings: Findings) -> None:
+        """Refuse the rows whose inputs are impossible, or whose equations have no value."""
+        for node in self._given:
+            findings.refuse(~np.isfinite(frame[node]), "no-number", self._place(str(node.label)))
+        findings.check(self._value_refusals, frame)
+        suspect = any_row(~np.isfinite(sum(frame.values(self._fallible))))
+        if suspect:
+            self._blame_equations(frame, findings, only_from_finite=True)
+        findings.check(self._refusals, frame)
+        if suspect:
+            self._blame_equations(frame, findings, only_from_finite=False)
+
+    def warn(self, frame: Frame, findings: Findings) -> None:
+        """Note the warnings of the inputs and blocks."""
+        findings.check(self._warnings, frame)
+
+    def _place(self, name: str) -> str:
+        entry = self._scope.definition.inputs.get(name)
+        return entry.place if entry else name
+
+    def _blame_equations(self, frame: Frame, findings: Findings, *, only_from_finite: bool) -> None:
+        """A value that fails only since a fit did is passed over at first, so that the fit can say why."""
+        for node in self._written:
+            failed = ~np.isfinite(frame[node])
+            if not any_row(failed):
+                continue
+            arguments = frame.values(node.arguments)
+            if only_from_finite:
+                for argument in arguments:
+                    if isinstance(argument, np.ndarray | np.generic):
+                        failed = failed & np.isfinite(argument)
+            place, operation = self._scope.places[node], node.operation.name
+            if operation == "/":
+                findings.refuse(failed & (arguments[1] == 0), "division-by-zero", place)
+            elif operation == "^" and len(arguments) == 2:
+                findings.refuse(
+                    failed & (arguments[0] <= 0), "power", place, base=arguments[0], exponent=arguments[1]
+                )
+            elif operation in ("sqrt", "log", "log10", "log2", "log1p", "asin", "acos"):
+                findings.refuse(failed, "domain", place, function=operation, argument=arguments[0])
+            findings.refuse(failed, "overflow", place)
+
+
+_OF_VALUES = frozenset({"negative-counts", "time", "preset", "support"})
+
+
+def _input_checks(scope: Scope, entry: Input) -> Iterator[Check]:
+    graph, place = scope.graph, entry.place
+    given = graph.variable(entry.name)
+    if entry.counted or (entry.series and entry.series.influences):
+        yield refusal(given < 0, "negative-counts", place, value=given)
+    if entry.preset:
+        yield refusal(IS_ZERO(given), "preset", place)
+    if entry.time:
+        time = scope.node(entry.time) / scope.scale(entry.time)
+        yield refusal(~(time > 0), "time", entry.time, counts=entry.name, value=time)
+    if entry.range:
+        yield range_check(given, entry.name, entry.range)
+    if entry.binomial:
+        probability = scope.formula(entry.binomial.probability)
+        yield refusal((probability < 0) | (probability > 1), "probability", place, value=probability)
+    if entry.spread is None or (entry.counted and entry.is_poisson):
+        return
+    u = scope.uncertainty(entry.name)
+    if not isinstance(entry.spread.amount, float):
+        yield refusal(u < 0, "negative-uncertainty", place, value=u)
+    if entry.distribution in ("log-normal", "gamma"):
+        yield refusal(~(given > 0), "support", place, distribution=entry.distribution, value=given)
+    if entry.distribution == "beta":
+        lower, upper = entry.bounds
+        room = (given - lower) * (upper - given)
+        yield refusal(~(room > u * u), "beta", place, value=given, u=u, lower=lower, upper=upper)
+
+
+def range_check(value: Node, name: str, bounds: tuple[float, float], output: str | None = None) -> Check:
+    """Return the check that a quantity lies in its `range`."""
+    lower, upper = bounds
+    values = {"name": name, "value": value, "lower": lower, "upper": upper}
+    return Check((value < lower) | (value > upper), "out-of-range", "", values, output)
+
+
+def correlated_groups(correlations: Sequence[Correlation]) -> list[list[Correlation]]:
+    """Return the correlations in groups that have no input in common."""
+    group_of: dict[str, list[Correlation]] = {}
+    for correlation in correlations:
+        touched = {id(group_of[name]): group_of[name] for name in correlation.between if name in group_of}
+        group, *smaller = sorted(touched.values(), key=len, reverse=True) or [[]]
+        added = [correlation, *(each for other in smaller for each in other)]
+        group += added
+        group_of.update({name: group for each in added for name in each.between})
+    return list({id(group): group for group in group_of.values()}.values())
+
+
+def correlation_matrix(group: Sequence[Correlation], *coefficients: Values) -> Values:
+    """Return the matrix of a group, with its inputs in the order of `members`."""
+    position = {name: index for index, name in enumerate(members(group))}
+    entries = stacked(coefficients)
+    matrix = np.zeros((*entries.shape[:-1], len(position), len(position))) + np.eye(len(position))
+    for column, correlation in enumerate(group):
+        for first, second in combinations([position[name] for name in correlation.between], 2):
+            matrix[..., first, second] = matrix[..., second, first] = entries[..., column]
+    return matrix
+
+
+def members(group: Sequence[Correlation]) -> list[str]:
+    """Return the inputs that a group of correlations names."""
+    return list(dict.fromkeys(name for correlation in group for name in correlation.between))
+
+
+def _lowest_eigenvalue(group: Sequence[Correlation], *coefficients: Values) -> Values:
+    if len(group) == 1:
+        return 1 + (len(group[0].between) - 1) * np.minimum(coefficients[0], 0)
+    return np.linalg.eigvalsh(correlation_matrix(group, *map(np.nan_to_num, coefficients)))[..., 0][()]
+
+
+def _correlation_checks(scope: Scope) -> Iterator[Check]:
+    for group in correlated_groups(scope.definition.correlations):
+        coefficients = [FROZEN(scope.propagation.coefficient(scope.link(each))) for each in group]
+        for correlation, r in zip(group, coefficients, strict=True):
+            variant = "covariance" if correlation.is_covariance else "correlation"
+            names = " and ".join(correlation.between[:2])
+            yield refusal(ABS(r) > 1 + _CORRELATION_TOLERANCE, variant, correlation.place, names=names, r=r)
+        if len(names_linked := members(group)) > 2:
+            lowest = Operation("eigenvalue", partial(_lowest_eigenvalue, group))(*coefficients)
+            names = ", ".join(names_linked[:12]) + ", ..." * (len(names_linked) > 12)
+            yield refusal(lowest < -_CORRELATION_TOLERANCE, "not-semi-definite", "correlations", names=names)

@@ -1,0 +1,164 @@
+"""The measurement as it would be expected, if an output had some other true value (ISO 11929:2010, 5.3.1)."""
+
+from collections.abc import Mapping
+
+from radlimits.base.errors import RadlimitsError
+from radlimits.base.notices import Notice
+from radlimits.equations.derivatives import gradient
+from radlimits.equations.functions import AT_LEAST, CHOOSE, SQRT
+from radlimits.equations.graph import Node
+from radlimits.equations.syntax import Binary, Name
+from radlimits.evaluation.scope import Scope
+from radlimits.model.formula import Formula
+from radlimits.model.inputs import Input
+from radlimits.model.outputs import Output
+
+
+class Variation:
+    """The nodes with which the limits of one output are found.
+
+    Each gross quantity has a knob, a variable that sets it. `value` is the output that the knobs give, and
+    `expected` the scope of the data that would then be measured.
+    """
+
+    def __init__(self, measured: Scope, output: Output, gross: tuple[str, ...]) -> None:
+        self.output = output
+        self.gross = gross
+        self._measured = measured
+        graph = measured.graph
+        self.knobs = [graph.variable(f"knob({name})") for name in gross]
+        self.starts: list[Node] = []
+        self.interpolates = output.interpolate
+        self._moved: dict[str, Node] = {}
+        for name, knob in zip(gross, self.knobs, strict=True):
+            self.starts.append(self._attach(name, knob))
+        spreads: dict[str, Formula | Node] = dict(zip(gross, output.gross_u, strict=False))
+        spreads.update(self._spread_at_zero())
+
+        truth = measured.with_moved(self._moved, spreads)
+        self.value = truth.node(output.name) / output.scale
+        self.slopes = self._slopes(self.value)
+        nets = [truth.node(name) for name in output.net or gross] if len(gross) > 1 else self.knobs
+        net_slopes = [self._slopes(net) for net in nets]
+        self.nets = nets
+        self.net_slopes = [slopes[position] for position, slopes in enumerate(net_slopes)]
+        self.shares = self._shares() if len(gross) > 1 else [graph.one]
+        varying = graph.dependents(frozenset(self.knobs))
+        coupled = any(sum(slope is not graph.zero for slope in slopes) > 1 for slopes in net_slopes)
+        self.is_linear = not coupled and varying.isdisjoint([*self.slopes, *self.net_slopes])
+
+        self.expected = self._with_expected_observations(truth, spreads)
+        self.result = self.expected.node(output.name) / output.scale
+        self.variance = self.expected.propagation.variance(self.result)
+        inputs = measured.definition.inputs
+        self.counts = [name for name in self.expected.moved if name in inputs and inputs[name].count_like]
+
+    def notices(self) -> list[Notice]:
+        """Return the warnings that the choice of the gross quantity deserves in every sample."""
+        definition, name = self._measured.definition, self.output.name
+        notices = []
+        kept = self.expected.propagation.sensitivities(self.result)
+        for gross in self.gross:
+            values = {"gross": gross}
+            if gross in definition.equations:
+                operands = self._measured.propagation.sensitivities(self._measured.node(gross))
+                linked = self._measured.links(list(operands), [each for each in kept if each != gross])
+                if linked or not operands.keys().isdisjoint(kept):
+                    notices.append(Notice("lost-covariance", values, name))
+            elif gross in definition.inputs and not self.interpolates and not definition.inputs[gross].preset:
+                varying = self._measured.graph.dependents(frozenset(self.knobs))
+                if self.expected.uncertainty(gross) not in varying:
+                    notices.append(Notice("constant-uncertainty", values, name))
+        return notices
+
+    def _attach(self, name: str, knob: Node) -> Node:
+        """Let `knob` move the quantity `name`, and return the knob's measured position."""
+        measured, definition = self._measured, self._measured.definition
+        entry = definition.inputs.get(name)
+        if entry and entry.preset and entry.time:
+            # The rate, since a blank without background would need an infinite time.
+            self._moved[entry.time] = measured.declared(name) / knob
+            return measured.declared(name) / measured.declared(entry.time)
+        self._moved[name] = knob
+        if entry:
+            return measured.declared(name)
+        if name in definition.equations:
+            self._moved.update(self._behind_rate(definition.equations[name], knob))
+        else:
+            for other in definition.block_of[name].results:
+                self._moved.setdefault(other, AT_LEAST(measured.node(other), 0.0))
+        return measured.node(name)
+
+    def _behind_rate(self, equation: Formula, rate: Node) -> Mapping[str, Node]:
+        """Return the count that goes with an assumed count / time, or the time if the count is preset."""
+        measured, inputs = self._measured, self._measured.definition.inputs
+        match equation.expression:
+            case Binary("/", Name(count), Name(time)) if count in inputs:
+                if inputs[count].preset and inputs[count].time == time:
+                    return {time: measured.node(count) / rate / measured.scale(time)}
+                return {count: rate * measured.node(time) / measured.scale(count)}
+        return {}
+
+    def _spread_at_zero(self) -> Mapping[str, Node]:
+        """Return the uncertainty that a repeated gross count has at zero, if another input gives it."""
+        measured, output = self._measured, self.output
+        inputs = measured.definition.inputs
+        gross = inputs.get(self.gross[0])
+        unknown = [n for n in self.gross if n in inputs and _has_unknown_influences(inputs[n])]
+        if output.gross_u or not (output.interpolate_from or unknown):
+            return {}
+        if gross is None or len(self.gross) > 1:
+            cause = "only one input can be the gross quantity of an interpolation."
+            raise RadlimitsError(cause, f"{output.place}.gross")
+        blank = inputs[output.interpolate_from or self._only_blank_series(gross)]
+        self.interpolates = True
+        # The scatter is that of the rates (ISO 11929-1:2019, A.2).
+        ratio = measured.graph.number(blank.scale / gross.scale)
+        if gross.time and blank.time:
+            ratio = ratio * measured.node(gross.time) / measured.node(blank.time)
+        if gross.series is None or blank.series is None or blank.series.influences in ("none", "known"):
+            return {gross.name: ratio * measured.uncertainty(blank.name)}
+        of_scatter, of_mean = gross.series.variance_terms()
+        return {gross.name: SQRT(of_scatter * blank.series.scatter * ratio * ratio + of_mean * self.knobs[0])}
+
+    def _only_blank_series(self, gross: Input) -> str:
+        definition = self._measured.definition
+        below = [definition.inputs.get(name) for name in definition.in_order([self.output.name])]
+        series = [each.name for each in below if each and each is not gross and _has_unknown_influences(each)]
+        if len(series) != 1:
+            raise RadlimitsError(
+                f"{gross.name} has unknown influences, so the limits interpolate from the scatter of a blank. "
+                'Name that series with interpolate_from = "...".',
+                self.output.place,
+            )
+        return series[0]
+
+    def _slopes(self, quantity: Node) -> list[Node]:
+        slopes = gradient(quantity, set(self.knobs).__contains__)
+        return [slopes.get(knob, quantity.graph.zero) for knob in self.knobs]
+
+    def _shares(self) -> list[Node]:
+        measured, shares = self._measured, self.output.shares
+        if not isinstance(shares, str):
+            return [measured.formula(share) for share in shares]
+        nets = [AT_LEAST(measured.node(name), 0.0) for name in self.output.net or self.gross]
+        some_positive = measured.graph.total(nets) > 0
+        return [CHOOSE(some_positive, net, 1.0) for net in nets]
+
+    def _with_expected_observations(self, truth: Scope, spreads: Mapping[str, Formula | Node]) -> Scope:
+        definition = truth.definition
+        assumed = {name: node for name, node in self._moved.items() if name in definition.block_of}
+        if not assumed:
+            return truth
+        moved = {name: node for name, node in self._moved.items() if name not in assumed}
+        for block in definition.blocks:
+            if block.results[0] in assumed:
+                if not block.has_counts:
+                    cause = f"{block.name} holds no counts, so its results cannot be a gross quantity."
+                    raise RadlimitsError(cause, f"{self.output.place}.gross")
+                moved.update({n: value / truth.scale(n) for n, value in block.expect(truth, assumed).items()})
+        return self._measured.with_moved(moved, spreads)
+
+
+def _has_unknown_influences(entry: Input) -> bool:
+    return entry.series is not None and entry.series.influences == "unknown"

@@ -1,0 +1,162 @@
+"""From a document, which is what TOML reads from a model file, to the definition of a model."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from datetime import date, time
+from typing import Any
+
+from radlimits.base.errors import RadlimitsError, located
+from radlimits.base.notices import Notice
+from radlimits.equations.parser import is_name, parse_equations
+from radlimits.equations.syntax import Number
+from radlimits.formats.model_file.inputs import InputReader, read_range, read_unit
+from radlimits.formats.model_file.schema import (
+    FORMAT,
+    CorrelationTable,
+    DocumentTable,
+    OutputTable,
+    given_keys,
+    read_table,
+)
+from radlimits.formats.model_file.settings import read_settings
+from radlimits.model.definition import Definition
+from radlimits.model.formula import Formula
+from radlimits.model.inputs import Correlation
+from radlimits.model.outputs import Conformity, Output, Reporting
+from radlimits.model.validation import validated
+
+
+def read_document(document: Mapping[str, Any], notices: Sequence[Notice] = ()) -> Definition:
+    """Return the checked model of a document that has been through `plain`."""
+    _check_format(document.get("format"))
+    top = read_table(document, DocumentTable, "")
+    reader = InputReader(read_settings(top.settings))
+    for name, raw in top.inputs.items():
+        if not is_name(name):
+            cause = "a name is letters, digits and _, and does not start with a digit."
+            raise RadlimitsError(cause, f"inputs.{name}")
+        reader.add(name, raw, f"inputs.{name}")
+    if not top.outputs:
+        raise RadlimitsError("the model has no output. Add a table such as [outputs.c] for each result.")
+    reporting = read_table(top.report, Reporting, "report")
+    if reporting.k <= 0:
+        raise RadlimitsError("the coverage factor must be above zero.", "report.k")
+    definition = Definition(
+        title=top.title,
+        equations=_equations(top.equations),
+        inputs=reader.finish(),
+        outputs={name: _output(name, raw, reader) for name, raw in top.outputs.items()},
+        correlations=[_correlation(raw, f"correlations[{n}]") for n, raw in enumerate(top.correlations, 1)],
+        settings=reader.settings,
+        reporting=reporting,
+        sample={key: sample_text(value, key) for key, value in top.sample.items()},
+        notices=(*notices, *reader.notices),
+    )
+    return validated(_with_pi(definition))
+
+
+def sample_text(value: object, key: str) -> str:
+    """Return an entry of `[sample]` as text."""
+    if isinstance(value, list | dict):
+        raise RadlimitsError("text, a number or a date is expected.", f"sample.{key}")
+    return value.isoformat() if isinstance(value, date | time) else str(value)
+
+
+def _check_format(version: object) -> None:
+    if version is None:
+        raise RadlimitsError(f'the line "format = {FORMAT}" is missing from the top of the model.')
+    if isinstance(version, int) and version > FORMAT:
+        raise RadlimitsError(
+            f"the model has format {version}, which needs a newer radlimits; this reads {FORMAT}."
+        )
+    if version != FORMAT:
+        raise RadlimitsError(f"unknown format {version!r:.40}; write format = {FORMAT}.", "format")
+
+
+def _equations(text: str) -> dict[str, Formula]:
+    with located("equations"):
+        parsed = parse_equations(text)
+    lines: dict[str, int] = {}
+    for equation in parsed:
+        if equation.name in lines:
+            cause = f"{equation.name} is defined twice, in lines {lines[equation.name]} and {equation.line}."
+            raise RadlimitsError(cause, "equations")
+        lines[equation.name] = equation.line
+    return {each.name: Formula.of(each.expression, f"equation for {each.name}") for each in parsed}
+
+
+def _with_pi(definition: Definition) -> Definition:
+    """Define π where the model uses it and has no quantity of that name."""
+    typed = {name for formula in definition.formulas() for name in formula.names}
+    missing = {"pi", "π"} & typed - {*definition.equations, *definition.inputs}
+    constants = {name: Formula.of(Number(math.pi), name) for name in sorted(missing)}
+    return replace(definition, equations={**definition.equations, **constants})
+
+
+def _number_or_formula(amount: float | str, place: str) -> float | Formula:
+    return Formula.parse(amount, place) if isinstance(amount, str) else amount
+
+
+def _texts(texts: str | list[str]) -> tuple[str, ...]:
+    return (texts,) if isinstance(texts, str) else tuple(texts)
+
+
+def _output(name: str, raw: object, reader: InputReader) -> Output:
+    place = f"outputs.{name}"
+    table = read_table(raw, OutputTable, place)
+    scale, dimension = read_unit(table.unit, reader.settings, place)
+    for key in given_keys(table, "gross", "uncertainty_at_zero", "guideline"):
+        if not table.limits and getattr(table, key) != []:
+            raise RadlimitsError(f"limits = false does not go with {key}.", place)
+    if table.guideline is not None and table.guideline <= 0:
+        raise RadlimitsError("a guideline value must be above zero.", f"{place}.guideline")
+    at_zero = table.uncertainty_at_zero
+    if at_zero is not None and (table.gross or table.interpolate_from):
+        raise RadlimitsError(
+            "uncertainty_at_zero stands in place of a gross quantity; give one of them.", place
+        )
+    if isinstance(at_zero, float) and at_zero < 0:
+        raise RadlimitsError("an uncertainty cannot be negative.", f"{place}.uncertainty_at_zero")
+    shares = table.shares
+    if isinstance(shares, list) and any(isinstance(share, float) and share < 0 for share in shares):
+        raise RadlimitsError("a share cannot be negative.", f"{place}.shares")
+    return Output(
+        name=name,
+        unit=table.unit,
+        scale=scale,
+        dimension=dimension,
+        label=table.label,
+        description=table.description,
+        non_negative=table.limits,
+        gross=None if table.gross is None else _texts(table.gross),
+        gross_u=tuple(Formula.parse(text, f"{place}.gross_u") for text in _texts(table.gross_u)),
+        net=_texts(table.net),
+        shares=shares if shares == "measured" else tuple(Formula.parse(s, f"{place}.shares") for s in shares),
+        interpolate=table.interpolate,
+        interpolate_from=table.interpolate_from,
+        uncertainty_at_zero=None if at_zero is None else _number_or_formula(at_zero, place),
+        guideline=table.guideline,
+        conformity=None if table.conformity is None else _conformity(table.conformity, f"{place}.conformity"),
+        range=read_range(table.range, f"{place}.range"),
+    )
+
+
+def _conformity(raw: object, place: str) -> Conformity:
+    conformity = read_table(raw, Conformity, place)
+    if conformity.upper is None and conformity.lower is None:
+        raise RadlimitsError("give the limit to keep: upper, lower or both.", place)
+    if conformity.upper is not None and conformity.lower is not None:
+        read_range((conformity.lower, conformity.upper), place)
+    return conformity
+
+
+def _correlation(raw: object, place: str) -> Correlation:
+    table = read_table(raw, CorrelationTable, place)
+    amount = table.covariance if table.r is None else table.r
+    if amount is None or len(given_keys(table, "r", "covariance")) > 1:
+        raise RadlimitsError("give either r or covariance.", place)
+    count = len(table.between)
+    if len(set(table.between)) < count or count < 2 or (count > 2 and table.r is None):
+        raise RadlimitsError("between names two different inputs, or with r two or more.", place)
+    return Correlation(tuple(table.between), _number_or_formula(amount, place), table.r is None, place)

@@ -1,0 +1,199 @@
+"""The keys of a model file, and the reading of one table against them."""
+
+import math
+import re
+from collections.abc import Mapping
+from datetime import date, time
+from functools import cache
+from typing import Any, Literal, TypeVar, get_args, get_origin
+
+import msgspec
+import numpy as np
+from msgspec import Struct
+
+from radlimits.base.errors import RadlimitsError, suggestion
+from radlimits.model.inputs import Influences, LowCounts
+from radlimits.model.outputs import Rule
+
+FORMAT = 1
+MAX_DEPTH = 20
+
+
+class Table(Struct, kw_only=True, forbid_unknown_fields=True):
+    """A table of a model file."""
+
+
+class DocumentTable(Table, kw_only=True):
+    """The top of the file."""
+
+    format: int
+    title: str = ""
+    description: str = ""
+    equations: str = ""
+    descriptions: dict[str, str] = {}
+    outputs: dict[str, Any] = {}
+    inputs: dict[str, Any] = {}
+    correlations: list[Any] = []
+    settings: dict[str, Any] = {}
+    report: dict[str, Any] = {}
+    sample: dict[str, Any] = {}
+
+
+class BinomialTable(Table, kw_only=True):
+    """`inputs.NAME.binomial`."""
+
+    probability: float | str
+    background: float | str
+
+
+class InputTable(Table, kw_only=True):
+    """`inputs.NAME`."""
+
+    value: Any = None
+    counts: float | None = None
+    repeats: list[float] | None = None
+    rate: float | None = None
+
+    u: float | str | None = None
+    u_rel: float | str | None = None
+    U: float | str | None = None
+    U_rel: float | str | None = None
+    k: float | None = None
+    half_width: float | str | None = None
+    half_width_rel: float | str | None = None
+    distribution: str | None = None
+    dof: float | None = None
+    bounds: tuple[float, float] | None = None
+
+    time: str | None = None
+    preset: Literal["time", "counts"] | None = None
+    low_counts: LowCounts | None = None
+    binomial: Any = None
+    time_constant: float | str | None = None
+    influences: Influences | None = None
+    theta: float | str | None = None
+    variance: Literal["classical", "bayesian"] | None = None
+
+    unit: str = ""
+    per_sample: bool = False
+    range: tuple[float, float] | None = None
+    description: str = ""
+    source: str = ""
+
+
+class OutputTable(Table, kw_only=True):
+    """`outputs.NAME`."""
+
+    unit: str = ""
+    label: str = ""
+    description: str = ""
+    limits: bool = True
+    gross: str | list[str] | None = None
+    gross_u: str | list[str] = []
+    net: str | list[str] = []
+    shares: Literal["measured"] | list[float | str] = []
+    interpolate: bool = False
+    interpolate_from: str | None = None
+    uncertainty_at_zero: float | str | None = None
+    guideline: float | None = None
+    conformity: Any = None
+    range: tuple[float, float] | None = None
+
+
+class CorrelationTable(Table, kw_only=True):
+    """`[[correlations]]`."""
+
+    between: list[str]
+    r: float | str | None = None
+    covariance: float | str | None = None
+    description: str = ""
+
+
+class SettingsTable(Table, kw_only=True):
+    """`[settings]`. These defaults belong to format 1 and never change."""
+
+    alpha: float | None = None
+    beta: float | None = None
+    k_alpha: float | None = None
+    k_beta: float | None = None
+    gamma: float = 0.05
+    rule: Rule = "iso"
+    low_counts: LowCounts = "zero-to-one"
+    units: Literal["convert", "labels"] = "convert"
+    time_zone: str | None = None
+
+
+_Table = TypeVar("_Table", bound=Struct)
+_TYPE_WORDS = {
+    "float": "a number",
+    "int": "a whole number",
+    "str": "text in quotes",
+    "bool": "true or false",
+    "array": "a list",
+    "object": "a table",
+    "datetime": "a date",
+}
+
+
+def read_table(raw: object, table: type[_Table], place: str) -> _Table:
+    """Return `raw` as a `table`, or say which key is wrong and why."""
+    try:
+        return msgspec.convert(raw, table)
+    except msgspec.ValidationError as error:
+        problem = str(error)
+    if not isinstance(raw, dict):
+        raise RadlimitsError(f"a table is expected here, not {raw!r:.60}.", place)
+    fields = _field_types(table)
+    for key in raw:
+        if key not in fields:
+            hint = suggestion(key, fields) or f" The keys here are: {', '.join(fields)}."
+            raise RadlimitsError(f'unknown key "{key}".{hint}', place)
+    if missing := re.match(r"Object missing required field `(\w+)`$", problem):
+        raise RadlimitsError(f'the key "{missing[1]}" is missing.{_choices(fields[missing[1]])}', place)
+    problem, _, path = problem.partition(" - at `$.")
+    key = re.split(r"[\[`.]", path)[0]
+    if choices := _choices(fields.get(key)):
+        problem = f"{raw[key]!r:.60} is not allowed.{choices}"
+    else:
+        problem = re.sub(r"`([^`]*)`", _in_words, problem).replace("Expected", "expected") + "."
+    raise RadlimitsError(problem, ".".join(filter(None, (place, key))))
+
+
+def given_keys(table: Struct, *keys: str) -> list[str]:
+    """Return those of `keys` that the table sets."""
+    return [key for key in keys if getattr(table, key) is not None]
+
+
+def plain(value: object, place: str = "", depth: int = 0) -> Any:
+    """Return a copy of a document in TOML's types, in which every number is finite."""
+    if isinstance(value, str | bool | date | time):
+        return value
+    if isinstance(value, int | float):
+        if not abs(value) < 1e300 and not (math.inf == abs(value) and place.endswith(".range")):
+            raise RadlimitsError("a finite number below 1e300 is expected.", place)
+        return float(value) if isinstance(value, float) else value
+    if depth > MAX_DEPTH:
+        raise RadlimitsError(f"this is nested more than {MAX_DEPTH} deep.", place)
+    if isinstance(value, Mapping):
+        prefix = f"{place}." if place else ""
+        return {str(key): plain(entry, f"{prefix}{key}", depth + 1) for key, entry in value.items()}
+    if isinstance(value, np.ndarray | np.generic):
+        return plain(value.tolist(), place, depth + 1)
+    if isinstance(value, list | tuple):
+        return [plain(entry, place, depth + 1) for entry in value]
+    raise RadlimitsError(f"a model cannot hold {value!r:.60}.", place)
+
+
+@cache
+def _field_types(table: type[Struct]) -> dict[str, Any]:
+    return {field.encode_name: field.type for field in msgspec.structs.fields(table)}
+
+
+def _choices(annotation: Any) -> str:
+    members = [annotation] if get_origin(annotation) is Literal else get_args(annotation)
+    words = [f'"{word}"' for each in members if get_origin(each) is Literal for word in get_args(each)]
+    return f" Choose from {', '.join(words)}." if words else ""
+
+
+def _in_words(types: re.Match[str]) -> str:
+    return " or ".join(_TYPE_WORDS.get(name, name) for name in types[1].split(" | ") if name != "null")

@@ -1,0 +1,135 @@
+"""The check of a model's units."""
+
+from msgspec.structs import replace
+
+from radlimits.base.errors import RadlimitsError, located
+from radlimits.base.notices import Notice
+from radlimits.base.units import DIMENSIONLESS
+from radlimits.equations.functions import PURE_FUNCTIONS
+from radlimits.equations.syntax import Binary, Call, Name, Number, Unary, operands
+from radlimits.model import kinds
+from radlimits.model.definition import Definition
+from radlimits.model.formula import Formula
+from radlimits.model.inputs import Input
+from radlimits.model.kinds import PURE, Kind
+from radlimits.model.outputs import Output
+
+_LABELS_HINT = 'Give the inputs their units, or write units = "labels" in [settings].'
+
+
+def check_units(definition: Definition) -> list[Notice]:
+    """Refuse units that do not fit, and warn of literals that may convert a unit for a second time."""
+    if definition.settings.units == "labels":
+        return []
+    checker = _Checker(definition)
+    for entry in definition.inputs.values():
+        checker.check_input(entry)
+    for output in definition.outputs.values():
+        checker.check_output(output)
+    for correlation in definition.correlations:
+        if isinstance(correlation.amount, Formula):
+            first, second = (checker.of_spread(name) for name in correlation.between[:2])
+            target = kinds.combined("*", first, second) if correlation.is_covariance else PURE
+            checker.require(correlation.amount, target, "this formula")
+    return [
+        Notice("double-conversion", {"place": place, "literal": value})
+        for place, value in sorted(checker.doubts)
+    ]
+
+
+class _Checker:
+    def __init__(self, definition: Definition) -> None:
+        self.definition = definition
+        self.doubts: set[tuple[str, float]] = set()
+        self.kinds = {
+            name: Kind(entry.dimension, entry.scale, entry.date is not None)
+            for name, entry in definition.inputs.items()
+        }
+        for name in definition.in_order(definition.needs, self.kinds):
+            if name in definition.equations:
+                self.kinds[name] = self.of(definition.equations[name])
+            elif name not in self.kinds:
+                block = definition.block_of[name]
+                with located(block.place):
+                    for result, kind in block.kinds(self.of).items():
+                        self.kinds[result] = self.noted(kind)
+
+    def noted(self, kind: Kind) -> Kind:
+        self.doubts |= kind.doubts
+        return replace(kind, factors=kind.factors - kind.doubts, doubts=frozenset()) if kind.doubts else kind
+
+    def of(self, formula: Formula) -> Kind:
+        stack: list[Kind] = []
+        with located(formula.place):
+            for step in formula.steps:
+                if isinstance(step, Name):
+                    stack.append(self.kinds[formula.resolve(step.name)])
+                elif isinstance(step, Number):
+                    stack.append(kinds.literal(step.value, formula.place))
+                elif isinstance(step, Binary):
+                    right = stack.pop()
+                    stack.append(kinds.combined(step.operator, stack.pop(), right))
+                elif isinstance(step, Unary):
+                    stack.append(kinds.combined("*", Kind(constant=-1.0), stack.pop()))
+                else:
+                    count = len(operands(step))
+                    stack[-count:] = [self.of_call(step, stack[-count:])]
+        return self.noted(stack[0])
+
+    def of_call(self, call: Call, arguments: list[Kind]) -> Kind:
+        function, first = call.function, arguments[0]
+        if function in self.definition.block_of:
+            return self.definition.block_of[function].call_kind(function, first, self.of)
+        if function in PURE_FUNCTIONS:
+            return kinds.merged(PURE, [kinds.fitted(first, PURE, f"the argument of {function}()")])
+        if function == "uval":
+            return Kind(first.dimension, first.scale)
+        if function == "sqrt":
+            return kinds.combined("^", first, Kind(constant=0.5))
+        if function == "abs":
+            return kinds.combined("*", PURE, first)
+        if function == "fd":
+            exponents = [
+                kinds.combined("*", time, arguments[2]) for time in arguments[:2] if time.constant != 0
+            ]
+            what = "each time in fd(), times the decay constant,"
+            return kinds.merged(PURE, [kinds.fitted(exponent, PURE, what) for exponent in exponents])
+        return kinds.alike(arguments, "compare")
+
+    def of_spread(self, name: str) -> Kind:
+        return Kind(self.kinds[name].dimension, self.kinds[name].scale)
+
+    def require(self, formula: Formula, target: Kind, what: str) -> None:
+        kind = self.of(formula)
+        with located(formula.place):
+            self.noted(kinds.fitted(kind, target, what))
+
+    def check_input(self, entry: Input) -> None:
+        if entry.binomial:
+            self.require(entry.binomial.probability, PURE, "a probability")
+            self.require(entry.binomial.background, PURE, "a number of counts")
+        if entry.spread and isinstance(entry.spread.amount, Formula):
+            target = PURE if entry.spread.relative else Kind(entry.dimension, entry.unit_scale)
+            self.require(entry.spread.amount, target, f"the uncertainty of {entry.name}")
+
+    def check_output(self, output: Output) -> None:
+        kind = self.kinds[output.name]
+        if kind.date:
+            raise RadlimitsError("an output cannot be a date; subtract another date from it.", output.place)
+        if kind.dimension != output.dimension:
+            cause = f'the unit "{output.unit}" does not fit: {output.name} comes out as {kind}.'
+            if not output.unit:
+                cause = f'{output.name} comes out as {kind}, so it must state its unit: add unit = "...".'
+            hint = f" {_LABELS_HINT}" if output.unit or kind.dimension == DIMENSIONLESS else ""
+            raise RadlimitsError(cause + hint, output.place)
+        self.noted(kinds.converted(kind, output.scale))
+        for name, formula in zip(output.gross or (), output.gross_u, strict=False):
+            self.require(formula, self.of_spread(name), f"the uncertainty of {name}")
+        if isinstance(output.uncertainty_at_zero, Formula):
+            self.require(output.uncertainty_at_zero, self.of_spread(output.name), "uncertainty_at_zero")
+        if output.net:
+            with located(f"{output.place}.net"):
+                kinds.alike([self.kinds[name] for name in output.net], "share between")
+        if output.shares and not isinstance(output.shares, str):
+            with located(f"{output.place}.shares"):
+                kinds.alike([self.of(share) for share in output.shares], "compare")

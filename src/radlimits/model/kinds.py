@@ -1,0 +1,129 @@
+"""What the units say of a quantity, and how that follows through arithmetic."""
+
+import math
+from collections.abc import Sequence
+from fractions import Fraction
+
+from msgspec import Struct
+from msgspec.structs import replace
+
+from radlimits.base.errors import RadlimitsError
+from radlimits.base.units import DIMENSIONLESS, TIME, Dimension
+
+_CONVERSION_FACTORS = (24, 60, 100, 1000, 3600, 86400, 1e6)
+
+
+class Kind(Struct, frozen=True):
+    """The dimension of a quantity, and the `scale` that it would have if no unit were converted.
+
+    `factors` are the literals in it, each with its place, that look like a conversion by hand. They move to
+    `doubts` where we convert too. `constant` is the value of an expression of literals.
+    """
+
+    dimension: Dimension = DIMENSIONLESS
+    scale: float = 1.0
+    date: bool = False
+    constant: float | None = None
+    factors: frozenset[tuple[str, float]] = frozenset()
+    doubts: frozenset[tuple[str, float]] = frozenset()
+
+    def __str__(self) -> str:
+        return "a date" if self.date else "a time" if self.dimension == TIME else str(self.dimension)
+
+
+PURE = Kind()
+DURATION = Kind(TIME)
+RATE = Kind(DIMENSIONLESS / TIME)
+
+
+def literal(value: float, place: str) -> Kind:
+    """Return the kind of a number in a formula."""
+    suspect = any(abs(value - f) < 1e-9 * f or abs(value * f - 1) < 1e-3 for f in _CONVERSION_FACTORS)
+    return Kind(constant=value, factors=frozenset({(place, value)} if suspect else ()))
+
+
+def converted(kind: Kind, scale: float) -> Kind:
+    """Return `kind` expressed at `scale`."""
+    if math.isclose(kind.scale, scale, rel_tol=1e-9):
+        return kind
+    return replace(kind, scale=scale, doubts=kind.doubts | kind.factors)
+
+
+def fitted(kind: Kind, target: Kind, what: str) -> Kind:
+    """Return `kind` in the unit of `target`, or refuse it. A literal 0 fits every unit."""
+    if kind.constant == 0 and not target.date:
+        return replace(target, constant=0.0)
+    if kind.dimension != target.dimension or kind.date != target.date:
+        raise RadlimitsError(f"the units do not fit: {what} must be {target}, but is {kind}.")
+    return converted(kind, target.scale)
+
+
+def merged(kind: Kind, parts: Sequence[Kind]) -> Kind:
+    """Return `kind`, with the literals of the `parts` that it was made from."""
+    factors = kind.factors.union(*[part.factors for part in parts])
+    doubts = kind.doubts.union(*[part.doubts for part in parts])
+    return Kind(kind.dimension, kind.scale, kind.date, None, factors, doubts)
+
+
+def alike(kinds: Sequence[Kind], action: str) -> Kind:
+    """Return the common kind of quantities that are added or compared."""
+    first = next((kind for kind in kinds if kind.constant != 0), kinds[0])
+    for kind in kinds:
+        if kind.constant != 0 and (kind.dimension != first.dimension or kind.date != first.date):
+            raise RadlimitsError(f"the units do not fit: cannot {action} {first} and {kind}.")
+    common = merged(first, kinds)
+    for kind in kinds:
+        if kind.constant != 0:
+            common = replace(converted(common, kind.scale), scale=first.scale)
+    return common
+
+
+def combined(operator: str, left: Kind, right: Kind) -> Kind:
+    """Return the kind of `left operator right`."""
+    if left.date or right.date:
+        return _with_date(operator, left, right)
+    if operator in "+-":
+        kind = alike([left, right], "add" if operator == "+" else "subtract")
+    elif operator == "*":
+        kind = merged(Kind(left.dimension * right.dimension, left.scale * right.scale), [left, right])
+    elif operator == "/":
+        kind = merged(Kind(left.dimension / right.dimension, left.scale / right.scale), [left, right])
+    else:
+        kind = raised(left, right)
+    if not 1e-200 < kind.scale < 1e200:
+        kind = converted(kind, 1.0)
+    if left.constant is None or right.constant is None:
+        return kind
+    return replace(kind, constant=_folded(operator, left.constant, right.constant))
+
+
+def raised(base: Kind, exponent: Kind) -> Kind:
+    """Return the kind of a power."""
+    exponent = fitted(exponent, PURE, "an exponent")
+    if exponent.constant is None or abs(exponent.constant) > 100:
+        return merged(
+            fitted(base, PURE, "the base of a power whose exponent is no small literal"), [exponent]
+        )
+    power = Fraction(exponent.constant).limit_denominator(1000)
+    scale = _folded("^", base.scale, exponent.constant) or 1.0
+    return merged(Kind(base.dimension**power, scale), [base])
+
+
+def _with_date(operator: str, left: Kind, right: Kind) -> Kind:
+    if operator == "-" and left.date and right.date:
+        return merged(DURATION, [left, right])
+    date, shift = (left, right) if left.date else (right, left)
+    if operator == "+" or (operator == "-" and left.date):
+        return merged(date, [fitted(shift, DURATION, "what shifts a date")])
+    raise RadlimitsError("dates can only be subtracted from each other, or shifted by a time.")
+
+
+def _folded(operator: str, left: float, right: float) -> float | None:
+    try:
+        if operator == "^":
+            return math.pow(left, right)
+        value = left / right if operator == "/" else {"+": left + right, "-": left - right}.get(operator)
+    except (ArithmeticError, ValueError):
+        return None
+    value = left * right if value is None else value
+    return value if math.isfinite(value) else None

@@ -1,0 +1,160 @@
+"""The checks of a model that need no values: names, calls, circles, units."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+
+from radlimits.base.errors import RadlimitsError, suggestion
+from radlimits.base.notices import Notice
+from radlimits.equations.functions import FUNCTIONS
+from radlimits.equations.syntax import Call, Name
+from radlimits.model.definition import Definition
+from radlimits.model.dimensions import check_units
+from radlimits.model.formula import Formula
+from radlimits.model.outputs import Output
+
+MAX_ARGUMENTS = 100
+
+# The least and the most arguments of each function that does not take exactly one.
+_ARGUMENTS = {
+    "fd": (3, 3),
+    "min": (2, MAX_ARGUMENTS),
+    "max": (2, MAX_ARGUMENTS),
+    "weighted_mean": (1, MAX_ARGUMENTS),
+}
+BUILT_IN = frozenset({*FUNCTIONS, *_ARGUMENTS, "uval"})
+
+
+def validated(definition: Definition) -> Definition:
+    """Return `definition` with the warnings that it deserves, or refuse it."""
+    _check_names(definition)
+    definition.in_order(definition.needs)
+    for output in definition.outputs.values():
+        _check_limits(definition, output)
+    _check_correlations(definition)
+    return replace(definition, notices=(*definition.notices, *check_units(definition), *_unused(definition)))
+
+
+def _require(names: Iterable[str], known: Iterable[str], place: str, what: str = "name") -> None:
+    for name in names:
+        if name not in known:
+            hint = suggestion(name, known)
+            if not hint and what == "name":
+                hint = " Give it an equation, or a line under [inputs]."
+            raise RadlimitsError(f'unknown {what} "{name}".{hint}', place)
+
+
+def _check_names(definition: Definition) -> None:
+    known = definition.needs
+    for name, formula in definition.equations.items():
+        if name in definition.inputs:
+            raise RadlimitsError(f"{name} has an equation and is an input too; remove one.", formula.place)
+    checked_calls = set()
+    for formula in definition.formulas():
+        _require(formula.names, known, formula.place)
+        if formula.functions and id(formula.steps) not in checked_calls:
+            checked_calls.add(id(formula.steps))
+            _check_calls(definition, formula)
+    for entry in definition.inputs.values():
+        if entry.time:
+            _require([entry.time], known, f"{entry.place}.time")
+    for output in definition.outputs.values():
+        _require([output.name], known, output.place)
+        _require(output.gross or (), known, f"{output.place}.gross")
+        _require(output.net, known, f"{output.place}.net")
+        if output.interpolate_from:
+            _require(
+                [output.interpolate_from], definition.inputs, f"{output.place}.interpolate_from", "input"
+            )
+
+
+def _check_calls(definition: Definition, formula: Formula) -> None:
+    functions = BUILT_IN.union(*[block.functions for block in definition.blocks])
+    for call in formula.steps:
+        if not isinstance(call, Call):
+            continue
+        if call.function not in functions and formula.resolve(call.function) in definition.needs:
+            raise RadlimitsError(f'{call.function} is no function; is a * missing before "("?', formula.place)
+        _require([call.function], functions, formula.place, "function")
+        least, most = _ARGUMENTS.get(call.function, (1, 1))
+        if not least <= len(call.arguments) <= most:
+            wanted = (
+                f"{least} argument{'s' * (least > 1)}" if least == most else f"{least} to {most} arguments"
+            )
+            hint = " Decimals take a point." if len(call.arguments) > most else ""
+            cause = f"{call.function}() takes {wanted}, not {len(call.arguments)}.{hint}"
+            raise RadlimitsError(cause, formula.place)
+        if call.function == "uval" and not isinstance(call.arguments[0], Name):
+            raise RadlimitsError("uval() takes one name; give the expression an equation.", formula.place)
+
+
+def _check_limits(definition: Definition, output: Output) -> None:
+    def refuse(cause: str) -> None:
+        raise RadlimitsError(cause, output.place)
+
+    gross = output.gross or ()
+    below = set(definition.in_order([output.name])) if gross else set()
+    for name in (*gross, *output.net):
+        if name not in below:
+            refuse(f"{output.name} does not depend on {name}, so that cannot be varied to find its limits.")
+    if len(set(gross)) < len(gross) or len(set(output.net)) < len(output.net):
+        refuse("gross and net may name each quantity only once.")
+    if (output.interpolate and len(gross) != 1) or (output.interpolate_from and len(gross) > 1):
+        refuse("interpolation goes with one quantity named in gross.")
+    for name in gross:
+        if name in definition.equations and not output.gross_u:
+            refuse(
+                f'{name} is computed: add gross_u = "its uncertainty", or name the count behind it as gross.'
+            )
+        if name in definition.block_of and output.gross_u:
+            refuse(f"{name} has its uncertainty from its block; remove gross_u.")
+    if len(gross) > 1:
+        if not output.shares:
+            refuse('a list in gross needs shares: one number for each entry, or "measured".')
+        if not output.net and not all(name in definition.block_of for name in gross):
+            refuse("a list in gross needs net: for each entry, the net quantity that it sets.")
+    shares = () if output.shares == "measured" else output.shares
+    for key, entries in (("net", output.net), ("gross_u", output.gross_u), ("shares", shares)):
+        if entries and len(entries) != len(gross):
+            refuse(f"{key} has {len(entries)} entries, and gross has {len(gross)}.")
+    for name, net in zip(gross, output.net, strict=False):
+        if name not in definition.in_order([net]):
+            refuse(f"{net} does not depend on {name}; net and gross must stand in the same order.")
+
+
+def _check_correlations(definition: Definition) -> None:
+    places: dict[str, set[str]] = {}
+    for correlation in definition.correlations:
+        for name in correlation.between:
+            if name in definition.needs and name not in definition.inputs:
+                cause = f"{name} is computed, so its correlations follow from its inputs. Name inputs here."
+                raise RadlimitsError(cause, correlation.place)
+        _require(correlation.between, definition.inputs, correlation.place, "input")
+        first_shared: dict[str, str] = {}
+        for name in correlation.between:
+            for earlier in places.setdefault(name, set()):
+                if earlier in first_shared:
+                    cause = f"{first_shared[earlier]} and {name} are already correlated in {earlier}."
+                    raise RadlimitsError(cause, correlation.place)
+                first_shared[earlier] = name
+            places[name].add(correlation.place)
+
+
+def _unused(definition: Definition) -> list[Notice]:
+    outputs = definition.outputs.values()
+    formulas = [formula for output in outputs for formula in output.formulas]
+    formulas += [each.amount for each in definition.correlations if isinstance(each.amount, Formula)]
+    pending = [*definition.outputs, *definition.used_by(formulas)]
+    pending += [output.interpolate_from for output in outputs if output.interpolate_from]
+    used: set[str] = set()
+    while pending:
+        found = definition.in_order(pending, used)
+        used.update(found)
+        entries = [definition.inputs[name] for name in found if name in definition.inputs]
+        pending = definition.used_by(formula for entry in entries for formula in entry.formulas)
+        pending += [name for entry in entries for name in entry.also_uses]
+    # The time of a reference series describes it, though no formula has it.
+    used.update(entry.time for entry in definition.inputs.values() if entry.time and entry.series)
+    own = {name for block in definition.blocks for name in block.inputs}
+    unused = [name for name in definition.inputs if name not in used and name not in own]
+    unused += [block.name for block in definition.blocks if used.isdisjoint(block.results)]
+    return [Notice("unused-input", {"name": name}) for name in unused]
