@@ -40,9 +40,9 @@ def test_every_example_matches_in_every_quantity(expected, kind, count):
             for quantity in QUANTITIES:
                 key = f"{row['file']}: {row['output']}.{quantity}"
                 found[key] = getattr(result[row["output"]], quantity)
-                wanted[key] = float(row[quantity]) if row[quantity] else None
+                wanted[key] = pytest.approx(float(row[quantity]), rel=1e-4, abs=0) if row[quantity] else None
     assert len(expected[kind]) == count
-    assert found == pytest.approx(wanted, rel=1e-4, abs=0)
+    assert found == wanted
 
 
 @pytest.mark.parametrize("kind", ["decay-fit", "gamma-lines", "calibration-fit", "chain"])
