@@ -1,0 +1,78 @@
+"""The README and the pages of docs/ say what the code does."""
+
+import re
+import tomllib
+from pathlib import Path
+
+import pytest
+
+import radlimits
+from radlimits.base.wording import WORDING
+from radlimits.reports.terminal import render
+
+ROOT = Path(__file__).resolve().parents[1]
+README = ROOT / "README.md"
+DOCS = ROOT / "docs"
+PAGES = [README, *sorted(DOCS.glob("*.md"))]
+
+
+def blocks(page, language):
+    return re.findall(rf"^```{language}\n(.*?)^```$", page.read_text("utf-8"), re.DOTALL | re.MULTILINE)
+
+
+def pages_with(language):
+    return pytest.mark.parametrize(
+        "page", [page for page in PAGES if blocks(page, language)], ids=lambda page: page.name
+    )
+
+
+def anchors(page):
+    headings = re.findall(r"^#+ (.*)", page.read_text("utf-8"), re.MULTILINE)
+    return {re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings}
+
+
+def example_result():
+    return radlimits.load(ROOT / "examples" / "alpha-in-water.toml").evaluate().to_dict()
+
+
+@pages_with("toml")
+def test_toml_blocks_parse_and_complete_models_evaluate_without_warnings(page):
+    for document in map(tomllib.loads, blocks(page, "toml")):
+        if "format" in document:
+            result = radlimits.Model.from_dict(document).evaluate()
+            assert result.warnings == []
+            assert all(output.uncertainty > 0 for output in result.outputs.values())
+
+
+@pages_with("python")
+def test_python_blocks_run_and_print_what_their_comments_say(page, monkeypatch, capsys):
+    monkeypatch.chdir(ROOT)
+    namespace = {}
+    for block in blocks(page, "python"):
+        exec(compile(block, str(page), "exec"), namespace)  # noqa: S102
+        assert capsys.readouterr().out.splitlines() == re.findall(r"print\(.*\)  # (.*)", block)
+
+
+def test_the_readme_shows_the_real_output_of_its_example():
+    assert blocks(README, "text")[0].split() == render(example_result(), encoding="utf-8").split()
+
+
+def test_the_page_of_warnings_lists_exactly_the_codes_that_exist():
+    listed = re.findall(r"^\| `([\w-]+)` \|", (DOCS / "warnings.md").read_text("utf-8"), re.MULTILINE)
+    assert set(listed) == {key.partition("/")[0] for key in WORDING}
+
+
+def test_every_json_key_is_documented():
+    result = example_result()
+    output = result["outputs"]["c"]
+    documented = re.findall(r"`(\w+)`", (DOCS / "command-line.md").read_text("utf-8"))
+    assert {*result, *result["settings"], *output, *output["budget"][0]} - set(documented) == set()
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_relative_links_resolve(page):
+    for link in re.findall(r"\]\((?!\w+:)([^)\s]+)\)", page.read_text("utf-8")):
+        path, _, anchor = link.partition("#")
+        target = page.parent / path if path else page
+        assert target.exists(), link
+        assert not anchor or anchor in anchors(target), link
