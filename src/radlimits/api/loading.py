@@ -5,7 +5,7 @@ import os
 from pathlib import Path
 
 from radlimits.api.model import Model, Origin
-from radlimits.base.errors import located
+from radlimits.base.errors import RadlimitsError, located
 from radlimits.base.files import decode_text, read_bytes
 from radlimits.formats.model_file.syntax import parse_toml
 
@@ -14,6 +14,8 @@ MAX_MODEL_BYTES = 10_000_000
 
 def load(path: str | os.PathLike[str]) -> Model:
     """Return the model in a model file (TOML) or an UncertRadio project (`.txp`)."""
+    if not isinstance(path, str | os.PathLike):
+        raise RadlimitsError(f"the path of a file is expected, not {path!r:.60}.")
     name = os.fspath(path)
     data = read_bytes(name, limit=MAX_MODEL_BYTES)
     with located(name):

@@ -76,7 +76,9 @@ class OutputResult:
             _evaluation=evaluation,
             _output=output,
             name=name,
-            label=output.label or output.description,
+            label=output.label
+            or output.description
+            or evaluation.evaluator.definition.descriptions.get(name, ""),
             unit=output.unit,
             gross=gross[0] if len(gross) == 1 else list(gross) or None,
             guideline=output.guideline,

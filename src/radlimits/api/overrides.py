@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping
+from contextlib import suppress
 from datetime import date
 from typing import Any, NamedTuple
 
@@ -49,7 +50,7 @@ def read_overrides(definition: Definition, given: Mapping[str, Any]) -> Override
             if variable in values:
                 raise RadlimitsError(f"{variable} is given twice.")
             if form:
-                _check_form(entry, form)
+                _check_form(definition, entry, form)
                 forms[name] = form
             if entry.date and not form:
                 values[name], date_kinds[name] = _dates(raw, definition.settings.time_zone, entry.date)
@@ -81,7 +82,9 @@ def with_given_spread(entry: Input, form: str) -> Input:
     return replace(entry, spread=Spread(None, form == "u_rel", divisor))
 
 
-def _check_form(entry: Input, form: str) -> None:
+def _check_form(definition: Definition, entry: Input, form: str) -> None:
+    if any(each.preset and entry.name in (each.name, each.time) for each in definition.inputs.values()):
+        raise RadlimitsError("with preset counts, the uncertainties of count and time follow from the count.")
     if form == "hw" and entry.distribution not in HALF_WIDTH_RATIOS:
         raise RadlimitsError(f"{entry.name} is not rectangular or triangular; set u({entry.name}).")
     if form == "u_rel" and entry.date:
@@ -115,8 +118,12 @@ def _dates(raw: Any, time_zone: str | None, kind: str) -> tuple[Values, Any]:
         if time_zone and not has_zone:
             seconds = seconds_of_clock_times(seconds, time_zone)
         return seconds if moments.ndim else float(seconds[0]), "aware" if time_zone or has_zone else "naive"
-    if moments.ndim != 1 or not all(isinstance(moment, str | date) for moment in moments.tolist()):
+    if moments.ndim != 1 or moments.dtype.kind not in "OU":
         raise RadlimitsError(f"a date is expected, such as 2026-03-27T10:15, not {raw!r:.60}.")
-    parsed = [_dates(moment, time_zone, kind) for moment in moments.tolist()]
-    check_dates({f"entry {row}": each for row, (_, each) in enumerate(parsed, 1)})
-    return np.array([seconds for seconds, _ in parsed]), parsed[0][1] if parsed else kind
+    seconds, kinds = np.full(len(moments), np.nan), {}
+    for row, moment in enumerate(moments.tolist()):
+        # An entry that is no date loses only its own sample.
+        with suppress(RadlimitsError, ValueError):
+            seconds[row], kinds[f"index {row}"] = _dates(moment, time_zone, kind)
+    check_dates(kinds)
+    return seconds, next(iter(kinds.values()), kind)

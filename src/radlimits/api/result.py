@@ -10,13 +10,17 @@ import numpy as np
 from msgspec.structs import asdict
 
 from radlimits.api.output_result import OutputResult, as_json, public_number
-from radlimits.base.errors import suggestion
+from radlimits.base.errors import RadlimitsError, suggestion
 from radlimits.base.notices import Notice
 from radlimits.base.version import __version__
 from radlimits.evaluation.budget import covariances_of
 from radlimits.evaluation.evaluator import Evaluation
 
 JSON_FORMAT = 1
+
+
+class UnknownOutputError(RadlimitsError, KeyError):
+    """A result was asked for an output that its model does not have."""
 
 
 class Provenance(NamedTuple):
@@ -91,7 +95,9 @@ class Result:
 
     def __getitem__(self, name: str) -> OutputResult:
         if name not in self._outputs:
-            raise KeyError(f'the model has no output "{name}".{suggestion(str(name), self._outputs)}')
+            raise UnknownOutputError(
+                f'the model has no output "{name}".{suggestion(str(name), self._outputs)}'
+            )
         return self._outputs[name]
 
     def __iter__(self) -> Iterator[str]:

@@ -31,6 +31,10 @@ def suggestion(typed: str, known: Iterable[str]) -> str:
     """Return ' Did you mean "…"?' for the known name nearest to `typed`, or nothing if none is near."""
     from difflib import get_close_matches
 
-    by_folded = {name.casefold(): name for name in sorted(known, reverse=True)}
-    nearest = get_close_matches(typed.casefold()[:100], by_folded, n=1, cutoff=0.5)
-    return f' Did you mean "{by_folded[nearest[0]]}"?' if nearest else ""
+    spellings: dict[str, list[str]] = {}
+    for name in known:
+        spellings.setdefault(name.casefold(), []).append(name)
+    typed = typed[:100]
+    for folded in get_close_matches(typed.casefold(), spellings, n=1, cutoff=0.5):
+        return f' Did you mean "{get_close_matches(typed, spellings[folded], n=1, cutoff=0)[0]}"?'
+    return ""

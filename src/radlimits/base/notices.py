@@ -25,7 +25,11 @@ class Notice:
     def message(self) -> str:
         """The warning as a sentence."""
         key = f"{self.code}/{self.variant}" if self.variant else self.code
-        return WORDING[key].format_map({"output": self.output, **self.values})
+        message = WORDING[key].format_map({"output": self.output, **self.values})
+        several = self.rows is not None and len(self.rows) > 1
+        return (
+            f"In {len(self.rows)} samples, first at index {self.rows[0]}: {message}" if several else message
+        )
 
     def to_dict(self) -> dict[str, Any]:
         """Return the warning as it stands in JSON."""

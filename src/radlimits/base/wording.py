@@ -11,6 +11,7 @@ _OF_MODELS = {
     ),
     "theta/zero": "{reference} scatters less than Poisson counts do, so theta for {name} is taken as 0.",
     "theta/large": ('theta for {name} is {theta:.2f}. Above 0.2 ISO 11929 advises influences = "unknown".'),
+    "dates-in-seconds": 'With units = "labels" two dates differ by seconds, whatever other times are in.',
     "out-of-range": "{name} is {value:.6g}, outside its range of {lower:g} to {upper:g}.",
     "summer-time": (
         "Clocks may have changed between the dates of {output}, which would move it by {change:.1%}. "
@@ -40,7 +41,7 @@ _OF_LIMITS = {
     "no-limits/unclear": _NO_LIMITS
     + 'it is not clear which of its counts ({candidates}) is the sample\'s. Name it with gross = "...".',
     "no-limits/exact-gross": _NO_LIMITS + "its gross quantity {gross} has no uncertainty. Is it a count?",
-    "no-limits/unsolvable": _NO_LIMITS + "no value of {gross} makes it zero.",
+    "no-limits/unsolvable": _NO_LIMITS + "no value of {gross} was found that makes it zero.",
     "no-limits/negative-count": _NO_LIMITS
     + "a true value of zero would need {name} = {count:.4g}, below zero.",
     "no-limits/no-variance": _NO_LIMITS + "its uncertainty cannot be computed at a true value of zero.",
@@ -58,6 +59,10 @@ _OF_LIMITS = {
     "extrapolated-limit": (
         "The detection limit of {output} is extrapolated from a result below the decision threshold, and may be "
         "far off. ISO 11929 advises a result above twice the threshold."
+    ),
+    "turning-point": (
+        "{output} falls with {gross} here but rises with it at low counts, as in a paralysed counter. "
+        "The result is ambiguous, and the limits are those of low counts."
     ),
     "zero-threshold": (
         "The decision threshold of {output} is 0, since a blank has no uncertainty here: any count is a detection."
@@ -85,8 +90,9 @@ _OF_LIMITS = {
 }
 
 _REFUSALS = {
-    "no-number": "the value is missing, or is no finite number.",
+    "no-number": "the value is missing, or is no finite number or valid date.",
     "negative-counts": "counts cannot be negative, but these are {value:g}.",
+    "ratemeter": "a reading cannot be negative and a time constant must be above zero; here {value:g} and {tau:g}.",
     "preset": "a preset count must be above zero.",
     "time": "the counting time of {counts} must be above zero, but is {value:g}.",
     "probability": "a probability must lie between 0 and 1, but this is {value:g}.",

@@ -18,10 +18,19 @@ class Assumption:
     def __init__(self, variation: Variation, frame: Frame) -> None:
         self.variation = variation
         self.frame = frame
+        self.turned: Values = np.False_
         if variation.is_linear:
             # From zero, so that a high measured count does not cost the blank its digits.
             at_origin = self.frame_with([np.float64(0.0)] * len(variation.knobs))
             self._at_zero, self._direction = self._linearised(at_origin)
+            return
+        self._starts = frame.values(variation.starts)
+        self._low = [where(start == 0, 1.0, start * 1e-6) for start in self._starts]
+        if len(self._starts) == 1:
+            # A paralysed counter gives each result twice. A blank lies on the branch of the low counts.
+            measured, low = (self.frame_with(each)[variation.slopes[0]] for each in (self._starts, self._low))
+            self.turned = (measured <= 0) & (low > 0) & (self._starts[0] != 0)
+            self._starts = [where(self.turned, self._low[0], self._starts[0])]
 
     def take(self, rows: Indices) -> "Assumption":
         """Return the same for some of the rows."""
@@ -34,7 +43,11 @@ class Assumption:
     def at(self, true_value: Values) -> Frame:
         """Return the frame of the expected data; the knobs are NaN where the model cannot give that value."""
         if not self.variation.is_linear:
-            return self.frame_with(self._solved(true_value))
+            knobs = self._solved(true_value, self._starts)
+            if any_row(failed := np.isnan(knobs[0]) & np.isfinite(true_value)):
+                again = self._solved(where(failed, true_value, np.nan), self._low)
+                knobs = [where(failed, new, old) for new, old in zip(again, knobs, strict=True)]
+            return self.frame_with(knobs)
         if isinstance(true_value, float) and true_value == 0:
             # Stays a scalar if all rows share their background. Adding 0 turns -0 into 0.
             return self.frame_with([knob + 0.0 for knob in self._at_zero])
@@ -63,10 +76,9 @@ class Assumption:
         direction = [step / rise for step in along]
         return [step - left * unit for step, unit in zip(to_no_net, direction, strict=True)], direction
 
-    def _solved(self, true_value: Values) -> list[Values]:
-        """Newton's method from the measured data, halving any step that overshoots or crosses a pole."""
+    def _solved(self, true_value: Values, starts: list[Values]) -> list[Values]:
+        """Newton's method, halving any step that overshoots or crosses a pole."""
         variation = self.variation
-        starts = self.frame.values(variation.starts)
         knobs = trial = starts
         steps = [np.float64(0.0)] * len(starts)
         miss, done, solved = np.float64(np.inf), np.False_, np.False_

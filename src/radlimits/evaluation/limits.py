@@ -67,7 +67,10 @@ class StandardRule:
         self._settings = measured.definition.settings
         self._low_background = LowBackground(variation)
         graph = measured.graph
-        as_counted = {name: graph.variable(name) for name in variation.counts}
+        definition = measured.definition
+        beneath = definition.in_order(name for name in variation.gross if name in definition.equations)
+        counted = [name for name in beneath if name in definition.inputs and definition.inputs[name].counted]
+        as_counted = {name: graph.variable(name) for name in (*variation.counts, *counted)}
         replaced = {
             n: count for n, count in as_counted.items() if measured.declared(n).arguments[0] is not count
         }
@@ -82,7 +85,8 @@ class StandardRule:
         blank = assumption.at(0.0)
         at_zero = self.variance_of_blank(blank, findings)
         threshold = settings.k_alpha * np.sqrt(at_zero)
-        self._low_background.warn(blank, findings, settings)
+        self._low_background.warn(blank, at_zero >= 0, findings, settings)
+        findings.add(assumption.turned, "turning-point", "", self._output, gross=variation.gross[0])
         if variation.interpolates:
             limit = _interpolated_limit(threshold, at_zero, value, variance, findings, self._output, settings)
         else:

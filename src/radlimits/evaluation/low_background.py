@@ -57,8 +57,8 @@ class LowBackground:
         ]
         self._ratio = variances[0] / variances[1]
 
-    def warn(self, at_zero: Frame, findings: Findings, settings: Settings) -> None:
-        """Note the rows whose blank, in the frame `at_zero`, has too few counts."""
+    def warn(self, at_zero: Frame, exists: Values, findings: Findings, settings: Settings) -> None:
+        """Note the rows whose blank, in the frame `at_zero`, `exists` but has too few counts."""
         if not self._is_pair and not self._gross:
             return
         if self._is_pair:
@@ -75,7 +75,9 @@ class LowBackground:
         low = few | (excess / np.sqrt(np.maximum(counts, ratio) * (1 + ratio)) > 0.4 * settings.alpha)
         if any_row(low):
             variant = "pair" if self._is_pair else "other"
-            findings.add(low, "low-background", variant, self._output, counts=counts, alpha=settings.alpha)
+            findings.add(
+                low & exists, "low-background", variant, self._output, counts=counts, alpha=settings.alpha
+            )
 
 
 def _stands_for_counts(variation: Variation, name: str) -> bool:

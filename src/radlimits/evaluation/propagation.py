@@ -163,7 +163,8 @@ class Propagation:
 
 def _without_round_off(independent: Values, linked: Values) -> Values:
     total = independent + linked
-    return where(abs(total) <= 1e-15 * independent, 0.0, total)
+    # A singular matrix with rounded coefficients, which the screening lets pass, can fall further below zero.
+    return where((total <= 1e-15 * independent) & (total >= -1e-4 * independent), 0.0, total)
 
 
 def _mean_weights(*lower_triangle: Values) -> Values:
@@ -180,7 +181,8 @@ def _mean_weights(*lower_triangle: Values) -> Values:
     ridge = np.where(largest > 0, 1e-14 * variances + 1e-40 * largest, 1.0)
     matrix += ridge[..., None] * np.eye(size)
     weights = np.linalg.solve(matrix, np.ones((*matrix.shape[:-1], 1)))[..., 0]
-    return np.where(usable, weights.T / weights.sum(axis=-1), np.nan)
+    weights = weights.T / weights.sum(axis=-1)
+    return np.where(usable, np.where(abs(weights) < 1e-30, 0.0, weights), np.nan)
 
 
 _WITHOUT_ROUND_OFF = Operation("variance", _without_round_off)

@@ -175,10 +175,8 @@ class Scope:
         if isinstance(spread.amount, Formula):
             amount, to_declared = self.formula(spread.amount), 1 / entry.scale
         else:
-            given = spread.amount is None
-            amount = self.graph.operand(
-                self.graph.variable(spread_variable(entry.name)) if given else spread.amount
-            )
+            given = self.graph.variable(spread_variable(entry.name))
+            amount = given if spread.amount is None else self.graph.number(spread.amount)
             to_declared = entry.unit_scale / entry.scale
         if spread.relative:
             return amount / spread.divisor * ABS(self.declared(entry.name))

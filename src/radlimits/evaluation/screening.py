@@ -15,8 +15,8 @@ from radlimits.evaluation.scope import Scope
 from radlimits.model.checks import NO_RESULT, Check, refusal
 from radlimits.model.inputs import Correlation, Input
 
-# Round-off, and coefficients typed with few digits, leave a singular matrix this far from valid.
-_CORRELATION_TOLERANCE = 1e-9
+# A singular matrix whose coefficients are typed with six digits is this far from valid, for each of its rows.
+_CORRELATION_TOLERANCE = 1e-6
 _NEVER_FAILING = frozenset({"+", "-", "*", "negate", "abs", "input", "variable", "constant"})
 
 
@@ -86,7 +86,7 @@ class Screening:
             findings.refuse(failed, "overflow", place)
 
 
-_OF_VALUES = frozenset({"negative-counts", "time", "preset", "support"})
+_OF_VALUES = frozenset({"negative-counts", "time", "preset", "ratemeter", "support"})
 
 
 def _input_checks(scope: Scope, entry: Input) -> Iterator[Check]:
@@ -99,6 +99,9 @@ def _input_checks(scope: Scope, entry: Input) -> Iterator[Check]:
     if entry.time:
         time = scope.node(entry.time) / scope.scale(entry.time)
         yield refusal(~(time > 0), "time", entry.time, counts=entry.name, value=time)
+    if entry.time_constant:
+        tau = scope.formula(entry.time_constant)
+        yield refusal((given < 0) | ~(tau > 0), "ratemeter", place, value=given, tau=tau)
     if entry.range:
         yield range_check(given, entry.name, entry.range)
     if entry.binomial:
@@ -168,4 +171,9 @@ def _correlation_checks(scope: Scope) -> Iterator[Check]:
         if len(names_linked := members(group)) > 2:
             lowest = Operation("eigenvalue", partial(_lowest_eigenvalue, group))(*coefficients)
             names = ", ".join(names_linked[:12]) + ", ..." * (len(names_linked) > 12)
-            yield refusal(lowest < -_CORRELATION_TOLERANCE, "not-semi-definite", "correlations", names=names)
+            yield refusal(
+                lowest < -_CORRELATION_TOLERANCE * len(names_linked),
+                "not-semi-definite",
+                "correlations",
+                names=names,
+            )

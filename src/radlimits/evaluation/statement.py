@@ -15,6 +15,7 @@ def statement(
     reporting: Reporting,
 ) -> str:
     """Return the result with its expanded uncertainty, or for what was not detected the limit that it is below."""
+    unit = "" if unit == "1" else unit
     stated = f"{rounding.measured(value, reporting.k * uncertainty, unit)}, k = {reporting.k:g}"
     if detected is None or detected:
         return stated

@@ -112,7 +112,7 @@ class Variation:
             raise RadlimitsError(cause, f"{output.place}.gross")
         blank = inputs[output.interpolate_from or self._only_blank_series(gross)]
         self.interpolates = True
-        # The scatter is that of the rates (ISO 11929-1:2019, A.2).
+        # The scatter is that of the rates (ISO 11929-1:2019, annex A).
         ratio = measured.graph.number(blank.scale / gross.scale)
         if gross.time and blank.time:
             ratio = ratio * measured.node(gross.time) / measured.node(blank.time)

@@ -51,7 +51,7 @@ def seconds_of_clock_times(clock_times: Floats, time_zone: str) -> Floats:
             offsets[index] = seconds_of(_moment(quarter).replace(tzinfo=None), time_zone)[0] - quarter
         except (RadlimitsError, ValueError, OverflowError):
             continue
-    return clock_times + offsets[position]
+    return np.asarray(clock_times + offsets[position])
 
 
 def text_of(seconds: float, kind: str, time_zone: str | None) -> str:

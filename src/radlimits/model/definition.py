@@ -24,6 +24,8 @@ class Definition:
     correlations: Sequence[Correlation] = ()
     blocks: Sequence[Block] = ()
     title: str = ""
+    description: str = ""
+    descriptions: Mapping[str, str] = field(default_factory=dict)
     sample: Mapping[str, str] = field(default_factory=dict)
     notices: Sequence[Notice] = ()
 

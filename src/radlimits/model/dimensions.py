@@ -1,5 +1,7 @@
 """The check of a model's units."""
 
+import re
+
 from msgspec.structs import replace
 
 from radlimits.base.errors import RadlimitsError, located
@@ -14,13 +16,14 @@ from radlimits.model.inputs import Input
 from radlimits.model.kinds import PURE, Kind
 from radlimits.model.outputs import Output
 
+_LONGER_TIME = re.compile(r"\b(min|h|d|a|y|hours?|days?|years?)\b")
 _LABELS_HINT = 'Give the inputs their units, or write units = "labels" in [settings].'
 
 
 def check_units(definition: Definition) -> list[Notice]:
     """Refuse units that do not fit, and warn of literals that may convert a unit for a second time."""
     if definition.settings.units == "labels":
-        return []
+        return _dates_beside_labels(definition)
     checker = _Checker(definition)
     for entry in definition.inputs.values():
         checker.check_input(entry)
@@ -35,6 +38,14 @@ def check_units(definition: Definition) -> list[Notice]:
         Notice("double-conversion", {"place": place, "literal": value})
         for place, value in sorted(checker.doubts)
     ]
+
+
+def _dates_beside_labels(definition: Definition) -> list[Notice]:
+    inputs = definition.inputs
+    dates = [name for name, entry in inputs.items() if entry.date and entry.place.startswith("inputs.")]
+    labels = {each.unit for each in (*inputs.values(), *definition.outputs.values())}
+    in_other_times = any(_LONGER_TIME.search(label) for label in labels)
+    return [Notice("dates-in-seconds")] if len(dates) > 1 and in_other_times else []
 
 
 class _Checker:
@@ -68,7 +79,7 @@ class _Checker:
                     stack.append(kinds.literal(step.value, formula.place))
                 elif isinstance(step, Binary):
                     right = stack.pop()
-                    stack.append(kinds.combined(step.operator, stack.pop(), right))
+                    stack.append(kinds.combined(step.operator, stack.pop(), right, formula.place))
                 elif isinstance(step, Unary):
                     stack.append(kinds.combined("*", Kind(constant=-1.0), stack.pop()))
                 else:

@@ -48,7 +48,7 @@ class Series(Struct, frozen=True):
 
     @property
     def excess_scatter(self) -> float:
-        """The relative variance beyond that of Poisson counts, ϑ² (ISO 11929-1:2019, A.3)."""
+        """The relative variance beyond that of Poisson counts, ϑ² (ISO 11929-1:2019, annex A)."""
         return (self.scatter - self.mean) / self.mean / self.mean
 
     def variance_terms(self) -> tuple[float, float]:
@@ -89,6 +89,7 @@ class Input(Struct, frozen=True, kw_only=True):
     preset: bool = False
     series: Series | None = None
     binomial: Binomial | None = None
+    time_constant: Formula | None = None
     # Its uncertainty follows its value as a count's does, so it may be a gross quantity.
     count_like: bool = False
     # Inputs from which its uncertainty was derived, though no formula names them.
@@ -117,6 +118,7 @@ class Input(Struct, frozen=True, kw_only=True):
         """The formulas that describe it."""
         amount = self.spread.amount if self.spread else None
         stated = [amount] if isinstance(amount, Formula) else []
+        stated += [self.time_constant] if self.time_constant else []
         return [*stated, self.binomial.probability, self.binomial.background] if self.binomial else stated
 
 

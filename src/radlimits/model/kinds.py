@@ -39,7 +39,7 @@ RATE = Kind(DIMENSIONLESS / TIME)
 def literal(value: float, place: str) -> Kind:
     """Return the kind of a number in a formula."""
     suspect = any(abs(value - f) < 1e-9 * f or abs(value * f - 1) < 1e-3 for f in _CONVERSION_FACTORS)
-    return Kind(constant=value, factors=frozenset({(place, value)} if suspect else ()))
+    return Kind(constant=value, factors=frozenset({(place, value)} if suspect and place else ()))
 
 
 def converted(kind: Kind, scale: float) -> Kind:
@@ -78,7 +78,7 @@ def alike(kinds: Sequence[Kind], action: str) -> Kind:
     return common
 
 
-def combined(operator: str, left: Kind, right: Kind) -> Kind:
+def combined(operator: str, left: Kind, right: Kind, place: str = "") -> Kind:
     """Return the kind of `left operator right`."""
     if left.date or right.date:
         return _with_date(operator, left, right)
@@ -94,7 +94,8 @@ def combined(operator: str, left: Kind, right: Kind) -> Kind:
         kind = converted(kind, 1.0)
     if left.constant is None or right.constant is None:
         return kind
-    return replace(kind, constant=_folded(operator, left.constant, right.constant))
+    constant = _folded(operator, left.constant, right.constant)
+    return replace(kind, constant=constant, factors=kind.factors | literal(constant or 0.0, place).factors)
 
 
 def raised(base: Kind, exponent: Kind) -> Kind:

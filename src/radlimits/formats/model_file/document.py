@@ -44,6 +44,8 @@ def read_document(document: Mapping[str, Any], notices: Sequence[Notice] = ()) -
         raise RadlimitsError("the coverage factor must be above zero.", "report.k")
     definition = Definition(
         title=top.title,
+        description=top.description,
+        descriptions=top.descriptions,
         equations=_equations(top.equations),
         inputs=reader.finish(),
         outputs={name: _output(name, raw, reader) for name, raw in top.outputs.items()},
@@ -121,6 +123,8 @@ def _output(name: str, raw: object, reader: InputReader) -> Output:
     shares = table.shares
     if isinstance(shares, list) and any(isinstance(share, float) and share < 0 for share in shares):
         raise RadlimitsError("a share cannot be negative.", f"{place}.shares")
+    if shares and all(share == 0 for share in shares):
+        raise RadlimitsError("at least one share must be above zero.", f"{place}.shares")
     return Output(
         name=name,
         unit=table.unit,

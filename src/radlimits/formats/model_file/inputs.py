@@ -102,6 +102,8 @@ class InputReader:
             raise RadlimitsError(f"a number or a date is expected, not {value!r:.60}.{hint}", place)
         if (table.counts is not None or table.influences) and (scale, dimension) != (1.0, DIMENSIONLESS):
             raise RadlimitsError(f'counts are a pure number, and cannot be in "{table.unit}".', place)
+        if table.time == name:
+            raise RadlimitsError("time must name another input, the counting time.", place)
         return Input(
             name=name,
             place=place,
@@ -124,7 +126,7 @@ class InputReader:
     def _with_spread(self, entry: Input, table: InputTable, local: Mapping[str, str]) -> Input:
         place = entry.place
         distribution = _distribution(table, place)
-        binomial = None
+        binomial, tau = None, table.time_constant
         if table.binomial is not None:
             parts = read_table(table.binomial, BinomialTable, f"{place}.binomial")
             binomial = Binomial(
@@ -146,6 +148,7 @@ class InputReader:
             dof=table.dof,
             bounds=read_range(table.bounds, f"{place}.bounds") or (0.0, 1.0),
             binomial=binomial,
+            time_constant=None if tau is None else Formula.parse(tau, f"{place}.time_constant").bound(local),
             count_like=entry.counted or names_itself or table.influences is not None,
         )
 
@@ -251,7 +254,7 @@ def _check_keys(table: InputTable) -> None:
         if getattr(table, key) is not None and not given_keys(table, *owners):
             raise RadlimitsError(f"{key} goes only with {' or '.join(owners)}.")
     if given_keys(table, "U", "U_rel") and not (table.k and table.k > 0):
-        raise RadlimitsError("an expanded uncertainty needs its coverage factor, as in k = 2.")
+        raise RadlimitsError("an expanded uncertainty needs a coverage factor above zero, as in k = 2.")
     if table.rate is not None and table.time_constant is None:
         raise RadlimitsError("a ratemeter reading needs its time_constant.")
     if (
