@@ -43,7 +43,7 @@ def check_units(definition: Definition) -> list[Notice]:
 def _dates_beside_labels(definition: Definition) -> list[Notice]:
     inputs = definition.inputs
     dates = [name for name, entry in inputs.items() if entry.date and entry.place.startswith("inputs.")]
-    labels = {each.unit for each in (*inputs.values(), *definition.outputs.values())}
+    labels = {each.unit for each in inputs.values()} | {each.unit for each in definition.outputs.values()}
     in_other_times = any(_LONGER_TIME.search(label) for label in labels)
     return [Notice("dates-in-seconds")] if len(dates) > 1 and in_other_times else []
 
