@@ -1,0 +1,118 @@
+from importlib.resources import files
+
+import pytest
+
+from radlimits.base.errors import RadlimitsError
+from radlimits.nuclides.library import Library
+from radlimits.nuclides.tables import HALF_LIVES, shipped
+
+LINES = "nuclide,energy_keV,probability\n"
+LIVES = "nuclide,half_life_s\n"
+BRANCHES = "nuclide,mode,daughter,branching\n"
+
+
+def own(text):
+    return Library([("own.csv", text)])
+
+
+def test_a_half_life_has_its_uncertainty_and_source():
+    value, uncertainty, source = Library().half_life("210po")
+    assert (value / 86400, uncertainty / 86400) == (pytest.approx(138.3763), pytest.approx(0.0017, rel=1e-3))
+    assert source.startswith("DDEP")
+
+
+def test_every_shipped_datum_names_its_source():
+    library = Library()
+    for name in shipped(HALF_LIVES):
+        data = [
+            *library.daughters(name),
+            *library.photons(name),
+            *library.betas(name),
+            *library.electrons(name),
+        ]
+        assert all(datum.source.startswith(("DDEP", "ENDF")) for datum in [library.half_life(name), *data])
+
+
+def test_the_notice_travels_with_the_data():
+    assert "MIT licence" in files("radlimits.nuclides").joinpath("data", "NOTICE.txt").read_text("utf-8")
+
+
+def test_an_unknown_nuclide_is_told_its_neighbours_and_the_way_out():
+    assert not Library().knows("Sr91")
+    assert Library().daughters("Sr91") == ()
+    with pytest.raises(RadlimitsError, match=r"lack Sr-91.*Sr-90.*`value`.*nuclide_data"):
+        Library().photons("Sr91")
+
+
+def test_an_included_isomer_is_not_its_ground_state():
+    assert Library().included_isomers("Ce-144") == ("Pr-144m",)
+    assert [(branch.daughter, branch.included) for branch in Library().daughters("Ce-144")] == [
+        ("Pr-144", False)
+    ]
+    assert own(BRANCHES + "Mo-99,,Tc-99m,0.876").daughters("Mo-99")[0].included
+
+
+def test_thorium_227_has_the_measured_emission_probability():
+    # J. Environ. Radioact. 162 (2016) 358
+    assert Library().line("Th-227", 236).probability == pytest.approx(0.129, abs=0.003)
+
+
+def test_a_line_is_the_strong_one_with_its_unresolved_neighbours():
+    library = own(LINES + "Xe-135,100.0,0.001\nXe-135,100.8,0.5\nXe-135,101.1,0.1\nXe-135,101.7,0.2")
+    line = library.line("Xe135", 100)
+    assert (line.energy, line.probability) == (100.8, pytest.approx(0.6))
+    assert library.line("Xe135", 101.6).probability == 0.2
+
+
+def test_a_daughters_line_is_pointed_out():
+    with pytest.raises(RadlimitsError, match=r"186\.2.*Bi-214 has one at 609\.3"):
+        Library().line("Ra-226", 609)
+
+
+def test_a_spreadsheets_export_replaces_a_half_life():
+    library = own("Our data;;\n\nNuclide;HALF_LIFE_S;Source\r\n;;\nsr90;9,1e8;SOP 12\n135Xe;32904;\n")
+    assert library.half_life("Sr-90") == (9.1e8, 0, "SOP 12")
+    assert library.half_life("Xe-135") == (32904, 0, "own.csv")
+    assert Library().half_life("Sr-90").source.startswith("DDEP")
+
+
+def test_emissions_are_replaced_removed_and_added():
+    library = own("nuclide;energy_keV;probability\nCs-137;661,657;0,851\nCs-137;283,5;0\nCs-137;900;0,1")
+    gammas = [(line.energy, line.probability) for line in library.photons("Cs-137") if line.kind == "gamma"]
+    assert gammas == [(378.2, 1.06e-7), (661.657, 0.851), (900, 0.1)]
+
+
+def test_daughters_are_replaced_and_their_modes_merged():
+    (branch,) = own(BRANCHES + "K-40,ec,Ar-40,0.25\nK-40,beta+,Ar-40,0.5").daughters("K40")
+    assert branch == ("Ar-40", 0.75, 0, "own.csv", False)
+
+
+def test_betas_and_electrons_can_be_replaced():
+    (beta,) = own("nuclide,particle,daughter_Z,endpoint_keV,probability\nH3,beta-,2,18.59,1").betas("H-3")
+    assert (beta.energy, beta.forbiddenness) == (18.59, "0")
+    electrons = own("nuclide,shell,energy_keV,probability\nTi44,K,63.4,0.07").electrons("Ti-44")
+    assert electrons[0] == ("K", 63.4, 0.07, 0, "own.csv")
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("", "no header"),
+        ("nuclide,half_life\nH-3,1", "line 1: a column is missing"),
+        ("nuclide,half_life_s,uncertainty_s\n", 'Did you mean "standard_uncertainty_s"'),
+        (LIVES + "H-3,12,3", "line 2: .*no column"),
+        (LIVES + "H-3,0", "line 2, half_life_s: .*above 0"),
+        (LIVES + "H-3,12 a", "not a number"),
+        (LIVES + "H-3,", "half_life_s is empty"),
+        (LIVES + "Hx-3,1", "not the name of a nuclide"),
+        (LIVES + "H-3,1\n3H,2", "line 3: .*also given in line 2"),
+        (LIVES + 'H-3,"1\nC-14,2', "quoted cell"),
+        ("nuclide;half_life_s\nC-11;1,221", "decimals or thousands"),
+        (LINES + "Cs-137,662,85", "per cent"),
+        (LINES + "Cs-137,500,0", "no line at 500 keV to remove"),
+        (BRANCHES + "K-40,,Ar-40,0.5\nK-40,,Ca-40,0.9", "add up to 1.4"),
+    ],
+)
+def test_a_bad_table_is_refused_with_place_and_cause(text, message):
+    with pytest.raises(RadlimitsError, match=rf"^own\.csv.*{message}"):
+        own(text)
