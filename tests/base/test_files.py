@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 
 from radlimits.base.errors import RadlimitsError
-from radlimits.base.files import decode_text, read_bytes
+from radlimits.base.files import decode_text, read_bytes, replacing, write_whole
 
 TEXT = 'title = "Aktivität"\nunit = "µSv/m³ ‰"\n'
 
@@ -98,3 +98,38 @@ def test_real_projects_decode(shared):
     texts = [decode_text(path.read_bytes()) for path in (shared / "uncertradio").rglob("*.txp")]
     assert texts
     assert all("@Formeltext" in text and "\r" not in text for text in texts)
+
+
+def test_a_written_file_replaces_the_old_one_and_leaves_nothing_beside_it(tmp_path):
+    path = tmp_path / "model.toml"
+    path.write_bytes(b"a much longer old text")
+    path.chmod(0o640)
+    mode = path.stat().st_mode
+    write_whole(path, b"new")
+    assert (path.read_bytes(), path.stat().st_mode, list(tmp_path.iterdir())) == (b"new", mode, [path])
+
+
+@pytest.mark.parametrize(
+    ("error", "raised"),
+    [(OSError(28, "No space left"), RadlimitsError), (KeyboardInterrupt(), KeyboardInterrupt)],
+)
+def test_a_write_that_fails_halfway_leaves_the_old_file(tmp_path, error, raised):
+    path = tmp_path / "results.csv"
+    path.write_bytes(b"old")
+
+    def write():
+        with replacing(path) as temporary:
+            temporary.write_bytes(b"half")
+            raise error
+
+    with pytest.raises(raised):
+        write()
+    assert (path.read_bytes(), list(tmp_path.iterdir())) == (b"old", [path])
+
+
+@pytest.mark.parametrize(
+    ("name", "cause"), [("absent/m.toml", "folder does not exist"), (".", "is a folder")]
+)
+def test_a_place_that_takes_no_file_is_named(tmp_path, name, cause):
+    with pytest.raises(RadlimitsError, match=cause):
+        write_whole(tmp_path / name, b"")

@@ -1,8 +1,11 @@
-"""Reading users' files, in whatever encoding their programs saved them."""
+"""Reading users' files, in whatever encoding their programs saved them, and writing files whole."""
 
 import codecs
 import os
 import re
+import stat
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from radlimits.base.errors import RadlimitsError
@@ -59,6 +62,52 @@ def decode_text(data: bytes) -> str:
     if text is None or _CONTROL_CHARACTER.search(text := text.rstrip(_DOS_END_OF_FILE)):
         raise RadlimitsError("this is not a text file. Save it as plain text, in UTF-8.")
     return text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
+
+
+def write_whole(path: str | os.PathLike[str], data: bytes) -> None:
+    """Write a file whole or not at all."""
+    with replacing(path) as temporary:
+        temporary.write_bytes(data)
+
+
+@contextmanager
+def replacing(path: str | os.PathLike[str]) -> Iterator[Path]:
+    """Yield an empty file beside `path`, which takes its place if the block ends without an error.
+
+    A file that exists keeps its permissions, and a link still leads to it. Errors name the path.
+    """
+    name = os.fspath(path)
+    if not name or "\0" in name:
+        raise RadlimitsError(f"{name!r} is not a possible name for a file.")
+    target = Path(os.path.realpath(name))
+    # The suffix stays, since libraries pick a format by it.
+    temporary = target.parent / f".radlimits-{os.urandom(6).hex()}{target.suffix[:16]}"
+    try:
+        exists = target.exists()
+        if name.endswith(("/", os.sep)) or (exists and not target.is_file()):
+            raise RadlimitsError("this is a folder or a device. Name a file.", name)
+        if exists and not os.access(target, os.W_OK):
+            raise PermissionError
+        temporary.touch(exist_ok=False)
+        yield temporary
+        with temporary.open("rb+") as stream:
+            os.fsync(stream.fileno())
+        if exists:
+            temporary.chmod(stat.S_IMODE(target.stat().st_mode))
+        temporary.replace(target)
+    except OSError as error:
+        raise RadlimitsError(_why_not_written(error, target), name) from None
+    finally:
+        with suppress(OSError):
+            temporary.unlink()
+
+
+def _why_not_written(error: OSError, target: Path) -> str:
+    if isinstance(error, PermissionError):
+        return "no permission to write this file. Is it open in another program?"
+    if not os.path.isdir(target.parent):
+        return "its folder does not exist. Create it first."
+    return f"cannot write this file: {error.strerror or error}."
 
 
 def _evident_encoding(data: bytes) -> str | None:

@@ -13,7 +13,7 @@ from radlimits.cli.options import json_option, set_option
 def evaluate(model: str, values: dict[str, str], as_json: bool) -> None:
     """Evaluate one sample: result, limits and uncertainty budget.
 
-    MODEL is a model file (.toml) or an UncertRadio project (.txp).
+    MODEL is a model file (.toml) or an UncertRadio project (.txp or .csv).
     """
     from radlimits import load
 

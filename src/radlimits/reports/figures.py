@@ -1,6 +1,7 @@
 """What a report says, as plain text with no layout. Everything is read from `Result.to_dict()`."""
 
-from collections.abc import Iterator, Mapping
+import re
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, NamedTuple, TypeAlias
 
 from radlimits.base.rounding import limit, measured, significant, to_uncertainty
@@ -10,6 +11,7 @@ Entry: TypeAlias = Mapping[str, Any]  # a result as JSON, or one table of it
 MOST_CONTRIBUTIONS = 8
 MOST_CORRELATIONS = 10
 _LEAST_CORRELATION = 0.005  # anything less would be printed as 0.00
+_ROW_NUMBER = re.compile(r"\[([0-9]+)\]$")
 _JUDGED_BY_RULE = {
     "simple": "the value",
     "guarded-acceptance": "the value, with its expanded uncertainty counted against it,",
@@ -83,16 +85,22 @@ def figure_rows(output: Entry, settings: Entry) -> Iterator[Row]:
 
 def contributions(output: Entry) -> list[Contribution]:
     """Return the largest shares of the variance, and the sum of the others."""
-    lines = [line for line in output["budget"] or () if line["share"] is not None]
-    lines.sort(key=lambda line: -abs(line["share"]))
-    return _largest([Contribution(line["input"], _input_detail(line), line["share"]) for line in lines])
+    columns: dict[str, list[Entry]] = {}
+    for line in output["budget"] or ():
+        if line["share"] is not None:
+            columns.setdefault(_column(line["input"]), []).append(line)
+    return _largest([_contribution(name, lines) for name, lines in columns.items()])
 
 
 def correlation_terms(output: Entry) -> list[Contribution]:
     """Return the largest parts of the variance that come from correlations. The inputs' shares hold them."""
-    terms = [term for term in output["correlation_terms"] or () if term["share"]]
-    terms.sort(key=lambda term: -abs(term["share"]))
-    return _largest([Contribution(" with ".join(term["between"]), "", term["share"]) for term in terms])
+    shares: dict[str, float] = {}
+    for term in output["correlation_terms"] or ():
+        if term["share"]:
+            columns = list(dict.fromkeys(map(_column, term["between"])))
+            name = " with ".join(columns) if len(columns) > 1 else f"within {columns[0]}"
+            shares[name] = shares.get(name, 0.0) + term["share"]
+    return _largest([Contribution(name, "", share) for name, share in shares.items()])
 
 
 def per_cent(share: float) -> str:
@@ -152,6 +160,20 @@ def _conformity(output: Entry) -> str:
     return f'{verdict}. By the rule "{rule}", {_JUDGED_BY_RULE[rule]} must be {bounds}{source}.'
 
 
+def _column(name: str) -> str:
+    """Return the name that the rows of a block's column share."""
+    return _ROW_NUMBER.sub("", name)
+
+
+def _contribution(column: str, lines: Sequence[Entry]) -> Contribution:
+    """Return one bar for an input, or for all rows of a column."""
+    if len(lines) == 1:
+        return Contribution(lines[0]["input"], _input_detail(lines[0]), lines[0]["share"])
+    rows = [int(number) for line in lines for number in _ROW_NUMBER.findall(line["input"])]
+    name = f"{column}[{min(rows)}..{max(rows)}]" if rows else column
+    return Contribution(name, f"{len(lines)} rows together", sum(line["share"] for line in lines))
+
+
 def _input_detail(line: Entry) -> str:
     value, uncertainty, unit = line["value"], line["uncertainty"], _unit(line)
     if isinstance(value, str):  # a date
@@ -162,6 +184,7 @@ def _input_detail(line: Entry) -> str:
 
 
 def _largest(lines: list[Contribution]) -> list[Contribution]:
+    lines = sorted(lines, key=lambda line: -abs(line.share))
     if len(lines) <= MOST_CONTRIBUTIONS + 1:
         return lines
     rest = lines[MOST_CONTRIBUTIONS:]

@@ -6,7 +6,7 @@ A new kind of content is one more `Section` here.
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
-from radlimits.reports import figures
+from radlimits.reports import blocks, figures
 from radlimits.reports.figures import Contribution, Entry, Row
 
 
@@ -26,7 +26,17 @@ def sections(result: Entry) -> list[Section]:
     for name, output in result["outputs"].items():
         found.extend(_output_sections(name, output, result["settings"]))
     found.append(Section(heading="Correlations between outputs", rows=list(figures.correlation_rows(result))))
+    for name, block in (result.get("blocks") or {}).items():
+        found.extend(_block_sections(name, block, result["settings"]))
+    found.append(Section(heading="Sources of data", rows=list(blocks.source_rows(result))))
     return [section for section in found if section.rows or section.bars]
+
+
+def _block_sections(name: str, block: Entry, settings: Entry) -> Iterator[Section]:
+    yield Section(
+        heading=blocks.block_heading(name, block), rows=list(blocks.fit_rows(name, block, settings))
+    )
+    yield Section(caption=blocks.residual_caption(block), rows=list(blocks.residual_rows(block)))
 
 
 def _output_sections(name: str, output: Entry, settings: Entry) -> Iterator[Section]:

@@ -12,6 +12,7 @@ WIDTH = 80
 _INDENT = 2
 _GAP = 2
 _LABEL_WIDTH = 18
+_NAME_WIDTH = 26  # as in lsc.low.counts[1..18]
 _BAR_WIDTH = 16
 
 
@@ -59,7 +60,7 @@ class _Layout:
             yield from self._side_by_side(row, [_LABEL_WIDTH])
 
     def _bars(self, bars: Sequence[Contribution]) -> Iterator[str]:
-        name_width = min(_LABEL_WIDTH, max(columns(displayable(bar.name, self.encoding)) for bar in bars))
+        name_width = min(_NAME_WIDTH, max(columns(displayable(bar.name, self.encoding)) for bar in bars))
         share_width = min(_LABEL_WIDTH, max(len(per_cent(bar.share)) for bar in bars))
         full_scale = max(1.0, *(abs(bar.share) for bar in bars))  # correlations can take a share past 100 %
         for bar in bars:

@@ -1,0 +1,32 @@
+"""An UncertRadio project, saved as a model file."""
+
+import os
+from pathlib import Path
+
+from radlimits.api.loading import load
+from radlimits.base.errors import RadlimitsError
+from radlimits.base.files import write_whole
+from radlimits.base.notices import Notice
+from radlimits.formats.model_file.writer import write_toml
+
+
+def convert(project: str | os.PathLike[str], target: str | os.PathLike[str]) -> tuple[Notice, ...]:
+    """Write a project (`.txp` or `.csv`) as a model file. Return the warnings, which it holds as comments."""
+    model = load(project)
+    _check_paths(os.fspath(project), os.fspath(target))
+    comments = [f"Converted from the UncertRadio project {Path(project).name}."]
+    comments += [f"Warning [{notice.code}]: {notice.message}" for notice in model.warnings]
+    write_whole(target, write_toml(model.to_dict(), comments).encode())
+    return model.warnings
+
+
+def _check_paths(project: str, target: str) -> None:
+    exists, suffix = os.path.exists(target), Path(target).suffix.lower()
+    if exists and os.path.samefile(project, target):
+        raise RadlimitsError("this is the project itself. Give the model file another name.", target)
+    if Path(project).suffix.lower() == ".toml":
+        raise RadlimitsError("this is a model file already. Name a .txp or .csv project.", project)
+    if suffix in (".txp", ".csv") or (exists and suffix != ".toml"):
+        raise RadlimitsError(
+            "only a model file is written or replaced. Give a name that ends in .toml.", target
+        )

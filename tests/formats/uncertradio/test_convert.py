@@ -1,0 +1,69 @@
+"""`radlimits convert`: a project and its model file give the same results."""
+
+import pytest
+
+import radlimits
+from radlimits.api.convert import convert
+from radlimits.cli.main import main
+
+
+@pytest.fixture
+def run(tmp_path, monkeypatch, capsys, project):
+    monkeypatch.chdir(tmp_path)
+    text = project(w={"value": 2, "u": 0.2, "about": 'the "factor" in µ\\'}, settings={"ModelType": None})
+    (tmp_path / "p.txp").write_text(text, encoding="utf-8")
+
+    def run(*arguments):
+        with pytest.raises(SystemExit) as stopped:
+            main(["convert", *arguments])
+        return stopped.value.code, *capsys.readouterr()
+
+    return run
+
+
+def figures(path):
+    return {
+        (name, key): value
+        for name, output in radlimits.load(path).evaluate().to_dict()["outputs"].items()
+        for key, value in output.items()
+        if not isinstance(value, list | dict | str)
+    }
+
+
+def test_every_converted_example_gives_the_results_of_its_project(shared, tmp_path):
+    paths = sorted((shared / "uncertradio" / "projects").glob("*/*.txp"))
+    assert len(paths) > 150
+    for path in paths:
+        convert(path, tmp_path / "model.toml")
+        assert figures(tmp_path / "model.toml") == pytest.approx(figures(path), rel=1e-9, abs=0), path
+
+
+def test_a_model_file_is_replaced_and_keeps_descriptions_and_warnings(run, tmp_path):
+    target = tmp_path / "m.toml"
+    target.write_text("old\n" * 1000)
+    code, out, err = run("p.txp", "-o", "m.toml")
+    assert (code, out) == (0, "")
+    assert "Warning [project-may-be-cut]" in err
+    assert "# Warning [project-may-be-cut]" in target.read_text("utf-8")
+    model = radlimits.load(target)
+    assert model.to_dict()["inputs"]["w"]["description"] == 'the "factor" in µ\\'
+    assert model.evaluate()["y"].uncertainty == pytest.approx(0.08**0.5)
+
+
+@pytest.mark.parametrize(
+    ("source", "target", "cause"),
+    [
+        ("p.txp", "./p.txp", "the project itself"),
+        ("p.txp", "notes.txt", "ends in .toml"),
+        ("p.txp", "other.txp", "ends in .toml"),
+        ("p.txp", "absent/m.toml", "folder does not exist"),
+        ("absent.txp", "m.toml", "no such file"),
+    ],
+)
+def test_a_refusal_leaves_every_file_as_it_was(run, tmp_path, source, target, cause):
+    (tmp_path / "notes.txt").write_text("mine")
+    before = {path: path.read_bytes() for path in tmp_path.iterdir()}
+    code, out, err = run(source, "-o", target)
+    assert (code, out) == (2, "")
+    assert cause in err
+    assert {path: path.read_bytes() for path in tmp_path.iterdir()} == before
