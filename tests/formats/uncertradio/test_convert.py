@@ -21,12 +21,12 @@ def run(tmp_path, monkeypatch, capsys, project):
     return run
 
 
-def figures(path):
+def figures(path, nearly=False):
     return {
-        (name, key): value
+        (name, key): pytest.approx(value, rel=1e-9, abs=0) if nearly and isinstance(value, float) else value
         for name, output in radlimits.load(path).evaluate().to_dict()["outputs"].items()
         for key, value in output.items()
-        if not isinstance(value, list | dict | str)
+        if not isinstance(value, list | dict)
     }
 
 
@@ -35,7 +35,7 @@ def test_every_converted_example_gives_the_results_of_its_project(shared, tmp_pa
     assert len(paths) > 150
     for path in paths:
         convert(path, tmp_path / "model.toml")
-        assert figures(tmp_path / "model.toml") == pytest.approx(figures(path), rel=1e-9, abs=0), path
+        assert figures(tmp_path / "model.toml") == figures(path, nearly=True), path
 
 
 def test_a_model_file_is_replaced_and_keeps_descriptions_and_warnings(run, tmp_path):

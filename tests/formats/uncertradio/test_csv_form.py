@@ -74,7 +74,7 @@ def csv_rows(txp):
 
     def keys(lines):
         pairs = (line.split("=", 1) for line in lines if "=" in line and "#" not in line)
-        return [["", key, *value.split()] for key, value in pairs if key]
+        return [["", key, *([value] if key == "CCTitle" else value.split())] for key, value in pairs if key]
 
     def table(lines):
         lines = [re.sub(r"^([^#]*#[^#]*#) *6  #", r"\g<1>4 #", line) for line in lines if "#" in line]

@@ -3,6 +3,7 @@
 import re
 import textwrap
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from decimal import Decimal
 from typing import Any
 
 _WIDTH = 110
@@ -123,7 +124,10 @@ def _inline(value: Any) -> str:
 
 def _number(number: float) -> str:
     """Return the shortest digits that read back as the same float."""
-    return re.sub(r"e\+?(-?)0*", r"e\1", repr(float(number)).removesuffix(".0"))
+    text = repr(float(number)).removesuffix(".0")
+    if text.endswith("000000"):
+        text = f"{Decimal(text).normalize():e}"
+    return re.sub(r"e\+?(-?)0*", r"e\1", text)
 
 
 def _key(key: str) -> str:
