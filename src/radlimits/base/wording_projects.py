@@ -19,6 +19,56 @@ PROJECT_WORDING: dict[str, str] = {
         _NO_LIMITS + "{name} in SumEval needs the form w * R, with R = G - R0, G = N / t "
         "and a count N of its own."
     ),
+    "project-without-limits/term": _NO_LIMITS + "its term of the decay curve is fixed or omitted.",
+    "project-without-limits/member": (
+        _NO_LIMITS
+        + "the net rate {name} of its chain needs the form G - R0, with an uncertainty formula for G."
+    ),
+    "scaled-chain": (
+        "The limits of {output} scale the net rates of {names} together, as in UncertRadio. That leaves out "
+        "the scatter of what the parents add, and gives too many false detections. Convert the project, and "
+        "name the member's own gross rate as gross."
+    ),
+    "fine-efficiency": (
+        "An efficiency of the gamma lines has an uncertainty of only {per_cent:.2g} %. Check that the column "
+        "is not declared as per cent while it holds fractions or absolute values."
+    ),
+    "fit-setting/unweighted": (
+        "The decay curve is fitted without weights, which wastes precision. Its uncertainties and limits are "
+        "propagated from the counts, and differ from UncertRadio's, which takes every variance as 1."
+    ),
+    "fit-setting/x-uncertainty": (
+        "The calibration curve is fitted without its u(x), as in UncertRadio, whose files do not store the "
+        'switch for WTLS. To use them, convert the project, give x its u, and write fit = "total".'
+    ),
+    "fit-setting/independent-blank": (
+        "The project switches covariances off, so the uncertainty of the blank {name} averages out over the "
+        "decay curve, as in UncertRadio. If one blank serves all measurements, switch them on."
+    ),
+    "fit-setting/unequal-backgrounds": (
+        "The backgrounds of a channel differ, yet count as one measurement, as in UncertRadio. None is given "
+        "a smaller uncertainty than the first, so results may differ from UncertRadio's. Check them."
+    ),
+    "fit-setting/fixed-term": (
+        "The uncertainty of the fixed term enters the weights and the result, though the project switches "
+        "covariances off. UncertRadio leaves it out, so its result may differ."
+    ),
+    "fit-setting/measured-background": (
+        "UncertRadio's PMLE needs one channel, no fixed term, and term 1 or terms 1 and 2. This curve is "
+        "fitted by Poisson likelihood with the background as measured."
+    ),
+    "fit-setting/correlations": (
+        "The correlations of the efficiencies contradict each other, which UncertRadio does not check. They "
+        "are multiplied by {factor:.6g}, the least change of scale that makes them possible. Check them."
+    ),
+    "fit-setting/row-symbol": (
+        "{name} stands in the main equations, where it has the project's stored value. Only in the equations "
+        "of the decay curve does it follow the measurements."
+    ),
+    "fit-setting/unknown-chain": (
+        'UncertRadio does not ship the chain "{name}", and a project does not hold its branching. Each member '
+        "is taken to decay wholly into the next. If it does not, convert the project and add the fractions."
+    ),
     "missing-counting-uncertainty": (
         "The uncertainty of {output} lacks the counting uncertainty of {name}, whose formula serves the "
         "limits only. Give the count in the equation of {name} an uncertainty of its own."

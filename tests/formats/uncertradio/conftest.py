@@ -27,11 +27,21 @@ CELLS = {"value": -999, "code": 1, "formula": "", "u": -999, "half_width": -999,
 
 
 def write_project(
-    equations=EQUATIONS, *, net="Rn", gross="Rg", covariances=(), settings=None, tail="", **rows
+    equations=EQUATIONS,
+    *,
+    net="Rn",
+    gross="Rg",
+    covariances=(),
+    settings=None,
+    tail="",
+    fit="",
+    nchs=1,
+    **rows,
 ):
     """Return the text of a project: the one above, with `rows` replaced, added or (as None) removed.
 
     `net` and `gross` hold one name for each output, with "-" for none. A row may be a bare value.
+    `fit` is text that follows the covariance table.
     """
     rows = {name: row for name, row in (ROWS | rows).items() if row is not None}
     rows = {name: row if isinstance(row, dict) else {"value": row} for name, row in rows.items()}
@@ -42,7 +52,7 @@ def write_project(
     number = {"-": 0} | {name: row for row, name in enumerate(names, start=1)}
 
     lines = ["@Titeltext:", "A filter in µBq/m³", "", "Counted #2 = once", "@Formeltext:", equations]
-    lines += ["@Symbole-GRID:", "nchs=1", f"nEGr={len(net.split())}", f"ngrs={len(names)}"]
+    lines += ["@Symbole-GRID:", f"nchs={nchs}", f"nEGr={len(net.split())}", f"ngrs={len(names)}"]
     lines += [f"nab={len(computed)}", f"nmu={len(names) - len(computed)}"]
     for name in names:
         row = {"kind": "a" if name in computed else "u", "unit": "", "about": ""} | rows.get(name, {})
@@ -58,7 +68,7 @@ def write_project(
     for first, second, kind, stated in covariances:
         cells = f"{stated} #0.123" if isinstance(stated, str) else f" #{stated}"
         lines.append(f"{number[first] + 1} #{number[second] + 1} #{kind} #{cells} #")
-    lines.append("@Sonstige:")
+    lines += [*fit.splitlines(), "@Sonstige:"]
     lines += [f"{key}={value}" for key, value in (SETTINGS | (settings or {})).items() if value is not None]
     return "\n".join(lines) + "\n" + tail.format_map(number)
 

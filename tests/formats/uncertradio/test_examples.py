@@ -7,7 +7,17 @@ import pytest
 
 import radlimits
 
-PROJECTS_OF_KIND = {"plain": 90, "binomial": 4, "means": 10, "preset-counts": 2, "sumeval": 10}
+PROJECTS_OF_KIND = {
+    "plain": 90,
+    "binomial": 4,
+    "means": 10,
+    "preset-counts": 2,
+    "sumeval": 10,
+    "decay-fit": 26,
+    "gamma-lines": 6,
+    "calibration-fit": 6,
+    "chain": 2,
+}
 QUANTITIES = (
     "value",
     "uncertainty",
@@ -45,9 +55,21 @@ def test_every_example_matches_in_every_quantity(expected, kind, count):
     assert found == wanted
 
 
-@pytest.mark.parametrize("kind", ["decay-fit", "gamma-lines", "calibration-fit", "chain"])
-def test_examples_with_a_fit_are_refused_by_its_name(expected, kind):
-    assert expected[kind]
-    for path in expected[kind]:
-        with pytest.raises(radlimits.RadlimitsError, match=r"\(\) .* cannot open such projects"):
-            radlimits.load(path)
+def test_every_example_is_of_a_tested_kind(expected, shared):
+    assert expected.keys() == PROJECTS_OF_KIND.keys()
+    assert len(list((shared / "uncertradio" / "projects").glob("*/*.txp"))) == sum(PROJECTS_OF_KIND.values())
+
+
+@pytest.mark.parametrize(
+    ("file", "code"),
+    [
+        ("La140_REMSPEC-4Lines-V3_EN", "fine-efficiency"),
+        ("Several-peaks-nuclide-activity-V3_EN", "fine-efficiency"),
+        ("PearsonYork_with_KALFIT_EN", "fit-setting"),
+        ("Pb210_Bi210_Po210_series_backwards_EN", "scaled-chain"),
+        ("vTI-Y90-16748_Blw_V2_PMLE_EN", "free-background"),
+    ],
+)
+def test_doubtful_examples_are_warned_of(shared, file, code):
+    result = radlimits.load(shared / "uncertradio" / "projects" / "en" / f"{file}.txp").evaluate()
+    assert code in [warning.code for warning in result.warnings]

@@ -69,11 +69,11 @@ def test_results_of_a_failed_run_do_not_matter(project):
     assert translate_project(text) == translate_project(project())
 
 
-def test_fit_sections_are_kept_and_their_project_is_refused(project):
+def test_fit_sections_are_kept_and_a_damaged_one_is_refused(project):
     text = project("y = w * Rn\nRn = LINFIT(1, Ng, tg)", Rg=None, gross="-")
     text = text.replace("@Sonstige:", "@Abkling-Grid:\n1 #2 #\n@Sonstige:")
     assert [line.text for line in read_project(text).fit_sections["@Abkling-Grid"]] == ["1 #2 #"]
-    with pytest.raises(RadlimitsError, match=r"line 7, Rn: LINFIT\(\) fits a decay curve"):
+    with pytest.raises(RadlimitsError, match='@Abkling-Grid: the line "ModPar=" is missing'):
         translate_project(text)
 
 

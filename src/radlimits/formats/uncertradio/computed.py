@@ -18,7 +18,7 @@ def add_own_uncertainties(draft: Draft) -> None:
     )
     counted = []
     for row, symbol in enumerate(with_formula):
-        if symbol.name not in system.equations or symbol.name in system.gross_names:
+        if symbol.name not in draft.right_sides or symbol.name in system.gross_names:
             continue
         if row < last_gross:
             draft.notices.append(Notice("computed-formula", {"name": symbol.name}, variant="ignored"))
@@ -50,8 +50,8 @@ def resolve_equations(draft: Draft) -> None:
             carriers[symbol.name] = _add_carrier(draft, symbol, "stated")
         return f"uval({carriers[symbol.name]})"
 
-    for name in draft.system.equations:
-        draft.right_sides[name] = UVAL.sub(resolve, draft.right_sides[name])
+    for name, right_side in draft.right_sides.items():
+        draft.right_sides[name] = UVAL.sub(resolve, right_side)
 
 
 def _add_carrier(draft: Draft, symbol: Symbol, suffix: str) -> str:

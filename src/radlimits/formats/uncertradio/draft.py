@@ -19,6 +19,33 @@ class Draft:
         """For a computed symbol, the input of value 0 that carries its own uncertainty."""
         self.preset_times: set[str] = set()
         self.notices: list[Notice] = []
+        self.outputs: dict[str, Table] = {
+            name: {} for name in list(system.equations)[: len(system.project.outputs)]
+        }
+        """For each output, the keys for its limits, once they are settled."""
+        self.blocks: dict[str, Table] = {}
+        self.fitted: set[str] = set()
+        """The symbols that stand for a block's results."""
+        self.correlations: list[Table] = []
+
+    def warn_once(self, notice: Notice) -> None:
+        """Add a warning, unless it is already there."""
+        if notice not in self.notices:
+            self.notices.append(notice)
+
+    def without_limits(self, output: str, reason: str, name: str) -> Table:
+        """Settle that an output has no limits, say why, and return its keys."""
+        if self.system.project.settings.has_limits:
+            self.notices.append(Notice("project-without-limits", {"name": name}, output, reason))
+            self.outputs[output] = {"gross": []}
+        return self.outputs[output]
+
+    def vary(self, output: str, result: str, *, is_related: bool) -> None:
+        """Settle that the limits of an output vary a block's result, if the output is computed from it."""
+        if not is_related:
+            self.without_limits(output, "unrelated", result)
+        elif self.system.project.settings.has_limits:
+            self.outputs[output] = {"gross": result}
 
     def is_uncertain(self, name: str) -> bool:
         """Tell whether a symbol, or any that it is computed from, has an uncertainty."""
@@ -26,7 +53,7 @@ class Draft:
 
     def has_own_uncertainty(self, name: str) -> bool:
         """Tell whether a symbol is itself a source of uncertainty."""
-        if name in self.added_terms or name in self.preset_times:
+        if name in self.added_terms or name in self.preset_times or name in self.fitted:
             return True
         table = self.inputs.get(name, {})
         return "preset" not in table and not _UNCERTAIN_KEYS.isdisjoint(table)

@@ -22,14 +22,14 @@ def limit_keys(draft: Draft, output: str, selection: Output) -> Table:
     if total and total.name in (output, *below) and (not gross or (net and net.name == total.name)):
         return _sum_keys(draft, output, total)
     if not net or not gross:
-        return _without_limits(draft, output, "selection", "")
+        return draft.without_limits(output, "selection", "")
     if gross.name not in below:
-        return _without_limits(draft, output, "unrelated", gross.name)
+        return draft.without_limits(output, "unrelated", gross.name)
     system.used.add(gross.name)
     if gross_mean(system, gross.name):
         return mean_limits(draft, output, net.name, gross.name)
     if not gross.formula:
-        return _without_limits(draft, output, "formula", gross.name)
+        return draft.without_limits(output, "formula", gross.name)
     # A series needs its formula said again, or the limits would interpolate its scatter.
     if gross.name not in system.equations and gross.name not in system.project.series:
         return {"gross": gross.name}
@@ -39,11 +39,6 @@ def limit_keys(draft: Draft, output: str, selection: Output) -> Table:
     if rate:
         return _rate_keys(draft, output, gross, rate)
     return {"gross": gross.name, "gross_u": system.uncertainty_formula(gross)}
-
-
-def _without_limits(draft: Draft, output: str, reason: str, name: str) -> Table:
-    draft.notices.append(Notice("project-without-limits", {"name": name}, output, reason))
-    return {"gross": []}
 
 
 def _lacks_counting_uncertainty(draft: Draft, gross: str, rate: Rate) -> bool:
@@ -97,7 +92,7 @@ def _sum_keys(draft: Draft, output: str, total: SumEval) -> Table:
     for part in total.parts:
         count = _gross_count(system, part)
         if not count or count in counts:
-            return _without_limits(draft, output, "part", part)
+            return draft.without_limits(output, "part", part)
         counts.append(count)
         if not draft.is_uncertain(count):
             draft.notices.append(Notice("missing-counting-uncertainty", {"name": count}, output, "part"))

@@ -37,7 +37,11 @@ def check_values(draft: Draft) -> None:
     """Refuse a project that uses an input without a value. One that nothing uses is a leftover."""
     system = draft.system
     for name, symbol in system.symbols.items():
-        if name in system.used and name not in system.equations and name not in draft.inputs:
+        if (
+            name in system.used
+            and name not in draft.inputs
+            and name not in (*system.equations, *draft.right_sides)
+        ):
             raise RadlimitsError("the input has no value. Enter one.", symbol.place)
 
 

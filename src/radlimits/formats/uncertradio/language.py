@@ -1,27 +1,21 @@
 """UncertRadio's equation language, rewritten as ours with as few changes as possible."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
 from radlimits.base.errors import RadlimitsError, located, suggestion
 from radlimits.equations.functions import FUNCTIONS
 from radlimits.equations.parser import parse_expression
-from radlimits.equations.syntax import Call, Expression, Name, Number, to_text
+from radlimits.equations.syntax import Call, Expression, Name, Number, names_in, rewritten, to_text
 from radlimits.formats.uncertradio.project import Line
 
-_FUNCTIONS = frozenset({*FUNCTIONS, "uval", "sumeval"})
-_FITS = {
-    "linfit": "fits a decay curve",
-    "gamspk1": "averages gamma lines",
-    "kalfit": "fits a calibration curve",
-    "sdecay": "follows a decay chain",
-}
-_FIT_CALL = re.compile(rf"\b({'|'.join(_FITS)})\s*\(", re.IGNORECASE)
+_FUNCTIONS = frozenset({*FUNCTIONS, "uval", "sumeval", "linfit", "gamspk1", "kalfit", "sdecay"})
+_COUNTED_FIT = re.compile(r"(linfit|gamspk1)\s*\(([^()]*)\)", re.IGNORECASE)
 # The look-behind keeps the exponent of "1.E-1" from being a word.
 _WORD = re.compile(r"(?<![\w.])([^\W\d]\w*)(\s*\()?")
 _BRACKET_OR_COMMA = re.compile(r"\w*\s*\(|[),]")
-_SEVERAL_ARGUMENTS = ("fd", "min", "max")
+_SEVERAL_ARGUMENTS = ("fd", "min", "max", "kalfit", "sdecay")
 
 
 class Formula(NamedTuple):
@@ -49,24 +43,25 @@ class SumEval(NamedTuple):
     parts: tuple[str, ...]
 
 
-def refuse_fits(equations: Iterable[Line]) -> None:
-    """Raise an error if an equation calls one of the fits."""
-    for line in equations:
-        if call := _FIT_CALL.search(line.text):
-            raise RadlimitsError(
-                f"{call[1]}() {_FITS[call[1].lower()]}, and radlimits cannot open such projects yet. "
-                "It opens those without Linfit, Gamspk1, KALFIT and SDECAY.",
-                line.place,
-                line.text.partition("=")[0].strip()[:40],
-            )
-
-
 class Language:
     """Reads the formulas of one project. Each symbol gets the spelling that it has in the symbol table."""
 
-    def __init__(self, names: Iterable[str]) -> None:
+    def __init__(self, names: Iterable[str], write_out_chain: Callable[[Call], Expression]) -> None:
         self._spelling = {name.lower(): name for name in names}
+        self._write_out_chain = write_out_chain
         self.sum_eval: SumEval | None = None
+        self.calibration: str | None = None
+        """The name of the block that the calls of KALFIT now go to, if there were any."""
+
+    def spelled(self, name: str) -> str | None:
+        """Return a name as the symbol table has it, if it does."""
+        return self._spelling.get(name.lower())
+
+    def free_name(self, name: str) -> str:
+        """Return `name`, lengthened until no symbol has it."""
+        while self.spelled(name):
+            name += "_"
+        return name
 
     def equation(self, line: Line) -> Definition:
         """Return the equation in `line`. A SumEval is written out, and noted in `sum_eval`."""
@@ -79,7 +74,8 @@ class Language:
             )
         with located(f"{line.place}, {typed[:40]}"):
             name = self._symbol(typed)
-            formula = self._read(right.strip())
+            fit = _COUNTED_FIT.fullmatch(right.strip())
+            formula = self._counted_fit(fit[1].lower(), fit[2]) if fit else self._read(right.strip())
             if "sumeval(" in formula.text:
                 formula = self._write_out_sum(name, formula)
         blanks = right[: len(right) - len(right.lstrip())]
@@ -119,7 +115,37 @@ class Language:
         # Our powers group from the right, so a^b^c needs brackets.
         if text.count("^") + text.count("**") > 1 and to_text(parse_expression(text)) != to_text(tree):
             text = to_text(tree)
+        if "linfit(" in text or "gamspk1(" in text:
+            raise RadlimitsError("Linfit and Gamspk1 must be the whole right side of an equation.")
+        if "kalfit(" in text or "sdecay(" in text:
+            tree = rewritten(tree, self._native_call)
+            return Formula(to_text(tree), tree, tuple(names_in(tree)))
         return Formula(text, tree, tuple(names))
+
+    def _counted_fit(self, function: str, arguments: str) -> Formula:
+        """Return a call that its block will replace. Of its arguments only Gamspk1's live time counts."""
+        names: tuple[str, ...] = ()
+        if function == "gamspk1":
+            if arguments.count(",") != 1:
+                raise RadlimitsError("Gamspk1(E, tlive) takes two symbols.")
+            names = (self._symbol(arguments.partition(",")[2].strip()),)
+        tree = Call(function, tuple(map(Name, names)))
+        return Formula(to_text(tree), tree, names)
+
+    def _native_call(self, part: Expression) -> Expression:
+        match part:
+            case Call("sdecay"):
+                return self._write_out_chain(part)
+            case Call("kalfit", (Number(1 | 2 as direction), argument)):
+                self.calibration = self.free_name("calibration")
+                return Call(
+                    self.calibration if direction == 1 else f"{self.calibration}.inverse", (argument,)
+                )
+            case Call("kalfit"):
+                raise RadlimitsError(
+                    "write KALFIT(1, x) to read the curve, or KALFIT(2, y) to read it backwards."
+                )
+        return part
 
     def _write_out_sum(self, name: str, formula: Formula) -> Formula:
         if self.sum_eval:

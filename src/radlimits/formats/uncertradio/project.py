@@ -137,6 +137,7 @@ class Project:
     series: Mapping[str, Series]
     settings: Settings
     fit_sections: Mapping[str, tuple[Line, ...]] = field(default_factory=dict)
+    channel_count: int = 1
     doubtful_end: Line | None = None
     """The last line, if the file may have been cut off there."""
 

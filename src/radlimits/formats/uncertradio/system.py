@@ -1,6 +1,7 @@
 """A project's equations and formulas, and what can be told from their form."""
 
 import re
+from collections.abc import Callable
 from typing import NamedTuple
 
 from radlimits.base.errors import RadlimitsError
@@ -23,11 +24,13 @@ class Rate(NamedTuple):
 class System:
     """The equations of a project by name, in their order."""
 
-    def __init__(self, project: Project) -> None:
+    def __init__(self, project: Project, write_out_chain: Callable[[Call], Expression]) -> None:
         self.project = project
         self.symbols = {symbol.name: symbol for symbol in project.symbols}
         self.gross_names = {output.gross.name for output in project.outputs if output.gross}
-        self._language = Language(self.symbols)
+        self._language = Language(self.symbols, write_out_chain)
+        self.spelled = self._language.spelled
+        self.free_name = self._language.free_name
         self._formulas: dict[str, Formula] = {}
         self.equations: dict[str, Definition] = {}
         for line in project.equations:
@@ -45,6 +48,11 @@ class System:
             match equation.right.tree:
                 case Binary("/", Name(count), Name(time)) if count not in self.equations and count != time:
                     self.rates[name] = Rate(count, time)
+
+    @property
+    def calibration(self) -> str | None:
+        """The name of the calibration curve, if an equation or a formula read so far calls KALFIT."""
+        return self._language.calibration
 
     def read_formula(self, text: str, place: str) -> Formula:
         """Return a formula of the uncertainty or the covariance table."""

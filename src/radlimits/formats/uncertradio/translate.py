@@ -1,12 +1,15 @@
 """An UncertRadio project as an ordinary model document."""
 
 from radlimits.base.notices import Notice
+from radlimits.formats.uncertradio.calibration import add_calibration_curve
+from radlimits.formats.uncertradio.chain_limits import chain_limit_keys, measured_rates
+from radlimits.formats.uncertradio.chains import read_chain
 from radlimits.formats.uncertradio.computed import add_own_uncertainties, resolve_equations
 from radlimits.formats.uncertradio.correlations import correlation_tables
 from radlimits.formats.uncertradio.draft import Draft, tidy
+from radlimits.formats.uncertradio.fits import add_counted_block, callers, without_stored_fit
 from radlimits.formats.uncertradio.gross import limit_keys, warn_of_weighted_mean
 from radlimits.formats.uncertradio.inputs import add_inputs, check_values
-from radlimits.formats.uncertradio.language import refuse_fits
 from radlimits.formats.uncertradio.project import Project, Settings, Symbol, Table
 from radlimits.formats.uncertradio.system import System
 from radlimits.formats.uncertradio.txp import read_project
@@ -22,19 +25,32 @@ def translate_project(text: str) -> tuple[Table, list[Notice]]:
 
 def project_document(project: Project) -> tuple[Table, list[Notice]]:
     """Return the model document for a project, and its warnings. Stored results are left behind."""
-    refuse_fits(project.equations)
-    system = System(project)
+    project = without_stored_fit(project)
+    system = System(project, lambda call: read_chain(project).write_out(call))
     draft = Draft(system)
     if end := project.doubtful_end:
         draft.notices.append(Notice("project-may-be-cut", {"place": end.place}))
+    chain_rates = _prepare_chain(draft) if callers(project, "sdecay") else None
     add_inputs(draft)
+    add_counted_block(draft)
     add_own_uncertainties(draft)
     resolve_equations(draft)
     correlations = correlation_tables(draft)
-    outputs = {
-        name: _labels(system.symbols[name]) | limit_keys(draft, name, selection)
-        for name, selection in zip(system.equations, project.outputs, strict=False)
-    }
+    selections = dict(zip(system.equations, project.outputs, strict=False))
+    outputs = {}
+    for name, keys in draft.outputs.items():
+        if (
+            chain_rates is not None
+            and project.settings.has_limits
+            and not keys
+            and not selections[name].gross
+        ):
+            draft.outputs[name] = chain_limit_keys(draft, name, chain_rates)
+        outputs[name] = _labels(system.symbols[name]) | (
+            draft.outputs[name] or limit_keys(draft, name, selections[name])
+        )
+    if system.calibration:
+        add_calibration_curve(draft, system.calibration)
     warn_of_weighted_mean(draft)
     check_values(draft)
 
@@ -47,11 +63,22 @@ def project_document(project: Project) -> tuple[Table, list[Notice]]:
         "descriptions": _descriptions(draft, outputs),
         "outputs": outputs,
         "inputs": {name: _input(table, system.symbols.get(name)) for name, table in draft.inputs.items()},
-        "correlations": correlations,
+        **draft.blocks,
+        "correlations": correlations + draft.correlations,
         "settings": _settings(project.settings, draft),
         "report": {"k": tidy(project.settings.coverage_factor)},
     }
     return {key: value for key, value in document.items() if value}, draft.notices
+
+
+def _prepare_chain(draft: Draft) -> dict[str, str | None]:
+    """Return the measured rates of a chain's members, whose gross rates become gross quantities."""
+    chain = read_chain(draft.system.project)
+    if not chain.is_known:
+        draft.notices.append(Notice("fit-setting", {"name": chain.name}, variant="unknown-chain"))
+    rates = measured_rates(draft.system, chain)
+    draft.system.gross_names.update(filter(None, rates.values()))
+    return rates
 
 
 def _labels(symbol: Symbol) -> Table:
@@ -73,9 +100,9 @@ def _equations_text(draft: Draft) -> str:
 def _descriptions(draft: Draft, outputs: Table) -> dict[str, str]:
     """Return the descriptions of computed quantities. Their units have no other place, so they go along."""
     described = {}
-    for name in draft.system.equations:
-        symbol = draft.system.symbols[name]
-        if name not in outputs and (symbol.description or symbol.unit):
+    for name in draft.right_sides:
+        symbol = draft.system.symbols.get(name)
+        if symbol and name not in outputs and (symbol.description or symbol.unit):
             described[name] = (
                 f"{symbol.description} [{symbol.unit}]".lstrip() if symbol.unit else symbol.description
             )

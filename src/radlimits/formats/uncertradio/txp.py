@@ -28,6 +28,7 @@ _HEADERS = {f"{section.lower()}:": section for section in (_TITLE, *_REQUIRED, *
 
 _MOST_SYMBOLS = 10_000
 _NAME = re.compile(r"[A-Za-z_][A-Za-z0-9_]*")
+_COUNTED_FIT = re.compile(r"\b(?:linfit|gamspk1)\s*\(", re.IGNORECASE)
 _GAMMA_LINES = re.compile(r"\bgamspk1\s*\(", re.IGNORECASE)
 
 
@@ -35,9 +36,9 @@ def read_project(text: str) -> Project:
     """Return the project that `text` holds, or say where the text is damaged."""
     lines = text.removeprefix("\ufeff").replace("\r\n", "\n").replace("\r", "\n").split("\n")
     sections = _split_sections(lines)
-    sizes = read_keys(sections[_SYMBOLS], ("nEGr", "ngrs", "nab"))
+    sizes = read_keys(sections[_SYMBOLS], ("nchs", "nEGr", "ngrs", "nab"))
     symbols = _read_symbols(sections[_SYMBOLS], sections[_VALUES], required_key(sizes, "ngrs", _SYMBOLS))
-    equations = _join_equations(sections[_EQUATIONS])
+    equations = join_equations(sections[_EQUATIONS])
     output_count = _count_outputs(sizes, len(equations))
     closing = sections[SETTINGS] + sections.get(MEANS, [])
     settings = read_settings(closing, symbols)
@@ -50,14 +51,15 @@ def read_project(text: str) -> Project:
         title="\n".join(line.text.rstrip() for line in sections.get(_TITLE, [])).strip(),
         equations=equations,
         symbols=symbols,
-        # Without limits the selection means nothing, and may point anywhere.
+        # Without limits, or with a fit of counts, the selection means nothing, and may point anywhere.
         outputs=_read_selection(sections[_SELECTION], symbols, output_count)
-        if settings.has_limits
+        if settings.has_limits and not any(_COUNTED_FIT.search(line.text) for line in equations)
         else (Output(None, None),) * output_count,
-        covariances=_read_covariances(sections.get(_COVARIANCES, []), symbols),
+        covariances=read_covariances(sections.get(_COVARIANCES, []), symbols),
         series=series,
         settings=settings,
         fit_sections=fit_sections,
+        channel_count=_count_channels(sizes),
         doubtful_end=check_end(closing, symbols, series, ends_within_line=bool(lines[-1].strip())),
     )
 
@@ -88,7 +90,7 @@ def _split_sections(lines: Sequence[str]) -> dict[str, list[Line]]:
     return sections
 
 
-def _join_equations(lines: Sequence[Line]) -> tuple[Line, ...]:
+def join_equations(lines: Sequence[Line]) -> tuple[Line, ...]:
     """Return one line for each equation, numbered as its first."""
     equations: list[Line] = []
     parts: list[Line] = []
@@ -101,6 +103,12 @@ def _join_equations(lines: Sequence[Line]) -> tuple[Line, ...]:
     if parts:
         raise RadlimitsError('the last equation ends with "&", but nothing follows.', parts[-1].place)
     return tuple(equations)
+
+
+def _count_channels(sizes: dict[str, Line]) -> int:
+    if line := sizes.get("nchs"):
+        return read_whole_number(line.text, line, "nchs", "the number of channels", range(4)) or 1
+    return 1
 
 
 def _count_outputs(sizes: dict[str, Line], equation_count: int) -> int:
@@ -196,7 +204,7 @@ def _read_selection(lines: Sequence[Line], symbols: Sequence[Symbol], count: int
     return tuple(map(Output, selected("knetto"), selected("kbrutto")))
 
 
-def _read_covariances(lines: Sequence[Line], symbols: Sequence[Symbol]) -> tuple[Covariance, ...]:
+def read_covariances(lines: Sequence[Line], symbols: Sequence[Symbol]) -> tuple[Covariance, ...]:
     rows = []
     for line in lines:
         if line.text.strip().lower().startswith("ncov"):
