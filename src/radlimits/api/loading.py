@@ -40,4 +40,6 @@ def load(path: str | os.PathLike[str]) -> Model:
             )
         else:
             document, notices = parse_toml(text), []
-    return Model._of(document, Origin(name, hashlib.sha256(data).hexdigest(), notices, Files(Path(name).parent)))
+    return Model._of(
+        document, Origin(name, hashlib.sha256(data).hexdigest(), notices, Files(Path(name).parent))
+    )

@@ -14,6 +14,7 @@ from radlimits.base.errors import RadlimitsError, located
 from radlimits.base.notices import Notice
 from radlimits.evaluation.evaluator import Evaluator
 from radlimits.formats.model_file.document import read_document
+from radlimits.formats.model_file.files import Files
 from radlimits.formats.model_file.schema import FORMAT, plain
 from radlimits.formats.model_file.settings import changed_settings
 
@@ -27,6 +28,7 @@ class Origin:
     name: str = ""
     sha256: str | None = None
     notices: Sequence[Notice] = ()
+    files: Files = dataclasses.field(default_factory=Files)
 
 
 class Model:
@@ -53,9 +55,12 @@ class Model:
         self._origin = origin
         with located(origin.name):
             self._document = plain(document)
-            self._definition = read_document(self._document, origin.notices)
+            self._definition = read_document(self._document, origin.files, origin.notices)
             self._evaluators = {frozenset[tuple[str, str]](): Evaluator(self._definition)}
         self._sha256 = origin.sha256 or _digest(self._document)
+        self._file_digests = {
+            name: hashlib.sha256(data).hexdigest() for name, data in origin.files.contents.items()
+        }
 
     @property
     def title(self) -> str:
@@ -97,7 +102,12 @@ class Model:
             overrides = read_overrides(self._definition, {**_as_mapping(values), **inputs})
             evaluation = self._evaluator(overrides.forms).evaluate(overrides.values)
         sample = {**self._definition.sample, **overrides.sample}
-        return Result(evaluation, Provenance(self._sha256, sample, overrides.notices))
+        return Result(
+            evaluation,
+            Provenance(
+                self._sha256, self._file_digests, frozenset(overrides.values), sample, overrides.notices
+            ),
+        )
 
     def _evaluator(self, forms: frozenset[tuple[str, str]]) -> Evaluator:
         """Return the model compiled for these forms of given uncertainties."""

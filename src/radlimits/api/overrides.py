@@ -45,6 +45,7 @@ def read_overrides(definition: Definition, given: Mapping[str, Any]) -> Override
             continue
         form, name = match.groups() if (match := SPREAD_KEY.fullmatch(key)) else ("", key)
         entry = input_named(definition, name)
+        name = entry.name
         variable = spread_variable(name) if form else name
         with located(key):
             if variable in values:
@@ -60,6 +61,10 @@ def read_overrides(definition: Definition, given: Mapping[str, Any]) -> Override
             amount = float(np.nanmax(values[variable]))
             notices.append(Notice("per-cent-meant", {"place": key, "key": form, "amount": amount}))
     check_dates(date_kinds)
+    for name in values.keys() - forms.keys():
+        area = definition.inputs.get(name)
+        if area and area.is_area and area.spread and isinstance(area.spread.amount, float):
+            raise RadlimitsError(f"a new area needs its own uncertainty: set u({name}) too.", name)
     lengths = {len(column): name for name, column in values.items() if isinstance(column, np.ndarray)}
     if len(lengths) > 1:
         listed = ", ".join(f"{name} has {length}" for length, name in lengths.items())
@@ -69,8 +74,9 @@ def read_overrides(definition: Definition, given: Mapping[str, Any]) -> Override
 
 def input_named(definition: Definition, name: str) -> Input:
     """Return an input, or say what the name is instead."""
-    if name in definition.inputs:
-        return definition.inputs[name]
+    for spelling in (name, name.replace(".inputs.", ".")):
+        if spelling in definition.inputs:
+            return definition.inputs[spelling]
     if name in definition.needs:
         raise RadlimitsError(f"{name} is computed, and only inputs can be set.")
     raise RadlimitsError(f'the model has no input "{name}".{suggestion(name, definition.inputs)}')
@@ -79,7 +85,7 @@ def input_named(definition: Definition, name: str) -> Input:
 def with_given_spread(entry: Input, form: str) -> Input:
     """Return `entry` with an uncertainty that comes with each sample."""
     divisor = HALF_WIDTH_RATIOS[entry.distribution] if form == "hw" else 1.0
-    return replace(entry, spread=Spread(None, form == "u_rel", divisor))
+    return replace(entry, spread=Spread(None, form == "u_rel", divisor), spread_from=None)
 
 
 def _check_form(definition: Definition, entry: Input, form: str) -> None:

@@ -13,7 +13,7 @@ from radlimits.api.output_result import OutputResult, as_json, public_number
 from radlimits.base.errors import RadlimitsError, suggestion
 from radlimits.base.notices import Notice
 from radlimits.base.version import __version__
-from radlimits.evaluation.budget import covariances_of
+from radlimits.evaluation.budget import covariances_of, diagnostics_of
 from radlimits.evaluation.evaluator import Evaluation
 
 JSON_FORMAT = 1
@@ -27,6 +27,8 @@ class Provenance(NamedTuple):
     """What a result says of its origin, besides the figures."""
 
     model_sha256: str
+    file_digests: Mapping[str, str]
+    given: frozenset[str]
     sample: Mapping[str, str]
     notices: Sequence[Notice]
 
@@ -73,6 +75,25 @@ class Result:
                 for a, row in matrix.items()
             }
 
+    @property
+    def blocks(self) -> dict[str, dict[str, Any]]:
+        """The χ², results and residuals of each block, for one sample; nothing for many."""
+        diagnostics: dict[str, dict[str, Any]] = as_json(diagnostics_of(self._evaluation))
+        return diagnostics
+
+    @property
+    def nuclide_data(self) -> list[dict[str, Any]]:
+        """The decay data of the model, each with its source."""
+        return [
+            {
+                "nuclide": entry.datum.nuclide,
+                "datum": entry.datum.what,
+                "source": "given with the sample" if name in self._provenance.given else entry.source,
+            }
+            for name, entry in self._evaluation.evaluator.definition.inputs.items()
+            if entry.datum
+        ]
+
     def to_dict(self) -> dict[str, Any]:
         """Return what `--json` prints."""
         definition = self._evaluation.evaluator.definition
@@ -86,6 +107,11 @@ class Result:
             "outputs": {name: output.to_dict() for name, output in self._outputs.items()},
             "covariance": as_json(self.covariance),
             "correlation": as_json(self.correlation),
+            "blocks": self.blocks,
+            "nuclide_data": self.nuclide_data,
+            "files": [
+                {"name": name, "sha256": digest} for name, digest in self._provenance.file_digests.items()
+            ],
             "warnings": [notice.to_dict() for notice in self.warnings],
         }
 

@@ -35,4 +35,7 @@ def take(values: Values, rows: Indices) -> Values:
 
 def stacked(columns: Iterable[Values]) -> Floats:
     """Return `columns` side by side on a last axis, each contiguous in memory."""
-    return np.array(np.broadcast_arrays(*columns), dtype=np.float64).T
+    columns = list(columns)
+    if len({getattr(column, "shape", ()) for column in columns}) > 1:
+        columns = list(np.broadcast_arrays(*columns))
+    return np.array(columns, dtype=np.float64).T

@@ -31,6 +31,19 @@ _OF_MODELS = {
     ),
 }
 
+_OF_BLOCKS = {
+    "poor-fit": (
+        "{block} fits poorly: the reduced chi-squared is {reduced:.3g} with {freedom} degrees of freedom, which "
+        "chance gives less than once in 100 times. The uncertainty does not cover this; look at the residuals."
+    ),
+    "lines-disagree": (
+        "The lines of {block} disagree: the reduced chi-squared is {reduced:.3g} with {freedom} degrees of freedom. "
+        "The uncertainty does not cover this; look for summing or an interfering line."
+    ),
+    "extrapolation": "{block} is read at x = {x:.6g}, outside its standards from {lowest:.6g} to {highest:.6g}.",
+    "free-background": "{block} fits its background, and so ignores the uncertainty of background and blank.",
+}
+
 _NO_LIMITS = "{output} has no decision threshold and no detection limit: "
 _OF_LIMITS = {
     "no-limits/declined": _NO_LIMITS + "the model names no gross quantity for it.",
@@ -104,6 +117,18 @@ _REFUSALS = {
     "not-semi-definite": (
         "the correlations of {names} contradict each other: their matrix is not positive semi-definite."
     ),
+    "not-positive": "{name} must be above zero.",
+    "before-separation": "the count in row {row} starts before the separation. Check the dates.",
+    "no-background": "free_background needs a background above zero.",
+    "indistinct": "the rows cannot tell the terms ({terms}) apart, or one is zero in all. Fix or remove a term.",
+    "no-convergence": "the fit does not converge. Check the data, or choose another fit.",
+    "area": "the uncertainty of {name} is below the root of its {net:g} counts, which no measurement can be.",
+    "undetermined-curve": (
+        "the points do not determine the curve: too few have different x, or some have no uncertainty and others do."
+    ),
+    "no-scatter": "the points have no uncertainty, and are too few to give one by their scatter.",
+    "two-solutions": "the curve has the value {y:g} at more than one x among its standards. Lower the degree.",
+    "no-solution": "the curve has the value {y:g} at no single x.",
     "division-by-zero": "division by zero.",
     "power": "{base:g} cannot be raised to the power {exponent:g}.",
     "domain": "{function}({argument:g}) is not defined.",
@@ -113,6 +138,7 @@ _REFUSALS = {
 
 WORDING: dict[str, str] = {
     **_OF_MODELS,
+    **_OF_BLOCKS,
     **_OF_LIMITS,
     **{f"no-result/{variant}": f"{{place}}: {cause}" for variant, cause in _REFUSALS.items()},
     **PROJECT_WORDING,

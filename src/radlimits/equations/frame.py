@@ -43,19 +43,23 @@ class Frame:
         return [self._known[node] for node in nodes]
 
     def _compute(self, pending: list[Node]) -> None:
+        """Add nodes to the known ones, depth first. This loop is where a small model spends its time."""
         known, parent = self._known, self.parent
         own = pending[0].graph.dependents(self._key) if parent else None
         while pending:
             node = pending[-1]
             if node in known:
                 pending.pop()
-            elif node.constant is not None:
-                known[node] = node.constant
-            elif own is not None and node not in own:
-                known[node] = parent[node]  # type: ignore[index]
-            else:
-                missing = [argument for argument in node.arguments if argument not in known]
-                if missing:
-                    pending += missing
-                else:
-                    known[pending.pop()] = node.operation.compute(*[known[a] for a in node.arguments])
+                continue
+            if own is not None and node not in own:
+                known[pending.pop()] = parent[node]  # type: ignore[index]
+                continue
+            values = []
+            for argument in node.arguments:
+                value = known.get(argument, argument.constant)
+                if value is None:
+                    pending.append(argument)
+                values.append(value)
+            if pending[-1] is node:
+                constant = node.constant
+                known[pending.pop()] = node.operation.compute(*values) if constant is None else constant

@@ -1,4 +1,4 @@
-"""Uncertainty budgets and the covariances of outputs, made when someone asks for them."""
+"""Uncertainty budgets, covariances of outputs and diagnostics of blocks, made when someone asks for them."""
 
 from typing import Any, NamedTuple
 
@@ -92,6 +92,26 @@ def covariances_of(evaluation: Evaluation) -> dict[str, dict[str, Values]]:
         refused = np.isnan(evaluation.figures[first].get("value", np.nan))
         matrix[first][second] = matrix[second][first] = where(refused, np.nan, values)
     return matrix
+
+
+def diagnostics_of(evaluation: Evaluation) -> dict[str, dict[str, Any]]:
+    """Return what each block says of its fit, if there is one sample."""
+    scope, frame = evaluation.evaluator.scope, evaluation.samples.constants
+    diagnostics = {}
+    with np.errstate(all="ignore"):
+        for block in scope.estimated if evaluation.samples.size is None else ():
+            nodes = {name.removeprefix(f"{block.name}."): scope.node(name) for name in block.results}
+            diagnostics[block.name] = {
+                "kind": block.kind,
+                "description": block.description,
+                "results": {
+                    name: {"value": frame[node], "uncertainty": frame[scope.propagation.uncertainty(node)]}
+                    for name, node in nodes.items()
+                },
+                "skipped": list(block.skipped),
+                **block.diagnostics(scope, frame),
+            }
+    return diagnostics
 
 
 def _plain(values: Values) -> Any:

@@ -6,7 +6,7 @@ import numpy as np
 
 from radlimits.base.arrays import Indices, Values, any_row, take, where
 
-_TOLERANCE = 1e-10
+_TOLERANCE = 1e-9
 _MOST_PARABOLAS = 8
 # The search for a solution ends at about 1e10 times its start.
 _SCAN_FACTORS = (1.25,) * 12 + (2.0,) * 10 + (10.0,) * 6
@@ -70,7 +70,10 @@ def _by_parabolas(
         solution = threshold + where(distance > 0, distance, np.nan)
 
         limit = where(found, limit, solution)
-        found = found | (abs(solution - point) <= _TOLERANCE * point)
+        # Each step shrinks faster than the one before, so the next is below step² / last step.
+        step = abs(solution - point)
+        left = step if previous_slope is None else step * np.minimum(step / abs(point - previous), 1.0)
+        found = found | (left <= _TOLERANCE * point)
         if not any_row(~found & np.isfinite(solution)):
             break
         older, previous, previous_variance, previous_slope = previous, point, variance, slope

@@ -3,10 +3,12 @@
 import numpy as np
 
 from radlimits.base import normal
-from radlimits.base.arrays import Values, any_row, where
+from radlimits.base.arrays import Values, any_row
 from radlimits.equations.frame import Frame
 from radlimits.equations.functions import SQUARE
+from radlimits.equations.graph import Node
 from radlimits.evaluation.findings import Findings
+from radlimits.evaluation.scope import Scope
 from radlimits.evaluation.variation import Variation
 from radlimits.model.outputs import Settings
 
@@ -44,13 +46,7 @@ class LowBackground:
             self._background = graph.variable(pair[1])
             return
         counted = [name for name in slopes if name in scope.moved and _stands_for_counts(variation, name)]
-        # A rate, or a time to a preset count, stands for (value / uncertainty)² counts.
-        self._gross = [
-            scope.declared(name)
-            if name in inputs and inputs[name].is_poisson
-            else SQUARE(scope.declared(name) / scope.uncertainty(name))
-            for name in counted
-        ]
+        self._gross = [_counts_behind(scope, name) for name in counted]
         others = [n for n in slopes if n not in scope.moved and n in inputs and inputs[n].count_like]
         variances = [
             propagation.independent_variance({n: slopes[n] for n in part}) for part in (others, counted)
@@ -67,7 +63,7 @@ class LowBackground:
             few: Values = np.False_
         else:
             ratio = at_zero[self._ratio]
-            counts = sum(where(each > 0, each, 0.0) for each in at_zero.values(self._gross))
+            counts = sum(np.fmax(each, 0.0) for each in at_zero.values(self._gross))
             few = counts < _FEW_COUNTS
         k = settings.k_alpha
         # The first term of the Edgeworth series, and the correlation of the threshold with the background.
@@ -80,10 +76,20 @@ class LowBackground:
             )
 
 
+def _counts_behind(scope: Scope, name: str) -> Node:
+    entry = scope.definition.inputs.get(name)
+    if entry and entry.is_poisson:
+        return scope.declared(name)
+    if entry and entry.is_area:
+        return SQUARE(scope.uncertainty(name))
+    # A rate, or the time to a preset count, stands for (value / uncertainty)² counts.
+    return SQUARE(scope.declared(name) / scope.uncertainty(name))
+
+
 def _stands_for_counts(variation: Variation, name: str) -> bool:
     entry = variation.expected.definition.inputs.get(name)
     if variation.interpolates:
         return False
-    return (
-        entry is None or entry.count_like or name in variation.expected.spreads or name not in variation.gross
-    )
+    if entry is None or entry.count_like or entry.is_area or name in variation.expected.spreads:
+        return True
+    return any(each.preset and each.time == name for each in variation.expected.definition.inputs.values())

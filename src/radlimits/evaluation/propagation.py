@@ -1,6 +1,6 @@
 """The law of propagation of uncertainty (JCGM 100, 5.2.2). Nothing else adds up variances."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Sequence, Set
 from itertools import chain, combinations
 
 import numpy as np
@@ -16,6 +16,7 @@ from radlimits.equations.functions import (
     SUM_OF_SQUARED_PRODUCTS,
 )
 from radlimits.equations.graph import INPUT, Graph, Node, Operation
+from radlimits.fitting.algebra import Factors, batch_first, batch_last
 from radlimits.model.block import Covariance
 
 
@@ -101,10 +102,15 @@ class Propagation:
         first, second = (self._uncertainty(name) for name in link.between)
         return CHOOSE(IS_ZERO(link.amount), 0.0, link.amount / (first * second))
 
-    def structured(self, quantities: Sequence[Node], without: Sequence[str] = ()) -> Covariance:
+    def structured(self, quantities: Sequence[Node], exact: Set[str]) -> Covariance:
         """Return the covariance of many quantities, in a form that grows only with their number."""
-        zero, exact = self._graph.zero, set(without)
-        if len(quantities) > 1 and len(set(quantities)) == 1 and not exact:
+        zero = self._graph.zero
+        if (
+            len(quantities) > 1
+            and len(set(quantities)) == 1
+            and self.sensitivities(quantities[0])
+            and not exact
+        ):
             return Covariance(
                 [zero] * len(quantities), [[self.uncertainty(quantities[0])] * len(quantities)], {}
             )
@@ -125,11 +131,15 @@ class Propagation:
             },
         )
 
-    def weighted_mean(self, parts: Sequence[Node]) -> Node:
-        """Return the least-squares mean. Its weights count as constants in every derivative."""
-        covariances = [self.covariance(a, b) for row, a in enumerate(parts) for b in parts[: row + 1]]
+    def weighted_mean(self, parts: Sequence[Node], *, correlated: bool) -> tuple[Node, Node]:
+        """Return the least-squares mean, and its weights, which count as constants in every derivative."""
+        covariances = [
+            self.covariance(first, second) if correlated or row == column else self._graph.zero
+            for row, first in enumerate(parts)
+            for column, second in enumerate(parts[: row + 1])
+        ]
         weights = _MEAN_WEIGHTS(*covariances)
-        return self._graph.total(weights[row] * part for row, part in enumerate(parts))
+        return self._graph.total(weights[row] * part for row, part in enumerate(parts)), weights
 
     def _dot(self, left: dict[str, Node], right: dict[str, Node]) -> Node:
         factors = [factor for name in left if name in right for factor in (left[name], right[name])]
@@ -168,21 +178,18 @@ def _without_round_off(independent: Values, linked: Values) -> Values:
 
 
 def _mean_weights(*lower_triangle: Values) -> Values:
-    entries = stacked(lower_triangle)
-    size = int(np.sqrt(2 * len(lower_triangle)))
+    entries = batch_last(stacked(lower_triangle), 1)
+    size = int(np.sqrt(2 * len(entries)))
     rows, columns = np.tril_indices(size)
-    matrix = np.empty((*entries.shape[:-1], size, size))
-    matrix[..., rows, columns] = matrix[..., columns, rows] = entries
-    usable = np.isfinite(entries).all(axis=-1)
-    matrix[~usable] = 0.0
-    # The ridge is below round-off for all but a singular matrix, whose limit it then gives.
-    variances = np.diagonal(matrix, axis1=-2, axis2=-1)
-    largest = variances.max(axis=-1, keepdims=True)
-    ridge = np.where(largest > 0, 1e-14 * variances + 1e-40 * largest, 1.0)
-    matrix += ridge[..., None] * np.eye(size)
-    weights = np.linalg.solve(matrix, np.ones((*matrix.shape[:-1], 1)))[..., 0]
-    weights = weights.T / weights.sum(axis=-1)
-    return np.where(usable, np.where(abs(weights) < 1e-30, 0.0, weights), np.nan)
+    matrix = np.empty((size, size, entries.shape[-1]))
+    matrix[rows, columns] = matrix[columns, rows] = entries
+    # The ridge is near round-off for all but a singular matrix, whose limit it then gives.
+    variances = entries[rows == columns]
+    largest = variances.max(axis=0)
+    matrix[range(size), range(size)] += np.where(largest > 0, 1e-12 * variances + 1e-40 * largest, 1.0)
+    weights = Factors(matrix).solve(np.ones((size, 1)))
+    weights /= weights.sum(axis=0)
+    return batch_first(np.where(abs(weights) < 1e-30, 0.0, weights)).T
 
 
 _WITHOUT_ROUND_OFF = Operation("variance", _without_round_off)

@@ -1,6 +1,9 @@
 """The values of one sample or of many, served to the graph in chunks that fit the cache."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from functools import cache
+from typing import Any
 
 import numpy as np
 
@@ -9,8 +12,8 @@ from radlimits.equations.frame import Frame
 from radlimits.equations.graph import Graph, Node
 
 _LONGEST_CHUNK = 16_384
-_SHORTEST_CHUNK = 256
-_VALUES_IN_MEMORY = 8_000_000
+_SHORTEST_CHUNK = 1024
+_VALUES_IN_MEMORY = 3_000_000
 
 
 def chunk_length(arrays: int) -> int:
@@ -18,12 +21,22 @@ def chunk_length(arrays: int) -> int:
     return max(_SHORTEST_CHUNK, min(_LONGEST_CHUNK, _VALUES_IN_MEMORY // max(arrays, 1)))
 
 
-def keep_freed_memory() -> None:
-    """Keep the C library from returning each chunk's arrays to the system, only to fault them in again.
-
-    glibc raises its thresholds for that to the size of the largest block that it has seen freed, up to 32 MB.
-    """
+@contextmanager
+def tuned_for_chunks() -> Iterator[None]:
+    """Set the libraries up for many operations on arrays of middling size."""
+    # glibc would return each chunk's arrays to the system, only to fault them in again. It raises its thresholds
+    # for that to the size of the largest block that it has seen freed, up to 32 MB.
     np.empty(32_000_000, dtype=np.uint8)
+    # On matrices this small, more BLAS threads only wait for each other.
+    with _thread_pools().limit(limits=1, user_api="blas"):
+        yield
+
+
+@cache
+def _thread_pools() -> Any:
+    from threadpoolctl import ThreadpoolController
+
+    return ThreadpoolController()
 
 
 class Samples:
@@ -43,11 +56,14 @@ class Samples:
         if self.size is None:
             yield slice(0, 1), self.constants
             return
-        keep_freed_memory()
         length = chunk_length(len(self._graph.dependents(frozenset(self._columns))))
-        for start in range(0, self.size, length):
-            rows = slice(start, min(start + length, self.size))
-            yield rows, self.constants.varied({node: column[rows] for node, column in self._columns.items()})
+        with tuned_for_chunks():
+            for start in range(0, self.size, length):
+                rows = slice(start, min(start + length, self.size))
+                yield (
+                    rows,
+                    self.constants.varied({node: column[rows] for node, column in self._columns.items()}),
+                )
 
     def compute(self, nodes: Sequence[Node]) -> list[Values]:
         """Return the values of `nodes` in every row."""

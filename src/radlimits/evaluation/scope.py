@@ -1,19 +1,32 @@
 """The nodes of a model's quantities: as measured, or with some of them moved to other values."""
 
+import math
 import operator
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Container, Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from functools import reduce
 
 from radlimits.base.errors import RadlimitsError
-from radlimits.equations.functions import ABS, FROZEN, FUNCTIONS, IS_ZERO, power
+from radlimits.equations.functions import (
+    ABS,
+    AT_LEAST,
+    FROZEN,
+    FUNCTIONS,
+    IS_ZERO,
+    SQRT,
+    SQUARE,
+    decay_factor,
+    power,
+)
 from radlimits.equations.graph import Graph, Node, named
 from radlimits.equations.syntax import Binary, Call, Name, Number, Unary
 from radlimits.evaluation.propagation import Link, Propagation
 from radlimits.model.block import Block, Covariance
 from radlimits.model.checks import Check
-from radlimits.model.definition import Definition
+from radlimits.model.definition import DecayPath, Definition
 from radlimits.model.formula import Formula
 from radlimits.model.inputs import Correlation, Input, Spread
+from radlimits.nuclides.chains import bateman
 
 MAX_UNCERTAINTY_NESTING = 30
 
@@ -32,6 +45,15 @@ def spread_variable(name: str) -> str:
     return f"u({name})"
 
 
+def _decay_constant(half_life: Node) -> Node:
+    return math.log(2) / half_life
+
+
+def _times(arguments: Sequence[Node]) -> tuple[Node, Node]:
+    """Return the start and the length of a count, which is zero unless given."""
+    return arguments[0], arguments[1] if len(arguments) > 1 else arguments[0].graph.zero
+
+
 class Scope:
     """Turns names and formulas into nodes, each once.
 
@@ -46,12 +68,14 @@ class Scope:
         parent: "Scope | None" = None,
         moved: Mapping[str, Node] | None = None,
         spreads: Mapping[str, Formula | Node] | None = None,
+        assumed: Container[str] = (),
     ) -> None:
         self.definition = definition
         self.graph: Graph = parent.graph if parent else Graph()
         self.measured: Scope = parent.measured if parent else self
         self.moved = moved or {}
         self.spreads = spreads or {}
+        self.assumed = assumed
         self.propagation = Propagation(self.graph, self.is_uncertain, self.uncertainty, self.links)
         # Where each node was written, to say where a value stops being finite.
         self.places: dict[Node, str] = {}
@@ -112,15 +136,37 @@ class Scope:
         """Return a block's results."""
         if block.name not in self._estimates:
             with self._working_on(block.name):
-                unmoved = self._unmoved(self.definition.needs[block.results[0]])
+                unmoved = self._unmoved(block.needs)
                 self._estimates[block.name] = (
                     self.measured.estimate(block) if unmoved else block.estimate(self)
                 )
         return self._estimates[block.name]
 
-    def covariance(self, quantities: Sequence[Node], *, without: Sequence[str] = ()) -> Covariance:
-        """Return the covariance of some quantities."""
-        return self.propagation.structured(quantities, without)
+    @property
+    def estimated(self) -> list[Block]:
+        """The blocks whose results have been asked for."""
+        return [block for block in self.definition.blocks if block.name in self._estimates]
+
+    def variance(self, quantity: Node) -> Node:
+        """Return u² of a quantity."""
+        return self.propagation.variance(quantity)
+
+    def covariance(
+        self, quantities: Sequence[Node], *, common_to: Sequence[Sequence[Node]] = ()
+    ) -> Covariance:
+        """Return the covariance of `quantities`, without the inputs that all of a list in `common_to` share."""
+        used = [
+            [set(self.propagation.sensitivities(each)) for each in part]
+            for part in common_to
+            if len(part) > 1
+        ]
+        return self.propagation.structured(
+            quantities, {name for part in used for name in set.intersection(*part)}
+        )
+
+    def weighted_mean(self, parts: Sequence[Node], *, correlated: bool = True) -> tuple[Node, Node]:
+        """Return the mean of `parts`, and its weights."""
+        return self.propagation.weighted_mean(parts, correlated=correlated)
 
     def is_uncertain(self, name: str) -> bool:
         """Tell whether an input can have an uncertainty."""
@@ -169,6 +215,11 @@ class Scope:
             return self.measured.propagation.uncertainty(self.measured.node(name))
         if self.measured is not self and name not in self.moved:
             return self.measured.uncertainty(name)
+        if entry.spread_from:
+            return self.definition.block_named(entry.spread_from).uncertainty(self, name)
+        if entry.is_area and self.measured is not self:
+            excess = SQUARE(self.measured.uncertainty(name)) - self.measured.declared(name)
+            return SQRT(self.declared(name) + AT_LEAST(excess, 0.0))
         return self._stated(entry, entry.spread) if entry.spread else self.graph.zero
 
     def _stated(self, entry: Input, spread: Spread) -> Node:
@@ -205,15 +256,27 @@ class Scope:
         if call.function in FUNCTIONS:
             return FUNCTIONS[call.function](*arguments)
         if call.function == "weighted_mean":
-            return self.propagation.weighted_mean(arguments)
+            return self.weighted_mean(arguments)[0]
+        names = [formula.resolve(each.name) for each in call.arguments if isinstance(each, Name)]
         if call.function == "uval":
-            assert isinstance(call.arguments[0], Name)
-            name = formula.resolve(call.arguments[0].name)
-            scope = self if name in self.moved else self.measured
-            return FROZEN(scope.propagation.uncertainty(scope.node(name)))
+            scope = self if names[0] in self.moved else self.measured
+            return FROZEN(scope.propagation.uncertainty(scope.node(names[0])))
+        if call.function == "exact":
+            return FROZEN(self.measured.node(names[0]))
+        if call.function == "decay":
+            return decay_factor(*_times(arguments[1:]), _decay_constant(arguments[0]))
+        if call.function == "bateman":
+            return bateman(*arguments)
+        if call.function == "chain":
+            paths = self.definition.chains[names[0], names[1]]
+            return self.graph.total(self._along(path, *_times(arguments[2:])) for path in paths)
         result, checks = self.definition.block_of[call.function].call(self, call.function, arguments[0])
         self.call_checks.extend(checks)
         return result
+
+    def _along(self, path: DecayPath, elapsed: Node, duration: Node) -> Node:
+        activity = bateman(elapsed, duration, *(_decay_constant(self.node(name)) for name in path.half_lives))
+        return reduce(operator.mul, map(self.node, path.fractions), activity)
 
     @contextmanager
     def _working_on(self, label: str) -> Iterator[None]:

@@ -26,15 +26,12 @@ class Screening:
     def __init__(self, scope: Scope, results: Sequence[Node]) -> None:
         self._scope = scope
         definition = scope.definition
-        used = [node for node in ancestors(results) if node.operation is VARIABLE]
-        names = {node.label for node in used}
         checks = [check for entry in definition.inputs.values() for check in _input_checks(scope, entry)]
         checks += _correlation_checks(scope)
-        blocks = [block for block in definition.blocks if not names.isdisjoint(block.inputs)]
-        later = [*(check for block in blocks for check in block.checks(scope)), *scope.call_checks]
+        checks += [*(check for block in scope.estimated for check in block.checks(scope)), *scope.call_checks]
         self._value_refusals = [c for c in checks if c.code == NO_RESULT and c.variant in _OF_VALUES]
-        self._refusals = [c for c in (*checks, *later) if c.code == NO_RESULT and c.variant not in _OF_VALUES]
-        self._warnings = [check for check in (*checks, *later) if check.code != NO_RESULT]
+        self._refusals = [c for c in checks if c.code == NO_RESULT and c.variant not in _OF_VALUES]
+        self._warnings = [check for check in checks if check.code != NO_RESULT]
 
         watched = ancestors([*results, *(check.condition for check in self._refusals)])
         self._given = [node for node in watched if node.operation is VARIABLE]
@@ -86,7 +83,9 @@ class Screening:
             findings.refuse(failed, "overflow", place)
 
 
-_OF_VALUES = frozenset({"negative-counts", "time", "preset", "ratemeter", "support"})
+_OF_VALUES = frozenset(
+    {"negative-counts", "time", "not-positive", "before-separation", "preset", "ratemeter", "support"}
+)
 
 
 def _input_checks(scope: Scope, entry: Input) -> Iterator[Check]:
@@ -102,6 +101,8 @@ def _input_checks(scope: Scope, entry: Input) -> Iterator[Check]:
     if entry.time_constant:
         tau = scope.formula(entry.time_constant)
         yield refusal((given < 0) | ~(tau > 0), "ratemeter", place, value=given, tau=tau)
+    if entry.datum and entry.datum.what == "half-life":
+        yield refusal(~(given > 0), "not-positive", place, name=f"the half-life of {entry.datum.nuclide}")
     if entry.range:
         yield range_check(given, entry.name, entry.range)
     if entry.binomial:

@@ -157,7 +157,7 @@ class Variation:
                     cause = f"{block.name} holds no counts, so its results cannot be a gross quantity."
                     raise RadlimitsError(cause, f"{self.output.place}.gross")
                 moved.update({n: value / truth.scale(n) for n, value in block.expect(truth, assumed).items()})
-        return self._measured.with_moved(moved, spreads)
+        return Scope(definition, self._measured, moved, spreads, assumed)
 
 
 def _has_unknown_influences(entry: Input) -> bool:

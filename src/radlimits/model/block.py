@@ -1,7 +1,9 @@
 """What a block is asked, and what it may ask."""
 
-from collections.abc import Callable, Mapping, Sequence
-from typing import Any, Protocol
+from abc import ABC, abstractmethod
+from collections.abc import Container, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, ClassVar, Protocol
 
 from msgspec import Struct
 
@@ -9,7 +11,6 @@ from radlimits.equations.frame import Frame
 from radlimits.equations.graph import Graph, Node
 from radlimits.model.checks import Check
 from radlimits.model.formula import Formula
-from radlimits.model.inputs import Input
 from radlimits.model.kinds import Kind
 
 
@@ -36,6 +37,10 @@ class Context(Protocol):
     def measured(self) -> "Context":
         """The model as measured."""
 
+    @property
+    def assumed(self) -> Container[str]:
+        """The results whose observations are just what `expect` gave."""
+
     def node(self, name: str) -> Node:
         """Return a quantity."""
 
@@ -45,50 +50,74 @@ class Context(Protocol):
     def estimate(self, block: "Block") -> Mapping[str, Node]:
         """Return what `block.estimate` gave here."""
 
-    def covariance(self, quantities: Sequence[Node], *, without: Sequence[str] = ()) -> Covariance:
-        """Return the covariance of `quantities`, with the inputs `without` taken as exact."""
+    def variance(self, quantity: Node) -> Node:
+        """Return u² of a quantity."""
+
+    def covariance(
+        self, quantities: Sequence[Node], *, common_to: Sequence[Sequence[Node]] = ()
+    ) -> Covariance:
+        """Return the covariance of `quantities`, without the inputs that all of a list in `common_to` share."""
+
+    def weighted_mean(self, parts: Sequence[Node], *, correlated: bool) -> tuple[Node, Node]:
+        """Return the mean of `parts` and its weights, which heed their covariances if `correlated`."""
 
 
-class Block:
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Block(ABC):
     """Results that are estimated from rows of data, such as a decay curve.
 
-    A block's observations are ordinary inputs with names like `y90.counts[3]`, so propagation, budgets,
-    Monte Carlo and tables treat them as they treat any other.
+    A block's data are ordinary quantities with names like `y90.counts[3]`, so propagation, budgets, Monte Carlo
+    and tables treat them as they treat any other.
     """
 
+    kind: str
     name: str
     place: str
-    inputs: Mapping[str, Input]
-    # All that the estimate uses. Each of the block's own inputs that matters is named by one.
-    formulas: Sequence[Formula]
-    # Full names, such as `y90.Y90`.
-    results: Sequence[str]
-    # Names that equations may call with one argument.
-    functions: Sequence[str] = ()
+    description: str
+    skipped: Sequence[str]
     # Whether it can `expect`, so that its results can be gross quantities.
-    has_counts: bool = True
+    has_counts: ClassVar[bool] = True
 
-    def kinds(self, kind_of: Callable[[Formula], Kind]) -> Mapping[str, Kind]:
+    @property
+    @abstractmethod
+    def results(self) -> Sequence[str]:
+        """Their full names, such as `y90.Y90`."""
+
+    @property
+    @abstractmethod
+    def needs(self) -> Sequence[str]:
+        """The quantities that the estimate uses."""
+
+    @property
+    def functions(self) -> Sequence[str]:
+        """The names that equations may call, with one argument."""
+        return ()
+
+    @abstractmethod
+    def kinds(self, known: Mapping[str, Kind]) -> Mapping[str, Kind]:
         """Check the units, and return those of the results."""
-        raise NotImplementedError
 
+    @abstractmethod
     def estimate(self, context: Context) -> Mapping[str, Node]:
         """Return the results, and under other keys what the other methods want to see again."""
-        raise NotImplementedError
+
+    @abstractmethod
+    def checks(self, context: Context) -> Sequence[Check]:
+        """Return what is to be refused or warned of."""
+
+    @abstractmethod
+    def diagnostics(self, context: Context, frame: Frame) -> dict[str, Any]:
+        """Return the χ², residuals and the like of one sample, as they stand in JSON."""
 
     def expect(self, context: Context, assumed: Mapping[str, Node]) -> Mapping[str, Node]:
         """Return the observations that would be expected, if the results had the `assumed` values."""
         raise NotImplementedError
 
-    def checks(self, context: Context) -> Sequence[Check]:
-        """Return what is to be refused or warned of."""
-        return ()
-
-    def diagnostics(self, context: Context, frame: Frame) -> dict[str, Any]:
-        """Return the χ², residuals and the like of one sample, as they stand in JSON."""
+    def uncertainty(self, context: Context, name: str) -> Node:
+        """Return the standard uncertainty of an input that has it from this block."""
         raise NotImplementedError
 
-    def call_kind(self, function: str, argument: Kind, kind_of: Callable[[Formula], Kind]) -> Kind:
+    def call_kind(self, function: str, argument: Kind, known: Mapping[str, Kind]) -> Kind:
         """Check the unit of a call's argument, and return that of its result."""
         raise NotImplementedError
 

@@ -3,6 +3,7 @@
 from collections.abc import Container, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import NamedTuple
 
 from radlimits.base.errors import RadlimitsError
 from radlimits.base.notices import Notice
@@ -12,9 +13,16 @@ from radlimits.model.inputs import Correlation, Input
 from radlimits.model.outputs import Output, Reporting, Settings
 
 
+class DecayPath(NamedTuple):
+    """One way down a decay chain: the names of its members' half-lives, and of its branching fractions."""
+
+    half_lives: Sequence[str]
+    fractions: Sequence[str]
+
+
 @dataclass(frozen=True, kw_only=True)
 class Definition:
-    """All that a model file says. `inputs` holds those of the blocks too."""
+    """All that a model file says. `equations` and `inputs` hold the data of the blocks too."""
 
     equations: Mapping[str, Formula]
     inputs: Mapping[str, Input]
@@ -23,6 +31,8 @@ class Definition:
     reporting: Reporting
     correlations: Sequence[Correlation] = ()
     blocks: Sequence[Block] = ()
+    # The paths of each chain(), by the names of its first two arguments.
+    chains: Mapping[tuple[str, str], Sequence[DecayPath]] = field(default_factory=dict)
     title: str = ""
     description: str = ""
     descriptions: Mapping[str, str] = field(default_factory=dict)
@@ -39,6 +49,10 @@ class Definition:
         """The block behind each result and function that one offers."""
         return {name: block for block in self.blocks for name in (*block.results, *block.functions)}
 
+    def block_named(self, name: str) -> Block:
+        """Return a block."""
+        return next(block for block in self.blocks if block.name == name)
+
     @cached_property
     def correlations_of(self) -> dict[str, list[Correlation]]:
         """The correlations that name each input."""
@@ -54,7 +68,7 @@ class Definition:
         needs: dict[str, Sequence[str]] = dict.fromkeys(self.inputs, ())
         needs.update({name: self.used_by([formula]) for name, formula in self.equations.items()})
         for block in self.blocks:
-            needs.update(dict.fromkeys(block.results, self.used_by(block.formulas)))
+            needs.update(dict.fromkeys(block.results, block.needs))
         return needs
 
     def used_by(self, formulas: Iterable[Formula]) -> list[str]:
@@ -65,6 +79,9 @@ class Definition:
             for function in formula.functions:
                 if function in self.block_of:
                     names.update(dict.fromkeys(self.block_of[function].results))
+            for pair in formula.chains:
+                for path in self.chains.get(pair, ()):
+                    names.update(dict.fromkeys([*path.half_lives, *path.fractions]))
         return list(names)
 
     def formulas(self) -> Iterator[Formula]:
@@ -74,8 +91,6 @@ class Definition:
             yield from entry.formulas
         for output in self.outputs.values():
             yield from output.formulas
-        for block in self.blocks:
-            yield from block.formulas
         yield from (each.amount for each in self.correlations if isinstance(each.amount, Formula))
 
     def in_order(self, names: Iterable[str], known: Container[str] = ()) -> list[str]:

@@ -62,7 +62,7 @@ class _Checker:
             elif name not in self.kinds:
                 block = definition.block_of[name]
                 with located(block.place):
-                    for result, kind in block.kinds(self.of).items():
+                    for result, kind in block.kinds(self.kinds).items():
                         self.kinds[result] = self.noted(kind)
 
     def noted(self, kind: Kind) -> Kind:
@@ -90,20 +90,23 @@ class _Checker:
     def of_call(self, call: Call, arguments: list[Kind]) -> Kind:
         function, first = call.function, arguments[0]
         if function in self.definition.block_of:
-            return self.definition.block_of[function].call_kind(function, first, self.of)
+            return self.definition.block_of[function].call_kind(function, first, self.kinds)
         if function in PURE_FUNCTIONS:
             return kinds.merged(PURE, [kinds.fitted(first, PURE, f"the argument of {function}()")])
         if function == "uval":
             return Kind(first.dimension, first.scale)
         if function == "sqrt":
             return kinds.combined("^", first, Kind(constant=0.5))
-        if function == "abs":
+        if function in ("abs", "exact"):
             return kinds.combined("*", PURE, first)
-        if function == "fd":
+        if function in ("decay", "chain"):
+            return kinds.merged(PURE, [kinds.alike(arguments, f"in {function}(), compare")])
+        if function in ("fd", "bateman"):
+            kinds.alike(arguments[2:], "chain decay constants of")
             exponents = [
                 kinds.combined("*", time, arguments[2]) for time in arguments[:2] if time.constant != 0
             ]
-            what = "each time in fd(), times the decay constant,"
+            what = f"each time in {function}(), times the decay constant,"
             return kinds.merged(PURE, [kinds.fitted(exponent, PURE, what) for exponent in exponents])
         return kinds.alike(arguments, "compare")
 

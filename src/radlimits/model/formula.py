@@ -51,6 +51,17 @@ class Formula(Struct, frozen=True):
         """The quantities that the formula uses."""
         return [self.local.get(name, name) for name in self.typed_names]
 
+    @property
+    def chains(self) -> list[tuple[str, str]]:
+        """The first and the last member of each chain() in it."""
+        if "chain" not in self.functions:
+            return []
+        calls = [
+            step.arguments[:2] for step in self.steps if isinstance(step, Call) and step.function == "chain"
+        ]
+        ends = [[self.resolve(each.name) for each in call if isinstance(each, Name)] for call in calls]
+        return [(pair[0], pair[1]) for pair in ends if len(pair) == 2]
+
     def resolve(self, typed: str) -> str:
         """Return the quantity that a typed name stands for."""
         return self.local.get(typed, typed)

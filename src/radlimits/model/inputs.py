@@ -67,6 +67,13 @@ class Binomial(Struct, frozen=True):
     background: Formula
 
 
+class NuclearDatum(Struct, frozen=True):
+    """Which datum of which nuclide an input is."""
+
+    nuclide: str
+    what: str
+
+
 class Input(Struct, frozen=True, kw_only=True):
     """One input quantity. `value` is in `unit`, but that of a date is in seconds since 1970 (UTC)."""
 
@@ -94,6 +101,12 @@ class Input(Struct, frozen=True, kw_only=True):
     count_like: bool = False
     # Inputs from which its uncertainty was derived, though no formula names them.
     also_uses: tuple[str, ...] = ()
+
+    # The block that gives its uncertainty, in place of `spread`.
+    spread_from: str | None = None
+    # A net area in counts: as it varies, its variance less itself stays as measured.
+    is_area: bool = False
+    datum: NuclearDatum | None = None
 
     per_sample: bool = False
     range: tuple[float, float] | None = None

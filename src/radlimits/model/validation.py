@@ -17,11 +17,16 @@ MAX_ARGUMENTS = 100
 # The least and the most arguments of each function that does not take exactly one.
 _ARGUMENTS = {
     "fd": (3, 3),
+    "decay": (2, 3),
+    "chain": (3, 4),
+    "bateman": (3, 32),
     "min": (2, MAX_ARGUMENTS),
     "max": (2, MAX_ARGUMENTS),
     "weighted_mean": (1, MAX_ARGUMENTS),
 }
-BUILT_IN = frozenset({*FUNCTIONS, *_ARGUMENTS, "uval"})
+# How many of its first arguments must be plain names.
+_NAMES_FIRST = {"uval": 1, "exact": 1, "chain": 2}
+BUILT_IN = frozenset({*FUNCTIONS, *_ARGUMENTS, *_NAMES_FIRST})
 
 
 def validated(definition: Definition) -> Definition:
@@ -83,8 +88,9 @@ def _check_calls(definition: Definition, formula: Formula) -> None:
             hint = " Decimals take a point." if len(call.arguments) > most else ""
             cause = f"{call.function}() takes {wanted}, not {len(call.arguments)}.{hint}"
             raise RadlimitsError(cause, formula.place)
-        if call.function == "uval" and not isinstance(call.arguments[0], Name):
-            raise RadlimitsError("uval() takes one name; give the expression an equation.", formula.place)
+        if not all(isinstance(each, Name) for each in call.arguments[: _NAMES_FIRST.get(call.function, 0)]):
+            cause = f"{call.function}() takes the name of a quantity here; give the expression an equation."
+            raise RadlimitsError(cause, formula.place)
 
 
 def _check_limits(definition: Definition, output: Output) -> None:
@@ -154,7 +160,14 @@ def _unused(definition: Definition) -> list[Notice]:
         pending += [name for entry in entries for name in entry.also_uses]
     # The time of a reference series describes it, though no formula has it.
     used.update(entry.time for entry in definition.inputs.values() if entry.time and entry.series)
-    own = {name for block in definition.blocks for name in block.inputs}
-    unused = [name for name in definition.inputs if name not in used and name not in own]
-    unused += [block.name for block in definition.blocks if used.isdisjoint(block.results)]
+    idle = [block.name for block in definition.blocks if used.isdisjoint(block.results)]
+    # A block's inputs are named once for all rows. Its starts serve the plots, even if no formula has them.
+    columns = dict.fromkeys(name.partition("[")[0] for name in definition.inputs if name not in used)
+    used_columns = {name.partition("[")[0] for name in used}
+    unused = [
+        n
+        for n in columns
+        if n not in used_columns and n.partition(".")[0] not in idle and not n.endswith(".start")
+    ]
+    unused += idle
     return [Notice("unused-input", {"name": name}) for name in unused]

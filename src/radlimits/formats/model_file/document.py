@@ -4,39 +4,58 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from datetime import date, time
+from importlib import import_module
 from typing import Any
 
 from radlimits.base.errors import RadlimitsError, located
 from radlimits.base.notices import Notice
-from radlimits.equations.parser import is_name, parse_equations
+from radlimits.equations.parser import parse_equations
 from radlimits.equations.syntax import Number
+from radlimits.formats.model_file.files import Files
 from radlimits.formats.model_file.inputs import InputReader, read_range, read_unit
+from radlimits.formats.model_file.nuclides import Nuclides
 from radlimits.formats.model_file.schema import (
     FORMAT,
     CorrelationTable,
     DocumentTable,
     OutputTable,
+    check_name,
     given_keys,
     read_table,
 )
 from radlimits.formats.model_file.settings import read_settings
+from radlimits.model.block import Block
 from radlimits.model.definition import Definition
 from radlimits.model.formula import Formula
 from radlimits.model.inputs import Correlation
 from radlimits.model.outputs import Conformity, Output, Reporting
-from radlimits.model.validation import validated
+from radlimits.model.validation import BUILT_IN, validated
+
+# The kind of block under each key, and its reader, which is imported only for a model that has one.
+_BLOCK_READERS = {
+    "decay_curves": ("decay_curve", "count_blocks", "read_count_block"),
+    "response_matrices": ("response_matrix", "count_blocks", "read_count_block"),
+    "gamma_lines": ("gamma_lines", "line_blocks", "read_gamma_lines"),
+    "calibration_curves": ("calibration_curve", "line_blocks", "read_calibration_curve"),
+}
 
 
-def read_document(document: Mapping[str, Any], notices: Sequence[Notice] = ()) -> Definition:
+def read_document(document: Mapping[str, Any], files: Files, notices: Sequence[Notice] = ()) -> Definition:
     """Return the checked model of a document that has been through `plain`."""
     _check_format(document.get("format"))
     top = read_table(document, DocumentTable, "")
-    reader = InputReader(read_settings(top.settings))
+    settings = read_settings(top.settings)
+    reader = InputReader(settings, files, Nuclides(files, top.settings.get("nuclide_data", ())))
     for name, raw in top.inputs.items():
-        if not is_name(name):
-            cause = "a name is letters, digits and _, and does not start with a digit."
-            raise RadlimitsError(cause, f"inputs.{name}")
+        check_name(name, f"inputs.{name}")
         reader.add(name, raw, f"inputs.{name}")
+    equations = _equations(top.equations)
+    for name in equations.keys() & reader.equations:
+        raise RadlimitsError(
+            f"{name} has an equation and is an input too; remove one.", equations[name].place
+        )
+    blocks = _blocks(top, reader)
+    stated = [_correlation(raw, f"correlations[{n}]") for n, raw in enumerate(top.correlations, 1)]
     if not top.outputs:
         raise RadlimitsError("the model has no output. Add a table such as [outputs.c] for each result.")
     reporting = read_table(top.report, Reporting, "report")
@@ -46,16 +65,17 @@ def read_document(document: Mapping[str, Any], notices: Sequence[Notice] = ()) -
         title=top.title,
         description=top.description,
         descriptions=top.descriptions,
-        equations=_equations(top.equations),
+        equations=equations | reader.equations,
+        blocks=blocks,
         inputs=reader.finish(),
         outputs={name: _output(name, raw, reader) for name, raw in top.outputs.items()},
-        correlations=[_correlation(raw, f"correlations[{n}]") for n, raw in enumerate(top.correlations, 1)],
+        correlations=[*reader.correlations.values(), *stated],
         settings=reader.settings,
         reporting=reporting,
         sample={key: sample_text(value, key) for key, value in top.sample.items()},
         notices=(*notices, *reader.notices),
     )
-    return validated(_with_pi(definition))
+    return validated(reader.nuclides.with_chains(_with_pi(definition)))
 
 
 def sample_text(value: object, key: str) -> str:
@@ -63,6 +83,26 @@ def sample_text(value: object, key: str) -> str:
     if isinstance(value, list | dict):
         raise RadlimitsError("text, a number or a date is expected.", f"sample.{key}")
     return value.isoformat() if isinstance(value, date | time) else str(value)
+
+
+def _blocks(top: DocumentTable, reader: InputReader) -> list[Block]:
+    blocks: dict[str, Block] = {}
+    for key, (kind, module, function) in _BLOCK_READERS.items():
+        for name, raw in getattr(top, key).items():
+            place = f"{key}.{name}"
+            check_name(name, place)
+            if name in blocks or name in BUILT_IN:
+                raise RadlimitsError(
+                    f"another block or a function is called {name}; choose another name.", place
+                )
+            read = getattr(import_module(f"radlimits.formats.model_file.{module}"), function)
+            blocks[name] = read(kind, name, raw, place, reader)
+            for result in blocks[name].results:
+                if result in reader.inputs or result in reader.equations:
+                    raise RadlimitsError(
+                        f"{result} is both a result and a datum of the block; rename one.", place
+                    )
+    return list(blocks.values())
 
 
 def _check_format(version: object) -> None:

@@ -11,10 +11,21 @@ from radlimits.base.errors import RadlimitsError, located, suggestion
 from radlimits.base.notices import Notice
 from radlimits.base.units import DIMENSIONLESS, TIME, Dimension, parse_unit
 from radlimits.equations.syntax import Name, substituted
+from radlimits.formats.model_file.files import Files
+from radlimits.formats.model_file.nuclides import OWN_SOURCE, Nuclides
 from radlimits.formats.model_file.schema import BinomialTable, InputTable, given_keys, read_table
 from radlimits.model.dates import seconds_of
 from radlimits.model.formula import Formula
-from radlimits.model.inputs import HALF_WIDTH_RATIOS, Binomial, Distribution, Input, Series, Spread
+from radlimits.model.inputs import (
+    HALF_WIDTH_RATIOS,
+    Binomial,
+    Correlation,
+    Distribution,
+    Input,
+    NuclearDatum,
+    Series,
+    Spread,
+)
 from radlimits.model.outputs import Settings
 
 _VALUE_KEYS = ("value", "counts", "repeats", "rate")
@@ -29,6 +40,7 @@ _GOES_WITH = {
     "variance": ("repeats",),
     "theta": ("repeats",),
     "k": ("U", "U_rel"),
+    "daughters": ("half_life",),
 }
 _SPELLINGS = {"lognormal": "log-normal", "uniform": "rectangular", "gaussian": "normal", "student": "t"}
 
@@ -55,12 +67,17 @@ def read_range(bounds: tuple[float, float] | None, place: str) -> tuple[float, f
 
 
 class InputReader:
-    """Collects the inputs of one model, and the warnings that they draw."""
+    """Collects the inputs of one model, the equations and correlations that they imply, and their warnings."""
 
-    def __init__(self, settings: Settings) -> None:
+    def __init__(self, settings: Settings, files: Files, nuclides: Nuclides) -> None:
         self.settings = settings
+        self.files = files
+        self.nuclides = nuclides
+        self.equations: dict[str, Formula] = {}
+        self.correlations: dict[str, Correlation] = {}
         self.inputs: dict[str, Input] = {}
         self.notices: list[Notice] = []
+        self._own_half_lives: set[str] = set()
         self._thetas: dict[str, float | str] = {}
 
     def add(self, name: str, raw: object, place: str, local: Mapping[str, str] | None = None) -> Input:
@@ -71,9 +88,48 @@ class InputReader:
                 _check_keys(table)
         else:
             table = InputTable(value=raw)
-        entry = self._with_spread(self._with_value(name, table, place), table, local or {})
+        if table.half_life is not None:
+            with located(place):
+                return self._add_half_life(name, table, place)
+        local = local or {}
+        table.time = local.get(table.time or "", table.time)
+        entry = self._with_value(name, table, place)
+        if isinstance(raw, dict):
+            entry = self._with_spread(entry, table, local)
         self.inputs[name] = entry
         return entry
+
+    def _add_half_life(self, name: str, table: InputTable, place: str) -> Input:
+        """Read an input that the decay data fill in. All names of one nuclide are one quantity."""
+        nuclide = self.nuclides.name(table.half_life or "")
+        if table.daughters is not None:
+            self.nuclides.replace_daughters(nuclide, table.daughters)
+        holder = self.inputs.get(self.nuclides.half_lives.get(nuclide, ""))
+        is_own = bool(given_keys(table, "value", *_SPREAD_KEYS))
+        if holder and is_own and nuclide in self._own_half_lives:
+            raise RadlimitsError(f"{holder.name} already gives the half-life of {nuclide}.")
+        if holder and not is_own:
+            self.equations[name] = Formula.naming(holder.name, place)
+            return holder
+        if holder:
+            self.equations[self.inputs.pop(holder.name).name] = Formula.naming(name, holder.place)
+        if is_own:
+            self._own_half_lives.add(nuclide)
+        if table.value is None:
+            table.unit = table.unit or "s"
+            unit = parse_unit(table.unit)
+            if unit.dimension != TIME:
+                raise RadlimitsError(f'a half-life is a time, and cannot be in "{table.unit}".')
+            value, uncertainty, source = self.nuclides.library.half_life(table.half_life or "")
+            table.value, table.source = value / float(unit.scale), table.source or source
+            table.u = table.u if is_own else uncertainty / float(unit.scale)
+        table.source = table.source or OWN_SOURCE
+        entry = self._with_spread(self._with_value(name, table, place), table, {})
+        if entry.date or (self.settings.units == "convert" and entry.dimension != TIME):
+            raise RadlimitsError('a half-life needs the unit of its value, as in unit = "d".')
+        self.nuclides.half_lives[nuclide] = name
+        self.inputs[name] = replace(entry, datum=NuclearDatum(nuclide, "half-life"))
+        return self.inputs[name]
 
     def finish(self) -> dict[str, Input]:
         """Return the inputs, now that those which refer to others can be completed."""
@@ -248,7 +304,9 @@ def _check_keys(table: InputTable) -> None:
     for keys in (values, spreads):
         if len(keys) > 1:
             raise RadlimitsError(f"give {keys[0]} or {keys[1]}, not both.")
-    if not values and not table.per_sample:
+    if table.half_life is not None and values not in ([], ["value"]):
+        raise RadlimitsError(f"give half_life or {values[0]}, not both.")
+    if not values and not table.per_sample and table.half_life is None:
         raise RadlimitsError("the input has no value: give value, counts, repeats or rate.")
     for key, owners in _GOES_WITH.items():
         if getattr(table, key) is not None and not given_keys(table, *owners):

@@ -12,11 +12,14 @@ import numpy as np
 from msgspec import Struct
 
 from radlimits.base.errors import RadlimitsError, suggestion
+from radlimits.equations.parser import is_name
 from radlimits.model.inputs import Influences, LowCounts
 from radlimits.model.outputs import Rule
 
 FORMAT = 1
 MAX_DEPTH = 20
+
+_GROUPS = ("terms", "fixed", "inputs")
 
 
 class Table(Struct, kw_only=True, forbid_unknown_fields=True):
@@ -34,6 +37,10 @@ class DocumentTable(Table, kw_only=True):
     outputs: dict[str, Any] = {}
     inputs: dict[str, Any] = {}
     correlations: list[Any] = []
+    decay_curves: dict[str, Any] = {}
+    response_matrices: dict[str, Any] = {}
+    gamma_lines: dict[str, Any] = {}
+    calibration_curves: dict[str, Any] = {}
     settings: dict[str, Any] = {}
     report: dict[str, Any] = {}
     sample: dict[str, Any] = {}
@@ -53,6 +60,8 @@ class InputTable(Table, kw_only=True):
     counts: float | None = None
     repeats: list[float] | None = None
     rate: float | None = None
+    half_life: str | None = None
+    daughters: dict[str, float] | None = None
 
     u: float | str | None = None
     u_rel: float | str | None = None
@@ -121,6 +130,7 @@ class SettingsTable(Table, kw_only=True):
     low_counts: LowCounts = "zero-to-one"
     units: Literal["convert", "labels"] = "convert"
     time_zone: str | None = None
+    nuclide_data: list[str] = []
 
 
 _Table = TypeVar("_Table", bound=Struct)
@@ -159,9 +169,25 @@ def read_table(raw: object, table: type[_Table], place: str) -> _Table:
     raise RadlimitsError(problem, ".".join(filter(None, (place, key))))
 
 
+def check_name(name: str, place: str) -> None:
+    """Refuse a name that equations could not use."""
+    if not is_name(name):
+        cause = f'"{name:.60}" is no name. A name is letters, digits and _, and does not start with a digit.'
+        raise RadlimitsError(cause, place)
+
+
 def given_keys(table: Struct, *keys: str) -> list[str]:
     """Return those of `keys` that the table sets."""
     return [key for key in keys if getattr(table, key) is not None]
+
+
+def data_keys(table: Struct, *keys: str) -> dict[str, Any]:
+    """Return what a block gives under `keys`, with the entries of `terms` as `terms.X`, and so on."""
+    data = {}
+    for key in given_keys(table, *keys):
+        raw = getattr(table, key)
+        data.update({f"{key}.{name}": each for name, each in raw.items()} if key in _GROUPS else {key: raw})
+    return data
 
 
 def plain(value: object, place: str = "", depth: int = 0) -> Any:

@@ -1,0 +1,1 @@
+"""Decay curves, response matrices, gamma lines and calibration curves."""

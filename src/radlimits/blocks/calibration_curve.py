@@ -1,0 +1,246 @@
+"""A polynomial through the points of some standards, read in either direction."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property, partial, reduce
+from typing import Any, Literal
+
+import numpy as np
+
+from radlimits.base.arrays import Values, stacked
+from radlimits.blocks import solving
+from radlimits.blocks.solving import attribute, stack
+from radlimits.equations.frame import Frame
+from radlimits.equations.functions import ABS, CHOOSE, FROZEN, FUNCTIONS, LOG, SQRT, power
+from radlimits.equations.graph import EXP, Node, Operation
+from radlimits.fitting.linear import Solution
+from radlimits.fitting.noise import Noise
+from radlimits.fitting.total import fit_total, polynomial
+from radlimits.model import kinds
+from radlimits.model.block import Block, Context, Covariance
+from radlimits.model.checks import Check, refusal
+from radlimits.model.kinds import Kind
+
+_SLACK = 1e-9
+
+
+@dataclass(frozen=True)
+class Axis:
+    """The names of one coordinate in every row. The curve is fitted to value / `scale`, or to its logarithm."""
+
+    names: Sequence[str]
+    scale: float
+    is_logarithmic: bool
+
+    def placed(self, value: Node) -> Node:
+        """Return where a value lies on the axis."""
+        return LOG(value / self.scale) if self.is_logarithmic else value / self.scale
+
+    def read(self, position: Node) -> Node:
+        """Undo `placed`."""
+        return (EXP(position) if self.is_logarithmic else position) * self.scale
+
+    def points(self, context: Context) -> list[Node]:
+        """Return where the rows lie."""
+        return [self.placed(context.node(name)) for name in self.names]
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class CalibrationCurve(Block):
+    """The fit runs on x mapped to -1 … 1, where powers are far from collinear.
+
+    `deviations` are inputs of value zero, which carry the scatter if the rows have no uncertainty.
+    """
+
+    fit: Literal["weighted", "total"]
+    labels: Sequence[str]
+    x: Axis
+    y: Axis
+    deviations: Sequence[str]
+    powers: range
+    is_exact: bool
+    has_counts = False
+
+    @cached_property
+    def results(self) -> list[str]:
+        return [f"{self.name}.a{each}" for each in self.powers]
+
+    @cached_property
+    def functions(self) -> list[str]:
+        return [self.name, f"{self.name}.inverse"]
+
+    @cached_property
+    def needs(self) -> list[str]:
+        return list(dict.fromkeys([*self.x.names, *self.y.names, *self.deviations]))
+
+    def kinds(self, known: Mapping[str, Kind]) -> dict[str, Kind]:
+        for axis in (self.x, self.y):
+            kinds.alike([known[name] for name in axis.names], "put on one axis")
+        return dict.fromkeys(self.results, kinds.PURE)
+
+    def call_kind(self, function: str, argument: Kind, known: Mapping[str, Kind]) -> Kind:
+        given, found = (self.x, self.y) if function == self.name else (self.y, self.x)
+        argument = kinds.fitted(argument, known[given.names[0]], f"the argument of {function}()")
+        return kinds.merged(known[found.names[0]], [argument])
+
+    def estimate(self, context: Context) -> dict[str, Node]:
+        if self.is_exact and context is not context.measured:
+            return dict(context.measured.estimate(self))
+        graph, xs, ys = context.graph, self.x.points(context), self.y.points(context)
+        lowest, highest = (FROZEN(reduce(FUNCTIONS[extreme], xs)) for extreme in ("min", "max"))
+        centre = (lowest + highest) / 2 if 0 in self.powers else graph.zero
+        reach = FUNCTIONS["max"](ABS(highest - centre), ABS(lowest - centre))
+        width = CHOOSE(reach > 0, reach, 1.0)
+        mapped = [(x - centre) / width for x in xs]
+
+        # What all rows share, such as the standard's activity, moves the whole curve. In the weights it would
+        # only pull the curve towards zero.
+        covariance = context.covariance([*ys, *mapped] if self.fit == "total" else ys, common_to=[ys, mapped])
+        by_scatter = not covariance.loadings and all(own is graph.zero for own in covariance.own)
+        if by_scatter:
+            ys = [y + context.node(deviation) for y, deviation in zip(ys, self.deviations, strict=True)]
+            covariance = Covariance([graph.one] * len(ys), [], {})
+        if self.fit == "total" and not by_scatter:
+            solver, variables = self._solve_total, mapped
+        else:
+            solver = partial(solving.weighted_fit, len(self.powers))  # type: ignore[assignment]
+            variables = [power(x, graph.number(each)) for each in self.powers for x in mapped]
+        arguments = stack(ys), stack([graph.zero] * len(ys)), stack(variables), solving.noise_of(covariance)
+        solution = solving.fitted(solver, len(self.powers), *arguments)
+
+        fitted = {each: solution[position] for position, each in enumerate(self.powers)}
+        if self.is_exact:
+            fitted = {each: FROZEN(node) for each, node in fitted.items()}
+        estimate = {
+            "solution": solution,
+            "centre": centre,
+            "width": width,
+            "lowest": lowest,
+            "highest": highest,
+        }
+        estimate |= (
+            {"scatter": SQRT(attribute("chi_squared")(solution) / self._freedom)} if by_scatter else {}
+        )
+        for each, result in zip(self.powers, self.results, strict=True):
+            estimate[f"mapped {each}"] = fitted[each]
+            estimate[result] = graph.total(
+                math.comb(k, each)
+                * fitted[k]
+                * power(-centre, graph.number(k - each))
+                / power(width, graph.number(k))
+                for k in self.powers
+                if k >= each
+            )
+        return estimate
+
+    def uncertainty(self, context: Context, name: str) -> Node:
+        return context.measured.estimate(self).get("scatter", context.graph.zero)
+
+    def call(self, context: Context, function: str, argument: Node) -> tuple[Node, list[Check]]:
+        estimate = context.estimate(self)
+        coefficients = [
+            estimate.get(f"mapped {each}", context.graph.zero) for each in range(self.powers.stop)
+        ]
+        centre, width = estimate["centre"], estimate["width"]
+        checks = []
+        if function == self.name:
+            x = self.x.placed(argument)
+            result = self.y.read(_horner(coefficients, (x - centre) / width))
+        else:
+            coefficients[0] = coefficients[0] - self.y.placed(argument)
+            ends = [(estimate[end] - centre) / width for end in ("lowest", "highest")]
+            root, checks = self._root(coefficients, ends, argument / self.y.scale)
+            x = centre + width * root
+            result = self.x.read(x)
+        if len(coefficients) > 1:
+            outside = (x < estimate["lowest"] - _SLACK * width) | (x > estimate["highest"] + _SLACK * width)
+            positions = {"x": x, "lowest": estimate["lowest"], "highest": estimate["highest"]}
+            values = {key: self.x.read(node) / self.x.scale for key, node in positions.items()}
+            checks.append(Check(outside, "extrapolation", "", {"block": self.name, **values}))
+        return result, checks
+
+    def checks(self, context: Context) -> list[Check]:
+        estimate = context.estimate(self)
+        logarithms = [name for axis in (self.x, self.y) if axis.is_logarithmic for name in axis.names]
+        checks = [
+            refusal(~(context.node(name) > 0), "not-positive", self.place, name=name) for name in logarithms
+        ]
+        if "scatter" in estimate and not self._freedom and not self.is_exact:
+            checks.append(refusal(context.graph.one > 0, "no-scatter", self.place))
+        checks += solving.fit_refusals(estimate["solution"], self.place, "undetermined-curve")
+        if "scatter" not in estimate:
+            chi_squared = attribute("chi_squared")(estimate["solution"])
+            checks += solving.chi_squared_check(chi_squared, self._freedom, "poor-fit", self.name)
+        return checks
+
+    def diagnostics(self, context: Context, frame: Frame) -> dict[str, Any]:
+        estimate = context.estimate(self)
+        solution: Solution = frame[estimate["solution"]]
+        scatter = frame[estimate["scatter"]] if "scatter" in estimate else None
+        rows = solving.residual_rows(
+            self.labels,
+            solving.values_in(frame, self.x.points(context)),
+            solving.values_in(frame, self.y.points(context)),
+            solution.residuals,
+            solution.variances * (1.0 if scatter is None else scatter**2),
+        )
+        goodness = solving.goodness(solution.chi_squared if scatter is None else None, self._freedom)
+        logarithms = [letter for letter, axis in (("x", self.x), ("y", self.y)) if axis.is_logarithmic]
+        return {"fit": self.fit, **goodness, "scatter": scatter, "log": logarithms, "rows": rows}
+
+    @property
+    def _freedom(self) -> int:
+        return len(self.labels) - len(self.powers)
+
+    def _solve_total(self, ys: Values, offsets: Values, xs: Values, noise: Noise) -> Solution:
+        return fit_total(polynomial(self.powers), xs[..., None], ys, noise)
+
+    def _root(self, coefficients: list[Node], ends: list[Node], y: Node) -> tuple[Node, list[Check]]:
+        if len(coefficients) == 1:
+            return coefficients[0], [refusal(y.graph.one > 0, "no-solution", self.place, y=y)]
+        if len(coefficients) == 2:
+            return -coefficients[0] / coefficients[1], []
+        roots = _ROOTS(*ends, *coefficients)
+        root, solutions = FROZEN(roots[0]), roots[1]
+        slope = _horner([each * coefficient for each, coefficient in enumerate(coefficients)][1:], root)
+        # One more Newton step moves nothing, but has the derivatives of the root.
+        return root - _horner(coefficients, root) / FROZEN(slope), [
+            refusal(solutions > 1, "two-solutions", self.place, y=y),
+            refusal(solutions < 1, "no-solution", self.place, y=y),
+        ]
+
+
+def _horner(coefficients: Sequence[Node], x: Node) -> Node:
+    return reduce(lambda higher, coefficient: higher * x + coefficient, reversed(coefficients))
+
+
+def _roots(lowest: Values, highest: Values, *coefficients: Values) -> tuple[Values, Values]:
+    """Return the real root inside the standards' range, or else the nearest, and how many have that claim."""
+    if len(coefficients) == 3:
+        c, b, a = coefficients
+        q = -(b + np.copysign(np.sqrt(b * b - 4 * a * c), b)) / 2
+        roots = stacked([q / a, c / q])
+    else:
+        entries = stacked(coefficients)
+        degree = len(coefficients) - 1
+        leading = np.copysign(
+            np.maximum(abs(entries[..., -1:]), 1e-14 * abs(entries).max(-1, keepdims=True)), entries[..., -1:]
+        )
+        companion = np.zeros((*entries.shape[:-1], degree, degree)) + np.eye(degree, k=-1)
+        companion[..., -1] = np.nan_to_num(-entries[..., :-1] / leading)
+        found = np.linalg.eigvals(companion)
+        roots = np.where(found.imag == 0, found.real, np.nan)
+    beyond = np.maximum(
+        np.maximum(np.asarray(lowest)[..., None] - roots, roots - np.asarray(highest)[..., None]), 0
+    )
+    beyond = np.where(np.isfinite(beyond), beyond, np.inf)
+    nearest = np.take_along_axis(
+        np.broadcast_to(roots, beyond.shape), beyond.argmin(axis=-1)[..., None], axis=-1
+    )[..., 0]
+    claims = np.maximum((beyond <= _SLACK).sum(axis=-1), np.isfinite(beyond).any(axis=-1))
+    # Coefficients that are no numbers have their own message.
+    return nearest[()], np.where(np.isfinite(sum(coefficients)), claims, np.nan)[()]
+
+
+_ROOTS = Operation("roots", _roots)

@@ -1,0 +1,237 @@
+"""Counts that are sums of known responses to unknown amounts: decay curves and response matrices.
+
+ISO 11929-8:2005, annex A.
+"""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property, partial
+from typing import Any, Literal, TypeAlias
+
+import numpy as np
+
+from radlimits.base.arrays import Values
+from radlimits.base.errors import located
+from radlimits.blocks import solving
+from radlimits.blocks.solving import UNSTACK, as_columns, attribute, stack
+from radlimits.equations.frame import Frame
+from radlimits.equations.functions import FROZEN, SQRT
+from radlimits.equations.graph import VARIABLE, Node
+from radlimits.fitting.counting import Counts, fit_expected, fit_neyman, fit_pearson, fit_poisson
+from radlimits.fitting.linear import Solution
+from radlimits.fitting.noise import Noise
+from radlimits.fitting.total import UNCERTAIN_DESIGN, fit_total
+from radlimits.model import kinds
+from radlimits.model.block import Block, Context
+from radlimits.model.checks import Check, refusal
+from radlimits.model.formula import Formula
+from radlimits.model.kinds import Kind
+
+CountFit: TypeAlias = Literal["pearson", "neyman", "poisson", "total", "unweighted"]
+
+
+@dataclass(frozen=True)
+class CountRow:
+    """The names of one row's quantities. `known` are the background and the fixed terms."""
+
+    label: str
+    counts: str
+    time: str
+    start: str | None
+    known: Sequence[str]
+    responses: Mapping[str, str]
+    # Times since a separation, none of which may be negative.
+    elapsed: Sequence[Formula] = ()
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class CountBlock(Block):
+    """Each row's rate is its known terms plus, for each of `terms`, a response times a result.
+
+    With a `background_count`, the level of the background is fitted too, and tied to the measured one by one
+    more count; that input is the count's deviation from what the measured level gives.
+    """
+
+    fit: CountFit
+    rows: Sequence[CountRow]
+    terms: Sequence[str]
+    priors: Mapping[str, str] = field(default_factory=dict)
+    background_count: str | None = None
+
+    @cached_property
+    def results(self) -> list[str]:
+        return [f"{self.name}.{term}" for term in self.terms]
+
+    @cached_property
+    def needs(self) -> list[str]:
+        names = [
+            name for row in self.rows for name in (row.counts, row.time, *row.known, *row.responses.values())
+        ]
+        names += [*self.priors.values(), *filter(None, [self.background_count])]
+        return list(dict.fromkeys(names))
+
+    def kinds(self, known: Mapping[str, Kind]) -> dict[str, Kind]:
+        amounts: dict[str, list[Kind]] = {term: [] for term in self.terms}
+        rates = []
+        for row in self.rows:
+            rate = kinds.combined("/", kinds.PURE, known[row.time])
+            for name in row.known:
+                rate = kinds.merged(rate, [kinds.fitted(known[name], rate, f"{name}, which is a rate,")])
+            rates.append(rate)
+            for term, response in row.responses.items():
+                if known[response].constant != 0:
+                    amounts[term].append(kinds.combined("/", rate, known[response]))
+        kinds.alike(rates, "fit together rates of")
+        results = {}
+        for term, found in amounts.items():
+            with located(f"terms.{term}"):
+                found += [known[self.priors[term]]] if term in self.priors else []
+                results[f"{self.name}.{term}"] = kinds.alike(found or rates, "fit a term that is both")
+        return results
+
+    def estimate(self, context: Context) -> dict[str, Node]:
+        graph = context.graph
+        times = [context.node(row.time) for row in self.rows]
+        counts = [context.node(row.counts) for row in self.rows]
+        columns = [self._responses(context, term) for term in self.terms]
+        if self.background_count:
+            shape, level = self._background_shape(context.measured)
+            counts.append(level * times[0] + context.node(self.background_count))
+            times.append(times[0])
+            columns = [*([*column, graph.zero] for column in columns), [*shape, graph.one]]
+            offsets = [graph.zero] * len(times)
+        else:
+            offsets = self._offsets(context)
+        per_count = [1 / time for time in times]
+        # A prior is an observation of zero, for its term less the prior's value.
+        for term, prior in self.priors.items():
+            for position, column in enumerate(columns):
+                column.append(graph.one if position == self.terms.index(term) else graph.zero)
+            counts, per_count = [*counts, graph.zero], [*per_count, graph.zero]
+            offsets.append(-context.node(prior))
+
+        design = [entry for column in columns for entry in column]
+        uncertain = [*(-offset for offset in offsets), *design] if self.fit == "total" else offsets
+        rates = stack(counts) * stack(per_count)
+        arguments = (
+            rates,
+            stack(offsets),
+            stack(design),
+            stack(per_count),
+            solving.noise_of(context.covariance(uncertain)),
+        )
+        solution = solving.fitted(
+            partial(self._solve, len(columns), self.results[0] in context.assumed), len(columns), *arguments
+        )
+        results = {name: solution[position] for position, name in enumerate(self.results)}
+        return {
+            **results,
+            "solution": solution,
+            "net": rates - stack(offsets),
+            "times": stack([*times, *[graph.one] * len(self.priors)]),
+        }
+
+    def expect(self, context: Context, assumed: Mapping[str, Node]) -> dict[str, Node]:
+        times = [context.node(row.time) for row in self.rows]
+        counts = [offset * time for offset, time in zip(self._offsets(context), times, strict=True)]
+        # The term that is varied comes last, so that the sum of the others is computed once.
+        for term in sorted(self.terms, key=lambda term: assumed[f"{self.name}.{term}"].operation is VARIABLE):
+            amount, responses = assumed[f"{self.name}.{term}"], self._responses(context, term)
+            counts = [
+                count + each * time * amount
+                for count, each, time in zip(counts, responses, times, strict=True)
+            ]
+        priors = {prior: assumed[f"{self.name}.{term}"] for term, prior in self.priors.items()}
+        return dict(zip(self._positions, counts, strict=True)) | priors
+
+    def uncertainty(self, context: Context, name: str) -> Node:
+        if name == self.background_count:
+            return SQRT(self._background_shape(context.measured)[1] * context.node(self.rows[0].time))
+        if self.results[0] in context.assumed:
+            return SQRT(context.node(name))
+        estimate = context.estimate(self)
+        return UNSTACK(SQRT(attribute("expected")(estimate["solution"]) * estimate["times"]))[
+            self._positions[name]
+        ]
+
+    def checks(self, context: Context) -> list[Check]:
+        solution = context.estimate(self)["solution"]
+        elapsed = {context.formula(formula): row for row in reversed(self.rows) for formula in row.elapsed}
+        checks = [
+            refusal(node < 0, "before-separation", self.place, row=row.label) for node, row in elapsed.items()
+        ]
+        if self.background_count:
+            checks.append(refusal(~(self._background_shape(context)[1] > 0), "no-background", self.place))
+        checks += solving.fit_refusals(solution, self.place, "indistinct", terms=", ".join(self.terms))
+        if self.fit != "unweighted":
+            checks += solving.chi_squared_check(
+                attribute("chi_squared")(solution), self._freedom, "poor-fit", self.name
+            )
+        return checks
+
+    def diagnostics(self, context: Context, frame: Frame) -> dict[str, Any]:
+        estimate = context.estimate(self)
+        solution: Solution = frame[estimate["solution"]]
+        starts = [frame[context.node(row.start)] if row.start else None for row in self.rows]
+        first = min((start for start in starts if start is not None), default=0.0)
+        variances = solution.variances
+        if self.fit == "unweighted":
+            variances = [
+                frame[context.node(row.counts)] / frame[context.node(row.time)] ** 2 for row in self.rows
+            ]
+        rows = solving.residual_rows(
+            [row.label for row in self.rows],
+            [None if start is None else start - first for start in starts],
+            frame[estimate["net"]],
+            solution.residuals,
+            variances,
+        )
+        chi_squared = None if self.fit == "unweighted" else solution.chi_squared
+        return {"fit": self.fit, **solving.goodness(chi_squared, self._freedom), "rows": rows}
+
+    @property
+    def _freedom(self) -> int:
+        return len(self.rows) + len(self.priors) - len(self.terms)
+
+    @cached_property
+    def _positions(self) -> dict[str, int]:
+        return {row.counts: position for position, row in enumerate(self.rows)}
+
+    def _responses(self, context: Context, term: str) -> list[Node]:
+        return [
+            context.node(row.responses[term]) if term in row.responses else context.graph.zero
+            for row in self.rows
+        ]
+
+    def _offsets(self, context: Context) -> list[Node]:
+        return [context.graph.total(context.node(name) for name in row.known) for row in self.rows]
+
+    def _background_shape(self, context: Context) -> tuple[list[Node], Node]:
+        """Return each row's background over their mean, and that mean, as constants."""
+        offsets = [FROZEN(offset) for offset in self._offsets(context)]
+        level = context.graph.total(offsets) / len(offsets)
+        return [offset / level for offset in offsets], level
+
+    def _solve(
+        self,
+        columns: int,
+        is_expected: bool,
+        rates: Values,
+        offsets: Values,
+        flat: Values,
+        per_count: Values,
+        noise: Noise,
+    ) -> Solution:
+        design, equal = as_columns(flat, columns), Noise.of(np.ones(rates.shape[-1]))
+        if self.fit == "unweighted":
+            return solving.weighted_fit(columns, rates, offsets, flat, equal)
+        if self.fit == "total":
+            counting = Counts.of(design, rates, offsets, per_count, equal).observed_variances()
+            padded = np.pad(counting, ((0, len(noise.own) - len(counting)), (0, 0)))
+            return fit_total(UNCERTAIN_DESIGN, design, rates - offsets, noise.plus(padded))
+        counts = Counts.of(design, rates, offsets, per_count, noise)
+        if self.fit == "pearson" and is_expected:
+            return fit_expected(counts)
+        if self.fit == "poisson":
+            return fit_poisson(counts, observed_information=self.background_count is not None)
+        return fit_pearson(counts) if self.fit == "pearson" else fit_neyman(counts)

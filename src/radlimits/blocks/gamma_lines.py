@@ -1,0 +1,144 @@
+"""The activity of a nuclide as a mean over its gamma lines."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property, partial
+from typing import Any, Literal
+
+import numpy as np
+
+from radlimits.blocks import solving
+from radlimits.equations.frame import Frame
+from radlimits.equations.graph import Node
+from radlimits.model import kinds
+from radlimits.model.block import Block, Context
+from radlimits.model.checks import Check, refusal
+from radlimits.model.kinds import Kind
+
+
+@dataclass(frozen=True)
+class Line:
+    """The names of one line's quantities."""
+
+    label: str
+    energy: float | None
+    net: str
+    time: str
+    efficiency: str
+    probability: str
+    background: str | None
+    factor: str | None
+
+    @property
+    def names(self) -> list[str]:
+        """All that it has."""
+        return [
+            *filter(
+                None, (self.net, self.time, self.efficiency, self.probability, self.background, self.factor)
+            )
+        ]
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class GammaLines(Block):
+    """The weights of a "weighted" mean leave out the covariances; its uncertainty has them all the same."""
+
+    mean: Literal["least-squares", "weighted"]
+    lines: Sequence[Line]
+
+    @cached_property
+    def results(self) -> list[str]:
+        return [f"{self.name}.activity"]
+
+    @cached_property
+    def needs(self) -> list[str]:
+        return list(dict.fromkeys(name for line in self.lines for name in line.names))
+
+    def kinds(self, known: Mapping[str, Kind]) -> dict[str, Kind]:
+        activities = []
+        for line in self.lines:
+            kind = kinds.combined("/", kinds.fitted(known[line.net], kinds.PURE, line.net), known[line.time])
+            if line.background:
+                kind = kinds.merged(
+                    kind, [kinds.fitted(known[line.background], kind, f"{line.background}, a rate,")]
+                )
+            for operator, name in (("/", line.efficiency), ("/", line.probability), ("*", line.factor)):
+                kind = kinds.combined(operator, kind, known[name]) if name else kind
+            activities.append(kind)
+        return {self.results[0]: kinds.alike(activities, "average")}
+
+    def estimate(self, context: Context) -> dict[str, Node]:
+        activities = self._activities(context)
+        mean, weights = context.weighted_mean(activities, correlated=self.mean == "least-squares")
+        return {self.results[0]: mean, "weights": weights}
+
+    def expect(self, context: Context, assumed: Mapping[str, Node]) -> dict[str, Node]:
+        activity = assumed[self.results[0]]
+        return {
+            line.net: (activity * _response(context, line) + _background(context, line))
+            * context.node(line.time)
+            for line in self.lines
+        }
+
+    def checks(self, context: Context) -> list[Check]:
+        checks = []
+        for line in self.lines:
+            for name in filter(None, (line.time, line.efficiency, line.probability, line.factor)):
+                checks.append(refusal(~(context.node(name) > 0), "not-positive", self.place, name=name))
+            probability = context.node(line.probability)
+            # Annihilation gives two photons a decay.
+            checks.append(refusal(probability > 2, "probability", line.probability, value=probability))
+            net, variance = context.node(line.net), context.variance(context.node(line.net))
+            checks.append(refusal(variance < net * (1 - 1e-9), "area", self.place, name=line.net, net=net))
+        freedom = len(self.lines) - 1
+        return checks + solving.chi_squared_check(
+            self._chi_squared(context), freedom, "lines-disagree", self.name
+        )
+
+    def diagnostics(self, context: Context, frame: Frame) -> dict[str, Any]:
+        estimate, activities = context.estimate(self), self._activities(context)
+        mean, observed = estimate[self.results[0]], solving.values_in(frame, activities)
+        rows = solving.residual_rows(
+            [line.label for line in self.lines],
+            [line.energy for line in self.lines],
+            observed,
+            observed - frame[mean],
+            solving.values_in(frame, [context.variance(activity) for activity in activities]),
+        )
+        goodness = solving.goodness(frame[self._chi_squared(context)], len(self.lines) - 1)
+        internal, reduced = np.sqrt(frame[context.variance(mean)]), goodness["reduced_chi_squared"]
+        return {
+            "fit": self.mean,
+            **goodness,
+            "internal_uncertainty": internal,
+            "external_uncertainty": None if reduced is None else internal * np.sqrt(reduced),
+            "rows": [
+                row | {"weight": weight} for row, weight in zip(rows, frame[estimate["weights"]], strict=True)
+            ],
+        }
+
+    def _activities(self, context: Context) -> list[Node]:
+        return [
+            (context.node(line.net) / context.node(line.time) - _background(context, line))
+            / _response(context, line)
+            for line in self.lines
+        ]
+
+    def _chi_squared(self, context: Context) -> Node:
+        """Return that of the least-squares mean, since a shared efficiency cannot explain a difference."""
+        activities = self._activities(context)
+        zeros, ones = ([constant] * len(activities) for constant in (context.graph.zero, context.graph.one))
+        noise = solving.noise_of(context.covariance(activities))
+        stacks = map(solving.stack, (activities, zeros, ones))
+        return solving.attribute("chi_squared")(
+            solving.fitted(partial(solving.weighted_fit, 1), 1, *stacks, noise)
+        )
+
+
+def _response(context: Context, line: Line) -> Node:
+    response = context.node(line.efficiency) * context.node(line.probability)
+    return response / context.node(line.factor) if line.factor else response
+
+
+def _background(context: Context, line: Line) -> Node:
+    return context.node(line.background) if line.background else context.graph.zero

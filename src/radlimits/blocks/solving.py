@@ -1,0 +1,159 @@
+"""Fits as nodes of the graph."""
+
+from collections.abc import Callable, Mapping, Sequence
+from functools import cache, partial
+from operator import attrgetter
+from typing import Any
+
+import numpy as np
+
+from radlimits.base.arrays import Values, stacked
+from radlimits.equations.frame import Frame
+from radlimits.equations.graph import Node, Operation
+from radlimits.fitting.linear import Solution, fit_linear, probability_above
+from radlimits.fitting.noise import Noise
+from radlimits.model.block import Covariance
+from radlimits.model.checks import Check, refusal
+
+# A χ² that chance exceeds less often than this draws a warning.
+POOR_FIT = 0.01
+
+# Quantities side by side on a last axis, and back. Arithmetic on such a node acts on all of them.
+UNSTACK = Operation("unstack", lambda array: array.T)
+_STACK = Operation(
+    "stack", lambda *columns: stacked(columns), lambda node, adjoint, position: UNSTACK(adjoint)[position]
+)
+_SENSITIVITIES = Operation("sensitivities", lambda solution, combination: solution.sensitivities(combination))
+_WITH_COMMON_ERROR = Operation("noise", Noise.with_common)
+
+
+def stack(nodes: Sequence[Node]) -> Node:
+    """Return one node with the values of all `nodes`."""
+    return _STACK(*nodes)
+
+
+def as_columns(flat: Values, count: int) -> Values:
+    """Return a stack of `count` columns, one after the other, as a matrix (n, count)."""
+    return flat.T.reshape(count, -1, *flat.shape[:-1]).T
+
+
+@cache
+def attribute(name: str) -> Operation:
+    """Return the operation that reads an attribute of a solution. It has no derivative."""
+    return Operation(name, attrgetter(name))
+
+
+def _flat_by_variables(sensitivities: Any) -> Values:
+    matrix = sensitivities.by_variables.T
+    return matrix.reshape(-1, *matrix.shape[2:]).T
+
+
+_PULLS = (attribute("by_data"), attribute("by_offset"), Operation("by_variables", _flat_by_variables))
+
+
+def fitted(solver: Callable[..., Solution], parameters: int, *arguments: Node) -> Node:
+    """Return the node of a fit; `node[k]` is its k-th parameter.
+
+    The first three `arguments` are stacks: the data, the offsets, and the design or variables by columns. The
+    others, such as the noise, count as constants in every derivative.
+    """
+
+    def pull(node: Node, adjoints: Mapping[int, Node], position: int) -> Node | None:
+        if position >= len(_PULLS):
+            return None
+        combination = stack([adjoints.get(index, node.graph.zero) for index in range(parameters)])
+        return _PULLS[position](_SENSITIVITIES(node, combination))
+
+    return Operation("fit", solver, pull)(*arguments)
+
+
+def weighted_fit(columns: int, data: Values, offsets: Values, flat_design: Values, noise: Noise) -> Solution:
+    """The solver of `fitted` for generalised least squares."""
+    return fit_linear(as_columns(flat_design, columns), data - offsets, noise)
+
+
+def noise_of(covariance: Covariance) -> Node:
+    """Return the node of a covariance as a `Noise`."""
+    if len(covariance.loadings) == 1 and len(set(covariance.loadings[0])) == 1:
+        return _WITH_COMMON_ERROR(stack(covariance.own), covariance.loadings[0][0])
+    loadings = (
+        [stack([entry for column in covariance.loadings for entry in column])] if covariance.loadings else []
+    )
+    compute = partial(_noise, len(covariance.loadings), tuple(covariance.correlations))
+    return Operation("noise", compute)(stack(covariance.own), *loadings, *covariance.correlations.values())
+
+
+def _noise(
+    causes: int, pairs: Sequence[tuple[int, int]], own: Values, flat: Values = None, *r: Values
+) -> Noise:
+    if not causes:
+        return Noise.of(own)
+    correlation = None
+    if pairs:
+        coefficients, (first, second) = stacked(r), zip(*pairs, strict=True)
+        correlation = np.zeros((*coefficients.shape[:-1], causes, causes)) + np.eye(causes)
+        correlation[..., first, second] = correlation[..., second, first] = coefficients
+    return Noise.of(own, as_columns(flat, causes), correlation)
+
+
+def fit_refusals(solution: Node, place: str, variant: str, **values: object) -> list[Check]:
+    """Return the checks that a fit has one solution, and has found it."""
+    return [
+        refusal(attribute("singular")(solution), variant, place, **values),
+        refusal(~attribute("converged")(solution), "no-convergence", place),
+    ]
+
+
+def chi_squared_check(chi_squared: Node, degrees_of_freedom: int, code: str, block: str) -> list[Check]:
+    """Return the check that warns of a χ² that chance does not explain."""
+    if degrees_of_freedom < 1:
+        return []
+
+    def is_poor(value: Values) -> Values:
+        # SciPy is slow to import, and up to here the probability is above 2 %.
+        if not np.any(value > degrees_of_freedom + 2 * np.sqrt(2 * degrees_of_freedom)):
+            return np.False_
+        from scipy.special import chdtri
+
+        return value > chdtri(degrees_of_freedom, POOR_FIT)
+
+    values = {"block": block, "reduced": chi_squared / degrees_of_freedom, "freedom": degrees_of_freedom}
+    return [Check(Operation("poor fit", is_poor)(chi_squared), code, "", values)]
+
+
+def goodness(chi_squared: float | None, degrees_of_freedom: int) -> dict[str, Any]:
+    """Return the keys of a block's diagnostics that judge its fit."""
+    reduced = probability = None
+    if chi_squared is not None and degrees_of_freedom > 0:
+        reduced = chi_squared / degrees_of_freedom
+        probability = probability_above(chi_squared, degrees_of_freedom)
+    return {
+        "chi_squared": chi_squared,
+        "degrees_of_freedom": degrees_of_freedom,
+        "reduced_chi_squared": reduced,
+        "probability": probability,
+    }
+
+
+def residual_rows(
+    labels: Sequence[str], abscissas: Sequence[Any], observed: Values, residuals: Values, variances: Values
+) -> list[dict[str, Any]]:
+    """Return the rows of a block's diagnostics."""
+    return [
+        {
+            "row": label,
+            "x": x,
+            "observed": value,
+            "uncertainty": u,
+            "fitted": value - miss,
+            "residual": miss / u,
+        }
+        for label, x, value, miss, u in zip(
+            labels, abscissas, observed, residuals, np.sqrt(variances), strict=False
+        )
+    ]
+
+
+def values_in(frame: Frame, nodes: Sequence[Node]) -> Values:
+    """Return the values of `nodes` in one sample, as an array."""
+    return np.array(frame.values(nodes))

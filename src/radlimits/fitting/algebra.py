@@ -1,0 +1,85 @@
+"""Linear algebra on many small problems at once.
+
+Here the batch is the last axis, so that each operation runs over contiguous memory. An operand that all
+problems share has length 1 there, which lets BLAS do the work.
+"""
+
+import numpy as np
+
+from radlimits.base.arrays import Floats, Indices, Values
+
+# A pivot that has lost this much of its diagonal entry is round-off.
+_LOST = 1e-13
+
+
+def batch_last(array: Values, dimensions: int) -> Floats:
+    """Return a view with the axes reversed and the batch last, given the `dimensions` of one problem."""
+    array = np.asarray(array, dtype=np.float64)
+    return array.T if array.ndim > dimensions else array.T[..., None]
+
+
+def batch_first(array: Values) -> Values:
+    """Undo `batch_last`. A batch of one has no axis."""
+    return (array[..., 0] if array.shape[-1] == 1 else array).T
+
+
+def some(array: Floats, problems: Indices) -> Floats:
+    """Return some problems of the batch."""
+    return array if array.shape[-1] == 1 else np.take(array, problems, axis=-1)
+
+
+def project(columns: Floats, vectors: Floats) -> Values:
+    """Return Aᵀv, for columns (p, n, batch) and vectors (..., n, batch)."""
+    if columns.shape[-1] == 1:
+        return columns[..., 0] @ vectors
+    return np.einsum("pnb,...nb->...pb", columns, vectors)
+
+
+def combine(columns: Floats, coefficients: Floats) -> Values:
+    """Return A·c, for columns (p, n, batch) and coefficients (p, batch)."""
+    if len(columns) == 1:
+        return columns[0] * coefficients[0]
+    if columns.shape[-1] == 1:
+        return columns[..., 0].T @ coefficients
+    return np.einsum("pnb,pb->nb", columns, coefficients)
+
+
+def gram(columns: Floats, weights: Floats) -> Values:
+    """Return AᵀWA, for diagonal weights (n, batch)."""
+    size = len(columns)
+    if columns.shape[-1] == 1 and weights.shape[-1] > size:
+        pairs = (columns[:, None, :, 0] * columns[None, :, :, 0]).reshape(size * size, -1)
+        return (pairs @ weights).reshape(size, size, -1)
+    return project(columns, columns * weights)
+
+
+class Factors:
+    """The factors L·D·Lᵀ of symmetric positive definite matrices (p, p, batch), which they overwrite.
+
+    `singular` marks the matrices whose pivots vanish beside their diagonal; their solutions are NaN.
+    """
+
+    def __init__(self, matrix: Floats) -> None:
+        size = len(matrix)
+        on_diagonal = np.arange(size)
+        floor = _LOST * matrix[on_diagonal, on_diagonal]
+        lower = matrix
+        for j in range(size - 1):
+            column = lower[j + 1 :, j] / lower[j, j]
+            lower[j + 1 :, j + 1 :] -= column[:, None] * lower[j, j + 1 :]
+            lower[j + 1 :, j] = column
+        pivots = lower[on_diagonal, on_diagonal]
+        self.singular = ~(pivots > floor).all(axis=0)
+        self._lower = lower
+        self.pivots = np.where(self.singular, np.nan, pivots) if self.singular.any() else pivots
+
+    def solve(self, right: Floats) -> Floats:
+        """Return the solutions for right sides (..., p, batch)."""
+        lower, size = self._lower, len(self._lower)
+        solution = right + np.zeros(lower.shape[-1])
+        for j in range(size - 1):
+            solution[..., j + 1 :, :] -= lower[j + 1 :, j] * solution[..., j : j + 1, :]
+        solution /= self.pivots
+        for j in range(size - 1, 0, -1):
+            solution[..., :j, :] -= lower[j, :j] * solution[..., j : j + 1, :]
+        return solution

@@ -1,0 +1,168 @@
+"""Generalised least squares, and the solution that every fit returns."""
+
+from functools import cached_property
+
+import numpy as np
+
+from radlimits.base.arrays import Floats, Values
+from radlimits.fitting.algebra import Factors, batch_first, batch_last, combine, gram, project
+from radlimits.fitting.noise import Noise
+
+
+class Equations:
+    """The normal equations of a design under some noise, with the batch last.
+
+    Each shared cause of the noise is one more unknown, which a prior holds near zero. That is the generalised
+    fit, with no matrix larger than the number of unknowns.
+    """
+
+    def __init__(self, design: Floats, noise: Noise) -> None:
+        self.causes = len(noise.patterns)
+        self.columns = design
+        if self.causes:
+            shape = np.broadcast_shapes(design.shape[1:], noise.patterns.shape[1:])
+            self.columns = np.concatenate(
+                [np.broadcast_to(part, (len(part), *shape)) for part in (noise.patterns, design)]
+            )
+        self._precisions = 1 / np.maximum(noise.sizes**2, 1e-200)
+
+    def factors(self, weights: Floats) -> Factors:
+        """Return the factors of the equations, given the inverse of each point's own variance."""
+        matrix = gram(self.columns, weights)
+        if matrix.shape[-1] < self._precisions.shape[-1]:
+            matrix = np.repeat(matrix, self._precisions.shape[-1], axis=-1)
+        for cause, precision in enumerate(self._precisions):
+            matrix[cause, cause] += precision
+        return Factors(matrix)
+
+    def solve(self, weights: Floats, data: Floats) -> tuple[Factors, Floats]:
+        """Return the factors and all unknowns, the causes first."""
+        factors = self.factors(weights)
+        return factors, factors.solve(project(self.columns, weights * data))
+
+
+class Solution:
+    """A fit of data ≈ design · parameters. Its attributes have the batch first, if there is one.
+
+    The parameters are NaN where the fit is `singular`: its columns cannot be told apart.
+    """
+
+    def __init__(
+        self, design: Floats, data: Floats, noise: Noise, equations: Equations | None = None
+    ) -> None:
+        """Solve the problem, whose arrays have the batch last."""
+        self._design, self._data, self._noise = design, data, noise
+        self._equations = equations or Equations(design, noise)
+        self._weights = 1 / noise.own
+        self._factors, self._unknowns = self._equations.solve(self._weights, data)
+        self.solved = self._unknowns[self._equations.causes :]
+        self.converged: Values = np.True_
+
+    def _inverse_times(self, vectors: Floats) -> Floats:
+        """Return all unknowns for right sides (..., p, batch) that are zero for the causes."""
+        zeros = np.zeros((*vectors.shape[:-2], self._equations.causes, vectors.shape[-1]))
+        return self._factors.solve(np.concatenate([zeros, vectors], axis=-2))
+
+    def __getitem__(self, index: int) -> Values:
+        """Return one parameter."""
+        return batch_first(self.solved[index])[()]
+
+    @property
+    def parameters(self) -> Values:
+        """The estimates."""
+        return batch_first(self.solved)
+
+    @property
+    def singular(self) -> Values:
+        """Whether the data leave some combination of the parameters open."""
+        return batch_first(self._factors.singular)[()]
+
+    @property
+    def covariance(self) -> Values:
+        """The covariance that the noise gives the parameters, (XᵀV⁻¹X)⁻¹."""
+        return batch_first(
+            self._inverse_times(np.eye(len(self._design))[..., None])[:, self._equations.causes :]
+        )
+
+    @cached_property
+    def model(self) -> Values:
+        """The design times the parameters, with the batch last."""
+        return combine(self._design, self.solved)
+
+    @cached_property
+    def _residuals(self) -> Values:
+        return self._data - self.model
+
+    @cached_property
+    def _score(self) -> Values:
+        """The derivative of the log-likelihood by the model."""
+        return self._weights * (self._data - combine(self._equations.columns, self._unknowns))
+
+    @property
+    def residuals(self) -> Values:
+        """Data less model."""
+        return batch_first(self._residuals)
+
+    @property
+    def variances(self) -> Values:
+        """The variances by which the data were weighted."""
+        return batch_first(self._noise.variances)
+
+    @property
+    def chi_squared(self) -> Values:
+        """The weighted sum of the squared residuals."""
+        return batch_first(np.einsum("nb,nb->b", self._residuals, self._score))[()]
+
+    @property
+    def degrees_of_freedom(self) -> int:
+        """Points less parameters."""
+        return len(self._data) - len(self._design)
+
+    def sensitivities(self, combination: Values) -> "Sensitivities":
+        """Return the derivatives of Σ combination·parameters, with the weights held fixed."""
+        return Sensitivities(self, self._inverse_times(batch_last(combination, 1)))
+
+    def _by_data(self, multipliers: Floats, by_model: Floats) -> Values:
+        return by_model
+
+    def _by_variables(self, multipliers: Floats, by_model: Floats) -> Values:
+        return multipliers[:, None] * self._score - self.solved[:, None] * by_model
+
+
+class Sensitivities:
+    """The derivatives of one combination of a fit's parameters, each computed when it is first read."""
+
+    def __init__(self, solution: Solution, unknowns: Floats) -> None:
+        self._solution, self._multipliers = solution, unknowns[solution._equations.causes :]
+        self._by_model = solution._weights * combine(solution._equations.columns, unknowns)
+
+    @property
+    def by_data(self) -> Values:
+        """By each datum (n)."""
+        return batch_first(self._solution._by_data(self._multipliers, self._by_model))
+
+    @property
+    def by_offset(self) -> Values:
+        """By a known term in the model of each datum (n)."""
+        return batch_first(-self._by_model)
+
+    @property
+    def by_variables(self) -> Values:
+        """By each entry of the design (n, p), or by the variables of a total fit."""
+        return batch_first(self._solution._by_variables(self._multipliers, self._by_model))
+
+
+def fit_linear(design: Values, data: Values, noise: Noise) -> Solution:
+    """Return the generalised least-squares fit of `data` (n) by the columns of `design` (n, p).
+
+    >>> fit_linear([[1, 0], [1, 1], [1, 2]], [1, 3, 5], Noise.of([1, 1, 1])).parameters.round(12).tolist()
+    [1.0, 2.0]
+    """
+    return Solution(batch_last(design, 2), batch_last(data, 1), noise.conditioned())
+
+
+def probability_above(chi_squared: Values, degrees_of_freedom: int) -> Values:
+    """Return the probability that chance alone gives a higher χ²."""
+    from scipy.special import chdtrc
+
+    return chdtrc(degrees_of_freedom, np.maximum(chi_squared, 0))

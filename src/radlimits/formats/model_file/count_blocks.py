@@ -1,0 +1,195 @@
+"""The tables `[decay_curves.NAME]` and `[response_matrices.NAME]`."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+from msgspec.structs import replace
+
+from radlimits.base.errors import RadlimitsError
+from radlimits.base.notices import Notice
+from radlimits.blocks.counts import CountBlock, CountFit, CountRow
+from radlimits.equations.syntax import Binary, Call, Expression, Name
+from radlimits.formats.model_file.inputs import InputReader
+from radlimits.formats.model_file.rows import Rows
+from radlimits.formats.model_file.schema import Table, check_name, data_keys, read_table
+from radlimits.model.formula import Formula
+from radlimits.model.inputs import Input, Spread
+
+MAX_TERMS = 200
+MAX_RESPONSES = 200_000
+
+_TIME_ARGUMENT = {"decay": 1, "chain": 2}
+
+
+class WindowTable(Table, kw_only=True):
+    """The keys that a window may have."""
+
+    counts: Any = None
+    time: Any = None
+    start: Any = None
+    background: Any = None
+    terms: dict[str, Any] = {}
+    fixed: dict[str, Any] = {}
+    inputs: dict[str, Any] = {}
+    skip: list[int] | None = None
+    description: str = ""
+
+
+class CountTable(WindowTable, kw_only=True):
+    """A decay curve or a response matrix."""
+
+    fit: CountFit = "pearson"
+    free_background: bool = False
+    priors: dict[str, Any] = {}
+    windows: dict[str, Any] = {}
+
+
+def read_count_block(kind: str, name: str, raw: object, place: str, reader: InputReader) -> CountBlock:
+    """Return the block, and give its quantities to `reader`."""
+    table = read_table(raw, CountTable, place)
+    if table.free_background and (table.fit != "poisson" or table.fixed or table.windows):
+        raise RadlimitsError('free_background needs fit = "poisson", and no fixed terms or windows.', place)
+    if table.priors and table.fit == "unweighted":
+        raise RadlimitsError("priors need weights; choose another fit.", place)
+    rows: list[CountRow] = []
+    skipped: list[str] = []
+    for label, window, data in _windows(name, table, place, reader):
+        rows += _count_rows(window, data, label, table, reader)
+        skipped += [f"{label}{number}" for number in window.skipped]
+    terms = list(dict.fromkeys(term for row in rows for term in row.responses))
+    _check_size(len(rows), len(terms), len(table.priors), place)
+    background_count = f"{name}.background_count" if table.free_background else None
+    if background_count:
+        description = "the count that ties the fitted background to the measured one, less its expectation"
+        reader.inputs[background_count] = Input(
+            name=background_count,
+            place=place,
+            value=0.0,
+            spread=Spread(1.0),
+            spread_from=name,
+            description=description,
+        )
+        reader.notices.append(Notice("free-background", {"block": name}))
+    return CountBlock(
+        kind=kind,
+        name=name,
+        place=place,
+        description=table.description,
+        skipped=skipped,
+        fit=table.fit,
+        rows=rows,
+        terms=terms,
+        priors={
+            term: _prior(name, term, entry, terms, place, reader) for term, entry in table.priors.items()
+        },
+        background_count=background_count,
+    )
+
+
+def _windows(
+    name: str, table: CountTable, place: str, reader: InputReader
+) -> Iterator[tuple[str, Rows, Mapping[str, Any]]]:
+    """Yield the start of each window's row labels, its rows, and its data keys."""
+    keys = ("counts", "time", "start", "background", "terms", "fixed", "inputs")
+    shared = data_keys(table, *keys)
+    if not table.windows:
+        _require_keys(shared, place)
+        yield "", Rows(reader, name, place, shared, table.skip or ()), shared
+    for label, raw in table.windows.items():
+        window_place = f"{place}.windows.{label}"
+        check_name(label, window_place)
+        window = read_table(raw, WindowTable, window_place)
+        own = data_keys(window, *keys)
+        data, skip = shared | own, table.skip if window.skip is None else window.skip
+        _require_keys(data, window_place)
+        inherited = [key for key in shared if key not in own]
+        yield f"{label} ", Rows(reader, f"{name}.{label}", window_place, data, skip or (), inherited), data
+
+
+def _require_keys(data: Mapping[str, Any], place: str) -> None:
+    for key in ("counts", "time"):
+        if key not in data:
+            raise RadlimitsError(f'the key "{key}" is missing.', place)
+    for key in data:
+        group, _, name = key.partition(".")
+        if name:
+            check_name(name, f"{place}.{group}")
+
+
+def _count_rows(
+    rows: Rows, data: Mapping[str, Any], label: str, table: CountTable, reader: InputReader
+) -> list[CountRow]:
+    counts, times, starts = rows.own_inputs("counts", "counts"), rows.column("time"), rows.optional("start")
+    known = [rows.column(key) for key in data if key == "background" or key.startswith("fixed.")]
+    responses = {key.removeprefix("terms."): rows.column(key) for key in data if key.startswith("terms.")}
+    # These fits take the variance of a count from what they expect of it.
+    from_fit = table.fit in ("pearson", "poisson") and not table.free_background
+    elapsed: dict[int, list[Formula]] = {}
+    made = []
+    for index, number in enumerate(rows.numbers):
+        entry = reader.inputs[counts[index]]
+        if not entry.is_poisson:
+            raise RadlimitsError("plain counts are expected, without an uncertainty.", entry.place)
+        rows.amend(
+            entry.name, time=times[index], spread_from=entry.name.partition(".")[0] if from_fit else None
+        )
+        formulas = filter(
+            None, (rows.formula(key, number) for key in data if key.startswith(("terms.", "inputs.")))
+        )
+        made.append(
+            CountRow(
+                label=f"{label}{number}",
+                counts=counts[index],
+                time=times[index],
+                start=starts[index],
+                known=[column[index] for column in known],
+                responses={term: column[index] for term, column in responses.items()},
+                elapsed=[
+                    part.bound(formula.local, formula.place)
+                    for formula in formulas
+                    for part in _elapsed_times(formula, elapsed)
+                ],
+            )
+        )
+    return made
+
+
+def _elapsed_times(formula: Formula, found: dict[int, list[Formula]]) -> list[Formula]:
+    """Return the parts of a formula that are times since a separation."""
+    if id(formula.steps) not in found:
+        parts: list[Expression] = []
+        for step in formula.steps:
+            if isinstance(step, Binary) and step.operator == "-" and step.left == Name("start"):
+                parts.append(step)
+            elif isinstance(step, Call) and step.function in _TIME_ARGUMENT:
+                parts += step.arguments[_TIME_ARGUMENT[step.function] :][:1]
+        found[id(formula.steps)] = [
+            Formula.of(part, formula.place) for part in {id(p): p for p in parts}.values()
+        ]
+    return found[id(formula.steps)]
+
+
+def _check_size(rows: int, terms: int, priors: int, place: str) -> None:
+    if not terms:
+        raise RadlimitsError('there is nothing to fit. Add a term, as in terms.Y90 = "...", and rows.', place)
+    if terms > MAX_TERMS or rows * terms > MAX_RESPONSES:
+        cause = f"a block may have {MAX_TERMS} terms, and {MAX_RESPONSES:,} rows times terms."
+        raise RadlimitsError(cause, place)
+    if rows + priors < terms:
+        cause = f"there are fewer points than parameters: {rows} for {terms} terms. Add rows or priors, or fix a term."
+        raise RadlimitsError(cause, place)
+
+
+def _prior(block: str, term: str, raw: object, terms: list[str], place: str, reader: InputReader) -> str:
+    place = f"{place}.priors.{term}"
+    if term not in terms:
+        raise RadlimitsError(f"the block has no term {term}.", place)
+    entry = reader.add(f"{block}.priors.{term}", raw, place)
+    spread = entry.spread
+    if spread is None or isinstance(spread.amount, Formula) or (spread.relative and not entry.value):
+        raise RadlimitsError("a prior needs a number for its uncertainty, as in { value = 8, u = 4 }.", place)
+    if spread.relative:
+        # The limits move the prior to the assumed value, where it must keep its width.
+        absolute = Spread((spread.amount or 0.0) * abs(entry.value), False, spread.divisor)
+        reader.inputs[entry.name] = replace(entry, spread=absolute)
+    return entry.name
