@@ -222,6 +222,18 @@ def test_a_poor_fit_and_a_free_background_draw_warnings():
     ]
 
 
+def test_few_counts_draw_warnings():
+    few = {"counts": [9, 7, 5, 3, 2, 0], "background": "n0/t0 * 7", "inputs": {"n0": {"counts": 3}}}
+    assert "low-background" in [each.code for each in curve_model(**few).evaluate().warnings]
+    document = curve_model(fit="neyman").to_dict()
+    assert "biased-fit" in [each.code for each in Model(**document).evaluate({"y90.counts[6]": 0}).warnings]
+
+
+def test_the_uncertainty_of_a_fitted_count_cannot_be_set():
+    with pytest.raises(RadlimitsError, match="Poisson counts"):
+        curve_model().evaluate({"u(y90.counts[1])": 3})
+
+
 DATES = [datetime(2026, 6, day) for day in range(1, 7)]
 
 
@@ -239,6 +251,7 @@ DATES = [datetime(2026, 6, day) for day in range(1, 7)]
         ({"terms": {"Y-90": "1"}}, "is no name"),
         ({"time": {"value": 0, "unit": "s"}}, "must be above zero"),
         ({"background": "n0"}, "y90: the units do not fit"),
+        ({"background": "-n0/t0"}, "y90: the background.* cannot be negative"),
         ({"skip": [7]}, "no row 7"),
         ({"fit": "wls"}, 'Choose from "pearson"'),
         (

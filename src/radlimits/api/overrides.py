@@ -79,6 +79,8 @@ def input_named(definition: Definition, name: str) -> Input:
             return definition.inputs[spelling]
     if name in definition.needs:
         raise RadlimitsError(f"{name} is computed, and only inputs can be set.")
+    if rows := [each for each in definition.inputs if each.startswith(f"{name.partition('[')[0]}[")]:
+        raise RadlimitsError(f'the model has no input "{name}"; the rows are {rows[0]} to {rows[-1]}.')
     raise RadlimitsError(f'the model has no input "{name}".{suggestion(name, definition.inputs)}')
 
 
@@ -91,6 +93,8 @@ def with_given_spread(entry: Input, form: str) -> Input:
 def _check_form(definition: Definition, entry: Input, form: str) -> None:
     if any(each.preset and entry.name in (each.name, each.time) for each in definition.inputs.values()):
         raise RadlimitsError("with preset counts, the uncertainties of count and time follow from the count.")
+    if entry.counted and "." in entry.name and entry.name.rpartition(".")[2].startswith("counts"):
+        raise RadlimitsError("the counts of a fit are Poisson counts; their uncertainty cannot be set.")
     if form == "hw" and entry.distribution not in HALF_WIDTH_RATIOS:
         raise RadlimitsError(f"{entry.name} is not rectangular or triangular; set u({entry.name}).")
     if form == "u_rel" and entry.date:

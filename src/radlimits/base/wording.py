@@ -41,6 +41,10 @@ _OF_BLOCKS = {
         "The uncertainty does not cover this; look for summing or an interfering line."
     ),
     "extrapolation": "{block} is read at x = {x:.6g}, outside its standards from {lowest:.6g} to {highest:.6g}.",
+    "biased-fit": (
+        "{block} takes its weights from the observed counts, and a row has only {counts:g}. Value and uncertainty "
+        'come out too low; use fit = "pearson".'
+    ),
     "free-background": "{block} fits its background, and so ignores the uncertainty of background and blank.",
 }
 
@@ -85,7 +89,7 @@ _OF_LIMITS = {
         'than alpha = {alpha:.3g}. "radlimits error-rates" gives the true rate, and rule = "exact" keeps alpha.'
     ),
     "low-background/other": (
-        "A blank gives only about {counts:.3g} counts for {output}, so the standard's rule may raise more false "
+        "The limits of {output} rest on as few as {counts:.3g} counts, so the standard's rule may raise more false "
         'alarms than alpha = {alpha:.3g}. "radlimits error-rates" gives the true rate; a longer count lowers it.'
     ),
     "decision-as-counted": (
@@ -119,6 +123,7 @@ _REFUSALS = {
     ),
     "not-positive": "{name} must be above zero.",
     "before-separation": "the count in row {row} starts before the separation. Check the dates.",
+    "negative-background": "the background, with the fixed terms, is a rate and cannot be negative.",
     "no-background": "free_background needs a background above zero.",
     "indistinct": "the rows cannot tell the terms ({terms}) apart, or one is zero in all. Fix or remove a term.",
     "no-convergence": "the fit does not converge. Check the data, or choose another fit.",

@@ -104,7 +104,7 @@ class CalibrationCurve(Block):
         if self.fit == "total" and not by_scatter:
             solver, variables = self._solve_total, mapped
         else:
-            solver = partial(solving.weighted_fit, len(self.powers))  # type: ignore[assignment]
+            solver = partial(solving.weighted_fit, len(self.powers))
             variables = [power(x, graph.number(each)) for each in self.powers for x in mapped]
         arguments = stack(ys), stack([graph.zero] * len(ys)), stack(variables), solving.noise_of(covariance)
         solution = solving.fitted(solver, len(self.powers), *arguments)
@@ -143,7 +143,7 @@ class CalibrationCurve(Block):
             estimate.get(f"mapped {each}", context.graph.zero) for each in range(self.powers.stop)
         ]
         centre, width = estimate["centre"], estimate["width"]
-        checks = []
+        checks: list[Check] = []
         if function == self.name:
             x = self.x.placed(argument)
             result = self.y.read(_horner(coefficients, (x - centre) / width))

@@ -15,7 +15,7 @@ from radlimits.base.errors import located
 from radlimits.blocks import solving
 from radlimits.blocks.solving import UNSTACK, as_columns, attribute, stack
 from radlimits.equations.frame import Frame
-from radlimits.equations.functions import FROZEN, SQRT
+from radlimits.equations.functions import FROZEN, FUNCTIONS, SQRT
 from radlimits.equations.graph import VARIABLE, Node
 from radlimits.fitting.counting import Counts, fit_expected, fit_neyman, fit_pearson, fit_poisson
 from radlimits.fitting.linear import Solution
@@ -28,6 +28,8 @@ from radlimits.model.formula import Formula
 from radlimits.model.kinds import Kind
 
 CountFit: TypeAlias = Literal["pearson", "neyman", "poisson", "total", "unweighted"]
+
+_FEW_COUNTS = 10
 
 
 @dataclass(frozen=True)
@@ -156,10 +158,20 @@ class CountBlock(Block):
 
     def checks(self, context: Context) -> list[Check]:
         solution = context.estimate(self)["solution"]
-        elapsed = {context.formula(formula): row for row in reversed(self.rows) for formula in row.elapsed}
+        elapsed: dict[Node, CountRow] = {}
+        for row in self.rows:
+            for formula in row.elapsed:
+                elapsed.setdefault(context.formula(formula), row)
         checks = [
             refusal(node < 0, "before-separation", self.place, row=row.label) for node, row in elapsed.items()
         ]
+        for offset in dict.fromkeys(self._offsets(context)):
+            checks.append(refusal(offset < 0, "negative-background", self.place))
+        if self.fit in ("neyman", "total"):
+            fewest = FUNCTIONS["min"](*(context.node(row.counts) for row in self.rows))
+            checks.append(
+                Check(fewest < _FEW_COUNTS, "biased-fit", "", {"block": self.name, "counts": fewest})
+            )
         if self.background_count:
             checks.append(refusal(~(self._background_shape(context)[1] > 0), "no-background", self.place))
         checks += solving.fit_refusals(solution, self.place, "indistinct", terms=", ".join(self.terms))

@@ -3,7 +3,7 @@
 import numpy as np
 
 from radlimits.base import normal
-from radlimits.base.arrays import Values, any_row
+from radlimits.base.arrays import Values, any_row, where
 from radlimits.equations.frame import Frame
 from radlimits.equations.functions import SQUARE
 from radlimits.equations.graph import Node
@@ -52,6 +52,15 @@ class LowBackground:
             propagation.independent_variance({n: slopes[n] for n in part}) for part in (others, counted)
         ]
         self._ratio = variances[0] / variances[1]
+        # A background that adds a tenth to the variance of a blank shifts the threshold with its own scatter.
+        self._backgrounds = [
+            (
+                _counts_behind(scope, name),
+                propagation.independent_variance({name: slopes[name]}) / variation.variance,
+            )
+            for name in others
+            if inputs[name].is_poisson and "[" not in name
+        ]
 
     def warn(self, at_zero: Frame, exists: Values, findings: Findings, settings: Settings) -> None:
         """Note the rows whose blank, in the frame `at_zero`, `exists` but has too few counts."""
@@ -60,11 +69,15 @@ class LowBackground:
         if self._is_pair:
             ratio = abs(at_zero[self._ratio])
             counts = at_zero[self._background] * ratio
+            fewest = counts
             few: Values = np.False_
         else:
             ratio = at_zero[self._ratio]
             counts = sum(np.fmax(each, 0.0) for each in at_zero.values(self._gross))
-            few = counts < _FEW_COUNTS
+            fewest = counts
+            for background, share in self._backgrounds:
+                fewest = np.fmin(fewest, where(at_zero[share] > 0.1, at_zero[background], np.inf))
+            few = fewest < _FEW_COUNTS
         k = settings.k_alpha
         # The first term of the Edgeworth series, and the correlation of the threshold with the background.
         excess = normal.density(k) * ((1 - ratio) * (k**2 - 1) / 6 + ratio * k**2 / 2)
@@ -72,7 +85,7 @@ class LowBackground:
         if any_row(low):
             variant = "pair" if self._is_pair else "other"
             findings.add(
-                low & exists, "low-background", variant, self._output, counts=counts, alpha=settings.alpha
+                low & exists, "low-background", variant, self._output, counts=fewest, alpha=settings.alpha
             )
 
 

@@ -84,7 +84,16 @@ class Screening:
 
 
 _OF_VALUES = frozenset(
-    {"negative-counts", "time", "not-positive", "before-separation", "preset", "ratemeter", "support"}
+    {
+        "negative-counts",
+        "time",
+        "not-positive",
+        "before-separation",
+        "negative-background",
+        "preset",
+        "ratemeter",
+        "support",
+    }
 )
 
 

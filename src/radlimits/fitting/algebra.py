@@ -14,8 +14,8 @@ _LOST = 1e-13
 
 def batch_last(array: Values, dimensions: int) -> Floats:
     """Return a view with the axes reversed and the batch last, given the `dimensions` of one problem."""
-    array = np.asarray(array, dtype=np.float64)
-    return array.T if array.ndim > dimensions else array.T[..., None]
+    turned = np.asarray(array, dtype=np.float64).T
+    return turned if turned.ndim > dimensions else turned[..., None]
 
 
 def batch_first(array: Values) -> Values:

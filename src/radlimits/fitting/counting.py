@@ -113,7 +113,8 @@ class _Reweighting:
 def fit_pearson(counts: Counts) -> CountSolution:
     """Return the fit with weights from the fitted counts, iterated until it stands still."""
     reweighting = _Reweighting(counts)
-    parameters, moving = reweighting.start(), np.True_
+    parameters = reweighting.start()
+    moving: Values = np.True_
     for _ in range(_PLAIN_ITERATIONS):
         change, scaled = reweighting.step(parameters)
         # A problem that has settled is left alone, so that no result depends on the others in its batch.

@@ -100,7 +100,8 @@ class _Checker:
         if function in ("abs", "exact"):
             return kinds.combined("*", PURE, first)
         if function in ("decay", "chain"):
-            return kinds.merged(PURE, [kinds.alike(arguments, f"in {function}(), compare")])
+            what = f"like the half-life, each argument of {function}()"
+            return kinds.merged(PURE, [kinds.fitted(each, first, what) for each in arguments])
         if function in ("fd", "bateman"):
             kinds.alike(arguments[2:], "chain decay constants of")
             exponents = [

@@ -208,7 +208,7 @@ class Library:
                 f" Its decay product {daughter} has one at {at:.1f} keV: "
                 "name that nuclide, and allow for branching and ingrowth."
             )
-        return f"{cause} To add a line, give `value` on the input, or list it {_ADD_A_TABLE}."
+        return f"{cause} To add a line, give its `probability`, or list it {_ADD_A_TABLE}."
 
     def _short_lived_progeny(self, nuclide: str) -> list[str]:
         longest = self.half_life(nuclide).value if self.knows(nuclide) else math.inf

@@ -94,7 +94,8 @@ def test_a_users_table_replaces_a_datum_and_is_named_in_the_result(tmp_path):
     table = b"nuclide;half_life_s;source\nCo60;1,5e8;SOP 12\n"
     (tmp_path / "own.csv").write_bytes(table)
     (tmp_path / "m.toml").write_text(
-        'format = 1\n[outputs.T]\nunit = "s"\n[inputs]\nT = { half_life = "Co-60" }\n[settings]\nnuclide_data = ["own.csv"]'
+        'format = 1\n[outputs.T]\nunit = "s"\n'
+        '[inputs]\nT = { half_life = "Co-60" }\n[settings]\nnuclide_data = ["own.csv"]'
     )
     document = radlimits.load(tmp_path / "m.toml").evaluate().to_dict()
     assert document["outputs"]["T"]["value"] == 1.5e8
