@@ -10,7 +10,7 @@ import time
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cache
-from typing import Literal, TypeVar
+from typing import Literal, TypeVar, get_args
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -22,22 +22,37 @@ REPEATS = 5
 
 @dataclass(frozen=True)
 class Row:
-    """A job, the seconds that it took, and its target in yardsticks."""
+    """A job, what it took, and its target in `unit`. A peer's job has no target.
+
+    `amount` is in seconds if the unit is a yardstick, and otherwise in the unit itself.
+    """
 
     job: str
-    seconds: float
-    target: float
-    yardstick: Yardstick
+    amount: float
+    target: float | None
+    unit: Yardstick | Literal["MB", "times"]
+
+    @property
+    def timed(self) -> bool:
+        """Whether the amount is a time."""
+        return self.unit in get_args(Yardstick)
 
     @property
     def measured(self) -> float:
-        """The time in yardsticks."""
-        return self.seconds / length_of(self.yardstick)
+        """The amount in the row's unit."""
+        return self.amount / length_of(self.unit) if self.timed else self.amount
 
     @property
     def met(self) -> bool:
-        """Whether the job is fast enough."""
-        return self.measured <= self.target
+        """Whether the job keeps its target, if it has one."""
+        return self.target is None or self.measured <= self.target
+
+    def markdown(self) -> str:
+        """Return the row as a line of the table."""
+        measured = f"{self.measured:.3g} {self.unit}" + (f" ({self.amount:.3g} s)" if self.timed else "")
+        if self.target is None:
+            return f"| {self.job} | {measured} | none | |"
+        return f"| {self.job} | {measured} | {self.target:g} {self.unit} | {'yes' if self.met else 'no'} |"
 
 
 def best_time(job: Callable[[], Outcome]) -> tuple[float, Outcome]:
@@ -85,10 +100,6 @@ def check(actual: ArrayLike, expected: ArrayLike, tolerance: float = 1e-8) -> No
 def report(rows: Sequence[Row]) -> str:
     """Return the rows as a Markdown table, with the length of the yardsticks below it."""
     lines = ["| job | measured | target | met |", "|---|---|---|---|"]
-    lines += [
-        f"| {row.job} | {row.measured:.3g} {row.yardstick} ({row.seconds:.3g} s) "
-        f"| {row.target:g} {row.yardstick} | {'yes' if row.met else 'no'} |"
-        for row in rows
-    ]
+    lines += [row.markdown() for row in rows]
     lengths = f"Y = {length_of('Y'):.3f} s, S = {length_of('S'):.3f} s; each time is the best of {REPEATS}."
     return "\n".join([*lines, "", lengths])

@@ -31,6 +31,17 @@ def show_json(document: Mapping[str, Any]) -> None:
     show(json.dumps(document, indent=2, allow_nan=False))
 
 
+def show_result(document: Mapping[str, Any], *, as_json: bool) -> None:
+    """Write one sample's result to standard output, and its warnings to standard error."""
+    if as_json:
+        show_json(document)
+    else:
+        from radlimits.reports.terminal import render
+
+        show(render(document, encoding=output_encoding()))
+    tell_warnings(document)
+
+
 def tell(message: str) -> None:
     """Write a message to standard error."""
     with contextlib.suppress(OSError):

@@ -1,27 +1,37 @@
 """`radlimits evaluate`: the result of one sample."""
 
+from typing import Literal
+
 import click
 
-from radlimits.cli import console
-from radlimits.cli.options import json_option, set_option
+from radlimits.cli import console, options
+from radlimits.cli.progress import progress_bar
 
 
 @click.command()
-@click.argument("model", type=click.Path(readable=False))
-@set_option
-@json_option
-def evaluate(model: str, values: dict[str, str], as_json: bool) -> None:
+@click.argument("path", metavar="MODEL", type=click.Path(readable=False))
+@options.set_option
+@options.rule_option
+@options.monte_carlo_option
+@options.seed_option
+@options.json_option
+def evaluate(
+    path: str,
+    values: dict[str, str],
+    rule: str | None,
+    trials: int | Literal["auto"] | None,
+    seed: int | None,
+    as_json: bool,
+) -> None:
     """Evaluate one sample: result, limits and uncertainty budget.
 
     MODEL is a model file (.toml) or an UncertRadio project (.txp or .csv).
     """
-    from radlimits import load
-
-    document = load(model).evaluate(values).to_dict()
-    if as_json:
-        console.show_json(document)
+    options.refuse_idle_seed(seed, trials)
+    model = options.load_with_rule(path, rule)
+    if trials is None:
+        result = model.evaluate(values)
     else:
-        from radlimits.reports.terminal import render
-
-        console.show(render(document, encoding=console.output_encoding()))
-    console.tell_warnings(document)
+        with progress_bar("Monte Carlo") as progress:
+            result = model.monte_carlo(values, trials=trials, seed=seed, progress=progress)
+    console.show_result(result.to_dict(), as_json=as_json)

@@ -16,6 +16,7 @@ from radlimits.base.errors import RadlimitsError
 from radlimits.base.version import __version__
 from radlimits.cli.console import tell
 from radlimits.cli.convert import convert
+from radlimits.cli.error_rates import error_rates
 from radlimits.cli.evaluate import evaluate
 
 
@@ -28,7 +29,9 @@ class ExitCode(IntEnum):
     INTERRUPTED = 130
 
 
-@click.group(commands=[convert, evaluate], context_settings={"help_option_names": ["-h", "--help"]})
+@click.group(
+    commands=[convert, error_rates, evaluate], context_settings={"help_option_names": ["-h", "--help"]}
+)
 @click.version_option(__version__, message="radlimits %(version)s")
 def commands() -> None:
     """Results, uncertainties and characteristic limits of radioactivity measurements, by ISO 11929.

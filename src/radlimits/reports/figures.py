@@ -12,6 +12,10 @@ MOST_CONTRIBUTIONS = 8
 MOST_CORRELATIONS = 10
 _LEAST_CORRELATION = 0.005  # anything less would be printed as 0.00
 _ROW_NUMBER = re.compile(r"\[([0-9]+)\]$")
+_COUNTING_RULES = {
+    "exact": "exact: the conditional binomial test, on the counts as counted",
+    "stapleton": "stapleton: Stapleton's test (MARLAP, chapter 20), on the counts as counted",
+}
 _JUDGED_BY_RULE = {
     "simple": "the value",
     "guarded-acceptance": "the value, with its expanded uncertainty counted against it,",
@@ -58,7 +62,7 @@ def verdict_rows(output: Entry) -> Iterator[Row]:
 
 def figure_rows(output: Entry, settings: Entry) -> Iterator[Row]:
     """Yield the figures behind the verdict. Limits are rounded up, and intervals outwards."""
-    unit, value, uncertainty = _unit(output), output["value"], output["uncertainty"]
+    unit, value, uncertainty = unit_of(output), output["value"], output["uncertainty"]
     if value is None or uncertainty is None:
         return
     yield Row("Value", f"{measured(value, uncertainty, unit)}, standard uncertainty")
@@ -69,6 +73,8 @@ def figure_rows(output: Entry, settings: Entry) -> Iterator[Row]:
         ):
             figure = "does not exist" if output[key] is None else _with_unit(limit(output[key]), unit)
             yield Row(label, f"{figure} ({risk} = {settings[risk]:.3g})")
+        if settings.get("rule") in _COUNTING_RULES:
+            yield Row("Decision rule", _COUNTING_RULES[settings["rule"]])
     spread = uncertainty
     if output["best_estimate"] is not None:
         # Far below zero, the intervals are much narrower than the value's uncertainty.
@@ -138,7 +144,7 @@ def _decision(output: Entry) -> str:
 
 
 def _suitability(output: Entry) -> str:
-    guideline = f"the guideline value of {_as_stated(output['guideline'], _unit(output))}"
+    guideline = f"the guideline value of {_as_stated(output['guideline'], unit_of(output))}"
     if output["detection_limit"] is None:
         verdict = "Not judged" if output["suitable"] is None else "Not suitable"
         return f"{verdict}: there is no detection limit to meet {guideline}."
@@ -150,7 +156,7 @@ def _suitability(output: Entry) -> str:
 def _conformity(output: Entry) -> str:
     conformity = output["conformity"]
     bounds = " and ".join(
-        f"{words} {_as_stated(conformity[key], _unit(output))}"
+        f"{words} {_as_stated(conformity[key], unit_of(output))}"
         for key, words in (("lower", "at least"), ("upper", "at most"))
         if conformity[key] is not None
     )
@@ -175,7 +181,7 @@ def _contribution(column: str, lines: Sequence[Entry]) -> Contribution:
 
 
 def _input_detail(line: Entry) -> str:
-    value, uncertainty, unit = line["value"], line["uncertainty"], _unit(line)
+    value, uncertainty, unit = line["value"], line["uncertainty"], unit_of(line)
     if isinstance(value, str):  # a date
         figures = f"{value} ± {_with_unit(significant(uncertainty, 2), unit)}"
     else:
@@ -199,7 +205,7 @@ def _as_stated(figure: float, unit: str | None) -> str:
     return _with_unit(to_uncertainty(figure, 0.0), unit)
 
 
-def _unit(entry: Entry) -> str | None:
+def unit_of(entry: Entry) -> str | None:
     """Return the unit, but not the "1" of a pure number, which would read as a digit."""
     return None if entry["unit"] == "1" else entry["unit"]
 

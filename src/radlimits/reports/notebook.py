@@ -29,7 +29,12 @@ def _table_rows(section: Section) -> Iterator[str]:
         yield f'<tr><th colspan="2" {_LEFT}>{_text(title)}</th></tr>'
     for row in section.rows:
         yield _table_row(row.label, _text(row.text))
-    for bar in section.bars:
+    for line in section.table:
+        cells = "".join(
+            f'<span style="display: inline-block; width: 9em">{_text(cell)}</span>' for cell in line[1:]
+        )
+        yield _table_row(line.label, cells)
+    for bar in (*section.bars, *section.histogram):
         meter = f'<meter value="{min(abs(bar.share), 1):.3f}"></meter>'
         yield _table_row(bar.name, f"{meter} {per_cent(bar.share)} &emsp;{_text(bar.detail)}")
 

@@ -6,18 +6,21 @@ A new kind of content is one more `Section` here.
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
-from radlimits.reports import blocks, figures
+from radlimits.reports import blocks, error_rates, figures, monte_carlo
 from radlimits.reports.figures import Contribution, Entry, Row
+from radlimits.reports.monte_carlo import Comparison
 
 
 @dataclass(frozen=True)
 class Section:
-    """Labelled rows or bars, under a `heading` that opens a new part or a `caption` within one."""
+    """Labelled rows, a table or bars, under a `heading` that opens a new part or a `caption` within one."""
 
     heading: str = ""
     caption: str = ""
     rows: Sequence[Row] = ()
     bars: Sequence[Contribution] = ()
+    table: Sequence[Comparison] = ()
+    histogram: Sequence[Contribution] = ()
 
 
 def sections(result: Entry) -> list[Section]:
@@ -29,7 +32,9 @@ def sections(result: Entry) -> list[Section]:
     for name, block in (result.get("blocks") or {}).items():
         found.extend(_block_sections(name, block, result["settings"]))
     found.append(Section(heading="Sources of data", rows=list(blocks.source_rows(result))))
-    return [section for section in found if section.rows or section.bars]
+    return [
+        section for section in found if section.rows or section.bars or section.table or section.histogram
+    ]
 
 
 def _block_sections(name: str, block: Entry, settings: Entry) -> Iterator[Section]:
@@ -42,5 +47,12 @@ def _block_sections(name: str, block: Entry, settings: Entry) -> Iterator[Sectio
 def _output_sections(name: str, output: Entry, settings: Entry) -> Iterator[Section]:
     yield Section(heading=figures.output_heading(name, output), rows=list(figures.verdict_rows(output)))
     yield Section(rows=list(figures.figure_rows(output, settings)))
+    yield Section(caption="True error rates", rows=list(error_rates.rate_rows(output, settings)))
+    if output.get("monte_carlo"):
+        yield Section(rows=list(monte_carlo.run_rows(output)))
+        yield Section(table=list(monte_carlo.comparisons(output)))
+        yield Section(
+            caption=monte_carlo.histogram_caption(output), histogram=monte_carlo.histogram_bars(output)
+        )
     yield Section(caption="Shares of the variance", bars=figures.contributions(output))
     yield Section(caption="Of these, from correlations", bars=figures.correlation_terms(output))

@@ -14,6 +14,8 @@ _GAP = 2
 _LABEL_WIDTH = 18
 _NAME_WIDTH = 26  # as in lsc.low.counts[1..18]
 _BAR_WIDTH = 16
+_FIGURE_WIDTH = 16
+_HISTOGRAM_WIDTH = 36
 
 
 def render(result: Entry, *, encoding: str = "utf-8") -> str:
@@ -29,7 +31,9 @@ def render(result: Entry, *, encoding: str = "utf-8") -> str:
 def _footer(result: Entry) -> str:
     notes = []
     if any(output["decision_threshold"] is not None for output in result["outputs"].values()):
-        notes.append("Limits are rounded up; decisions use the unrounded figures.")
+        simulated = any(output.get("monte_carlo") for output in result["outputs"].values())
+        exception = ", except beside Monte Carlo" if simulated else ""
+        notes.append(f"Limits are rounded up{exception}; decisions use the unrounded figures.")
     # The warnings go to another stream, so a report that is saved alone must still show that there were some.
     if codes := dict.fromkeys(warning["code"] for warning in result["warnings"]):
         notes.append(f"Mind the warnings: {', '.join(codes)}.")
@@ -53,20 +57,25 @@ class _Layout:
             yield from self._side_by_side([section.caption], [])
         yield from self._rows(section.rows)
         if section.bars:
-            yield from self._bars(section.bars)
+            # Correlations can take a share past 100 %.
+            yield from self._bars(section.bars, _BAR_WIDTH, least_scale=1.0)
+        for line in section.table:
+            yield from self._side_by_side(line, [_LABEL_WIDTH, _FIGURE_WIDTH, _FIGURE_WIDTH])
+        if section.histogram:
+            yield from self._bars(section.histogram, _HISTOGRAM_WIDTH, least_scale=0.0)
 
     def _rows(self, rows: Sequence[Row]) -> Iterator[str]:
         for row in rows:
             yield from self._side_by_side(row, [_LABEL_WIDTH])
 
-    def _bars(self, bars: Sequence[Contribution]) -> Iterator[str]:
+    def _bars(self, bars: Sequence[Contribution], width: int, least_scale: float) -> Iterator[str]:
         name_width = min(_NAME_WIDTH, max(columns(displayable(bar.name, self.encoding)) for bar in bars))
         share_width = min(_LABEL_WIDTH, max(len(per_cent(bar.share)) for bar in bars))
-        full_scale = max(1.0, *(abs(bar.share) for bar in bars))  # correlations can take a share past 100 %
+        full_scale = max(least_scale, *(abs(bar.share) for bar in bars))
         for bar in bars:
-            drawn = ("█" if bar.share > 0 else "░") * round(_BAR_WIDTH * abs(bar.share) / full_scale)
+            drawn = ("█" if bar.share > 0 else "░") * round(width * abs(bar.share) / full_scale)
             cells = [bar.name, per_cent(bar.share), drawn, bar.detail]
-            yield from self._side_by_side(cells, [name_width, share_width, _BAR_WIDTH], right_aligned=1)
+            yield from self._side_by_side(cells, [name_width, share_width, width], right_aligned=1)
 
     def _side_by_side(
         self, cells: Sequence[str], widths: Sequence[int], right_aligned: int | None = None
