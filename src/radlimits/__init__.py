@@ -19,12 +19,13 @@ from radlimits.base.version import __version__
 if TYPE_CHECKING:
     from radlimits.api.loading import load
     from radlimits.api.model import Model
+    from radlimits.api.plan import plan
     from radlimits.api.result import Result
 
-__all__ = ["Model", "RadlimitsError", "Result", "__version__", "load"]
+__all__ = ["Model", "RadlimitsError", "Result", "__version__", "load", "plan"]
 
 # Imported at first use, so that `radlimits --help` does not wait for NumPy.
-_HOMES = {"Model": "api.model", "Result": "api.result", "load": "api.loading"}
+_HOMES = {"Model": "api.model", "Result": "api.result", "load": "api.loading", "plan": "api.plan"}
 
 
 def __getattr__(name: str) -> Any:

@@ -1,5 +1,6 @@
 """The English wording of every warning, by `code` or `code/variant`."""
 
+from radlimits.base.wording_plans import PLAN_WORDING
 from radlimits.base.wording_projects import PROJECT_WORDING
 
 _OF_MODELS = {
@@ -147,4 +148,5 @@ WORDING: dict[str, str] = {
     **_OF_LIMITS,
     **{f"no-result/{variant}": f"{{place}}: {cause}" for variant, cause in _REFUSALS.items()},
     **PROJECT_WORDING,
+    **PLAN_WORDING,
 }

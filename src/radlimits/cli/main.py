@@ -18,6 +18,7 @@ from radlimits.cli.console import tell
 from radlimits.cli.convert import convert
 from radlimits.cli.error_rates import error_rates
 from radlimits.cli.evaluate import evaluate
+from radlimits.cli.plan import plan
 
 
 class ExitCode(IntEnum):
@@ -30,7 +31,7 @@ class ExitCode(IntEnum):
 
 
 @click.group(
-    commands=[convert, error_rates, evaluate], context_settings={"help_option_names": ["-h", "--help"]}
+    commands=[convert, error_rates, evaluate, plan], context_settings={"help_option_names": ["-h", "--help"]}
 )
 @click.version_option(__version__, message="radlimits %(version)s")
 def commands() -> None:

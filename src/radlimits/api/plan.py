@@ -1,0 +1,242 @@
+"""Planning a measurement: `radlimits.plan`."""
+
+import json
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from numbers import Real
+from typing import Any
+
+import numpy as np
+
+from radlimits.api.model import Model
+from radlimits.api.output_result import OutputResult, as_json
+from radlimits.api.overrides import SPREAD_KEY, input_named, read_overrides
+from radlimits.api.result import Result
+from radlimits.base.arrays import Floats, Values
+from radlimits.base.errors import RadlimitsError, suggestion
+from radlimits.base.notices import Notice
+from radlimits.blocks.gamma_lines import GammaLines
+from radlimits.evaluation.counting_times import Scaling
+from radlimits.evaluation.planning import Axis, Goal, Outcome, Planner
+from radlimits.model.dates import text_of
+from radlimits.model.definition import Definition
+
+
+@dataclass(frozen=True)
+class Plan:
+    """`solution` is what to give `Model.evaluate`, or None if the target cannot be reached.
+
+    `result` is evaluated at the solution, or else at the present values. `summary` is the JSON's "plan".
+    """
+
+    solution: Mapping[str, float | str] | None
+    summary: Mapping[str, Any]
+    result: Result
+    warnings: Sequence[Notice]
+
+    def __getitem__(self, name: str) -> OutputResult:
+        return self.result[name]
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return what `--json` prints."""
+        return {
+            "solution": as_json(self.solution),
+            "plan": as_json(self.summary),
+            **self.result.to_dict(),
+            "warnings": [notice.to_dict() for notice in self.warnings],
+        }
+
+    def to_json(self) -> str:
+        """Return `to_dict()` as strict JSON."""
+        return json.dumps(self.to_dict(), indent=2, allow_nan=False)
+
+
+def plan(
+    model: Model,
+    vary: str | Sequence[str],
+    *,
+    output: str | None = None,
+    detection_limit: float | None = None,
+    relative_uncertainty: float | None = None,
+    total_time: float | None = None,
+    values: Mapping[str, Any] | None = None,
+) -> Plan:
+    """Return the value of the input `vary` that gives a detection limit or a relative standard uncertainty.
+
+    With two times in `vary`, return the least total that does, or the best split of `total_time`, which is in
+    the unit of the first. Counts scale with their time. `values` are set first, as in `Model.evaluate`.
+    """
+    names = [vary] if isinstance(vary, str) else list(vary)
+    _check_question(names, detection_limit, relative_uncertainty, total_time)
+    goal: Goal = "detection_limit" if relative_uncertainty is None else "relative_uncertainty"
+    target = detection_limit or relative_uncertainty
+    planner = _planner(model, names, output, goal, values)
+    if total_time is None:
+        assert target is not None
+        outcome = planner.reach(target)
+    else:
+        outcome = Outcome(planner.best_split(total_time), "reached")
+    figure = float(planner.figures(*(np.array([value]) for value in outcome.values))[0])
+    if math.isinf(figure) or (total_time and target and figure > target):
+        outcome = outcome._replace(status="unreachable")
+
+    definition, reached = model._definition, outcome.status != "unreachable"
+    changes = _as_typed(definition, planner, outcome.values)
+    summary = {
+        "output": planner.output,
+        "goal": goal,
+        "target": target,
+        "reached": reached,
+        "achieved": figure if math.isfinite(figure) else None,
+        "vary": [member.name for axis in planner.axes for member in axis.members],
+        "units": {key: _unit(definition, key) for key in changes},
+        "total_time": total_time or (planner.total(outcome.values) if reached and len(names) > 1 else None),
+        "best_at": None if reached or outcome.open_ended or math.isinf(figure) else changes,
+        "limited_by": None if reached else planner.obstacle(outcome.values),
+    }
+    notices = [*planner.scaling.notices, *_notices(summary, outcome, names)]
+    replaced = {_variable(definition, key) for key in changes}
+    kept = {key: raw for key, raw in (values or {}).items() if _variable(definition, key) not in replaced}
+    result = model.evaluate({**kept, **changes} if reached else values)
+    return Plan(changes if reached else None, summary, result, [*result.warnings, *notices])
+
+
+def detection_limit_curve(
+    model: Model,
+    vary: str,
+    points: Sequence[float] | Floats,
+    output: str | None = None,
+    values: Mapping[str, Any] | None = None,
+) -> Floats:
+    """Return the detection limit at each of the `points` of an input, with counts scaled; NaN where none exists."""
+    planner = _planner(model, [vary], output, "detection_limit", values)
+    limits = planner.figures(np.asarray(points, dtype=np.float64))
+    return np.where(np.isfinite(limits), limits, np.nan)
+
+
+def _check_question(names: Sequence[str], limit: object, relative: object, total_time: object) -> None:
+    for label, number in (
+        ("detection limit", limit),
+        ("relative uncertainty", relative),
+        ("total time", total_time),
+    ):
+        if number is not None and not (isinstance(number, Real) and 0 < float(number) < math.inf):
+            raise RadlimitsError(f"the {label} must be a number above zero, not {number!r:.60}.")
+    if len(names) not in (1, 2):
+        raise RadlimitsError("vary one input, or two counting times.")
+    if limit is not None and relative is not None:
+        raise RadlimitsError("give a detection limit or a relative uncertainty as the target, not both.")
+    if total_time is not None and len(names) != 2:
+        raise RadlimitsError("a total time is split between two counting times. Vary both.")
+    if limit is None and relative is None and total_time is None:
+        raise RadlimitsError(
+            "give a target: a detection limit, a relative uncertainty, or a total time to split."
+        )
+
+
+def _planner(
+    model: Model, names: Sequence[str], output: str | None, goal: Goal, values: Mapping[str, Any] | None
+) -> Planner:
+    definition, result = model._definition, model.evaluate(values)
+    overrides = read_overrides(definition, values or {})
+    if any(isinstance(each, np.ndarray) for each in overrides.values.values()):
+        raise RadlimitsError("a plan is for one sample; give numbers, not arrays.")
+    present = {**definition.values, **overrides.values}
+    axes = [_axis(definition, str(name).strip(), present) for name in names]
+    if len(axes) == 2:
+        _check_times(*axes)
+    area_times = {
+        line.net: line.time
+        for block in definition.blocks
+        if isinstance(block, GammaLines)
+        for line in block.lines
+    }
+    varied = [member.name for axis in axes for member in axis.members]
+    scaling = Scaling(model._evaluator(overrides.forms), present, varied, area_times)
+    forms = dict(overrides.forms) | {each.name: each.form for each in scaling.followers if each.form}
+    evaluator = model._evaluator(frozenset(forms.items()))
+    return Planner(evaluator, present, axes, scaling, _output(model, result, output, goal), goal)
+
+
+def _axis(definition: Definition, name: str, present: Mapping[str, Values]) -> Axis:
+    column = [entry for each, entry in definition.inputs.items() if each.startswith(f"{name}[")]
+    if column and all(present[entry.name] > 0 and not entry.date for entry in column):
+        total = math.fsum(present[entry.name] for entry in column)
+        return Axis(name, column, [present[entry.name] / total for entry in column], total)
+    entry = input_named(definition, name)
+    return Axis(name, [entry], [1.0], float(present[entry.name]))
+
+
+def _check_times(first: Axis, second: Axis) -> None:
+    one, other = first.members[0], second.members[0]
+    if {each.name for each in first.members} & {each.name for each in second.members}:
+        raise RadlimitsError(f"{second.name} is varied twice.")
+    if one.date or other.date or one.dimension != other.dimension or min(first.present, second.present) <= 0:
+        raise RadlimitsError(
+            f"two inputs are varied only as counting times, and {first.name} and {second.name} are not."
+        )
+
+
+def _output(model: Model, result: Result, name: str | None, goal: Goal) -> str:
+    """Return the output that is named, or the only one that can have the goal's figure."""
+    able = [
+        each
+        for each in model.outputs
+        if goal == "relative_uncertainty" or result[each].gross or result[each].decision_threshold is not None
+    ]
+    if name is not None and name not in model.outputs:
+        raise RadlimitsError(f'the model has no output "{name}".{suggestion(name, model.outputs)}')
+    if not able or (name is not None and name not in able):
+        raise RadlimitsError(
+            f"{name or 'the model'} has no detection limit. Name its gross count, or plan a relative uncertainty."
+        )
+    if name is None and len(able) > 1:
+        raise RadlimitsError(f"name the output to plan for: {', '.join(able)}.")
+    return name or able[0]
+
+
+def _as_typed(definition: Definition, planner: Planner, values: Sequence[float]) -> dict[str, float | str]:
+    """Return the changed inputs as `--set` takes them."""
+    keys = {each.variable: f"{each.form}({each.name})" for each in planner.scaling.followers if each.form}
+    typed: dict[str, float | str] = {}
+    for variable, value in planner.changes(values).items():
+        kind = definition.inputs[variable].date if variable in definition.inputs else None
+        number = float(value)
+        typed[keys.get(variable, variable)] = (
+            text_of(number, kind, definition.settings.time_zone) if kind else number
+        )
+    return typed
+
+
+def _variable(definition: Definition, key: str) -> tuple[bool, str]:
+    """Return whether a key sets an uncertainty, and of which input, however it is spelled."""
+    key = str(key).strip()
+    match = SPREAD_KEY.fullmatch(key)
+    name = match[2] if match else key
+    return bool(match), name if name.startswith("sample.") else input_named(definition, name).name
+
+
+def _unit(definition: Definition, key: str) -> str:
+    entry = definition.inputs.get(key)
+    return entry.unit if entry and not entry.date else ""
+
+
+def _notices(summary: Mapping[str, Any], outcome: Outcome, names: Sequence[str]) -> list[Notice]:
+    values = {
+        "figure": summary["goal"].replace("_", " "),
+        "vary": " and ".join(names),
+        "target": summary["target"],
+        "best": summary["achieved"],
+        "input": summary["limited_by"] or "no single input",
+    }
+    notices = []
+    if summary["goal"] == "relative_uncertainty" and (summary["target"] or 0) > 1:
+        amounts = {"place": "target", "key": "a relative uncertainty", "amount": summary["target"]}
+        notices.append(Notice("per-cent-meant", amounts))
+    if outcome.status == "always-met":
+        notices.append(Notice("target-always-met", values, summary["output"]))
+    elif outcome.status == "unreachable":
+        variant = "none" if summary["achieved"] is None else "approached" if outcome.open_ended else "best"
+        notices.append(Notice("target-unreachable", values, summary["output"], variant))
+    return notices
