@@ -119,13 +119,13 @@ def _is_time(entry: Input) -> bool:
     """Tell whether an input may be a counting time: by its unit, or by its name if it is a bare number."""
     if entry.date or entry.datum:
         return False
+    name = entry.name.rpartition(".")[2].lower()
     if _says_nothing(entry):
-        name = entry.name.lower()
         return name.startswith("t") or "time" in name or "zeit" in name
     try:
         return parse_unit(entry.unit).dimension == TIME
     except RadlimitsError:  # a label that is no unit
-        return entry.name.lower().startswith("t")
+        return name.startswith("t")
 
 
 def _is_count(definition: Definition, entry: Input) -> bool:
