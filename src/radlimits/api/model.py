@@ -3,8 +3,8 @@
 import dataclasses
 import hashlib
 import json
-from collections.abc import Mapping, Sequence
-from typing import Any
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any, Literal
 
 from msgspec.structs import replace
 
@@ -12,7 +12,7 @@ from radlimits.api.overrides import read_overrides, with_given_spread
 from radlimits.api.result import Provenance, Result
 from radlimits.base.errors import RadlimitsError, located
 from radlimits.base.notices import Notice
-from radlimits.evaluation.evaluator import Evaluator
+from radlimits.evaluation.evaluator import Evaluation, Evaluator
 from radlimits.formats.model_file.document import read_document
 from radlimits.formats.model_file.files import Files
 from radlimits.formats.model_file.schema import FORMAT, plain
@@ -98,16 +98,69 @@ class Model:
         Keys name inputs, in their declared units; `u(x)`, `u_rel(x)` and `hw(x)` set the uncertainty of x, and
         `sample.id` describes the sample. What is not given keeps the model's value.
         """
+        return Result(*self._evaluated({**_as_mapping(values), **inputs})[:2])
+
+    def monte_carlo(
+        self,
+        values: Mapping[str, Any] | None = None,
+        /,
+        *,
+        trials: int | Literal["auto"] = 1_000_000,
+        seed: int | None = None,
+        threads: int | None = None,
+        progress: Callable[[float], None] | None = None,
+    ) -> Result:
+        """Return the result of one sample, in which each output also has its `monte_carlo` figures.
+
+        "auto" runs until two digits are stable. One seed gives one result with any number of threads; without a
+        seed the result names the one that was picked. `progress` is told the fraction that is done.
+        """
+        from radlimits.api.sampling import run_of, whole_trials
+        from radlimits.evaluation.sampling.monte_carlo import monte_carlo
+
+        evaluation, provenance, _ = self._evaluated(_as_mapping(values))
+        run = run_of(evaluation, seed, threads, progress)
         with located(self._origin.name):
-            overrides = read_overrides(self._definition, {**_as_mapping(values), **inputs})
+            outcomes = monte_carlo(evaluation, "auto" if trials == "auto" else whole_trials(trials), run)
+        return Result(evaluation, provenance, monte_carlo=outcomes)
+
+    def error_rates(
+        self,
+        values: Mapping[str, Any] | None = None,
+        /,
+        *,
+        trials: int = 200_000,
+        seed: int | None = None,
+        progress: Callable[[float], None] | None = None,
+    ) -> Result:
+        """Return the result of one sample, with how often each output's decision is really wrong.
+
+        The rates are summed for a gross and a background count, and simulated for any other model.
+        """
+        from radlimits.api.sampling import run_of, whole_trials
+        from radlimits.evaluation.sampling.error_rates import error_rates
+
+        evaluation, provenance, forms = self._evaluated(_as_mapping(values))
+        run = run_of(evaluation, 0 if seed is None else seed, None, progress)
+
+        def with_spreads(names: list[str]) -> Evaluator:
+            return self._evaluator(frozenset((dict(forms) | dict.fromkeys(names, "u")).items()))
+
+        with located(self._origin.name):
+            outcomes = error_rates(evaluation, with_spreads, whole_trials(trials), run)
+        return Result(evaluation, provenance, error_rates=outcomes)
+
+    def _evaluated(
+        self, given: Mapping[str, Any]
+    ) -> tuple[Evaluation, Provenance, frozenset[tuple[str, str]]]:
+        with located(self._origin.name):
+            overrides = read_overrides(self._definition, given)
             evaluation = self._evaluator(overrides.forms).evaluate(overrides.values)
         sample = {**self._definition.sample, **overrides.sample}
-        return Result(
-            evaluation,
-            Provenance(
-                self._sha256, self._file_digests, frozenset(overrides.values), sample, overrides.notices
-            ),
+        provenance = Provenance(
+            self._sha256, self._file_digests, frozenset(overrides.values), sample, overrides.notices
         )
+        return evaluation, provenance, overrides.forms
 
     def _evaluator(self, forms: frozenset[tuple[str, str]]) -> Evaluator:
         """Return the model compiled for these forms of given uncertainties."""

@@ -1,8 +1,9 @@
 """The figures of one output, as users read them."""
 
 import math
+from collections.abc import Mapping
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -12,11 +13,13 @@ from radlimits.evaluation.evaluator import Evaluation
 from radlimits.evaluation.measurand import conforms
 from radlimits.evaluation.statement import statement
 
-KEYS = (
+if TYPE_CHECKING:
+    from radlimits.evaluation.sampling.monte_carlo import Outcome
+
+_KEYS = (
     *("label", "unit", "value", "uncertainty", "gross", "decision_threshold", "detection_limit", "detected"),
     *("guideline", "suitable", "best_estimate", "best_estimate_uncertainty", "lower", "upper"),
     *("shortest_lower", "shortest_upper", "expanded_uncertainty", "k", "conformity", "conforms", "statement"),
-    *("budget", "correlation_terms"),
 )
 
 
@@ -47,12 +50,12 @@ class _Figure:
     def __set_name__(self, owner: type, name: str) -> None:
         self._key = name
 
-    def __get__(self, result: "OutputResult | None", owner: type) -> Any:
+    def __get__(self, result: "Figures | None", owner: type) -> Any:
         return self if result is None else public_number(result._figure(self._key))
 
 
-class OutputResult:
-    """One output. The attributes are the keys of its JSON, and `uncertainty` is the standard uncertainty.
+class Figures:
+    """The figures of one output. The attributes are the keys of its JSON, and `uncertainty` is the standard uncertainty.
 
     For one sample a figure is a float, or None where it does not exist. For many it is an array, with NaN
     there; decisions are masked arrays.
@@ -69,12 +72,13 @@ class OutputResult:
     shortest_lower = _Figure()
     shortest_upper = _Figure()
 
-    def __init__(self, evaluation: Evaluation, name: str) -> None:
+    def __init__(self, evaluation: Evaluation, name: str, figures: Mapping[str, Values]) -> None:
         measurand = evaluation.evaluator.measurands[name]
         output, gross = measurand.output, measurand.variation.gross if measurand.variation else ()
         self.__dict__.update(
             _evaluation=evaluation,
             _output=output,
+            _figures=figures,
             name=name,
             label=output.label
             or output.description
@@ -87,6 +91,7 @@ class OutputResult:
 
     _evaluation: Evaluation
     _output: Any
+    _figures: Mapping[str, Values]
     name: str
     label: str
     unit: str
@@ -98,8 +103,7 @@ class OutputResult:
         raise AttributeError("a result cannot be changed")
 
     def _figure(self, key: str) -> Values:
-        size = self._evaluation.samples.size
-        figures = self._evaluation.figures[self.name]
+        size, figures = self._evaluation.samples.size, self._figures
         return figures[key] if key in figures else np.nan if size is None else np.full(size, np.nan)
 
     def _verdict(self, holds: Values, exists_with: str) -> Any:
@@ -164,6 +168,55 @@ class OutputResult:
             reporting=reporting,
         )
 
+    def to_dict(self) -> dict[str, Any]:
+        """Return the output as it stands in JSON."""
+        return {key: as_json(getattr(self, key)) for key in _KEYS}
+
+    def __repr__(self) -> str:
+        size = self._evaluation.samples.size
+        return f"<{self.name}: {self.statement if size is None else f'{size} samples'}>"
+
+
+class MonteCarloResult(Figures):
+    """The figures of one output by Monte Carlo. `standard_errors` are their own, from the finite trials."""
+
+    trials: int
+    seed: int
+    lost_trials: int
+    gaussian_confirmed: bool | None
+    standard_errors: dict[str, float | None]
+    histograms: dict[str, dict[str, list[float]]]
+
+    def __init__(self, evaluation: Evaluation, name: str, outcome: "Outcome") -> None:
+        super().__init__(evaluation, name, outcome.figures)
+        self.__dict__.update(as_json(outcome.details), _details=tuple(outcome.details))
+
+    _details: tuple[str, ...]
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return the figures as they stand in JSON."""
+        return super().to_dict() | {key: as_json(getattr(self, key)) for key in self._details}
+
+
+class OutputResult(Figures):
+    """One output, with its budget and whatever trials were run for it."""
+
+    false_positive_rate = _Figure()
+    false_negative_rate = _Figure()
+    monte_carlo: MonteCarloResult | None
+    error_rates: dict[str, Any] | None
+
+    def __init__(
+        self, evaluation: Evaluation, name: str, monte_carlo: "Outcome | None", error_rates: "Outcome | None"
+    ) -> None:
+        super().__init__(
+            evaluation, name, {**evaluation.figures[name], **(error_rates.figures if error_rates else {})}
+        )
+        self.__dict__.update(
+            monte_carlo=monte_carlo and MonteCarloResult(evaluation, name, monte_carlo),
+            error_rates=error_rates and (as_json(error_rates.details) or None),
+        )
+
     @cached_property
     def _budget(self) -> Budget:
         return budget_of(self._evaluation, self.name)
@@ -180,8 +233,8 @@ class OutputResult:
 
     def to_dict(self) -> dict[str, Any]:
         """Return the output as it stands in JSON."""
-        return {key: as_json(getattr(self, key)) for key in KEYS}
-
-    def __repr__(self) -> str:
-        size = self._evaluation.samples.size
-        return f"<{self.name}: {self.statement if size is None else f'{size} samples'}>"
+        keys = ["budget", "correlation_terms"]
+        if "false_positive_rate" in self._figures:
+            keys += ["false_positive_rate", "false_negative_rate", "error_rates"]
+        entry = super().to_dict() | {key: as_json(getattr(self, key)) for key in keys}
+        return entry | {"monte_carlo": self.monte_carlo.to_dict()} if self.monte_carlo else entry

@@ -4,7 +4,7 @@ import json
 from collections.abc import Iterator, Mapping, Sequence
 from functools import cached_property
 from types import MappingProxyType
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 from msgspec.structs import asdict
@@ -15,6 +15,9 @@ from radlimits.base.notices import Notice
 from radlimits.base.version import __version__
 from radlimits.evaluation.budget import covariances_of, diagnostics_of
 from radlimits.evaluation.evaluator import Evaluation
+
+if TYPE_CHECKING:
+    from radlimits.evaluation.sampling.monte_carlo import Outcome
 
 JSON_FORMAT = 1
 
@@ -36,10 +39,23 @@ class Provenance(NamedTuple):
 class Result:
     """The outputs of one sample or of many, by name: `result["c"].detection_limit`."""
 
-    def __init__(self, evaluation: Evaluation, provenance: Provenance) -> None:
+    def __init__(
+        self,
+        evaluation: Evaluation,
+        provenance: Provenance,
+        monte_carlo: "Mapping[str, Outcome] | None" = None,
+        error_rates: "Mapping[str, Outcome] | None" = None,
+    ) -> None:
+        monte_carlo, error_rates = monte_carlo or {}, error_rates or {}
+        self._of_trials = [
+            n for outcome in (*monte_carlo.values(), *error_rates.values()) for n in outcome.notices
+        ]
         self._evaluation = evaluation
         self._provenance = provenance
-        self._outputs = {name: OutputResult(evaluation, name) for name in evaluation.figures}
+        self._outputs = {
+            name: OutputResult(evaluation, name, monte_carlo.get(name), error_rates.get(name))
+            for name in evaluation.figures
+        }
 
     @property
     def outputs(self) -> Mapping[str, OutputResult]:
@@ -51,7 +67,7 @@ class Result:
         """All warnings. For many samples, `rows` says which a warning concerns, unless it concerns the model."""
         many = self._evaluation.samples.size is not None
         found = [finding.notice(with_rows=many) for finding in self._evaluation.findings]
-        return [*self._evaluation.evaluator.notices, *self._provenance.notices, *found]
+        return [*self._evaluation.evaluator.notices, *self._provenance.notices, *found, *self._of_trials]
 
     @cached_property
     def _covariances(self) -> dict[str, dict[str, Any]]:

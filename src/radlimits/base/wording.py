@@ -107,7 +107,46 @@ _OF_LIMITS = {
     ),
 }
 
+_OF_TRIALS = {
+    "lost-trials": (
+        "{lost:,} of {trials:,} trials of {output} have no value, since they leave the domain of a function or a fit. "
+        "The figures rest on the others; a distribution that keeps to its range avoids this."
+    ),
+    "unsettled-mean/input": (
+        "The mean and standard deviation of {output} do not settle, due to the tails of {name}, as for a divisor near "
+        "zero. The quantiles hold, and the limits take the model at the inputs' estimates as the true value."
+    ),
+    "unsettled-mean/trials": (
+        "The mean and standard deviation of {output} do not settle: one trial makes up much of the variance. "
+        "The intervals hold, but the limits may not."
+    ),
+    "gaussian-not-confirmed": (
+        "Monte Carlo does not confirm the Gaussian interval of {output} to two digits (JCGM 101, clause 8). "
+        "Prefer the Monte Carlo figures."
+    ),
+    "not-stable": "The figures of {output} are not stable to two digits after {trials:,} trials; see their standard errors.",
+    "correlation-not-reached": (
+        "The distributions of {names} cannot have their stated correlations; the trials miss one by {miss:.2f}."
+    ),
+    "few-trials": "Only {usable:,} trials of {output} are usable and not negative: too few for a best estimate or interval.",
+    "no-limits/monte-carlo": "By Monte Carlo, "
+    + _NO_LIMITS
+    + "the trials of a blank have no value or do not scatter.",
+    "no-limits/not-simulated": "By Monte Carlo, "
+    + _NO_LIMITS
+    + "uncertainty_at_zero does not say what to draw.",
+    "no-detection-limit/monte-carlo": (
+        "By Monte Carlo, {output} has no detection limit: at no true value do enough trials exceed the threshold."
+    ),
+}
+
+_MISFIT = 'rule = "{rule}" does not fit: '
 _REFUSALS = {
+    "rule-offset": _MISFIT
+    + "a blank must give the background count times a ratio, with nothing else subtracted.",
+    "rule-falling": _MISFIT + "the output must rise with its gross count.",
+    "rule-uncertain": _MISFIT
+    + "the ratio of gross to background counts of a blank is uncertain, and must be known.",
     "no-number": "the value is missing, or is no finite number or valid date.",
     "negative-counts": "counts cannot be negative, but these are {value:g}.",
     "ratemeter": "a reading cannot be negative and a time constant must be above zero; here {value:g} and {tau:g}.",
@@ -146,6 +185,7 @@ WORDING: dict[str, str] = {
     **_OF_MODELS,
     **_OF_BLOCKS,
     **_OF_LIMITS,
+    **_OF_TRIALS,
     **{f"no-result/{variant}": f"{{place}}: {cause}" for variant, cause in _REFUSALS.items()},
     **PROJECT_WORDING,
     **PLAN_WORDING,

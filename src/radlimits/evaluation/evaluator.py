@@ -7,7 +7,9 @@ from msgspec import Struct
 
 from radlimits.base.arrays import Values, any_row
 from radlimits.base.errors import RadlimitsError
+from radlimits.evaluation.count_rules import CountRule
 from radlimits.evaluation.findings import Finding, Findings, merged
+from radlimits.evaluation.limits import StandardRule
 from radlimits.evaluation.measurand import Measurand
 from radlimits.evaluation.samples import Samples
 from radlimits.evaluation.scope import Scope
@@ -61,6 +63,20 @@ class Evaluator:
                         _store(figures, table[name], rows, samples.size, findings.refused)
                 found += findings.found
         return Evaluation(self, samples, table, merged(found))
+
+    def decide(self, given: Mapping[str, Values], output: str) -> Values:
+        """Return, for arrays of samples, 1 where `output` is detected, 0 where not, and NaN without a decision."""
+        samples, measurand = self.samples(given), self.measurands[output]
+        assert isinstance(measurand.rule, StandardRule | CountRule)
+        decisions = np.empty(samples.size or 1)
+        with np.errstate(all="ignore"):
+            for rows, frame in samples.chunks():
+                findings = Findings(rows)
+                self._screening.refuse(frame, findings)
+                measurand.refuse(frame, findings)
+                threshold, detected = measurand.rule.decide(frame, findings)
+                decisions[rows] = np.where(findings.refused | np.isnan(threshold), np.nan, detected)
+        return decisions
 
 
 def _store(

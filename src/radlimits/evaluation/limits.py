@@ -1,6 +1,6 @@
 """Decision threshold, detection limit and decision of one output (ISO 11929-8:2005, 5.2, 5.3 and 6.3)."""
 
-from typing import NamedTuple, Protocol
+from typing import NamedTuple
 
 import numpy as np
 
@@ -23,13 +23,6 @@ class Limits(NamedTuple):
     threshold: Values
     detection_limit: Values
     detected: Values
-
-
-class LimitFinder(Protocol):
-    """One way to an output's limits."""
-
-    def find(self, frame: Frame, value: Values, variance: Values, findings: Findings) -> Limits:
-        """Return the limits of the samples in `frame`, whose results are `value` and `variance`."""
 
 
 class StatedAtZero:
@@ -61,7 +54,7 @@ class StandardRule:
     """Limits from solving the model for its gross quantities."""
 
     def __init__(self, variation: Variation) -> None:
-        self._variation = variation
+        self.variation = variation
         self._output = variation.output.name
         measured = variation.expected.measured
         self._settings = measured.definition.settings
@@ -80,7 +73,7 @@ class StandardRule:
 
     def find(self, frame: Frame, value: Values, variance: Values, findings: Findings) -> Limits:
         """Return the limits of the samples in `frame`."""
-        variation, settings = self._variation, self._settings
+        variation, settings = self.variation, self._settings
         assumption = Assumption(variation, frame)
         blank = assumption.at(0.0)
         at_zero = self.variance_of_blank(blank, findings)
@@ -92,18 +85,27 @@ class StandardRule:
         else:
             scale = self._small_value(blank, variance) if any_row(at_zero == 0) else np.nan
             limit = detection_limit(assumption, threshold, at_zero, scale, k_beta=settings.k_beta)
-            self.explain_missing(
+            explain_missing_limit(
                 np.isnan(limit) & (at_zero >= 0), assumption, threshold + np.nan_to_num(scale), findings
             )
         findings.add((at_zero == 0) & (limit != 0), "zero-threshold", "", self._output)
         if any_row(limit == 0):
             findings.add(limit == 0, "no-limits", "no-uncertainty", self._output)
             threshold, limit = where(limit == 0, np.nan, threshold), where(limit == 0, np.nan, limit)
-        return Limits(threshold, limit, self._decided(blank, value, threshold, findings))
+        detected = self.exceeds(blank, threshold)
+        gross = ", ".join(variation.gross)
+        findings.add(detected != (value > threshold), "decision-as-counted", "", self._output, gross=gross)
+        return Limits(threshold, limit, detected)
+
+    def decide(self, frame: Frame, findings: Findings) -> tuple[Values, Values]:
+        """Return the threshold and the decision alone."""
+        blank = Assumption(self.variation, frame).at(0.0)
+        threshold = self._settings.k_alpha * np.sqrt(self.variance_of_blank(blank, findings))
+        return threshold, self.exceeds(blank, threshold)
 
     def variance_of_blank(self, blank: Frame, findings: Findings) -> Values:
         """Return ũ²(0), or NaN with a warning where no blank can give a result of zero."""
-        variation, output = self._variation, self._output
+        variation, output = self.variation, self._output
         gross = ", ".join(variation.gross)
         impossible = ~np.isfinite(sum(blank.values(variation.knobs)))
         findings.add(impossible, "no-limits", "unsolvable", output, gross=gross)
@@ -117,51 +119,42 @@ class StandardRule:
         findings.add(~usable & ~impossible, "no-limits", "no-variance", output)
         return where(usable & ~impossible, at_zero, np.nan)
 
-    def explain_missing(
-        self, missing: Values, assumption: Assumption, scale: Values, findings: Findings
-    ) -> None:
-        """Say for the rows without a detection limit how uncertain a large result is, and due to which input."""
-        missing = missing & ~findings.refused
-        if not any_row(missing):
-            return
-        rows = np.flatnonzero(np.broadcast_to(missing, findings.length))
-        large = 1e9 * take(scale, rows)
-        frame = assumption.take(rows).at(large)
-        contributions = self._variation.expected.propagation.contributions(self._variation.result)
-        parts = np.nan_to_num(stacked(frame.values(contributions.values())))
-        relative = findings.spread_out(rows, np.sqrt(frame[self._variation.variance]) / large, np.nan)
-        blamed = findings.spread_out(
-            rows, np.array(list(contributions), dtype=object)[parts.argmax(axis=-1)], ""
-        )
-        k, beta = self._settings.k_beta, self._settings.beta
-        calibration = missing & (k * relative >= 0.999) & (relative < 1e3)
-        values = {"relative": relative, "input": blamed, "beta": beta, "allowed": 1 / k}
-        findings.add(calibration, "no-detection-limit", "calibration", self._output, **values)
-        findings.add(
-            missing & ~calibration,
-            "no-detection-limit",
-            "range",
-            self._output,
-            gross=", ".join(self._variation.gross),
-        )
-
     def _small_value(self, blank: Frame, variance: Values) -> Values:
         """Return about what one count is worth."""
-        return where(variance > 0, np.sqrt(variance), abs(blank[self._variation.slopes[0]]))
+        return where(variance > 0, np.sqrt(variance), abs(blank[self.variation.slopes[0]]))
 
-    def _decided(self, blank: Frame, value: Values, threshold: Values, findings: Findings) -> Values:
+    def exceeds(self, blank: Frame, threshold: Values) -> Values:
         """Decide on the gross count as counted: what `low_counts` adds must not be detected."""
         detected = blank[self._as_counted] > threshold
         if any_row(blank[self._nothing_counted]):
             detected = detected & ~(blank[self._nothing_counted] & blank[self._rises])
-        findings.add(
-            detected != (value > threshold),
-            "decision-as-counted",
-            "",
-            self._output,
-            gross=", ".join(self._variation.gross),
-        )
         return detected
+
+
+def explain_missing_limit(missing: Values, assumption: Assumption, scale: Values, findings: Findings) -> None:
+    """Say for the rows without a detection limit how uncertain a large result is, and due to which input."""
+    missing = missing & ~findings.refused
+    if not any_row(missing):
+        return
+    variation = assumption.variation
+    rows = np.flatnonzero(np.broadcast_to(missing, findings.length))
+    large = 1e9 * take(scale, rows)
+    frame = assumption.take(rows).at(large)
+    contributions = variation.expected.propagation.contributions(variation.result)
+    parts = np.nan_to_num(stacked(frame.values(contributions.values())))
+    relative = findings.spread_out(rows, np.sqrt(frame[variation.variance]) / large, np.nan)
+    blamed = findings.spread_out(rows, np.array(list(contributions), dtype=object)[parts.argmax(axis=-1)], "")
+    k, beta = variation.expected.definition.settings.k_beta, variation.expected.definition.settings.beta
+    calibration = missing & (k * relative >= 0.999) & (relative < 1e3)
+    values = {"relative": relative, "input": blamed, "beta": beta, "allowed": 1 / k}
+    findings.add(calibration, "no-detection-limit", "calibration", variation.output.name, **values)
+    findings.add(
+        missing & ~calibration,
+        "no-detection-limit",
+        "range",
+        variation.output.name,
+        gross=", ".join(variation.gross),
+    )
 
 
 def _interpolated_limit(

@@ -3,14 +3,14 @@
 import numpy as np
 
 from radlimits.base.arrays import Values, any_row
-from radlimits.base.errors import RadlimitsError
 from radlimits.base.notices import Notice
 from radlimits.equations.frame import Frame
 from radlimits.evaluation.cautions import SummerTime, VanishingSlopes
+from radlimits.evaluation.count_rules import CountRule, rule_misfit
 from radlimits.evaluation.coverage import coverage, uncut_interval
 from radlimits.evaluation.findings import Findings
 from radlimits.evaluation.gross import choose_gross
-from radlimits.evaluation.limits import LimitFinder, StandardRule, StatedAtZero
+from radlimits.evaluation.limits import StandardRule, StatedAtZero
 from radlimits.evaluation.scope import Scope
 from radlimits.evaluation.screening import range_check
 from radlimits.evaluation.variation import Variation
@@ -30,35 +30,41 @@ class Measurand:
         self.variance = scope.propagation.variance(self.value)
         self.notices: list[Notice] = []
         self.variation: Variation | None = None
-        self._limits = self._limit_finder()
+        self.rule = self._rule()
         self._cautions = [each(scope, output.name, self.value) for each in (VanishingSlopes, SummerTime)]
         self._checks = (
             [range_check(self.value, output.name, output.range, output.name)] if output.range else []
         )
 
-    def _limit_finder(self) -> LimitFinder | None:
+    def _rule(self) -> StandardRule | CountRule | StatedAtZero | None:
         scope, output = self._scope, self.output
-        if scope.definition.settings.rule != "iso":
-            raise RadlimitsError('only rule = "iso" is available.', "settings.rule")
+        settings = scope.definition.settings
         if not output.non_negative:
             return None
-        if output.uncertainty_at_zero is not None:
-            return StatedAtZero(scope, output)
-        gross = choose_gross(scope, output)
+        gross = self._gross() if output.uncertainty_at_zero is None else ()
+        if settings.rule != "iso" and output.gross != () and (not gross or isinstance(gross, Notice)):
+            raise rule_misfit(settings, output.name, "no gross count is named, and none can be inferred")
         if isinstance(gross, Notice):
             self.notices.append(gross)
             return None
-        inputs = scope.definition.inputs
-        for name in gross:
-            if name in inputs and not (inputs[name].spread or inputs[name].preset or output.gross_u):
-                self.notices.append(Notice("no-limits", {"gross": name}, output.name, "exact-gross"))
-                return None
+        if not gross:
+            return StatedAtZero(scope, output)
         self.variation = Variation(scope, output, gross)
+        if settings.rule != "iso":
+            return CountRule(self.variation)
         self.notices += self.variation.notices()
         return StandardRule(self.variation)
 
+    def _gross(self) -> tuple[str, ...] | Notice:
+        inputs, output = self._scope.definition.inputs, self.output
+        gross = choose_gross(self._scope, output)
+        for name in () if isinstance(gross, Notice) else gross:
+            if name in inputs and not (inputs[name].spread or inputs[name].preset or output.gross_u):
+                return Notice("no-limits", {"gross": name}, output.name, "exact-gross")
+        return gross
+
     def refuse(self, frame: Frame, findings: Findings) -> None:
-        """Refuse the rows that have a value but no uncertainty."""
+        """Refuse the rows that have a value but no uncertainty, or that the rule does not fit."""
         failed = ~np.isfinite(frame[self.value] + frame[self.variance]) | (frame[self.variance] < 0)
         if any_row(failed):
             for name, slope in self._scope.propagation.sensitivities(self.value).items():
@@ -66,6 +72,8 @@ class Measurand:
                     failed & ~np.isfinite(frame[slope]), "no-derivative", self.output.place, name=name
                 )
             findings.refuse(failed, "overflow", self.output.place)
+        if isinstance(self.rule, CountRule):
+            self.rule.refuse(frame, findings)
 
     def figures(self, frame: Frame, findings: Findings) -> dict[str, Values]:
         """Return the figures by their JSON keys. What is left out does not exist in any row."""
@@ -85,8 +93,8 @@ class Measurand:
         else:
             lower, upper = uncut_interval(value, uncertainty, gamma=gamma)
             figures.update(lower=lower, upper=upper, shortest_lower=lower, shortest_upper=upper)
-        if self._limits:
-            limits = self._limits.find(frame, value, variance, findings)
+        if self.rule:
+            limits = self.rule.find(frame, value, variance, findings)
             figures.update(
                 decision_threshold=limits.threshold,
                 detection_limit=limits.detection_limit,

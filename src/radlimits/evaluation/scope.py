@@ -69,6 +69,7 @@ class Scope:
         moved: Mapping[str, Node] | None = None,
         spreads: Mapping[str, Formula | Node] | None = None,
         assumed: Container[str] = (),
+        drawn_around: "Scope | None" = None,
     ) -> None:
         self.definition = definition
         self.graph: Graph = parent.graph if parent else Graph()
@@ -76,6 +77,8 @@ class Scope:
         self.moved = moved or {}
         self.spreads = spreads or {}
         self.assumed = assumed
+        # In a Monte Carlo trial, uval() keeps the value that it has here.
+        self._centre = drawn_around or self
         self.propagation = Propagation(self.graph, self.is_uncertain, self.uncertainty, self.links)
         # Where each node was written, to say where a value stops being finite.
         self.places: dict[Node, str] = {}
@@ -103,7 +106,7 @@ class Scope:
             return named(self.moved[name], name)
         given = self.graph.variable(name)
         entry = self.definition.inputs[name]
-        if entry.counted and not entry.preset:
+        if entry.counted and not entry.preset and self.definition.settings.rule == "iso":
             rule = entry.low_counts or self.definition.settings.low_counts
             given = given + (IS_ZERO(given) if rule == "zero-to-one" else _ADDED_COUNTS[rule])
         return named(given, name)
@@ -259,7 +262,7 @@ class Scope:
             return self.weighted_mean(arguments)[0]
         names = [formula.resolve(each.name) for each in call.arguments if isinstance(each, Name)]
         if call.function == "uval":
-            scope = self if names[0] in self.moved else self.measured
+            scope = self._centre if names[0] in self._centre.moved else self.measured
             return FROZEN(scope.propagation.uncertainty(scope.node(names[0])))
         if call.function == "exact":
             return FROZEN(self.measured.node(names[0]))

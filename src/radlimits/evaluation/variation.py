@@ -1,6 +1,8 @@
 """The measurement as it would be expected, if an output had some other true value (ISO 11929:2010, 5.3.1)."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+
+from msgspec.structs import replace
 
 from radlimits.base.errors import RadlimitsError
 from radlimits.base.notices import Notice
@@ -92,12 +94,12 @@ class Variation:
     def _behind_rate(self, equation: Formula, rate: Node) -> Mapping[str, Node]:
         """Return the count that goes with an assumed count / time, or the time if the count is preset."""
         measured, inputs = self._measured, self._measured.definition.inputs
-        match equation.expression:
-            case Binary("/", Name(count), Name(time)) if count in inputs:
-                if inputs[count].preset and inputs[count].time == time:
-                    return {time: measured.node(count) / rate / measured.scale(time)}
-                return {count: rate * measured.node(time) / measured.scale(count)}
-        return {}
+        if (quotient := _count_and_time(equation, inputs)) is None:
+            return {}
+        count, time = quotient
+        if count.preset and count.time == time:
+            return {time: measured.node(count.name) / rate / measured.scale(time)}
+        return {count.name: rate * measured.node(time) / count.scale}
 
     def _spread_at_zero(self) -> Mapping[str, Node]:
         """Return the uncertainty that a repeated gross count has at zero, if another input gives it."""
@@ -158,6 +160,36 @@ class Variation:
                     raise RadlimitsError(cause, f"{self.output.place}.gross")
                 moved.update({n: value / truth.scale(n) for n, value in block.expect(truth, assumed).items()})
         return Scope(definition, self._measured, moved, spreads, assumed)
+
+
+def on_counts(variation: Variation, will_do: Callable[[Input], bool]) -> Variation:
+    """Return the variation with each computed count / time replaced by its count, if that `will_do`."""
+    measured, output = variation.expected.measured, variation.output
+    definition = measured.definition
+    quotients = [
+        _count_and_time(definition.equations.get(name), definition.inputs) for name in variation.gross
+    ]
+    counts = [each[0] for each in quotients if each and will_do(each[0])]
+    if len(counts) < len(quotients):
+        return variation
+    # A count that is stated as exact has its uncertainty only from gross_u.
+    is_own = all(count.count_like for count in counts) and not variation.interpolates
+    if is_own:
+        return Variation(measured, replace(output, gross_u=()), tuple(count.name for count in counts))
+    times = [each[1] for each in quotients if each]
+    scaled = [
+        Binary("*", formula.expression, Name(time))
+        for formula, time in zip(output.gross_u, times, strict=True)
+    ]
+    gross_u = tuple(Formula.of(expression, output.place) for expression in scaled)
+    return Variation(measured, replace(output, gross_u=gross_u), tuple(count.name for count in counts))
+
+
+def _count_and_time(equation: Formula | None, inputs: Mapping[str, Input]) -> tuple[Input, str] | None:
+    match equation and equation.expression:
+        case Binary("/", Name(count), Name(time)) if count in inputs:
+            return inputs[count], time
+    return None
 
 
 def _has_unknown_influences(entry: Input) -> bool:

@@ -1,0 +1,1 @@
+"""Random trials: Monte Carlo, and the simulation of error rates."""

@@ -1,0 +1,133 @@
+"""The true values of inputs, as nodes of random numbers."""
+
+from collections.abc import Collection, Mapping, Sequence
+from functools import partial
+
+import numpy as np
+
+from radlimits.base.arrays import Values
+from radlimits.equations.frame import Frame
+from radlimits.equations.functions import AT_LEAST, SQRT, SQUARE
+from radlimits.equations.graph import Node, Operation
+from radlimits.evaluation.assumption import Assumption
+from radlimits.evaluation.sampling.copula import Mixing, mixing
+from radlimits.evaluation.sampling.marginals import Marginal
+from radlimits.evaluation.scope import Scope
+from radlimits.evaluation.screening import correlated_groups, correlation_matrix, members
+from radlimits.evaluation.variation import Variation
+from radlimits.model.inputs import Correlation
+
+NORMAL, UNIFORM = "normal ", "uniform "
+
+_MIX = Operation("mix", lambda mixed, *normals: mixed.matrix @ np.array(normals))
+
+
+class Draws:
+    """Builds draws around the values of any scope. An input that is the same in two scopes has the same node."""
+
+    def __init__(self, measured: Scope) -> None:
+        self._measured = measured
+        self._operations: dict[object, Operation] = {}
+        # The inputs of each correlated group, by the node of their mixing.
+        self.mixings: dict[Node, list[str]] = {}
+
+    def of_result(self, centre: Scope, output: str, spreads: Mapping[str, Node] | None = None) -> Node:
+        """Return an output, in its unit, in a trial around the values of `centre`."""
+        definition = centre.definition
+        uncertain = list(centre.propagation.sensitivities(centre.node(output)))
+        # Under preset counts the time stays, and the count has the distribution of the rate.
+        presets = {entry.time: name for name, entry in definition.inputs.items() if entry.preset}
+        spreads = {
+            **(spreads or {}),
+            **{presets[n]: SQRT(centre.declared(presets[n])) for n in uncertain if n in presets},
+        }
+        draws = self.around(centre, [presets.get(name, name) for name in uncertain], spreads)
+        trial = Scope(
+            definition, self._measured, {**centre.moved, **draws}, centre.spreads, drawn_around=centre
+        )
+        return trial.node(output) / definition.outputs[output].scale
+
+    def around(
+        self, centre: Scope, names: Collection[str], spreads: Mapping[str, Node] | None = None
+    ) -> dict[str, Node]:
+        """Return the draws of some inputs, in their declared units."""
+        spreads = spreads or {}
+        moments = {
+            name: (centre.declared(name), spreads.get(name) or centre.uncertainty(name)) for name in names
+        }
+        normals = self.correlated_normals(centre, moments)
+        draws = {}
+        for name in names:
+            marginal = self.marginal(name)
+            is_uniform = marginal.is_bounded and name not in normals
+            random = normals.get(name) or centre.graph.variable((UNIFORM if is_uniform else NORMAL) + name)
+            compute = marginal.from_uniform if is_uniform else marginal.from_normal
+            draws[name] = self._operations.setdefault((marginal, is_uniform), Operation("draw", compute))(
+                random, *moments[name]
+            )
+        return draws
+
+    def correlated_normals(self, centre: Scope, moments: Mapping[str, tuple[Node, Node]]) -> dict[str, Node]:
+        """Return the normal numbers of those inputs in `moments` that are correlated with another of them."""
+        normals = {}
+        relevant = [
+            each for each in centre.definition.correlations if sum(n in moments for n in each.between) > 1
+        ]
+        for group in correlated_groups(relevant):
+            # Sorted, so that the order in the file changes nothing.
+            marginals = {name: self.marginal(name) for name in sorted(members(group)) if name in moments}
+            operation = Operation("mixing", partial(_mixing_of, group, marginals))
+            mixed = self._operations.setdefault(tuple(marginals), operation)(
+                *(node for name in marginals for node in moments[name]),
+                *(centre.propagation.coefficient(centre.link(each)) for each in group),
+            )
+            self.mixings[mixed] = list(marginals)
+            numbers = _MIX(mixed, *(centre.graph.variable(NORMAL + name) for name in marginals))
+            normals.update({name: numbers[position] for position, name in enumerate(marginals)})
+        return normals
+
+    def marginal(self, name: str) -> Marginal:
+        """Return the distribution of an input; a computed quantity that the limits cut loose is normal."""
+        entry = self._measured.definition.inputs.get(name)
+        return Marginal.of(entry) if entry else Marginal()
+
+
+def _mixing_of(group: Sequence[Correlation], marginals: Mapping[str, Marginal], *values: Values) -> Mixing:
+    """`values` are each input's value and uncertainty, in the order of `marginals`, then the coefficients."""
+    count = len(marginals)
+    positions = [members(group).index(name) for name in marginals]
+    matrix = correlation_matrix(group, *values[2 * count :])[np.ix_(positions, positions)]
+    moments = [(float(values[2 * index]), float(values[2 * index + 1])) for index in range(count)]
+    return mixing(
+        [(marginal, *each) for marginal, each in zip(marginals.values(), moments, strict=True)], matrix
+    )
+
+
+class InterpolatedSpread:
+    """The uncertainty of a gross quantity that puts ũ² on the straight line of the interpolation."""
+
+    def __init__(self, variation: Variation) -> None:
+        self._variation = variation
+        self.nodes: dict[str, Node] = {}
+        scope, graph = variation.expected, variation.expected.graph
+        self._line = graph.variable("variance at zero"), graph.variable("slope of the variance")
+        if variation.interpolates:
+            gross = variation.gross[0]
+            lacking = self._line[0] + self._line[1] * variation.value - variation.variance
+            slope = scope.propagation.sensitivities(variation.result)[gross]
+            self.nodes[gross] = SQRT(
+                AT_LEAST(SQUARE(scope.uncertainty(gross)) + lacking / SQUARE(slope), 0.0)
+            )
+
+    def variables(self, frame: Frame, value: float, variance: float) -> dict[Node, Values]:
+        """Return the line of one sample, for the frames in which the nodes are read."""
+        if not self.nodes:
+            return {}
+        at_zero = Assumption(self._variation, frame).variance(0.0)
+        return dict(
+            zip(
+                self._line,
+                (at_zero, (variance - at_zero) / value if value > 0 else np.float64(0)),
+                strict=True,
+            )
+        )

@@ -1,0 +1,266 @@
+"""How often a model's own decision is really wrong.
+
+Monte Carlo draws true values given the data. Here it is the other way round: counts are drawn given true
+values, and each draw is decided as a new sample. The true values of the other inputs vary by their
+distributions, while every sample is evaluated with the stated ones.
+"""
+
+import dataclasses
+import math
+from collections.abc import Callable, Mapping
+from typing import Any, TypeAlias
+
+import numpy as np
+from msgspec.structs import replace
+
+from radlimits.base.arrays import Floats, Values
+from radlimits.base.errors import RadlimitsError
+from radlimits.base.notices import Notice
+from radlimits.equations.frame import Frame
+from radlimits.evaluation.assumption import Assumption
+from radlimits.evaluation.evaluator import Evaluation, Evaluator
+from radlimits.evaluation.low_background import counting_pair
+from radlimits.evaluation.measurand import Measurand
+from radlimits.evaluation.poisson import at_least, likely_counts
+from radlimits.evaluation.samples import Samples, tuned_for_chunks
+from radlimits.evaluation.sampling.draws import Draws, InterpolatedSpread
+from radlimits.evaluation.sampling.monte_carlo import MAX_TRIALS, Outcome, Run
+from radlimits.evaluation.sampling.streams import Progress, Streams, generator, in_threads
+from radlimits.evaluation.scope import Scope, spread_variable
+from radlimits.evaluation.variation import Variation, on_counts
+
+RATES = ("false_positive_rate", "false_negative_rate")
+_FEWEST_TRIALS = 1000
+_CALIBRATIONS = 65_536
+_CALIBRATION_GROUPS = 512
+# NumPy's Poisson draws end near 1e19; long before that they are normal.
+_POISSON_BELOW = 1e12
+
+# The evaluator for samples that come with the uncertainties of these inputs.
+WithSpreads: TypeAlias = Callable[[list[str]], Evaluator]
+
+
+def error_rates(
+    evaluation: Evaluation, with_spreads: WithSpreads, trials: int, run: Run
+) -> dict[str, Outcome]:
+    """Return the rates of each output of one sample; NaN for one that lacks the limit."""
+    if not _FEWEST_TRIALS <= trials <= MAX_TRIALS:
+        raise RadlimitsError(
+            f"the trials must number from {_FEWEST_TRIALS:,} to {MAX_TRIALS:,}, not {trials:,}."
+        )
+    measurands = evaluation.evaluator.measurands
+    if not any(measurand.variation for measurand in measurands.values()):
+        raise RadlimitsError(
+            'no output has a gross quantity, so there is no decision to try. Name one with gross = "...".'
+        )
+    outcomes = {}
+    with np.errstate(all="ignore"), tuned_for_chunks():
+        for position, (name, measurand) in enumerate(measurands.items()):
+            figures = evaluation.figures[name]
+            if measurand.variation is None or math.isnan(figures["decision_threshold"]):
+                outcomes[name] = Outcome(dict.fromkeys(RATES, math.nan), {}, [])
+                continue
+            experiment = Experiment(evaluation, measurand, with_spreads, run)
+            outcomes[name] = experiment.rates(
+                trials, lambda done, at=position: run.progress((at + done) / len(measurands))
+            )  # type: ignore[misc]
+    return outcomes
+
+
+class Experiment:
+    """Repeats the measurement of one output, at a true value of zero and at its detection limit."""
+
+    def __init__(
+        self, evaluation: Evaluation, measurand: Measurand, with_spreads: WithSpreads, run: Run
+    ) -> None:
+        assert measurand.variation is not None
+        self._evaluation, self._run, self._name = evaluation, run, measurand.output.name
+        definition = evaluation.evaluator.definition
+        # True means are the counts as given, with nothing added.
+        inputs = {name: replace(entry, low_counts="as-counted") for name, entry in definition.inputs.items()}
+        truth = Scope(dataclasses.replace(definition, inputs=inputs))
+        self._variation = variation = on_counts(
+            Variation(truth, measurand.output, measurand.variation.gross), lambda _: True
+        )
+        for name in variation.gross:
+            if name in definition.equations:
+                cause = f"{name} is computed, and not as count / time. Name the count behind it, so that it can be drawn."
+                raise RadlimitsError(cause, f"{measurand.output.place}.gross")
+        self._constants = Samples(
+            truth.graph, {**evaluation.samples.values, **self._empty_counts()}
+        ).constants
+
+        expected = variation.expected
+        uncertain = list(expected.propagation.sensitivities(variation.result))
+        timers = {entry.time: name for name, entry in inputs.items() if entry.preset}
+        self._presets = {name: timers[name] for name in uncertain if name in timers}
+        self._data = [
+            n
+            for n in uncertain
+            if inputs[n].count_like or inputs[n].is_area or n in expected.moved or n in timers
+        ]
+        draws = Draws(truth)
+        self._true_values = draws.around(
+            truth, [n for n in uncertain if n not in self._data and not inputs[n].spread_from]
+        )
+        self._normals = draws.correlated_normals(
+            truth, {n: (truth.declared(n), truth.uncertainty(n)) for n in self._data}
+        )
+        self._streams = Streams(
+            self._constants,
+            [*self._true_values.values(), *self._normals.values(), variation.variance],
+            run.seed,
+        )
+        self._spread = InterpolatedSpread(variation)
+        figures = evaluation.figures[self._name]
+        self._line = self._spread.variables(self._constants, figures["value"], figures["uncertainty"] ** 2)
+        self._areas = [name for name in self._data if inputs[name].is_area and not inputs[name].formulas]
+        self._evaluator = with_spreads(self._areas)
+
+    def rates(self, trials: int, progress: Progress) -> Outcome:
+        """Return both rates, summed if the model has just a gross and a background count."""
+        true_values = [0.0, self._evaluation.figures[self._name]["detection_limit"]]
+        pair = counting_pair(self._variation)
+        rises = Assumption(self._variation, self._constants).at(0.0)[self._variation.slopes[0]] > 0
+        notices = []
+        if pair and rises and not self._normals:
+            detected = self._summed(pair, true_values)
+            details: dict[str, Any] = {"method": "summed", "trials": None, "seed": None}
+            errors = [0.0 * each for each in detected]
+        else:
+            counted = [
+                self._simulated(value, trials, lambda done, at=at: progress((at + done) / 2))
+                for at, value in enumerate(true_values)
+            ]  # type: ignore[misc]
+            detected = [hits / decided if decided else math.nan for hits, decided in counted]
+            errors = [
+                math.sqrt(p * (1 - p) / max(decided, 1))
+                for p, (_, decided) in zip(detected, counted, strict=True)
+            ]
+            details = {"method": "simulated", "trials": trials, "seed": self._run.seed}
+            lost = max(
+                trials - decided
+                for value, (_, decided) in zip(true_values, counted, strict=True)
+                if math.isfinite(value)
+            )
+            if lost:
+                notices.append(Notice("lost-trials", {"lost": lost, "trials": trials}, self._name))
+        details["standard_errors"] = dict(zip(RATES, errors, strict=True))
+        return Outcome(dict(zip(RATES, (detected[0], 1 - detected[1]), strict=True)), details, notices)
+
+    def _empty_counts(self) -> dict[str, float]:
+        """Return what the model makes of counts of zero, whose true mean is hardly zero."""
+        scope, samples = self._evaluation.evaluator.scope, self._evaluation.samples
+        empty = [
+            name
+            for name, entry in scope.definition.inputs.items()
+            if entry.counted and samples.values[name] == 0
+        ]
+        return {name: samples.constants[scope.declared(name)] for name in empty}
+
+    def _expected(self, numbers: Frame, true_value: float) -> Frame:
+        """Return the frame of the expected data, with the other inputs at their true values."""
+        graph = self._variation.expected.graph
+        frame = self._constants.varied(
+            {graph.variable(name): numbers[node] for name, node in self._true_values.items()}
+        )
+        return Assumption(self._variation, frame).at(np.float64(true_value)).varied(self._line)
+
+    def _decided(self, data: Mapping[str, Values]) -> Values:
+        """Return 1 for each sample that is detected, 0 for each that is not, and NaN for the rest."""
+        return self._evaluator.decide({**self._evaluation.samples.values, **data}, self._name)
+
+    def _summed(self, pair: tuple[str, str], true_values: list[float]) -> list[float]:
+        """Return the probability of a detection at each true value."""
+        expected = self._variation.expected
+        means = []
+        for value in true_values:
+            blocks = self._streams.blocks(_CALIBRATIONS)
+            parts = [
+                self._expected(self._streams.frame(block), value)[expected.declared(pair[0])]
+                for block in blocks
+            ]
+            drawn = np.sort(np.concatenate([np.broadcast_to(part, self._streams.length) for part in parts]))
+            groups = np.maximum(drawn, 0.0).reshape(_CALIBRATION_GROUPS, -1).mean(axis=1)
+            means.append(groups[np.isfinite(groups)])
+        backgrounds, weights = likely_counts(float(self._constants[expected.declared(pair[1])]))
+        highest = max(each.max(initial=0.0) for each in means)
+        # Bisect for the lowest gross count that is detected beside each background.
+        low, high = (
+            np.full(len(backgrounds), -1.0),
+            np.full(len(backgrounds), math.ceil(highest + 10 * math.sqrt(highest) + 20.0)),
+        )
+        while (high - low > np.maximum(1, 1e-15 * high)).any():
+            middle = np.maximum(np.floor((low + high) / 2), 0.0)
+            detected = self._decided({pair[0]: middle, pair[1]: backgrounds}) == 1
+            low, high = np.where(detected, low, middle), np.where(detected, middle, high)
+        return [
+            float((at_least(high, each[:, None]) @ weights).mean()) if len(each) else math.nan
+            for each in means
+        ]
+
+    def _simulated(self, true_value: float, trials: int, progress: Progress) -> tuple[int, int]:
+        """Return how many samples were detected, and how many could be decided."""
+        if not math.isfinite(true_value):
+            return 0, 0
+
+        def decided(block: slice) -> Values:
+            numbers = self._streams.frame(block)
+            expected = self._expected(numbers, true_value)
+            data = {name: self._observed(name, numbers, expected, block) for name in self._data}
+            for name in self._areas:
+                data[spread_variable(name)] = np.sqrt(data[name] + self._excess(name, expected))
+            return self._decided(data)
+
+        hits = usable = done = 0
+        for decisions in in_threads(decided, self._streams.blocks(trials), self._run.threads):
+            hits, usable, done = (
+                hits + int(np.nansum(decisions)),
+                usable + int(np.isfinite(decisions).sum()),
+                done + len(decisions),
+            )
+            progress(done / trials)
+        return hits, usable
+
+    def _excess(self, name: str, expected: Frame) -> Values:
+        """Return the counts under a net area that are not the line's."""
+        scope = self._variation.expected.measured
+        return np.maximum(expected[scope.uncertainty(name)] ** 2 - expected[scope.declared(name)], 0.0)
+
+    def _observed(self, name: str, numbers: Frame, expected: Frame, block: slice) -> Floats:
+        """Return what is measured of one input in each trial."""
+        scope, size = self._variation.expected, block.stop - block.start
+        entry, mean = scope.definition.inputs[name], expected[scope.declared(name)]
+        random = generator(self._run.seed, f"observed {name}", block.start)
+        if name in self._presets:
+            count = expected[scope.declared(self._presets[name])]
+            return np.asarray(random.gamma(count, 1 / count, size) * mean)
+        if entry.is_area:
+            excess = self._excess(name, expected)
+            return np.asarray(_poisson(random, mean + excess, size) - excess)
+        if entry.is_poisson and name not in self._normals:
+            return _poisson(random, mean, size)
+        u = expected[self._spread.nodes.get(name) or scope.uncertainty(name)]
+        if (
+            name in self._normals
+            or not entry.count_like
+            or (entry.series and entry.series.influences == "unknown")
+        ):
+            drawn = mean + u * (
+                numbers[self._normals[name]] if name in self._normals else random.standard_normal(size)
+            )
+            return np.asarray(np.maximum(drawn, 0.0) if entry.count_like else drawn)
+        # A rate stands for (value / uncertainty)² counts.
+        step = np.where((mean > 0) & (u > 0), u * u / mean, 1.0)
+        return np.asarray(_poisson(random, mean / step, size) * step)
+
+
+def _poisson(random: np.random.Generator, mean: Values, size: int) -> Floats:
+    mean = np.maximum(mean, 0.0)
+    ordinary = mean < _POISSON_BELOW
+    counts = random.poisson(np.where(ordinary, mean, 0.0), size).astype(np.float64)
+    return (
+        counts
+        if np.all(ordinary)
+        else np.where(ordinary, counts, mean + np.sqrt(mean) * random.standard_normal(size))
+    )

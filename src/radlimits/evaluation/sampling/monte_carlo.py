@@ -1,0 +1,295 @@
+"""Propagation of distributions (JCGM 101), with the characteristic limits of ISO 11929-2."""
+
+import math
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any, Literal, NamedTuple
+
+import numpy as np
+
+from radlimits.base.arrays import Floats, Values
+from radlimits.base.errors import RadlimitsError
+from radlimits.base.notices import Notice
+from radlimits.equations.frame import Frame
+from radlimits.equations.graph import Node
+from radlimits.evaluation.assumption import Assumption
+from radlimits.evaluation.evaluator import Evaluation
+from radlimits.evaluation.limits import StandardRule
+from radlimits.evaluation.measurand import Measurand
+from radlimits.evaluation.samples import tuned_for_chunks
+from radlimits.evaluation.sampling import summary
+from radlimits.evaluation.sampling.draws import Draws, InterpolatedSpread
+from radlimits.evaluation.sampling.search import Aim, Search
+from radlimits.evaluation.sampling.settling import unsettling_input
+from radlimits.evaluation.sampling.streams import Progress, Streams, in_threads
+from radlimits.evaluation.sampling.summary import FEWEST_IN_TAIL, in_order, tolerance
+from radlimits.evaluation.variation import on_counts
+
+MAX_TRIALS = 50_000_000
+_AUTO_TRIALS = (100_000, 10_000_000)
+_PILOT_TRIALS = 32_768
+_PILOT_IN_TAIL = 100
+_PILOT_VALUES_KEPT = 40_000_000
+_MOST_BATCHES = 50
+_LIMITS = ("decision_threshold", "detection_limit")
+
+
+class Run(NamedTuple):
+    """How to run."""
+
+    seed: int
+    threads: int
+    progress: Progress
+
+
+class Outcome(NamedTuple):
+    """The figures of one output by their JSON keys, what else its JSON holds, and its warnings."""
+
+    figures: dict[str, Values]
+    details: dict[str, Any]
+    notices: list[Notice]
+
+
+def monte_carlo(evaluation: Evaluation, trials: int | Literal["auto"], run: Run) -> dict[str, Outcome]:
+    """Return the outcome of each output of one sample. "auto" ends with a run that its trials and seed repeat."""
+    draws = Draws(evaluation.evaluator.scope)
+    with np.errstate(all="ignore"), tuned_for_chunks():
+        simulations = {
+            name: Simulation(evaluation, each, draws, run)
+            for name, each in evaluation.evaluator.measurands.items()
+        }
+        fewest = max(math.ceil(FEWEST_IN_TAIL / each.smallest_tail - 1e-6) for each in simulations.values())
+        count = max(_AUTO_TRIALS[0], 10 * fewest) if trials == "auto" else trials
+        _check_trials(count, fewest)
+        while True:
+            outcomes = {}
+            for position, (name, simulation) in enumerate(simulations.items()):
+                outcomes[name] = simulation.run(
+                    count, lambda done, at=position: run.progress((at + done) / len(simulations))
+                )  # type: ignore[misc]
+            shortfall = max(simulations[name].shortfall(outcome) for name, outcome in outcomes.items())
+            if trials != "auto" or shortfall <= 1:
+                return outcomes
+            if count >= _AUTO_TRIALS[1]:
+                for name, outcome in outcomes.items():
+                    if simulations[name].shortfall(outcome) > 1:
+                        outcome.notices.append(Notice("not-stable", {"trials": count}, name))
+                return outcomes
+            count = min(
+                _AUTO_TRIALS[1], math.ceil(1.3 * count * shortfall**2 / _AUTO_TRIALS[0]) * _AUTO_TRIALS[0]
+            )
+
+
+def _check_trials(trials: int, fewest: int) -> None:
+    if trials < fewest:
+        raise RadlimitsError(
+            f"{trials:,} trials are too few for the quantiles that alpha, beta and gamma ask for; "
+            f"at least {fewest:,} are needed."
+        )
+    if trials > MAX_TRIALS:
+        raise RadlimitsError(f"{trials:,} trials are more than the limit of {MAX_TRIALS:,}.")
+
+
+class Simulation:
+    """The trials of one output: as measured, and at assumed true values."""
+
+    def __init__(self, evaluation: Evaluation, measurand: Measurand, draws: Draws, run: Run) -> None:
+        scope, self._frame = evaluation.evaluator.scope, evaluation.samples.constants
+        self._measurand, self._name, self._run = measurand, measurand.output.name, run
+        self._settings = settings = scope.definition.settings
+        self._gaussian = evaluation.figures[self._name]
+        known = set(draws.mixings)
+        self._result = draws.of_result(scope, self._name)
+        self._notices = [
+            Notice(
+                "correlation-not-reached",
+                {"names": ", ".join(names), "miss": self._frame[node].miss},
+                self._name,
+            )
+            for node, names in draws.mixings.items()
+            if node not in known and self._frame[node].miss > 0.01
+        ]
+        self._unsettling = unsettling_input(scope, draws, measurand.value, self._frame)
+
+        self._assumption = None
+        nodes, self.smallest_tail = [self._result], settings.gamma / 2
+        has_threshold = math.isfinite(self._gaussian.get("decision_threshold", math.nan))
+        if measurand.variation and settings.rule == "iso" and has_threshold:
+            variation = on_counts(measurand.variation, lambda entry: entry.counted)
+            spread = InterpolatedSpread(variation)
+            self._assumption = Assumption(variation, self._frame)
+            self._line = spread.variables(
+                self._frame, self._gaussian["value"], self._gaussian["uncertainty"] ** 2
+            )
+            self._assumed_result = draws.of_result(variation.expected, self._name, spread.nodes)
+            nodes.append(self._assumed_result)
+            self.smallest_tail = min(self.smallest_tail, settings.alpha, settings.beta)
+        elif has_threshold and settings.rule == "iso":
+            self._notices.append(Notice("no-limits", {}, self._name, "not-simulated"))
+        self._streams = Streams(self._frame, nodes, run.seed)
+
+    def run(self, trials: int, progress: Progress) -> Outcome:
+        """Return the outcome of this many trials."""
+        notices = list(self._notices)
+        aims = self._aims(trials, notices)
+        jobs = {"result": (self._result, {})} | {
+            k: (self._assumed_result, self._variables(aim.assumed)) for k, aim in aims.items()
+        }
+        blocks = self._streams.blocks(trials)
+        columns = dict(
+            zip(jobs, self._sweep(list(jobs.values()), blocks, self._streams.frame, progress), strict=True)
+        )
+
+        count = int(min(max(trials * self.smallest_tail / 10, 8), _MOST_BATCHES))
+        batches = [slice(index * trials // count, (index + 1) * trials // count) for index in range(count)]
+        threads = self._run.threads if trials > _PILOT_TRIALS else 1
+        errors = summary.standard_errors(
+            list(
+                in_threads(
+                    lambda batch: self._figures({k: in_order(c[batch]) for k, c in columns.items()}, aims),
+                    batches,
+                    threads,
+                )
+            )
+        )
+        ordered = dict(zip(columns, in_threads(in_order, columns.values(), threads), strict=True))
+        figures: dict[str, Values] = self._figures(ordered, aims)
+
+        lost = trials - min(map(len, ordered.values()))
+        notices += self._cautions(ordered["result"], figures, lost, trials)
+        figures |= self._decision(figures)
+        errors = {
+            key: errors.get(key, 0.0) if math.isfinite(figures[key]) else math.nan
+            for key in (*summary.FIGURES, *_LIMITS)
+        }
+        confirmed = self._confirmed(figures, errors)
+        if confirmed is False:
+            notices.append(Notice("gaussian-not-confirmed", {}, self._name))
+        details = {
+            "trials": trials,
+            "seed": self._run.seed,
+            "lost_trials": lost,
+            "gaussian_confirmed": confirmed,
+            "standard_errors": errors,
+            "histograms": {key: summary.histogram(each) for key, each in ordered.items() if len(each)},
+        }
+        return Outcome(figures, details, notices)
+
+    def shortfall(self, outcome: Outcome) -> float:
+        """Return by what factor the least stable of the shown figures misses its tolerance (JCGM 101, 7.9.4)."""
+        figures, errors = outcome.figures, outcome.details["standard_errors"]
+        spread = (figures["upper"] - figures["lower"]) / 4 if self._unsettling else figures["uncertainty"]
+        keys = ("lower", "upper") if self._unsettling else ("value", "uncertainty", "lower", "upper")
+        allowed = dict.fromkeys(keys, tolerance(spread)) | {key: tolerance(figures[key]) for key in _LIMITS}
+        return float(
+            max(
+                (2 * errors[k] / each for k, each in allowed.items() if each > 0 and errors[k] > 0),
+                default=0.0,
+            )
+        )
+
+    def _variables(self, assumed: float) -> Mapping[Node, Values]:
+        assert self._assumption is not None
+        frame = self._assumption.at(np.float64(assumed))
+        return {knob: frame[knob] for knob in self._assumption.variation.knobs} | self._line
+
+    def _sweep(
+        self,
+        jobs: Sequence[tuple[Node, Mapping[Node, Values]]],
+        blocks: Sequence[slice],
+        frame_of: Callable[[slice], Frame],
+        progress: Progress,
+    ) -> Floats:
+        """Return the trials of each job. They share the draws, and all that does not follow the gross quantity."""
+        table = np.empty((len(jobs), blocks[-1].stop))
+
+        def fill(block: slice) -> slice:
+            frame = frame_of(block)
+            for row, (node, variables) in zip(table, jobs, strict=True):
+                row[block] = frame.varied(variables)[node]
+            return block
+
+        for block in in_threads(fill, blocks, self._run.threads if blocks[-1].stop > _PILOT_TRIALS else 1):
+            progress(block.stop / blocks[-1].stop)
+        return table
+
+    def _aims(self, trials: int, notices: list[Notice]) -> dict[str, Aim]:
+        if self._assumption is None:
+            return {}
+        size = min(trials, max(_PILOT_TRIALS, trials // 64, round(_PILOT_IN_TAIL / self.smallest_tail)))
+        blocks, kept = self._streams.blocks(size), {}
+
+        def frame_of(block: slice) -> Frame:
+            if size * self._streams.width > _PILOT_VALUES_KEPT:
+                return self._streams.frame(block)
+            if block.start not in kept:
+                kept[block.start] = self._streams.frame(block)
+            return kept[block.start]
+
+        def trials_at(assumed: float) -> Floats:
+            ordered = in_order(
+                self._sweep(
+                    [(self._assumed_result, self._variables(assumed))], blocks, frame_of, lambda _: None
+                )[0]
+            )
+            return ordered if 2 * len(ordered) > size else ordered[:0]
+
+        search = Search(trials_at, by_mean=self._unsettling is None)
+        found = search.for_threshold(self._settings.alpha)
+        if found is None or not found[1] > 0:
+            notices.append(Notice("no-limits", {}, self._name, "monte-carlo"))
+            return {}
+        aims = {"zero": found[0]}
+        limit = search.for_limit(self._settings.beta, found[1], self._gaussian["detection_limit"])
+        if limit is None or (self._line and math.isnan(self._gaussian["detection_limit"])):
+            notices.append(Notice("no-detection-limit", {}, self._name, "monte-carlo"))
+            return aims
+        return aims | {"detection_limit": limit}
+
+    def _figures(self, ordered: Mapping[str, Floats], aims: Mapping[str, Aim]) -> dict[str, float]:
+        output = self._measurand.output
+        figures = summary.summary(
+            ordered["result"], gamma=self._settings.gamma, non_negative=output.non_negative
+        )
+        if "zero" in aims:
+            figures["decision_threshold"] = threshold = aims["zero"].threshold(ordered["zero"])
+            if limit := aims.get("detection_limit"):
+                figures["detection_limit"] = limit.detection_limit(ordered["detection_limit"], threshold)
+        return figures
+
+    def _decision(self, figures: Mapping[str, Values]) -> dict[str, Values]:
+        if self._settings.rule != "iso":
+            return {key: self._gaussian.get(key, math.nan) for key in (*_LIMITS, "detected")}
+        decision = {key: figures.get(key, math.nan) for key in _LIMITS} | {"detected": False}
+        rule = self._measurand.rule
+        if isinstance(rule, StandardRule) and self._assumption and "decision_threshold" in figures:
+            shift = 0.0 if self._unsettling else figures["value"] - self._gaussian["value"]
+            blank = Assumption(rule.variation, self._frame).at(0.0)
+            decision["detected"] = rule.exceeds(blank, figures["decision_threshold"] - shift)
+        return decision
+
+    def _cautions(self, ordered: Floats, figures: dict[str, Values], lost: int, trials: int) -> list[Notice]:
+        """Return the warnings, and take out of `figures` those that too few trials are left for."""
+        notices = []
+        if lost:
+            notices.append(Notice("lost-trials", {"lost": lost, "trials": trials}, self._name))
+        extreme = max(abs(ordered[[0, -1]] - figures["value"])) if len(ordered) >= 10_000 else 0.0
+        if self._unsettling:
+            notices.append(Notice("unsettled-mean", {"name": self._unsettling}, self._name, "input"))
+        elif extreme**2 > 0.25 * len(ordered) * figures["uncertainty"] ** 2:
+            notices.append(Notice("unsettled-mean", {}, self._name, "trials"))
+        usable = len(ordered) - (
+            int(np.searchsorted(ordered, 0.0)) if self._measurand.output.non_negative else 0
+        )
+        if usable * self._settings.gamma < FEWEST_IN_TAIL:
+            figures.update(dict.fromkeys(summary.FIGURES[2:], math.nan))
+            notices.append(Notice("few-trials", {"usable": usable}, self._name))
+        return notices
+
+    def _confirmed(self, figures: Mapping[str, Values], errors: Mapping[str, float]) -> bool | None:
+        """Compare the ends of the two intervals (JCGM 101, 8.2), but blame no noise on the Gaussian one."""
+        if not math.isfinite(figures["lower"] + errors["lower"] + errors["upper"]):
+            return None
+        allowed = tolerance(self._gaussian["uncertainty"]) + 1e-14 * abs(self._gaussian["value"])
+        return all(
+            abs(figures[end] - self._gaussian[end]) <= allowed + 3 * errors[end] for end in ("lower", "upper")
+        )

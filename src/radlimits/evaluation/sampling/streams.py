@@ -1,0 +1,79 @@
+"""Random numbers in fixed blocks of trials, and the threads that work through them."""
+
+import hashlib
+import os
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from typing import TypeAlias, TypeVar
+
+import numpy as np
+
+from radlimits.base.errors import RadlimitsError
+from radlimits.equations.frame import Frame
+from radlimits.equations.graph import VARIABLE, Node, ancestors
+from radlimits.evaluation.samples import chunk_length
+from radlimits.evaluation.sampling.draws import NORMAL, UNIFORM
+
+Progress: TypeAlias = Callable[[float], None]
+_Task = TypeVar("_Task")
+_Outcome = TypeVar("_Outcome")
+
+
+def generator(seed: int, name: str, block: int) -> np.random.Generator:
+    """Return the stream of one input in one block, so that neither threads nor other inputs change it."""
+    digest = hashlib.sha256(f"{seed} {block} {name}".encode()).digest()
+    return np.random.Generator(np.random.SFC64(np.frombuffer(digest, dtype="<u4", count=4)))
+
+
+class Streams:
+    """The frames in which `nodes` have their trials, on top of the constants of one sample."""
+
+    def __init__(self, constants: Frame, nodes: Sequence[Node], seed: int) -> None:
+        self._constants, self._seed = constants, seed
+        below = ancestors(nodes)
+        self._variables = [
+            n for n in below if n.operation is VARIABLE and str(n.label).startswith((NORMAL, UNIFORM))
+        ]
+        self.width = len(below)
+        self.length = 1 << chunk_length(self.width // 2).bit_length() - 1
+
+    def blocks(self, trials: int) -> list[slice]:
+        """Return the trials of each block."""
+        return [slice(start, min(start + self.length, trials)) for start in range(0, trials, self.length)]
+
+    def frame(self, block: slice) -> Frame:
+        """Return the frame of a block."""
+        numbers = {}
+        for variable in self._variables:
+            random = generator(self._seed, str(variable.label), block.start // self.length)
+            draw = random.random if str(variable.label).startswith(UNIFORM) else random.standard_normal
+            numbers[variable] = draw(block.stop - block.start)
+        return self._constants.varied(numbers)
+
+
+def thread_count(asked: int | None = None) -> int:
+    """Return `asked`, or what RADLIMITS_THREADS says, or the number of cores that this process may use."""
+    typed = os.environ.get("RADLIMITS_THREADS", "").strip() if asked is None else str(asked)
+    if not typed:
+        return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    if not typed.isdecimal() or not 1 <= int(typed) <= 1024:
+        raise RadlimitsError(f"the number of threads must be a whole number from 1 to 1024, not {typed:.20}.")
+    return int(typed)
+
+
+def in_threads(work: Callable[[_Task], _Outcome], tasks: Iterable[_Task], threads: int) -> Iterator[_Outcome]:
+    """Yield the outcomes in order. What has not begun is dropped when the caller stops, as on Ctrl-C."""
+
+    def quietly(task: _Task) -> _Outcome:
+        with np.errstate(all="ignore"):
+            return work(task)
+
+    tasks = list(tasks)
+    if threads == 1 or len(tasks) == 1:
+        yield from map(quietly, tasks)
+        return
+    pool = ThreadPoolExecutor(threads)
+    try:
+        yield from pool.map(quietly, tasks)
+    finally:
+        pool.shutdown(cancel_futures=True)
