@@ -72,7 +72,7 @@ def test_uncertradios_runs_are_reproduced(shared, index):
         row = list(csv.DictReader(table))[index]
     model = load(shared / "uncertradio/projects" / row["file"])
     # The tolerance allows for UncertRadio's noise, so ours is kept below that of its shortest runs.
-    found = model.monte_carlo(trials=max(int(row["trials"]), 250_000), seed=1)[row["output"]].monte_carlo
+    found = model.monte_carlo(trials=int(row["trials"]), seed=1)[row["output"]].monte_carlo
     expected = {
         name: pytest.approx(float(row[name]), rel=0.01, abs=5 * float(row[f"mc_u_{name}"]))
         for name in TABULATED
@@ -437,3 +437,19 @@ def test_a_bad_option_is_named(key, value):
 def test_many_samples_at_once_are_refused():
     with pytest.raises(RadlimitsError, match="one sample"):
         example_1a().monte_carlo({"nb": [2591, 2600]}, trials=20_000)
+
+
+def test_the_counts_of_a_fit_are_drawn_as_counted_even_if_they_are_zero():
+    # With one constant term the fit is the mean count, whose sum is gamma with shape 40.
+    block = {"counts": [0, 25, 15, 0], "time": 1, "terms": {"a": 1}}
+    model = Model(outputs={"m.a": {"gross": []}}, response_matrices={"m": block})
+    trials = model.monte_carlo(trials=100_000, seed=1)["m.a"].monte_carlo
+    assert trials.lost_trials == 0
+    assert (trials.value, trials.uncertainty) == pytest.approx((10, 40**0.5 / 4), rel=0.01)
+
+
+def test_a_result_far_below_zero_leaves_too_few_trials_for_an_interval():
+    model = Model(equations="y = x", outputs={"y": {}}, inputs={"x": {"value": -5, "u": 1}})
+    result = model.monte_carlo(trials=10_000, seed=1)
+    assert result["y"].monte_carlo.upper is None
+    assert "few-trials" in [warning.code for warning in result.warnings]

@@ -55,7 +55,7 @@ class _Figure:
 
 
 class Figures:
-    """The figures of one output. The attributes are the keys of its JSON, and `uncertainty` is the standard uncertainty.
+    """One output. The attributes are the keys of its JSON, and `uncertainty` is the standard uncertainty.
 
     For one sample a figure is a float, or None where it does not exist. For many it is an array, with NaN
     there; decisions are masked arrays.

@@ -124,11 +124,11 @@ _OF_TRIALS = {
         "Monte Carlo does not confirm the Gaussian interval of {output} to two digits (JCGM 101, clause 8). "
         "Prefer the Monte Carlo figures."
     ),
-    "not-stable": "The figures of {output} are not stable to two digits after {trials:,} trials; see their standard errors.",
+    "not-stable": "The figures of {output} are not stable to two digits after {trials:,} trials.",
     "correlation-not-reached": (
         "The distributions of {names} cannot have their stated correlations; the trials miss one by {miss:.2f}."
     ),
-    "few-trials": "Only {usable:,} trials of {output} are usable and not negative: too few for a best estimate or interval.",
+    "few-trials": "Only {usable:,} trials of {output} are usable: too few for a best estimate or an interval.",
     "no-limits/monte-carlo": "By Monte Carlo, "
     + _NO_LIMITS
     + "the trials of a blank have no value or do not scatter.",

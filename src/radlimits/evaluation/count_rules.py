@@ -109,7 +109,7 @@ class CountRule:
         sums = np.vectorize(_surely_detected, otypes=[float], excluded={2})
         surely = self._at(frame, sums(frame[self._background], ratio, self._settings)[()])
         true_value = surely[self.variation.value]
-        # y# = y* + √((yP - y*)² + (k·u_rel(w)·y#)²), which is a quadratic.
+        # The limit exceeds y* by the root of (yP - y*)² + (k·u_rel(w)·limit)², which gives a quadratic.
         room = 1 - self._settings.k_beta**2 * np.maximum(surely[self._other_variance], 0.0) / true_value**2
         root = np.sqrt(threshold**2 * (1 - room) + room * (true_value - threshold) ** 2)
         limit = where(room > 0, (threshold + root) / room, np.nan)

@@ -47,10 +47,15 @@ def combine(columns: Floats, coefficients: Floats) -> Values:
 def gram(columns: Floats, weights: Floats) -> Values:
     """Return AᵀWA, for diagonal weights (n, batch)."""
     size = len(columns)
-    if columns.shape[-1] == 1 and weights.shape[-1] > size:
+    if columns.shape[-1] == 1:
+        if weights.shape[-1] <= size:
+            return project(columns, columns * weights)
         pairs = (columns[:, None, :, 0] * columns[None, :, :, 0]).reshape(size * size, -1)
         return (pairs @ weights).reshape(size, size, -1)
-    return project(columns, columns * weights)
+    matrix = np.empty((size, size, columns.shape[-1]))
+    for row, column in enumerate(columns):
+        matrix[row, : row + 1] = matrix[: row + 1, row] = project(columns[: row + 1], column * weights)
+    return matrix
 
 
 class Factors:

@@ -16,8 +16,8 @@ from radlimits.fitting.noise import Noise
 
 # No point gets more weight than one that expects this many counts.
 _FEWEST_COUNTS = 1e-3
-# The last step, in standard deviations. The solution lies two steps further, each many times shorter.
-_TOLERANCE = 1e-4
+# In standard deviations.
+_TOLERANCE = 1e-6
 _PLAIN_ITERATIONS = 3
 _RELAXED_ITERATIONS = 30
 _MOST_ITERATIONS = 300
@@ -115,11 +115,15 @@ def fit_pearson(counts: Counts) -> CountSolution:
     reweighting = _Reweighting(counts)
     parameters = reweighting.start()
     moving: Values = np.True_
+    previous = 0.0
     for _ in range(_PLAIN_ITERATIONS):
         change, scaled = reweighting.step(parameters)
         # A problem that has settled is left alone, so that no result depends on the others in its batch.
         parameters = np.where(moving, parameters + change, parameters)
-        moving = moving & (abs(scaled) > _TOLERANCE).any(axis=0)
+        size = abs(scaled).max(axis=0)
+        # The solution lies two steps further, and each step shrinks as this one did.
+        moving = moving & (size * (size / np.maximum(previous, size + 1e-300)) ** 2 > _TOLERANCE)
+        previous = size
         if not moving.any():
             return CountSolution(counts, reweighting.variances(parameters))
     problems = np.flatnonzero(moving)
@@ -142,7 +146,7 @@ def _relaxed(counts: Counts, parameters: Floats) -> tuple[Floats, Values]:
                 ratio > 0, np.clip(relaxation * ratio, 1e-3, 2.0), np.minimum(2 * relaxation, 1.0)
             )
         settled[:, problems] = parameters = parameters + relaxation * change
-        kept = np.flatnonzero((abs(scaled) > _TOLERANCE).any(axis=0))
+        kept = np.flatnonzero((abs(scaled) > 100 * _TOLERANCE).any(axis=0))
         if not len(kept):
             return settled, unsettled
         counts, problems, relaxation = counts.some(kept), problems[kept], relaxation[kept]

@@ -55,7 +55,7 @@ def _mixing(members: tuple[tuple[Marginal, float, float], ...], entries: bytes) 
 def _hermite_series(marginal: Marginal, value: float, u: float) -> Floats:
     """Return the coefficients of the draws in the orthonormal Hermite polynomials, scaled to unit length."""
     if marginal.name == "normal" or not u > 0:
-        return np.eye(_TERMS)[0]
+        return np.eye(1, _TERMS).ravel()
     weighted = (marginal.from_normal(GRID, value, u) - value) / u * np.exp(-(GRID**2) / 2)
     previous, current, coefficients = np.ones_like(GRID), GRID, []
     for order in range(1, _TERMS + 1):

@@ -37,10 +37,6 @@ class Draws:
         uncertain = list(centre.propagation.sensitivities(centre.node(output)))
         # Under preset counts the time stays, and the count has the distribution of the rate.
         presets = {entry.time: name for name, entry in definition.inputs.items() if entry.preset}
-        spreads = {
-            **(spreads or {}),
-            **{presets[n]: SQRT(centre.declared(presets[n])) for n in uncertain if n in presets},
-        }
         draws = self.around(centre, [presets.get(name, name) for name in uncertain], spreads)
         trial = Scope(
             definition, self._measured, {**centre.moved, **draws}, centre.spreads, drawn_around=centre
@@ -53,7 +49,7 @@ class Draws:
         """Return the draws of some inputs, in their declared units."""
         spreads = spreads or {}
         moments = {
-            name: (centre.declared(name), spreads.get(name) or centre.uncertainty(name)) for name in names
+            name: (centre.declared(name), spreads.get(name) or _spread(centre, name)) for name in names
         }
         normals = self.correlated_normals(centre, moments)
         draws = {}
@@ -90,6 +86,14 @@ class Draws:
         """Return the distribution of an input; a computed quantity that the limits cut loose is normal."""
         entry = self._measured.definition.inputs.get(name)
         return Marginal.of(entry) if entry else Marginal()
+
+
+def _spread(centre: Scope, name: str) -> Node:
+    entry = centre.definition.inputs.get(name)
+    # What is known of a count's true value rests on that count, not on what a fit expects of it.
+    if entry and entry.counted and (entry.preset or entry.spread_from):
+        return SQRT(centre.declared(name))
+    return centre.uncertainty(name)
 
 
 def _mixing_of(group: Sequence[Correlation], marginals: Mapping[str, Marginal], *values: Values) -> Mixing:

@@ -25,7 +25,7 @@ from radlimits.evaluation.poisson import at_least, likely_counts
 from radlimits.evaluation.samples import Samples, tuned_for_chunks
 from radlimits.evaluation.sampling.draws import Draws, InterpolatedSpread
 from radlimits.evaluation.sampling.monte_carlo import MAX_TRIALS, Outcome, Run
-from radlimits.evaluation.sampling.streams import Progress, Streams, generator, in_threads
+from radlimits.evaluation.sampling.streams import Progress, Streams, generator, in_threads, part_of
 from radlimits.evaluation.scope import Scope, spread_variable
 from radlimits.evaluation.variation import Variation, on_counts
 
@@ -61,9 +61,7 @@ def error_rates(
                 outcomes[name] = Outcome(dict.fromkeys(RATES, math.nan), {}, [])
                 continue
             experiment = Experiment(evaluation, measurand, with_spreads, run)
-            outcomes[name] = experiment.rates(
-                trials, lambda done, at=position: run.progress((at + done) / len(measurands))
-            )  # type: ignore[misc]
+            outcomes[name] = experiment.rates(trials, part_of(run.progress, position, len(measurands)))
     return outcomes
 
 
@@ -84,7 +82,7 @@ class Experiment:
         )
         for name in variation.gross:
             if name in definition.equations:
-                cause = f"{name} is computed, and not as count / time. Name the count behind it, so that it can be drawn."
+                cause = f"{name} is computed, and not as count / time. Name the count behind it."
                 raise RadlimitsError(cause, f"{measurand.output.place}.gross")
         self._constants = Samples(
             truth.graph, {**evaluation.samples.values, **self._empty_counts()}
@@ -129,9 +127,9 @@ class Experiment:
             errors = [0.0 * each for each in detected]
         else:
             counted = [
-                self._simulated(value, trials, lambda done, at=at: progress((at + done) / 2))
+                self._simulated(value, trials, part_of(progress, at, 2))
                 for at, value in enumerate(true_values)
-            ]  # type: ignore[misc]
+            ]
             detected = [hits / decided if decided else math.nan for hits, decided in counted]
             errors = [
                 math.sqrt(p * (1 - p) / max(decided, 1))

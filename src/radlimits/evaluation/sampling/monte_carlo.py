@@ -20,7 +20,7 @@ from radlimits.evaluation.sampling import summary
 from radlimits.evaluation.sampling.draws import Draws, InterpolatedSpread
 from radlimits.evaluation.sampling.search import Aim, Search
 from radlimits.evaluation.sampling.settling import unsettling_input
-from radlimits.evaluation.sampling.streams import Progress, Streams, in_threads
+from radlimits.evaluation.sampling.streams import Progress, Streams, in_threads, part_of
 from radlimits.evaluation.sampling.summary import FEWEST_IN_TAIL, in_order, tolerance
 from radlimits.evaluation.variation import on_counts
 
@@ -63,9 +63,7 @@ def monte_carlo(evaluation: Evaluation, trials: int | Literal["auto"], run: Run)
         while True:
             outcomes = {}
             for position, (name, simulation) in enumerate(simulations.items()):
-                outcomes[name] = simulation.run(
-                    count, lambda done, at=position: run.progress((at + done) / len(simulations))
-                )  # type: ignore[misc]
+                outcomes[name] = simulation.run(count, part_of(run.progress, position, len(simulations)))
             shortfall = max(simulations[name].shortfall(outcome) for name, outcome in outcomes.items())
             if trials != "auto" or shortfall <= 1:
                 return outcomes
@@ -131,9 +129,8 @@ class Simulation:
         """Return the outcome of this many trials."""
         notices = list(self._notices)
         aims = self._aims(trials, notices)
-        jobs = {"result": (self._result, {})} | {
-            k: (self._assumed_result, self._variables(aim.assumed)) for k, aim in aims.items()
-        }
+        jobs: dict[str, tuple[Node, Mapping[Node, Values]]] = {"result": (self._result, {})}
+        jobs |= {k: (self._assumed_result, self._variables(aim.assumed)) for k, aim in aims.items()}
         blocks = self._streams.blocks(trials)
         columns = dict(
             zip(jobs, self._sweep(list(jobs.values()), blocks, self._streams.frame, progress), strict=True)

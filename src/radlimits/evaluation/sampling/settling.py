@@ -15,7 +15,8 @@ _REACH = 6.0
 
 def unsettling_input(scope: Scope, draws: Draws, result: Node, frame: Frame) -> str | None:
     """Return an input whose distribution gives `result` no mean or no variance, if there is one."""
-    slopes = scope.propagation.sensitivities(result)
+    timers = {entry.time for entry in scope.definition.inputs.values() if entry.preset}
+    slopes = [name for name in scope.propagation.sensitivities(result) if name not in timers]
     moments = {name: (frame[scope.declared(name)], frame[scope.uncertainty(name)]) for name in slopes}
     unbounded = [
         name for name in slopes if draws.marginal(name).name in ("normal", "t") and moments[name][1] > 0

@@ -51,6 +51,11 @@ class Streams:
         return self._constants.varied(numbers)
 
 
+def part_of(progress: Progress, position: int, parts: int) -> Progress:
+    """Return what reports the progress of one of some equal parts of a job."""
+    return lambda done: progress((position + done) / parts)
+
+
 def thread_count(asked: int | None = None) -> int:
     """Return `asked`, or what RADLIMITS_THREADS says, or the number of cores that this process may use."""
     typed = os.environ.get("RADLIMITS_THREADS", "").strip() if asked is None else str(asked)
