@@ -71,7 +71,6 @@ def test_uncertradios_runs_are_reproduced(shared, index):
     with (shared / "uncertradio/expected-monte-carlo.csv").open(encoding="utf-8") as table:
         row = list(csv.DictReader(table))[index]
     model = load(shared / "uncertradio/projects" / row["file"])
-    # The tolerance allows for UncertRadio's noise, so ours is kept below that of its shortest runs.
     found = model.monte_carlo(trials=int(row["trials"]), seed=1)[row["output"]].monte_carlo
     expected = {
         name: pytest.approx(float(row[name]), rel=0.01, abs=5 * float(row[f"mc_u_{name}"]))
