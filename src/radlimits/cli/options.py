@@ -32,7 +32,7 @@ def _values_by_name(
     return values
 
 
-class _Trials(click.ParamType):
+class _Trials(click.ParamType):  # type: ignore[type-arg]  # older versions of click take no type here
     """A number of trials, as 1000000, 1e6 or 1_000_000, or one of some words."""
 
     name = "trials"
