@@ -1,0 +1,208 @@
+"""Running a job's chunks on a Dask cluster.
+
+Each task holds the job and its chunk, and the scheduler keeps it until the result is here. So the workers
+need no access to the files, and what a lost worker held is computed again on another.
+"""
+
+from __future__ import annotations
+
+import logging
+import operator
+import pickle
+import time
+import warnings
+from collections import deque
+from collections.abc import Iterable, Iterator
+from concurrent.futures import CancelledError, Future, wait
+from contextlib import ExitStack, contextmanager, suppress
+from functools import partial
+from importlib import metadata
+from typing import TYPE_CHECKING, Any
+
+from radlimits.base.errors import RadlimitsError
+from radlimits.base.version import __version__
+
+if TYPE_CHECKING:
+    from radlimits.batch.job import Done, Job
+    from radlimits.batch.running import Runner
+    from radlimits.formats.tables.chunk import Chunk
+
+CONNECT_SECONDS = 10
+WORKER_WAIT_SECONDS = 30
+# The client holds every chunk in flight, so their number bounds its memory.
+MOST_IN_FLIGHT = 128
+_IN_FLIGHT_PER_THREAD = 2
+_POLL_SECONDS = 0.5
+_INSTALL_SAME_VERSION = f'Run `pip install "radlimits[cluster]=={__version__}"` there and start it again.'
+
+
+@contextmanager
+def cluster_runner(address: str) -> Iterator[Runner]:
+    """Connect to the scheduler at `address` and give a runner. Leaving cancels whatever has not finished."""
+    try:
+        import dask.config
+        import distributed  # noqa: F401  (sets up the loggers that are silenced below)
+    except ImportError:
+        raise RadlimitsError(
+            'A cluster needs Dask. Install it with `pip install "radlimits[cluster]"`.', "--scheduler"
+        ) from None
+    with ExitStack() as stack:
+        stack.enter_context(_dask_silenced())
+        # On losing the scheduler, the client tries to reconnect for this long.
+        stack.enter_context(dask.config.set({"distributed.comm.timeouts.connect": CONNECT_SECONDS}))
+        client = _connect(address)
+        # The scheduler forgets the tasks of a client that has left.
+        stack.callback(client.close)
+        cluster = _Cluster(client, address)
+        cluster.wait_for_workers()
+        cluster.check_versions()
+        yield cluster.run
+
+
+@contextmanager
+def _dask_silenced() -> Iterator[None]:
+    """Keep Dask's log and warnings out of the terminal. What matters in them is raised as an error."""
+    # Dask gives some of its child loggers handlers of their own.
+    loggers = [
+        logging.getLogger(name)
+        for name in list(logging.root.manager.loggerDict)
+        if name.partition(".")[0] in ("distributed", "tornado", "asyncio")
+    ]
+    before = [(logger.handlers, logger.propagate) for logger in loggers]
+    for logger in loggers:
+        logger.handlers, logger.propagate = [logging.NullHandler()], False
+    try:
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", module=r"(dask|distributed)\b")
+            yield
+    finally:
+        for logger, state in zip(loggers, before, strict=True):
+            logger.handlers, logger.propagate = state
+
+
+def _connect(address: str) -> Any:
+    from distributed import Client
+    from distributed.comm.addressing import get_address_host_port
+
+    place = f'--scheduler "{address}"'
+    try:
+        host, port = get_address_host_port(address, strict=False)
+    except (ValueError, NotImplementedError):
+        host, port = "", 0
+    if not host or not 0 < port < 2**16:
+        raise RadlimitsError(
+            "This is no address. Write it as `dask scheduler` prints it: tcp://HOST:PORT.", place
+        )
+    try:
+        return Client(  # type: ignore[no-untyped-call]
+            address, timeout=CONNECT_SECONDS, set_as_default=False, direct_to_workers=False
+        )
+    except OSError:
+        raise RadlimitsError(
+            f"No Dask scheduler answered within {CONNECT_SECONDS} s. "
+            "Start one with `dask scheduler`, and give the address that it prints.",
+            place,
+        ) from None
+    except (TypeError, ValueError, RuntimeError, AssertionError, ImportError) as error:
+        raise RadlimitsError(f"Dask could not connect: {error}", place) from None
+
+
+def _evaluate(client_version: str, job: Job, chunk: Chunk) -> Done:
+    """Run on a worker, which may have joined after the versions were checked."""
+    if client_version != __version__:
+        raise RadlimitsError(
+            f"A worker has radlimits {__version__}, but this is {client_version}. Install the same on both."
+        )
+    return job(chunk)
+
+
+class _Cluster:
+    """A connected client, with Dask's failures put into the user's words."""
+
+    def __init__(self, client: Any, address: str) -> None:
+        self._client = client
+        self._address = address
+        self._threads = 0
+
+    def run(self, job: Job, chunks: Iterable[Chunk]) -> Iterator[Done]:
+        """Yield the chunks' results in order, reading only as far ahead as keeps the workers busy."""
+        from dask.task_spec import Task
+
+        executor = self._client.get_executor(pure=False)
+        in_flight: deque[Future[Done]] = deque()
+        try:
+            for chunk in chunks:
+                # As bytes, the work is opened only inside the task: the scheduler needs no radlimits, and a
+                # worker without it fails with a cause instead of dropping its connection.
+                work = pickle.dumps(partial(_evaluate, __version__, job, chunk), pickle.HIGHEST_PROTOCOL)
+                with self._scheduler_needed():
+                    in_flight.append(executor.submit(operator.call, Task(None, pickle.loads, work)))
+                while len(in_flight) >= min(_IN_FLIGHT_PER_THREAD * self._threads + 1, MOST_IN_FLIGHT):
+                    yield self._result(in_flight.popleft())
+            while in_flight:
+                yield self._result(in_flight.popleft())
+        finally:
+            if in_flight and self._client.status == "running":
+                with suppress(OSError):
+                    executor.shutdown(wait=False)
+
+    def wait_for_workers(self) -> None:
+        """Count the workers' threads, waiting a while if there are none."""
+        deadline = time.monotonic() + WORKER_WAIT_SECONDS
+        while True:
+            with self._scheduler_needed():
+                self._threads = sum(self._client.nthreads().values())
+            if self._threads:
+                return
+            if time.monotonic() >= deadline:
+                raise self._error(
+                    f"The cluster has had no worker for {WORKER_WAIT_SECONDS} s. "
+                    f"Start one with `dask worker {self._address}`."
+                )
+            time.sleep(_POLL_SECONDS)
+
+    def check_versions(self) -> None:
+        """Refuse workers that could not compute, or might compute something else."""
+        with self._scheduler_needed():
+            answers = self._client.run(metadata.version, "radlimits", on_error="return")
+        # Any other answer is from a worker that has just gone.
+        for worker, answer in sorted(answers.items()):
+            if isinstance(answer, ImportError):
+                raise self._error(f"The worker {worker} has no radlimits. {_INSTALL_SAME_VERSION}")
+            if isinstance(answer, str) and answer != __version__:
+                raise self._error(
+                    f"The worker {worker} has radlimits {answer}, but this is {__version__}. "
+                    f"{_INSTALL_SAME_VERSION}"
+                )
+
+    def _result(self, future: Future[Done]) -> Done:
+        from distributed import KilledWorker
+
+        self.wait_for_workers()
+        while not wait([future], timeout=_POLL_SECONDS).done:
+            self.wait_for_workers()
+        try:
+            return future.result()
+        except KilledWorker:
+            raise self._error(
+                "Several workers died on the same rows, probably for lack of memory. "
+                "Give them more with `dask worker --memory-limit`, or fewer threads with `--nthreads`."
+            ) from None
+        except CancelledError:
+            raise self._error("The scheduler was lost or cancelled the work. Run the batch again.") from None
+        except Exception:
+            # A worker that joined late may be the cause.
+            self.check_versions()
+            raise
+
+    @contextmanager
+    def _scheduler_needed(self) -> Iterator[None]:
+        try:
+            yield
+        except Exception as error:
+            if self._client.status == "running" and not isinstance(error, OSError | CancelledError):
+                raise
+            raise self._error("The scheduler was lost. Start it and run the batch again.") from None
+
+    def _error(self, cause: str) -> RadlimitsError:
+        return RadlimitsError(cause, f'--scheduler "{self._address}"')
