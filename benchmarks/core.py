@@ -35,13 +35,14 @@ def _closed_form(gross: Any, background: Any, factor: float, relative_variance: 
     return [value, np.sqrt(variance), threshold, limit]
 
 
-def _example_1a(gross: Any = 2591, background: Any = 41782) -> list[Any]:
+def example_1a(gross: Any = 2591, background: Any = 41782) -> list[Any]:
+    """Return the FIGURES of the example for these counts."""
     return _closed_form(gross, background, 1 / (0.5 * 0.3 * 0.6), 0.01**2 + 0.05**2 + (0.2 / 0.6) ** 2 / 3)
 
 
 def _fresh_process() -> Row:
     seconds, printed = best_time(lambda: fresh_python("-m", "radlimits", "evaluate", str(EXAMPLE), "--json"))
-    check([json.loads(printed)["outputs"]["c"][name] for name in FIGURES], _example_1a())
+    check([json.loads(printed)["outputs"]["c"][name] for name in FIGURES], example_1a())
     return Row("`evaluate --json` of example 1a, as a fresh process", seconds, 3, "S")
 
 
@@ -49,7 +50,7 @@ def _one_sample() -> Row:
     model = radlimits.load(EXAMPLE)
     counts = range(2000, 3000, 10)
     seconds, figures = best_time(lambda: [_read(model.evaluate(nb=count)["c"]) for count in counts])
-    check(figures[-1][: len(FIGURES)], _example_1a(counts[-1]))
+    check(figures[-1][: len(FIGURES)], example_1a(counts[-1]))
     return Row("one sample of example 1a, in the library", seconds / len(counts), 0.01, "Y")
 
 
@@ -61,7 +62,7 @@ def _million_samples() -> Row:
     background = random.poisson(41782, gross.size).astype(float)
     seconds, figures = best_time(lambda: _read(model.evaluate(nb=gross, n0=background)["c"]))
 
-    value, uncertainty, threshold, limit = _example_1a(gross, background)
+    value, uncertainty, threshold, limit = example_1a(gross, background)
     check(figures[0] + uncertainty, value + uncertainty)  # the value itself may be zero
     check(figures[1:4], [uncertainty, threshold, limit])
     some = slice(None, None, 1000)

@@ -14,6 +14,7 @@ import click
 
 from radlimits.base.errors import RadlimitsError
 from radlimits.base.version import __version__
+from radlimits.cli.batch import batch
 from radlimits.cli.console import tell
 from radlimits.cli.convert import convert
 from radlimits.cli.error_rates import error_rates
@@ -31,7 +32,8 @@ class ExitCode(IntEnum):
 
 
 @click.group(
-    commands=[convert, error_rates, evaluate, plan], context_settings={"help_option_names": ["-h", "--help"]}
+    commands=[batch, convert, error_rates, evaluate, plan],
+    context_settings={"help_option_names": ["-h", "--help"]},
 )
 @click.version_option(__version__, message="radlimits %(version)s")
 def commands() -> None:

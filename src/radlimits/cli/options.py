@@ -1,8 +1,9 @@
 """Options that every command spells the same way."""
 
 import re
+from collections.abc import Callable
 from decimal import Decimal
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, TypeVar
 
 import click
 
@@ -10,6 +11,8 @@ from radlimits.base.errors import RadlimitsError
 
 if TYPE_CHECKING:
     from radlimits.api.model import Model
+
+Command = TypeVar("Command", bound=Callable[..., None])
 
 AUTO = "auto"
 # Digits may be grouped by underscores. A point needs an exponent, since 10.000 could be ten thousand.
@@ -48,6 +51,49 @@ class _Trials(click.ParamType):  # type: ignore[type-arg]  # older versions of c
             return int(number)
         forms = " or ".join(("1000000, 1e6", "1_000_000", *self._words))
         self.fail(f"{value!r} is not a number of trials. Write {forms}.", param, ctx)
+
+
+class _Mark(click.ParamType):
+    """A character, or its name, since a shell makes a tab or a semicolon hard to type."""
+
+    name = "mark"
+
+    def __init__(self, **marks: str) -> None:
+        self._marks = marks
+
+    def get_metavar(self, param: click.Parameter, ctx: click.Context) -> str:
+        return f"[{'|'.join(self._marks)}]"
+
+    def convert(self, value: object, param: click.Parameter | None, ctx: click.Context | None) -> str:
+        text = str(value).lower().replace("\\t", "\t")
+        if (mark := self._marks.get(text, text)) in self._marks.values():
+            return mark
+        self.fail(f"write one of {', '.join(self._marks)}, or the character itself.", param, ctx)
+
+
+SEPARATOR = _Mark(comma=",", semicolon=";", tab="\t", bar="|")
+DECIMAL = _Mark(point=".", comma=",")
+
+
+def table_options(command: Command) -> Command:
+    """Add the options that settle how a table is read. Their names are the fields of `TableOptions`."""
+    added = (
+        click.option("--separator", type=SEPARATOR, help="What separates the cells of the table."),
+        click.option("--decimal", type=DECIMAL, help="The decimal mark of the table."),
+        click.option("--encoding", metavar="NAME", help="The encoding of the table, as in cp1250."),
+        click.option(
+            "--dates",
+            type=click.Choice(["dmy", "mdy"], case_sensitive=False),
+            help="Whether 03/04/2026 has the day or the month first.",
+        ),
+        click.option("--sheet", metavar="NAME", help="The sheet of an Excel file."),
+        click.option(
+            "--header-row", type=click.IntRange(min=1), metavar="N", help="The row of the headers, from 1."
+        ),
+    )
+    for option in reversed(added):
+        command = option(command)
+    return command
 
 
 def load_with_rule(path: str, rule: str | None) -> "Model":

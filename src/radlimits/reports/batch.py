@@ -1,0 +1,46 @@
+"""The summary of a table's run: what was used, what was not, and what went wrong."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+_MOST_NAMES = 40
+
+
+def render_summary(summary: Mapping[str, Any]) -> str:
+    """Return the lines that tell a user how a run went, from its JSON document."""
+    used = [
+        header if header == sets else f"{header} as {sets}" for header, sets in summary["columns"].items()
+    ]
+    lists = {
+        "Columns used": used,
+        "Passed through": summary["passed_through"],
+        "Kept the model's value": summary["kept"],
+    }
+    lines = [f"{label}: {_listed(names)}" for label, names in lists.items() if names]
+    if summary["seed"] is not None:
+        lines.append(f"Monte Carlo seed: {summary['seed']}")
+    lines += [f"Error in row {error['row']}: {error['message']}" for error in summary["first_errors"]]
+    if (unlisted := summary["failed"] - len(summary["first_errors"])) > 0:
+        lines.append(f'The column "error" has the cause for {_rows(unlisted)} more.')
+    by_count = sorted(summary["row_warnings"].items(), key=lambda pair: (-pair[1], pair[0]))
+    lines += [f"Warning [{code}] in {_rows(count)}." for code, count in by_count]
+    return "\n".join([*lines, _outcome(summary)])
+
+
+def _outcome(summary: Mapping[str, Any]) -> str:
+    troubles = [
+        f"{summary[key]:,} {words}"
+        for key, words in (("failed", "failed"), ("out_of_range", "out of range"))
+        if summary[key]
+    ]
+    wrote = f"Wrote {_rows(summary['rows'])} to {summary['output']}"
+    return f"{wrote}: {', '.join(troubles)}." if troubles else f"{wrote}."
+
+
+def _rows(count: int) -> str:
+    return "1 row" if count == 1 else f"{count:,} rows"
+
+
+def _listed(names: Sequence[str]) -> str:
+    more = f" and {len(names) - _MOST_NAMES} more" if len(names) > _MOST_NAMES else ""
+    return ", ".join(names[:_MOST_NAMES]) + more
