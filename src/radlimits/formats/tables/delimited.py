@@ -1,0 +1,201 @@
+"""Tables in text files: CSV, TSV and the like."""
+
+import re
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import islice
+
+import polars as pl
+
+from radlimits.base.errors import RadlimitsError
+from radlimits.formats.tables.chunk import Chunk
+from radlimits.formats.tables.decoding import MAX_LINE_LENGTH, Opener, find_encoding, pieces
+from radlimits.formats.tables.headers import (
+    SEARCHED_ROWS,
+    HeaderRow,
+    Recogniser,
+    check_width,
+    extent,
+    find_header,
+    missing_header,
+    name_columns,
+)
+from radlimits.formats.tables.options import TableOptions
+
+_SEPARATORS = "\t;,|"
+# Stands in for the separator in a file of one column.
+_NO_SEPARATOR = "\x1f"
+_SEPARATOR_LINE = re.compile(r'"?sep=([,;\t|: ])"?[,;\t]*\n', re.IGNORECASE)
+_CONTROL_CHARACTER = re.compile(r"[\x00-\x08\x0e-\x19\x1b-\x1f]")
+_QUOTED = '"[^"]*(?:""[^"]*)*"'
+# Beyond this, the expression that proves a piece regular grows too large.
+_MAX_REGULAR_WIDTH = 300
+
+
+@dataclass(frozen=True)
+class _Trial:
+    """The start of a file as one separator splits it. `below` are the filled rows under the headers."""
+
+    separator: str
+    header: HeaderRow
+    below: list[list[str]]
+    data_start: int
+
+    @property
+    def merit(self) -> tuple[int, bool, int, int]:
+        width = len(self.header.cells)
+        fitting = sum(extent(row) <= width <= len(row) for row in self.below)
+        return self.header.recognised, width > 1, fitting, width
+
+
+class DelimitedSource:
+    """A text file, which is read anew for each pass over its rows."""
+
+    def __init__(self, opener: Opener, size: int, options: TableOptions, recognises: Recogniser) -> None:
+        self._opener, self._size = opener, size
+        self._encoding = options.encoding or find_encoding(opener)
+        start, _ = next(pieces(opener, self._encoding), ("", 0))
+        trial = _best_trial(start, options, recognises)
+        cells = trial.header.cells
+        check_width(len(cells))
+        self.separator = trial.separator if len(cells) > 1 or options.separator else None
+        if self.separator is None and trial.separator != "," and any(len(row) > 1 for row in trial.below):
+            self.separator = trial.separator
+        self._mark = self.separator or _NO_SEPARATOR
+        self._data_start = trial.data_start
+        self._least_cells = extent(cells)
+        usual = Counter(map(len, trial.below)).most_common(1)
+        self._usual_cells = max(self._least_cells, usual[0][0] if usual and self.separator else 0)
+        self._most_cells = max(len(cells), self._usual_cells)
+        filled = {position for row in trial.below for position, cell in enumerate(row) if cell.strip()}
+        self.columns = name_columns(
+            {at: cell for at, cell in enumerate(cells[: self._least_cells]) if cell or at in filled}
+        )
+
+    def chunks(self) -> Iterator[Chunk]:
+        """Yield the rows below the headers."""
+        skipped, held = self._data_start, ""
+        for piece, position in pieces(self._opener, self._encoding):
+            text, skipped, held = held + piece[skipped:], 0, ""
+            if not text:
+                continue
+            done = min(position / self._size, 1.0)
+            if (chunk := self._regular(text, done)) is None:
+                lines, held = self._lines(text, hold=position < self._size)
+                chunk = self._irregular(lines, done)
+            yield chunk
+        if held:
+            yield self._irregular(self._lines(held, hold=False)[0], 1.0)
+
+    def _regular(self, text: str, done: float) -> Chunk | None:
+        """Read at full speed, if every line has the usual cells, proper quotes and something in it."""
+        if self._usual_cells > _MAX_REGULAR_WIDTH:
+            return None
+        mark = _escaped(self._mark)
+        used = set(self.columns.positions.values())
+        cell = f'(?:{_QUOTED}|[^"{mark}\\n]*)'
+        line = mark.join(cell if position in used else "" for position in range(self._usual_cells))
+        whole = pl.Series([text])
+        if (
+            not whole.str.contains(rf"\A(?:{line}\n)*\z")[0]
+            or whole.str.contains(rf'(?:\A|\n)[\s"{mark}]*\n')[0]
+        ):
+            return None
+        schema = {str(position): pl.String for position in range(self._usual_cells)}
+        # The first line keeps polars from taking the start of the data for a compressed file's mark.
+        data = (self._mark.join(schema) + "\n" + text).encode()
+        cells = pl.read_csv(data, separator=self._mark, schema=schema).get_columns()
+        return Chunk(pl.DataFrame({header: cells[at] for header, at in self.columns.positions.items()}), done)
+
+    def _lines(self, text: str, *, hold: bool) -> tuple[pl.Series, str]:
+        """Split into rows. With `hold`, keep back the last ones: a quote there may close in the next piece."""
+        if '"' not in text:
+            return pl.Series(text.split("\n"), dtype=pl.String), ""
+        lines = pl.Series(re.findall(_line_pattern(self._mark), text), dtype=pl.String)
+        is_held = (lines.str.len_chars().cum_sum(reverse=True) < MAX_LINE_LENGTH) & hold
+        return lines.filter(~is_held).str.strip_suffix("\n"), "".join(lines.filter(is_held))
+
+    def _irregular(self, lines: pl.Series, done: float) -> Chunk:
+        mark = _escaped(self._mark)
+        lines = lines.filter(~lines.str.contains(rf'^(?:[\s{mark}]|"\s*")*$'))
+        if lines.str.contains('"', literal=True).any():
+            cell = pl.element().str.strip_suffix(self._mark)
+            inside = cell.str.strip_chars(" ").str.slice(1).str.strip_suffix('"').str.replace_all('""', '"')
+            unquoted = pl.when(cell.str.contains(f"^ *{_QUOTED} *$")).then(inside).otherwise(cell)
+            rows = (lines + self._mark).str.extract_all(_cell_pattern(self._mark) + mark).list.eval(unquoted)
+        else:
+            rows = lines.str.split(self._mark)
+        cells = {
+            header: rows.list.get(position, null_on_oob=True).replace("", None)
+            for header, position in self.columns.positions.items()
+        }
+        return Chunk(pl.DataFrame(cells), done, self._problems(rows))
+
+    def _problems(self, rows: pl.Series) -> dict[int, str]:
+        counts = rows.list.len()
+        problems = {}
+        for position in set(range(self._least_cells)) - set(self.columns.positions.values()):
+            is_filled = rows.list.get(position, null_on_oob=True).str.contains(r"\S")
+            problems |= dict.fromkeys(
+                is_filled.arg_true(), f"column {position + 1} has a cell, but no header."
+            )
+        is_ragged = counts < self._least_cells
+        is_ragged |= rows.list.slice(self._least_cells).list.join("").str.contains(r"\S")
+        if self._mark == ",":
+            # A decimal comma shifts the cells after it, even where the last of them is empty.
+            is_ragged |= counts > self._most_cells
+        for row, count in zip(is_ragged.arg_true(), counts.filter(is_ragged), strict=True):
+            problems[row] = (
+                f"the row has {count} {'cell' if count == 1 else 'cells'}, but the header has "
+                f"{self._least_cells}. Look for a separator too {'few' if count < self._least_cells else 'many'}."
+            )
+        return problems
+
+
+def _best_trial(text: str, options: TableOptions, recognises: Recogniser) -> _Trial:
+    sample = text[:4096]
+    if len(_CONTROL_CHARACTER.findall(sample)) > max(len(sample) / 50, 2):
+        raise RadlimitsError("this is not a table in CSV, Excel or Parquet form. Save it as one of these.")
+    declared = _SEPARATOR_LINE.match(text)
+    start = declared.end() if declared else 0
+    if options.header_row:
+        start = sum(len(line) + 1 for line in text.split("\n")[: options.header_row - 1])
+    separators = options.separator or (declared[1] if declared else "")
+    separators = separators or "".join(mark for mark in _SEPARATORS if mark in text) or ","
+    trials = [_trial(text, start, mark, recognises, 0 if options.header_row else None) for mark in separators]
+    best = max(filter(None, trials), key=lambda trial: trial.merit, default=None)
+    if best is None:
+        raise missing_header(options.header_row)
+    return best
+
+
+def _trial(text: str, start: int, separator: str, recognises: Recogniser, index: int | None) -> _Trial | None:
+    matches = re.compile(_line_pattern(separator)).finditer(text, start)
+    lines = list(islice((line for line in matches if index == 0 or line[0].strip()), SEARCHED_ROWS))
+    cell = re.compile(f"({_cell_pattern(separator)}){_escaped(separator)}")
+    rows = [[_unquoted(typed) for typed in cell.findall(line[0][:-1] + separator)] for line in lines]
+    header = find_header(rows, recognises, index)
+    if header is None:
+        return None
+    below = [row for row in rows[header.index + 1 :] if extent(row)]
+    return _Trial(separator, header, below, lines[header.index].end())
+
+
+def _cell_pattern(separator: str) -> str:
+    """A quote that does not enclose a whole cell is an ordinary character, so it cannot swallow other rows."""
+    padding = "" if separator == " " else " *"
+    return f"(?:{padding}{_QUOTED}{padding}|[^{_escaped(separator)}\\n]*)"
+
+
+def _line_pattern(separator: str) -> str:
+    cell = _cell_pattern(separator)
+    return f"{cell}(?:{_escaped(separator)}{cell})*\\n"
+
+
+def _unquoted(cell: str) -> str:
+    return cell.strip(" ")[1:-1].replace('""', '"') if re.fullmatch(f" *{_QUOTED} *", cell) else cell
+
+
+def _escaped(separator: str) -> str:
+    return f"\\x{ord(separator):02x}"

@@ -1,0 +1,39 @@
+"""What a user can state about a table where the file leaves it open."""
+
+from dataclasses import dataclass
+
+from radlimits.base.errors import RadlimitsError
+
+_NAMED_MARKS = {"tab": "\t", "\\t": "\t", "comma": ",", "semicolon": ";", "space": " ", "point": "."}
+
+
+@dataclass(frozen=True)
+class TableOptions:
+    """Each option left at None is found from the file. `header_row` counts lines from 1."""
+
+    separator: str | None = None
+    decimal: str | None = None
+    encoding: str | None = None
+    dates: str | None = None
+    sheet: str | None = None
+    header_row: int | None = None
+
+    def __post_init__(self) -> None:
+        for option in ("separator", "decimal"):
+            if (mark := getattr(self, option)) is not None:
+                object.__setattr__(self, option, _NAMED_MARKS.get(mark.lower(), mark))
+        if self.separator not in (None, *",;\t|: "):
+            raise RadlimitsError('choose ",", ";", "|", ":", "tab" or "space".', "--separator")
+        if self.decimal not in (None, ".", ","):
+            raise RadlimitsError('choose "." or ",".', "--decimal")
+        if self.dates not in (None, "dmy", "mdy"):
+            raise RadlimitsError('choose "dmy" (day first) or "mdy" (month first).', "--dates")
+        if self.header_row is not None and self.header_row < 1:
+            raise RadlimitsError("rows are counted from 1.", "--header-row")
+        if self.encoding is not None:
+            try:
+                "a".encode(self.encoding).decode(self.encoding, "replace")
+            except (LookupError, ValueError):
+                raise RadlimitsError(
+                    f'"{self.encoding}" is not an encoding. Try utf-8, utf-16 or windows-1252.', "--encoding"
+                ) from None

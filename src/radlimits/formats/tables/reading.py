@@ -1,0 +1,157 @@
+"""Opening a table of any supported form, and streaming its rows."""
+
+import io
+import os
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Protocol, Self
+
+import polars as pl
+
+from radlimits.base.errors import RadlimitsError, located
+from radlimits.base.files import read_bytes
+from radlimits.base.notices import Notice
+from radlimits.formats.tables.chunk import Chunk
+from radlimits.formats.tables.delimited import DelimitedSource
+from radlimits.formats.tables.frames import FrameSource
+from radlimits.formats.tables.headers import Columns, Recogniser
+from radlimits.formats.tables.options import TableOptions
+from radlimits.formats.tables.settling import DateEvidence, DecimalEvidence
+from radlimits.formats.tables.workbook_archive import MAX_WORKBOOK_BYTES, refusing_damage
+
+_WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+_PARQUET_MARK = b"PAR1\x15"
+_NO_OPTIONS = TableOptions()
+
+
+class _Source(Protocol):
+    columns: Columns
+
+    @property
+    def separator(self) -> str | None: ...
+
+    def chunks(self) -> Iterator[Chunk]: ...
+
+
+class Table:
+    """An open table. `headers` are unique; `repeated` gives the typed header of each that was renamed."""
+
+    def __init__(self, name: str, source: _Source, options: TableOptions) -> None:
+        self.name = name
+        self.headers = list(source.columns.positions)
+        self.repeated = source.columns.repeated
+        self.notices: list[Notice] = []
+        self._source = source
+        self._options = options
+        self._decimal = options.decimal or "."
+        self._date_order = options.dates or "dmy"
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *error: object) -> None:
+        """A file is open only during a pass over its rows, so nothing is left to close."""
+
+    def settle(self, numbers: Sequence[str], dates: Sequence[str]) -> None:
+        """Decide how these columns' numbers and dates are read, from the whole table, or raise."""
+        numbers = () if self._options.decimal else numbers
+        dates = () if self._options.dates else dates
+        decimal, order = DecimalEvidence(self._source.separator), DateEvidence()
+        for chunk in self._read() if numbers or dates else ():
+            for header in numbers:
+                decimal.add(header, chunk.typed(header))
+            for header in dates:
+                order.add(header, chunk.typed(header))
+        asks_decimal, asks_order = decimal.needs_more, order.needs_more
+        for chunk in self._read() if asks_decimal or asks_order else ():
+            for header in self.headers:
+                if asks_decimal and header not in numbers:
+                    decimal.add_bystander(header, chunk.typed(header))
+                if asks_order and header not in dates:
+                    order.add_bystander(header, chunk.typed(header))
+        with located(self.name):
+            self._decimal = self._options.decimal or decimal.decide()
+            self._date_order = self._options.dates or order.decide()
+
+    def chunks(self, rows: int) -> Iterator[Chunk]:
+        """Yield the table in chunks of at most `rows` rows. A table without rows gives one empty chunk."""
+        before, is_empty = 0.0, True
+        whole = Chunk(pl.DataFrame(schema=dict.fromkeys(self.headers, pl.String)))
+        for read in self._read():
+            whole = replace(read, decimal=self._decimal, date_order=self._date_order)
+            for start in range(0, len(whole), rows):
+                left = max(1 - (start + rows) / len(whole), 0)
+                yield whole.part(start, rows, whole.done - left * (whole.done - before))
+                is_empty = False
+            before = whole.done
+        if is_empty:
+            yield whole
+
+    def _read(self) -> Iterator[Chunk]:
+        with located(self.name):
+            try:
+                yield from self._source.chunks()
+            except OSError as error:
+                raise RadlimitsError(f"cannot read this file: {error.strerror}.") from None
+
+
+def _recognises_nothing(header: str) -> bool:
+    return False
+
+
+def open_table(
+    path: str | os.PathLike[str],
+    options: TableOptions = _NO_OPTIONS,
+    recognises: Recogniser = _recognises_nothing,
+) -> Table:
+    """Open a file, whose content tells its form. `recognises` helps to find headers, sheet and separator."""
+    name = os.fspath(path)
+    file = Path(name).absolute()
+    try:
+        size = file.stat().st_size if file.is_file() else 0
+        if size:
+            with file.open("rb") as stream:
+                start = stream.read(8)
+    except (OSError, ValueError):
+        size = 0
+    # `read_bytes` also serves pipes, and words the reason why a file cannot be read.
+    if not size or start.startswith(_WORKBOOK_MARKS):
+        return table_of_bytes(name, read_bytes(name, limit=MAX_WORKBOOK_BYTES), options, recognises)
+    with located(name):
+        if _is_parquet(name, start):
+            with refusing_damage("Parquet file"):
+                scan = pl.scan_parquet(file, glob=False, hive_partitioning=False)
+            return Table(name, FrameSource(scan), options)
+        return Table(name, DelimitedSource(lambda: file.open("rb"), size, options, recognises), options)
+
+
+def table_of_bytes(
+    name: str,
+    data: bytes,
+    options: TableOptions = _NO_OPTIONS,
+    recognises: Recogniser = _recognises_nothing,
+) -> Table:
+    """Open the content of a file."""
+    with located(name):
+        if data.startswith(_WORKBOOK_MARKS):
+            from radlimits.formats.tables.workbook import WorkbookSource
+
+            return Table(name, WorkbookSource(data, options, recognises), options)
+        if _is_parquet(name, data):
+            with refusing_damage("Parquet file"):
+                scan = pl.scan_parquet(io.BytesIO(data))
+            return Table(name, FrameSource(scan), options)
+        return Table(name, DelimitedSource(lambda: io.BytesIO(data), len(data), options, recognises), options)
+
+
+def table_of_frame(frame: pl.DataFrame, name: str = "table") -> Table:
+    """Open a polars frame."""
+    with located(name):
+        return Table(name, FrameSource(frame), _NO_OPTIONS)
+
+
+def _is_parquet(name: str, start: bytes) -> bool:
+    return start.startswith(_PARQUET_MARK) or (
+        start.startswith(b"PAR1") and name.lower().endswith(".parquet")
+    )

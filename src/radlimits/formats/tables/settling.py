@@ -1,0 +1,144 @@
+"""Deciding the decimal mark and the order of day and month from all the cells of a table."""
+
+from collections import Counter
+from dataclasses import dataclass, field
+
+import polars as pl
+
+from radlimits.base.errors import RadlimitsError
+from radlimits.formats.tables.dates import OPEN_ORDER, moments
+from radlimits.formats.tables.numbers import AMBIGUOUS, pattern, tidied
+
+# A reading decides ambiguous cells only if it has this many times the other reading's cells for it.
+_CLEAR_MAJORITY = 4
+_OTHER_MARK = {".": ",", ",": "."}
+
+
+@dataclass
+class _Tally:
+    """Counts of cells by kind, with the first of each kind for messages."""
+
+    counts: Counter[str] = field(default_factory=Counter)
+    examples: dict[str, str] = field(default_factory=dict)
+
+    def add(self, kind: str, header: str, cells: pl.Series) -> None:
+        if len(cells):
+            self.counts[kind] += len(cells)
+            self.examples.setdefault(kind, f'"{cells[0][:40]}" in column "{header}"')
+
+    def winner(self, first: str, second: str, majority: int) -> str | None:
+        for kind, other in ((first, second), (second, first)):
+            if self.counts[kind] > self.counts[other] and self.counts[kind] >= majority * self.counts[other]:
+                return kind
+        return None
+
+
+class DecimalEvidence:
+    """What the cells say about the decimal mark. `separator` is None where a file has none."""
+
+    def __init__(self, separator: str | None) -> None:
+        self._separator = separator
+        self._clear = _Tally()
+        self._ambiguous = _Tally()
+        # By column and mark: the cells for that mark, and those that it would read as thousands.
+        self._support: Counter[tuple[str, str]] = Counter()
+        self._doubts: Counter[tuple[str, str]] = Counter()
+
+    def add(self, header: str, cells: pl.Series) -> None:
+        """Take in cells of a column of numbers."""
+        cells = tidied(cells.filter(cells.str.contains("[.,]")))
+        if cells.is_empty():
+            return
+        is_ambiguous = cells.str.contains(AMBIGUOUS)
+        ambiguous, clear = cells.filter(is_ambiguous), cells.filter(~is_ambiguous)
+        for mark, other in _OTHER_MARK.items():
+            witnesses = clear.filter(clear.str.contains(pattern(mark)))
+            doubtful = ambiguous.filter(ambiguous.str.contains(other, literal=True))
+            self._clear.add(mark, header, witnesses)
+            self._ambiguous.add(other, header, doubtful)
+            # A cell such as 1.234,5 is no slip of the finger.
+            is_grouped = witnesses.str.contains(other, literal=True).any()
+            self._support[header, mark] += len(witnesses)
+            self._doubts[header, mark] += 0 if is_grouped else len(doubtful)
+
+    def add_bystander(self, header: str, cells: pl.Series) -> None:
+        """Take in cells of a column that is not used. There 12.1 may be a label, so it proves nothing."""
+        cells = tidied(cells)
+        self.add(header, cells.filter(cells.str.contains(r"^-?(?:0\.[0-9]+|[0-9.]+,[0-9]+)$")))
+
+    @property
+    def needs_more(self) -> bool:
+        """Whether some cells are ambiguous and none is clear."""
+        return bool(self._ambiguous.counts) and not self._clear.counts
+
+    def decide(self) -> str:
+        """Return the decimal mark, or raise."""
+        clear, ambiguous = self._clear, self._ambiguous
+        mark = clear.winner(".", ",", _CLEAR_MAJORITY if ambiguous.counts else 1)
+        if mark and self._is_supported(mark):
+            return mark
+        if not clear.counts and not ambiguous.counts:
+            return "."
+        unopposed = self._separator == "," or (self._separator == "\t" and not clear.counts[","])
+        if unopposed and not ambiguous.counts[","]:
+            for_point = clear.counts["."] + ambiguous.counts["."]
+            if for_point >= clear.counts[","]:
+                return "."
+        way_out = 'State the decimal mark with --decimal "," or --decimal ".".'
+        if len(clear.counts) == 2:
+            raise RadlimitsError(
+                f"{clear.examples['.']} has a decimal point, but {clear.examples[',']} has a decimal comma. "
+                f"{way_out}"
+            )
+        example = ambiguous.examples.get(",") or ambiguous.examples["."]
+        raise RadlimitsError(
+            f"{example} is ambiguous: the mark may stand before decimals or between thousands, "
+            f"and the other cells do not settle it. {way_out}"
+        )
+
+    def _is_supported(self, mark: str) -> bool:
+        """One stray 0,5 in a column of cells like 1.234 must not make them a thousand times as large."""
+        return any(
+            count >= self._doubts[header, kind]
+            for (header, kind), count in self._support.items()
+            if kind == mark and count
+        )
+
+
+class DateEvidence:
+    """What the cells say about the order of day and month."""
+
+    def __init__(self) -> None:
+        self._tally = _Tally()
+
+    def add(self, header: str, cells: pl.Series) -> None:
+        """Take in cells of a column, of which only the dates count."""
+        cells = cells.filter(cells.str.contains(OPEN_ORDER))
+        if cells.is_empty():
+            return
+        day_first, month_first = (moments(cells, order)["moment"] for order in ("dmy", "mdy"))
+        self._tally.add("dmy", header, cells.filter(day_first.is_not_null() & month_first.is_null()))
+        self._tally.add("mdy", header, cells.filter(month_first.is_not_null() & day_first.is_null()))
+        self._tally.add("ambiguous", header, cells.filter(day_first != month_first))
+
+    def add_bystander(self, header: str, cells: pl.Series) -> None:
+        """Take in cells of a column that is not used. There 26-03-01 may be a label, so it proves nothing."""
+        self.add(header, cells.filter(cells.str.contains(r"^\s*[0-9]+/[0-9]+/(?:19|20)[0-9]{2}\b")))
+
+    @property
+    def needs_more(self) -> bool:
+        """Whether some cells are ambiguous and none is clear."""
+        return set(self._tally.counts) == {"ambiguous"}
+
+    def decide(self) -> str:
+        """Return "dmy" or "mdy", or raise."""
+        counts, examples = self._tally.counts, self._tally.examples
+        order = self._tally.winner("dmy", "mdy", _CLEAR_MAJORITY if counts["ambiguous"] else 1)
+        if order or not counts:
+            return order or "dmy"
+        cause = (
+            f"{examples['dmy']} has the day first, but {examples['mdy']} has the month first."
+            if counts["dmy"]
+            else f"{examples['ambiguous']} is ambiguous, and no other date shows the order of day and month."
+        )
+        raise RadlimitsError(f"{cause} State it with --dates dmy (day first) or --dates mdy (month first).")

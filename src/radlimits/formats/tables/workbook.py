@@ -1,0 +1,127 @@
+"""Tables in workbooks: xlsx, xls and ods."""
+
+import io
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import polars as pl
+from python_calamine import CalamineWorkbook, PasswordError, SheetTypeEnum, SheetVisibleEnum
+
+from radlimits.base.errors import RadlimitsError, located, suggestion
+from radlimits.formats.tables.chunk import Chunk
+from radlimits.formats.tables.headers import (
+    SEARCHED_ROWS,
+    HeaderRow,
+    Recogniser,
+    check_width,
+    find_header,
+    missing_header,
+    name_columns,
+)
+from radlimits.formats.tables.options import TableOptions
+from radlimits.formats.tables.workbook_archive import Archive, check_area, refusing_damage
+
+
+@dataclass(frozen=True)
+class _Sheet:
+    name: str
+    is_visible: bool
+    header: HeaderRow
+    below: list[list[Any]]
+
+
+class WorkbookSource:
+    """The sheet of a workbook that holds the table."""
+
+    separator = None
+
+    def __init__(self, data: bytes, options: TableOptions, recognises: Recogniser) -> None:
+        with refusing_damage("workbook"):
+            sheets = _read_sheets(data, options, recognises)
+        sheet = _chosen(sheets, options)
+        cells = list(zip(*sheet.below, strict=True)) or [()] * len(sheet.header.cells)
+        texts = [pl.Series([_text(cell) or None for cell in column], dtype=pl.String) for column in cells]
+        filled = [text.str.contains(r"\S").fill_null(False) for text in texts]
+        self.columns = name_columns(
+            {at: header for at, header in enumerate(sheet.header.cells) if header or filled[at].any()}
+        )
+        positions = self.columns.positions.items()
+        frame = pl.DataFrame({header: texts[at] for header, at in positions})
+        native = pl.DataFrame(
+            {
+                header: pl.Series([type(cell) in (int, float) for cell in cells[at]], dtype=pl.Boolean)
+                for header, at in positions
+            }
+        )
+        is_filled = pl.DataFrame({str(at): filled[at] for _, at in positions}).max_horizontal()
+        self._chunk = Chunk(frame.filter(is_filled), native=native.filter(is_filled))
+
+    def chunks(self) -> Iterator[Chunk]:
+        """Yield the rows below the headers."""
+        yield self._chunk
+
+
+def _read_sheets(data: bytes, options: TableOptions, recognises: Recogniser) -> list[_Sheet]:
+    archive = Archive(data) if data.startswith(b"PK") else None
+    try:
+        book = CalamineWorkbook.from_filelike(io.BytesIO(data))
+    except PasswordError:
+        raise RadlimitsError("the workbook has a password. Save a copy without one.") from None
+    is_visible = {
+        sheet.name: sheet.visible == SheetVisibleEnum.Visible
+        for sheet in book.sheets_metadata
+        if sheet.typ == SheetTypeEnum.WorkSheet
+    }
+    names = list(is_visible)
+    sheets = []
+    for name in names if options.sheet is None else [_named(names, options.sheet)]:
+        with located(f'sheet "{name}"'):
+            errors = archive.check_sheet(name) if archive else {}
+            sheet = book.get_sheet_by_name(name)
+            if sheet.end is None:
+                continue
+            check_area(sheet.end[0] + 1, sheet.end[1] + 1)
+            check_width(sheet.end[1] + 1)
+        rows: list[list[Any]] = sheet.to_python(skip_empty_area=False)
+        for (row, column), error in errors.items():
+            rows[row][column] = error
+        start = options.header_row - 1 if options.header_row else (sheet.start or (0, 0))[0]
+        top = [[_text(cell) for cell in row] for row in rows[start : start + SEARCHED_ROWS]]
+        if header := find_header(top, recognises, 0 if options.header_row else None):
+            sheets.append(_Sheet(name, is_visible[name], header, rows[start + header.index + 1 :]))
+    return sheets
+
+
+def _named(names: list[str], wanted: str) -> str:
+    for name in names:
+        if name.strip().casefold() == wanted.strip().casefold():
+            return name
+    if wanted.isdecimal() and len(wanted) < 5 and 1 <= int(wanted) <= len(names):
+        return names[int(wanted) - 1]
+    raise RadlimitsError(
+        f'there is no sheet "{wanted}".{suggestion(wanted, names)} Give --sheet one of {_listed(names)}.'
+    )
+
+
+def _chosen(sheets: list[_Sheet], options: TableOptions) -> _Sheet:
+    if not sheets:
+        raise missing_header(options.header_row)
+    candidates = [sheet for sheet in sheets if sheet.is_visible] or sheets
+    candidates = [sheet for sheet in candidates if sheet.header.recognised] or candidates
+    # A sheet of notes may name an input beside its value, which is no row of headers.
+    candidates = [sheet for sheet in candidates if sheet.below and sheet.header.is_all_words] or candidates
+    if len(candidates) > 1:
+        names = _listed([sheet.name for sheet in candidates])
+        raise RadlimitsError(f"several sheets may hold the table: {names}. Choose one with --sheet.")
+    return candidates[0]
+
+
+def _listed(names: list[str]) -> str:
+    return ", ".join(f'"{name}"' for name in names[:20]) + (", …" if len(names) > 20 else "")
+
+
+def _text(cell: object) -> str:
+    if isinstance(cell, bool):
+        return "TRUE" if cell else "FALSE"
+    return repr(cell).removesuffix(".0") if isinstance(cell, float) else str(cell)
