@@ -33,6 +33,15 @@ PROJECT_WORDING: dict[str, str] = {
         "An efficiency of the gamma lines has an uncertainty of only {per_cent:.2g} %. Check that the column "
         "is not declared as per cent while it holds fractions or absolute values."
     ),
+    "live-time": (
+        "The rates of the gamma lines are held as counts in {name} = {seconds:g} s. Another {name} changes the "
+        "activity, unless each {block}.net and {block}.continuum is set too. UncertRadio keeps the rates, "
+        "and so does radlimits uncertradio BATSER."
+    ),
+    "ignored-column": (
+        'The column "{column}" has no effect, as in UncertRadio: for {name}, the project does not read that '
+        "cell. It has a formula, a series or a distribution that takes another."
+    ),
     "fit-setting/unweighted": (
         "The decay curve is fitted without weights, which wastes precision. Its uncertainties and limits are "
         "propagated from the counts, and differ from UncertRadio's, which takes every variance as 1."

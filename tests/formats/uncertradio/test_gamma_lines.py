@@ -3,7 +3,9 @@
 import numpy as np
 import pytest
 
+import radlimits
 from radlimits import RadlimitsError
+from radlimits.api.uncertradio import run_batser
 
 EQUATIONS = "y = w * A\nA = Gamspk1(E, tlive)"
 RATE, CONTINUUM, PEAK = np.array([0.5, 0.33]), np.array([0.2, 0.1]), np.array([0.01, 0])
@@ -34,9 +36,9 @@ def lines(rows=ABSOLUTE, mean=1, correlated=1, covariance="9 #19 #2 # #0.8 #"):
     return symbols | {"net": "-", "gross": "-", "fit": "\n".join(fit)}
 
 
-def mean_of(rate, mean, correlated):
+def mean_of(rate, mean, correlated, time=5000):
     activity = PHI * rate
-    counting = (rate + 1.2 * CONTINUUM + PEAK) / 5000 + np.array([0.002, 0]) ** 2
+    counting = (rate + 1.2 * CONTINUUM + PEAK) / time + np.array([0.002, 0]) ** 2
     matrix = np.diag(PHI**2 * counting + activity**2 * [9e-4 + 1e-4 + 4e-4 + 1e-4, 16e-4 + 1e-4])
     matrix += correlated * 0.8 * 0.03 * 0.04 * activity.prod() * (1 - np.eye(2))
     weights = 1 / np.diag(matrix) if mean == 1 else np.linalg.solve(matrix, np.ones(2))
@@ -80,3 +82,14 @@ def test_correlations_that_slightly_contradict_each_other_are_shrunk_with_a_warn
     assert "fit-setting" not in [warning.code for warning in possible.warnings]
     with pytest.raises(RadlimitsError, match="contradict"):
         evaluate(EQUATIONS, **lines(rows, covariance=table.format(-0.9)))
+
+
+def test_another_live_time_is_warned_of_and_keeps_the_rates_in_a_serial_evaluation(project, tmp_path):
+    path, table = tmp_path / "lines.txp", tmp_path / "times.csv"
+    path.write_text(project(EQUATIONS, **lines()), "utf-8")
+    assert "live-time" in [warning.code for warning in radlimits.load(path).evaluate(tlive=500).warnings]
+    table.write_text("tlive\n500\n")
+    outcome = run_batser(str(path), str(table))
+    cells = outcome.files[0].read_text().splitlines()[1].split(";")
+    assert (float(cells[3]), float(cells[4])) == pytest.approx(mean_of(RATE, 1, 1, time=500))
+    assert "live-time" not in [warning["code"] for warning in outcome.warnings]

@@ -70,7 +70,11 @@ def add_gamma_lines(draft: Draft, left_side: str) -> None:
     energies = [read_cell(row_cells(row, 2)[1], row, "energy", 0) for row in used]
     if all(energy > 0 for energy in energies):
         block["energy"] = energies
-    block |= _areas(draft, system.operands_of(left_side)[0], used, 1 if per_second else 60)
+    live_time = system.operands_of(left_side)[0]
+    block |= _areas(draft, live_time, used, 1 if per_second else 60)
+    # A block's areas are inputs, so they cannot follow the time as the project's rates do.
+    values = {"name": live_time, "seconds": draft.inputs[live_time]["value"], "block": name}
+    draft.notices.append(Notice("live-time", values))
     block["continuum_factor"] = read_amount(continuum_factor.text, continuum_factor, "FBT")
     block["efficiency"] = _quantity(used, _Column(6, "efficiency", None, per_cent[0], per_cent[1]))
     block["probability"] = _quantity(used, _Column(8, "emission probability", 1, per_cent[2], per_cent[3]))

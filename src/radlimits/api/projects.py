@@ -1,0 +1,125 @@
+"""Many projects, evaluated into one table."""
+
+import os
+from collections import Counter
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, TypeAlias
+
+from radlimits.api.loading import MAX_MODEL_BYTES, load
+from radlimits.api.result import JSON_FORMAT
+from radlimits.base.errors import RadlimitsError
+from radlimits.base.files import decode_text, read_bytes
+from radlimits.base.version import __version__
+from radlimits.formats.uncertradio.csv_rows import is_csv_project
+
+_PathLike: TypeAlias = str | os.PathLike[str]
+
+_OUTPUT_COLUMNS: dict[str, type] = {
+    "unit": str,
+    **dict.fromkeys(("value", "uncertainty", "decision_threshold", "detection_limit"), float),
+    "detected": bool,
+    **dict.fromkeys(("best_estimate", "best_estimate_uncertainty", "lower", "upper"), float),
+    **dict.fromkeys(("shortest_lower", "shortest_upper", "expanded_uncertainty", "k"), float),
+    "statement": str,
+}
+_COLUMNS = {"file": str, "output": str, **_OUTPUT_COLUMNS, "model_sha256": str, "warnings": str, "error": str}
+
+
+@dataclass(frozen=True)
+class ProjectsSummary:
+    """What became of the files. `errors` has a message for each that failed; `row_warnings` counts by code."""
+
+    files: int
+    rows: int
+    errors: Sequence[str]
+    row_warnings: Mapping[str, int]
+    output: str
+
+    @property
+    def is_clean(self) -> bool:
+        """Whether every file was evaluated, with all inputs in their ranges."""
+        return not self.errors and "out-of-range" not in self.row_warnings
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return what `--json` prints."""
+        return {
+            "format": JSON_FORMAT,
+            "version": __version__,
+            "files": self.files,
+            "rows": self.rows,
+            "failed": len(self.errors),
+            "errors": list(self.errors),
+            "row_warnings": dict(self.row_warnings),
+            "output": self.output,
+        }
+
+
+def evaluate_projects(
+    paths: _PathLike | Iterable[_PathLike],
+    output: _PathLike,
+    *,
+    progress: Callable[[float], None] | None = None,
+) -> ProjectsSummary:
+    """Write one row for each file and output. A folder stands for the projects in it and below it."""
+    import polars as pl
+
+    from radlimits.formats.tables.writing import Layout, table_writer
+
+    named = [paths] if isinstance(paths, str | os.PathLike) else paths
+    files = list(dict.fromkeys(file for path in named for file in _projects_at(Path(path))))
+    if not files:
+        raise RadlimitsError("name at least one project, or a folder of projects.")
+    if os.path.realpath(output) in map(os.path.realpath, files):
+        raise RadlimitsError("the results would replace a project. Name another file.", os.fspath(output))
+    rows: list[dict[str, Any]] = []
+    with table_writer(Path(output), Layout(about=[("radlimits", __version__)])) as write:
+        for done, file in enumerate(files, start=1):
+            rows += _rows_of(file)
+            if progress:
+                progress(done / len(files))
+        write(pl.DataFrame({key: [row.get(key) for row in rows] for key in _COLUMNS}, schema=_COLUMNS))
+    codes = Counter(code for row in rows if row.get("warnings") for code in row["warnings"].split("; "))
+    errors = [row["error"] for row in rows if "error" in row]
+    return ProjectsSummary(len(files), len(rows), errors, codes, os.fspath(output))
+
+
+def _projects_at(path: Path) -> list[Path]:
+    if not os.path.isdir(path):
+        return [path]
+    if found := sorted(filter(_is_project, path.rglob("*"))):
+        return found
+    raise RadlimitsError("this folder holds no UncertRadio project (.txp, or its CSV form).", str(path))
+
+
+def _is_project(path: Path) -> bool:
+    suffix = path.suffix.lower()
+    if suffix != ".csv":
+        return suffix == ".txp"
+    try:
+        return is_csv_project(decode_text(read_bytes(path, limit=MAX_MODEL_BYTES)))
+    except RadlimitsError:
+        return False
+
+
+def _rows_of(path: Path) -> list[dict[str, Any]]:
+    file = _storable(str(path))
+    try:
+        result = load(path).evaluate()
+    except RadlimitsError as error:
+        return [{"file": file, "error": _storable(str(error))}]
+    rows = []
+    for name, output in result.outputs.items():
+        codes = dict.fromkeys(notice.code for notice in result.warnings if notice.output in (None, name))
+        rows.append(
+            {"file": file, "output": name, "model_sha256": result._method.origin.sha256}
+            | {key: getattr(output, key) for key in _OUTPUT_COLUMNS}
+            | {"k": float(output.k), "warnings": "; ".join(codes) or None}
+        )
+    return rows
+
+
+def _storable(text: str) -> str:
+    """A file's name may hold bytes that are no characters, which a table cannot take."""
+    return text.encode("utf-8", "replace").decode()
