@@ -85,7 +85,6 @@ def test_files_as_labs_save_them_read_like_the_clean_file(data):
     [
         ("V\n530\n445\n", [530, 445]),
         ("V\n0,5\n1,234\n", [0.5, 1.234]),
-        ("V\n1\n2;3\n4\n", [1, NAN, 4]),
         ("id,V\na,1.234\n", [1.234]),
         ("id\tV\na\t1.234\n", [1.234]),
         ("nb\tV\n0,5\t1.234\n", [1234]),
@@ -192,6 +191,14 @@ def test_ragged_rows_and_stray_quotes_spoil_no_other_row():
     assert sorted(chunk.problems) == [1, 2, 5]
     assert chunk.text("id") == ['"a', "b", "c", "d", '5" e', "f"]
     assert chunk.text("note")[3] == "two\nlines"
+
+
+def test_a_second_cell_in_a_single_column_is_a_problem_of_its_row():
+    assert list(read("V\n1\n2;3\n4\n").problems) == [1]
+
+
+def test_rows_that_ditto_marks_join_do_not_vanish_silently():
+    assert "further rows" in read('id,V,note\na,1,"\nb,2,"\nc,3,x\n').problems[0]
 
 
 def test_repeated_and_missing_headers_get_names_of_their_own():

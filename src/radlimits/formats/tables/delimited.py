@@ -82,11 +82,26 @@ class DelimitedSource:
                 continue
             done = min(position / self._size, 1.0)
             if (chunk := self._regular(text, done)) is None:
-                lines, held = self._lines(text, hold=position < self._size)
+                lines, held = self._lines(text, hold=True)
                 chunk = self._irregular(lines, done)
-            yield chunk
+            yield self._checked(chunk) if '"' in text else chunk
         if held:
-            yield self._irregular(self._lines(held, hold=False)[0], 1.0)
+            yield self._checked(self._irregular(self._lines(held, hold=False)[0], 1.0))
+
+    def _checked(self, chunk: Chunk) -> Chunk:
+        """Mark the rows in which two stray quotes, such as ditto marks, have joined several rows."""
+        mark = _escaped(self._mark)
+        with_number = rf"(?m)\n(?:.*{mark})?[-+]?[0-9][0-9.,]*(?:{mark}|$)"
+        for column in chunk.frame:
+            has_break = column.str.contains("\n", literal=True)
+            if not has_break.any():
+                continue
+            is_wide = column.str.count_matches(mark) >= max(self._least_cells - 1, 1)
+            for row in (is_wide & column.str.contains(with_number)).arg_true():
+                chunk.problems[row] = (
+                    f'a quote in column "{column.name}" encloses what looks like further rows. Remove it.'
+                )
+        return chunk
 
     def _regular(self, text: str, done: float) -> Chunk | None:
         """Read at full speed, if every line has the usual cells, proper quotes and something in it."""
