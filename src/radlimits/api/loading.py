@@ -4,9 +4,10 @@ import hashlib
 import os
 from pathlib import Path
 
-from radlimits.api.model import Model, Origin
+from radlimits.api.model import Model
 from radlimits.base.errors import RadlimitsError, located
 from radlimits.base.files import decode_text, read_bytes
+from radlimits.formats.method import Origin
 from radlimits.formats.model_file.files import Files
 from radlimits.formats.model_file.syntax import parse_toml
 from radlimits.formats.uncertradio.csv_rows import is_csv_project
@@ -24,12 +25,13 @@ def load(path: str | os.PathLike[str]) -> Model:
     with located(name):
         suffix = Path(name).suffix.lower()
         text = "" if suffix in _TABLE_SUFFIXES and suffix != ".csv" else decode_text(data)
+        is_project = is_csv_project(text) or suffix == ".txp" or text.lstrip().startswith("@Titeltext")
         if is_csv_project(text):
             from radlimits.formats.uncertradio.csv_form import read_csv_project
             from radlimits.formats.uncertradio.translate import project_document
 
             document, notices = project_document(read_csv_project(text))
-        elif suffix == ".txp" or text.lstrip().startswith("@Titeltext"):
+        elif is_project:
             from radlimits.formats.uncertradio.translate import translate_project
 
             document, notices = translate_project(text)
@@ -41,5 +43,6 @@ def load(path: str | os.PathLike[str]) -> Model:
         else:
             document, notices = parse_toml(text), []
     return Model._of(
-        document, Origin(name, hashlib.sha256(data).hexdigest(), notices, Files(Path(name).parent))
+        document,
+        Origin(name, hashlib.sha256(data).hexdigest(), notices, Files(Path(name).parent), is_project),
     )

@@ -10,15 +10,16 @@ from typing import Any
 import numpy as np
 
 from radlimits.api.model import Model
-from radlimits.api.output_result import OutputResult, as_json
-from radlimits.api.overrides import SPREAD_KEY, input_named, read_overrides
+from radlimits.api.output_result import OutputResult
 from radlimits.api.result import Result
 from radlimits.base.arrays import Floats, Values
 from radlimits.base.errors import RadlimitsError, suggestion
 from radlimits.base.notices import Notice
 from radlimits.blocks.gamma_lines import GammaLines
 from radlimits.evaluation.counting_times import Scaling
+from radlimits.evaluation.figures import as_json
 from radlimits.evaluation.planning import Axis, Goal, Outcome, Planner
+from radlimits.formats.model_file.overrides import SPREAD_KEY, input_named, read_overrides
 from radlimits.model.dates import text_of
 from radlimits.model.definition import Definition
 
@@ -81,7 +82,7 @@ def plan(
     if math.isinf(figure) or (total_time and target and figure > target):
         outcome = outcome._replace(status="unreachable")
 
-    definition, reached = model._definition, outcome.status != "unreachable"
+    definition, reached = model._method.definition, outcome.status != "unreachable"
     changes = _as_typed(definition, planner, outcome.values)
     summary = {
         "output": planner.output,
@@ -138,7 +139,7 @@ def _check_question(names: Sequence[str], limit: object, relative: object, total
 def _planner(
     model: Model, names: Sequence[str], output: str | None, goal: Goal, values: Mapping[str, Any] | None
 ) -> Planner:
-    definition, result = model._definition, model.evaluate(values)
+    definition, result = model._method.definition, model.evaluate(values)
     overrides = read_overrides(definition, values or {})
     if any(isinstance(each, np.ndarray) for each in overrides.values.values()):
         raise RadlimitsError("a plan is for one sample; give numbers, not arrays.")
@@ -153,9 +154,9 @@ def _planner(
         for line in block.lines
     }
     varied = [member.name for axis in axes for member in axis.members]
-    scaling = Scaling(model._evaluator(overrides.forms), present, varied, area_times)
+    scaling = Scaling(model._method.evaluator(overrides.forms), present, varied, area_times)
     forms = dict(overrides.forms) | {each.name: each.form for each in scaling.followers if each.form}
-    evaluator = model._evaluator(frozenset(forms.items()))
+    evaluator = model._method.evaluator(frozenset(forms.items()))
     return Planner(evaluator, present, axes, scaling, _output(model, result, output, goal), goal)
 
 

@@ -1,20 +1,21 @@
 """The public result."""
 
 import json
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from functools import cached_property
 from types import MappingProxyType
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from msgspec.structs import asdict
 
-from radlimits.api.output_result import OutputResult, as_json, public_number
+from radlimits.api.output_result import OutputResult
 from radlimits.base.errors import RadlimitsError, suggestion
 from radlimits.base.notices import Notice
 from radlimits.base.version import __version__
 from radlimits.evaluation.budget import covariances_of, diagnostics_of
-from radlimits.evaluation.evaluator import Evaluation
+from radlimits.evaluation.figures import as_json, public_number
+from radlimits.formats.method import Evaluated
 
 if TYPE_CHECKING:
     from radlimits.evaluation.sampling.monte_carlo import Outcome
@@ -26,23 +27,12 @@ class UnknownOutputError(RadlimitsError, KeyError):
     """A result was asked for an output that its model does not have."""
 
 
-class Provenance(NamedTuple):
-    """What a result says of its origin, besides the figures."""
-
-    model_sha256: str
-    file_digests: Mapping[str, str]
-    given: frozenset[str]
-    sample: Mapping[str, str]
-    notices: Sequence[Notice]
-
-
 class Result:
     """The outputs of one sample or of many, by name: `result["c"].detection_limit`."""
 
     def __init__(
         self,
-        evaluation: Evaluation,
-        provenance: Provenance,
+        evaluated: Evaluated,
         monte_carlo: "Mapping[str, Outcome] | None" = None,
         error_rates: "Mapping[str, Outcome] | None" = None,
     ) -> None:
@@ -50,8 +40,8 @@ class Result:
         self._of_trials = [
             n for outcome in (*monte_carlo.values(), *error_rates.values()) for n in outcome.notices
         ]
+        self._method, self._overrides, evaluation = evaluated
         self._evaluation = evaluation
-        self._provenance = provenance
         self._outputs = {
             name: OutputResult(evaluation, name, monte_carlo.get(name), error_rates.get(name))
             for name in evaluation.figures
@@ -67,7 +57,7 @@ class Result:
         """All warnings. For many samples, `rows` says which a warning concerns, unless it concerns the model."""
         many = self._evaluation.samples.size is not None
         found = [finding.notice(with_rows=many) for finding in self._evaluation.findings]
-        return [*self._evaluation.evaluator.notices, *self._provenance.notices, *found, *self._of_trials]
+        return [*self._evaluation.evaluator.notices, *self._overrides.notices, *found, *self._of_trials]
 
     @cached_property
     def _covariances(self) -> dict[str, dict[str, Any]]:
@@ -104,7 +94,7 @@ class Result:
             {
                 "nuclide": entry.datum.nuclide,
                 "datum": entry.datum.what,
-                "source": "given with the sample" if name in self._provenance.given else entry.source,
+                "source": "given with the sample" if name in self._overrides.values else entry.source,
             }
             for name, entry in self._evaluation.evaluator.definition.inputs.items()
             if entry.datum
@@ -117,19 +107,29 @@ class Result:
             "format": JSON_FORMAT,
             "version": __version__,
             "title": definition.title,
-            "model_sha256": self._provenance.model_sha256,
+            "model_sha256": self._method.origin.sha256,
             "settings": asdict(definition.settings),
-            "sample": dict(self._provenance.sample),
+            "sample": {**definition.sample, **self._overrides.sample},
             "outputs": {name: output.to_dict() for name, output in self._outputs.items()},
             "covariance": as_json(self.covariance),
             "correlation": as_json(self.correlation),
             "blocks": self.blocks,
             "nuclide_data": self.nuclide_data,
             "files": [
-                {"name": name, "sha256": digest} for name, digest in self._provenance.file_digests.items()
+                {"name": name, "sha256": digest} for name, digest in self._method.files.digests.items()
             ],
             "warnings": [notice.to_dict() for notice in self.warnings],
         }
+
+    def to_frame(self, *, statements: bool = False) -> Any:
+        """Return a polars frame with a row for each sample, and the result columns of `Model.batch`."""
+        from radlimits.batch.sheet import Sheet
+
+        size = self._evaluation.samples.size
+        rows = np.arange(1 if size is None else size)
+        sheet = Sheet(self._evaluation.evaluator.definition, len(rows), statements=statements)
+        sheet.add(rows, self._evaluation, self._overrides.notices)
+        return sheet.frame()
 
     def to_json(self) -> str:
         """Return `to_dict()` as strict JSON."""

@@ -32,6 +32,15 @@ _OF_MODELS = {
     ),
 }
 
+_OF_TABLES = {
+    "stale-input": "The table does not set {names}, so every row has the model's value. Is that right for each sample?",
+    "absolute-uncertainty": (
+        "The column {key} is taken as an absolute uncertainty, though the project states that of {name} as relative. "
+        "Call it u_rel({name}) if it is relative."
+    ),
+    "unused-rows": '{table} has lines for {count:,} keys that are not among the samples, such as "{first}".',
+}
+
 _OF_BLOCKS = {
     "poor-fit": (
         "{block} fits poorly: the reduced chi-squared is {reduced:.3g} with {freedom} degrees of freedom, which "
@@ -184,6 +193,7 @@ _REFUSALS = {
 WORDING: dict[str, str] = {
     **_OF_MODELS,
     **_OF_BLOCKS,
+    **_OF_TABLES,
     **_OF_LIMITS,
     **_OF_TRIALS,
     **{f"no-result/{variant}": f"{{place}}: {cause}" for variant, cause in _REFUSALS.items()},

@@ -12,7 +12,7 @@ from radlimits.base.notices import Notice
 from radlimits.equations.frame import Frame
 from radlimits.equations.graph import Node
 from radlimits.evaluation.assumption import Assumption
-from radlimits.evaluation.evaluator import Evaluation
+from radlimits.evaluation.evaluator import Evaluation, Evaluator
 from radlimits.evaluation.limits import StandardRule
 from radlimits.evaluation.measurand import Measurand
 from radlimits.evaluation.samples import tuned_for_chunks
@@ -23,6 +23,7 @@ from radlimits.evaluation.sampling.settling import unsettling_input
 from radlimits.evaluation.sampling.streams import Progress, Streams, in_threads, part_of
 from radlimits.evaluation.sampling.summary import FEWEST_IN_TAIL, in_order, tolerance
 from radlimits.evaluation.variation import on_counts
+from radlimits.model.outputs import Settings
 
 MAX_TRIALS = 50_000_000
 _AUTO_TRIALS = (100_000, 10_000_000)
@@ -57,9 +58,10 @@ def monte_carlo(evaluation: Evaluation, trials: int | Literal["auto"], run: Run)
             name: Simulation(evaluation, each, draws, run)
             for name, each in evaluation.evaluator.measurands.items()
         }
-        fewest = max(math.ceil(FEWEST_IN_TAIL / each.smallest_tail - 1e-6) for each in simulations.values())
-        count = max(_AUTO_TRIALS[0], 10 * fewest) if trials == "auto" else trials
-        _check_trials(count, fewest)
+        count = (
+            max(_AUTO_TRIALS[0], 10 * _fewest_trials(evaluation.evaluator)) if trials == "auto" else trials
+        )
+        check_trials(evaluation.evaluator, count)
         while True:
             outcomes = {}
             for position, (name, simulation) in enumerate(simulations.items()):
@@ -77,7 +79,19 @@ def monte_carlo(evaluation: Evaluation, trials: int | Literal["auto"], run: Run)
             )
 
 
-def _check_trials(trials: int, fewest: int) -> None:
+def _smallest_tail(measurand: Measurand, settings: Settings) -> float:
+    has_limits = measurand.variation is not None and settings.rule == "iso"
+    return min(settings.gamma / 2, *((settings.alpha, settings.beta) if has_limits else (1.0,)))
+
+
+def _fewest_trials(evaluator: Evaluator) -> int:
+    tail = min(_smallest_tail(each, evaluator.definition.settings) for each in evaluator.measurands.values())
+    return math.ceil(FEWEST_IN_TAIL / tail - 1e-6)
+
+
+def check_trials(evaluator: Evaluator, trials: int) -> None:
+    """Refuse a number of trials that is too low for the model's quantiles, or too high."""
+    fewest = _fewest_trials(evaluator)
     if trials < fewest:
         raise RadlimitsError(
             f"{trials:,} trials are too few for the quantiles that alpha, beta and gamma ask for; "
@@ -109,7 +123,7 @@ class Simulation:
         self._unsettling = unsettling_input(scope, draws, measurand.value, self._frame)
 
         self._assumption = None
-        nodes, self.smallest_tail = [self._result], settings.gamma / 2
+        nodes, self._tail = [self._result], _smallest_tail(measurand, settings)
         has_threshold = math.isfinite(self._gaussian.get("decision_threshold", math.nan))
         if measurand.variation and settings.rule == "iso" and has_threshold:
             variation = on_counts(measurand.variation, lambda entry: entry.counted)
@@ -120,7 +134,6 @@ class Simulation:
             )
             self._assumed_result = draws.of_result(variation.expected, self._name, spread.nodes)
             nodes.append(self._assumed_result)
-            self.smallest_tail = min(self.smallest_tail, settings.alpha, settings.beta)
         elif has_threshold and settings.rule == "iso":
             self._notices.append(Notice("no-limits", {}, self._name, "not-simulated"))
         self._streams = Streams(self._frame, nodes, run.seed)
@@ -136,7 +149,7 @@ class Simulation:
             zip(jobs, self._sweep(list(jobs.values()), blocks, self._streams.frame, progress), strict=True)
         )
 
-        count = int(min(max(trials * self.smallest_tail / 10, 8), _MOST_BATCHES))
+        count = int(min(max(trials * self._tail / 10, 8), _MOST_BATCHES))
         batches = [slice(index * trials // count, (index + 1) * trials // count) for index in range(count)]
         threads = self._run.threads if trials > _PILOT_TRIALS else 1
         errors = summary.standard_errors(
@@ -212,7 +225,7 @@ class Simulation:
     def _aims(self, trials: int, notices: list[Notice]) -> dict[str, Aim]:
         if self._assumption is None:
             return {}
-        size = min(trials, max(_PILOT_TRIALS, trials // 64, round(_PILOT_IN_TAIL / self.smallest_tail)))
+        size = min(trials, max(_PILOT_TRIALS, trials // 64, round(_PILOT_IN_TAIL / self._tail)))
         blocks, kept = self._streams.blocks(size), {}
 
         def frame_of(block: slice) -> Frame:

@@ -1,5 +1,7 @@
 """The files that a model names."""
 
+import hashlib
+from collections.abc import Mapping
 from pathlib import Path
 
 from radlimits.base.files import read_bytes
@@ -8,14 +10,26 @@ MAX_DATA_BYTES = 100_000_000
 
 
 class Files:
-    """Reads each file once, relative to `folder`, and keeps it: a model never changes with its files."""
+    """Reads each file once, relative to `folder`, and keeps it: a model never changes with its files.
 
-    def __init__(self, folder: Path | None = None) -> None:
-        self._folder = (folder or Path()).absolute()
+    What is `known` is not read again. `contents` holds the files that were asked for.
+    """
+
+    def __init__(self, folder: Path | None = None, known: Mapping[str, bytes] | None = None) -> None:
+        self.folder = (folder or Path()).absolute()
+        self._known = dict(known or {})
         self.contents: dict[str, bytes] = {}
+        self.digests: dict[str, str] = {}
 
     def read(self, name: str) -> bytes:
         """Return the bytes of a file, by the name that the model gives."""
         if name not in self.contents:
-            self.contents[name] = read_bytes(self._folder / name.replace("\\", "/"), limit=MAX_DATA_BYTES)
+            data = self._known.get(name)
+            if data is None:
+                data = read_bytes(self.folder / name.replace("\\", "/"), limit=MAX_DATA_BYTES)
+            self.contents[name], self.digests[name] = data, hashlib.sha256(data).hexdigest()
         return self.contents[name]
+
+    def branch(self, more: Mapping[str, bytes] | None = None) -> "Files":
+        """Return the files of another model, which knows all of these and `more`."""
+        return Files(self.folder, {**self._known, **self.contents, **(more or {})})

@@ -7,20 +7,12 @@ from msgspec.structs import replace
 
 from radlimits.base.errors import RadlimitsError
 from radlimits.equations.parser import is_name
+from radlimits.formats.model_file.block_tables import OWN_LISTS, lists_in
 from radlimits.formats.model_file.inputs import InputReader
 from radlimits.model.formula import Formula
 from radlimits.model.inputs import Correlation
 
 MAX_ROWS = 10_000
-
-# Lists under these keys of an input table belong to one input.
-_OWN_LISTS = frozenset({"repeats", "range", "bounds"})
-
-
-def _lists_in(raw: object) -> list[list[Any]]:
-    if isinstance(raw, dict):
-        return [value for key, value in raw.items() if isinstance(value, list) and key not in _OWN_LISTS]
-    return [raw] if isinstance(raw, list) else []
 
 
 class Rows:
@@ -106,7 +98,7 @@ class Rows:
         return self._reader.equations.get(self._name(key, number))
 
     def _common_length(self) -> int:
-        lengths = {len(each): key for key, raw in self._data.items() for each in _lists_in(raw)}
+        lengths = {len(each): key for key, raw in self._data.items() for each in lists_in(raw)}
         if len(lengths) > 1:
             listed = ", ".join(f"{key} has {length}" for length, key in lengths.items())
             raise RadlimitsError(f"the lists differ in length: {listed}.", self._place)
@@ -121,7 +113,7 @@ class Rows:
         return self._parsed[key, text]
 
     def _varying_keys(self) -> set[str]:
-        varying = {key for key, raw in self._data.items() if _lists_in(raw)}
+        varying = {key for key, raw in self._data.items() if lists_in(raw)}
         uses = {
             key: {self._keys.get(name) for name in self._parse(key, raw).typed_names}
             for key, raw in self._data.items()
@@ -134,7 +126,7 @@ class Rows:
     def _entry(self, key: str, number: int) -> Any:
         raw = self._data[key]
         if isinstance(raw, dict):
-            listed = {k for k, value in raw.items() if isinstance(value, list) and k not in _OWN_LISTS}
+            listed = {k for k, value in raw.items() if isinstance(value, list) and k not in OWN_LISTS}
             return {k: value[number - 1] if k in listed else value for k, value in raw.items() if k != "r"}
         return raw[number - 1] if isinstance(raw, list) else raw
 

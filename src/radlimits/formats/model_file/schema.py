@@ -13,13 +13,12 @@ from msgspec import Struct
 
 from radlimits.base.errors import RadlimitsError, suggestion
 from radlimits.equations.parser import is_name
+from radlimits.formats.model_file.block_tables import GROUPS
 from radlimits.model.inputs import Influences, LowCounts
 from radlimits.model.outputs import Rule
 
 FORMAT = 1
 MAX_DEPTH = 20
-
-_GROUPS = ("terms", "fixed", "inputs")
 
 
 class Table(Struct, kw_only=True, forbid_unknown_fields=True):
@@ -186,7 +185,7 @@ def data_keys(table: Struct, *keys: str) -> dict[str, Any]:
     data = {}
     for key in given_keys(table, *keys):
         raw = getattr(table, key)
-        data.update({f"{key}.{name}": each for name, each in raw.items()} if key in _GROUPS else {key: raw})
+        data.update({f"{key}.{name}": each for name, each in raw.items()} if key in GROUPS else {key: raw})
     return data
 
 

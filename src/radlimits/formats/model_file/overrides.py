@@ -23,6 +23,13 @@ from radlimits.model.inputs import HALF_WIDTH_RATIOS, Input, Spread
 SPREAD_KEY = re.compile(r"(u|u_rel|hw)\s*\(\s*(.+?)\s*\)")
 
 
+class Seconds(NamedTuple):
+    """Dates that are already seconds since 1970, and whether they are "aware" of their offset or "naive"."""
+
+    values: Values
+    kind: Any
+
+
 class Overrides(NamedTuple):
     """`values` are by the names of the graph's variables. `forms` says how each uncertainty is given."""
 
@@ -59,7 +66,8 @@ def read_overrides(definition: Definition, given: Mapping[str, Any]) -> Override
                 values[variable] = _numbers(raw)
         if form == "u_rel" and np.any(values[variable] > 1):
             amount = float(np.nanmax(values[variable]))
-            notices.append(Notice("per-cent-meant", {"place": key, "key": form, "amount": amount}))
+            rows = np.flatnonzero(values[variable] > 1) if np.ndim(values[variable]) else None
+            notices.append(Notice("per-cent-meant", {"place": key, "key": form, "amount": amount}, rows=rows))
     check_dates(date_kinds)
     for name in values.keys() - forms.keys():
         area = definition.inputs.get(name)
@@ -118,6 +126,8 @@ def _numbers(raw: Any) -> Values:
 
 def _dates(raw: Any, time_zone: str | None, kind: str) -> tuple[Values, Any]:
     """Return seconds since 1970, and whether their offset from UTC is known."""
+    if isinstance(raw, Seconds):
+        return raw
     if isinstance(raw, str | date):
         return seconds_of(parse_date(raw) if isinstance(raw, str) else raw, time_zone)
     # NumPy has no offsets, and would drop that of a polars column in silence.

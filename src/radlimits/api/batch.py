@@ -1,0 +1,208 @@
+"""Tables of samples: `radlimits batch` and `Model.batch`."""
+
+import os
+import warnings
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import ExitStack, closing
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Literal
+
+import polars as pl
+from msgspec.structs import asdict
+
+from radlimits.api.frames import as_polars, is_pandas, to_pandas
+from radlimits.api.result import JSON_FORMAT
+from radlimits.api.sampling import chosen_seed, whole_trials
+from radlimits.base.errors import RadlimitsError
+from radlimits.base.version import __version__
+from radlimits.batch.running import Runner, run_locally
+from radlimits.batch.table_run import BatchRun, Opener, Request
+from radlimits.formats.model_file.writer import write_toml
+from radlimits.formats.tables.options import TableOptions
+from radlimits.formats.tables.reading import open_table, table_of_frame
+from radlimits.formats.tables.writing import Layout, table_writer
+
+if TYPE_CHECKING:
+    from radlimits.api.model import Model
+
+PathLike = str | os.PathLike[str]
+Trials = int | Literal["auto"] | None
+_DEFAULT_OPTIONS = TableOptions()
+
+
+@dataclass(frozen=True)
+class Summary:
+    """What a run did."""
+
+    run: BatchRun
+    output: str | None
+
+    @property
+    def is_clean(self) -> bool:
+        """Whether every row has a result, and keeps its ranges."""
+        return not (self.run.failed or self.run.out_of_range)
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return what `--json` prints."""
+        run, method = self.run, self.run.request.method
+        return {
+            "format": JSON_FORMAT,
+            "version": __version__,
+            "model_sha256": method.origin.sha256,
+            "settings": asdict(method.definition.settings),
+            "output": self.output,
+            "rows": run.rows,
+            "failed": run.failed,
+            "out_of_range": run.out_of_range,
+            "columns": run.matching.described,
+            "passed_through": run.matching.passed_through,
+            "kept": run.matching.kept,
+            "seed": None if run.request.trials is None else run.request.seed,
+            "first_errors": run.first_errors,
+            "row_warnings": dict(run.row_warnings),
+            "warnings": [notice.to_dict() for notice in run.notices],
+        }
+
+
+def run_batch(
+    model: "Model",
+    samples: PathLike | Sequence[PathLike],
+    output: PathLike,
+    *,
+    values: Mapping[str, Any] | None = None,
+    options: TableOptions = _DEFAULT_OPTIONS,
+    rows: Mapping[str, PathLike] | None = None,
+    key: str | None = None,
+    trials: Trials = None,
+    seed: int | None = None,
+    scheduler: str | None = None,
+    output_separator: str | None = None,
+    output_decimal: str = ".",
+    statements: bool = False,
+    progress: Callable[[float], None] | None = None,
+) -> Summary:
+    """Evaluate every row of `samples`, and write them with their results to `output`, whole or not at all."""
+    paths = _table_paths([samples] if isinstance(samples, str | os.PathLike) else samples)
+    for source in (*paths, *(rows or {}).values(), model._method.origin.name):
+        if os.path.exists(output) and os.path.exists(source) and os.path.samefile(source, output):
+            raise RadlimitsError(
+                "the results would overwrite an input; choose another name.", os.fspath(output)
+            )
+    statements = statements or Path(output).suffix.lower() == ".xlsx"
+    run = start(
+        model,
+        paths,
+        values=values,
+        options=options,
+        rows=rows,
+        key=key,
+        trials=trials,
+        seed=seed,
+        statements=statements,
+    )
+    layout = Layout(
+        numeric_text=run.matching.columns(dates=False),
+        separator=output_separator,
+        decimal=output_decimal,
+        about=_about(run, paths),
+        model_text=write_toml(model._method.document) if statements else "",
+    )
+    with ExitStack() as stack:
+        runner: Runner = run_locally
+        if scheduler:
+            from radlimits.batch.cluster import cluster_runner
+
+            runner = stack.enter_context(cluster_runner(scheduler))
+        write = stack.enter_context(table_writer(output, layout))
+        for frame in stack.enter_context(closing(run.frames(runner, progress))):
+            write(frame)
+    return Summary(run, os.fspath(output))
+
+
+def start(
+    model: "Model",
+    tables: Sequence[Any],
+    *,
+    values: Mapping[str, Any] | None = None,
+    options: TableOptions = _DEFAULT_OPTIONS,
+    rows: Mapping[str, Any] | None = None,
+    key: str | None = None,
+    trials: Trials = None,
+    seed: int | None = None,
+    statements: bool = False,
+) -> BatchRun:
+    """Return the run over some tables, each a path or a frame, with its columns matched."""
+    # The sheet and the header row that the user names are those of the samples.
+    of_rows = TableOptions(
+        separator=options.separator, decimal=options.decimal, encoding=options.encoding, dates=options.dates
+    )
+    request = Request(
+        method=model._method,
+        tables=[_opener(table, options) for table in tables],
+        folder=Path(tables[0]).absolute().parent if isinstance(tables[0], str | os.PathLike) else Path.cwd(),
+        values=values or {},
+        rows={block: _opener(table, of_rows) for block, table in (rows or {}).items()},
+        key=key,
+        trials=trials if trials in (None, "auto") else whole_trials(trials),
+        seed=chosen_seed(seed),
+        statements=statements,
+    )
+    return BatchRun(request)
+
+
+def batch_frame(model: "Model", table: Any, **options: Any) -> Any:
+    """Return the table with its results, as the kind of frame that came in; for anything else as polars."""
+    run = start(model, _table_paths([table]) if isinstance(table, str | os.PathLike) else [table], **options)
+    frame = pl.concat(run.frames())
+    for notice in run.matching.notices():
+        warnings.warn(notice.message, stacklevel=3)
+    return to_pandas(frame, table) if is_pandas(table) else frame
+
+
+def _opener(table: Any, options: TableOptions) -> Opener:
+    if isinstance(table, str | os.PathLike):
+        return partial(open_table, table, options)
+    frame = as_polars(table)
+    return lambda _: table_of_frame(frame)
+
+
+def _table_paths(samples: Sequence[PathLike]) -> list[Path]:
+    paths = []
+    for path in map(Path, samples):
+        found = (
+            sorted(each for each in path.rglob("*") if each.suffix.lower() == ".parquet" and each.is_file())
+            if path.is_dir()
+            else [path]
+        )
+        if not found:
+            raise RadlimitsError("this folder holds no Parquet file.", str(path))
+        paths += found
+    if not paths:
+        raise RadlimitsError("name a table of samples.")
+    return paths
+
+
+def _about(run: BatchRun, paths: Sequence[Path]) -> list[tuple[str, str]]:
+    from importlib.metadata import version
+
+    request, method = run.request, run.request.method
+    definition = method.definition
+    about = {
+        "title": definition.title,
+        "model": Path(method.origin.name).name,
+        "model SHA-256": method.origin.sha256,
+        "samples": ", ".join(path.name for path in paths[:20]),
+        **{f"unit of {name}": output.unit for name, output in definition.outputs.items()},
+        **asdict(definition.settings),
+        "coverage factor k": definition.reporting.k,
+        **{f"set: {key}": value for key, value in request.values.items()},
+        "inputs that kept the model's value": ", ".join(run.matching.kept),
+        "Monte Carlo trials": request.trials,
+        "seed": None if request.trials is None else request.seed,
+        "radlimits": __version__,
+        **{name: version(name) for name in ("numpy", "scipy", "polars")},
+    }
+    stated = [(key, str(value)) for key, value in about.items() if value not in (None, "")]
+    return [*stated, *((f"warning: {notice.code}", notice.message) for notice in run.notices)]

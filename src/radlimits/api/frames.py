@@ -1,0 +1,77 @@
+"""Frames of polars and pandas, which needs no more than NumPy between them."""
+
+import sys
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import polars as pl
+
+from radlimits.base.errors import RadlimitsError
+
+
+def is_pandas(table: Any) -> bool:
+    """Tell whether `table` is a pandas frame, without importing pandas."""
+    return "pandas" in sys.modules and isinstance(table, sys.modules["pandas"].DataFrame)
+
+
+def as_polars(table: Any) -> pl.DataFrame:
+    """Return a frame, or a dictionary of columns, as a polars frame."""
+    if isinstance(table, pl.LazyFrame):
+        return table.collect()
+    if isinstance(table, pl.DataFrame):
+        return table
+    if not is_pandas(table) and not isinstance(table, Mapping):
+        raise RadlimitsError(f"a frame, a dictionary of columns or a path is expected, not {table!r:.60}.")
+    try:
+        return pl.DataFrame([_series(str(name), column) for name, column in table.items()])
+    except (pl.exceptions.PolarsError, TypeError, ValueError) as error:
+        raise RadlimitsError(f"the columns do not make a table: {str(error).splitlines()[0]}") from None
+
+
+def _series(name: str, column: Any) -> pl.Series:
+    if isinstance(column, pl.Series):
+        return column.alias(name)
+    if getattr(getattr(column, "dtype", None), "tz", None) is not None:
+        return pl.Series(name, column.dt.tz_convert(None).to_numpy("datetime64[us]")).dt.replace_time_zone(
+            "UTC"
+        )
+    # A list keeps the type of each entry; NumPy would turn them all into text.
+    values = np.array(column, dtype=object) if isinstance(column, list | tuple) else np.asarray(column)
+    if values.ndim != 1:
+        raise RadlimitsError(f"a column of values is expected, not {column!r:.60}.", name)
+    if values.dtype.kind == "M":
+        return pl.Series(name, values.astype("datetime64[us]"))
+    if values.dtype.kind != "O":
+        return pl.Series(name, values, nan_to_null=True)
+    missing = column.isna() if hasattr(column, "isna") else [each is None for each in values]
+    cells = [None if gap else each for each, gap in zip(values.tolist(), missing, strict=True)]
+    if all(
+        each is None or (isinstance(each, int | float | np.number) and not isinstance(each, bool))
+        for each in cells
+    ):
+        return (
+            pl.Series(name, cells, strict=False)
+            if any(each is not None for each in cells)
+            else pl.Series(name, cells, dtype=pl.Float64)
+        )
+    return pl.Series(name, [each if each is None else str(each) for each in cells], dtype=pl.String)
+
+
+def to_pandas(frame: pl.DataFrame, original: Any) -> Any:
+    """Return the pandas frame `original`, with its index and types, and the further columns of `frame`."""
+    pandas, width = sys.modules["pandas"], original.shape[1]
+    given = original.set_axis(
+        [
+            new if str(old).strip() != new else old
+            for old, new in zip(original.columns, frame.columns, strict=False)
+        ],
+        axis=1,
+    )
+    results = {
+        series.name: series.to_numpy()
+        if series.dtype == pl.Float64
+        else pandas.array(series.to_list(), dtype="boolean" if series.dtype == pl.Boolean else "string")
+        for series in frame.get_columns()[width:]
+    }
+    return pandas.concat([given, pandas.DataFrame(results, index=original.index)], axis=1)

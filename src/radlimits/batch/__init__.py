@@ -1,0 +1,1 @@
+"""Many samples, on one machine or on a cluster."""

@@ -1,0 +1,232 @@
+"""The evaluation of one chunk of a table, wherever it runs."""
+
+from collections import Counter
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, Literal, NamedTuple
+
+import numpy as np
+import polars as pl
+
+from radlimits.base.arrays import Indices, Mask, Values
+from radlimits.base.errors import RadlimitsError
+from radlimits.batch.matching import Matching
+from radlimits.batch.sheet import MONTE_CARLO, Sheet
+from radlimits.evaluation.evaluator import Evaluation
+from radlimits.evaluation.figures import Figures
+from radlimits.evaluation.sampling.monte_carlo import Run, monte_carlo
+from radlimits.formats.method import Method
+from radlimits.formats.model_file.block_tables import row_count, with_data_files, without_rows
+from radlimits.formats.model_file.overrides import Seconds
+from radlimits.formats.model_file.row_files import unreadable
+from radlimits.formats.tables.chunk import Cells, Chunk
+from radlimits.model.dates import seconds_of_clock_times
+
+_MOST_SHAPES_KEPT = 256
+
+
+class Done(NamedTuple):
+    """The rows of a chunk with their results, how many failed or left a range, and how many have each warning."""
+
+    frame: pl.DataFrame
+    failed: int
+    out_of_range: int
+    warnings: Counter[str]
+    # The fraction of the table that had been read.
+    read: float = 0.0
+
+
+class Shape(NamedTuple):
+    """What makes some samples need another model: the rows of blocks that they lack, and their own files."""
+
+    absent: frozenset[tuple[str, int]]
+    files: tuple[tuple[str, str], ...]
+
+
+@dataclass(frozen=True, eq=False)
+class Job:
+    """`folder` is where the files that the table names are looked for."""
+
+    matching: Matching
+    folder: Path
+    trials: int | Literal["auto"] | None = None
+    seed: int = 0
+    statements: bool = False
+    _methods: dict[Shape, Method] = field(default_factory=dict, repr=False)
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {**self.__dict__, "_methods": {}}
+
+    def __call__(self, chunk: Chunk) -> Done:
+        matching = self.matching
+        sheet = Sheet(
+            matching.method.definition,
+            len(chunk),
+            statements=self.statements,
+            monte_carlo=self.trials is not None,
+        )
+        sheet.errors.update(chunk.problems)
+        cells, absent = self._read(chunk, sheet)
+        files = {
+            owner: [name.strip() for name in chunk.text(typed)] for typed, owner in matching.files.items()
+        }
+        for typed, owner in matching.files.items():
+            sheet.fail(
+                (row for row, name in enumerate(files[owner]) if not name),
+                f"{typed}: {unreadable('', False)}.",
+            )
+        for rows in _groups(len(chunk), sheet, absent, cells, files):
+            first = rows[0]
+            shape = Shape(
+                frozenset(row for row, mask in absent.items() if mask[first]),
+                tuple(
+                    (owner, str(self.folder / names[first].replace("\\", "/")))
+                    for owner, names in files.items()
+                ),
+            )
+            try:
+                self._evaluate(self._method(shape), cells, rows, sheet)
+            except RadlimitsError as error:
+                error.places = tuple(place for place in error.places if place != matching.method.origin.name)
+                sheet.fail(rows.tolist(), str(error))
+
+        results = sheet.frame()
+        given = chunk.normalised(matching.columns(dates=False), matching.columns(dates=True))
+        # A table of earlier results can be evaluated again.
+        given = given.rename(
+            {typed: _free_name(typed, given.columns) for typed in results.columns if typed in given.columns}
+        )
+        counts = sheet.warning_counts()
+        return Done(given.hstack(results), len(sheet.errors), counts["out-of-range"], counts, chunk.done)
+
+    def _read(self, chunk: Chunk, sheet: Sheet) -> tuple[list[Cells], dict[tuple[str, int], Mask]]:
+        """Return the cells of each feed in the model's units, and the samples that lack each row of a block."""
+        matching = self.matching
+        places, absent = {}, {}
+        for lines in matching.row_tables:
+            places[lines], problems = lines.find(chunk.text(matching.key or ""))
+            sheet.errors.update(problems | sheet.errors)
+            for number in range(1, row_count(matching.method.inline_document, lines.owner) + 1):
+                absent[lines.owner, number] = ~lines.has_row(places[lines], number)
+        cells = [
+            table.cells(column.header, places[table], row[1])
+            if table and row
+            else (chunk.dates if column.is_date else chunk.numbers)(column.header)
+            for column, row, table in matching.feeds
+        ]
+        absent = self._empty_rows(cells) | absent
+        zone = matching.method.definition.settings.time_zone
+        for position, (column, row, table) in enumerate(matching.feeds):
+            read = cells[position]
+            bad = np.isnan(read.values)
+            if row and bad.any():
+                bad &= ~(absent.get(row, False) | absent.get((row[0].partition(".")[0], row[1]), False))
+            label = f"{table.name}, {column.header} of count {row[1]}" if table and row else column.header
+            if bad.any():
+                texts = (
+                    table.texts(column.header, places[table], row[1])
+                    if table and row
+                    else chunk.text(column.header)
+                )
+                for each in np.flatnonzero(bad).tolist():
+                    sheet.fail([each], f"{label}: {unreadable(texts[each].strip(), column.is_date)}.")
+            if column.is_date and zone:
+                known = np.zeros(len(chunk), dtype=bool) if read.has_offset is None else read.has_offset
+                seconds = np.where(known, read.values, seconds_of_clock_times(read.values, zone))
+                unclear = np.flatnonzero(np.isnan(seconds) & ~np.isnan(read.values)).tolist()
+                sheet.fail(
+                    unclear, f"{label}: clocks changed at this time in {zone}; add its offset from UTC."
+                )
+                cells[position] = Cells(seconds, read.empty, np.ones(len(chunk), dtype=bool))
+            elif column.factor != 1:
+                cells[position] = Cells(read.values * column.factor, read.empty, None)
+        return cells, absent
+
+    def _empty_rows(self, cells: list[Cells]) -> dict[tuple[str, int], Mask]:
+        """Return the samples in which all cells of a block's row are empty, where these hold its observation."""
+        members: dict[tuple[str, int], list[Mask]] = {}
+        observed = set()
+        for (column, row, _), read in zip(self.matching.feeds, cells, strict=True):
+            if row:
+                rows = {row, (row[0].partition(".")[0], row[1])}
+                for each in rows:
+                    members.setdefault(each, []).append(read.empty)
+                if self.matching.is_observation(column.key):
+                    observed |= rows
+        return {row: np.logical_and.reduce(masks) for row, masks in members.items() if row in observed}
+
+    def _method(self, shape: Shape) -> Method:
+        method = self.matching.method
+        if shape.absent or shape.files:
+            known = self._methods.get(shape)
+            document = (
+                method.document
+                if known
+                else without_rows(with_data_files(method.document, dict(shape.files)), shape.absent)
+            )
+            method = known or method.changed(document)
+            if not shape.files and len(self._methods) < _MOST_SHAPES_KEPT:
+                self._methods[shape] = method
+        return method
+
+    def _evaluate(self, method: Method, cells: list[Cells], rows: Indices, sheet: Sheet) -> None:
+        def given(selection: Values) -> dict[str, Any]:
+            values = dict(self.matching.values)
+            for (column, row, _), read in zip(self.matching.feeds, cells, strict=True):
+                if row is None or column.name in method.definition.inputs:
+                    aware = read.has_offset is not None and read.has_offset[rows[0]]
+                    picked = read.values[selection]
+                    values[column.key] = (
+                        Seconds(picked, "aware" if aware else "naive") if column.is_date else picked
+                    )
+            return values
+
+        evaluated = method.evaluate(
+            given(slice(None) if cells and len(rows) == len(cells[0].values) else rows)
+        )
+        if evaluated.evaluation.samples.size is None:
+            # Only files differ, so these rows are all one sample.
+            for position in range(len(rows)):
+                sheet.add(rows[position : position + 1], evaluated.evaluation, evaluated.overrides.notices)
+        else:
+            sheet.add(rows, evaluated.evaluation, evaluated.overrides.notices)
+        for position, row in enumerate(rows.tolist() if self.trials is not None else ()):
+            if row not in sheet.errors:
+                self._run_trials(method.evaluate(given(row)).evaluation, rows[position : position + 1], sheet)
+
+    def _run_trials(self, evaluation: Evaluation, row: Indices, sheet: Sheet) -> None:
+        assert self.trials is not None
+        for name, outcome in monte_carlo(evaluation, self.trials, Run(self.seed, 1, lambda _: None)).items():
+            sheet.add_figures(row, Figures(evaluation, name, outcome.figures), MONTE_CARLO)
+            for notice in outcome.notices:
+                sheet.warn(row, notice.code, notice.output)
+
+
+def _groups(
+    size: int,
+    sheet: Sheet,
+    absent: Mapping[tuple[str, int], Mask],
+    cells: list[Cells],
+    files: Mapping[str, list[str]],
+) -> Iterator[Indices]:
+    """Yield the rows without an error, in groups that one model and one kind of date can serve."""
+    good = np.delete(np.arange(size), list(sheet.errors))
+    marks: list[Values] = [
+        *absent.values(),
+        *(each.has_offset for each in cells if each.has_offset is not None),
+    ]
+    marks += [np.unique(names, return_inverse=True)[1] for names in files.values()]
+    differing = [mark[good] for mark in marks if len(good) and (mark[good] != mark[good[0]]).any()]
+    if not differing:
+        yield from [good] * bool(len(good))
+        return
+    order = np.lexsort(differing)
+    changes = np.logical_or.reduce([mark[order][1:] != mark[order][:-1] for mark in differing])
+    yield from np.split(good[order], np.flatnonzero(changes) + 1)
+
+
+def _free_name(typed: str, taken: list[str]) -> str:
+    while typed in taken:
+        typed += " (input)"
+    return typed

@@ -1,0 +1,144 @@
+"""The result columns of some rows, while they are filled."""
+
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+import numpy as np
+import polars as pl
+
+from radlimits.base.arrays import Indices, Values
+from radlimits.base.notices import Notice
+from radlimits.evaluation.evaluator import Evaluation
+from radlimits.evaluation.figures import Figures
+from radlimits.model.checks import NO_RESULT
+from radlimits.model.definition import Definition
+from radlimits.model.outputs import Output
+
+_ALWAYS = (
+    *("value", "uncertainty", "decision_threshold", "detection_limit", "detected", "best_estimate"),
+    *(
+        "best_estimate_uncertainty",
+        "lower",
+        "upper",
+        "shortest_lower",
+        "shortest_upper",
+        "expanded_uncertainty",
+    ),
+)
+_DECISIONS = ("detected", "suitable", "conforms")
+MONTE_CARLO = "monte_carlo."
+
+
+def _keys(output: Output, statements: bool) -> list[str]:
+    optional = {
+        "suitable": output.guideline is not None,
+        "conforms": output.conformity,
+        "statement": statements,
+    }
+    return [*_ALWAYS, *(key for key, wanted in optional.items() if wanted)]
+
+
+class Sheet:
+    """A row keeps its first error, and then has no figures and no warnings."""
+
+    def __init__(
+        self, definition: Definition, size: int, *, statements: bool, monte_carlo: bool = False
+    ) -> None:
+        self._size = size
+        self._keys = {name: _keys(output, statements) for name, output in definition.outputs.items()}
+        prefixes = ("", MONTE_CARLO) if monte_carlo else ("",)
+        self._columns: dict[str, Any] = {
+            f"{name}.{prefix}{key}": None
+            for name, keys in self._keys.items()
+            for prefix in prefixes
+            for key in keys
+        }
+        self.errors: dict[int, str] = {}
+        self._warnings: list[tuple[str, str, Indices]] = []
+
+    def fail(self, rows: Iterable[int], cause: str) -> None:
+        """Give some rows an error."""
+        for row in rows:
+            self.errors.setdefault(row, cause)
+
+    def warn(self, rows: Indices, code: str, output: str | None) -> None:
+        """Give some rows a warning."""
+        self._warnings.append((code, f"{code} ({output})" if output and len(self._keys) > 1 else code, rows))
+
+    def add(self, rows: Indices, evaluation: Evaluation, notices: Sequence[Notice] = ()) -> None:
+        """Enter the evaluation of `rows`."""
+        for name in self._keys:
+            self.add_figures(rows, Figures(evaluation, name, evaluation.figures[name]))
+        # Of the model's warnings, those about an output explain its figures.
+        for notice in (*(each for each in evaluation.evaluator.notices if each.output), *notices):
+            self.warn(rows if notice.rows is None else rows[notice.rows], notice.code, notice.output)
+        for finding in evaluation.findings:
+            if finding.code != NO_RESULT:
+                self.warn(rows[finding.rows], finding.code, finding.output)
+                continue
+            for position, row in enumerate(rows[finding.rows].tolist()):
+                self.errors.setdefault(row, finding.notice(position).message)
+
+    def add_figures(self, rows: Indices, figures: Figures, prefix: str = "") -> None:
+        """Enter the figures of one output."""
+        for key in self._keys[figures.name]:
+            values, title = getattr(figures, key), f"{figures.name}.{prefix}{key}"
+            if key == "statement":
+                values = np.array(values, dtype=object)
+            elif values is None or key in _DECISIONS:
+                values = (
+                    np.nan
+                    if values is None
+                    else np.ma.filled(np.ma.asarray(values, dtype=np.float64), np.nan)
+                )
+            if len(rows) == self._size and np.ndim(values):
+                self._columns[title] = values
+                continue
+            if self._columns[title] is None:
+                self._columns[title] = np.full(self._size, None if key == "statement" else np.nan)
+            self._columns[title][rows] = values
+
+    def warning_counts(self) -> Counter[str]:
+        """Return how many rows have each code."""
+        rows_of: dict[str, Values] = {}
+        for code, _, rows in self._warnings:
+            rows_of.setdefault(code, np.zeros(self._size, dtype=bool))[rows] = True
+        for mask in rows_of.values():
+            mask[list(self.errors)] = False
+        return +Counter({code: int(mask.sum()) for code, mask in rows_of.items()})
+
+    def frame(self) -> pl.DataFrame:
+        """Return the columns, then `warnings` and `error`."""
+        failed = list(self.errors)
+        columns = []
+        for title, values in self._columns.items():
+            key = title.rpartition(".")[2]
+            if values is None:
+                values = np.full(self._size, None if key == "statement" else np.nan)
+            if key == "statement":
+                series = pl.Series(title, values.tolist(), dtype=pl.String)
+            else:
+                series = pl.Series(title, values, nan_to_null=True).cast(
+                    pl.Boolean if key in _DECISIONS else pl.Float64
+                )
+            columns.append(series.clone().scatter(failed, None) if failed else series)
+        errors = pl.repeat(None, self._size, dtype=pl.String, eager=True).alias("error")
+        if failed:
+            errors = pl.Series("error", [self.errors.get(row) for row in range(self._size)], dtype=pl.String)
+        return pl.DataFrame([*columns, self._warning_column(failed), errors])
+
+    def _warning_column(self, failed: list[int]) -> pl.Series:
+        # Rows share a few combinations, so only those are spelled out.
+        combinations: list[frozenset[str]] = [frozenset()]
+        numbers = {combinations[0]: 0}
+        of_row = np.zeros(self._size, dtype=np.uint32)
+        for _, label, rows in self._warnings:
+            before, position = np.unique(of_row[rows], return_inverse=True)
+            after = [numbers.setdefault(combinations[each] | {label}, len(numbers)) for each in before]
+            combinations += list(numbers)[len(combinations) :]
+            of_row[rows] = np.array(after, dtype=np.uint32)[position]
+        of_row[failed] = 0
+        return pl.Series(
+            "warnings", ["; ".join(sorted(each)) or None for each in combinations], dtype=pl.String
+        ).gather(of_row)

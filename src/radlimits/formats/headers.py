@@ -1,0 +1,50 @@
+"""The header of a column: what it sets, and in which unit."""
+
+import re
+from typing import NamedTuple
+
+from radlimits.base.errors import RadlimitsError
+from radlimits.base.units import parse_unit
+
+_FORM = re.compile(r"(u_rel|u|hw)\s*\(\s*([^()]+?)\s*\)", re.IGNORECASE)
+# A whole number in square brackets is a row, unless a blank stands before it.
+_WITH_UNIT = re.compile(r"(.+?)(?:\s*\[(?!\d+\]$)([^\[\]]*)\]|\s+\[(1)\]|\s*\(((?:[^()]|\([^()]*\))*)\))")
+_NO_UNIT = ("-", "1")
+
+
+class Header(NamedTuple):
+    """`form` is "" for a value, or "u", "u_rel" or "hw" for an uncertainty."""
+
+    form: str
+    name: str
+    unit: str
+
+    def key(self, name: str) -> str:
+        """Return the key that sets the same of the input `name`."""
+        return f"{self.form}({name})" if self.form else name
+
+
+def parse_header(typed: str) -> Header:
+    """Return the parts of a header.
+
+    >>> parse_header(" u( V ) [mL] "), parse_header("y90.time[3] (min)").name
+    (Header(form='u', name='V', unit='mL'), 'y90.time[3]')
+    """
+    text, unit = typed.strip()[:200], ""
+    if not _FORM.fullmatch(text) and (match := _WITH_UNIT.fullmatch(text)):
+        text, unit = match[1], (match[2] or match[4] or "").strip()
+    form = _FORM.fullmatch(text)
+    return Header(
+        form[1].lower() if form else "", form[2] if form else text, "" if unit in _NO_UNIT else unit
+    )
+
+
+def conversion(unit: str, declared: str) -> float:
+    """Return what turns a number in a column's `unit`, if it states one, into the `declared` unit."""
+    if not unit or unit == declared:
+        return 1.0
+    given, wanted = parse_unit(unit), parse_unit(declared)
+    if given.dimension != wanted.dimension:
+        ours = f'"{declared}"' if declared else "a pure number, since the model gives it no unit"
+        raise RadlimitsError(f'the unit "{unit}" does not convert to {ours}.')
+    return float(given.scale / wanted.scale)
