@@ -21,9 +21,12 @@ def read_rows(path):
 def varied_inputs(model):
     """Return two rows of new values for the three inputs that weigh most, among the project's own symbols."""
     budget = model.evaluate()[model.outputs[0]].budget
-    lines = [line for line in budget if line.input in model.inputs and "." not in line.input][:3]
+    document = model.to_dict()
+    stated = document["inputs"]
+    # A stated covariance need not suit other values of its inputs.
+    correlated = {name for table in document.get("correlations", ()) for name in table["between"]}
+    lines = [line for line in budget if line.input in stated.keys() - correlated][:3]
     columns = {line.input: [line.value + step * line.uncertainty for step in (0.1, 0.3)] for line in lines}
-    stated = model.to_dict()["inputs"]
     if not columns:  # a calibration curve read at an exact argument
         own = {name: entry["value"] if isinstance(entry, dict) else entry for name, entry in stated.items()}
         return {name: [value * 1.01, value * 1.03] for name, value in own.items()}
@@ -33,6 +36,7 @@ def varied_inputs(model):
     return columns
 
 
+@pytest.mark.filterwarnings("ignore:The table does not set")
 @pytest.mark.parametrize(("language", "count"), [("de", 78), ("en", 78)])
 def test_a_row_of_every_project_equals_its_single_evaluation(shared, language, count):
     paths = sorted((shared / "uncertradio" / "projects" / language).glob("*.txp"))
