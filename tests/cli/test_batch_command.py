@@ -76,7 +76,7 @@ def test_the_flags_settle_how_tables_are_read_and_written(batch):
     code, _, _ = batch("nb;V\n2591;1,000\n", *flags, "--set", "eps=0.15")
     (row,) = results(";")
     assert (code, row["V"], row["c.value"][:7]) == (0, "1,000", "15,4907")
-    assert "15.5 ± 7.0" in row["c.statement"]
+    assert "15.5 ± 6.9" in row["c.statement"]  # u(V) stays 0.005 L, so 2u falls from 6.951 to 6.946
 
 
 def test_a_workbook_has_statements_and_the_model(batch):

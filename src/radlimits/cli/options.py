@@ -53,7 +53,7 @@ class _Trials(click.ParamType):  # type: ignore[type-arg]  # older versions of c
         self.fail(f"{value!r} is not a number of trials. Write {forms}.", param, ctx)
 
 
-class _Mark(click.ParamType):
+class _Mark(click.ParamType):  # type: ignore[type-arg]
     """A character, or its name, since a shell makes a tab or a semicolon hard to type."""
 
     name = "mark"
