@@ -1,4 +1,4 @@
-"""Columns of dates written as text: ISO, German and slashed, with or without a time."""
+"""Columns of dates written as text: ISO, German, slashed or with a month's name, with or without a time."""
 
 import re
 
@@ -14,6 +14,18 @@ _DATE = r"(?P<a>[0-9]{4}|[0-9]{1,2})(?P<mark>[-/.]) ?(?P<b>[0-9]{1,2})(?P<again>
 OPEN_ORDER = r"^\s*[0-9]{1,2}[-/]"
 # As POSIX has it, 69 is 1969 and 68 is 2068.
 _FIRST_SHORT_YEAR = 69
+_MONTHS = (
+    *(
+        "jan(?:uary?)?",
+        "feb(?:ruary?)?",
+        "mar(?:ch)?|märz?|mrz",
+        "apr(?:il)?",
+        "ma[yi]",
+        "jun[ei]?",
+        "jul[yi]?",
+    ),
+    *("aug(?:ust)?", "sep(?:t|tember)?", "o[ck]t(?:ober)?", "nov(?:ember)?", "de[cz](?:ember)?"),
+)
 _DAYS = {"dmy": "%d/%m/%Y", "mdy": "%m/%d/%Y"}
 _CLOCKS = ("", " %H:%M", " %H:%M:%S", "T%H:%M", "T%H:%M:%S")
 _FIELDS = {
@@ -48,7 +60,11 @@ def _common_form(cells: pl.Series, order: str) -> str | None:
 
 
 def _any_form(cells: pl.Series, order: str) -> pl.DataFrame:
-    parts = cells.str.strip_chars().str.extract_groups(f"(?i)^{_DATE}{_TIME}$").struct.unnest()
+    parts = (
+        _with_numbered_months(cells.str.strip_chars())
+        .str.extract_groups(f"(?i)^{_DATE}{_TIME}$")
+        .struct.unnest()
+    )
     a, b, c = (pl.col(name).cast(pl.Int64) for name in "abc")
     year_first = pl.col("a").str.len_bytes() == 4
     month_first = (pl.col("mark") != ".") & (order == "mdy")
@@ -77,3 +93,12 @@ def _any_form(cells: pl.Series, order: str) -> pl.DataFrame:
         moment=pl.when((pl.col("mark") == pl.col("again")) & (year >= 1000)).then(moment),
         has_offset=pl.col("offset").is_not_null(),
     )
+
+
+def _with_numbered_months(cells: pl.Series) -> pl.Series:
+    """Respell 27-Mar-2026, 27. März 2026 and March 27, 2026 as 27.3.2026."""
+    for number, name in enumerate(_MONTHS, 1):
+        if cells.str.contains(f"(?i){name}").any():
+            for form in (rf"([0-9]{{1,2}})\.?[- ](?:{name})\.?,?[- ]", rf"(?:{name})\.? ([0-9]{{1,2}}),? "):
+                cells = cells.str.replace(f"(?i)^{form}", f"${{1}}.{number}.")
+    return cells

@@ -149,7 +149,7 @@ class DelimitedSource:
 
     def _problems(self, rows: pl.Series) -> dict[int, str]:
         counts = rows.list.len()
-        problems = {}
+        problems: dict[int, str] = {}
         for position in set(range(self._least_cells)) - set(self.columns.positions.values()):
             is_filled = rows.list.get(position, null_on_oob=True).str.contains(r"\S")
             problems |= dict.fromkeys(

@@ -4,7 +4,15 @@ from dataclasses import dataclass
 
 from radlimits.base.errors import RadlimitsError
 
-_NAMED_MARKS = {"tab": "\t", "\\t": "\t", "comma": ",", "semicolon": ";", "space": " ", "point": "."}
+_NAMED_MARKS = {
+    "bar": "|",
+    "tab": "\t",
+    "\\t": "\t",
+    "comma": ",",
+    "semicolon": ";",
+    "space": " ",
+    "point": ".",
+}
 
 
 @dataclass(frozen=True)
