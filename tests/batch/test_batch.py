@@ -262,3 +262,12 @@ def test_many_chunks_keep_their_order():
     assert Model(**COUNTING).batch({"nb": counts + 1})["a.value"].to_numpy() == pytest.approx(
         (counts + 1 - 400) / 250
     )
+
+
+@pytest.mark.parametrize(
+    ("header", "words"), [("V [mL],u(V)", "taken in L"), ("V,U(V)", "expanded"), ("V,u(Vol)", "not used")]
+)
+def test_a_doubtful_column_draws_a_warning(run, header, words):
+    _, summary = run(DECAYING, f"{header}\n1,1\n")
+    (warning,) = (each for each in summary.to_dict()["warnings"] if each["code"] == "doubtful-column")
+    assert words in warning["message"]

@@ -111,7 +111,7 @@ def run_batch(
     )
     with ExitStack() as stack:
         runner: Runner = run_locally
-        if scheduler:
+        if scheduler is not None:
             from radlimits.batch.cluster import cluster_runner
 
             runner = stack.enter_context(cluster_runner(scheduler))

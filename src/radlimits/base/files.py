@@ -53,7 +53,7 @@ def decode_text(data: bytes) -> str:
     >>> decode_text(b"5 \xb5Sv\r\n")
     '5 µSv\n'
     """
-    encoding = _evident_encoding(data)
+    encoding = evident_encoding(data)
     text = _decoded(data, encoding or "UTF-8")
     if text is None and encoding:
         raise RadlimitsError(f"the file begins as {encoding} text, but is damaged or cut short.")
@@ -110,7 +110,7 @@ def _why_not_written(error: OSError, target: Path) -> str:
     return f"cannot write this file: {error.strerror or error}."
 
 
-def _evident_encoding(data: bytes) -> str | None:
+def evident_encoding(data: bytes) -> str | None:
     for mark, encoding in _BYTE_ORDER_MARKS:
         if data.startswith(mark):
             return encoding

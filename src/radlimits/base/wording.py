@@ -38,6 +38,9 @@ _OF_TABLES = {
         "The column {key} is taken as an absolute uncertainty, though the project states that of {name} as relative. "
         "Call it u_rel({name}) if it is relative."
     ),
+    "doubtful-column/unit": 'The column "{column}" has no unit, so it is taken in {unit}, unlike the column of {name}.',
+    "doubtful-column/expanded": 'The column "{column}" is taken as a standard uncertainty, not as an expanded one.',
+    "doubtful-column/no-input": 'The column "{column}" is not used, since {name} is no input of the model.',
     "unused-rows": '{table} has lines for {count:,} keys that are not among the samples, such as "{first}".',
 }
 

@@ -124,10 +124,35 @@ class Matching:
         if stale:
             names = ", ".join(dict.fromkeys(name.partition("[")[0] for name in stale))
             yield Notice("stale-input", {"names": names})
+        yield from self._doubts()
         for column, _, _ in self.feeds if self.method.origin.is_project else ():
             spread = definition.inputs[column.name].spread
             if column.key.startswith(("u(", "hw(")) and spread and spread.relative:
                 yield Notice("absolute-uncertainty", {"key": column.key, "name": column.name})
+
+    def _doubts(self) -> Iterator[Notice]:
+        """Yield the warnings about columns that may not mean what they are taken for."""
+        definition = self.method.definition
+        converted = {
+            feed.column.name
+            for feed in self.feeds
+            if feed.column.key == feed.column.name and feed.column.factor != 1
+        }
+        for column in {feed.column.header: feed.column for feed in self.feeds}.values():
+            values = {
+                "column": column.header,
+                "name": column.name,
+                "unit": definition.inputs[column.name].unit,
+            }
+            header = parse_header(column.header)
+            if header.form in ("u", "hw") and not header.unit and column.name in converted:
+                yield Notice("doubtful-column", values, variant="unit")
+            if header.form and column.header.startswith("U"):
+                yield Notice("doubtful-column", values, variant="expanded")
+        for typed in self.passed_through:
+            header = parse_header(typed)
+            if header.name not in definition.outputs and (header.form or header.name in definition.equations):
+                yield Notice("doubtful-column", {"column": typed, "name": header.name}, variant="no-input")
 
     @property
     def _given_keys(self) -> set[str]:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from radlimits.base.errors import RadlimitsError
 from radlimits.base.units import parse_unit
 
-_FORM = re.compile(r"(u_rel|u|hw)\s*\(\s*([^()]+?)\s*\)", re.IGNORECASE)
+_FORM = re.compile(r"(u_?rel|u|hw)\s*\(\s*([^()]+?)\s*\)", re.IGNORECASE)
 # A whole number in square brackets is a row, unless a blank stands before it.
 _WITH_UNIT = re.compile(r"(.+?)(?:\s*\[(?!\d+\]$)([^\[\]]*)\]|\s+\[(1)\]|\s*\(((?:[^()]|\([^()]*\))*)\))")
 _NO_UNIT = ("-", "1")
@@ -35,7 +35,9 @@ def parse_header(typed: str) -> Header:
         text, unit = match[1], (match[2] or match[4] or "").strip()
     form = _FORM.fullmatch(text)
     return Header(
-        form[1].lower() if form else "", form[2] if form else text, "" if unit in _NO_UNIT else unit
+        form[1].lower().replace("urel", "u_rel") if form else "",
+        form[2] if form else text,
+        "" if unit in _NO_UNIT else unit,
     )
 
 
@@ -43,7 +45,12 @@ def conversion(unit: str, declared: str) -> float:
     """Return what turns a number in a column's `unit`, if it states one, into the `declared` unit."""
     if not unit or unit == declared:
         return 1.0
-    given, wanted = parse_unit(unit), parse_unit(declared)
+    try:
+        given, wanted = parse_unit(unit), parse_unit(declared)
+    except RadlimitsError:
+        raise RadlimitsError(
+            f'"{unit}" is no unit that converts to "{declared or 1}". Correct the header.'
+        ) from None
     if given.dimension != wanted.dimension:
         ours = f'"{declared}"' if declared else "a pure number, since the model gives it no unit"
         raise RadlimitsError(f'the unit "{unit}" does not convert to {ours}.')

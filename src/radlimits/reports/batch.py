@@ -14,7 +14,7 @@ def render_summary(summary: Mapping[str, Any]) -> str:
     lists = {
         "Columns used": used,
         "Passed through": summary["passed_through"],
-        "Kept the model's value": summary["kept"],
+        "Kept the model's value": list(dict.fromkeys(name.partition("[")[0] for name in summary["kept"])),
     }
     lines = [f"{label}: {_listed(names)}" for label, names in lists.items() if names]
     if summary["seed"] is not None:

@@ -170,8 +170,10 @@ def _elapsed_times(formula: Formula, found: dict[int, list[Formula]]) -> list[Fo
 
 
 def _check_size(rows: int, terms: int, priors: int, place: str) -> None:
+    if not rows:
+        raise RadlimitsError("there are no counts: every row is empty or skipped.", place)
     if not terms:
-        raise RadlimitsError('there is nothing to fit. Add a term, as in terms.Y90 = "...", and rows.', place)
+        raise RadlimitsError('there is nothing to fit. Add a term, as in terms.Y90 = "...".', place)
     if terms > MAX_TERMS or rows * terms > MAX_RESPONSES:
         cause = f"a block may have {MAX_TERMS} terms, and {MAX_RESPONSES:,} rows times terms."
         raise RadlimitsError(cause, place)

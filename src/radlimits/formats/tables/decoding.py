@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator
 from typing import BinaryIO
 
 from radlimits.base.errors import RadlimitsError
-from radlimits.base.files import _evident_encoding
+from radlimits.base.files import evident_encoding
 
 MAX_LINE_LENGTH = 200_000
 PIECE_LENGTH = 2_000_000
@@ -18,7 +18,7 @@ def find_encoding(opener: Opener) -> str:
     """Return the encoding that the file's start shows, or else UTF-8 if all of it is, or Windows-1252."""
     with opener() as stream:
         data = stream.read(PIECE_LENGTH)
-        if evident := _evident_encoding(data):
+        if evident := evident_encoding(data):
             return evident
         decoder = codecs.getincrementaldecoder("UTF-8")()
         try:
