@@ -1,0 +1,75 @@
+"""The energy of a channel, and the width of a line."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from radlimits.base.arrays import Values
+
+_NEWTON_STEPS = 30
+
+
+def _polynomial(coefficients: Sequence[float], x: Any) -> Values:
+    value = 0.0 * x
+    for coefficient in reversed(coefficients):
+        value = value * x + coefficient
+    return value
+
+
+@dataclass(frozen=True)
+class EnergyScale:
+    """Energy in keV as a polynomial of the channel, lowest power first. A channel's number is its centre."""
+
+    coefficients: tuple[float, ...]
+
+    def energy(self, channel: Values) -> Values:
+        """Return the energy at a channel."""
+        return _polynomial(self.coefficients, np.asarray(channel, dtype=np.float64)[()])
+
+    def width(self, channel: Values) -> Values:
+        """Return the keV that a channel spans."""
+        slopes = [power * coefficient for power, coefficient in enumerate(self.coefficients)][1:]
+        return _polynomial(slopes, np.asarray(channel, dtype=np.float64)[()])
+
+    def channel(self, energy: Values) -> Values:
+        """Return the channel of an energy, or NaN if the rising scale never reaches it.
+
+        >>> float(EnergyScale((1.0, 0.5, 0.001)).channel(61.0).round(9))
+        100.0
+        """
+        wanted = np.asarray(energy, dtype=np.float64)
+        with np.errstate(all="ignore"):
+            channel = (wanted - self.coefficients[0]) / (self.coefficients[1] or 1.0)
+            for _ in range(_NEWTON_STEPS):
+                slope = self.width(channel)
+                step = (self.energy(channel) - wanted) / slope
+                channel = channel - step
+                if not np.any(np.abs(step) > 1e-9):
+                    break
+            return np.where((np.abs(step) < 1e-6) & (slope > 0), channel, np.nan)[()]
+
+
+@dataclass(frozen=True)
+class Resolution:
+    """The square of the FWHM as a polynomial of the energy, both in keV, lowest power first."""
+
+    coefficients: tuple[float, ...]
+    covariance: Values | None = None
+
+    def _square(self, energy: Values) -> Values:
+        return _polynomial(self.coefficients, np.asarray(energy, dtype=np.float64)[()])
+
+    def fwhm(self, energy: Values) -> Values:
+        """Return the full width at half maximum; 0 where the polynomial is negative."""
+        return np.sqrt(np.maximum(self._square(energy), 0.0))
+
+    def relative_uncertainty(self, energy: Values) -> Values:
+        """Return the relative standard uncertainty of the FWHM."""
+        at = np.asarray(energy, dtype=np.float64)
+        if self.covariance is None:
+            return np.zeros_like(at)[()]
+        powers = at[..., None] ** np.arange(len(self.coefficients))
+        variance = np.einsum("...i,ij,...j->...", powers, np.asarray(self.covariance), powers)
+        return np.sqrt(np.maximum(variance, 0.0)) / (2 * np.maximum(self._square(at), 1e-300))
