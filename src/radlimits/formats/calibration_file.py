@@ -1,0 +1,172 @@
+"""Calibration files: versioned JSON with the curves, their covariances and where they came from."""
+
+import json
+import math
+from dataclasses import asdict
+from typing import Annotated, Any
+
+import msgspec
+import numpy as np
+
+from radlimits.base.errors import RadlimitsError
+from radlimits.base.version import __version__
+from radlimits.spectra.calibration import PIVOT_KEV, Calibration, Efficiency, Matrix, Point, Source
+from radlimits.spectra.scales import Resolution
+
+FORMAT = 1
+KIND = "spectrum calibration"
+MAX_CALIBRATION_BYTES = 5_000_000
+MAX_DEGREE = 6
+
+_REMEDY = "Make one with `radlimits spectrum calibrate`."
+_ROUNDING = 1e-6  # of a correlation coefficient
+_Coefficients = Annotated[tuple[float, ...], msgspec.Meta(min_length=1, max_length=MAX_DEGREE + 1)]
+_Energy = Annotated[float, msgspec.Meta(gt=0)]
+
+
+class _Curve(msgspec.Struct, forbid_unknown_fields=True):
+    coefficients: _Coefficients
+    covariance: Matrix | None = None
+
+
+class _EfficiencyCurve(msgspec.Struct, forbid_unknown_fields=True):
+    coefficients: _Coefficients
+    covariance: Matrix
+    pivot: _Energy
+    lowest: _Energy
+    highest: _Energy
+
+
+class _File(msgspec.Struct, forbid_unknown_fields=True):
+    format: int
+    kind: str
+    version: str = ""
+    energy: _Curve | None = None
+    resolution: _Curve | None = None
+    efficiency: _EfficiencyCurve | None = None
+    points: tuple[Point, ...] = ()
+    sources: tuple[Source, ...] = ()
+
+
+def calibration_document(calibration: Calibration) -> dict[str, Any]:
+    """Return what a calibration file holds."""
+    energy, resolution, efficiency = calibration.energy, calibration.resolution, calibration.efficiency
+    curve = None
+    if efficiency is not None:
+        curve = _curve(efficiency.coefficients, efficiency.covariance)
+        curve |= {"pivot": PIVOT_KEV, "lowest": efficiency.lowest, "highest": efficiency.highest}
+    return {
+        "format": FORMAT,
+        "kind": KIND,
+        "version": __version__,
+        "energy": None if energy is None else _curve(energy, calibration.energy_covariance),
+        "resolution": None if resolution is None else _curve(resolution.coefficients, resolution.covariance),
+        "efficiency": curve,
+        "points": [asdict(point) for point in calibration.points],
+        "sources": [asdict(source) for source in calibration.sources],
+    }
+
+
+def write_calibration(calibration: Calibration) -> str:
+    """Return the text of a calibration file."""
+    return json.dumps(calibration_document(calibration), indent=2, allow_nan=False) + "\n"
+
+
+def read_calibration(text: str) -> Calibration:
+    """Return the calibration in the text of a file."""
+    try:
+        file = msgspec.convert(_parsed(text), _File)
+    except msgspec.ValidationError as error:
+        raise RadlimitsError(f"the calibration file is not valid: {str(error)[:200]}.") from None
+    for name, curve in (
+        ("energy", file.energy),
+        ("resolution", file.resolution),
+        ("efficiency", file.efficiency),
+    ):
+        if curve is not None and curve.covariance is not None:
+            _check_covariance(name, curve.covariance, len(curve.coefficients))
+    if file.energy and not any(file.energy.coefficients[1:]):
+        raise RadlimitsError("every channel would have the same energy. Give an offset and a gain.", "energy")
+    return Calibration(
+        file.energy.coefficients if file.energy else None,
+        _resolution(file.resolution) if file.resolution else None,
+        _efficiency(file.efficiency) if file.efficiency else None,
+        file.energy.covariance if file.energy else None,
+        file.points,
+        file.sources,
+    )
+
+
+def _curve(coefficients: Any, covariance: Any) -> dict[str, Any]:
+    return {
+        "coefficients": np.asarray(coefficients, dtype=float).tolist(),
+        "covariance": None if covariance is None else np.asarray(covariance, dtype=float).tolist(),
+    }
+
+
+def _parsed(text: str) -> dict[str, Any]:
+    if len(text) > MAX_CALIBRATION_BYTES:
+        raise RadlimitsError(f"a calibration file may have {MAX_CALIBRATION_BYTES // 10**6} MB at most.")
+    try:
+        document = json.loads(text, parse_float=_finite, parse_constant=_finite, object_pairs_hook=_unique)
+    except (ValueError, RecursionError) as error:
+        place = f"line {error.lineno}" if isinstance(error, json.JSONDecodeError) else ""
+        raise RadlimitsError(f"this is no calibration file, or it is damaged. {_REMEDY}", place) from None
+    if not isinstance(document, dict) or document.get("kind") != KIND:
+        raise RadlimitsError(f'this is no calibration file: it lacks "kind": "{KIND}". {_REMEDY}')
+    number = document.get("format")
+    if type(number) is not int or number < 1:
+        raise RadlimitsError(f'a calibration file must state "format": {FORMAT}.')
+    if number > FORMAT:
+        raise RadlimitsError(
+            f"this calibration has format {number}, and this version reads format {FORMAT}. Update radlimits."
+        )
+    return document
+
+
+def _finite(text: str) -> float:
+    if not math.isfinite(number := float(text)):
+        raise RadlimitsError(f"{text[:30]} is not a finite number.")
+    return number
+
+
+def _unique(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    table: dict[str, Any] = {}
+    for key, value in pairs:
+        if key in table:
+            raise RadlimitsError(f'the key "{key[:50]}" appears twice. Keep one.')
+        table[key] = value
+    return table
+
+
+def _check_covariance(name: str, covariance: Matrix, size: int) -> None:
+    if len(covariance) != size or any(len(row) != size for row in covariance):
+        raise RadlimitsError(f"{size} coefficients need a covariance of {size} rows and columns.", name)
+    matrix = np.array(covariance)
+    deviations = np.sqrt(np.abs(np.diagonal(matrix)))
+    deviations[deviations == 0] = 1
+    with np.errstate(all="ignore"):
+        correlation = matrix / deviations / deviations[:, None]
+        is_symmetric = (np.abs(correlation - correlation.T) <= _ROUNDING).all()
+    if not is_symmetric or np.linalg.eigvalsh(correlation)[0] < -_ROUNDING:
+        raise RadlimitsError("the covariance must be symmetric and positive semi-definite.", name)
+
+
+def _resolution(curve: _Curve) -> Resolution:
+    if max(curve.coefficients) <= 0:
+        raise RadlimitsError("the square of a line's width must be above zero.", "resolution")
+    size = len(curve.coefficients)
+    return Resolution(curve.coefficients, curve.covariance or ((0.0,) * size,) * size)
+
+
+def _efficiency(curve: _EfficiencyCurve) -> Efficiency:
+    if curve.pivot != PIVOT_KEV:
+        raise RadlimitsError(f'"pivot" must be {PIVOT_KEV:g} keV in format {FORMAT}.', "efficiency")
+    if curve.lowest > curve.highest:
+        raise RadlimitsError('"lowest" must not lie above "highest".', "efficiency")
+    efficiency = Efficiency(curve.coefficients, curve.covariance, curve.lowest, curve.highest)
+    with np.errstate(all="ignore"):
+        logarithms, _ = efficiency.logarithm(np.geomspace(curve.lowest, curve.highest, 50))
+    if not (logarithms <= 0).all():
+        raise RadlimitsError("the curve rises above 1, which no efficiency can.", "efficiency")
+    return efficiency
