@@ -1,0 +1,129 @@
+"""A nuclide with the daughters that accompany it, and the photons of them all."""
+
+from itertools import combinations
+from typing import NamedTuple
+
+from radlimits.base.errors import RadlimitsError
+from radlimits.nuclides.chains import MAX_MEMBERS
+from radlimits.nuclides.library import Library
+from radlimits.nuclides.names import canonical
+
+_DAY = 86400.0
+_CENTURY = 36524 * _DAY  # no sample can be taken to have rested long enough for a slower daughter
+_MUCH_FASTER = 20  # such a daughter's activity is the same within 5 % whether or not its parent is fed
+_USABLE_PROBABILITY, _USABLE_KEV = 0.005, 40.0
+_PHOTONS_IN_A_CASCADE = 1.05  # per decay to an excited state; the excess allows for the data's errors
+_STRONG_SHARE = 0.05  # of the strongest line
+_CROSSOVER_KEV = 0.1
+
+
+class Line(NamedTuple):
+    """A photon line of `emitter`, with its probability per decay of the parent."""
+
+    emitter: str
+    energy: float
+    probability: float
+    uncertainty: float
+    source: str
+    kind: str
+
+
+class Lines(NamedTuple):
+    """The lines by rising energy, the slow daughters taken as in equilibrium, and whether lines may sum."""
+
+    lines: tuple[Line, ...]
+    assumed: tuple[str, ...]
+    has_cascade: bool
+
+
+def in_equilibrium(library: Library, nuclide: str, longest: float) -> dict[str, float]:
+    """Return each member's activity per unit of `nuclide`, which comes first, in transient equilibrium.
+
+    The chain ends before a daughter that lives longer than `longest` seconds, or as long as `nuclide`.
+    An isomer whose emissions are listed with its parent's is left out.
+    """
+    parent = canonical(nuclide) or nuclide
+    parent_life = library.half_life(parent).value
+    known: dict[str, dict[str, float]] = {}
+
+    def progeny(member: str, trail: tuple[str, ...]) -> dict[str, float]:
+        if member in trail or len(trail) >= MAX_MEMBERS:
+            raise RadlimitsError(
+                f"the chain of {parent} runs in a circle or has more than {MAX_MEMBERS} members, "
+                f"at {member}. Correct the daughters."
+            )
+        if member not in known:
+            activities: dict[str, float] = {}
+            for branch in library.daughters(member):
+                if not library.knows(branch.daughter):
+                    continue
+                life = library.half_life(branch.daughter).value
+                if life > longest or life >= parent_life:
+                    continue
+                # Every member decays with the half-life of the chain's head, not that of its own parent.
+                weight = branch.fraction * parent_life / (parent_life - life)
+                own = {} if branch.included else {branch.daughter: 1.0}
+                for name, activity in (own | progeny(branch.daughter, (*trail, member))).items():
+                    activities[name] = activities.get(name, 0.0) + weight * activity
+            known[member] = activities
+        return known[member]
+
+    return {parent: 1.0} | progeny(parent, ())
+
+
+def gamma_lines(library: Library, nuclide: str) -> Lines:
+    """Return the photons by which `nuclide` is measured: its own and those of its fast daughters.
+
+    A fast daughter lives up to a day, and up to a twentieth as long as `nuclide`. Slower ones are added, as
+    few as may be, only if that is the way to a usable gamma line.
+    """
+    fast = min(_DAY, library.half_life(nuclide).value / _MUCH_FASTER)
+    members = in_equilibrium(library, nuclide, fast)
+    lines = _lines_of(library, members)
+    if not any(map(_is_usable, lines)):
+        lives = {library.half_life(name).value for name in in_equilibrium(library, nuclide, _CENTURY)}
+        for longest in sorted(life for life in lives if fast < life <= _CENTURY):
+            more_members = in_equilibrium(library, nuclide, longest)
+            more_lines = _lines_of(library, more_members)
+            if any(map(_is_usable, more_lines)):
+                members, lines = more_members, more_lines
+                break
+    assumed = tuple(name for name in list(members)[1:] if library.half_life(name).value > fast)
+    emitters = {line.emitter for line in lines if _is_usable(line)}
+    return Lines(lines, assumed, any(_has_cascade(library, emitter) for emitter in emitters))
+
+
+def _lines_of(library: Library, members: dict[str, float]) -> tuple[Line, ...]:
+    lines = (
+        Line(name, own.energy, own.probability * activity, own.uncertainty * activity, own.source, own.kind)
+        for name, activity in members.items()
+        for own in library.photons(name)
+    )
+    return tuple(sorted(lines, key=lambda line: line.energy))
+
+
+def _is_usable(line: Line) -> bool:
+    return line.kind != "x" and line.probability > _USABLE_PROBABILITY and line.energy > _USABLE_KEV
+
+
+def _has_cascade(library: Library, emitter: str) -> bool:
+    """Tell a cascade without a level scheme: by more photons than decays, or by a crossover transition."""
+    # Annihilation photons fly apart, so that only one of the pair can reach the detector.
+    photons = [
+        (photon.energy, photon.probability / (2 if photon.kind == "annihilation" else 1))
+        for photon in library.photons(emitter)
+        if photon.kind != "x" and photon.energy > _USABLE_KEV
+    ]
+    strongest = max(probability for _, probability in photons)
+    betas = [beta for beta in library.betas(emitter) if beta.particle == "beta-"]
+    excited = 1 - betas[-1].probability if betas else 1.0
+    if strongest > _PHOTONS_IN_A_CASCADE * excited:  # then the hardest beta does not end in the ground state
+        excited = 1.0
+    if sum(probability for _, probability in photons) > _PHOTONS_IN_A_CASCADE * excited:
+        return True
+    strong = [energy for energy, probability in photons if probability >= _STRONG_SHARE * strongest]
+    return any(
+        abs(first + second - energy) <= _CROSSOVER_KEV
+        for first, second in combinations(strong, 2)
+        for energy, _ in photons
+    )
