@@ -4,7 +4,7 @@ import pytest
 
 from radlimits.base.errors import RadlimitsError
 from radlimits.nuclides.library import Library
-from radlimits.nuclides.tables import HALF_LIVES, shipped
+from radlimits.nuclides.tables import DAUGHTERS, HALF_LIVES, shipped
 
 LINES = "nuclide,energy_keV,probability\n"
 LIVES = "nuclide,half_life_s\n"
@@ -27,6 +27,7 @@ def test_every_shipped_datum_names_its_source():
         data = [
             *library.daughters(name),
             *library.photons(name),
+            *library.alphas(name),
             *library.betas(name),
             *library.electrons(name),
         ]
@@ -38,10 +39,10 @@ def test_the_notice_travels_with_the_data():
 
 
 def test_an_unknown_nuclide_is_told_its_neighbours_and_the_way_out():
-    assert not Library().knows("Sr91")
-    assert Library().daughters("Sr91") == ()
-    with pytest.raises(RadlimitsError, match=r"lack Sr-91.*Sr-90.*`value`.*nuclide_data"):
-        Library().photons("Sr91")
+    assert not Library().knows("Sr92")
+    assert Library().daughters("Sr92") == ()
+    with pytest.raises(RadlimitsError, match=r"lack Sr-92.*Sr-90.*`value`.*nuclide_data"):
+        Library().photons("Sr92")
 
 
 def test_an_included_isomer_is_not_its_ground_state():
@@ -57,11 +58,57 @@ def test_thorium_227_has_the_measured_emission_probability():
     assert Library().line("Th-227", 236).probability == pytest.approx(0.129, abs=0.003)
 
 
+def test_the_line_of_thorium_227_names_its_source_and_can_be_replaced():
+    assert Library().line("Th-227", 235.96).source == "ENDF/B-VIII.1"
+    replaced = own(LINES + "Th-227,235.96,0.1247").line("Th-227", 235.96)
+    assert (replaced.probability, replaced.source) == (pytest.approx(0.1247), "own.csv")
+
+
+@pytest.mark.parametrize(
+    ("nuclide", "energy", "probability"),
+    [
+        ("I-132", 667.7, 0.987),
+        ("I-135", 1260.4, 0.287),
+        ("Cs-136", 818.5, 0.997),
+        ("Zr-97", 743.4, 0.931),
+        ("Ce-143", 293.3, 0.428),
+        ("Nb-94", 871.1, 0.999),
+        ("Xe-135", 249.8, 0.90),
+        ("Kr-88", 2392.1, 0.346),
+        ("Lu-177m", 378.5, 0.297),
+    ],
+)
+def test_fallout_and_effluent_nuclides_have_their_published_lines(nuclide, energy, probability):
+    # Nuclear Data Sheets. Cs-136, Zr-97 and Lu-177m owe theirs partly or wholly to an isomer.
+    assert Library().line(nuclide, energy).probability == pytest.approx(probability, rel=0.03)
+
+
+def test_americium_241_has_its_alpha_lines():
+    # Monographie BIPM-5, volume 5
+    strong = [(line.energy, line.probability) for line in Library().alphas("Am241") if line.probability > 0.1]
+    assert strong == [(5442.86, 0.1323), (5485.56, 0.8445)]
+    assert Library().alphas("Cs-137") == ()
+
+
+def test_alpha_lines_add_up_to_their_branch():
+    library = Library()
+    for name, rows in shipped(DAUGHTERS).items():
+        branching = sum(row.number("branching") for row in rows if row.text("mode") == "alpha")
+        total = sum(line.probability for line in library.alphas(name))
+        assert total == pytest.approx(branching, rel=0.015, abs=0.002), name
+
+
+def test_an_alpha_line_can_be_replaced():
+    library = own("nuclide;alpha_energy_keV;probability\nPo210;5304,4;0,99")
+    assert library.alphas("Po-210")[1:] == ((5304.4, 0, 0.99, 0, "own.csv"),)
+    assert library.photons("Po-210") == Library().photons("Po-210")
+
+
 def test_a_line_is_the_strong_one_with_its_unresolved_neighbours():
-    library = own(LINES + "Xe-135,100.0,0.001\nXe-135,100.8,0.5\nXe-135,101.1,0.1\nXe-135,101.7,0.2")
-    line = library.line("Xe135", 100)
+    library = own(LINES + "Xe-137,100.0,0.001\nXe-137,100.8,0.5\nXe-137,101.1,0.1\nXe-137,101.7,0.2")
+    line = library.line("Xe137", 100)
     assert (line.energy, line.probability) == (100.8, pytest.approx(0.6))
-    assert library.line("Xe135", 101.6).probability == 0.2
+    assert library.line("Xe137", 101.6).probability == 0.2
 
 
 def test_a_daughters_line_is_pointed_out():
@@ -70,9 +117,9 @@ def test_a_daughters_line_is_pointed_out():
 
 
 def test_a_spreadsheets_export_replaces_a_half_life():
-    library = own("Our data;;\n\nNuclide;HALF_LIFE_S;Source\r\n;;\nsr90;9,1e8;SOP 12\n135Xe;32904;\n")
+    library = own("Our data;;\n\nNuclide;HALF_LIFE_S;Source\r\n;;\nsr90;9,1e8;SOP 12\n137Xe;32904;\n")
     assert library.half_life("Sr-90") == (9.1e8, 0, "SOP 12")
-    assert library.half_life("Xe-135") == (32904, 0, "own.csv")
+    assert library.half_life("Xe-137") == (32904, 0, "own.csv")
     assert Library().half_life("Sr-90").source.startswith("DDEP")
 
 

@@ -5,8 +5,9 @@ from collections.abc import Sequence
 
 from radlimits.base.errors import RadlimitsError, suggestion
 from radlimits.nuclides.names import canonical
-from radlimits.nuclides.records import Beta, Branch, Datum, Electron, Photon
+from radlimits.nuclides.records import Alpha, Beta, Branch, Datum, Electron, Photon
 from radlimits.nuclides.tables import (
+    ALPHAS,
     BETAS,
     DAUGHTERS,
     ELECTRONS,
@@ -17,7 +18,7 @@ from radlimits.nuclides.tables import (
     shipped,
 )
 
-__all__ = ["Beta", "Branch", "Datum", "Electron", "Library", "Photon"]
+__all__ = ["Alpha", "Beta", "Branch", "Datum", "Electron", "Library", "Photon"]
 
 _ROUNDING_KEV = 1.0  # how far a typed energy may lie from its line
 _UNRESOLVED_KEV = 0.5  # lines this close make one peak in a germanium detector
@@ -87,6 +88,19 @@ class Library:
                 _source(row),
             )
             for row in self._emissions(PHOTONS, nuclide)
+        )
+
+    def alphas(self, nuclide: str) -> tuple[Alpha, ...]:
+        """Return the alpha lines, by rising energy."""
+        return tuple(
+            Alpha(
+                _energy(row),
+                row.number("u_energy_keV"),
+                row.number("probability"),
+                row.number("u_probability"),
+                _source(row),
+            )
+            for row in self._emissions(ALPHAS, nuclide)
         )
 
     def betas(self, nuclide: str) -> tuple[Beta, ...]:
@@ -230,7 +244,7 @@ def _source(row: Row) -> str:
 
 
 def _energy(row: Row) -> float:
-    return row.number("energy_keV") or row.number("endpoint_keV")
+    return row.number("energy_keV") or row.number("alpha_energy_keV") or row.number("endpoint_keV")
 
 
 def _radiation(row: Row) -> str:

@@ -33,6 +33,16 @@ class Photon(NamedTuple):
     source: str
 
 
+class Alpha(NamedTuple):
+    """An alpha line."""
+
+    energy: float
+    energy_uncertainty: float
+    probability: float
+    uncertainty: float
+    source: str
+
+
 class Beta(NamedTuple):
     """A beta branch; `energy` is its endpoint."""
 

@@ -11,12 +11,13 @@ from radlimits.base.typed import parse_number
 from radlimits.nuclides.names import canonical
 
 HALF_LIVES, DAUGHTERS, PHOTONS = "half-lives", "daughters", "photons"
-BETAS, ELECTRONS = "betas", "conversion-electrons"
+ALPHAS, BETAS, ELECTRONS = "alphas", "betas", "conversion-electrons"
 
 # Each table's required and optional columns. A header is of the first table whose required columns it has.
 _COLUMNS = {
     HALF_LIVES: ("nuclide half_life_s", "standard_uncertainty_s as_evaluated"),
     DAUGHTERS: ("nuclide daughter branching", "mode u_branching note"),
+    ALPHAS: ("nuclide alpha_energy_keV probability", "u_energy_keV u_probability"),
     BETAS: (
         "nuclide particle daughter_Z endpoint_keV probability",
         "u_endpoint_keV u_probability forbiddenness mean_energy_keV",
@@ -31,7 +32,7 @@ _CHOICES = {
     "particle": ("beta-", "beta+"),
     "forbiddenness": ("0", "1", "2", "3", "1U", "2U", "3U"),
 }
-_POSITIVE_COLUMNS = {"half_life_s", "energy_keV", "endpoint_keV", "daughter_Z"}
+_POSITIVE_COLUMNS = {"half_life_s", "energy_keV", "alpha_energy_keV", "endpoint_keV", "daughter_Z"}
 _HEADER_WITHIN_ROWS = 20
 
 
