@@ -2,6 +2,7 @@
 
 from radlimits.base.wording_plans import PLAN_WORDING
 from radlimits.base.wording_projects import PROJECT_WORDING
+from radlimits.base.wording_spectrum_files import SPECTRUM_FILE_WORDING
 
 _OF_MODELS = {
     "unused-input": "No output depends on {name}.",
@@ -202,4 +203,5 @@ WORDING: dict[str, str] = {
     **{f"no-result/{variant}": f"{{place}}: {cause}" for variant, cause in _REFUSALS.items()},
     **PROJECT_WORDING,
     **PLAN_WORDING,
+    **SPECTRUM_FILE_WORDING,
 }

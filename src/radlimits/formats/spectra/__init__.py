@@ -1,0 +1,1 @@
+"""Spectrum files, as instruments write them."""
