@@ -31,8 +31,13 @@ def show_json(document: Mapping[str, Any]) -> None:
     show(json.dumps(document, indent=2, allow_nan=False))
 
 
-def show_result(document: Mapping[str, Any], *, as_json: bool) -> None:
-    """Write one sample's result to standard output, and its warnings to standard error."""
+def show_result(document: Mapping[str, Any], *, as_json: bool, plot: str | None = None) -> None:
+    """Write one sample's result to standard output, its warnings to standard error, and its fits to `plot`."""
+    if plot is not None:
+        from radlimits.api.plots import write_plot
+
+        # First, so that standard output stays empty if it fails.
+        write_plot(document, plot)
     if as_json:
         show_json(document)
     else:

@@ -14,6 +14,7 @@ from radlimits.cli.progress import progress_bar
 @options.rule_option
 @options.monte_carlo_option
 @options.seed_option
+@options.plot_option
 @options.json_option
 def evaluate(
     path: str,
@@ -21,6 +22,7 @@ def evaluate(
     rule: str | None,
     trials: int | Literal["auto"] | None,
     seed: int | None,
+    plot: str | None,
     as_json: bool,
 ) -> None:
     """Evaluate one sample: result, limits and uncertainty budget.
@@ -34,4 +36,4 @@ def evaluate(
     else:
         with progress_bar("Monte Carlo") as progress:
             result = model.monte_carlo(values, trials=trials, seed=seed, progress=progress)
-    console.show_result(result.to_dict(), as_json=as_json)
+    console.show_result(result.to_dict(), as_json=as_json, plot=plot)

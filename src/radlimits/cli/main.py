@@ -20,6 +20,7 @@ from radlimits.cli.convert import convert
 from radlimits.cli.error_rates import error_rates
 from radlimits.cli.evaluate import evaluate
 from radlimits.cli.plan import plan
+from radlimits.cli.spectrum import spectrum
 from radlimits.cli.uncertradio import uncertradio
 
 
@@ -33,7 +34,7 @@ class ExitCode(IntEnum):
 
 
 @click.group(
-    commands=[batch, convert, error_rates, evaluate, plan, uncertradio],
+    commands=[batch, convert, error_rates, evaluate, plan, spectrum, uncertradio],
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 @click.version_option(__version__, message="radlimits %(version)s")

@@ -112,6 +112,26 @@ def refuse_idle_seed(seed: int | None, trials: int | str | None) -> None:
         )
 
 
+def _plot_path(_context: click.Context, _option: click.Parameter, path: str | None) -> str | None:
+    """Refuse a wrong suffix before any work is done."""
+    if path is not None:
+        from radlimits.api.plots import plot_format
+
+        plot_format(path)
+    return path
+
+
+plot_option = click.option(
+    "--plot",
+    metavar="FILE",
+    callback=_plot_path,
+    help="Draw data, fit and residuals into a .svg, .png or .pdf file.",
+)
+
+record_option = click.option(
+    "--record", type=click.IntRange(min=1), metavar="N", help="Which of a file's spectra to take, from 1."
+)
+
 set_option = click.option(
     "--set",
     "values",

@@ -6,7 +6,7 @@ A new kind of content is one more `Section` here.
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
-from radlimits.reports import blocks, error_rates, figures, monte_carlo
+from radlimits.reports import blocks, error_rates, figures, monte_carlo, spectra
 from radlimits.reports.figures import Contribution, Entry, Row
 from radlimits.reports.monte_carlo import Comparison
 
@@ -38,9 +38,12 @@ def sections(result: Entry) -> list[Section]:
 
 
 def _block_sections(name: str, block: Entry, settings: Entry) -> Iterator[Section]:
-    yield Section(
-        heading=blocks.block_heading(name, block), rows=list(blocks.fit_rows(name, block, settings))
-    )
+    rows = [*blocks.fit_rows(name, block, settings), *spectra.scale_rows(block)]
+    yield Section(heading=blocks.block_heading(name, block), rows=rows)
+    if block["kind"] == "spectrum":
+        yield Section(caption="Lines of the nuclides", rows=list(spectra.line_rows(block)))
+        yield Section(caption="Windows, by their channels", rows=list(spectra.window_rows(block)))
+        yield Section(caption=spectra.unexplained_caption(block), rows=list(spectra.unexplained_rows(block)))
     yield Section(caption=blocks.residual_caption(block), rows=list(blocks.residual_rows(block)))
 
 

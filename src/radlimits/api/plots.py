@@ -1,0 +1,30 @@
+"""Pictures of a result's fits, as files."""
+
+import os
+from collections.abc import Mapping
+from typing import Any
+
+from radlimits.base.errors import RadlimitsError, located
+from radlimits.base.files import write_whole
+
+_FORMATS = ("svg", "png", "pdf")
+
+
+def plot_format(path: str | os.PathLike[str]) -> str:
+    """Return the format that the suffix of `path` asks for."""
+    suffix = os.path.splitext(path)[1].lower().removeprefix(".")
+    if suffix not in _FORMATS:
+        raise RadlimitsError(
+            "a plot is written as .svg, .png or .pdf. End the name with one.", os.fspath(path)
+        )
+    return suffix
+
+
+def write_plot(result: Mapping[str, Any], path: str | os.PathLike[str]) -> None:
+    """Write one picture of all spectra, decay curves and calibration curves in a `Result.to_dict()`."""
+    from radlimits.reports.plots.figures import as_bytes, result_figure
+
+    kind = plot_format(path)
+    with located("--plot"):
+        figure = result_figure(result)
+    write_whole(path, as_bytes(figure, kind))

@@ -1,0 +1,82 @@
+"""What a report says of the lines, windows and unexplained peaks of a spectrum."""
+
+from collections.abc import Iterator, Sequence
+
+from radlimits.base.rounding import significant, with_uncertainty
+from radlimits.reports.figures import Entry, Row
+
+MOST_UNEXPLAINED = 12
+_POWERS = ("", " ch", " ch²", " ch³")
+
+
+def calibration_text(coefficients: Sequence[float]) -> str:
+    """Return a polynomial of the channel.
+
+    >>> calibration_text([-0.2, 0.719, -3e-8, 0])
+    '-0.2 + 0.719 ch - 3e-08 ch²'
+    """
+    terms = (
+        f"{each:.7g}{_POWERS[power] if power < len(_POWERS) else f' ch^{power}'}"
+        for power, each in enumerate(coefficients)
+        if each
+    )
+    return " + ".join(terms).replace("+ -", "- ")
+
+
+def scale_rows(block: Entry) -> Iterator[Row]:
+    """Yield the energy calibration that was used."""
+    if block.get("energy_calibration"):
+        yield Row("Energy in keV", calibration_text(block["energy_calibration"]))
+
+
+def line_rows(block: Entry) -> Iterator[Row]:
+    """Yield the lines of nuclides, with what turns their areas into activities."""
+    for line in block["lines"]:
+        if not line.get("emitter"):
+            continue
+        parts = [line["emitter"], _area(line)]
+        parts += [
+            f"{key} {significant(line[key], 3)}" for key in ("efficiency", "probability") if line.get(key)
+        ]
+        if line.get("activity") is not None:
+            parts.append(f"{significant(line['activity'], 3)} Bq")
+        yield Row(_energy(line), ", ".join(parts))
+
+
+def window_rows(block: Entry) -> Iterator[Row]:
+    """Yield each range of channels, with its fit and the peaks in it that no term names."""
+    for window in block["windows"]:
+        parts = []
+        if window["degrees_of_freedom"] and window["chi_squared"] is not None:
+            chi_squared = significant(window["chi_squared"], 3)
+            parts.append(f"chi-squared {chi_squared} for {window['degrees_of_freedom']}")
+        for peak in window["peaks"]:
+            width = f", FWHM {significant(peak['fwhm'], 3)} keV" if peak.get("fwhm") else ""
+            unnamed = "" if peak["terms"] else " (unnamed)"
+            parts.append(f"{_energy(peak)}{unnamed}: {_area(peak)}{width}")
+        for position, part in enumerate(parts):
+            yield Row("" if position else f"{window['first']} to {window['last']}", part)
+
+
+def unexplained_caption(block: Entry) -> str:
+    """Return what the rows of `unexplained_rows` are."""
+    count = len(block["unexplained"])
+    which = "Peaks" if count <= MOST_UNEXPLAINED else f"The {MOST_UNEXPLAINED} largest of {count} peaks"
+    return f"{which} that no term explains"
+
+
+def unexplained_rows(block: Entry) -> Iterator[Row]:
+    """Yield the largest peaks that no term explains, in the order of their energies."""
+    largest = sorted(block["unexplained"], key=lambda peak: -(peak["area"] or 0))[:MOST_UNEXPLAINED]
+    for peak in sorted(largest, key=lambda peak: peak["energy"]):
+        yield Row(_energy(peak), _area(peak))
+
+
+def _energy(peak: Entry) -> str:
+    return "region" if peak["energy"] is None else f"{peak['energy']:.2f} keV"
+
+
+def _area(peak: Entry) -> str:
+    if peak["area"] is None or peak["uncertainty"] is None:
+        return "no area"
+    return f"{with_uncertainty(peak['area'], peak['uncertainty'])} counts"
