@@ -119,8 +119,9 @@ class Matching:
             each.variation for each in self.method.evaluator().measurands.values() if each.variation
         ]
         gross = {name for each in variations for name in each.expected.moved}
+        gross = {name for name in gross if ".priors." not in name and ".parameters." not in name}
         # Under preset counts it is the time that is measured.
-        stale = [n for n in self.kept if definition.inputs[n].date or (n in gross and ".priors." not in n)]
+        stale = [name for name in self.kept if definition.inputs[name].date or name in gross]
         if stale:
             names = ", ".join(dict.fromkeys(name.partition("[")[0] for name in stale))
             yield Notice("stale-input", {"names": names})

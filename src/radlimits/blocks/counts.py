@@ -111,6 +111,9 @@ class CountBlock(Block):
                 column.append(graph.one if position == self.terms.index(term) else graph.zero)
             counts, per_count = [*counts, graph.zero], [*per_count, graph.zero]
             offsets.append(-context.node(prior))
+        for weight, offset in self._further_rows(context):
+            columns = [[*column, graph.zero] for column in columns]
+            counts, per_count, offsets = [*counts, graph.zero], [*per_count, weight], [*offsets, offset]
 
         design = [entry for column in columns for entry in column]
         uncertain = [*(-offset for offset in offsets), *design] if self.fit == "total" else offsets
@@ -125,12 +128,12 @@ class CountBlock(Block):
         solution = solving.fitted(
             partial(self._solve, len(columns), self.results[0] in context.assumed), len(columns), *arguments
         )
-        results = {name: solution[position] for position, name in enumerate(self.results)}
+        results = {f"{self.name}.{term}": solution[position] for position, term in enumerate(self.terms)}
         return {
             **results,
             "solution": solution,
             "net": rates - stack(offsets),
-            "times": stack([*times, *[graph.one] * len(self.priors)]),
+            "times": stack([*times, *[graph.one] * (len(counts) - len(times))]),
         }
 
     def expect(self, context: Context, assumed: Mapping[str, Node]) -> dict[str, Node]:
@@ -208,6 +211,10 @@ class CountBlock(Block):
     @cached_property
     def _positions(self) -> dict[str, int]:
         return {row.counts: position for position, row in enumerate(self.rows)}
+
+    def _further_rows(self, context: Context) -> list[tuple[Node, Node]]:
+        """Return the rate of one count, and the offset, of observations of zero that hold no term."""
+        return []
 
     def _responses(self, context: Context, term: str) -> list[Node]:
         return [

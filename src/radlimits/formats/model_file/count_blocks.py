@@ -1,6 +1,8 @@
 """The tables `[decay_curves.NAME]` and `[response_matrices.NAME]`."""
 
+import math
 from collections.abc import Iterator, Mapping
+from functools import partial
 from typing import Any
 
 from msgspec.structs import replace
@@ -8,6 +10,7 @@ from msgspec.structs import replace
 from radlimits.base.errors import RadlimitsError
 from radlimits.base.notices import Notice
 from radlimits.blocks.counts import CountBlock, CountFit, CountRow
+from radlimits.blocks.nonlinear import NonlinearBlock, Parameter
 from radlimits.equations.syntax import Binary, Call, Expression, Name
 from radlimits.formats.model_file.inputs import InputReader
 from radlimits.formats.model_file.rows import Rows
@@ -16,8 +19,10 @@ from radlimits.model.formula import Formula
 from radlimits.model.inputs import Input, Spread
 
 MAX_TERMS = 200
+MAX_PARAMETERS = 20
 MAX_RESPONSES = 200_000
 
+_OF_START = ("value", "unit", "range", "description", "source")
 _TIME_ARGUMENT = {"decay": 1, "chain": 2}
 
 
@@ -41,6 +46,7 @@ class CountTable(WindowTable, kw_only=True):
     fit: CountFit = "pearson"
     free_background: bool = False
     priors: dict[str, Any] = {}
+    parameters: dict[str, Any] = {}
     windows: dict[str, Any] = {}
 
 
@@ -51,13 +57,20 @@ def read_count_block(kind: str, name: str, raw: object, place: str, reader: Inpu
         raise RadlimitsError('free_background needs fit = "poisson", and no fixed terms or windows.', place)
     if table.priors and table.fit == "unweighted":
         raise RadlimitsError("priors need weights; choose another fit.", place)
+    parameters = _parameters(name, table, place, reader)
     rows: list[CountRow] = []
     skipped: list[str] = []
-    for label, window, data in _windows(name, table, place, reader):
+    for label, window, data in _windows(name, table, place, reader, parameters):
         rows += _count_rows(window, data, label, table, reader)
         skipped += [f"{label}{number}" for number in window.skipped]
     terms = list(dict.fromkeys(term for row in rows for term in row.responses))
-    _check_size(len(rows), len(terms), len(table.priors), place)
+    _check_size(len(rows), len(terms), len(table.priors), sum(not each.prior for each in parameters), place)
+    for each in parameters:
+        if each.name in terms:
+            raise RadlimitsError(f"{each.name} is both a term and a parameter; rename one.", place)
+    for term in table.priors:
+        if term not in terms:
+            raise RadlimitsError(f"the block has no term {term}.", f"{place}.priors.{term}")
     background_count = f"{name}.background_count" if table.free_background else None
     if background_count:
         description = "the count that ties the fitted background to the measured one, less its expectation"
@@ -70,7 +83,8 @@ def read_count_block(kind: str, name: str, raw: object, place: str, reader: Inpu
             description=description,
         )
         reader.notices.append(Notice("free-background", {"block": name}))
-    return CountBlock(
+    block = partial(NonlinearBlock, parameters=parameters) if parameters else CountBlock
+    return block(
         kind=kind,
         name=name,
         place=place,
@@ -80,21 +94,50 @@ def read_count_block(kind: str, name: str, raw: object, place: str, reader: Inpu
         rows=rows,
         terms=terms,
         priors={
-            term: _prior(name, term, entry, terms, place, reader) for term, entry in table.priors.items()
+            term: _prior(name, term, entry, f"{place}.priors.{term}", reader)
+            for term, entry in table.priors.items()
         },
         background_count=background_count,
     )
 
 
+def _parameters(block: str, table: CountTable, place: str, reader: InputReader) -> list[Parameter]:
+    if table.parameters and (table.fit in ("total", "unweighted") or table.free_background):
+        cause = 'parameters need fit = "pearson", "neyman" or "poisson", without free_background.'
+        raise RadlimitsError(cause, place)
+    if len(table.parameters) > MAX_PARAMETERS:
+        raise RadlimitsError(f"a block may have {MAX_PARAMETERS} parameters.", place)
+    return [
+        _parameter(block, name, raw, f"{place}.parameters.{name}", reader)
+        for name, raw in table.parameters.items()
+    ]
+
+
+def _parameter(block: str, name: str, raw: object, place: str, reader: InputReader) -> Parameter:
+    check_name(name, place)
+    keys = raw if isinstance(raw, dict) else {"value": raw}
+    if "value" not in keys or keys.keys() & {"half_life", "per_sample"}:
+        raise RadlimitsError('a parameter needs just a start, as in { value = 5, unit = "h" }.', place)
+    start = reader.add(f"{block}.parameters.{name}", {k: keys[k] for k in _OF_START if k in keys}, place)
+    lower, upper = start.range or (-math.inf, math.inf)
+    if not lower <= start.value <= upper or lower == upper:
+        raise RadlimitsError("the range must have a width, and hold the start value.", place)
+    prior = None
+    if keys.keys() - set(_OF_START):
+        prior = _prior(block, name, {k: v for k, v in keys.items() if k != "range"}, place, reader)
+    return Parameter(name, start.name, prior, (lower * start.scale, upper * start.scale))
+
+
 def _windows(
-    name: str, table: CountTable, place: str, reader: InputReader
+    name: str, table: CountTable, place: str, reader: InputReader, parameters: list[Parameter]
 ) -> Iterator[tuple[str, Rows, Mapping[str, Any]]]:
     """Yield the start of each window's row labels, its rows, and its data keys."""
     keys = ("counts", "time", "start", "background", "terms", "fixed", "inputs")
     shared = data_keys(table, *keys)
+    rows = partial(Rows, reader, parameters={each.name: each.start for each in parameters})
     if not table.windows:
         _require_keys(shared, place)
-        yield "", Rows(reader, name, place, shared, table.skip or ()), shared
+        yield "", rows(name, place, shared, table.skip or ()), shared
     for label, raw in table.windows.items():
         window_place = f"{place}.windows.{label}"
         check_name(label, window_place)
@@ -103,7 +146,7 @@ def _windows(
         data, skip = shared | own, table.skip if window.skip is None else window.skip
         _require_keys(data, window_place)
         inherited = [key for key in shared if key not in own]
-        yield f"{label} ", Rows(reader, f"{name}.{label}", window_place, data, skip or (), inherited), data
+        yield f"{label} ", rows(f"{name}.{label}", window_place, data, skip or (), inherited), data
 
 
 def _require_keys(data: Mapping[str, Any], place: str) -> None:
@@ -169,7 +212,7 @@ def _elapsed_times(formula: Formula, found: dict[int, list[Formula]]) -> list[Fo
     return found[id(formula.steps)]
 
 
-def _check_size(rows: int, terms: int, priors: int, place: str) -> None:
+def _check_size(rows: int, terms: int, priors: int, free: int, place: str) -> None:
     if not rows:
         raise RadlimitsError("there are no counts: every row is empty or skipped.", place)
     if not terms:
@@ -177,15 +220,13 @@ def _check_size(rows: int, terms: int, priors: int, place: str) -> None:
     if terms > MAX_TERMS or rows * terms > MAX_RESPONSES:
         cause = f"a block may have {MAX_TERMS} terms, and {MAX_RESPONSES:,} rows times terms."
         raise RadlimitsError(cause, place)
-    if rows + priors < terms:
-        cause = f"there are fewer points than parameters: {rows} for {terms} terms. Add rows or priors, or fix a term."
+    if rows + priors < terms + free:
+        unknowns = f"{terms} terms" + f" and {free} under parameters" * bool(free)
+        cause = f"there are fewer points than parameters: {rows} for {unknowns}. Add rows or priors, or fix a term."
         raise RadlimitsError(cause, place)
 
 
-def _prior(block: str, term: str, raw: object, terms: list[str], place: str, reader: InputReader) -> str:
-    place = f"{place}.priors.{term}"
-    if term not in terms:
-        raise RadlimitsError(f"the block has no term {term}.", place)
+def _prior(block: str, term: str, raw: object, place: str, reader: InputReader) -> str:
     entry = reader.add(f"{block}.priors.{term}", raw, place)
     spread = entry.spread
     if spread is None or isinstance(spread.amount, Formula) or (spread.relative and not entry.value):

@@ -20,7 +20,7 @@ class Rows:
 
     `data` maps each key, such as `counts` or `terms.Y90`, to what the file gives. Formulas may use `start`,
     `time` and the keys under `inputs` by their bare names. Inputs among the `inherited` keys belong to `owner`,
-    so that all windows share them.
+    so that all windows share them. `parameters` are further bare names, with the quantities that they mean.
     """
 
     def __init__(
@@ -31,9 +31,10 @@ class Rows:
         data: Mapping[str, Any],
         skip: Sequence[int],
         inherited: Sequence[str] = (),
+        parameters: Mapping[str, str] | None = None,
     ) -> None:
         self._reader, self._prefix, self._place = reader, prefix, place
-        self._data, self._inherited = data, inherited
+        self._data, self._inherited, self._parameters = data, inherited, parameters or {}
         self.count = self._common_length()
         for number in skip:
             if not 1 <= number <= self.count:
@@ -51,6 +52,8 @@ class Rows:
         for name, key in self._keys.items():
             if not is_name(name) or (key != name and name in data):
                 raise RadlimitsError(f'"{name}" cannot be the name of an input here.', f"{place}.{key}")
+            if name in self._parameters:
+                raise RadlimitsError(f"{name} is a parameter too; rename one.", f"{place}.{key}")
         self._parsed: dict[tuple[str, str], Formula] = {}
         self._varying = self._varying_keys()
         self._locals = {
@@ -141,6 +144,7 @@ class Rows:
         local, entry = self._locals[number] if varies else self._shared, self._entry(key, number)
         if isinstance(entry, str):
             formula = self._parse(key, entry)
+            local = {**local, **self._parameters}
             # In time = "time" the name is the model's.
             local = {each: local[each] for each in formula.typed_names if local.get(each, name) != name}
             self._reader.equations[name] = formula.bound(local, place)
