@@ -1,5 +1,7 @@
 """The English wording of every warning, by `code` or `code/variant`."""
 
+from radlimits.base.wording_activities import ACTIVITY_WORDING
+from radlimits.base.wording_peaks import PEAK_WORDING
 from radlimits.base.wording_plans import PLAN_WORDING
 from radlimits.base.wording_projects import PROJECT_WORDING
 from radlimits.base.wording_spectrum_files import SPECTRUM_FILE_WORDING
@@ -55,9 +57,29 @@ _OF_BLOCKS = {
         "The uncertainty does not cover this; look for summing or an interfering line."
     ),
     "extrapolation": "{block} is read at x = {x:.6g}, outside its standards from {lowest:.6g} to {highest:.6g}.",
+    "region-overlap": (
+        "The region of {block} at {energy:.1f} keV also holds a peak at {other:.1f} keV, whose counts are in its area. "
+        'Use method = "fit".'
+    ),
+    "extrapolated-efficiency": (
+        "{term} uses the line at {energy:.1f} keV, outside the efficiency's standards from {lowest:.0f} to {highest:.0f} keV."
+    ),
+    "assumed-equilibrium": "{nuclide} is found through {daughters}, which must be in equilibrium with it.",
+    "no-summing-correction": (
+        "No correction for coincidence summing was made, so {nuclides} may read low, by up to 20 % close to the "
+        "detector. Give each line its factor."
+    ),
     "biased-fit": (
         "{block} takes its weights from the observed counts, and a row has only {counts:g}. Value and uncertainty "
         'come out too low; use fit = "pearson".'
+    ),
+    "parameter-at-end": (
+        "The fit of {block} stops at an end of the range of {name}. The results hold for that value only; "
+        "widen the range, or give {name} an uncertainty."
+    ),
+    "weak-term": (
+        "{block}.{term} is too weak to show the parameters that shape it, which can then fit the noise. Its "
+        "uncertainty and the decision are unreliable; give the parameters an uncertainty, or make them inputs."
     ),
     "free-background": "{block} fits its background, and so ignores the uncertainty of background and blank.",
 }
@@ -179,6 +201,15 @@ _REFUSALS = {
     "negative-background": "the background, with the fixed terms, is a rate and cannot be negative.",
     "no-background": "free_background needs a background above zero.",
     "indistinct": "the rows cannot tell the terms ({terms}) apart, or one is zero in all. Fix or remove a term.",
+    "undetermined-parameter": (
+        "the rows cannot determine {parameters} beside the terms, or the formulas have no value at the start. "
+        "Check the start value, or add its uncertainty u as a prior."
+    ),
+    "parameters-not-found": (
+        "the search for {parameters} does not converge. Give a better start value, a range, or a prior."
+    ),
+    "unresolved": "the lines from {where} cannot be told apart from each other or from the continuum.",
+    "interfering": "the lines of {terms} do not tell these nuclides apart. Name more lines, or leave one out.",
     "no-convergence": "the fit does not converge. Check the data, or choose another fit.",
     "area": "the uncertainty of {name} is below the root of its {net:g} counts, which no measurement can be.",
     "undetermined-curve": (
@@ -203,5 +234,7 @@ WORDING: dict[str, str] = {
     **{f"no-result/{variant}": f"{{place}}: {cause}" for variant, cause in _REFUSALS.items()},
     **PROJECT_WORDING,
     **PLAN_WORDING,
+    **PEAK_WORDING,
+    **ACTIVITY_WORDING,
     **SPECTRUM_FILE_WORDING,
 }

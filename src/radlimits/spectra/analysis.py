@@ -1,0 +1,332 @@
+"""From counts and wanted energies to windows whose line shapes are known, so that areas are a linear fit."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from radlimits.base.arrays import Floats, Values
+from radlimits.base.errors import RadlimitsError
+from radlimits.base.notices import Notice
+from radlimits.spectra.alignment import Alignment, align, moved
+from radlimits.spectra.multiplet import STRONG, Freedom, Line, Multiplet
+from radlimits.spectra.options import FitOptions, Parameter
+from radlimits.spectra.scales import EnergyScale, Resolution
+from radlimits.spectra.search import find_peaks, live_range, measure_peaks
+from radlimits.spectra.shapes import FWHM_PER_SIGMA
+from radlimits.spectra.tails import check_options, starting_tails
+from radlimits.spectra.widths import constant_resolution, is_annihilation, is_coarse, measured_resolution
+
+# In FWHM.
+_REACH, _COARSE_REACH = 4.0, 2.0
+_FOOT = 1.6  # how far a peak beside a window reaches into it
+_INSEPARABLE = 0.5
+_SHIFT_THAT_MATTERS = 0.15
+_LONGEST_TAIL = 25.0
+
+_LEAST_SIGMA = 0.25  # channels
+_LEAST_CHANNELS = 8
+_TAIL_LEFT_OUT = 0.002
+
+
+@dataclass(frozen=True)
+class Peak:
+    """A peak, with its energy and FWHM in keV. `members` are positions among the energies asked for."""
+
+    energy: float
+    channel: float
+    fwhm: float
+    area: float
+    uncertainty: float
+    members: tuple[int, ...] = ()
+    is_free: bool = False
+
+
+@dataclass
+class Window:
+    """The channels `first` to `last`, and the design that is fitted to them: peaks first, then continuum.
+
+    `variations` (causes, channels, columns) is what one standard deviation of each cause adds to the design.
+    """
+
+    first: int
+    last: int
+    peaks: list[Peak]
+    design: Floats
+    variations: Floats
+    notices: list[Notice] = field(default_factory=list)
+
+
+class Survey:
+    """What a whole spectrum tells about its lines: the corrected `scale`, the `resolution` and the `peaks`.
+
+    The areas of `peaks` come from the search filter and are rough; a window's come from its fit.
+    """
+
+    def __init__(
+        self,
+        counts: Floats,
+        scale: EnergyScale,
+        resolution: Resolution | None,
+        options: FitOptions,
+        energies: Sequence[float] | Floats,
+    ) -> None:
+        check_options(options)
+        self._counts, self._options = np.asarray(counts, dtype=np.float64), options
+        self._alpha = options.shape == "alpha"
+        self.notices: list[Notice] = []
+        if len(self._counts) < _LEAST_CHANNELS:
+            raise RadlimitsError(f"a spectrum of {len(self._counts)} channels is too short to fit a line in.")
+        self._first, self._last = live_range(self._counts)
+        channels = np.arange(self._first, self._last + 1.0)
+        if not np.all(scale.width(channels) > 0):
+            raise RadlimitsError("the energy calibration does not rise over all channels. Give another.")
+        shift = options.shift
+        self.scale = stated = moved(scale, [shift.value or 0.0]) if shift else scale
+        named = np.asarray(energies, dtype=np.float64)
+        self._channels(named)
+
+        live = self._counts[self._first : self._last + 1]
+        self._find_widths(live, resolution)
+        found = find_peaks(live, self._apparent_widths(channels) / FWHM_PER_SIGMA)
+        self._found = found._replace(channels=found.channels + self._first)
+        self._align(stated, named)
+        self._tails = starting_tails(options, float(self._apparent.fwhm(self._typical_energy(named))))
+        if options.tail_count or self._refines_width:
+            self._learn_shape(stated, named)
+        self._report_scale(stated, named)
+        at = self._found.channels
+        widths = self._apparent_widths(at) * self.scale.width(at)
+        spreads = self._found.areas / self._found.significances
+        rows = np.array([self.scale.energy(at), at, widths, self._found.areas, spreads]).T.tolist()
+        self.peaks = [Peak(*row, members=self._members_near(named, row[0], row[2])) for row in rows]
+
+    @staticmethod
+    def _members_near(named: Floats, energy: float, fwhm: float) -> tuple[int, ...]:
+        return tuple((np.abs(named - energy) < _INSEPARABLE * fwhm).nonzero()[0].tolist())
+
+    def _typical_energy(self, named: Floats) -> Values:
+        if len(self._found.channels):
+            return self.scale.energy(self._found.channels[np.argmax(self._found.significances)])
+        return named.mean() if len(named) else self.scale.energy(self._last / 2)
+
+    def _channels(self, energies: Floats) -> Values:
+        """Return the channels of energies, which must lie in the spectrum."""
+        channels = self.scale.channel(energies)
+        outside = ~((channels >= self._first - 0.5) & (channels <= self._last + 0.5))
+        if outside.any():
+            low, high = self.scale.energy(np.array([self._first, self._last]))
+            raise RadlimitsError(
+                f"{energies[outside][0]:g} keV is outside the spectrum, which covers {low:.1f} to {high:.1f} keV. "
+                "Check the energy and the energy calibration."
+            )
+        return channels
+
+    def _find_widths(self, live: Floats, calibrated: Resolution | None) -> None:
+        """Set the resolution, and the width that peaks seem to have, which tails add to."""
+        fwhm = self._options.fwhm or Parameter()
+        peaks, spreads = measure_peaks(live, 0.12 if self._alpha else 0.04)
+        peaks = peaks._replace(channels=peaks.channels + self._first)
+        measured = measured_resolution(peaks, spreads, self.scale, self._alpha)
+        given = calibrated
+        if fwhm.value is not None:
+            given = constant_resolution(fwhm.value, fwhm.uncertainty or 0.2 * fwhm.value * fwhm.free)
+        has_prior = fwhm.free and fwhm.value is not None and fwhm.uncertainty > 0
+        chosen = (measured or given) if fwhm.free and not has_prior else (given or measured)
+        if chosen is None:
+            raise RadlimitsError(
+                "the spectrum has no peak that is clear enough to tell the width of a line. "
+                "Give fwhm in keV, or a calibration with a resolution."
+            )
+        self.resolution = chosen
+        self._apparent = measured if measured and self._alpha else chosen
+        self._refines_width = has_prior or (self._alpha and chosen is measured)
+        if fwhm.value is not None and not fwhm.free:
+            self._width_prior = 0.0
+        elif has_prior and fwhm.value:
+            self._width_prior = fwhm.uncertainty / fwhm.value
+        else:
+            self._width_prior = 0.4 if self._refines_width else 0.12
+        if measured and chosen is not measured and not self._options.tail_count:
+            energy = self.scale.energy(peaks.channels[np.argmax(peaks.significances)])
+            seen, used = measured.fwhm(energy), chosen.fwhm(energy)
+            doubt = np.hypot(measured.relative_uncertainty(energy), chosen.relative_uncertainty(energy))
+            if abs(seen - used) > (0.12 + 3 * doubt) * seen:
+                self.notices.append(Notice("width-differs", {"energy": energy, "seen": seen, "used": used}))
+
+    def _in_channels(self, resolution: Resolution, channels: Floats) -> Values:
+        widths = resolution.fwhm(np.maximum(self.scale.energy(channels), 1.0)) / self.scale.width(channels)
+        return np.maximum(widths, _LEAST_SIGMA * FWHM_PER_SIGMA)
+
+    def _apparent_widths(self, channels: Floats) -> Values:
+        return self._in_channels(self._apparent, channels)
+
+    def _align(self, stated: EnergyScale, named: Floats) -> None:
+        shift = self._options.shift
+        if shift and not shift.free:
+            self._alignment = Alignment.unchanged(stated, shift.uncertainty)
+        else:
+            self._alignment = align(self._found, stated, named, self._alpha, shift)
+        self.scale = self._alignment.scale
+
+    def _learn_shape(self, stated: EnergyScale, named: Floats) -> None:
+        """Take the tails from the strongest peak, and the width too if it is open, for all weak lines."""
+        found = self._found
+        if not (found.significances > STRONG).any():
+            if self._tails.free.any():
+                self.notices.append(Notice("shape-assumed"))
+            return
+        strongest = found.channels[np.argmax(found.significances)]
+        lines = self._lines(named)
+        spans = self._spans(np.array([strongest, *(line.centre for line in lines if line.members)]))
+        first, last = next(span for span in spans if span[0] <= strongest <= span[1])
+        fit = self._fit(first, last, lines)
+        size, best = len(fit.lines), int(np.argmax(fit.areas / fit.uncertainties))
+        per_channel = float(self.scale.width((first + last) / 2))
+        values = fit.parameters[2 * size :] + self._length_units(per_channel)
+        self._tails = replace(self._tails, values=values, loadings=fit.loadings[:, 2 * size :])
+        if self._refines_width:
+            fwhm = FWHM_PER_SIGMA * float(np.exp(fit.parameters[size + best])) * per_channel
+            self.resolution = constant_resolution(
+                fwhm, fwhm * float(np.linalg.norm(fit.loadings[:, size + best]))
+            )
+        if self._options.tail_count:
+            # Tails put the top of a peak below the line's energy.
+            nearest = found.channels[np.argmin(np.abs(found.channels - fit.parameters[best]))]
+            self._found = found._replace(channels=found.channels + fit.parameters[best] - nearest)
+            self._align(stated, named)
+
+    def _length_units(self, per_channel: float) -> Values:
+        """Return what turns the tails' parameters from channels to keV."""
+        return np.repeat([np.log(per_channel), 0.0], self._options.tail_count)
+
+    def _report_scale(self, stated: EnergyScale, named: Floats) -> None:
+        shift, lines = self._options.shift, self._alignment.lines
+        self._unchecked = not len(lines) and (shift is None or shift.free)
+        if self._unchecked:
+            self.notices.append(Notice("energy-unchecked"))
+        elif len(lines):
+            energies = named if len(named) else lines
+            channels = self._channels(named) if len(named) else self.scale.channel(lines)
+            changes = energies - stated.energy(channels)
+            shares = np.abs(changes) / (self._apparent_widths(channels) * self.scale.width(channels))
+            worst = np.argmax(shares)
+            if shares[worst] > _SHIFT_THAT_MATTERS:
+                values = {
+                    "shift": float(changes[worst]),
+                    "energy": float(energies[worst]),
+                    "lines": len(lines),
+                }
+                self.notices.append(Notice("energy-shifted", values))
+
+    def _lines(self, energies: Floats) -> list[Line]:
+        """Return the named lines, those too close to part as one, and the peaks that are none of them."""
+        channels = self._channels(energies)
+        widths = self._in_channels(self.resolution, channels)
+        groups: list[list[int]] = []
+        for index in np.argsort(channels).tolist():
+            if groups and channels[index] - channels[groups[-1]].mean() < _INSEPARABLE * widths[index]:
+                groups[-1].append(index)
+            else:
+                groups.append([index])
+        centres = np.array([channels[group].sum() / len(group) for group in groups])
+        peaks, leeway = self._found.channels, 0.75 if self._alpha else _INSEPARABLE
+        is_named = (np.abs(centres - peaks[:, None]) < leeway * self._apparent_widths(peaks)[:, None]).any(
+            axis=1
+        )
+        centres = np.append(centres, peaks[~is_named])
+        at, per_channel = self.scale.energy(centres), self.scale.width(centres)
+        widths = self._in_channels(self.resolution, centres)
+        places = np.minimum(self._alignment.uncertainty(centres) / per_channel, widths / 2)
+        spreads = np.minimum(self.resolution.relative_uncertainty(at), 0.5)
+        widened = is_annihilation(at, widths * per_channel) & (not self._alpha)
+        if self._width_prior:
+            # The electrons' motion adds about 2 keV in quadrature.
+            widths = np.hypot(widths, widened * 2.0 / per_channel)
+        leeways = leeway * self._apparent_widths(centres)
+        rows = np.array([centres, widths / FWHM_PER_SIGMA, places, spreads, leeways]).T.tolist()
+        members = [tuple(sorted(group)) for group in groups] + [()] * (len(rows) - len(groups))
+        return [
+            Line(*row, members=group, is_widened=wide)
+            for row, group, wide in zip(rows, members, widened.tolist(), strict=True)
+        ]
+
+    def _extents(self, channels: Floats, reach: Values) -> tuple[Floats, Floats]:
+        """Return how far down and up lines matter: `reach` widths, and their tails."""
+        widths = self._apparent_widths(channels)
+        lengths, fractions = self._tails.values.reshape(2, -1)
+        tail = (np.exp(lengths) * np.log(np.maximum(fractions / _TAIL_LEFT_OUT, 1.0))).max(initial=0.0)
+        below = np.minimum(
+            tail / self.scale.width(channels), (_LONGEST_TAIL if self._alpha else 2.0) * widths
+        )
+        side = np.maximum(reach * widths, reach * 1.5)
+        return channels - side - below, channels + side
+
+    def _is_coarse(self, channels: Values) -> Values:
+        energies = self.scale.energy(channels)
+        return is_coarse(energies, self.resolution.fwhm(energies)) & (not self._alpha)
+
+    def _spans(self, centres: Floats) -> list[tuple[int, int]]:
+        """Return disjoint windows around lines, widened so that they do not end on a peak."""
+        lows, highs = self._extents(centres, np.where(self._is_coarse(centres), _COARSE_REACH, _REACH))
+        starts, ends = self._extents(self._found.channels, _FOOT)
+        for _ in range(2):
+            touched = (ends > lows[:, None]) & (starts < highs[:, None])
+            lows = np.minimum(lows, np.where(touched, starts, np.inf).min(axis=1, initial=np.inf))
+            highs = np.maximum(highs, np.where(touched, ends, -np.inf).max(axis=1, initial=-np.inf))
+        spans: list[tuple[int, int]] = []
+        for low, high in sorted(zip(lows.tolist(), highs.tolist(), strict=True)):
+            first, last = max(round(low), self._first), min(round(high), self._last)
+            if spans and first <= spans[-1][1]:
+                spans[-1] = (spans[-1][0], max(last, spans[-1][1]))
+            else:
+                spans.append((first, last))
+        return spans
+
+    def _fit(self, first: int, last: int, lines: list[Line]) -> Multiplet:
+        options, middle = self._options, (first + last) / 2
+        inside = [
+            replace(line)
+            for line in lines
+            if abs(line.centre - middle)
+            <= (last - first + 1) / 2 + (0.0 if line.members else 2.5 * line.sigma)
+        ]
+        tails = self._tails
+        if options.tail_count:
+            units = self._length_units(float(self.scale.width(middle)))
+            tails = replace(tails, values=tails.values - units, centres=tails.centres - units)
+        # No straight line follows the continuum under a scintillator's peak or under a long row of lines.
+        is_long = last - first > 4 * _REACH * FWHM_PER_SIGMA * inside[0].sigma
+        may_bend = options.degree is None and not self._alpha and (is_long or self._is_coarse(middle))
+        is_known = not self._width_prior and options.shift is not None and not options.shift.free
+        degree = options.continuum_degree
+        freedom = Freedom(
+            self._alpha, degree, 3 if may_bend else degree, options.step, self._width_prior, not is_known
+        )
+        return Multiplet(self._counts[first : last + 1], first, inside, tails, freedom)
+
+    def windows(self, energies: Sequence[float] | Floats) -> list[Window]:
+        """Return disjoint windows, in order. Each energy is a member of one peak of one of them."""
+        lines = self._lines(np.asarray(energies, dtype=np.float64))
+        spans = self._spans(np.array([line.centre for line in lines if line.members]))
+        return [self._window(first, last, self._fit(first, last, lines)) for first, last in spans]
+
+    def _window(self, first: int, last: int, fit: Multiplet) -> Window:
+        size = len(fit.lines)
+        at = fit.parameters[:size]
+        widths = FWHM_PER_SIGMA * np.exp(fit.parameters[size : 2 * size]) * self.scale.width(at)
+        rows = np.array([self.scale.energy(at), at, widths, fit.areas, fit.uncertainties]).T.tolist()
+        order = np.argsort(at).tolist()
+        peaks = [Peak(*rows[i], members=fit.lines[i].members, is_free=fit.lines[i].is_free) for i in order]
+        order += range(size, len(fit.columns))
+        window = Window(first, last, peaks, fit.columns[order].T, fit.variations()[..., order])
+        named = [peak for peak in peaks if peak.members]
+        if not fit.converged:
+            window.notices.append(Notice("shape-unsettled", {"energy": named[0].energy}))
+        for peak in named if self._unchecked else ():
+            for other in peaks:
+                near = abs(other.energy - peak.energy) < max(3.0, 1.5 * peak.fwhm)
+                if near and not other.members and other.area > peak.area:
+                    values = {"energy": peak.energy, "other": other.energy}
+                    window.notices.append(Notice("energy-unchecked", values, variant="beside"))
+        return window
