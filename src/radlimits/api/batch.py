@@ -29,6 +29,7 @@ if TYPE_CHECKING:
 
 PathLike = str | os.PathLike[str]
 Trials = int | Literal["auto"] | None
+_TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xls", ".ods", ".parquet")
 _DEFAULT_OPTIONS = TableOptions()
 
 
@@ -84,7 +85,7 @@ def run_batch(
     progress: Callable[[float], None] | None = None,
 ) -> Summary:
     """Evaluate every row of `samples`, and write them with their results to `output`, whole or not at all."""
-    paths = _table_paths([samples] if isinstance(samples, str | os.PathLike) else samples)
+    paths = [Path(each) for each in ([samples] if isinstance(samples, str | os.PathLike) else samples)]
     for source in (*paths, *(rows or {}).values(), model._method.origin.name):
         if os.path.exists(output) and os.path.exists(source) and os.path.samefile(source, output):
             raise RadlimitsError(
@@ -134,6 +135,14 @@ def start(
     statements: bool = False,
 ) -> BatchRun:
     """Return the run over some tables, each a path or a frame, with its columns matched."""
+    folder = (
+        Path(tables[0]).absolute().parent
+        if tables and isinstance(tables[0], str | os.PathLike)
+        else Path.cwd()
+    )
+    if all(isinstance(table, str | os.PathLike) for table in tables):
+        spectra = _spectrum_table(model, [Path(table) for table in tables])
+        tables, folder = (_table_paths(tables), folder) if spectra is None else ([spectra], Path.cwd())
     # The sheet and the header row that the user names are those of the samples.
     of_rows = TableOptions(
         separator=options.separator, decimal=options.decimal, encoding=options.encoding, dates=options.dates
@@ -141,7 +150,7 @@ def start(
     request = Request(
         method=model._method,
         tables=[_opener(table, options) for table in tables],
-        folder=Path(tables[0]).absolute().parent if isinstance(tables[0], str | os.PathLike) else Path.cwd(),
+        folder=folder,
         values=values or {},
         rows={block: _opener(table, of_rows) for block, table in (rows or {}).items()},
         key=key,
@@ -154,7 +163,7 @@ def start(
 
 def batch_frame(model: "Model", table: Any, **options: Any) -> Any:
     """Return the table with its results, as the kind of frame that came in; for anything else as polars."""
-    run = start(model, _table_paths([table]) if isinstance(table, str | os.PathLike) else [table], **options)
+    run = start(model, [table], **options)
     frame = pl.concat(run.frames())
     for notice in run.matching.notices():
         warnings.warn(notice.message, stacklevel=3)
@@ -168,6 +177,35 @@ def _opener(table: Any, options: TableOptions) -> Opener:
     return lambda _: table_of_frame(frame)
 
 
+def _spectrum_table(model: "Model", paths: Sequence[Path]) -> dict[str, list[str]] | None:
+    """Return the table that names each spectrum among `paths` and in their folders, if they are no tables."""
+    spectra = model._method.document.get("spectra", {})
+    if not spectra or not paths:
+        return None
+    from radlimits.formats.spectra.reading import SUFFIXES
+
+    if any(path.suffix.lower() in _TABLE_SUFFIXES for path in paths if not path.is_dir()):
+        return None
+    files = []
+    for path in paths:
+        inside = (
+            sorted(each for each in path.iterdir() if each.suffix.lower() in SUFFIXES)
+            if path.is_dir()
+            else [path]
+        )
+        files += [str(each) for each in inside if not each.name.startswith(".")]
+    if not files:
+        return None
+    backgrounds = {table.get("background") for table in spectra.values()}
+    measured = [name for name in spectra if name not in backgrounds]
+    if len(measured) != 1:
+        columns = ", ".join(f"{name}.file" for name in measured)
+        raise RadlimitsError(
+            f"the model has several spectra for each sample; give a table with the columns {columns}."
+        )
+    return {f"{measured[0]}.file": files}
+
+
 def _table_paths(samples: Sequence[PathLike]) -> list[Path]:
     paths = []
     for path in map(Path, samples):
@@ -177,7 +215,9 @@ def _table_paths(samples: Sequence[PathLike]) -> list[Path]:
             else [path]
         )
         if not found:
-            raise RadlimitsError("this folder holds no Parquet file.", str(path))
+            raise RadlimitsError(
+                "this folder holds no Parquet file, and no spectrum for the model.", str(path)
+            )
         paths += found
     if not paths:
         raise RadlimitsError("name a table of samples.")

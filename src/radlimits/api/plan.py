@@ -154,6 +154,10 @@ def _planner(
         for line in block.lines
     }
     varied = [member.name for axis in axes for member in axis.members]
+    if definition.channels and (timed := [name for name in varied if name in definition.optional]):
+        raise RadlimitsError(
+            f'the channels of a fitted spectrum cannot be scaled with {timed[0]}; use method = "region".'
+        )
     scaling = Scaling(model._method.evaluator(overrides.forms), present, varied, area_times)
     forms = dict(overrides.forms) | {each.name: each.form for each in scaling.followers if each.form}
     evaluator = model._method.evaluator(frozenset(forms.items()))

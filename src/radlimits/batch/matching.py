@@ -109,7 +109,10 @@ class Matching:
             if name not in given
             and not (entry.spread_from and not entry.counted)
             and not self._is_absent(name)
-            and not (name.startswith(from_files) and "[" in name)
+            and not (
+                name.startswith(from_files)
+                and ("[" in name or entry.counted or name in self.method.definition.optional)
+            )
         ]
 
     def notices(self) -> Iterator[Notice]:

@@ -104,8 +104,10 @@ def fit_refusals(solution: Node, place: str, variant: str, **values: object) -> 
     ]
 
 
-def chi_squared_check(chi_squared: Node, degrees_of_freedom: int, code: str, block: str) -> list[Check]:
-    """Return the check that warns of a χ² that chance does not explain."""
+def chi_squared_check(
+    chi_squared: Node, degrees_of_freedom: int, code: str, block: str, among: int = 1
+) -> list[Check]:
+    """Return the check that warns of a χ² that chance does not explain, even `among` this many fits."""
     if degrees_of_freedom < 1:
         return []
 
@@ -115,7 +117,7 @@ def chi_squared_check(chi_squared: Node, degrees_of_freedom: int, code: str, blo
             return np.False_
         from scipy.special import chdtri
 
-        return value > chdtri(degrees_of_freedom, POOR_FIT)
+        return value > chdtri(degrees_of_freedom, POOR_FIT / among)
 
     values = {"block": block, "reduced": chi_squared / degrees_of_freedom, "freedom": degrees_of_freedom}
     return [Check(Operation("poor fit", is_poor)(chi_squared), code, "", values)]

@@ -65,13 +65,15 @@ class CountRule:
         self._settings = scope.definition.settings
         pair = counting_pair(variation)
         slopes = scope.propagation.sensitivities(variation.result)
-        if pair is None:
+        if pair is None or variation.gross != pair[:1]:
             inputs = scope.definition.inputs
             counts = [
                 name for name in slopes if name in inputs and (inputs[name].count_like or name in scope.moved)
             ]
             listed = ", ".join(counts[:6]) + ", ..." * (len(counts) > 6) or "none"
-            raise rule_misfit(self._settings, self._output.name, f"its counts are {listed}")
+            is_result = variation.gross[0] in scope.definition.block_of
+            reason = f"{variation.gross[0]} is a block's result" if is_result else f"its counts are {listed}"
+            raise rule_misfit(self._settings, self._output.name, reason)
         if scope.links(pair, list(slopes)):
             raise rule_misfit(self._settings, self._output.name, "one of its counts is correlated")
         self._gross, self._background = (scope.graph.variable(name) for name in pair)

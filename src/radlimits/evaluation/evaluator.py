@@ -39,7 +39,9 @@ class Evaluator:
 
     def samples(self, given: Mapping[str, Values]) -> Samples:
         """Return the samples that have the `given` values, and the model's own for the rest."""
-        return Samples(self.scope.graph, {**self.definition.values, **given})
+        values, channels = {**self.definition.values, **given}, self.scope.channels
+        drawn = {node: values.pop(name) for name, node in channels.items() if name in given}
+        return Samples(self.scope.graph, values, drawn)
 
     def evaluate(self, given: Mapping[str, Values]) -> Evaluation:
         """Return the results. A bad sample is an error if it stands alone, and NaN with a finding in an array."""

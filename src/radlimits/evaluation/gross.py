@@ -20,6 +20,7 @@ def choose_gross(scope: Scope, output: Output) -> tuple[str, ...] | Notice:
         return Notice("no-limits", {}, output.name, "declined")
     definition = scope.definition
     of_blocks = {name for block in definition.blocks if block.has_counts for name in block.results}
+    of_blocks -= {name for block in definition.blocks for name in block.shape_results}
     reached = definition.in_order([output.name], set(definition.block_of))
     candidates = [
         name for name in reached if name in definition.inputs and definition.inputs[name].count_like

@@ -12,6 +12,8 @@ from radlimits.base.arrays import Values
 from radlimits.equations.frame import Frame
 from radlimits.equations.graph import Graph, Node
 
+# The arrays that a fit keeps for each channel.
+CHANNEL_COST = 8
 _LONGEST_CHUNK = 16_384
 _SHORTEST_CHUNK = 1024
 _VALUES_IN_MEMORY = 3_000_000
@@ -66,10 +68,14 @@ def _thread_pools() -> Any:
 class Samples:
     """`size` is None for one sample, all of whose values are scalars."""
 
-    def __init__(self, graph: Graph, values: Mapping[str, Values]) -> None:
+    def __init__(
+        self, graph: Graph, values: Mapping[str, Values], channels: Mapping[Node, Values] | None = None
+    ) -> None:
         self.values = values
         self._graph = graph
         self._columns = {graph.variable(n): v for n, v in values.items() if isinstance(v, np.ndarray)}
+        # The counts of some channels, with a row for each sample.
+        self._columns |= channels or {}
         self.size = next((len(column) for column in self._columns.values()), None)
         self.constants = Frame(
             {graph.variable(n): np.float64(v) for n, v in values.items() if not isinstance(v, np.ndarray)}
@@ -80,7 +86,10 @@ class Samples:
         if self.size is None:
             yield slice(0, 1), self.constants
             return
-        length = chunk_length(len(self._graph.dependents(frozenset(self._columns))))
+        length = chunk_length(
+            len(self._graph.dependents(frozenset(self._columns)))
+            + CHANNEL_COST * sum(c[:1].size for c in self._columns.values() if c.ndim > 1)
+        )
         with tuned_for_chunks():
             for start in range(0, self.size, length):
                 rows = slice(start, min(start + length, self.size))

@@ -4,7 +4,9 @@ import math
 import operator
 from collections.abc import Callable, Container, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from functools import reduce
+from functools import cached_property, partial, reduce
+
+import numpy as np
 
 from radlimits.base.errors import RadlimitsError
 from radlimits.equations.functions import (
@@ -18,7 +20,7 @@ from radlimits.equations.functions import (
     decay_factor,
     power,
 )
-from radlimits.equations.graph import Graph, Node, named
+from radlimits.equations.graph import Graph, Node, Operation, named
 from radlimits.equations.syntax import Binary, Call, Name, Number, Unary
 from radlimits.evaluation.propagation import Link, Propagation
 from radlimits.model.block import Block, Covariance
@@ -95,6 +97,14 @@ class Scope:
         """Return the measurement with some quantities moved."""
         return Scope(self.definition, self, moved, spreads)
 
+    @cached_property
+    def channels(self) -> dict[str, Node]:
+        """The measured counts of each group of channels."""
+        return {
+            name: self.graph.apply(Operation("channels", partial(np.asarray, counts)), ())
+            for name, counts in self.definition.channels.items()
+        }
+
     def scale(self, name: str) -> float:
         """Return what turns `declared(name)` into SI units."""
         entry = self.definition.inputs.get(name)
@@ -104,6 +114,8 @@ class Scope:
         """Return an input in its declared unit, as the equations see it."""
         if name in self.moved:
             return named(self.moved[name], name)
+        if name in self.definition.channels:
+            return named(self.measured.channels[name], name)
         given = self.graph.variable(name)
         entry = self.definition.inputs[name]
         if entry.counted and not entry.preset and self.definition.settings.rule == "iso":
@@ -116,7 +128,7 @@ class Scope:
         if name not in self._nodes:
             definition = self.definition
             for each in definition.in_order([name], self._nodes) if definition.needs[name] else [name]:
-                if each in definition.inputs:
+                if each in definition.inputs or each in definition.channels:
                     self._nodes[each] = self.declared(each) * self.scale(each)
                 elif each in definition.equations:
                     with self._working_on(each):
@@ -174,7 +186,9 @@ class Scope:
     def is_uncertain(self, name: str) -> bool:
         """Tell whether an input can have an uncertainty."""
         entry = self.definition.inputs.get(name)
-        return entry is None or entry.spread is not None or name in self.spreads
+        if entry is None:
+            return name not in self.definition.channels
+        return entry.spread is not None or name in self.spreads
 
     def uncertainty(self, name: str) -> Node:
         """Return the standard uncertainty of an input, in its declared unit."""

@@ -7,13 +7,15 @@ from msgspec.structs import replace
 from radlimits.base.errors import RadlimitsError
 from radlimits.base.notices import Notice
 from radlimits.equations.derivatives import gradient
-from radlimits.equations.functions import AT_LEAST, CHOOSE, SQRT
+from radlimits.equations.functions import AT_LEAST, CHOOSE, FROZEN, SQRT
 from radlimits.equations.graph import Node
 from radlimits.equations.syntax import Binary, Name
 from radlimits.evaluation.scope import Scope
 from radlimits.model.formula import Formula
 from radlimits.model.inputs import Input
 from radlimits.model.outputs import Output
+
+_FEW_COUNTS_UNDER_LINE = 20
 
 
 class Variation:
@@ -61,8 +63,12 @@ class Variation:
         notices = []
         kept = self.expected.propagation.sensitivities(self.result)
         for gross in self.gross:
-            values = {"gross": gross}
-            if gross in definition.equations:
+            values: dict[str, object] = {"gross": gross}
+            counts = definition.block_of[gross].blank_counts(gross) if gross in definition.block_of else None
+            if counts is not None and counts < _FEW_COUNTS_UNDER_LINE:
+                values = {"counts": counts, "alpha": definition.settings.alpha}
+                notices.append(Notice("low-background", values, name, "other"))
+            elif gross in definition.equations:
                 operands = self._measured.propagation.sensitivities(self._measured.node(gross))
                 linked = self._measured.links(list(operands), [each for each in kept if each != gross])
                 if linked or not operands.keys().isdisjoint(kept):
@@ -87,6 +93,8 @@ class Variation:
         if name in definition.equations:
             self._moved.update(self._behind_rate(definition.equations[name], knob))
         else:
+            for other in definition.block_of[name].shape_results:
+                self._moved.setdefault(other, FROZEN(measured.node(other)))
             for other in definition.block_of[name].results:
                 self._moved.setdefault(other, AT_LEAST(measured.node(other), 0.0))
         return measured.node(name)

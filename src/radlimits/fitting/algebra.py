@@ -66,6 +66,9 @@ class Factors:
 
     def __init__(self, matrix: Floats) -> None:
         size = len(matrix)
+        self._inverse: Floats | None = None
+        if matrix.shape[-1] == 1 and size > 1 and self._by_lapack(matrix[..., 0]):
+            return
         on_diagonal = np.arange(size)
         floor = _LOST * matrix[on_diagonal, on_diagonal]
         lower = matrix
@@ -78,8 +81,24 @@ class Factors:
         self._lower = lower
         self.pivots = np.where(self.singular, np.nan, pivots) if self.singular.any() else pivots
 
+    def _by_lapack(self, matrix: Floats) -> bool:
+        """Factorise a single matrix, for which the steps above would cost more than their arithmetic."""
+        try:
+            root = np.linalg.cholesky(matrix)
+        except np.linalg.LinAlgError:
+            return False
+        pivots = root.diagonal() ** 2
+        if not (pivots > _LOST * matrix.diagonal()).all():
+            return False
+        scale = np.sqrt(matrix.diagonal())
+        self._inverse = np.linalg.inv(root / scale[:, None]) / scale
+        self.singular, self.pivots = np.zeros(1, dtype=bool), pivots[:, None]
+        return True
+
     def solve(self, right: Floats) -> Floats:
         """Return the solutions for right sides (..., p, batch)."""
+        if self._inverse is not None:
+            return np.asarray(self._inverse.T @ (self._inverse @ right))
         lower, size = self._lower, len(self._lower)
         solution = right + np.zeros(lower.shape[-1])
         for j in range(size - 1):

@@ -68,6 +68,11 @@ class Solution:
         return batch_first(self.solved[index])[()]
 
     @property
+    def design(self) -> Values:
+        """The design that was fitted."""
+        return batch_first(self._design)
+
+    @property
     def parameters(self) -> Values:
         """The estimates."""
         return batch_first(self.solved)
@@ -102,6 +107,11 @@ class Solution:
     def residuals(self) -> Values:
         """Data less model."""
         return batch_first(self._residuals)
+
+    @property
+    def noise(self) -> Noise:
+        """The covariance by which the data were weighted."""
+        return self._noise
 
     @property
     def variances(self) -> Values:

@@ -89,6 +89,19 @@ class Block(ABC):
         """The quantities that the estimate uses."""
 
     @property
+    def shape_results(self) -> Sequence[str]:
+        """The results that are no amounts: they may be negative, and the limits keep their estimates."""
+        return ()
+
+    def needs_of(self, result: str) -> Sequence[str]:
+        """Return the quantities that one result uses."""
+        return self.needs
+
+    def blank_counts(self, result: str) -> float | None:
+        """Return the counts under a result's signal, if they are channels, which the limits cannot count."""
+        return None
+
+    @property
     def functions(self) -> Sequence[str]:
         """The names that equations may call, with one argument."""
         return ()

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
 
+from radlimits.base.arrays import Floats
 from radlimits.base.errors import RadlimitsError
 from radlimits.base.notices import Notice
 from radlimits.model.block import Block
@@ -31,6 +32,10 @@ class Definition:
     reporting: Reporting
     correlations: Sequence[Correlation] = ()
     blocks: Sequence[Block] = ()
+    # The counts in some channels of a spectrum, as one quantity that only blocks use.
+    channels: Mapping[str, Floats] = field(default_factory=dict)
+    # Inputs that come with a file, and need not be used.
+    optional: Container[str] = ()
     # The paths of each chain(), by the names of its first two arguments.
     chains: Mapping[tuple[str, str], Sequence[DecayPath]] = field(default_factory=dict)
     title: str = ""
@@ -65,10 +70,10 @@ class Definition:
     @cached_property
     def needs(self) -> dict[str, Sequence[str]]:
         """For every quantity, those that its value is computed from."""
-        needs: dict[str, Sequence[str]] = dict.fromkeys(self.inputs, ())
+        needs: dict[str, Sequence[str]] = dict.fromkeys([*self.inputs, *self.channels], ())
         needs.update({name: self.used_by([formula]) for name, formula in self.equations.items()})
         for block in self.blocks:
-            needs.update(dict.fromkeys(block.results, block.needs))
+            needs.update({result: block.needs_of(result) for result in block.results})
         return needs
 
     def used_by(self, formulas: Iterable[Formula]) -> list[str]:

@@ -1,6 +1,7 @@
 """The check of a model's units."""
 
 import re
+from collections.abc import Iterable
 
 from msgspec.structs import replace
 
@@ -56,11 +57,17 @@ class _Checker:
             name: Kind(entry.dimension, entry.scale, entry.date is not None)
             for name, entry in definition.inputs.items()
         }
-        for name in definition.in_order(definition.needs, self.kinds):
+        self.kinds |= dict.fromkeys(definition.channels, PURE)
+        self._add(definition.needs)
+
+    def _add(self, names: Iterable[str]) -> None:
+        definition = self.definition
+        for name in definition.in_order(names, self.kinds):
             if name in definition.equations:
                 self.kinds[name] = self.of(definition.equations[name])
             elif name not in self.kinds:
                 block = definition.block_of[name]
+                self._add(block.needs)
                 with located(block.place):
                     for result, kind in block.kinds(self.kinds).items():
                         self.kinds[result] = self.noted(kind)

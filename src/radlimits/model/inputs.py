@@ -104,6 +104,8 @@ class Input(Struct, frozen=True, kw_only=True):
 
     # The block that gives its uncertainty, in place of `spread`.
     spread_from: str | None = None
+    # The channels whose counting error it is. Trials draw those in its place.
+    stands_for: str | None = None
     # A net area in counts: as it varies, its variance less itself stays as measured.
     is_area: bool = False
     datum: NuclearDatum | None = None

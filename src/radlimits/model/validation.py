@@ -33,6 +33,11 @@ def validated(definition: Definition) -> Definition:
     """Return `definition` with the warnings that it deserves, or refuse it."""
     _check_names(definition)
     definition.in_order(definition.needs)
+    for block in definition.blocks:
+        if circular := set(block.results).intersection(definition.in_order(block.needs)):
+            raise RadlimitsError(
+                f"circular definition: the block uses its own result {min(circular)}.", block.place
+            )
     for output in definition.outputs.values():
         _check_limits(definition, output)
     _check_correlations(definition)
@@ -158,11 +163,21 @@ def _unused(definition: Definition) -> list[Notice]:
         entries = [definition.inputs[name] for name in found if name in definition.inputs]
         pending = definition.used_by(formula for entry in entries for formula in entry.formulas)
         pending += [name for entry in entries for name in entry.also_uses]
+        pending += [
+            need
+            for block in definition.blocks
+            if not set(found).isdisjoint(block.results)
+            for need in block.needs
+        ]
     # The time of a reference series describes it, though no formula has it.
     used.update(entry.time for entry in definition.inputs.values() if entry.time and entry.series)
     idle = [block.name for block in definition.blocks if used.isdisjoint(block.results)]
     # A block's inputs are named once for all rows. Its starts serve the plots, even if no formula has them.
-    columns = dict.fromkeys(name.partition("[")[0] for name in definition.inputs if name not in used)
+    columns = dict.fromkeys(
+        name.partition("[")[0]
+        for name in definition.inputs
+        if name not in used and name not in definition.optional
+    )
     used_columns = {name.partition("[")[0] for name in used}
     unused = [
         n

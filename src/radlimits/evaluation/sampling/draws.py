@@ -15,9 +15,11 @@ from radlimits.evaluation.sampling.marginals import Marginal
 from radlimits.evaluation.scope import Scope
 from radlimits.evaluation.screening import correlated_groups, correlation_matrix, members
 from radlimits.evaluation.variation import Variation
+from radlimits.model.definition import Definition
 from radlimits.model.inputs import Correlation
 
-NORMAL, UNIFORM = "normal ", "uniform "
+# The names of random numbers start with these. CHANNELS is followed by their number.
+NORMAL, UNIFORM, CHANNELS = "normal ", "uniform ", "channels "
 
 _MIX = Operation("mix", lambda mixed, *normals: mixed.matrix @ np.array(normals))
 
@@ -37,7 +39,11 @@ class Draws:
         uncertain = list(centre.propagation.sensitivities(centre.node(output)))
         # Under preset counts the time stays, and the count has the distribution of the rate.
         presets = {entry.time: name for name, entry in definition.inputs.items() if entry.preset}
-        draws = self.around(centre, [presets.get(name, name) for name in uncertain], spreads)
+        channels = channels_behind(definition, uncertain)
+        draws = self.around(centre, [presets.get(n, n) for n in uncertain if n not in channels], spreads)
+        for name in dict.fromkeys(channels.values()):
+            numbers = centre.graph.variable(f"{CHANNELS}{len(definition.channels[name])} {name}")
+            draws[name] = _GAMMA_CHANNELS(numbers, centre.declared(name))
         trial = Scope(
             definition, self._measured, {**centre.moved, **draws}, centre.spreads, drawn_around=centre
         )
@@ -86,6 +92,22 @@ class Draws:
         """Return the distribution of an input; a computed quantity that the limits cut loose is normal."""
         entry = self._measured.definition.inputs.get(name)
         return Marginal.of(entry) if entry else Marginal()
+
+
+def channels_behind(definition: Definition, names: Collection[str]) -> dict[str, str]:
+    """Return the channels that some of the inputs `names` stand for."""
+    entries = [definition.inputs[name] for name in names if name in definition.inputs]
+    return {entry.name: entry.stands_for for entry in entries if entry.stands_for}
+
+
+def _gamma_channels(normals: Values, counts: Values) -> Values:
+    gamma = Marginal("gamma")
+    return np.array(
+        [gamma.from_normal(z, count, count**0.5) for z, count in zip(normals, counts.tolist(), strict=True)]
+    ).T
+
+
+_GAMMA_CHANNELS = Operation("draw", _gamma_channels)
 
 
 def _spread(centre: Scope, name: str) -> Node:

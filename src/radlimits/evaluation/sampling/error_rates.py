@@ -23,7 +23,7 @@ from radlimits.evaluation.low_background import counting_pair
 from radlimits.evaluation.measurand import Measurand
 from radlimits.evaluation.poisson import at_least, likely_counts
 from radlimits.evaluation.samples import Samples, tuned_for_chunks
-from radlimits.evaluation.sampling.draws import Draws, InterpolatedSpread
+from radlimits.evaluation.sampling.draws import Draws, InterpolatedSpread, channels_behind
 from radlimits.evaluation.sampling.monte_carlo import MAX_TRIALS, Outcome, Run
 from radlimits.evaluation.sampling.streams import Progress, Streams, generator, in_threads, part_of
 from radlimits.evaluation.scope import Scope, spread_variable
@@ -97,6 +97,9 @@ class Experiment:
             for n in uncertain
             if inputs[n].count_like or inputs[n].is_area or n in expected.moved or n in timers
         ]
+        self._channels = list(dict.fromkeys(channels_behind(definition, uncertain).values()))
+        uncertain = [name for name in uncertain if not inputs[name].stands_for]
+        self._data = [name for name in self._data if name in uncertain]
         draws = Draws(truth)
         self._true_values = draws.around(
             truth, [n for n in uncertain if n not in self._data and not inputs[n].spread_from]
@@ -108,6 +111,7 @@ class Experiment:
             self._constants,
             [*self._true_values.values(), *self._normals.values(), variation.variance],
             run.seed,
+            sum(len(definition.channels[name]) for name in self._channels),
         )
         self._spread = InterpolatedSpread(variation)
         figures = evaluation.figures[self._name]
@@ -121,7 +125,7 @@ class Experiment:
         pair = counting_pair(self._variation)
         rises = Assumption(self._variation, self._constants).at(0.0)[self._variation.slopes[0]] > 0
         notices = []
-        if pair and rises and not self._normals:
+        if pair and rises and not self._normals and not self._channels:
             detected = self._summed(pair, true_values)
             details: dict[str, Any] = {"method": "summed", "trials": None, "seed": None}
             errors = [0.0 * each for each in detected]
@@ -206,6 +210,12 @@ class Experiment:
             numbers = self._streams.frame(block)
             expected = self._expected(numbers, true_value)
             data = {name: self._observed(name, numbers, expected, block) for name in self._data}
+            for name in self._channels:
+                random, means = (
+                    generator(self._run.seed, name, block.start),
+                    expected[self._variation.expected.declared(name)],
+                )
+                data[name] = _poisson(random, means, (block.stop - block.start, means.shape[-1]))
             for name in self._areas:
                 data[spread_variable(name)] = np.sqrt(data[name] + self._excess(name, expected))
             return self._decided(data)
@@ -253,7 +263,7 @@ class Experiment:
         return np.asarray(_poisson(random, mean / step, size) * step)
 
 
-def _poisson(random: np.random.Generator, mean: Values, size: int) -> Floats:
+def _poisson(random: np.random.Generator, mean: Values, size: int | tuple[int, int]) -> Floats:
     mean = np.maximum(mean, 0.0)
     ordinary = mean < _POISSON_BELOW
     counts = random.poisson(np.where(ordinary, mean, 0.0), size).astype(np.float64)

@@ -106,7 +106,7 @@ def _tabulated(below: Callable[[Values], Values], above: Callable[[Values], Valu
     return np.concatenate([below(tails[:middle]), above(tails[middle:])])
 
 
-@lru_cache(maxsize=1024)
+@lru_cache(maxsize=4096)
 def _gamma_table(shape: float) -> Floats:
     """Return the cube roots of the quantiles, which are almost a straight line."""
     from scipy.special import gammainccinv, gammaincinv

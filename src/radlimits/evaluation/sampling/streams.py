@@ -11,8 +11,8 @@ import numpy as np
 from radlimits.base.errors import RadlimitsError
 from radlimits.equations.frame import Frame
 from radlimits.equations.graph import VARIABLE, Node, ancestors
-from radlimits.evaluation.samples import chunk_length
-from radlimits.evaluation.sampling.draws import NORMAL, UNIFORM
+from radlimits.evaluation.samples import CHANNEL_COST, chunk_length
+from radlimits.evaluation.sampling.draws import CHANNELS, NORMAL, UNIFORM
 
 Progress: TypeAlias = Callable[[float], None]
 _Task = TypeVar("_Task")
@@ -28,13 +28,17 @@ def generator(seed: int, name: str, block: int) -> np.random.Generator:
 class Streams:
     """The frames in which `nodes` have their trials, on top of the constants of one sample."""
 
-    def __init__(self, constants: Frame, nodes: Sequence[Node], seed: int) -> None:
+    def __init__(self, constants: Frame, nodes: Sequence[Node], seed: int, channels: int = 0) -> None:
         self._constants, self._seed = constants, seed
         below = ancestors(nodes)
         self._variables = [
-            n for n in below if n.operation is VARIABLE and str(n.label).startswith((NORMAL, UNIFORM))
+            n
+            for n in below
+            if n.operation is VARIABLE and str(n.label).startswith((NORMAL, UNIFORM, CHANNELS))
         ]
-        self.width = len(below)
+        self.width = len(below) + CHANNEL_COST * (
+            channels + sum(sum(_leading_shape(each)) for each in self._variables)
+        )
         self.length = 1 << chunk_length(self.width // 2).bit_length() - 1
 
     def blocks(self, trials: int) -> list[slice]:
@@ -47,8 +51,13 @@ class Streams:
         for variable in self._variables:
             random = generator(self._seed, str(variable.label), block.start // self.length)
             draw = random.random if str(variable.label).startswith(UNIFORM) else random.standard_normal
-            numbers[variable] = draw(block.stop - block.start)
+            numbers[variable] = draw((*_leading_shape(variable), block.stop - block.start))
         return self._constants.varied(numbers)
+
+
+def _leading_shape(variable: Node) -> tuple[int, ...]:
+    label = str(variable.label)
+    return (int(label.split()[1]),) if label.startswith(CHANNELS) else ()
 
 
 def part_of(progress: Progress, position: int, parts: int) -> Progress:

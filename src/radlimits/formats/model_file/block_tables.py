@@ -23,6 +23,7 @@ ROW_KEYS = {
     ),
     "calibration_curves": ("x", "y"),
 }
+SPECTRA = "spectra"
 GROUPS = ("terms", "fixed", "inputs")
 # Lists under these keys of an input table belong to one input.
 OWN_LISTS = frozenset({"repeats", "range", "bounds"})
@@ -30,7 +31,7 @@ OWN_LISTS = frozenset({"repeats", "range", "bounds"})
 
 def owners(document: Mapping[str, Any]) -> dict[str, tuple[str, dict[str, Any]]]:
     """Return the top-level key and the table of each block and window, by the prefix of its quantities."""
-    found = {}
+    found = {name: (SPECTRA, table) for name, table in document.get(SPECTRA, {}).items()}
     for kind in ROW_KEYS:
         for name, table in document.get(kind, {}).items():
             found[name] = kind, table
@@ -42,6 +43,8 @@ def owners(document: Mapping[str, Any]) -> dict[str, tuple[str, dict[str, Any]]]
 
 def entries(kind: str, table: Mapping[str, Any]) -> Iterator[tuple[str, dict[str, Any], str]]:
     """Yield each data key that a table has, as quantities spell it, with the table and key that hold it."""
+    if kind == SPECTRA:
+        return
     yield from ((key, table, key) for key in (*ROW_KEYS[kind], "continuum_factor") if key in table)  # type: ignore[misc]
     for group in GROUPS:
         for name in table.get(group, {}):
@@ -91,7 +94,7 @@ def with_data_files(document: Mapping[str, Any], files: Mapping[str, str]) -> di
     tables = owners(changed)
     for owner, name in files.items():
         tables[owner][1]["file"] = name
-        tables[owner][1].pop("skip", None)
+        tables[owner][1].pop("counts" if tables[owner][0] == SPECTRA else "skip", None)
     return changed
 
 

@@ -37,6 +37,7 @@ _BLOCK_READERS = {
     "response_matrices": ("response_matrix", "count_blocks", "read_count_block"),
     "gamma_lines": ("gamma_lines", "line_blocks", "read_gamma_lines"),
     "calibration_curves": ("calibration_curve", "line_blocks", "read_calibration_curve"),
+    "spectra": ("spectrum", "spectrum_block", "read_spectrum_block"),
 }
 
 
@@ -67,6 +68,8 @@ def read_document(document: Mapping[str, Any], files: Files, notices: Sequence[N
         descriptions=top.descriptions,
         equations=equations | reader.equations,
         blocks=blocks,
+        channels=reader.channels,
+        optional=reader.optional,
         inputs=reader.finish(),
         outputs={name: _output(name, raw, reader) for name, raw in top.outputs.items()},
         correlations=[*reader.correlations.values(), *stated],
@@ -87,6 +90,7 @@ def sample_text(value: object, key: str) -> str:
 
 def _blocks(top: DocumentTable, reader: InputReader) -> list[Block]:
     blocks: dict[str, Block] = {}
+    reader.spectra = top.spectra
     for key, (kind, module, function) in _BLOCK_READERS.items():
         for name, raw in getattr(top, key).items():
             place = f"{key}.{name}"
@@ -96,7 +100,9 @@ def _blocks(top: DocumentTable, reader: InputReader) -> list[Block]:
                     f"another block or a function is called {name}; choose another name.", place
                 )
             read = getattr(import_module(f"radlimits.formats.model_file.{module}"), function)
-            blocks[name] = read(kind, name, raw, place, reader)
+            if (block := read(kind, name, raw, place, reader)) is None:
+                continue
+            blocks[name] = block
             for result in blocks[name].results:
                 if result in reader.inputs or result in reader.equations:
                     raise RadlimitsError(

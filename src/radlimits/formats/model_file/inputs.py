@@ -7,6 +7,7 @@ from typing import Any, cast, get_args
 
 from msgspec.structs import replace
 
+from radlimits.base.arrays import Floats
 from radlimits.base.errors import RadlimitsError, located, suggestion
 from radlimits.base.notices import Notice
 from radlimits.base.units import DIMENSIONLESS, TIME, Dimension, parse_unit
@@ -77,6 +78,11 @@ class InputReader:
         self.correlations: dict[str, Correlation] = {}
         self.inputs: dict[str, Input] = {}
         self.notices: list[Notice] = []
+        self.channels: dict[str, Floats] = {}
+        self.optional: set[str] = set()
+        # The tables of all spectra, and the prefix of each calibration's inputs by its checksum.
+        self.spectra: Mapping[str, Any] = {}
+        self.calibrations: dict[str, str] = {}
         self._own_half_lives: set[str] = set()
         self._thetas: dict[str, float | str] = {}
 

@@ -40,6 +40,7 @@ class DocumentTable(Table, kw_only=True):
     response_matrices: dict[str, Any] = {}
     gamma_lines: dict[str, Any] = {}
     calibration_curves: dict[str, Any] = {}
+    spectra: dict[str, Any] = {}
     settings: dict[str, Any] = {}
     report: dict[str, Any] = {}
     sample: dict[str, Any] = {}

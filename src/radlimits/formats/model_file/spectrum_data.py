@@ -1,0 +1,377 @@
+"""The table `[spectra.NAME]`: its spectrum, its calibration, and the inputs that its parts are made of."""
+
+import math
+import re
+from collections.abc import Sequence
+from functools import cached_property
+from pathlib import PurePosixPath
+from typing import Any, Literal
+
+import numpy as np
+
+from radlimits.base.arrays import Floats
+from radlimits.base.errors import RadlimitsError, located
+from radlimits.base.files import decode_text
+from radlimits.base.notices import Notice
+from radlimits.formats.model_file.inputs import InputReader
+from radlimits.formats.model_file.schema import Table, read_table
+from radlimits.model.formula import Formula
+from radlimits.model.inputs import Input, Spread
+from radlimits.spectra import regions
+from radlimits.spectra.analysis import Survey, Window
+from radlimits.spectra.block import Area, CurveEfficiency
+from radlimits.spectra.calibration import Efficiency
+from radlimits.spectra.options import FitOptions, Parameter
+from radlimits.spectra.parts import FittedPart, RegionPart
+from radlimits.spectra.regions import Region, Span
+from radlimits.spectra.scales import EnergyScale, Resolution
+from radlimits.spectra.spectrum import Spectrum
+
+MAX_INLINE_CHANNELS = 131_072
+# The reach of an alpha line's region below and above its energy, in FWHM.
+_ALPHA_REACH = (6.0, 2.0)
+
+
+class ParameterTable(Table, kw_only=True):
+    """A parameter of the shape that is fixed with an uncertainty, or with `fit` has a prior."""
+
+    value: float | None = None
+    u: float = 0.0
+    fit: bool = False
+
+
+class SpectrumTable(Table, kw_only=True):
+    """A spectrum."""
+
+    file: str | None = None
+    record: int | None = None
+    counts: list[float] | None = None
+    calibration: str | list[float] | None = None
+    background: str | None = None
+    time: Any = None
+    real_time: Any = None
+    start: Any = None
+    method: Literal["fit", "region"] = "fit"
+    shape: Literal["gamma", "alpha"] = "gamma"
+    degree: int | None = None
+    sides: int | None = None
+    tails: int | None = None
+    tail_lengths: list[Any] = []
+    tail_fractions: list[Any] = []
+    fwhm: Any = None
+    shift: Any = None
+    step: bool | None = None
+    terms: dict[str, Any] = {}
+    description: str = ""
+
+
+class SpectrumData:
+    """One spectrum of a model. `block` is the block that computes its areas: itself, or one whose background it is."""
+
+    def __init__(self, name: str, raw: object, reader: InputReader, block: str) -> None:
+        self.name, self.place, self._reader, self._block = name, f"spectra.{name}", reader, block
+        self.table = table = read_table(raw, SpectrumTable, self.place)
+        self.efficiency: Efficiency | None = None
+        self._resolution: Resolution | None = None
+        self._survey: Survey | None = None
+        with located(self.place):
+            self.spectrum = self._read_spectrum()
+            self.counts: Floats = self.spectrum.counts
+            coefficients = self._read_calibration() or self.spectrum.energy_calibration
+            self.scale = EnergyScale(tuple(coefficients)) if coefficients else None
+        self._note(self.spectrum.notices)
+        self.time = self._add_times(table)
+
+    def survey(self, energies: Sequence[float]) -> Survey:
+        """Return the survey, which the first `energies` that are asked for help to make."""
+        if self._survey is None:
+            with located(self.place):
+                self._survey = Survey(
+                    self.counts, self.energy_scale(), self._resolution, self._options(), list(energies)
+                )
+            self.scale = self._survey.scale
+            self._note(self._survey.notices)
+        return self._survey
+
+    def energy_scale(self) -> EnergyScale:
+        """Return the scale, or say that there is none."""
+        if self.scale is None:
+            raise RadlimitsError(
+                "the energy calibration is missing: the spectrum holds none. Give a calibration, as a file or as "
+                "coefficients (keV at channel 0, keV a channel).",
+                self.place,
+            )
+        return self.scale
+
+    def areas(
+        self, energies: Sequence[float], *, significant_only: bool = False
+    ) -> list[tuple[Area, list[int]]]:
+        """Return the peaks that hold `energies`, each with the positions of its own."""
+        if not energies:
+            return []
+        with located(self.place):
+            if self.table.method == "region":
+                return self._regions(energies, significant_only)
+            windows = self.survey(energies).windows(list(energies))
+        found = []
+        for window in windows:
+            used = [
+                i
+                for i, peak in enumerate(window.peaks)
+                if peak.members and (not significant_only or peak.area > 2 * peak.uncertainty)
+            ]
+            if used:
+                self._note(window.notices)
+                part = self._fitted_part(window, used)
+                found += [(Area(part, index, self.time), list(window.peaks[index].members)) for index in used]
+        return found
+
+    def region_area(self, label: str, peak: Span, sides: Sequence[Span], degree: int | None) -> Area:
+        """Return the area of a region, whose inputs are named after `label`."""
+        degree = next(each for each in (degree, self.table.degree, 1) if each is not None)
+        region = regions.region(peak, sides, degree, len(self.counts))
+        gross = self._add_count(f"{self.name}.{label}.gross", [peak])
+        # Sides of one weight are one count, so that an empty background is replaced only once.
+        by_weight: dict[float, list[Span]] = {}
+        for side, weight in zip(region.sides, region.weights, strict=True):
+            by_weight.setdefault(
+                next((each for each in by_weight if math.isclose(each, weight)), weight), []
+            ).append(side)
+        names = {
+            self._add_count(
+                f"{self.name}.{label}.sides" + f"[{number}]" * (len(by_weight) > 1), spans
+            ): weight
+            for number, (weight, spans) in enumerate(by_weight.items(), 1)
+        }
+        first, last = min(span[0] for span in (peak, *sides)), max(span[1] for span in (peak, *sides))
+        energies = self.scale.energy(np.arange(first, last + 1.0)) if self.scale else None
+        return Area(
+            RegionPart(region, gross, names, first, self.counts[first : last + 1], energies), 0, self.time
+        )
+
+    def efficiency_at(self, energy: float) -> tuple[CurveEfficiency, float]:
+        """Return the curve's efficiency, and its relative uncertainty."""
+        assert self.efficiency is not None
+        logarithm, loadings = self.efficiency.logarithm(energy)
+        names = self._efficiency_inputs
+        return CurveEfficiency(float(logarithm), dict(zip(names, map(float, loadings), strict=True))), float(
+            np.linalg.norm(loadings)
+        )
+
+    @cached_property
+    def _efficiency_inputs(self) -> list[str]:
+        """Blocks whose calibration files are the same share these inputs."""
+        assert self.efficiency is not None
+        file = str(self.table.calibration)
+        stem, digest = (
+            re.sub(r"\W", "_", PurePosixPath(file.replace("\\", "/")).stem),
+            self._reader.files.digests[file],
+        )
+        prefixes = self._reader.calibrations
+        prefix = prefixes.setdefault(
+            digest, f"{stem}_{len(prefixes) + 1}" if stem in prefixes.values() else stem
+        )
+        count = len(self.efficiency.logarithm(self.efficiency.lowest)[1])
+        return [
+            self._add_deviation(f"{prefix}.efficiency[{n}]", "efficiency curve, in standard deviations")
+            for n in range(1, count + 1)
+        ]
+
+    def _read_spectrum(self) -> Spectrum:
+        table = self.table
+        if table.file is not None:
+            from radlimits.formats.spectra.reading import read_spectrum
+
+            return read_spectrum(table.file, self._reader.files.read, table.record)
+        if not table.counts or len(table.counts) > MAX_INLINE_CHANNELS or min(table.counts) < 0:
+            raise RadlimitsError(
+                f"give a file, or counts = [...] with up to {MAX_INLINE_CHANNELS:,} channels, none negative."
+            )
+        return Spectrum(counts=np.array(table.counts, dtype=np.float64))
+
+    def _read_calibration(self) -> Sequence[float] | None:
+        given = self.table.calibration
+        if isinstance(given, list) and (not 2 <= len(given) <= 5 or given[1] <= 0):
+            raise RadlimitsError(
+                "the coefficients are keV at channel 0, keV a channel (above zero), and up to three more.",
+                "calibration",
+            )
+        if not isinstance(given, str):
+            return given
+        from radlimits.formats.calibration_file import read_calibration
+
+        data = self._reader.files.read(given)
+        with located(given):
+            calibration = read_calibration(decode_text(data))
+        self._resolution, self.efficiency = calibration.resolution, calibration.efficiency
+        return calibration.energy
+
+    def _options(self) -> FitOptions:
+        table = self.table
+        return FitOptions(
+            shape=table.shape,
+            degree=table.degree if table.method == "fit" else None,
+            tails=table.tails,
+            fwhm=_parameter(table.fwhm, "fwhm"),
+            shift=_parameter(0.0 if table.shift is False else table.shift, "shift"),
+            tail_lengths=tuple(_parameter(each, "tail_lengths") for each in table.tail_lengths),
+            tail_fractions=tuple(_parameter(each, "tail_fractions") for each in table.tail_fractions),
+            step=table.step,
+        )
+
+    def _add_times(self, table: SpectrumTable) -> str:
+        spectrum, reader = self.spectrum, self._reader
+        live, real = spectrum.live_time, spectrum.real_time
+        if table.time is None and live is not None:
+            if not live > 0:
+                raise RadlimitsError(f"the live time is {live:g} s. Give the true one as time.", self.place)
+            if table.real_time is None and real and live > real * (1 + 1e-6):
+                raise RadlimitsError(
+                    f"the live time of {live:g} s is above the real time of {real:g} s.", self.place
+                )
+        own = {
+            "time": live,
+            "real_time": real or (None if table.time is not None else live),
+            "start": spectrum.start,
+        }
+        for key, stored in own.items():
+            name, place, given = f"{self.name}.{key}", f"{self.place}.{key}", getattr(table, key)
+            if name in reader.inputs or name in reader.equations:
+                continue
+            if key == "real_time" and given is None and stored is None:
+                reader.equations[name] = Formula.naming(f"{self.name}.time", place)
+            elif isinstance(given, str):
+                reader.equations[name] = Formula.parse(given, place)
+            elif given is not None or (key == "start" and stored is not None):
+                # A spectrum's times are seconds, unless they say otherwise.
+                entry = {"value": given, "unit": "s"} if isinstance(given, int | float) else given
+                reader.add(name, stored if given is None else entry, place)
+            elif key != "start":
+                reader.add(
+                    name,
+                    {"value": stored, "unit": "s"} if stored else {"per_sample": True, "unit": "s"},
+                    place,
+                )
+            reader.optional.add(name)
+        return f"{self.name}.time"
+
+    def _regions(self, energies: Sequence[float], significant_only: bool) -> list[tuple[Area, list[int]]]:
+        survey, channels = self.survey(energies), len(self.counts)
+
+        def span_of(energy: float) -> Span:
+            centre = float(survey.scale.channel(energy))
+            if not 0 <= centre < channels:
+                raise RadlimitsError(f"{energy:g} keV lies outside the spectrum.")
+            fwhm = float(survey.resolution.fwhm(energy) / survey.scale.width(centre))
+            if self.table.shape == "alpha":
+                return max(0, round(centre - _ALPHA_REACH[0] * fwhm)), min(
+                    channels - 1, round(centre + _ALPHA_REACH[1] * fwhm)
+                )
+            return regions.around([centre], fwhm)
+
+        groups: list[tuple[Span, list[int]]] = []
+        for position in sorted(range(len(energies)), key=energies.__getitem__):
+            first, last = span_of(energies[position])
+            if groups and first <= groups[-1][0][1]:
+                groups[-1] = (groups[-1][0][0], last), [*groups[-1][1], position]
+            else:
+                groups.append(((first, last), [position]))
+        found = []
+        for span, members in groups:
+            energy = energies[members[0]]
+            others = [
+                p
+                for p in survey.peaks
+                if 0 <= p.channel < channels - 1
+                and all(abs(p.energy - energies[m]) > p.fwhm / 2 for m in members)
+            ]
+            count = 0 if self.table.shape == "alpha" and self.table.sides is None else self.table.sides
+            taken = [
+                *(span_of(peak.energy) for peak in others),
+                *(each for each, _ in groups if each != span),
+            ]
+            sides = (
+                regions.clear_sides(span, taken, channels) if count is None else regions.beside(span, count)
+            )
+            if significant_only and not _is_significant(
+                regions.region(span, sides, 1, channels), self.counts
+            ):
+                continue
+            for peak in (peak for peak in others if span[0] - 1 <= peak.channel <= span[1] + 1):
+                self._note(
+                    [Notice("region-overlap", {"block": self.name, "energy": energy, "other": peak.energy})]
+                )
+            found.append((self.region_area(f"at{energy:.1f}".replace(".", "_"), span, sides, None), members))
+        return found
+
+    def _fitted_part(self, window: Window, used: Sequence[int]) -> FittedPart:
+        label = f"{window.first}-{window.last}"
+        channels = f"{self.name}.channels[{label}]"
+        counts = self._reader.channels.setdefault(channels, self.counts[window.first : window.last + 1])
+        noises = {index: f"{self.name}.counts[{window.peaks[index].energy:.1f} keV]" for index in used}
+        for index, name in noises.items():
+            # A second block may fit the same background in another window.
+            noises[index] = name = (
+                name if name not in self._reader.inputs else f"{name[:-1]}, for {self._block}]"
+            )
+            self._reader.inputs[name] = Input(
+                name=name,
+                place=self.place,
+                value=0.0,
+                spread=Spread(1.0),
+                spread_from=self._block,
+                stands_for=channels,
+                description="counting error of the peak's area",
+            )
+        shapes = [
+            self._add_deviation(
+                f"{self.name}.shape[{label}, {number}]", "shape of the lines, in standard deviations"
+            )
+            for number in range(1, len(window.variations) + 1)
+        ]
+        return FittedPart(
+            window,
+            channels,
+            noises,
+            shapes,
+            counts,
+            self.energy_scale().energy(np.arange(window.first, window.last + 1.0)),
+        )
+
+    def _add_deviation(self, name: str, description: str) -> str:
+        self._reader.inputs[name] = Input(
+            name=name, place=self.place, value=0.0, spread=Spread(1.0), description=description
+        )
+        return name
+
+    def _add_count(self, name: str, spans: Sequence[Span]) -> str:
+        counts = sum(float(self.counts[first : last + 1].sum()) for first, last in spans)
+        listed = " and ".join(f"{first} to {last}" for first, last in spans)
+        entry = {"counts": counts, "description": f"channels {listed}"}
+        has_time = self.time not in self._reader.inputs or math.isfinite(self._reader.inputs[self.time].value)
+        self._reader.add(name, entry | {"time": self.time} if has_time else entry, self.place)
+        return name
+
+    def _note(self, notices: Sequence[Notice]) -> None:
+        self._reader.notices += [notice for notice in notices if notice not in self._reader.notices]
+
+
+def _parameter(raw: Any, key: str) -> Any:
+    if raw is None:
+        return None
+    if raw == "free":
+        return Parameter(free=True)
+    table = read_table(raw if isinstance(raw, dict) else {"value": raw}, ParameterTable, key)
+    if (
+        table.u < 0
+        or (table.value is None and (table.u or not table.fit))
+        or (key != "shift" and (table.value or 1) < 0)
+    ):
+        raise RadlimitsError('give a number, "free", or a value with its u; none of them negative.', key)
+    return Parameter(table.value, table.u, table.fit)
+
+
+def _is_significant(region: Region, counts: Floats) -> bool:
+    gross, *sides = (counts[first : last + 1].sum() for first, last in (region.peak, *region.sides))
+    weights = np.array(region.weights)
+    return bool(gross - weights @ sides > 2 * math.sqrt(gross + weights**2 @ sides))
