@@ -62,7 +62,7 @@ _OF_BLOCKS = {
         'Use method = "fit".'
     ),
     "extrapolated-efficiency": (
-        "{term} uses the line at {energy:.1f} keV, outside the efficiency's standards from {lowest:.0f} to {highest:.0f} keV."
+        "{term} uses the line at {energy:.1f} keV, outside the standards from {lowest:.0f} to {highest:.0f} keV."
     ),
     "assumed-equilibrium": "{nuclide} is found through {daughters}, which must be in equilibrium with it.",
     "no-summing-correction": (

@@ -4,7 +4,6 @@ import numpy as np
 
 from radlimits.base.notices import Notice
 from radlimits.equations.derivatives import gradient
-from radlimits.equations.frame import Frame
 from radlimits.evaluation.scope import Scope
 from radlimits.model.outputs import Output
 
@@ -36,16 +35,8 @@ def choose_gross(scope: Scope, output: Output) -> tuple[str, ...] | Notice:
     if len(candidates) > 2:
         return Notice("no-limits", listed, output.name, "several")
 
-    graph = scope.graph
-    # An input that only tables fill in has no value yet; the sign of a slope seldom hangs on it.
-    frame = Frame(
-        {
-            graph.variable(name): np.float64(np.nan_to_num(value, nan=1.0))
-            for name, value in definition.values.items()
-        }
-    )
     nodes = {scope.node(name): name for name in candidates}
     slopes = gradient(scope.node(output.name), nodes.__contains__)
     with np.errstate(all="ignore"):
-        rising = [nodes[node] for node, slope in slopes.items() if frame[slope] > 0]
+        rising = [nodes[node] for node, slope in slopes.items() if scope.as_written[slope] > 0]
     return tuple(rising) if len(rising) == 1 else Notice("no-limits", listed, output.name, "unclear")

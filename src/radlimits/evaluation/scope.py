@@ -9,6 +9,7 @@ from functools import cached_property, partial, reduce
 import numpy as np
 
 from radlimits.base.errors import RadlimitsError
+from radlimits.equations.frame import Frame
 from radlimits.equations.functions import (
     ABS,
     AT_LEAST,
@@ -104,6 +105,17 @@ class Scope:
             name: self.graph.apply(Operation("channels", partial(np.asarray, counts)), ())
             for name, counts in self.definition.channels.items()
         }
+
+    @cached_property
+    def as_written(self) -> Frame:
+        """The frame of the model's own values. An input that only tables fill in counts as 1."""
+        values = self.definition.values.items()
+        return Frame(
+            {
+                self.graph.variable(name): np.float64(1.0 if math.isnan(each) else each)
+                for name, each in values
+            }
+        )
 
     def scale(self, name: str) -> float:
         """Return what turns `declared(name)` into SI units."""

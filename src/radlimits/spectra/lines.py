@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable, Mapping, Sequence
 from typing import NamedTuple
 
+from radlimits.base.arrays import Floats
 from radlimits.base.errors import RadlimitsError
 from radlimits.nuclides.library import Library
 from radlimits.nuclides.progeny import Line, gamma_lines, in_equilibrium
@@ -53,7 +54,8 @@ def meant_lines(nuclide: str, lines: Sequence[Line], energies: Sequence[float]) 
                 f"{line.energy:.1f}" for line in sorted(lines, key=lambda line: -line.probability)[:6]
             )
             raise RadlimitsError(
-                f"{nuclide} has no line at {energy:g} keV; its strongest are at {strong or 'none'}. Or give its probability."
+                f"{nuclide} has no line at {energy:g} keV; its strongest are at {strong or 'none'}. "
+                "For another line, give its probability."
             )
         meant.append(max(near, key=lambda line: line.probability))
     if len(set(meant)) < len(meant):
@@ -76,7 +78,7 @@ def best_lines(
     ]
     if not usable:
         raise RadlimitsError(
-            f"{nuclide} has no gamma line of its own between {max(_LOWEST_KEV, spectrum[0]):.0f} and {spectrum[1]:.0f} keV. "
+            f"{nuclide} has no gamma line from {max(_LOWEST_KEV, spectrum[0]):.0f} to {spectrum[1]:.0f} keV. "
             "Name a line with energy = [...], or ask for only one of a parent and its daughter."
         )
     strongest = max(line.probability for line in usable)
@@ -121,9 +123,7 @@ def is_paired(nuclide: str) -> bool:
 class Interferences:
     """Judges, from the peaks that the survey found, whether a line adds enough to a neighbour to matter."""
 
-    def __init__(
-        self, survey: Survey, counts: Sequence[float], efficiency: Callable[[float], float] | None
-    ) -> None:
+    def __init__(self, survey: Survey, counts: Floats, efficiency: Callable[[float], float] | None) -> None:
         self._survey, self._counts, self._efficiency = survey, counts, efficiency
 
     def on(self, targets: Sequence[float], nuclide: Nuclide) -> list[Line]:
@@ -135,7 +135,7 @@ class Interferences:
         for target in targets:
             fwhm, channel = self._width(target), round(float(self._survey.scale.channel(target)))
             reach = max(1, round(fwhm / float(self._survey.scale.width(channel))))
-            noise = math.sqrt(sum(self._counts[max(channel - reach, 0) : channel + reach + 1]) + 1)
+            noise = math.sqrt(self._counts[max(channel - reach, 0) : channel + reach + 1].sum() + 1)
             near = [line for line in nuclide.lines if abs(line.energy - target) <= fwhm]
             found += [
                 line

@@ -240,7 +240,7 @@ class _Nuclides:
         energies, library = _energies(table), self._reader.nuclides.library
         if self._efficiency is None and (table.efficiency is None or not energies):
             raise RadlimitsError(
-                'there is no efficiency: give a calibration file from "radlimits spectrum calibrate", or energy and efficiency.'
+                'there is no efficiency: give a file from "radlimits spectrum calibrate", or energy and efficiency.'
             )
         if table.probability is not None:
             if not energies:
