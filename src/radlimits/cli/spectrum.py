@@ -8,6 +8,7 @@ from radlimits.base.errors import located
 from radlimits.base.typed import parse_number
 from radlimits.cli import console, options
 from radlimits.cli.progress import progress_bar
+from radlimits.cli.spectrum_activities import activities, calibrate
 
 
 @click.command()
@@ -98,6 +99,6 @@ def peaks(
     console.show_result(document, as_json=as_json, plot=plot)
 
 
-@click.group(commands=[info, peaks])
+@click.group(commands=[info, peaks, calibrate, activities])
 def spectrum() -> None:
     """Read spectra, and evaluate their lines."""

@@ -1,0 +1,134 @@
+"""Calibrating a detector with the spectrum of a standard and its certificate."""
+
+import os
+from collections.abc import Sequence
+from dataclasses import replace
+from datetime import datetime
+from pathlib import Path
+from typing import Any
+
+from radlimits.api.plots import plot_format
+from radlimits.base.errors import RadlimitsError, located
+from radlimits.base.files import write_whole
+from radlimits.base.notices import Notice
+from radlimits.formats.calibration_file import calibration_document, read_calibration, write_calibration
+from radlimits.formats.certificate import read_certificate
+from radlimits.formats.model_file.files import Files
+from radlimits.formats.spectra.reading import read_spectrum
+from radlimits.formats.tables.options import TableOptions
+from radlimits.model.dates import zone_named
+from radlimits.nuclides.names import canonical
+from radlimits.spectra.calibrating import Calibrated, calibrate_detector
+from radlimits.spectra.calibration import Source
+from radlimits.spectra.curves import Curve
+from radlimits.spectra.scales import EnergyScale
+from radlimits.spectra.standard import emissions
+
+
+class CalibrationResult:
+    """A detector's curves, with the figures of their fits and the warnings."""
+
+    def __init__(self, calibrated: Calibrated, notices: Sequence[Notice]) -> None:
+        self._calibrated = calibrated
+        self.calibration = calibrated.calibration
+        self.warnings = [*notices, *calibrated.notices]
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write the calibration file."""
+        if Path(path).suffix.lower() != ".json":
+            raise RadlimitsError("give the calibration file a name that ends in .json.", os.fspath(path))
+        text = write_calibration(self.calibration)
+        read_calibration(text)  # A file that would be refused later is refused now.
+        write_whole(path, text.encode())
+
+    def plot(self, path: str | os.PathLike[str]) -> None:
+        """Write a picture of the curves and their residuals."""
+        from radlimits.reports.plots.calibration import calibration_figure
+        from radlimits.reports.plots.figures import as_bytes
+
+        write_whole(path, as_bytes(calibration_figure(self.calibration), plot_format(path)))
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return what `--json` prints: the content of the file, the fits and the warnings."""
+        return {
+            **calibration_document(self.calibration),
+            "fits": {
+                "energy": _figures(self._calibrated.energy_fit),
+                "efficiency": _figures(self._calibrated.efficiency_fit),
+            },
+            "warnings": [notice.to_dict() for notice in self.warnings],
+        }
+
+
+def calibrate(
+    standard: str | os.PathLike[str],
+    certificate: str | os.PathLike[str],
+    *,
+    energy: Sequence[float] | None = None,
+    nuclides: Sequence[str] = (),
+    exclude: Sequence[str] = (),
+    source: str | None = None,
+    degree: int | None = None,
+    time_zone: str | None = None,
+    start: datetime | None = None,
+    record: int | None = None,
+    options: TableOptions | None = None,
+) -> CalibrationResult:
+    """Return the energy, resolution and efficiency curves from a standard's spectrum.
+
+    `energy` holds the coefficients of a first energy scale. `nuclides` and `exclude` pick those of the
+    certificate that make the efficiency curve. `start` replaces the file's start of the count.
+    """
+    name, table, files = os.fspath(standard), os.fspath(certificate), Files()
+    if time_zone is not None:
+        zone_named(time_zone)
+    if energy is not None and not (2 <= len(energy) <= 4 and energy[1] > 0):
+        raise RadlimitsError("an energy scale is an offset, a gain above zero, and two more terms at most.")
+    spectrum = read_spectrum(name, files.read, record)
+    sources = [Source("standard", Path(each).name, digest) for each, digest in files.digests.items()]
+    certified, notices = read_certificate(table, files.read(table), Path(name).name, source, options)
+    sources.append(Source("certificate", Path(table).name, files.digests[table]))
+    with located(table):
+        used = _used([row.nuclide for row in certified], nuclides, exclude)
+    with located(name):
+        if not spectrum.live_time:
+            raise RadlimitsError(
+                "the file has no live time, which an efficiency needs. Use a format with times."
+            )
+        if spectrum.live_time > (spectrum.real_time or spectrum.live_time):
+            raise RadlimitsError("the live time is above the real time, so one of them is wrong.")
+        if (start := start or spectrum.start) is None:
+            raise RadlimitsError("the file does not say when the count began. Give --start.")
+        lines, of_dates = emissions(certified, start, spectrum.real_time or spectrum.live_time, time_zone)
+        calibrated = calibrate_detector(
+            spectrum.counts,
+            spectrum.live_time,
+            lines,
+            used,
+            given=None if energy is None else EnergyScale(tuple(energy)),
+            stored=EnergyScale(spectrum.energy_calibration) if spectrum.energy_calibration else None,
+            degree=degree,
+        )
+    calibrated = calibrated._replace(calibration=replace(calibrated.calibration, sources=tuple(sources)))
+    return CalibrationResult(calibrated, [*spectrum.notices, *notices, *of_dates])
+
+
+def _used(certified: list[str], nuclides: Sequence[str], exclude: Sequence[str]) -> list[str]:
+    for typed in (*nuclides, *exclude):
+        if canonical(typed) not in certified:
+            raise RadlimitsError(f'the source has no "{typed[:50]}". It has {", ".join(certified)}.')
+    kept = set(map(canonical, nuclides or certified)) - set(map(canonical, exclude))
+    if not kept:
+        raise RadlimitsError("every nuclide of the source is excluded.")
+    return [nuclide for nuclide in certified if nuclide in kept]
+
+
+def _figures(curve: Curve | None) -> dict[str, float] | None:
+    if curve is None:
+        return None
+    return {
+        "degree": len(curve.coefficients) - 1,
+        "chi_squared": curve.chi_squared,
+        "degrees_of_freedom": curve.degrees_of_freedom,
+        "excess": curve.excess,
+    }

@@ -1,0 +1,185 @@
+"""`radlimits spectrum calibrate` and `radlimits spectrum activities`."""
+
+import re
+from collections.abc import Callable
+from datetime import datetime
+from typing import Any, Literal
+
+import click
+
+from radlimits.base.errors import RadlimitsError, located
+from radlimits.base.typed import parse_date, parse_number
+from radlimits.cli import console, options
+from radlimits.cli.progress import progress_bar
+
+_PATH = click.Path(readable=False)
+_WITH_UNCERTAINTY = re.compile(r"±|\+/?-")
+
+
+def _parsed(parse: Callable[[str], Any]) -> Callable[[click.Context, click.Parameter, Any], Any]:
+    """Return a callback that parses an option, or each of its repeats, and names it in errors."""
+
+    def callback(_context: click.Context, option: click.Parameter, typed: Any) -> Any:
+        with located(option.opts[0]):
+            if isinstance(typed, tuple):
+                return [parse(each) for each in typed]
+            return None if typed is None else parse(typed)
+
+    return callback
+
+
+def _measured(text: str) -> tuple[float, float]:
+    """Return the value and standard uncertainty of 0.5, 0.5±0.01, 0.5+-0.01 or 0.5+-2%."""
+    first, *rest = _WITH_UNCERTAINTY.split(text.strip(), maxsplit=1)
+    value, uncertainty = parse_number(first), rest[0] if rest else "0"
+    return value, parse_number(uncertainty.removesuffix("%")) * (
+        value / 100 if uncertainty.endswith("%") else 1
+    )
+
+
+def _numbers(text: str) -> list[float]:
+    return [parse_number(part) for part in text.split(";" if ";" in text else ",")]
+
+
+def _assignment(text: str, example: str) -> tuple[str, str]:
+    name, equals, value = text.partition("=")
+    if not equals:
+        raise RadlimitsError(f'"{text[:50]}" lacks "=". Write it like {example}.')
+    return name.strip(), value
+
+
+def _factor(text: str) -> tuple[str, float | None, tuple[float, float]]:
+    name, value = _assignment(text, "Co-60=1.08 or Co-60@1173.2=1.08+-0.02")
+    nuclide, at, energy = name.partition("@")
+    return nuclide, parse_number(energy) if at else None, _measured(value)
+
+
+def _lines(text: str) -> tuple[str, list[float]]:
+    nuclide, energies = _assignment(text, "Eu-152=344.3,1408")
+    return nuclide, _numbers(energies)
+
+
+def _names(_context: click.Context, _option: click.Parameter, typed: tuple[str, ...]) -> list[str]:
+    return [name.strip() for each in typed for name in each.split(",")]
+
+
+_time_zone = click.option(
+    "--time-zone", metavar="ZONE", help="The zone of dates with no offset (Europe/Berlin)."
+)
+
+
+@click.command()
+@click.argument("standard", type=_PATH)
+@click.option("--certificate", required=True, metavar="TABLE", type=_PATH, help="The certified activities.")
+@click.option("-o", "--output", required=True, metavar="CAL.json", type=_PATH, help="The file to write.")
+@click.option(
+    "--calibration",
+    "energy",
+    metavar="A,B[,C]",
+    callback=_parsed(_numbers),
+    help="A first energy scale, keV = A + B*channel + C*channel^2. Needed only if none is found.",
+)
+@click.option(
+    "--nuclide", "nuclides", multiple=True, metavar="N", callback=_names, help="Use only these nuclides."
+)
+@click.option("--exclude", multiple=True, metavar="N", callback=_names, help="Leave this nuclide out.")
+@click.option("--source", metavar="NAME", help="Which source of the table, by its column source.")
+@click.option("--degree", type=click.IntRange(0, 6), help="The degree of the efficiency curve.")
+@click.option("--start", metavar="DATE", callback=_parsed(parse_date), help="When the count began.")
+@_time_zone
+@options.record_option
+@options.table_options
+@options.plot_option
+@options.json_option
+def calibrate(
+    standard: str, certificate: str, output: str, plot: str | None, as_json: bool, **given: Any
+) -> None:
+    """Fit energy, resolution and efficiency curves to a standard.
+
+    STANDARD is the spectrum of a source whose nuclides the certificate lists.
+    """
+    from dataclasses import fields
+
+    from radlimits.api import calibrate as api
+    from radlimits.formats.tables.options import TableOptions
+    from radlimits.reports.calibration import render_calibration
+
+    table = TableOptions(**{field.name: given.pop(field.name) for field in fields(TableOptions)})
+    result = api.calibrate(standard, certificate, options=table, **given)
+    if plot is not None:
+        result.plot(plot)
+    result.save(output)
+    document = result.to_dict()
+    if as_json:
+        console.show_json(document)
+    else:
+        console.show(render_calibration(document, encoding=console.output_encoding()))
+    console.tell_warnings(document)
+
+
+@click.command()
+@click.argument("spectrum", metavar="FILE", type=_PATH)
+@click.option("--calibration", required=True, metavar="CAL.json", type=_PATH, help="From spectrum calibrate.")
+@click.option(
+    "--nuclide",
+    "nuclides",
+    multiple=True,
+    required=True,
+    metavar="N",
+    callback=_names,
+    help="A nuclide, or several with commas between. May be repeated.",
+)
+@click.option("--background", metavar="FILE", type=_PATH, help="A spectrum whose peaks are subtracted.")
+@click.option("--amount", metavar="X[+-U]", callback=_parsed(_measured), help="The sample's mass or volume.")
+@click.option("--unit", default="", metavar="UNIT", help="The unit of the amount, as in kg or L.")
+@click.option(
+    "--reference-time",
+    metavar="DATE",
+    callback=_parsed(parse_date),
+    help="The date of the activities. Without it, the start of the count.",
+)
+@_time_zone
+@click.option(
+    "--factor",
+    "factors",
+    multiple=True,
+    metavar="N[@KEV]=F[+-U]",
+    callback=_parsed(_factor),
+    help="Multiply a nuclide's activity, or that from one line, for summing or attenuation.",
+)
+@click.option(
+    "--lines",
+    multiple=True,
+    metavar="N=KEV,...",
+    callback=_parsed(_lines),
+    help="Use only these lines of a nuclide.",
+)
+@options.record_option
+@click.option(
+    "--write-model", metavar="MODEL.toml", type=_PATH, help="Save the model, for evaluate and batch."
+)
+@options.monte_carlo_option
+@options.seed_option
+@options.plot_option
+@options.json_option
+def activities(
+    spectrum: str,
+    reference_time: datetime | None,
+    write_model: str | None,
+    trials: int | Literal["auto"] | None,
+    seed: int | None,
+    plot: str | None,
+    as_json: bool,
+    **given: Any,
+) -> None:
+    """Give the activities of nuclides in a spectrum, with their limits."""
+    from radlimits.api import activities as api
+
+    options.refuse_idle_seed(seed, trials)
+    with progress_bar("Monte Carlo") as progress:
+        found = api.activities(
+            spectrum, reference_time=reference_time, trials=trials, seed=seed, progress=progress, **given
+        )
+    if write_model is not None:
+        found.write_model(write_model)
+    console.show_result(found.to_dict(), as_json=as_json, plot=plot)
