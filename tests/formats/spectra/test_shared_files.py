@@ -78,11 +78,15 @@ def test_the_content_tells_the_format_whatever_the_name(shared, facts):
     [
         ("labr-field.tka", "labr-field.cnf"),
         ("alpha-polonium.spe", "alpha-polonium.chn"),
-        ("iaea-marinelli-standard.spe", "iaea-marinelli-standard.chn"),
     ],
 )
 def test_twins_in_two_formats_agree_in_every_channel(shared, twins):
     assert np.array_equal(*(opened(shared, name).counts for name in twins))
+
+
+def test_the_iaea_standard_is_stored_two_channels_higher_as_spe_than_as_chn(shared):
+    spe, chn = (opened(shared, f"iaea-marinelli-standard.{suffix}").counts for suffix in ("spe", "chn"))
+    assert np.array_equal(spe[2:], chn[:-2])
 
 
 @pytest.mark.usefixtures("facts")

@@ -59,7 +59,7 @@ def _table(text: str) -> tuple[list[str], list[list[str]]]:
     if top is None or len(rows) - top < _LEAST_CHANNELS:
         raise RadlimitsError(
             "this is no spectrum in a known format. SPE, CHN, SPC, CNF, N42, IEC 61455, MCA, TKA and plain "
-            "columns of counts are read."
+            "columns that hold only numbers are read."
         )
     width = len(rows[top])
     for (number, line), row in zip(lines[top:], rows[top:], strict=True):

@@ -29,6 +29,7 @@ _CNF_ACQUISITION, _CNF_COUNTS = 0x12000, 0x12005
 _CNF_COUNTS_HEADER = 512
 _CNF_EPOCH = datetime(1858, 11, 17)
 _SPC_RECORD = 128
+_N42_LEAST_BYTES = 1024
 _EXACT_IN_SINGLE = 2**24
 _NO_DATE_YEAR = 1970
 
@@ -78,7 +79,8 @@ def read_n42(text: str, record: int | None) -> Spectrum:
     root = N42_ROOT.search(text)
     if not root or not re.search(rf"</{root[1]}\s*>", text):
         raise fields.cut_short("its XML is not closed")
-    spectrum = _read("N42", "loadFromN42", text.encode(), record)
+    # The library judges a file by its first bytes: the root must be among them, and a short file fails.
+    spectrum = _read("N42", "loadFromN42", text[root.start() :].ljust(_N42_LEAST_BYTES).encode(), record)
     large = np.flatnonzero(spectrum.counts >= _EXACT_IN_SINGLE)
     if len(large):
         # The large counts stand in the text in the order of their channels.

@@ -56,7 +56,7 @@ def draw_curve(block: Entry, title: str, above: Axes, below: Axes) -> None:
         x, observed, np.nan_to_num(uncertainty), fmt="o", color=_DATA, markersize=3, label="data ± u"
     )
     # The rows of each counting channel form a curve of their own.
-    channels = np.array([str(row["row"]).rpartition("[")[0] for row in rows])
+    channels = np.array([str(row["row"]).rpartition(" ")[0] for row in rows])
     for channel in dict.fromkeys(channels):
         own = np.flatnonzero(channels == channel)
         own = own[np.argsort(x[own])]
