@@ -165,7 +165,7 @@ def test_a_daughter_that_is_corrected_for_its_own_decay_warns(measure):
         ("--amount 2", "unit"),
         ("--amount 0 --unit kg", "above zero"),
         ("--factor Co-60=2", "not among"),
-        ("--factor Cs-137@600=2", "661.7"),
+        ("--factor Cs-137@600=2", "only 661"),
         ("--factor Cs-137", 'lacks "="'),
         ("--reference-time 2026-01-01T00:00Z", "--time-zone"),
         ("--nuclide Bi-214 --reference-time 2026-01-01", "Ra-226"),

@@ -21,11 +21,9 @@ from radlimits.spectra.standard import Certified
 
 MAX_ROWS = 10_000
 
-_NAMES = {
-    **{name: name for name in ("nuclide", "activity", "u", "u_rel", "coverage", "source", "spectra")},
-    **{name: name for name in ("reference_time", "half_life")},
-    **{"uncertainty": "u", "k": "coverage", "reference_date": "reference_time", "spectrum": "spectra"},
-}
+_KEYS = ("nuclide", "activity", "u", "u_rel", "coverage", "reference_time", "half_life", "source", "spectra")
+_SYNONYMS = {"uncertainty": "u", "k": "coverage", "reference_date": "reference_time", "spectrum": "spectra"}
+_NAMES = {key: key for key in _KEYS} | _SYNONYMS
 _UNIT_WORDS = {"percent": "%", "days": "d", "years": "a", "hours": "h"}
 _NUMBERS = ("activity", "u", "u_rel", "half_life")
 _NOT_STATED = ("", "not stated", "unknown", "-")

@@ -13,7 +13,8 @@ def render_calibration(document: Entry, *, encoding: str = "utf-8") -> str:
     lines = [
         f"Energy      keV = {calibration_text(document['energy']['coefficients'])}",
         f"Resolution  FWHM² = {calibration_text(document['resolution']['coefficients']).replace('ch', 'E')}",
-        f"Efficiency  degree {fit['degree']} in ln E, from {efficiency['lowest']:.1f} to {efficiency['highest']:.1f} keV",
+        f"Efficiency  degree {fit['degree']} in ln E, "
+        f"from {efficiency['lowest']:.1f} to {efficiency['highest']:.1f} keV",
         f"            chi-squared {fit['chi_squared']:.1f} for {fit['degrees_of_freedom']} degrees of freedom",
         "",
         _HEADER,

@@ -66,7 +66,7 @@ def fit_efficiency(points: Sequence[Point], shared: Floats, degree: int | None =
 
 
 def _degrees(energies: Floats, asked: int | None) -> range:
-    distinct = 1 + np.count_nonzero(np.diff(np.log(np.sort(energies))) > _DISTINCT)
+    distinct = 1 + int(np.count_nonzero(np.diff(np.log(np.sort(energies))) > _DISTINCT))
     if asked is not None:
         if not 0 <= asked < distinct:
             raise RadlimitsError(

@@ -49,11 +49,12 @@ def _draw(
             above.plot(energies[chosen], values[chosen], "o", color=_DATA, mfc=face, ms=4, label=label)
             below.errorbar(energies[chosen], residuals[chosen], bars, fmt="o", color=_DATA, mfc=face, ms=4)
     title, label = {
-        "efficiency": ("Efficiency", "counts in the peak for each photon"),
+        "efficiency": ("Efficiency", "counts per photon"),
         "fwhm": ("Resolution", "FWHM in keV"),
         "channel": ("Energy scale", "channel"),
     }[key]
     _finish(above, below, title, "energy in keV", label)
+    above.legend(fontsize=7, loc="best")
     below.set_ylabel("residual in %" if is_relative else "residual")
     if key == "efficiency":
         above.set(xscale="log", yscale="log")
