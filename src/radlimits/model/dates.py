@@ -68,7 +68,9 @@ def between_changes(seconds: Values, changes: tuple[tuple[int, int], tuple[int, 
     instants = []
     for month, first_day in changes:
         day = (
-            (years.astype("datetime64[M]") + (month - 1)).astype("datetime64[D]").astype("int64")
+            (years.astype("datetime64[M]") + np.timedelta64(month - 1, "M"))
+            .astype("datetime64[D]")
+            .astype("int64")
             + first_day
             - 1
         )
