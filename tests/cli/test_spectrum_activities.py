@@ -92,6 +92,14 @@ def test_a_spectrum_with_no_scale_gives_the_curves_that_it_was_made_with(folder)
     )
 
 
+def test_two_lines_make_a_calibration_once_a_rough_scale_is_given(tmp_path):
+    simulate(tmp_path / "s.spe", {"Co-60": 100})
+    (tmp_path / "c.csv").write_text("nuclide,activity_Bq,u_rel,reference_time\nCo-60,100,0.01,2026-01-01\n")
+    result = calibrate(tmp_path / "s.spe", tmp_path / "c.csv", energy=[7, 0.45])
+    assert result.calibration.energy == pytest.approx((5, 0.45), rel=0.01)
+    assert {notice.code for notice in result.warnings} >= {"unchecked-curve", "cascade-standard"}
+
+
 def test_calibrate_shows_its_points_and_writes_file_and_plot(run):
     code, out, _ = run("calibrate standard.spe --certificate c.csv -o new.json --exclude 65Zn --plot new.svg")
     assert (code, "Mn-54" in out, "Zn-65" in out) == (0, True, False)
@@ -186,7 +194,7 @@ def test_a_bad_request_is_refused_with_its_cause(run, flags, cause):
         ("standard.spe -o x.json --nuclide Co-60", "has no"),
         ("standard.spe -o x.json --degree 6", "0 to 5"),
         ("standard.spe -o x.json --start 2028-01-01", "above 1"),
-        ("standard.spe -o x.json --calibration 0,0.3", "no line"),
+        ("sample.spe -o x.json --calibration 0,0.3", "no peaks"),
     ],
 )
 def test_a_calibration_that_cannot_be_made_is_refused(run, line, cause):

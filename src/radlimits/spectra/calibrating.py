@@ -52,14 +52,14 @@ def calibrate_detector(
 ) -> Calibrated:
     """Return the curves. All `lines` set the energy scale, and those of the nuclides `used` the efficiency.
 
-    The search for the scale starts from the one `given`, else from the lines' pattern, else from the `stored`.
+    The first scale is the first that fits of: the one `given`, that of the lines' pattern, and the `stored`.
     """
     usable = [line for line in lines if line.is_usable]
     if not any(line.nuclide in used for line in usable):
         raise RadlimitsError(f"the nuclide data have no gamma line of {', '.join(used)} to calibrate with.")
     if not counts.any():
         raise RadlimitsError("the spectrum has no counts.")
-    scale = given or _first_scale(counts, usable, stored)
+    scale = _first_scale(counts, usable, given, stored)
     first = Survey(counts, scale, None, FitOptions(), _within(scale, counts, usable))
     energy_fit = _energy_fit(_found(first), first.scale, lines, len(counts))
     scale = EnergyScale(tuple(energy_fit.coefficients.tolist())) if energy_fit else first.scale
@@ -97,18 +97,32 @@ def _found(survey: Survey) -> Found:
     return Found(channels, widths, areas, np.array([peak.uncertainty for peak in survey.peaks]))
 
 
-def _first_scale(counts: Floats, usable: Sequence[Emission], stored: EnergyScale | None) -> EnergyScale:
+def _first_scale(
+    counts: Floats, usable: Sequence[Emission], given: EnergyScale | None, stored: EnergyScale | None
+) -> EnergyScale:
     found = _found(Survey(counts, EnergyScale((0.0, _USUAL_RANGE_KEV / len(counts))), None, _AS_IT_IS, []))
     energies = np.array([line.energy for line in usable])
     # Only the order matters, so a rough efficiency will do.
     strengths = np.array([line.rate for line in usable]) / np.maximum(energies, _BEST_DETECTED_KEV)
-    if matched := matched_scale(found, energies, strengths, len(counts)):
-        return matched
-    if stored is not None:
-        reach = found.widths + _STORED_DOUBT_KEV / stored.width(found.channels)
-        on_lines, _ = pairs_within(stored.channel(energies), found.channels, reach)
-        if strengths[on_lines].sum() > strengths.sum() / 2:
-            return stored
+
+    def if_fitting(scale: EnergyScale | None) -> EnergyScale | None:
+        if scale is None:
+            return None
+        reach = found.widths + _STORED_DOUBT_KEV / scale.width(found.channels)
+        on_lines, _ = pairs_within(scale.channel(energies), found.channels, reach)
+        return scale if strengths[on_lines].sum() > strengths.sum() / 2 else None
+
+    if (
+        scale := if_fitting(given)
+        or matched_scale(found, energies, strengths, len(counts))
+        or if_fitting(stored)
+    ):
+        return scale
+    if given is not None:
+        raise RadlimitsError(
+            "under the energy scale that was given, the strong lines of the certificate fall on no peaks. "
+            "Check the scale, the certificate and its dates."
+        )
     raise RadlimitsError(
         "the peaks do not show which lines of the certificate they are, which takes three or more, and no stored "
         "energy calibration fits. Check the certificate, or give the scale as --calibration A,B."
