@@ -7,10 +7,9 @@ import numpy as np
 
 from radlimits.base.arrays import Floats, Values
 
-# Below this expectation the variance is held, so that empty bins keep the model near zero from both sides.
-LEAST_VARIANCE = 0.01
 _RIDGE = 1e-11
 _MOST_DAMPING = 1e7
+_STALLED = 50  # tolerances that a full step may still promise where steps gain next to nothing
 
 
 @dataclass(frozen=True)
@@ -34,10 +33,19 @@ class Optimum:
     converged: bool
 
 
-def _cost(counts: Floats, expected: Floats) -> float:
+def least_variances(counts: Floats) -> Floats:
+    """Return the expectations below which the variances are held.
+
+    Empty bins then keep a model near zero from both sides, and a start far below the counts does no harm.
+    A model that fits is hardly ever that low.
+    """
+    return np.maximum(counts / 3 - 1, 0.01)
+
+
+def _cost(counts: Floats, expected: Floats, least: Floats) -> float:
     """Return minus the log-likelihood, up to a constant, continued as a parabola below the least variance."""
-    held = np.maximum(expected, LEAST_VARIANCE)
-    below = (expected - held) @ (expected + held - 2 * counts) / (2 * LEAST_VARIANCE)
+    held = np.maximum(expected, least)
+    below = (expected - held) @ ((expected + held - 2 * counts) / (2 * least))
     return float((held - counts).sum() - counts @ np.log(held / np.maximum(counts, 1.0)) + below)
 
 
@@ -68,24 +76,29 @@ def fit_poisson(
     """
     parameters = np.clip(unknowns.start, unknowns.lower, unknowns.upper)
     precisions = np.zeros(len(parameters)) + 1 / np.square(unknowns.spread)
-    identity = np.eye(len(parameters))
+    identity, least = np.eye(len(parameters)), least_variances(counts)
 
     def evaluate(at: Floats) -> tuple[Floats, Floats, float]:
         expected, slopes = model(at)
-        return expected, slopes, _cost(counts, expected) + precisions @ (at - unknowns.centre) ** 2 / 2
+        return expected, slopes, _cost(counts, expected, least) + precisions @ (at - unknowns.centre) ** 2 / 2
 
     expected, slopes, cost = evaluate(parameters)
-    damping, converged = 0.0, False
+    damping, gain, converged = 0.0, np.inf, False
     for remaining in range(steps, -1, -1):
-        weighted = slopes / np.maximum(expected, LEAST_VARIANCE)
-        information = weighted @ slopes.T + identity * precisions
+        variances = np.maximum(expected, least)
+        weighted = slopes / variances
+        # Steps by the expected information alone overshoot where a count fell though next to none was due.
+        curvature = (
+            weighted * np.where(expected < least, 1.0, 0.5 + counts / (2 * variances))
+        ) @ slopes.T + identity * precisions
         score = weighted @ (counts - expected) - precisions * (parameters - unknowns.centre)
         # A parameter that presses against its bound stays out of the step.
         movable = np.where(score > 0, parameters < unknowns.upper, parameters > unknowns.lower)
-        scales = movable / np.sqrt(np.maximum(information.diagonal(), 1e-100))
-        matrix, right = information * scales * scales[:, None], score * scales
+        scales = movable / np.sqrt(np.maximum(curvature.diagonal(), 1e-100))
+        matrix, right = curvature * scales * scales[:, None], score * scales
         step = np.linalg.solve(matrix + _RIDGE * identity, right)
-        converged = bool(step @ right < tolerance)
+        promise = step @ right
+        converged = bool(promise < tolerance or (gain < tolerance and promise < _STALLED * tolerance))
         if converged or not remaining:
             break
         while damping < _MOST_DAMPING:
@@ -94,10 +107,12 @@ def fit_poisson(
             trial = np.clip(parameters + step * scales, unknowns.lower, unknowns.upper)
             outcome = evaluate(trial)
             if outcome[2] < cost:
+                gain = 2 * (cost - outcome[2])
                 parameters, (expected, slopes, cost) = trial, outcome
                 damping = damping / 10 if damping > 1e-5 else 0.0
                 break
             damping = max(10 * damping, 1e-3)
         else:
+            converged = bool(promise < _STALLED * tolerance)
             break
-    return Optimum(parameters, inverse(information), expected, converged)
+    return Optimum(parameters, inverse(weighted @ slopes.T + identity * precisions), expected, converged)

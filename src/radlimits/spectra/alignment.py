@@ -12,11 +12,16 @@ from radlimits.spectra.search import Found
 from radlimits.spectra.shapes import FWHM_PER_SIGMA
 from radlimits.spectra.widths import ANNIHILATION, is_coarse
 
-# The strongest lines of K-40 and of the uranium and thorium series, in keV.
-_NATURAL = (238.632, 295.224, 338.32, 351.932, 583.187, 609.312, 911.196, 968.96, 1120.287, 1460.822, 1764.491,
-            2204.21, 2614.511, ANNIHILATION)  # fmt: skip
+# The strongest lines of the uranium and thorium series, in keV: the leading ones, then the lesser.
+_SERIES = (
+    ((351.932, 609.312, 1764.491), (295.224, 1120.287, 2204.21)),
+    ((238.632, 583.187, 911.196, 2614.511), (338.32, 968.96)),
+)
+_POTASSIUM = 1460.822
+_NATURAL = (_POTASSIUM, ANNIHILATION, *(line for series in _SERIES for part in series for line in part))
+_SAME = 0.2  # keV between two tables' energies of one line
 _CLEAR = 5.0  # the significance of a peak that takes part
-_MOST_PEAKS, _MOST_ANCHORS = 40, 10
+_MOST_PEAKS, _MOST_ANCHORS = 100, 12
 _EVIDENCE = 2.0  # the log of the odds that a correction needs over the scale as it is
 
 
@@ -53,6 +58,18 @@ def _nearest(known: Floats, energies: Floats) -> Indices:
     return np.searchsorted((known[1:] + known[:-1]) / 2, energies)
 
 
+def _credible(known: Floats, named: Floats, nearest: Indices, matched: Values) -> Values:
+    """Tell which lines may count (trials, lines): those of a series only if two of its leading lines match."""
+    met = np.zeros((len(nearest), len(known)), dtype=bool)
+    met[matched.nonzero()[0], nearest[matched]] = True
+    credible = np.ones_like(met)
+    unnamed = ~(known[:, None] == named).any(axis=1)
+    for leading, lesser in _SERIES:
+        leads, follows = ((np.abs(known[:, None] - part) < _SAME).any(axis=1) for part in (leading, lesser))
+        credible[:, (leads | follows) & unnamed] = (met[:, leads].sum(axis=1) >= 2)[:, None]
+    return credible
+
+
 def _log_chance(size: Values, usual: float, precision: Values) -> Values:
     """Return the log of the chance that a scale is off by `size`, to within `precision`; tails are long."""
     return np.log(np.minimum(precision / usual, 1.0)) - 1.5 * np.log1p((size / usual) ** 2)
@@ -60,9 +77,14 @@ def _log_chance(size: Values, usual: float, precision: Values) -> Values:
 
 def _trials(seen: Floats, known: Floats, slack: Floats, offset: float, gain: float) -> Floats:
     """Return offsets, gains and log priors (3, trials) that put one or two strong peaks on known lines."""
-    gaps = known - seen[:_MOST_ANCHORS, None]
-    near = np.abs(gaps) < 3 * offset + 6 * gain * seen[:_MOST_ANCHORS, None]
-    peak, line = np.nonzero(near & (np.abs(gaps).argsort(axis=1).argsort(axis=1) < 4))
+    gaps = known - seen[:, None]
+    near = np.abs(gaps) < 3 * offset + 6 * gain * seen[:, None]
+    # Natural lines have anchors of their own, since named ones may all be absent.
+    natural = near & (np.abs(known[:, None] - _NATURAL) < _SAME).any(axis=1)
+    for pairs in (near, natural):
+        pairs &= (np.cumsum(pairs.any(axis=1)) <= _MOST_ANCHORS)[:, None]
+    near |= natural
+    peak, line = np.nonzero(near & (np.abs(gaps).argsort(axis=1).argsort(axis=1) < 3))
     gap, at, loose = gaps[peak, line], seen[peak], slack[peak]
     trials = [np.zeros((3, 1)), np.array([gap, 0 * gap, _log_chance(gap, offset, loose)])]
     if gain:
@@ -79,7 +101,7 @@ def _trials(seen: Floats, known: Floats, slack: Floats, offset: float, gain: flo
 def align(peaks: Found, scale: EnergyScale, named: Floats, alpha: bool, shift: Parameter | None) -> Alignment:
     """Return the scale that the peaks show. It takes two lines, or one if the user set the `shift` free."""
     unchanged = Alignment.unchanged(scale, shift.uncertainty if shift else 0.0)
-    natural = [] if alpha else [line for line in _NATURAL if not (np.abs(named - line) < 0.2).any()]
+    natural = [] if alpha else [line for line in _NATURAL if not (np.abs(named - line) < _SAME).any()]
     known = np.unique(np.append(named, natural))
     peaks = peaks.only((peaks.significances > _CLEAR) & (scale.energy(peaks.channels) > 0))
     peaks = peaks.only(np.argsort(-peaks.significances)[:_MOST_PEAKS])
@@ -98,14 +120,23 @@ def align(peaks: Found, scale: EnergyScale, named: Floats, alpha: bool, shift: P
 
     # A peak on a known line counts for more, the fewer lines it could have met by chance.
     reach = np.maximum(150.0, 20 * widths if alpha else 0.25 * seen)
-    crowding = np.maximum((np.abs(known - seen[:, None]) < reach[:, None]).sum(axis=1), 1) / (2 * reach)
+    crowding = np.maximum((np.abs(known - seen[:, None]) < reach[:, None]).sum(axis=1), 2) / (2 * reach)
     offsets, gains, priors = _trials(seen, known, slack, offset, gain)
     tried = seen + offsets[:, None] + gains[:, None] * seen
-    misses = (known[_nearest(known, tried)] - tried) / slack
-    scores = priors + np.log1p(np.exp(-0.5 * misses**2) / (2.5 * slack * crowding)).sum(axis=1)
+    nearest = _nearest(known, tried)
+    misses = (known[nearest] - tried) / slack
+    credible = _credible(known, named, nearest, np.abs(misses) < 2.5)
+    matched = np.take_along_axis(credible, nearest, axis=1) & (np.abs(misses) < 3)
+    odds = matched * np.exp(-0.5 * misses**2) / (2.5 * slack * crowding)
+    # The chance that a peak is a known line at all: the share that match, and more for the strongest.
+    known_share = np.minimum(matched.mean(axis=1, keepdims=True) + 1 / (2 + np.arange(len(seen))), 0.8)
+    scores = priors + np.log1p(known_share * (odds - 1)).sum(axis=1)
     scores[1:] -= 0.0 if shift else _EVIDENCE / 2 if coarse else _EVIDENCE
-    scores[1:][(np.abs(misses[1:]) < 2.5).sum(axis=1) < needed] = -np.inf
-    corrected = tried[np.argmax(scores)]
+    scores[1:][matched[1:].sum(axis=1) < needed] = -np.inf
+    best = np.argmax(scores)
+    if scores[best] < 0 and not shift:
+        return unchanged
+    corrected, credible = tried[best], credible[best]
 
     span = float(peaks.channels.max())
     sizes = (
@@ -114,9 +145,10 @@ def align(peaks: Found, scale: EnergyScale, named: Floats, alpha: bool, shift: P
     spreads = np.array([size for size in sizes if size])
     powers = (peaks.channels[:, None] / span) ** np.arange(len(spreads))
     for _ in range(3):
-        lines = known[_nearest(known, corrected)]
+        nearest = _nearest(known, corrected)
+        lines = known[nearest]
         misses = (lines - corrected) / slack
-        matched = np.abs(misses) < 3
+        matched = credible[nearest] & (np.abs(misses) < 3)
         if len(set(lines[matched].tolist())) < needed:
             return unchanged
         weighted = powers.T * matched / ((noise**2 + (0.35 * slack) ** 2) * (1 + misses**2))

@@ -1,16 +1,17 @@
 """The fit of the lines in one window: which are there, their shapes, and how well those are known."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from radlimits.base.arrays import Floats, Values
-from radlimits.fitting.nonlinear import LEAST_VARIANCE, Unknowns, fit_poisson, inverse
+from radlimits.fitting.nonlinear import Unknowns, fit_poisson, inverse, least_variances
 from radlimits.spectra.search import SIGNIFICANT
 from radlimits.spectra.shapes import FWHM_PER_SIGMA, continuum_shapes, line_shapes, step_shape
 
 STRONG = 8.0  # the significance from which a line may find its own place and width
 _STEPPED = 25.0  # the significance from which a line shows a step
+_HIGHEST_STEP = 0.01  # of a line's height
 _MOST_HIDDEN = 4
 _MISFIT = 0.04  # the share of a line's area that a flaw of its shape may mimic beside it
 _NEGLIGIBLE = 0.03  # of an area's uncertainty
@@ -65,10 +66,13 @@ class Multiplet:
         self._degree = freedom.degree
         self._step = np.zeros((0, len(counts)))
         self._expected = np.correlate(counts, np.ones(3) / 3, "same") + 0.5
+        self._least = np.maximum(least_variances(counts), min(counts.mean(), 1) / 3)
         self.converged = True
         self._fit()
-        for _ in range(_MOST_HIDDEN + freedom.highest_degree - freedom.degree):
-            if not self._add_what_is_missing():
+        for _ in range(_MOST_HIDDEN + 1 + freedom.highest_degree - freedom.degree):
+            if freedom.step is None and self._is_sawtooth():
+                self._freedom = replace(freedom, step=False)
+            elif not self._add_what_is_missing():
                 break
             self._fit()
 
@@ -95,9 +99,7 @@ class Multiplet:
         self._continuum = np.concatenate([continuum_shapes(len(self._counts), self._degree), self._step])
         self.columns = np.concatenate([self._present[0], self._continuum])
         for _ in range(rounds):
-            self._weights = 1 / np.maximum(
-                self._expected, max(LEAST_VARIANCE, min(self._counts.mean(), 1) / 3)
-            )
+            self._weights = 1 / np.maximum(self._expected, self._least)
             weighted = self.columns * self._weights
             self._covariance = inverse(weighted @ self.columns.T)
             self._solver = self._covariance @ weighted
@@ -126,6 +128,17 @@ class Multiplet:
         if lent.any():
             self.parameters = np.concatenate([centres, np.log(sigmas), self._tails.values])
             self._free(strong & ~lent, strong & ~lent & (significances > STRONG))
+
+    def _is_sawtooth(self) -> bool:
+        """Tell whether the step is higher than detectors make it, and the slope takes most of it back.
+
+        The two then mimic a line's tail, and sink the continuum under its upper neighbour.
+        """
+        if not len(self._step) or not self._degree:
+            return False
+        step, rise = self._amounts[-1], 2 * self._amounts[len(self.lines) + 1]
+        heights = np.abs(self.areas) @ self._present[0].max(axis=1)
+        return bool(abs(step) > _HIGHEST_STEP * heights and rise * step > step**2 / 2)
 
     def _free(self, placed: Values, strong: Values) -> None:
         """Fit the places of the `placed` lines and the shape of the `strong`, and find the `loadings`."""

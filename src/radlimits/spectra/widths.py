@@ -51,7 +51,11 @@ def measured_resolution(peaks: Found, spreads: Floats, scale: EnergyScale, alpha
         usable &= ~widened
     if not usable.any():
         return None
-    spreads = np.hypot(spreads, np.where(widened, 0.3, _SCATTER))[usable]
+    # Neighbours and a curved continuum disturb a scintillator's peaks, the weak ones most.
+    spreads = np.hypot(spreads, np.where(widened, 0.3, _SCATTER)) * np.where(
+        is_coarse(energies, widths), 2, 1
+    )
+    spreads = spreads[usable]
     energies, widths = energies[usable], widths[usable]
     powers = (energies[:, None] / _UNIT) ** np.arange(3)
     votes = np.log(peaks.significances[usable]) * np.where(energies < 100, 0.4, 1.0)
@@ -74,11 +78,11 @@ def measured_resolution(peaks: Found, spreads: Floats, scale: EnergyScale, alpha
     # The course is the prior, which decides what the peaks leave open.
     guess = _COURSES[course] * np.exp(2 * levels[course, anchor])
     precisions = 1 / (0.6 * guess + guess.sum() * np.array([0.01, 0.15, 0.06])) ** 2
-    trust = agree * 1.0
+    trust, coefficients = agree * 1.0, guess
     for _ in range(4):
-        weighted = powers.T * trust / (2 * spreads * widths**2) ** 2
+        weighted = powers.T * trust / (2 * spreads * (powers @ coefficients)) ** 2
         covariance = np.linalg.inv(weighted @ powers + np.diag(precisions))
-        coefficients = np.maximum(covariance @ (weighted @ widths**2 + precisions * guess), 0.0)
+        coefficients = np.maximum(covariance @ (weighted @ widths**2 + precisions * guess), 0.01 * guess)
         trust = agree / np.maximum(((widths**2 / (powers @ coefficients) - 1) / (3 * spreads)) ** 2, 1.0)
     units = _UNIT ** -np.arange(3.0)
     return Resolution(tuple((coefficients * units).tolist()), covariance * units * units[:, None])

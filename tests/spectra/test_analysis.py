@@ -1,0 +1,234 @@
+"""The survey of a spectrum, and the windows around its lines."""
+
+import csv
+from pathlib import Path
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from scipy.stats import exponnorm, norm
+
+from radlimits.base.errors import RadlimitsError
+from radlimits.formats.spectra.reading import read_spectrum
+from radlimits.spectra.analysis import Survey
+from radlimits.spectra.areas import fit_areas
+from radlimits.spectra.options import FitOptions, Parameter
+from radlimits.spectra.scales import EnergyScale, Resolution
+
+SCALE = EnergyScale((0.0, 0.5))
+EDGES = (np.arange(4097) - 0.5) / 2
+NATURAL = {351.932: 4000, 609.312: 3000, 1460.822: 5000, 1764.491: 800}
+
+
+def germanium(energy):
+    return np.sqrt(1 + 0.002 * energy)
+
+
+def gammas(lines, background=20.0, width=germanium, shift=0.0):
+    expected = background + np.zeros(4096)
+    for energy, area in lines.items():
+        expected += area * np.diff(norm.cdf(EDGES, energy + shift, width(energy) / 2.35482))
+    return np.random.default_rng(1).poisson(expected).astype(float)
+
+
+def alphas(lines):
+    expected = np.zeros(4096)
+    for energy, area in lines.items():
+        for length, fraction in ((2.0, 0.75), (7.0, 0.25)):
+            expected += area * fraction * np.diff(exponnorm.sf(-EDGES, length / 1.5, -energy, 1.5))
+    return np.random.default_rng(1).poisson(np.maximum(expected, 0)).astype(float)
+
+
+class Analysis:
+    """The peak, the area with its counting uncertainty, and the window of each energy."""
+
+    def __init__(self, counts, energies, scale=SCALE, resolution=None, **options):
+        self.survey = Survey(counts, scale, resolution, FitOptions(**options), energies)
+        self.windows = self.survey.windows(energies)
+        notices = self.survey.notices + [notice for window in self.windows for notice in window.notices]
+        self.messages = {notice.code: notice.message for notice in notices}
+        self.peaks, self.areas, self.uncertainties = {}, {}, {}
+        for window in self.windows:
+            fit = fit_areas(window.design, counts[window.first : window.last + 1], len(window.peaks))
+            for column, peak in enumerate(window.peaks):
+                for member in peak.members:
+                    self.peaks[member], self.areas[member] = peak, fit.parameters[column]
+                    self.uncertainties[member] = np.sqrt(fit.covariance[column, column])
+
+    def agrees(self, *areas):
+        return all(abs(self.areas[i] - area) < 3 * self.uncertainties[i] for i, area in enumerate(areas))
+
+
+def test_a_line_on_no_background_has_the_root_of_its_counts_as_uncertainty():
+    counts = gammas({800: 1000}, background=0)
+    found = Analysis(counts, [800])
+    assert found.areas[0] == pytest.approx(counts.sum(), abs=3)
+    assert found.uncertainties[0] == pytest.approx(np.sqrt(counts.sum()), rel=0.02)
+
+
+@pytest.mark.parametrize("share", [0.03, 0.07])
+def test_a_scintillators_lines_need_no_start_values(share):
+    counts = gammas({661.66: 50000, 1460.82: 20000}, width=lambda energy: share * np.sqrt(662 * energy))
+    found = Analysis(counts, [661.66, 1460.82, 1100])
+    assert found.agrees(50000, 20000, 0)
+    assert found.peaks[2].fwhm == pytest.approx(share * np.sqrt(662 * 1100), rel=0.06)
+
+
+def test_widths_do_not_come_from_the_annihilation_line():
+    counts = gammas({511: 90000, 800: 2000}, width=lambda energy: 2.8 if energy == 511 else 1.5)
+    found = Analysis(counts, [511, 520])
+    assert found.peaks[0].fwhm == pytest.approx(2.8, rel=0.02)
+    assert found.peaks[1].fwhm == pytest.approx(1.45, rel=0.12)
+
+
+@pytest.mark.parametrize("background", [0, 50])
+def test_a_spectrum_without_peaks_needs_a_width(background):
+    with pytest.raises(RadlimitsError, match="Give fwhm"):
+        Analysis(gammas({}, background), [800])
+    assert Analysis(gammas({}, background), [800], fwhm=Parameter(2.0)).agrees(0)
+
+
+@pytest.mark.parametrize("shift", [-3, 1, 3])
+def test_natural_lines_correct_the_scale_for_a_weak_line(shift):
+    found = Analysis(gammas({**NATURAL, 661.66: 90}, shift=shift), [661.66])
+    assert found.peaks[0].channel == pytest.approx(2 * (661.66 + shift), abs=0.15)
+    assert "energy-shifted" in found.messages
+
+
+def test_a_scale_that_is_right_brings_no_warning():
+    assert not Analysis(gammas(NATURAL), [661.66]).messages
+
+
+def test_a_fixed_shift_is_used_as_it_is():
+    found = Analysis(gammas(NATURAL, shift=2), [700], shift=Parameter(0.5))
+    assert found.survey.scale.coefficients == (0.5, 0.5)
+
+
+@pytest.mark.parametrize("others", [{}, {1460.822: 5000}, NATURAL])
+@pytest.mark.parametrize("gap", [-2.5, 2.0, 4.6])
+def test_an_absent_line_is_not_pulled_onto_a_foreign_peak(gap, others):
+    found = Analysis(gammas({**others, 800 + gap: 20000}), [800])
+    assert abs(found.areas[0]) < 100
+    assert found.peaks[0].channel == pytest.approx(1600, abs=0.2)
+    assert not found.peaks[0].is_free
+    (foreign,) = (peak for peak in found.windows[0].peaks if not peak.members)
+    assert foreign.area == pytest.approx(20000, rel=0.03)
+
+
+def test_a_lone_line_off_its_place_is_named_in_a_warning_and_found_with_a_free_shift():
+    counts = gammas({800: 5000}, shift=2)
+    assert "802.0 keV" in Analysis(counts, [800]).messages["energy-unchecked"]
+    assert Analysis(counts, [800], shift=Parameter(free=True)).agrees(5000)
+
+
+def test_a_peak_hidden_in_a_flank_is_fitted():
+    found = Analysis(gammas({**NATURAL, 800: 20000, 801.9: 2500}), [800])
+    assert found.areas[0] == pytest.approx(20000, rel=0.025)
+    assert [round(peak.energy) for peak in found.windows[0].peaks] == [800, 802]
+
+
+def test_lines_too_close_to_part_are_one_peak():
+    assert Analysis(gammas({800: 5000}), [800.1, 900, 799.9]).peaks[0].members == (0, 2)
+
+
+@given(st.lists(st.floats(0, 2047), max_size=12))
+def test_windows_are_disjoint_and_hold_each_energy_once(energies):
+    windows = Survey(gammas(NATURAL), SCALE, None, FitOptions(), []).windows(energies)
+    members = [member for window in windows for peak in window.peaks for member in peak.members]
+    assert sorted(members) == list(range(len(energies)))
+    ends = [end for window in windows for end in (window.first, window.last)]
+    assert ends == sorted(set(ends))
+    assert all(window.variations.shape[1:] == window.design.shape for window in windows)
+
+
+def test_an_uncertain_width_varies_the_design_as_a_wider_line_does():
+    def window(fwhm):
+        return Analysis(gammas({}), [800], fwhm=fwhm).windows[0]
+
+    uncertain, known = window(Parameter(2.0, 0.2)), window(Parameter(2.0))
+    edges = EDGES[known.first : known.last + 2]
+    wider, narrower = (np.diff(norm.cdf(edges, 800, fwhm / 2.35482)) for fwhm in (2.002, 1.998))
+    assert len(known.variations) == 0
+    assert abs(uncertain.variations[..., 0]) == pytest.approx(abs(wider - narrower)[None] * 50, abs=1e-6)
+
+
+def test_a_resolution_that_the_peaks_contradict_is_warned_of():
+    assert "width-differs" in Analysis(gammas(NATURAL), [800], resolution=Resolution((9.0,))).messages
+
+
+def test_a_step_under_a_strong_line_does_not_feed_the_line_below_it():
+    background = 20 + 400 * norm.sf(EDGES[1:] - 0.25, 800, 0.68)
+    assert Analysis(gammas({**NATURAL, 800: 200000}, background), [800, 796.5]).agrees(200000, 0)
+
+
+def test_an_alpha_doublet_is_parted_and_a_weak_line_takes_its_shape():
+    found = Analysis(alphas({1500: 20000, 1488: 6000, 1800: 20}), [1500, 1488, 1800], shape="alpha")
+    assert [found.areas[0], found.areas[1]] == pytest.approx([20000, 6000], rel=0.04)
+    assert abs(found.areas[2] - 20) < 3 * np.sqrt(20)
+    assert found.peaks[2].fwhm == pytest.approx(1.5 * 2.355, rel=0.1)
+    assert found.peaks[2].channel == pytest.approx(3600, abs=1.5)
+
+
+def test_tails_that_no_line_shows_are_said_to_be_assumed():
+    assert "shape-assumed" in Analysis(alphas({1500: 5}), [1500], shape="alpha", fwhm=Parameter(3.5)).messages
+
+
+@pytest.mark.parametrize(
+    ("energy", "options", "cause"),
+    [
+        (2100, {}, "2100 keV is outside the spectrum"),
+        (800, {"tails": 4}, "0 to 3 tails"),
+        (800, {"fwhm": Parameter(0.0)}, "above 0 keV"),
+        (800, {"tails": 2, "tail_lengths": [Parameter(1.0)]}, "one entry for each"),
+        (800, {"tail_fractions": [Parameter(0.7)] * 2}, "at most 1 in all"),
+        (800, {"scale": EnergyScale((0.0, 0.0))}, "does not rise"),
+    ],
+)
+def test_bad_input_is_refused_with_its_cause(energy, options, cause):
+    with pytest.raises(RadlimitsError, match=cause):
+        Analysis(gammas(NATURAL), [energy], **options)
+
+
+def measured(shared, name, energies):
+    """Analyse a real spectrum. The IAEA's files hold no calibration, so theirs were fitted to known lines."""
+    spectrum = read_spectrum(str(shared / "spectra" / name), lambda path: Path(path).read_bytes())
+    coefficients = spectrum.energy_calibration
+    if name.startswith("iaea"):
+        coefficients = (8.0816, 0.432715, 9.299e-8) if "ore" in name else (8.0166, 0.432878, 9.244e-8)
+    shape = "alpha" if name.startswith("alpha") else "gamma"
+    return Analysis(spectrum.counts, energies, EnergyScale(coefficients), shape=shape)
+
+
+@pytest.mark.parametrize("alone", [False, True])
+def test_real_lines_have_their_reference_areas(shared, alone):
+    rows = list(csv.DictReader((shared / "spectra" / "peaks.csv").read_text().splitlines()))
+    missed = []
+    for row in rows:
+        asked = [row] if alone else [other for other in rows if other["file"] == row["file"]]
+        energies = [
+            float(line["found_at_keV" if line["kind"] == "alpha" else "energy_keV"]) for line in asked
+        ]
+        area = measured(shared, row["file"], energies).areas[asked.index(row)]
+        share = 0.06 if row["energy_keV"] in ("1089.74", "241.9", "964.77") else 0.03
+        reference = float(row["net_counts"])
+        if abs(area - reference) > max(share * reference, 2 * float(row["uncertainty"])):
+            missed.append(row["energy_keV"])
+    # That reference takes the peak of Th-227 at 236 keV for continuum; the next test shows it.
+    assert missed == ["238.63"]
+
+
+def test_the_reference_at_238_kev_is_met_if_its_neighbour_is_taken_for_continuum(shared):
+    found = measured(shared, "iaea-ore-6min.cnf", [238.63, 241.9])
+    (window,) = found.windows
+    assert window.peaks[0].energy == pytest.approx(235.96, abs=0.3)
+    path = shared / "spectra" / "iaea-ore-6min.cnf"
+    counts = read_spectrum(str(path), lambda name: Path(name).read_bytes()).counts
+    without = fit_areas(window.design[:, 1:5], counts[window.first : window.last + 1], 2)
+    assert without.parameters[0] == pytest.approx(4441, rel=0.03)
+
+
+@pytest.mark.parametrize(("name", "energy"), [("field-beach.cnf", 604.72), ("kelp-marinelli.spe", 497.08)])
+def test_a_line_that_a_real_spectrum_lacks_is_about_zero(shared, name, energy):
+    found = measured(shared, name, [energy])
+    assert abs(found.areas[0]) < found.uncertainties[0]
