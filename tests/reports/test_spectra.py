@@ -25,7 +25,13 @@ def block():
     }
     line = {**peak, "emitter": "Ba-137m", "efficiency": 0.02, "probability": 0.85, "activity": 8.2}
     unexplained = [{"energy": 100.0 + n, "area": 50.0 + n, "uncertainty": 9.0} for n in range(20)]
-    return {"kind": "spectrum", "windows": [window], "lines": [line], "unexplained": unexplained}
+    return {
+        "kind": "spectrum",
+        "fit": "fit",
+        "windows": [window],
+        "lines": [line],
+        "unexplained": unexplained,
+    }
 
 
 def test_the_text_names_lines_unnamed_peaks_and_the_largest_unexplained_ones(block):
@@ -42,10 +48,13 @@ def test_the_figure_has_data_fit_components_and_residuals_in_styles_of_their_own
         "data": [6, 20, 3],
         "fit": [4, 16, 9],
         "continuum": [4, 4, 4],
-        "line": [4, 16, 6],
-        "unnamed peak": [4, 4, 7],
     }
-    assert len({line.get_linestyle() for line in lines.values()}) == 5
+    assert len({line.get_linestyle() for line in lines.values()}) == 3
+    peaks = [
+        (area.get_label(), area.get_hatch(), area.get_paths()[0].vertices[:, 1].max())
+        for area in above.collections
+    ]
+    assert peaks == [("line", None, 16), ("unnamed peak", "////", 7)]
     assert below.lines[-1].get_ydata().tolist() == [1, 1, -2]
 
 
@@ -59,3 +68,8 @@ def test_users_text_is_never_mathematics_and_one_result_gives_one_file(block, ki
 def test_a_figure_says_when_it_leaves_windows_out(block):
     block["windows"] *= MOST_PANELS + 1
     assert spectrum_figure(block).get_suptitle() == "The first 36 of 37 fits"
+
+
+def test_a_region_is_not_drawn_as_a_fit(block):
+    above, _ = spectrum_figure({**block, "fit": "region"}).axes
+    assert above.get_legend_handles_labels()[1] == ["data", "continuum", "net area", "net area"]

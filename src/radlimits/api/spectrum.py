@@ -19,6 +19,7 @@ from radlimits.spectra.spectrum import Spectrum
 _BLOCK = "spectrum"
 _TERM = "asked_line_"
 _TERM_NAME = re.compile(rf"(?:{_BLOCK}\.)?{_TERM}(\d+)")
+_OPTIONS = ("calibration", "degree", "fwhm", "method", "record", "shape", "tails")
 _COEFFICIENTS = re.compile(r"[-+−\d.,; eE]+")
 
 
@@ -114,10 +115,10 @@ class Peaks:
             for place in error.places:
                 if term := _TERM_NAME.search(place):
                     places.append(f"--at {self._names[int(term[1])]}")
+                elif (key := place.removeprefix(f"spectra.{_BLOCK}").lstrip(".")) in _OPTIONS:
+                    places.append(f"--{key}")
                 elif f"spectra.{_BLOCK}" not in place:
                     places.append(place)
-                elif key := re.search(r"\b(calibration|degree|fwhm|method|shape|tails)\b", place):
-                    places.append(f"--{key[1]}")
             raise RadlimitsError(self._renamed(error.cause), *places) from None
 
 

@@ -8,20 +8,22 @@ from radlimits.reports.figures import Entry, Row, per_cent
 MOST_RESIDUALS = 6
 _LEAST_PROBABILITY = 0.001
 _DIGEST_DIGITS = 16
+_FIT_LABELS = {"gamma_lines": "Mean", "spectrum": "Method"}
 
 
 def block_heading(name: str, block: Entry) -> str:
     """Return the block's kind with its name."""
-    return f"{block['kind'].replace('_', ' ').capitalize()} {name}"
+    kind = block["kind"].replace("_", " ").capitalize()
+    return kind if name == block["kind"] else f"{kind} {name}"
 
 
 def fit_rows(name: str, block: Entry, settings: Entry) -> Iterator[Row]:
     """Yield how the block was fitted, how well, and with what results."""
     if block["description"]:
         yield Row("Description", block["description"])
-    yield Row("Mean" if block["kind"] == "gamma_lines" else "Fit", block["fit"])
+    yield Row(_FIT_LABELS.get(block["kind"], "Fit"), block["fit"])
     yield Row("Chi-squared", _goodness(block))
-    units = "" if settings.get("units") == "labels" else " in SI units"
+    units = "" if settings.get("units") == "labels" or block["kind"] == "spectrum" else " in SI units"
     for result, figures in block["results"].items():
         yield Row(f"{name}.{result}", _pair(figures["value"], figures["uncertainty"]) + units)
     if block.get("internal_uncertainty") is not None:

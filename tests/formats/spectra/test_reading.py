@@ -170,6 +170,7 @@ def test_what_may_be_misread_is_warned_of(content, variant):
         (SPE.replace("\n9\n", "\n9.123\n"), "decimals or thousands"),
         (SPE.replace("100 101", "-100 101"), "live time is -100"),
         (SPE.replace("0 7", "0 99999999"), "may have 262144 channels"),
+        (n42(SCALE, MEASUREMENT.format(7).replace(" 9<", " nan<")), '"nan" stands among its counts'),
         (SPE + SPE, "more than once"),
         ("channel,counts\n0,1\n1,5\n3,2\n4,4\n", "channel 3 follows 1"),
         ("channel,counts\n0,1\n1,5\n2,\n3,2\n4,4\n", "line 4"),
@@ -178,7 +179,7 @@ def test_what_may_be_misread_is_warned_of(content, variant):
         ("Dear colleague,\n", "no spectrum in a known format"),
         (b"\x89PNG\r\n\x1a\n\x01", "neither text nor"),
     ],
-    ids=range(20),
+    ids=range(21),
 )
 def test_a_bad_file_is_refused_with_its_name_and_the_cause(content, cause):
     with pytest.raises(RadlimitsError, match=rf"^a\.dat.*{cause}"):

@@ -23,6 +23,8 @@ CNF_MARK = b"\x00\x04"
 SPC_MARKS = (b"\x01\x00\x01\x00", b"\x01\x00\x05\x00")
 N42_ROOT = re.compile(r"<((?:\w{1,40}:)?(?:RadInstrumentData|N42InstrumentData))[\s>]")
 
+_N42_CHANNELS = re.compile(r"<(?:\w{1,40}:)?ChannelData\b[^<>]*(?<!/)>([^<]+)")
+_NO_NUMBER = re.compile(r"[^-+.,0-9eE\s]\S{0,20}")
 _CNF_DIRECTORY = 112
 _CNF_ENTRY = struct.Struct("<I2xII34x")
 _CNF_ACQUISITION, _CNF_COUNTS = 0x12000, 0x12005
@@ -79,12 +81,16 @@ def read_n42(text: str, record: int | None) -> Spectrum:
     root = N42_ROOT.search(text)
     if not root or not re.search(rf"</{root[1]}\s*>", text):
         raise fields.cut_short("its XML is not closed")
+    channel_lists = _N42_CHANNELS.findall(text)
+    # The library ends a spectrum at the first word that is no number.
+    for word in filter(None, map(_NO_NUMBER.search, channel_lists)):
+        raise RadlimitsError(f'the file is damaged: "{word[0]}" stands among its counts.', "ChannelData")
     # The library judges a file by its first bytes: the root must be among them, and a short file fails.
     spectrum = _read("N42", "loadFromN42", text[root.start() :].ljust(_N42_LEAST_BYTES).encode(), record)
     large = np.flatnonzero(spectrum.counts >= _EXACT_IN_SINGLE)
     if len(large):
         # The large counts stand in the text in the order of their channels.
-        for channel_data in re.findall(r"ChannelData[^<>]*>([^<]+)", text):
+        for channel_data in channel_lists:
             exact = np.array(re.findall(r"(?<!\S)\d{8,15}(?!\S)", channel_data), dtype=np.float64)
             exact = exact[exact >= _EXACT_IN_SINGLE]
             if np.array_equal(exact.astype(np.float32), spectrum.counts[large]):

@@ -46,9 +46,10 @@ def as_bytes(figure: Figure, kind: str) -> bytes:
 
 def _panels(name: str, block: Entry) -> list[Panel]:
     if block["kind"] == "spectrum":
-        prefix = f"{name}: " if name else ""
+        prefix = f"{name}: " if name not in ("", "spectrum") else ""
+        draw = partial(draw_window, is_region=block["fit"] == "region")
         return [
-            partial(draw_window, window, f"{prefix}channels {window['first']} to {window['last']}")
+            partial(draw, window, f"{prefix}channels {window['first']} to {window['last']}")
             for window in block["windows"]
         ]
     if block["kind"] in ("decay_curve", "calibration_curve"):

@@ -1,4 +1,7 @@
-"""One fit on two axes: the data above, and the residuals below. Line styles, not colours, tell parts apart."""
+"""One fit on two axes: the data above, and the residuals below. Lines and hatching, not colours, tell parts apart."""
+
+from itertools import cycle
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -7,33 +10,46 @@ from numpy.typing import NDArray
 
 from radlimits.reports.figures import Entry
 
-_DATA, _FIT, _NAMED, _QUIET = "#222222", "#d55e00", "#0072b2", "#777777"
+_DATA, _FIT, _QUIET = "#222222", "#d55e00", "#777777"
+_NAMED: dict[str, Any] = {"label": "line", "facecolor": "#0072b233", "edgecolor": "#0072b2"}
+_REGION: dict[str, Any] = {**_NAMED, "label": "net area"}
+_UNNAMED: dict[str, Any] = {
+    "label": "unnamed peak",
+    "facecolor": "none",
+    "edgecolor": _QUIET,
+    "hatch": "////",
+}
+_FAINT = 1e-4
 _LOGARITHMIC_RATIO = 300
 _MOST_LABELS = 8
 _SECONDS = {"d": 86400.0, "h": 3600.0, "min": 60.0}
 
 
-def draw_window(window: Entry, title: str, above: Axes, below: Axes) -> None:
-    """Draw the counts of a window of a spectrum, with its fit, continuum and peaks."""
+def draw_window(window: Entry, title: str, above: Axes, below: Axes, *, is_region: bool) -> None:
+    """Draw the counts of a window, with its fit, continuum and peaks. A region has no fit but at its sides."""
     counts, fitted, continuum = (_array(window[key]) for key in ("counts", "fitted", "continuum"))
     has_energies = bool(window.get("energies"))
     x = _array(window["energies"] if has_energies else range(window["first"], window["last"] + 1))
     above.plot(x, counts, "o", color=_DATA, markersize=2.5 if len(x) < 150 else 1.2, label="data", zorder=4)
-    above.plot(x, fitted, color=_FIT, linewidth=1.6, label="fit", zorder=2)
+    if not is_region:
+        above.plot(x, fitted, color=_FIT, linewidth=1.4, label="fit", zorder=3)
     above.plot(x, continuum, "--", color=_QUIET, linewidth=1, label="continuum")
+    # A count's variance is its expectation, but below one count that would make outliers of single counts.
+    residuals = (counts - fitted) / np.sqrt(np.maximum(fitted, 1))
     for peak in window["peaks"]:
-        style, color, label = ("-.", _NAMED, "line") if peak["terms"] else (":", _DATA, "unnamed peak")
-        if peak.get("counts"):
-            above.plot(
-                x, continuum + _array(peak["counts"]), style, color=color, linewidth=1, label=label, zorder=3
-            )
+        own = _array(peak["counts"])
+        shown = np.abs(own) > (0 if is_region else _FAINT * np.max(np.abs(own)))
+        style = _REGION if is_region else _NAMED if peak["terms"] else _UNNAMED
+        above.fill_between(x, continuum, continuum + own, where=shown.tolist(), linewidth=0.6, **style)
+        if is_region:
+            residuals[shown] = np.nan
         if has_energies and peak["energy"] and peak["terms"] and len(window["peaks"]) <= _MOST_LABELS:
             _mark(above, peak["energy"], ", ".join(dict.fromkeys(peak["terms"])))
     if np.max(counts) > _LOGARITHMIC_RATIO * max(np.min(counts), 1):
         above.set_yscale("log")
         above.set_ylim(max(np.min(counts) / 2, 0.5), 2 * np.max(counts))
-    # A count's variance is its expectation, but below one count that would make outliers of single counts.
-    _residuals(below, x, (counts - fitted) / np.sqrt(np.maximum(fitted, 1)))
+    _frame_residuals(below, residuals)
+    below.plot(x, residuals, "o", color=_DATA, markersize=2)
     _finish(above, below, title, "energy in keV" if has_energies else "channel", "counts in a channel")
 
 
@@ -52,16 +68,16 @@ def draw_curve(block: Entry, title: str, above: Axes, below: Axes) -> None:
             x, x_label = x / _SECONDS.get(unit, 1.0), f"time from the first count in {unit}"
     else:
         x_label, y_label = (f"ln {axis}" if axis in block["log"] else axis for axis in "xy")
-    above.errorbar(
-        x, observed, np.nan_to_num(uncertainty), fmt="o", color=_DATA, markersize=3, label="data ± u"
-    )
-    # The rows of each counting channel form a curve of their own.
-    channels = np.array([str(row["row"]).rpartition(" ")[0] for row in rows])
-    for channel in dict.fromkeys(channels):
-        own = np.flatnonzero(channels == channel)
+    # The rows of each counting window, labelled as "low 1", form a curve of their own.
+    windows = np.array([str(row["row"]).rpartition(" ")[0] for row in rows])
+    for window, marker in zip(dict.fromkeys(windows), cycle("os^Dv")):
+        own = np.flatnonzero(windows == window)
         own = own[np.argsort(x[own])]
-        above.plot(x[own], fitted[own], "_-", color=_FIT, linewidth=1.2, label="fit")
-    _residuals(below, x, residual)
+        bars, label = np.nan_to_num(uncertainty[own]), f"{window} data ± u"
+        above.errorbar(x[own], observed[own], bars, fmt=marker, color=_DATA, markersize=4, label=label)
+        above.plot(x[own], fitted[own], color=_FIT, linewidth=1.2, label="fit")
+        below.plot(x[own], residual[own], marker, color=_DATA, markersize=3)
+    _frame_residuals(below, residual)
     _finish(above, below, title, x_label, y_label)
 
 
@@ -85,10 +101,9 @@ def _mark(axes: Axes, energy: float, text: str) -> None:
     )
 
 
-def _residuals(axes: Axes, x: NDArray[np.float64], residuals: NDArray[np.float64]) -> None:
+def _frame_residuals(axes: Axes, residuals: NDArray[np.float64]) -> None:
     axes.axhspan(-2, 2, color="#e8e8e8", linewidth=0)
-    axes.axhline(0, color=_QUIET, linewidth=0.6)
-    axes.plot(x, residuals, "o", color=_DATA, markersize=2)
+    axes.axhline(0, color=_QUIET, linewidth=0.6, zorder=1)
     reach = max(3.5, 1.15 * np.max(np.abs(residuals), initial=0, where=np.isfinite(residuals)))
     axes.set_ylim(-reach, reach)
     axes.set_ylabel("residual / u")
@@ -100,7 +115,8 @@ def _finish(above: Axes, below: Axes, title: str, x_label: str, y_label: str) ->
     above.tick_params(labelbottom=False)
     handles, labels = above.get_legend_handles_labels()
     once = dict(zip(labels, handles, strict=True))
-    above.legend(once.values(), once.keys(), fontsize=7, framealpha=0.7, loc="upper right")
+    for text in above.legend(once.values(), once.keys(), fontsize=7, framealpha=0.7, loc="best").get_texts():
+        text.set_parse_math(False)
     below.set_xlabel(x_label)
     below.xaxis.set_major_locator(MaxNLocator(6))
     below.ticklabel_format(axis="x", useOffset=False)
