@@ -32,12 +32,12 @@ def gammas(lines, background=20.0, width=germanium, shift=0.0):
     return np.random.default_rng(1).poisson(expected).astype(float)
 
 
-def alphas(lines):
+def alphas(lines, seed=1):
     expected = np.zeros(4096)
     for energy, area in lines.items():
         for length, fraction in ((2.0, 0.75), (7.0, 0.25)):
             expected += area * fraction * np.diff(exponnorm.sf(-EDGES, length / 1.5, -energy, 1.5))
-    return np.random.default_rng(1).poisson(np.maximum(expected, 0)).astype(float)
+    return np.random.default_rng(seed).poisson(np.maximum(expected, 0)).astype(float)
 
 
 class Analysis:
@@ -163,11 +163,14 @@ def test_a_step_under_a_strong_line_does_not_feed_the_line_below_it():
 
 
 def test_an_alpha_doublet_is_parted_and_a_weak_line_takes_its_shape():
-    found = Analysis(alphas({1500: 20000, 1488: 6000, 1800: 20}), [1500, 1488, 1800], shape="alpha")
-    assert [found.areas[0], found.areas[1]] == pytest.approx([20000, 6000], rel=0.04)
-    assert abs(found.areas[2] - 20) < 3 * np.sqrt(20)
-    assert found.peaks[2].fwhm == pytest.approx(1.5 * 2.355, rel=0.1)
-    assert found.peaks[2].channel == pytest.approx(3600, abs=1.5)
+    lines = {1500: 20000, 1488: 6000, 1800: 20}
+    runs = [Analysis(alphas(lines, seed), list(lines), shape="alpha") for seed in range(25)]
+    for member, area in enumerate(lines.values()):
+        areas = [run.areas[member] for run in runs]
+        assert abs(np.mean(areas) - area) < 3 * np.std(areas) / 5
+        assert np.std(areas) < 2 * np.sqrt(area)
+    assert np.mean([run.peaks[2].fwhm for run in runs]) == pytest.approx(1.5 * 2.355, rel=0.04)
+    assert np.mean([run.peaks[2].channel for run in runs]) == pytest.approx(3600, abs=0.5)
 
 
 def test_tails_that_no_line_shows_are_said_to_be_assumed():

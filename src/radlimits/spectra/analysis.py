@@ -99,7 +99,7 @@ class Survey:
         widths = self._apparent_widths(at) * self.scale.width(at)
         spreads = self._found.areas / self._found.significances
         rows = np.array([self.scale.energy(at), at, widths, self._found.areas, spreads]).T.tolist()
-        self.peaks = [Peak(*row, members=self._members_near(named, row[0], row[2])) for row in rows]
+        self.peaks = [Peak(*(*row, self._members_near(named, row[0], row[2]))) for row in rows]
 
     @staticmethod
     def _members_near(named: Floats, energy: float, fwhm: float) -> tuple[int, ...]:
@@ -147,7 +147,8 @@ class Survey:
             self._width_prior = fwhm.uncertainty / fwhm.value
         else:
             self._width_prior = 0.4 if self._refines_width else 0.12
-        if measured and chosen is not measured and not self._options.tail_count:
+        is_telling = (peaks.significances > STRONG).any() and not self._options.tail_count
+        if measured and chosen is not measured and is_telling:
             energy = self.scale.energy(peaks.channels[np.argmax(peaks.significances)])
             seen, used = measured.fwhm(energy), chosen.fwhm(energy)
             doubt = np.hypot(measured.relative_uncertainty(energy), chosen.relative_uncertainty(energy))
@@ -247,7 +248,7 @@ class Survey:
         rows = np.array([centres, widths / FWHM_PER_SIGMA, places, spreads, leeways]).T.tolist()
         members = [tuple(sorted(group)) for group in groups] + [()] * (len(rows) - len(groups))
         return [
-            Line(*row, members=group, is_widened=wide)
+            Line(*(*row, group, wide))
             for row, group, wide in zip(rows, members, widened.tolist(), strict=True)
         ]
 
@@ -317,7 +318,7 @@ class Survey:
         widths = FWHM_PER_SIGMA * np.exp(fit.parameters[size : 2 * size]) * self.scale.width(at)
         rows = np.array([self.scale.energy(at), at, widths, fit.areas, fit.uncertainties]).T.tolist()
         order = np.argsort(at).tolist()
-        peaks = [Peak(*rows[i], members=fit.lines[i].members, is_free=fit.lines[i].is_free) for i in order]
+        peaks = [Peak(*(*rows[i], fit.lines[i].members, fit.lines[i].is_free)) for i in order]
         order += range(size, len(fit.columns))
         window = Window(first, last, peaks, fit.columns[order].T, fit.variations()[..., order])
         named = [peak for peak in peaks if peak.members]

@@ -62,7 +62,7 @@ class Multiplet:
 
     def __init__(self, counts: Floats, first: int, lines: list[Line], tails: Tails, freedom: Freedom) -> None:
         self.lines, self._counts, self._tails, self._freedom = lines, counts, tails, freedom
-        self._edges = np.arange(first, first + len(counts) + 1) - 0.5
+        self._edges = np.arange(first - 0.5, first + len(counts), dtype=np.float64)
         self._degree = freedom.degree
         self._step = np.zeros((0, len(counts)))
         self._expected = np.correlate(counts, np.ones(3) / 3, "same") + 0.5
@@ -159,7 +159,7 @@ class Multiplet:
             if group.any():
                 unknowns.append((group @ unit[size : 2 * size], -1.2, 1.0, 0.0, spread))
         fitted = tails.free & strong.any()
-        for index in np.flatnonzero(fitted):
+        for index in np.flatnonzero(fitted).tolist():
             value, centre = tails.values[index], tails.centres[index]
             low, high = (centre - 2.5, centre + 2.0) if index < len(fitted) // 2 else (0.0, 1.0)
             unknowns.append(
