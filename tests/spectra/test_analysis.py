@@ -164,10 +164,10 @@ def test_a_step_under_a_strong_line_does_not_feed_the_line_below_it():
 
 def test_an_alpha_doublet_is_parted_and_a_weak_line_takes_its_shape():
     lines = {1500: 20000, 1488: 6000, 1800: 20}
-    runs = [Analysis(alphas(lines, seed), list(lines), shape="alpha") for seed in range(25)]
+    runs = [Analysis(alphas(lines, seed), list(lines), shape="alpha") for seed in range(100)]
     for member, area in enumerate(lines.values()):
         areas = [run.areas[member] for run in runs]
-        assert abs(np.mean(areas) - area) < 3 * np.std(areas) / 5
+        assert abs(np.mean(areas) - area) < 3 * np.std(areas) / 10
         assert np.std(areas) < 2 * np.sqrt(area)
     assert np.mean([run.peaks[2].fwhm for run in runs]) == pytest.approx(1.5 * 2.355, rel=0.04)
     assert np.mean([run.peaks[2].channel for run in runs]) == pytest.approx(3600, abs=0.5)

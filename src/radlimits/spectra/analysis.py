@@ -99,7 +99,10 @@ class Survey:
         widths = self._apparent_widths(at) * self.scale.width(at)
         spreads = self._found.areas / self._found.significances
         rows = np.array([self.scale.energy(at), at, widths, self._found.areas, spreads]).T.tolist()
-        self.peaks = [Peak(*(*row, self._members_near(named, row[0], row[2]))) for row in rows]
+        self.peaks = [
+            Peak(energy, channel, fwhm, area, spread, self._members_near(named, energy, fwhm))
+            for energy, channel, fwhm, area, spread in rows
+        ]
 
     @staticmethod
     def _members_near(named: Floats, energy: float, fwhm: float) -> tuple[int, ...]:
@@ -248,8 +251,10 @@ class Survey:
         rows = np.array([centres, widths / FWHM_PER_SIGMA, places, spreads, leeways]).T.tolist()
         members = [tuple(sorted(group)) for group in groups] + [()] * (len(rows) - len(groups))
         return [
-            Line(*(*row, group, wide))
-            for row, group, wide in zip(rows, members, widened.tolist(), strict=True)
+            Line(centre, sigma, place, spread, room, group, wide)
+            for (centre, sigma, place, spread, room), group, wide in zip(
+                rows, members, widened.tolist(), strict=True
+            )
         ]
 
     def _extents(self, channels: Floats, reach: Values) -> tuple[Floats, Floats]:
@@ -318,7 +323,9 @@ class Survey:
         widths = FWHM_PER_SIGMA * np.exp(fit.parameters[size : 2 * size]) * self.scale.width(at)
         rows = np.array([self.scale.energy(at), at, widths, fit.areas, fit.uncertainties]).T.tolist()
         order = np.argsort(at).tolist()
-        peaks = [Peak(*(*rows[i], fit.lines[i].members, fit.lines[i].is_free)) for i in order]
+        peaks = [
+            replace(Peak(*rows[i]), members=fit.lines[i].members, is_free=fit.lines[i].is_free) for i in order
+        ]
         order += range(size, len(fit.columns))
         window = Window(first, last, peaks, fit.columns[order].T, fit.variations()[..., order])
         named = [peak for peak in peaks if peak.members]
