@@ -218,7 +218,7 @@ def test_real_lines_have_their_reference_areas(shared, alone):
         if abs(area - reference) > max(share * reference, 2 * float(row["uncertainty"])):
             missed.append(row["energy_keV"])
     # That reference takes the peak of Th-227 at 236 keV for continuum; the next test shows it.
-    assert missed == ["238.63"]
+    assert missed == ([] if alone else ["238.63"])
 
 
 def test_the_reference_at_238_kev_is_met_if_its_neighbour_is_taken_for_continuum(shared):

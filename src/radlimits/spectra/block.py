@@ -50,6 +50,9 @@ class Emission(NamedTuple):
     efficiency: str | CurveEfficiency
     factor: str | None
     relative: float
+    # Where its area is fitted, and how much of it that area holds, if it is in the flank of a stronger line.
+    place: float
+    overlap: float = 1.0
 
     @property
     def needs(self) -> list[str]:
@@ -66,7 +69,7 @@ class Emission(NamedTuple):
 
     def response(self, context: Context) -> Node:
         """Return the counts per decay."""
-        response = self.efficiency_in(context) * context.node(self.probability)
+        response = self.efficiency_in(context) * context.node(self.probability) * self.overlap
         return response / context.node(self.factor) if self.factor else response
 
 

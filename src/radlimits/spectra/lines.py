@@ -1,7 +1,7 @@
 """Which lines quantify each nuclide, and which other lines fall into their peaks."""
 
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import NamedTuple
 
 from radlimits.base.arrays import Floats
@@ -9,6 +9,7 @@ from radlimits.base.errors import RadlimitsError
 from radlimits.nuclides.library import Library
 from radlimits.nuclides.progeny import Line, gamma_lines, in_equilibrium
 from radlimits.spectra.analysis import Survey
+from radlimits.spectra.shapes import FWHM_PER_SIGMA
 
 # Below this, lines are hard to tell from X-rays, and the efficiency from self-absorption.
 _LOWEST_KEV = 40.0
@@ -155,6 +156,28 @@ class Interferences:
             and line.probability > 0.002 * chosen.probability
             and line not in nuclide.chosen
         }
+
+    def placed(self, line: Line, nuclide: Nuclide, terms: Iterable[Nuclide]) -> tuple[float, float]:
+        """Return the energy at which a line's area is fitted, and the share of the line that this area holds.
+
+        A weak line in the flank of a strong one gets no area of its own, for that would take up every flaw of the
+        strong one's shape. Its nuclide's other lines tell how much it adds.
+        """
+        if line in nuclide.chosen:
+            return line.energy, 1.0
+        fwhm = self._width(line.energy)
+        near = [each for term in terms for each in term.chosen if abs(each.energy - line.energy) <= fwhm]
+        host = max(near, key=self._area, default=None)
+        counts = (
+            self._decays(nuclide) * line.probability * self._efficiency(line.energy)
+            if self._efficiency
+            else math.inf
+        )
+        if host is None or not counts < 0.2 * self._area(host):
+            return line.energy, 1.0
+        # To first order, this is what the area of a Gaussian of free width gains from one at that distance.
+        distance = (line.energy - host.energy) / fwhm * FWHM_PER_SIGMA
+        return host.energy, min(1.0, (1 + distance**2 / 4) * math.exp(-(distance**2) / 4))
 
     def is_present(self, nuclide: Nuclide) -> bool:
         """Tell whether its best line is a significant peak."""

@@ -70,7 +70,7 @@ class Multiplet:
         self.converged = True
         self._fit()
         for _ in range(_MOST_HIDDEN + 1 + freedom.highest_degree - freedom.degree):
-            if freedom.step is None and self._is_sawtooth():
+            if freedom.step is None and (self._is_sawtooth() or self._is_step_idle()):
                 self._freedom = replace(freedom, step=False)
             elif not self._add_what_is_missing():
                 break
@@ -128,6 +128,10 @@ class Multiplet:
         if lent.any():
             self.parameters = np.concatenate([centres, np.log(sigmas), self._tails.values])
             self._free(strong & ~lent, strong & ~lent & (significances > STRONG))
+
+    def _is_step_idle(self) -> bool:
+        """Tell whether the data show no step. Fitting one would only blur the continuum under a weak neighbour."""
+        return bool(len(self._step) and abs(self._amounts[-1]) < 3 * np.sqrt(self._covariance[-1, -1]))
 
     def _is_sawtooth(self) -> bool:
         """Tell whether the step is higher than detectors make it, and the slope takes most of it back.

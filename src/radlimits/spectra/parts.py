@@ -81,9 +81,11 @@ class FittedPart:
         ]
 
     def blank_counts(self, peak: int) -> float:
-        """Return about how many counts lie under a peak."""
+        """Return about how many counts of the continuum lie under a peak."""
         lines, shape = len(self.window.peaks), self.window.design[:, peak]
-        blank = expected_counts(self.window.design, self._measured.parameters, lines, {peak: 0.0})
+        blank = expected_counts(
+            self.window.design, self._measured.parameters, lines, dict.fromkeys(range(lines), 0.0)
+        )
         return float(shape @ blank / (shape @ shape))
 
     def diagnostics(self, context: Context, frame: Frame, terms: Mapping[int, list[str]]) -> dict[str, Any]:

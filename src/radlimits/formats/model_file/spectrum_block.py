@@ -70,7 +70,7 @@ def read_spectrum_block(
     )
 
     entries: list[str | Emission] = [*by_energy, *nuclides.emissions]
-    energies = [*by_energy.values(), *(each.energy for each in nuclides.emissions)]
+    energies = [*by_energy.values(), *(each.place for each in nuclides.emissions)]
     signals = [
         _signal(area, [entries[n] for n in members], [energies[n] for n in members], place)
         for area, members in data.areas(energies)
@@ -297,8 +297,9 @@ class _Nuclides:
             )
             probability = entries["probability"] or self._add_probability(term, line)
             relative = math.hypot(relative, self._relative(probability), self._relative(entries["factor"]))
+            placed = self._interferences.placed(line, nuclide, self.terms.values())
             yield Emission(
-                term, line.emitter, line.energy, probability, efficiency, entries["factor"], relative
+                term, line.emitter, line.energy, probability, efficiency, entries["factor"], relative, *placed
             )
 
     def _relative(self, name: str | None) -> float:

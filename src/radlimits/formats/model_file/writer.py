@@ -9,7 +9,14 @@ from typing import Any
 _WIDTH = 110
 _INDENT = "    "
 _MOST_PADDING = 20  # a longer key does not push the others' "=" along
-_TABLES_OF_TABLES = ("outputs", "decay_curves", "response_matrices", "gamma_lines", "calibration_curves")
+_TABLES_OF_TABLES = (
+    "outputs",
+    "decay_curves",
+    "response_matrices",
+    "gamma_lines",
+    "calibration_curves",
+    "spectra",
+)
 _DOTTED = ("terms", "fixed", "inputs", "priors")
 _ESCAPE = "\x1b"
 
