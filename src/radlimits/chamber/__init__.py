@@ -1,0 +1,1 @@
+"""Efficiency curves of ionization chambers (Monographie BIPM-7)."""
