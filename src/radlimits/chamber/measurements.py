@@ -1,0 +1,175 @@
+"""What a chamber is fitted to (Monographie BIPM-7, 2.1 and 2.2). Activities are in kBq, times in seconds."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from radlimits.base.errors import RadlimitsError
+from radlimits.nuclides.library import Library
+from radlimits.nuclides.names import canonical
+
+# More half-lives than this leave nothing to measure: a date is wrong.
+_MOST_HALF_LIVES = 60
+
+
+class Impurity(NamedTuple):
+    """An impurity's activity over the main nuclide's: at the reference date of a current, else when measured."""
+
+    nuclide: str
+    ratio: float
+    uncertainty: float = 0.0
+
+
+class Reference(NamedTuple):
+    """A known equivalent activity. In impurity corrections it has the weight `mixing` beside the curves' (3.3)."""
+
+    activity: float
+    uncertainty: float = 0.0
+    mixing: float = 1.0
+
+
+@dataclass(frozen=True, kw_only=True)
+class Current:
+    """The currents, in any one unit, of a solution whose `activity` is known at its reference date.
+
+    `elapsed` runs from that date to the start of the measurement, and `reference_elapsed` from the chamber's
+    own reference date. `source_factor` is the current of the main reference source over that of the one used.
+    """
+
+    activity: float
+    activity_uncertainty: float
+    current: float
+    reference_current: float
+    current_uncertainty: float = 0.0
+    reference_uncertainty: float = 0.0
+    background: float = 0.0
+    background_uncertainty: float = 0.0
+    source_factor: float = 1.0
+    elapsed: float = 0.0
+    duration: float = 0.0
+    reference_elapsed: float = 0.0
+    reference_nuclide: str = "Ra-226"
+
+
+@dataclass(frozen=True)
+class Measurement:
+    """An equivalent activity or a current, not yet corrected for the `impurities`.
+
+    `row` names it in messages. `shared` gives the relative uncertainty from each cause that other measurements
+    have too, in addition to its own.
+    """
+
+    nuclide: str
+    row: str = ""
+    laboratory: str = ""
+    activity: float | None = None
+    uncertainty: float | None = None
+    current: Current | None = None
+    impurities: tuple[Impurity, ...] = ()
+    shared: Mapping[str, float] = field(default_factory=dict)
+
+
+class Reduced(NamedTuple):
+    """A measurement as D of eq. (3), with relative uncertainties, and its impurities as they were measured."""
+
+    nuclide: str
+    activity: float
+    own: float
+    shared: Mapping[str, float]
+    impurities: tuple[Impurity, ...]
+
+
+def reduced(measurement: Measurement, library: Library) -> Reduced:
+    """Check a measurement, and correct it for currents and decay."""
+    nuclide = known_name(measurement.nuclide, library)
+    for cause, size in measurement.shared.items():
+        if not abs(size) < 1:
+            raise RadlimitsError(f'the relative uncertainty from "{cause}" is {size:g}; it must be below 1.')
+    shared = {f"shared {cause}": size for cause, size in measurement.shared.items()}
+    impurities = tuple(checked_impurity(each, nuclide, library) for each in measurement.impurities)
+    if measurement.current is not None:
+        if measurement.activity is not None:
+            raise RadlimitsError("there is both an equivalent activity and a current. Give one of them.")
+        return _from_current(Reduced(nuclide, 0, 0, shared, impurities), measurement.current, library)
+    if measurement.activity is None or measurement.uncertainty is None:
+        raise RadlimitsError("give an equivalent activity with its uncertainty, or a current.")
+    require_positive("the equivalent activity", measurement.activity)
+    own = measurement.uncertainty / measurement.activity
+    return Reduced(nuclide, measurement.activity, _checked_relative(own), shared, impurities)
+
+
+def known_name(nuclide: str, library: Library) -> str:
+    """Return the usual spelling of a nuclide, which the library must hold."""
+    library.half_life(nuclide)
+    return canonical(nuclide) or nuclide
+
+
+def require_positive(what: str, value: float, *, or_zero: bool = False) -> None:
+    """Refuse a value that is negative or not finite, and zero unless it is allowed."""
+    if not (math.isfinite(value) and (value > 0 or (or_zero and value == 0))):
+        raise RadlimitsError(
+            f"{what} is {value:g}; it must be {'zero or more' if or_zero else 'above zero'}."
+        )
+
+
+def checked_impurity(impurity: Impurity, nuclide: str, library: Library) -> Impurity:
+    """Return an impurity of `nuclide` in its usual spelling, unless it is impossible."""
+    name = known_name(impurity.nuclide, library)
+    if name == nuclide:
+        raise RadlimitsError(f"{name} cannot be an impurity of itself.")
+    require_positive(f"the ratio of {name}", impurity.ratio, or_zero=True)
+    require_positive(f"the uncertainty of the ratio of {name}", impurity.uncertainty, or_zero=True)
+    return impurity._replace(nuclide=name)
+
+
+def _checked_relative(uncertainty: float) -> float:
+    if not 1e-9 <= uncertainty < 1:
+        raise RadlimitsError(
+            f"the uncertainty is {100 * uncertainty:.3g} % of the value; it must be above 0 and below 100 %."
+        )
+    return uncertainty
+
+
+def _from_current(start: Reduced, given: Current, library: Library) -> Reduced:
+    """Apply eq. (4) and (6). A half-life's uncertainty is shared by all the measurements that use it."""
+    net, reference = given.current - given.background, given.reference_current - given.background
+    require_positive("the activity", given.activity)
+    require_positive("the current less the background", net)
+    require_positive("the reference current less the background", reference)
+    require_positive("the source factor", given.source_factor)
+    require_positive("the duration", given.duration, or_zero=True)
+    parts = {
+        "activity": given.activity_uncertainty / given.activity,
+        "current": given.current_uncertainty / net,
+        "reference current": given.reference_uncertainty / reference,
+    }
+    for name, part in {**parts, "background": given.background_uncertainty}.items():
+        require_positive(f"the uncertainty of the {name}", part, or_zero=True)
+    own = math.hypot(*parts.values(), given.background_uncertainty * (1 / net - 1 / reference))
+
+    source = known_name(given.reference_nuclide, library)
+    left, by_half_life = _decay(library, start.nuclide, given.elapsed, given.duration)
+    source_left, by_source = _decay(library, source, given.reference_elapsed, given.duration)
+    if not (abs(math.log2(left)) < _MOST_HALF_LIVES and abs(math.log2(source_left)) < _MOST_HALF_LIVES):
+        raise RadlimitsError(f"the dates are over {_MOST_HALF_LIVES} half-lives apart. Check them.")
+    shared = {**start.shared, f"half-life {start.nuclide}": by_half_life}
+    shared[f"half-life {source}"] = shared.get(f"half-life {source}", 0.0) - by_source
+    impurities = []
+    for each in start.impurities:
+        factor, by_impurity = _decay(library, each.nuclide, given.elapsed, given.duration)
+        uncertainty = math.hypot(each.uncertainty, each.ratio * by_impurity, each.ratio * by_half_life)
+        impurities.append(Impurity(each.nuclide, each.ratio * factor / left, uncertainty * factor / left))
+    activity = given.activity * given.source_factor * reference / net * left / source_left
+    return Reduced(start.nuclide, activity, _checked_relative(own), shared, tuple(impurities))
+
+
+def _decay(library: Library, nuclide: str, elapsed: float, duration: float) -> tuple[float, float]:
+    """Return the mean fraction left during a measurement, and its relative change by the half-life's error."""
+    half_life = library.half_life(nuclide)
+    before, during = (math.log(2) * time / half_life.value for time in (elapsed, duration))
+    if not before > -_MOST_HALF_LIVES:
+        raise RadlimitsError(f"the reference date is too long after the measurement for {nuclide}. Check it.")
+    mean = -math.expm1(-during) / during if during else 1.0
+    slope = before + 1 - math.exp(-during) / mean
+    return max(math.exp(-before) * mean, 1e-300), slope * half_life.uncertainty / half_life.value
