@@ -1,0 +1,175 @@
+"""Beta spectra, computed or tabulated, as rules of quadrature over the kinetic energy in keV."""
+
+import math
+from collections.abc import Sequence
+from functools import cache
+from typing import NamedTuple
+
+import numpy as np
+
+from radlimits.base.arrays import Floats
+from radlimits.base.errors import RadlimitsError
+from radlimits.nuclides.library import Beta, Library
+from radlimits.nuclides.names import canonical
+
+ELECTRON_KEV = 510.999
+_FINE_STRUCTURE = 1 / 137.036
+_NUCLEON_RADIUS = 1.2 / 386.16  # 1.2 fm, in reduced Compton wavelengths of the electron
+_SCREENING_KEV = 1.45 * _FINE_STRUCTURE**2 * ELECTRON_KEV  # times Z^(4/3): the potential at the nucleus
+_SLOWEST_KEV = 1e-3  # the spectrum of electrons has reached its limit at rest here
+_POINTS = 32
+_SAME_BRANCH = 0.02  # how far a table's last energy may lie from the endpoint, relatively
+# The angular momentum that the leptons carry. A non-unique transition takes the shape of the unique one
+# of one order less, as in Monographie BIPM-7.
+_MOMENTUM = {"": 1, "0": 1, "1": 1, "1U": 2, "2": 2, "2U": 3, "3": 3, "3U": 4, "4": 4, "4U": 5}
+
+
+class Quadrature(NamedTuple):
+    """The mean of g over a spectrum is `weights @ g(energies)`. The derivatives are per keV of endpoint."""
+
+    energies: Floats
+    weights: Floats
+    energies_by_endpoint: Floats
+    weights_by_endpoint: Floats
+
+
+class TabulatedSpectrum(NamedTuple):
+    """A branch's spectrum on any scale, linear between rising energies, of which the last is the endpoint."""
+
+    nuclide: str
+    energies: tuple[float, ...]
+    densities: tuple[float, ...]
+
+
+class LibraryWithSpectra(Library):
+    """Decay data in which tabulated spectra take the place of the computed ones."""
+
+    def __init__(
+        self, user_tables: Sequence[tuple[str, str]] = (), spectra: Sequence[TabulatedSpectrum] = ()
+    ) -> None:
+        super().__init__(user_tables)
+        self.tabulated = {
+            (canonical(table.nuclide), self._branch_of(table)): _tabulated(table) for table in spectra
+        }
+
+    def _branch_of(self, table: TabulatedSpectrum) -> Beta:
+        branches, last = self.betas(table.nuclide), max(table.energies, default=0.0)
+        near = [beta for beta in branches if abs(beta.energy - last) <= _SAME_BRANCH * beta.energy]
+        if not near:
+            endpoints = ", ".join(f"{beta.energy:g}" for beta in branches) or "none"
+            raise RadlimitsError(
+                f"the beta spectrum of {table.nuclide} ends at {last:g} keV, where no branch ends "
+                f"(endpoints in keV: {endpoints}). Tabulate one branch, up to its endpoint."
+            )
+        return min(near, key=lambda beta: abs(beta.energy - last))
+
+
+def spectrum_of(library: Library, nuclide: str, beta: Beta) -> Quadrature:
+    """Return the spectrum of one of the nuclide's branches: the library's table if any, else computed."""
+    name = canonical(nuclide) or nuclide
+    if isinstance(library, LibraryWithSpectra) and (name, beta) in library.tabulated:
+        return library.tabulated[name, beta]
+    return computed_spectrum(beta, int(name.split("-")[1].partition("m")[0]))
+
+
+def computed_spectrum(beta: Beta, mass_number: int, points: int = _POINTS) -> Quadrature:
+    """Return the spectrum by Fermi's theory, with Rose's screening and a nucleus of finite radius.
+
+    The default number of Gauss points gives the mean energy of every shipped branch within 1e-5.
+    """
+    momentum = _MOMENTUM.get(beta.forbiddenness.upper())
+    if momentum is None:
+        raise RadlimitsError(
+            f'the beta branch to {beta.energy:g} keV has the forbiddenness "{beta.forbiddenness}". '
+            f"Write one of {', '.join(filter(None, _MOMENTUM))}."
+        )
+    sign = -1 if beta.particle == "beta+" else 1
+    potential = _SCREENING_KEV * abs(beta.daughter_charge - sign) ** (4 / 3)
+    energies, widths = _gauss_points(potential if sign > 0 else 0.0, beta.energy, points)
+    total = 1 + np.maximum(energies - sign * potential, _SLOWEST_KEV) / ELECTRON_KEV
+    neutrino = (beta.energy - energies) / ELECTRON_KEV
+    density, slope = np.zeros_like(energies), np.zeros_like(energies)
+    for wave in range(1, momentum + 1):
+        power = 2 * (momentum - wave + 1)
+        term = _electron_wave(wave, total, sign * beta.daughter_charge, mass_number) * neutrino**power
+        term *= widths / (math.factorial(2 * wave - 1) * math.factorial(power - 1))
+        density += term
+        slope += term * power / (beta.energy - energies)
+    weights = density / density.sum()
+    # The spectrum vanishes at the endpoint, so the whole derivative comes from the change of its shape.
+    return Quadrature(
+        energies, weights, np.zeros_like(energies), (slope - weights * slope.sum()) / density.sum()
+    )
+
+
+def _electron_wave(wave: int, total: Floats, charge: int, mass_number: int) -> Floats:
+    """Return p W F lambda_k p^(2k - 2) for the partial wave k, after Behrens and Bühring (1982)."""
+    from scipy.special import loggamma
+
+    momentum = np.sqrt(total**2 - 1)
+    coupling = _FINE_STRUCTURE * charge
+    gamma = math.sqrt(wave**2 - coupling**2)
+    sommerfeld = coupling * total / momentum
+    radius = _NUCLEON_RADIUS * mass_number ** (1 / 3)
+    logarithm = (
+        2 * (gamma - wave) * np.log(2 * momentum * radius)
+        + math.pi * sommerfeld
+        + 2 * (loggamma(gamma + 1j * sommerfeld).real - math.lgamma(1 + 2 * gamma))
+    )
+    scale = (wave * math.prod(range(1, 2 * wave, 2))) ** 2 * 4**wave * (wave + gamma) / (2 * wave)
+    density: Floats = scale * np.exp(logarithm) * total * momentum ** (2 * wave - 1)
+    if wave == 1:  # the charge is spread over the nucleus: the leading terms of L0 (Wilkinson, 1990)
+        density *= (
+            1
+            + 13 / 60 * coupling**2
+            - coupling
+            * radius
+            * (
+                total * (41 - 26 * gamma) / (15 * (2 * gamma - 1))
+                + gamma * (17 - 2 * gamma) / (30 * total * (2 * gamma - 1))
+            )
+        )
+    return density
+
+
+def _gauss_points(kink: float, endpoint: float, points: int) -> tuple[Floats, Floats]:
+    """Return energies and widths: a few below the kink that screening makes, the rest even in momentum."""
+    kink = min(kink, endpoint)
+    few = points // 8 if kink else 0
+    energies, widths = [], []
+    if few:
+        nodes, weights = _legendre(few)
+        energies.append(kink * nodes)
+        widths.append(kink * weights)
+    if kink < endpoint:
+        nodes, weights = _legendre(points - few)
+        energies.append(kink + (endpoint - kink) * nodes**2)
+        widths.append(2 * (endpoint - kink) * nodes * weights)
+    return np.concatenate(energies), np.concatenate(widths)
+
+
+@cache
+def _legendre(points: int) -> tuple[Floats, Floats]:
+    nodes, weights = np.polynomial.legendre.leggauss(points)
+    return (nodes + 1) / 2, weights / 2
+
+
+def _tabulated(table: TabulatedSpectrum) -> Quadrature:
+    """Return Gauss points in each interval of the table. A change of the endpoint stretches the spectrum."""
+    edges, densities = np.array(table.energies, dtype=float), np.array(table.densities, dtype=float)
+    is_sound = (
+        len(edges) == len(densities) > 1
+        and np.isfinite([edges, densities]).all()
+        and min(edges[0], densities.min()) >= 0
+        and min(np.diff(edges).min(), densities.max()) > 0
+    )
+    if not is_sound:
+        raise RadlimitsError(
+            f"the beta spectrum of {table.nuclide} cannot be used. Give two or more rising energies from "
+            "0 keV up, each with a density that is not negative, and not all densities 0."
+        )
+    nodes, widths = _legendre(max(2, math.ceil(_POINTS / (len(edges) - 1))))
+    steps = np.diff(edges)[:, None]
+    energies = (edges[:-1, None] + steps * nodes).ravel()
+    weights = (steps * widths).ravel() * np.interp(energies, edges, densities)
+    return Quadrature(energies, weights / weights.sum(), energies / edges[-1], np.zeros_like(energies))
