@@ -5,14 +5,14 @@ from collections.abc import Iterator
 from radlimits.base.rounding import significant
 from radlimits.reports.figures import Entry, Row
 from radlimits.reports.sections import Section
-from radlimits.reports.terminal import _Layout, render
+from radlimits.reports.terminal import TextLayout, render
 
 _DIGITS = 5
 
 
 def render_plan(result: Entry, *, encoding: str = "utf-8") -> str:
     """Return `Plan.to_dict()` as text: the plan, and then the result."""
-    lines = _Layout(encoding).section(Section(heading="Plan", rows=list(plan_rows(result))))
+    lines = TextLayout(encoding).section(Section(heading="Plan", rows=list(plan_rows(result))))
     return "\n".join([*lines, "", render(result, encoding=encoding)])
 
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from radlimits.reports.figures import Entry, Row, per_cent
 from radlimits.reports.sections import Section
 from radlimits.reports.spectra import calibration_text
-from radlimits.reports.terminal import _Layout
+from radlimits.reports.terminal import TextLayout
 
 _UNKNOWN = "not in the file"
 
@@ -13,7 +13,7 @@ _UNKNOWN = "not in the file"
 def render_info(info: Entry, *, encoding: str = "utf-8") -> str:
     """Return the document of `spectrum info` as text."""
     section = Section(heading=info["files"][0]["name"], rows=list(_rows(info)))
-    return "\n".join(_Layout(encoding).section(section))
+    return "\n".join(TextLayout(encoding).section(section))
 
 
 def _rows(info: Entry) -> Iterator[Row]:

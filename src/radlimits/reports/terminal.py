@@ -20,7 +20,7 @@ _HISTOGRAM_WIDTH = 36
 
 def render(result: Entry, *, encoding: str = "utf-8") -> str:
     """Return one sample's `Result.to_dict()` as text that holds only characters of `encoding`."""
-    layout = _Layout(encoding)
+    layout = TextLayout(encoding)
     paragraphs = [layout.wrapped(result["title"], WIDTH)] if result["title"] else []
     paragraphs += [list(layout.section(section)) for section in sections(result)]
     if footer := _footer(result):
@@ -41,7 +41,7 @@ def _footer(result: Entry) -> str:
 
 
 @dataclass(frozen=True)
-class _Layout:
+class TextLayout:
     """Text is spelled for the encoding before it is measured, since "±" may become "+/-"."""
 
     encoding: str
