@@ -17,8 +17,9 @@ from radlimits.nuclides.progeny import in_equilibrium
 
 _YEAR = 365.242198 * 86400
 _NOBLE_GASES = ("He", "Ne", "Ar", "Kr", "Xe", "Rn")
-_MANY_ANNIHILATION_PHOTONS = 0.4  # per decay
-_LARGE_ANNIHILATION_SHARE = 0.25  # of the photons' energy
+# Annihilation photons per decay. Between these two, their share of the photons' energy decides.
+_FEW_ANNIHILATION_PHOTONS, _MANY_ANNIHILATION_PHOTONS = 0.01, 0.4
+_LARGE_ANNIHILATION_SHARE = 0.25
 
 
 @dataclass(frozen=True)
@@ -184,8 +185,9 @@ class Emissions:
         self.sources = tuple(found.sources)
         self.is_gas = self.nuclide.split("-")[0] in _NOBLE_GASES
         photon_energy = float(self.photons.energies @ self.photons.probabilities)
+        large = _LARGE_ANNIHILATION_SHARE * photon_energy / ELECTRON_KEV
         self.is_positron_emitter = found.annihilation > min(
-            _MANY_ANNIHILATION_PHOTONS, _LARGE_ANNIHILATION_SHARE * photon_energy / ELECTRON_KEV
+            max(large, _FEW_ANNIHILATION_PHOTONS), _MANY_ANNIHILATION_PHOTONS
         )
 
     def response(self, curves: Curves, shifts: Floats | None = None) -> Response:

@@ -18,10 +18,11 @@ _NUCLEON_RADIUS = 1.2 / 386.16  # 1.2 fm, in reduced Compton wavelengths of the 
 _SCREENING_KEV = 1.45 * _FINE_STRUCTURE**2 * ELECTRON_KEV  # times Z^(4/3): the potential at the nucleus
 _SLOWEST_KEV = 1e-3  # the spectrum of electrons has reached its limit at rest here
 _POINTS = 32
+_HIGHEST_CHARGE, _HIGHEST_KEV = 105, 20000.0  # the expansion in the nuclear radius fails beyond
 _SAME_BRANCH = 0.02  # how far a table's last energy may lie from the endpoint, relatively
 # The angular momentum that the leptons carry. A non-unique transition takes the shape of the unique one
 # of one order less, as in Monographie BIPM-7.
-_MOMENTUM = {"": 1, "0": 1, "1": 1, "1U": 2, "2": 2, "2U": 3, "3": 3, "3U": 4, "4": 4, "4U": 5}
+_MOMENTUM = {"": 1, "0": 1, "1": 1, "1U": 2, "2": 2, "2U": 3, "3": 3, "3U": 4}
 
 
 class Quadrature(NamedTuple):
@@ -75,14 +76,16 @@ def spectrum_of(library: Library, nuclide: str, beta: Beta) -> Quadrature:
 def computed_spectrum(beta: Beta, mass_number: int, points: int = _POINTS) -> Quadrature:
     """Return the spectrum by Fermi's theory, with Rose's screening and a nucleus of finite radius.
 
-    The default number of Gauss points gives the mean energy of every shipped branch within 1e-5.
+    The default number of Gauss points gives the mean energy of every shipped branch within 1e-8 of the
+    theory's. The mean of a function with a kink, such as a curve beyond its range, is within 0.3 %.
     """
-    momentum = _MOMENTUM.get(beta.forbiddenness.upper())
-    if momentum is None:
+    if beta.daughter_charge > _HIGHEST_CHARGE or beta.energy > _HIGHEST_KEV:
         raise RadlimitsError(
-            f'the beta branch to {beta.energy:g} keV has the forbiddenness "{beta.forbiddenness}". '
-            f"Write one of {', '.join(filter(None, _MOMENTUM))}."
+            f"a beta branch has daughter_Z {beta.daughter_charge} and the endpoint {beta.energy:g} keV. "
+            f"Spectra are computed up to {_HIGHEST_CHARGE} and {_HIGHEST_KEV:g} keV.",
+            beta.source,
         )
+    momentum = _MOMENTUM[beta.forbiddenness]
     sign = -1 if beta.particle == "beta+" else 1
     potential = _SCREENING_KEV * abs(beta.daughter_charge - sign) ** (4 / 3)
     energies, widths = _gauss_points(potential if sign > 0 else 0.0, beta.energy, points)
@@ -117,18 +120,11 @@ def _electron_wave(wave: int, total: Floats, charge: int, mass_number: int) -> F
         + 2 * (loggamma(gamma + 1j * sommerfeld).real - math.lgamma(1 + 2 * gamma))
     )
     scale = (wave * math.prod(range(1, 2 * wave, 2))) ** 2 * 4**wave * (wave + gamma) / (2 * wave)
-    density: Floats = scale * np.exp(logarithm) * total * momentum ** (2 * wave - 1)
-    if wave == 1:  # the charge is spread over the nucleus: the leading terms of L0 (Wilkinson, 1990)
-        density *= (
-            1
-            + 13 / 60 * coupling**2
-            - coupling
-            * radius
-            * (
-                total * (41 - 26 * gamma) / (15 * (2 * gamma - 1))
-                + gamma * (17 - 2 * gamma) / (30 * total * (2 * gamma - 1))
-            )
-        )
+    # The charge is spread over the nucleus: the leading terms of L0 (Wilkinson, 1990).
+    first = math.sqrt(1 - coupling**2)
+    spread = (total * (41 - 26 * first) + first * (17 - 2 * first) / (2 * total)) / (15 * (2 * first - 1))
+    finite_size = 1 + 13 / 60 * coupling**2 - coupling * radius * spread
+    density: Floats = scale * np.exp(logarithm) * finite_size * total * momentum ** (2 * wave - 1)
     return density
 
 
