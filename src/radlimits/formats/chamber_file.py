@@ -1,0 +1,169 @@
+"""Chamber files: versioned JSON with the coefficients, their covariance and where the data came from."""
+
+import json
+from collections.abc import Sequence
+from dataclasses import asdict, fields
+from typing import Annotated, Any
+
+import msgspec
+import numpy as np
+
+from radlimits.base.errors import RadlimitsError, located, suggestion
+from radlimits.base.version import __version__
+from radlimits.chamber.chamber import Adjustments, Chamber
+from radlimits.chamber.curves import Curves, Layout
+from radlimits.chamber.emissions import CutOffs
+from radlimits.formats.calibration_file import _check_covariance, _finite, _unique
+from radlimits.nuclides.names import canonical
+from radlimits.spectra.calibration import Matrix, Source
+
+FORMAT = 1
+KIND = "ionization chamber"
+MAX_CHAMBER_BYTES = 20_000_000
+
+_REMEDY = "Make one with `radlimits chamber fit`."
+_LARGEST_COEFFICIENT = 1e6
+_Coefficient = Annotated[float, msgspec.Meta(ge=-_LARGEST_COEFFICIENT, le=_LARGEST_COEFFICIENT)]
+_Coefficients = Annotated[tuple[_Coefficient, ...], msgspec.Meta(min_length=1)]
+
+
+class _Strict(msgspec.Struct, forbid_unknown_fields=True):
+    pass
+
+
+class _Photon(_Strict):
+    coefficients: _Coefficients
+    k_edge_step: _Coefficient | None = None
+    range: tuple[float, float] = Layout.photon_range
+
+
+class _Electron(_Strict):
+    coefficients: _Coefficients
+    range: tuple[float, float] = Layout.electron_range
+
+
+class _Adjustments(_Strict):
+    directions: dict[str, dict[str, float]]
+    shifts: tuple[float, ...]
+    covariance: Matrix
+    with_coefficients: Matrix
+
+
+class _File(_Strict):
+    format: int
+    kind: str
+    photon: _Photon
+    version: str = ""
+    description: str = ""
+    electron: _Electron | None = None
+    covariance: Matrix | None = None
+    energies: tuple[float, float] | None = None
+    cut_offs: dict[str, float] = {}
+    sources: tuple[Source, ...] = ()
+    adjustments: _Adjustments | None = None
+
+
+def write_chamber(chamber: Chamber, sources: Sequence[Source] = (), description: str = "") -> str:
+    """Return the text of a chamber file. `sources` are the files that the chamber was fitted to."""
+    layout, coefficients = chamber.curves.layout, chamber.curves.coefficients.tolist()
+    electron = {"coefficients": coefficients[layout.photon_size :], "range": layout.electron_range}
+    document: dict[str, Any] = {
+        "format": FORMAT,
+        "kind": KIND,
+        "version": __version__,
+        "description": description,
+        "sources": [asdict(source) for source in sources],
+        "photon": {
+            "coefficients": coefficients[: layout.photon_order],
+            "k_edge_step": coefficients[layout.photon_order] if layout.k_edge else None,
+            "range": layout.photon_range,
+        },
+        "electron": electron if layout.electron_order else None,
+        "energies": chamber.energies,
+        "cut_offs": asdict(chamber.cut_offs),
+        "covariance": chamber.covariance.tolist(),
+        "adjustments": None,
+    }
+    if adjustments := chamber.adjustments:
+        document["adjustments"] = {
+            "directions": {nuclide: dict(causes) for nuclide, causes in adjustments.directions.items()},
+            "shifts": adjustments.shifts.tolist(),
+            "covariance": adjustments.covariance.tolist(),
+            "with_coefficients": adjustments.with_coefficients.tolist(),
+        }
+    return json.dumps(document, indent=2, allow_nan=False) + "\n"
+
+
+def read_chamber(text: str) -> Chamber:
+    """Return the chamber in the text of a file."""
+    file = _parsed(text)
+    photon, electron = file.photon, file.electron or _Electron(())
+    step = () if photon.k_edge_step is None else (photon.k_edge_step,)
+    layout = Layout(
+        len(photon.coefficients), len(electron.coefficients), bool(step), photon.range, electron.range
+    )
+    curves = Curves(layout, np.array([*photon.coefficients, *step, *electron.coefficients]))
+    if file.energies and not 0 < file.energies[0] <= file.energies[1]:
+        raise RadlimitsError("give the lowest and the highest energy in keV, in this order.", "energies")
+    covariance = np.zeros((layout.size, layout.size))
+    if file.covariance is not None:
+        _check_covariance("covariance", file.covariance, layout.size)
+        covariance = np.array(file.covariance)
+    with located("adjustments"):
+        adjustments = _adjustments(file.adjustments, covariance) if file.adjustments else None
+    with located("cut_offs"):
+        cut_offs = _cut_offs(file.cut_offs)
+    return Chamber(curves, covariance, cut_offs, file.energies, adjustments)
+
+
+def read_sources(text: str) -> tuple[Source, ...]:
+    """Return the files that a chamber was fitted to."""
+    return _parsed(text).sources
+
+
+def _parsed(text: str) -> _File:
+    if len(text) > MAX_CHAMBER_BYTES:
+        raise RadlimitsError(f"a chamber file may have {MAX_CHAMBER_BYTES // 10**6} MB at most.")
+    try:
+        document = json.loads(text, parse_float=_finite, parse_constant=_finite, object_pairs_hook=_unique)
+    except (ValueError, RecursionError) as error:
+        place = f"line {error.lineno}" if isinstance(error, json.JSONDecodeError) else ""
+        raise RadlimitsError(f"this is no chamber file, or it is damaged. {_REMEDY}", place) from None
+    if not isinstance(document, dict) or document.get("kind") != KIND:
+        raise RadlimitsError(f'this is no chamber file: it lacks "kind": "{KIND}". {_REMEDY}')
+    number = document.get("format")
+    if type(number) is not int or number < 1:
+        raise RadlimitsError(f'a chamber file must state "format": {FORMAT}.')
+    if number > FORMAT:
+        raise RadlimitsError(
+            f"this chamber file has format {number}, and this version reads format {FORMAT}. Update radlimits."
+        )
+    try:
+        return msgspec.convert(document, _File)
+    except msgspec.ValidationError as error:
+        raise RadlimitsError(f"the chamber file is not valid: {str(error)[:200]}.") from None
+
+
+def _cut_offs(given: dict[str, float]) -> CutOffs:
+    known = [field.name for field in fields(CutOffs)]
+    for name in given:
+        if name not in known:
+            raise RadlimitsError(f'there is no cut-off "{name[:50]}".{suggestion(name, known)}')
+    return CutOffs(**given)
+
+
+def _adjustments(given: _Adjustments, of_coefficients: np.ndarray[Any, Any]) -> Adjustments | None:
+    count, size = len(given.directions), len(of_coefficients)
+    for nuclide in given.directions:
+        if canonical(nuclide) != nuclide:
+            raise RadlimitsError(f'"{nuclide[:50]}" is not a nuclide in its usual spelling, such as Co-60.')
+    widths = {len(given.shifts), len(given.covariance), *map(len, given.covariance + given.with_coefficients)}
+    if widths != {count} or len(given.with_coefficients) != size:
+        raise RadlimitsError(f"the sizes do not suit {count} nuclides and {size} coefficients. {_REMEDY}")
+    if not count:
+        return None
+    own, mixed = np.array(given.covariance), np.array(given.with_coefficients)
+    _check_covariance(
+        "covariance", np.block([[of_coefficients, mixed], [mixed.T, own]]).tolist(), size + count
+    )
+    return Adjustments(given.directions, np.array(given.shifts), own, mixed)
