@@ -1,6 +1,7 @@
 """The English wording of every warning, by `code` or `code/variant`."""
 
 from radlimits.base.wording_activities import ACTIVITY_WORDING
+from radlimits.base.wording_chamber_fits import CHAMBER_FIT_WORDING
 from radlimits.base.wording_peaks import PEAK_WORDING
 from radlimits.base.wording_plans import PLAN_WORDING
 from radlimits.base.wording_projects import PROJECT_WORDING
@@ -235,6 +236,7 @@ WORDING: dict[str, str] = {
     **PROJECT_WORDING,
     **PLAN_WORDING,
     **PEAK_WORDING,
+    **CHAMBER_FIT_WORDING,
     **ACTIVITY_WORDING,
     **SPECTRUM_FILE_WORDING,
 }

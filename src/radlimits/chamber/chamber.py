@@ -35,6 +35,14 @@ class Chamber:
     energies: tuple[float, float] | None = None
     adjustments: Adjustments | None = None
 
+    @property
+    def joint_covariance(self) -> Floats:
+        """The covariance of the coefficients, followed by the adjustments if there are any."""
+        if self.adjustments is None:
+            return self.covariance
+        across = self.adjustments.with_coefficients
+        return np.block([[self.covariance, across], [across.T, self.adjustments.covariance]])
+
     @classmethod
     def from_coefficients(
         cls,
