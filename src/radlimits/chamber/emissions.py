@@ -225,7 +225,9 @@ class Emissions:
         basis = self._bases.get(layout)
         if basis is None:
             both = layout.photon_basis(self.photons.energies), layout.electron_basis(self.electrons.energies)
-            basis = self._bases[layout] = Basis(*map(np.concatenate, zip(*both, strict=True)))
+            basis = self._bases[layout] = Basis._make(
+                np.concatenate(pair) for pair in zip(*both, strict=True)
+            )
         return basis
 
 
