@@ -21,8 +21,9 @@ def fit_rows(name: str, block: Entry, settings: Entry) -> Iterator[Row]:
     """Yield how the block was fitted, how well, and with what results."""
     if block["description"]:
         yield Row("Description", block["description"])
-    yield Row(_FIT_LABELS.get(block["kind"], "Fit"), block["fit"])
-    yield Row("Chi-squared", _goodness(block))
+    if block["kind"] != "chamber":
+        yield Row(_FIT_LABELS.get(block["kind"], "Fit"), block["fit"])
+        yield Row("Chi-squared", _goodness(block))
     units = "" if settings.get("units") == "labels" or block["kind"] == "spectrum" else " in SI units"
     for result, figures in block["results"].items():
         yield Row(f"{name}.{result}", _pair(figures["value"], figures["uncertainty"]) + units)

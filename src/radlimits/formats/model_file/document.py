@@ -38,6 +38,7 @@ _BLOCK_READERS = {
     "gamma_lines": ("gamma_lines", "line_blocks", "read_gamma_lines"),
     "calibration_curves": ("calibration_curve", "line_blocks", "read_calibration_curve"),
     "spectra": ("spectrum", "spectrum_block", "read_spectrum_block"),
+    "chambers": ("chamber", "chamber_block", "read_chamber_block"),
 }
 
 

@@ -41,6 +41,7 @@ class DocumentTable(Table, kw_only=True):
     gamma_lines: dict[str, Any] = {}
     calibration_curves: dict[str, Any] = {}
     spectra: dict[str, Any] = {}
+    chambers: dict[str, Any] = {}
     settings: dict[str, Any] = {}
     report: dict[str, Any] = {}
     sample: dict[str, Any] = {}

@@ -16,6 +16,7 @@ _TABLES_OF_TABLES = (
     "gamma_lines",
     "calibration_curves",
     "spectra",
+    "chambers",
 )
 _DOTTED = ("terms", "fixed", "inputs", "priors")
 _ESCAPE = "\x1b"

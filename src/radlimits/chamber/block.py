@@ -1,0 +1,60 @@
+"""A chamber's predicted equivalent activities, as a block of an ordinary model."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, NamedTuple
+
+from radlimits.base.units import parse_unit
+from radlimits.blocks.solving import goodness
+from radlimits.equations.frame import Frame
+from radlimits.equations.graph import Node
+from radlimits.model.block import Block, Context
+from radlimits.model.checks import Check
+from radlimits.model.kinds import Kind
+
+_KILOBECQUEREL = parse_unit("kBq")
+
+
+class LinearResponse(NamedTuple):
+    """One over an equivalent activity in kBq, and what each of some inputs adds to that."""
+
+    value: float
+    loadings: Mapping[str, float]
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class ChamberBlock(Block):
+    """Its inputs are the independent errors of the curves and the decay data, so its results are correlated.
+
+    Results are in kBq where units are labels.
+    """
+
+    terms: Mapping[str, LinearResponse]
+    converts: bool
+    has_counts = False
+
+    @cached_property
+    def results(self) -> list[str]:
+        return [f"{self.name}.{term}" for term in self.terms]
+
+    @cached_property
+    def needs(self) -> list[str]:
+        return list(dict.fromkeys(name for term in self.terms.values() for name in term.loadings))
+
+    def kinds(self, known: Mapping[str, Kind]) -> dict[str, Kind]:
+        return dict.fromkeys(self.results, Kind(_KILOBECQUEREL.dimension, float(_KILOBECQUEREL.scale)))
+
+    def estimate(self, context: Context) -> dict[str, Node]:
+        scale = float(_KILOBECQUEREL.scale) if self.converts else 1.0
+        return {
+            result: scale
+            / (context.graph.total(context.node(n) * each for n, each in term.loadings.items()) + term.value)
+            for result, term in zip(self.results, self.terms.values(), strict=True)
+        }
+
+    def checks(self, context: Context) -> list[Check]:
+        return []
+
+    def diagnostics(self, context: Context, frame: Frame) -> dict[str, Any]:
+        return {"fit": "prediction", **goodness(None, 0), "rows": []}

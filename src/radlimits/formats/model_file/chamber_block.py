@@ -1,0 +1,82 @@
+"""The table `[chambers.NAME]`."""
+
+import math
+from typing import Any
+
+from radlimits.base.errors import RadlimitsError, located
+from radlimits.base.files import decode_text
+from radlimits.chamber.block import ChamberBlock, LinearResponse
+from radlimits.chamber.prediction import predict
+from radlimits.formats.chamber_file import read_chamber
+from radlimits.formats.model_file.inputs import InputReader
+from radlimits.formats.model_file.schema import Table, check_name, read_table
+from radlimits.model.inputs import Input, Spread
+
+# Causes below this share of a term's uncertainty are lumped, for a nuclide may have hundreds of weak lines.
+_SMALL_SHARE = 0.01
+
+
+class ChamberTable(Table, kw_only=True):
+    """A chamber."""
+
+    file: str
+    terms: dict[str, Any]
+    description: str = ""
+
+
+class ChamberTermTable(Table, kw_only=True):
+    """`chambers.NAME.terms.X`."""
+
+    nuclide: str | None = None
+    mixture: dict[str, float] | None = None
+
+
+def read_chamber_block(kind: str, name: str, raw: object, place: str, reader: InputReader) -> ChamberBlock:
+    """Return the block, and give its quantities to `reader`."""
+    table = read_table(raw, ChamberTable, place)
+    if not table.terms:
+        raise RadlimitsError(
+            'there is nothing to predict. Add a term, as in terms.Co60 = { nuclide = "Co-60" }.', place
+        )
+    with located(place):
+        data = reader.files.read(table.file)
+        with located(table.file):
+            chamber = read_chamber(decode_text(data))
+
+    def cause_input(cause: str) -> str:
+        full = f"{name}.errors[{cause}]"
+        reader.inputs[full] = Input(
+            name=full, place=place, value=0.0, spread=Spread(1.0), description="in standard deviations"
+        )
+        return full
+
+    terms = {}
+    for term, entry in table.terms.items():
+        term_place = f"{place}.terms.{term}"
+        check_name(term, term_place)
+        given = read_table(entry, ChamberTermTable, term_place)
+        if (given.nuclide is None) == (given.mixture is None):
+            raise RadlimitsError("give either a nuclide or a mixture.", term_place)
+        with located(term_place):
+            prediction = predict(
+                chamber, reader.nuclides.library, given.mixture or {given.nuclide or "": 1.0}
+            )
+        reader.notices += [notice for notice in prediction.notices if notice not in reader.notices]
+        floor = _SMALL_SHARE * math.hypot(*prediction.loadings.values())
+        loadings = {
+            cause_input(cause): float(each)
+            for cause, each in prediction.loadings.items()
+            if abs(each) > floor
+        }
+        if rest := math.hypot(*(each for each in prediction.loadings.values() if abs(each) <= floor)):
+            loadings[cause_input(f"other data of {term}")] = rest
+        terms[term] = LinearResponse(1 / prediction.activity, loadings)
+    return ChamberBlock(
+        kind=kind,
+        name=name,
+        place=place,
+        description=table.description,
+        skipped=[],
+        terms=terms,
+        converts=reader.settings.units == "convert",
+    )
