@@ -6,6 +6,7 @@
 import math
 from collections import defaultdict
 from collections.abc import Iterator
+from concurrent.futures import ProcessPoolExecutor
 from statistics import NormalDist
 from typing import NamedTuple
 
@@ -107,8 +108,9 @@ class Truth:
         return Measurement(nuclide, row, laboratory, current=current, impurities=impurities, shared=shared)
 
 
-def errors_of_one(truth: Truth) -> Iterator[tuple[str, float, float]]:
-    """Fit a chamber, and yield each quantity's name, relative error and relative uncertainty."""
+def errors_of_one(seed: int) -> dict[str, tuple[float, float]]:
+    """Simulate and fit a chamber, and return each quantity's relative error and relative uncertainty."""
+    truth, errors = Truth(np.random.default_rng(seed)), {}
     nuclides = GAMMA_EMITTERS + BETA_EMITTERS
     measurements = [truth.measure(nuclide, laboratory) for nuclide in nuclides for laboratory in LABORATORIES]
     options = FitOptions(photon_order=LAYOUT.photon_order, electron_order=LAYOUT.electron_order)
@@ -119,21 +121,17 @@ def errors_of_one(truth: Truth) -> Iterator[tuple[str, float, float]]:
             energies, true_values, *curve(chamber.curves, energies), strict=True
         ):
             uncertainty = math.sqrt(slopes @ chamber.covariance @ slopes)
-            yield f"{curve.__name__} curve at {energy} keV", value / true - 1, uncertainty / true
+            errors[f"{curve.__name__} curve at {energy} keV"] = value / true - 1, uncertainty / true
     for nuclide in PREDICTED:
         found, response = predict(chamber, LIBRARY, {nuclide: 1.0}), truth.response(nuclide)
         name = f"{nuclide}, {'measured' if nuclide in nuclides else 'not measured'}"
-        yield name, found.activity * response - 1, found.uncertainty * response
+        errors[name] = found.activity * response - 1, found.uncertainty * response
+    return errors
 
 
-def all_figures(chambers: int = CHAMBERS, seed: int = 7) -> dict[str, Figures]:
-    """Return the figures of each quantity."""
-    random = np.random.default_rng(seed)
-    found = defaultdict(list)
-    for _ in range(chambers):
-        for name, error, uncertainty in errors_of_one(Truth(random)):
-            found[name].append((error, uncertainty))
-    return {name: _figures(*np.array(pairs).T) for name, pairs in found.items()}
+def all_figures(chambers: list[dict[str, tuple[float, float]]]) -> dict[str, Figures]:
+    """Return the figures of each quantity from the errors of each chamber."""
+    return {name: _figures(*np.array([errors[name] for errors in chambers]).T) for name in chambers[0]}
 
 
 def _figures(errors: np.ndarray, uncertainties: np.ndarray) -> Figures:
@@ -143,9 +141,11 @@ def _figures(errors: np.ndarray, uncertainties: np.ndarray) -> Figures:
 
 def table() -> Iterator[str]:
     """Yield the lines of a Markdown table."""
+    with ProcessPoolExecutor() as pool:
+        chambers = list(pool.map(errors_of_one, range(CHAMBERS), chunksize=10))
     yield "| quantity | bias in % | scatter in % | stated uncertainty in % | coverage in % | met |"
     yield "|---" * 6 + "|"
-    for name, (bias, scatter, uncertainty, coverage) in all_figures().items():
+    for name, (bias, scatter, uncertainty, coverage) in all_figures(chambers).items():
         cells = f"{100 * bias:+.3f} | {100 * scatter:.3f} | {100 * uncertainty:.3f} | {100 * coverage:.1f}"
         yield f"| {name} | {cells} | {'yes' if 0.92 <= coverage <= 0.98 else 'no'} |"
 
