@@ -2,6 +2,7 @@
 
 from radlimits.base.wording_activities import ACTIVITY_WORDING
 from radlimits.base.wording_chamber_fits import CHAMBER_FIT_WORDING
+from radlimits.base.wording_chamber_files import CHAMBER_FILE_WORDING
 from radlimits.base.wording_peaks import PEAK_WORDING
 from radlimits.base.wording_plans import PLAN_WORDING
 from radlimits.base.wording_projects import PROJECT_WORDING
@@ -239,4 +240,5 @@ WORDING: dict[str, str] = {
     **CHAMBER_FIT_WORDING,
     **ACTIVITY_WORDING,
     **SPECTRUM_FILE_WORDING,
+    **CHAMBER_FILE_WORDING,
 }

@@ -15,6 +15,7 @@ import click
 from radlimits.base.errors import RadlimitsError
 from radlimits.base.version import __version__
 from radlimits.cli.batch import batch
+from radlimits.cli.chamber import chamber
 from radlimits.cli.console import tell
 from radlimits.cli.convert import convert
 from radlimits.cli.error_rates import error_rates
@@ -34,7 +35,7 @@ class ExitCode(IntEnum):
 
 
 @click.group(
-    commands=[batch, convert, error_rates, evaluate, plan, spectrum, uncertradio],
+    commands=[batch, chamber, convert, error_rates, evaluate, plan, spectrum, uncertradio],
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 @click.version_option(__version__, message="radlimits %(version)s")

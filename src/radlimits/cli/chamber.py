@@ -1,0 +1,159 @@
+"""`radlimits chamber`: efficiency curves of an ionization chamber, and its response to any nuclide."""
+
+from typing import Any
+
+import click
+
+from radlimits.base.errors import RadlimitsError
+from radlimits.base.typed import parse_number
+from radlimits.cli import console, options
+from radlimits.cli.spectrum_activities import _assignment, _measured, _parsed
+
+_PATH = click.Path(readable=False)
+
+
+def _impurity(text: str) -> tuple[str, tuple[float, float]]:
+    nuclide, ratio = _assignment(text, "Co-60=0.001 or Co-60=0.001+-0.0002")
+    return nuclide, _measured(ratio)
+
+
+# By the fields of `CutOffs`: the option's value, what it leaves out, and the default.
+_CUT_OFFS = {
+    "photon_energy": ("KEV", "photons below this energy", "20"),
+    "photon_probability": ("P", "photons below this probability", "1e-5"),
+    "beta_probability": ("P", "beta branches below this probability", "1e-3"),
+    "electron_probability": ("P", "conversion electrons below this probability", "1e-4"),
+}
+
+
+def _cut_off_options(command: options.Command) -> options.Command:
+    for name, (metavar, what, default) in reversed(_CUT_OFFS.items()):
+        flag, text = f"--min-{name.replace('_', '-')}", f"Leave out {what}.  [default: {default}]"
+        command = click.option(flag, name, metavar=metavar, callback=_parsed(parse_number), help=text)(
+            command
+        )
+    return command
+
+
+_nuclide_data = click.option(
+    "--nuclide-data",
+    multiple=True,
+    metavar="FILE",
+    type=_PATH,
+    help="A table of your own decay data. May be repeated.",
+)
+
+
+@click.command()
+@click.argument("measurements", type=_PATH)
+@click.option("-o", "--output", required=True, metavar="CHAMBER.json", type=_PATH, help="The file to write.")
+@click.option(
+    "--photon-order",
+    type=click.IntRange(1, 20),
+    metavar="N",
+    help="The coefficients of the photon curve. Without it, the data decide.",
+)
+@click.option(
+    "--electron-order",
+    type=click.IntRange(0, 20),
+    metavar="N",
+    help="The coefficients of the electron curve, or 0 for none. Without it, the data decide.",
+)
+@click.option(
+    "--formulation",
+    type=click.Choice(["full", "partial"], case_sensitive=False),
+    default="full",
+    show_default=True,
+    help="Adjust the nuclear data too, or only propagate their uncertainties.",
+)
+@click.option("--k-edge", is_flag=True, help="Let the photon curve step at the K edge of lead.")
+@_cut_off_options
+@click.option(
+    "--references",
+    metavar="TABLE",
+    type=_PATH,
+    help="Known equivalent activities, to correct for impurities.",
+)
+@click.option("--prior", metavar="CHAMBER.json", help="Earlier curves, with their covariance.")
+@click.option("--keep-outliers", is_flag=True, help="Exclude no measurement, even if the test fails.")
+@_nuclide_data
+@click.option("--leave-one-out", is_flag=True, help="Predict each nuclide from a fit without it.")
+@click.option(
+    "--monte-carlo",
+    "trials",
+    type=click.IntRange(10, 100_000),
+    metavar="TRIALS",
+    help="Check the uncertainties with this many refits, as in 200.",
+)
+@options.seed_option
+@options.table_options
+@options.plot_option
+@options.json_option
+def fit(measurements: str, output: str, plot: str | None, as_json: bool, **given: Any) -> None:
+    """Fit the photon and electron efficiency curves to measurements.
+
+    MEASUREMENTS is a table with the columns nuclide, equivalent_activity_kBq and standard_uncertainty_kBq.
+    """
+    from dataclasses import fields
+
+    from radlimits.api import chamber as api
+    from radlimits.formats.tables.options import TableOptions
+    from radlimits.reports.chamber import render_fit
+
+    options.refuse_idle_seed(given["seed"], given["trials"])
+    api.check_file_name(output)
+    table = TableOptions(**{field.name: given.pop(field.name) for field in fields(TableOptions)})
+    cut_offs = {name: value for name in _CUT_OFFS if (value := given.pop(name)) is not None}
+    result = api.fit(measurements, options=table, cut_offs=cut_offs, **given)
+    if plot is not None:
+        result.plot(plot)
+    result.save(output)
+    document = result.to_dict()
+    if as_json:
+        console.show_json(document)
+    else:
+        console.show(render_fit(document, encoding=console.output_encoding()))
+    console.tell_warnings(document)
+
+
+@click.command()
+@click.argument("path", metavar="CHAMBER.json", type=_PATH)
+@click.argument("nuclides", metavar="NUCLIDE...", nargs=-1, required=True)
+@click.option(
+    "--impurity",
+    "impurities",
+    multiple=True,
+    metavar="N=RATIO[+-U]",
+    callback=_parsed(_impurity),
+    help="An impurity's activity over the nuclide's, for the correction factor. May be repeated.",
+)
+@_nuclide_data
+@options.json_option
+def predict(
+    path: str,
+    nuclides: tuple[str, ...],
+    impurities: list[tuple[str, tuple[float, float]]],
+    nuclide_data: tuple[str, ...],
+    as_json: bool,
+) -> None:
+    """Give the equivalent activities of nuclides or mixtures, in kBq.
+
+    CHAMBER.json comes from chamber fit; bipm-7 stands for Table 3 of Monographie BIPM-7. A mixture is
+    written with its activity ratios, as in Co-60=1,Cs-137=0.01; its result is the total activity.
+    """
+    from radlimits.api import chamber as api
+    from radlimits.reports.chamber import render_predictions
+
+    if len(dict(impurities)) < len(impurities):
+        raise RadlimitsError("a nuclide is given twice. Keep one.", "--impurity")
+    document = api.predict(path, nuclides, impurities=dict(impurities), nuclide_data=nuclide_data)
+    if as_json:
+        console.show_json(document)
+    else:
+        console.show(render_predictions(document, encoding=console.output_encoding()))
+    console.tell_warnings(document)
+
+
+@click.group(commands=[fit, predict])
+def chamber() -> None:
+    """Fit the efficiency curves of an ionization chamber, and predict its response."""

@@ -1,0 +1,126 @@
+"""`chamber fit` and `chamber predict`, from the table to the printed result."""
+
+import hashlib
+import json
+import math
+from pathlib import Path
+
+import pytest
+
+from radlimits.cli.main import main
+
+# A chamber whose efficiency is proportional to the energy, and the keV per decay from the DDEP's tables.
+PER_KEV = 6e-8
+KEV = {
+    "Cr-51": 320.08 * 0.0989,
+    "Be-7": 477.6 * 0.1044,
+    "Nb-95": 765.8 * 0.9981,
+    "Mn-54": 834.85 * 0.99975,
+    "Sc-46": 889.27 * 0.99984 + 1120.54 * 0.99986,
+}
+COBALT = 1 / (PER_KEV * (1173.23 * 0.9985 + 1332.49 * 0.99983))
+FIT = "fit m.csv -o c.json --photon-order 2 --electron-order 0"
+
+
+@pytest.fixture
+def run(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    rows = [f"{name},{off / PER_KEV / kev},0.2,true" for name, kev in KEV.items() for off in (0.999, 1.001)]
+    header = "nuclide,equivalent_activity_kBq,u [%],in_reference_value"
+    Path("m.csv").write_text("\n".join([header, *rows, "Co-60,1,1,false"]))
+
+    def run(line, *more):
+        with pytest.raises(SystemExit) as ended:
+            main(["chamber", *line.split(), *more])
+        return ended.value.code, *capsys.readouterr()
+
+    return run
+
+
+def document(run, line, *more):
+    code, out, err = run(f"{line} --json", *more)
+    assert code == 0, err
+    return json.loads(out)
+
+
+def test_a_fitted_chamber_predicts_a_nuclide_that_it_never_saw(run):
+    fit = document(run, FIT)
+    assert (fit["photon_order"], fit["electron_order"], fit["excluded"], fit["skipped"]) == (2, 0, [], 1)
+    assert set(fit["outputs"]) == set(KEV)
+    outputs = document(run, "predict c.json co60 Mn-54")["outputs"]
+    assert (outputs["co60"]["unit"], outputs["co60"]["value"]) == ("kBq", pytest.approx(COBALT, rel=1e-3))
+    parts = outputs["co60"]["from_curve"], outputs["co60"]["from_nuclear_data"]
+    assert outputs["co60"]["uncertainty"] == pytest.approx(math.hypot(*parts))
+    for key in ("value", "uncertainty"):
+        assert outputs["Mn-54"][key] == pytest.approx(fit["outputs"]["Mn-54"][key])
+
+
+def test_the_file_names_the_measurements_by_their_digest(run):
+    run(FIT)
+    (source,) = json.loads(Path("c.json").read_text())["sources"]
+    assert source["sha256"] == hashlib.sha256(Path("m.csv").read_bytes()).hexdigest()
+
+
+def test_the_fit_prints_its_tables_and_draws_its_curves(run):
+    code, out, _ = run(f"{FIT} --leave-one-out --monte-carlo 20 --plot c.png")
+    assert code == 0
+    for words in ("1 skipped", "Coefficients", "Corrected measured", "Modelled", "without it", "20 refits"):
+        assert words in out
+    assert Path("c.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_mixtures_and_impurities_add_responses(run):
+    run(FIT)
+    factor = 1 + 0.1 * KEV["Sc-46"] / KEV["Mn-54"]
+    (mixed,) = document(run, "predict c.json Mn-54=1,Sc-46=0.1")["outputs"].values()
+    assert mixed["value"] == pytest.approx(1.1 / (PER_KEV * KEV["Mn-54"] * factor), rel=1e-3)
+    found = document(run, "predict c.json Mn-54 --impurity Sc-46=0.1+-10%")["outputs"]["Mn-54"]
+    assert found["impurity_factor"] == pytest.approx(
+        {"value": factor, "uncertainty": (factor - 1) / 10}, rel=2e-3
+    )
+
+
+def test_table_3_gives_the_reference_value_of_cobalt_60(run):
+    # The key comparison reference value of 7062 kBq; the table's rounding is worth 0.5 %.
+    assert document(run, "predict bipm-7 Co-60")["outputs"]["Co-60"]["value"] == pytest.approx(
+        7062, rel=0.005
+    )
+
+
+def test_a_prediction_without_the_fits_own_data_warns(run):
+    Path("own.csv").write_text("nuclide,energy_keV,probability,u_probability\nCr-51,320.08,0.099,0.001\n")
+    run(f"{FIT} --nuclide-data own.csv")
+    assert "chamber-other-data" in run("predict c.json Cr-51")[2]
+    assert "chamber-other-data" not in run("predict c.json Cr-51 --nuclide-data own.csv")[2]
+
+
+def test_a_misspelt_column_warns(run):
+    Path("m.csv").write_text(
+        Path("m.csv").read_text().replace("in_reference", "in_refrence").rpartition("\n")[0]
+    )
+    assert "in_refrence_value" in run(FIT)[2]
+
+
+@pytest.mark.parametrize(
+    ("line", "cause"),
+    [
+        ("fit m.csv -o m.csv", ".json"),
+        ("fit m.csv -o c.json --photon-order 12", "coefficients"),
+        ("predict m.csv Co-60", "no chamber file"),
+        ("predict bipm-7 Co-99", "Co-99"),
+        ("predict bipm-7 Co-60,Mn-54", "blanks"),
+        ("predict bipm-7 Co-60=1,co60=2", "twice"),
+        ("predict bipm-7 Co-60 --impurity Mn-54", "="),
+    ],
+)
+def test_bad_input_gets_a_message_and_leaves_no_file(run, line, cause):
+    code, out, err = run(line)
+    assert (code, out, Path("c.json").exists()) == (2, "", False)
+    assert cause in err
+
+
+def test_the_real_measurements_fit_as_the_monographs_did(run, shared):
+    fit = document(run, "fit -o c.json", str(shared / "chamber" / "measurements.csv"))
+    assert fit["photon_order"] in (9, 10)
+    assert 1.3 <= fit["reduced_chi_squared"] <= 1.6
+    assert len(fit["outputs"]) == 28

@@ -1,0 +1,21 @@
+"""The picture of a chamber's fit."""
+
+import numpy as np
+import pytest
+
+from radlimits.chamber.chamber import Chamber
+from radlimits.chamber.curves import TABLE_3
+from radlimits.reports.plots.chamber import chamber_figure
+
+
+def test_both_curves_show_their_uncertainty_and_an_excluded_row_its_residual():
+    # An error of 0.02 in a series' constant term is 2 % of its curve at every energy.
+    variances = np.zeros(TABLE_3.layout.size)
+    variances[[0, 9]] = 0.02**2, 0.05**2
+    row = {"nuclide": "Co-60", "activity": 103, "uncertainty": 1, "modelled": 100, "excluded": True}
+    figure = chamber_figure(Chamber(TABLE_3, np.diag(variances)), {"measurements": [row]})
+    axes = {each.get_label(): each for each in figure.axes}
+    assert axes["u photon"].lines[0].get_ydata() == pytest.approx(2)
+    assert axes["u electron"].lines[0].get_ydata() == pytest.approx(5)
+    (points,) = axes["residuals"].containers
+    assert (points.get_label(), points[0].get_ydata()[0]) == ("excluded", pytest.approx(3))
