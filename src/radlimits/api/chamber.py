@@ -186,9 +186,7 @@ def predict(
                 whole = {nuclide: 1.0} | dict(
                     zip(names, (each[0] for each in impurities.values()), strict=True)
                 )
-                more = prediction.predict(
-                    chamber, library, {name: part for name, part in whole.items() if part}
-                )
+                more = predictor.predict({name: part for name, part in whole.items() if part})
                 notices += [replace(notice, output=typed) for notice in more.notices]
                 used += names
     document = {"format": JSON_FORMAT, "version": __version__, "chamber": os.fspath(path), "outputs": outputs}
@@ -197,7 +195,8 @@ def predict(
 
 def _library(tables: Sequence[FilePath], files: Files) -> Library:
     texts = []
-    for name in map(os.fspath, tables):
+    for table in tables:
+        name = os.fspath(table)
         data = files.read(name)
         with located(name):
             texts.append((name, decode_text(data)))

@@ -100,7 +100,8 @@ def _summary(document: Entry) -> Iterator[str]:
         f"{document['formulation']} formulation"
     )
     yield (
-        f"Test          chi-squared {document['chi_squared']:.1f} for {document['degrees_of_freedom']} degrees of freedom, "
+        f"Test          chi-squared {document['chi_squared']:.1f} "
+        f"for {document['degrees_of_freedom']} degrees of freedom, "
         f"reduced {_figure(document['reduced_chi_squared'])}; critical value "
         f"{_figure(document['critical_value'], '.1f')}: {'passed' if document['passed'] else 'FAILED'}"
     )
