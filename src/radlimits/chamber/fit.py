@@ -47,9 +47,8 @@ def fit_chamber(
     names = [*(row.nuclide for row in rows), *(each.nuclide for row in rows for each in row.impurities)]
     emissions = {name: emissions_of(library, name, options.cut_offs) for name in names}
     problem = Problem.of(rows, Model(rows, emissions, _references(options, library)))
-    prior = options.prior and Prior(
-        options.prior.curves.coefficients, covariance_root(options.prior.covariance)
-    )
+    given = options.prior
+    prior = Prior(given.curves.coefficients, covariance_root(given.covariance)) if given else None
     solved, tried = judged_fit(problem, options, prior)
 
     energies = _fitted_energies(solved, options.prior)

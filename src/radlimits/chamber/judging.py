@@ -10,10 +10,12 @@ from radlimits.chamber.curves import TABLE_3, Curves, Layout
 from radlimits.chamber.prediction import MAINLY_BETA
 from radlimits.chamber.problem import UNSEEN, Problem
 from radlimits.chamber.results import FitOptions, OrderTried
-from radlimits.chamber.solving import Prior, Solved, solve
+from radlimits.chamber.solving import MOST_STEPS, Prior, Solved, solve
 
 _DISCREPANT = 4.0
 _TEST_PROBABILITY = 1e-4
+_GROSS_RATIO = 10
+_STEPS_OF_A_START = 3
 _HIGHEST_PHOTON_ORDER, _HIGHEST_ELECTRON_ORDER = 12, 4
 # A nuclide tells of the electron curve if electrons give this share of its current in a usual chamber.
 _TELLING_SHARE = 0.1
@@ -43,6 +45,13 @@ def passes(solved: Solved) -> bool:
 def judged_fit(problem: Problem, options: FitOptions, prior: Prior | None) -> Choice:
     """Choose the orders and fit, excluding discrepant measurements only while the test fails."""
     choice = _chosen(problem, options, prior)
+    # A gross error hides what higher orders gain, so the orders are chosen anew after each.
+    while options.exclude_outliers and choice.tried[1:] and _summary(choice.solved).ratio > _GROSS_RATIO:
+        row = _most_discrepant(choice.solved)
+        if row is None:
+            break
+        problem = problem.without(row)
+        choice = _chosen(problem, options, prior)
     solved = _consistent(choice.solved, options)
     if len(solved.problem.used) < len(problem.used) and len(choice.tried) > 1:
         # Discrepant measurements mislead the choice. At better orders, each gets another chance.
@@ -157,11 +166,17 @@ class _Ladder:
         room = len(self._problem.measured) - electron_order - self._k_edge
         highest = min(max(room - 1, 1), _HIGHEST_PHOTON_ORDER)
         orders = range(1, highest + 1) if photon_order is None else [photon_order]
-        rungs = [self._rung(order, electron_order) for order in orders if order <= room]
-        return [solved for solved, converged in rungs if converged]
+        fits: list[Solved] = []
+        for order in (order for order in orders if order <= room):
+            solved, converged = self._rung(order, electron_order, MOST_STEPS)
+            if converged:
+                fits.append(solved)
+            elif fits:  # the data determine higher orders still less
+                break
+        return fits
 
-    def _rung(self, photon: int, electron: int) -> tuple[Solved, bool]:
-        if (photon, electron) not in self._rungs:
+    def _rung(self, photon: int, electron: int, steps: int = _STEPS_OF_A_START) -> tuple[Solved, bool]:
+        if (photon, electron) not in self._rungs or steps > _STEPS_OF_A_START:
             layout = Layout(photon, electron, self._k_edge)
             if photon > max(electron, 1):
                 start = np.insert(self._rung(photon - 1, electron)[0].curves.coefficients, photon - 1, 0.0)
@@ -169,7 +184,9 @@ class _Ladder:
                 start = np.append(self._rung(photon, electron - 1)[0].curves.coefficients, 0.0)
             else:
                 start = self._scales(layout)
-            self._rungs[photon, electron] = solve(self._problem, Curves(layout, start), "linearised")
+            self._rungs[photon, electron] = solve(
+                self._problem, Curves(layout, start), "linearised", steps=steps
+            )
         return self._rungs[photon, electron]
 
     def _scales(self, layout: Layout) -> Floats:

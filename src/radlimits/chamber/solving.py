@@ -16,10 +16,11 @@ from radlimits.fitting.noise import Noise
 # "linearised" weighs as "full" does, but leaves the nuclear data alone, so it is safe far from the solution.
 Method = Literal["full", "partial", "linearised"]
 
-_MOST_STEPS = 60
-_MOST_HALVINGS = 25
+MOST_STEPS = 60
+_ENOUGH = 0.5
+_MOST_HALVINGS = 15
 # The squared length of a step, in standard deviations, at which a fit has converged.
-_SETTLED = {"full": 1e-7, "partial": 1e-7, "linearised": 1e-4}
+_SETTLED = {"full": 1e-6, "partial": 1e-6, "linearised": 1e-4}
 
 
 class Prior(NamedTuple):
@@ -141,7 +142,9 @@ def weighted(noise: Noise, vectors: Floats) -> Values:
     return (vectors.T / own).T - scaled.T @ np.linalg.solve(inner, scaled @ vectors)
 
 
-def solve(problem: Problem, start: Curves, method: Method, prior: Prior | None = None) -> tuple[Solved, bool]:
+def solve(
+    problem: Problem, start: Curves, method: Method, prior: Prior | None = None, steps: int = MOST_STEPS
+) -> tuple[Solved, bool]:
     """Return the last point of the fit from `start`, and whether it is the solution."""
 
     def visit(coefficients: Floats, shifts: Floats) -> Solved:
@@ -150,7 +153,7 @@ def solve(problem: Problem, start: Curves, method: Method, prior: Prior | None =
 
     with np.errstate(all="ignore"):
         here = visit(start.coefficients, problem.centre)
-        for _ in range(_MOST_STEPS):
+        for _ in range(steps):
             if not (np.isfinite(here.design).all() and np.isfinite(here.residuals).all()):
                 break
             linear = fit_linear(here.design, here.residuals, here.weighting)
@@ -162,15 +165,14 @@ def solve(problem: Problem, start: Curves, method: Method, prior: Prior | None =
                 scores = np.zeros(len(problem.data))
                 scores[problem.used] = weighted(here.noise, linear.residuals)[: len(problem.used)]
                 shift = problem.centre + here.point.onto_causes(scores) - here.shifts
-            before = _merit(here, here)
-            if moved @ weighted(here.weighting, moved) + shift @ shift < _SETTLED[method] * max(
-                1, before / 1e3
-            ):
+            before, length = _merit(here, here), moved @ weighted(here.weighting, moved) + shift @ shift
+            if length < _SETTLED[method] * max(1, before / 1e3):
                 return here, True
             for halvings in range(_MOST_HALVINGS):
                 size = 0.5**halvings
                 there = visit(here.curves.coefficients + size * step, here.shifts + size * shift)
-                if _merit(there, here) <= before:
+                # A step that gains little of what it promised has overshot, and the next would swing back.
+                if _merit(there, here) <= before - _ENOUGH * size * length:
                     here = there
                     break
             else:
