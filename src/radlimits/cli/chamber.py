@@ -7,14 +7,14 @@ import click
 from radlimits.base.errors import RadlimitsError
 from radlimits.base.typed import parse_number
 from radlimits.cli import console, options
-from radlimits.cli.spectrum_activities import _assignment, _measured, _parsed
+from radlimits.cli.typed_options import parse_measured, parsed_with, split_assignment
 
 _PATH = click.Path(readable=False)
 
 
 def _impurity(text: str) -> tuple[str, tuple[float, float]]:
-    nuclide, ratio = _assignment(text, "Co-60=0.001 or Co-60=0.001+-0.0002")
-    return nuclide, _measured(ratio)
+    nuclide, ratio = split_assignment(text, "Co-60=0.001 or Co-60=0.001+-0.0002")
+    return nuclide, parse_measured(ratio)
 
 
 # By the fields of `CutOffs`: the option's value, what it leaves out, and the default.
@@ -29,7 +29,7 @@ _CUT_OFFS = {
 def _cut_off_options(command: options.Command) -> options.Command:
     for name, (metavar, what, default) in reversed(_CUT_OFFS.items()):
         flag, text = f"--min-{name.replace('_', '-')}", f"Leave out {what}.  [default: {default}]"
-        command = click.option(flag, name, metavar=metavar, callback=_parsed(parse_number), help=text)(
+        command = click.option(flag, name, metavar=metavar, callback=parsed_with(parse_number), help=text)(
             command
         )
     return command
@@ -124,7 +124,7 @@ def fit(measurements: str, output: str, plot: str | None, as_json: bool, **given
     "impurities",
     multiple=True,
     metavar="N=RATIO[+-U]",
-    callback=_parsed(_impurity),
+    callback=parsed_with(_impurity),
     help="An impurity's activity over the nuclide's, for the correction factor. May be repeated.",
 )
 @_nuclide_data

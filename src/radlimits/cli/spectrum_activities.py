@@ -1,61 +1,30 @@
 """`radlimits spectrum calibrate` and `radlimits spectrum activities`."""
 
-import re
-from collections.abc import Callable
 from datetime import datetime
 from typing import Any, Literal
 
 import click
 
-from radlimits.base.errors import RadlimitsError, located
 from radlimits.base.typed import parse_date, parse_number
 from radlimits.cli import console, options
 from radlimits.cli.progress import progress_bar
+from radlimits.cli.typed_options import parse_measured, parsed_with, split_assignment
 
 _PATH = click.Path(readable=False)
-_WITH_UNCERTAINTY = re.compile(r"±|\+/?-")
-
-
-def _parsed(parse: Callable[[str], Any]) -> Callable[[click.Context, click.Parameter, Any], Any]:
-    """Return a callback that parses an option, or each of its repeats, and names it in errors."""
-
-    def callback(_context: click.Context, option: click.Parameter, typed: Any) -> Any:
-        with located(option.opts[0]):
-            if isinstance(typed, tuple):
-                return [parse(each) for each in typed]
-            return None if typed is None else parse(typed)
-
-    return callback
-
-
-def _measured(text: str) -> tuple[float, float]:
-    """Return the value and standard uncertainty of 0.5, 0.5±0.01, 0.5+-0.01 or 0.5+-2%."""
-    first, *rest = _WITH_UNCERTAINTY.split(text.strip(), maxsplit=1)
-    value, uncertainty = parse_number(first), rest[0] if rest else "0"
-    return value, parse_number(uncertainty.removesuffix("%")) * (
-        value / 100 if uncertainty.endswith("%") else 1
-    )
 
 
 def _numbers(text: str) -> list[float]:
     return [parse_number(part) for part in text.split(";" if ";" in text else ",")]
 
 
-def _assignment(text: str, example: str) -> tuple[str, str]:
-    name, equals, value = text.partition("=")
-    if not equals:
-        raise RadlimitsError(f'"{text[:50]}" lacks "=". Write it like {example}.')
-    return name.strip(), value
-
-
 def _factor(text: str) -> tuple[str, float | None, tuple[float, float]]:
-    name, value = _assignment(text, "Co-60=1.08 or Co-60@1173.2=1.08+-0.02")
+    name, value = split_assignment(text, "Co-60=1.08 or Co-60@1173.2=1.08+-0.02")
     nuclide, at, energy = name.partition("@")
-    return nuclide, parse_number(energy) if at else None, _measured(value)
+    return nuclide, parse_number(energy) if at else None, parse_measured(value)
 
 
 def _lines(text: str) -> tuple[str, list[float]]:
-    nuclide, energies = _assignment(text, "Eu-152=344.3,1408")
+    nuclide, energies = split_assignment(text, "Eu-152=344.3,1408")
     return nuclide, _numbers(energies)
 
 
@@ -76,7 +45,7 @@ _time_zone = click.option(
     "--calibration",
     "energy",
     metavar="A,B[,C]",
-    callback=_parsed(_numbers),
+    callback=parsed_with(_numbers),
     help="A first energy scale, keV = A + B*channel + C*channel^2. Needed only if none is found.",
 )
 @click.option(
@@ -85,7 +54,7 @@ _time_zone = click.option(
 @click.option("--exclude", multiple=True, metavar="N", callback=_names, help="Leave this nuclide out.")
 @click.option("--source", metavar="NAME", help="Which source of the table, by its column source.")
 @click.option("--degree", type=click.IntRange(0, 6), help="The degree of the efficiency curve.")
-@click.option("--start", metavar="DATE", callback=_parsed(parse_date), help="When the count began.")
+@click.option("--start", metavar="DATE", callback=parsed_with(parse_date), help="When the count began.")
 @_time_zone
 @options.record_option
 @options.table_options
@@ -130,12 +99,14 @@ def calibrate(
     help="A nuclide, or several with commas between. May be repeated.",
 )
 @click.option("--background", metavar="FILE", type=_PATH, help="A spectrum whose peaks are subtracted.")
-@click.option("--amount", metavar="X[+-U]", callback=_parsed(_measured), help="The sample's mass or volume.")
+@click.option(
+    "--amount", metavar="X[+-U]", callback=parsed_with(parse_measured), help="The sample's mass or volume."
+)
 @click.option("--unit", default="", metavar="UNIT", help="The unit of the amount, as in kg or L.")
 @click.option(
     "--reference-time",
     metavar="DATE",
-    callback=_parsed(parse_date),
+    callback=parsed_with(parse_date),
     help="The date of the activities. Without it, the start of the count.",
 )
 @_time_zone
@@ -144,14 +115,14 @@ def calibrate(
     "factors",
     multiple=True,
     metavar="N[@KEV]=F[+-U]",
-    callback=_parsed(_factor),
+    callback=parsed_with(_factor),
     help="Multiply a nuclide's activity, or that from one line, for summing or attenuation.",
 )
 @click.option(
     "--lines",
     multiple=True,
     metavar="N=KEV,...",
-    callback=_parsed(_lines),
+    callback=parsed_with(_lines),
     help="Use only these lines of a nuclide.",
 )
 @options.record_option

@@ -1,7 +1,6 @@
 """Calibration files: versioned JSON with the curves, their covariances and where they came from."""
 
 import json
-import math
 from dataclasses import asdict
 from typing import Annotated, Any
 
@@ -10,6 +9,7 @@ import numpy as np
 
 from radlimits.base.errors import RadlimitsError
 from radlimits.base.version import __version__
+from radlimits.formats.json_checks import check_covariance, finite_number, unique_keys
 from radlimits.spectra.calibration import PIVOT_KEV, Calibration, Efficiency, Matrix, Point, Source
 from radlimits.spectra.scales import Resolution
 
@@ -19,7 +19,6 @@ MAX_CALIBRATION_BYTES = 5_000_000
 MAX_DEGREE = 6
 
 _REMEDY = "Make one with `radlimits spectrum calibrate`."
-_ROUNDING = 1e-6  # of a correlation coefficient
 _Coefficients = Annotated[tuple[float, ...], msgspec.Meta(min_length=1, max_length=MAX_DEGREE + 1)]
 _Energy = Annotated[float, msgspec.Meta(gt=0)]
 
@@ -84,7 +83,7 @@ def read_calibration(text: str) -> Calibration:
         ("efficiency", file.efficiency),
     ):
         if curve is not None and curve.covariance is not None:
-            _check_covariance(name, curve.covariance, len(curve.coefficients))
+            check_covariance(name, curve.covariance, len(curve.coefficients))
     if file.energy and not any(file.energy.coefficients[1:]):
         raise RadlimitsError("every channel would have the same energy. Give an offset and a gain.", "energy")
     return Calibration(
@@ -108,7 +107,9 @@ def _parsed(text: str) -> dict[str, Any]:
     if len(text) > MAX_CALIBRATION_BYTES:
         raise RadlimitsError(f"a calibration file may have {MAX_CALIBRATION_BYTES // 10**6} MB at most.")
     try:
-        document = json.loads(text, parse_float=_finite, parse_constant=_finite, object_pairs_hook=_unique)
+        document = json.loads(
+            text, parse_float=finite_number, parse_constant=finite_number, object_pairs_hook=unique_keys
+        )
     except (ValueError, RecursionError) as error:
         place = f"line {error.lineno}" if isinstance(error, json.JSONDecodeError) else ""
         raise RadlimitsError(f"this is no calibration file, or it is damaged. {_REMEDY}", place) from None
@@ -122,34 +123,6 @@ def _parsed(text: str) -> dict[str, Any]:
             f"this calibration has format {number}, and this version reads format {FORMAT}. Update radlimits."
         )
     return document
-
-
-def _finite(text: str) -> float:
-    if not math.isfinite(number := float(text)):
-        raise RadlimitsError(f"{text[:30]} is not a finite number.")
-    return number
-
-
-def _unique(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
-    table: dict[str, Any] = {}
-    for key, value in pairs:
-        if key in table:
-            raise RadlimitsError(f'the key "{key[:50]}" appears twice. Keep one.')
-        table[key] = value
-    return table
-
-
-def _check_covariance(name: str, covariance: Matrix, size: int) -> None:
-    if len(covariance) != size or any(len(row) != size for row in covariance):
-        raise RadlimitsError(f"{size} coefficients need a covariance of {size} rows and columns.", name)
-    matrix = np.array(covariance)
-    deviations = np.sqrt(np.abs(np.diagonal(matrix)))
-    deviations[deviations == 0] = 1
-    with np.errstate(all="ignore"):
-        correlation = matrix / deviations / deviations[:, None]
-        is_symmetric = (np.abs(correlation - correlation.T) <= _ROUNDING).all()
-    if not is_symmetric or np.linalg.eigvalsh(correlation)[0] < -_ROUNDING:
-        raise RadlimitsError("the covariance must be symmetric and positive semi-definite.", name)
 
 
 def _resolution(curve: _Curve) -> Resolution:

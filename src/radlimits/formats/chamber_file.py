@@ -13,7 +13,7 @@ from radlimits.base.version import __version__
 from radlimits.chamber.chamber import Adjustments, Chamber
 from radlimits.chamber.curves import Curves, Layout
 from radlimits.chamber.emissions import CutOffs
-from radlimits.formats.calibration_file import _check_covariance, _finite, _unique
+from radlimits.formats.json_checks import check_covariance, finite_number, unique_keys
 from radlimits.nuclides.names import canonical
 from radlimits.spectra.calibration import Matrix, Source
 
@@ -107,7 +107,7 @@ def read_chamber(text: str) -> Chamber:
         raise RadlimitsError("give the lowest and the highest energy in keV, in this order.", "energies")
     covariance = np.zeros((layout.size, layout.size))
     if file.covariance is not None:
-        _check_covariance("covariance", file.covariance, layout.size)
+        check_covariance("covariance", file.covariance, layout.size)
         covariance = np.array(file.covariance)
     with located("adjustments"):
         adjustments = _adjustments(file.adjustments, covariance) if file.adjustments else None
@@ -125,7 +125,9 @@ def _parsed(text: str) -> _File:
     if len(text) > MAX_CHAMBER_BYTES:
         raise RadlimitsError(f"a chamber file may have {MAX_CHAMBER_BYTES // 10**6} MB at most.")
     try:
-        document = json.loads(text, parse_float=_finite, parse_constant=_finite, object_pairs_hook=_unique)
+        document = json.loads(
+            text, parse_float=finite_number, parse_constant=finite_number, object_pairs_hook=unique_keys
+        )
     except (ValueError, RecursionError) as error:
         place = f"line {error.lineno}" if isinstance(error, json.JSONDecodeError) else ""
         raise RadlimitsError(f"this is no chamber file, or it is damaged. {_REMEDY}", place) from None
@@ -163,7 +165,7 @@ def _adjustments(given: _Adjustments, of_coefficients: np.ndarray[Any, Any]) -> 
     if not count:
         return None
     own, mixed = np.array(given.covariance), np.array(given.with_coefficients)
-    _check_covariance(
+    check_covariance(
         "covariance", np.block([[of_coefficients, mixed], [mixed.T, own]]).tolist(), size + count
     )
     return Adjustments(given.directions, np.array(given.shifts), own, mixed)

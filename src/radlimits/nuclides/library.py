@@ -25,7 +25,7 @@ _UNRESOLVED_KEV = 0.5  # lines this close make one peak in a germanium detector
 _MUCH_STRONGER = 10
 _BRANCHING_SLACK = 1.001  # rounded fractions may add up to a little over 1
 _INCLUDES = "includes the isomeric transition of "
-_ADD_A_TABLE = "in a table named in [settings] nuclide_data = [...]"
+_ADD_A_TABLE = "in a table named in [settings] nuclide_data = [...] or with --nuclide-data"
 
 
 class Library:

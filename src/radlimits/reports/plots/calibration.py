@@ -9,8 +9,8 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import NullFormatter, ScalarFormatter
 
 from radlimits.base.arrays import Values
-from radlimits.reports.plots.figures import Panel, _figure
-from radlimits.reports.plots.panels import _DATA, _FIT, _QUIET, _finish
+from radlimits.reports.plots.figures import Panel, panel_figure
+from radlimits.reports.plots.panels import DATA_COLOUR, FIT_COLOUR, QUIET_COLOUR, finish_axes
 from radlimits.spectra.calibration import Calibration
 from radlimits.spectra.scales import EnergyScale
 
@@ -26,7 +26,7 @@ def calibration_figure(calibration: Calibration) -> Figure:
         panels.append(partial(_draw, calibration, "fwhm", resolution.fwhm))
     if calibration.energy:
         panels.append(partial(_draw, calibration, "channel", EnergyScale(calibration.energy).channel))
-    return _figure(panels)
+    return panel_figure(panels)
 
 
 def _draw(
@@ -38,22 +38,24 @@ def _draw(
         for name in ("energy", key, "uncertainty", "has_cascade")
     )
     grid = np.geomspace(0.95 * energies.min(), 1.05 * energies.max(), 200)
-    above.plot(grid, curve(grid), color=_FIT, linewidth=1.4, label="curve")
-    below.axhline(0, color=_QUIET, linewidth=0.6)
+    above.plot(grid, curve(grid), color=FIT_COLOUR, linewidth=1.4, label="curve")
+    below.axhline(0, color=QUIET_COLOUR, linewidth=0.6)
     is_relative = key != "channel"
     scale = 100 / curve(energies) if is_relative else np.ones(len(points))
     residuals = (values - curve(energies)) * scale
-    for chosen, face, label in ((~cascades, _DATA, "line"), (cascades, "white", "line of a cascade")):
+    for chosen, face, label in ((~cascades, DATA_COLOUR, "line"), (cascades, "white", "line of a cascade")):
         if chosen.any():
             bars = (doubts * scale)[chosen] if key == "efficiency" else None
-            above.plot(energies[chosen], values[chosen], "o", color=_DATA, mfc=face, ms=4, label=label)
-            below.errorbar(energies[chosen], residuals[chosen], bars, fmt="o", color=_DATA, mfc=face, ms=4)
+            above.plot(energies[chosen], values[chosen], "o", color=DATA_COLOUR, mfc=face, ms=4, label=label)
+            below.errorbar(
+                energies[chosen], residuals[chosen], bars, fmt="o", color=DATA_COLOUR, mfc=face, ms=4
+            )
     title, label = {
         "efficiency": ("Efficiency", "counts per photon"),
         "fwhm": ("Resolution", "FWHM in keV"),
         "channel": ("Energy scale", "channel"),
     }[key]
-    _finish(above, below, title, "energy in keV", label)
+    finish_axes(above, below, title, "energy in keV", label)
     above.legend(fontsize=7, loc="best")
     below.set_ylabel("residual in %" if is_relative else "residual")
     if key == "efficiency":

@@ -10,7 +10,7 @@ from matplotlib.ticker import LogLocator, NullFormatter, StrMethodFormatter
 from radlimits.base.arrays import Floats
 from radlimits.chamber.chamber import Chamber
 from radlimits.reports.figures import Entry
-from radlimits.reports.plots.panels import _DATA, _FIT, _QUIET
+from radlimits.reports.plots.panels import DATA_COLOUR, FIT_COLOUR, QUIET_COLOUR
 
 _INCHES = (11.2, 8.4)
 _POINTS = 400
@@ -31,13 +31,15 @@ def chamber_figure(chamber: Chamber, fit: Entry) -> Figure:
     curves = chamber.curves
     _draw_curve(axes["photon"], axes["u photon"], "Photon", curves.photon, _PHOTON_KEV, chamber.covariance)
     for energy, label in zip(chamber.energies or (), ("fitted energies", None), strict=False):
-        axes["photon"].axvline(energy, color=_QUIET, linewidth=0.7, linestyle="--", label=label)
+        axes["photon"].axvline(energy, color=QUIET_COLOUR, linewidth=0.7, linestyle="--", label=label)
     axes["photon"].legend(fontsize=8, loc="lower center")
     if curves.layout.electron_order:
         above, below = axes["electron"], axes["u electron"]
         _draw_curve(above, below, "Electron", curves.electron, _ELECTRON_KEV, chamber.covariance)
     else:
-        axes["electron"].text(0.5, 0.5, "This chamber has no electron curve.", ha="center", color=_QUIET)
+        axes["electron"].text(
+            0.5, 0.5, "This chamber has no electron curve.", ha="center", color=QUIET_COLOUR
+        )
         axes["electron"].set_axis_off()
         axes["u electron"].set_axis_off()
     _draw_residuals(axes["residuals"], fit)
@@ -57,18 +59,24 @@ def _draw_curve(
     energies, slopes, efficiency = (each[efficiency > 0] for each in (energies, slopes, efficiency))
     by_coefficients = slopes / efficiency[:, None]
     relative = np.sqrt(np.abs(((by_coefficients @ covariance) * by_coefficients).sum(axis=1)))
-    above.loglog(energies, efficiency, color=_FIT, linewidth=1.4, label="curve")
+    above.loglog(energies, efficiency, color=FIT_COLOUR, linewidth=1.4, label="curve")
     lowest = max(efficiency.min(), efficiency.max() * 1e-6)
     above.set_ylim(lowest / np.exp(_WIDEST_BAND), efficiency.max() * np.exp(_WIDEST_BAND))
     factor = np.exp(np.minimum(_BAND * relative, 50))
     above.fill_between(
-        energies, efficiency / factor, efficiency * factor, color=_FIT, alpha=0.2, lw=0, label="band, k = 2"
+        energies,
+        efficiency / factor,
+        efficiency * factor,
+        color=FIT_COLOUR,
+        alpha=0.2,
+        lw=0,
+        label="band, k = 2",
     )
     above.set_title(f"{particle} efficiency", size=10, loc="left")
     above.set_ylabel("response in 1/kBq")
     above.legend(fontsize=8, loc="lower right")
     below.sharex(above)
-    below.plot(energies, 100 * relative, color=_FIT, linewidth=1.2)
+    below.plot(energies, 100 * relative, color=FIT_COLOUR, linewidth=1.2)
     if relative.any():
         below.set_yscale("log")
         below.yaxis.set_major_formatter(StrMethodFormatter("{x:g}"))
@@ -91,13 +99,16 @@ def _draw_residuals(axes: Axes, fit: Entry) -> None:
             points[row["excluded"]].append(
                 (place, percent * row["activity"] - 100, percent * row["uncertainty"])
             )
-    for is_excluded, colour, label in ((False, _DATA, "measurement ± u"), (True, _FIT, "excluded")):
+    for is_excluded, colour, label in (
+        (False, DATA_COLOUR, "measurement ± u"),
+        (True, FIT_COLOUR, "excluded"),
+    ):
         if points[is_excluded]:
             places, residuals, bars = np.transpose(points[is_excluded])
             axes.errorbar(places, residuals, bars, fmt="o", color=colour, ms=2.5, lw=0.6, label=label)
     for position in range(0, len(names), 2):
         axes.axvspan(position - 0.5, position + 0.5, color="#f2f2f2", lw=0, zorder=0)
-    axes.axhline(0, color=_QUIET, linewidth=0.6)
+    axes.axhline(0, color=QUIET_COLOUR, linewidth=0.6)
     axes.set_xticks(range(len(names)), names, rotation=90, size=8)
     axes.set(xlim=(-0.5, len(names) - 0.5), ylabel="measured / modelled - 1, in %")
     axes.set_title("Residuals, with the nuclear data as published", size=10, loc="left")

@@ -26,12 +26,12 @@ Panel = Callable[[Axes, Axes], None]
 
 def spectrum_figure(block: Entry) -> Figure:
     """Return data, fit, components and residuals of each window of a spectrum block."""
-    return _figure(_panels("", block))
+    return panel_figure(_panels("", block))
 
 
 def result_figure(result: Entry) -> Figure:
     """Return the spectra, decay curves and calibration curves of one sample's `Result.to_dict()`."""
-    return _figure([panel for name, block in result["blocks"].items() for panel in _panels(name, block)])
+    return panel_figure([panel for name, block in result["blocks"].items() for panel in _panels(name, block)])
 
 
 def as_bytes(figure: Figure, kind: str) -> bytes:
@@ -57,7 +57,7 @@ def _panels(name: str, block: Entry) -> list[Panel]:
     return []
 
 
-def _figure(panels: Sequence[Panel]) -> Figure:
+def panel_figure(panels: Sequence[Panel]) -> Figure:
     if not panels:
         raise RadlimitsError(
             "there is nothing to plot: the model has no spectrum, decay curve or calibration curve."

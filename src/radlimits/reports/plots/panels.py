@@ -10,13 +10,13 @@ from numpy.typing import NDArray
 
 from radlimits.reports.figures import Entry
 
-_DATA, _FIT, _QUIET = "#222222", "#d55e00", "#777777"
+DATA_COLOUR, FIT_COLOUR, QUIET_COLOUR = "#222222", "#d55e00", "#777777"
 _NAMED: dict[str, Any] = {"label": "line", "facecolor": "#0072b233", "edgecolor": "#0072b2"}
 _REGION: dict[str, Any] = {**_NAMED, "label": "net area"}
 _UNNAMED: dict[str, Any] = {
     "label": "unnamed peak",
     "facecolor": "none",
-    "edgecolor": _QUIET,
+    "edgecolor": QUIET_COLOUR,
     "hatch": "////",
 }
 _FAINT = 1e-4
@@ -30,10 +30,12 @@ def draw_window(window: Entry, title: str, above: Axes, below: Axes, *, is_regio
     counts, fitted, continuum = (_array(window[key]) for key in ("counts", "fitted", "continuum"))
     has_energies = bool(window.get("energies"))
     x = _array(window["energies"] if has_energies else range(window["first"], window["last"] + 1))
-    above.plot(x, counts, "o", color=_DATA, markersize=2.5 if len(x) < 150 else 1.2, label="data", zorder=4)
+    above.plot(
+        x, counts, "o", color=DATA_COLOUR, markersize=2.5 if len(x) < 150 else 1.2, label="data", zorder=4
+    )
     if not is_region:
-        above.plot(x, fitted, color=_FIT, linewidth=1.4, label="fit", zorder=3)
-    above.plot(x, continuum, "--", color=_QUIET, linewidth=1, label="continuum")
+        above.plot(x, fitted, color=FIT_COLOUR, linewidth=1.4, label="fit", zorder=3)
+    above.plot(x, continuum, "--", color=QUIET_COLOUR, linewidth=1, label="continuum")
     # A count's variance is its expectation, but below one count that would make outliers of single counts.
     residuals = (counts - fitted) / np.sqrt(np.maximum(fitted, 1))
     for peak in window["peaks"]:
@@ -49,8 +51,8 @@ def draw_window(window: Entry, title: str, above: Axes, below: Axes, *, is_regio
         above.set_yscale("log")
         above.set_ylim(max(np.min(counts) / 2, 0.5), 2 * np.max(counts))
     _frame_residuals(below, residuals)
-    below.plot(x, residuals, "o", color=_DATA, markersize=2)
-    _finish(above, below, title, "energy in keV" if has_energies else "channel", "counts in a channel")
+    below.plot(x, residuals, "o", color=DATA_COLOUR, markersize=2)
+    finish_axes(above, below, title, "energy in keV" if has_energies else "channel", "counts in a channel")
 
 
 def draw_curve(block: Entry, title: str, above: Axes, below: Axes) -> None:
@@ -74,11 +76,11 @@ def draw_curve(block: Entry, title: str, above: Axes, below: Axes) -> None:
         own = np.flatnonzero(windows == window)
         own = own[np.argsort(x[own])]
         bars, label = np.nan_to_num(uncertainty[own]), f"{window} data ± u"
-        above.errorbar(x[own], observed[own], bars, fmt=marker, color=_DATA, markersize=4, label=label)
-        above.plot(x[own], fitted[own], color=_FIT, linewidth=1.2, label="fit")
-        below.plot(x[own], residual[own], marker, color=_DATA, markersize=3)
+        above.errorbar(x[own], observed[own], bars, fmt=marker, color=DATA_COLOUR, markersize=4, label=label)
+        above.plot(x[own], fitted[own], color=FIT_COLOUR, linewidth=1.2, label="fit")
+        below.plot(x[own], residual[own], marker, color=DATA_COLOUR, markersize=3)
     _frame_residuals(below, residual)
-    _finish(above, below, title, x_label, y_label)
+    finish_axes(above, below, title, x_label, y_label)
 
 
 def _array(values: object) -> NDArray[np.float64]:
@@ -86,7 +88,7 @@ def _array(values: object) -> NDArray[np.float64]:
 
 
 def _mark(axes: Axes, energy: float, text: str) -> None:
-    axes.axvline(energy, color=_QUIET, linewidth=0.4, zorder=1)
+    axes.axvline(energy, color=QUIET_COLOUR, linewidth=0.4, zorder=1)
     place = axes.get_xaxis_transform()
     axes.text(
         energy,
@@ -103,13 +105,13 @@ def _mark(axes: Axes, energy: float, text: str) -> None:
 
 def _frame_residuals(axes: Axes, residuals: NDArray[np.float64]) -> None:
     axes.axhspan(-2, 2, color="#e8e8e8", linewidth=0)
-    axes.axhline(0, color=_QUIET, linewidth=0.6, zorder=1)
+    axes.axhline(0, color=QUIET_COLOUR, linewidth=0.6, zorder=1)
     reach = max(3.5, 1.15 * np.max(np.abs(residuals), initial=0, where=np.isfinite(residuals)))
     axes.set_ylim(-reach, reach)
     axes.set_ylabel("residual / u")
 
 
-def _finish(above: Axes, below: Axes, title: str, x_label: str, y_label: str) -> None:
+def finish_axes(above: Axes, below: Axes, title: str, x_label: str, y_label: str) -> None:
     above.set_title(title, size=10, loc="left", parse_math=False)
     above.set_ylabel(y_label)
     above.tick_params(labelbottom=False)
