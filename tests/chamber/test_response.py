@@ -9,10 +9,9 @@ from hypothesis import strategies as st
 from radlimits.base.errors import RadlimitsError
 from radlimits.chamber.curves import TABLE_3, Curves, Layout
 from radlimits.chamber.emissions import CutOffs, emissions_of
-from radlimits.nuclides.beta_spectra import LibraryWithSpectra, TabulatedSpectrum
 from radlimits.nuclides.library import Library
 
-LIBRARY = LibraryWithSpectra(spectra=[TabulatedSpectrum("P-32", (0, 600, 1710), (1, 3, 0))])
+LIBRARY = Library([("own.csv", "nuclide,kinetic_keV,density\nP-32,0,1\nP-32,600,3\nP-32,1710,0")])
 STEPPED = Curves(Layout(9, 5, k_edge=True), np.insert(TABLE_3.coefficients, 9, 0.1))
 
 

@@ -4,8 +4,6 @@ import pytest
 from radlimits.base.errors import RadlimitsError
 from radlimits.nuclides.beta_spectra import (
     ELECTRON_KEV,
-    LibraryWithSpectra,
-    TabulatedSpectrum,
     computed_spectrum,
     spectrum_of,
 )
@@ -68,8 +66,13 @@ def test_the_derivative_by_the_endpoint_matches_finite_differences(nuclide):
     assert spectrum.weights_by_endpoint @ spectrum.energies == pytest.approx(expected, rel=1e-6)
 
 
+def with_spectrum(energies, densities):
+    rows = "".join(f"p32,{energy},{density}\n" for energy, density in zip(energies, densities, strict=True))
+    return Library([("own.csv", f"nuclide,kinetic_keV,density\n{rows}")])
+
+
 def test_a_tabulated_triangle_replaces_its_branch_and_has_a_third_of_the_endpoint_as_mean():
-    library = LibraryWithSpectra(spectra=[TabulatedSpectrum("p32", (0, 855, 1710), (8, 4, 0))])
+    library = with_spectrum((0, 855, 1710), (8, 4, 0))
     spectrum = spectrum_of(library, "P-32", strongest("P-32"))
     assert mean(spectrum) == pytest.approx(570)
     assert spectrum.weights @ spectrum.energies_by_endpoint == pytest.approx(1 / 3)
@@ -80,15 +83,15 @@ def test_a_tabulated_triangle_replaces_its_branch_and_has_a_third_of_the_endpoin
     [
         ((0, 900), (1, 0), "no branch ends"),
         ((0, 1710), (0, 0), "cannot be used"),
-        ((0, 1710), (1, -1), "cannot be used"),
+        ((0, 1710), (1, -1), "at least 0"),
         ((1710, 0), (1, 0), "cannot be used"),
-        ((0, 1710), (1, np.nan), "cannot be used"),
-        ((0, 1710), (1,), "cannot be used"),
+        ((0, 1710), (1, np.nan), "line 3.*density"),
+        ((0, 1710), (1, ""), "density is empty"),
     ],
 )
 def test_an_impossible_table_is_refused(energies, densities, cause):
     with pytest.raises(RadlimitsError, match=cause):
-        LibraryWithSpectra(spectra=[TabulatedSpectrum("P-32", energies, densities)])
+        spectrum_of(with_spectrum(energies, densities), "P-32", strongest("P-32"))
 
 
 def test_an_impossible_charge_is_refused():

@@ -1,14 +1,13 @@
 """Beta spectra, computed or tabulated, as rules of quadrature over the kinetic energy in keV."""
 
 import math
-from collections.abc import Sequence
 from functools import cache
 from typing import NamedTuple
 
 import numpy as np
 
 from radlimits.base.arrays import Floats
-from radlimits.base.errors import RadlimitsError
+from radlimits.base.errors import RadlimitsError, located
 from radlimits.nuclides.library import Beta, Library
 from radlimits.nuclides.names import canonical
 
@@ -42,34 +41,28 @@ class TabulatedSpectrum(NamedTuple):
     densities: tuple[float, ...]
 
 
-class LibraryWithSpectra(Library):
-    """Decay data in which tabulated spectra take the place of the computed ones."""
-
-    def __init__(
-        self, user_tables: Sequence[tuple[str, str]] = (), spectra: Sequence[TabulatedSpectrum] = ()
-    ) -> None:
-        super().__init__(user_tables)
-        self.tabulated = {
-            (canonical(table.nuclide), self._branch_of(table)): _tabulated(table) for table in spectra
-        }
-
-    def _branch_of(self, table: TabulatedSpectrum) -> Beta:
-        branches, last = self.betas(table.nuclide), max(table.energies, default=0.0)
-        near = [beta for beta in branches if abs(beta.energy - last) <= _SAME_BRANCH * beta.energy]
-        if not near:
-            endpoints = ", ".join(f"{beta.energy:g}" for beta in branches) or "none"
-            raise RadlimitsError(
-                f"the beta spectrum of {table.nuclide} ends at {last:g} keV, where no branch ends "
-                f"(endpoints in keV: {endpoints}). Tabulate one branch, up to its endpoint."
-            )
-        return min(near, key=lambda beta: abs(beta.energy - last))
+def _branch_of(library: Library, table: TabulatedSpectrum) -> Beta:
+    branches, last = library.betas(table.nuclide), max(table.energies)
+    near = [beta for beta in branches if abs(beta.energy - last) <= _SAME_BRANCH * beta.energy]
+    if not near:
+        endpoints = ", ".join(f"{beta.energy:g}" for beta in branches) or "none"
+        raise RadlimitsError(
+            f"the beta spectrum of {table.nuclide} ends at {last:g} keV, where no branch ends "
+            f"(endpoints in keV: {endpoints}). Tabulate each branch up to its endpoint."
+        )
+    return min(near, key=lambda beta: abs(beta.energy - last))
 
 
 def spectrum_of(library: Library, nuclide: str, beta: Beta) -> Quadrature:
     """Return the spectrum of one of the nuclide's branches: the library's table if any, else computed."""
     name = canonical(nuclide) or nuclide
-    if isinstance(library, LibraryWithSpectra) and (name, beta) in library.tabulated:
-        return library.tabulated[name, beta]
+    for rows in library.beta_spectra(name):
+        energies, densities = (tuple(row.number(key) for row in rows) for key in ("kinetic_keV", "density"))
+        table = TabulatedSpectrum(name, energies, densities)
+        with located(rows[0].places[0]):
+            quadrature = _tabulated(table)
+            if _branch_of(library, table) == beta:
+                return quadrature
     return computed_spectrum(beta, int(name.split("-")[1].partition("m")[0]))
 
 

@@ -8,6 +8,7 @@ from radlimits.nuclides.names import canonical
 from radlimits.nuclides.records import Alpha, Beta, Branch, Datum, Electron, Photon
 from radlimits.nuclides.tables import (
     ALPHAS,
+    BETA_SPECTRA,
     BETAS,
     DAUGHTERS,
     ELECTRONS,
@@ -39,7 +40,15 @@ class Library:
             for row in rows:
                 by_nuclide.setdefault(row.text("nuclide"), []).append(row)
             for nuclide, own in by_nuclide.items():
-                self._changed[table, nuclide] = self._overlaid(table, nuclide, own)
+                whole = table == BETA_SPECTRA
+                self._changed[table, nuclide] = own if whole else self._overlaid(table, nuclide, own)
+
+    def beta_spectra(self, nuclide: str) -> list[list[Row]]:
+        """Return the rows of each beta spectrum that users have tabulated for the nuclide."""
+        branches: dict[float, list[Row]] = {}
+        for row in self._changed.get((BETA_SPECTRA, canonical(nuclide) or ""), []):
+            branches.setdefault(row.number("endpoint_keV"), []).append(row)
+        return list(branches.values())
 
     def knows(self, nuclide: str) -> bool:
         """Tell whether the data hold the nuclide's half-life."""

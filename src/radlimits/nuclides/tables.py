@@ -12,6 +12,7 @@ from radlimits.nuclides.names import canonical
 
 HALF_LIVES, DAUGHTERS, PHOTONS = "half-lives", "daughters", "photons"
 ALPHAS, BETAS, ELECTRONS = "alphas", "betas", "conversion-electrons"
+BETA_SPECTRA = "beta-spectra"
 
 # Each table's required and optional columns. A header is of the first table whose required columns it has.
 _COLUMNS = {
@@ -22,6 +23,7 @@ _COLUMNS = {
         "nuclide particle daughter_Z endpoint_keV probability",
         "u_endpoint_keV u_probability forbiddenness mean_energy_keV",
     ),
+    BETA_SPECTRA: ("nuclide kinetic_keV density", "endpoint_keV"),
     ELECTRONS: ("nuclide shell energy_keV probability", "u_probability"),
     PHOTONS: ("nuclide energy_keV probability", "kind line u_energy_keV u_probability"),
 }
