@@ -3,6 +3,7 @@
 import json
 from collections.abc import Iterator, Mapping
 from functools import cached_property
+from pathlib import PurePath
 from types import MappingProxyType
 from typing import TYPE_CHECKING, Any
 
@@ -11,6 +12,7 @@ from msgspec.structs import asdict
 
 from radlimits.api.output_result import OutputResult
 from radlimits.base.errors import RadlimitsError, suggestion
+from radlimits.base.language import Language
 from radlimits.base.notices import Notice
 from radlimits.base.version import __version__
 from radlimits.evaluation.budget import covariances_of, diagnostics_of
@@ -19,6 +21,7 @@ from radlimits.formats.method import Evaluated
 
 if TYPE_CHECKING:
     from radlimits.evaluation.sampling.monte_carlo import Outcome
+    from radlimits.formats.record import Record
 
 JSON_FORMAT = 1
 
@@ -40,7 +43,7 @@ class Result:
         self._of_trials = [
             n for outcome in (*monte_carlo.values(), *error_rates.values()) for n in outcome.notices
         ]
-        self._method, self._overrides, evaluation = evaluated
+        self._method, self._overrides, evaluation, self._given = evaluated
         self._evaluation = evaluation
         self._outputs = {
             name: OutputResult(evaluation, name, monte_carlo.get(name), error_rates.get(name))
@@ -100,8 +103,8 @@ class Result:
             if entry.datum
         ]
 
-    def to_dict(self) -> dict[str, Any]:
-        """Return what `--json` prints."""
+    def to_dict(self, language: Language = "en") -> dict[str, Any]:
+        """Return what `--json` prints, with the warnings in English or German."""
         definition = self._evaluation.evaluator.definition
         return {
             "format": JSON_FORMAT,
@@ -118,7 +121,7 @@ class Result:
             "files": [
                 {"name": name, "sha256": digest} for name, digest in self._method.files.digests.items()
             ],
-            "warnings": [notice.to_dict() for notice in self.warnings],
+            "warnings": [notice.to_dict(language) for notice in self.warnings],
         }
 
     def to_frame(self, *, statements: bool = False) -> Any:
@@ -134,6 +137,26 @@ class Result:
     def to_json(self) -> str:
         """Return `to_dict()` as strict JSON."""
         return json.dumps(self.to_dict(), indent=2, allow_nan=False)
+
+    def _record(self) -> "Record":
+        """Return what a report needs to repeat this evaluation."""
+        from radlimits.formats.model_file.writer import write_toml
+        from radlimits.formats.record import Record, recorded_values
+
+        if self._evaluation.samples.size is not None:
+            raise RadlimitsError("a report is of one sample; for many, use the report of a batch.")
+        method, origin = self._method, self._method.origin
+        text, trials = write_toml(method.document), next(iter(self._outputs.values())).monte_carlo
+        return Record(
+            name=PurePath(origin.name).name if origin.source is not None else "model.toml",
+            source=text.encode() if origin.source is None else origin.source,
+            text=text,
+            settings=method.document.get("settings", {}),
+            files=method.files.known,
+            values=recorded_values(self._given),
+            trials=trials.trials if trials else None,
+            seed=trials.seed if trials else None,
+        )
 
     def __getitem__(self, name: str) -> OutputResult:
         if name not in self._outputs:

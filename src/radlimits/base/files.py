@@ -132,3 +132,16 @@ def _decoded(data: bytes, encoding: str) -> str | None:
 
 def _size_text(size: int) -> str:
     return f"{size / 1e6:.3g} MB" if size >= 1e6 else f"{size} bytes"
+
+
+def inside(root: Path, path: Path, name: str) -> Path:
+    """Return where `path` leads, with its links followed, or refuse the file `name` if that is outside `root`."""
+    try:
+        # The spelling is judged first, since even to follow a Windows network path contacts its host.
+        if Path(os.path.abspath(path)).is_relative_to(root.absolute()) and (
+            resolved := path.resolve()
+        ).is_relative_to(root.resolve()):
+            return resolved
+    except (OSError, ValueError, RuntimeError):
+        pass
+    raise RadlimitsError("only files inside the working folder can be used here.", name[:200])

@@ -4,7 +4,7 @@ import dataclasses
 import hashlib
 import json
 from collections.abc import Mapping, Sequence
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any, Literal, NamedTuple, TypeAlias
 
 from msgspec.structs import replace
 
@@ -33,6 +33,11 @@ class Origin:
     notices: Sequence[Notice] = ()
     files: Files = dataclasses.field(default_factory=Files)
     is_project: bool = False
+    source: bytes | None = None
+    # A report brings the values and the trials of its sample.
+    values: Mapping[str, Any] = dataclasses.field(default_factory=dict)
+    trials: int | Literal["auto"] | None = None
+    seed: int | None = None
 
 
 class Evaluated(NamedTuple):
@@ -41,6 +46,7 @@ class Evaluated(NamedTuple):
     method: "Method"
     overrides: Overrides
     evaluation: Evaluation
+    given: Mapping[str, Any]
 
 
 class Method:
@@ -66,10 +72,13 @@ class Method:
     def evaluate(self, given: Mapping[str, Any]) -> Evaluated:
         """Return the evaluation with the `given` values, which may name a block's `file` too."""
         with located(self.origin.name):
+            given = {**self.origin.values, **given}
             files, rest = data_files_in(self.document, given)
             method = self.changed(with_data_files(self.document, files)) if files else self
             overrides = read_overrides(method.definition, rest)
-            return Evaluated(method, overrides, method.evaluator(overrides.forms).evaluate(overrides.values))
+            return Evaluated(
+                method, overrides, method.evaluator(overrides.forms).evaluate(overrides.values), given
+            )
 
     def evaluator(self, forms: Forms = frozenset()) -> Evaluator:
         """Return the model compiled for these forms of given uncertainties."""

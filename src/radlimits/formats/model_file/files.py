@@ -4,7 +4,7 @@ import hashlib
 from collections.abc import Mapping
 from pathlib import Path
 
-from radlimits.base.files import read_bytes
+from radlimits.base.files import inside, read_bytes
 
 MAX_DATA_BYTES = 100_000_000
 
@@ -12,10 +12,14 @@ MAX_DATA_BYTES = 100_000_000
 class Files:
     """Reads each file once, relative to `folder`, and keeps it: a model never changes with its files.
 
-    What is `known` is not read again. `contents` holds the files that were asked for.
+    What is `known` is not read again. `contents` holds the files that were asked for. With a `root`, nothing
+    outside that folder is read.
     """
 
-    def __init__(self, folder: Path | None = None, known: Mapping[str, bytes] | None = None) -> None:
+    def __init__(
+        self, folder: Path | None = None, known: Mapping[str, bytes] | None = None, root: Path | None = None
+    ) -> None:
+        self._root = root
         self.folder = (folder or Path()).absolute()
         self._known = dict(known or {})
         self.contents: dict[str, bytes] = {}
@@ -26,10 +30,18 @@ class Files:
         if name not in self.contents:
             data = self._known.get(name)
             if data is None:
-                data = read_bytes(self.folder / name.replace("\\", "/"), limit=MAX_DATA_BYTES)
+                path = self.folder / name.replace("\\", "/")
+                data = read_bytes(
+                    path if self._root is None else inside(self._root, path, name), limit=MAX_DATA_BYTES
+                )
             self.contents[name], self.digests[name] = data, hashlib.sha256(data).hexdigest()
         return self.contents[name]
 
+    @property
+    def known(self) -> dict[str, bytes]:
+        """These files, and those of the models that this one was made from."""
+        return {**self._known, **self.contents}
+
     def branch(self, more: Mapping[str, bytes] | None = None) -> "Files":
         """Return the files of another model, which knows all of these and `more`."""
-        return Files(self.folder, {**self._known, **self.contents, **(more or {})})
+        return Files(self.folder, {**self.known, **(more or {})}, self._root)

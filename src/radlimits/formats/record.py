@@ -1,0 +1,85 @@
+"""All that is needed to repeat an evaluation, as a report embeds it."""
+
+import hashlib
+import json
+from collections.abc import Mapping
+from datetime import date
+from typing import Any, Literal
+
+import msgspec
+from msgspec import Struct
+
+from radlimits.base.errors import RadlimitsError
+
+RECORD_FORMAT = 1
+HTML_OPENING = '<script type="application/json" id="radlimits-record">'
+HTML_CLOSING = "</script>"
+_MARK = "radlimits_record"
+
+
+class Record(Struct, kw_only=True, frozen=True):
+    """`source` is the model's file as it was read, and `text` the model as TOML, with the `settings` in force."""
+
+    radlimits_record: int = RECORD_FORMAT
+    name: str
+    source: bytes
+    text: str
+    settings: dict[str, Any]
+    files: dict[str, bytes]
+    values: dict[str, float | str]
+    trials: int | Literal["auto"] | None = None
+    seed: int | None = None
+
+    @property
+    def digests(self) -> dict[str, str]:
+        """The SHA-256 of the model's file, and of each that it uses."""
+        files = {self.name: self.source, **self.files}
+        return {name: hashlib.sha256(data).hexdigest() for name, data in files.items()}
+
+    def to_json(self) -> str:
+        """Return JSON in ASCII, which no text of the user's can break out of inside a script element."""
+        return json.dumps(msgspec.to_builtins(self)).replace("<", "\\u003c")
+
+
+def recorded_values(given: Mapping[str, Any]) -> dict[str, float | str]:
+    """Return the values of one sample as a record holds them."""
+    return {
+        str(key): value.isoformat()
+        if isinstance(value, date)
+        else str(value)
+        if _is_text(key, value)
+        else float(value)
+        for key, value in given.items()
+    }
+
+
+def _is_text(key: str, value: Any) -> bool:
+    is_moment = getattr(getattr(value, "dtype", None), "kind", "") == "M"
+    return is_moment or isinstance(value, str) or str(key).startswith("sample.") or str(key).endswith(".file")
+
+
+def holds_record(text: str) -> bool:
+    """Tell whether a text is a report, or the record of one."""
+    start = text[:200].lstrip()
+    return start.lower().startswith(("<!doctype html", "<html")) or (start.startswith("{") and _MARK in start)
+
+
+def read_record(text: str) -> Record:
+    """Return the record in an HTML report, or in the file that a PDF report has attached."""
+    if not text.lstrip().startswith("{"):
+        # Users' text is escaped, so it can hold no such element.
+        _, opening, rest = text.partition(HTML_OPENING)
+        text, closing, _ = rest.partition(HTML_CLOSING)
+        if not (opening and closing):
+            raise RadlimitsError(
+                "this page holds no whole model. Only the report of one sample can be evaluated again."
+            )
+    try:
+        entries = msgspec.json.decode(text, type=dict[str, Any])
+        if isinstance(version := entries.get(_MARK), int) and version > RECORD_FORMAT:
+            raise RadlimitsError(
+                f"the report has format {version}, which needs a newer radlimits; this reads {RECORD_FORMAT}."
+            )
+        return msgspec.convert(entries, Record)
+    except (msgspec.MsgspecError, RecursionError) as error:
+        raise RadlimitsError(f"the model in this report is damaged: {error}.") from None
