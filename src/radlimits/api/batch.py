@@ -135,6 +135,11 @@ def start(
     statements: bool = False,
 ) -> BatchRun:
     """Return the run over some tables, each a path or a frame, with its columns matched."""
+    if model._method.origin.values:
+        raise RadlimitsError(
+            "this report holds the values of one sample. Give the model file itself.",
+            model._method.origin.name,
+        )
     folder = (
         Path(tables[0]).absolute().parent
         if tables and isinstance(tables[0], str | os.PathLike)

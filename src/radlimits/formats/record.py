@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import os
 from collections.abc import Mapping
 from datetime import date
 from typing import Any, Literal
@@ -43,19 +44,19 @@ class Record(Struct, kw_only=True, frozen=True):
 
 def recorded_values(given: Mapping[str, Any]) -> dict[str, float | str]:
     """Return the values of one sample as a record holds them."""
-    return {
-        str(key): value.isoformat()
-        if isinstance(value, date)
-        else str(value)
-        if _is_text(key, value)
-        else float(value)
-        for key, value in given.items()
-    }
+    return {str(key): _recorded(str(key), value) for key, value in given.items()}
 
 
-def _is_text(key: str, value: Any) -> bool:
+def _recorded(key: str, value: Any) -> float | str:
+    if isinstance(value, date):
+        return value.isoformat()
+    if key.startswith("sample."):
+        return str(value)
+    if key.endswith(".file") and isinstance(value, str | os.PathLike):
+        # The name under which the file is recorded, whichever folder the report is later read from.
+        return str(os.path.abspath(value))
     is_moment = getattr(getattr(value, "dtype", None), "kind", "") == "M"
-    return is_moment or isinstance(value, str) or str(key).startswith("sample.") or str(key).endswith(".file")
+    return str(value) if is_moment or isinstance(value, str) else float(value)
 
 
 def holds_record(text: str) -> bool:
