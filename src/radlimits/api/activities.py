@@ -13,6 +13,7 @@ from radlimits.api.model import Model
 from radlimits.api.result import Result
 from radlimits.base.errors import RadlimitsError, located
 from radlimits.base.files import decode_text, write_whole
+from radlimits.base.language import Language
 from radlimits.base.notices import Notice
 from radlimits.base.units import parse_unit
 from radlimits.equations.functions import MEAN_DECAY
@@ -25,6 +26,7 @@ from radlimits.model.dates import seconds_of
 from radlimits.nuclides.library import Library
 from radlimits.nuclides.names import canonical
 from radlimits.nuclides.progeny import in_equilibrium
+from radlimits.reports.document.elements import Document, Letterhead
 from radlimits.spectra.spectrum import Spectrum
 
 MAX_NUCLIDES = 200
@@ -71,6 +73,12 @@ class Activities:
         ]
         document["unexplained"] = document["blocks"][BLOCK]["unexplained"]
         return document
+
+    def document(self, language: Language, letterhead: Letterhead, number: str | None) -> Document:
+        """Return the report, with the outputs named as in the model that it embeds."""
+        figures = self.result.to_dict(language)
+        figures["warnings"] += [notice.to_dict(language) for notice in self.notices]
+        return self.result._document(language, letterhead, number, figures)
 
     def write_model(self, path: str | os.PathLike[str]) -> None:
         """Write the model file, in which paths are relative to its own folder."""

@@ -1,6 +1,7 @@
 """The public result."""
 
 import json
+import os
 from collections.abc import Iterator, Mapping
 from functools import cached_property
 from pathlib import PurePath
@@ -22,6 +23,7 @@ from radlimits.formats.method import Evaluated
 if TYPE_CHECKING:
     from radlimits.evaluation.sampling.monte_carlo import Outcome
     from radlimits.formats.record import Record
+    from radlimits.reports.document.elements import Document, Letterhead
 
 JSON_FORMAT = 1
 
@@ -137,6 +139,40 @@ class Result:
     def to_json(self) -> str:
         """Return `to_dict()` as strict JSON."""
         return json.dumps(self.to_dict(), indent=2, allow_nan=False)
+
+    def report(
+        self,
+        path: str | os.PathLike[str],
+        *,
+        language: Language = "en",
+        lab: str | os.PathLike[str] | None = None,
+        number: str | None = None,
+    ) -> None:
+        """Write the report of one sample as .html or .pdf. `lab` is a lab file, in place of the user's own."""
+        from radlimits.api.report import checked_language, letterhead, report_format, write_document
+
+        report_format(path)
+        write_document(self._document(checked_language(language), letterhead(lab), number), path)
+
+    def _document(
+        self,
+        language: Language,
+        letterhead: "Letterhead",
+        number: str | None,
+        figures: dict[str, Any] | None = None,
+    ) -> "Document":
+        """Return the report. `figures` stands in for `to_dict(language)`."""
+        from radlimits.reports.document.of_result import result_document
+
+        record = self._record()
+        return result_document(
+            figures or self.to_dict(language),
+            self._evaluation.evaluator.definition,
+            record,
+            language=language,
+            letterhead=letterhead,
+            number=number,
+        )
 
     def _record(self) -> "Record":
         """Return what a report needs to repeat this evaluation."""

@@ -4,8 +4,10 @@ from typing import Literal
 
 import click
 
+from radlimits.base.language import Language
 from radlimits.cli import console, options
 from radlimits.cli.progress import progress_bar
+from radlimits.cli.reporting import Reporter
 
 
 @click.command()
@@ -15,6 +17,7 @@ from radlimits.cli.progress import progress_bar
 @options.monte_carlo_option
 @options.seed_option
 @options.plot_option
+@options.report_options
 @options.json_option
 def evaluate(
     path: str,
@@ -23,17 +26,27 @@ def evaluate(
     trials: int | Literal["auto"] | None,
     seed: int | None,
     plot: str | None,
+    report: str | None,
+    language: Language,
+    lab: str | None,
+    report_number: str | None,
     as_json: bool,
 ) -> None:
     """Evaluate one sample: result, limits and uncertainty budget.
 
-    MODEL is a model file (.toml) or an UncertRadio project (.txp or .csv).
+    MODEL is a model file (.toml), an UncertRadio project (.txp or .csv), or a report to repeat (.html, or the
+    .json attached to a PDF).
     """
-    options.refuse_idle_seed(seed, trials)
+    reporter = Reporter(report, language, lab, report_number, [path, plot])
     model = options.load_with_rule(path, rule)
+    recorded = model._method.origin
+    trials = recorded.trials if trials is None else trials
+    seed = recorded.seed if seed is None else seed
+    options.refuse_idle_seed(seed, trials)
     if trials is None:
         result = model.evaluate(values)
     else:
         with progress_bar("Monte Carlo") as progress:
             result = model.monte_carlo(values, trials=trials, seed=seed, progress=progress)
     console.show_result(result.to_dict(), as_json=as_json, plot=plot)
+    reporter.write(result._document)

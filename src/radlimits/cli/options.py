@@ -121,6 +121,33 @@ def _plot_path(_context: click.Context, _option: click.Parameter, path: str | No
     return path
 
 
+def _report_path(_context: click.Context, _option: click.Parameter, path: str | None) -> str | None:
+    if path is not None:
+        from radlimits.api.report import report_format
+
+        report_format(path)
+    return path
+
+
+def report_options(command: Command) -> Command:
+    """Add `report`, `language`, `lab` and `report_number`, the arguments of `reporting.Reporter`."""
+    added = (
+        click.option("--report", metavar="FILE", callback=_report_path, help="Write a .html or .pdf report."),
+        click.option(
+            "--language",
+            type=click.Choice(["en", "de"], case_sensitive=False),
+            default="en",
+            show_default=True,
+            help="The language of the report.",
+        ),
+        click.option("--lab", metavar="FILE", help="The lab's name, logo and signature lines, as TOML."),
+        click.option("--report-number", metavar="TEXT", help="The number on each page of the report."),
+    )
+    for option in reversed(added):
+        command = option(command)
+    return command
+
+
 plot_option = click.option(
     "--plot",
     metavar="FILE",

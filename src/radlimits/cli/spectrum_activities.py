@@ -5,9 +5,11 @@ from typing import Any, Literal
 
 import click
 
+from radlimits.base.language import Language
 from radlimits.base.typed import parse_date, parse_number
 from radlimits.cli import console, options
 from radlimits.cli.progress import progress_bar
+from radlimits.cli.reporting import Reporter
 from radlimits.cli.typed_options import parse_measured, parsed_with, split_assignment
 
 _PATH = click.Path(readable=False)
@@ -132,6 +134,7 @@ def calibrate(
 @options.monte_carlo_option
 @options.seed_option
 @options.plot_option
+@options.report_options
 @options.json_option
 def activities(
     spectrum: str,
@@ -140,6 +143,10 @@ def activities(
     trials: int | Literal["auto"] | None,
     seed: int | None,
     plot: str | None,
+    report: str | None,
+    language: Language,
+    lab: str | None,
+    report_number: str | None,
     as_json: bool,
     **given: Any,
 ) -> None:
@@ -147,6 +154,7 @@ def activities(
     from radlimits.api import activities as api
 
     options.refuse_idle_seed(seed, trials)
+    reporter = Reporter(report, language, lab, report_number, [plot])
     with progress_bar("Monte Carlo") as progress:
         found = api.activities(
             spectrum, reference_time=reference_time, trials=trials, seed=seed, progress=progress, **given
@@ -154,3 +162,4 @@ def activities(
     if write_model is not None:
         found.write_model(write_model)
     console.show_result(found.to_dict(), as_json=as_json, plot=plot)
+    reporter.write(found.document)

@@ -1,0 +1,58 @@
+"""Reports as files, and the lab's letterhead on them."""
+
+import os
+from pathlib import Path
+from typing import get_args
+
+import click
+
+from radlimits.base.errors import RadlimitsError, located
+from radlimits.base.files import write_whole
+from radlimits.base.language import Language
+from radlimits.formats.lab_file import read_lab
+from radlimits.reports.document.elements import Document, Letterhead
+
+LAB_VARIABLE = "RADLIMITS_LAB"
+_FORMATS = {".html": "html", ".htm": "html", ".pdf": "pdf"}
+
+FilePath = str | os.PathLike[str]
+
+
+def report_format(path: FilePath) -> str:
+    """Return "html" or "pdf", as the suffix of `path` asks."""
+    if (kind := _FORMATS.get(Path(path).suffix.lower())) is None:
+        raise RadlimitsError("a report is written as .html or .pdf. End the name with one.", os.fspath(path))
+    return kind
+
+
+def letterhead(path: FilePath | None = None) -> Letterhead:
+    """Return the letterhead in a lab file: this one, else that of RADLIMITS_LAB, else the user's, if any."""
+    if path is None:
+        own = Path(click.get_app_dir("radlimits")) / "lab.toml"
+        path = os.environ.get(LAB_VARIABLE) or (own if os.path.exists(own) else None)
+    if path is None:
+        return Letterhead()
+    lab, logo = read_lab(path)
+    return Letterhead(name=lab.name, address=lab.address, logo=logo, signatures=lab.signatures)
+
+
+def write_document(document: Document, path: FilePath) -> None:
+    """Write a document as HTML or PDF, whole or not at all."""
+    kind = report_format(path)
+    with located(os.fspath(path)):
+        if kind == "pdf":
+            from radlimits.reports.document.pdf import render_pdf
+
+            data = render_pdf(document)
+        else:
+            from radlimits.reports.document.html import render_html
+
+            data = render_html(document).encode()
+    write_whole(path, data)
+
+
+def checked_language(language: Language) -> Language:
+    """Return a language in which reports are written, or refuse it."""
+    if language not in get_args(Language):
+        raise RadlimitsError(f'the language of a report is "en" or "de", not {language!r:.40}.')
+    return language

@@ -1,0 +1,53 @@
+"""`--report`: what can be refused is refused before the work, and the file is written after the result."""
+
+import os
+from collections.abc import Callable, Iterable
+from typing import TYPE_CHECKING
+
+import click
+
+from radlimits.base.errors import RadlimitsError
+from radlimits.base.language import Language
+from radlimits.cli import console
+
+if TYPE_CHECKING:
+    from radlimits.reports.document.elements import Document
+
+
+class Reporter:
+    """Takes the values of `options.report_options`. `others` are the command's other files."""
+
+    def __init__(
+        self,
+        report: str | None,
+        language: Language,
+        lab: str | None,
+        report_number: str | None,
+        others: Iterable[str | None] = (),
+    ) -> None:
+        self._path, self._language, self._number = report, language, report_number
+        if report is None:
+            given = {"--language": language != "en", "--lab": lab, "--report-number": report_number}
+            for flag in filter(given.get, given):
+                raise RadlimitsError("this concerns a report. Add --report FILE, or leave it out.", flag)
+            return
+        if os.path.realpath(report) in {os.path.realpath(other) for other in others if other}:
+            raise RadlimitsError(
+                "the report would overwrite another file of this command; choose another name.", report
+            )
+        from radlimits.api.report import letterhead
+
+        self._letterhead = letterhead(lab)
+
+    def write(self, document: Callable[..., "Document"]) -> None:
+        """Write `document(language=, letterhead=, number=)` if a report is wanted. Exit with 1 if that fails."""
+        if self._path is None:
+            return
+        from radlimits.api.report import write_document
+
+        try:
+            made = document(language=self._language, letterhead=self._letterhead, number=self._number)
+            write_document(made, self._path)
+        except RadlimitsError as error:
+            console.tell(f"Error: no report was written. {error}")
+            click.get_current_context().exit(1)

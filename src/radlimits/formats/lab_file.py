@@ -1,0 +1,57 @@
+"""The lab file: the name, address, logo and signature lines of a lab's reports."""
+
+import os
+from pathlib import Path
+
+import msgspec
+from msgspec import Struct
+
+from radlimits.base.errors import RadlimitsError, located, suggestion
+from radlimits.base.files import decode_text, read_bytes
+from radlimits.formats.model_file.syntax import parse_toml
+
+_MOST_BYTES = 100_000
+_MOST_LOGO_BYTES = 5_000_000
+_MOST_SIGNATURES = 4
+_PNG_AND_JPEG = (b"\x89PNG\r\n\x1a\n", b"\xff\xd8\xff")
+
+
+class Lab(Struct, frozen=True):
+    """`logo` is a path from the lab file's folder."""
+
+    name: str = ""
+    address: str = ""
+    logo: str = ""
+    signatures: tuple[str, ...] = ()
+
+
+def read_lab(path: str | os.PathLike[str]) -> tuple[Lab, bytes | None]:
+    """Return what a lab file says, and the bytes of its logo."""
+    name = os.fspath(path)
+    data = read_bytes(name, limit=_MOST_BYTES)
+    with located(name):
+        lab = _lab(parse_toml(decode_text(data)))
+        return lab, _logo(Path(name).parent / lab.logo) if lab.logo else None
+
+
+def _lab(entries: dict[str, object]) -> Lab:
+    keys = Lab.__struct_fields__
+    for key in entries:
+        if key not in keys:
+            raise RadlimitsError(f'a lab file has no key "{key[:50]}".{suggestion(key, keys)}')
+    try:
+        lab = msgspec.convert(entries, Lab)
+    except msgspec.ValidationError:
+        raise RadlimitsError(
+            'name, address and logo are texts in quotes, and signatures is a list like ["Measured by"].'
+        ) from None
+    if len(lab.signatures) > _MOST_SIGNATURES:
+        raise RadlimitsError(f"a report has room for {_MOST_SIGNATURES} signatures. Name fewer.")
+    return lab
+
+
+def _logo(path: Path) -> bytes:
+    data = read_bytes(os.fspath(path), limit=_MOST_LOGO_BYTES)
+    if not (data.startswith(_PNG_AND_JPEG) or b"<svg" in data):
+        raise RadlimitsError("save the logo as PNG, JPEG or SVG.", os.fspath(path))
+    return data
