@@ -9,7 +9,7 @@ import numpy as np
 
 from radlimits.base.errors import RadlimitsError
 from radlimits.base.version import __version__
-from radlimits.formats.json_checks import check_covariance, finite_number, unique_keys
+from radlimits.formats.json_checks import FileKind, check_covariance, read_versioned
 from radlimits.spectra.calibration import PIVOT_KEV, Calibration, Efficiency, Matrix, Point, Source
 from radlimits.spectra.scales import Resolution
 
@@ -73,10 +73,7 @@ def write_calibration(calibration: Calibration) -> str:
 
 def read_calibration(text: str) -> Calibration:
     """Return the calibration in the text of a file."""
-    try:
-        file = msgspec.convert(_parsed(text), _File)
-    except msgspec.ValidationError as error:
-        raise RadlimitsError(f"the calibration file is not valid: {str(error)[:200]}.") from None
+    file = read_versioned(text, _File, FileKind("calibration", KIND, FORMAT, MAX_CALIBRATION_BYTES, _REMEDY))
     for name, curve in (
         ("energy", file.energy),
         ("resolution", file.resolution),
@@ -101,28 +98,6 @@ def _curve(coefficients: Any, covariance: Any) -> dict[str, Any]:
         "coefficients": np.asarray(coefficients, dtype=float).tolist(),
         "covariance": None if covariance is None else np.asarray(covariance, dtype=float).tolist(),
     }
-
-
-def _parsed(text: str) -> dict[str, Any]:
-    if len(text) > MAX_CALIBRATION_BYTES:
-        raise RadlimitsError(f"a calibration file may have {MAX_CALIBRATION_BYTES // 10**6} MB at most.")
-    try:
-        document = json.loads(
-            text, parse_float=finite_number, parse_constant=finite_number, object_pairs_hook=unique_keys
-        )
-    except (ValueError, RecursionError) as error:
-        place = f"line {error.lineno}" if isinstance(error, json.JSONDecodeError) else ""
-        raise RadlimitsError(f"this is no calibration file, or it is damaged. {_REMEDY}", place) from None
-    if not isinstance(document, dict) or document.get("kind") != KIND:
-        raise RadlimitsError(f'this is no calibration file: it lacks "kind": "{KIND}". {_REMEDY}')
-    number = document.get("format")
-    if type(number) is not int or number < 1:
-        raise RadlimitsError(f'a calibration file must state "format": {FORMAT}.')
-    if number > FORMAT:
-        raise RadlimitsError(
-            f"this calibration has format {number}, and this version reads format {FORMAT}. Update radlimits."
-        )
-    return document
 
 
 def _resolution(curve: _Curve) -> Resolution:

@@ -13,7 +13,7 @@ from radlimits.base.version import __version__
 from radlimits.chamber.chamber import Adjustments, Chamber
 from radlimits.chamber.curves import Curves, Layout
 from radlimits.chamber.emissions import CutOffs
-from radlimits.formats.json_checks import check_covariance, finite_number, unique_keys
+from radlimits.formats.json_checks import FileKind, check_covariance, read_versioned
 from radlimits.nuclides.names import canonical
 from radlimits.spectra.calibration import Matrix, Source
 
@@ -122,28 +122,7 @@ def read_sources(text: str) -> tuple[Source, ...]:
 
 
 def _parsed(text: str) -> _File:
-    if len(text) > MAX_CHAMBER_BYTES:
-        raise RadlimitsError(f"a chamber file may have {MAX_CHAMBER_BYTES // 10**6} MB at most.")
-    try:
-        document = json.loads(
-            text, parse_float=finite_number, parse_constant=finite_number, object_pairs_hook=unique_keys
-        )
-    except (ValueError, RecursionError) as error:
-        place = f"line {error.lineno}" if isinstance(error, json.JSONDecodeError) else ""
-        raise RadlimitsError(f"this is no chamber file, or it is damaged. {_REMEDY}", place) from None
-    if not isinstance(document, dict) or document.get("kind") != KIND:
-        raise RadlimitsError(f'this is no chamber file: it lacks "kind": "{KIND}". {_REMEDY}')
-    number = document.get("format")
-    if type(number) is not int or number < 1:
-        raise RadlimitsError(f'a chamber file must state "format": {FORMAT}.')
-    if number > FORMAT:
-        raise RadlimitsError(
-            f"this chamber file has format {number}, and this version reads format {FORMAT}. Update radlimits."
-        )
-    try:
-        return msgspec.convert(document, _File)
-    except msgspec.ValidationError as error:
-        raise RadlimitsError(f"the chamber file is not valid: {str(error)[:200]}.") from None
+    return read_versioned(text, _File, FileKind("chamber", KIND, FORMAT, MAX_CHAMBER_BYTES, _REMEDY))
 
 
 def _cut_offs(given: dict[str, float]) -> CutOffs:

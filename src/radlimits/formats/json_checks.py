@@ -1,8 +1,10 @@
 """Checks that the JSON files of detectors and chambers share."""
 
+import json
 import math
-from typing import Any
+from typing import Any, NamedTuple, TypeVar
 
+import msgspec
 import numpy as np
 
 from radlimits.base.errors import RadlimitsError
@@ -11,13 +13,51 @@ from radlimits.spectra.calibration import Matrix
 _ROUNDING = 1e-6  # of a correlation coefficient
 
 
-def finite_number(text: str) -> float:
+File = TypeVar("File")
+
+
+class FileKind(NamedTuple):
+    """What users call a file, its `kind` key, the newest format, and what to do about a wrong file."""
+
+    noun: str
+    mark: str
+    format: int
+    most_bytes: int
+    remedy: str
+
+
+def read_versioned(text: str, shape: type[File], kind: FileKind) -> File:
+    """Return the contents of a JSON file that states its kind and format."""
+    noun = f"{kind.noun} file"
+    if len(text) > kind.most_bytes:
+        raise RadlimitsError(f"a {noun} may have {kind.most_bytes // 10**6} MB at most.")
+    try:
+        document = json.loads(text, parse_float=_finite, parse_constant=_finite, object_pairs_hook=_unique)
+    except (ValueError, RecursionError) as error:
+        place = f"line {error.lineno}" if isinstance(error, json.JSONDecodeError) else ""
+        raise RadlimitsError(f"this is no {noun}, or it is damaged. {kind.remedy}", place) from None
+    if not isinstance(document, dict) or document.get("kind") != kind.mark:
+        raise RadlimitsError(f'this is no {noun}: it lacks "kind": "{kind.mark}". {kind.remedy}')
+    number = document.get("format")
+    if type(number) is not int or number < 1:
+        raise RadlimitsError(f'a {noun} must state "format": {kind.format}.')
+    if number > kind.format:
+        raise RadlimitsError(
+            f"this {noun} has format {number}, and this version reads format {kind.format}. Update radlimits."
+        )
+    try:
+        return msgspec.convert(document, shape)
+    except msgspec.ValidationError as error:
+        raise RadlimitsError(f"the {noun} is not valid: {str(error)[:200]}.") from None
+
+
+def _finite(text: str) -> float:
     if not math.isfinite(number := float(text)):
         raise RadlimitsError(f"{text[:30]} is not a finite number.")
     return number
 
 
-def unique_keys(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+def _unique(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     table: dict[str, Any] = {}
     for key, value in pairs:
         if key in table:

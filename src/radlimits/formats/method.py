@@ -72,8 +72,8 @@ class Method:
     def evaluate(self, given: Mapping[str, Any]) -> Evaluated:
         """Return the evaluation with the `given` values, which may name a block's `file` too."""
         with located(self.origin.name):
-            given = {**self.origin.values, **given}
-            files, rest = data_files_in(self.document, given)
+            files, rest = data_files_in(self.document, {**self.origin.values, **given})
+            given = rest | {f"{owner}.file": path for owner, path in files.items()}
             method = self.changed(with_data_files(self.document, files)) if files else self
             overrides = read_overrides(method.definition, rest)
             return Evaluated(

@@ -2,7 +2,6 @@
 
 import hashlib
 import json
-import os
 from collections.abc import Mapping
 from datetime import date
 from typing import Any, Literal
@@ -52,9 +51,6 @@ def _recorded(key: str, value: Any) -> float | str:
         return value.isoformat()
     if key.startswith("sample."):
         return str(value)
-    if key.endswith(".file") and isinstance(value, str | os.PathLike):
-        # The name under which the file is recorded, whichever folder the report is later read from.
-        return str(os.path.abspath(value))
     is_moment = getattr(getattr(value, "dtype", None), "kind", "") == "M"
     return str(value) if is_moment or isinstance(value, str) else float(value)
 
