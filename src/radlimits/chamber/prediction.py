@@ -82,7 +82,7 @@ class Predictor:
         nuclear = total.by_adjustments @ self._adjusted.covariance @ total.by_adjustments
         nuclear += sum(each**2 for each in total.by_causes.values())
         uncertainty = math.hypot(*loadings.values()) * activity**2
-        from_curve, from_nuclear_data = (math.sqrt(max(each, 0)) * activity**2 for each in (curve, nuclear))
+        from_curve, from_nuclear_data = (np.sqrt(np.maximum([curve, nuclear], 0)) * activity**2).tolist()
         for name, part in parts.items():
             notices += self._nuclide_notices(name, emissions[name], fractions[name], part.value, total.value)
         if not self._chamber.covariance.any():

@@ -97,7 +97,7 @@ class Model:
         hosts, count = self._hosts, len(self.main)
         quotients = computed[self.main[hosts]] / computed[self._guests]
         terms = (self._ratios + self._ratio_uncertainties * of_ratios) * quotients
-        corrections = 1 + np.bincount(hosts, terms, count)
+        corrections = np.ones(count) + np.bincount(hosts, terms, count)
         by_computed = np.zeros((count, len(found)))
         np.add.at(by_computed, (hosts, self.main[hosts]), terms / corrections[hosts])
         np.add.at(by_computed, (hosts, self._guests), -terms / corrections[hosts])
