@@ -124,3 +124,25 @@ def test_the_real_measurements_fit_as_the_monographs_did(run, shared):
     assert fit["photon_order"] in (9, 10)
     assert 1.3 <= fit["reduced_chi_squared"] <= 1.6
     assert len(fit["outputs"]) == 28
+
+
+def test_a_prior_from_the_same_measurements_is_refused(run):
+    run(FIT)
+    code, out, err = run("fit m.csv -o d.json --prior c.json")
+    assert (code, out) == (2, "")
+    assert "count twice" in err
+
+
+def test_a_prior_from_as_many_other_measurements_shrinks_the_curves_uncertainty(run):
+    alone = document(run, FIT)["coefficients"][0]["uncertainty"]
+    Path("other.csv").write_text(Path("m.csv").read_text() + "\n")
+    both = document(run, "fit other.csv -o d.json --prior c.json")["coefficients"][0]["uncertainty"]
+    assert both == pytest.approx(alone / math.sqrt(2), rel=0.02)
+
+
+@pytest.mark.parametrize("flags", ["--formulation partial", "--min-photon-energy 30"])
+def test_other_settings_recover_the_same_chamber(run, flags):
+    document(run, f"{FIT} {flags}")
+    assert document(run, "predict c.json Co-60")["outputs"]["Co-60"]["value"] == pytest.approx(
+        COBALT, rel=1e-3
+    )

@@ -115,7 +115,7 @@ def fit(
         k_edge=k_edge,
         cut_offs=CutOffs(**cut_offs or {}),
         exclude_outliers=not keep_outliers,
-        prior=None if prior is None else _load(prior, files)[0],
+        prior=None if prior is None else _prior(prior, files, files.digests[name]),
         leave_one_out=leave_one_out,
         trials=trials or 0,
         seed=seed or 0,
@@ -211,6 +211,15 @@ def _load(path: FilePath, files: Files) -> tuple[Chamber, tuple[Source, ...]]:
     with located(name):
         text = decode_text(data)
         return read_chamber(text), read_sources(text)
+
+
+def _prior(path: FilePath, files: Files, measurements_digest: str) -> Chamber:
+    chamber, sources = _load(path, files)
+    if any(source.sha256 == measurements_digest for source in sources):
+        raise RadlimitsError(
+            "this prior was fitted to the same measurements, which would then count twice.", os.fspath(path)
+        )
+    return chamber
 
 
 def _of_ignored(headers: Sequence[str]) -> list[Notice]:
