@@ -1,0 +1,118 @@
+"""A report as one self-contained HTML file."""
+
+import re
+from base64 import b64encode
+from collections.abc import Iterable
+from html import escape
+from importlib.resources import files
+from typing import assert_never
+
+from radlimits.base.language import Language
+from radlimits.formats.record import HTML_CLOSING, HTML_OPENING
+from radlimits.reports.document import elements
+from radlimits.reports.document.maths import mathml
+
+_LONGEST_UNBROKEN_WORD = 24
+
+
+def render_html(document: elements.Document) -> str:
+    """Return the page, which loads nothing from elsewhere and runs no script."""
+    style = files("radlimits.reports.document").joinpath("report.css").read_text(encoding="utf-8")
+    lines = [
+        "<!DOCTYPE html>",
+        f'<html lang="{document.language}">',
+        '<head><meta charset="utf-8"><meta name="viewport" content="width=device-width, initial-scale=1">',
+        _tag("title", document.title),
+        f"<style>\n{style}{_page_margins(document)}\n</style></head>",
+        '<body><section class="front">',
+        _letterhead(document.letterhead),
+        _tag("h1", document.title),
+        _tag("p", document.number, "number"),
+        *(_element(element, document.language) for element in document.front),
+        f'<div class="signatures">{_tags("div", document.letterhead.signatures)}</div>',
+        "</section>",
+    ]
+    if document.body:
+        body = (_element(element, document.language) for element in document.body)
+        lines += ['<section class="body">', *body, "</section>"]
+    if document.record is not None:
+        lines.append(HTML_OPENING + document.record + HTML_CLOSING)
+    return "\n".join([*lines, "</body></html>\n"])
+
+
+def _tag(name: str, text: str, style: str = "") -> str:
+    attribute = f' class="{style}"' if style else ""
+    return f"<{name}{attribute}>{escape(text, quote=False)}</{name}>"
+
+
+def _tags(name: str, texts: Iterable[str]) -> str:
+    return "".join(_tag(name, text) for text in texts)
+
+
+def _css_string(text: str) -> str:
+    return '"' + re.sub(r"[^\w .-]", lambda match: f"\\{ord(match[0]):06x} ", text) + '"'
+
+
+def _page_margins(document: elements.Document) -> str:
+    counters = {"{page}": "counter(page)", "{pages}": "counter(pages)"}
+    parts = re.split(r"(\{pages?\})", document.page_label)
+    label = " ".join(counters.get(part) or _css_string(part) for part in parts if part)
+    number = _css_string(document.number)
+    return f"@page {{ @bottom-left {{ content: {number} }} @bottom-right {{ content: {label} }} }}"
+
+
+def _image(data: bytes, description: str) -> str:
+    kind = "png" if data.startswith(b"\x89PNG") else "jpeg" if data.startswith(b"\xff\xd8") else "svg+xml"
+    return f'<img alt="{escape(description)}" src="data:image/{kind};base64,{b64encode(data).decode()}">'
+
+
+def _letterhead(letterhead: elements.Letterhead) -> str:
+    if not (letterhead.name or letterhead.address or letterhead.logo):
+        return ""
+    logo = _image(letterhead.logo, letterhead.name) if letterhead.logo else ""
+    return (
+        f"<header><div>{_tag('strong', letterhead.name)}{_tag('p', letterhead.address)}</div>{logo}</header>"
+    )
+
+
+def _cell(name: str, text: str, side: str) -> str:
+    # Breaking anywhere is for very long words only: a figure must stay on one line.
+    is_long = any(len(word) > _LONGEST_UNBROKEN_WORD for word in text.split())
+    return _tag(name, text, " ".join(["right"] * (side == "r") + ["long"] * is_long))
+
+
+def _table(table: elements.Table) -> str:
+    def row(name: str, cells: Iterable[str]) -> str:
+        marked = (_cell(name, text, side) for text, side in zip(cells, table.align, strict=True))
+        return f"<tr>{''.join(marked)}</tr>\n"
+
+    caption = _tag("caption", table.caption) if table.caption else ""
+    body = "".join(row("td", cells) for cells in table.rows)
+    return (
+        f'<div class="table"><table>{caption}<thead>{row("th", table.header)}</thead>'
+        f"<tbody>{body}</tbody></table></div>"
+    )
+
+
+def _element(element: elements.Element, language: Language) -> str:
+    match element:
+        case elements.Heading(text, level):
+            return _tag(f"h{level + 1}", text)
+        case elements.Paragraph(text, style):
+            return _tag("p", text, style)
+        case elements.Verdict(label, statement, lines):
+            head = _tag("p", label, "label") + _tag("p", statement, "statement")
+            return f'<div class="verdict">{head}{_tags("p", lines)}</div>'
+        case elements.Facts(rows):
+            return f"<dl>{''.join(_tag('dt', label) + _tag('dd', value) for label, value in rows)}</dl>"
+        case elements.Table():
+            return _table(element)
+        case elements.Maths(name, expression, note):
+            remark = _tag("p", note, "note") if note else ""
+            return f'<div class="equation"><div>{mathml(name, expression, language)}</div>{remark}</div>'
+        case elements.Code(text):
+            return _tag("pre", text)
+        case elements.Picture(svg, caption):
+            return f"<figure>{_image(svg, caption)}{_tag('figcaption', caption)}</figure>"
+        case _:
+            assert_never(element)
