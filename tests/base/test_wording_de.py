@@ -1,0 +1,63 @@
+import re
+from datetime import datetime
+from string import Formatter
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from radlimits.base.notices import Notice
+from radlimits.base.wording import WORDING
+from radlimits.base.wording_de import WORDING_DE
+
+
+def placeholders(wording):
+    return {(name, form) for _, name, form, _ in Formatter().parse(wording) if name}
+
+
+def things_to_type(wording):
+    return set(re.findall(r'\w+ = (?:"[^"]*"|false)|--[a-z-]+', wording))
+
+
+def test_every_warning_has_a_german_wording_and_none_is_left_over():
+    assert WORDING_DE.keys() == WORDING.keys()
+
+
+def test_both_languages_show_the_same_values_to_the_same_digits():
+    assert [key for key in WORDING_DE if placeholders(WORDING_DE[key]) != placeholders(WORDING[key])] == []
+
+
+def test_settings_and_options_stay_as_they_are_typed():
+    assert [
+        key for key in WORDING_DE if things_to_type(WORDING_DE[key]) != things_to_type(WORDING[key])
+    ] == []
+
+
+@pytest.mark.parametrize(
+    ("notice", "expected"),
+    [
+        (Notice("not-stable", {"trials": np.int64(10_000)}, "a"), "nach 10\xa0000 Versuchen"),
+        (Notice("summer-time", {"change": 0.0123}, "y90.a"), "von y90.a kann"),
+        (Notice("summer-time", {"change": 0.0123}, "a"), "um 1,2\xa0% ändern"),
+        (Notice("unchecked-curve", {"curve": "energy"}), "Kalibrierkurve der Energie"),
+        (Notice("unused-input", {"name": "energy"}), "von energy ab"),
+        (Notice("correlation-not-reached", {"names": "a and b", "miss": 0.1}), "von a und b"),
+        (
+            Notice(
+                "doubtful-spectrum", {"file": "a", "text": "{x}", "start": datetime(2026, 4, 3)}, None, "day"
+            ),
+            "„{x}“. Dies wird als 2026-04-03 gelesen",
+        ),
+    ],
+)
+def test_numbers_and_phrases_become_german_but_names_do_not(notice, expected):
+    assert expected in notice.worded("de")
+
+
+@given(st.floats(-1e30, 1e30))
+def test_a_number_with_a_decimal_comma_keeps_its_value(value):
+    message = Notice("out-of-range", {"name": "x", "value": value, "lower": 0, "upper": 1}).worded("de")
+    written = message.split()[2]
+    assert "." not in written
+    assert float(written.replace(",", ".")) == pytest.approx(value, rel=1e-5)
