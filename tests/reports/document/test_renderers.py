@@ -7,6 +7,7 @@ from xml.etree import ElementTree
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from PIL import Image
 from pypdf import PdfReader
 
 from radlimits.base.errors import RadlimitsError
@@ -89,6 +90,14 @@ def test_both_kinds_carry_the_record():
     report = document(record='{"a": 1}')
     assert read_pdf(report).attachments[RECORD_NAME] == [b'{"a": 1}']
     assert HTML_OPENING + '{"a": 1}' + HTML_CLOSING in render_html(report)
+
+
+@pytest.mark.parametrize("kind", ["png", "jpeg"])
+def test_a_logo_of_pixels_is_in_both_kinds(kind):
+    Image.new("RGB", (90, 30), "navy").save(logo := io.BytesIO(), kind)
+    report = document(letterhead=elements.Letterhead(logo=logo.getvalue()))
+    assert [picture.image.size for picture in read_pdf(report).pages[0].images] == [(90, 30)]
+    assert f"data:image/{kind};base64," in render_html(report)
 
 
 def test_a_damaged_logo_gives_a_message():

@@ -13,6 +13,7 @@ from radlimits.reports.document import elements
 from radlimits.reports.document.maths import mathml
 
 _LONGEST_UNBROKEN_WORD = 24
+_CHARACTERS_ACROSS_A_PAGE = 100
 
 
 def render_html(document: elements.Document) -> str:
@@ -81,6 +82,14 @@ def _cell(name: str, text: str, side: str) -> str:
     return _tag(name, text, " ".join(["right"] * (side == "r") + ["long"] * is_long))
 
 
+def _print_scale(table: elements.Table) -> float:
+    """Return by how much a table's type must shrink for its columns to fit on paper."""
+    columns = zip(table.header, *table.rows, strict=True)
+    longest_words = (max(map(len, " ".join(column).split()), default=0) for column in columns)
+    characters = sum(min(length, _LONGEST_UNBROKEN_WORD) + 2 for length in longest_words)
+    return _CHARACTERS_ACROSS_A_PAGE / max(characters, _CHARACTERS_ACROSS_A_PAGE)
+
+
 def _table(table: elements.Table) -> str:
     def row(name: str, cells: Iterable[str]) -> str:
         marked = (_cell(name, text, side) for text, side in zip(cells, table.align, strict=True))
@@ -89,7 +98,8 @@ def _table(table: elements.Table) -> str:
     caption = _tag("caption", table.caption) if table.caption else ""
     body = "".join(row("td", cells) for cells in table.rows)
     return (
-        f'<div class="table"><table>{caption}<thead>{row("th", table.header)}</thead>'
+        f'<div class="table" style="--scale: {_print_scale(table):.2f}"><table>{caption}'
+        f"<thead>{row('th', table.header)}</thead>"
         f"<tbody>{body}</tbody></table></div>"
     )
 

@@ -21,8 +21,6 @@ def render_pdf(document: Document) -> bytes:
 
     sources = {"main.typ": files("radlimits.reports.document").joinpath("report.typ").read_bytes()}
     letterhead = document.letterhead
-    if letterhead.logo:
-        sources["logo"] = letterhead.logo
     if document.record is not None:
         sources[RECORD_NAME] = document.record.encode()
     data = {
@@ -33,7 +31,8 @@ def render_pdf(document: Document) -> bytes:
         "name": letterhead.name,
         "address": letterhead.address,
         "signatures": list(letterhead.signatures),
-        "has_logo": bool(letterhead.logo),
+        # As numbers, since Typst takes only UTF-8 as a file in memory.
+        "logo": list(letterhead.logo or b""),
         "record": RECORD_NAME if document.record is not None else None,
         "front": [_as_data(element, document.language) for element in document.front],
         "body": [_as_data(element, document.language) for element in document.body],

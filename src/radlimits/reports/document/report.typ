@@ -124,11 +124,11 @@
 #if report.record != none {
   pdf.attach(report.record, mime-type: "application/json", relationship: "source", description: report.number)
 }
-#if report.name != "" or report.address != "" or report.has_logo {
+#if report.name != "" or report.address != "" or report.logo != () {
   block(inset: (bottom: 7pt), stroke: (bottom: 1pt + accent), below: 14pt, grid(
     columns: (1fr, auto), column-gutter: 2em, align: horizon,
     text(size: 12pt, weight: "bold", fill: accent, typed(report.name)) + linebreak() + note(report.address),
-    if report.has_logo { shrunk-to(50mm, 16mm, image(read("logo", encoding: none), height: 16mm)) },
+    if report.logo != () { shrunk-to(50mm, 16mm, image(bytes(report.logo), height: 16mm)) },
   ))
 }
 #block(below: 8pt, text(size: 18pt, weight: "bold", fill: accent, typed(report.title)))
