@@ -16,7 +16,6 @@ from radlimits.base.wording_de_spectra import SPECTRA_DE
 _PHRASES = {
     "curve": {"efficiency": "Nachweiswahrscheinlichkeit", "energy": "Energie"},
     "figure": {
-        "decision threshold": "Erkennungsgrenze",
         "detection limit": "Nachweisgrenze",
         "relative uncertainty": "relative Unsicherheit",
     },
@@ -24,7 +23,7 @@ _PHRASES = {
     "key": {"a relative uncertainty": "Eine relative Unsicherheit"},
     "reason": {"gas": "Gas", "positron emitter": "Positronenstrahler"},
 }
-_LISTS_OF_NAMES = {"names", "vary"}
+_JOINED = {"names", "vary", "where"}
 # A German reader would take 10,000 trials for ten.
 _MARKS = str.maketrans({".": ",", ",": "\N{NO-BREAK SPACE}", "%": "\N{NO-BREAK SPACE}%"})
 
@@ -34,8 +33,8 @@ class _GermanValues(Formatter):
         value = super().get_value(key, args, kwargs)
         if not isinstance(value, str):
             return value
-        if key in _LISTS_OF_NAMES:
-            return value.replace(" and ", " und ")
+        if key in _JOINED:
+            return value.replace(" and ", " und ").replace(" to ", " bis ")
         return _PHRASES.get(str(key), {}).get(value, value)
 
     def format_field(self, value: Any, format_spec: str) -> str:

@@ -20,6 +20,7 @@ from radlimits.cli.console import tell
 from radlimits.cli.convert import convert
 from radlimits.cli.error_rates import error_rates
 from radlimits.cli.evaluate import evaluate
+from radlimits.cli.methods import methods, new
 from radlimits.cli.plan import plan
 from radlimits.cli.spectrum import spectrum
 from radlimits.cli.uncertradio import uncertradio
@@ -35,7 +36,7 @@ class ExitCode(IntEnum):
 
 
 @click.group(
-    commands=[batch, chamber, convert, error_rates, evaluate, plan, spectrum, uncertradio],
+    commands=[batch, chamber, convert, error_rates, evaluate, methods, new, plan, spectrum, uncertradio],
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 @click.version_option(__version__, message="radlimits %(version)s")

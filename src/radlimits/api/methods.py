@@ -1,0 +1,48 @@
+"""The ready methods: commented model files to start from."""
+
+import os
+import tomllib
+from importlib.resources import files
+from importlib.resources.abc import Traversable
+
+from radlimits.base.errors import RadlimitsError, suggestion
+from radlimits.base.files import write_whole
+
+_SUFFIX = ".toml"
+
+
+def list_methods() -> list[dict[str, str]]:
+    """Return the name and title of each ready method, in the order of the names."""
+    return [
+        {"name": name, "title": tomllib.loads(file.read_text(encoding="utf-8"))["title"]}
+        for name, file in _files().items()
+    ]
+
+
+def method_text(name: str) -> str:
+    """Return the model file of a ready method, with its comments."""
+    known = _files()
+    file = known.get(name.strip().lower().removesuffix(_SUFFIX))
+    if file is None:
+        raise RadlimitsError(
+            f'there is no method "{name[:100]}".{suggestion(name, known)} "radlimits methods" lists them all.'
+        )
+    return file.read_text(encoding="utf-8")
+
+
+def write_method(name: str, path: str | os.PathLike[str]) -> None:
+    """Write a ready method to a new model file. A file that exists may hold a lab's work, and is refused."""
+    text, target = method_text(name), os.fspath(path)
+    if os.path.isfile(target):
+        raise RadlimitsError("this file exists already. Choose another name, or delete it first.", target)
+    if not target.lower().endswith(_SUFFIX):
+        raise RadlimitsError(f"the name of a model file ends in {_SUFFIX}, as in water{_SUFFIX}.", target)
+    write_whole(target, text.encode())
+
+
+def _files() -> dict[str, Traversable]:
+    folder = files("radlimits") / "methods"
+    found = {
+        file.name.removesuffix(_SUFFIX): file for file in folder.iterdir() if file.name.endswith(_SUFFIX)
+    }
+    return dict(sorted(found.items()))
