@@ -79,7 +79,8 @@ def _letterhead(letterhead: elements.Letterhead) -> str:
 def _cell(name: str, text: str, side: str) -> str:
     # Breaking anywhere is for very long words only: a figure must stay on one line.
     is_long = any(len(word) > _LONGEST_UNBROKEN_WORD for word in text.split())
-    return _tag(name, text, " ".join(["right"] * (side == "r") + ["long"] * is_long))
+    styles = {"right": side == "r", "long": is_long, "whole": not is_long and len(text.split()) == 1}
+    return _tag(name, text, " ".join(style for style, applies in styles.items() if applies))
 
 
 def _print_scale(table: elements.Table) -> float:

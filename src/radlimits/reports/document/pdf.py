@@ -19,10 +19,8 @@ def render_pdf(document: Document) -> bytes:
     """Return the PDF, with the record attached. Only Typst's own fonts are used, so it looks alike everywhere."""
     import typst
 
-    sources = {"main.typ": files("radlimits.reports.document").joinpath("report.typ").read_bytes()}
+    template = files("radlimits.reports.document").joinpath("report.typ").read_bytes()
     letterhead = document.letterhead
-    if document.record is not None:
-        sources[RECORD_NAME] = document.record.encode()
     data = {
         "title": document.title,
         "number": document.number,
@@ -31,19 +29,18 @@ def render_pdf(document: Document) -> bytes:
         "name": letterhead.name,
         "address": letterhead.address,
         "signatures": list(letterhead.signatures),
-        # As numbers, since Typst takes only UTF-8 as a file in memory.
         "logo": list(letterhead.logo or b""),
-        "record": RECORD_NAME if document.record is not None else None,
+        "record": document.record,
+        "record_name": RECORD_NAME,
         "front": [_as_data(element, document.language) for element in document.front],
         "body": [_as_data(element, document.language) for element in document.body],
     }
-    sources["document.json"] = msgspec.json.encode(data)
+    inputs = {"document": msgspec.json.encode(data).decode()}
     try:
-        pdf: bytes = typst.compile(sources, format="pdf", ignore_system_fonts=True)
+        return typst.compile(template, format="pdf", sys_inputs=inputs, ignore_system_fonts=True)
     except typst.TypstError as error:
         advice = " Check that the logo is a whole PNG, JPEG or SVG file." if letterhead.logo else ""
         raise RadlimitsError(f"the PDF cannot be typeset: {error}.{advice}") from None
-    return pdf
 
 
 def _as_data(element: Element, language: Language) -> dict[str, Any]:

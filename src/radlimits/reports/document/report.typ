@@ -1,5 +1,5 @@
 // The layout of a PDF report. Everything in `report` is data: it is shown, never evaluated.
-#let report = json("document.json")
+#let report = json(bytes(sys.inputs.document))
 #let accent = rgb("#1f3a5f")
 #let muted = rgb("#4a4f57")
 #let rule = rgb("#c4c9d0")
@@ -13,8 +13,12 @@
 
 // A line may break between boxes, which, unlike invisible spaces, leave copied text as it was.
 #let long-word = regex("\\S{" + str(longest-unbroken-word + 1) + ",}")
+#let exponent-form = regex("[0-9.,]+e-[0-9]+")
 #let typed(words) = if words.contains(long-word) {
   show long-word: word => word.text.clusters().chunks(4).map(chunk => box(chunk.join())).join()
+  words
+} else if words.contains(exponent-form) {
+  show exponent-form: box
   words
 } else { words }
 #let note(words) = text(size: 9pt, fill: muted, typed(words))
@@ -122,7 +126,8 @@
 }
 
 #if report.record != none {
-  pdf.attach(report.record, mime-type: "application/json", relationship: "source", description: report.number)
+  pdf.attach(report.record_name, bytes(report.record), mime-type: "application/json",
+    relationship: "source", description: report.number)
 }
 #if report.name != "" or report.address != "" or report.logo != () {
   block(inset: (bottom: 7pt), stroke: (bottom: 1pt + accent), below: 14pt, grid(
