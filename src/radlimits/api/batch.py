@@ -18,6 +18,7 @@ from radlimits.api.sampling import chosen_seed, whole_trials
 from radlimits.base.errors import RadlimitsError
 from radlimits.base.version import __version__
 from radlimits.batch.running import Runner, run_locally
+from radlimits.batch.sheet import MONTE_CARLO
 from radlimits.batch.table_run import BatchRun, Opener, Request
 from radlimits.formats.model_file.writer import write_toml
 from radlimits.formats.tables.options import TableOptions
@@ -35,10 +36,12 @@ _DEFAULT_OPTIONS = TableOptions()
 
 @dataclass(frozen=True)
 class Summary:
-    """What a run did."""
+    """What a run did. `sources` are its tables, and `listed` its first rows, for a report."""
 
     run: BatchRun
     output: str | None
+    sources: Sequence[Path] = ()
+    listed: Sequence[pl.DataFrame] = ()
 
     @property
     def is_clean(self) -> bool:
@@ -83,8 +86,12 @@ def run_batch(
     output_decimal: str = ".",
     statements: bool = False,
     progress: Callable[[float], None] | None = None,
+    listed_rows: int = 0,
 ) -> Summary:
-    """Evaluate every row of `samples`, and write them with their results to `output`, whole or not at all."""
+    """Evaluate every row of `samples`, and write them with their results to `output`, whole or not at all.
+
+    The summary keeps the first `listed_rows`, with their statements.
+    """
     paths = [Path(each) for each in ([samples] if isinstance(samples, str | os.PathLike) else samples)]
     for source in (*paths, *(rows or {}).values(), model._method.origin.name):
         if os.path.exists(output) and os.path.exists(source) and os.path.samefile(source, output):
@@ -101,7 +108,7 @@ def run_batch(
         key=key,
         trials=trials,
         seed=seed,
-        statements=statements,
+        statements=statements or listed_rows > 0,
     )
     layout = Layout(
         numeric_text=run.matching.columns(dates=False),
@@ -110,6 +117,9 @@ def run_batch(
         about=_about(run, paths),
         model_text=write_toml(model._method.document) if statements else "",
     )
+    listed: list[pl.DataFrame] = []
+    of_outputs = [f"{name}.{prefix}statement" for name in model.outputs for prefix in ("", MONTE_CARLO)]
+    unwanted = of_outputs if listed_rows and not statements else []
     with ExitStack() as stack:
         runner: Runner = run_locally
         if scheduler is not None:
@@ -118,8 +128,10 @@ def run_batch(
             runner = stack.enter_context(cluster_runner(scheduler))
         write = stack.enter_context(table_writer(output, layout))
         for frame in stack.enter_context(closing(run.frames(runner, progress))):
-            write(frame)
-    return Summary(run, os.fspath(output))
+            if room := listed_rows - sum(map(len, listed)):
+                listed.append(frame.head(room))
+            write(frame.drop(unwanted, strict=False))
+    return Summary(run, os.fspath(output), [*paths, *map(Path, (rows or {}).values())], listed)
 
 
 def start(
@@ -211,14 +223,15 @@ def _spectrum_table(model: "Model", paths: Sequence[Path]) -> dict[str, list[str
     return {f"{measured[0]}.file": files}
 
 
+def parquet_files(folder: Path) -> list[Path]:
+    """Return the tables in a folder and below it."""
+    return sorted(each for each in folder.rglob("*") if each.suffix.lower() == ".parquet" and each.is_file())
+
+
 def _table_paths(samples: Sequence[PathLike]) -> list[Path]:
     paths = []
     for path in map(Path, samples):
-        found = (
-            sorted(each for each in path.rglob("*") if each.suffix.lower() == ".parquet" and each.is_file())
-            if path.is_dir()
-            else [path]
-        )
+        found = parquet_files(path) if path.is_dir() else [path]
         if not found:
             raise RadlimitsError(
                 "this folder holds no Parquet file, and no spectrum for the model.", str(path)

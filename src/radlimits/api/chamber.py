@@ -12,6 +12,7 @@ from radlimits.api.plots import plot_format
 from radlimits.api.result import JSON_FORMAT
 from radlimits.base.errors import RadlimitsError, located
 from radlimits.base.files import decode_text, write_whole
+from radlimits.base.language import Language
 from radlimits.base.notices import Notice
 from radlimits.base.typed import parse_number
 from radlimits.base.version import __version__
@@ -26,6 +27,7 @@ from radlimits.formats.chamber_file import read_chamber, read_sources, write_cha
 from radlimits.formats.model_file.files import Files
 from radlimits.formats.tables.options import TableOptions
 from radlimits.nuclides.library import Library
+from radlimits.reports.document.elements import Document, Letterhead
 from radlimits.spectra.calibration import Source
 
 PUBLISHED = "bipm-7"
@@ -47,9 +49,11 @@ FilePath = str | os.PathLike[str]
 class ChamberResult:
     """A fitted chamber, with the tables of its fit and the warnings."""
 
-    def __init__(self, fitted: Fit, document: dict[str, Any], sources: Sequence[Source]) -> None:
+    def __init__(
+        self, fitted: Fit, document: dict[str, Any], sources: Sequence[Source], notices: Sequence[Notice]
+    ) -> None:
         self.chamber = fitted.chamber
-        self._document, self._sources = document, sources
+        self._document, self._sources, self._notices = document, sources, notices
 
     def save(self, path: FilePath) -> None:
         """Write the chamber file."""
@@ -71,6 +75,19 @@ class ChamberResult:
         from radlimits.reports.plots.figures import as_bytes
 
         write_whole(path, as_bytes(chamber_figure(self.chamber, self._document), plot_format(path)))
+
+    def document(self, language: Language, letterhead: Letterhead, number: str | None) -> Document:
+        """Return the report of the fit."""
+        from radlimits.reports.document.of_chamber import chamber_document
+        from radlimits.reports.document.translation import Translator
+        from radlimits.reports.plots.chamber import PAGE_INCHES, chamber_figure
+        from radlimits.reports.plots.figures import as_bytes
+
+        figure = chamber_figure(self.chamber, self._document, Translator(language), PAGE_INCHES)
+        fit = self.to_dict() | {"warnings": _warnings(self._notices, language)}
+        return chamber_document(
+            fit, as_bytes(figure, "svg"), language=language, letterhead=letterhead, number=number
+        )
 
     def to_dict(self) -> dict[str, Any]:
         """Return what `--json` prints."""
@@ -138,9 +155,10 @@ def fit(
         "ignored_columns": table.ignored,
     }
     nuclides = [each.nuclide for each in fitted.nuclides]
-    document |= _origins(fitted.chamber, library, nuclides, files, [*notices, *fitted.notices])
+    notices += fitted.notices
+    document |= _origins(fitted.chamber, library, nuclides, files, notices)
     return ChamberResult(
-        fitted, as_json({"format": JSON_FORMAT, "version": __version__, **document}), sources
+        fitted, as_json({"format": JSON_FORMAT, "version": __version__, **document}), sources, notices
     )
 
 
@@ -263,8 +281,12 @@ def _origins(
     return {
         "nuclide_data": sorted(origins),
         "files": [{"name": name, "sha256": digest} for name, digest in files.digests.items()],
-        "warnings": list({(each.message, each.output): each.to_dict() for each in notices}.values()),
+        "warnings": _warnings(notices),
     }
+
+
+def _warnings(notices: Sequence[Notice], language: Language = "en") -> list[dict[str, Any]]:
+    return list({(each.message, each.output): each.to_dict(language) for each in notices}.values())
 
 
 def _document(fitted: Fit, library: Library, seed: int) -> dict[str, Any]:

@@ -1,12 +1,15 @@
 """`radlimits batch`: a table of samples in, a table of results out."""
 
+from functools import partial
 from typing import Any, Literal
 
 import click
 
 from radlimits.base.errors import RadlimitsError
+from radlimits.base.language import Language
 from radlimits.cli import console, options
 from radlimits.cli.progress import progress_bar
+from radlimits.cli.reporting import Reporter
 
 
 def _tables_by_block(
@@ -55,6 +58,7 @@ def _tables_by_block(
 )
 @click.option("--output-decimal", type=options.DECIMAL, default=".", help="The decimal mark of the results.")
 @click.option("--statements", is_flag=True, help="Add the statement to report. Excel files always have it.")
+@options.report_options
 @click.option("--json", "as_json", is_flag=True, help="Print the summary of the run as JSON.")
 @click.pass_context
 def batch(
@@ -74,6 +78,10 @@ def batch(
     output_separator: str | None,
     output_decimal: str,
     statements: bool,
+    report: str | None,
+    language: Language,
+    lab: str | None,
+    report_number: str | None,
     as_json: bool,
     **reading: Any,
 ) -> None:
@@ -83,10 +91,12 @@ def batch(
     sets its value, and u(NAME) its uncertainty. The exit code is 1 if a row failed or is out of range.
     """
     from radlimits.api.batch import run_batch
+    from radlimits.api.batch_report import MOST_LISTED_ROWS, document_of_batch
     from radlimits.formats.tables.options import TableOptions
     from radlimits.reports.batch import render_summary
 
     options.refuse_idle_seed(seed, trials)
+    reporter = Reporter(report, language, lab, report_number, [path])
     model = options.load_with_rule(path, rule)
     with progress_bar("Samples") as progress:
         summary = run_batch(
@@ -104,11 +114,13 @@ def batch(
             output_decimal=output_decimal,
             statements=statements,
             progress=progress,
+            listed_rows=0 if report is None else MOST_LISTED_ROWS,
         )
     document = summary.to_dict()
     if as_json:
         console.show_json(document)
     console.tell(render_summary(document))
     console.tell_warnings(document)
+    reporter.write(partial(document_of_batch, summary))
     if not summary.is_clean:
         context.exit(1)

@@ -7,6 +7,7 @@ import click
 from radlimits.base.errors import RadlimitsError
 from radlimits.base.typed import parse_number
 from radlimits.cli import console, options
+from radlimits.cli.reporting import Reporter
 from radlimits.cli.typed_options import parse_measured, parsed_with, split_assignment
 
 _PATH = click.Path(readable=False)
@@ -88,6 +89,7 @@ _nuclide_data = click.option(
 @options.seed_option
 @options.table_options
 @options.plot_option
+@options.report_options
 @options.json_option
 def fit(measurements: str, output: str, plot: str | None, as_json: bool, **given: Any) -> None:
     """Fit the photon and electron efficiency curves to measurements.
@@ -102,6 +104,9 @@ def fit(measurements: str, output: str, plot: str | None, as_json: bool, **given
 
     options.refuse_idle_seed(given["seed"], given["trials"])
     api.check_file_name(output)
+    reporter = Reporter(
+        given.pop("report"), given.pop("language"), given.pop("lab"), given.pop("report_number"), [plot]
+    )
     table = TableOptions(**{field.name: given.pop(field.name) for field in fields(TableOptions)})
     cut_offs = {name: value for name in _CUT_OFFS if (value := given.pop(name)) is not None}
     result = api.fit(measurements, options=table, cut_offs=cut_offs, **given)
@@ -114,6 +119,7 @@ def fit(measurements: str, output: str, plot: str | None, as_json: bool, **given
     else:
         console.show(render_fit(document, encoding=console.output_encoding()))
     console.tell_warnings(document)
+    reporter.write(result.document)
 
 
 @click.command()

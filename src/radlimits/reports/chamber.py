@@ -1,35 +1,50 @@
 """A chamber's fit and its predictions as plain text: the tables of Monographie BIPM-7, section 8."""
 
 from collections.abc import Iterable, Iterator, Sequence
+from typing import NamedTuple
 
 from radlimits.base.rounding import significant, with_uncertainty
 from radlimits.reports.figures import Entry
 from radlimits.reports.text import columns, displayable
 
 
+class FitTable(NamedTuple):
+    """Rounded cells, of which the first `texts` in a row are no figures."""
+
+    caption: str
+    header: Sequence[str]
+    rows: Sequence[Sequence[str]]
+    texts: int
+
+
 def render_fit(document: Entry, *, encoding: str = "utf-8") -> str:
     """Return the verdict, coefficients, measurements and modelled activities of a fit's JSON document."""
-    lines = [*_summary(document)]
-    lines += _table(
+    lines = [*_summary(document), *(line for table in fit_tables(document) for line in _lines(table))]
+    return _finished(lines, document, encoding)
+
+
+def fit_tables(document: Entry) -> Iterator[FitTable]:
+    """Yield the tables of a fit's JSON document. Some may have no rows."""
+    yield _table(
         "Orders tried",
         ("photon", "electron", "reduced chi-squared"),
         (
-            (str(each["photon_order"]), str(each["electron_order"]), _figure(each["reduced_chi_squared"]))
+            (str(each["photon_order"]), str(each["electron_order"]), formatted(each["reduced_chi_squared"]))
             for each in document["orders"] * (len(document["orders"]) > 1)
         ),
     )
-    lines += _table(
+    yield _table(
         "Coefficients (the first of a series is not halved)",
         ("curve", "number", "value ± u"),
         ((each["curve"], str(each["number"]), _pair(each)) for each in document["coefficients"]),
     )
-    lines += _table(
+    yield _table(
         "Corrected measured equivalent activities, in kBq",
         ("nuclide", "laboratory", "row", "value ± u", "impurity factor", "residual [u]", ""),
         map(_measurement_row, document["measurements"]),
         texts=3,
     )
-    lines += _table(
+    yield _table(
         "Mean of each nuclide's measurements, in kBq, against the model with the nuclear data as published",
         ("nuclide", "rows", "mean ± u", "model [%]", "u of nuclear data [%]", "adjusted by [%]"),
         (
@@ -37,50 +52,49 @@ def render_fit(document: Entry, *, encoding: str = "utf-8") -> str:
                 name,
                 str(each["measurements"]),
                 _pair(each, "measured", "measured_uncertainty"),
-                _figure(each["unadjusted"] / each["measured"] - 1, "+.2f", 100),
-                _figure(each["nuclear_uncertainty"], ".2f", 100),
-                _figure(each["adjustment"], "+.2f", 100),
+                formatted(each["unadjusted"] / each["measured"] - 1, "+.2f", 100),
+                formatted(each["nuclear_uncertainty"], ".2f", 100),
+                formatted(each["adjustment"], "+.2f", 100),
             )
             for name, each in document["outputs"].items()
         ),
     )
-    lines += _activities(
+    yield _activities(
         "Modelled equivalent activities, in kBq (the two parts of u are correlated)", document["outputs"]
     )
-    lines += _table(
+    yield _table(
         "Each nuclide predicted from a fit without it, in kBq",
         ("nuclide", "predicted ± u", "error [%]", "error [u]"),
         (
             (
                 each["nuclide"],
                 _pair(each, "predicted", "predicted_uncertainty"),
-                _figure(each["error"], "+.2f", 100),
-                _figure(each["deviation"], "+.1f"),
+                formatted(each["error"], "+.2f", 100),
+                formatted(each["deviation"], "+.1f"),
             )
             for each in document["leave_one_out"]
         ),
     )
-    lines += _table(
+    yield _table(
         "Monte Carlo check of the curves' relative uncertainty",
         ("curve", "keV", "propagated [%]", "simulated [%]"),
         (
             (
                 each["curve"],
                 f"{each['energy']:.0f}",
-                *(_figure(each[key], ".3g", 100) for key in ("propagated", "simulated")),
+                *(formatted(each[key], ".3g", 100) for key in ("propagated", "simulated")),
             )
             for each in (document["monte_carlo"] or {}).get("points", ())
         ),
     )
-    return _finished(lines, document, encoding)
 
 
 def render_predictions(document: Entry, *, encoding: str = "utf-8") -> str:
     """Return the equivalent activities and impurity factors of a prediction's JSON document."""
-    lines = _activities(
+    activities = _activities(
         "Equivalent activities, in kBq (of a mixture: its total activity)", document["outputs"]
-    )[1:]
-    lines += _table(
+    )
+    factors = _table(
         "Impurity correction factors: divide the current by them",
         ("nuclide", "factor ± u"),
         (
@@ -89,7 +103,7 @@ def render_predictions(document: Entry, *, encoding: str = "utf-8") -> str:
             if output.get("impurity_factor")
         ),
     )
-    return _finished(lines, document, encoding)
+    return _finished([*_lines(activities)[1:], *_lines(factors)], document, encoding)
 
 
 def _summary(document: Entry) -> Iterator[str]:
@@ -102,8 +116,8 @@ def _summary(document: Entry) -> Iterator[str]:
     yield (
         f"Test          chi-squared {document['chi_squared']:.1f} "
         f"for {document['degrees_of_freedom']} degrees of freedom, "
-        f"reduced {_figure(document['reduced_chi_squared'])}; critical value "
-        f"{_figure(document['critical_value'], '.1f')}: {'passed' if document['passed'] else 'FAILED'}"
+        f"reduced {formatted(document['reduced_chi_squared'])}; critical value "
+        f"{formatted(document['critical_value'], '.1f')}: {'passed' if document['passed'] else 'FAILED'}"
     )
     excluded = document["excluded"]
     yield (
@@ -130,12 +144,12 @@ def _measurement_row(row: Entry) -> tuple[str, ...]:
         row["row"],
         _pair(row, "activity"),
         factor,
-        _figure(row["deviation"], "+.1f"),
+        formatted(row["deviation"], "+.1f"),
         remark,
     )
 
 
-def _activities(caption: str, outputs: Entry) -> list[str]:
+def _activities(caption: str, outputs: Entry) -> FitTable:
     return _table(
         caption,
         ("nuclide", "value ± u", "u [%]", "from curves", "from nuclear data", "electrons [%]"),
@@ -147,7 +161,7 @@ def _activities(caption: str, outputs: Entry) -> list[str]:
                     f"{significant(100 * output[key] / output['value'], 2)}{sign}"
                     for key, sign in (("uncertainty", ""), ("from_curve", " %"), ("from_nuclear_data", " %"))
                 ),
-                _figure(output["electron_share"], ".1f", 100),
+                formatted(output["electron_share"], ".1f", 100),
             )
             for name, output in outputs.items()
         ),
@@ -160,13 +174,18 @@ def _pair(entry: Entry, value: str = "value", uncertainty: str = "uncertainty") 
     return with_uncertainty(entry[value], entry[uncertainty])
 
 
-def _figure(value: float | None, form: str = ".2f", scale: float = 1) -> str:
+def formatted(value: float | None, form: str = ".2f", scale: float = 1) -> str:
+    """Return a diagnostic figure, or a dash for none."""
     return "-" if value is None else format(scale * value, form)
 
 
-def _table(caption: str, header: Sequence[str], rows: Iterable[Sequence[str]], texts: int = 1) -> list[str]:
-    """Return a table whose first `texts` columns stand to the left. Empty tables and columns are dropped."""
-    body = [[" ".join(cell.split()) for cell in row] for row in rows]
+def _table(caption: str, header: Sequence[str], rows: Iterable[Sequence[str]], texts: int = 1) -> FitTable:
+    return FitTable(caption, header, [[" ".join(cell.split()) for cell in row] for row in rows], texts)
+
+
+def _lines(table: FitTable) -> list[str]:
+    """Return a table whose texts stand to the left. Empty tables and columns are dropped."""
+    caption, header, body, texts = table
     if not body:
         return []
     lines = [""] * (len(body) + 1)

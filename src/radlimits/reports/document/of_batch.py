@@ -1,0 +1,170 @@
+"""The report of a table of samples."""
+
+from collections.abc import Iterator, Sequence
+
+from radlimits.base.language import Language
+from radlimits.base.rounding import limit, to_uncertainty, with_uncertainty
+from radlimits.model.definition import Definition
+from radlimits.model.outputs import Output
+from radlimits.reports.document.elements import (
+    Code,
+    Document,
+    Element,
+    Facts,
+    Heading,
+    Letterhead,
+    Maths,
+    Paragraph,
+    Table,
+    Verdict,
+)
+from radlimits.reports.document.of_run import origin_section, run_document, warning_section
+from radlimits.reports.document.translation import Translator
+from radlimits.reports.figures import Entry
+
+_DECISIONS = {
+    "detected": ("detected", "not detected"),
+    "suitable": ("method suitable", "method not suitable"),
+    "conforms": ("conforms", "does not conform"),
+}
+
+
+def batch_document(
+    run: Entry,
+    definition: Definition,
+    *,
+    language: Language,
+    letterhead: Letterhead,
+    number: str | None = None,
+) -> Document:
+    """Return the report of a run's summary.
+
+    It also has `samples` (the rows to list, each with `row`, `name` and its result columns), `trials`,
+    `values`, `files` and `model` (as TOML).
+    """
+    t = Translator(language)
+    counts = {key: t.count(run[key]) for key in ("rows", "failed", "out_of_range")}
+    outcome = t("{rows} in all, {failed} failed, {out_of_range} out of range", **counts)
+    front: list[Element] = [Verdict(t("Samples"), outcome), Facts(list(_facts(run, definition, t)))]
+    if len(run["samples"]) < run["rows"]:
+        text = "Only the first {count} samples are listed here. {file} has them all."
+        front.append(Paragraph(t(text, count=t.count(len(run["samples"])), file=run["output"]), "warning"))
+    body = [
+        *(each for output in definition.outputs.values() for each in _results(run, output, t)),
+        *_remarks(run, t),
+        *warning_section(run["warnings"], t),
+        Heading(t("Model")),
+        *(Maths(name, formula.expression) for name, formula in definition.equations.items()),
+        Code(run["model"]),
+        *origin_section(run, list(_origins(run, definition, t)), t),
+    ]
+    title = definition.title or t("Results of a table of samples")
+    return run_document(title, run, front, body, t, letterhead, number)
+
+
+def _facts(run: Entry, definition: Definition, t: Translator) -> Iterator[tuple[str, str]]:
+    settings = run["settings"]
+    yield t("Table of results"), run["output"]
+    risks = "; ".join(f"{name} = {settings[name]:.3g}" for name in ("alpha", "beta", "gamma"))
+    yield t("Probabilities"), t.number(risks)
+    yield t("Decision rule"), "ISO 11929" if settings["rule"] == "iso" else settings["rule"]
+    yield t("Coverage factor"), t.number(f"k = {definition.reporting.k:g}")
+    for output in definition.outputs.values():
+        if output.guideline is not None:
+            yield t("Guideline value of {name}", name=output.name), _stated(output.guideline, output, t)
+        if conformity := output.conformity:
+            bounds = (("≥", conformity.lower), ("≤", conformity.upper))
+            parts = [f"{sign} {_stated(bound, output, t)}" for sign, bound in bounds if bound is not None]
+            parts += [t('rule "{rule}"', rule=conformity.rule), conformity.source]
+            yield t("Conformity of {name}", name=output.name), "; ".join(filter(None, parts))
+
+
+def _origins(run: Entry, definition: Definition, t: Translator) -> Iterator[tuple[str, str]]:
+    facts = {
+        "Columns used": ", ".join(run["columns"]),
+        "Columns passed through": ", ".join(run["passed_through"]),
+        "Kept the model's value": ", ".join(dict.fromkeys(name.partition("[")[0] for name in run["kept"])),
+        "Set for all samples": "; ".join(f"{name} = {value}" for name, value in run["values"].items()),
+        "Nuclear data": "; ".join(
+            dict.fromkeys(entry.source for entry in definition.inputs.values() if entry.datum)
+        ),
+    }
+    if run["trials"] is not None:
+        facts["Monte Carlo"] = t("trials: {trials}; seed {seed}", trials=run["trials"], seed=run["seed"])
+    return ((t(label), text) for label, text in facts.items() if text)
+
+
+def _stated(figure: float, output: Output, t: Translator) -> str:
+    return f"{t.number(to_uncertainty(figure, 0.0))} {_unit(output)}".rstrip()
+
+
+def _unit(output: Output) -> str:
+    return "" if output.unit == "1" else output.unit
+
+
+def _results(run: Entry, output: Output, t: Translator) -> Iterator[Element]:
+    yield Heading(f"{output.label} ({output.name})" if output.label else output.name)
+    coverage = t.number(f"{100 * (1 - run['settings']['gamma']):.10g}")
+    for prefix in ("",) if run["trials"] is None else ("", "monte_carlo."):
+        if prefix:
+            yield Heading(t("Monte Carlo"), 2)
+        start, verdicts, figures = f"{output.name}.{prefix}", [], []
+        for sample in run["samples"]:
+            entry = {key.removeprefix(start): cell for key, cell in sample.items() if key.startswith(start)}
+            names = [str(sample["row"]), sample["name"]]
+            verdicts.append([*names, *_verdict_cells(sample, entry, output, t)])
+            figures.append([*names, *_figure_cells(entry, t)])
+        header = [t(each) for each in ("row", "sample", "result", "decision", "warnings")]
+        yield _table(header, verdicts, "rllll", "")
+        header = [t(each) for each in ("row", "sample", "value ± u", "decision threshold", "detection limit")]
+        header += [t("best estimate ± u"), t("symmetric interval ({coverage} %)", coverage=coverage)]
+        unit = _unit(output)
+        yield _table(header, figures, "rlrrrrr", t("Figures in {unit}", unit=unit) if unit else t("Figures"))
+
+
+def _verdict_cells(sample: Entry, entry: Entry, output: Output, t: Translator) -> list[str]:
+    decisions = [t(words[not entry[key]]) for key, words in _DECISIONS.items() if entry.get(key) is not None]
+    statement = entry["statement"] or t("no result")
+    # A unit is the user's text, and keeps its points.
+    figures, unit, rest = statement.partition(f" {output.unit}") if output.unit else (statement, "", "")
+    return [t.number(figures) + unit + t.number(rest), ", ".join(decisions), sample["warnings"] or ""]
+
+
+def _figure_cells(entry: Entry, t: Translator) -> list[str]:
+    value, uncertainty, best = entry["value"], entry["uncertainty"], entry["best_estimate"]
+    if value is None or uncertainty is None:
+        return [""] * 5
+    cells = [with_uncertainty(value, uncertainty), "", "", "", ""]
+    if (threshold := entry["decision_threshold"]) is not None:
+        found = entry["detection_limit"]
+        cells[1:3] = limit(threshold), t("does not exist") if found is None else limit(found)
+    spread = uncertainty
+    if best is not None:
+        spread = entry["best_estimate_uncertainty"]
+        cells[3] = with_uncertainty(best, spread)
+    if entry["lower"] is not None and entry["upper"] is not None:
+        lower, upper = (
+            to_uncertainty(entry["lower"], spread, "down"),
+            to_uncertainty(entry["upper"], spread, "up"),
+        )
+        cells[4] = t("{lower} to {upper}", lower=lower, upper=upper)
+    return [t.number(cell) for cell in cells]
+
+
+def _remarks(run: Entry, t: Translator) -> Iterator[Element]:
+    errors = {each["row"]: each["message"] for each in run["first_errors"]}
+    errors |= {sample["row"]: sample["error"] for sample in run["samples"] if sample["error"]}
+    if errors or run["row_warnings"]:
+        yield Heading(t("Remarks on the samples"))
+    if errors:
+        yield Table([t("row"), t("error")], [[str(row), errors[row]] for row in sorted(errors)], "rl")
+    if counts := run["row_warnings"]:
+        rows = [[code, t.count(count)] for code, count in sorted(counts.items())]
+        yield Table([t("warning"), t("samples")], rows, "lr")
+
+
+def _table(header: Sequence[str], rows: Sequence[Sequence[str]], align: str, caption: str) -> Table:
+    """Return a table without its empty columns."""
+    filled = [at for at in range(len(header)) if not rows or any(row[at] for row in rows)]
+    cells = [[row[at] for at in filled] for row in rows]
+    return Table([header[at] for at in filled], cells, "".join(align[at] for at in filled), caption)
