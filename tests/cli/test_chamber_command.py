@@ -146,3 +146,10 @@ def test_other_settings_recover_the_same_chamber(run, flags):
     assert document(run, "predict c.json Co-60")["outputs"]["Co-60"]["value"] == pytest.approx(
         COBALT, rel=1e-3
     )
+
+
+def test_the_report_of_a_fit_has_its_test_and_the_digest_of_the_measurements(run):
+    fit = document(run, f"{FIT} --report r.html --language de")
+    page = Path("r.html").read_text(encoding="utf-8")
+    assert f"χ² = {fit['chi_squared']:.1f} bei 8 Freiheitsgraden".replace(".", ",") in page
+    assert hashlib.sha256(Path("m.csv").read_bytes()).hexdigest() in page

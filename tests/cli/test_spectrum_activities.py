@@ -233,3 +233,9 @@ def test_the_iaea_sample_meets_its_certificate_but_for_cascades(shared, tmp_path
         assert 0.75 < result["outputs"][nuclide]["value"] / certified < 1
         assert nuclide in told
     assert "Cr-51" not in told
+
+
+def test_the_report_of_activities_gives_them_again(measure):
+    result = measure("--nuclide Cs-137 --background blank.spe --reference-time 2026-01-01 --report r.html")
+    again = radlimits.load("r.html").evaluate()["Cs137"]
+    assert again.detection_limit == pytest.approx(result["outputs"]["Cs-137"]["detection_limit"])

@@ -1,6 +1,7 @@
 """The report of a table of samples."""
 
 from collections.abc import Iterator, Sequence
+from typing import NamedTuple
 
 from radlimits.base.language import Language
 from radlimits.base.rounding import limit, to_uncertainty, with_uncertainty
@@ -29,6 +30,14 @@ _DECISIONS = {
 }
 
 
+class _Part(NamedTuple):
+    """One output by one way of evaluation: each listed sample, with the figures of this part."""
+
+    heading: str
+    output: Output
+    samples: Sequence[tuple[Entry, Entry]]
+
+
 def batch_document(
     run: Entry,
     definition: Definition,
@@ -49,8 +58,11 @@ def batch_document(
     if len(run["samples"]) < run["rows"]:
         text = "Only the first {count} samples are listed here. {file} has them all."
         front.append(Paragraph(t(text, count=t.count(len(run["samples"])), file=run["output"]), "warning"))
+    parts = list(_parts(run, definition, t))
+    front += [each for part in parts for each in _verdicts(part, t)]
     body = [
-        *(each for output in definition.outputs.values() for each in _results(run, output, t)),
+        Heading(t("Figures")),
+        *(each for part in parts for each in _figures(part, run["settings"]["gamma"], t)),
         *_remarks(run, t),
         *warning_section(run["warnings"], t),
         Heading(t("Model")),
@@ -102,24 +114,35 @@ def _unit(output: Output) -> str:
     return "" if output.unit == "1" else output.unit
 
 
-def _results(run: Entry, output: Output, t: Translator) -> Iterator[Element]:
-    yield Heading(f"{output.label} ({output.name})" if output.label else output.name)
-    coverage = t.number(f"{100 * (1 - run['settings']['gamma']):.10g}")
-    for prefix in ("",) if run["trials"] is None else ("", "monte_carlo."):
-        if prefix:
-            yield Heading(t("Monte Carlo"), 2)
-        start, verdicts, figures = f"{output.name}.{prefix}", [], []
-        for sample in run["samples"]:
-            entry = {key.removeprefix(start): cell for key, cell in sample.items() if key.startswith(start)}
-            names = [str(sample["row"]), sample["name"]]
-            verdicts.append([*names, *_verdict_cells(sample, entry, output, t)])
-            figures.append([*names, *_figure_cells(entry, t)])
-        header = [t(each) for each in ("row", "sample", "result", "decision", "warnings")]
-        yield _table(header, verdicts, "rllll", "")
-        header = [t(each) for each in ("row", "sample", "value ± u", "decision threshold", "detection limit")]
-        header += [t("best estimate ± u"), t("symmetric interval ({coverage} %)", coverage=coverage)]
-        unit = _unit(output)
-        yield _table(header, figures, "rlrrrrr", t("Figures in {unit}", unit=unit) if unit else t("Figures"))
+def _parts(run: Entry, definition: Definition, t: Translator) -> Iterator[_Part]:
+    for output in definition.outputs.values():
+        label = f"{output.label} ({output.name})" if output.label else output.name
+        for is_simulated in (False,) if run["trials"] is None else (False, True):
+            start = f"{output.name}.monte_carlo." if is_simulated else f"{output.name}."
+            samples = [
+                (sample, {key.removeprefix(start): sample[key] for key in sample if key.startswith(start)})
+                for sample in run["samples"]
+            ]
+            yield _Part(f"{label}, {t('Monte Carlo')}" if is_simulated else label, output, samples)
+
+
+def _verdicts(part: _Part, t: Translator) -> Iterator[Element]:
+    header = [t(each) for each in ("row", "sample", "result", "decision", "warnings")]
+    rows = [
+        [str(sample["row"]), sample["name"], *_verdict_cells(sample, entry, part.output, t)]
+        for sample, entry in part.samples
+    ]
+    yield Heading(part.heading, 2)
+    yield _table(header, rows, "rllll", "")
+
+
+def _figures(part: _Part, gamma: float, t: Translator) -> Iterator[Element]:
+    header = [t(each) for each in ("row", "value ± u", "decision threshold", "detection limit")]
+    coverage, unit = t.number(f"{100 * (1 - gamma):.10g}"), _unit(part.output)
+    header += [t("best estimate ± u"), t("symmetric interval ({coverage} %)", coverage=coverage)]
+    rows = [[str(sample["row"]), *_figure_cells(entry, t)] for sample, entry in part.samples]
+    yield Heading(part.heading, 2)
+    yield _table(header, rows, "rrrrrr", t("Figures in {unit}", unit=unit) if unit else "")
 
 
 def _verdict_cells(sample: Entry, entry: Entry, output: Output, t: Translator) -> list[str]:

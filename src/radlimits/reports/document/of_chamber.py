@@ -35,7 +35,7 @@ def chamber_document(
         Heading(t("Tables of the fit")),
         Paragraph(t("The tables follow Monographie BIPM-7, section 8. u is a standard uncertainty."), "note"),
         *(_table(table, t) for table in fit_tables(fit) if table.rows),
-        *origin_section(fit, [(t("Nuclear data"), source) for source in fit["nuclide_data"]], t),
+        *origin_section(fit, [(t("Nuclear data"), "; ".join(fit["nuclide_data"]))], t),
     ]
     title = t("Efficiency curves of an ionization chamber")
     return run_document(title, fit, front, body, t, letterhead, number)
@@ -83,6 +83,8 @@ def _table(table: FitTable, t: Translator) -> Table:
     def worded(at: int, cell: str) -> str:
         if table.header[at] in ("curve", "") and cell in _WORDS:
             return t(cell)
+        if table.header[at] == "row":
+            return cell.removeprefix("row ")
         return cell if at < table.texts else t.number(cell)
 
     filled = [at for at in range(len(table.header)) if any(row[at] for row in table.rows)]
