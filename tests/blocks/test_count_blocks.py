@@ -44,7 +44,7 @@ def test_the_fit_of_uncertradios_manual():
         "fit": "neyman",
     }
     fit = Model(outputs={"y90.slow": {}}, decay_curves={"y90": curve}).evaluate().blocks["y90"]
-    figures = [figure for result in fit["results"].values() for figure in result.values()]
+    figures = [result[key] for result in fit["results"].values() for key in ("value", "uncertainty")]
     assert figures == pytest.approx([2.83190e-3, 3.55440e-4, 1.45234e-2, 2.01819e-3], rel=5e-6)
     assert fit["reduced_chi_squared"] == pytest.approx(1.23143363, rel=5e-6)
 

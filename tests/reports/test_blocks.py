@@ -43,7 +43,7 @@ def block(result):
 def test_a_fit_shows_its_goodness_results_and_largest_residuals(result, block):
     text = words(result)
     assert "Fit pearson Chi-squared 19.7 for 16 degrees of freedom (reduced 1.23), probability 23.4 %" in text
-    assert "y90.Y90 0.00283 ± 0.00036 in SI units Skipped rows 19" in text
+    assert "y90.Y90 0.00283 ± 0.00036 Skipped rows 19" in text
     assert (
         "of 18 rows; residuals are in standard deviations 13 2.00 ± 0.25, fitted 1.50, residual -1.3" in text
     )

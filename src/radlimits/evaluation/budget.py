@@ -7,6 +7,7 @@ import numpy as np
 from radlimits.base.arrays import Values, where
 from radlimits.evaluation.evaluator import Evaluation
 from radlimits.model.dates import text_of
+from radlimits.model.dimensions import si_units
 from radlimits.model.inputs import Input
 
 
@@ -98,14 +99,20 @@ def diagnostics_of(evaluation: Evaluation) -> dict[str, dict[str, Any]]:
     """Return what each block says of its fit, if there is one sample."""
     scope, frame = evaluation.evaluator.scope, evaluation.samples.constants
     diagnostics = {}
+    blocks = list(scope.estimated) if evaluation.samples.size is None else []
+    units = si_units(scope.definition, [name for block in blocks for name in block.results])
     with np.errstate(all="ignore"):
-        for block in scope.estimated if evaluation.samples.size is None else ():
+        for block in blocks:
             nodes = {name.removeprefix(f"{block.name}."): scope.node(name) for name in block.results}
             diagnostics[block.name] = {
                 "kind": block.kind,
                 "description": block.description,
                 "results": {
-                    name: {"value": frame[node], "uncertainty": frame[scope.propagation.uncertainty(node)]}
+                    name: {
+                        "value": frame[node],
+                        "uncertainty": frame[scope.propagation.uncertainty(node)],
+                        "unit": units[f"{block.name}.{name}"],
+                    }
                     for name, node in nodes.items()
                 },
                 "skipped": list(block.skipped),

@@ -1,7 +1,7 @@
 """The check of a model's units."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 from msgspec.structs import replace
 
@@ -41,6 +41,16 @@ def check_units(definition: Definition) -> list[Notice]:
     ]
 
 
+def si_units(definition: Definition, names: Sequence[str]) -> dict[str, str]:
+    """Return the SI unit of some quantities. It is empty for a pure number, and where units are labels."""
+    if definition.settings.units == "labels" or not names:
+        return dict.fromkeys(names, "")
+    checker = _Checker(definition)
+    checker.add(names)
+    dimensions = {name: checker.kinds[name].dimension for name in names}
+    return {name: "" if each == DIMENSIONLESS else str(each) for name, each in dimensions.items()}
+
+
 def _dates_beside_labels(definition: Definition) -> list[Notice]:
     inputs = definition.inputs
     dates = [name for name, entry in inputs.items() if entry.date and entry.place.startswith("inputs.")]
@@ -58,16 +68,16 @@ class _Checker:
             for name, entry in definition.inputs.items()
         }
         self.kinds |= dict.fromkeys(definition.channels, PURE)
-        self._add(definition.needs)
+        self.add(definition.needs)
 
-    def _add(self, names: Iterable[str]) -> None:
+    def add(self, names: Iterable[str]) -> None:
         definition = self.definition
         for name in definition.in_order(names, self.kinds):
             if name in definition.equations:
                 self.kinds[name] = self.of(definition.equations[name])
             elif name not in self.kinds:
                 block = definition.block_of[name]
-                self._add(block.needs)
+                self.add(block.needs)
                 with located(block.place):
                     for result, kind in block.kinds(self.kinds).items():
                         self.kinds[result] = self.noted(kind)

@@ -17,16 +17,16 @@ def block_heading(name: str, block: Entry) -> str:
     return kind if name == block["kind"] else f"{kind} {name}"
 
 
-def fit_rows(name: str, block: Entry, settings: Entry) -> Iterator[Row]:
+def fit_rows(name: str, block: Entry) -> Iterator[Row]:
     """Yield how the block was fitted, how well, and with what results."""
     if block["description"]:
         yield Row("Description", block["description"])
     if block["kind"] != "chamber":
         yield Row(_FIT_LABELS.get(block["kind"], "Fit"), block["fit"])
         yield Row("Chi-squared", _goodness(block))
-    units = "" if settings.get("units") == "labels" or block["kind"] == "spectrum" else " in SI units"
     for result, figures in block["results"].items():
-        yield Row(f"{name}.{result}", _pair(figures["value"], figures["uncertainty"]) + units)
+        pair = _pair(figures["value"], figures["uncertainty"])
+        yield Row(f"{name}.{result}", f"{pair} {figures.get('unit', '')}".rstrip())
     if block.get("internal_uncertainty") is not None:
         text = f"{significant(block['internal_uncertainty'], 2)} internal"
         if block["external_uncertainty"] is not None:

@@ -30,15 +30,15 @@ def sections(result: Entry) -> list[Section]:
         found.extend(_output_sections(name, output, result["settings"]))
     found.append(Section(heading="Correlations between outputs", rows=list(figures.correlation_rows(result))))
     for name, block in (result.get("blocks") or {}).items():
-        found.extend(_block_sections(name, block, result["settings"]))
+        found.extend(_block_sections(name, block))
     found.append(Section(heading="Sources of data", rows=list(blocks.source_rows(result))))
     return [
         section for section in found if section.rows or section.bars or section.table or section.histogram
     ]
 
 
-def _block_sections(name: str, block: Entry, settings: Entry) -> Iterator[Section]:
-    rows = [*blocks.fit_rows(name, block, settings), *spectra.scale_rows(block)]
+def _block_sections(name: str, block: Entry) -> Iterator[Section]:
+    rows = [*blocks.fit_rows(name, block), *spectra.scale_rows(block)]
     yield Section(heading=blocks.block_heading(name, block), rows=rows)
     if block["kind"] == "spectrum":
         yield Section(caption="Lines of the nuclides", rows=list(spectra.line_rows(block)))

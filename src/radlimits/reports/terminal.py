@@ -65,8 +65,10 @@ class TextLayout:
             yield from self._bars(section.histogram, _HISTOGRAM_WIDTH, least_scale=0.0)
 
     def _rows(self, rows: Sequence[Row]) -> Iterator[str]:
+        # A name has no space at which it could wrap.
+        longest = max((len(word) for label, _ in rows for word in label.split()), default=0)
         for row in rows:
-            yield from self._side_by_side(row, [_LABEL_WIDTH])
+            yield from self._side_by_side(row, [max(_LABEL_WIDTH, min(longest, WIDTH // 3))])
 
     def _bars(self, bars: Sequence[Contribution], width: int, least_scale: float) -> Iterator[str]:
         name_width = min(_NAME_WIDTH, max(columns(displayable(bar.name, self.encoding)) for bar in bars))
