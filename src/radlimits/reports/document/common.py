@@ -1,0 +1,54 @@
+"""What all kinds of report share: their frame, warnings and provenance."""
+
+import hashlib
+from collections.abc import Iterable, Mapping, Sequence
+
+from radlimits.base.rounding import to_uncertainty
+from radlimits.base.version import __version__
+from radlimits.reports.document.elements import Element, Facts, Heading, Paragraph, Table
+from radlimits.reports.document.rows import reworded
+from radlimits.reports.document.translation import Translator
+from radlimits.reports.figures import Entry
+
+NO_FIGURE = "\N{EN DASH}"
+PAGE_LABEL = "page {page} of {pages}"
+_NUMBER_DIGITS = 10
+
+
+def report_number(content: str) -> str:
+    """Return the number of a report that was given none. The same content gives the same number."""
+    return hashlib.sha256(content.encode(errors="replace")).hexdigest()[:_NUMBER_DIGITS].upper()
+
+
+def figure_text(figure: float | None, uncertainty: float | None, t: Translator) -> str:
+    """Return a table's cell: a figure rounded to an uncertainty, or in full if it has none."""
+    return NO_FIGURE if figure is None else t.number(to_uncertainty(figure, uncertainty or 0.0))
+
+
+def warnings_section(warnings: Sequence[Entry], t: Translator) -> list[Element]:
+    """Return every warning, each as `Notice.to_dict(language)` gives it."""
+    found = [Paragraph(f"{warning['message']} [{warning['code']}]", "warning") for warning in warnings]
+    return [Heading(t("Warnings")), *(found or [Paragraph(t("There are no warnings."))])]
+
+
+def provenance_section(
+    digests: Mapping[str, str],
+    t: Translator,
+    *,
+    nuclide_data: Iterable[Entry] = (),
+    facts: Iterable[tuple[str, str]] = (),
+) -> list[Element]:
+    """Return the version, further `facts`, the SHA-256 of each file and the sources of nuclear data."""
+    found: list[Element] = [
+        Heading(t("Provenance")),
+        Facts([(t("Software"), f"radlimits {__version__}"), *facts]),
+    ]
+    if digests:
+        found.append(Table([t("File"), "SHA-256"], list(digests.items()), "ll"))
+    data: dict[tuple[str, str], list[str]] = {}
+    for entry in nuclide_data:
+        data.setdefault((entry["nuclide"], entry["source"]), []).append(reworded(entry["datum"], t))
+    if data:
+        rows = [(nuclide, ", ".join(names), t(source)) for (nuclide, source), names in data.items()]
+        found.append(Table([t("Nuclide"), t("Nuclear data"), t("Source")], rows, "lll"))
+    return found

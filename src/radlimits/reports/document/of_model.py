@@ -1,0 +1,110 @@
+"""The model behind a result: its settings, equations and inputs."""
+
+from collections.abc import Iterator, Mapping
+from datetime import UTC, datetime
+from zoneinfo import ZoneInfo
+
+from radlimits.base.rounding import significant
+from radlimits.equations.syntax import to_text
+from radlimits.model.definition import Definition
+from radlimits.model.formula import Formula
+from radlimits.model.inputs import Input
+from radlimits.reports.document.common import NO_FIGURE, figure_text
+from radlimits.reports.document.elements import Element, Facts, Heading, Maths, Paragraph, Table
+from radlimits.reports.document.translation import Translator
+from radlimits.reports.figures import Entry, unit_of
+
+
+def settings_section(settings: Entry, t: Translator) -> list[Element]:
+    """Return the probabilities that ISO 11929-8, 6.4 asks for, and the rules in force."""
+    alpha, beta = (
+        t.number(f"{settings[risk]:.4g} (k = {significant(settings[f'k_{risk}'], 4)})")
+        for risk in ("alpha", "beta")
+    )
+    rows = [
+        (t("False detection, alpha"), alpha),
+        (t("Missed detection, beta"), beta),
+        (t("Coverage, 1 - gamma"), figure_text(1 - settings["gamma"], None, t)),
+        (t("Decision rule"), settings["rule"]),
+        (t("Rule for few counts"), settings["low_counts"]),
+        (t("Units"), t("converted" if settings["units"] == "convert" else "labels only, not converted")),
+    ]
+    if settings["time_zone"]:
+        rows.append((t("Time zone"), settings["time_zone"]))
+    return [Heading(t("Probabilities and rules")), Facts(rows)]
+
+
+def equations_section(definition: Definition, t: Translator) -> Iterator[Element]:
+    """Yield the equations. Of a formula that serves all rows of a block's column, there is one copy."""
+    shown = set()
+    yield Heading(t("Model"))
+    if definition.description:
+        yield Paragraph(definition.description)
+    for name, formula in definition.equations.items():
+        column = name.partition("[")[0]
+        if (key := (column, to_text(formula.expression))) not in shown:
+            shown.add(key)
+            is_shared = column != name and bool(formula.local)
+            note = definition.descriptions.get(name, t("for each row") if is_shared else "")
+            yield Maths(column if is_shared else name, formula.expression, note)
+
+
+def inputs_section(
+    result: Entry, definition: Definition, given: Mapping[str, float | str], t: Translator
+) -> Iterator[Element]:
+    """Yield each input as it was used, their correlations, and the values given with the sample."""
+    used = {line["input"]: line for output in result["outputs"].values() for line in output["budget"] or ()}
+    rows = [
+        _input_row(entry, used.get(name), given.get(name), result["settings"], t)
+        for name, entry in definition.inputs.items()
+    ]
+    yield Heading(t("Inputs"))
+    header = ["Input", "Value", "Uncertainty", "Unit", "Distribution", "Description"]
+    yield Table([t(text) for text in header], rows, "lrrlll")
+    correlations = [
+        (
+            ", ".join(each.between),
+            t("covariance" if each.is_covariance else "correlation coefficient"),
+            to_text(each.amount.expression)
+            if isinstance(each.amount, Formula)
+            else figure_text(each.amount, None, t),
+        )
+        for each in definition.correlations
+    ]
+    if correlations:
+        yield Table([t("Inputs"), t("Kind"), t("Value")], correlations, "llr", t("Correlated inputs"))
+    if given:
+        values = [(name, _as_given(value, t)) for name, value in given.items()]
+        yield Table([t("Input"), t("Value")], values, "lr", t("Given with the sample"))
+
+
+def _input_row(
+    entry: Input, line: Entry | None, given: float | str | None, settings: Entry, t: Translator
+) -> list[str]:
+    uncertainty = line["uncertainty"] if line else None
+    if line:
+        value = line["value"]
+    elif given is not None:
+        value = given
+    else:
+        value = _date(entry, settings) if entry.date else entry.value
+    is_whole = isinstance(value, str) or (entry.counted and value is not None and value == round(value))
+    return [
+        entry.name,
+        _as_given(value, t) if is_whole else figure_text(value, uncertainty, t),
+        t.number(significant(uncertainty, 2)) if uncertainty else NO_FIGURE,
+        unit_of({"unit": entry.unit}) or "",
+        t("counts" if entry.counted else entry.distribution) if uncertainty else "",
+        "; ".join(filter(None, (entry.description, entry.source))),
+    ]
+
+
+def _as_given(value: float | str, t: Translator) -> str:
+    return value if isinstance(value, str) else figure_text(value, None, t)
+
+
+def _date(entry: Input, settings: Entry) -> str:
+    zone = ZoneInfo(settings["time_zone"]) if settings["time_zone"] else UTC
+    moment = datetime.fromtimestamp(entry.value, zone)
+    is_local = entry.date == "naive" and not settings["time_zone"]
+    return (moment.replace(tzinfo=None) if is_local else moment).isoformat(" ")
