@@ -261,6 +261,8 @@ SENTENCES = _SHARED | {
         "{figure1} intern, {figure2} extern (aus der Streuung)"
     ),
     "{figure} internal": "{figure} intern",
+    "emission probability at {figure}": "Emissionswahrscheinlichkeit bei {figure}",
+    "branching to {name}": "Verzweigung zu {name}",
     "half-life": "Halbwertszeit",
     "data": "Daten",
     "fit": "Anpassung",

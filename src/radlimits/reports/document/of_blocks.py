@@ -13,13 +13,13 @@ from radlimits.reports.plots.figures import MOST_PANELS
 from radlimits.reports.plots.result import fit_chart
 
 
-def block_section(name: str, block: Entry, settings: Entry, t: Translator) -> Iterator[Element]:
+def block_section(name: str, block: Entry, t: Translator) -> Iterator[Element]:
     """Yield all that is known of one block."""
     heading = reworded(blocks.block_heading(name, block), t)
     yield Heading(heading)
     if block["description"]:
         yield Paragraph(block["description"])
-    rows = [*blocks.fit_rows(name, {**block, "description": ""}, settings), *spectra.scale_rows(block)]
+    rows = [*blocks.fit_rows(name, {**block, "description": ""}), *spectra.scale_rows(block)]
     if rows:
         yield Facts(translated(rows, t))
     if block["kind"] == "spectrum":

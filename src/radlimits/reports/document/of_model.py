@@ -1,11 +1,10 @@
 """The model behind a result: its settings, equations and inputs."""
 
 from collections.abc import Iterator, Mapping
-from datetime import UTC, datetime
-from zoneinfo import ZoneInfo
 
 from radlimits.base.rounding import significant
 from radlimits.equations.syntax import to_text
+from radlimits.model.dates import text_of
 from radlimits.model.definition import Definition
 from radlimits.model.formula import Formula
 from radlimits.model.inputs import Input
@@ -54,8 +53,12 @@ def inputs_section(
 ) -> Iterator[Element]:
     """Yield each input as it was used, their correlations, and the values given with the sample."""
     used = {line["input"]: line for output in result["outputs"].values() for line in output["budget"] or ()}
+    overridden = {
+        key if key in definition.inputs else key.strip().replace(".inputs.", "."): value
+        for key, value in given.items()
+    }
     rows = [
-        _input_row(entry, used.get(name), given.get(name), result["settings"], t)
+        _input_row(entry, used.get(name), overridden.get(name), result["settings"], t)
         for name, entry in definition.inputs.items()
     ]
     yield Heading(t("Inputs"))
@@ -87,7 +90,7 @@ def _input_row(
     elif given is not None:
         value = given
     else:
-        value = _date(entry, settings) if entry.date else entry.value
+        value = text_of(entry.value, entry.date, settings["time_zone"]) if entry.date else entry.value
     is_whole = isinstance(value, str) or (entry.counted and value is not None and value == round(value))
     return [
         entry.name,
@@ -101,10 +104,3 @@ def _input_row(
 
 def _as_given(value: float | str, t: Translator) -> str:
     return value if isinstance(value, str) else figure_text(value, None, t)
-
-
-def _date(entry: Input, settings: Entry) -> str:
-    zone = ZoneInfo(settings["time_zone"]) if settings["time_zone"] else UTC
-    moment = datetime.fromtimestamp(entry.value, zone)
-    is_local = entry.date == "naive" and not settings["time_zone"]
-    return (moment.replace(tzinfo=None) if is_local else moment).isoformat(" ")

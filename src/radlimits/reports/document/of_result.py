@@ -133,7 +133,7 @@ def _body(result: Entry, definition: Definition, record: Record, t: Translator) 
     yield from of_model.equations_section(definition, t)
     yield from of_model.inputs_section(result, definition, record.values, t)
     for name, block in result["blocks"].items():
-        yield from block_section(name, block, settings, t)
+        yield from block_section(name, block, t)
     seeds = [] if record.seed is None else [(t("Seed of the trials"), str(record.seed))]
     yield from common.provenance_section(record.digests, t, nuclide_data=result["nuclide_data"], facts=seeds)
     repeat = (
