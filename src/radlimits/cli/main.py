@@ -24,6 +24,7 @@ from radlimits.cli.methods import methods, new
 from radlimits.cli.plan import plan
 from radlimits.cli.spectrum import spectrum
 from radlimits.cli.uncertradio import uncertradio
+from radlimits.cli.validate import validate
 
 
 class ExitCode(IntEnum):
@@ -36,7 +37,19 @@ class ExitCode(IntEnum):
 
 
 @click.group(
-    commands=[batch, chamber, convert, error_rates, evaluate, methods, new, plan, spectrum, uncertradio],
+    commands=[
+        batch,
+        chamber,
+        convert,
+        error_rates,
+        evaluate,
+        methods,
+        new,
+        plan,
+        spectrum,
+        uncertradio,
+        validate,
+    ],
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 @click.version_option(__version__, message="radlimits %(version)s")

@@ -1,0 +1,124 @@
+"""Running reference cases on this installation, and judging each figure against its tolerance."""
+
+import hashlib
+import math
+import platform
+import tomllib
+from collections.abc import Mapping, Sequence
+from datetime import datetime
+from decimal import Decimal
+from pathlib import Path
+from typing import Any, Literal
+
+import msgspec
+import numpy as np
+
+from radlimits.api.loading import load
+from radlimits.base.errors import RadlimitsError, suggestion
+from radlimits.base.version import __version__
+
+SHIPPED = Path(__file__).parents[1] / "validation"
+SEED = 11929
+
+
+class Case(msgspec.Struct, frozen=True, kw_only=True, forbid_unknown_fields=True):
+    """A model file and the figures expected of it, as printed, by names such as `c.detection_limit`."""
+
+    file: str
+    title: str
+    source: str
+    basis: Literal["published", "unconfirmed", "recomputed", "closed-form", "own"]
+    expected: dict[str, str]
+    tolerance: dict[str, float] = {}
+    note: str = ""
+    values: dict[str, float] = {}
+    settings: dict[str, str] = {}
+    trials: int | None = None
+
+
+def shipped_cases() -> list[Case]:
+    """Return the cases that come with radlimits. Their files are in `SHIPPED`."""
+    manifest = tomllib.loads((SHIPPED / "cases.toml").read_text(encoding="utf-8"))
+    return msgspec.convert(manifest["cases"], list[Case])
+
+
+def half_last_digit(printed: str) -> float:
+    """Return how far a figure may be from the one that it was rounded to.
+
+    >>> half_last_digit("5.420"), half_last_digit("1.2e3")
+    (0.0005, 50.0)
+    """
+    return float(f"5e{int(Decimal(printed).as_tuple().exponent) - 1}")
+
+
+def run_cases(cases: Sequence[Case], folder: Path = SHIPPED, table: Path | None = None) -> dict[str, Any]:
+    """Return what `validate --json` prints. A case that cannot be evaluated fails, and the others go on."""
+    judged = [_judged(case, folder) for case in cases]
+    checks = [check for case in judged for check in case["checks"]]
+    failed = sum(not check["passed"] for check in checks)
+    manifest = table or SHIPPED / "cases.toml"
+    return {
+        "format": 1,
+        "version": __version__,
+        "date": datetime.now().astimezone().isoformat(timespec="seconds"),
+        "system": f"{platform.platform()}, Python {platform.python_version()}, NumPy {np.__version__}",
+        "expected_file": manifest.name,
+        "expected_sha256": hashlib.sha256(manifest.read_bytes()).hexdigest(),
+        "passed": bool(checks) and not failed,
+        "checks": len(checks),
+        "failed": failed,
+        "cases": judged,
+    }
+
+
+def _judged(case: Case, folder: Path) -> dict[str, Any]:
+    result: dict[str, Any] = {}
+    error = None
+    try:
+        model = load(folder / case.file)
+        if case.settings:
+            model = model.with_settings(**case.settings)
+        if case.trials:
+            result = model.monte_carlo(case.values, trials=case.trials, seed=SEED).to_dict()
+        else:
+            result = model.evaluate(case.values).to_dict()
+        found = {name: _figure(result, name) for name in case.expected}
+    except RadlimitsError as problem:
+        error, found = str(problem), {}
+    checks = [_check(case, name, found.get(name)) for name in case.expected]
+    return {
+        "file": case.file,
+        "title": case.title,
+        "source": case.source,
+        "basis": case.basis,
+        "note": case.note,
+        "model_sha256": result.get("model_sha256"),
+        "trials": case.trials,
+        "seed": SEED if case.trials else None,
+        "error": error,
+        "warnings": result.get("warnings", []),
+        "passed": all(check["passed"] for check in checks),
+        "checks": checks,
+    }
+
+
+def _figure(result: Mapping[str, Any], name: str) -> float | None:
+    """Return the figure `OUTPUT.KEY`, `OUTPUT.monte_carlo.KEY` or `OUTPUT.correlation.OTHER`."""
+    outputs = result["outputs"]
+    output = max((each for each in outputs if name.startswith(f"{each}.")), key=len, default=None)
+    if output is None:
+        typed = name.rpartition(".")[0]
+        hint = suggestion(typed, outputs) or f" It has: {', '.join(outputs)}."
+        raise RadlimitsError(f'the model has no output "{typed}".{hint}')
+    figure: Any = {**outputs[output], "correlation": result["correlation"].get(output)}
+    for key in name.removeprefix(f"{output}.").split("."):
+        figure = (figure or {}).get(key)
+    return None if figure is None else float(figure)
+
+
+def _check(case: Case, name: str, found: float | None) -> dict[str, Any]:
+    printed = case.expected[name]
+    tolerance = case.tolerance.get(name, half_last_digit(printed))
+    # A figure exactly half a digit away must not fail by the rounding of the subtraction.
+    passed = found is not None and abs(found - float(printed)) <= tolerance + 2 * math.ulp(found)
+    return {"figure": name, "expected": printed, "found": found, "tolerance": tolerance, "passed": passed}
