@@ -30,7 +30,7 @@ def document_of_batch(
         "trials": request.trials,
         "values": dict(request.values),
         "model": write_toml(method.document),
-        "files": [{"name": name, "sha256": digest} for name, digest in _digests(summary)],
+        "digests": dict(_digests(summary)),
     }
     return batch_document(figures, method.definition, language=language, letterhead=letterhead, number=number)
 
@@ -61,7 +61,7 @@ def _digests(summary: Summary) -> Iterator[tuple[str, str]]:
     tables = [each for path in summary.sources for each in (parquet_files(path) if path.is_dir() else [path])]
     for path in dict.fromkeys([*tables, *named, Path(summary.output or "")]):
         if path.is_file():
-            yield path.name, _sha256(path)
+            yield str(path), _sha256(path)
 
 
 def _sha256(path: Path) -> str:

@@ -7,6 +7,7 @@ from radlimits.base.language import Language
 from radlimits.base.rounding import limit, to_uncertainty, with_uncertainty
 from radlimits.model.definition import Definition
 from radlimits.model.outputs import Output
+from radlimits.reports.document.common import provenance_section, warnings_section
 from radlimits.reports.document.elements import (
     Code,
     Document,
@@ -14,12 +15,12 @@ from radlimits.reports.document.elements import (
     Facts,
     Heading,
     Letterhead,
-    Maths,
     Paragraph,
     Table,
     Verdict,
 )
-from radlimits.reports.document.of_run import origin_section, run_document, warning_section
+from radlimits.reports.document.of_model import equations_section, settings_section
+from radlimits.reports.document.of_run import run_document
 from radlimits.reports.document.translation import Translator
 from radlimits.reports.figures import Entry
 
@@ -49,7 +50,7 @@ def batch_document(
     """Return the report of a run's summary.
 
     It also has `samples` (the rows to list, each with `row`, `name` and its result columns), `trials`,
-    `values`, `files` and `model` (as TOML).
+    `values`, `digests` and `model` (as TOML).
     """
     t = Translator(language)
     counts = {key: t.count(run[key]) for key in ("rows", "failed", "out_of_range")}
@@ -64,22 +65,18 @@ def batch_document(
         Heading(t("Figures")),
         *(each for part in parts for each in _figures(part, run["settings"]["gamma"], t)),
         *_remarks(run, t),
-        *warning_section(run["warnings"], t),
-        Heading(t("Model")),
-        *(Maths(name, formula.expression) for name, formula in definition.equations.items()),
+        *(warnings_section(run["warnings"], t) if run["warnings"] else ()),
+        *settings_section(run["settings"], t),
+        *equations_section(definition, t),
         Code(run["model"]),
-        *origin_section(run, list(_origins(run, definition, t)), t),
+        *provenance_section(run["digests"], t, facts=_origins(run, definition, t)),
     ]
     title = definition.title or t("Results of a table of samples")
     return run_document(title, run, front, body, t, letterhead, number)
 
 
 def _facts(run: Entry, definition: Definition, t: Translator) -> Iterator[tuple[str, str]]:
-    settings = run["settings"]
     yield t("Table of results"), run["output"]
-    risks = "; ".join(f"{name} = {settings[name]:.3g}" for name in ("alpha", "beta", "gamma"))
-    yield t("Probabilities"), t.number(risks)
-    yield t("Decision rule"), "ISO 11929" if settings["rule"] == "iso" else settings["rule"]
     yield t("Coverage factor"), t.number(f"k = {definition.reporting.k:g}")
     for output in definition.outputs.values():
         if output.guideline is not None:

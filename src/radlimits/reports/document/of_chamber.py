@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from radlimits.base.language import Language
 from radlimits.reports.chamber import FitTable, fit_tables, formatted
+from radlimits.reports.document.common import provenance_section, warnings_section
 from radlimits.reports.document.elements import (
     Document,
     Element,
@@ -15,7 +16,7 @@ from radlimits.reports.document.elements import (
     Table,
     Verdict,
 )
-from radlimits.reports.document.of_run import origin_section, run_document, warning_section
+from radlimits.reports.document.of_run import run_document
 from radlimits.reports.document.translation import Translator
 from radlimits.reports.figures import Entry
 
@@ -31,11 +32,15 @@ def chamber_document(
     body: list[Element] = [
         Heading(t("Curves and residuals")),
         Picture(picture, t("The efficiency curves, their uncertainty, and the residuals by nuclide.")),
-        *warning_section(fit["warnings"], t),
+        *warnings_section(fit["warnings"], t),
         Heading(t("Tables of the fit")),
         Paragraph(t("The tables follow Monographie BIPM-7, section 8. u is a standard uncertainty."), "note"),
         *(_table(table, t) for table in fit_tables(fit) if table.rows),
-        *origin_section(fit, [(t("Nuclear data"), "; ".join(fit["nuclide_data"]))], t),
+        *provenance_section(
+            {file["name"]: file["sha256"] for file in fit["files"]},
+            t,
+            facts=[(t("Nuclear data"), "; ".join(fit["nuclide_data"]))],
+        ),
     ]
     title = t("Efficiency curves of an ionization chamber")
     return run_document(title, fit, front, body, t, letterhead, number)

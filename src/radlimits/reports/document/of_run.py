@@ -1,14 +1,12 @@
 """What the reports of a batch and of a chamber share."""
 
-import hashlib
 import json
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 
-from radlimits.reports.document.elements import Document, Element, Facts, Heading, Letterhead, Paragraph
+from radlimits.reports.document.common import PAGE_LABEL, report_number
+from radlimits.reports.document.elements import Document, Element, Letterhead, Paragraph
 from radlimits.reports.document.translation import Translator
 from radlimits.reports.figures import Entry
-
-_NUMBER_DIGITS = 10
 
 
 def run_document(
@@ -26,26 +24,10 @@ def run_document(
         front = [*front, Paragraph(t("Mind the warnings: {codes}.", codes=", ".join(codes)), "warning")]
     return Document(
         title=title,
-        number=number or hashlib.sha256(figures.encode()).hexdigest()[:_NUMBER_DIGITS].upper(),
+        number=number or report_number(figures),
         language=t.language,
         letterhead=letterhead,
         front=front,
         body=body,
-        page_label=t("page {page} of {pages}"),
+        page_label=t(PAGE_LABEL),
     )
-
-
-def warning_section(warnings: Sequence[Entry], t: Translator) -> Iterator[Element]:
-    """Yield every warning under a heading, if there is one."""
-    if warnings:
-        yield Heading(t("Warnings"))
-    for warning in warnings:
-        yield Paragraph(f"[{warning['code']}] {warning['message']}", "warning")
-
-
-def origin_section(run: Entry, facts: Sequence[tuple[str, str]], t: Translator) -> Iterator[Element]:
-    """Yield the version, some further `facts`, and the SHA-256 of each file."""
-    yield Heading(t("Software and files"))
-    yield Facts([(t("Software"), f"radlimits {run['version']}"), *facts])
-    yield Heading(t("SHA-256 of the files"), 2)
-    yield Facts([(file["name"], file["sha256"]) for file in run["files"]])
