@@ -166,7 +166,7 @@ SENTENCES = _SHARED | {
     ),
     "the coverage interval": "das Überdeckungsintervall",
     '{words1}. By the rule "{name}", {words2} must be {words3}.': (
-        "{words1}. Nach der Regel „{name}“ gilt: {words2} beträgt {words3}."
+        "{words1}. Regel „{name}“: {words2} muss {words3} betragen."
     ),
     "at least {figure1} and at most {words}": "mindestens {figure1} und höchstens {words}",
     "at least {words}": "mindestens {words}",
@@ -256,7 +256,6 @@ SENTENCES = _SHARED | {
     "{figure} for 1 degree of freedom": "{figure} bei 1 Freiheitsgrad",
     "{figure} for {count} degrees of freedom": "{figure} bei {count} Freiheitsgraden",
     "below {figure}": "unter {figure}",
-    "{words} in SI units": "{words} in SI-Einheiten",
     "{figure1} internal, {figure2} external (from the scatter)": (
         "{figure1} intern, {figure2} extern (aus der Streuung)"
     ),

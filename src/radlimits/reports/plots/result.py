@@ -62,7 +62,7 @@ def decision_chart(name: str, output: Entry, settings: Entry, t: Translator) -> 
     for position, label, style, colour in (
         (threshold, "decision threshold", "-", QUIET_COLOUR),
         (limit, "detection limit", ":", _BLUE),
-        (bounds.get("lower"), "lower limit of conformity", (0, (6, 2, 1, 2, 1, 2)), DATA_COLOUR),
+        (bounds.get("lower"), "lower limit of conformity", "--", DATA_COLOUR),
         (bounds.get("upper"), "upper limit of conformity", "-.", DATA_COLOUR),
     ):
         if position is not None:

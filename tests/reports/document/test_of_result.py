@@ -1,0 +1,130 @@
+"""The report of one sample. The plain model is example 1a of ISO 11929:2010, annex D."""
+
+import hashlib
+import html
+import io
+import re
+from pathlib import Path
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from pypdf import PdfReader
+
+import radlimits
+from radlimits.reports.document.elements import Facts, Letterhead, Paragraph, Picture, Table, Verdict
+from radlimits.reports.document.german_result import GERMAN, SENTENCES
+from radlimits.reports.document.html import render_html
+from radlimits.reports.document.of_result import result_document
+from radlimits.reports.document.pdf import render_pdf
+from radlimits.reports.document.rows import verdict_rows
+from radlimits.reports.document.translation import Translator
+from radlimits.reports.plots.result import ellipse
+
+EXAMPLES = Path(__file__).resolve().parents[3] / "examples"
+PLAIN = EXAMPLES / "alpha-in-water.toml"
+# A setting such as "zero-to-one" is a keyword of the model file, and stays.
+ENGLISH_WORDS = re.compile(r"\b(the|of|for|to|with|and|not|limit|trials|more|value)\b(?!-)", re.IGNORECASE)
+
+
+def document_of(result, language="en"):
+    parts = result.to_dict(language), result._method.definition, result._record()
+    return result_document(*parts, language=language, letterhead=Letterhead())
+
+
+def html_text(document):
+    return " ".join(html.unescape(re.sub(r"<[^>]+>", " ", render_html(document))).split())
+
+
+def pdf_text(document):
+    pages = PdfReader(io.BytesIO(render_pdf(document))).pages
+    return " ".join(" ".join(page.extract_text() for page in pages).split())
+
+
+def all_of(kind, elements):
+    return [element for element in elements if isinstance(element, kind)]
+
+
+@pytest.mark.parametrize("read", [html_text, pdf_text])
+@pytest.mark.parametrize(
+    ("language", "expected"),
+    [
+        ("en", ["(15.5 ± 7.0) Bq/L", "2.4 Bq/L (alpha = 0.05)", "5.5 Bq/L (beta", "8.6 to 22.4 Bq/L (95 %)"]),
+        (
+            "de",
+            ["(15,5 ± 7,0) Bq/L", "2,4 Bq/L (alpha = 0,05)", "5,5 Bq/L (beta", "8,6 bis 22,4 Bq/L (95 %)"],
+        ),
+    ],
+)
+def test_the_published_figures_and_the_digest_can_be_read_back(read, language, expected):
+    text = read(document_of(radlimits.load(PLAIN).evaluate(), language))
+    assert [figure for figure in expected if figure not in text] == []
+    assert hashlib.sha256(PLAIN.read_bytes()).hexdigest() in re.sub(r"\W", "", text)
+
+
+def test_a_blank_is_documented_as_below_the_decision_threshold():
+    (verdict,) = all_of(Verdict, document_of(radlimits.load(PLAIN).evaluate(nb=2089)).front)
+    assert verdict.statement == "< 5.5 Bq/L"
+    assert "The result is below the decision threshold." in verdict.lines
+
+
+def test_the_inputs_are_shown_as_they_were_set():
+    body = document_of(radlimits.load(PLAIN).evaluate(nb=2500, tb=400)).body
+    inputs = next(table for table in all_of(Table, body) if "Distribution" in table.header)
+    rows = {row[0]: row[1:3] for row in inputs.rows}
+    assert rows["nb"] == ["2500", "50"]
+    assert rows["tb"][0] == "400"
+
+
+def test_every_warning_is_in_the_body_and_named_on_page_one():
+    result = radlimits.load(PLAIN).evaluate({"nb": 3, "n0": 0, "u_rel(f)": 2})
+    document = document_of(result)
+    front, body = (
+        " ".join(p.text for p in all_of(Paragraph, part)) for part in (document.front, document.body)
+    )
+    assert result.warnings
+    assert all(warning.code in front and warning.message in body for warning in result.warnings)
+
+
+@pytest.mark.parametrize("name", ["y90-decay-curve", "co60-gamma-lines", "bonner-spheres", "few-counts"])
+def test_no_english_is_left_in_the_german_rows(name):
+    result = radlimits.load(EXAMPLES / f"{name}.toml").monte_carlo(trials=2000, seed=1)
+    document = document_of(result, "de")
+    texts = [text for facts in all_of(Facts, document.body) for row in facts.rows for text in row]
+    texts += [text for table in all_of(Table, document.body) for text in (*table.header, table.caption)]
+    assert [text for text in texts if ENGLISH_WORDS.search(text)] == []
+    assert any("Histogramme" in picture.caption for picture in all_of(Picture, document.body))
+
+
+def test_german_conformity_keeps_the_users_source_as_typed(result):
+    conformity = {"rule": "interval", "lower": 0.5, "upper": 30.5, "source": "Annex 1.2 to the {act}"}
+    output = {**result["outputs"]["c"], "conformity": conformity, "conforms": True}
+    assert verdict_rows(output, Translator("de"))[-1].text == (
+        "Konform. Regel „interval“: das Überdeckungsintervall muss mindestens 0,5 Bq/L und höchstens "
+        "30,5 Bq/L (Annex 1.2 to the {act}) betragen."
+    )
+
+
+def test_each_translation_has_the_placeholders_of_its_english():
+    for english, german in (*GERMAN.items(), *SENTENCES.items()):
+        assert set(re.findall(r"\{\w+\}", english)) == set(re.findall(r"\{\w+\}", german))
+
+
+@given(st.floats(-0.99, 0.99))
+def test_the_ellipse_lies_at_the_95_per_cent_point_of_chi_squared(r):
+    outputs = {"a": {"value": 1.0, "uncertainty": 2.0}, "b": {"value": -3.0, "uncertainty": 0.5}}
+    result = {"settings": {"gamma": 0.05}, "outputs": outputs, "correlation": {"a": {"b": r}}}
+    offsets = np.transpose(ellipse(result, "a", "b")) - [1.0, -3.0]
+    distances = (offsets @ np.linalg.inv([[4.0, r], [r, 0.25]]) * offsets).sum(axis=1)
+    assert distances == pytest.approx(5.991, abs=0.001)
+
+
+@pytest.mark.parametrize("position", range(0, 60, 12))
+def test_shared_projects_give_both_kinds_of_report(shared, position):
+    paths = sorted((shared / "uncertradio" / "projects" / "en").glob("*.txp"))
+    result = radlimits.load(paths[position]).evaluate()
+    document = document_of(result)
+    statement = next(iter(result.to_dict()["outputs"].values()))["statement"]
+    for text in (html_text(document), pdf_text(document)):
+        assert re.sub(r"[\s\u200b]", "", statement) in re.sub(r"[\s\u200b]", "", text)
