@@ -128,3 +128,15 @@ def test_shared_projects_give_both_kinds_of_report(shared, position):
     statement = next(iter(result.to_dict()["outputs"].values()))["statement"]
     for text in (html_text(document), pdf_text(document)):
         assert re.sub(r"[\s\u200b]", "", statement) in re.sub(r"[\s\u200b]", "", text)
+
+
+@pytest.mark.parametrize("name", ["tritium-quench-curve", "sr89-sr90-windows"])
+def test_a_fitted_curve_is_drawn_with_its_residuals(name):
+    body = document_of(radlimits.load(EXAMPLES / f"{name}.toml").evaluate()).body
+    assert any("fit and residuals" in picture.caption for picture in all_of(Picture, body))
+
+
+def test_a_result_far_above_its_limits_is_drawn_on_an_axis_that_says_it_is_logarithmic():
+    near, far = (document_of(radlimits.load(PLAIN).evaluate(nb=counts)).front for counts in (2591, 500_000))
+    assert b"logarithmic above" in all_of(Picture, far)[0].svg
+    assert b"logarithmic above" not in all_of(Picture, near)[0].svg

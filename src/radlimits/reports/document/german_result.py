@@ -111,7 +111,6 @@ GERMAN = _SHARED | {
     "FWHM in keV": "FWHM in keV",
     "χ² / degrees of freedom": "χ² / Freiheitsgrade",
     "Peaks": "Peaks",
-    "Peaks that no term explains": "Peaks, die kein Term erklärt",
     # Charts
     "true value zero": "wahrer Wert null",
     "true value at the detection limit": "wahrer Wert = Nachweisgrenze",
@@ -121,10 +120,19 @@ GERMAN = _SHARED | {
     "lower limit of conformity": "unterer Grenzwert",
     "upper limit of conformity": "oberer Grenzwert",
     "coverage interval": "Überdeckungsintervall",
+    "logarithmic above {figure}": "logarithmisch ab {figure}",
     "measured value": "Messwert",
     "share of the variance in %": "Anteil an der Varianz in %",
     "confidence ellipse": "Konfidenzellipse",
     "value ± u": "Wert ± u",
+}
+
+# Titles and descriptions that radlimits writes into a model. Those of a user stay as typed.
+GENERATED = {
+    "Activities at the start of the count": "Aktivitäten zu Beginn der Messung",
+    "efficiency curve, in standard deviations": "Effizienzkurve, in Standardabweichungen",
+    "shape of the lines, in standard deviations": "Linienform, in Standardabweichungen",
+    "counting error of the peak's area": "Zählfehler der Peakfläche",
 }
 
 # Finished sentences of the terminal, for rows.reworded. The first shape that fits is taken.
@@ -262,6 +270,10 @@ SENTENCES = _SHARED | {
     "{figure} internal": "{figure} intern",
     "emission probability at {figure}": "Emissionswahrscheinlichkeit bei {figure}",
     "branching to {name}": "Verzweigung zu {name}",
+    "Peaks that no term explains": "Peaks, die kein Term erklärt",
+    "The {count1} largest of {count2} peaks that no term explains": "Die {count1} größten von {count2} Peaks, die kein Term erklärt",
+    "{figure} counts": "{figure} Impulse",
+    "no area": "keine Fläche",
     "half-life": "Halbwertszeit",
     "data": "Daten",
     "fit": "Anpassung",

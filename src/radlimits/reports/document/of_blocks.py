@@ -72,8 +72,8 @@ def _spectrum_tables(block: Entry, t: Translator) -> Iterator[Table]:
     ]
     columns = [t("Channels"), t("Term"), *header, t("FWHM in keV"), t("χ² / degrees of freedom")]
     yield Table(columns, peaks, "llrrrr", t("Peaks"))
-    unexplained = [_peak(peak, t) for peak in block["unexplained"]]
-    yield Table(header, unexplained, "rr", t("Peaks that no term explains"))
+    unexplained = translated(spectra.unexplained_rows(block), t)
+    yield Table(header, unexplained, "lr", reworded(spectra.unexplained_caption(block), t))
 
 
 def _windows(name: str, block: Entry, t: Translator) -> Iterator[Element]:

@@ -10,6 +10,7 @@ from radlimits.model.formula import Formula
 from radlimits.model.inputs import Input
 from radlimits.reports.document.common import NO_FIGURE, figure_text
 from radlimits.reports.document.elements import Element, Facts, Heading, Maths, Paragraph, Table
+from radlimits.reports.document.rows import model_text
 from radlimits.reports.document.translation import Translator
 from radlimits.reports.figures import Entry, unit_of
 
@@ -98,7 +99,7 @@ def _input_row(
         t.number(significant(uncertainty, 2)) if uncertainty else NO_FIGURE,
         unit_of({"unit": entry.unit}) or "",
         t("counts" if entry.counted else entry.distribution) if uncertainty else "",
-        "; ".join(filter(None, (entry.description, entry.source))),
+        "; ".join(filter(None, (model_text(entry.description, t), entry.source))),
     ]
 
 

@@ -22,7 +22,7 @@ from radlimits.reports.document.elements import (
     Verdict,
 )
 from radlimits.reports.document.of_blocks import block_section
-from radlimits.reports.document.rows import figure_rows, reworded, translated, verdict_rows
+from radlimits.reports.document.rows import figure_rows, model_text, reworded, translated, verdict_rows
 from radlimits.reports.document.translation import Translator
 from radlimits.reports.figures import Entry, output_heading, per_cent
 from radlimits.reports.plots import result as charts
@@ -46,7 +46,7 @@ def result_document(
     """Return the report of `Result.to_dict(language)`. Without a `number`, it gets one from its content."""
     t, embedded = Translator(language), record.to_json()
     return Document(
-        title=result["title"] or t("Report of a measurement"),
+        title=model_text(result["title"], t) or t("Report of a measurement"),
         number=number or common.report_number(embedded),
         language=language,
         letterhead=letterhead,

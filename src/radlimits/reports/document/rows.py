@@ -8,7 +8,7 @@ from collections.abc import Iterable
 from functools import cache
 
 from radlimits.reports import figures
-from radlimits.reports.document.german_result import SENTENCES
+from radlimits.reports.document.german_result import GENERATED, SENTENCES
 from radlimits.reports.document.translation import Translator
 from radlimits.reports.figures import Entry, Row
 
@@ -46,6 +46,11 @@ def reworded(sentence: str, t: Translator) -> str:
         if match := pattern.fullmatch(sentence):
             return german.format_map({key: _part(key, text, t) for key, text in match.groupdict().items()})
     return sentence
+
+
+def model_text(text: str, t: Translator) -> str:
+    """Return a model's title or description, translated only if radlimits wrote it."""
+    return GENERATED.get(text, text) if t.language == "de" else text
 
 
 def _part(placeholder: str, text: str, t: Translator) -> str:

@@ -1,5 +1,6 @@
 """The charts of a result's report, as wide as a page. Lines and hatching, not colours, tell parts apart."""
 
+import math
 from collections.abc import Sequence
 
 import numpy as np
@@ -10,6 +11,7 @@ from matplotlib.text import Text
 from matplotlib.ticker import MaxNLocator, NullFormatter, ScalarFormatter
 
 from radlimits.base.normal import density
+from radlimits.base.rounding import significant
 from radlimits.reports.document.rows import reworded
 from radlimits.reports.document.translation import Translator
 from radlimits.reports.figures import Contribution, Entry, per_cent, unit_of
@@ -20,6 +22,7 @@ _WIDTH = 6.8  # inches
 _FONT = 8
 _BLUE = "#0072b2"
 _REACH = 4  # standard deviations
+_FAR = 15  # detection limits
 _POINTS = 81
 _LONGEST_NAME = 30
 _CURVES = {
@@ -72,6 +75,8 @@ def decision_chart(name: str, output: Entry, settings: Entry, t: Translator) -> 
         axes.plot(ends, [1.15, 1.15], "|-", color=FIT_COLOUR, lw=2, ms=8, label=t("coverage interval"))
     axes.plot([output["value"]], [1.15], "o", color=DATA_COLOUR, ms=5, label=t("measured value"))
     axes.set(ylim=(0, 1.3), yticks=[])
+    if limit and limit > 0 and axes.get_xlim()[1] > _FAR * limit:
+        _compress_beyond(axes, 2 * limit, t)
     return _with_legend(figure, axes)
 
 
@@ -155,6 +160,18 @@ def _chart(
     axes.set_xlabel(label, size=_FONT, parse_math=False)
     _localise(axes.xaxis, t)
     return figure, axes
+
+
+def _compress_beyond(axes: Axes, linear_end: float, t: Translator) -> None:
+    """Make the axis logarithmic past the curves, which a far result would else squeeze into a line."""
+    start, end = axes.dataLim.intervalx
+    powers = range(math.ceil(math.log10(linear_end)), math.ceil(math.log10(end)) + 1)
+    ticks = [0.0, *(10.0**power for power in powers[:: 1 + len(powers) // 5])]
+    axes.set_xscale("symlog", linthresh=linear_end, linscale=len(powers) / 2)
+    axes.set_xticks(ticks, [t.number(f"{tick:g}") for tick in ticks])
+    axes.set_xlim(start, max(1.3 * end, ticks[-1]))
+    note = t("logarithmic above {figure}", figure=t.number(significant(linear_end, 2)))
+    axes.xaxis.label.set_text(f"{axes.get_xlabel()} ({note})")
 
 
 def _localise(axis: Axis, t: Translator) -> None:
