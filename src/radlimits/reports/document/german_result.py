@@ -132,6 +132,7 @@ GENERATED = {
     "Activities at the start of the count": "Aktivitäten zu Beginn der Messung",
     "efficiency curve, in standard deviations": "Effizienzkurve, in Standardabweichungen",
     "shape of the lines, in standard deviations": "Linienform, in Standardabweichungen",
+    "in standard deviations": "in Standardabweichungen",
     "counting error of the peak's area": "Zählfehler der Peakfläche",
 }
 
@@ -271,7 +272,9 @@ SENTENCES = _SHARED | {
     "emission probability at {figure}": "Emissionswahrscheinlichkeit bei {figure}",
     "branching to {name}": "Verzweigung zu {name}",
     "Peaks that no term explains": "Peaks, die kein Term erklärt",
-    "The {count1} largest of {count2} peaks that no term explains": "Die {count1} größten von {count2} Peaks, die kein Term erklärt",
+    "The {count1} largest of {count2} peaks that no term explains": (
+        "Die {count1} größten von {count2} Peaks, die kein Term erklärt"
+    ),
     "{figure} counts": "{figure} Impulse",
     "no area": "keine Fläche",
     "half-life": "Halbwertszeit",
