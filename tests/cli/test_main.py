@@ -8,19 +8,8 @@ import pytest
 
 import radlimits
 from radlimits.base.version import __version__
-from radlimits.cli.main import main
 
 EXAMPLE = Path(__file__).parents[2] / "examples" / "alpha-in-water.toml"
-
-
-@pytest.fixture
-def run(capsys):
-    def run(*arguments):
-        with pytest.raises(SystemExit) as stopped:
-            main([str(argument) for argument in arguments])
-        return stopped.value.code, *capsys.readouterr()
-
-    return run
 
 
 def fresh(*arguments, stdout=subprocess.PIPE, **environment):

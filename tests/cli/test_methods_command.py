@@ -5,20 +5,9 @@ from pathlib import Path
 import pytest
 
 import radlimits
-from radlimits.cli.main import main
 
 FOLDER = Path(radlimits.__file__).parent / "methods"
 WIPE_TEST = (FOLDER / "wipe-test.toml").read_text(encoding="utf-8")
-
-
-@pytest.fixture
-def run(capsys):
-    def run(*arguments):
-        with pytest.raises(SystemExit) as stopped:
-            main([str(argument) for argument in arguments])
-        return stopped.value.code, *capsys.readouterr()
-
-    return run
 
 
 def test_methods_lists_every_file_with_its_title(run):

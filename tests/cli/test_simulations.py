@@ -8,21 +8,9 @@ from pathlib import Path
 
 import pytest
 
-from radlimits.cli.main import main
-
 EXAMPLES = Path(__file__).parents[2] / "examples"
 WATER, CURVE = EXAMPLES / "alpha-in-water.toml", EXAMPLES / "y90-decay-curve.toml"
 FEW_COUNTS = EXAMPLES / "few-counts.toml"
-
-
-@pytest.fixture
-def run(capsys):
-    def run(*arguments):
-        with pytest.raises(SystemExit) as stopped:
-            main([str(argument) for argument in arguments])
-        return stopped.value.code, *capsys.readouterr()
-
-    return run
 
 
 def first_output(run, *arguments):

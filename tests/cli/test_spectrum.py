@@ -10,8 +10,6 @@ import numpy as np
 import pytest
 from scipy.special import ndtr
 
-from radlimits.cli.main import main
-
 EXAMPLES = Path(__file__).parents[2] / "examples"
 # Fitted to known lines; from the README of the reference spectra.
 CALIBRATIONS = {
@@ -30,16 +28,6 @@ FILES = [
     "lead-cave-background.spe",
     "trinitite.n42",
 ]
-
-
-@pytest.fixture
-def run(capsys):
-    def run(*arguments):
-        with pytest.raises(SystemExit) as stopped:
-            main([str(argument) for argument in arguments])
-        return stopped.value.code, *capsys.readouterr()
-
-    return run
 
 
 @pytest.fixture

@@ -2,6 +2,7 @@
 
 import hashlib
 from collections.abc import Iterable, Mapping, Sequence
+from pathlib import PureWindowsPath
 
 from radlimits.base.rounding import to_uncertainty
 from radlimits.base.version import __version__
@@ -44,7 +45,9 @@ def provenance_section(
         Facts([(t("Software"), f"radlimits {__version__}"), *facts]),
     ]
     if digests:
-        found.append(Table([t("File"), "SHA-256"], list(digests.items()), "ll"))
+        # The lab's folders are no business of a customer's.
+        files = [(PureWindowsPath(name).name, digest) for name, digest in digests.items()]
+        found.append(Table([t("File"), "SHA-256"], files, "ll"))
     data: dict[tuple[str, str], list[str]] = {}
     for entry in nuclide_data:
         data.setdefault((entry["nuclide"], entry["source"]), []).append(reworded(entry["datum"], t))
