@@ -1,8 +1,8 @@
 """The English wording of every warning, by `code` or `code/variant`."""
 
 from radlimits.base.wording_activities import ACTIVITY_WORDING
-from radlimits.base.wording_chamber_fits import CHAMBER_FIT_WORDING
 from radlimits.base.wording_chamber_files import CHAMBER_FILE_WORDING
+from radlimits.base.wording_chamber_fits import CHAMBER_FIT_WORDING
 from radlimits.base.wording_peaks import PEAK_WORDING
 from radlimits.base.wording_plans import PLAN_WORDING
 from radlimits.base.wording_projects import PROJECT_WORDING
