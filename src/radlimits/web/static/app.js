@@ -1,0 +1,190 @@
+// The shell: header, tabs, keys, language and theme.
+import { get } from "./api.js";
+import { announce, el, errorBox, icon, warningList } from "./dom.js";
+import { addGerman, language, setLanguage, t } from "./i18n.js";
+import { downloadModel, downloadReport, fileName, save, saveAs } from "./saving.js";
+import {
+  canRedo, canUndo, dismissWarnings, redo, refresh, restore, state, subscribe, undo, unsaved,
+} from "./state.js";
+
+const THEME_KEY = "radlimits.theme";
+const TABS = {
+  start: { label: "Start", modules: ["start"] },
+  model: { label: "Model", modules: ["editor", "results"] },
+  samples: { label: "Samples", modules: ["samples"] },
+  spectra: { label: "Spectra", modules: ["spectra"] },
+  chambers: { label: "Chambers", modules: ["chambers"] },
+};
+
+addGerman({
+  Model: "Modell",
+  Samples: "Proben",
+  Spectra: "Spektren",
+  Chambers: "Kammern",
+  Views: "Ansichten",
+  Undo: "Rückgängig",
+  Redo: "Wiederholen",
+  "Save as…": "Speichern unter …",
+  Download: "Herunterladen",
+  "Report (HTML)": "Bericht (HTML)",
+  "Report (PDF)": "Bericht (PDF)",
+  "Model file": "Modelldatei",
+  "Dark theme": "Dunkles Design",
+  saved: "gespeichert",
+  "not saved": "nicht gespeichert",
+  "No model is open.": "Es ist kein Modell geöffnet.",
+  "Choose a method or a file": "Verfahren oder Datei wählen",
+});
+
+const root = document.documentElement;
+const main = document.getElementById("main");
+let unmounts = [];
+let visit = 0;
+let updateHeader = () => {};
+
+function currentTab() {
+  const name = location.hash.slice(1);
+  return Object.hasOwn(TABS, name) ? name : "start";
+}
+
+const button = (content, onclick, attributes) =>
+  el("button", { type: "button", class: "button quiet", onclick, ...attributes }, content);
+
+const iconButton = (label, outline, onclick) => button(icon(outline), onclick, { "aria-label": label, title: label });
+
+function switchLanguage() {
+  setLanguage(language() === "de" ? "en" : "de");
+  if (state.text) refresh();
+  buildHeader();
+  document.getElementById("language").focus();
+  showTab();
+}
+
+function switchTheme() {
+  root.dataset.theme = root.dataset.theme === "dark" ? "light" : "dark";
+  localStorage.setItem(THEME_KEY, root.dataset.theme);
+  updateHeader();
+}
+
+function downloadMenu() {
+  const menu = el(
+    "div",
+    { id: "downloads", class: "menu", popover: "auto", onclick: () => menu.hidePopover() },
+    button(t("Report (HTML)"), () => downloadReport("html")),
+    button(t("Report (PDF)"), () => downloadReport("pdf")),
+    button(t("Model file"), downloadModel),
+  );
+  return menu;
+}
+
+function buildHeader() {
+  root.lang = language();
+  const links = Object.entries(TABS).map(([name, { label }]) => el("a", { href: `#${name}` }, t(label)));
+  const file = el("span", { class: "file-name" });
+  const status = el("span", { class: "file-status" });
+  const back = iconButton(t("Undo"), "M9 14 4 9l5-5M4 9h10a6 6 0 0 1 0 12h-3", undo);
+  const forward = iconButton(t("Redo"), "m15 14 5-5-5-5M20 9H10a6 6 0 0 0 0 12h3", redo);
+  const theme = iconButton(t("Dark theme"), "M20 14A8 8 0 1 1 10 4a7 7 0 0 0 10 10z", switchTheme);
+  const actions = el(
+    "div",
+    { class: "model-actions" },
+    file,
+    status,
+    back,
+    forward,
+    button(t("Save"), save, { class: "button" }),
+    button(t("Save as…"), saveAs),
+    el("button", { type: "button", class: "button primary", popovertarget: "downloads" }, t("Download")),
+    downloadMenu(),
+  );
+  const [code, name] = language() === "de" ? ["en", "English"] : ["de", "Deutsch"];
+  document.getElementById("header").replaceChildren(
+    el("span", { class: "brand" }, el("img", { src: "static/icon.svg", alt: "" }), "radlimits"),
+    el("nav", { class: "tabs", "aria-label": t("Views") }, links),
+    actions,
+    button(name, switchLanguage, { id: "language", lang: code }),
+    theme,
+  );
+  updateHeader = () => {
+    for (const link of links) link.ariaCurrent = link.hash === `#${currentTab()}` ? "page" : null;
+    actions.hidden = !state.text || currentTab() !== "model";
+    file.textContent = fileName();
+    status.textContent = state.path && !unsaved() ? t("saved") : t("not saved");
+    back.disabled = !canUndo() && !state.error;
+    forward.disabled = !canRedo();
+    theme.ariaPressed = root.dataset.theme === "dark";
+    document.title = state.text ? `${fileName()} – radlimits` : "radlimits";
+  };
+  updateHeader();
+}
+
+function openingWarnings() {
+  const close = () => {
+    dismissWarnings();
+    message.remove();
+  };
+  const closeButton = button("×", close, { "aria-label": t("Close") });
+  const message = el("div", { class: "message" }, warningList(state.warnings), closeButton);
+  return message;
+}
+
+async function showTab() {
+  const tab = currentTab();
+  const mine = ++visit;
+  updateHeader();
+  const views = await Promise.all(TABS[tab].modules.map((name) => import(`./${name}.js`)));
+  if (mine !== visit) return;
+  for (const unmount of unmounts.splice(0)) unmount?.();
+  document.getElementById("messages").replaceChildren();
+  main.dataset.tab = tab;
+  if (tab === "model" && !state.text) {
+    const link = el("a", { class: "button primary", href: "#start" }, t("Choose a method or a file"));
+    main.replaceChildren(el("div", { class: "nothing-open" }, el("p", {}, t("No model is open.")), link));
+    return;
+  }
+  const panes = views.map(() => el("div", { class: "pane" }));
+  main.replaceChildren(...panes);
+  if (tab === "model" && state.warnings.length) main.prepend(openingWarnings());
+  unmounts = views.map((view, index) => view.mount(panes[index]));
+  if (document.activeElement === document.body) main.focus();
+}
+
+function onKey(event) {
+  if (!(event.ctrlKey || event.metaKey) || event.altKey || event.defaultPrevented) return;
+  if (currentTab() !== "model" || !state.text || document.querySelector("dialog[open]")) return;
+  const actions = event.shiftKey ? { s: saveAs, z: redo } : { s: save, z: undo, y: redo };
+  const action = actions[event.key.toLowerCase()];
+  if (!action) return;
+  event.preventDefault();
+  action();
+}
+
+function showFailures() {
+  let shown = null;
+  let close = null;
+  subscribe(({ error }) => {
+    if (error === shown) return;
+    shown = error;
+    close?.();
+    close = error && announce(errorBox(error.message));
+  });
+}
+
+root.dataset.theme =
+  localStorage.getItem(THEME_KEY) ?? (matchMedia("(prefers-color-scheme: dark)").matches ? "dark" : "light");
+try {
+  restore((await get("/api/info")).folder);
+  subscribe(() => updateHeader());
+  showFailures();
+  buildHeader();
+  addEventListener("hashchange", showTab);
+  addEventListener("keydown", onKey);
+  // A file dropped beside a drop zone must not replace the page.
+  for (const name of ["dragover", "drop"]) {
+    addEventListener(name, (event) => event.dataTransfer.types.includes("Files") && event.preventDefault());
+  }
+  await showTab();
+} catch (error) {
+  announce(errorBox(error.message));
+  reportError(error);
+}

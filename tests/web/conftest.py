@@ -1,0 +1,75 @@
+"""A real server on a folder of its own, and a real browser that looks at it."""
+
+import os
+import shutil
+import socket
+import threading
+
+import pytest
+import uvicorn
+from playwright.sync_api import expect, sync_playwright
+
+from radlimits.web.app import create_app
+
+PATIENCE_MILLISECONDS = 30_000
+
+
+class Address(str):
+    """The server's URL, with the folder that it serves as `folder`."""
+
+
+@pytest.fixture
+def server(tmp_path):
+    folder = tmp_path / "lab"
+    folder.mkdir(exist_ok=True)
+    # The socket listens before the server runs, so that the first request simply waits for it.
+    with socket.create_server(("127.0.0.1", 0)) as listener:
+        address = Address(f"http://127.0.0.1:{listener.getsockname()[1]}")
+        address.folder = folder
+        running = uvicorn.Server(uvicorn.Config(create_app(folder), log_config=None, ws="none"))
+        thread = threading.Thread(target=running.run, args=([listener],), daemon=True)
+        thread.start()
+        yield address
+        running.should_exit = True
+        thread.join()
+
+
+@pytest.fixture(scope="module")
+def browser():
+    """Return Chromium. It lasts one module, as Playwright's event loop bars any other in its thread."""
+    program = shutil.which("chromium") or shutil.which("chromium-browser")
+    if program is None:
+        message = "chromium is not installed"
+        if os.environ.get("CI") == "true":
+            pytest.fail(message)
+        pytest.skip(message)
+    expect.set_options(timeout=PATIENCE_MILLISECONDS)
+    with sync_playwright() as playwright:
+        chromium = playwright.chromium.launch(executable_path=program)
+        yield chromium
+        chromium.close()
+
+
+@pytest.fixture
+def page(browser, server):
+    """Return a blank page of a small laptop. An error in its console fails the test.
+
+    Chromium logs every refused request as an error: a test that provokes a refusal adds its status to
+    `page.expected_statuses`.
+    """
+    context = browser.new_context(viewport={"width": 1280, "height": 720}, locale="en-GB", base_url=server)
+    context.set_default_timeout(PATIENCE_MILLISECONDS)
+    opened = context.new_page()
+    opened.expected_statuses = set()
+    errors = []
+
+    def note(message):
+        expected = any(f"status of {status}" in message.text for status in opened.expected_statuses)
+        if message.type == "error" and not expected:
+            errors.append(f"{message.text} ({message.location['url']})")
+
+    opened.on("console", note)
+    opened.on("pageerror", lambda error: errors.append(error.stack or str(error)))
+    yield opened
+    context.close()
+    assert errors == []
