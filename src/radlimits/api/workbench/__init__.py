@@ -1,0 +1,1 @@
+"""What the web page and its JSON API do, apart from HTTP."""
