@@ -115,7 +115,7 @@ def fit_pearson(counts: Counts) -> CountSolution:
     reweighting = _Reweighting(counts)
     parameters = reweighting.start()
     moving: Values = np.True_
-    previous = 0.0
+    previous: Values = 0.0
     for _ in range(_PLAIN_ITERATIONS):
         change, scaled = reweighting.step(parameters)
         # A problem that has settled is left alone, so that no result depends on the others in its batch.
