@@ -22,6 +22,7 @@ from radlimits.cli.error_rates import error_rates
 from radlimits.cli.evaluate import evaluate
 from radlimits.cli.methods import methods, new
 from radlimits.cli.plan import plan
+from radlimits.cli.serve import serve
 from radlimits.cli.spectrum import spectrum
 from radlimits.cli.uncertradio import uncertradio
 from radlimits.cli.validate import validate
@@ -46,6 +47,7 @@ class ExitCode(IntEnum):
         methods,
         new,
         plan,
+        serve,
         spectrum,
         uncertradio,
         validate,

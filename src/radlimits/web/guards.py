@@ -1,0 +1,80 @@
+"""What keeps other sites away from the server, and requests within their limits."""
+
+import re
+from typing import Any
+
+import msgspec
+from starlette.datastructures import Headers, MutableHeaders
+from starlette.exceptions import HTTPException
+from starlette.requests import Request
+from starlette.responses import JSONResponse, Response
+from starlette.types import ASGIApp, Message, Receive, Scope, Send
+
+from radlimits.base.errors import RadlimitsError
+
+MAX_JSON_BYTES = 20_000_000
+_OWN_HOST = re.compile(r"(127\.0\.0\.1|localhost)(:\d{1,5})?", re.IGNORECASE)
+_HEADERS = {
+    "Content-Security-Policy": (
+        "default-src 'self'; img-src 'self' data: blob:; object-src 'none'; base-uri 'none'; "
+        "form-action 'self'; frame-ancestors 'none'"
+    ),
+    "Cross-Origin-Resource-Policy": "same-origin",
+    "X-Content-Type-Options": "nosniff",
+    "Referrer-Policy": "same-origin",
+    "Cache-Control": "no-store",
+}
+
+
+def refusal(status: int, message: str) -> Response:
+    """Return the answer to a request that is not carried out."""
+    return JSONResponse({"error": {"message": message}}, status)
+
+
+class OwnPageOnly:
+    """Refuses a foreign Host (DNS rebinding) or Origin (another site's page), and sets the browser's policies."""
+
+    def __init__(self, app: ASGIApp) -> None:
+        self._app = app
+
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        async def send_with_policies(message: Message) -> None:
+            if message["type"] == "http.response.start":
+                MutableHeaders(scope=message).update(_HEADERS)
+            await send(message)
+
+        objection = _objection(scope) if scope["type"] == "http" else None
+        await (refusal(403, objection) if objection else self._app)(scope, receive, send_with_policies)
+
+
+def _objection(scope: Scope) -> str | None:
+    headers = Headers(scope=scope)
+    host = headers.get("host", "")
+    if not _OWN_HOST.fullmatch(host):
+        return "this server answers only as 127.0.0.1 or localhost."
+    # A browser sends no Origin for a link or an image. A link may lead to the page, but not into the API.
+    is_embedded = headers.get("sec-fetch-site") in ("cross-site", "same-site") and scope["path"] != "/"
+    if is_embedded or any(origin != f"http://{host}" for origin in headers.getlist("origin")):
+        return "this server answers only its own page, and programs on this computer."
+    return None
+
+
+async def limited_body(request: Request, limit: int) -> bytes:
+    """Return a body of at most `limit` bytes. The rest of a longer one is not kept."""
+    body = bytearray()
+    async for chunk in request.stream():
+        body += chunk
+        if len(body) > limit:
+            raise HTTPException(413, f"this is too large: the workbench takes at most {limit / 1e6:g} MB.")
+    return bytes(body)
+
+
+async def json_body(request: Request) -> dict[str, Any]:
+    """Return the JSON object in a request. No form of another site can send its content type."""
+    if request.headers.get("content-type", "").partition(";")[0].strip().lower() != "application/json":
+        raise HTTPException(415, "send JSON, with the header Content-Type: application/json.")
+    body = await limited_body(request, MAX_JSON_BYTES)
+    try:
+        return msgspec.json.decode(body, type=dict[str, Any])
+    except (msgspec.MsgspecError, UnicodeError, RecursionError) as error:
+        raise RadlimitsError(f"the request is not a JSON object: {error}.") from None

@@ -1,0 +1,145 @@
+"""The routes for methods, files, uploads, and the model that is being edited."""
+
+from pathlib import PureWindowsPath
+from typing import Annotated, Any
+
+from msgspec import Meta, Struct
+
+from radlimits.api.methods import list_methods, method_text
+from radlimits.api.workbench import model_jobs
+from radlimits.api.workbench.editing import Change, apply_changes
+from radlimits.api.workbench.jobs import MAX_RUNNING_JOBS, MAX_TRIALS
+from radlimits.api.workbench.opening import open_model
+from radlimits.api.workbench.view import view_of
+from radlimits.api.workbench.workspace import MAX_LISTED_FILES, MAX_UPLOAD_BYTES, Workspace
+from radlimits.base.language import Language
+from radlimits.base.version import __version__
+from radlimits.web.endpoint import Endpoint
+from radlimits.web.guards import MAX_JSON_BYTES
+
+
+class MethodRequest(Struct):
+    """A ready method."""
+
+    name: str
+
+
+class FileRequest(Struct):
+    """A file in the folder."""
+
+    path: str
+    language: Language = "en"
+
+
+class SaveRequest(Struct):
+    """`version` is the one that was opened, or null for a new file."""
+
+    path: str
+    text: str
+    version: str | None = None
+    overwrite: bool = False
+
+
+class UploadRequest(Struct):
+    """A file from the user's computer."""
+
+    name: Annotated[str, Meta(min_length=1, max_length=255)]
+    data: bytes
+
+
+class OpenRequest(Struct):
+    """An uploaded model file, project or report."""
+
+    upload: str
+    language: Language = "en"
+
+
+class ViewRequest(Struct, kw_only=True):
+    """A model's text. Files that it names are looked for beside `path`."""
+
+    text: str
+    path: str | None = None
+    language: Language = "en"
+
+
+class EditRequest(ViewRequest, kw_only=True):
+    """A model's text, and the changes to make in it."""
+
+    changes: list[Change]
+
+
+def _info(workspace: Workspace, _request: None) -> dict[str, Any]:
+    limits = {
+        "upload_bytes": MAX_UPLOAD_BYTES,
+        "json_bytes": MAX_JSON_BYTES,
+        "trials": MAX_TRIALS,
+        "running_jobs": MAX_RUNNING_JOBS,
+        "listed_files": MAX_LISTED_FILES,
+    }
+    return {"version": __version__, "folder": str(workspace.folder), "limits": limits}
+
+
+def _methods(_workspace: Workspace, _request: None) -> dict[str, Any]:
+    return {"methods": list_methods()}
+
+
+def _method(_workspace: Workspace, request: MethodRequest) -> dict[str, Any]:
+    return {"text": method_text(request.name)}
+
+
+def _files(workspace: Workspace, _request: None) -> dict[str, Any]:
+    return {"files": workspace.listing()}
+
+
+def _file(workspace: Workspace, request: FileRequest) -> dict[str, Any]:
+    return open_model(workspace, {"path": request.path}, request.language)
+
+
+def _save(workspace: Workspace, request: SaveRequest) -> dict[str, Any]:
+    return {
+        "version": workspace.save(request.path, request.text, request.version, overwrite=request.overwrite)
+    }
+
+
+def _upload(workspace: Workspace, request: UploadRequest) -> dict[str, Any]:
+    name = PureWindowsPath(request.name).name
+    return {"upload": workspace.add_upload(name, request.data), "name": name, "size": len(request.data)}
+
+
+def _open(workspace: Workspace, request: OpenRequest) -> dict[str, Any]:
+    return open_model(workspace, {"upload": request.upload}, request.language)
+
+
+def _view(workspace: Workspace, request: ViewRequest) -> dict[str, Any]:
+    return view_of(workspace, request.text, request.path, request.language)
+
+
+def _edit(workspace: Workspace, request: EditRequest) -> dict[str, Any]:
+    return view_of(workspace, apply_changes(request.text, request.changes), request.path, request.language)
+
+
+ENDPOINTS = [
+    Endpoint("GET", "/api/info", "The version, the folder and the limits", None, _info),
+    Endpoint("GET", "/api/methods", "The names and titles of the ready methods", None, _methods),
+    Endpoint("GET", "/api/methods/{name}", "The text of a ready method", MethodRequest, _method),
+    Endpoint("GET", "/api/files", "The files in the folder", None, _files),
+    Endpoint("GET", "/api/files/{path:path}", "The text and the version of a model", FileRequest, _file),
+    Endpoint(
+        "PUT", "/api/files/{path:path}", "Save a model; 409 if its file has changed", SaveRequest, _save
+    ),
+    Endpoint(
+        "POST", "/api/uploads", "Keep a file in memory, and give its id", UploadRequest, _upload, raw=True
+    ),
+    Endpoint("POST", "/api/open", "An upload as the text of a model file", OpenRequest, _open),
+    Endpoint(
+        "POST",
+        "/api/evaluate",
+        "The result of one sample, as `radlimits evaluate --json` prints it",
+        model_jobs.EvaluateRequest,
+        model_jobs.evaluate,
+    ),
+    Endpoint(
+        "POST", "/api/view", "A model's equations, errors and result, ready to show", ViewRequest, _view
+    ),
+    Endpoint("POST", "/api/edit", "Change a model's text, and give its view", EditRequest, _edit),
+]
