@@ -1,0 +1,79 @@
+// The answers of the view Spectra: tables, fits with residuals, and the efficiency curve.
+import { plot } from "./chart.js";
+import { el, warningList } from "./dom.js";
+import { addGerman, t } from "./i18n.js";
+
+addGerman({
+  "Energy in keV": "Energie in keV",
+  Counts: "Impulse",
+  Data: "Daten",
+  Fit: "Anpassung",
+  Continuum: "Kontinuum",
+  "Residual / u": "Residuum / u",
+  Efficiency: "Ansprechvermögen",
+  "Lines of the standard": "Linien des Standards",
+  "Fits ({count})": "Anpassungen ({count})",
+  Results: "Ergebnisse",
+  "The curve holds from {low} to {high} keV.": "Die Kurve gilt von {low} bis {high} keV.",
+});
+
+const MOST_OPEN_WINDOWS = 8;
+
+export function resultParts({ result, shown }) {
+  return [
+    alignedTable({ ...shown.summary, caption: t("Results") }),
+    ...warnings(result),
+    section(t("Fits ({count})", { count: shown.windows.length }), shown.windows.length <= MOST_OPEN_WINDOWS,
+      el("div", { class: "spectra-windows" }, ...shown.windows.map(fitWindow))),
+    ...shown.tables.map((one) => section(one.caption, true, alignedTable(one))),
+  ];
+}
+
+export function calibrationParts({ result, shown: { curve } }) {
+  if (!curve) return warnings(result);
+  const column = (key) => result.points.map((point) => point[key]);
+  const points = { x: column("energy"), y: column("efficiency"), bars: column("uncertainty") };
+  const series = [
+    { x: curve.x, y: curve.y, label: t("Fit") },
+    { ...points, kind: "points", role: "ink", label: t("Lines of the standard") },
+  ];
+  const [low, high] = curve.ends;
+  return [
+    el("p", { class: "muted" }, t("The curve holds from {low} to {high} keV.", { low, high })),
+    plot({ series, xLabel: t("Energy in keV"), yLabel: t("Efficiency"), logX: true, logY: true, height: 220 }),
+    ...warnings(result),
+  ];
+}
+
+export function warnings(result) {
+  return result.warnings.length ? [warningList(result.warnings)] : [];
+}
+
+function section(title, open, content) {
+  const details = el("details", {}, el("summary", {}, title), content);
+  details.open = open;
+  return details;
+}
+
+function alignedTable({ caption, header, rows, align }) {
+  const row = (tag, cells) =>
+    el("tr", {}, ...cells.map((cell, at) => el(tag, { class: `spectra-${align[at]}` }, cell)));
+  const body = el("tbody", {}, ...rows.map((cells) => row("td", cells)));
+  const table = el("table", { "aria-label": caption }, el("thead", {}, row("th", header)), body);
+  return el("div", { class: "spectra-table" }, table);
+}
+
+function fitWindow({ title, energies: x, counts, fitted, continuum, residuals, marks }) {
+  const series = [
+    { x, y: continuum, role: "muted", label: t("Continuum") },
+    ...(fitted ? [{ x, y: fitted, label: t("Fit") }] : []),
+    { x, y: counts, kind: "points", role: "ink", label: t("Data") },
+  ];
+  const xLabel = t("Energy in keV");
+  const parts = [plot({ series, marks, xLabel: residuals ? "" : xLabel, yLabel: t("Counts"), height: 170 })];
+  if (residuals) {
+    const below = [{ x, y: x.map(() => 0), role: "muted" }, { x, y: residuals, kind: "points", role: "ink" }];
+    parts.push(plot({ series: below, xLabel, yLabel: t("Residual / u"), height: 120 }));
+  }
+  return el("div", {}, el("h3", {}, title), ...parts);
+}
