@@ -71,3 +71,8 @@ def test_a_run_is_shown_by_its_own_rows():
     assert rows["Monte Carlo"] == "20,000 trials, seed 1"
     assert "Gaussian: 5.42" in rows["Detection limit"]
     assert "where alpha states 5 %" in shown(model.error_rates(trials=20_000))["outputs"][0]["rows"][0][1]
+
+
+def test_the_budget_of_a_block_is_in_german():
+    seen = view((EXAMPLES / "y90-decay-curve.toml").read_text(encoding="utf-8"), "de")
+    assert seen["shown"]["outputs"][0]["budget"][0]["text"] == "8 Zeilen zusammen"

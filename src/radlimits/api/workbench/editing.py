@@ -84,7 +84,8 @@ def _found(node: Any, path: Place) -> Any:
 
 def _put(node: Any, path: Place, value: Any) -> None:
     key, *rest = path
-    if isinstance(key, int) != isinstance(node, list) or not isinstance(node, list | dict):
+    fits = isinstance(node, list) if isinstance(key, int) else isinstance(node, dict)
+    if not fits:
         raise RadlimitsError(f"the model has no place for {key!r} here.")
     if isinstance(key, int) and not 0 <= key <= len(node):
         raise RadlimitsError(f"the list has {len(node)} entries, counted from 0.")

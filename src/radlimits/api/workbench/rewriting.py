@@ -77,15 +77,15 @@ def _are_tables(value: Any) -> bool:
     return isinstance(value, list) and bool(value) and all(isinstance(each, dict) for each in value)
 
 
-def _fresh(value: Any, path: tuple[str, ...]) -> Item:
+def _fresh(value: Any, path: tuple[str, ...]) -> Any:
     if isinstance(value, dict) and (len(path) == 1 or (len(path) == 2 and path[0] in _HEADED)):
         return _headed(value, path)
     if len(path) == 1 and _are_tables(value):
         return AoT([_headed(each, path) for each in value])
     if isinstance(value, str) and path == ("equations",):
-        # TOML drops a line break that follows the opening quotes.
-        quoted = tomlkit.string(value, multiline=True).as_string()
-        return _item(f'"""\n{quoted[3:]}' if tomllib.loads(f"a = {quoted}")["a"] == value else quoted)
+        # TOML drops a line break after the opening quotes; the blank keeps tomlkit from adding its own.
+        quoted = tomlkit.string(f" {value}", multiline=True).as_string()
+        return tomlkit.value(quoted.replace(" ", "\n", 1))
     return _inline(value)
 
 
@@ -97,11 +97,7 @@ def _headed(entries: Mapping[str, Any], path: tuple[str, ...]) -> Any:
 
 
 def _inline(value: Any, old: Any = None) -> Item:
-    return _item(_spelled(value, old))
-
-
-def _item(spelled: str) -> Item:
-    return tomlkit.value(spelled)
+    return tomlkit.value(_spelled(value, old))
 
 
 def _spelled(value: Any, old: Any = None) -> str:

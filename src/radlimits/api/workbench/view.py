@@ -92,8 +92,10 @@ def _output(name: str, output: Entry, settings: Entry, t: Translator) -> dict[st
 
 def _budget_detail(detail: str, t: Translator) -> str:
     """Return an input's figures with the language's decimal sign, and the user's description as it is."""
+    if rows := re.fullmatch(r"(\d+) rows together", detail):
+        return t("{count} rows together", count=rows[1])
     amount, comma, description = detail.partition(", ")
-    return f"{t.number(reworded(amount, t))}{comma}{description}"
+    return f"{t.number(amount)}{comma}{description}"
 
 
 def _trial_rows(output: Entry, settings: Entry, t: Translator) -> list[figures.Row]:
@@ -148,7 +150,8 @@ def _undefined(document: Entry, equations: list[Equation]) -> list[str]:
     for kind, tables in _blocks(document):
         if any("file" in table for table in tables):  # any name may be one of the file's columns
             continue
-        own = {*ROW_KEYS[kind], *(name for table in tables for name in _table(table, "inputs"))}
+        own = {name for table in tables for key in ("inputs", "parameters") for name in _table(table, key)}
+        own.update(ROW_KEYS[kind])
         formulas = [table.get(key) for table in tables for key in ROW_KEYS[kind]]
         formulas += [each for table in tables for group in GROUPS for each in _table(table, group).values()]
         used += [name for name in _names(formulas) if name not in own]
