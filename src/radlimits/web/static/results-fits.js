@@ -2,21 +2,19 @@
 import { plot } from "./chart.js";
 import { el } from "./dom.js";
 import { t } from "./i18n.js";
-import { figureList } from "./results-output.js";
 
 const ROLES = ["accent", "warn", "ink", "muted"];
 const SECONDS = { d: 86400, h: 3600, min: 60, s: 1 };
 const USUAL_RESIDUAL = 2;
 const LOGARITHMIC_RATIO = 300;
 
-/** Return a card for each block that has data. `worded` holds the server's rows of text for each. */
-export function fitCards(blocks, worded) {
+/** Return a card for each block that has data. */
+export function fitCards(blocks) {
   return Object.entries(blocks).flatMap(([name, block]) => {
     const pictures = block.windows?.length ? windowPictures(block) : block.rows?.length ? curve(block) : [];
     if (!pictures.length) return [];
     const title = t("Fit of {name}", { name });
-    const rows = worded.find((entry) => entry.name === name)?.rows ?? [];
-    return [el("article", { class: "card", "aria-label": title }, el("h3", {}, title), ...pictures, figureList(rows))];
+    return [el("article", { class: "card", "aria-label": title }, el("h3", {}, title), ...pictures)];
   });
 }
 
@@ -72,17 +70,17 @@ function withResiduals(above, residuals, xLabel) {
 
 /** Return the first window of a spectrum, and a choice of the others. */
 function windowPictures({ windows }) {
-  const holder = el("div", {}, ...windowPicture(windows[0]));
+  const holder = el("div", {}, windowPicture(windows[0]));
   if (windows.length === 1) return [holder];
   const option = ({ first, last, peaks }, index) => {
     const terms = [...new Set(peaks.flatMap((peak) => peak.terms))].join(", ");
     return el("option", { value: String(index) }, `${t("channels {first} to {last}", { first, last })} ${terms}`);
   };
-  const onchange = ({ target }) => holder.replaceChildren(...windowPicture(windows[target.value]));
+  const onchange = ({ target }) => holder.replaceChildren(windowPicture(windows[target.value]));
   return [el("select", { "aria-label": t("Part of the spectrum"), onchange }, ...windows.map(option)), holder];
 }
 
-function windowPicture({ first, counts, fitted, continuum, energies, residuals, chi_squared: chiSquared }) {
+function windowPicture({ first, counts, fitted, continuum, energies, chi_squared: chiSquared }) {
   const x = energies?.length ? energies : counts.map((_, index) => first + index);
   const xLabel = energies?.length ? t("energy in keV") : t("channel");
   const isFitted = chiSquared !== null;
@@ -92,7 +90,5 @@ function windowPicture({ first, counts, fitted, continuum, energies, residuals, 
     { x, y: counts, kind: "points", role: "ink", label: t("data") },
   ];
   const logY = Math.max(...counts) > LOGARITHMIC_RATIO * Math.max(Math.min(...counts), 1);
-  const above = { series, yLabel: t("counts"), logY };
-  if (!isFitted || !residuals) return [plot({ ...above, xLabel })];
-  return withResiduals(above, [{ x, y: residuals, kind: "points", role: "ink" }], xLabel);
+  return plot({ series, xLabel, yLabel: t("counts"), logY });
 }

@@ -2,9 +2,9 @@
 import { runJob } from "./api.js";
 import { plot } from "./chart.js";
 import { el, errorBox, warningList } from "./dom.js";
-import { t } from "./i18n.js";
+import { language, t } from "./i18n.js";
 import { figureList } from "./results-output.js";
-import { source, state } from "./state.js";
+import { settled, source, state } from "./state.js";
 
 const TRIALS = [100_000, 1_000_000, 10_000_000];
 const KINDS = {
@@ -16,6 +16,8 @@ const KINDS = {
 const choices = { trials: 1_000_000, vary: null };
 // The last run of each kind: {source, job, card, note, isRunning}.
 const runs = new Map();
+// Runs end with the model and the language that they were made for.
+let owner = null;
 
 const times = () => state.view?.times ?? [];
 const variedTime = () => (times().includes(choices.vary) ? choices.vary : times()[0]);
@@ -32,6 +34,9 @@ export function studies() {
   const element = el("div", { class: "results-studies" }, bar, cards);
 
   function update() {
+    const present = `${state.opened} ${language()}`;
+    if (owner !== present) [...runs.keys()].forEach(close);
+    owner = present;
     for (const [kind, button] of buttons) {
       const lacksTime = kind === "limit-curve" && !times().length;
       button.disabled = !state.view?.shown || lacksTime;
@@ -56,7 +61,9 @@ function close(kind) {
 }
 
 async function start(kind, cards) {
+  await settled();
   close(kind);
+  const { view } = state;
   const { title, request, draw } = KINDS[kind];
   const progress = el("progress", { max: 1, "aria-label": t("Progress") });
   const button = el("button", { type: "button", class: "button", onclick: () => close(kind) }, t("Cancel"));
@@ -72,16 +79,17 @@ async function start(kind, cards) {
   markAge(run);
   cards.prepend(card);
   card.scrollIntoView({ block: "nearest" });
-  const parts = await job.done.then(draw).catch((error) => [errorBox(error.message)]);
+  const parts = await job.done.then((answer) => draw(answer, view), (error) => [errorBox(error.message)]);
   run.isRunning = false;
-  button.textContent = t("Close");
+  Object.assign(button, { textContent: "×", ariaLabel: t("Close"), className: "button quiet" });
   body.replaceChildren(...parts);
+  if (card.closest(".results-studies")?.contains(document.activeElement)) card.scrollIntoView({ block: "nearest" });
 }
 
 /** Return the control that repeats a run with another number of trials, or for another counting time. */
 function options(kind, again) {
   const select = (label, values, chosen, key) => {
-    const option = (value) => el("option", {}, value.toLocaleString("fr"));
+    const option = (value) => el("option", {}, value.toLocaleString(language()));
     const control = el("select", {}, ...values.map(option));
     control.selectedIndex = values.indexOf(chosen);
     control.addEventListener("change", () => {
@@ -126,10 +134,10 @@ function withUnit(name, unit) {
 }
 
 // Outputs may differ in their units, so each has a plot of its own.
-function limitCurve({ vary, unit, present, times: x, limits }) {
+function limitCurve({ vary, unit, present, times: x, limits }, view) {
   return Object.entries(limits).map(([name, y]) => {
     if (!y.some(Number.isFinite)) return el("p", {}, t("{name} has no detection limit at these times.", { name }));
-    const output = state.view?.result?.outputs[name];
+    const output = view?.result?.outputs[name];
     const series = [{ x, y, label: t("detection limit of {name}", { name }) }];
     if (output?.guideline) series.push({ x, y: x.map(() => output.guideline), role: "muted", label: t("guideline value") });
     const marks = [{ x: present, label: t("now") }];

@@ -15,14 +15,15 @@ export function mount(container) {
   const panel = el("section", { class: "results", "aria-label": t("Results") }, status, outputs, jobs.element, details);
   let drawn = null;
   let chosen = null;
+  let { opened } = state;
 
   function draw() {
     const { shown, result } = drawn;
     const output = shown.outputs.find(({ name }) => name === chosen) ?? shown.outputs[0];
     const chooser = shown.outputs.length > 1 ? [outputChooser(shown.outputs, output, choose)] : [];
     const warnings = shown.warnings.length ? [warningList(shown.warnings)] : [];
-    outputs.replaceChildren(...chooser, outputCard(output, result.outputs[output.name]), ...warnings);
-    details.replaceChildren(...fitCards(result.blocks ?? {}, shown.blocks ?? []), ...budgetCard(output));
+    outputs.replaceChildren(...chooser, ...warnings, outputCard(output, result.outputs[output.name]));
+    details.replaceChildren(...fitCards(result.blocks ?? {}), ...budgetCard(output));
   }
 
   function choose(name) {
@@ -33,6 +34,10 @@ export function mount(container) {
 
   function update() {
     const { view } = state;
+    if (opened !== state.opened) {
+      [opened, drawn] = [state.opened, null];
+      for (const part of [outputs, details]) part.replaceChildren();
+    }
     if (view?.shown && view !== drawn) {
       drawn = view;
       draw();
@@ -65,7 +70,7 @@ function outputChooser(outputs, chosen, onChoose) {
     el(
       "button",
       { type: "button", "aria-pressed": String(output === chosen), onclick: () => onChoose(output.name) },
-      el("b", {}, output.label || output.name),
+      el("b", {}, output.label),
       el("span", {}, output.statement ?? ""),
     );
   return el("div", { class: "output-chooser", role: "group", "aria-label": t("Outputs") }, ...outputs.map(button));
@@ -76,7 +81,7 @@ function outputCard(output, figures) {
   return el(
     "article",
     { class: "card output", "aria-label": t("Result for {name}", { name: output.name }) },
-    el("h3", {}, output.name, el("span", { class: "muted" }, output.label ?? "")),
+    el("h3", {}, output.name, el("span", { class: "muted" }, output.label === output.name ? "" : output.label)),
     el("p", { class: "output-statement" }, output.statement ?? t("No result")),
     ...(output.decision ? [el("p", { class: `output-decision ${verdict}` }, output.decision)] : []),
     ...limitsPicture(figures),
