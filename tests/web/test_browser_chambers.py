@@ -1,0 +1,31 @@
+"""The tab Chambers in a real browser."""
+
+import pytest
+from playwright.sync_api import expect
+
+# A chamber whose efficiency is proportional to the energy, and the keV per decay from the DDEP's tables.
+PER_KEV = 6e-8
+KEV = {"Cr-51": 320.08 * 0.0989, "Be-7": 477.6 * 0.1044, "Mn-54": 834.85 * 0.99975, "Sc-46": 2009.51}
+
+
+def drop(page, text):
+    file = {"name": "m.csv", "mimeType": "text/csv", "buffer": text.encode()}
+    page.get_by_label("Drop measurements").set_input_files(file)
+
+
+def test_measurements_give_curves_and_a_prediction_which_a_bad_table_takes_away(page):
+    page.goto("/#chambers")
+    rows = [f"{name},{off / PER_KEV / kev},0.2" for name, kev in KEV.items() for off in (0.999, 1.001)]
+    drop(page, "\n".join(["nuclide,equivalent_activity_kBq,u [%]", *rows]))
+    expect(page.get_by_role("heading", name="Test of the fit: Passed")).to_be_visible()
+    expect(page.get_by_role("img", name="The efficiency curves")).to_be_visible()
+
+    page.get_by_label("Nuclides or mixtures").fill("Nb-95")
+    page.keyboard.press("Enter")
+    shown = page.get_by_role("row", name="Nb-95").get_by_role("cell", name="kBq")
+    assert float(shown.inner_text().split()[0]) == pytest.approx(1 / (PER_KEV * 765.8 * 0.9981), rel=2e-3)
+
+    drop(page, "a,b\n1,2\n")
+    expect(page.get_by_role("alert")).to_contain_text("m.csv")
+    expect(shown).to_have_count(0)
+    expect(page.get_by_role("button", name="Predict")).to_be_disabled()
