@@ -29,7 +29,7 @@ const sendJson = (method, path, body) =>
     body: JSON.stringify({ language: language(), ...body }),
   });
 
-export const get = (path) => send(path);
+export const get = (path) => send(`${path}${path.includes("?") ? "&" : "?"}language=${language()}`);
 export const post = (path, body) => sendJson("POST", path, body);
 export const put = (path, body) => sendJson("PUT", path, body);
 export const fileAddress = (path) => `/api/files/${path.split("/").map(encodeURIComponent).join("/")}`;

@@ -160,11 +160,11 @@ function onKey(event) {
 }
 
 function showFailures() {
-  let shown = null;
+  let shown;
   let close = null;
   subscribe(({ error }) => {
-    if (error === shown) return;
-    shown = error;
+    if (error?.message === shown) return;
+    shown = error?.message;
     close?.();
     close = error && announce(errorBox(error.message));
   });

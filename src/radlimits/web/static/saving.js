@@ -1,6 +1,7 @@
 // Ways out for the open model: into the folder, or as a download of itself or of its report.
 import { download, downloadText, fileAddress, put, runJob } from "./api.js";
 import { announce, ask, el, errorBox, jobBar } from "./dom.js";
+import { flush } from "./editor-typing.js";
 import { addGerman, t } from "./i18n.js";
 import { markSaved, settled, source, state } from "./state.js";
 
@@ -14,6 +15,8 @@ addGerman({
   "The file exists already": "Die Datei gibt es schon",
   "Overwriting replaces what {path} holds now.": "Überschreiben ersetzt den jetzigen Inhalt von {path}.",
   "Save under another name": "Unter anderem Namen speichern",
+  "An entry has not reached the model. Mend or discard it first.":
+    "Eine Eingabe ist nicht im Modell angekommen. Bitte erst berichtigen oder verwerfen.",
   Overwrite: "Überschreiben",
   "Writing the report…": "Der Bericht wird erstellt …",
 });
@@ -23,13 +26,18 @@ export const fileName = () => state.path ?? `${state.name ?? "model"}.toml`;
 /** Run an action once the last edit has reached the text, and show why if either fails. */
 const whenSettled = (action) => async (argument) => {
   try {
-    document.activeElement?.dispatchEvent(new Event("change", { bubbles: true }));
+    flush();
     await settled();
     await action(argument);
   } catch (error) {
     if (!error.cancelled) announce(errorBox(error.message));
   }
 };
+
+/** After a refused entry the text is not what the user sees, and its file or report would mislead. */
+function requireCurrent() {
+  if (state.stale) throw state.error ?? new Error(t("An entry has not reached the model. Mend or discard it first."));
+}
 
 async function askForName() {
   const input = el("input", { value: fileName(), required: true, pattern: ".*\\S.*", spellcheck: "false" });
@@ -39,6 +47,7 @@ async function askForName() {
 }
 
 async function write(path, overwrite = false) {
+  requireCurrent();
   const { text } = state;
   const known = path === state.path ? state.version : null;
   try {
@@ -61,9 +70,8 @@ export const saveAs = whenSettled(askForName);
 export const downloadModel = whenSettled(() => downloadText(fileName().split("/").pop(), state.text));
 
 export const downloadReport = whenSettled(async (format) => {
-  // After a refused edit the text is not what the user sees, and its report would mislead.
-  if (state.error) throw state.error;
-  const job = runJob({ kind: "report", ...source(), format });
+  requireCurrent();
+  const job = runJob({ kind: "report", source: source(), format });
   const close = announce(t("Writing the report…"), jobBar(job));
   await job.done.finally(close);
   download(job.id);

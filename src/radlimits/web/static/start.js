@@ -2,6 +2,7 @@
 import { fileAddress, get, post, upload } from "./api.js";
 import { announce, ask, dropZone, el, errorBox } from "./dom.js";
 import { addGerman, t } from "./i18n.js";
+import "./method-titles.js";
 import { openModel, state, unsaved } from "./state.js";
 
 const EMPTY_MODEL = 'format = 1\n\nequations = """\n"""\n';

@@ -5,6 +5,8 @@ const KEY = "radlimits.model";
 const UNDO_STEPS = 200;
 const STORED_UNDO_STEPS = 20;
 const TYPING_PAUSE_MILLISECONDS = 700;
+const SETTLING_MILLISECONDS = 20;
+const RETRY_MILLISECONDS = 2000;
 
 export const state = {
   text: "",
@@ -35,8 +37,13 @@ export const canUndo = () => past.length > 0;
 export const canRedo = () => future.length > 0;
 export const unsaved = () => state.text !== state.savedText;
 
-/** Resolves when every edit made so far has been answered. */
-export const settled = async () => await working;
+const pause = (milliseconds) => new Promise((resolve) => setTimeout(resolve, milliseconds));
+const offline = () => state.error?.status === 0;
+
+/** Resolves when every edit has been answered, also those that follow on an answer, or the server is gone. */
+export async function settled() {
+  while (working && !offline()) await pause(SETTLING_MILLISECONDS);
+}
 
 export function subscribe(listener) {
   listeners.add(listener);
@@ -82,8 +89,14 @@ async function work() {
     const request = next ? post("/api/edit", { ...source(), changes: next.changes }) : post("/api/view", source());
     const { view, error = null } = await request.then((view) => ({ view }), (error) => ({ error }));
     if (asked !== generation) continue;
-    viewWanted = false;
     state.error = error;
+    if (offline()) {
+      // The edit stays in the queue, and so in storage, until a server takes it.
+      publish();
+      await pause(RETRY_MILLISECONDS);
+      continue;
+    }
+    viewWanted = false;
     if (view) state.view = view;
     if (next) {
       waiting.shift();
