@@ -153,3 +153,11 @@ def test_the_report_of_a_fit_has_its_test_and_the_digest_of_the_measurements(run
     page = Path("r.html").read_text(encoding="utf-8")
     assert f"χ² = {fit['chi_squared']:.1f} bei 8 Freiheitsgraden".replace(".", ",") in page
     assert hashlib.sha256(Path("m.csv").read_bytes()).hexdigest() in page
+
+
+@pytest.mark.parametrize(
+    ("nuclide", "warned"), [("Bi-210", True), ("Cl-36", True), ("Y-90", False), ("Ce-141", False)]
+)
+def test_a_prediction_that_rests_on_an_approximated_beta_shape_warns(run, nuclide, warned):
+    codes = {warning["code"] for warning in document(run, f"predict bipm-7 {nuclide}")["warnings"]}
+    assert ("chamber-beta-shape" in codes) == warned

@@ -41,6 +41,10 @@ CHAMBER_FIT_WORDING = {
         "This chamber has no electron curve. In a usual chamber, electrons give {share:.1%} of the current of "
         "{nuclide}, so the equivalent activity may be too high by that much."
     ),
+    "chamber-beta-shape": (
+        "The beta spectrum of {nuclide} has a non-unique forbidden shape, which is only approximated. The stated "
+        "uncertainty does not allow for that. Give a measured spectrum."
+    ),
     "chamber-uncertain": (
         "The curves give {nuclide} only to {share:.0%}. So large an uncertainty is itself only a rough figure."
     ),

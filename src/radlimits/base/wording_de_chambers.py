@@ -57,6 +57,10 @@ CHAMBERS_DE = {
         "Diese Kammer hat keine Elektronenkurve. In einer üblichen Kammer liefern Elektronen {share:.1%} "
         "des Stroms von {nuclide}, daher kann die Äquivalentaktivität um so viel zu hoch sein."
     ),
+    "chamber-beta-shape": (
+        "Das Betaspektrum von {nuclide} ist nicht-eindeutig verboten, seine Form wird nur genähert. Die angegebene "
+        "Unsicherheit berücksichtigt das nicht. Geben Sie ein gemessenes Spektrum an."
+    ),
     "chamber-uncertain": (
         "Die Kurven bestimmen {nuclide} nur auf {share:.0%} genau. Eine so große Unsicherheit ist selbst "
         "nur ein grober Anhaltswert."

@@ -13,11 +13,13 @@ from radlimits.chamber.chamber import Adjustments, Chamber, covariance_root
 from radlimits.chamber.curves import TABLE_3, Curves
 from radlimits.chamber.emissions import Emissions, emissions_of
 from radlimits.chamber.measurements import Impurity, checked_impurity, known_name, require_positive
+from radlimits.nuclides.beta_spectra import has_doubtful_shape
 from radlimits.nuclides.library import Library
 
 # Shares of a current. Without an electron curve, the electrons' is judged by the monograph's chamber.
 MAINLY_BETA = 0.5
 _SOME_BETA = 0.01
+_MUCH_BETA = 0.1
 _SOME_OUTSIDE = 0.05
 _NEGLIGIBLE = 1e-3
 # A line this close to the fitted energies is no extrapolation.
@@ -172,7 +174,12 @@ class Predictor:
             if emissions.is_gas:
                 yield Notice("chamber-gas", {"nuclide": name})
         curves = self._chamber.curves
-        beyond = emissions.response(curves).outside_share * response / total
+        unadjusted = emissions.response(curves)
+        if unadjusted.electron_share * response > _MUCH_BETA * total:
+            for member in emissions.members:
+                if has_doubtful_shape(self._library, member):
+                    yield Notice("chamber-beta-shape", {"nuclide": member})
+        beyond = unadjusted.outside_share * response / total
         if beyond > _SOME_OUTSIDE:
             yield Notice("chamber-extrapolated", {"nuclide": name, "share": beyond}, variant="series")
         elif self._chamber.energies is not None:

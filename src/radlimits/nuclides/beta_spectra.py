@@ -18,6 +18,7 @@ _SCREENING_KEV = 1.45 * _FINE_STRUCTURE**2 * ELECTRON_KEV  # times Z^(4/3): the 
 _SLOWEST_KEV = 1e-3  # the spectrum of electrons has reached its limit at rest here
 _POINTS = 32
 _HIGHEST_CHARGE, _HIGHEST_KEV = 105, 20000.0  # the expansion in the nuclear radius fails beyond
+_STRONG_BRANCH = 0.1
 _SAME_BRANCH = 0.02  # how far a table's last energy may lie from the endpoint, relatively
 # The angular momentum that the leptons carry. A non-unique transition takes the shape of the unique one
 # of one order less, as in Monographie BIPM-7.
@@ -64,6 +65,14 @@ def spectrum_of(library: Library, nuclide: str, beta: Beta) -> Quadrature:
             if _branch_of(library, table) == beta:
                 return quadrature
     return computed_spectrum(beta, int(name.split("-")[1].partition("m")[0]))
+
+
+def has_doubtful_shape(library: Library, nuclide: str) -> bool:
+    """Tell whether a strong branch is non-unique forbidden and not tabulated: theory only approximates those."""
+    return not library.beta_spectra(nuclide) and any(
+        beta.probability > _STRONG_BRANCH and beta.forbiddenness in ("1", "2", "3")
+        for beta in library.betas(nuclide)
+    )
 
 
 def computed_spectrum(beta: Beta, mass_number: int, points: int = _POINTS) -> Quadrature:
