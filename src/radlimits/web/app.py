@@ -86,6 +86,7 @@ def _http_refusal(_request: Request, error: Exception) -> Response:
 def _route(workspace: Workspace, endpoint: Endpoint) -> Route:
     async def respond(request: Request) -> Response:
         try:
+            fields: dict[str, Any]
             fields = await json_body(request) if endpoint.takes_json else dict(request.query_params)
             if endpoint.raw:
                 fields["data"] = await limited_body(request, MAX_UPLOAD_BYTES)

@@ -133,6 +133,11 @@ def report(workspace: Workspace, request: ReportRequest, progress: Progress) -> 
 def _result(
     model: Model, values: dict[str, Any], trials: float | None, seed: int | None, progress: Progress | None
 ) -> Result:
+    # A report that is evaluated again repeats its trials.
+    recorded = model._method.origin
+    if trials is None and isinstance(recorded.trials, int):
+        trials = recorded.trials
+    seed = recorded.seed if seed is None else seed
     if trials is not None:
         return model.monte_carlo(values, seed=seed, progress=progress, **_trials(trials))
     if seed is not None:
