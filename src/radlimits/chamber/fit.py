@@ -24,6 +24,7 @@ from radlimits.chamber.problem import Model, Problem
 from radlimits.chamber.results import Fit, FitOptions, LeftOut, MeasurementResult, NuclideResult
 from radlimits.chamber.solving import Prior, Solved
 from radlimits.chamber.validation import leave_one_out, monte_carlo
+from radlimits.evaluation.samples import tuned_for_chunks
 from radlimits.fitting.linear import fit_linear
 from radlimits.fitting.noise import Noise
 from radlimits.nuclides.library import Library
@@ -37,6 +38,7 @@ _FEWEST_TRIALS, _MOST_TRIALS = 10, 100_000
 _FITTED_SHARE = 0.1
 
 
+@tuned_for_chunks()
 def fit_chamber(
     measurements: Sequence[Measurement], library: Library, options: FitOptions | None = None
 ) -> Fit:
