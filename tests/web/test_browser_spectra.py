@@ -55,7 +55,7 @@ def drop(page, label, path):
 
 
 def calibrate(page, standard, certificate):
-    page.get_by_text("Calibrate from a standard").click()
+    page.get_by_text("Calibrate from a standard", exact=True).click()
     drop(page, "Drop the standard's spectrum", standard)
     drop(page, "Drop the certificate", certificate)
     page.get_by_role("button", name="Calibrate", exact=True).click()
@@ -137,7 +137,7 @@ def test_a_refusal_names_the_users_file_and_not_its_copy(files):
 
 def test_a_spectrum_outside_the_folder_is_refused(files):
     (files / "inner").mkdir()
-    with pytest.raises(RadlimitsError, match="outside"):
+    with pytest.raises(RadlimitsError, match="only files inside"):
         spectra.look_at(
             Workspace(files / "inner"), spectra.SpectrumRequest(spectrum={"path": "../sample.spe"})
         )

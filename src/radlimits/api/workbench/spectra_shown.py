@@ -60,6 +60,12 @@ def _window(window: Entry, t: Translator) -> dict[str, Any]:
         **{key: window[key] for key in ("energies", "counts", "continuum")},
         "fitted": window["fitted"] if is_fitted else None,
         "residuals": ((counts - fitted) / np.sqrt(np.maximum(fitted, 1))).tolist() if is_fitted else None,
-        "title": " · ".join(t.number(f"{peak['energy']:.1f} keV") for peak in named),
-        "marks": [{"x": peak["energy"], "label": ", ".join(dict.fromkeys(peak["terms"]))} for peak in named],
+        "title": " · ".join(_peak_title(peak, t) for peak in named),
+        "marks": [{"x": peak["energy"]} for peak in named],
     }
+
+
+def _peak_title(peak: Entry, t: Translator) -> str:
+    """Return the energy, after the nuclides; a line that was asked for is named by its energy already."""
+    nuclides = [term for term in dict.fromkeys(peak["terms"]) if term[0].isalpha()]
+    return ", ".join([*nuclides, t.number(f"{peak['energy']:.1f} keV")])

@@ -175,6 +175,8 @@ export function mount(container) {
       range = undefined;
       load();
     }
+    // A refusal may have been for want of this file.
+    for (const kind of Object.keys(JOBS)) if (!answers[kind] && !jobs[kind]) showAnswer(kind);
     refresh();
   }
 
