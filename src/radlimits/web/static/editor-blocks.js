@@ -74,7 +74,7 @@ function keyField(path, { keys, value }) {
 
 function pasteArea(path) {
   const label = t("Paste rows for {name}", { name: path[1] });
-  const placeholder = t("Paste cells from a spreadsheet here, with their header: start [h], time [min], counts …");
+  const placeholder = t("Paste cells from a spreadsheet here, with their header: start [h], counts");
   const area = el("textarea", { class: "editor-paste", rows: "2", "aria-label": label, placeholder });
   const paste = (control, event) => {
     event.preventDefault();

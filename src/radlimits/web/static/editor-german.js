@@ -28,6 +28,7 @@ addGerman({
   "Kind of uncertainty of {name}": "Art der Unsicherheit von {name}",
   "Coverage factor of {name}": "Erweiterungsfaktor von {name}",
   "Counting time of {name}": "Messdauer von {name}",
+  "Half-life of {name}": "Halbwertszeit von {name}",
   normal: "normal",
   counts: "Impulse",
   rectangular: "Rechteck",
@@ -103,8 +104,8 @@ addGerman({
   "Use row {number} of {name}": "Zeile {number} von {name} nutzen",
   "{length} rows: see the tab Text.": "{length} Zeilen: siehe Reiter Text.",
   "Paste rows for {name}": "Zeilen für {name} einfügen",
-  "Paste cells from a spreadsheet here, with their header: start [h], time [min], counts …":
-    "Zellen aus einer Tabelle hier einfügen, mit Kopfzeile: start [h], time [min], counts …",
+  "Paste cells from a spreadsheet here, with their header: start [h], counts":
+    "Zellen aus einer Tabelle hier einfügen, mit Kopfzeile: start [h], counts",
   "Key, such as background or terms.Y90": "Schlüssel, etwa background oder terms.Y90",
   "Add a key": "Schlüssel hinzufügen",
   "New block": "Neuer Block",

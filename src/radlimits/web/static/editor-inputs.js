@@ -92,7 +92,7 @@ function spreadCell(name) {
     const time = wordsBox(t("Counting time of {name}", { name }), pathOf(name, "time"), { list: "editor-names" });
     return el("div", { class: "editor-pair" }, el("span", { class: "muted" }, t("counted in")), time);
   }
-  if (key !== "value" && !givenKey(name, SPREAD_KEYS)) {
+  if (key !== "value" && !givenKey(name, [...SPREAD_KEYS, "value"])) {
     return el("span", { class: "muted" }, key === "half_life" ? t("from the nuclide data") : t("from the data"));
   }
   const forms = { u: "u", u_rel: "u rel.", half_width: "±", half_width_rel: "± rel.", U: "U", U_rel: "U rel." };
@@ -115,8 +115,10 @@ function inputRows(name) {
   const missing = at(["inputs", name]) === undefined;
   const wrong = error?.where === "inputs" && error.name === name;
   const placeholder = key === "half_life" ? "Cs-137" : t("needed");
+  const replacesData = key === "half_life" && (entry.value !== undefined || entry.unit);
+  const ownHalfLife = replacesData && numberBox(t("Half-life of {name}", { name }), pathOf(name, "value"));
   const cells = [
-    box(t("Value of {name}", { name }), entry[key], (text) => valueChanges(name, text), { placeholder }),
+    [box(t("Value of {name}", { name }), entry[key], (text) => valueChanges(name, text), { placeholder }), ownHalfLife],
     (key !== "counts" || entry.unit) && wordsBox(t("Unit of {name}", { name }), pathOf(name, "unit")),
     kindCell(name),
     spreadCell(name),

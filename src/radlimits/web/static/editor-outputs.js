@@ -40,11 +40,14 @@ export function outputsSection() {
   );
 }
 
+const inputNames = () => Object.keys(at(["inputs"]) ?? {});
+
 function correlationRow(entry, index) {
   const number = index + 1;
   const path = (...keys) => ["correlations", index, ...keys];
+  const names = Object.fromEntries(inputNames().map((name) => [name, name]));
   const partner = (side, label) =>
-    box(label, entry.between?.[side], (text) => [{ path: path("between", side), value: text.trim() }], { list: "editor-names" });
+    choice(label, entry.between?.[side] ?? "", names, (value) => [{ path: path("between", side), value }]);
   const key = entry.covariance === undefined ? "r" : "covariance";
   const rename = (picked) =>
     picked === key ? [] : [{ path: path(picked), value: at(path(key)) ?? 0 }, ...removal(path(key))];
@@ -61,14 +64,13 @@ function correlationRow(entry, index) {
 
 export function correlationsSection() {
   const entries = Array.isArray(at(["correlations"])) ? at(["correlations"]) : [];
-  const value = { between: ["", ""], r: 0 };
-  const add = () => [entries.length ? { path: ["correlations", entries.length], value } : { path: ["correlations"], value: [value] }];
+  const add = () => [{ path: ["correlations", entries.length], value: { between: inputNames().slice(0, 2), r: 0 } }];
   const header = ["", t("Between"), t("and"), t("Given as"), t("Value"), ""];
   return section(
     t("Correlations"),
     entries.length > 0 && grid("editor-correlations", header, entries.map(correlationRow)),
     problemIn("correlations"),
-    action(t("Add a correlation"), add),
+    action(t("Add a correlation"), add, { disabled: inputNames().length < 2 }),
   );
 }
 
