@@ -134,3 +134,14 @@ def test_jobs_are_limited_block_nothing_and_can_be_cancelled(endless_job, client
     while (answer := client.post("/api/jobs", json=endless_job)).status_code == 429:
         assert client.get(f"/api/jobs/{keys[1]}").json()["state"] == "running"
     assert answer.status_code == 200
+
+
+def test_an_upload_does_not_hide_a_file_beside_a_saved_model(tmp_path):
+    workspace = Workspace(tmp_path)
+    (tmp_path / "counts.csv").write_bytes(b"today")
+    workspace.add_upload("counts.csv", b"yesterday")
+    assert workspace.files().read("counts.csv") == b"yesterday"
+    with pytest.raises(RadlimitsError, match="differs from the one of this name"):
+        workspace.files("model.toml").branch().read("counts.csv")
+    workspace.add_upload("counts.csv", b"today")
+    assert workspace.files("model.toml").read("counts.csv") == b"today"

@@ -4,6 +4,7 @@ import os
 from pathlib import Path
 
 from radlimits.api.loading import load
+from radlimits.api.model import Model
 from radlimits.base.errors import RadlimitsError
 from radlimits.base.files import write_whole
 from radlimits.base.notices import Notice
@@ -14,10 +15,15 @@ def convert(project: str | os.PathLike[str], target: str | os.PathLike[str]) -> 
     """Write a project (`.txp` or `.csv`) as a model file. Return the warnings, which it holds as comments."""
     model = load(project)
     _check_paths(os.fspath(project), os.fspath(target))
+    write_whole(target, converted_text(model, project).encode())
+    return model.warnings
+
+
+def converted_text(model: Model, project: str | os.PathLike[str]) -> str:
+    """Return the model file of a project that has been loaded."""
     comments = [f"Converted from the UncertRadio project {Path(project).name}."]
     comments += [f"Warning [{notice.code}]: {notice.message}" for notice in model.warnings]
-    write_whole(target, write_toml(model.to_dict(), comments).encode())
-    return model.warnings
+    return write_toml(model.to_dict(), comments)
 
 
 def _check_paths(project: str, target: str) -> None:

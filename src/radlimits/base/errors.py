@@ -7,6 +7,9 @@ from contextlib import contextmanager
 class RadlimitsError(Exception):
     """Bad input. The text gives the place, the cause and, where there is one, the way out."""
 
+    # Of a slip in an equation, from 1.
+    column: int | None = None
+
     def __init__(self, cause: str, *places: str) -> None:
         super().__init__(cause, *places)
         self.cause = cause

@@ -201,4 +201,6 @@ class _Parser:
         after = self.source[position : position + _SHOWN_AROUND].partition("\n")[0]
         line = self.source.count("\n", 0, position) + 1
         place = f"line {line}" if "\n" in self.source else ""
-        raise RadlimitsError(f"{cause}.\n    {before}{after}\n    {' ' * len(before)}^", place)
+        error = RadlimitsError(f"{cause}.\n    {before}{after}\n    {' ' * len(before)}^", place)
+        error.column = position - first + 1
+        raise error

@@ -76,3 +76,8 @@ def test_a_run_is_shown_by_its_own_rows():
 def test_the_budget_of_a_block_is_in_german():
     seen = view((EXAMPLES / "y90-decay-curve.toml").read_text(encoding="utf-8"), "de")
     assert seen["shown"]["outputs"][0]["budget"][0]["text"] == "8 Zeilen zusammen"
+
+
+def test_a_slip_far_into_a_line_has_its_own_column():
+    line = "c = " + "a + " * 40 + "* b"
+    assert of_equations(line)["error"]["column"] == line.index("*") + 1

@@ -1,14 +1,13 @@
 """A model file, a project or a report, as the text that the workbench edits."""
 
-from pathlib import PurePath
 from typing import Any
 
+from radlimits.api.convert import converted_text
 from radlimits.api.loading import model_of
 from radlimits.api.workbench.workspace import Workspace, version_of
 from radlimits.base.errors import RadlimitsError, located
 from radlimits.base.files import decode_text
 from radlimits.base.language import Language
-from radlimits.formats.model_file.writer import write_toml
 from radlimits.formats.record import Record, holds_record, read_record
 
 
@@ -26,9 +25,7 @@ def open_model(workspace: Workspace, reference: dict[str, str], language: Langua
         if holds_record(text := decode_text(data)):
             return opened | {"text": _recorded_text(workspace, read_record(text))}
     if model._method.origin.is_project:
-        comments = [f"Converted from the UncertRadio project {PurePath(name).name}."]
-        comments += [f"Warning [{notice.code}]: {notice.message}" for notice in model.warnings]
-        text = write_toml(model.to_dict(), comments)
+        text = converted_text(model, name)
     return opened | {"text": text}
 
 

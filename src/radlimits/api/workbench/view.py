@@ -171,16 +171,21 @@ def _line_of(error: RadlimitsError) -> int | None:
 
 
 def _fault(error: RadlimitsError, where: str) -> dict[str, Any]:
-    """Return an error for the page. Lines and columns count from 1; a marker in the cause gives the column."""
-    marker = re.search(r"\n {4}( *)\^$", error.cause)
-    column = len(marker[1]) + 1 if marker else None
-    return {"message": str(error), "where": where, "name": None, "line": _line_of(error), "column": column}
+    """Return an error for the page. Lines and columns count from 1."""
+    return {
+        "message": str(error),
+        "where": where,
+        "name": None,
+        "line": _line_of(error),
+        "column": error.column,
+    }
 
 
 def _placed_fault(error: RadlimitsError, document: Entry, equations: list[Equation]) -> dict[str, Any]:
     """Return an error with the part of the model that it concerns, and without the name of the file."""
     for position, place in enumerate(error.places):
         inner = RadlimitsError(error.cause, *error.places[position:])
+        inner.column = error.column
         where, name, *_ = [*re.split(r"[.\[\]]", place), None]
         if place.startswith("equation for "):
             name = place.removeprefix("equation for ")

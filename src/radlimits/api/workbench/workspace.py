@@ -37,21 +37,42 @@ def version_of(data: bytes) -> str:
 
 
 class _UploadsFirst(Files):
-    """An upload becomes known only once a model names it, since a report embeds every known file."""
+    """An upload becomes known only once a model names it, since a report embeds every known file.
+
+    For a model that `is_stored` in the folder, an upload never hides a file beside it.
+    """
 
     def __init__(
-        self, folder: Path, known: Mapping[str, bytes], root: Path | None, uploads: Mapping[str, bytes]
+        self,
+        folder: Path,
+        known: Mapping[str, bytes],
+        root: Path | None,
+        uploads: Mapping[str, bytes],
+        is_stored: bool,
     ) -> None:
         super().__init__(folder, known, root)
-        self._uploads = uploads
+        self._uploads, self._is_stored = uploads, is_stored
 
     def read(self, name: str) -> bytes:
-        if name in self._uploads:
-            self._known.setdefault(name, self._uploads[name])
+        if name in self._uploads and name not in self._known:
+            if self._is_stored and self._stored(name) not in (None, self._uploads[name]):
+                raise RadlimitsError(
+                    "a file that was dropped on the page differs from the one of this name in the folder. "
+                    "Rename one, or drop in the folder's.",
+                    name,
+                )
+            self._known[name] = self._uploads[name]
         return super().read(name)
 
+    def _stored(self, name: str) -> bytes | None:
+        try:
+            return Files(self.folder, root=self._root).read(name)
+        except RadlimitsError:
+            return None
+
     def branch(self, more: Mapping[str, bytes] | None = None) -> Files:
-        return _UploadsFirst(self.folder, {**self.known, **(more or {})}, self._root, self._uploads)
+        known = {**self.known, **(more or {})}
+        return _UploadsFirst(self.folder, known, self._root, self._uploads, self._is_stored)
 
 
 class Workspace:
@@ -100,7 +121,8 @@ class Workspace:
         """Return the files that a model at `path` can name: the newest upload of a name, else the folder's."""
         with self._uploading:
             uploads = dict(self._uploads.values())
-        return _UploadsFirst(self._located(path).parent if path else self.folder, {}, self.folder, uploads)
+        folder = self._located(path).parent if path else self.folder
+        return _UploadsFirst(folder, {}, self.folder, uploads, bool(path))
 
     def model(self, source: Mapping[str, Any]) -> Model:
         """Return the model of a source: its `text`, or else the file at its `path`."""
