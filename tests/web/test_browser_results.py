@@ -122,3 +122,24 @@ def test_error_rates_and_the_curve_of_the_limit_take_one_click_each(page):
     expect(curve.get_by_role("img", name="c in Bq/L against tb in s")).to_be_visible()
     curve.get_by_label("Counting time").select_option("t0")
     expect(curve.get_by_role("img", name="c in Bq/L against t0 in s")).to_be_visible()
+
+
+def test_each_of_several_outputs_can_be_chosen(page):
+    drop(page, EXAMPLES / "sr89-sr90-windows.toml")
+    page.get_by_role("group", name="Outputs").get_by_role("button", name="Sr-90").click()
+    expect(card(page, "Result for c90")).to_be_visible()
+    expect(card(page, "Uncertainty budget of c90")).to_be_visible()
+    expect(card(page, "Result for c89")).to_have_count(0)
+
+
+def test_a_region_of_a_spectrum_shows_its_counts(page, tmp_path):
+    counts = [100] * 10 + [150, 300, 150] + [100] * 10
+    model = tmp_path / "region.toml"
+    model.write_text(
+        f'format = 1\nequations = "n = s.line"\n[outputs.n]\n[spectra.s]\ncounts = {counts}\ntime = 100\n'
+        "terms.line = { channels = [10, 12], sides = 5 }\n"
+    )
+    drop(page, model)
+    assert figure(card(page, "Result for n"), "Value") == 300
+    points = card(page, "Fit of s").get_by_role("img", name="counts").locator(".chart-points")
+    assert points.get_attribute("d").count("M") == 13

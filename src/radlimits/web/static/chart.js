@@ -72,7 +72,7 @@ export function plot(options) {
   return figure;
 }
 
-export function legendKey({ label, role = "accent", kind = "line" }) {
+function legendKey({ label, role = "accent", kind = "line" }) {
   return el("span", { class: `chart-key role-${role}` }, el("i", { class: `key-${kind}` }), label);
 }
 
@@ -146,7 +146,7 @@ function drawing({ series, marks = [], xLabel, yLabel, logY, categories }, x, wi
   const y = scale(range, [bottom, MARGIN.top], logY);
   const inner = { x: MARGIN.left, y: MARGIN.top, width: Math.max(width - MARGIN.left - MARGIN.right, 1), height: bottom - MARGIN.top };
   // A nested svg clips what leaves the axes.
-  const clip = svg("svg", { ...inner, viewBox: Object.values(inner).join(" ") });
+  const clip = svg("svg", { ...inner, "aria-hidden": "true", viewBox: Object.values(inner).join(" ") });
   clip.append(...series.map((one) => shape(one, x, y)), ...markShapes(marks, x, bottom));
   return [axis("y", y, x.pixels, yLabel), axis("x", x, y.pixels, xLabel, categories), clip];
 }
