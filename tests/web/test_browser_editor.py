@@ -94,7 +94,9 @@ def test_an_error_is_marked_in_its_equation_until_it_is_repaired(page):
     field(page, "Equations").fill("c = Rn / (V * eps * f)\nRn = nb/tb - * n0/t0")
     expect(page.locator(".editor-wrong-line")).to_have_text("Rn = nb/tb - * n0/t0")
     expect(page.locator(".editor mark")).to_have_text("*")
-    expect(page.locator(".editor").get_by_role("alert")).to_contain_text("line 2")
+    for tab in ("Settings", "Equations and inputs"):
+        page.get_by_role("tab", name=tab).click()
+        expect(page.locator(".editor").get_by_role("alert")).to_contain_text("line 2")
     assert view(page)["result"] is None
     field(page, "Equations").fill("c = Rn / (V * eps * f)\nRn = nb/tb - n0/t0")
     assert output(page)["value"] == pytest.approx(ACTIVITY)

@@ -40,7 +40,14 @@ function refusalNotes() {
   const notes = openRefusals().map(([control, message]) => problem([control.ariaLabel, message].filter(Boolean).join(": ")));
   if (!notes.length) return [];
   const discard = handling(el("button", { type: "button", class: "button" }, t("Discard this entry")), { click: discardRefused });
-  return [el("div", { class: "editor-refusals", "data-key": "refusals" }, ...notes, discard)];
+  return [el("div", { class: "editor-footer", "data-key": "refusals" }, ...notes, discard)];
+}
+
+/** The model's error stays in sight when its own place is on another tab, or it has none. */
+function otherProblem(panel) {
+  const error = state.view?.error;
+  if (!error || panel.querySelector(".editor-problem")) return [];
+  return [el("div", { class: "editor-footer", "data-key": "error" }, problem(error.message))];
 }
 
 function dispatch(event) {
@@ -55,7 +62,7 @@ export function mount(container) {
     drawn = state.view;
     const panel = el("div", { role: "tabpanel", "data-key": current }, ...sections());
     const holds = (control) => "draft" in control.dataset || holdsTyping(control);
-    patch(root, [tabs(draw), panel, ...refusalNotes()], holds);
+    patch(root, [tabs(draw), panel, ...otherProblem(panel), ...refusalNotes()], holds);
     for (const [control] of openRefusals()) control.setAttribute("aria-invalid", "true");
   };
   for (const type of EVENTS) root.addEventListener(type, dispatch);
