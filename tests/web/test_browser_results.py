@@ -69,6 +69,7 @@ def test_a_fit_shows_a_point_and_a_residual_for_each_row(page):
     for name in ("net rate in 1/s", "residual / u"):
         points = card(page, "Fit of y90").get_by_role("img", name=name).locator(".chart-points")
         assert points.get_attribute("d").count("M") == 8
+    expect(card(page, "Fit of y90")).to_contain_text("for 6 degrees of freedom")
 
 
 def test_a_result_is_out_of_date_until_its_answer_arrives_and_while_the_model_is_faulty(page):

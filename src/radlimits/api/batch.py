@@ -114,7 +114,7 @@ def run_batch(
         numeric_text=run.matching.columns(dates=False),
         separator=output_separator,
         decimal=output_decimal,
-        about=_about(run, paths),
+        about=about_run(run, paths),
         model_text=write_toml(model._method.document) if statements else "",
     )
     listed: list[pl.DataFrame] = []
@@ -242,7 +242,7 @@ def _table_paths(samples: Sequence[PathLike]) -> list[Path]:
     return paths
 
 
-def _about(run: BatchRun, paths: Sequence[Path]) -> list[tuple[str, str]]:
+def about_run(run: BatchRun, paths: Sequence[Path]) -> list[tuple[str, str]]:
     from importlib.metadata import version
 
     request, method = run.request, run.request.method

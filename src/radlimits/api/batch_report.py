@@ -23,7 +23,7 @@ def document_of_batch(
     """Return the report of a run that kept its first rows."""
     run, request = summary.run, summary.run.request
     method = request.method
-    rows = [row for frame in summary.listed for row in _with_names(frame, summary).iter_rows(named=True)]
+    rows = [row for frame in summary.listed for row in with_names(frame, summary).iter_rows(named=True)]
     figures = summary.to_dict() | {
         "warnings": [notice.to_dict(language) for notice in run.notices],
         "samples": [row | {"row": position} for position, row in enumerate(rows, 1)],
@@ -35,7 +35,7 @@ def document_of_batch(
     return batch_document(figures, method.definition, language=language, letterhead=letterhead, number=number)
 
 
-def _with_names(frame: pl.DataFrame, summary: Summary) -> pl.DataFrame:
+def with_names(frame: pl.DataFrame, summary: Summary) -> pl.DataFrame:
     """Return the result columns, and a `name` from the first columns that are no inputs."""
     matching = summary.run.matching
     naming = dict.fromkeys([matching.key, *matching.passed_through, *matching.files])

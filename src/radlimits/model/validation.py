@@ -47,7 +47,9 @@ def validated(definition: Definition) -> Definition:
 def _require(names: Iterable[str], known: Iterable[str], place: str, what: str = "name") -> None:
     for name in names:
         if name not in known:
-            hint = " Write a power with ^, as in a^2." if name[-1] in "²³" else suggestion(name, known)
+            hint = (
+                " Write a power with ^, as in a^2." if name.endswith(("²", "³")) else suggestion(name, known)
+            )
             if not hint and what == "name":
                 hint = " Give it an equation, or a line under [inputs]."
             raise RadlimitsError(f'unknown {what} "{name}".{hint}', place)

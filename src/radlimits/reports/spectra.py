@@ -2,6 +2,9 @@
 
 from collections.abc import Iterator, Sequence
 
+import numpy as np
+
+from radlimits.base.arrays import Floats
 from radlimits.base.rounding import significant, with_uncertainty
 from radlimits.reports.figures import Entry, Row
 
@@ -80,3 +83,10 @@ def _area(peak: Entry) -> str:
     if peak["area"] is None or peak["uncertainty"] is None:
         return "no area"
     return f"{with_uncertainty(peak['area'], peak['uncertainty'])} counts"
+
+
+def window_residuals(window: Entry) -> Floats:
+    """Return each channel's residual in standard deviations."""
+    counts, fitted = (np.array(window[key], dtype=float) for key in ("counts", "fitted"))
+    # A count's variance is its expectation, but below one count that would make outliers of single counts.
+    return np.asarray((counts - fitted) / np.sqrt(np.maximum(fitted, 1)))

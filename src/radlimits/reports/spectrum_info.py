@@ -12,11 +12,11 @@ _UNKNOWN = "not in the file"
 
 def render_info(info: Entry, *, encoding: str = "utf-8") -> str:
     """Return the document of `spectrum info` as text."""
-    section = Section(heading=info["files"][0]["name"], rows=list(_rows(info)))
+    section = Section(heading=info["files"][0]["name"], rows=list(info_rows(info)))
     return "\n".join(TextLayout(encoding).section(section))
 
 
-def _rows(info: Entry) -> Iterator[Row]:
+def info_rows(info: Entry) -> Iterator[Row]:
     yield Row("Format", info["file_format"])
     if info["title"]:
         yield Row("Title", info["title"])

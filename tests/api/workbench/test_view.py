@@ -81,3 +81,7 @@ def test_the_budget_of_a_block_is_in_german():
 def test_a_slip_far_into_a_line_has_its_own_column():
     line = "c = " + "a + " * 40 + "* b"
     assert of_equations(line)["error"]["column"] == line.index("*") + 1
+
+
+def test_the_name_of_a_faulty_equation_is_not_asked_for_as_an_input():
+    assert of_equations("c = R * w\nR = a * * b")["undefined"] == ["w"]

@@ -3,7 +3,6 @@
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, nullcontext
 from pathlib import Path
-from tempfile import TemporaryDirectory
 from typing import Annotated, Any
 
 import msgspec
@@ -92,7 +91,7 @@ def _on_disk(workspace: Workspace, reference: FileReference) -> Iterator[Path]:
     """Give a passing copy of a file. Errors name the file as the user does."""
     name, data = workspace.read(dict(reference))
     plain = "".join(each if each.isalnum() or each in " .-" else "_" for each in Path(name).name)
-    with TemporaryDirectory() as scratch:
+    with workspace.scratch() as scratch:
         path = Path(scratch, plain[-_LONGEST_NAME:].strip(". ") or "table")
         path.write_bytes(data)
         try:

@@ -1,6 +1,5 @@
 """What is asked of one model: its result, trials, the curve of its detection limit, and its report."""
 
-import tempfile
 import threading
 from pathlib import Path, PurePath
 from typing import Any, Literal
@@ -121,7 +120,7 @@ def report(workspace: Workspace, request: ReportRequest, progress: Progress) -> 
     """Return the report as a file."""
     model = request.model(workspace)
     result = _result(model, {}, request.trials, request.seed, lambda fraction: progress(0.9 * fraction))
-    with tempfile.TemporaryDirectory() as folder, _drawing:
+    with workspace.scratch() as folder, _drawing:
         progress(0.9 if request.trials else 0.1)
         file = Path(folder, f"report.{request.format}")
         result.report(file, language=request.language)

@@ -4,7 +4,6 @@ from collections.abc import Callable
 from contextlib import closing
 from functools import partial
 from pathlib import Path
-from tempfile import TemporaryDirectory
 from typing import TYPE_CHECKING, Any, Literal
 
 import msgspec
@@ -43,7 +42,7 @@ def evaluate_samples(
     workspace: Workspace, request: BatchRequest, progress: Callable[[float], None]
 ) -> Outcome:
     """Return the summary that `batch --json` prints, its words for the page, and the table of results."""
-    from radlimits.api.batch import Summary, _about
+    from radlimits.api.batch import Summary, about_run
     from radlimits.formats.model_file.writer import write_toml
     from radlimits.formats.tables.writing import Layout, table_writer
 
@@ -53,12 +52,12 @@ def evaluate_samples(
         numeric_text=run.matching.columns(dates=False),
         separator=";" if request.output_decimal == "," else None,
         decimal=request.output_decimal,
-        about=_about(run, [Path(name)]),
+        about=about_run(run, [Path(name)]),
         model_text=write_toml(run.request.method.document),
     )
     listed: list[Any] = []
     errors: list[dict[str, Any]] = []
-    with TemporaryDirectory() as scratch:
+    with workspace.scratch() as scratch:
         target = Path(scratch, f"results.{request.format}")
         with table_writer(target, layout) as write, closing(run.frames(progress=progress)) as frames:
             for frame in frames:
@@ -94,11 +93,11 @@ def _start(workspace: Workspace, request: BatchRequest, name: str, data: bytes) 
 
 
 def _shown(summary: "Summary", language: Language) -> dict[str, Any]:
-    from radlimits.api.batch_report import _with_names
+    from radlimits.api.batch_report import with_names
     from radlimits.reports.document.of_batch import batch_document
 
     run = summary.run
-    rows = [row for frame in summary.listed for row in _with_names(frame, summary).iter_rows(named=True)]
+    rows = [row for frame in summary.listed for row in with_names(frame, summary).iter_rows(named=True)]
     figures = summary.to_dict() | {
         "warnings": [notice.to_dict(language) for notice in run.notices],
         "samples": [row | {"row": position} for position, row in enumerate(rows, 1)],

@@ -5,7 +5,6 @@ import os
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from tempfile import TemporaryDirectory
 from typing import Annotated, Any
 
 import numpy as np
@@ -223,7 +222,7 @@ class _Copies:
 
 @contextmanager
 def _copies(workspace: Workspace) -> Iterator[_Copies]:
-    with TemporaryDirectory(prefix="radlimits-") as folder:
+    with workspace.scratch() as folder:
         copies = _Copies(workspace, Path(folder))
         try:
             yield copies

@@ -10,6 +10,7 @@ from radlimits.reports import spectrum_info
 from radlimits.reports.document.elements import Table
 from radlimits.reports.document.translation import Translator
 from radlimits.reports.figures import Entry
+from radlimits.reports.spectra import window_residuals
 from radlimits.spectra.calibration import Calibration
 
 _CURVE_POINTS = 120
@@ -19,21 +20,21 @@ _NUMERIC_FACTS = ("Counts", "Live time", "Real time", "Dead time")
 def of_spectrum(info: Entry, language: Language) -> dict[str, Any]:
     """Return the facts of a file, under English labels."""
     t = Translator(language)
-    rows = spectrum_info._rows(info)
+    rows = spectrum_info.info_rows(info)
     return {"facts": [[label, t.number(text) if label in _NUMERIC_FACTS else text] for label, text in rows]}
 
 
 def of_result(result: Entry, language: Language) -> dict[str, Any]:
     """Return the tables of a report on one spectrum, and the windows of its fit."""
-    from radlimits.reports.document.of_blocks import _spectrum_tables
-    from radlimits.reports.document.of_result import _summary
+    from radlimits.reports.document.of_blocks import spectrum_tables
+    from radlimits.reports.document.of_result import summary_section
 
     t, block = Translator(language), next(iter(result["blocks"].values()))
     outputs = {name: {**output, "label": ""} for name, output in result["outputs"].items()}
-    summary = [each for each in _summary({**result, "outputs": outputs}, t) if isinstance(each, Table)]
+    summary = [each for each in summary_section({**result, "outputs": outputs}, t) if isinstance(each, Table)]
     return {
         "summary": _table(summary[0]),
-        "tables": [_table(table) for table in _spectrum_tables(block, t) if table.rows],
+        "tables": [_table(table) for table in spectrum_tables(block, t) if table.rows],
         "windows": [_window(window, t) for window in block["windows"]],
     }
 
@@ -54,12 +55,11 @@ def _table(table: Table) -> dict[str, Any]:
 
 def _window(window: Entry, t: Translator) -> dict[str, Any]:
     named = [peak for peak in window["peaks"] if peak["terms"] and peak["energy"]]
-    counts, fitted = (np.array(window[key], dtype=float) for key in ("counts", "fitted"))
     is_fitted = window["chi_squared"] is not None
     return {
         **{key: window[key] for key in ("energies", "counts", "continuum")},
         "fitted": window["fitted"] if is_fitted else None,
-        "residuals": ((counts - fitted) / np.sqrt(np.maximum(fitted, 1))).tolist() if is_fitted else None,
+        "residuals": window_residuals(window).tolist() if is_fitted else None,
         "title": " · ".join(_peak_title(peak, t) for peak in named),
         "marks": [{"x": peak["energy"]} for peak in named],
     }

@@ -15,10 +15,12 @@ from radlimits.equations.syntax import Equation, names_in
 from radlimits.formats.model_file.block_tables import GROUPS, ROW_KEYS
 from radlimits.formats.model_file.syntax import parse_toml
 from radlimits.reports import error_rates, figures, monte_carlo
+from radlimits.reports.blocks import fit_rows
 from radlimits.reports.document.maths import mathml
 from radlimits.reports.document.rows import figure_rows, reworded, translated, verdict_rows
 from radlimits.reports.document.translation import Translator
 from radlimits.reports.figures import Entry
+from radlimits.reports.spectra import window_residuals
 
 if TYPE_CHECKING:
     from radlimits.api.workbench.workspace import Workspace
@@ -37,7 +39,10 @@ def view_of(workspace: "Workspace", text: str, path: str | None, language: Langu
     except RadlimitsError as error:
         return view | {"error": _fault(error, "text")}
     source = document.get("equations")
-    equations = _readable_equations(source if isinstance(source, str) else "")
+    source = source if isinstance(source, str) else ""
+    equations = _readable_equations(source)
+    # The name of a faulty equation needs no input.
+    meant = set(re.findall(r"(?m)^[ \t]*(\w+)[ \t]*=", source))
     view |= {
         "document": _as_json(document),
         "equations": [
@@ -45,7 +50,7 @@ def view_of(workspace: "Workspace", text: str, path: str | None, language: Langu
             for each in equations
         ],
         "computed": list(dict.fromkeys(each.name for each in equations)),
-        "undefined": _undefined(document, equations),
+        "undefined": [name for name in _undefined(document, equations) if name not in meant],
         "times": _counting_times(document),
     }
     try:
@@ -65,6 +70,18 @@ def _shown(result: Entry, t: Translator) -> dict[str, Any]:
     return {
         "outputs": [_output(name, each, result["settings"], t) for name, each in result["outputs"].items()],
         "warnings": [{"code": each["code"], "message": each["message"]} for each in result["warnings"]],
+        "blocks": {name: _block(name, block, t) for name, block in result.get("blocks", {}).items()},
+    }
+
+
+def _block(name: str, block: Entry, t: Translator) -> dict[str, Any]:
+    return {
+        "rows": [list(row) for row in translated(fit_rows(name, {**block, "description": ""}), t)],
+        "residuals": [
+            window_residuals(window).tolist()
+            for window in block.get("windows", ())
+            if block["kind"] == "spectrum"
+        ],
     }
 
 

@@ -7,6 +7,7 @@ import threading
 from collections.abc import Iterator, Mapping
 from itertools import islice
 from pathlib import Path, PureWindowsPath
+from tempfile import TemporaryDirectory
 from typing import Any
 
 from radlimits.api.loading import MAX_MODEL_BYTES, model_of
@@ -135,6 +136,13 @@ class Workspace:
             raise RadlimitsError('give the model as "text", or name its file by "path".')
         name, data = self.read({"path": path}) if text is None else (path or "model.toml", text.encode())
         return model_of(name, data, self.files(path))
+
+    def scratch(self) -> TemporaryDirectory[str]:
+        """Return a hidden folder for a job's files, which is removed when its `with` ends."""
+        try:
+            return TemporaryDirectory(prefix=".radlimits-", dir=self.folder, ignore_cleanup_errors=True)
+        except OSError as error:
+            raise RadlimitsError(f"this needs a folder that can be written to: {error.strerror}.") from None
 
     def listing(self) -> list[dict[str, str]]:
         """Return the path and the kind of the folder's files, without hidden ones."""

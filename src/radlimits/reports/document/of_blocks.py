@@ -23,7 +23,7 @@ def block_section(name: str, block: Entry, t: Translator) -> Iterator[Element]:
     if rows:
         yield Facts(translated(rows, t))
     if block["kind"] == "spectrum":
-        yield from (table for table in _spectrum_tables(block, t) if table.rows)
+        yield from (table for table in spectrum_tables(block, t) if table.rows)
         yield from _windows(name, block, t)
     elif block["kind"] in ("decay_curve", "calibration_curve"):
         yield Picture(fit_chart(name, block, t), t("{name}: data, fit and residuals.", name=heading))
@@ -49,7 +49,7 @@ def _residuals(block: Entry, t: Translator) -> Table:
     return Table(header, rows, "l".ljust(len(header), "r"))
 
 
-def _spectrum_tables(block: Entry, t: Translator) -> Iterator[Table]:
+def spectrum_tables(block: Entry, t: Translator) -> Iterator[Table]:
     header = [t("Energy in keV"), t("Area ± u")]
     lines = [
         [line["emitter"], *_peak(line, t)]

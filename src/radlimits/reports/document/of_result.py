@@ -67,7 +67,7 @@ def _front(result: Entry, t: Translator) -> Iterator[Element]:
         if rows := [row for row in figures.figure_rows(first, settings) if row.label in _FRONT_FIGURES]:
             yield Facts(translated(rows, t))
     else:
-        yield from _summary(result, t)
+        yield from summary_section(result, t)
     yield from _decision_picture(name, first, settings, t)
     for name, output in outputs.items():
         if (run := output.get("monte_carlo")) and run["gaussian_confirmed"] is False:
@@ -87,7 +87,7 @@ def _verdict(name: str, output: Entry, t: Translator) -> Verdict:
     return Verdict(output_heading(name, output), statement.text, lines)
 
 
-def _summary(result: Entry, t: Translator) -> Iterator[Element]:
+def summary_section(result: Entry, t: Translator) -> Iterator[Element]:
     rows: list[list[str]] = []
     judged: list[tuple[str, str]] = []
     for name, output in result["outputs"].items():

@@ -9,6 +9,7 @@ from matplotlib.ticker import MaxNLocator
 from numpy.typing import NDArray
 
 from radlimits.reports.figures import Entry
+from radlimits.reports.spectra import window_residuals
 
 DATA_COLOUR, FIT_COLOUR, QUIET_COLOUR = "#222222", "#d55e00", "#777777"
 _NAMED: dict[str, Any] = {"label": "line", "facecolor": "#0072b233", "edgecolor": "#0072b2"}
@@ -36,8 +37,7 @@ def draw_window(window: Entry, title: str, above: Axes, below: Axes, *, is_regio
     if not is_region:
         above.plot(x, fitted, color=FIT_COLOUR, linewidth=1.4, label="fit", zorder=3)
     above.plot(x, continuum, "--", color=QUIET_COLOUR, linewidth=1, label="continuum")
-    # A count's variance is its expectation, but below one count that would make outliers of single counts.
-    residuals = (counts - fitted) / np.sqrt(np.maximum(fitted, 1))
+    residuals = window_residuals(window)
     for peak in window["peaks"]:
         own = _array(peak["counts"])
         shown = np.abs(own) > (0 if is_region else _FAINT * np.max(np.abs(own)))

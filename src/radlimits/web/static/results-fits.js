@@ -2,6 +2,7 @@
 import { plot } from "./chart.js";
 import { el } from "./dom.js";
 import { t } from "./i18n.js";
+import { figureList } from "./results-output.js";
 
 const ROLES = ["accent", "warn", "ink", "muted"];
 const SECONDS = { d: 86400, h: 3600, min: 60, s: 1 };
@@ -9,12 +10,14 @@ const USUAL_RESIDUAL = 2;
 const LOGARITHMIC_RATIO = 300;
 
 /** Return a card for each block that has data. */
-export function fitCards(blocks) {
+export function fitCards(blocks, shown) {
   return Object.entries(blocks).flatMap(([name, block]) => {
-    const pictures = block.windows?.length ? windowPictures(block) : block.rows?.length ? curve(block) : [];
+    const { rows, residuals } = shown[name];
+    const windows = block.windows?.map((window, index) => ({ ...window, residuals: residuals[index] }));
+    const pictures = windows?.length ? windowPictures(windows) : block.rows?.length ? curve(block) : [];
     if (!pictures.length) return [];
     const title = t("Fit of {name}", { name });
-    return [el("article", { class: "card", "aria-label": title }, el("h3", {}, title), ...pictures)];
+    return [el("article", { class: "card", "aria-label": title }, el("h3", {}, title), ...pictures, figureList(rows))];
   });
 }
 
@@ -69,18 +72,18 @@ function withResiduals(above, residuals, xLabel) {
 }
 
 /** Return the first window of a spectrum, and a choice of the others. */
-function windowPictures({ windows }) {
-  const holder = el("div", {}, windowPicture(windows[0]));
+function windowPictures(windows) {
+  const holder = el("div", {}, ...windowPicture(windows[0]));
   if (windows.length === 1) return [holder];
   const option = ({ first, last, peaks }, index) => {
     const terms = [...new Set(peaks.flatMap((peak) => peak.terms))].join(", ");
     return el("option", { value: String(index) }, `${t("channels {first} to {last}", { first, last })} ${terms}`);
   };
-  const onchange = ({ target }) => holder.replaceChildren(windowPicture(windows[target.value]));
+  const onchange = ({ target }) => holder.replaceChildren(...windowPicture(windows[target.value]));
   return [el("select", { "aria-label": t("Part of the spectrum"), onchange }, ...windows.map(option)), holder];
 }
 
-function windowPicture({ first, counts, fitted, continuum, energies, chi_squared: chiSquared }) {
+function windowPicture({ first, counts, fitted, continuum, energies, residuals, chi_squared: chiSquared }) {
   const x = energies?.length ? energies : counts.map((_, index) => first + index);
   const xLabel = energies?.length ? t("energy in keV") : t("channel");
   const isFitted = chiSquared !== null;
@@ -90,5 +93,7 @@ function windowPicture({ first, counts, fitted, continuum, energies, chi_squared
     { x, y: counts, kind: "points", role: "ink", label: t("data") },
   ];
   const logY = Math.max(...counts) > LOGARITHMIC_RATIO * Math.max(Math.min(...counts), 1);
-  return plot({ series, xLabel, yLabel: t("counts"), logY });
+  const above = { series, yLabel: t("counts"), logY };
+  if (!isFitted) return [plot({ ...above, xLabel })];
+  return withResiduals(above, [{ x, y: residuals, kind: "points", role: "ink" }], xLabel);
 }

@@ -23,7 +23,7 @@ export function mount(container) {
     const chooser = shown.outputs.length > 1 ? [outputChooser(shown.outputs, output, choose)] : [];
     const warnings = shown.warnings.length ? [warningList(shown.warnings)] : [];
     outputs.replaceChildren(...chooser, ...warnings, outputCard(output, result.outputs[output.name]));
-    details.replaceChildren(...fitCards(result.blocks ?? {}), ...budgetCard(output));
+    details.replaceChildren(...fitCards(result.blocks ?? {}, shown.blocks), ...budgetCard(output));
   }
 
   function choose(name) {
