@@ -77,7 +77,8 @@ def predict(workspace: Workspace, request: PredictRequest) -> dict[str, Any]:
 
     given = request.chamber
     with nullcontext(chamber.PUBLISHED) if given is None else _on_disk(workspace, given) as path:
-        result = _by_name(chamber.predict(path, request.nuclides)) | {"chamber": Path(path).name}
+        result = _by_name(chamber.predict(path, request.nuclides))
+        result["chamber"] = Path(path).name
     number = Translator(request.language).number
     rows = [
         [name, f"{number(with_uncertainty(each['value'], each['uncertainty']))} {each['unit']}"]

@@ -98,7 +98,7 @@ def _shown(summary: "Summary", language: Language) -> dict[str, Any]:
 
     run = summary.run
     rows = [row for frame in summary.listed for row in with_names(frame, summary).iter_rows(named=True)]
-    figures = summary.to_dict() | {
+    figures: dict[str, Any] = summary.to_dict() | {
         "warnings": [notice.to_dict(language) for notice in run.notices],
         "samples": [row | {"row": position} for position, row in enumerate(rows, 1)],
         "trials": None,
