@@ -26,7 +26,8 @@ def server(tmp_path):
     with socket.create_server(("127.0.0.1", 0)) as listener:
         address = Address(f"http://127.0.0.1:{listener.getsockname()[1]}")
         address.folder = folder
-        running = uvicorn.Server(uvicorn.Config(create_app(folder), log_config=None, ws="none", timeout_graceful_shutdown=2))
+        config = uvicorn.Config(create_app(folder), log_config=None, ws="none", timeout_graceful_shutdown=2)
+        running = uvicorn.Server(config)
         thread = threading.Thread(target=running.run, args=([listener],), daemon=True)
         thread.start()
         yield address

@@ -7,7 +7,7 @@ from playwright.sync_api import expect
 
 from radlimits.api.methods import list_methods, method_text
 
-# c = (900/100 - 400/100) / 0.5 = 10, and u(c) = sqrt(900 + 400) / 100 / 0.5 = 0.721.
+# c = (900/100 - 400/100) / V = 5 / V.
 MODEL = '''format = 1
 # Checked by the lab.
 equations = """

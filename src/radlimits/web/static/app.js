@@ -88,8 +88,7 @@ function buildHeader() {
   const actions = el(
     "div",
     { class: "model-actions" },
-    file,
-    status,
+    el("div", { class: "open-file" }, file, status),
     back,
     forward,
     button(t("Save"), save, { class: "button" }),
@@ -102,7 +101,7 @@ function buildHeader() {
     el("span", { class: "brand" }, el("img", { src: "static/icon.svg", alt: "" }), "radlimits"),
     el("nav", { class: "tabs", "aria-label": t("Views") }, links),
     actions,
-    button(name, switchLanguage, { id: "language", lang: code }),
+    button(code.toUpperCase(), switchLanguage, { id: "language", lang: code, "aria-label": name, title: name }),
     theme,
   );
   updateHeader = () => {
