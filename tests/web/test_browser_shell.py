@@ -66,6 +66,7 @@ def water(page, server):
 def test_a_method_leads_to_a_downloaded_report_with_the_result_on_the_page(page, server):
     page.goto(server)
     page.get_by_role("searchbox").fill("wipe")
+    expect(page.locator(".method:visible")).to_have_count(1)
     page.keyboard.press("Tab")
     page.keyboard.press("Enter")
     statement = page.locator(".output-statement").inner_text()
