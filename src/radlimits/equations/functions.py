@@ -53,7 +53,10 @@ def _sum_of_squared_products(*factors: Values) -> Values:
     for left, right in zip(factors[::2], factors[1::2], strict=True):
         product = left * right
         product *= product
-        total = total + product
+        if isinstance(total, np.ndarray) and total.shape == np.shape(product):
+            total += product  # a sum of ours, so no argument is changed
+        else:
+            total = total + product
     return total
 
 

@@ -16,7 +16,7 @@ from radlimits.equations.graph import Graph, Node
 CHANNEL_COST = 8
 _LONGEST_CHUNK = 16_384
 _SHORTEST_CHUNK = 1024
-_VALUES_IN_MEMORY = 3_000_000
+_VALUES_IN_MEMORY = 6_000_000
 
 
 def chunk_length(arrays: int) -> int:

@@ -54,7 +54,9 @@ class Counts(NamedTuple):
 
     def variances(self, expected: Floats) -> Values:
         """Return the variances of the counts, if these data are expected."""
-        return np.maximum(expected, _FEWEST_COUNTS * self.per_count) * self.per_count
+        variances = np.maximum(expected, _FEWEST_COUNTS * self.per_count)
+        variances *= self.per_count
+        return variances
 
 
 class CountSolution(Solution):
