@@ -39,7 +39,7 @@ class Streams:
         self.width = len(below) + CHANNEL_COST * (
             channels + sum(sum(_leading_shape(each)) for each in self._variables)
         )
-        self.length = 1 << chunk_length(self.width // 2).bit_length() - 1
+        self.length = 1 << chunk_length(self.width).bit_length() - 1
 
     def blocks(self, trials: int) -> list[slice]:
         """Return the trials of each block."""
