@@ -2,8 +2,12 @@
 
 import pytest
 
-from radlimits.reports.plots.figures import MOST_PANELS, as_bytes, result_figure, spectrum_figure
+from radlimits.reports.plots.figures import MOST_PANELS, as_bytes, result_figure
 from radlimits.reports.spectra import MOST_UNEXPLAINED, line_rows, unexplained_rows, window_rows
+
+
+def spectrum_figure(block):
+    return result_figure({"blocks": {"spectrum": block}})
 
 
 @pytest.fixture

@@ -5,26 +5,10 @@ from typing import Any, Literal
 
 import click
 
-from radlimits.base.errors import RadlimitsError
 from radlimits.base.language import Language
 from radlimits.cli import console, options
 from radlimits.cli.progress import progress_bar
 from radlimits.cli.reporting import Reporter
-
-
-def _tables_by_block(
-    _context: click.Context, _option: click.Parameter, typed: tuple[str, ...]
-) -> dict[str, str]:
-    tables: dict[str, str] = {}
-    for assignment in typed:
-        block, _, table = (part.strip() for part in assignment.partition("="))
-        place = f"--rows {assignment}"
-        if not (block and table):
-            raise RadlimitsError("write BLOCK=TABLE, as in --rows y90=counts.csv.", place)
-        if block in tables:
-            raise RadlimitsError(f"{block} is given two tables. Keep one.", place)
-        tables[block] = table
-    return tables
 
 
 @click.command()
@@ -45,7 +29,7 @@ def _tables_by_block(
     "--rows",
     multiple=True,
     metavar="BLOCK=TABLE",
-    callback=_tables_by_block,
+    callback=options.by_name("BLOCK=TABLE, as in --rows y90=counts.csv", "is given two tables"),
     help="Read a block's rows from a second table, one line per count. May be repeated.",
 )
 @click.option("--key", metavar="COLUMN", help="The column that names the sample in both tables.")

@@ -19,20 +19,24 @@ AUTO = "auto"
 _WHOLE_NUMBER = re.compile(r"[0-9]{1,18}(_[0-9]{3}){0,5}|[0-9]{1,3}(\.[0-9]{1,9})?e\+?[0-9]{1,2}")
 
 
-def _values_by_name(
-    _context: click.Context, _option: click.Parameter, typed: tuple[str, ...]
-) -> dict[str, str]:
-    """Split each NAME=VALUE. The value stays text, since only the model knows what kind it is."""
-    values: dict[str, str] = {}
-    for assignment in typed:
-        name, equals, value = (part.strip() for part in assignment.partition("="))
-        place = f"--set {assignment}"
-        if not (name and equals):
-            raise RadlimitsError("write NAME=VALUE with no spaces, as in --set nb=2700.", place)
-        if name in values:
-            raise RadlimitsError(f"{name} is set twice. Keep one.", place)
-        values[name] = value
-    return values
+def by_name(
+    form: str, twice: str, *, may_be_empty: bool = False
+) -> Callable[[click.Context, click.Parameter, tuple[str, ...]], dict[str, str]]:
+    """Return a callback that splits each NAME=VALUE. The value stays text: only the model knows its kind."""
+
+    def callback(_context: click.Context, option: click.Parameter, typed: tuple[str, ...]) -> dict[str, str]:
+        values: dict[str, str] = {}
+        for assignment in typed:
+            name, equals, value = (part.strip() for part in assignment.partition("="))
+            place = f"{option.opts[0]} {assignment}"
+            if not (name and equals) or not (value or may_be_empty):
+                raise RadlimitsError(f"write {form}.", place)
+            if name in values:
+                raise RadlimitsError(f"{name} {twice}. Keep one.", place)
+            values[name] = value
+        return values
+
+    return callback
 
 
 class _Trials(click.ParamType):  # type: ignore[type-arg]  # older versions of click take no type here
@@ -164,7 +168,7 @@ set_option = click.option(
     "values",
     multiple=True,
     metavar="NAME=VALUE",
-    callback=_values_by_name,
+    callback=by_name("NAME=VALUE with no spaces, as in --set nb=2700", "is set twice", may_be_empty=True),
     help="Replace an input's value (nb=2700), its uncertainty ('u(V)=0.01') or a detail of the sample "
     "(sample.id=W-0412). May be repeated.",
 )

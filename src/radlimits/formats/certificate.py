@@ -11,7 +11,7 @@ from typing import NamedTuple
 from radlimits.base.errors import RadlimitsError, located, suggestion
 from radlimits.base.notices import Notice
 from radlimits.base.typed import parse_date, parse_number
-from radlimits.formats.headers import conversion, parse_header
+from radlimits.formats.headers import Column, columns_by_meaning, conversion, parse_header
 from radlimits.formats.tables.chunk import Chunk
 from radlimits.formats.tables.options import TableOptions
 from radlimits.formats.tables.reading import table_of_bytes
@@ -30,11 +30,6 @@ _NOT_STATED = ("", "not stated", "unknown", "-")
 _EXAMPLE = 'The headers may be "nuclide, activity [kBq], u, reference_time".'
 _LARGEST_FACTOR = 4
 _LARGEST_UNCERTAINTY = 0.5
-
-
-class _Column(NamedTuple):
-    header: str
-    unit: str
 
 
 def read_certificate(
@@ -76,16 +71,8 @@ def _meaning(typed: str) -> tuple[str, str]:
     return _NAMES.get(name.lower(), ""), _UNIT_WORDS.get(unit.lower(), unit)
 
 
-def _columns(headers: Sequence[str]) -> dict[str, _Column]:
-    columns: dict[str, _Column] = {}
-    for header in headers:
-        key, unit = _meaning(header)
-        if key in columns:
-            raise RadlimitsError(
-                f'the columns "{columns[key].header}" and "{header}" say the same. Keep one.'
-            )
-        if key:
-            columns[key] = _Column(header, unit)
+def _columns(headers: Sequence[str]) -> dict[str, Column]:
+    columns = columns_by_meaning(headers, _meaning)
     for key in ("nuclide", "activity", "reference_time"):
         if key not in columns:
             raise RadlimitsError(f'a certificate needs a column "{key}". {_EXAMPLE}')
@@ -103,7 +90,7 @@ class _Row(NamedTuple):
     chunk: Chunk
     position: int
     number: int
-    columns: dict[str, _Column]
+    columns: dict[str, Column]
 
     def _alone(self) -> Chunk:
         return self.chunk.part(self.position, 1, 1.0)

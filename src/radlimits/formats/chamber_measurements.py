@@ -15,7 +15,7 @@ from radlimits.chamber.measurements import (
     known_name,
     reduced,
 )
-from radlimits.formats.headers import conversion, parse_header
+from radlimits.formats.headers import Column, columns_by_meaning, conversion, parse_header
 from radlimits.formats.tables.chunk import Cells, Chunk
 from radlimits.formats.tables.options import TableOptions
 from radlimits.formats.tables.reading import table_of_bytes
@@ -53,11 +53,6 @@ class MeasurementTable(NamedTuple):
     skipped: int
     ignored: list[str]
     notices: list[Notice]
-
-
-class _Column(NamedTuple):
-    header: str
-    unit: str
 
 
 def read_measurements(
@@ -138,17 +133,10 @@ def _meaning(typed: str) -> tuple[str, str]:
     return key, "%" if unit.lower() == "percent" else unit
 
 
-def _columns(headers: Sequence[str]) -> dict[str, _Column]:
-    columns: dict[str, _Column] = {}
+def _columns(headers: Sequence[str]) -> dict[str, Column]:
+    columns = columns_by_meaning(headers, _meaning)
     for header in headers:
-        key, unit = _meaning(header)
-        if key in columns:
-            raise RadlimitsError(
-                f'the columns "{columns[key].header}" and "{header}" say the same. Keep one.'
-            )
-        if key:
-            columns[key] = _Column(header, unit)
-        elif parse_header(header).form:
+        if parse_header(header).form and not _meaning(header)[0]:
             raise RadlimitsError(
                 'this is the uncertainty of no known column. Write it like "u(current)" or "u(current) [%]".',
                 f'column "{header}"',
@@ -170,7 +158,7 @@ class _Row(NamedTuple):
     label: str
     position: int
     chunk: Chunk
-    columns: dict[str, _Column]
+    columns: dict[str, Column]
     cells: dict[str, Cells]
     texts: dict[str, list[str]]
 

@@ -24,11 +24,6 @@ _METADATA: dict[str, dict[str, Any]] = {"svg": {"Date": None}, "pdf": {"Creation
 Panel = Callable[[Axes, Axes], None]
 
 
-def spectrum_figure(block: Entry) -> Figure:
-    """Return data, fit, components and residuals of each window of a spectrum block."""
-    return panel_figure(_panels("", block))
-
-
 def result_figure(result: Entry) -> Figure:
     """Return the spectra, decay curves and calibration curves of one sample's `Result.to_dict()`."""
     return panel_figure([panel for name, block in result["blocks"].items() for panel in _panels(name, block)])
@@ -46,7 +41,7 @@ def as_bytes(figure: Figure, kind: str) -> bytes:
 
 def _panels(name: str, block: Entry) -> list[Panel]:
     if block["kind"] == "spectrum":
-        prefix = f"{name}: " if name not in ("", "spectrum") else ""
+        prefix = f"{name}: " if name != "spectrum" else ""
         draw = partial(draw_window, is_region=block["fit"] == "region")
         return [
             partial(draw, window, f"{prefix}channels {window['first']} to {window['last']}")
