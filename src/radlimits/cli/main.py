@@ -22,6 +22,7 @@ from radlimits.cli.error_rates import error_rates
 from radlimits.cli.evaluate import evaluate
 from radlimits.cli.methods import methods, new
 from radlimits.cli.plan import plan
+from radlimits.cli.schema import schema
 from radlimits.cli.serve import serve
 from radlimits.cli.spectrum import spectrum
 from radlimits.cli.uncertradio import uncertradio
@@ -47,6 +48,7 @@ class ExitCode(IntEnum):
         methods,
         new,
         plan,
+        schema,
         serve,
         spectrum,
         uncertradio,

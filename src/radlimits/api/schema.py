@@ -1,0 +1,20 @@
+"""The JSON Schema of the model file, for editors."""
+
+import json
+import os
+
+from radlimits.base.errors import RadlimitsError
+from radlimits.base.files import write_whole
+from radlimits.formats.model_file.json_schema import json_schema
+
+
+def schema_text() -> str:
+    """Return the schema as JSON, in ASCII."""
+    return json.dumps(json_schema(), indent=2)
+
+
+def write_schema(path: str | os.PathLike[str]) -> None:
+    """Write the schema to a file. Its name must end in .json, so that no model is overwritten by a slip."""
+    if not os.fspath(path).lower().endswith(".json"):
+        raise RadlimitsError("the name of a schema ends in .json, as in model.schema.json.", os.fspath(path))
+    write_whole(path, f"{schema_text()}\n".encode())
