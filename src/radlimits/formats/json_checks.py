@@ -33,6 +33,8 @@ def read_versioned(text: str, shape: type[File], kind: FileKind) -> File:
         raise RadlimitsError(f"a {noun} may have {kind.most_bytes // 10**6} MB at most.")
     try:
         document = json.loads(text, parse_float=_finite, parse_constant=_finite, object_pairs_hook=_unique)
+        # An escape can spell half a character, which nothing could print or save.
+        json.dumps(document, ensure_ascii=False).encode()
     except (ValueError, RecursionError) as error:
         place = f"line {error.lineno}" if isinstance(error, json.JSONDecodeError) else ""
         raise RadlimitsError(f"this is no {noun}, or it is damaged. {kind.remedy}", place) from None

@@ -207,8 +207,8 @@ def plain(value: object, place: str = "", depth: int = 0) -> Any:
     if isinstance(value, np.ndarray | np.generic):
         return plain(value.tolist(), place, depth + 1)
     if isinstance(value, list | tuple):
-        # The channels of a spectrum are many; a NaN or an infinity among them spoils their sum.
-        if set(map(type, value)) <= {int, float} and sum(map(abs, value)) < 1e300:
+        # The channels of a spectrum are many, so they are checked without a call for each.
+        if set(map(type, value)) <= {int, float} and all(abs(entry) < 1e300 for entry in value):
             return list(value)
         return [plain(entry, place, depth + 1) for entry in value]
     raise RadlimitsError(f"a model cannot hold {value!r:.60}.", place)
