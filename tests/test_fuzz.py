@@ -1,0 +1,48 @@
+"""A short, seeded run of the fuzzer, and the inputs with which longer runs found a fault."""
+
+import runpy
+import warnings
+from itertools import islice
+from pathlib import Path
+
+import pytest
+
+from radlimits import RadlimitsError
+
+FUZZ = runpy.run_path(str(Path(__file__).parents[1] / "tools" / "fuzz.py"))
+PARSERS, Tally, cases = FUZZ["PARSERS"], FUZZ["Tally"], FUZZ["cases"]
+
+
+@pytest.mark.parametrize("name", PARSERS)
+def test_a_parser_gives_a_result_or_a_message(name):
+    tally = Tally()
+    for data in islice(cases(name, seed=1), 60):
+        tally.run(PARSERS[name].feed, data)
+    assert tally.faults == {}
+    assert 0 < tally.results < tally.runs
+
+
+def test_a_seed_fixes_the_cases():
+    first, again, other = (list(islice(cases("models", seed), 20)) for seed in (1, 1, 2))
+    assert first == again != other
+
+
+def test_other_exceptions_and_warnings_count_as_faults():
+    tally = Tally()
+    assert tally.run(int, b"x").startswith("ValueError")
+    assert tally.run(lambda data: warnings.warn("overflow", stacklevel=1), b"").startswith("UserWarning")
+    assert (tally.runs, tally.results, len(tally.faults)) == (2, 0, 2)
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "message"),
+    [
+        ("chambers", '{"format": 1, "kind": "ionization chamber", "\\ud800": 1}', "damaged"),
+        ("calibrations", '{"format": 1, "kind": "spectrum calibration", "version": "\\ud800"}', "damaged"),
+        ("models", f"x = [0.5, {'9' * 400}]", "below 1e300"),
+    ],
+    ids=lambda value: value[:20],
+)
+def test_an_input_that_found_a_fault_gives_a_message(name, text, message):
+    with pytest.raises(RadlimitsError, match=message):
+        PARSERS[name].feed(text.encode())
