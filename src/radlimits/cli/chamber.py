@@ -75,7 +75,7 @@ _nuclide_data = click.option(
     type=_PATH,
     help="Known equivalent activities, to correct for impurities.",
 )
-@click.option("--prior", metavar="CHAMBER.json", help="Earlier curves, with their covariance.")
+@click.option("--prior", type=_PATH, metavar="CHAMBER.json", help="Earlier curves, with their covariance.")
 @click.option("--keep-outliers", is_flag=True, help="Exclude no measurement, even if the test fails.")
 @_nuclide_data
 @click.option("--leave-one-out", is_flag=True, help="Predict each nuclide from a fit without it.")

@@ -22,8 +22,14 @@ def methods(as_json: bool) -> None:
     console.tell("Start from one with: radlimits new METHOD -o MODEL.toml")
 
 
+def _method_names(_context: click.Context, _parameter: click.Parameter, typed: str) -> list[str]:
+    from radlimits.api.methods import list_methods
+
+    return [method["name"] for method in list_methods() if method["name"].startswith(typed)]
+
+
 @click.command()
-@click.argument("method")
+@click.argument("method", shell_complete=_method_names)
 @click.option(
     "-o",
     "--output",

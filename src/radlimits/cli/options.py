@@ -136,7 +136,13 @@ def _report_path(_context: click.Context, _option: click.Parameter, path: str | 
 def report_options(command: Command) -> Command:
     """Add `report`, `language`, `lab` and `report_number`, the arguments of `reporting.Reporter`."""
     added = (
-        click.option("--report", metavar="FILE", callback=_report_path, help="Write a .html or .pdf report."),
+        click.option(
+            "--report",
+            type=click.Path(readable=False),
+            metavar="FILE",
+            callback=_report_path,
+            help="Write a .html or .pdf report.",
+        ),
         click.option(
             "--language",
             type=click.Choice(["en", "de"], case_sensitive=False),
@@ -144,7 +150,12 @@ def report_options(command: Command) -> Command:
             show_default=True,
             help="The language of the report.",
         ),
-        click.option("--lab", metavar="FILE", help="The lab's name, logo and signature lines, as TOML."),
+        click.option(
+            "--lab",
+            type=click.Path(readable=False),
+            metavar="FILE",
+            help="The lab's name, logo and signature lines, as TOML.",
+        ),
         click.option("--report-number", metavar="TEXT", help="The number on each page of the report."),
     )
     for option in reversed(added):
@@ -154,6 +165,7 @@ def report_options(command: Command) -> Command:
 
 plot_option = click.option(
     "--plot",
+    type=click.Path(readable=False),
     metavar="FILE",
     callback=_plot_path,
     help="Draw data, fit and residuals into a .svg, .png or .pdf file.",

@@ -21,7 +21,9 @@ def _marks(_context: click.Context, _argument: click.Parameter, typed: str | Non
 _project_argument = click.argument("project", type=click.Path(readable=False))
 _marks_argument = click.argument("marks", metavar="[LC=DE,;]", required=False, callback=_marks)
 _unwritten_sample_argument = click.argument("sample_id", expose_value=False)
-_results_option = click.option("--results", "folder", metavar="FOLDER", help="Write the results there.")
+_results_option = click.option(
+    "--results", "folder", type=click.Path(readable=False), metavar="FOLDER", help="Write the results there."
+)
 
 
 @click.group(context_settings={"token_normalize_func": str.lower})
@@ -91,9 +93,16 @@ def batser(
 
 
 @uncertradio.command()
-@click.argument("paths", metavar="FOLDER_OR_FILES...", nargs=-1, required=True)
+@click.argument(
+    "paths", metavar="FOLDER_OR_FILES...", nargs=-1, required=True, type=click.Path(readable=False)
+)
 @click.option(
-    "-o", "--output", required=True, metavar="RESULTS", help="A .csv, .tsv, .xlsx or .parquet file."
+    "-o",
+    "--output",
+    required=True,
+    type=click.Path(readable=False),
+    metavar="RESULTS",
+    help="A .csv, .tsv, .xlsx or .parquet file.",
 )
 @options.json_option
 def projects(paths: tuple[str, ...], output: str, as_json: bool) -> None:

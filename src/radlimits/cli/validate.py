@@ -21,7 +21,12 @@ DEFAULT_TOLERANCE = 1e-4
     metavar="FOLDER",
     help="The folder of your own models or projects, to run in place of the shipped cases.",
 )
-@click.option("--expected", metavar="TABLE", help="Their figures: columns file, output, value and so on.")
+@click.option(
+    "--expected",
+    type=click.Path(readable=False),
+    metavar="TABLE",
+    help="Their figures: columns file, output, value and so on.",
+)
 @click.option(
     "--tolerance",
     type=float,
