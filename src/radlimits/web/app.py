@@ -49,8 +49,10 @@ def create_app(folder: str | os.PathLike[str]) -> Starlette:
         yield
         jobs.cancel_all()
 
-    # Windows' registry may call scripts plain text, which a browser refuses to run.
+    # Windows' registry may call scripts and styles plain text, which a browser refuses to use.
     mimetypes.add_type("text/javascript", ".js")
+    mimetypes.add_type("text/css", ".css")
+    mimetypes.add_type("image/svg+xml", ".svg")
     page = StaticFiles(directory=_STATIC, html=True)
     return Starlette(
         routes=[*(_route(workspace, each) for each in endpoints), Mount("/static", page), Mount("/", page)],
