@@ -11,6 +11,7 @@ import polars as pl
 
 from radlimits.base.arrays import Indices, Mask, Values
 from radlimits.base.errors import RadlimitsError
+from radlimits.batch.columns import Column
 from radlimits.batch.matching import Matching
 from radlimits.batch.sheet import MONTE_CARLO, Sheet
 from radlimits.evaluation.evaluator import Evaluation
@@ -131,6 +132,12 @@ class Job:
                 )
                 for each in np.flatnonzero(bad).tolist():
                     sheet.fail([each], f"{label}: {unreadable(texts[each].strip(), column.is_date)}.")
+            if table is None and column.header in chunk.fractions and self._takes_percent(column):
+                sheet.fail(
+                    range(len(chunk)),
+                    f"{label}: a cell that shows 25% holds 0.25, but {column.name} is in %. "
+                    f'Name the column "{column.key} [%]".',
+                )
             if column.is_date and zone:
                 known = np.zeros(len(chunk), dtype=bool) if read.has_offset is None else read.has_offset
                 seconds = np.where(known, read.values, seconds_of_clock_times(read.values, zone))
@@ -142,6 +149,10 @@ class Job:
             elif column.factor != 1:
                 cells[position] = Cells(read.values * column.factor, read.empty, None)
         return cells, absent
+
+    def _takes_percent(self, column: Column) -> bool:
+        unit = self.matching.method.definition.inputs[column.name].unit
+        return unit in ("%", "percent") and not column.key.startswith("u_rel(")
 
     def _empty_rows(self, cells: list[Cells]) -> dict[tuple[str, int], Mask]:
         """Return the samples in which all cells of a block's row are empty, where these hold its observation."""

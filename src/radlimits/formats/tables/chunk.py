@@ -28,6 +28,7 @@ class Chunk:
     """Rows of a table. `done` is the fraction read so far, and `problems` the causes by row position.
 
     `native` marks the cells that a workbook stores as numbers: their text has a decimal point.
+    `fractions` names the columns with cells that a workbook shows as 25% and that hold 0.25.
     """
 
     frame: pl.DataFrame
@@ -36,6 +37,7 @@ class Chunk:
     native: pl.DataFrame | None = None
     decimal: str = "."
     date_order: str = "dmy"
+    fractions: frozenset[str] = frozenset()
 
     def __len__(self) -> int:
         return self.frame.height

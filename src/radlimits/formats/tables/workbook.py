@@ -1,8 +1,10 @@
 """Tables in workbooks: xlsx, xls and ods."""
 
 import io
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass
+from decimal import Decimal
 from typing import Any
 
 import polars as pl
@@ -22,6 +24,9 @@ from radlimits.formats.tables.headers import (
 from radlimits.formats.tables.options import TableOptions
 from radlimits.formats.tables.workbook_archive import Archive, check_area, refusing_damage
 
+# The % of a header such as "limit (95 %)" is no unit.
+_PERCENT_HEADER = re.compile(r"(?i)(?<!\d)(?<!\d\s)%|percent")
+
 
 @dataclass(frozen=True)
 class _Sheet:
@@ -29,6 +34,7 @@ class _Sheet:
     is_visible: bool
     header: HeaderRow
     below: list[list[Any]]
+    fraction_columns: set[int]
 
 
 class WorkbookSource:
@@ -55,7 +61,8 @@ class WorkbookSource:
             }
         )
         is_filled = pl.DataFrame({str(at): filled[at] for _, at in positions}).max_horizontal()
-        self._chunk = Chunk(frame.filter(is_filled), native=native.filter(is_filled))
+        fractions = frozenset(header for header, at in positions if at in sheet.fraction_columns)
+        self._chunk = Chunk(frame.filter(is_filled), native=native.filter(is_filled), fractions=fractions)
 
     def chunks(self) -> Iterator[Chunk]:
         """Yield the rows below the headers."""
@@ -89,8 +96,25 @@ def _read_sheets(data: bytes, options: TableOptions, recognises: Recogniser) -> 
         start = options.header_row - 1 if options.header_row else (sheet.start or (0, 0))[0]
         top = [[_text(cell) for cell in row] for row in rows[start : start + SEARCHED_ROWS]]
         if header := find_header(top, recognises, 0 if options.header_row else None):
-            sheets.append(_Sheet(name, is_visible[name], header, rows[start + header.index + 1 :]))
+            first = start + header.index + 1
+            percent = [cell for cell in archive.percent_cells(name) if cell[0] >= first] if archive else []
+            fractions = _show_percentages(rows, percent, header)
+            sheets.append(_Sheet(name, is_visible[name], header, rows[first:], fractions))
     return sheets
+
+
+def _show_percentages(rows: list[list[Any]], cells: list[tuple[int, int]], header: HeaderRow) -> set[int]:
+    """Make a cell that shows 25% hold 25 under a header in per cent. Return the columns where it stays 0.25."""
+    in_percent = {at for at, text in enumerate(header.cells) if _PERCENT_HEADER.search(text)}
+    fractions = set()
+    for row, column in cells:
+        if row >= len(rows) or column >= len(rows[row]) or type(rows[row][column]) not in (int, float):
+            continue
+        if column in in_percent:
+            rows[row][column] = float(100 * Decimal(repr(rows[row][column])))
+        else:
+            fractions.add(column)
+    return fractions
 
 
 def _named(names: list[str], wanted: str) -> str:

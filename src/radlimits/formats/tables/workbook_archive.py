@@ -15,7 +15,11 @@ MAX_CELLS = 10_000_000
 
 # Cells that only carry a format close themselves, and take no room.
 _FILLED_CELL = re.compile(rb"""<(?:\w+:)?c\s[^<>]*?\br=["']([A-Z]{1,7})(\d{1,12})["'][^<>]*(?<!/)>(?!</)""")
+_CELL_STYLE = re.compile(rb"""\ss=["'](\d+)""")
 _ERROR_CELL = re.compile(rb'<(?:\w+:)?c\s[^<>]*?\bt="e"[^<>]*(?<!/)>(?:<f[^<]*(?:</f>)?)?<v>([^<]*)')
+# Excel's built-in formats 0% and 0.00%. In other formats a quoted or escaped % does not scale the number.
+_PERCENT_FORMATS = {"9", "10"}
+_FORMAT_LITERAL = re.compile(r'"[^"]*"|[\\_*].')
 _ODS_ELEMENT = re.compile(rb"<table:(table|table-row|table-cell|covered-table-cell)((?:\s[^<>]*)?)>")
 _ODS_REPEATS = re.compile(rb'number-(?:rows|columns)-repeated="(\d{1,12})')
 
@@ -70,6 +74,27 @@ class Archive:
             for cell in (_ERROR_CELL.finditer(xml) if b't="e"' in xml else ())
             if (place := _FILLED_CELL.match(cell[0]))
         }
+
+    def percent_cells(self, name: str) -> list[tuple[int, int]]:
+        """Return the row and column of the cells of an xlsx sheet that show 0.25 as 25%."""
+        if name not in self._paths or "xl/styles.xml" not in self._zip.namelist():
+            return []
+        styles = ElementTree.fromstring(self._zip.read("xl/styles.xml"))
+        formats = _PERCENT_FORMATS | {
+            each.get("numFmtId", "")
+            for each in styles.iterfind("{*}numFmts/{*}numFmt")
+            if "%" in _FORMAT_LITERAL.sub("", each.get("formatCode", ""))
+        }
+        in_percent = {
+            b"%d" % index
+            for index, style in enumerate(styles.iterfind("{*}cellXfs/{*}xf"))
+            if style.get("numFmtId") in formats
+        }
+        return [
+            (int(cell[2]) - 1, _column_number(cell[1]) - 1)
+            for cell in (_FILLED_CELL.finditer(self._zip.read(self._paths[name])) if in_percent else ())
+            if (style := _CELL_STYLE.search(cell[0])) and style[1] in in_percent
+        ]
 
     def _sheet_paths(self) -> dict[str, str]:
         links = ElementTree.fromstring(self._zip.read("xl/_rels/workbook.xml.rels"))
