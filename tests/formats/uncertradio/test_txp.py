@@ -180,3 +180,9 @@ def test_bad_entry_is_named_with_section_line_and_symbol(project, changes, messa
 def test_damaged_text_is_named_with_its_place(project, old, new, message):
     with pytest.raises(RadlimitsError, match=message):
         translate_project(project().replace(old, new))
+
+
+def test_old_project_with_counts_that_ends_before_their_rule_is_warned_of(project):
+    old = {"coverin": None, "NWGTyp": 1, "GamDistAdd": None, "ModelType": None}
+    assert is_noticed(project(Ng=COUNTS["Ng"], settings=old))
+    assert not is_noticed(project(Ng=COUNTS["Ng"], settings=old | COUNTS["settings"]))

@@ -142,13 +142,14 @@ def check_end(
         return last
     # Every version writes 1-gamma, and every version that writes coverin also writes the model's type.
     lacks_type = "coverin" in found and not found.keys() & _HAS_LIMITS.keys()
-    if lacks_type and "GamDistAdd" not in found and codes & {Code.COUNT, Code.BINOMIAL_COUNT}:
+    lacks_added_counts = "GamDistAdd" not in found and bool(codes & {Code.COUNT, Code.BINOMIAL_COUNT})
+    if lacks_type and lacks_added_counts:
         raise RadlimitsError(
             f'the counts need the line "GamDistAdd=", which is missing. {CUT_SHORT}', last.place
         )
     lacks_binomial = Code.BINOMIAL_COUNT in codes and "BinPoi" not in found
     lacks_all = not found.keys() & {"1-gamma", "GamDistAdd", *_HAS_LIMITS}
-    return last if lacks_type or lacks_binomial or lacks_all else None
+    return last if lacks_type or lacks_added_counts or lacks_binomial or lacks_all else None
 
 
 def _ends_in_doubtful_number(last: Line, symbols: Sequence[Symbol], series: Mapping[str, Series]) -> bool:
