@@ -86,6 +86,9 @@ def _why_no_date(typed: str) -> str:
         return f'"{typed}" is ambiguous: in this form, countries differ in the order of day and month.'
     if re.match(r"\d\d?\.\d\d?\.\d\d(?!\d)", typed):
         return f'"{typed}" needs a year of four digits.'
+    # Spreadsheets count days from 1900 or from 1904, and the number does not tell which.
+    if re.fullmatch(r"[2-6]\d{4}(?:[.,]\d+)?", typed):
+        return f'"{typed}" is not a date, but may be a spreadsheet\'s day number: format the cell as a date.'
     return f'"{typed}" is not a date.'
 
 

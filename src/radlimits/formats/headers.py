@@ -11,6 +11,7 @@ _FORM = re.compile(r"(u_?rel|u|hw)\s*\(\s*([^()]+?)\s*\)", re.IGNORECASE)
 # A whole number in square brackets is a row, unless a blank stands before it.
 _WITH_UNIT = re.compile(r"(.+?)(?:\s*\[(?!\d+\]$)([^\[\]]*)\]|\s+\[(1)\]|\s*\(((?:[^()]|\([^()]*\))*)\))")
 _NO_UNIT = ("-", "1")
+_FULL_WIDTH_BRACKETS = str.maketrans("\uff08\uff09\uff3b\uff3d", "()[]")
 
 
 class Header(NamedTuple):
@@ -31,7 +32,7 @@ def parse_header(typed: str) -> Header:
     >>> parse_header(" u( V ) [mL] "), parse_header("y90.time[3] (min)").name
     (Header(form='u', name='V', unit='mL'), 'y90.time[3]')
     """
-    text, unit = typed.strip()[:200], ""
+    text, unit = typed.strip()[:200].translate(_FULL_WIDTH_BRACKETS), ""
     if not _FORM.fullmatch(text) and (match := _WITH_UNIT.fullmatch(text)):
         text, unit = match[1], (match[2] or match[4] or "").strip()
     form = _FORM.fullmatch(text)

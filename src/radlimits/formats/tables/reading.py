@@ -18,6 +18,7 @@ from radlimits.formats.tables.frames import FrameSource
 from radlimits.formats.tables.headers import Columns, Recogniser
 from radlimits.formats.tables.options import TableOptions
 from radlimits.formats.tables.settling import DateEvidence, DecimalEvidence
+from radlimits.formats.tables.unit_row import refuse_unit_row
 from radlimits.formats.tables.workbook_archive import MAX_WORKBOOK_BYTES, refusing_damage
 
 _WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
@@ -46,6 +47,7 @@ class Table:
         self._options = options
         self._decimal = options.decimal or "."
         self._date_order = options.dates or "dmy"
+        self._numbers: Sequence[str] = ()
 
     def __enter__(self) -> Self:
         return self
@@ -55,6 +57,7 @@ class Table:
 
     def settle(self, numbers: Sequence[str], dates: Sequence[str]) -> None:
         """Decide how these columns' numbers and dates are read, from the whole table, or raise."""
+        self._numbers = numbers
         numbers = () if self._options.decimal else numbers
         dates = () if self._options.dates else dates
         decimal, order = DecimalEvidence(self._source.separator), DateEvidence()
@@ -80,6 +83,9 @@ class Table:
         whole = Chunk(pl.DataFrame(schema=dict.fromkeys(self.headers, pl.String)))
         for read in self._read():
             whole = replace(read, decimal=self._decimal, date_order=self._date_order)
+            if is_empty and len(whole):
+                with located(self.name):
+                    refuse_unit_row(whole, self._numbers)
             for start in range(0, len(whole), rows):
                 left = max(1 - (start + rows) / len(whole), 0)
                 yield whole.part(start, rows, whole.done - left * (whole.done - before))
