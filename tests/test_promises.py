@@ -1,0 +1,188 @@
+"""What labs build on stays: names, flags, routes, JSON keys and warning codes.
+
+stored/promises.txt has a line for each. `python tests/test_promises.py` adds new ones, and never drops any.
+"""
+
+import asyncio
+import contextlib
+import inspect
+import io
+import json
+import math
+import shutil
+import tempfile
+from pathlib import Path
+
+import click
+import numpy as np
+import pytest
+from starlette.requests import Request
+from starlette.routing import Route
+
+import radlimits
+from radlimits.base.wording import WORDING
+from radlimits.cli.main import commands
+from radlimits.web.app import create_app
+
+STORED = Path(__file__).resolve().parent / "stored"
+EXAMPLES = STORED.parents[1] / "examples"
+PROMISES = STORED / "promises.txt"
+JSON_COMMANDS = [
+    "evaluate model-1.toml",
+    "evaluate model-1.toml --monte-carlo 20000 --seed 1",
+    "evaluate y90-decay-curve.toml",
+    "evaluate sr89-sr90-windows.toml",
+    "evaluate co60-gamma-lines.toml",
+    "evaluate tritium-quench-curve.toml",
+    "error-rates model-1.toml --trials 20000 --seed 1",
+    "plan model-1.toml --vary tb --detection-limit 0.1",
+    "batch alpha-in-water.toml samples.csv -o results.csv",
+    "methods",
+    "validate",
+    "spectrum info standard.spe",
+    "spectrum peaks standard.spe --at 661.66 --calibration calibration-1.json",
+    "spectrum calibrate standard.spe --certificate certificate.csv -o calibration.json",
+    "spectrum activities standard.spe --calibration calibration-1.json --nuclide Cs-137",
+    "chamber fit measurements.csv -o chamber.json --photon-order 2 --electron-order 0 --leave-one-out",
+    "chamber predict chamber-1.json Co-60 --impurity Cs-137=0.01",
+]
+# The keys of these tables are the user's own names.
+NAMED_BY_USERS = {
+    "outputs",
+    "blocks",
+    "results",
+    "covariance",
+    "correlation",
+    "sample",
+    "solution",
+    "columns",
+    "units",
+}
+
+
+def signature(function):
+    whole = inspect.signature(function)
+    parameters = [each.replace(annotation=each.empty) for each in whole.parameters.values()]
+    return str(whole.replace(parameters=parameters, return_annotation=whole.empty))
+
+
+def python_names():
+    for name in radlimits.__all__:
+        member = getattr(radlimits, name)
+        is_called_by_users = name in ("Model", "load", "plan")
+        yield f"python {name}{signature(member) if is_called_by_users else ''}"
+    model = radlimits.load(STORED / "model-1.toml")
+    # So few counts draw a warning.
+    result = model.monte_carlo({"nb": 3, "n0": 4}, trials=20_000, seed=1)
+    objects = {
+        "model": model,
+        "result": result,
+        "output": result["c"],
+        "output.monte_carlo": result["c"].monte_carlo,
+        "budget_line": result["c"].budget[0],
+        "warning": result.warnings[0],
+        "error": radlimits.RadlimitsError("cause", "place"),
+        "plan": radlimits.plan(model, "tb", detection_limit=0.1),
+    }
+    for label, instance in objects.items():
+        for name in dir(instance):
+            if not name.startswith("_") and name not in {*dir(tuple), *dir(Exception)}:
+                member = getattr(type(instance), name, None)
+                is_method = inspect.isfunction(member) or inspect.ismethod(member)
+                yield f"python {label}.{name}{signature(getattr(instance, name)) if is_method else ''}"
+
+
+def flags(command, path):
+    yield f"command {path}"
+    arguments = [each for each in command.params if isinstance(each, click.Argument)]
+    for position, argument in enumerate(arguments, 1):
+        yield f"command {path} argument {position}{' ...' if argument.nargs < 0 else ''}"
+    for option in command.params:
+        if isinstance(option, click.Option):
+            for spelling in (*option.opts, *option.secondary_opts):
+                for value in getattr(option.type, "choices", ["" if option.is_flag else "VALUE"]):
+                    yield f"command {path} {spelling} {value}".rstrip()
+    for name, subcommand in getattr(command, "commands", {}).items():
+        yield from flags(subcommand, f"{path} {name}")
+
+
+def routes(folder):
+    served = {route.path: route for route in create_app(folder).routes if isinstance(route, Route)}
+    response = asyncio.run(served["/openapi.json"].endpoint(Request({"type": "http", "query_string": b""})))
+    for path, operations in json.loads(response.body)["paths"].items():
+        for method, operation in operations.items():
+            route = f"route {method.upper()} {path}"
+            yield route
+            yield from (f"{route} {each['in']} {each['name']}" for each in operation["parameters"])
+            content = operation.get("requestBody", {}).get("content", {})
+            body = content.get("application/json", {}).get("schema", {})
+            for variant in body.get("oneOf", [body]):
+                fields = variant.get("properties", {})
+                kind = fields.get("kind", {}).get("const", "body")
+                yield from (f"{route} {kind} {name}" for name in fields)
+
+
+def key_paths(value, path="", depth_of_names=0):
+    if isinstance(value, list):
+        for item in value:
+            yield from key_paths(item, f"{path}[]")
+    elif isinstance(value, dict):
+        for key, item in value.items():
+            inner = f"{path}.{'*' if depth_of_names else key}"
+            yield inner
+            depth = 2 if key in ("covariance", "correlation") else int(key in NAMED_BY_USERS)
+            yield from key_paths(item, inner, depth_of_names - 1 if depth_of_names else depth)
+
+
+def write_standard(path):
+    """Write a spectrum with the lines of stored/certificate.csv."""
+    energies, counts = 5 + 0.45 * np.arange(4096), np.full(4096, 300.0)
+    lines = {165.86: 70, 279.2: 31, 661.66: 26, 834.85: 23, 1115.54: 8.9, 1460.82: 1.6}
+    for energy, millions in lines.items():
+        width = math.sqrt(1 + 0.002 * energy) / 2.3548
+        counts += 1e6 * millions * 0.45 / (width * 2.5066) * np.exp(-0.5 * ((energies - energy) / width) ** 2)
+    rows = "\n".join(map(str, np.random.default_rng(1).poisson(counts)))
+    path.write_text(
+        f"$SPEC_ID:\nstandard\n$DATE_MEA:\n01/31/2026 00:00:00\n$MEAS_TIM:\n777600 864000\n$DATA:\n0 4095\n{rows}\n"
+    )
+
+
+def json_keys(folder):
+    for source in (STORED, EXAMPLES):
+        shutil.copytree(source, folder, dirs_exist_ok=True)
+    write_standard(folder / "standard.spe")
+    for line in JSON_COMMANDS:
+        words, printed = line.split(), io.TextIOWrapper(io.BytesIO(), encoding="utf-8")
+        with contextlib.chdir(folder), contextlib.redirect_stdout(printed):
+            assert not commands.main([*words, "--json"], standalone_mode=False), line
+        printed.seek(0)
+        command = " ".join(words[: 2 if words[0] in ("spectrum", "chamber") else 1])
+        yield from (f"json {command} {path}" for path in key_paths(json.load(printed)))
+
+
+def interface(folder):
+    codes = (f"warning {key.partition('/')[0]}" for key in WORDING)
+    return {*python_names(), *flags(commands, "radlimits"), *routes(folder), *json_keys(folder), *codes}
+
+
+def promised():
+    return set(PROMISES.read_text("utf-8").splitlines())
+
+
+@pytest.fixture(scope="module")
+def offered(tmp_path_factory):
+    return interface(tmp_path_factory.mktemp("promises"))
+
+
+def test_all_that_was_promised_is_still_there(offered):
+    assert sorted(promised() - offered) == []
+
+
+def test_all_that_is_public_is_promised(offered):
+    assert sorted(offered - promised()) == [], "If these are meant, run: python tests/test_promises.py"
+
+
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as scratch:
+        lines = sorted(promised() | interface(Path(scratch)))
+    PROMISES.write_text("\n".join(lines) + "\n", "utf-8", newline="\n")
