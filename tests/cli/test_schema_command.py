@@ -1,0 +1,75 @@
+"""The JSON Schema accepts the project's model files, and marks the slips that the reader refuses."""
+
+import json
+import tomllib
+from pathlib import Path
+
+import pytest
+from jsonschema import Draft7Validator
+
+import radlimits
+from radlimits.formats.model_file.json_schema import json_schema
+
+ROOT = Path(__file__).resolve().parents[2]
+FILES = sorted([*ROOT.glob("examples/**/*.toml"), *ROOT.glob("src/radlimits/*/*.toml")])
+MODELS = [path for path in FILES if "outputs" in tomllib.loads(path.read_text("utf-8"))]
+SMALL = {"format": 1, "equations": "y = 2 * x", "outputs": {"y": {}}, "inputs": {"x": {"value": 1, "u": 0.1}}}
+
+
+def complaints(document):
+    # Editors hand TOML's dates to a schema as text.
+    as_json = json.loads(json.dumps(document, default=str))
+    return [error.message for error in Draft7Validator(json_schema()).iter_errors(as_json)]
+
+
+def test_the_schema_is_valid_in_draft_7():
+    Draft7Validator.check_schema(json_schema())
+
+
+@pytest.mark.parametrize("path", MODELS, ids=lambda path: f"{path.parent.name}/{path.name}")
+def test_examples_methods_and_validation_cases_fit(path):
+    assert complaints(tomllib.loads(path.read_text("utf-8"))) == []
+
+
+def test_a_file_of_rows_stands_for_the_required_keys():
+    assert complaints({**SMALL, "calibration_curves": {"quench": {"file": "quench.csv"}}}) == []
+
+
+@pytest.mark.parametrize(
+    "slip",
+    [
+        {"format": 2},
+        {"titel": "Water"},
+        {"inputs": {"x": {"value": 1, "urel": 0.1}}},
+        {"inputs": {"x": {"value": 1, "range": [0, "2"]}}},
+        {"inputs": {"x": {"value": 1, "range": [0, 1, 2]}}},
+        {"outputs": {"y": {"conformity": {"upper": 1}}}},
+        {"settings": {"rule": "strict"}},
+        {"report": {"k": "two"}},
+        {"correlations": [{"r": 0.5}]},
+        {"calibration_curves": {"quench": {"x": [1, 2, 3]}}},
+        {"decay_curves": {"y90": {"windows": {"low": {"count": [1, 2]}}}}},
+        {"spectra": {"food": {"terms": {"Cs137": {"nuclid": "Cs-137"}}}}},
+    ],
+    ids=str,
+)
+def test_the_schema_and_the_reader_refuse_the_same_slips(slip):
+    assert complaints(SMALL) == []
+    assert complaints(SMALL | slip)
+    with pytest.raises(radlimits.RadlimitsError):
+        radlimits.Model.from_dict(SMALL | slip)
+
+
+def test_the_schema_is_printed_or_written(run, tmp_path):
+    code, printed, _ = run("schema")
+    assert (code, json.loads(printed)["title"]) == (0, "radlimits model file, format 1")
+    assert run("schema", "-o", tmp_path / "model.schema.json")[0] == 0
+    assert (tmp_path / "model.schema.json").read_text("ascii") == printed
+
+
+def test_the_schema_does_not_overwrite_a_model(run, tmp_path):
+    model = tmp_path / "water.toml"
+    model.write_bytes(b"format = 1")
+    code, _, message = run("schema", "-o", model)
+    assert (code, model.read_bytes()) == (2, b"format = 1")
+    assert "ends in .json" in message
