@@ -13,6 +13,8 @@ from radlimits.model.formula import Formula
 from radlimits.model.outputs import Output
 
 MAX_ARGUMENTS = 100
+# A result holds the covariance of each pair of outputs.
+MAX_OUTPUTS = 500
 
 # The least and the most arguments of each function that does not take exactly one.
 _ARGUMENTS = {
@@ -31,6 +33,8 @@ BUILT_IN = frozenset({*FUNCTIONS, *_ARGUMENTS, *_NAMES_FIRST})
 
 def validated(definition: Definition) -> Definition:
     """Return `definition` with the warnings that it deserves, or refuse it."""
+    if len(definition.outputs) > MAX_OUTPUTS:
+        raise RadlimitsError(f"a model may have {MAX_OUTPUTS} outputs. Split it.", "outputs")
     _check_names(definition)
     definition.in_order(definition.needs)
     for block in definition.blocks:

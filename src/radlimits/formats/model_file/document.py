@@ -40,6 +40,8 @@ _BLOCK_READERS = {
     "spectra": ("spectrum", "spectrum_block", "read_spectrum_block"),
     "chambers": ("chamber", "chamber_block", "read_chamber_block"),
 }
+# The check that correlations agree with each other grows with the cube of this number.
+MAX_CORRELATED_INPUTS = 2000
 
 
 def read_document(document: Mapping[str, Any], files: Files, notices: Sequence[Notice] = ()) -> Definition:
@@ -58,6 +60,11 @@ def read_document(document: Mapping[str, Any], files: Files, notices: Sequence[N
         )
     blocks = _blocks(top, reader)
     stated = [_correlation(raw, f"correlations[{n}]") for n, raw in enumerate(top.correlations, 1)]
+    if len({name for each in stated for name in each.between}) > MAX_CORRELATED_INPUTS:
+        cause = (
+            f"at most {MAX_CORRELATED_INPUTS:,} inputs may be correlated. Give what they share its own input."
+        )
+        raise RadlimitsError(cause, "correlations")
     if not top.outputs:
         raise RadlimitsError("the model has no output. Add a table such as [outputs.c] for each result.")
     reporting = read_table(top.report, Reporting, "report")
