@@ -1,5 +1,7 @@
 """Excel stores a cell that shows 25% as 0.25."""
 
+import zipfile
+
 import openpyxl
 import pytest
 
@@ -37,3 +39,54 @@ def test_a_percentage_for_an_input_in_per_cent_needs_the_unit_in_its_header(tmp_
     row = evaluated(tmp_path, "eps", 0.25, "0%", "%")
     assert row["a.value"] is None
     assert '"eps [%]"' in row["error"]
+
+
+def write_ods(path, header, kind, stored):
+    spaces = " ".join(
+        f'xmlns:{name}="urn:oasis:names:tc:opendocument:xmlns:{name}:1.0"'
+        for name in ("office", "table", "text")
+    )
+    head = f'<table:table-cell office:value-type="string"><text:p>{header}</text:p></table:table-cell>'
+    cell = f'<table:table-cell office:value-type="{kind}" office:value="{stored}"></table:table-cell>'
+    rows = "".join(f"<table:table-row>{each}</table:table-row>" for each in (head, cell))
+    with zipfile.ZipFile(path, "w") as book:
+        book.writestr("mimetype", "application/vnd.oasis.opendocument.spreadsheet")
+        book.writestr("META-INF/manifest.xml", "<manifest/>")
+        book.writestr(
+            "content.xml",
+            f"<office:document-content {spaces}><office:body><office:spreadsheet>"
+            f'<table:table table:name="May">{rows}</table:table>'
+            "</office:spreadsheet></office:body></office:document-content>",
+        )
+    return path
+
+
+def test_an_ods_percentage_is_never_taken_for_a_hundredth_of_itself(tmp_path):
+    model = radlimits.Model(
+        equations="a = 1 / eps",
+        outputs={"a": {"limits": False}},
+        inputs={"eps": {"value": 1, "u": 0.01, "unit": "%"}},
+    )
+    path = tmp_path / "samples.ods"
+    assert model.batch(write_ods(path, "eps [%]", "float", 0.25))["a.value"][0] == pytest.approx(400)
+    assert '"eps [%]"' in model.batch(write_ods(path, "eps", "percentage", 0.25))["error"][0]
+    with pytest.raises(radlimits.RadlimitsError, match="Save it as"):
+        model.batch(write_ods(path, "eps [%]", "percentage", 0.25))
+
+
+def test_a_percentage_in_a_blocks_rows_needs_the_unit_in_its_header(tmp_path):
+    book = openpyxl.Workbook()
+    for row in (["id", "counts", "eps"], ["a", 500, 0.25], ["a", 400, 0.25]):
+        book.active.append(row)
+    book.active["C2"].number_format = book.active["C3"].number_format = "0%"
+    book.save(path := tmp_path / "rows.xlsx")
+    curve = {
+        "start": [0, 1],
+        "time": 1,
+        "terms": {"X": "eps"},
+        "inputs": {"eps": {"value": [1, 1], "unit": "%"}},
+    }
+    model = radlimits.Model(outputs={"c.X": {}}, decay_curves={"c": curve | {"counts": [1, 1]}})
+    assert '"eps [%]"' in model.batch({"id": ["a"]}, rows={"c": path}, key="id")["error"][0]
+    with pytest.raises(radlimits.RadlimitsError, match="shows 25%"):
+        radlimits.Model(outputs={"c.X": {}}, decay_curves={"c": curve | {"file": str(path)}})

@@ -132,11 +132,11 @@ class Job:
                 )
                 for each in np.flatnonzero(bad).tolist():
                     sheet.fail([each], f"{label}: {unreadable(texts[each].strip(), column.is_date)}.")
-            if table is None and column.header in chunk.fractions and self._takes_percent(column):
+            if column.header in (table or chunk).fractions and self._takes_percent(column):
                 sheet.fail(
                     range(len(chunk)),
                     f"{label}: a cell that shows 25% holds 0.25, but {column.name} is in %. "
-                    f'Name the column "{column.key} [%]".',
+                    f'Name the column "{column.header} [%]".',
                 )
             if column.is_date and zone:
                 known = np.zeros(len(chunk), dtype=bool) if read.has_offset is None else read.has_offset

@@ -61,8 +61,10 @@ class RowTable:
         parts: dict[str, list[Cells]] = {typed: [] for typed in self.headers}
         self._texts: dict[tuple[str, int], str] = {}
         self._problems: dict[int, str] = {}
+        self.fractions: set[str] = set()
         for chunk in table.chunks(65_536):
             first = len(samples)
+            self.fractions |= chunk.fractions
             samples += [
                 self._samples.setdefault(text.strip(), len(self._samples)) for text in chunk.text(key)
             ]

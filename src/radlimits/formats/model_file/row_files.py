@@ -105,9 +105,12 @@ def _add_columns(
             )
         with located(f'column "{typed}"'):
             cells = [cell for chunk in chunks for cell in _cells(chunk, typed, typed in dates)]
-            holder[path[-1]] = _merged(
+            holder[path[-1]] = merged = _merged(
                 holder.get(path[-1]), path[-1] if len(path) == 1 else "", header, cells
             )
+            in_percent = isinstance(merged, dict) and merged.get("unit") in ("%", "percent")
+            if in_percent and header.form != "u_rel" and typed in chunks[0].fractions:
+                raise RadlimitsError(f'a cell that shows 25% holds 0.25. Name the column "{typed} [%]".')
 
 
 def holds_dates(chunk: "Chunk", header: str) -> bool:

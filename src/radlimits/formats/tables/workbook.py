@@ -99,6 +99,8 @@ def _read_sheets(data: bytes, options: TableOptions, recognises: Recogniser) -> 
             first = start + header.index + 1
             percent = [cell for cell in archive.percent_cells(name) if cell[0] >= first] if archive else []
             fractions = _show_percentages(rows, percent, header)
+            if archive is None or archive.hides_percentages:
+                fractions |= _possible_fractions(rows[first:], header, recognises)
             sheets.append(_Sheet(name, is_visible[name], header, rows[first:], fractions))
     return sheets
 
@@ -115,6 +117,23 @@ def _show_percentages(rows: list[list[Any]], cells: list[tuple[int, int]], heade
         else:
             fractions.add(column)
     return fractions
+
+
+def _possible_fractions(rows: list[list[Any]], header: HeaderRow, recognises: Recogniser) -> set[int]:
+    """Return the columns that may show as per cent, in a workbook whose formats are not read.
+
+    Under a header in per cent, 0.25 could then be 25 % or 0.25 %, so that is refused.
+    """
+    columns = set()
+    for at, text in enumerate(header.cells):
+        if any(at < len(row) and type(row[at]) is float and 0 < row[at] < 1 for row in rows):
+            columns.add(at)
+            if _PERCENT_HEADER.search(text) and recognises(text):
+                raise RadlimitsError(
+                    "in this kind of workbook, a cell that shows 25% cannot be told from 0.25. Save it as .xlsx.",
+                    f'column "{text}"',
+                )
+    return columns
 
 
 def _named(names: list[str], wanted: str) -> str:

@@ -55,8 +55,11 @@ class Archive:
                 f"the workbook unpacks to more than {MAX_UNPACKED_BYTES // 10**6} MB. Save the table as CSV."
             )
         names = self._zip.namelist()
+        # Whether cells may show as per cent without `percent_cells` finding them.
+        self.hides_percentages = "xl/workbook.xml" not in names
         if "content.xml" in names:
-            _check_ods(self._zip.read("content.xml"))
+            _check_ods(content := self._zip.read("content.xml"))
+            self.hides_percentages = b'value-type="percentage"' in content
         self._paths = self._sheet_paths() if "xl/workbook.xml" in names else {}
 
     def check_sheet(self, name: str) -> dict[tuple[int, int], str]:
