@@ -188,6 +188,12 @@ def feed_spectrum(data: bytes) -> None:
     read_spectrum("spectrum.dat", read)
 
 
+def feed_nuclides(data: bytes) -> None:
+    from radlimits.nuclides.tables import read_user_table
+
+    read_user_table("nuclides.csv", decode_text(data))
+
+
 class Parser(NamedTuple):
     """`patterns` name samples in the checkout, besides those in the parser's folder of SAMPLES."""
 
@@ -207,6 +213,8 @@ PARSERS = {
     "certificates": Parser(feed_certificate),
     "measurements": Parser(feed_measurements),
     "spectra": Parser(feed_spectrum),
+    "nuclides": Parser(feed_nuclides),
+    "reports": Parser(feed_model),
 }
 
 
