@@ -11,6 +11,7 @@ from radlimits import RadlimitsError
 
 FUZZ = runpy.run_path(str(Path(__file__).parents[1] / "tools" / "fuzz.py"))
 PARSERS, Tally, cases = FUZZ["PARSERS"], FUZZ["Tally"], FUZZ["cases"]
+PEAK = (FUZZ["ROOT"] / "src/radlimits/validation/gamma-peak.toml").read_text(encoding="utf-8")
 
 
 @pytest.mark.parametrize("name", PARSERS)
@@ -40,6 +41,9 @@ def test_other_exceptions_and_warnings_count_as_faults():
         ("chambers", '{"format": 1, "kind": "ionization chamber", "\\ud800": 1}', "damaged"),
         ("calibrations", '{"format": 1, "kind": "spectrum calibration", "version": "\\ud800"}', "damaged"),
         ("models", f"x = [0.5, {'9' * 400}]", "below 1e300"),
+        ("models", PEAK.replace("133368", "1e160"), "counts: the count .* is impossible"),
+        ("models", PEAK.replace("[600, 1]", "[600, 1e160]"), "calibration: .* too large"),
+        ("models", PEAK.replace("7.06446", "1e160"), "fwhm: .* too large"),
     ],
     ids=lambda value: value[:20],
 )

@@ -206,6 +206,7 @@ PARSERS = {
     "equations": Parser(feed_equations, equations),
     "units": Parser(feed_unit, unit),
     "models": Parser(feed_model, None, ("examples/*.toml", "src/radlimits/methods/*.toml")),
+    "spectrum-models": Parser(feed_model, None, ("src/radlimits/validation/gamma-peak.toml",)),
     "projects": Parser(feed_model),
     "tables": Parser(feed_table, table, ("examples/*.csv",)),
     "chambers": Parser(feed_chamber, None, ("src/radlimits/validation/chamber.json",)),

@@ -8,6 +8,8 @@ from numpy.typing import NDArray
 
 from radlimits.base.notices import Notice
 
+HIGHEST_COUNT = 1e15
+
 
 @dataclass(frozen=True, eq=False)
 class Spectrum:

@@ -25,11 +25,13 @@ from radlimits.spectra.options import FitOptions, Parameter
 from radlimits.spectra.parts import FittedPart, RegionPart
 from radlimits.spectra.regions import Region, Span
 from radlimits.spectra.scales import EnergyScale, Resolution
-from radlimits.spectra.spectrum import Spectrum
+from radlimits.spectra.spectrum import HIGHEST_COUNT, Spectrum
 
 MAX_INLINE_CHANNELS = 131_072
 # The reach of an alpha line's region below and above its energy, in FWHM.
 _ALPHA_REACH = (6.0, 2.0)
+# No detector's coefficient or width in keV comes near this, and the fit's powers of it stay finite.
+_IMPOSSIBLE_KEV = 1e9
 
 
 class ParameterTable(Table, kw_only=True):
@@ -78,6 +80,7 @@ class SpectrumData:
             self.spectrum = self._read_spectrum()
             self.counts: Floats = self.spectrum.counts
             coefficients = self._read_calibration() or self.spectrum.energy_calibration
+            _refuse_impossible(coefficients or (), "calibration")
             self.scale = EnergyScale(tuple(coefficients)) if coefficients else None
         self._note(self.spectrum.notices)
         self.time = self._add_times(table)
@@ -187,6 +190,8 @@ class SpectrumData:
             raise RadlimitsError(
                 f"give a file, or counts = [...] with up to {MAX_INLINE_CHANNELS:,} channels, none negative."
             )
+        if max(table.counts) > HIGHEST_COUNT:
+            raise RadlimitsError(f"the count {max(table.counts):g} is impossible.", "counts")
         return Spectrum(counts=np.array(table.counts, dtype=np.float64))
 
     def _read_calibration(self) -> Sequence[float] | None:
@@ -368,7 +373,14 @@ def _parameter(raw: Any, key: str) -> Any:
         or (key != "shift" and (table.value or 1) < 0)
     ):
         raise RadlimitsError('give a number, "free", or a value with its u; none of them negative.', key)
+    _refuse_impossible((table.value or 0, table.u), key)
     return Parameter(table.value, table.u, table.fit)
+
+
+def _refuse_impossible(numbers: Sequence[float], key: str) -> None:
+    for number in numbers:
+        if abs(number) >= _IMPOSSIBLE_KEV:
+            raise RadlimitsError(f"{number:g} is too large for any detector. Check its exponent.", key)
 
 
 def _is_significant(region: Region, counts: Floats) -> bool:

@@ -10,12 +10,11 @@ from radlimits.base.errors import RadlimitsError, located
 from radlimits.base.files import decode_text, evident_encoding
 from radlimits.base.notices import Notice
 from radlimits.formats.spectra import amptek, columns, fields, iec, ortec, vendors
-from radlimits.spectra.spectrum import Spectrum
+from radlimits.spectra.spectrum import HIGHEST_COUNT, Spectrum
 
 SUFFIXES = (".spe", ".chn", ".spc", ".cnf", ".n42", ".iec", ".mca", ".tka", ".txt", ".csv", ".dat", ".asc")
 MAX_SPECTRUM_BYTES = 50_000_000
 
-_MAX_COUNT = 1e15
 _MAX_TITLE = 200
 _HEAD = 20_000
 
@@ -100,7 +99,7 @@ def _refuse_impossible(spectrum: Spectrum) -> None:
     fields.limit_channels(len(counts))
     if not len(counts):
         raise RadlimitsError("the file holds no channels.")
-    if len(wrong := np.flatnonzero(~((counts >= 0) & (counts <= _MAX_COUNT)))):
+    if len(wrong := np.flatnonzero(~((counts >= 0) & (counts <= HIGHEST_COUNT)))):
         count = counts[wrong[0]]
         cause = (
             "is negative. Use the spectrum as measured, with nothing subtracted"
