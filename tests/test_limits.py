@@ -241,3 +241,38 @@ def test_the_page_of_limits_gives_the_values_of_the_code():
     for number, megabytes, module, name in rows:
         stated = int(number.replace(",", "")) * (MB if megabytes else 1)
         assert getattr(importlib.import_module(f"radlimits.{module}"), name) == stated, name
+
+
+REFUSALS = """
+import polars as pl
+from radlimits.api.workbench.editing import Change, apply_changes
+from radlimits.base.errors import RadlimitsError
+from radlimits.chamber.fit import FitOptions, _check
+from radlimits.formats.tables.excel_output import check_fit
+from radlimits.nuclides.chains import paths
+import sys
+for call in sys.argv[1:]:
+    try:
+        exec(call)
+        print("accepted")
+    except RadlimitsError as error:
+        print(error)
+"""
+CHECKS = {
+    "apply_changes('', [Change(path=['title'], typed='a')] * 1001)": "1,000 changes",
+    "check_fit(pl.DataFrame({'a': [1]}), rows_before=1_048_575)": "1,048,575 samples",
+    "check_fit(pl.DataFrame({f'c{i}': [1] for i in range(16_385)}), rows_before=0)": "16,384 columns",
+    "check_fit(pl.DataFrame({'a': ['a' * 32_768]}), rows_before=0)": "32,767 characters",
+    "paths('0', '40', lambda n: [str(int(n) + 1)] if n != '40' else [])": "40 members",
+    "paths('0', '30', lambda n: [str(i) for i in range(int(n) + 1, 31)])": "200 paths",
+    "_check(FitOptions(photon_order=21))": "1 to 20",
+    "_check(FitOptions(electron_order=21))": "0 to 20",
+    "_check(FitOptions(trials=100_001))": "100,000 trials",
+}
+
+
+def test_edits_sheets_chains_and_chamber_options_past_a_limit_are_refused(tmp_path):
+    done = run_capped(REFUSALS, list(CHECKS), tmp_path)
+    assert done.returncode == 0, done.stderr[-500:]
+    for message, words in zip(done.stdout.splitlines(), CHECKS.values(), strict=True):
+        assert words in message
