@@ -37,6 +37,7 @@ def test_report_holds_the_rounded_figures(result, expected):
     [
         ({"value": 3.0}, "Detected, though below the detection limit"),
         ({"value": 1.0, "detected": False}, "Not detected: the value does not exceed"),
+        ({"value": 1.0, "detected": True}, "Detected: the counts, as counted"),
         ({"value": 3.0, "detected": False}, "Not detected: the counts, as counted"),
         ({"detected": None, "decision_threshold": None, "detection_limit": None}, "has no limits"),
         ({"detection_limit": None, "suitable": False}, "Detection limit does not exist"),

@@ -130,15 +130,22 @@ def correlation_rows(result: Entry) -> Iterator[Row]:
         yield Row(f"{len(pairs) - MOST_CORRELATIONS} more", "no stronger than these")
 
 
-def _decision(output: Entry) -> str:
+def counts_overrule(output: Entry) -> bool:
+    """Tell whether a rule for few counts decides otherwise than the value and the threshold would."""
     value, threshold = output["value"], output["decision_threshold"]
+    return None not in (value, threshold, output["detected"]) and (value > threshold) != output["detected"]
+
+
+def _decision(output: Entry) -> str:
     if output["detected"] is None:
         return "None: this output has no limits."
     if not output["detected"]:
-        if value is not None and threshold is not None and value > threshold:
+        if counts_overrule(output):
             return "Not detected: the counts, as counted, do not exceed the decision threshold."
         return "Not detected: the value does not exceed the decision threshold."
-    if output["detection_limit"] is not None and value < output["detection_limit"]:
+    if counts_overrule(output):
+        return "Detected: the counts, as counted, exceed the decision threshold."
+    if output["detection_limit"] is not None and output["value"] < output["detection_limit"]:
         return "Detected, though below the detection limit: the value exceeds the decision threshold."
     return "Detected: the value exceeds the decision threshold."
 

@@ -140,3 +140,13 @@ def test_a_result_far_above_its_limits_is_drawn_on_an_axis_that_says_it_is_logar
     near, far = (document_of(radlimits.load(PLAIN).evaluate(nb=counts)).front for counts in (2591, 500_000))
     assert b"logarithmic above" in all_of(Picture, far)[0].svg
     assert b"logarithmic above" not in all_of(Picture, near)[0].svg
+
+
+def test_page_one_never_calls_a_value_above_the_threshold_below_it():
+    result = radlimits.load(PLAIN).evaluate()
+    figures = result.to_dict()
+    figures["outputs"]["c"]["detected"] = False
+    parts = figures, result._method.definition, result._record()
+    text = html_text(result_document(*parts, language="en", letterhead=Letterhead()))
+    assert "the counts, as counted, do not exceed" in text
+    assert "below the decision threshold" not in text

@@ -150,6 +150,9 @@ SENTENCES = _SHARED | {
     "Not detected: the counts, as counted, do not exceed the decision threshold.": (
         "Nicht erkannt: Die gezählten Impulse überschreiten die Erkennungsgrenze nicht."
     ),
+    "Detected: the counts, as counted, exceed the decision threshold.": (
+        "Erkannt: Die gezählten Impulse überschreiten die Erkennungsgrenze."
+    ),
     "Not detected: the value does not exceed the decision threshold.": (
         "Nicht erkannt: Der Messwert überschreitet die Erkennungsgrenze nicht."
     ),

@@ -81,7 +81,9 @@ def _front(result: Entry, t: Translator) -> Iterator[Element]:
 def _verdict(name: str, output: Entry, t: Translator) -> Verdict:
     statement, decision, *others = verdict_rows(output, t)
     lines = [] if output["detected"] is None else [decision.text]
-    if output["detected"] is False:  # in the words of ISO 11929-8, 6.4
+    if output["detected"] is False and not figures.counts_overrule(
+        output
+    ):  # in the words of ISO 11929-8, 6.4
         lines.append(t("The result is below the decision threshold."))
     lines += [f"{row.label}: {row.text}" for row in others]
     return Verdict(output_heading(name, output), statement.text, lines)
@@ -94,7 +96,10 @@ def summary_section(result: Entry, t: Translator) -> Iterator[Element]:
         statement, _, *others = verdict_rows(output, t)
         shown = dict(figures.figure_rows(output, result["settings"]))
         limits = [reworded(shown.get(label, NO_FIGURE).rsplit(" (", 1)[0], t) for label in _LIMITS]
-        decision = {True: t("detected"), False: t("below the decision threshold"), None: NO_FIGURE}
+        undetected = (
+            t("not detected") if figures.counts_overrule(output) else t("below the decision threshold")
+        )
+        decision = {True: t("detected"), False: undetected, None: NO_FIGURE}
         rows.append([output_heading(name, output), statement.text, decision[output["detected"]], *limits])
         judged += [(f"{output['label'] or name}: {row.label}", row.text) for row in others]
     yield Table([t(text) for text in ("Measurand", "Result", "Decision", *_LIMITS)], rows, "lllrr")

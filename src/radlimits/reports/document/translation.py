@@ -9,7 +9,8 @@ from pathlib import Path
 
 from radlimits.base.language import Language
 
-_DECIMAL_POINT = re.compile(r"(?<=[0-9])\.(?=[0-9])")
+# Digits that follow a letter or a slash are part of a unit or a name, as in Bq/0.5L.
+_DECIMAL_POINT = re.compile(r"(?<![\w/])([0-9]+)\.(?=[0-9])")
 
 
 @dataclass(frozen=True)
@@ -26,10 +27,10 @@ class Translator:
     def number(self, text: str) -> str:
         """Return rounded figures with the language's decimal sign.
 
-        >>> Translator("de").number("15.5 ± 7.0")
-        '15,5 ± 7,0'
+        >>> Translator("de").number("15.5 ± 7.0 Bq/0.5L")
+        '15,5 ± 7,0 Bq/0.5L'
         """
-        return _DECIMAL_POINT.sub(",", text) if self.language == "de" else text
+        return _DECIMAL_POINT.sub(r"\1,", text) if self.language == "de" else text
 
     def count(self, number: int) -> str:
         """Return a whole number in groups of three digits."""
