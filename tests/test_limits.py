@@ -117,6 +117,10 @@ MODELS = {
         lambda: model("y = c(n)", f"[calibration_curves.c]\nx = {[*range(1001)]}\ny = {[*range(1001)]}"),
         "1,000 points",
     ),
+    "inline channels": (
+        lambda: model("y = s.a", f'[spectra.s]\ncounts = {[5] * 131_073}\nterms.a = {{nuclide = "Co-60"}}'),
+        "131,072 channels",
+    ),
     "degree": (
         lambda: model("y = c(n)", "[calibration_curves.c]\nx = [1, 2]\ny = [1, 2]\ndegree = 11"),
         "and 10",
@@ -245,6 +249,7 @@ def test_the_page_of_limits_gives_the_values_of_the_code():
 
 REFUSALS = """
 import polars as pl
+from radlimits.api.activities import _wanted
 from radlimits.api.workbench.editing import Change, apply_changes
 from radlimits.base.errors import RadlimitsError
 from radlimits.chamber.fit import FitOptions, _check
@@ -265,13 +270,14 @@ CHECKS = {
     "check_fit(pl.DataFrame({'a': ['a' * 32_768]}), rows_before=0)": "32,767 characters",
     "paths('0', '40', lambda n: [str(int(n) + 1)] if n != '40' else [])": "40 members",
     "paths('0', '30', lambda n: [str(i) for i in range(int(n) + 1, 31)])": "200 paths",
+    "_wanted(['Co-60'] * 201, [], [])": "200 nuclides",
     "_check(FitOptions(photon_order=21))": "1 to 20",
     "_check(FitOptions(electron_order=21))": "0 to 20",
     "_check(FitOptions(trials=100_001))": "100,000 trials",
 }
 
 
-def test_edits_sheets_chains_and_chamber_options_past_a_limit_are_refused(tmp_path):
+def test_edits_sheets_chains_nuclides_and_chamber_options_past_a_limit_are_refused(tmp_path):
     done = run_capped(REFUSALS, list(CHECKS), tmp_path)
     assert done.returncode == 0, done.stderr[-500:]
     for message, words in zip(done.stdout.splitlines(), CHECKS.values(), strict=True):
