@@ -19,6 +19,7 @@ warnings.filterwarnings("error", category=EncodingWarning, module="radlimits")
 sys.path.insert(0, sys.argv[1])
 for name in ("fork", "sched_getaffinity", "fchmod", "getuid"):
     vars(os).pop(name, None)
+os.process_cpu_count = os.cpu_count  # what Python 3.13 does where sched_getaffinity is absent
 sys.modules.update(dask=None, distributed=None)
 from radlimits.cli import main
 assert main.__file__.startswith(sys.argv[1])
