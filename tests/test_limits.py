@@ -121,6 +121,13 @@ MODELS = {
         lambda: model("y = s.a", f'[spectra.s]\ncounts = {[5] * 131_073}\nterms.a = {{nuclide = "Co-60"}}'),
         "131,072 channels",
     ),
+    "spectrum terms": (
+        lambda: model(
+            "y = s.t0",
+            f"[spectra.s]\ncounts = {[5] * 1024}\n" + each('terms.t{i} = {{nuclide = "Co-60"}}', 301),
+        ),
+        "300 terms",
+    ),
     "degree": (
         lambda: model("y = c(n)", "[calibration_curves.c]\nx = [1, 2]\ny = [1, 2]\ndegree = 11"),
         "and 10",
