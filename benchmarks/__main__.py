@@ -1,6 +1,7 @@
 """Run the benchmarks and print a Markdown table. The exit code is 1 if a target is missed.
 
-A benchmark is any module of this folder with a function `run()` that yields a `Row` for each job.
+A benchmark is any module of this folder with a function `run()` that yields a `Row` for each job. The studies
+of accuracy, `*_accuracy`, are programs of their own.
 """
 
 import importlib
@@ -13,7 +14,9 @@ import benchmarks
 from benchmarks.yardsticks import report
 
 NAMES = sorted(
-    {module.name for module in pkgutil.iter_modules(benchmarks.__path__)} - {"__main__", "yardsticks"}
+    module.name
+    for module in pkgutil.iter_modules(benchmarks.__path__)
+    if module.name not in ("__main__", "yardsticks") and not module.name.endswith("_accuracy")
 )
 
 

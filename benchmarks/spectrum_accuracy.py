@@ -11,7 +11,7 @@ import numpy as np
 from scipy.special import ndtr
 
 import radlimits
-from benchmarks.yardsticks import Row, check
+from benchmarks.yardsticks import check
 from radlimits.spectra.analysis import Survey
 from radlimits.spectra.areas import expected_counts, fit_areas
 from radlimits.spectra.options import FitOptions, Parameter
@@ -160,12 +160,6 @@ def is_on_target(level: float, figures: Figures) -> bool:
         return max(figures.error_rate) < 0.10 and "low-background" in figures.warnings
     covers = all(0.93 <= share <= 0.97 for share in figures.coverage)
     return covers and all(0.04 <= rate <= 0.067 for rate in figures.error_rate)
-
-
-def run() -> Iterator[Row]:
-    """Count the simulations that miss a target."""
-    misses = sum(not is_on_target(level, figures) for _, level, figures in all_figures())
-    yield Row("simulated spectra: a target of bias, coverage or error rate is missed", misses, 0, "times")
 
 
 def table() -> Iterator[str]:
