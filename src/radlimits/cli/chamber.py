@@ -96,10 +96,8 @@ def fit(measurements: str, output: str, plot: str | None, as_json: bool, **given
 
     MEASUREMENTS is a table with the columns nuclide, equivalent_activity_kBq and standard_uncertainty_kBq.
     """
-    from dataclasses import fields
 
     from radlimits.api import chamber as api
-    from radlimits.formats.tables.options import TableOptions
     from radlimits.reports.chamber import render_fit
 
     options.refuse_idle_seed(given["seed"], given["trials"])
@@ -107,18 +105,14 @@ def fit(measurements: str, output: str, plot: str | None, as_json: bool, **given
     reporter = Reporter(
         given.pop("report"), given.pop("language"), given.pop("lab"), given.pop("report_number"), [plot]
     )
-    table = TableOptions(**{field.name: given.pop(field.name) for field in fields(TableOptions)})
+    table = options.take_table_options(given)
     cut_offs = {name: value for name in _CUT_OFFS if (value := given.pop(name)) is not None}
     result = api.fit(measurements, options=table, cut_offs=cut_offs, **given)
     if plot is not None:
         result.plot(plot)
     result.save(output)
     document = result.to_dict()
-    if as_json:
-        console.show_json(document)
-    else:
-        console.show(render_fit(document, encoding=console.output_encoding()))
-    console.tell_warnings(document)
+    console.show_document(document, render_fit, as_json=as_json)
     reporter.write(result.document)
 
 
@@ -153,11 +147,7 @@ def predict(
     if len(dict(impurities)) < len(impurities):
         raise RadlimitsError("a nuclide is given twice. Keep one.", "--impurity")
     document = api.predict(path, nuclides, impurities=dict(impurities), nuclide_data=nuclide_data)
-    if as_json:
-        console.show_json(document)
-    else:
-        console.show(render_predictions(document, encoding=console.output_encoding()))
-    console.tell_warnings(document)
+    console.show_document(document, render_predictions, as_json=as_json)
 
 
 @click.group(commands=[fit, predict])

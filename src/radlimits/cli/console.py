@@ -4,7 +4,7 @@ import contextlib
 import json
 import os
 import sys
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any, TextIO
 
 from radlimits.base.errors import RadlimitsError
@@ -38,13 +38,23 @@ def show_result(document: Mapping[str, Any], *, as_json: bool, plot: str | None 
 
         # First, so that standard output stays empty if it fails.
         write_plot(document, plot)
+    show_document(document, _render_result, as_json=as_json)
+
+
+def show_document(document: Mapping[str, Any], render: Callable[..., str], *, as_json: bool) -> None:
+    """Write a document as JSON or as the text that `render` makes for an `encoding`, and then its warnings."""
     if as_json:
         show_json(document)
     else:
-        from radlimits.reports.terminal import render
-
         show(render(document, encoding=output_encoding()))
     tell_warnings(document)
+
+
+def _render_result(document: Mapping[str, Any], *, encoding: str) -> str:
+    # Imported here, so that --json starts without it.
+    from radlimits.reports.terminal import render
+
+    return render(document, encoding=encoding)
 
 
 def tell(message: str) -> None:

@@ -2,8 +2,9 @@
 
 import re
 from collections.abc import Callable
+from dataclasses import fields
 from decimal import Decimal
-from typing import TYPE_CHECKING, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import click
 
@@ -11,6 +12,7 @@ from radlimits.base.errors import RadlimitsError
 
 if TYPE_CHECKING:
     from radlimits.api.model import Model
+    from radlimits.formats.tables.options import TableOptions
 
 Command = TypeVar("Command", bound=Callable[..., None])
 
@@ -98,6 +100,13 @@ def table_options(command: Command) -> Command:
     for option in reversed(added):
         command = option(command)
     return command
+
+
+def take_table_options(given: dict[str, Any]) -> "TableOptions":
+    """Remove the values of `table_options` from a command's keywords, and return them."""
+    from radlimits.formats.tables.options import TableOptions
+
+    return TableOptions(**{field.name: given.pop(field.name) for field in fields(TableOptions)})
 
 
 def load_with_rule(path: str, rule: str | None) -> "Model":

@@ -24,11 +24,7 @@ def info(path: str, record: int | None, as_json: bool) -> None:
     from radlimits.reports.spectrum_info import render_info
 
     document = spectrum_info(path, record)
-    if as_json:
-        console.show_json(document)
-    else:
-        console.show(render_info(document, encoding=console.output_encoding()))
-    console.tell_warnings(document)
+    console.show_document(document, render_info, as_json=as_json)
 
 
 @click.command()

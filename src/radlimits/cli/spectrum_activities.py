@@ -69,23 +69,17 @@ def calibrate(
 
     STANDARD is the spectrum of a source whose nuclides the certificate lists.
     """
-    from dataclasses import fields
 
     from radlimits.api import calibrate as api
-    from radlimits.formats.tables.options import TableOptions
     from radlimits.reports.calibration import render_calibration
 
-    table = TableOptions(**{field.name: given.pop(field.name) for field in fields(TableOptions)})
+    table = options.take_table_options(given)
     result = api.calibrate(standard, certificate, options=table, **given)
     if plot is not None:
         result.plot(plot)
     result.save(output)
     document = result.to_dict()
-    if as_json:
-        console.show_json(document)
-    else:
-        console.show(render_calibration(document, encoding=console.output_encoding()))
-    console.tell_warnings(document)
+    console.show_document(document, render_calibration, as_json=as_json)
 
 
 @click.command()

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from radlimits.base.language import Language
+from radlimits.reports.document.common import PAGE_LABEL
 from radlimits.reports.document.elements import (
     Document,
     Element,
@@ -50,7 +51,7 @@ def validation_document(
         letterhead=letterhead,
         front=front,
         body=[element for case in run["cases"] for element in _case_elements(case, t)],
-        page_label=t("page {page} of {pages}"),
+        page_label=t(PAGE_LABEL),
     )
 
 
