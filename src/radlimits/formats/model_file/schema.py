@@ -45,6 +45,7 @@ class DocumentTable(Table, kw_only=True):
     settings: dict[str, Any] = {}
     report: dict[str, Any] = {}
     sample: dict[str, Any] = {}
+    columns: dict[str, str] = {}
 
 
 class BinomialTable(Table, kw_only=True):
