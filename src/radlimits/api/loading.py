@@ -9,9 +9,11 @@ from typing import Any
 from radlimits.api.model import Model
 from radlimits.base.errors import RadlimitsError, located
 from radlimits.base.files import decode_text, read_bytes
+from radlimits.formats.lab_file import lab_path, read_lab
 from radlimits.formats.method import Origin
 from radlimits.formats.model_file.files import Files
-from radlimits.formats.model_file.syntax import parse_toml
+from radlimits.formats.model_file.settings import DEFAULTS
+from radlimits.formats.model_file.syntax import lost_thousands, parse_toml
 from radlimits.formats.record import holds_record, read_record
 from radlimits.formats.uncertradio.csv_rows import is_csv_project
 
@@ -21,15 +23,18 @@ MAX_FILE_BYTES = 200_000_000
 _TABLE_SUFFIXES = (".csv", ".tsv", ".xlsx", ".xls", ".ods", ".parquet")
 
 
-def load(path: str | os.PathLike[str]) -> Model:
-    """Return the model in a model file (TOML), an UncertRadio project (`.txp` or `.csv`) or a report."""
+def load(path: str | os.PathLike[str], *, lab: str | os.PathLike[str] | None = None) -> Model:
+    """Return the model in a model file (TOML), an UncertRadio project (`.txp` or `.csv`) or a report.
+
+    Dates without a time zone are in that of the `lab` file, or of the user's own, if it names one.
+    """
     if not isinstance(path, str | os.PathLike):
         raise RadlimitsError(f"the path of a file is expected, not {path!r:.60}.")
     name = os.fspath(path)
-    return model_of(name, read_bytes(name, limit=MAX_FILE_BYTES), Files(Path(name).parent))
+    return model_of(name, read_bytes(name, limit=MAX_FILE_BYTES), Files(Path(name).parent), lab)
 
 
-def model_of(name: str, data: bytes, files: Files) -> Model:
+def model_of(name: str, data: bytes, files: Files, lab: str | os.PathLike[str] | None = None) -> Model:
     """Return the model in the bytes of a file. `files` finds those that it names."""
     suffix = Path(name).suffix.lower()
     with located(name):
@@ -39,13 +44,30 @@ def model_of(name: str, data: bytes, files: Files) -> Model:
             )
         text = "" if suffix in _TABLE_SUFFIXES and suffix != ".csv" else decode_text(data)
         if not holds_record(text):
-            return Model._of(*_read(name, data, text, files))
+            return _in_zone_of_lab(Model._of(*_read(name, data, text, files)), lab)
         record = read_record(text)
         document, origin = _read(
             record.name, record.source, decode_text(record.source), files.branch(record.files)
         )
         origin = replace(origin, values=record.values, trials=record.trials, seed=record.seed)
+        today = None
+        if any(record.defaults.get(key) != default for key, default in DEFAULTS.items()):
+            # A project's reader states the settings that keep its figures.
+            stated = {key: each for key, each in document.get("settings", {}).items() if key in DEFAULTS}
+            today = replace(origin, defaults=DEFAULTS | stated, accepted=record.accepted_by_analyst)
+        origin = replace(origin, defaults=record.defaults, accepted=record.accepted, today=today)
         return Model._of({**document, "settings": record.settings}, origin)
+
+
+def _in_zone_of_lab(model: Model, lab: str | os.PathLike[str] | None) -> Model:
+    method = model._method
+    definition = method.definition
+    has_clock_times = any(entry.date == "naive" for entry in definition.inputs.values())
+    if not has_clock_times or method.origin.is_project or (path := lab_path(lab)) is None:
+        return model
+    if not (zone := read_lab(path)[0].time_zone):
+        return model
+    return Model._of(method.document, replace(method.origin, defaults={**DEFAULTS, "time_zone": zone}))
 
 
 def _read(name: str, data: bytes, text: str, files: Files) -> tuple[dict[str, Any], Origin]:
@@ -65,5 +87,5 @@ def _read(name: str, data: bytes, text: str, files: Files) -> tuple[dict[str, An
             'a .txp file, or a .csv file that begins with "Project:".'
         )
     else:
-        document, notices = parse_toml(text), []
+        document, notices = parse_toml(text), lost_thousands(text)
     return document, Origin(name, hashlib.sha256(data).hexdigest(), notices, files, is_project, data)

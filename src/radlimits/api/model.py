@@ -4,12 +4,13 @@ from collections.abc import Callable, Mapping
 from typing import Any, Literal
 
 from radlimits.api.result import Result
-from radlimits.base.errors import RadlimitsError, located
+from radlimits.base.errors import RadlimitsError, located, suggestion
 from radlimits.base.notices import Notice
 from radlimits.evaluation.evaluator import Evaluator
 from radlimits.formats.method import Method, Origin
 from radlimits.formats.model_file.schema import FORMAT, plain
 from radlimits.formats.model_file.settings import changed_settings
+from radlimits.model.checks import INVALIDATING
 
 
 class Model:
@@ -28,8 +29,12 @@ class Model:
 
     @classmethod
     def _of(cls, document: Mapping[str, Any], origin: Origin) -> "Model":
+        return cls._with(Method(document, origin))
+
+    @classmethod
+    def _with(cls, method: Method) -> "Model":
         model = cls.__new__(cls)
-        model._method = Method(document, origin)
+        model._method = method
         return model
 
     @property
@@ -62,11 +67,21 @@ class Model:
         changed = changed_settings(self._method.document.get("settings", {}), settings)
         return self._of({**self._method.document, "settings": changed}, self._method.origin)
 
+    def accepting(self, code: str, *, reason: str) -> "Model":
+        """Return the model in which findings with this code leave a result valid. Results and reports give the reason."""
+        if code not in INVALIDATING:
+            hint = suggestion(str(code), INVALIDATING) or f" These can: {', '.join(INVALIDATING)}."
+            raise RadlimitsError(f'"{code!s:.60}" makes no result invalid, so it cannot be accepted.{hint}')
+        if not isinstance(reason, str) or not reason.strip():
+            raise RadlimitsError(f"say why {code} is accepted: the reason stands in the report.")
+        return self._with(self._method.accepting({code: reason.strip()}))
+
     def evaluate(self, values: Mapping[str, Any] | None = None, /, **inputs: Any) -> Result:
         """Return the result of one sample, or of many if an input is given as an array.
 
         Keys name inputs, in their declared units; `u(x)`, `u_rel(x)` and `hw(x)` set the uncertainty of x, and
-        `sample.id` describes the sample. What is not given keeps the model's value.
+        `sample.id` describes the sample. What is not given keeps the model's value, but once one `per_sample`
+        input is given, all are needed.
         """
         return Result(self._method.evaluate({**_as_mapping(values), **inputs}))
 
@@ -111,7 +126,7 @@ class Model:
         from radlimits.api.sampling import run_of, whole_trials
         from radlimits.evaluation.sampling.error_rates import error_rates
 
-        evaluated = self._method.evaluate(_as_mapping(values))
+        evaluated = self._method.for_questions.evaluate(_as_mapping(values), is_sample=False)
         evaluation, forms = evaluated.evaluation, evaluated.overrides.forms
         run = run_of(evaluation, 0 if seed is None else seed, None, progress)
 

@@ -8,6 +8,7 @@ from numbers import Real
 from typing import Any
 
 import numpy as np
+from msgspec.structs import replace
 
 from radlimits.api.model import Model
 from radlimits.api.output_result import OutputResult
@@ -73,7 +74,7 @@ def plan(
     _check_question(names, detection_limit, relative_uncertainty, total_time)
     goal: Goal = "detection_limit" if relative_uncertainty is None else "relative_uncertainty"
     target = detection_limit or relative_uncertainty
-    evaluated = model._method.evaluate(values or {})
+    evaluated = model._method.for_questions.evaluate(values or {}, is_sample=False)
     planner = _planner(evaluated, names, output, goal)
     if total_time is None:
         assert target is not None
@@ -101,7 +102,12 @@ def plan(
     notices = [*planner.scaling.notices, *_notices(summary, outcome, names)]
     replaced = {_variable(definition, key) for key in changes}
     kept = {key: raw for key, raw in (values or {}).items() if _variable(definition, key) not in replaced}
-    result = model.evaluate({**kept, **changes} if reached else values)
+    at_solution = (
+        model._method.for_questions.evaluate({**kept, **changes}, is_sample=False) if reached else evaluated
+    )
+    # Counts that are scaled from made-up ones are made up too.
+    evaluation = replace(at_solution.evaluation, examples=evaluated.evaluation.examples)
+    result = Result(at_solution._replace(evaluation=evaluation))
     return Plan(changes if reached else None, summary, result, [*result.warnings, *notices])
 
 
@@ -113,7 +119,9 @@ def detection_limit_curve(
     values: Mapping[str, Any] | None = None,
 ) -> Floats:
     """Return the detection limit at each of the `points` of an input, with counts scaled; NaN where none exists."""
-    planner = _planner(model._method.evaluate(values or {}), [vary], output, "detection_limit")
+    planner = _planner(
+        model._method.for_questions.evaluate(values or {}, is_sample=False), [vary], output, "detection_limit"
+    )
     limits = planner.figures(np.asarray(points, dtype=np.float64))
     return np.where(np.isfinite(limits), limits, np.nan)
 
@@ -126,6 +134,10 @@ def _check_question(names: Sequence[str], limit: object, relative: object, total
     ):
         if number is not None and not (isinstance(number, Real) and 0 < float(number) < math.inf):
             raise RadlimitsError(f"the {label} must be a number above zero, not {number!r:.60}.")
+    if isinstance(relative, Real) and float(relative) > 1:
+        raise RadlimitsError(
+            f"the relative uncertainty is a fraction: write {float(relative) / 100:g} for {relative:g} %."
+        )
     if len(names) not in (1, 2):
         raise RadlimitsError("vary one input, or two counting times.")
     if limit is not None and relative is not None:
@@ -162,7 +174,13 @@ def _planner(evaluated: Evaluated, names: Sequence[str], output: str | None, goa
     scaling = Scaling(method.evaluator(overrides.forms), present, varied, area_times)
     forms = dict(overrides.forms) | {each.name: each.form for each in scaling.followers if each.form}
     evaluator = method.evaluator(frozenset(forms.items()))
-    return Planner(evaluator, present, axes, scaling, _output(Result(evaluated), output, goal), goal)
+    result = Result(evaluated)
+    name = _output(result, output, goal)
+    if result[name].status == "invalid":
+        raise RadlimitsError(
+            f"{name} cannot be planned from an invalid measurement. {result[name].reasons()[0]}"
+        )
+    return Planner(evaluator, present, axes, scaling, name, goal, evaluated.evaluation.accepted)
 
 
 def _axis(definition: Definition, name: str, present: Mapping[str, Values]) -> Axis:
@@ -239,9 +257,6 @@ def _notices(summary: Mapping[str, Any], outcome: Outcome, names: Sequence[str])
         "input": summary["limited_by"] or "no single input",
     }
     notices = []
-    if summary["goal"] == "relative_uncertainty" and (summary["target"] or 0) > 1:
-        amounts = {"place": "target", "key": "a relative uncertainty", "amount": summary["target"]}
-        notices.append(Notice("per-cent-meant", amounts))
     if outcome.status == "always-met":
         notices.append(Notice("target-always-met", values, summary["output"]))
     elif outcome.status == "unreachable":

@@ -1,6 +1,7 @@
 """The public result."""
 
 import json
+import math
 import os
 from collections.abc import Iterator, Mapping
 from functools import cached_property
@@ -19,7 +20,8 @@ from radlimits.base.notices import Notice
 from radlimits.base.version import __version__
 from radlimits.evaluation.budget import covariances_of, diagnostics_of
 from radlimits.evaluation.figures import as_json, public_number
-from radlimits.formats.method import Evaluated
+from radlimits.evaluation.statement import INVALID
+from radlimits.formats.method import Evaluated, Method
 
 if TYPE_CHECKING:
     from radlimits.evaluation.sampling.monte_carlo import Outcome
@@ -27,6 +29,10 @@ if TYPE_CHECKING:
     from radlimits.reports.document.elements import Document, Letterhead
 
 JSON_FORMAT = 1
+_COMPARED = (
+    *("status", "value", "uncertainty", "decision_threshold", "detection_limit"),
+    *("detected", "suitable", "conforms", "statement"),
+)
 
 
 class UnknownOutputError(RadlimitsError, KeyError):
@@ -61,9 +67,33 @@ class Result:
     @property
     def warnings(self) -> list[Notice]:
         """All warnings. For many samples, `rows` says which a warning concerns, unless it concerns the model."""
-        many = self._evaluation.samples.size is not None
-        found = [finding.notice(with_rows=many) for finding in self._evaluation.findings]
-        return [*self._evaluation.evaluator.notices, *self._overrides.notices, *found, *self._of_trials]
+        return [*self._evaluation.evaluator.notices, *self._evaluation.notices(), *self._of_trials]
+
+    @property
+    def is_valid(self) -> bool:
+        """Whether no output of any sample is invalid."""
+        return not any(np.any(output.status == "invalid") for output in self._outputs.values())
+
+    @cached_property
+    def today(self) -> "dict[str, dict[str, Any]]":
+        """For a report that was issued under other defaults: each output that today's give otherwise."""
+        origin = self._method.origin.today
+        if origin is None or self._evaluation.samples.size is not None:
+            return {}
+        try:
+            result = Result(Method(self._method.document, origin).evaluate(self._given, is_sample=False))
+        except RadlimitsError as error:
+            error.places = tuple(place for place in error.places if place != origin.name)
+            refused = {"status": "invalid", "statement": f"{INVALID}{error}"}
+            return {name: dict.fromkeys(_COMPARED) | refused for name in self._outputs}
+        issued, now = (
+            {
+                name: {key: as_json(getattr(output, key)) for key in _COMPARED}
+                for name, output in each.outputs.items()
+            }
+            for each in (self, result)
+        )
+        return {name: figures for name, figures in now.items() if _differ(figures, issued[name])}
 
     @cached_property
     def _covariances(self) -> Floats:
@@ -117,7 +147,7 @@ class Result:
             "model_sha256": self._method.origin.sha256,
             "settings": asdict(definition.settings),
             "sample": {**definition.sample, **self._overrides.sample},
-            "outputs": {name: output.to_dict() for name, output in self._outputs.items()},
+            "outputs": {name: self._output_entry(name, language) for name in self._outputs},
             "covariance": as_json(self.covariance),
             "correlation": as_json(self.correlation),
             "blocks": self.blocks,
@@ -128,6 +158,13 @@ class Result:
             "warnings": [notice.to_dict(language) for notice in self.warnings],
         }
 
+    def _output_entry(self, name: str, language: Language) -> dict[str, Any]:
+        output = self._outputs[name]
+        entry = output.to_dict()
+        if self._evaluation.samples.size is None and output.status == "invalid":
+            entry["reason"] = output.reasons(language)[0]
+        return entry | {"today": self.today[name]} if name in self.today else entry
+
     def to_frame(self, *, statements: bool = False) -> Any:
         """Return a polars frame with a row for each sample, and the result columns of `Model.batch`."""
         from radlimits.batch.sheet import Sheet
@@ -135,7 +172,7 @@ class Result:
         size = self._evaluation.samples.size
         rows = np.arange(1 if size is None else size)
         sheet = Sheet(self._evaluation.evaluator.definition, len(rows), statements=statements)
-        sheet.add(rows, self._evaluation, self._overrides.notices)
+        sheet.add(rows, self._evaluation)
         return sheet.frame()
 
     def to_json(self) -> str:
@@ -194,6 +231,8 @@ class Result:
             values=recorded_values(self._given),
             trials=trials.trials if trials else None,
             seed=trials.seed if trials else None,
+            defaults=dict(origin.defaults),
+            accepted=dict(origin.accepted),
         )
 
     def __getitem__(self, name: str) -> OutputResult:
@@ -213,3 +252,12 @@ class Result:
         from radlimits.reports.notebook import html_table
 
         return html_table(self.to_dict())
+
+
+def _differ(first: Mapping[str, Any], second: Mapping[str, Any]) -> bool:
+    return any(
+        not math.isclose(one, other, rel_tol=1e-9)
+        if isinstance(one, float) and isinstance(other, float)
+        else one != other
+        for one, other in zip(first.values(), second.values(), strict=True)
+    )

@@ -28,7 +28,7 @@ def any_row(mask: Values) -> bool:
     return bool(mask.any() if isinstance(mask, np.ndarray) else mask)
 
 
-def take(values: Values, rows: Indices) -> Values:
+def take(values: Values, rows: Indices | int) -> Values:
     """Return some rows of `values`; a scalar serves every row."""
     return values[rows] if isinstance(values, np.ndarray) and values.ndim else values
 

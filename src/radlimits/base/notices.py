@@ -18,7 +18,8 @@ class Notice:
     """A warning that goes with a model or a result.
 
     `variant` picks one of several wordings of a code. For arrays of samples, `rows` holds the positions of
-    the samples that it concerns, and `values` are those of the first of them.
+    the samples that it concerns, and `values` are those of the first of them. The `effect` of a finding that
+    spoils a result is "invalid", or "accepted" where a reason overrides it.
     """
 
     code: str
@@ -26,6 +27,7 @@ class Notice:
     output: str | None = None
     variant: str = ""
     rows: Any = field(default=None, compare=False, repr=False)
+    effect: str = ""
 
     @property
     def message(self) -> str:
@@ -43,6 +45,8 @@ class Notice:
     def to_dict(self, language: Language = "en") -> dict[str, Any]:
         """Return the warning as it stands in JSON."""
         entry: dict[str, Any] = {"code": self.code, "message": self.worded(language), "output": self.output}
+        if self.effect:
+            entry["effect"] = self.effect
         if self.rows is not None:
             entry["rows"] = self.rows.tolist()
         return entry

@@ -1,7 +1,7 @@
 """The result columns of some rows, while they are filled."""
 
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -13,7 +13,7 @@ from radlimits.evaluation.evaluator import Evaluation
 from radlimits.evaluation.figures import Figures
 from radlimits.model.checks import NO_RESULT
 from radlimits.model.definition import Definition
-from radlimits.model.outputs import Output
+from radlimits.model.outputs import Output, Settings
 
 _ALWAYS = (
     *("value", "uncertainty", "decision_threshold", "detection_limit", "detected", "best_estimate"),
@@ -27,13 +27,19 @@ _ALWAYS = (
     ),
 )
 _DECISIONS = ("detected", "suitable", "conforms")
+# A status is held as its position here, and is NaN in a row without a result.
+_STATUSES = ("valid", "example", "invalid")
 MONTE_CARLO = "monte_carlo."
 
 
-def _keys(output: Output, statements: bool) -> list[str]:
+def _keys(output: Output, settings: Settings, statements: bool) -> list[str]:
+    is_checked = settings.rule == "checked" and output.non_negative
     optional = {
+        "iso_decision_threshold": is_checked,
+        "iso_detection_limit": is_checked,
         "suitable": output.guideline is not None,
         "conforms": output.conformity,
+        "status": True,
         "statement": statements,
     }
     return [*_ALWAYS, *(key for key, wanted in optional.items() if wanted)]
@@ -46,7 +52,10 @@ class Sheet:
         self, definition: Definition, size: int, *, statements: bool, monte_carlo: bool = False
     ) -> None:
         self._size = size
-        self._keys = {name: _keys(output, statements) for name, output in definition.outputs.items()}
+        self._keys = {
+            name: _keys(output, definition.settings, statements)
+            for name, output in definition.outputs.items()
+        }
         prefixes = ("", MONTE_CARLO) if monte_carlo else ("",)
         self._columns: dict[str, Any] = {
             f"{name}.{prefix}{key}": None
@@ -55,6 +64,7 @@ class Sheet:
             for key in keys
         }
         self.errors: dict[int, str] = {}
+        self._reasons: dict[int, list[str]] = {}
         self._warnings: list[tuple[str, str, Indices]] = []
 
     def fail(self, rows: Iterable[int], cause: str) -> None:
@@ -69,7 +79,10 @@ class Sheet:
     def add(self, rows: Indices, evaluation: Evaluation, notices: Sequence[Notice] = ()) -> None:
         """Enter the evaluation of `rows`."""
         for name in self._keys:
-            self.add_figures(rows, Figures(evaluation, name, evaluation.figures[name]))
+            figures = Figures(evaluation, name, evaluation.figures[name])
+            self.add_figures(rows, figures)
+            for position, reason in figures.reasons().items():
+                self._reasons.setdefault(int(rows[position]), []).append(reason)
         # Of the model's warnings, those about an output explain its figures.
         for notice in (*(each for each in evaluation.evaluator.notices if each.output), *notices):
             self.warn(rows if notice.rows is None else rows[notice.rows], notice.code, notice.output)
@@ -83,8 +96,13 @@ class Sheet:
     def add_figures(self, rows: Indices, figures: Figures, prefix: str = "") -> None:
         """Enter the figures of one output."""
         for key in self._keys[figures.name]:
-            values, title = getattr(figures, key), f"{figures.name}.{prefix}{key}"
-            if key == "statement":
+            values = figures.value if key == "status" else getattr(figures, key)
+            title = f"{figures.name}.{prefix}{key}"
+            if key == "status":
+                values = np.where(
+                    np.isnan(np.asarray(values, dtype=np.float64)), np.nan, bool(figures.example_values)
+                )
+            elif key == "statement":
                 values = np.array(values, dtype=object)
             elif values is None or key in _DECISIONS:
                 values = (
@@ -99,6 +117,12 @@ class Sheet:
                 self._columns[title] = np.full(self._size, None if key == "statement" else np.nan)
             self._columns[title][rows] = values
 
+    @property
+    def invalid(self) -> dict[int, str]:
+        """Why each row that has no error has an invalid output."""
+        rows = sorted(self._reasons.keys() - self.errors.keys())
+        return {row: " ".join(dict.fromkeys(self._reasons[row])) for row in rows}
+
     def warning_counts(self) -> Counter[str]:
         """Return how many rows have each code."""
         rows_of: dict[str, Values] = {}
@@ -109,13 +133,18 @@ class Sheet:
         return +Counter({code: int(mask.sum()) for code, mask in rows_of.items()})
 
     def frame(self) -> pl.DataFrame:
-        """Return the columns, then `warnings` and `error`."""
+        """Return the columns, then `invalid_because`, `warnings` and `error`."""
         failed = list(self.errors)
         columns = []
         for title, values in self._columns.items():
             key = title.rpartition(".")[2]
             if values is None:
                 values = np.full(self._size, None if key == "statement" else np.nan)
+            if key == "status":
+                codes = np.nan_to_num(values, nan=_STATUSES.index("invalid")).astype(np.uint32)
+                codes[failed] = _STATUSES.index("invalid")
+                columns.append(pl.Series(title, _STATUSES).gather(codes))
+                continue
             if key == "statement":
                 series = pl.Series(title, values.tolist(), dtype=pl.String)
             else:
@@ -123,10 +152,17 @@ class Sheet:
                     pl.Boolean if key in _DECISIONS else pl.Float64
                 )
             columns.append(series.clone().scatter(failed, None) if failed else series)
-        errors = pl.repeat(None, self._size, dtype=pl.String, eager=True).alias("error")
-        if failed:
-            errors = pl.Series("error", [self.errors.get(row) for row in range(self._size)], dtype=pl.String)
-        return pl.DataFrame([*columns, self._warning_column(failed), errors])
+        texts = (
+            self._texts("invalid_because", self.invalid),
+            self._warning_column(failed),
+            self._texts("error", self.errors),
+        )
+        return pl.DataFrame([*columns, *texts])
+
+    def _texts(self, title: str, by_row: Mapping[int, str]) -> pl.Series:
+        if not by_row:
+            return pl.repeat(None, self._size, dtype=pl.String, eager=True).alias(title)
+        return pl.Series(title, [by_row.get(row) for row in range(self._size)], dtype=pl.String)
 
     def _warning_column(self, failed: list[int]) -> pl.Series:
         # Rows share a few combinations, so only those are spelled out.

@@ -11,7 +11,7 @@ from msgspec.structs import replace
 
 from radlimits.base.arrays import Values, stacked
 from radlimits.blocks import solving
-from radlimits.blocks.solving import attribute, stack
+from radlimits.blocks.solving import UNSTACK, attribute, stack
 from radlimits.equations.frame import Frame
 from radlimits.equations.functions import ABS, CHOOSE, FROZEN, FUNCTIONS, LOG, SQRT, power
 from radlimits.equations.graph import EXP, Node, Operation
@@ -20,7 +20,7 @@ from radlimits.fitting.noise import Noise
 from radlimits.fitting.total import fit_total, polynomial
 from radlimits.model import kinds
 from radlimits.model.block import Block, Context, Covariance
-from radlimits.model.checks import Check, refusal
+from radlimits.model.checks import Check, invalidation, refusal
 from radlimits.model.kinds import Kind
 
 _SLACK = 1e-9
@@ -56,7 +56,7 @@ class Axis:
 class CalibrationCurve(Block):
     """The fit runs on x mapped to -1 … 1, where powers are far from collinear.
 
-    `deviations` are inputs of value zero, which carry the scatter if the rows have no uncertainty.
+    `deviations` are inputs of value zero, which carry the scatter that the uncertainties of the rows do not.
     """
 
     fit: Literal["weighted", "total"]
@@ -66,6 +66,7 @@ class CalibrationCurve(Block):
     deviations: Sequence[str]
     powers: range
     is_exact: bool
+    may_extrapolate: bool
     has_counts = False
 
     @cached_property
@@ -111,8 +112,9 @@ class CalibrationCurve(Block):
         # only pull the curve towards zero.
         covariance = context.covariance([*ys, *mapped] if self.fit == "total" else ys, common_to=[ys, mapped])
         by_scatter = not covariance.loadings and all(own is graph.zero for own in covariance.own)
-        if by_scatter:
+        if by_scatter or context.settings.safeguards:
             ys = [y + context.node(deviation) for y, deviation in zip(ys, self.deviations, strict=True)]
+        if by_scatter:
             covariance = Covariance([graph.one] * len(ys), [], {})
         if self.fit == "total" and not by_scatter:
             solver, variables = self._solve_total, mapped
@@ -150,7 +152,12 @@ class CalibrationCurve(Block):
         return estimate
 
     def uncertainty(self, context: Context, name: str) -> Node:
-        return context.measured.estimate(self).get("scatter", context.graph.zero)
+        estimate = context.measured.estimate(self)
+        if "scatter" in estimate:
+            return estimate["scatter"]
+        solution = estimate["solution"]
+        widening = solving.widening(context.measured, attribute("chi_squared")(solution), self._freedom)
+        return SQRT((widening - 1) * UNSTACK(attribute("variances")(solution))[self.deviations.index(name)])
 
     def call(self, context: Context, function: str, argument: Node) -> tuple[Node, list[Check]]:
         estimate = context.estimate(self)
@@ -172,7 +179,8 @@ class CalibrationCurve(Block):
             outside = (x < estimate["lowest"] - _SLACK * width) | (x > estimate["highest"] + _SLACK * width)
             positions = {"x": x, "lowest": estimate["lowest"], "highest": estimate["highest"]}
             values = {key: self.x.read(node) / self.x.scale for key, node in positions.items()}
-            checks.append(Check(outside, "extrapolation", "", {"block": self.name, **values}))
+            spoils = [] if self.may_extrapolate else self.results
+            checks.append(invalidation(outside, "extrapolation", spoils, block=self.name, **values))
         return result, checks
 
     def checks(self, context: Context) -> list[Check]:
@@ -186,7 +194,13 @@ class CalibrationCurve(Block):
         checks += solving.fit_refusals(estimate["solution"], self.place, "undetermined-curve")
         if "scatter" not in estimate:
             chi_squared = attribute("chi_squared")(estimate["solution"])
-            checks += solving.chi_squared_check(chi_squared, self._freedom, "poor-fit", self.name)
+            checks += solving.chi_squared_check(
+                chi_squared,
+                self._freedom,
+                "poor-fit",
+                self.name,
+                is_widened=context.settings.safeguards and not self.is_exact,
+            )
         return checks
 
     def diagnostics(self, context: Context, frame: Frame) -> dict[str, Any]:

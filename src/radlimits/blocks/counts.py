@@ -15,21 +15,23 @@ from radlimits.base.errors import located
 from radlimits.blocks import solving
 from radlimits.blocks.solving import UNSTACK, as_columns, attribute, stack
 from radlimits.equations.frame import Frame
-from radlimits.equations.functions import FROZEN, FUNCTIONS, SQRT
-from radlimits.equations.graph import VARIABLE, Node
+from radlimits.equations.functions import AT_LEAST, FROZEN, FUNCTIONS, SQRT
+from radlimits.equations.graph import VARIABLE, Node, Operation
 from radlimits.fitting.counting import Counts, fit_expected, fit_neyman, fit_pearson, fit_poisson
 from radlimits.fitting.linear import Solution
 from radlimits.fitting.noise import Noise
 from radlimits.fitting.total import UNCERTAIN_DESIGN, fit_total
 from radlimits.model import kinds
 from radlimits.model.block import Block, Context
-from radlimits.model.checks import Check, refusal
+from radlimits.model.checks import Check, invalidation, refusal
 from radlimits.model.formula import Formula
 from radlimits.model.kinds import Kind
 
 CountFit: TypeAlias = Literal["pearson", "neyman", "poisson", "total", "unweighted"]
 
 _FEW_COUNTS = 10
+# No row of a sound curve lies this many standard deviations below its background.
+_FAR_BELOW = 4.5
 
 
 @dataclass(frozen=True)
@@ -129,6 +131,8 @@ class CountBlock(Block):
             partial(self._solve, len(columns), self.results[0] in context.assumed), len(columns), *arguments
         )
         results = {f"{self.name}.{term}": solution[position] for position, term in enumerate(self.terms)}
+        if self.fit == "unweighted" and context.settings.safeguards:
+            results["weighted"] = Operation("fit", partial(_pearson_fit, len(columns)))(*arguments)
         return {
             **results,
             "solution": solution,
@@ -151,13 +155,37 @@ class CountBlock(Block):
 
     def uncertainty(self, context: Context, name: str) -> Node:
         if name == self.background_count:
-            return SQRT(self._background_shape(context.measured)[1] * context.node(self.rows[0].time))
-        if self.results[0] in context.assumed:
-            return SQRT(context.node(name))
+            return self._uncertainty_of_background_count(context.measured)
+        if (
+            self.results[0] in context.assumed
+            or self.fit not in ("pearson", "poisson")
+            or self.background_count
+        ):
+            return SQRT(context.node(name) * self.widening(context))
         estimate = context.estimate(self)
-        return UNSTACK(SQRT(attribute("expected")(estimate["solution"]) * estimate["times"]))[
-            self._positions[name]
-        ]
+        expected = attribute("expected")(estimate["solution"]) * estimate["times"]
+        return UNSTACK(SQRT(expected))[self._positions[name]] * SQRT(self.widening(context))
+
+    def widening(self, context: Context) -> Node:
+        return solving.widening(context, self._chi_squared(context.measured), self._freedom)
+
+    def _chi_squared(self, context: Context) -> Node:
+        estimate = context.estimate(self)
+        if self.fit != "unweighted":
+            return attribute("chi_squared")(estimate["solution"])
+        # Only a fit with the right weights tells whether the rows scatter more than counts do.
+        return (
+            attribute("chi_squared")(estimate["weighted"]) if "weighted" in estimate else context.graph.zero
+        )
+
+    def _uncertainty_of_background_count(self, context: Context) -> Node:
+        time = context.node(self.rows[0].time)
+        variance = self._background_shape(context)[1] * time
+        if context.settings.safeguards:
+            # The background is known no better than it was measured.
+            level = context.graph.total(self._offsets(context)) / len(self.rows)
+            variance = AT_LEAST(variance, context.variance(level) * time * time)
+        return SQRT(variance)
 
     def checks(self, context: Context) -> list[Check]:
         solution = context.estimate(self)["solution"]
@@ -172,17 +200,34 @@ class CountBlock(Block):
             checks.append(refusal(offset < 0, "negative-background", self.place))
         if self.fit in ("neyman", "total"):
             fewest = FUNCTIONS["min"](*(context.node(row.counts) for row in self.rows))
+            spoils = self.results if context.settings.safeguards else []
             checks.append(
-                Check(fewest < _FEW_COUNTS, "biased-fit", "", {"block": self.name, "counts": fewest})
+                invalidation(fewest < _FEW_COUNTS, "biased-fit", spoils, block=self.name, counts=fewest)
             )
         if self.background_count:
             checks.append(refusal(~(self._background_shape(context)[1] > 0), "no-background", self.place))
         checks += solving.fit_refusals(solution, self.place, "indistinct", terms=", ".join(self.terms))
-        if self.fit != "unweighted":
-            checks += solving.chi_squared_check(
-                attribute("chi_squared")(solution), self._freedom, "poor-fit", self.name
-            )
-        return checks
+        checks += solving.chi_squared_check(
+            self._chi_squared(context),
+            self._freedom,
+            "poor-fit",
+            self.name,
+            is_widened=context.settings.safeguards,
+        )
+        return [*checks, self._below_background(context)]
+
+    def _below_background(self, context: Context) -> Check:
+        """Return the check for a counter that was dead, in one row or in all."""
+        counts = [context.node(row.counts) for row in self.rows]
+        due = [
+            offset * context.node(row.time)
+            for offset, row in zip(self._offsets(context), self.rows, strict=True)
+        ]
+        totals = [context.graph.total(counts), context.graph.total(due)]
+        spreads = [context.variance(each) for each in (*due, totals[1])]
+        lowest = _LOWEST_ROW(stack([*counts, totals[0]]), stack([*due, totals[1]]), stack(spreads))
+        values = {"block": self.name, "counts": lowest[1], "due": lowest[2]}
+        return invalidation(lowest[0] < -_FAR_BELOW, "far-below-zero/rows", self.results, **values)
 
     def diagnostics(self, context: Context, frame: Frame) -> dict[str, Any]:
         estimate = context.estimate(self)
@@ -254,3 +299,26 @@ class CountBlock(Block):
         if self.fit == "poisson":
             return fit_poisson(counts, observed_information=self.background_count is not None)
         return fit_pearson(counts) if self.fit == "pearson" else fit_neyman(counts)
+
+
+def _pearson_fit(
+    columns: int, rates: Values, offsets: Values, flat: Values, per_count: Values, noise: Noise
+) -> Solution:
+    return fit_pearson(Counts.of(as_columns(flat, columns), rates, offsets, per_count, noise))
+
+
+def _lowest_row(counts: Values, due: Values, variances_of_due: Values) -> tuple[Values, Values, Values]:
+    """Return the lowest score of a count against its background, that count, and what was due."""
+    if not (counts < due).any():
+        return np.float64(0.0), np.float64(0.0), np.float64(0.0)
+    counts, due, variances_of_due = np.broadcast_arrays(counts, due, variances_of_due)
+    # With this mixture of both Poisson variances the score is close to the likelihood root.
+    scores = np.nan_to_num((counts - due) / np.sqrt((counts + 2 * due) / 3 + variances_of_due))
+    row = scores.argmin(axis=-1)[..., None]
+    lowest, count, background = (
+        np.take_along_axis(each, row, axis=-1)[..., 0][()] for each in (scores, counts, due)
+    )
+    return lowest, count, background
+
+
+_LOWEST_ROW = Operation("lowest row", _lowest_row)

@@ -9,14 +9,17 @@ import numpy as np
 
 from radlimits.blocks import solving
 from radlimits.equations.frame import Frame
+from radlimits.equations.functions import SQRT
 from radlimits.equations.graph import Node
 from radlimits.model import kinds
 from radlimits.model.block import Block, Context
-from radlimits.model.checks import Check, refusal
+from radlimits.model.checks import Check, invalidation, refusal
 from radlimits.model.kinds import Kind
 
 # In keV. Up to here the K lines of a nuclide such as I-125 add up to more than one photon a decay.
 _HIGHEST_X_RAY = 40.0
+# No sound area lies this many uncertainties below zero.
+_FAR_BELOW = 4.5
 
 
 @dataclass(frozen=True)
@@ -44,10 +47,14 @@ class Line:
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class GammaLines(Block):
-    """The weights of a "weighted" mean leave out the covariances; its uncertainty has them all the same."""
+    """The weights of a "weighted" mean leave out the covariances; its uncertainty has them all the same.
+
+    `misfit` is an input of value zero, which carries what the lines disagree.
+    """
 
     mean: Literal["least-squares", "weighted"]
     lines: Sequence[Line]
+    misfit: str | None = None
 
     @cached_property
     def results(self) -> list[str]:
@@ -55,7 +62,10 @@ class GammaLines(Block):
 
     @cached_property
     def needs(self) -> list[str]:
-        return list(dict.fromkeys(name for line in self.lines for name in line.names))
+        return [
+            *dict.fromkeys(name for line in self.lines for name in line.names),
+            *filter(None, [self.misfit]),
+        ]
 
     def kinds(self, known: Mapping[str, Kind]) -> dict[str, Kind]:
         activities = []
@@ -73,7 +83,15 @@ class GammaLines(Block):
     def estimate(self, context: Context) -> dict[str, Node]:
         activities = self._activities(context)
         mean, weights = context.weighted_mean(activities, correlated=self.mean == "least-squares")
-        return {self.results[0]: mean, "weights": weights}
+        widened = mean + context.node(self.misfit) if self.misfit else mean
+        judged = {"chi_squared": self._chi_squared(context)} if context is context.measured else {}
+        return {self.results[0]: widened, "mean": mean, "weights": weights, **judged}
+
+    def uncertainty(self, context: Context, name: str) -> Node:
+        widening = solving.widening(
+            context, context.measured.estimate(self)["chi_squared"], len(self.lines) - 1
+        )
+        return SQRT((widening - 1) * context.variance(context.estimate(self)["mean"]))
 
     def expect(self, context: Context, assumed: Mapping[str, Node]) -> dict[str, Node]:
         activity = assumed[self.results[0]]
@@ -94,14 +112,22 @@ class GammaLines(Block):
             checks += self._per_cent_checks(context, line)
             net, variance = context.node(line.net), context.variance(context.node(line.net))
             checks.append(refusal(variance < net * (1 - 1e-9), "area", self.place, name=line.net, net=net))
+            is_impossible = (net < 0) & (net * net > _FAR_BELOW**2 * variance)
+            checks.append(
+                invalidation(is_impossible, "far-below-zero/line", self.results, name=line.net, net=net)
+            )
         freedom = len(self.lines) - 1
         return checks + solving.chi_squared_check(
-            self._chi_squared(context), freedom, "lines-disagree", self.name
+            context.estimate(self)["chi_squared"],
+            freedom,
+            "lines-disagree",
+            self.name,
+            is_widened=bool(self.misfit),
         )
 
     def diagnostics(self, context: Context, frame: Frame) -> dict[str, Any]:
         estimate, activities = context.estimate(self), self._activities(context)
-        mean, observed = estimate[self.results[0]], solving.values_in(frame, activities)
+        mean, observed = estimate["mean"], solving.values_in(frame, activities)
         rows = solving.residual_rows(
             [line.label for line in self.lines],
             [line.energy for line in self.lines],
@@ -109,7 +135,7 @@ class GammaLines(Block):
             observed - frame[mean],
             solving.values_in(frame, [context.variance(activity) for activity in activities]),
         )
-        goodness = solving.goodness(frame[self._chi_squared(context)], len(self.lines) - 1)
+        goodness = solving.goodness(frame[estimate["chi_squared"]], len(self.lines) - 1)
         internal, reduced = np.sqrt(frame[context.variance(mean)]), goodness["reduced_chi_squared"]
         return {
             "fit": self.mean,
@@ -126,8 +152,12 @@ class GammaLines(Block):
         if line.energy is None or (line.energy > _HIGHEST_X_RAY and abs(line.energy - 511) > 2):
             fractions["emission"] = line.probability
         return [
-            Check(
-                context.node(name) > 1, "per-cent-meant", variant, {"name": name, "value": context.node(name)}
+            invalidation(
+                context.node(name) > 1,
+                f"per-cent-meant/{variant}",
+                self.results,
+                name=name,
+                value=context.node(name),
             )
             for variant, name in fractions.items()
         ]

@@ -1,8 +1,10 @@
 """Counts whose responses depend on parameters that are fitted too (ISO 11929-8:2005, A.3.2)."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from functools import cached_property, partial
+from functools import cached_property, partial, reduce
+from operator import and_
+from typing import NamedTuple
 
 import numpy as np
 from msgspec.structs import replace
@@ -13,11 +15,11 @@ from radlimits.blocks.counts import CountBlock
 from radlimits.blocks.parameter_search import search
 from radlimits.blocks.solving import stack
 from radlimits.equations.derivatives import gradient
-from radlimits.equations.functions import FROZEN, IS_ZERO, SQUARE
+from radlimits.equations.functions import CHOOSE, FROZEN, IS_ZERO, SQUARE
 from radlimits.equations.graph import Node, Operation, ancestors
 from radlimits.fitting.linear import Solution
 from radlimits.model.block import Context
-from radlimits.model.checks import Check, refusal
+from radlimits.model.checks import Check, invalidation, refusal
 from radlimits.model.kinds import Kind
 
 # In standard deviations: a term below the first is round-off, and one below the second hardly shows its shape.
@@ -36,6 +38,15 @@ class Parameter:
     start: str
     prior: str | None
     range: tuple[float, float]
+
+
+class _Shaping(NamedTuple):
+    """A term that a parameter shapes. `is_free`: the parameter has no prior, or one that leaves the shape open."""
+
+    parameter: Parameter
+    term: str
+    is_weak: Node
+    is_free: Node
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -108,13 +119,16 @@ class NonlinearBlock(CountBlock):
             if not each.prior:
                 held = estimate[f"held {each.name}"]
                 checks.append(refusal(held, "undetermined-parameter", self.place, parameters=each.name))
-            inside = (found[index] > each.range[0]) & (found[index] < each.range[1])
-            checks.append(Check(~inside, "parameter-at-end", "", {"block": self.name, "name": each.name}))
         values = {found: found} | {n: found[index] for index, n in enumerate(self._starts(context))}
         linear = super().checks(context)
         conditions = _substituted({str(index): each.condition for index, each in enumerate(linear)}, values)
         checks += [replace(each, condition=conditions[str(index)]) for index, each in enumerate(linear)]
-        return checks + self._weak_terms(context)
+        return checks + self._parameter_checks(context)
+
+    def free_shapes(self, context: Context, result: str) -> Node:
+        term = result.removeprefix(f"{self.name}.")
+        free = (CHOOSE(each.is_free, 1.0, 0.0) for each in self._shapings(context) if each.term == term)
+        return context.graph.total(free)
 
     @cached_property
     def _by_result(self) -> dict[str, Parameter]:
@@ -149,9 +163,8 @@ class NonlinearBlock(CountBlock):
                 column.append(of_rate.get(start, graph.zero) + by_time)
         return columns
 
-    def _weak_terms(self, context: Context) -> list[Check]:
-        """Warn where a parameter without a prior, or with a wide one, can shape a term to fit the noise."""
-        estimate, checks = context.estimate(self), []
+    def _shapings(self, context: Context) -> Iterator[_Shaping]:
+        estimate = context.estimate(self)
         variances = _VARIANCES(estimate["linearised"])
         for position, each in enumerate(self.parameters, len(self.terms)):
             shaped = context.graph.dependents(frozenset([context.node(each.start)]))
@@ -159,12 +172,23 @@ class NonlinearBlock(CountBlock):
                 if shaped.isdisjoint(self._responses(context, term)):
                     continue
                 strength = SQUARE(estimate["solution"][index]) / variances[index]
-                at_risk = strength < _WEAK**2
+                is_free = context.graph.one > 0
                 if each.prior:
                     # The data narrow a prior by the term's strength times that squared angle.
                     narrowed = context.variance(context.node(each.prior)) / variances[position] - 1
-                    at_risk = at_risk & (narrowed > _WIDE * strength + _ROUND_OFF)
-                checks.append(Check(at_risk, "weak-term", values={"block": self.name, "term": term}))
+                    is_free = narrowed > _WIDE * strength + _ROUND_OFF
+                yield _Shaping(each, term, strength < _WEAK**2, is_free)
+
+    def _parameter_checks(self, context: Context) -> list[Check]:
+        """A parameter that shapes only weak terms fits the noise. One that a strong term drives to an end misfits."""
+        found, shapings, checks = context.estimate(self)["search"], list(self._shapings(context)), []
+        for index, (result, each) in enumerate(self._by_result.items()):
+            own = [shaping for shaping in shapings if shaping.parameter is each]
+            is_unseen = reduce(and_, (s.is_weak & s.is_free for s in own)) if own else context.graph.zero > 0
+            values = {"block": self.name, "name": each.name}
+            checks.append(invalidation(is_unseen, "weak-term", [result], **values))
+            inside = (found[index] > each.range[0]) & (found[index] < each.range[1])
+            checks.append(invalidation(~inside & ~is_unseen, "parameter-at-end", self.results, **values))
         return checks
 
 

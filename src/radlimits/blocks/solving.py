@@ -7,16 +7,15 @@ from typing import Any
 
 import numpy as np
 
-from radlimits.base.arrays import Values, any_row, stacked
+from radlimits.base.arrays import Values, stacked
 from radlimits.equations.frame import Frame
 from radlimits.equations.graph import Node, Operation
+from radlimits.fitting import misfit
 from radlimits.fitting.linear import Solution, fit_linear, probability_above
 from radlimits.fitting.noise import Noise
-from radlimits.model.block import Covariance
+from radlimits.model.block import Context, Covariance
 from radlimits.model.checks import Check, refusal
 
-# A χ² that chance exceeds less often than this draws a warning.
-POOR_FIT = 0.01
 # The label of a stack that repeats one node.
 _ALL_ALIKE = "alike"
 
@@ -122,22 +121,27 @@ def fit_refusals(solution: Node, place: str, variant: str, **values: object) -> 
 
 
 def chi_squared_check(
-    chi_squared: Node, degrees_of_freedom: int, code: str, block: str, among: int = 1
+    chi_squared: Node, degrees_of_freedom: int, code: str, block: str, *, is_widened: bool, among: int = 1
 ) -> list[Check]:
-    """Return the check that warns of a χ² that chance does not explain, even `among` this many fits."""
+    """Return the check that tells of a χ² that chance does not explain, even `among` this many fits."""
     if degrees_of_freedom < 1:
         return []
-
-    def is_poor(value: Values) -> Values:
-        # SciPy is slow to import, and up to here the probability is above 2 %.
-        if not any_row(value > degrees_of_freedom + 2 * np.sqrt(2 * degrees_of_freedom)):
-            return np.False_
-        from scipy.special import chdtri
-
-        return value > chdtri(degrees_of_freedom, POOR_FIT / among)
-
+    excess = Operation("poor fit", partial(misfit.excess, degrees_of_freedom, among=among))(chi_squared)
     values = {"block": block, "reduced": chi_squared / degrees_of_freedom, "freedom": degrees_of_freedom}
-    return [Check(Operation("poor fit", is_poor)(chi_squared), code, "", values)]
+    return [Check(excess > 0, code, "widened" if is_widened else "", values)]
+
+
+def widening(context: Context, chi_squared: Node, degrees_of_freedom: int) -> Node:
+    """Return the factor on a fit's variance in this context, given the χ² that was measured."""
+    if not context.settings.safeguards or degrees_of_freedom < 1:
+        return context.graph.one
+    return _widening(degrees_of_freedom, context is context.measured)(chi_squared)
+
+
+@cache
+def _widening(degrees_of_freedom: int, is_measured: bool) -> Operation:
+    factor = misfit.widening if is_measured else misfit.widening_of_limits
+    return Operation("widening", partial(factor, degrees_of_freedom))
 
 
 def goodness(chi_squared: float | None, degrees_of_freedom: int) -> dict[str, Any]:

@@ -26,3 +26,5 @@ def error_rates(
     with progress_bar("Error rates") as progress:
         result = model.error_rates(values, seed=seed, progress=progress, **chosen)
     console.show_result(result.to_dict(), as_json=as_json)
+    if not result.is_valid:
+        click.get_current_context().exit(1)

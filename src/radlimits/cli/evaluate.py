@@ -14,6 +14,7 @@ from radlimits.cli.reporting import Reporter
 @click.argument("path", metavar="MODEL", type=click.Path(readable=False))
 @options.set_option
 @options.rule_option
+@options.accept_options
 @options.monte_carlo_option
 @options.seed_option
 @options.plot_option
@@ -23,6 +24,8 @@ def evaluate(
     path: str,
     values: dict[str, str],
     rule: str | None,
+    accept: tuple[str, ...],
+    reason: tuple[str, ...],
     trials: int | Literal["auto"] | None,
     seed: int | None,
     plot: str | None,
@@ -35,10 +38,10 @@ def evaluate(
     """Evaluate one sample: result, limits and uncertainty budget.
 
     MODEL is a model file (.toml), an UncertRadio project (.txp or .csv), or a report to repeat (.html, or the
-    .json attached to a PDF).
+    .json attached to a PDF). The exit code is 1 if a result is invalid.
     """
     reporter = Reporter(report, language, lab, report_number, [path, plot])
-    model = options.load_with_rule(path, rule)
+    model = options.with_accepted(options.load_with_rule(path, rule, lab), accept, reason)
     recorded = model._method.origin
     trials = recorded.trials if trials is None else trials
     seed = recorded.seed if seed is None else seed
@@ -50,3 +53,5 @@ def evaluate(
             result = model.monte_carlo(values, trials=trials, seed=seed, progress=progress)
     console.show_result(result.to_dict(), as_json=as_json, plot=plot)
     reporter.write(result._document)
+    if not result.is_valid:
+        click.get_current_context().exit(1)

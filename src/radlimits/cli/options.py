@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, TypeVar
 
 import click
 
-from radlimits.base.errors import RadlimitsError
+from radlimits.base.errors import RadlimitsError, located
 
 if TYPE_CHECKING:
     from radlimits.api.model import Model
@@ -109,12 +109,43 @@ def take_table_options(given: dict[str, Any]) -> "TableOptions":
     return TableOptions(**{field.name: given.pop(field.name) for field in fields(TableOptions)})
 
 
-def load_with_rule(path: str, rule: str | None) -> "Model":
+def load_with_rule(path: str, rule: str | None, lab: str | None = None) -> "Model":
     """Return the model in a file, under the rule of `rule_option` if one was given."""
     from radlimits import load
 
-    model = load(path)
+    model = load(path, lab=lab)
     return model if rule is None else model.with_settings(rule=rule)
+
+
+def accept_options(command: Command) -> Command:
+    """Add `accept` and `reason`, the arguments of `with_accepted`."""
+    accept = click.option(
+        "--accept",
+        multiple=True,
+        metavar="CODE",
+        help="Give the result in spite of a finding that makes it invalid. Needs --reason; may be repeated.",
+    )
+    reason = click.option(
+        "--reason",
+        multiple=True,
+        metavar="TEXT",
+        help="Why that finding is accepted. It stands in the report.",
+    )
+    return accept(reason(command))
+
+
+def with_accepted(model: "Model", codes: tuple[str, ...], reasons: tuple[str, ...]) -> "Model":
+    """Return the model that accepts each code, for the reason in the same place or for the only one."""
+    if reasons and not codes:
+        raise RadlimitsError(
+            "this says why a finding is accepted. Add --accept CODE, or leave it out.", "--reason"
+        )
+    if codes and len(reasons) not in (1, len(codes)):
+        raise RadlimitsError('say why, with --reason "TEXT": once, or once for each code.', "--accept")
+    with located("--accept"):
+        for code, reason in zip(codes, reasons * len(codes), strict=False):
+            model = model.accepting(code.strip().lower(), reason=reason)
+    return model
 
 
 def refuse_idle_seed(seed: int | None, trials: int | str | None) -> None:
@@ -200,8 +231,8 @@ json_option = click.option(
 
 rule_option = click.option(
     "--rule",
-    type=click.Choice(["iso", "exact", "stapleton"], case_sensitive=False),
-    help="The decision rule, in place of the model's. The last two suit few counts.",
+    type=click.Choice(["checked", "iso", "exact", "stapleton"], case_sensitive=False),
+    help="The decision rule, in place of the model's. The default, checked, keeps alpha with few counts too.",
 )
 
 monte_carlo_option = click.option(

@@ -24,7 +24,7 @@ class Frame:
         """Return a frame on top of this one, in which `variables` have these values."""
         return Frame(variables, self) if variables else self
 
-    def take(self, rows: Indices) -> "Frame":
+    def take(self, rows: Indices | int) -> "Frame":
         """Return the frame of some of the rows. The lowest frame holds scalars, which serve all rows."""
         if self.parent is None:
             return self

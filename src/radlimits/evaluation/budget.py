@@ -10,6 +10,9 @@ from radlimits.model.dates import text_of
 from radlimits.model.dimensions import si_units
 from radlimits.model.inputs import Input
 
+# The line of a budget that no single input accounts for.
+SECOND_ORDER = "(second order)"
+
 
 class BudgetLine(NamedTuple):
     """One input, in its declared unit. `share` is its sensitivity times its covariance with the output, over u²."""
@@ -47,10 +50,16 @@ def budget_of(evaluation: Evaluation, output: str) -> Budget:
     nodes = [
         node
         for name, slope in slopes.items()
-        for node in (scope.declared(name), scope.uncertainty(name), slope, contributions[name])
+        for node in (
+            scope.substituted.get(name) or scope.declared(name),
+            scope.uncertainty(name),
+            slope,
+            contributions[name],
+        )
     ]
     columns = iter(evaluation.samples.compute([*nodes, *(node for _, node in terms)]))
-    variance = evaluation.figures[output].get("uncertainty", np.nan) ** 2
+    figures = evaluation.figures[output]
+    variance = figures.get("uncertainty", np.nan) ** 2
 
     def share(contribution: Values) -> Any:
         with np.errstate(all="ignore"):
@@ -60,6 +69,8 @@ def budget_of(evaluation: Evaluation, output: str) -> Budget:
     for name in slopes:
         entry = definition.inputs[name]
         value, u, slope, contribution = (next(columns) for _ in range(4))
+        if entry.is_scatter and not np.any(u > 0):
+            continue
         # The unit of a date is that of its uncertainty.
         unit = entry.unit_scale / entry.scale
         shown = _shown(value, entry, definition.settings.time_zone)
@@ -74,6 +85,11 @@ def budget_of(evaluation: Evaluation, output: str) -> Budget:
                 entry.description,
             )
         )
+    if "second_order" in figures:
+        added = np.nan_to_num(figures["second_order"])
+        zero, u = _plain(0 * added), _plain(np.sqrt(added))
+        labels = definition.outputs[output].unit, "curvature of the model in its inputs"
+        lines.append(BudgetLine(SECOND_ORDER, zero, u, zero + 1, share(added), *labels))
     lines.sort(
         key=lambda line: -abs(line.share) if isinstance(line.share, float) else -np.nansum(abs(line.share))
     )
@@ -88,6 +104,10 @@ def covariances_of(evaluation: Evaluation) -> Floats:
     with np.errstate(all="ignore"):
         for rows, frame in samples.chunks():
             matrix[..., rows] = frame[node]
+    for position, (name, figures) in enumerate(evaluation.figures.items()):
+        matrix[position, position] += np.nan_to_num(figures.get("second_order", 0.0))
+        for finding in evaluation.invalidating(name):
+            matrix[position, :, finding.rows] = matrix[:, position, finding.rows] = np.nan
     if samples.size is None:
         return matrix[..., 0]
     matrix[..., np.isnan(next(iter(evaluation.figures.values())).get("value", np.empty(0)))] = np.nan

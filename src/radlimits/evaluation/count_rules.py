@@ -9,9 +9,10 @@ from radlimits.base.arrays import Values, any_row, where
 from radlimits.base.errors import RadlimitsError
 from radlimits.equations.frame import Frame
 from radlimits.evaluation.assumption import Assumption
+from radlimits.evaluation.counted_terms import CountedTerms, counting_pair
+from radlimits.evaluation.few_counts import FewCounts
 from radlimits.evaluation.findings import Findings
-from radlimits.evaluation.limits import Limits, explain_missing_limit
-from radlimits.evaluation.low_background import counting_pair
+from radlimits.evaluation.limits import Estimate, Limits, explain_missing_limit
 from radlimits.evaluation.poisson import at_least, likely_counts
 from radlimits.evaluation.variation import Variation, on_counts
 from radlimits.model.outputs import Settings
@@ -76,6 +77,7 @@ class CountRule:
             raise rule_misfit(self._settings, self._output.name, reason)
         if scope.links(pair, list(slopes)):
             raise rule_misfit(self._settings, self._output.name, "one of its counts is correlated")
+        self._terms = CountedTerms(variation)
         self._gross, self._background = (scope.graph.variable(name) for name in pair)
         # The gross count's covariances are none, so this is all that is not counting.
         self._other_variance = variation.variance - scope.propagation.independent_variance(
@@ -96,16 +98,16 @@ class CountRule:
         uncertain = blank[self._other_variance] > 0.01 * blank[self.variation.variance]
         findings.refuse(uncertain, "rule-uncertain", self._output.place, **values)
 
-    def decide(self, frame: Frame, findings: Findings) -> tuple[Values, Values]:
+    def decide(self, frame: Frame, value: Values, findings: Findings) -> tuple[Values, Values]:
         """Return the threshold and the decision."""
         ratio = where(findings.refused, np.nan, self._ratio(frame)[0])
         critical = critical_count(frame[self._background], ratio, self._settings)
         threshold = np.maximum(self._at(frame, critical)[self.variation.value], 0.0)
         return threshold, frame[self._gross] > critical
 
-    def find(self, frame: Frame, value: Values, variance: Values, findings: Findings) -> Limits:
+    def find(self, frame: Frame, estimate: Estimate, findings: Findings) -> Limits:
         """Return the limits of the samples in `frame`."""
-        threshold, detected = self.decide(frame, findings)
+        threshold, detected = self.decide(frame, estimate.value, findings)
         # Ratios that differ by round-off share their sum.
         ratio = where(findings.refused, np.nan, np.exp(np.round(np.log(self._ratio(frame)[0]), 12)))
         sums = np.vectorize(_surely_detected, otypes=[float], excluded={2})
@@ -115,8 +117,11 @@ class CountRule:
         room = 1 - self._settings.k_beta**2 * np.maximum(surely[self._other_variance], 0.0) / true_value**2
         root = np.sqrt(threshold**2 * (1 - room) + room * (true_value - threshold) ** 2)
         limit = where(room > 0, (threshold + root) / room, np.nan)
-        explain_missing_limit(np.isnan(limit), Assumption(self.variation, frame), true_value, findings)
-        return Limits(threshold, limit, detected)
+        assumption = Assumption(self.variation, frame)
+        explain_missing_limit(np.isnan(limit), assumption, true_value, findings)
+        blank = assumption.at(0.0)
+        counts = FewCounts(self._terms, assumption, blank, blank[self.variation.variance])
+        return Limits(threshold, limit, detected, counts.far_below(estimate.value))
 
     def _at(self, frame: Frame, gross: Values) -> Frame:
         return frame.varied({self.variation.knobs[0]: gross})
@@ -136,6 +141,6 @@ def rule_misfit(settings: Settings, output: str, reason: str) -> RadlimitsError:
     """Return the error for a model that the rule in `settings` does not fit."""
     return RadlimitsError(
         f'rule = "{settings.rule}" needs one gross and one background count, plain Poisson counts with preset time, '
-        f'but {reason}. Use rule = "iso", and "radlimits error-rates" to see how well it holds.',
+        f'but {reason}. Use rule = "checked", which serves any model.',
         f"outputs.{output}",
     )

@@ -1,6 +1,7 @@
 """The evaluation of a model: one sample and a million take the same path."""
 
-from collections.abc import Mapping
+import dataclasses
+from collections.abc import Mapping, Sequence
 from functools import cached_property
 
 import numpy as np
@@ -8,6 +9,7 @@ from msgspec import Struct
 
 from radlimits.base.arrays import Values, any_row
 from radlimits.base.errors import RadlimitsError
+from radlimits.base.notices import Notice
 from radlimits.equations.graph import Node
 from radlimits.evaluation.count_rules import CountRule
 from radlimits.evaluation.findings import Finding, Findings, merged
@@ -16,16 +18,42 @@ from radlimits.evaluation.measurand import Measurand
 from radlimits.evaluation.samples import Samples
 from radlimits.evaluation.scope import Scope
 from radlimits.evaluation.screening import Screening
+from radlimits.evaluation.status import spoiling
 from radlimits.model.definition import Definition
 
 
 class Evaluation(Struct, frozen=True):
-    """The figures of each output by their JSON keys: scalars for one sample, else arrays."""
+    """The figures of each output by their JSON keys: scalars for one sample, else arrays.
+
+    The figures are there for invalid results too. `spoiling` has the findings that say which those are, and
+    `examples` the made-up inputs and blocks that no given value has replaced.
+    """
 
     evaluator: "Evaluator"
     samples: Samples
     figures: Mapping[str, Mapping[str, Values]]
     findings: list[Finding]
+    spoiling: Mapping[str, Sequence[Finding]]
+    examples: Sequence[str] = ()
+    # The reason for each code whose findings leave a result valid.
+    accepted: Mapping[str, str] = {}
+
+    def notices(self) -> list[Notice]:
+        """Return the notice of each finding, with the rows that it concerns if there are many."""
+        spoiling = {id(finding) for findings in self.spoiling.values() for finding in findings}
+        notices = []
+        for finding in self.findings:
+            notice = finding.notice(with_rows=self.samples.size is not None)
+            if id(finding) in spoiling:
+                notice = dataclasses.replace(
+                    notice, effect="accepted" if finding.code in self.accepted else "invalid"
+                )
+            notices.append(notice)
+        return notices
+
+    def invalidating(self, output: str) -> list[Finding]:
+        """Return the findings that make an output invalid in some row."""
+        return [finding for finding in self.spoiling[output] if finding.code not in self.accepted]
 
 
 class Evaluator:
@@ -71,7 +99,8 @@ class Evaluator:
                     else:
                         _store(figures, table[name], rows, samples.size, findings.refused)
                 found += findings.found
-        return Evaluation(self, samples, table, merged(found))
+        found = merged(found)
+        return Evaluation(self, samples, table, found, spoiling(self.definition, found))
 
     def decide(self, given: Mapping[str, Values], output: str) -> Values:
         """Return, for arrays of samples, 1 where `output` is detected, 0 where not, and NaN without a decision."""
@@ -83,7 +112,8 @@ class Evaluator:
                 findings = Findings(rows)
                 self._screening.refuse(frame, findings)
                 measurand.refuse(frame, findings)
-                threshold, detected = measurand.rule.decide(frame, findings)
+                value = measurand.estimate(frame, findings).value
+                threshold, detected = measurand.rule.decide(frame, value, findings)
                 decisions[rows] = np.where(findings.refused | np.isnan(threshold), np.nan, detected)
         return decisions
 
@@ -95,7 +125,8 @@ def _store(
     for key, values in figures.items():
         is_decision = key == "detected"
         if key not in columns:
-            columns[key] = np.empty(size, dtype=bool if is_decision else np.float64)
+            # Some figures exist only in the chunks that need them.
+            columns[key] = np.empty(size, dtype=bool) if is_decision else np.full(size, np.nan)
         columns[key][rows] = (
             np.where(refused, False if is_decision else np.nan, values) if some_refused else values
         )

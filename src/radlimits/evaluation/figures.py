@@ -8,15 +8,19 @@ from typing import Any
 import numpy as np
 
 from radlimits.base.arrays import Values
+from radlimits.base.language import Language
+from radlimits.evaluation.conformity import conforms, stated_bound
 from radlimits.evaluation.evaluator import Evaluation
-from radlimits.evaluation.measurand import conforms
-from radlimits.evaluation.statement import statement
+from radlimits.evaluation.findings import Finding
+from radlimits.evaluation.statement import EXAMPLE, INCONCLUSIVE, INVALID, statement
 
 _NUMPY_TYPES = (np.ndarray, np.generic)
 _KEYS = (
-    *("label", "unit", "value", "uncertainty", "gross", "decision_threshold", "detection_limit", "detected"),
+    *("label", "unit", "status", "value", "uncertainty", "gross", "decision_threshold", "detection_limit"),
+    *("detected", "iso_decision_threshold", "iso_detection_limit"),
     *("guideline", "suitable", "best_estimate", "best_estimate_uncertainty", "lower", "upper"),
-    *("shortest_lower", "shortest_upper", "expanded_uncertainty", "k", "conformity", "conforms", "statement"),
+    *("shortest_lower", "shortest_upper", "expanded_uncertainty", "k", "conformity", "conforms"),
+    *("inconclusive", "statement", "invalid_because", "accepted", "example_values"),
 )
 
 
@@ -55,13 +59,15 @@ class Figures:
     """One output. The attributes are the keys of its JSON, and `uncertainty` is the standard uncertainty.
 
     For one sample a figure is a float, or None where it does not exist. For many it is an array, with NaN
-    there; decisions are masked arrays.
+    there; decisions are masked arrays. An invalid result has no figure and no decision.
     """
 
     value = Figure()
     uncertainty = Figure()
     decision_threshold = Figure()
     detection_limit = Figure()
+    iso_decision_threshold = Figure()
+    iso_detection_limit = Figure()
     best_estimate = Figure()
     best_estimate_uncertainty = Figure()
     lower = Figure()
@@ -101,10 +107,62 @@ class Figures:
 
     def _figure(self, key: str) -> Values:
         size, figures = self._evaluation.samples.size, self._figures
-        return figures[key] if key in figures else np.nan if size is None else np.full(size, np.nan)
+        if key not in figures:
+            return np.nan if size is None else np.full(size, np.nan)
+        if not self._causes:
+            return figures[key]
+        return np.nan if size is None else np.where(self._is_invalid, np.nan, figures[key])
 
-    def _verdict(self, holds: Values, exists_with: str) -> Any:
-        unknown = np.isnan(self._figure(exists_with))
+    @cached_property
+    def _causes(self) -> list[Finding]:
+        return self._evaluation.invalidating(self.name)
+
+    @cached_property
+    def _is_invalid(self) -> Values:
+        is_invalid = np.zeros(self._evaluation.samples.size or 0, dtype=bool)
+        for finding in self._causes if self._evaluation.samples.size else ():
+            is_invalid[finding.rows] = True
+        return bool(self._causes) if self._evaluation.samples.size is None else is_invalid
+
+    @cached_property
+    def status(self) -> Any:
+        """ "valid", "example" or "invalid"; for many samples an array, in which a row without a result is invalid."""
+        sound = "example" if self.example_values else "valid"
+        if self._evaluation.samples.size is None:
+            return "invalid" if self._causes else sound
+        return np.where(np.isnan(self._figure("value")), "invalid", sound)
+
+    @property
+    def invalid_because(self) -> list[str]:
+        """The codes of the findings that make it invalid; for many samples, in any of them."""
+        return list(dict.fromkeys(finding.code for finding in self._causes))
+
+    @property
+    def accepted(self) -> list[dict[str, str]]:
+        """The findings that would have made it invalid, each with the reason for which it was accepted."""
+        reasons = self._evaluation.accepted
+        codes = dict.fromkeys(finding.code for finding in self._evaluation.spoiling[self.name])
+        return [{"code": code, "reason": reasons[code]} for code in codes if code in reasons]
+
+    @cached_property
+    def example_values(self) -> list[str]:
+        """The made-up inputs and blocks that it still rests on."""
+        examples = self._evaluation.examples
+        beneath = self._evaluation.evaluator.definition.beneath(self.name) if examples else ()
+        used = {part for name in beneath for part in (name.partition(".")[0], name)}
+        return [name for name in examples if name in used]
+
+    def reasons(self, language: Language = "en") -> dict[int, str]:
+        """Return why each invalid sample is invalid, by its position."""
+        reasons: dict[int, str] = {}
+        for finding in self._causes:
+            for position, row in enumerate(finding.rows.tolist()):
+                if row not in reasons:
+                    reasons[row] = finding.notice(position).worded(language)
+        return reasons
+
+    def _verdict(self, holds: Values, exists_with: str, unless: Values = False) -> Any:
+        unknown = np.isnan(self._figure(exists_with)) | unless
         if self._evaluation.samples.size is None:
             return None if unknown else bool(holds)
         return np.ma.masked_array(np.asarray(holds, dtype=bool) & ~unknown, mask=unknown)
@@ -117,14 +175,15 @@ class Figures:
     @property
     def detected(self) -> Any:
         """Whether the effect is recognised; None, or masked, without a decision threshold."""
-        return self._verdict(self._figure("detected"), "decision_threshold")
+        return self._verdict(self._figure("detected"), "decision_threshold", not self._output.decides)
 
     @property
     def suitable(self) -> Any:
         """Whether a detection limit exists and keeps the guideline value; None without one."""
         if self.guideline is None:
             return None
-        return self._verdict(self._figure("detection_limit") <= self.guideline, "value")
+        is_unknown = self._figure("unknown_limit") == 1
+        return self._verdict(self._figure("detection_limit") <= self.guideline, "value", is_unknown)
 
     @property
     def conformity(self) -> dict[str, Any] | None:
@@ -134,28 +193,44 @@ class Figures:
 
     @property
     def conforms(self) -> Any:
-        """Whether the sample keeps those limits; None without any."""
+        """Whether the sample keeps those limits; None without any, or if that is `inconclusive`."""
         if self._output.conformity is None:
             return None
         value, uncertainty, lower, upper = map(self._figure, ("value", "uncertainty", "lower", "upper"))
-        return self._verdict(
-            conforms(self._output.conformity, value, self.k * uncertainty, lower, upper), "value"
-        )
+        holds = conforms(self._output.conformity, value, self.k * uncertainty, lower, upper)
+        return self._verdict(holds & np.isnan(self._figure("overturned")), "value", self.inconclusive)
+
+    @cached_property
+    def inconclusive(self) -> Any:
+        """Whether nothing was detected, but the bound that is stated for it lies above the upper limit."""
+        definition, conformity = self._evaluation.evaluator.definition, self._output.conformity
+        has_upper = conformity is not None and conformity.upper is not None and definition.settings.safeguards
+        keys = ("value", "uncertainty", "decision_threshold", "detection_limit")
+        value, uncertainty, threshold, limit = map(self._figure, keys)
+        is_open = np.zeros(np.shape(value), dtype=bool)
+        if has_upper and self._output.decides:
+            bound = stated_bound(definition.reporting, value, uncertainty, threshold, limit)
+            is_open = (threshold >= 0) & (self._figure("detected") == 0) & (bound > conformity.upper)
+        return bool(is_open) if self._evaluation.samples.size is None else is_open
 
     @cached_property
     def statement(self) -> Any:
         """What to report; for many samples a list, with None where there is no result."""
-        keys = ("value", "uncertainty", "detected", "decision_threshold", "detection_limit")
+        keys = ("value", "uncertainty", "detected", "decision_threshold", "detection_limit", "inconclusive")
         columns = [as_json(getattr(self, key)) for key in keys]
-        if self._evaluation.samples.size is None:
-            return self._stated(*columns)
-        return [self._stated(*row) for row in zip(*columns, strict=True)]
+        is_one = self._evaluation.samples.size is None
+        statements = [self._stated(*row) for row in ([columns] if is_one else zip(*columns, strict=True))]
+        for row, reason in self.reasons().items():
+            statements[row] = INVALID + reason
+        return statements[0] if is_one else statements
 
-    def _stated(self, value: Any, uncertainty: Any, detected: Any, threshold: Any, limit: Any) -> str | None:
+    def _stated(
+        self, value: Any, uncertainty: Any, detected: Any, threshold: Any, limit: Any, inconclusive: bool
+    ) -> str | None:
         if value is None:
             return None
         reporting = self._evaluation.evaluator.definition.reporting
-        return statement(
+        stated = statement(
             value,
             uncertainty,
             detected=detected,
@@ -164,6 +239,9 @@ class Figures:
             unit=self.unit,
             reporting=reporting,
         )
+        if inconclusive:
+            stated += INCONCLUSIVE
+        return EXAMPLE + stated if self.example_values else stated
 
     def to_dict(self) -> dict[str, Any]:
         """Return the output as it stands in JSON."""

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 from msgspec import Struct
+from msgspec.structs import replace
 
 from radlimits.base.arrays import Indices, Values, any_row
 from radlimits.base.notices import Notice
@@ -14,7 +15,10 @@ from radlimits.model.checks import NO_RESULT, Check
 
 
 class Finding(Struct, frozen=True):
-    """One kind of notice, and the rows that it concerns. `numbers` has an entry for each of these rows."""
+    """One kind of notice, and the rows that it concerns. `numbers` has an entry for each of these rows.
+
+    It makes invalid each output that rests on a quantity that it `spoils`, but for those that it `spares`.
+    """
 
     code: str
     variant: str
@@ -22,6 +26,8 @@ class Finding(Struct, frozen=True):
     words: tuple[tuple[str, str], ...]
     rows: Indices
     numbers: Mapping[str, Values]
+    spoils: tuple[str, ...] = ()
+    spares: tuple[str, ...] = ()
 
     def notice(self, position: int = 0, *, with_rows: bool = False) -> Notice:
         """Return the notice of one of the rows."""
@@ -39,7 +45,15 @@ class Findings:
         self.found: list[Finding] = []
 
     def add(
-        self, mask: Values, code: str, variant: str = "", output: str | None = None, **values: Any
+        self,
+        mask: Values,
+        code: str,
+        variant: str = "",
+        output: str | None = None,
+        *,
+        spoils: tuple[str, ...] = (),
+        spares: tuple[str, ...] = (),
+        **values: Any,
     ) -> None:
         """Note the rows in which `mask` holds. Each value is text, or numbers for the rows of the chunk."""
         if not any_row(mask):
@@ -54,7 +68,7 @@ class Findings:
         numbers = {
             k: np.broadcast_to(v, self.length)[rows] for k, v in values.items() if not isinstance(v, str)
         }
-        self.found.append(Finding(code, variant, output, words, rows + self._start, numbers))
+        self.found.append(Finding(code, variant, output, words, rows + self._start, numbers, spoils, spares))
 
     def refuse(self, mask: Values, variant: str, place: str, **values: Any) -> None:
         """Give no result for the rows in which `mask` holds."""
@@ -65,8 +79,10 @@ class Findings:
         for check in checks:
             mask = frame[check.condition]
             if any_row(mask):
-                values = {key: frame[v] if isinstance(v, Node) else v for key, v in check.values.items()}
-                self.add(mask, check.code, check.variant, check.output, **values)
+                values: dict[str, Any] = {
+                    key: frame[v] if isinstance(v, Node) else v for key, v in check.values.items()
+                }
+                self.add(mask, check.code, check.variant, check.output, spoils=check.spoils, **values)
 
     def spread_out(self, rows: Indices, values: Values, elsewhere: Any) -> Values:
         """Return an array for the whole chunk that has `values` in `rows`."""
@@ -79,7 +95,8 @@ def merged(findings: Iterable[Finding]) -> list[Finding]:
     """Return the findings of all chunks, with those of one kind joined."""
     kinds: dict[object, list[Finding]] = {}
     for finding in findings:
-        kinds.setdefault((finding.code, finding.variant, finding.output, finding.words), []).append(finding)
+        kind = finding.code, finding.variant, finding.output, finding.words, finding.spoils
+        kinds.setdefault(kind, []).append(finding)
     joined = []
     for first, *others in kinds.values():
         if not others:
@@ -89,5 +106,5 @@ def merged(findings: Iterable[Finding]) -> list[Finding]:
         numbers = {
             k: np.concatenate([each.numbers[k] for each in (first, *others)])[once] for k in first.numbers
         }
-        joined.append(Finding(first.code, first.variant, first.output, first.words, rows, numbers))
+        joined.append(replace(first, rows=rows, numbers=numbers))
     return joined

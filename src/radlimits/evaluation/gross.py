@@ -1,11 +1,22 @@
 """Which quantity is varied to reach an assumed true value, where the model does not say."""
 
-import numpy as np
+import re
 
+import numpy as np
+from msgspec.structs import replace
+
+from radlimits.base.errors import RadlimitsError
 from radlimits.base.notices import Notice
 from radlimits.equations.derivatives import gradient
+from radlimits.equations.graph import Node
 from radlimits.evaluation.scope import Scope
+from radlimits.evaluation.variation import Variation
 from radlimits.model.outputs import Output
+
+_BACKGROUND_NAME = re.compile(r".*0$|.*(bg|bkg|blank|null|ref)", re.IGNORECASE)
+_BACKGROUND_WORDS = re.compile(
+    r"background|blank|reference|without|nulleffekt|untergrund|blind", re.IGNORECASE
+)
 
 
 def choose_gross(scope: Scope, output: Output) -> tuple[str, ...] | Notice:
@@ -40,4 +51,58 @@ def choose_gross(scope: Scope, output: Output) -> tuple[str, ...] | Notice:
     slopes = gradient(scope.node(output.name), nodes.__contains__)
     with np.errstate(all="ignore"):
         rising = [nodes[node] for node, slope in slopes.items() if scope.as_written[slope] > 0]
-    return tuple(rising) if len(rising) == 1 else Notice("no-limits", listed, output.name, "unclear")
+    is_clear = len(rising) == 1
+    if is_clear and len(candidates) == 2 and definition.settings.safeguards:
+        (other,) = set(candidates) - set(rising)
+        is_clear = not _may_be_reference(scope, scope.node(output.name), rising[0], other)
+    return tuple(rising) if is_clear else Notice("no-limits", listed, output.name, "unclear")
+
+
+def _may_be_reference(scope: Scope, result: Node, rising: str, other: str) -> bool:
+    """Tell whether the count that raises a result may be the one without the sample, as in a transmission."""
+    inputs = scope.definition.inputs
+    if rising not in inputs or other not in inputs:
+        return False
+    if inputs[rising].per_sample != inputs[other].per_sample:
+        return inputs[other].per_sample
+    is_background = [
+        bool(_BACKGROUND_NAME.match(name) or _BACKGROUND_WORDS.search(inputs[name].description))
+        for name in (rising, other)
+    ]
+    if is_background[0] != is_background[1]:
+        return is_background[0]
+    # A ratio of the two counts does not tell which of them is the sample's, unless it is linear in one.
+    frame, variables = scope.as_written, [scope.graph.variable(name) for name in (rising, other)]
+    with np.errstate(all="ignore"):
+        doubled = frame.varied({each: 2 * frame[each] for each in variables})[result]
+        steps = [frame.varied({variables[0]: times * frame[variables[0]]})[result] for times in (1, 2, 3)]
+    return bool(
+        np.isclose(doubled, steps[0], 1e-9, 0) and not np.isclose(steps[0] + steps[2], 2 * steps[1], 1e-9, 0)
+    )
+
+
+def without_lost_covariance(scope: Scope, output: Output) -> Output:
+    """Return the output with the count behind each computed gross quantity that shares inputs with the rest."""
+    definition, gross = scope.definition, output.gross or ()
+    computed = [name for name in gross if name in definition.equations]
+    if not computed or not any(map(Variation(scope, output, gross).loses_covariance, computed)):
+        return output
+    counts = []
+    for name in gross:
+        elsewhere = set(definition.in_order([output.name], [name]))
+        own = [
+            each
+            for each in definition.in_order([name])
+            if each in definition.inputs and each not in elsewhere
+        ]
+        slopes = scope.propagation.sensitivities(scope.node(name))
+        with np.errstate(all="ignore"):
+            rising = [n for n in own if definition.inputs[n].count_like and scope.as_written[slopes[n]] > 0]
+        if len(rising) != 1 or output.interpolate:
+            raise RadlimitsError(
+                f"{name} shares inputs with the rest of {output.name}, so varying it would give wrong limits. "
+                "Name the count behind it as gross, and remove gross_u.",
+                f"{output.place}.gross",
+            )
+        counts.append(rising[0])
+    return replace(output, gross=tuple(counts), gross_u=())

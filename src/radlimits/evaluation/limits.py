@@ -4,25 +4,61 @@ from typing import NamedTuple
 
 import numpy as np
 
-from radlimits.base.arrays import Values, any_row, stacked, take, where
+from radlimits.base import normal
+from radlimits.base.arrays import Indices, Values, any_row, stacked, take, where
 from radlimits.equations.frame import Frame
 from radlimits.equations.functions import IS_ZERO
 from radlimits.evaluation.assumption import Assumption, Interpolation
-from radlimits.evaluation.detection_limit import detection_limit
+from radlimits.evaluation.counted_terms import CountedTerms
+from radlimits.evaluation.curvature import Curvature, CurvedAssumption
+from radlimits.evaluation.detection_limit import VarianceCurve, detection_limit
+from radlimits.evaluation.few_counts import FAR_BELOW, Checked, FewCounts
 from radlimits.evaluation.findings import Findings
-from radlimits.evaluation.low_background import LowBackground
 from radlimits.evaluation.scope import Scope
 from radlimits.evaluation.variation import Variation
 from radlimits.model.formula import Formula
 from radlimits.model.outputs import Output, Settings
 
+_NONE = np.float64(np.nan)
+
+
+class Estimate(NamedTuple):
+    """A result and its variance, of which `second_order` is a part."""
+
+    value: Values
+    variance: Values
+    second_order: Values = np.float64(0.0)
+
 
 class Limits(NamedTuple):
-    """A limit that does not exist is NaN; `detected` means nothing where the threshold is."""
+    """A limit that does not exist is NaN; `detected` means nothing where the threshold is.
+
+    The standard's own two figures are NaN where they are the same. `is_limit_unknown` marks a detection limit
+    that may exist, but that this sample cannot give.
+    """
 
     threshold: Values
     detection_limit: Values
     detected: Values
+    far_below: Values
+    iso_threshold: Values = _NONE
+    iso_detection_limit: Values = _NONE
+    is_limit_unknown: Values = np.False_
+
+    def figures(self) -> dict[str, Values]:
+        """Return the figures by their JSON keys."""
+        figures = {
+            "decision_threshold": self.threshold,
+            "detection_limit": self.detection_limit,
+            "detected": self.detected,
+        }
+        if any_row(self.iso_threshold >= 0):
+            figures.update(
+                iso_decision_threshold=self.iso_threshold, iso_detection_limit=self.iso_detection_limit
+            )
+        if any_row(self.is_limit_unknown):
+            figures["unknown_limit"] = where(self.is_limit_unknown, 1.0, np.nan)
+        return figures
 
 
 class StatedAtZero:
@@ -39,70 +75,169 @@ class StatedAtZero:
         self._output = output.name
         self._settings = scope.definition.settings
 
-    def find(self, frame: Frame, value: Values, variance: Values, findings: Findings) -> Limits:
+    def find(self, frame: Frame, estimate: Estimate, findings: Findings) -> Limits:
         """Return the limits of the samples in `frame`."""
-        stated = frame[self._at_zero]
+        stated, settings, value = frame[self._at_zero], self._settings, estimate.value
         findings.add(~(stated >= 0), "no-limits", "no-variance", self._output)
-        threshold = self._settings.k_alpha * where(stated >= 0, stated, np.nan)
-        limit = _interpolated_limit(
-            threshold, stated**2, value, variance, findings, self._output, self._settings
+        threshold = settings.k_alpha * where(stated >= 0, stated, np.nan)
+        line = _line(stated**2, estimate, threshold, settings)
+        limit = detection_limit(line, threshold, stated**2, value, k_beta=settings.k_beta)
+        unknown = _explain_interpolation(limit, threshold, value, findings, self._output)
+        return Limits(
+            threshold, limit, value > threshold, value < -FAR_BELOW * stated, is_limit_unknown=unknown
         )
-        return Limits(threshold, limit, value > threshold)
+
+
+class _Zero(NamedTuple):
+    """A blank: its frame, ũ²(0), the standard's threshold and the one that decides."""
+
+    frame: Frame
+    variance: Values
+    standard: Values
+    checked: Checked
+    counts: FewCounts
+    is_curved: bool
+
+
+class _Raised(NamedTuple):
+    """A curve of ũ² with a constant added."""
+
+    curve: VarianceCurve
+    added: Values
+
+    def variance(self, true_value: Values) -> Values:
+        return self.curve.variance(true_value) + self.added
+
+    def take(self, rows: Indices) -> "_Raised":
+        return _Raised(self.curve.take(rows), take(self.added, rows))
 
 
 class StandardRule:
-    """Limits from solving the model for its gross quantities."""
+    """Limits from solving the model for its gross quantities; under the rule "checked", with a Poisson test."""
 
-    def __init__(self, variation: Variation) -> None:
-        self.variation = variation
+    def __init__(self, variation: Variation, curvature: Curvature | None) -> None:
+        self.variation, self._curvature = variation, curvature
         self._output = variation.output.name
         measured = variation.expected.measured
-        self._settings = measured.definition.settings
-        self._low_background = LowBackground(variation)
-        graph = measured.graph
-        definition = measured.definition
+        graph, definition = measured.graph, measured.definition
+        self._settings = definition.settings
+        self._terms = CountedTerms(variation)
+        self._free_shapes = graph.total(
+            definition.block_of[name].free_shapes(measured, name)
+            for name in variation.gross
+            if name in definition.block_of
+        )
         beneath = definition.in_order(name for name in variation.gross if name in definition.equations)
         counted = [name for name in beneath if name in definition.inputs and definition.inputs[name].counted]
         as_counted = {name: graph.variable(name) for name in (*variation.counts, *counted)}
-        replaced = {
-            n: count for n, count in as_counted.items() if measured.declared(n).arguments[0] is not count
+        raised = {
+            name: count
+            for name, count in as_counted.items()
+            if measured.declared(name).arguments[0] is not count and name not in measured.substituted
         }
-        self._as_counted = measured.with_moved(replaced).node(self._output) / variation.output.scale
+        # What `low_counts` adds to the result through the gross count.
+        self._added = None
+        if raised:
+            without = measured.with_moved(raised).node(self._output)
+            self._added = (measured.node(self._output) - without) / variation.output.scale
         self._nothing_counted = IS_ZERO(graph.total(as_counted.values()) if as_counted else graph.one)
         self._rises = variation.slopes[0] > 0
 
-    def find(self, frame: Frame, value: Values, variance: Values, findings: Findings) -> Limits:
+    def find(self, frame: Frame, estimate: Estimate, findings: Findings) -> Limits:
         """Return the limits of the samples in `frame`."""
-        variation, settings = self.variation, self._settings
+        variation, settings, output, value = self.variation, self._settings, self._output, estimate.value
         assumption = Assumption(variation, frame)
-        blank = assumption.at(0.0)
-        at_zero = self.variance_of_blank(blank, findings)
-        threshold = settings.k_alpha * np.sqrt(at_zero)
-        self._low_background.warn(blank, at_zero >= 0, findings, settings)
-        findings.add(assumption.turned, "turning-point", "", self._output, gross=variation.gross[0])
-        if variation.interpolates:
-            limit = _interpolated_limit(threshold, at_zero, value, variance, findings, self._output, settings)
+        zero = self._zero(assumption, findings)
+        threshold, wander = zero.checked
+        if settings.rule == "iso":
+            findings.add(zero.counts.standard_fails, "low-background", "", output, alpha=settings.alpha)
+        findings.add(
+            assumption.turned, "turning-point", "", output, spoils=(output,), gross=variation.gross[0]
+        )
+
+        curve: VarianceCurve = assumption
+        if self._curvature and (zero.is_curved or any_row(estimate.second_order > 0)):
+            curve = CurvedAssumption(assumption, self._curvature)
+        scale = self._small_value(zero.frame, estimate.variance) if any_row(zero.variance == 0) else np.nan
+        limit = self._limit(curve, zero, threshold, wander, scale, estimate)
+        unknown: Values = np.False_
+        if variation.interpolates and not variation.follows_blank:
+            unknown = _explain_interpolation(limit, threshold, value, findings, output)
         else:
-            scale = self._small_value(blank, variance) if any_row(at_zero == 0) else np.nan
-            limit = detection_limit(assumption, threshold, at_zero, scale, k_beta=settings.k_beta)
             typical = threshold + where(scale > 0, scale, 0.0)
-            explain_missing_limit(np.isnan(limit) & (at_zero >= 0), assumption, typical, findings)
-        findings.add((at_zero == 0) & (limit != 0), "zero-threshold", "", self._output)
+            explain_missing_limit(np.isnan(limit) & (threshold >= 0), assumption, typical, findings)
+
+        iso_threshold = iso_limit = _NONE
+        if any_row(differs := threshold > zero.standard):
+            iso_threshold = where(differs, zero.standard, np.nan)
+            iso_limit = self._limit(curve, zero, iso_threshold, np.float64(0.0), scale, estimate)
+        findings.add((threshold == 0) & (zero.variance == 0) & (limit != 0), "zero-threshold", "", output)
         if any_row(limit == 0):
-            findings.add(limit == 0, "no-limits", "no-uncertainty", self._output)
+            findings.add(limit == 0, "no-limits", "no-uncertainty", output)
             threshold, limit = where(limit == 0, np.nan, threshold), where(limit == 0, np.nan, limit)
-        detected = self.exceeds(blank, threshold)
+        detected = self.exceeds(zero.frame, value, threshold)
         gross = ", ".join(variation.gross)
-        findings.add(detected != (value > threshold), "decision-as-counted", "", self._output, gross=gross)
-        return Limits(threshold, limit, detected)
+        findings.add(detected != (value > threshold), "decision-as-counted", "", output, gross=gross)
+        far_below = zero.counts.far_below(value)
+        return Limits(threshold, limit, detected, far_below, iso_threshold, iso_limit, unknown)
 
-    def decide(self, frame: Frame, findings: Findings) -> tuple[Values, Values]:
+    def decide(self, frame: Frame, value: Values, findings: Findings) -> tuple[Values, Values]:
         """Return the threshold and the decision alone."""
-        blank = Assumption(self.variation, frame).at(0.0)
-        threshold = self._settings.k_alpha * np.sqrt(self.variance_of_blank(blank, findings))
-        return threshold, self.exceeds(blank, threshold)
+        zero = self._zero(Assumption(self.variation, frame), findings)
+        return zero.checked.threshold, self.exceeds(zero.frame, value, zero.checked.threshold)
 
-    def variance_of_blank(self, blank: Frame, findings: Findings) -> Values:
+    def exceeds(self, blank: Frame, value: Values, threshold: Values) -> Values:
+        """Decide on the gross count as counted: what `low_counts` adds must not be detected."""
+        detected = (value if self._added is None else value - blank[self._added]) > threshold
+        if any_row(blank[self._nothing_counted]):
+            detected = detected & ~(blank[self._nothing_counted] & blank[self._rises])
+        return detected
+
+    def _zero(self, assumption: Assumption, findings: Findings) -> _Zero:
+        settings, blank = self._settings, assumption.at(0.0)
+        variance, is_curved = self._variance_of_blank(blank, findings), False
+        if self._curvature:
+            added = self._curvature.terms(blank, self.variation.result, variance).variance
+            variance, is_curved = variance + added, any_row(added > 0)
+        if settings.rule == "checked" and any_row(variance == 0):
+            findings.add(variance == 0, "zero-threshold", "undecided", self._output)
+            variance = where(variance == 0, np.nan, variance)
+        standard = settings.k_alpha * np.sqrt(variance)
+        counts = FewCounts(self._terms, assumption, blank, variance)
+        if settings.rule == "iso":
+            return _Zero(blank, variance, standard, Checked(standard, np.float64(0.0)), counts, is_curved)
+        threshold, wander = counts.checked(standard)
+        if any_row(blank[self._free_shapes] > 0):
+            # Each free parameter gives the noise about one more chance to look like a signal.
+            k = -normal.quantile(settings.alpha / (1 + blank[self._free_shapes]))
+            threshold = threshold + (k - settings.k_alpha) * np.sqrt(variance)
+        return _Zero(blank, variance, standard, Checked(threshold, wander), counts, is_curved)
+
+    def _limit(
+        self,
+        curve: VarianceCurve,
+        zero: _Zero,
+        threshold: Values,
+        wander: Values,
+        scale: Values,
+        estimate: Estimate,
+    ) -> Values:
+        def solved(curve: VarianceCurve, scale: Values) -> Values:
+            raised = _Raised(curve, wander) if any_row(wander > 0) else curve
+            return detection_limit(
+                raised, threshold, zero.variance + wander, scale, k_beta=self._settings.k_beta
+            )
+
+        if not self.variation.interpolates:
+            return solved(curve, scale)
+        line = _line(zero.variance, estimate, threshold, self._settings)
+        if not self.variation.follows_blank:
+            return solved(line, estimate.value)
+        # The line is sound only well above the threshold (ISO 11929:2010, 5.3.3), and if it rises.
+        on_line = (estimate.value > 2 * threshold) & (estimate.variance > zero.variance)
+        return where(on_line, solved(line, estimate.value), solved(curve, scale))
+
+    def _variance_of_blank(self, blank: Frame, findings: Findings) -> Values:
         """Return ũ²(0), or NaN with a warning where no blank can give a result of zero."""
         variation, output = self.variation, self._output
         gross = ", ".join(variation.gross)
@@ -121,13 +256,6 @@ class StandardRule:
     def _small_value(self, blank: Frame, variance: Values) -> Values:
         """Return about what one count is worth."""
         return where(variance > 0, np.sqrt(variance), abs(blank[self.variation.slopes[0]]))
-
-    def exceeds(self, blank: Frame, threshold: Values) -> Values:
-        """Decide on the gross count as counted: what `low_counts` adds must not be detected."""
-        detected = blank[self._as_counted] > threshold
-        if any_row(blank[self._nothing_counted]):
-            detected = detected & ~(blank[self._nothing_counted] & blank[self._rises])
-        return detected
 
 
 def explain_missing_limit(missing: Values, assumption: Assumption, scale: Values, findings: Findings) -> None:
@@ -156,17 +284,18 @@ def explain_missing_limit(missing: Values, assumption: Assumption, scale: Values
     )
 
 
-def _interpolated_limit(
-    threshold: Values,
-    at_zero: Values,
-    value: Values,
-    variance: Values,
-    findings: Findings,
-    output: str,
-    settings: Settings,
+def _line(at_zero: Values, estimate: Estimate, threshold: Values, settings: Settings) -> Interpolation:
+    """Return ũ² through the result. Below the threshold its slope would be that of the noise."""
+    lowest = threshold if settings.safeguards else 0.0
+    slope = where(estimate.value > lowest, (estimate.variance - at_zero) / estimate.value, np.nan)
+    return Interpolation(at_zero, slope)
+
+
+def _explain_interpolation(
+    limit: Values, threshold: Values, value: Values, findings: Findings, output: str
 ) -> Values:
-    slope = where(value > 0, (variance - at_zero) / value, np.nan)
-    limit = detection_limit(Interpolation(at_zero, slope), threshold, at_zero, value, k_beta=settings.k_beta)
-    findings.add(np.isnan(limit) & (threshold >= 0), "no-detection-limit", "interpolation", output)
+    """Note the rows whose result is too low to interpolate from, and return those left without a limit."""
+    unknown = np.isnan(limit) & (threshold >= 0)
+    findings.add(unknown, "no-detection-limit", "interpolation", output)
     findings.add((value <= threshold) & (limit > 0), "extrapolated-limit", "", output)
-    return limit
+    return unknown

@@ -1,48 +1,61 @@
 """All figures of one output."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from radlimits.base.arrays import Values, any_row
 from radlimits.base.notices import Notice
 from radlimits.equations.frame import Frame
-from radlimits.evaluation.cautions import SummerTime, VanishingSlopes
+from radlimits.evaluation.calibration_factors import Calibration
+from radlimits.evaluation.conformity import SkewedResult
 from radlimits.evaluation.count_rules import CountRule, rule_misfit
 from radlimits.evaluation.coverage import coverage, uncut_interval
+from radlimits.evaluation.curvature import Curvature
+from radlimits.evaluation.few_counts import FAR_BELOW
 from radlimits.evaluation.findings import Findings
-from radlimits.evaluation.gross import choose_gross
-from radlimits.evaluation.limits import StandardRule, StatedAtZero
+from radlimits.evaluation.gross import choose_gross, without_lost_covariance
+from radlimits.evaluation.limits import Estimate, StandardRule, StatedAtZero
 from radlimits.evaluation.scope import Scope
 from radlimits.evaluation.screening import range_check
+from radlimits.evaluation.summer_time import SummerTime
 from radlimits.evaluation.variation import Variation
-from radlimits.model.outputs import Conformity, Output
-
-# A true value of zero gives a result this far below it once in 30 000 samples.
-_FAR_BELOW = 4.0
+from radlimits.model.checks import Check, invalidation
+from radlimits.model.outputs import Output
 
 
 class Measurand:
     """The nodes of one output, and the steps from them to its figures."""
 
     def __init__(self, scope: Scope, output: Output) -> None:
-        self.output = output
+        safeguards = scope.definition.settings.safeguards
+        self.output = output = without_lost_covariance(scope, output) if safeguards else output
         self._scope = scope
         self.value = scope.node(output.name) / output.scale
         self.variance = scope.propagation.variance(self.value)
         self.notices: list[Notice] = []
         self.variation: Variation | None = None
+        self._curvature = Curvature(scope, self.value, with_counts=not output.non_negative)
         self.rule = self._rule()
-        self._cautions = [each(scope, output.name, self.value) for each in (VanishingSlopes, SummerTime)]
-        self._checks = (
-            [range_check(self.value, output.name, output.range, output.name)] if output.range else []
-        )
+        self._gross: tuple[str, ...] = self.variation.gross if self.variation else ()
+        self._summer_time = SummerTime(scope, output.name, self.value)
+        calibration = Calibration(scope, output.name, self._gross or self._counts())
+        self._checks = [*self._own_checks(), *(calibration.checks() if output.non_negative else ())]
+        self._skew = None
+        if safeguards and output.conformity and output.conformity.rule != "simple":
+            self._skew = SkewedResult(scope, output, self.value, calibration.relative_variance())
 
     def _rule(self) -> StandardRule | CountRule | StatedAtZero | None:
         scope, output = self._scope, self.output
         settings = scope.definition.settings
         if not output.non_negative:
             return None
-        gross = self._gross() if output.uncertainty_at_zero is None else ()
-        if settings.rule != "iso" and output.gross != () and (not gross or isinstance(gross, Notice)):
+        gross = self._named_or_inferred_gross() if output.uncertainty_at_zero is None else ()
+        if (
+            not settings.has_standard_limits
+            and output.gross != ()
+            and (not gross or isinstance(gross, Notice))
+        ):
             raise rule_misfit(settings, output.name, "no gross count is named, and none can be inferred")
         if isinstance(gross, Notice):
             self.notices.append(gross)
@@ -50,18 +63,39 @@ class Measurand:
         if not gross:
             return StatedAtZero(scope, output)
         self.variation = Variation(scope, output, gross)
-        if settings.rule != "iso":
+        if not settings.has_standard_limits:
             return CountRule(self.variation)
         self.notices += self.variation.notices()
-        return StandardRule(self.variation)
+        return StandardRule(self.variation, self._curvature if settings.safeguards else None)
 
-    def _gross(self) -> tuple[str, ...] | Notice:
+    def _named_or_inferred_gross(self) -> tuple[str, ...] | Notice:
         inputs, output = self._scope.definition.inputs, self.output
         gross = choose_gross(self._scope, output)
         for name in () if isinstance(gross, Notice) else gross:
             if name in inputs and not (inputs[name].spread or inputs[name].preset or output.gross_u):
                 return Notice("no-limits", {"gross": name}, output.name, "exact-gross")
         return gross
+
+    def _counts(self) -> list[str]:
+        inputs = self._scope.definition.inputs
+        return [name for name in self._scope.propagation.sensitivities(self.value) if inputs[name].count_like]
+
+    def _own_checks(self) -> Iterator[Check]:
+        scope, output = self._scope, self.output
+        if output.range:
+            yield range_check(self.value, output.name, output.range, self._checked_by_range(), output.name)
+        for name in self._gross if output.gross_u and scope.definition.settings.safeguards else ():
+            if not scope.propagation.sensitivities(scope.node(name)):
+                yield invalidation(
+                    scope.graph.one > 0, "missing-counting-uncertainty", [output.name], name=name
+                )
+
+    def _checked_by_range(self) -> list[str]:
+        """Return this output and, if it is only a check such as a yield, those that rest on all of its counts."""
+        definition, counts = self._scope.definition, set(self._counts())
+        if self.output.non_negative or not counts:
+            return [self.output.name]
+        return [name for name in definition.outputs if counts <= definition.beneath(name)]
 
     def refuse(self, frame: Frame, findings: Findings) -> None:
         """Refuse the rows that have a value but no uncertainty, or that the rule does not fit."""
@@ -72,44 +106,68 @@ class Measurand:
                     failed & ~np.isfinite(frame[slope]), "no-derivative", self.output.place, name=name
                 )
             findings.refuse(failed, "overflow", self.output.place)
+        findings.refuse(~np.isfinite(self.as_counted(frame)), "nothing-counted", self.output.place)
+        self._summer_time.check(frame, frame[self.variance], findings)
         if isinstance(self.rule, CountRule):
             self.rule.refuse(frame, findings)
+
+    def as_counted(self, frame: Frame) -> Values:
+        """Return the output, in which a count of zero is zero though it has the variance of one."""
+        scope = self._scope
+        if scope.has_empty_count is None or not any_row(frame[scope.has_empty_count]):
+            return frame[self.value]
+        return frame[scope.as_counted.node(self.output.name) / self.output.scale]
+
+    def estimate(self, frame: Frame, findings: Findings) -> Estimate:
+        """Return the result and its variance."""
+        value, variance = self.as_counted(frame), frame[self.variance]
+        shift, added = self._curvature.terms(frame, self.value, variance)
+        if not any_row(added > 0):
+            return Estimate(value, variance)
+        is_applied = self._scope.definition.settings.safeguards
+        findings.add(added > 0, "vanishing-derivative", "applied" if is_applied else "left", self.output.name)
+        return Estimate(value + shift, variance + added, added) if is_applied else Estimate(value, variance)
 
     def figures(self, frame: Frame, findings: Findings) -> dict[str, Values]:
         """Return the figures by their JSON keys. What is left out does not exist in any row."""
         output, definition = self.output, self._scope.definition
-        value, variance = frame[self.value], frame[self.variance]
-        uncertainty = np.sqrt(variance)
-        figures = {"value": value, "uncertainty": uncertainty}
         findings.check(self._checks, frame)
-        for caution in self._cautions:
-            caution.warn(frame, uncertainty, findings)
+        estimate = self.estimate(frame, findings)
+        value, uncertainty = estimate.value, np.sqrt(estimate.variance)
+        figures = {"value": value, "uncertainty": uncertainty}
+        if any_row(estimate.second_order > 0):
+            figures["second_order"] = estimate.second_order
 
         gamma = definition.settings.gamma
         if output.non_negative:
             figures.update(coverage(value, uncertainty, gamma=gamma)._asdict())
-            far_below = value < -_FAR_BELOW * uncertainty
-            findings.add(far_below, "far-below-zero", "", output.name, value=value, uncertainty=uncertainty)
         else:
             lower, upper = uncut_interval(value, uncertainty, gamma=gamma)
             figures.update(lower=lower, upper=upper, shortest_lower=lower, shortest_upper=upper)
+        far_below = value < -FAR_BELOW * uncertainty
         if self.rule:
-            limits = self.rule.find(frame, value, variance, findings)
-            figures.update(
-                decision_threshold=limits.threshold,
-                detection_limit=limits.detection_limit,
-                detected=limits.detected,
-            )
+            limits = self.rule.find(frame, estimate, findings)
+            figures.update(limits.figures())
+            far_below = np.where(np.isnan(limits.threshold), far_below, limits.far_below)[()]
+        if output.non_negative and definition.kind_of(output.name) != "any":
+            self._invalidate_below_zero(far_below, findings)
+        if self._skew and any_row(overturned := self._skew.overturned(frame, figures, findings)):
+            figures["overturned"] = np.where(overturned, 1.0, np.nan)[()]
         return figures
 
-
-def conforms(conformity: Conformity, value: Values, expanded: Values, lower: Values, upper: Values) -> Values:
-    """Tell whether a result keeps its limits, under their decision rule (JCGM 106, clause 8)."""
-    lowest, highest = {
-        "simple": (value, value),
-        "guarded-acceptance": (value - expanded, value + expanded),
-        "guarded-rejection": (value + expanded, value - expanded),
-        "interval": (lower, upper),
-    }[conformity.rule]
-    above = True if conformity.lower is None else lowest >= conformity.lower
-    return above & (True if conformity.upper is None else highest <= conformity.upper)
+    def _invalidate_below_zero(self, far_below: Values, findings: Findings) -> None:
+        """A gross count that cannot be spoils every output that uses it, but those that test it for themselves."""
+        if any_row(far_below):
+            output, others = self.output, self._scope.definition.outputs.values()
+            spares = tuple(
+                each.name for each in others if each.gross == output.gross and each.name != output.name
+            )
+            findings.add(
+                far_below,
+                "far-below-zero",
+                "counts" if self._gross else "",
+                output.name,
+                spoils=(output.name, *self._gross),
+                spares=spares if output.gross else (),
+                gross=", ".join(self._gross),
+            )

@@ -1,6 +1,6 @@
 """The values of inputs at which an output reaches a detection limit or a relative uncertainty."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Container, Mapping, Sequence
 from typing import Literal, NamedTuple, TypeAlias
 
 import numpy as np
@@ -30,11 +30,16 @@ class Axis(NamedTuple):
 
     @property
     def bounds(self) -> tuple[float, float]:
-        """The values that keep every member within its range."""
+        """The values that keep every member within its range, and a fraction within 1."""
         ends = [
             (each.range[0] / share, each.range[1] / share)
             for each, share in zip(self.members, self.shares, strict=True)
             if each.range
+        ]
+        ends += [
+            (0.0, 1 / each.scale / share)
+            for each, share in zip(self.members, self.shares, strict=True)
+            if each.kind == "fraction"
         ]
         return max((end[0] for end in ends), default=-np.inf), min((end[1] for end in ends), default=np.inf)
 
@@ -58,10 +63,12 @@ class Planner:
         scaling: Scaling,
         output: str,
         goal: Goal,
+        accepted: Container[str],
     ) -> None:
+        self._accepted = accepted
         self.axes, self.scaling, self.output, self.goal = axes, scaling, output, goal
         self._evaluator, self._present = evaluator, present
-        self._effort = SMOOTH if evaluator.definition.settings.rule == "iso" else JUMPY
+        self._effort = SMOOTH if evaluator.definition.settings.has_standard_limits else JUMPY
         # The second time, in the unit of the first.
         self._conversion = axes[-1].members[0].scale / axes[0].members[0].scale
 
@@ -78,13 +85,18 @@ class Planner:
         """Return the goal's figure at many values of the axes; infinity where it does not exist."""
         with np.errstate(all="ignore"):
             changes = self.changes([each.ravel() for each in values])
-            found = self._evaluator.evaluate({**self._present, **changes}).figures[self.output]
+            evaluation = self._evaluator.evaluate({**self._present, **changes})
+            found = evaluation.figures[self.output]
             figure = (
                 found.get("detection_limit", np.full(values[0].size, np.nan))
                 if self.goal == "detection_limit"
                 else found["uncertainty"] / abs(found["value"])
             )
-        return np.where(figure >= 0, figure, np.inf).reshape(values[0].shape)
+        figure = np.where(figure >= 0, figure, np.inf)
+        for finding in evaluation.spoiling[self.output]:
+            if finding.code not in self._accepted:
+                figure[finding.rows] = np.inf
+        return figure.reshape(values[0].shape)
 
     def total(self, values: Sequence[float]) -> float:
         """Return the sum of two times, in the unit of the first."""

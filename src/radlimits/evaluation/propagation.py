@@ -155,10 +155,20 @@ class Propagation:
             },
         )
 
-    def weighted_mean(self, parts: Sequence[Node], *, correlated: bool) -> tuple[Node, Node]:
-        """Return the least-squares mean, and its weights, which count as constants in every derivative."""
+    def weighted_mean(
+        self, parts: Sequence[Node], *, correlated: bool, changes: Sequence[Node] = ()
+    ) -> tuple[Node, Node]:
+        """Return the least-squares mean, and its weights, which count as constants in every derivative.
+
+        `changes` are added to the variances by which the parts are weighted.
+        """
+        zero = self._graph.zero
         covariances = [
-            self.covariance(first, second) if correlated or row == column else self._graph.zero
+            self.variance(first) + (changes[row] if changes else zero)
+            if row == column
+            else self.covariance(first, second)
+            if correlated
+            else zero
             for row, first in enumerate(parts)
             for column, second in enumerate(parts[: row + 1])
         ]

@@ -13,6 +13,7 @@ from radlimits.equations.frame import Frame
 from radlimits.equations.functions import (
     ABS,
     AT_LEAST,
+    CHOOSE,
     FROZEN,
     FUNCTIONS,
     IS_ZERO,
@@ -24,12 +25,16 @@ from radlimits.equations.functions import (
 from radlimits.equations.graph import Graph, Node, Operation, named
 from radlimits.equations.syntax import Binary, Call, Name, Number, Unary
 from radlimits.evaluation.propagation import Link, Propagation
+from radlimits.evaluation.weighted_mean import Mean, fitted_mean
+from radlimits.fitting import misfit
 from radlimits.model.block import Block, Covariance
 from radlimits.model.checks import Check
-from radlimits.model.definition import DecayPath, Definition
+from radlimits.model.definition import WEIGHTED_MEAN, DecayPath, Definition
 from radlimits.model.dimensions import si_units
 from radlimits.model.formula import Formula
 from radlimits.model.inputs import Correlation, Input, Spread
+from radlimits.model.outputs import Settings
+from radlimits.model.series import scatter_variable
 from radlimits.nuclides.chains import bateman
 
 MAX_UNCERTAINTY_NESTING = 30
@@ -113,6 +118,7 @@ class Scope:
         self._formulas: dict[int, tuple[Formula, Node]] = {}
         self._uncertainties: dict[str, Node] = {}
         self._estimates: dict[str, Mapping[str, Node]] = {}
+        self._means: dict[str, Mean] = {}
         self._working_on = _InProgress().working_on
 
     def with_moved(
@@ -139,6 +145,32 @@ class Scope:
                 for name, each in values
             }
         )
+
+    @property
+    def settings(self) -> Settings:
+        """The model's settings."""
+        return self.definition.settings
+
+    @cached_property
+    def substituted(self) -> dict[str, Node]:
+        """The counts that are taken as 1 if they are 0, but only for the variance."""
+        inputs = self.definition.inputs
+        return {n: self.graph.variable(n) for n in inputs if self._low_counts(inputs[n]) == "variance-only"}
+
+    @cached_property
+    def has_empty_count(self) -> Node | None:
+        """Whether one of those is 0; None if the model has none."""
+        return reduce(operator.or_, map(IS_ZERO, self.substituted.values())) if self.substituted else None
+
+    @cached_property
+    def as_counted(self) -> "Scope":
+        """The measurement without those substitutes."""
+        return self.with_moved(self.substituted)
+
+    def _low_counts(self, entry: Input) -> str:
+        if entry.counted and not entry.preset and self.settings.has_standard_limits:
+            return entry.low_counts or self.settings.low_counts
+        return "as-counted"
 
     def scale(self, name: str) -> float:
         """Return what turns `declared(name)` into SI units."""
@@ -173,11 +205,8 @@ class Scope:
         if name in self.definition.channels:
             return named(self.channels[name], name)
         given = self.graph.variable(name)
-        entry = self.definition.inputs[name]
-        if entry.counted and not entry.preset and self.definition.settings.rule == "iso":
-            rule = entry.low_counts or self.definition.settings.low_counts
-            given = given + (IS_ZERO(given) if rule == "zero-to-one" else _ADDED_COUNTS[rule])
-        return named(given, name)
+        rule = self._low_counts(self.definition.inputs[name])
+        return named(given + (_ADDED_COUNTS[rule] if rule in _ADDED_COUNTS else IS_ZERO(given)), name)
 
     def node(self, name: str) -> Node:
         """Return a quantity in SI units."""
@@ -217,6 +246,10 @@ class Scope:
     def estimated(self) -> list[Block]:
         """The blocks whose results have been asked for."""
         return [block for block in self.definition.blocks if block.name in self._estimates]
+
+    def sensitivities(self, quantity: Node) -> Mapping[str, Node]:
+        """Return the derivative of a quantity by each uncertain input that it depends on."""
+        return self.propagation.sensitivities(quantity)
 
     def variance(self, quantity: Node) -> Node:
         """Return u² of a quantity."""
@@ -288,14 +321,47 @@ class Scope:
         entry = self.definition.inputs.get(name)
         if entry is None:
             return self.measured.propagation.uncertainty(self.measured.node(name))
-        if self.measured is not self and name not in self.moved:
+        if self.measured is not self and name not in self.moved and not self._follows(entry):
             return self.measured.uncertainty(name)
+        if entry.spread_from == WEIGHTED_MEAN:
+            return self._scatter_of_mean(name)
         if entry.spread_from:
             return self.definition.block_named(entry.spread_from).uncertainty(self, name)
         if entry.is_area and self.measured is not self:
             excess = SQUARE(self.measured.uncertainty(name)) - self.measured.declared(name)
             return SQRT(self.declared(name) + AT_LEAST(excess, 0.0))
-        return self._stated(entry, entry.spread) if entry.spread else self.graph.zero
+        if entry.spread is None:
+            return self.graph.zero
+        if isinstance(entry.spread.amount, Formula):
+            return self._stated(entry, entry.spread)
+        if entry.series and entry.has_estimated_scatter:
+            scatter = self.graph.variable(scatter_variable(name))
+            widening = entry.series.widening(self.settings.gamma)
+            return SQRT(entry.series.variance_of_mean(self.declared(name), scatter, widening))
+        if entry.count_worth and entry.spread.amount is not None:
+            return SQRT(AT_LEAST(self.declared(name), entry.count_worth) * entry.count_worth)
+        if entry.count_like and self.measured is not self and self.settings.safeguards and not entry.series:
+            return self._following_count(entry)
+        return self._stated(entry, entry.spread)
+
+    def _follows(self, entry: Input) -> bool:
+        """Tell whether an input's uncertainty changes at an assumed true value, though the input stays."""
+        if not self.settings.safeguards or self._centre is not self:
+            return False
+        return bool(entry.spread_from or (entry.spread and isinstance(entry.spread.amount, Formula)))
+
+    def _following_count(self, entry: Input) -> Node:
+        """Return the uncertainty of a count or rate at another value than the one that it was given with."""
+        measured, name = self.measured, entry.name
+        if entry.counted:
+            excess = AT_LEAST(SQUARE(measured.uncertainty(name)) - measured.declared(name), 0.0)
+            return SQRT(self.declared(name) + excess)
+        return SQRT(self.declared(name) * measured.worth_of_count(entry))
+
+    def worth_of_count(self, entry: Input) -> Node:
+        """Return what one count adds to a rate, by its uncertainty."""
+        value = self.declared(entry.name)
+        return CHOOSE(value > 0, SQUARE(self.uncertainty(entry.name)) / value, self.uncertainty(entry.name))
 
     def _stated(self, entry: Input, spread: Spread) -> Node:
         if isinstance(spread.amount, Formula):
@@ -331,7 +397,7 @@ class Scope:
         if call.function in FUNCTIONS:
             return FUNCTIONS[call.function](*arguments)
         if call.function == "weighted_mean":
-            return self.weighted_mean(arguments)[0]
+            return self._mean_of(call, arguments, formula)
         names = [formula.resolve(each.name) for each in call.arguments if isinstance(each, Name)]
         if call.function == "uval":
             scope = self._centre if names[0] in self._centre.moved else self.measured
@@ -348,6 +414,27 @@ class Scope:
         result, checks = self.definition.block_of[call.function].call(self, call.function, arguments[0])
         self.call_checks.extend(checks)
         return result
+
+    def _mean_of(self, call: Call, parts: list[Node], formula: Formula) -> Node:
+        """Return weighted_mean(). An input of value zero carries what its parts disagree."""
+        if not self.settings.safeguards:
+            return self.weighted_mean(parts)[0]
+        mean = fitted_mean(self.definition, self.propagation, parts)
+        scatter = self.definition.scatters_of_means.get((formula.place, formula.steps.index(call)))
+        if scatter is None:
+            return mean.value
+        self._means[scatter] = mean
+        is_poor = Operation("poor fit", partial(misfit.excess, mean.degrees_of_freedom))(mean.chi_squared) > 0
+        values = {"name": scatter.partition(".")[0], "reduced": mean.chi_squared / mean.degrees_of_freedom}
+        self.call_checks.append(Check(is_poor, "poor-fit", "mean", values))
+        return mean.value + self.node(scatter)
+
+    def _scatter_of_mean(self, name: str) -> Node:
+        self.measured.node(name.partition(".")[0])
+        measured = self.measured._means[name]
+        factor = misfit.widening if self.measured is self else misfit.widening_of_limits
+        widening = Operation("widening", partial(factor, measured.degrees_of_freedom))(measured.chi_squared)
+        return SQRT((widening - 1) * self.variance(self._means.get(name, measured).value))
 
     def _along(self, path: DecayPath, elapsed: Node, duration: Node) -> Node:
         activity = bateman(elapsed, duration, *(_decay_constant(self.node(name)) for name in path.half_lives))

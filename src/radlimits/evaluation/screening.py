@@ -8,15 +8,20 @@ import numpy as np
 
 from radlimits.base.arrays import Values, any_row, stacked
 from radlimits.equations.frame import Frame
-from radlimits.equations.functions import ABS, FROZEN, IS_ZERO
+from radlimits.equations.functions import ABS, AT_LEAST, FROZEN, IS_ZERO
 from radlimits.equations.graph import VARIABLE, Node, Operation, ancestors
 from radlimits.evaluation.findings import Findings
-from radlimits.evaluation.scope import Scope
-from radlimits.model.checks import NO_RESULT, Check, refusal
-from radlimits.model.inputs import Correlation, Input
+from radlimits.evaluation.order_of_events import order_checks
+from radlimits.evaluation.scope import Scope, spread_variable
+from radlimits.model.checks import NO_RESULT, Check, invalidation, refusal, slip
+from radlimits.model.inputs import Correlation, Input, QuantityKind
 
 # A singular matrix whose coefficients are typed with six digits is this far from valid, for each of its rows.
 _CORRELATION_TOLERANCE = 1e-6
+# A measured fraction may pass 1 by this many of its uncertainties, and a computed amount fall below 0 by that many.
+_ABOVE_WHOLE, _BELOW_ZERO = 3.0, 4.0
+# Evaluations of a half-life differ by less than this factor, and hours and days by more.
+_FAR_FROM_TABULATED = 10
 _NEVER_FAILING = frozenset({"+", "-", "*", "negate", "abs", "input", "variable", "constant"})
 
 
@@ -27,7 +32,7 @@ class Screening:
         self._scope = scope
         definition = scope.definition
         checks = [check for entry in definition.inputs.values() for check in _input_checks(scope, entry)]
-        checks += _correlation_checks(scope)
+        checks += [*_computed_checks(scope), *order_checks(scope), *_correlation_checks(scope)]
         checks += [*(check for block in scope.estimated for check in block.checks(scope)), *scope.call_checks]
         self._value_refusals = [c for c in checks if c.code == NO_RESULT and c.variant in _OF_VALUES]
         self._refusals = [c for c in checks if c.code == NO_RESULT and c.variant not in _OF_VALUES]
@@ -53,7 +58,7 @@ class Screening:
             self._blame_equations(frame, findings, only_from_finite=False)
 
     def warn(self, frame: Frame, findings: Findings) -> None:
-        """Note the warnings of the inputs and blocks."""
+        """Note what in the inputs and blocks is invalid, or worth a warning."""
         findings.check(self._warnings, frame)
 
     def _place(self, name: str) -> str:
@@ -93,6 +98,7 @@ _OF_VALUES = frozenset(
         "preset",
         "ratemeter",
         "support",
+        "doubtful-half-life",
     }
 )
 
@@ -112,8 +118,11 @@ def _input_checks(scope: Scope, entry: Input) -> Iterator[Check]:
         yield refusal((given < 0) | ~(tau > 0), "ratemeter", place, value=given, tau=tau)
     if entry.datum and entry.datum.what == "half-life":
         yield refusal(~(given > 0), "not-positive", place, name=f"the half-life of {entry.datum.nuclide}")
+    yield from _slip_checks(scope, entry)
+    if entry.kind:
+        yield from _kind_checks(scope, entry.name, entry.kind)
     if entry.range:
-        yield range_check(given, entry.name, entry.range)
+        yield range_check(given, entry.name, entry.range, [entry.name])
     if entry.binomial:
         probability = scope.formula(entry.binomial.probability)
         yield refusal((probability < 0) | (probability > 1), "probability", place, value=probability)
@@ -130,11 +139,52 @@ def _input_checks(scope: Scope, entry: Input) -> Iterator[Check]:
         yield refusal(~(room > u * u), "beta", place, value=given, u=u, lower=lower, upper=upper)
 
 
-def range_check(value: Node, name: str, bounds: tuple[float, float], output: str | None = None) -> Check:
+def _slip_checks(scope: Scope, entry: Input) -> Iterator[Check]:
+    """Yield the checks of the values that a sample can give, as well as the model file."""
+    if entry.meant:
+        return
+    given, safeguards = scope.graph.variable(entry.name), scope.definition.settings.safeguards
+    if entry.datum and (tabulated := entry.datum.tabulated):
+        is_far = (given > tabulated * _FAR_FROM_TABULATED) | (given < tabulated / _FAR_FROM_TABULATED)
+        values = {"name": entry.name, "value": given, "unit": entry.unit, "nuclide": entry.datum.nuclide}
+        yield slip(
+            is_far, "doubtful-half-life", safeguards, tabulated=scope.graph.number(tabulated), **values
+        )
+    if entry.spread and entry.spread.relative and entry.spread.amount is None:
+        amount = scope.graph.variable(spread_variable(entry.name))
+        place = f"u_rel({entry.name})"
+        yield slip(amount > 1, "per-cent-meant", safeguards, place=place, key="u_rel", amount=amount)
+
+
+def _computed_checks(scope: Scope) -> Iterator[Check]:
+    for name, kind in scope.definition.kinds.items():
+        yield from _kind_checks(scope, name, kind)
+
+
+def _kind_checks(scope: Scope, name: str, kind: QuantityKind) -> Iterator[Check]:
+    node, entry = scope.node(name), scope.definition.inputs.get(name)
+    values = {"name": name, "value": node / scope.scale(name)}
+    if kind in ("fraction", "positive"):
+        yield invalidation(~(node > 0), "out-of-range/positive", [name], **values)
+    if kind == "non-negative":
+        lowest = scope.graph.zero if entry else -_BELOW_ZERO * scope.propagation.uncertainty(node)
+        yield invalidation(node < lowest, "out-of-range/non-negative", [name], **values)
+    if kind == "fraction":
+        # A relative uncertainty must not grow with the slip that it is to excuse.
+        u = scope.propagation.uncertainty(node) / AT_LEAST(node, 1.0)
+        whole = scope.graph.number(1 / scope.scale(name))
+        yield invalidation(
+            node > 1 + _ABOVE_WHOLE * u, "out-of-range/fraction", [name], whole=whole, **values
+        )
+
+
+def range_check(
+    value: Node, name: str, bounds: tuple[float, float], spoils: Sequence[str], output: str | None = None
+) -> Check:
     """Return the check that a quantity lies in its `range`."""
     lower, upper = bounds
     values = {"name": name, "value": value, "lower": lower, "upper": upper}
-    return Check((value < lower) | (value > upper), "out-of-range", "", values, output)
+    return Check((value < lower) | (value > upper), "out-of-range", "", values, output, tuple(spoils))
 
 
 def correlated_groups(correlations: Sequence[Correlation]) -> list[list[Correlation]]:

@@ -3,6 +3,9 @@
 from radlimits.base import rounding
 from radlimits.model.outputs import Reporting
 
+# What a statement begins or ends with.
+EXAMPLE, INVALID, INCONCLUSIVE = "Example: ", "Invalid: ", "; conformity inconclusive"
+
 
 def statement(
     value: float,

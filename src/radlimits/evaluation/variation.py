@@ -7,15 +7,17 @@ from msgspec.structs import replace
 from radlimits.base.errors import RadlimitsError
 from radlimits.base.notices import Notice
 from radlimits.equations.derivatives import gradient
-from radlimits.equations.functions import AT_LEAST, CHOOSE, FROZEN, SQRT
+from radlimits.equations.functions import AT_LEAST, CHOOSE, FROZEN, FUNCTIONS, SQRT, SQUARE
 from radlimits.equations.graph import Node
 from radlimits.equations.syntax import Binary, Name
 from radlimits.evaluation.scope import Scope
 from radlimits.model.formula import Formula
 from radlimits.model.inputs import Input
 from radlimits.model.outputs import Output
+from radlimits.model.series import scatter_variable
 
-_FEW_COUNTS_UNDER_LINE = 20
+# Beyond this, the relative scatter of a few blanks says more about their few counts than about the method.
+_MOST_RELATIVE_SCATTER = 0.3
 
 
 class Variation:
@@ -33,11 +35,19 @@ class Variation:
         self.knobs = [graph.variable(f"knob({name})") for name in gross]
         self.starts: list[Node] = []
         self.interpolates = output.interpolate
+        # Whether `variance` holds above zero too, though the limit is interpolated where it can be.
+        self.follows_blank = False
+        # The sample variance of a repeated gross count, and the gross count that is preset.
+        self.scatter: Node | None = None
+        self.preset: str | None = None
+        inputs = measured.definition.inputs
+        uncertain = measured.propagation.sensitivities(measured.node(output.name))
+        self.estimated_series = [name for name in uncertain if inputs[name].has_estimated_scatter]
         self._moved: dict[str, Node] = {}
         for name, knob in zip(gross, self.knobs, strict=True):
             self.starts.append(self._attach(name, knob))
         spreads: dict[str, Formula | Node] = dict(zip(gross, output.gross_u, strict=False))
-        spreads.update(self._spread_at_zero())
+        spreads.update({**self._spreads_of_series(), **self._spread_from_blank()})
 
         truth = measured.with_moved(self._moved, spreads)
         self.value = truth.node(output.name) / output.scale
@@ -54,24 +64,16 @@ class Variation:
         self.expected = self._with_expected_observations(truth, spreads)
         self.result = self.expected.node(output.name) / output.scale
         self.variance = self.expected.propagation.variance(self.result)
-        inputs = measured.definition.inputs
         self.counts = [name for name in self.expected.moved if name in inputs and inputs[name].count_like]
 
     def notices(self) -> list[Notice]:
         """Return the warnings that the choice of the gross quantity deserves in every sample."""
         definition, name = self._measured.definition, self.output.name
         notices = []
-        kept = self.expected.propagation.sensitivities(self.result)
         for gross in self.gross:
             values: dict[str, object] = {"gross": gross}
-            counts = definition.block_of[gross].blank_counts(gross) if gross in definition.block_of else None
-            if counts is not None and counts < _FEW_COUNTS_UNDER_LINE:
-                values = {"counts": counts, "alpha": definition.settings.alpha}
-                notices.append(Notice("low-background", values, name, "other"))
-            elif gross in definition.equations:
-                operands = self._measured.propagation.sensitivities(self._measured.node(gross))
-                linked = self._measured.links(list(operands), [each for each in kept if each != gross])
-                if linked or not operands.keys().isdisjoint(kept):
+            if gross in definition.equations:
+                if self.loses_covariance(gross):
                     notices.append(Notice("lost-covariance", values, name))
             elif gross in definition.inputs and not self.interpolates and not definition.inputs[gross].preset:
                 varying = self._measured.graph.dependents(frozenset(self.knobs))
@@ -79,11 +81,19 @@ class Variation:
                     notices.append(Notice("constant-uncertainty", values, name))
         return notices
 
+    def loses_covariance(self, gross: str) -> bool:
+        """Tell whether a computed gross quantity shares inputs with the rest, which varying it would cut."""
+        kept = self.expected.propagation.sensitivities(self.result)
+        operands = self._measured.propagation.sensitivities(self._measured.node(gross))
+        linked = self._measured.links(list(operands), [each for each in kept if each != gross])
+        return bool(linked) or not operands.keys().isdisjoint(kept)
+
     def _attach(self, name: str, knob: Node) -> Node:
         """Let `knob` move the quantity `name`, and return the knob's measured position."""
         measured, definition = self._measured, self._measured.definition
         entry = definition.inputs.get(name)
         if entry and entry.preset and entry.time:
+            self.preset = name if len(self.gross) == 1 else None
             # The rate, since a blank without background would need an infinite time.
             self._moved[entry.time] = measured.declared(name) / knob
             return measured.declared(name) / measured.declared(entry.time)
@@ -106,13 +116,27 @@ class Variation:
             return {}
         count, time = quotient
         if count.preset and count.time == time:
+            self.preset = count.name if len(self.gross) == 1 else None
             return {time: measured.node(count.name) / rate / measured.scale(time)}
         return {count.name: rate * measured.node(time) / count.scale}
 
-    def _spread_at_zero(self) -> Mapping[str, Node]:
-        """Return the uncertainty that a repeated gross count has at zero, if another input gives it."""
+    def _spreads_of_series(self) -> dict[str, Node]:
+        """Return the uncertainties of the means whose scatter is estimated, as a decision needs them."""
+        measured, settings = self._measured, self._measured.settings
+        spreads = {}
+        for name in self.estimated_series:
+            series = measured.definition.inputs[name].series
+            assert series is not None
+            widening = series.widening_for_decision(settings.alpha)
+            if settings.safeguards and name not in self.gross and widening != series.widening(settings.gamma):
+                scatter = measured.graph.variable(scatter_variable(name))
+                spreads[name] = SQRT(series.variance_of_mean(measured.declared(name), scatter, widening))
+        return spreads
+
+    def _spread_from_blank(self) -> Mapping[str, Node]:
+        """Return the uncertainty of a repeated gross count, if another input gives it at zero."""
         measured, output = self._measured, self.output
-        inputs = measured.definition.inputs
+        inputs, settings = measured.definition.inputs, measured.settings
         gross = inputs.get(self.gross[0])
         unknown = [n for n in self.gross if n in inputs and _has_unknown_influences(inputs[n])]
         if output.gross_u or not (output.interpolate_from or unknown):
@@ -121,15 +145,25 @@ class Variation:
             cause = "only one input can be the gross quantity of an interpolation."
             raise RadlimitsError(cause, f"{output.place}.gross")
         blank = inputs[output.interpolate_from or self._only_blank_series(gross)]
-        self.interpolates = True
+        self.interpolates, self.follows_blank = True, settings.safeguards
         # The scatter is that of the rates (ISO 11929-1:2019, annex A).
         ratio = measured.graph.number(blank.scale / gross.scale)
         if gross.time and blank.time:
             ratio = ratio * measured.node(gross.time) / measured.node(blank.time)
-        if gross.series is None or blank.series is None or blank.series.influences in ("none", "known"):
-            return {gross.name: ratio * measured.uncertainty(blank.name)}
-        of_scatter, of_mean = gross.series.variance_terms()
-        return {gross.name: SQRT(of_scatter * blank.series.scatter * ratio * ratio + of_mean * self.knobs[0])}
+        knob, at_zero = self.knobs[0], ratio * measured.declared(blank.name)
+        grows = self.follows_blank and gross.count_like
+        if gross.series is None or blank.name not in self.estimated_series:
+            variance = SQUARE(ratio * measured.uncertainty(blank.name))
+            return {gross.name: SQRT(_grown(variance, at_zero, knob, 0.0) if grows else variance)}
+        scatter = measured.graph.variable(scatter_variable(blank.name)) * ratio * ratio
+        self.scatter = _grown(scatter, at_zero, knob, _MOST_RELATIVE_SCATTER) if grows else scatter
+        series = gross.series
+        widening = (
+            series.widening_for_decision(settings.alpha)
+            if settings.safeguards
+            else series.widening(settings.gamma)
+        )
+        return {gross.name: SQRT(series.variance_of_mean(knob, self.scatter, widening))}
 
     def _only_blank_series(self, gross: Input) -> str:
         definition = self._measured.definition
@@ -198,6 +232,15 @@ def _count_and_time(equation: Formula | None, inputs: Mapping[str, Input]) -> tu
         case Binary("/", Name(count), Name(time)) if count in inputs:
             return inputs[count], time
     return None
+
+
+def _grown(variance: Node, blank: Node, count: Node, most_relative: float) -> Node:
+    """Return the variance of a `count`, given that of the `blank`, if random influences scale with the counts."""
+    dispersion = CHOOSE(blank > 0, variance / blank, 1.0)
+    relative = CHOOSE(
+        blank > 0, FUNCTIONS["min"](AT_LEAST(dispersion - 1, 0.0) / blank, most_relative**2), 0.0
+    )
+    return AT_LEAST(dispersion * count + relative * count * (count - blank), 0.0)
 
 
 def _has_unknown_influences(entry: Input) -> bool:

@@ -1,4 +1,4 @@
-"""The lab file: the name, address, logo and signature lines of a lab's reports."""
+"""The lab file: the name, address, logo and signature lines of a lab's reports, and its time zone."""
 
 import os
 from pathlib import Path
@@ -9,7 +9,9 @@ from msgspec import Struct
 from radlimits.base.errors import RadlimitsError, located, suggestion
 from radlimits.base.files import decode_text, read_bytes
 from radlimits.formats.model_file.syntax import parse_toml
+from radlimits.model.dates import zone_named
 
+LAB_VARIABLE = "RADLIMITS_LAB"
 _MOST_BYTES = 100_000
 _MOST_LOGO_BYTES = 5_000_000
 _MOST_SIGNATURES = 4
@@ -23,6 +25,17 @@ class Lab(Struct, frozen=True):
     address: str = ""
     logo: str = ""
     signatures: tuple[str, ...] = ()
+    time_zone: str = ""
+
+
+def lab_path(named: str | os.PathLike[str] | None = None) -> str | os.PathLike[str] | None:
+    """Return the lab file in force: the `named` one, else that of RADLIMITS_LAB, else the user's, if any."""
+    if named is not None:
+        return named
+    import click
+
+    own = Path(click.get_app_dir("radlimits")) / "lab.toml"
+    return os.environ.get(LAB_VARIABLE) or (own if os.path.exists(own) else None)
 
 
 def read_lab(path: str | os.PathLike[str]) -> tuple[Lab, bytes | None]:
@@ -43,10 +56,13 @@ def _lab(entries: dict[str, object]) -> Lab:
         lab = msgspec.convert(entries, Lab)
     except msgspec.ValidationError:
         raise RadlimitsError(
-            'name, address and logo are texts in quotes, and signatures is a list like ["Measured by"].'
+            'name, address, logo and time_zone are texts in quotes, and signatures is a list like ["Measured by"].'
         ) from None
     if len(lab.signatures) > _MOST_SIGNATURES:
         raise RadlimitsError(f"a report has room for {_MOST_SIGNATURES} signatures. Name fewer.")
+    if lab.time_zone:
+        with located("time_zone"):
+            zone_named(lab.time_zone)
     return lab
 
 

@@ -12,11 +12,14 @@ from radlimits.base.errors import located
 from radlimits.base.notices import Notice
 from radlimits.evaluation.evaluator import Evaluation, Evaluator
 from radlimits.formats.model_file.block_tables import data_files_in, with_data_files
+from radlimits.formats.model_file.completeness import examples_left, from_files, require_per_sample
 from radlimits.formats.model_file.document import read_document
 from radlimits.formats.model_file.files import Files
 from radlimits.formats.model_file.overrides import Overrides, read_overrides, with_given_spread
+from radlimits.formats.model_file.repeats import other_lengths, with_lengths
 from radlimits.formats.model_file.row_files import with_file_rows
 from radlimits.formats.model_file.schema import plain
+from radlimits.formats.model_file.settings import DEFAULTS
 
 _MOST_COMPILED = 16
 
@@ -38,6 +41,13 @@ class Origin:
     values: Mapping[str, Any] = dataclasses.field(default_factory=dict)
     trials: int | Literal["auto"] | None = None
     seed: int | None = None
+    # The settings that hold where the model states none, and the reason for each code that is accepted.
+    defaults: Mapping[str, Any] = dataclasses.field(default_factory=DEFAULTS.copy)
+    accepted: Mapping[str, str] = dataclasses.field(default_factory=dict)
+    # The keys of blocks, such as `y90.counts`, that a sample's own files have filled in.
+    from_files: frozenset[str] = frozenset()
+    # For a report that was issued under other defaults: the origin that the same model would have today.
+    today: "Origin | None" = None
 
 
 class Evaluated(NamedTuple):
@@ -59,7 +69,7 @@ class Method:
             self.document: dict[str, Any] = plain(document)
             # The same, with the rows of the blocks' files in it.
             self.inline_document = with_file_rows(self.document, self.files)
-            self.definition = read_document(self.inline_document, self.files, origin.notices)
+            self.definition = read_document(self.inline_document, self.files, origin.notices, origin.defaults)
             self._evaluators: dict[Forms, Evaluator] = {frozenset(): Evaluator(self.definition)}
         self.origin = dataclasses.replace(
             origin, files=self.files, sha256=origin.sha256 or _digest(self.document)
@@ -69,16 +79,48 @@ class Method:
         """Return the method of another document from the same origin."""
         return Method(document, self.origin)
 
-    def evaluate(self, given: Mapping[str, Any]) -> Evaluated:
-        """Return the evaluation with the `given` values, which may name a block's `file` too."""
+    def with_files(self, files: Mapping[str, str]) -> "Method":
+        """Return the method of a sample whose own files fill some blocks, by the names of those."""
+        if not files:
+            return self
+        method = self.changed(with_data_files(self.document, files))
+        filled = self.origin.from_files | from_files(method.document, method.inline_document, files)
+        method.origin = dataclasses.replace(method.origin, from_files=filled)
+        return method
+
+    def accepting(self, reasons: Mapping[str, str]) -> "Method":
+        """Return the method in which the findings with these codes leave a result valid."""
+        method = Method.__new__(Method)
+        vars(method).update(vars(self))
+        method.origin = dataclasses.replace(self.origin, accepted={**self.origin.accepted, **reasons})
+        return method
+
+    @property
+    def for_questions(self) -> "Method":
+        """The method for a plan or for error rates, in which the model's gross count need not suit the background."""
+        return self.accepting({"far-below-zero": "The gross count plays no part in this question."})
+
+    def evaluate(self, given: Mapping[str, Any], *, is_sample: bool = True) -> Evaluated:
+        """Return the evaluation with the `given` values, which may name a block's `file` too.
+
+        Only the values of a sample must be complete, and not those of a question about the method.
+        """
         with located(self.origin.name):
             files, rest = data_files_in(self.document, {**self.origin.values, **given})
             given = rest | {f"{owner}.file": path for owner, path in files.items()}
-            method = self.changed(with_data_files(self.document, files)) if files else self
-            overrides = read_overrides(method.definition, rest)
-            return Evaluated(
-                method, overrides, method.evaluator(overrides.forms).evaluate(overrides.values), given
+            method = self.with_files(files)
+            if lengths := other_lengths(method.definition, list(rest)):
+                method = method.changed(with_lengths(method.document, lengths))
+            definition = method.definition
+            overrides = read_overrides(definition, rest)
+            names = {*overrides.values, *method.origin.from_files}
+            if is_sample and self.origin.today is None:
+                require_per_sample(definition, names)
+            evaluation = method.evaluator(overrides.forms).evaluate(overrides.values)
+            evaluation = replace(
+                evaluation, examples=examples_left(definition, names), accepted=self.origin.accepted
             )
+            return Evaluated(method, overrides, evaluation, given)
 
     def evaluator(self, forms: Forms = frozenset()) -> Evaluator:
         """Return the model compiled for these forms of given uncertainties."""

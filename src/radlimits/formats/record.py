@@ -11,8 +11,12 @@ import msgspec
 from msgspec import Struct
 
 from radlimits.base.errors import RadlimitsError
+from radlimits.model.checks import INVALIDATING
 
-RECORD_FORMAT = 1
+RECORD_FORMAT = 2
+# Format 1 did not record the defaults that it was issued under, and made no result invalid.
+_DEFAULTS_OF_FORMAT_1 = {"rule": "iso", "edition": 2010, "safeguards": False, "low_counts": "zero-to-one"}
+_UNCHECKED = "The report was issued before this check existed."
 HTML_OPENING = '<script type="application/json" id="radlimits-record">'
 HTML_CLOSING = "</script>"
 _MARK = "radlimits_record"
@@ -23,7 +27,10 @@ _CLOSING = re.compile(r"</script", re.IGNORECASE)
 
 
 class Record(Struct, kw_only=True, frozen=True):
-    """`source` is the model's file as it was read, and `text` the model as TOML, with the `settings` in force."""
+    """`source` is the model's file as it was read, and `text` the model as TOML, with the `settings` in force.
+
+    `defaults` are the settings that held where those state none, and `accepted` the reason for each accepted code.
+    """
 
     radlimits_record: int = RECORD_FORMAT
     name: str
@@ -34,6 +41,13 @@ class Record(Struct, kw_only=True, frozen=True):
     values: dict[str, float | str]
     trials: int | Literal["auto"] | None = None
     seed: int | None = None
+    defaults: dict[str, Any]
+    accepted: dict[str, str]
+
+    @property
+    def accepted_by_analyst(self) -> dict[str, str]:
+        """The codes that somebody gave a reason for."""
+        return {code: reason for code, reason in self.accepted.items() if reason != _UNCHECKED}
 
     @property
     def digests(self) -> dict[str, str]:
@@ -79,6 +93,11 @@ def read_record(text: str) -> Record:
             raise RadlimitsError(
                 f"the report has format {version}, which needs a newer radlimits; this reads {RECORD_FORMAT}."
             )
+        if version == 1:
+            entries |= {
+                "defaults": _DEFAULTS_OF_FORMAT_1,
+                "accepted": dict.fromkeys(INVALIDATING, _UNCHECKED),
+            }
         return msgspec.convert(entries, Record)
     except (msgspec.MsgspecError, RecursionError) as error:
         raise RadlimitsError(f"the model in this report is damaged: {error}.") from None

@@ -12,6 +12,7 @@ from radlimits.equations.graph import Graph, Node
 from radlimits.model.checks import Check
 from radlimits.model.formula import Formula
 from radlimits.model.kinds import Kind
+from radlimits.model.outputs import Settings
 
 
 class Covariance(Struct, frozen=True):
@@ -26,6 +27,13 @@ class Covariance(Struct, frozen=True):
     correlations: Mapping[tuple[int, int], Node]
 
 
+class Channels(Struct, frozen=True):
+    """Poisson counts that are no inputs, and the derivative of a result by each. Both have a last axis."""
+
+    counts: Node
+    slopes: Node
+
+
 class Context(Protocol):
     """The model, as measured or at an assumed true value. Nodes are in SI units."""
 
@@ -36,6 +44,10 @@ class Context(Protocol):
     @property
     def measured(self) -> "Context":
         """The model as measured."""
+
+    @property
+    def settings(self) -> Settings:
+        """The model's settings."""
 
     @property
     def assumed(self) -> Container[str]:
@@ -52,6 +64,9 @@ class Context(Protocol):
 
     def estimate(self, block: "Block") -> Mapping[str, Node]:
         """Return what `block.estimate` gave here."""
+
+    def sensitivities(self, quantity: Node) -> Mapping[str, Node]:
+        """Return the derivative of a quantity by each uncertain input that it depends on."""
 
     def variance(self, quantity: Node) -> Node:
         """Return u² of a quantity."""
@@ -100,9 +115,17 @@ class Block(ABC):
         """Return the quantities that one result uses."""
         return self.needs
 
-    def blank_counts(self, result: str) -> float | None:
-        """Return the counts under a result's signal, if they are channels, which the limits cannot count."""
-        return None
+    def channels(self, context: Context, result: Node) -> Sequence[Channels]:
+        """Return the channels that `result` rests on, for the Poisson test."""
+        return ()
+
+    def widening(self, context: Context) -> Node:
+        """Return the factor by which a poor fit raises the variance of the block's counts."""
+        return context.graph.one
+
+    def free_shapes(self, context: Context, result: str) -> Node:
+        """Return how many parameters can shape a result's signal to fit the noise of a blank."""
+        return context.graph.zero
 
     @property
     def functions(self) -> Sequence[str]:
@@ -119,7 +142,7 @@ class Block(ABC):
 
     @abstractmethod
     def checks(self, context: Context) -> Sequence[Check]:
-        """Return what is to be refused or warned of."""
+        """Return what is refused, is invalid or is warned of."""
 
     @abstractmethod
     def diagnostics(self, context: Context, frame: Frame) -> dict[str, Any]:

@@ -10,8 +10,12 @@ from radlimits.base.errors import RadlimitsError
 from radlimits.base.notices import Notice
 from radlimits.model.block import Block
 from radlimits.model.formula import Formula
-from radlimits.model.inputs import Correlation, Input
+from radlimits.model.inputs import Correlation, Input, QuantityKind
 from radlimits.model.outputs import Output, Reporting, Settings
+from radlimits.model.series import scatter_variable
+
+# No block can have this name, which is a function's.
+WEIGHTED_MEAN = "weighted_mean"
 
 
 class DecayPath(NamedTuple):
@@ -38,16 +42,54 @@ class Definition:
     optional: Container[str] = ()
     # The paths of each chain(), by the names of its first two arguments.
     chains: Mapping[tuple[str, str], Sequence[DecayPath]] = field(default_factory=dict)
+    # The input that carries the scatter of each weighted_mean(), by its formula's place and its step there.
+    scatters_of_means: Mapping[tuple[str, int], str] = field(default_factory=dict)
     title: str = ""
     description: str = ""
     descriptions: Mapping[str, str] = field(default_factory=dict)
     sample: Mapping[str, str] = field(default_factory=dict)
     notices: Sequence[Notice] = ()
+    # What computed quantities may be.
+    kinds: Mapping[str, QuantityKind] = field(default_factory=dict)
+    # The inputs and blocks whose values are made up.
+    example_values: Sequence[str] = ()
 
     @cached_property
     def values(self) -> dict[str, float]:
-        """The model's own value of each input."""
-        return {name: entry.value for name, entry in self.inputs.items()}
+        """The model's own value of each input, and the scatter of each series."""
+        values = {name: entry.value for name, entry in self.inputs.items()}
+        for name, entry in self.inputs.items():
+            if entry.series and entry.series.by_scatter:
+                values[scatter_variable(name)] = entry.series.scatter
+        return values
+
+    def beneath(self, output: str) -> frozenset[str]:
+        """Return an output and all that its figures rest on, through uncertainties and limits too."""
+        if output not in self._beneath:
+            entry = self.outputs[output]
+            pending = [output, *self.used_by(entry.formulas), *filter(None, [entry.interpolate_from])]
+            found: set[str] = set()
+            while pending:
+                names = self.in_order(pending, found)
+                found.update(names)
+                inputs = [self.inputs[name] for name in names if name in self.inputs]
+                pending = self.used_by(formula for each in inputs for formula in each.formulas)
+                pending += [name for each in inputs for name in each.also_uses]
+            self._beneath[output] = frozenset(found)
+        return self._beneath[output]
+
+    @cached_property
+    def _beneath(self) -> dict[str, frozenset[str]]:
+        return {}
+
+    @cached_property
+    def per_sample(self) -> list[str]:
+        """The inputs that every sample must give, once it gives one of them."""
+        return [name for name, entry in self.inputs.items() if entry.per_sample]
+
+    def kind_of(self, name: str) -> QuantityKind | None:
+        """Return what the model says that a quantity may be."""
+        return self.inputs[name].kind if name in self.inputs else self.kinds.get(name)
 
     @cached_property
     def block_of(self) -> dict[str, Block]:

@@ -11,18 +11,21 @@ from radlimits.base.units import DIMENSIONLESS
 from radlimits.equations.functions import PURE_FUNCTIONS
 from radlimits.equations.syntax import Binary, Call, Name, Number, Unary, operands
 from radlimits.model import kinds
+from radlimits.model.conversion_factors import may_convert, repeats_conversion
 from radlimits.model.definition import Definition
 from radlimits.model.formula import Formula
 from radlimits.model.inputs import Input
-from radlimits.model.kinds import PURE, Kind
+from radlimits.model.kinds import PURE, Factor, Kind
 from radlimits.model.outputs import Output
 
 _LONGER_TIME = re.compile(r"\b(min|h|d|a|y|hours?|days?|years?)\b")
+_NO_CONVERSION = re.compile(r"dilut|aliquot|number of|channels|verdünn|anzahl|kanäle", re.IGNORECASE)
+_YEAR = 31_557_600
 _LABELS_HINT = 'Give the inputs their units, or write units = "labels" in [settings].'
 
 
 def check_units(definition: Definition) -> list[Notice]:
-    """Refuse units that do not fit, and warn of literals that may convert a unit for a second time."""
+    """Refuse units that do not fit, and return the numbers that convert a unit for a second time."""
     if definition.settings.units == "labels":
         return _dates_beside_labels(definition)
     checker = _Checker(definition)
@@ -35,11 +38,17 @@ def check_units(definition: Definition) -> list[Notice]:
             first, second = (checker.of_spread(name) for name in correlation.between[:2])
             target = kinds.combined("*", first, second) if correlation.is_covariance else PURE
             checker.require(correlation.amount, target, "this formula")
+    per_cent = any(_may_be_per_cent(entry) for entry in definition.inputs.values())
+    repeated = {
+        factor
+        for factor, conversion in checker.doubts
+        if repeats_conversion(factor[1], conversion, per_cent_by_hand=per_cent)
+    }
     return [
         Notice("double-conversion", {"place": place, "literal": value})
-        for place, value in sorted(checker.doubts)
+        for place, value in sorted(repeated)
         # 1/60 is one doubt, though it holds two literals.
-        if value > 1 or (place, round(1 / value)) not in checker.doubts
+        if value > 1 or (place, round(1 / value)) not in repeated
     ]
 
 
@@ -53,22 +62,55 @@ def si_units(definition: Definition, names: Sequence[str]) -> dict[str, str]:
     return {name: "" if each == DIMENSIONLESS else str(each) for name, each in dimensions.items()}
 
 
+def _is_bare_number(entry: Input) -> bool:
+    return entry.dimension == DIMENSIONLESS and entry.scale == 1 and not entry.count_like
+
+
+def _may_be_per_cent(entry: Input) -> bool:
+    return _is_bare_number(entry) and entry.spread is not None and 1 < entry.value <= 100
+
+
+def _kind_of(entry: Input) -> Kind:
+    """An exact number converts by hand as well as a literal does, unless the model says what else it is."""
+    is_explained = entry.meant or entry.kind or entry.per_sample or _NO_CONVERSION.search(entry.description)
+    if _is_bare_number(entry) and entry.place.startswith("inputs.") and not (entry.spread or is_explained):
+        return replace(kinds.literal(entry.value, entry.place), constant=None)
+    return Kind(entry.dimension, entry.scale, entry.date is not None)
+
+
 def _dates_beside_labels(definition: Definition) -> list[Notice]:
-    inputs = definition.inputs
-    dates = [name for name, entry in inputs.items() if entry.date and entry.place.startswith("inputs.")]
-    labels = {each.unit for each in inputs.values()} | {each.unit for each in definition.outputs.values()}
-    in_other_times = any(_LONGER_TIME.search(label) for label in labels)
-    return [Notice("dates-in-seconds")] if len(dates) > 1 and in_other_times else []
+    """Find a difference of dates, in seconds, that meets times with other labels and no factor between them."""
+    inputs, equations = definition.inputs, definition.equations
+    dates = {name for name, entry in inputs.items() if entry.date and entry.place.startswith("inputs.")}
+    spans = {name for name, formula in equations.items() if len(dates.intersection(formula.names)) > 1}
+    bare_spans = {name for name in spans if dates.issuperset(equations[name].names)}
+    meeting = [
+        name for name, formula in equations.items() if name in spans or bare_spans & set(formula.names)
+    ]
+    for name in meeting:
+        beneath = definition.in_order([name])
+        numbers = [inputs[each].value for each in beneath if each in inputs and not inputs[each].spread]
+        numbers += [
+            step.value
+            for each in beneath
+            if each in equations
+            for step in equations[each].steps
+            if isinstance(step, Number)
+        ]
+        if any(may_convert(n) and repeats_conversion(n, _YEAR, per_cent_by_hand=False) for n in numbers):
+            continue
+        labels = [inputs[each].unit for each in beneath if each in inputs and each not in dates]
+        labels += [definition.outputs[name].unit] if name in bare_spans & definition.outputs.keys() else []
+        if any(_LONGER_TIME.search(label) for label in labels):
+            return [Notice("dates-in-seconds", {"place": equations[name].place})]
+    return []
 
 
 class _Checker:
     def __init__(self, definition: Definition) -> None:
         self.definition = definition
-        self.doubts: set[tuple[str, float]] = set()
-        self.kinds = {
-            name: Kind(entry.dimension, entry.scale, entry.date is not None)
-            for name, entry in definition.inputs.items()
-        }
+        self.doubts: set[tuple[Factor, float]] = set()
+        self.kinds = {name: _kind_of(entry) for name, entry in definition.inputs.items()}
         self.kinds |= dict.fromkeys(definition.channels, PURE)
         self.add(definition.needs)
 
@@ -86,7 +128,7 @@ class _Checker:
 
     def noted(self, kind: Kind) -> Kind:
         self.doubts |= kind.doubts
-        return replace(kind, factors=kind.factors - kind.doubts, doubts=frozenset()) if kind.doubts else kind
+        return replace(kind, doubts=frozenset()) if kind.doubts else kind
 
     def of(self, formula: Formula) -> Kind:
         stack: list[Kind] = []

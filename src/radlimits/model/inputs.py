@@ -8,10 +8,11 @@ from msgspec import Struct
 from radlimits.base.units import DIMENSIONLESS, Dimension
 from radlimits.equations.syntax import Call, Name
 from radlimits.model.formula import Formula
+from radlimits.model.series import Series
 
-LowCounts: TypeAlias = Literal["zero-to-one", "plus-one", "plus-half", "as-counted"]
+LowCounts: TypeAlias = Literal["variance-only", "zero-to-one", "plus-one", "plus-half", "as-counted"]
 Distribution: TypeAlias = Literal["normal", "rectangular", "triangular", "t", "log-normal", "gamma", "beta"]
-Influences: TypeAlias = Literal["none", "unknown", "known"]
+QuantityKind: TypeAlias = Literal["fraction", "positive", "non-negative", "any"]
 
 # Half-width over standard uncertainty (JCGM 100, 4.3.7 and 4.3.9).
 HALF_WIDTH_RATIOS = {"rectangular": math.sqrt(3), "triangular": math.sqrt(6)}
@@ -28,38 +29,6 @@ class Spread(Struct, frozen=True):
     divisor: float = 1.0
 
 
-class Series(Struct, frozen=True):
-    """Repeated observations. `influences` is None unless they are counts."""
-
-    observations: tuple[float, ...]
-    influences: Influences | None = None
-    bayesian: bool = False
-
-    @property
-    def mean(self) -> float:
-        """The arithmetic mean."""
-        return math.fsum(self.observations) / len(self.observations)
-
-    @property
-    def scatter(self) -> float:
-        """The sample variance s²."""
-        mean = self.mean
-        return math.fsum((x - mean) * (x - mean) for x in self.observations) / (len(self.observations) - 1)
-
-    @property
-    def excess_scatter(self) -> float:
-        """The relative variance beyond that of Poisson counts, ϑ² (ISO 11929-1:2019, annex A)."""
-        return (self.scatter - self.mean) / self.mean / self.mean
-
-    def variance_terms(self) -> tuple[float, float]:
-        """Return (a, b), so that the variance of a mean x̄ of this many repeats is a·s² + b·x̄."""
-        m = len(self.observations)
-        if not self.bayesian:
-            return 1 / m, 0.0
-        widening = (m - 1) / (m - 3)
-        return widening / m, (1 + widening) / m if self.influences else 0.0
-
-
 class Binomial(Struct, frozen=True):
     """Counts of a nuclide that decays during the count, on top of `background` Poisson counts."""
 
@@ -68,10 +37,11 @@ class Binomial(Struct, frozen=True):
 
 
 class NuclearDatum(Struct, frozen=True):
-    """Which datum of which nuclide an input is."""
+    """Which datum of which nuclide an input is. `tabulated` is the decay data's value, in the input's unit."""
 
     nuclide: str
     what: str
+    tabulated: float | None = None
 
 
 class Input(Struct, frozen=True, kw_only=True):
@@ -99,6 +69,10 @@ class Input(Struct, frozen=True, kw_only=True):
     time_constant: Formula | None = None
     # Its uncertainty follows its value as a count's does, so it may be a gross quantity.
     count_like: bool = False
+    # What one count adds to a rate, if only its stated uncertainty tells.
+    count_worth: float | None = None
+    # A count rate, and `time` is its counting time.
+    is_rate: bool = False
     # Inputs from which its uncertainty was derived, though no formula names them.
     also_uses: tuple[str, ...] = ()
 
@@ -112,6 +86,11 @@ class Input(Struct, frozen=True, kw_only=True):
 
     per_sample: bool = False
     range: tuple[float, float] | None = None
+    kind: QuantityKind | None = None
+    # The date that this one cannot precede.
+    after: str | None = None
+    # What looks like a slip in it is meant.
+    meant: bool = False
     description: str = ""
     source: str = ""
 
@@ -129,12 +108,29 @@ class Input(Struct, frozen=True, kw_only=True):
         return amount.expression == Call("sqrt", (Name(amount.typed_names[0]),))
 
     @property
+    def is_scatter(self) -> bool:
+        """Whether it only carries the scatter about a fit, which a good fit may not have."""
+        return self.spread_from is not None and self.name.partition("[")[0].endswith(".scatter")
+
+    @property
+    def has_estimated_scatter(self) -> bool:
+        """Whether it is the mean of a series, with the uncertainty that the series itself gives."""
+        return bool(self.series and self.series.by_scatter and self.spread and self.spread.amount == 0)
+
+    @property
     def formulas(self) -> list[Formula]:
         """The formulas that describe it."""
         amount = self.spread.amount if self.spread else None
         stated = [amount] if isinstance(amount, Formula) else []
         stated += [self.time_constant] if self.time_constant else []
         return [*stated, self.binomial.probability, self.binomial.background] if self.binomial else stated
+
+
+def scatter_input(name: str, owner: str, place: str, description: str) -> Input:
+    """Return an input of value zero, to which a fit gives the scatter that nothing else explains."""
+    return Input(
+        name=name, place=place, value=0.0, spread=Spread(1.0), spread_from=owner, description=description
+    )
 
 
 class Correlation(Struct, frozen=True):

@@ -3,31 +3,32 @@
 import math
 from collections.abc import Sequence
 from fractions import Fraction
+from typing import TypeAlias
 
 from msgspec import Struct
 from msgspec.structs import replace
 
 from radlimits.base.errors import RadlimitsError
 from radlimits.base.units import DIMENSIONLESS, TIME, Dimension
+from radlimits.model.conversion_factors import may_convert
 
-_CONVERSION_FACTORS = (24, 60, 100, 365, 365.25, 1000, 1440, 3600, 8760, 86400, 1e6)
-# From Bq and dpm to curies. Their reciprocals, such as 0.45, are everyday numbers.
-_CURIE_FACTORS = (0.037, 37, 3.7e4, 3.7e7, 3.7e10, 2.22, 2220, 2.22e6, 2.22e9, 2.22e12)
+# A number that may convert a unit by hand, after its place.
+Factor: TypeAlias = tuple[str, float]
 
 
 class Kind(Struct, frozen=True):
     """The dimension of a quantity, and the `scale` that it would have if no unit were converted.
 
-    `factors` are the literals in it, each with its place, that look like a conversion by hand. They move to
-    `doubts` where we convert too. `constant` is the value of an expression of literals.
+    `factors` are the numbers in it that look like a conversion by hand. Where we convert too, they enter
+    `doubts` beside our own factor. `constant` is the value of an expression of literals.
     """
 
     dimension: Dimension = DIMENSIONLESS
     scale: float = 1.0
     date: bool = False
     constant: float | None = None
-    factors: frozenset[tuple[str, float]] = frozenset()
-    doubts: frozenset[tuple[str, float]] = frozenset()
+    factors: frozenset[Factor] = frozenset()
+    doubts: frozenset[tuple[Factor, float]] = frozenset()
 
     def __str__(self) -> str:
         return "a date" if self.date else "a time" if self.dimension == TIME else str(self.dimension)
@@ -40,16 +41,15 @@ RATE = Kind(DIMENSIONLESS / TIME)
 
 def literal(value: float, place: str) -> Kind:
     """Return the kind of a number in a formula."""
-    suspect = any(abs(value - f) < 1e-9 * f or abs(value * f - 1) < 1e-3 for f in _CONVERSION_FACTORS)
-    suspect = suspect or value in _CURIE_FACTORS
-    return Kind(constant=value, factors=frozenset({(place, value)} if suspect and place else ()))
+    return Kind(constant=value, factors=frozenset({(place, value)} if place and may_convert(value) else ()))
 
 
 def converted(kind: Kind, scale: float) -> Kind:
     """Return `kind` expressed at `scale`."""
     if math.isclose(kind.scale, scale, rel_tol=1e-9):
         return kind
-    return replace(kind, scale=scale, doubts=kind.doubts | kind.factors)
+    doubts = {(factor, kind.scale / scale) for factor in kind.factors}
+    return replace(kind, scale=scale, doubts=kind.doubts | doubts)
 
 
 def fitted(kind: Kind, target: Kind, what: str) -> Kind:
@@ -78,7 +78,13 @@ def alike(kinds: Sequence[Kind], action: str) -> Kind:
     for kind in kinds:
         if kind.constant != 0:
             common = replace(converted(common, kind.scale), scale=first.scale)
-    return common
+    # An input in only some terms, such as a number of channels, does not convert their sum.
+    partial = {
+        factor
+        for factor in common.factors
+        if factor[0].startswith("inputs.") and not all(factor in kind.factors for kind in kinds)
+    }
+    return replace(common, factors=common.factors - partial) if partial else common
 
 
 def combined(operator: str, left: Kind, right: Kind, place: str = "") -> Kind:

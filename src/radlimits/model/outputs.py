@@ -8,7 +8,8 @@ from radlimits.base.units import DIMENSIONLESS, Dimension
 from radlimits.model.formula import Formula
 from radlimits.model.inputs import LowCounts
 
-Rule: TypeAlias = Literal["iso", "exact", "stapleton"]
+Rule: TypeAlias = Literal["checked", "iso", "exact", "stapleton"]
+Edition: TypeAlias = Literal[2010, 2019]
 
 
 class Conformity(Struct, frozen=True, kw_only=True, forbid_unknown_fields=True):
@@ -38,6 +39,7 @@ class Output(Struct, frozen=True, kw_only=True):
     interpolate: bool = False
     interpolate_from: str | None = None
     uncertainty_at_zero: float | Formula | None = None
+    decides: bool = True
 
     guideline: float | None = None
     conformity: Conformity | None = None
@@ -64,9 +66,16 @@ class Settings(Struct, frozen=True, kw_only=True):
     k_alpha: float
     k_beta: float
     rule: Rule
+    edition: Edition
+    safeguards: bool
     low_counts: LowCounts
     units: Literal["convert", "labels"]
     time_zone: str | None
+
+    @property
+    def has_standard_limits(self) -> bool:
+        """Whether the rule starts from the standard's threshold, and so serves any model."""
+        return self.rule in ("checked", "iso")
 
 
 class Reporting(Struct, frozen=True, kw_only=True, forbid_unknown_fields=True):

@@ -28,6 +28,8 @@ _ARGUMENTS = {
 }
 # How many of its first arguments must be plain names.
 _NAMES_FIRST = {"uval": 1, "exact": 1, "chain": 2}
+# Slips that give a wrong result. They are warnings only in a model without safeguards.
+_SLIPS = ("double-conversion", "per-cent-meant", "thousands-meant", "dates-in-seconds")
 BUILT_IN = frozenset({*FUNCTIONS, *_ARGUMENTS, *_NAMES_FIRST})
 
 
@@ -45,8 +47,13 @@ def validated(definition: Definition) -> Definition:
     for output in definition.outputs.values():
         _check_limits(definition, output)
     _check_correlations(definition)
-    notices = *check_units(definition), *_unused(definition), *_stray_descriptions(definition)
-    return replace(definition, notices=(*definition.notices, *notices))
+    notices = [*definition.notices, *check_units(definition)]
+    if definition.settings.safeguards:
+        for notice in notices:
+            if notice.code in _SLIPS:
+                place = notice.values["place"]
+                raise RadlimitsError(notice.message.removeprefix(f"{place}: "), place)
+    return replace(definition, notices=(*notices, *_unused(definition), *_stray_descriptions(definition)))
 
 
 def _require(names: Iterable[str], known: Iterable[str], place: str, what: str = "name") -> None:
@@ -75,6 +82,13 @@ def _check_names(definition: Definition) -> None:
     for entry in definition.inputs.values():
         if entry.time:
             _require([entry.time], known, f"{entry.place}.time")
+        if entry.after:
+            dates = [name for name, each in definition.inputs.items() if each.date]
+            _require([entry.after], dates, f"{entry.place}.after", "date")
+    _require(definition.kinds, definition.equations, "kinds", "computed quantity")
+    if definition.example_values:
+        groups = {*known, *(block.name for block in definition.blocks)}
+        _require(definition.example_values, groups, "example_values", "input or block")
     for output in definition.outputs.values():
         _require([output.name], known, output.place)
         _require(output.gross or (), known, f"{output.place}.gross")
@@ -192,7 +206,9 @@ def _unused(definition: Definition) -> list[Notice]:
     columns = dict.fromkeys(
         name.partition("[")[0]
         for name in definition.inputs
-        if name not in used and name not in definition.optional
+        if name not in used
+        and name not in definition.optional
+        and name not in definition.scatters_of_means.values()
     )
     used_columns = {name.partition("[")[0] for name in used}
     unused = [

@@ -15,7 +15,7 @@ from radlimits.equations.graph import EXP, VARIABLE, Node
 from radlimits.fitting.linear import Solution, fit_linear
 from radlimits.fitting.noise import Noise
 from radlimits.model import kinds
-from radlimits.model.block import Block, Context
+from radlimits.model.block import Block, Channels, Context
 from radlimits.model.checks import Check, refusal
 from radlimits.model.kinds import Kind
 from radlimits.spectra.parts import FittedPart, Part
@@ -223,20 +223,10 @@ class SpectrumBlock(Block):
     def uncertainty(self, context: Context, name: str) -> Node:
         return self._part_of_noise[name].noise(context, name)
 
-    def blank_counts(self, result: str) -> float | None:
-        signals = [signal for signal in self._family(result).signals if self._term(result) in signal.terms]
-        areas, backgrounds = (
-            [each.area for each in signals],
-            [each.background for each in signals if each.background],
-        )
-        own = [area.part.blank_counts(area.peak) for area in areas if isinstance(area.part, FittedPart)]
-        # A background that was counted for a shorter time has fewer, and then it sets the threshold.
-        theirs = [
-            area.part.blank_counts(area.peak) + max(area.part.window.peaks[area.peak].area, 0.0)
-            for area in backgrounds
-            if isinstance(area.part, FittedPart)
-        ]
-        return min((sum(counts) for counts in (own, theirs) if counts), default=None)
+    def channels(self, context: Context, result: Node) -> list[Channels]:
+        reached = context.sensitivities(result)
+        windows = dict.fromkeys(part for name, part in self._part_of_noise.items() if name in reached)
+        return [part.counted(context, result) for part in windows]
 
     def checks(self, context: Context) -> list[Check]:
         windows = [part for part in self._parts if isinstance(part, FittedPart)]
@@ -267,7 +257,7 @@ class SpectrumBlock(Block):
                 chi_squared, freedom = attribute("chi_squared")(solution), len(signals) - len(terms)
                 if not self.pooled:
                     checks += solving.chi_squared_check(
-                        chi_squared, freedom, "lines-disagree", f"{listed} in {self.name}"
+                        chi_squared, freedom, "lines-disagree", f"{listed} in {self.name}", is_widened=False
                     )
         return checks
 

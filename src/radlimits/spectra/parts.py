@@ -9,14 +9,19 @@ import numpy as np
 
 from radlimits.base.arrays import Floats, Values, any_row, stacked
 from radlimits.blocks import solving
+from radlimits.equations.derivatives import gradient
 from radlimits.equations.frame import Frame
 from radlimits.equations.graph import Node, Operation
 from radlimits.fitting.linear import Solution
-from radlimits.model.block import Context
+from radlimits.model.block import Channels, Context
 from radlimits.model.checks import Check, refusal
 from radlimits.spectra.areas import expected_counts, fit_areas
 from radlimits.spectra.regions import Region
 from radlimits.spectra.window import Window
+
+_BY_CHANNELS = Operation(
+    "sensitivities", lambda solution, combination: solution.sensitivities(combination).by_data
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -78,17 +83,23 @@ class FittedPart:
                 solving.attribute("singular")(solution), "unresolved", place, where=f"{low} to {high} keV"
             ),
             *solving.chi_squared_check(
-                chi_squared, self._freedom, "poor-fit", f"{block} ({low}-{high} keV)", windows
+                chi_squared,
+                self._freedom,
+                "poor-fit",
+                f"{block} ({low}-{high} keV)",
+                is_widened=False,
+                among=windows,
             ),
         ]
 
-    def blank_counts(self, peak: int) -> float:
-        """Return about how many counts of the continuum lie under a peak."""
-        lines, shape = len(self.window.peaks), self.window.design[:, peak]
-        blank = expected_counts(
-            self.window.design, self._measured.parameters, lines, dict.fromkeys(range(lines), 0.0)
-        )
-        return float(shape @ blank / (shape @ shape))
+    def counted(self, context: Context, result: Node) -> Channels:
+        """Return the channels, and the derivative of `result` by each."""
+        solution = self.solution(context)
+        areas = {solution[peak]: peak for peak in self.noises}
+        by_area = {areas[node]: slope for node, slope in gradient(result, areas.__contains__).items()}
+        columns = range(self.window.design.shape[1])
+        combination = solving.stack([by_area.get(index, context.graph.zero) for index in columns])
+        return Channels(context.node(self.channels), _BY_CHANNELS(solution, combination))
 
     def diagnostics(self, context: Context, frame: Frame, terms: Mapping[int, list[str]]) -> dict[str, Any]:
         """Return the window as it stands in JSON."""

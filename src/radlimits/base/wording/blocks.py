@@ -9,11 +9,26 @@ ENGLISH = {
         "{block} fits poorly: the reduced chi-squared is {reduced:.3g} with {freedom} degrees of freedom, which "
         "chance gives less than once in 100 times. The uncertainty does not cover this; look at the residuals."
     ),
+    "poor-fit/widened": (
+        "{block} fits poorly: the reduced chi-squared is {reduced:.3g} with {freedom} degrees of freedom. "
+        "Uncertainty and limits are widened for it; look at the residuals."
+    ),
+    "poor-fit/mean": (
+        "The parts of the weighted mean in {name} disagree: the reduced chi-squared is {reduced:.3g}. Uncertainty "
+        "and limits are widened for it."
+    ),
     "lines-disagree": (
         "The lines of {block} disagree: the reduced chi-squared is {reduced:.3g} with {freedom} degrees of freedom. "
         "The uncertainty does not cover this; look for summing or an interfering line."
     ),
-    "extrapolation": "{block} is read at x = {x:.6g}, outside its standards from {lowest:.6g} to {highest:.6g}.",
+    "lines-disagree/widened": (
+        "The lines of {block} disagree: the reduced chi-squared is {reduced:.3g} with {freedom} degrees of "
+        "freedom. Uncertainty and limits are widened for it; look for summing or an interfering line."
+    ),
+    "extrapolation": (
+        "{block} is read at x = {x:.6g}, outside its standards from {lowest:.6g} to {highest:.6g}. Check that "
+        "value, or add a standard that covers it."
+    ),
     "biased-fit": (
         "{block} takes its weights from the observed counts, and a row has only {counts:g}. Value and uncertainty "
         'come out too low; use fit = "pearson".'
@@ -23,9 +38,8 @@ ENGLISH = {
         "widen the range, or give {name} an uncertainty."
     ),
     "weak-term": (
-        "{block}.{term} is too weak to show the parameters that shape it, which can then fit the noise. Its "
-        "uncertainty and the decision are unreliable; give the parameters a small uncertainty, or make them "
-        "inputs."
+        "The terms of {block} are too weak to show {name}, which then fits the noise. Their limits allow for "
+        "that, but {name} itself is not measured; give it a small uncertainty, or make it an input."
     ),
     "free-background": "{block} fits its background, and so ignores the uncertainty of background and blank.",
 }
@@ -40,13 +54,27 @@ GERMAN = {
         "{freedom} Freiheitsgraden, was zufällig in weniger als einem von 100 Fällen vorkommt. Die "
         "Unsicherheit deckt dies nicht ab; prüfen Sie die Residuen."
     ),
+    "poor-fit/widened": (
+        "Die Anpassung von {block} ist schlecht: Das reduzierte Chi-Quadrat beträgt {reduced:.3g} bei {freedom} "
+        "Freiheitsgraden. Unsicherheit und Grenzen sind entsprechend erweitert; prüfen Sie die Residuen."
+    ),
+    "poor-fit/mean": (
+        "Die Teile des gewichteten Mittels in {name} widersprechen einander: Das reduzierte Chi-Quadrat beträgt "
+        "{reduced:.3g}. Unsicherheit und Grenzen sind entsprechend erweitert."
+    ),
     "lines-disagree": (
         "Die Linien von {block} widersprechen einander: Das reduzierte Chi-Quadrat beträgt {reduced:.3g} "
         "bei {freedom} Freiheitsgraden. Die Unsicherheit deckt dies nicht ab; suchen Sie nach "
         "Summationseffekten oder einer Störlinie."
     ),
+    "lines-disagree/widened": (
+        "Die Linien von {block} widersprechen einander: Das reduzierte Chi-Quadrat beträgt {reduced:.3g} bei "
+        "{freedom} Freiheitsgraden. Unsicherheit und Grenzen sind entsprechend erweitert; suchen Sie nach "
+        "Summationseffekten oder einer Störlinie."
+    ),
     "extrapolation": (
-        "{block} wird bei x = {x:.6g} abgelesen, außerhalb der Standards von {lowest:.6g} bis {highest:.6g}."
+        "{block} wird bei x = {x:.6g} abgelesen, außerhalb der Standards von {lowest:.6g} bis {highest:.6g}. "
+        "Prüfen Sie diesen Wert, oder ergänzen Sie einen passenden Standard."
     ),
     "biased-fit": (
         "{block} bildet die Gewichte aus den gemessenen Impulszahlen, und eine Zeile hat nur {counts:g}. "
@@ -57,9 +85,9 @@ GERMAN = {
         "diesen Wert; erweitern Sie den Bereich, oder geben Sie für {name} eine Unsicherheit an."
     ),
     "weak-term": (
-        "{block}.{term} ist zu schwach, um seine Formparameter zu bestimmen, die sich daher dem Rauschen "
-        "anpassen können. Seine Unsicherheit und die Entscheidung sind unzuverlässig; geben Sie für die "
-        "Parameter eine kleine Unsicherheit an, oder machen Sie sie zu Eingangsgrößen."
+        "Die Terme von {block} sind zu schwach, um {name} zu bestimmen, das sich daher dem Rauschen anpasst. Ihre "
+        "Grenzen berücksichtigen das, {name} selbst ist aber nicht gemessen; geben Sie dafür eine kleine "
+        "Unsicherheit an, oder machen Sie es zur Eingangsgröße."
     ),
     "free-background": (
         "{block} passt den Nulleffekt mit an und lässt daher die Unsicherheit von Nulleffekt und Blindwert "

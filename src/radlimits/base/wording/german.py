@@ -13,7 +13,6 @@ _PHRASES = {
         "relative uncertainty": "relative Unsicherheit",
     },
     "input": {"no single input": "keine einzelne Eingangsgröße"},
-    "key": {"a relative uncertainty": "Eine relative Unsicherheit"},
     "reason": {"gas": "Gas", "positron emitter": "Positronenstrahler"},
 }
 _JOINED = {"names", "vary", "where"}

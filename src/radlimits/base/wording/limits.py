@@ -33,19 +33,19 @@ ENGLISH = {
         "far off. ISO 11929 advises a result above twice the threshold."
     ),
     "turning-point": (
-        "{output} falls with {gross} here but rises with it at low counts, as in a paralysed counter. "
-        "The result is ambiguous, and the limits are those of low counts."
+        "{output} falls with {gross} here but rises with it at low counts, as in a saturated counter. Check the "
+        "count rate and the dead time; count a weaker sample."
+    ),
+    "turning-point/dead-time": (
+        "{place}: the share of time that is lost, such as count rate times dead time, is {share:.3g}, and cannot "
+        "pass 1. Check the counts, the counting time and the dead time."
     ),
     "zero-threshold": (
         "The decision threshold of {output} is 0, since a blank has no uncertainty here: any count is a detection."
     ),
-    "low-background/pair": (
-        "A blank gives only {counts:.3g} counts for {output}, so the standard's rule raises more false alarms "
-        'than alpha = {alpha:.3g}. "radlimits error-rates" gives the true rate, and rule = "exact" keeps alpha.'
-    ),
-    "low-background/other": (
-        "The limits of {output} rest on as few as {counts:.3g} counts, so the standard's rule may raise more false "
-        'alarms than alpha = {alpha:.3g}. "radlimits error-rates" gives the true rate; a longer count lowers it.'
+    "zero-threshold/undecided": (
+        "{output} has no limits and no decision: a blank has no uncertainty here, so any count would be a "
+        "detection. Give a background as it was counted, even if that was 0."
     ),
     "decision-as-counted": (
         "{output} lies above its decision threshold only through what was not counted. The decision rests on "
@@ -56,8 +56,12 @@ ENGLISH = {
         "Name the count behind it as gross."
     ),
     "constant-uncertainty": (
-        "The uncertainty of {gross} does not follow its value, so the limits of {output} take it as constant. "
-        "For a count, write counts = ... or a formula for u."
+        "The model gives {gross} an uncertainty that does not follow its value, and the limits of {output} take "
+        "it so. For a count write counts, and for a count rate rate with its time."
+    ),
+    "low-background": (
+        "A blank gives so few counts for {output} that the standard's rule raises more false alarms than alpha = "
+        '{alpha:.3g}. "radlimits error-rates" gives the true rate, and rule = "checked" keeps alpha.'
     ),
 }
 
@@ -118,23 +122,21 @@ GERMAN = {
         "Erkennungsgrenze."
     ),
     "turning-point": (
-        "{output} fällt hier mit {gross}, steigt damit aber bei kleinen Impulszahlen, wie bei einem Zähler "
-        "mit verlängerbarer Totzeit. Das Ergebnis ist mehrdeutig, und die Grenzen gelten für kleine "
-        "Impulszahlen."
+        "{output} fällt hier mit {gross}, steigt damit aber bei kleinen Impulszahlen, wie bei einem übersteuerten "
+        "Zähler. Prüfen Sie Zählrate und Totzeit; messen Sie eine schwächere Probe."
+    ),
+    "turning-point/dead-time": (
+        "{place}: Der Anteil der verlorenen Zeit, etwa Zählrate mal Totzeit, beträgt {share:.3g}, kann 1 aber "
+        "nicht übersteigen. Prüfen Sie Impulszahl, Messdauer und Totzeit."
     ),
     "zero-threshold": (
         "Die Erkennungsgrenze von {output} ist 0, da eine Blindprobe hier keine Unsicherheit hat: Jeder "
         "Impuls gilt als erkannter Effekt."
     ),
-    "low-background/pair": (
-        "Eine Blindprobe liefert für {output} nur {counts:.3g} Impulse, daher führt die Regel der Norm "
-        "häufiger zu Fehlalarmen, als alpha = {alpha:.3g} angibt. „radlimits error-rates“ liefert die "
-        'tatsächliche Rate, und rule = "exact" hält alpha ein.'
-    ),
-    "low-background/other": (
-        "Die Grenzen von {output} beruhen auf nur {counts:.3g} Impulsen, daher kann die Regel der Norm "
-        "häufiger zu Fehlalarmen führen, als alpha = {alpha:.3g} angibt. „radlimits error-rates“ liefert "
-        "die tatsächliche Rate; eine längere Messdauer senkt sie."
+    "zero-threshold/undecided": (
+        "Für {output} gibt es weder Grenzen noch eine Entscheidung: Eine Blindprobe hat hier keine Unsicherheit, "
+        "sodass jeder Impuls als Effekt gälte. Geben Sie einen Nulleffekt so an, wie er gezählt wurde, auch wenn "
+        "das 0 war."
     ),
     "decision-as-counted": (
         "{output} liegt nur durch Anteile, die nicht gezählt wurden, über der Erkennungsgrenze. Die "
@@ -145,7 +147,12 @@ GERMAN = {
         "anderen Größen. Nennen Sie die zugrunde liegende Impulszahl als gross."
     ),
     "constant-uncertainty": (
-        "Die Unsicherheit von {gross} folgt nicht dem Wert, daher gilt sie für die Grenzen von {output} als "
-        "konstant. Schreiben Sie für eine Impulszahl counts = ... oder eine Formel für u."
+        "Das Modell gibt {gross} eine Unsicherheit, die nicht dem Wert folgt, und die Grenzen von {output} "
+        "übernehmen das. Schreiben Sie für eine Impulszahl counts und für eine Zählrate rate mit time."
+    ),
+    "low-background": (
+        "Eine Blindprobe liefert für {output} so wenige Impulse, dass die Regel der Norm häufiger zu Fehlalarmen "
+        "führt, als alpha = {alpha:.3g} angibt. „radlimits error-rates“ liefert die tatsächliche Rate, und rule = "
+        '"checked" hält alpha ein.'
     ),
 }

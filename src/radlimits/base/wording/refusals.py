@@ -1,5 +1,9 @@
 """Why a sample has no result: the variants of the warning `no-result`."""
 
+from radlimits.base.wording import models
+
+# These refuse a sample in the words of the warning that they are without safeguards.
+_SLIPS = ("doubtful-half-life", "per-cent-meant", "summer-time")
 _MISFIT = 'rule = "{rule}" does not fit: '
 
 _ENGLISH_CAUSES = {
@@ -44,6 +48,7 @@ _ENGLISH_CAUSES = {
     "no-scatter": "the points have no uncertainty, and are too few to give one by their scatter.",
     "two-solutions": "the curve has the value {y:g} at more than one x among its standards. Lower the degree.",
     "no-solution": "the curve has the value {y:g} at no single x.",
+    "nothing-counted": "it has no value with a count of zero, as when that count is a divisor.",
     "division-by-zero": "division by zero.",
     "power": "{base:g} cannot be raised to the power {exponent:g}.",
     "domain": "{function}({argument:g}) is not defined.",
@@ -128,6 +133,7 @@ _GERMAN_CAUSES = {
         "Verringern Sie den Grad."
     ),
     "no-solution": "Die Kurve nimmt den Wert {y:g} bei keinem eindeutigen x an.",
+    "nothing-counted": "Mit einer Impulszahl null gibt es keinen Wert, etwa weil durch sie geteilt wird.",
     "division-by-zero": "Division durch null.",
     "power": "{base:g} lässt sich nicht mit {exponent:g} potenzieren.",
     "domain": "{function}({argument:g}) ist nicht definiert.",
@@ -143,5 +149,5 @@ def _with_place(causes: dict[str, str]) -> dict[str, str]:
     return {f"no-result/{variant}": f"{{place}}: {cause}" for variant, cause in causes.items()}
 
 
-ENGLISH = _with_place(_ENGLISH_CAUSES)
-GERMAN = _with_place(_GERMAN_CAUSES)
+ENGLISH = _with_place(_ENGLISH_CAUSES) | {f"no-result/{code}": models.ENGLISH[code] for code in _SLIPS}
+GERMAN = _with_place(_GERMAN_CAUSES) | {f"no-result/{code}": models.GERMAN[code] for code in _SLIPS}

@@ -15,6 +15,10 @@ ENGLISH = {
         "The mean and standard deviation of {output} do not settle: one trial makes up much of the variance. "
         "The intervals hold, but the limits may not."
     ),
+    "unsettled-mean/quantiles": (
+        "The mean and standard deviation of {output} do not settle, since single trials dominate them. Its value "
+        "is the median, and twice its uncertainty covers the central 95 % of the trials."
+    ),
     "gaussian-not-confirmed": (
         "Monte Carlo does not confirm the Gaussian interval of {output} to two digits (JCGM 101, clause 8). "
         "Prefer the Monte Carlo figures."
@@ -50,6 +54,10 @@ GERMAN = {
         "Mittelwert und Standardabweichung von {output} konvergieren nicht: Ein einzelner Versuch macht "
         "einen großen Teil der Varianz aus. Die Überdeckungsintervalle bleiben gültig, die Grenzen "
         "möglicherweise nicht."
+    ),
+    "unsettled-mean/quantiles": (
+        "Mittelwert und Standardabweichung von {output} konvergieren nicht, da einzelne Versuche sie bestimmen. "
+        "Als Wert gilt der Median, und die doppelte Unsicherheit überdeckt die mittleren 95 % der Versuche."
     ),
     "gaussian-not-confirmed": (
         "Die Monte-Carlo-Rechnung bestätigt das Überdeckungsintervall von {output} aus der Normalverteilung "

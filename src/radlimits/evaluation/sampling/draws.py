@@ -91,7 +91,7 @@ class Draws:
     def marginal(self, name: str) -> Marginal:
         """Return the distribution of an input; a computed quantity that the limits cut loose is normal."""
         entry = self._measured.definition.inputs.get(name)
-        return Marginal.of(entry) if entry else Marginal()
+        return Marginal.of(entry, self._measured.settings.gamma) if entry else Marginal()
 
 
 def channels_behind(definition: Definition, names: Collection[str]) -> dict[str, str]:
@@ -113,7 +113,9 @@ _GAMMA_CHANNELS = Operation("draw", _gamma_channels)
 def _spread(centre: Scope, name: str) -> Node:
     entry = centre.definition.inputs.get(name)
     # What is known of a count's true value rests on that count, not on what a fit expects of it.
-    if entry and entry.counted and (entry.preset or entry.spread_from):
+    if entry and entry.counted and entry.spread_from:
+        return SQRT(centre.declared(name) * centre.definition.block_named(entry.spread_from).widening(centre))
+    if entry and entry.counted and entry.preset:
         return SQRT(centre.declared(name))
     return centre.uncertainty(name)
 
@@ -145,15 +147,15 @@ class InterpolatedSpread:
                 AT_LEAST(SQUARE(scope.uncertainty(gross)) + lacking / SQUARE(slope), 0.0)
             )
 
-    def variables(self, frame: Frame, value: float, variance: float) -> dict[Node, Values]:
+    def variables(self, frame: Frame, figures: Mapping[str, Values]) -> dict[Node, Values]:
         """Return the line of one sample, for the frames in which the nodes are read."""
         if not self.nodes:
             return {}
-        at_zero = Assumption(self._variation, frame).variance(0.0)
-        return dict(
-            zip(
-                self._line,
-                (at_zero, (variance - at_zero) / value if value > 0 else np.float64(0)),
-                strict=True,
-            )
-        )
+        assumption = Assumption(self._variation, frame)
+        at_zero, value, variance = assumption.variance(0.0), figures["value"], figures["uncertainty"] ** 2
+        is_too_low = not (value > 2 * figures["decision_threshold"] and variance > at_zero)
+        if self._variation.follows_blank and is_too_low:
+            value = np.nan_to_num(figures["detection_limit"])
+            variance = assumption.variance(value)
+        slope = (variance - at_zero) / value if value > 0 else np.float64(0)
+        return dict(zip(self._line, (at_zero, slope), strict=True))

@@ -18,8 +18,8 @@ from radlimits.base.errors import RadlimitsError
 from radlimits.base.notices import Notice
 from radlimits.equations.frame import Frame
 from radlimits.evaluation.assumption import Assumption
+from radlimits.evaluation.counted_terms import counting_pair
 from radlimits.evaluation.evaluator import Evaluation, Evaluator
-from radlimits.evaluation.low_background import counting_pair
 from radlimits.evaluation.measurand import Measurand
 from radlimits.evaluation.poisson import at_least, likely_counts
 from radlimits.evaluation.samples import Samples, tuned_for_chunks
@@ -28,6 +28,7 @@ from radlimits.evaluation.sampling.monte_carlo import MAX_TRIALS, Outcome, Run
 from radlimits.evaluation.sampling.streams import Progress, Streams, generator, in_threads, part_of
 from radlimits.evaluation.scope import Scope, spread_variable
 from radlimits.evaluation.variation import Variation, on_counts
+from radlimits.model.series import scatter_variable
 
 RATES = ("false_positive_rate", "false_negative_rate")
 _FEWEST_TRIALS = 1000
@@ -35,6 +36,7 @@ _CALIBRATIONS = 65_536
 _CALIBRATION_GROUPS = 512
 # NumPy's Poisson draws end near 1e19; long before that they are normal.
 _POISSON_BELOW = 1e12
+_MOST_REPEATS_DRAWN = 100
 
 # The evaluator for samples that come with the uncertainties of these inputs.
 WithSpreads: TypeAlias = Callable[[list[str]], Evaluator]
@@ -57,7 +59,11 @@ def error_rates(
     with np.errstate(all="ignore"), tuned_for_chunks():
         for position, (name, measurand) in enumerate(measurands.items()):
             figures = evaluation.figures[name]
-            if measurand.variation is None or math.isnan(figures["decision_threshold"]):
+            if (
+                measurand.variation is None
+                or math.isnan(figures["decision_threshold"])
+                or evaluation.invalidating(name)
+            ):
                 outcomes[name] = Outcome(dict.fromkeys(RATES, math.nan), {}, [])
                 continue
             experiment = Experiment(evaluation, measurand, with_spreads, run)
@@ -115,7 +121,7 @@ class Experiment:
         )
         self._spread = InterpolatedSpread(variation)
         figures = evaluation.figures[self._name]
-        self._line = self._spread.variables(self._constants, figures["value"], figures["uncertainty"] ** 2)
+        self._line = self._spread.variables(self._constants, figures)
         self._areas = [name for name in self._data if inputs[name].is_area and not inputs[name].formulas]
         self._evaluator = with_spreads(self._areas)
 
@@ -209,7 +215,12 @@ class Experiment:
         def decided(block: slice) -> Values:
             numbers = self._streams.frame(block)
             expected = self._expected(numbers, true_value)
-            data = {name: self._observed(name, numbers, expected, block) for name in self._data}
+            data = {}
+            for name in self._data:
+                if name in self._variation.estimated_series and name not in self._normals:
+                    data[name], data[scatter_variable(name)] = self._repeated(name, expected, block)
+                else:
+                    data[name] = self._observed(name, numbers, expected, block)
             for name in self._channels:
                 random, means = (
                     generator(self._run.seed, name, block.start),
@@ -234,6 +245,28 @@ class Experiment:
         """Return the counts under a net area that are not the line's."""
         scope = self._variation.expected.measured
         return np.maximum(expected[scope.uncertainty(name)] ** 2 - expected[scope.declared(name)], 0.0)
+
+    def _repeated(self, name: str, expected: Frame, block: slice) -> tuple[Floats, Floats]:
+        """Return the mean and the sample variance of a series that is measured anew in each trial."""
+        variation, scope = self._variation, self._variation.expected
+        series = scope.definition.inputs[name].series
+        assert series is not None
+        own = scope.graph.variable(scatter_variable(name))
+        scatter = expected[variation.scatter if name in variation.gross and variation.scatter else own]
+        mean, repeats, size = (
+            expected[scope.declared(name)],
+            len(series.observations),
+            block.stop - block.start,
+        )
+        random = generator(self._run.seed, f"observed {name}", block.start)
+        if not series.influences or repeats > _MOST_REPEATS_DRAWN:
+            scatter = np.maximum(scatter, mean) if series.influences else scatter
+            drawn = mean + np.sqrt(scatter / repeats) * random.standard_normal(size)
+            return drawn, scatter * random.chisquare(repeats - 1, size) / (repeats - 1)
+        # Random influences move the mean of each repeat, and counting adds its own scatter.
+        influences = np.sqrt(np.maximum(scatter - mean, 0.0)) * random.standard_normal((repeats, size))
+        counts = _poisson(random, mean + influences, (repeats, size))
+        return counts.mean(axis=0), counts.var(axis=0, ddof=1)
 
     def _observed(self, name: str, numbers: Frame, expected: Frame, block: slice) -> Floats:
         """Return what is measured of one input in each trial."""

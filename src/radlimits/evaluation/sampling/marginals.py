@@ -31,16 +31,16 @@ class Marginal(NamedTuple):
     bounds: tuple[float, float] = (0.0, 1.0)
 
     @classmethod
-    def of(cls, entry: Input) -> "Marginal":
+    def of(cls, entry: Input, gamma: float) -> "Marginal":
         """Return the distribution of an input's true value."""
         if entry.counted:
             return cls("gamma")
         if entry.distribution != "t":
             return cls(entry.distribution, bounds=entry.bounds)
         dof = entry.dof or (len(entry.series.observations) - 1 if entry.series else 0)
-        # A Bayesian variance is already that of the t distribution (JCGM 101, 6.4.9).
-        is_widened = entry.series is not None and entry.series.bayesian and dof > 2
-        return cls("t", dof, math.sqrt((dof - 2) / dof) if is_widened else 1.0) if dof else cls()
+        # The uncertainty of a series is widened for what the t distribution adds (JCGM 101, 6.4.9).
+        widening = entry.series.widening(gamma) if entry.series else 1.0
+        return cls("t", dof, 1 / math.sqrt(widening)) if dof else cls()
 
     @property
     def is_bounded(self) -> bool:

@@ -80,8 +80,17 @@ def monte_carlo(evaluation: Evaluation, trials: int | Literal["auto"], run: Run)
 
 
 def _smallest_tail(measurand: Measurand, settings: Settings) -> float:
-    has_limits = measurand.variation is not None and settings.rule == "iso"
+    has_limits = measurand.variation is not None and settings.has_standard_limits
     return min(settings.gamma / 2, *((settings.alpha, settings.beta) if has_limits else (1.0,)))
+
+
+def _needs_test(measurand: Measurand, gaussian: Mapping[str, Values]) -> bool:
+    """Tell whether the decision rests on a Poisson test or on Student's quantile, which no trials replace."""
+    variation = measurand.variation
+    inputs = variation.expected.definition.inputs if variation else {}
+    series = [inputs[name].series for name in variation.estimated_series] if variation else []
+    has_few_repeats = any(each and each.variance == "student" for each in series)
+    return has_few_repeats or gaussian.get("iso_decision_threshold", math.nan) >= 0
 
 
 def _fewest_trials(evaluator: Evaluator) -> int:
@@ -109,8 +118,12 @@ class Simulation:
         self._measurand, self._name, self._run = measurand, measurand.output.name, run
         self._settings = settings = scope.definition.settings
         self._gaussian = evaluation.figures[self._name]
+        self._is_invalid = bool(evaluation.invalidating(self._name))
         known = set(draws.mixings)
-        self._result = draws.of_result(scope, self._name)
+        # A count of zero is drawn with the variance of one, but adds nothing to the result.
+        self._result = draws.of_result(scope, self._name) + (
+            measurand.as_counted(self._frame) - self._frame[measurand.value]
+        )
         self._notices = [
             Notice(
                 "correlation-not-reached",
@@ -120,21 +133,22 @@ class Simulation:
             for node, names in draws.mixings.items()
             if node not in known and self._frame[node].miss > 0.01
         ]
+        if self._notices and settings.safeguards:
+            raise RadlimitsError(self._notices[0].message, "correlations")
         self._unsettling = unsettling_input(scope, draws, measurand.value, self._frame)
 
         self._assumption = None
         nodes, self._tail = [self._result], _smallest_tail(measurand, settings)
         has_threshold = math.isfinite(self._gaussian.get("decision_threshold", math.nan))
-        if measurand.variation and settings.rule == "iso" and has_threshold:
+        self._simulates_limits = settings.has_standard_limits and not _needs_test(measurand, self._gaussian)
+        if measurand.variation and self._simulates_limits and has_threshold:
             variation = on_counts(measurand.variation, lambda entry: entry.counted)
             spread = InterpolatedSpread(variation)
             self._assumption = Assumption(variation, self._frame)
-            self._line = spread.variables(
-                self._frame, self._gaussian["value"], self._gaussian["uncertainty"] ** 2
-            )
+            self._line = spread.variables(self._frame, self._gaussian)
             self._assumed_result = draws.of_result(variation.expected, self._name, spread.nodes)
             nodes.append(self._assumed_result)
-        elif has_threshold and settings.rule == "iso":
+        elif has_threshold and self._simulates_limits:
             self._notices.append(Notice("no-limits", {}, self._name, "not-simulated"))
         self._streams = Streams(self._frame, nodes, run.seed)
 
@@ -167,11 +181,14 @@ class Simulation:
         lost = trials - min(map(len, ordered.values()))
         notices += self._cautions(ordered["result"], figures, lost, trials)
         figures |= self._decision(figures)
+        figures |= {
+            key: self._gaussian[key] for key in ("overturned", "unknown_limit") if key in self._gaussian
+        }
         errors = {
             key: errors.get(key, 0.0) if math.isfinite(figures[key]) else math.nan
             for key in (*summary.FIGURES, *_LIMITS)
         }
-        confirmed = self._confirmed(figures, errors)
+        confirmed = None if self._is_invalid else self._confirmed(figures, errors)
         if confirmed is False:
             notices.append(Notice("gaussian-not-confirmed", {}, self._name))
         details = {
@@ -180,7 +197,11 @@ class Simulation:
             "lost_trials": lost,
             "gaussian_confirmed": confirmed,
             "standard_errors": errors,
-            "histograms": {key: summary.histogram(each) for key, each in ordered.items() if len(each)},
+            "histograms": {
+                key: summary.histogram(each)
+                for key, each in ordered.items()
+                if len(each) and not self._is_invalid
+            },
         }
         return Outcome(figures, details, notices)
 
@@ -267,14 +288,17 @@ class Simulation:
         return figures
 
     def _decision(self, figures: Mapping[str, Values]) -> dict[str, Values]:
-        if self._settings.rule != "iso":
-            return {key: self._gaussian.get(key, math.nan) for key in (*_LIMITS, "detected")}
+        if not self._simulates_limits:
+            keys = (*_LIMITS, *(f"iso_{key}" for key in _LIMITS), "detected")
+            return {key: self._gaussian.get(key, math.nan) for key in keys}
         decision = {key: figures.get(key, math.nan) for key in _LIMITS} | {"detected": False}
         rule = self._measurand.rule
         if isinstance(rule, StandardRule) and self._assumption and "decision_threshold" in figures:
             shift = 0.0 if self._unsettling else figures["value"] - self._gaussian["value"]
             blank = Assumption(rule.variation, self._frame).at(0.0)
-            decision["detected"] = rule.exceeds(blank, figures["decision_threshold"] - shift)
+            decision["detected"] = rule.exceeds(
+                blank, self._gaussian["value"] + shift, figures["decision_threshold"]
+            )
         return decision
 
     def _cautions(self, ordered: Floats, figures: dict[str, Values], lost: int, trials: int) -> list[Notice]:
@@ -283,9 +307,13 @@ class Simulation:
         if lost:
             notices.append(Notice("lost-trials", {"lost": lost, "trials": trials}, self._name))
         extreme = max(abs(ordered[[0, -1]] - figures["value"])) if len(ordered) >= 10_000 else 0.0
-        if self._unsettling:
+        share = extreme**2 / (len(ordered) * figures["uncertainty"] ** 2) if extreme else 0.0
+        if self._settings.safeguards and share > (0.02 if self._unsettling else 0.25):
+            figures.update(summary.from_quantiles(ordered, non_negative=self._measurand.output.non_negative))
+            notices.append(Notice("unsettled-mean", {}, self._name, "quantiles"))
+        elif self._unsettling:
             notices.append(Notice("unsettled-mean", {"name": self._unsettling}, self._name, "input"))
-        elif extreme**2 > 0.25 * len(ordered) * figures["uncertainty"] ** 2:
+        elif share > 0.25:
             notices.append(Notice("unsettled-mean", {}, self._name, "trials"))
         usable = len(ordered) - (
             int(np.searchsorted(ordered, 0.0)) if self._measurand.output.non_negative else 0

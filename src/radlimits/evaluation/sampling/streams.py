@@ -8,6 +8,8 @@ from typing import TypeAlias, TypeVar
 
 import numpy as np
 
+from radlimits.base import normal
+from radlimits.base.arrays import Floats
 from radlimits.base.errors import RadlimitsError
 from radlimits.equations.frame import Frame
 from radlimits.equations.graph import VARIABLE, Node, ancestors
@@ -53,6 +55,18 @@ class Streams:
             draw = random.random if str(variable.label).startswith(UNIFORM) else random.standard_normal
             numbers[variable] = draw((*_leading_shape(variable), block.stop - block.start))
         return self._constants.varied(numbers)
+
+
+def hypercube(variables: Sequence[Node], trials: int) -> dict[Node, Floats]:
+    """Return a fixed Latin hypercube for those of the `variables` that are random numbers."""
+    uniform = (np.arange(trials) + 0.5) / trials
+    numbers = {}
+    for variable in variables:
+        if (label := str(variable.label)).startswith((NORMAL, UNIFORM, CHANNELS)):
+            values = uniform if label.startswith(UNIFORM) else normal.quantile(uniform)
+            tiled = np.broadcast_to(values, (*_leading_shape(variable), trials))
+            numbers[variable] = generator(0, label, 0).permuted(tiled, axis=-1)
+    return numbers
 
 
 def _leading_shape(variable: Node) -> tuple[int, ...]:

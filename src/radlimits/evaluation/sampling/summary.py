@@ -59,6 +59,19 @@ def summary(ordered: Floats, *, gamma: float, non_negative: bool) -> dict[str, f
     return dict(zip(FIGURES, (value, uncertainty, *best, *symmetric, *shortest), strict=True))
 
 
+def from_quantiles(ordered: Floats, *, non_negative: bool) -> dict[str, float]:
+    """Return the median for the mean, and for the uncertainty half of what reaches both ends of the central 95 %."""
+
+    def centre_and_spread(trials: Floats) -> tuple[float, float]:
+        low, median, high = (quantile(trials, each) for each in (0.025, 0.5, 0.975))
+        return median, max(high - median, median - low) / 2
+
+    best = (
+        centre_and_spread(ordered[np.searchsorted(ordered, 0.0) :]) if non_negative else (math.nan, math.nan)
+    )
+    return dict(zip(FIGURES, (*centre_and_spread(ordered), *best), strict=False))
+
+
 def standard_errors(batches: list[dict[str, float]]) -> dict[str, float]:
     """Return the standard error of each figure of all trials, from its scatter between equal batches."""
     errors = {}

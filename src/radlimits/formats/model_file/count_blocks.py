@@ -16,7 +16,7 @@ from radlimits.formats.model_file.inputs import InputReader
 from radlimits.formats.model_file.rows import Rows
 from radlimits.formats.model_file.schema import Table, check_name, data_keys, read_table
 from radlimits.model.formula import Formula
-from radlimits.model.inputs import Input, Spread
+from radlimits.model.inputs import Spread, scatter_input
 
 MAX_TERMS = 200
 MAX_PARAMETERS = 20
@@ -74,15 +74,9 @@ def read_count_block(kind: str, name: str, raw: object, place: str, reader: Inpu
     background_count = f"{name}.background_count" if table.free_background else None
     if background_count:
         description = "the count that ties the fitted background to the measured one, less its expectation"
-        reader.inputs[background_count] = Input(
-            name=background_count,
-            place=place,
-            value=0.0,
-            spread=Spread(1.0),
-            spread_from=name,
-            description=description,
-        )
-        reader.notices.append(Notice("free-background", {"block": name}))
+        reader.inputs[background_count] = scatter_input(background_count, name, place, description)
+        if not reader.settings.safeguards:
+            reader.notices.append(Notice("free-background", {"block": name}))
     block = partial(NonlinearBlock, parameters=parameters) if parameters else CountBlock
     return block(
         kind=kind,
@@ -167,8 +161,10 @@ def _count_rows(
     counts, times, starts = rows.own_inputs("counts", "counts"), rows.column("time"), rows.optional("start")
     known = [rows.column(key) for key in data if key == "background" or key.startswith("fixed.")]
     responses = {key.removeprefix("terms."): rows.column(key) for key in data if key.startswith("terms.")}
-    # These fits take the variance of a count from what they expect of it.
-    from_fit = table.fit in ("pearson", "poisson") and not table.free_background
+    # The block gives a count its variance: what the fit expects of it, widened if the fit is poor.
+    from_fit = reader.settings.safeguards or (
+        table.fit in ("pearson", "poisson") and not table.free_background
+    )
     elapsed: dict[int, list[Formula]] = {}
     made = []
     for index, number in enumerate(rows.numbers):

@@ -11,7 +11,7 @@ from typing import Any
 from radlimits.base.errors import RadlimitsError, located
 from radlimits.base.notices import Notice
 from radlimits.equations.parser import parse_equations
-from radlimits.equations.syntax import Number
+from radlimits.equations.syntax import Call, Number
 from radlimits.formats.model_file.files import Files
 from radlimits.formats.model_file.inputs import InputReader, read_range, read_unit
 from radlimits.formats.model_file.nuclides import Nuclides
@@ -27,9 +27,9 @@ from radlimits.formats.model_file.schema import (
 )
 from radlimits.formats.model_file.settings import read_settings
 from radlimits.model.block import Block
-from radlimits.model.definition import Definition
+from radlimits.model.definition import WEIGHTED_MEAN, Definition
 from radlimits.model.formula import Formula
-from radlimits.model.inputs import Correlation
+from radlimits.model.inputs import Correlation, scatter_input
 from radlimits.model.outputs import Conformity, Output, Reporting
 from radlimits.model.validation import BUILT_IN, validated
 
@@ -50,17 +50,24 @@ MAX_BLOCKS = 500
 _EQUATION_START = re.compile(r"^[^#=\n]*+=", re.MULTILINE)
 
 
-def read_document(document: Mapping[str, Any], files: Files, notices: Sequence[Notice] = ()) -> Definition:
-    """Return the checked model of a document that has been through `plain`."""
+def read_document(
+    document: Mapping[str, Any],
+    files: Files,
+    notices: Sequence[Notice] = (),
+    defaults: Mapping[str, Any] | None = None,
+) -> Definition:
+    """Return the checked model of a document that has been through `plain`. `defaults` are those of its settings."""
     with naming_unused_columns(files):
-        return _definition(document, files, notices)
+        return _definition(document, files, notices, defaults or {})
 
 
-def _definition(document: Mapping[str, Any], files: Files, notices: Sequence[Notice]) -> Definition:
+def _definition(
+    document: Mapping[str, Any], files: Files, notices: Sequence[Notice], defaults: Mapping[str, Any]
+) -> Definition:
     _check_format(document.get("format"))
     top = read_table(document, DocumentTable, "")
     _check_size(top)
-    settings = read_settings(top.settings)
+    settings = read_settings({**defaults, **top.settings})
     reader = InputReader(settings, files, Nuclides(files, top.settings.get("nuclide_data", ())))
     for name, raw in top.inputs.items():
         check_name(name, f"inputs.{name}")
@@ -82,6 +89,7 @@ def _definition(document: Mapping[str, Any], files: Files, notices: Sequence[Not
     reporting = read_table(top.report, Reporting, "report")
     if reporting.k <= 0:
         raise RadlimitsError("the coverage factor must be above zero.", "report.k")
+    outputs = {name: _output(name, raw, reader) for name, raw in top.outputs.items()}
     definition = Definition(
         title=top.title,
         description=top.description,
@@ -90,15 +98,19 @@ def _definition(document: Mapping[str, Any], files: Files, notices: Sequence[Not
         blocks=blocks,
         channels=reader.channels,
         optional=reader.optional,
-        inputs=reader.finish(),
-        outputs={name: _output(name, raw, reader) for name, raw in top.outputs.items()},
+        inputs=reader.finish(
+            [name for each in outputs.values() if not each.gross_u for name in each.gross or ()]
+        ),
+        outputs=outputs,
+        kinds=top.kinds,
+        example_values=top.example_values,
         correlations=[*reader.correlations.values(), *stated],
         settings=reader.settings,
         reporting=reporting,
         sample={key: sample_text(value, key) for key, value in top.sample.items()},
         notices=(*notices, *files.notices, *reader.notices),
     )
-    return validated(reader.nuclides.with_chains(_with_pi(definition)))
+    return validated(reader.nuclides.with_chains(_with_pi(_with_scatters_of_means(definition, equations))))
 
 
 def sample_text(value: object, key: str) -> str:
@@ -165,6 +177,25 @@ def _equations(text: str) -> dict[str, Formula]:
     return {each.name: Formula.of(each.expression, f"equation for {each.name}") for each in parsed}
 
 
+def _with_scatters_of_means(definition: Definition, equations: Mapping[str, Formula]) -> Definition:
+    """Give each weighted_mean() of the equations the input that widens it, if its parts disagree."""
+    inputs, scatters = dict(definition.inputs), {}
+    for name, formula in equations.items() if definition.settings.safeguards else ():
+        steps = enumerate(formula.steps) if WEIGHTED_MEAN in formula.functions else ()
+        calls = [
+            at
+            for at, step in steps
+            if isinstance(step, Call) and step.function == WEIGHTED_MEAN and len(step.arguments) > 1
+        ]
+        for number, position in enumerate(calls, 1):
+            scatter = f"{name}.scatter[{number}]" if len(calls) > 1 else f"{name}.scatter"
+            inputs[scatter] = scatter_input(
+                scatter, WEIGHTED_MEAN, formula.place, "disagreement within the mean"
+            )
+            scatters[formula.place, position] = scatter
+    return replace(definition, inputs=inputs, scatters_of_means=scatters)
+
+
 def _with_pi(definition: Definition) -> Definition:
     """Define π where the model uses it and has no quantity of that name."""
     typed = {name for formula in definition.formulas() for name in formula.names}
@@ -217,6 +248,7 @@ def _output(name: str, raw: object, reader: InputReader) -> Output:
         interpolate=table.interpolate,
         interpolate_from=table.interpolate_from,
         uncertainty_at_zero=None if at_zero is None else _number_or_formula(at_zero, place),
+        decides=table.decision,
         guideline=table.guideline,
         conformity=None if table.conformity is None else _conformity(table.conformity, f"{place}.conformity"),
         range=read_range(table.range, f"{place}.range"),

@@ -1,7 +1,7 @@
 """The table `[inputs]`, and any other table that is written like an input."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from datetime import date
 from typing import Any, cast, get_args
 
@@ -15,6 +15,7 @@ from radlimits.equations.syntax import Name, substituted
 from radlimits.formats.model_file.files import Files
 from radlimits.formats.model_file.nuclides import OWN_SOURCE, Nuclides
 from radlimits.formats.model_file.schema import BinomialTable, InputTable, given_keys, read_table
+from radlimits.formats.model_file.syntax import thousands_meant
 from radlimits.model.dates import seconds_of
 from radlimits.model.formula import Formula
 from radlimits.model.inputs import (
@@ -24,15 +25,15 @@ from radlimits.model.inputs import (
     Distribution,
     Input,
     NuclearDatum,
-    Series,
     Spread,
 )
 from radlimits.model.outputs import Settings
+from radlimits.model.series import Series, SeriesVariance
 
 VALUE_KEYS = ("value", "counts", "repeats", "rate")
 SPREAD_KEYS = ("u", "u_rel", "U", "U_rel", "half_width", "half_width_rel")
 GOES_WITH = {
-    "time": ("counts", "repeats", "value"),
+    "time": ("counts", "repeats", "value", "rate"),
     "preset": ("counts",),
     "low_counts": ("counts",),
     "binomial": ("counts",),
@@ -47,6 +48,7 @@ _SPELLINGS = {"lognormal": "log-normal", "uniform": "rectangular", "gaussian": "
 
 # `#` cannot be typed in a name, so these never meet a name of the user's.
 _OWN = "#value"
+_COUNT_RATE_UNITS = ("cps", "cpm", "1/s", "1/min", "1/h", "s^-1", "min^-1", "/s", "/min")
 _POISSON = Formula.parse("sqrt(x)", "")
 _PRESET_TIME = Formula.parse("t / sqrt(n)", "")  # ISO 11929:2010, 5.3.2
 
@@ -86,7 +88,6 @@ class InputReader:
         # Over all blocks so far: rows times keys, and the names, numbers and operators in the rows' formulas.
         self.cell_count = self.formula_part_count = 0
         self._own_half_lives: set[str] = set()
-        self._doubted: set[str] = set()
         self._thetas: dict[str, float | str] = {}
 
     def add(self, name: str, raw: object, place: str, local: Mapping[str, str] | None = None) -> Input:
@@ -140,13 +141,18 @@ class InputReader:
         entry = self._with_spread(self._with_value(name, table, place), table, {})
         if entry.date or (self.settings.units == "convert" and entry.dimension != TIME):
             raise RadlimitsError('a half-life needs the unit of its value, as in unit = "d".')
-        self.notices += self.nuclides.doubts(nuclide, entry)
         self.nuclides.half_lives[nuclide] = name
-        self.inputs[name] = replace(entry, datum=NuclearDatum(nuclide, "half-life"))
+        library, tabulated = self.nuclides.library, None
+        if entry.dimension == TIME and library.knows(nuclide):
+            tabulated = library.half_life(nuclide).value / entry.scale
+        self.inputs[name] = replace(entry, datum=NuclearDatum(nuclide, "half-life", tabulated))
         return self.inputs[name]
 
-    def finish(self) -> dict[str, Input]:
-        """Return the inputs, now that those which refer to others can be completed."""
+    def finish(self, gross: Sequence[str]) -> dict[str, Input]:
+        """Return the inputs, now that those which refer to others, or are `gross` quantities, can be completed."""
+        for name in gross if self.settings.safeguards else ():
+            if name in self.inputs and (worth := _worth_of_count(self.inputs[name])):
+                self.inputs[name] = replace(self.inputs[name], count_worth=worth, count_like=True)
         for name, theta in self._thetas.items():
             self._add_known_influences(self.inputs[name], theta)
         for entry in [entry for entry in self.inputs.values() if entry.preset]:
@@ -163,7 +169,7 @@ class InputReader:
                 scale, dimension = _date_unit(table), TIME
         elif table.repeats is not None:
             with located(place):
-                series = _series(table)
+                series = _series(table, self.settings)
             value = series.mean
         elif value is None:
             value = next((v for v in (table.counts, table.rate) if v is not None), math.nan)
@@ -172,8 +178,13 @@ class InputReader:
             raise RadlimitsError(f"a number or a date is expected, not {value!r:.60}.{hint}", place)
         if (table.counts is not None or table.influences) and (scale, dimension) != (1.0, DIMENSIONLESS):
             raise RadlimitsError(f'counts are a pure number, and cannot be in "{table.unit}".', place)
-        if table.counts is not None:
-            self._doubt_thousands(table.counts, place)
+        if not table.meant:
+            for counts in [table.counts] if table.counts else (table.influences and table.repeats) or ():
+                self._doubt_thousands(counts, place)
+        if table.after and not kind:
+            raise RadlimitsError("after goes only with a date.", place)
+        if table.kind == "fraction" and dimension != DIMENSIONLESS:
+            raise RadlimitsError(f'a fraction is a pure number, and cannot be in "{table.unit}".', place)
         if table.time == name:
             raise RadlimitsError("time must name another input, the counting time.", place)
         return Input(
@@ -189,25 +200,31 @@ class InputReader:
             low_counts=table.low_counts,
             time=table.time,
             preset=table.preset == "counts",
+            is_rate=table.rate is not None and table.time_constant is None,
             per_sample=table.per_sample,
+            kind=table.kind,
+            after=table.after,
+            meant=table.meant,
             range=read_range(table.range, f"{place}.range"),
             description=table.description,
             source=table.source,
         )
 
     def _doubt_thousands(self, counts: float, place: str) -> None:
-        """Warn of 2.591 counts, once for a list. Fractions such as 2.5 are more likely meant as they stand."""
+        """Note 2.591 counts. Fractions such as 2.5 or 2.59 are more likely meant as they stand."""
         # A block's own inputs are backgrounds, which are often scaled to another time.
-        if ".inputs." not in place and 1 < counts < 1000 and round(counts, 3) == counts != round(counts, 1):
-            key = place.partition("[")[0]
-            if key not in self._doubted:
-                self._doubted.add(key)
-                values = {"place": place, "counts": counts, "whole": round(counts * 1000)}
-                self.notices.append(Notice("thousands-meant", values))
+        is_doubtful = (
+            ".inputs." not in place and 1 < counts < 1000 and round(counts, 3) == counts != round(counts, 2)
+        )
+        if is_doubtful and not any(notice.code == "thousands-meant" for notice in self.notices):
+            self.notices.append(thousands_meant(f"{counts:.3f}", place))
 
     def _with_spread(self, entry: Input, table: InputTable, local: Mapping[str, str]) -> Input:
         place = entry.place
         distribution = _distribution(table, place)
+        is_estimated = entry.series and entry.series.by_scatter and entry.series.floored
+        if is_estimated and table.distribution is None:
+            distribution = "t"
         binomial, tau = None, table.time_constant
         if table.binomial is not None:
             parts = read_table(table.binomial, BinomialTable, f"{place}.binomial")
@@ -218,7 +235,7 @@ class InputReader:
         spread = self._stated_spread(table, distribution, place, local) or self._own_spread(
             entry, table, local
         )
-        if spread and spread.amount == 0:
+        if spread and spread.amount == 0 and not entry.series:
             spread = None
         names_itself = bool(
             spread and isinstance(spread.amount, Formula) and entry.name in spread.amount.names
@@ -246,7 +263,8 @@ class InputReader:
             return Spread(Formula.parse(amount, f"{place}.{key}").bound(local), relative, divisor)
         if amount < 0:
             raise RadlimitsError(f"an uncertainty cannot be negative, but {key} is {amount:g}.", place)
-        if relative and amount > 1:
+        # A skewed distribution may well be wider than its mean.
+        if relative and amount > 1 and not table.meant and distribution not in ("log-normal", "gamma"):
             self.notices.append(Notice("per-cent-meant", {"place": place, "key": key, "amount": amount}))
         return Spread(amount, relative, divisor)
 
@@ -259,6 +277,9 @@ class InputReader:
             return _law(entry, "sqrt(x * (1 - p) + p * b)", local, p=p, b=background)
         if entry.counted:
             return Spread(_POISSON.bound({"x": entry.name}, entry.place))
+        if entry.is_rate:
+            counts = "max(x * t, 1)" if self.settings.low_counts != "as-counted" else "x * t"
+            return _law(entry, f"sqrt({counts}) / t", {}, t=Name(cast(str, entry.time)))
         if table.rate is not None:
             # A linear ratemeter in its steady state (ISO 11929-1:2019, annex B).
             return _law(entry, "sqrt(x / (2 * tau))", local, tau=cast(float | str, table.time_constant))
@@ -268,9 +289,11 @@ class InputReader:
             self._thetas[entry.name] = table.theta
             return None
         if table.influences == "none":
-            return _law(entry, "sqrt(x / m)", local, m=len(entry.series.observations))
-        of_scatter, of_mean = entry.series.variance_terms()
-        return Spread(math.sqrt(of_scatter * entry.series.scatter + of_mean * entry.value))
+            return _law(
+                entry, f"sqrt({_mean_count(entry.series)} / m)", local, m=len(entry.series.observations)
+            )
+        # The scope builds the uncertainty from the series of each sample. This amount only says that it has one.
+        return Spread(0.0)
 
     def _add_known_influences(self, entry: Input, theta: float | str) -> None:
         assert entry.series is not None
@@ -290,9 +313,8 @@ class InputReader:
         if isinstance(theta, float) and theta > 0.2:
             self.notices.append(Notice("theta", {"name": entry.name, "theta": theta}, variant="large"))
         assert entry.series is not None
-        spread = _law(
-            entry, "sqrt((x + (theta * x)^2) / m)", {}, theta=theta, m=len(entry.series.observations)
-        )
+        law = f"sqrt(({_mean_count(entry.series)} + (theta * x)^2) / m)"
+        spread = _law(entry, law, {}, theta=theta, m=len(entry.series.observations))
         self.inputs[entry.name] = replace(entry, spread=spread)
 
     def _make_time_random(self, count: Input) -> None:
@@ -306,6 +328,23 @@ class InputReader:
             raise RadlimitsError(cause, timer.place)
         formula = _PRESET_TIME.bound({"t": timer.name, "n": count.name}, timer.place)
         self.inputs[timer.name] = replace(timer, spread=Spread(formula))
+
+
+def _mean_count(series: Series) -> str:
+    """Return the mean as it enters a variance: a series without any count has the variance of one."""
+    return "max(x, 1/m)" if series.floored else "x"
+
+
+def _worth_of_count(entry: Input) -> float | None:
+    """Return what one count adds to an input whose fixed uncertainty is evidently that of counting."""
+    spread = entry.spread
+    if entry.count_like or entry.series or spread is None or spread.relative or not entry.value > 0:
+        return None
+    if not isinstance(spread.amount, float) or entry.distribution != "normal":
+        return None
+    worth = (spread.amount / spread.divisor) ** 2 / entry.value
+    is_count = entry.unit in ("", "1") and abs(worth - 1) < 0.05
+    return worth if is_count or entry.unit.replace(" ", "").lower() in _COUNT_RATE_UNITS else None
 
 
 def _whole(entry: Input) -> float:
@@ -325,7 +364,10 @@ def check_dates(kinds: Mapping[str, str]) -> None:
 
 def _law(entry: Input, text: str, local: Mapping[str, str], **parts: Any) -> Spread:
     """Return the uncertainty `text`, in which x is the input and the other letters are the user's formulas."""
-    trees = {letter: Formula.parse(part, entry.place).expression for letter, part in parts.items()}
+    trees = {
+        letter: part if isinstance(part, Name) else Formula.parse(part, entry.place).expression
+        for letter, part in parts.items()
+    }
     expression = substituted(Formula.parse(text, entry.place).expression, {**trees, "x": Name(_OWN)})
     return Spread(Formula.of(expression, entry.place).bound({**local, _OWN: entry.name}))
 
@@ -344,8 +386,8 @@ def _check_keys(table: InputTable) -> None:
             raise RadlimitsError(f"{key} goes only with {' or '.join(owners)}.")
     if given_keys(table, "U", "U_rel") and not (table.k and table.k > 0):
         raise RadlimitsError("an expanded uncertainty needs a coverage factor above zero, as in k = 2.")
-    if table.rate is not None and table.time_constant is None:
-        raise RadlimitsError("a ratemeter reading needs its time_constant.")
+    if table.rate is not None and len(given_keys(table, "time", "time_constant")) != 1:
+        raise RadlimitsError("a rate needs either its counting time, or a ratemeter's time_constant.")
     if (
         spreads
         and values != ["value"]
@@ -391,7 +433,7 @@ def _date_unit(table: InputTable) -> float:
     return float(unit.scale)
 
 
-def _series(table: InputTable) -> Series:
+def _series(table: InputTable, settings: Settings) -> Series:
     observations = tuple(table.repeats or ())
     bayesian = table.variance == "bayesian"
     if table.time and not table.influences:
@@ -406,4 +448,7 @@ def _series(table: InputTable) -> Series:
         raise RadlimitsError(f"this variance needs at least {needed} repeats, not {len(observations)}.")
     if table.influences and min(observations) < 0:
         raise RadlimitsError(f"counts cannot be negative, but one is {min(observations):g}.")
-    return Series(observations, table.influences, bayesian)
+    variance: SeriesVariance = table.variance or "classical"
+    if table.variance is None and from_scatter and settings.edition > 2010:
+        variance = "bayesian" if len(observations) > 3 else "student"
+    return Series(observations, table.influences, variance, settings.edition > 2010 and settings.safeguards)

@@ -122,7 +122,7 @@ def _add_rules(tables: dict[str, Any]) -> None:
         tables[table.__name__]["not"] = {"anyOf": [{"required": pair} for pair in pairs]}
     for table, keys in _AT_LEAST_ONE_OF.items():
         tables[table.__name__] |= _one_or_more(keys)
-    needs = {**GOES_WITH, "U": ("k",), "U_rel": ("k",), "rate": ("time_constant",)}
+    needs = {**GOES_WITH, "U": ("k",), "U_rel": ("k",), "rate": ("time_constant", "time")}
     tables[InputTable.__name__]["dependencies"] = {key: _one_or_more(others) for key, others in needs.items()}
 
 

@@ -10,7 +10,7 @@ from radlimits.formats.model_file.inputs import InputReader
 from radlimits.formats.model_file.rows import Rows
 from radlimits.formats.model_file.schema import Table, data_keys, read_table
 from radlimits.model.formula import Formula
-from radlimits.model.inputs import Input, NuclearDatum, Spread
+from radlimits.model.inputs import NuclearDatum, Spread, scatter_input
 
 MAX_LINES = 100
 MAX_DEGREE = 10
@@ -49,6 +49,7 @@ class CalibrationTable(Table, kw_only=True):
     intercept: bool = True
     log: list[Literal["x", "y"]] = []
     exact: bool = False
+    extrapolate: bool = False
     inputs: dict[str, Any] = {}
     skip: list[int] = []
     description: str = ""
@@ -86,6 +87,10 @@ def read_gamma_lines(kind: str, name: str, raw: object, place: str, reader: Inpu
         )
     ]
     skipped = [str(number) for number in rows.skipped]
+    misfit = None
+    if len(lines) > 1 and reader.settings.safeguards:
+        misfit = f"{name}.scatter"
+        reader.inputs[misfit] = scatter_input(misfit, name, place, "disagreement of the lines")
     return GammaLines(
         kind=kind,
         name=name,
@@ -94,6 +99,7 @@ def read_gamma_lines(kind: str, name: str, raw: object, place: str, reader: Inpu
         skipped=skipped,
         mean=table.mean,
         lines=lines,
+        misfit=misfit,
     )
 
 
@@ -154,10 +160,7 @@ def read_calibration_curve(
 
     deviations = [f"{name}.scatter[{number}]" for number in rows.numbers]
     for each in deviations:
-        description = "scatter about the curve"
-        reader.inputs[each] = Input(
-            name=each, place=place, value=0.0, spread=Spread(1.0), spread_from=name, description=description
-        )
+        reader.inputs[each] = scatter_input(each, name, place, "scatter about the curve")
     return CalibrationCurve(
         kind=kind,
         name=name,
@@ -171,4 +174,5 @@ def read_calibration_curve(
         deviations=deviations,
         powers=powers,
         is_exact=table.exact,
+        may_extrapolate=table.extrapolate,
     )

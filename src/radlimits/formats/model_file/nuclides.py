@@ -22,8 +22,6 @@ if TYPE_CHECKING:
     from radlimits.nuclides.library import Library
 
 OWN_SOURCE = "the model"
-# Evaluations of a half-life differ by less than this factor, and hours and days by more.
-_FAR = 10
 
 
 class Nuclides:
@@ -61,15 +59,6 @@ class Nuclides:
             raise RadlimitsError("two keys name the same nuclide.", "daughters")
         if self.daughters.setdefault(nuclide, named) != named:
             raise RadlimitsError(f"another input already gives other daughters of {nuclide}.", "daughters")
-
-    def doubts(self, nuclide: str, entry: Input) -> list[Notice]:
-        """Return a warning, if a model's own half-life is so far from the tables' that its unit may be wrong."""
-        if entry.dimension != TIME or not entry.value > 0 or not self.library.knows(nuclide):
-            return []
-        tabulated = self.library.half_life(nuclide).value / entry.scale
-        values = {"name": entry.name, "value": entry.value, "unit": entry.unit, "tabulated": tabulated}
-        is_near = tabulated / _FAR < entry.value < tabulated * _FAR
-        return [] if is_near else [Notice("doubtful-half-life", {"nuclide": nuclide, **values})]
 
     def with_chains(self, definition: Definition) -> Definition:
         """Return `definition` with the paths of every chain() in it, and the data that they pass through."""

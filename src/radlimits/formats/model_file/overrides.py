@@ -16,11 +16,15 @@ from radlimits.base.typed import parse_date, parse_number
 from radlimits.evaluation.scope import spread_variable
 from radlimits.formats.model_file.document import sample_text
 from radlimits.formats.model_file.inputs import check_dates
+from radlimits.formats.model_file.repeats import mean_and_scatter, scatter_at, series_of
+from radlimits.formats.model_file.syntax import thousands_meant
 from radlimits.model.dates import seconds_of, seconds_of_clock_times
 from radlimits.model.definition import Definition
 from radlimits.model.inputs import HALF_WIDTH_RATIOS, Input, Spread
+from radlimits.model.series import scatter_variable
 
 SPREAD_KEY = re.compile(r"(u|u_rel|hw)\s*\(\s*(.+?)\s*\)")
+THOUSANDS = re.compile(r"[1-9]\d{0,2}\.\d{3}")
 
 
 class Seconds(NamedTuple):
@@ -36,19 +40,26 @@ class Overrides(NamedTuple):
     values: dict[str, Values]
     forms: frozenset[tuple[str, str]]
     sample: dict[str, str]
-    notices: list[Notice]
+    notices: tuple[Notice, ...] = ()
 
 
 def read_overrides(definition: Definition, given: Mapping[str, Any]) -> Overrides:
     """Return what `given` sets, as numbers or as arrays of one length."""
     values: dict[str, Values] = {}
-    forms, sample, notices = {}, {}, []
+    forms, sample = {}, {}
+    repeats: dict[str, list[Values]] = {}
     date_kinds = {name: entry.date for name, entry in definition.inputs.items() if entry.date}
     for typed, raw in given.items():
         key = str(typed).strip()
         if key.startswith("sample.") and key not in definition.inputs:
             field = key.removeprefix("sample.")
             sample[field] = sample_text(raw, field)
+            continue
+        if repeat := series_of(definition, key):
+            with located(key):
+                repeats.setdefault(repeat[0], []).append(
+                    _given_numbers(definition, definition.inputs[repeat[0]], raw)
+                )
             continue
         form, name = match.groups() if (match := SPREAD_KEY.fullmatch(key)) else ("", key)
         entry = input_named(definition, name)
@@ -63,12 +74,9 @@ def read_overrides(definition: Definition, given: Mapping[str, Any]) -> Override
             if entry.date and not form:
                 values[name], date_kinds[name] = _dates(raw, definition.settings.time_zone, entry.date)
             else:
-                values[variable] = _numbers(raw)
-        if form == "u_rel" and np.any(values[variable] > 1):
-            amount = float(np.nanmax(values[variable]))
-            rows = np.flatnonzero(values[variable] > 1) if np.ndim(values[variable]) else None
-            notices.append(Notice("per-cent-meant", {"place": key, "key": form, "amount": amount}, rows=rows))
+                values[variable] = _numbers(raw) if form else _given_numbers(definition, entry, raw)
     check_dates(date_kinds)
+    values |= _of_series(definition, values, repeats)
     for name in values.keys() - forms.keys():
         area = definition.inputs.get(name)
         if area and area.is_area and area.spread and isinstance(area.spread.amount, float):
@@ -77,7 +85,36 @@ def read_overrides(definition: Definition, given: Mapping[str, Any]) -> Override
     if len(lengths) > 1:
         listed = ", ".join(f"{name} has {length}" for length, name in lengths.items())
         raise RadlimitsError(f"the arrays differ in length: {listed}.")
-    return Overrides(values, frozenset(forms.items()), sample, notices)
+    return Overrides(values, frozenset(forms.items()), sample)
+
+
+def _of_series(
+    definition: Definition, values: Mapping[str, Values], repeats: Mapping[str, list[Values]]
+) -> dict[str, Values]:
+    """Return the mean and the scatter of each series that is given by its repeats, or by its mean alone."""
+    found = {}
+    for name, given in repeats.items():
+        if name in values:
+            raise RadlimitsError(f"give the mean {name} or its repeats, not both.")
+        found[name], scatter = mean_and_scatter(definition.inputs[name], given)
+        if scatter_variable(name) in definition.values:
+            found[scatter_variable(name)] = scatter
+    for name, mean in values.items() if definition.settings.safeguards else ():
+        entry = definition.inputs.get(name)
+        if entry and entry.series and entry.series.influences == "unknown":
+            found[scatter_variable(name)] = scatter_at(entry, mean)
+    return found
+
+
+def may_hold_thousands(definition: Definition, entry: Input) -> bool:
+    """Tell whether 9.001 for this input would more likely be a count of 9001."""
+    return entry.counted and not entry.meant and definition.settings.safeguards
+
+
+def _given_numbers(definition: Definition, entry: Input, raw: Any) -> Values:
+    if isinstance(raw, str) and THOUSANDS.fullmatch(raw.strip()) and may_hold_thousands(definition, entry):
+        raise RadlimitsError(thousands_meant(raw.strip(), "").message.removeprefix(": "))
+    return _numbers(raw)
 
 
 def input_named(definition: Definition, name: str) -> Input:

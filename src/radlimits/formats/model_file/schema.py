@@ -1,5 +1,6 @@
 """The keys of a model file, and the reading of one table against them."""
 
+import json
 import math
 import re
 from collections.abc import Mapping
@@ -14,8 +15,9 @@ from msgspec import Struct
 from radlimits.base.errors import RadlimitsError, suggestion
 from radlimits.equations.parser import is_name
 from radlimits.formats.model_file.block_tables import GROUPS
-from radlimits.model.inputs import Influences, LowCounts
-from radlimits.model.outputs import Rule
+from radlimits.model.inputs import LowCounts, QuantityKind
+from radlimits.model.outputs import Edition, Rule
+from radlimits.model.series import Influences
 
 FORMAT = 1
 MAX_DEPTH = 20
@@ -32,7 +34,9 @@ class DocumentTable(Table, kw_only=True):
     title: str = ""
     description: str = ""
     equations: str = ""
+    example_values: list[str] = []
     descriptions: dict[str, str] = {}
+    kinds: dict[str, QuantityKind] = {}
     outputs: dict[str, Any] = {}
     inputs: dict[str, Any] = {}
     correlations: list[Any] = []
@@ -87,6 +91,9 @@ class InputTable(Table, kw_only=True):
 
     unit: str = ""
     per_sample: bool = False
+    kind: QuantityKind | None = None
+    after: str | None = None
+    meant: bool = False
     range: tuple[float, float] | None = None
     description: str = ""
     source: str = ""
@@ -106,6 +113,7 @@ class OutputTable(Table, kw_only=True):
     interpolate: bool = False
     interpolate_from: str | None = None
     uncertainty_at_zero: float | str | None = None
+    decision: bool = True
     guideline: float | None = None
     conformity: Any = None
     range: tuple[float, float] | None = None
@@ -121,15 +129,17 @@ class CorrelationTable(Table, kw_only=True):
 
 
 class SettingsTable(Table, kw_only=True):
-    """`[settings]`. These defaults belong to format 1 and never change."""
+    """`[settings]`."""
 
     alpha: float | None = None
     beta: float | None = None
     k_alpha: float | None = None
     k_beta: float | None = None
     gamma: float = 0.05
-    rule: Rule = "iso"
-    low_counts: LowCounts = "zero-to-one"
+    rule: Rule = "checked"
+    edition: Edition = 2019
+    safeguards: bool = True
+    low_counts: LowCounts = "variance-only"
     units: Literal["convert", "labels"] = "convert"
     time_zone: str | None = None
     nuclide_data: list[str] = []
@@ -235,7 +245,7 @@ def _field_types(table: type[Struct]) -> dict[str, Any]:
 
 def _choices(annotation: Any) -> str:
     members = [annotation] if get_origin(annotation) is Literal else get_args(annotation)
-    words = [f'"{word}"' for each in members if get_origin(each) is Literal for word in get_args(each)]
+    words = [json.dumps(word) for each in members if get_origin(each) is Literal for word in get_args(each)]
     return f" Choose from {', '.join(words)}." if words else ""
 
 

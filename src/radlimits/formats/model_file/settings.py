@@ -11,6 +11,8 @@ from radlimits.model.outputs import Settings
 
 _DEFAULT_PROBABILITY = 0.05
 _TWINS = {"alpha": "k_alpha", "k_alpha": "alpha", "beta": "k_beta", "k_beta": "beta"}
+# The settings whose defaults a report keeps, so that it repeats after they have changed.
+DEFAULTS = {key: getattr(SettingsTable(), key) for key in ("rule", "edition", "safeguards", "low_counts")}
 
 
 def read_settings(raw: Mapping[str, Any]) -> Settings:
@@ -31,6 +33,8 @@ def read_settings(raw: Mapping[str, Any]) -> Settings:
         k_alpha=k_alpha,
         k_beta=k_beta,
         rule=table.rule,
+        edition=table.edition,
+        safeguards=table.safeguards,
         low_counts=table.low_counts,
         units=table.units,
         time_zone=table.time_zone,

@@ -5,6 +5,7 @@ import tomllib
 from typing import Any
 
 from radlimits.base.errors import RadlimitsError
+from radlimits.base.notices import Notice
 from radlimits.formats.model_file.traps import blank_out_text, explain
 
 MAXIMUM_DEPTH = 32
@@ -19,6 +20,8 @@ _LIST_OF_NUMBERS = re.compile(r"=\s*+\[([-+\d.eE_,\s]*+)\]")
 _DECIMAL_COMMA = re.compile(r"[-+]?\d+,\d+(?:[eE][-+]?\d+)?")
 _THOUSANDS = re.compile(r"[-+]?\d{1,3}(?:(?:,\d{3})+(?:\.\d+)?|\.\d{3},\d+)")
 _KEY_OF_WHOLE_NUMBERS = re.compile(r"\b(?:counts|skip)\s*$")
+_COUNTS = re.compile(r"\bcounts\s*+=\s*+(\[[-+\d.eE_,\s]*+\]|[\d.eE_]++)")
+_LOST_THOUSANDS = re.compile(r"(?<![\d.])[1-9]\d{0,2}\.\d\d0(?![\deE])")
 _TOO_DEEP = f"lists and tables are nested more than {MAXIMUM_DEPTH} deep. No model needs that."
 
 
@@ -44,6 +47,22 @@ def parse_toml(text: str) -> dict[str, Any]:
     _check_structure(text, document)
     _check_lists(text, bare)
     return document
+
+
+def thousands_meant(typed: str, place: str) -> Notice:
+    """Return the notice of a count whose point may mark thousands."""
+    return Notice("thousands-meant", {"place": place, "counts": typed, "whole": typed.replace(".", "")})
+
+
+def lost_thousands(text: str) -> list[Notice]:
+    """Return the notice of a count such as 9.000, which is a harmless 9 once the text is parsed."""
+    if not _LOST_THOUSANDS.search(text):
+        return []
+    for counts in _COUNTS.finditer(blank_out_text(text)):
+        if found := _LOST_THOUSANDS.search(counts[1]):
+            line = text.count("\n", 0, counts.start(1) + found.start()) + 1
+            return [thousands_meant(found[0], f"line {line}")]
+    return []
 
 
 def _check_size(bare: str) -> None:

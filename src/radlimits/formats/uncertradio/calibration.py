@@ -44,6 +44,7 @@ def add_calibration_curve(draft: Draft, name: str) -> None:
         "x": [read_cell(row_cells(row, 1)[0], row, "x") for row in rows],
         "y": [read_cell(row_cells(row, 3)[2], row, "y") for row in rows],
         "degree": degree,
+        "extrapolate": True,
     }
     if switches[:1] == [0]:
         block["exact"] = True

@@ -32,6 +32,8 @@ def series_table(system: System, symbol: Symbol) -> Table:
         if symbol.code == Code.STUDENT:
             table["distribution"] = "t"
         fewest = _FEWEST_BAYESIAN
+    if "theta" not in table:
+        table.setdefault("variance", "classical")
     if len(series.data) < fewest:
         hint = " Add some, or choose meantyp 3." if fewest == _FEWEST_BAYESIAN else ""
         raise RadlimitsError(

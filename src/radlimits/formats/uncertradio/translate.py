@@ -14,8 +14,8 @@ from radlimits.formats.uncertradio.project import Project, Settings, Symbol, Tab
 from radlimits.formats.uncertradio.reading import read_either_form
 from radlimits.formats.uncertradio.system import System
 
-# The (N+x) rule. With x = 0 it is our default, "zero-to-one".
-_LOW_COUNTS = {0.5: "plus-half", 1.0: "plus-one"}
+# The (N+x) rule.
+_LOW_COUNTS = {0.0: "zero-to-one", 0.5: "plus-half", 1.0: "plus-one"}
 
 
 def translate_project(text: str) -> tuple[Table, list[Notice]]:
@@ -110,12 +110,16 @@ def _descriptions(draft: Draft, outputs: Table) -> dict[str, str]:
 
 
 def _settings(settings: Settings, draft: Draft) -> Table:
+    series = [table for table in draft.inputs.values() if "repeats" in table]
     table = {
         "units": "labels",
+        "rule": "iso",
+        "edition": 2019 if any(each.get("variance") == "bayesian" for each in series) else 2010,
+        "safeguards": False,
         "k_alpha": tidy(settings.k_alpha),
         "k_beta": tidy(settings.k_beta),
         "gamma": float(f"{1 - settings.coverage_probability:.12g}"),
     }
-    if settings.added_counts and any("counts" in table for table in draft.inputs.values()):
-        table["low_counts"] = _LOW_COUNTS[settings.added_counts]
+    has_counts = any("counts" in each for each in draft.inputs.values())
+    table["low_counts"] = _LOW_COUNTS[(settings.added_counts or 0.0) if has_counts else 0.0]
     return table

@@ -1,0 +1,149 @@
+"""The factors that turn a net count into an output, and what no calibration can be."""
+
+import re
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from radlimits.base.units import DIMENSIONLESS, TIME, parse_unit
+from radlimits.equations.derivatives import gradient
+from radlimits.equations.functions import SQUARE
+from radlimits.equations.graph import DIVIDE, INPUT, MULTIPLY, NEGATE, SUBTRACT, Node, ancestors
+from radlimits.evaluation.scope import Scope
+from radlimits.model.checks import Check, invalidation
+from radlimits.model.inputs import Input
+
+_AMOUNTS = (TIME, *(parse_unit(unit).dimension for unit in ("kg", "m^2", "m^3")))
+_SHARE_NAMES = re.compile(r"eps|eff|eta(?![a-z])|yield|recov|[εη]", re.IGNORECASE)
+_SHARE_WORDS = re.compile(
+    r"efficien|yield|recovery|probability|absorption|removal|wahrscheinlichkeit|wirkungsgrad|ausbeute",
+    re.IGNORECASE,
+)
+# Radon with its progeny gives up to five counts a decay. Anything higher is in per cent.
+_HIGHEST_SHARE = 5.5
+# The uncertainty of each factor costs a derivative of its own.
+_MOST_UNCERTAIN_FACTORS = 40
+
+
+class Factor(NamedTuple):
+    """`name` is that of the quantity, or else of the place where the factor stands."""
+
+    node: Node
+    name: str
+    divides: bool
+
+
+class Calibration:
+    """The factors of one output, which do not depend on its `gross` quantities but scale what does."""
+
+    def __init__(self, scope: Scope, output: str, gross: Sequence[str]) -> None:
+        self._scope, self._output = scope, output
+        self._result = scope.node(output)
+        self._gross = frozenset(map(scope.node, gross))
+        self._names = {scope.node(name): name for name in reversed(scope.definition.in_order([output]))}
+        self.factors = list(dict.fromkeys(self._walk()))
+
+    def relative_variance(self) -> Node:
+        """Return the sum of the factors' relative variances."""
+        uncertain = self.factors[:_MOST_UNCERTAIN_FACTORS]
+        return self._scope.graph.total(self._scope.variance(f.node) / SQUARE(f.node) for f in uncertain)
+
+    def checks(self) -> Iterator[Check]:
+        """Yield the checks of the factors, and of the corrections for dead time."""
+        scope, definition = self._scope, self._scope.definition
+        yield from self._saturation_checks()
+        # A literal such as 100 may be there for an input in per cent.
+        by_hand = definition.settings.units == "labels" or any(self._is_hundred(f) for f in self.factors)
+        for position, (node, name, divides) in enumerate(self.factors):
+            entry = definition.inputs.get(name)
+            if node.constant is not None or definition.kind_of(name) == "any":
+                continue
+            values = {"name": name, "value": node / scope.scale(name)}
+            if definition.kind_of(name) is None:
+                impossible = ~(node > 0) & self._must_be_positive(node, name, entry)
+                yield invalidation(impossible, "impossible-calibration/sign", [self._output], **values)
+            if not definition.settings.safeguards or (entry and entry.meant):
+                continue
+            if divides and position < _MOST_UNCERTAIN_FACTORS and scope.propagation.sensitivities(node):
+                is_vague = (node > 0) & ~(scope.variance(node) < SQUARE(node))
+                yield invalidation(is_vague, "impossible-calibration/vague", [self._output], **values)
+            if entry and divides and not by_hand and _is_unstated_share(entry):
+                yield invalidation(
+                    node > _HIGHEST_SHARE, "per-cent-meant/efficiency", [self._output], **values
+                )
+
+    def _walk(self) -> Iterator[Factor]:
+        scope = self._scope
+        varying = scope.graph.dependents(self._gross, self._result)
+        pending, seen = [self._result], set()
+        while pending:
+            node = pending.pop()
+            if node in seen or node in self._gross or node not in varying:
+                continue
+            seen.add(node)
+            if node.operation is NEGATE or node in scope.places:
+                pending += node.arguments
+            if node.operation in (MULTIPLY, DIVIDE) and node in scope.places:
+                for position, argument in enumerate(node.arguments):
+                    if argument not in varying:
+                        divides = node.operation is DIVIDE and position == 1
+                        yield from self._parts(argument, divides, scope.places[node])
+
+    def _parts(self, product: Node, divides: bool, place: str) -> Iterator[Factor]:
+        """Yield each factor of a product, since two negative ones would hide each other."""
+        scope = self._scope
+        pending, seen = [(product, divides)], set()
+        while pending:
+            node, divides = pending.pop()
+            if (node, divides) in seen:
+                continue
+            seen.add((node, divides))
+            name = self._names.get(node, place)
+            is_product = node.operation in (MULTIPLY, DIVIDE) and node in scope.places
+            if is_product and name not in scope.definition.inputs and name not in scope.definition.kinds:
+                pending.append((node.arguments[1], divides != (node.operation is DIVIDE)))
+                pending.append((node.arguments[0], divides))
+            else:
+                yield Factor(node, name, divides)
+
+    def _must_be_positive(self, node: Node, name: str, entry: Input | None) -> Node:
+        """A factor that is negative in the model file may be meant so, as the slope of a falling response is."""
+        scope, graph = self._scope, self._scope.graph
+        with np.errstate(all="ignore"):
+            is_positive = scope.as_written[node] > 0
+        is_amount = entry is not None and entry.dimension in _AMOUNTS
+        if is_positive or is_amount or _SHARE_NAMES.match(name) or (entry and _is_unstated_share(entry)):
+            return graph.one > 0
+        if not self._holds_counts(node):
+            return graph.zero > 0
+        slopes = gradient(self._result, self._gross.__contains__)
+        return ~(graph.total(slopes.values()) > 0)
+
+    def _saturation_checks(self) -> Iterator[Check]:
+        """Yield the check of each divisor 1 - x in which x holds a count, as rate times dead time does."""
+        scope = self._scope
+        for node in ancestors([self._result], lambda node: node.operation.pullback is not None):
+            if node.operation is DIVIDE and node in scope.places:
+                for divisor, _, divides in self._parts(node.arguments[1], True, ""):
+                    is_loss = divisor.operation is SUBTRACT and divisor.arguments[0] is scope.graph.one
+                    if divides and is_loss and self._holds_counts(divisor):
+                        values = {"place": scope.places[node], "share": divisor.arguments[1]}
+                        yield invalidation(divisor < 0, "turning-point/dead-time", [self._output], **values)
+
+    def _holds_counts(self, node: Node) -> bool:
+        inputs = self._scope.definition.inputs
+        below = [str(each.label) for each in ancestors([node]) if each.operation is INPUT]
+        return any(name in inputs and inputs[name].count_like for name in below)
+
+    def _is_hundred(self, factor: Factor) -> bool:
+        entry = self._scope.definition.inputs.get(factor.name)
+        value = entry.value if entry and not entry.spread and not entry.unit else factor.node.constant
+        return value is not None and value > 0 and not 0.1 <= value <= 10
+
+
+def _is_unstated_share(entry: Input) -> bool:
+    """Tell an efficiency or a yield by its words, if the model does not say what it may be."""
+    if entry.kind or entry.range or entry.dimension != DIMENSIONLESS or entry.count_like:
+        return False
+    return bool(_SHARE_NAMES.match(entry.name) or _SHARE_WORDS.search(entry.description))

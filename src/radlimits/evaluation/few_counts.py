@@ -1,0 +1,121 @@
+"""Where the standard's threshold lets too many blanks pass, and the threshold that keeps α there."""
+
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from radlimits.base import normal, student
+from radlimits.base.arrays import Values, any_row, take, where
+from radlimits.equations.frame import Frame
+from radlimits.evaluation.assumption import Assumption
+from radlimits.evaluation.counted_terms import CountedTerms
+from radlimits.evaluation.poisson_test import TOLERATED_EXCESS, Blank, critical_result, excess_rate
+from radlimits.evaluation.variation import Variation
+
+# A true value of zero gives a result this many uncertainties below it once in 30 000 samples.
+FAR_BELOW = 4.0
+
+
+class Checked(NamedTuple):
+    """A threshold, and the variance that the background adds to a result's distance from it."""
+
+    threshold: Values
+    wander: Values
+
+
+class FewCounts:
+    """The counts of a blank, for the samples of one frame."""
+
+    def __init__(self, terms: CountedTerms, assumption: Assumption, at_zero: Frame, variance: Values) -> None:
+        self._terms, self._assumption = terms, assumption
+        self._at_zero, self._variance = at_zero, variance
+        self._variation: Variation = assumption.variation
+        self._settings = self._variation.expected.definition.settings
+
+    @cached_property
+    def _blank(self) -> Blank:
+        above = self._assumption.at(np.sqrt(self._variance))
+        return self._terms.blank(self._at_zero, self._variance, above)
+
+    @cached_property
+    def standard_fails(self) -> Values:
+        """The samples for which the standard's rule is not nearly right."""
+        k, alpha = self._settings.k_alpha, self._settings.alpha
+        if self._variation.preset:
+            # The time to a preset count has a long tail towards high rates.
+            count = self._at_zero[self._variation.expected.declared(self._variation.preset)]
+            excess = normal.density(k) * (1 + 2 * (k * k - 1) / 3) / np.sqrt(count)
+        elif self._terms.has_gross_count:
+            excess = _plain(excess_rate(self._blank, self._variance, k))
+        else:
+            return np.False_
+        return (excess > TOLERATED_EXCESS * alpha) & (self._variance > 0)
+
+    def checked(self, standard: Values) -> Checked:
+        """Return the threshold that a result must pass to satisfy both the `standard` one and the test."""
+        fails = self.standard_fails
+        if not any_row(fails):
+            return Checked(standard, np.float64(0.0))
+        critical: Values
+        wander: Values
+        if self._variation.preset:
+            critical, wander = self._critical_with_preset_count(), np.float64(0.0)
+        elif np.ndim(fails) and not fails.all():
+            rows = np.flatnonzero(fails)
+            critical, wander = np.zeros((2, len(fails)))
+            critical[rows], wander[rows] = critical_result(self._blank.take(rows), self._settings.k_alpha)
+        else:
+            critical, wander = map(_plain, critical_result(self._blank, self._settings.k_alpha))
+        critical = critical - self._terms.uncounted(self._at_zero)
+        is_higher = fails & (critical > standard)
+        return Checked(where(is_higher, critical, standard), where(is_higher, wander, 0.0))
+
+    def far_below(self, value: Values) -> Values:
+        """Tell which results lie further below zero than a blank does by chance."""
+        variance = self._variance
+        if not any_row(value < -FAR_BELOW / 2 * np.sqrt(variance)):
+            return np.False_
+        if self._terms.has_gross_count:
+            # A low gross count has a low variance too. With this one, the score is close to the likelihood root.
+            blank = self._blank
+            squares = blank.slopes * blank.slopes
+            rise = (squares * blank.growth).sum(axis=0)
+            skew = (squares * blank.slopes * blank.counts).sum(axis=0) / variance
+            variance = np.fmax(variance + value * _plain(rise - 2 / 3 * skew), variance / 4)
+        is_far = (value < 0) & (value * value > FAR_BELOW**2 * variance)
+        for name in self._variation.estimated_series if any_row(is_far) else ():
+            is_far = is_far & (self._beyond_student(name, value) | self._is_halved())
+        return is_far
+
+    def _beyond_student(self, name: str, value: Values) -> Values:
+        """A few repeats may by chance scatter far less than they usually do."""
+        series = self._variation.expected.definition.inputs[name].series
+        assert series is not None
+        quantile = student.upper_quantile(float(normal.cdf(-FAR_BELOW)), len(series.observations) - 1)
+        return (
+            value * value * series.widening_for_decision(self._settings.alpha) > quantile**2 * self._variance
+        )
+
+    def _is_halved(self) -> Values:
+        """Tell where the gross count is under half that of a blank, which no random influence explains."""
+        variation = self._variation
+        if not variation.counts:
+            return np.False_
+        return self._at_zero[variation.starts[0]] < self._at_zero[variation.knobs[0]] / 2
+
+    def _critical_with_preset_count(self) -> Values:
+        """The ratio of two rates that are measured to preset counts has Fisher's distribution."""
+        from scipy.special import fdtri
+
+        variation, at_zero = self._variation, self._at_zero
+        count = at_zero[variation.expected.declared(variation.preset or "")]
+        blank = at_zero[variation.knobs[0]] * at_zero[variation.slopes[0]]
+        of_background = np.maximum(self._variance - blank * blank / count, 1e-7 * blank * blank)
+        ratio = fdtri(2 * blank * blank / of_background, 2 * count, 1 - self._settings.alpha)
+        return blank * (ratio - 1)
+
+
+def _plain(values: Values) -> Values:
+    """Return a scalar where one column serves all samples."""
+    return take(values, 0) if np.size(values) == 1 else values

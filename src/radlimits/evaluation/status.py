@@ -1,0 +1,24 @@
+"""Which outputs the findings of a sample make invalid."""
+
+from collections.abc import Sequence
+
+from radlimits.evaluation.findings import Finding
+from radlimits.model.definition import Definition
+
+
+def spoiling(definition: Definition, findings: Sequence[Finding]) -> dict[str, list[Finding]]:
+    """Return the findings that spoil each output, accepted ones too, with the most direct cause first."""
+    found: dict[str, list[Finding]] = {name: [] for name in definition.outputs}
+    for finding in findings:
+        if not finding.spoils:
+            continue
+        spoiled = [name for name in found if not definition.beneath(name).isdisjoint(finding.spoils)]
+        # An input with a range that no equation uses, such as a temperature, is a condition of the whole method.
+        is_condition = not spoiled and finding.code == "out-of-range"
+        for name in found if is_condition else spoiled:
+            if name not in finding.spares:
+                found[name].append(finding)
+    for each in found.values():
+        # An impossible input explains a result below zero, and not the other way round.
+        each.sort(key=lambda finding: finding.output is not None)
+    return found

@@ -1,0 +1,49 @@
+"""Whether a result needs to know the time zone of its dates."""
+
+import numpy as np
+
+from radlimits.base.arrays import Values, any_row, stacked
+from radlimits.equations.frame import Frame
+from radlimits.equations.graph import Node, Operation
+from radlimits.evaluation.findings import Findings
+from radlimits.evaluation.scope import Scope
+from radlimits.model.checks import NO_RESULT
+from radlimits.model.dates import SUMMER_TIMES, between_changes
+
+
+def _seasons(*dates: Values) -> list[Values]:
+    """For each of the SUMMER_TIMES that parts the dates of some row: which of them lie between its changes."""
+    clock_times = stacked(dates)
+    seasons = [between_changes(clock_times, changes) for changes in SUMMER_TIMES]
+    return [season.T for season in seasons if (season != season[..., :1]).any()]
+
+
+_SEASONS = Operation("seasons", _seasons)
+
+
+class SummerTime:
+    """Finds results that would change, if clocks changed between dates that have no time zone."""
+
+    def __init__(self, scope: Scope, output: str, value: Node) -> None:
+        inputs = scope.definition.inputs
+        naive = {name for name, entry in inputs.items() if entry.date == "naive"}
+        below = scope.definition.in_order([output]) if naive else []
+        self._dates = [scope.graph.variable(name) for name in below if name in naive]
+        self._seasons = _SEASONS(*self._dates) if len(self._dates) > 1 else None
+        self._output, self._value = output, value
+        self._refuses = scope.definition.settings.safeguards
+
+    def check(self, frame: Frame, variance: Values, findings: Findings) -> None:
+        """Refuse the rows that an hour moves by more than 0.1 %."""
+        if self._seasons is None:
+            return
+        value, change = frame[self._value], np.float64(0.0)
+        for season in frame[self._seasons]:
+            shifted = {
+                date: frame[date] - 3600.0 * summer for date, summer in zip(self._dates, season, strict=True)
+            }
+            change = np.fmax(change, abs(frame.varied(shifted)[self._value] - value))
+        size = np.maximum(abs(value), np.sqrt(variance))
+        if any_row(change > 1e-3 * size):
+            code, variant = (NO_RESULT, "summer-time") if self._refuses else ("summer-time", "")
+            findings.add(change > 1e-3 * size, code, variant, self._output, change=change / size)
