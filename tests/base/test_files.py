@@ -8,6 +8,7 @@ from pathlib import Path
 import pytest
 
 from radlimits.base.errors import RadlimitsError
+from radlimits.base.file_kinds import Kind
 from radlimits.base.files import decode_text, read_bytes, replacing, write_whole
 
 TEXT = 'title = "Aktivität"\nunit = "µSv/m³ ‰"\n'
@@ -105,7 +106,7 @@ def test_a_written_file_replaces_the_old_one_and_leaves_nothing_beside_it(tmp_pa
     path.write_bytes(b"a much longer old text")
     path.chmod(0o640)
     mode = path.stat().st_mode
-    write_whole(path, b"new")
+    write_whole(path, b"new", Kind.MODEL, force=True)
     assert (path.read_bytes(), path.stat().st_mode, list(tmp_path.iterdir())) == (b"new", mode, [path])
 
 
@@ -118,7 +119,7 @@ def test_a_write_that_fails_halfway_leaves_the_old_file(tmp_path, error, raised)
     path.write_bytes(b"old")
 
     def write():
-        with replacing(path) as temporary:
+        with replacing(path, Kind.RESULTS, force=True) as temporary:
             temporary.write_bytes(b"half")
             raise error
 
@@ -132,4 +133,4 @@ def test_a_write_that_fails_halfway_leaves_the_old_file(tmp_path, error, raised)
 )
 def test_a_place_that_takes_no_file_is_named(tmp_path, name, cause):
     with pytest.raises(RadlimitsError, match=cause):
-        write_whole(tmp_path / name, b"")
+        write_whole(tmp_path / name, b"", Kind.MODEL)

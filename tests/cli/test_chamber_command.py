@@ -104,7 +104,7 @@ def test_a_misspelt_column_warns(run):
 @pytest.mark.parametrize(
     ("line", "cause"),
     [
-        ("fit m.csv -o m.csv", ".json"),
+        ("fit m.csv -o c.csv", ".json"),
         ("fit m.csv -o c.json --photon-order 12", "coefficients"),
         ("predict m.csv Co-60", "no chamber file"),
         ("predict bipm-7 Co-99", "Co-99"),

@@ -94,6 +94,6 @@ def test_the_schema_is_printed_or_written(run, tmp_path):
 def test_the_schema_does_not_overwrite_a_model(run, tmp_path):
     model = tmp_path / "water.toml"
     model.write_bytes(b"format = 1")
-    code, _, message = run("schema", "-o", model)
+    code, _, message = run("schema", "-o", model, "--force")
     assert (code, model.read_bytes()) == (2, b"format = 1")
     assert "ends in .json" in message

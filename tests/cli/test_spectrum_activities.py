@@ -179,7 +179,7 @@ def test_a_daughter_that_is_corrected_for_its_own_decay_warns(measure):
         ("--nuclide F-18", "sample.spe: F-18 has no gamma line"),
         ("--nuclide I-125", "photons are at 27.5"),
         ("--nuclide Bi-214 --reference-time 2026-01-01", "Ra-226"),
-        ("--write-model sample.spe", ".toml"),
+        ("--write-model model.spe", ".toml"),
     ],
 )
 def test_a_bad_request_is_refused_with_its_cause(run, flags, cause):
@@ -192,7 +192,7 @@ def test_a_bad_request_is_refused_with_its_cause(run, flags, cause):
     ("line", "cause"),
     [
         ("sample.spe -o x.json", "--calibration A,B"),
-        ("standard.spe -o standard.spe", ".json"),
+        ("standard.spe -o curves.spe", ".json"),
         ("standard.spe -o x.json --nuclide Co-60", "has no"),
         ("standard.spe -o x.json --degree 6", "0 to 5"),
         ("standard.spe -o x.json --start 2028-01-01", "above 1"),

@@ -13,6 +13,7 @@ from radlimits.api.activity_model import BLANK, BLOCK, Measured, Sample, Wanted,
 from radlimits.api.model import Model
 from radlimits.api.result import Result
 from radlimits.base.errors import RadlimitsError, located
+from radlimits.base.file_kinds import Kind
 from radlimits.base.files import decode_text, write_whole
 from radlimits.base.language import Language
 from radlimits.base.notices import Notice
@@ -89,7 +90,7 @@ class Activities:
         for block in document["spectra"].values():
             block.update({key: _seen_from(Path(path).parent, block[key]) for key in ("file", "calibration")})
         comment = f"A term of [spectra.{BLOCK}] is the mean activity during the count; decay() takes it back."
-        write_whole(path, write_toml(document, [comment]).encode())
+        write_whole(path, write_toml(document, [comment]).encode(), Kind.MODEL)
 
     def _renamed(self, by_output: Mapping[str, Any]) -> dict[str, Any]:
         return {self.names[name]: entry for name, entry in by_output.items()}

@@ -9,6 +9,7 @@ from typing import Any
 
 from radlimits.api.plots import plot_format
 from radlimits.base.errors import RadlimitsError, located
+from radlimits.base.file_kinds import Kind
 from radlimits.base.files import write_whole
 from radlimits.base.language import Language
 from radlimits.base.notices import Notice
@@ -38,7 +39,7 @@ class CalibrationResult:
         """Write the calibration file."""
         if Path(path).suffix.lower() != ".json":
             raise RadlimitsError("give the calibration file a name that ends in .json.", os.fspath(path))
-        write_whole(path, self.to_bytes())
+        write_whole(path, self.to_bytes(), Kind.CALIBRATION)
 
     def to_bytes(self) -> bytes:
         """Return the calibration file."""
@@ -51,7 +52,7 @@ class CalibrationResult:
         from radlimits.reports.plots.calibration import calibration_figure
         from radlimits.reports.plots.figures import as_bytes
 
-        write_whole(path, as_bytes(calibration_figure(self.calibration), plot_format(path)))
+        write_whole(path, as_bytes(calibration_figure(self.calibration), plot_format(path)), Kind.PLOT)
 
     def to_dict(self, language: Language = "en") -> dict[str, Any]:
         """Return what `--json` prints: the content of the file, the fits and the warnings."""

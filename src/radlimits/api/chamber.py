@@ -11,6 +11,7 @@ from typing import Any, Literal
 from radlimits.api.plots import plot_format
 from radlimits.api.result import JSON_FORMAT
 from radlimits.base.errors import RadlimitsError, located
+from radlimits.base.file_kinds import Kind
 from radlimits.base.files import decode_text, write_whole
 from radlimits.base.language import Language
 from radlimits.base.notices import Notice
@@ -54,7 +55,7 @@ class ChamberResult:
     def save(self, path: FilePath) -> None:
         """Write the chamber file."""
         check_file_name(path)
-        write_whole(path, self.to_bytes())
+        write_whole(path, self.to_bytes(), Kind.CHAMBER)
 
     def to_bytes(self) -> bytes:
         """Return the content of the chamber file."""
@@ -78,7 +79,9 @@ class ChamberResult:
         from radlimits.reports.plots.chamber import chamber_figure
         from radlimits.reports.plots.figures import as_bytes
 
-        write_whole(path, as_bytes(chamber_figure(self.chamber, self._document), plot_format(path)))
+        write_whole(
+            path, as_bytes(chamber_figure(self.chamber, self._document), plot_format(path)), Kind.PLOT
+        )
 
     def document(self, language: Language, letterhead: Letterhead, number: str | None) -> Document:
         """Return the report of the fit."""

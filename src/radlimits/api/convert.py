@@ -6,6 +6,7 @@ from pathlib import Path
 from radlimits.api.loading import MAX_FILE_BYTES, load
 from radlimits.api.model import Model
 from radlimits.base.errors import RadlimitsError
+from radlimits.base.file_kinds import Kind
 from radlimits.base.files import read_bytes, write_whole
 from radlimits.base.notices import Notice
 from radlimits.formats.model_file.writer import write_toml
@@ -21,7 +22,7 @@ def convert(project: str | os.PathLike[str], target: str | os.PathLike[str]) -> 
         raise RadlimitsError(
             "this is no UncertRadio project. Name a .txp or .csv project.", os.fspath(project)
         )
-    write_whole(target, converted_text(model, project).encode())
+    write_whole(target, converted_text(model, project).encode(), Kind.MODEL)
     return model.warnings
 
 
@@ -33,12 +34,9 @@ def converted_text(model: Model, project: str | os.PathLike[str]) -> str:
 
 
 def _check_paths(project: str, target: str) -> None:
-    exists, suffix = os.path.exists(target), Path(target).suffix.lower()
-    if exists and os.path.samefile(project, target):
-        raise RadlimitsError("this is the project itself. Give the model file another name.", target)
     if Path(project).suffix.lower() == ".toml":
         raise RadlimitsError("this is a model file already. Name a .txp or .csv project.", project)
-    if suffix in (".txp", ".csv") or (exists and suffix != ".toml"):
+    if Path(target).suffix.lower() in (".txp", ".csv"):
         raise RadlimitsError(
-            "only a model file is written or replaced. Give a name that ends in .toml.", target
+            "a model file is not named like a project. Give a name that ends in .toml.", target
         )

@@ -6,6 +6,7 @@ from importlib.resources import files
 from importlib.resources.abc import Traversable
 
 from radlimits.base.errors import RadlimitsError, suggestion
+from radlimits.base.file_kinds import Kind
 from radlimits.base.files import write_whole
 
 _SUFFIX = ".toml"
@@ -31,13 +32,11 @@ def method_text(name: str) -> str:
 
 
 def write_method(name: str, path: str | os.PathLike[str]) -> None:
-    """Write a ready method to a new model file. A file that exists may hold a lab's work, and is refused."""
+    """Write a ready method to a model file."""
     text, target = method_text(name), os.fspath(path)
-    if os.path.isfile(target):
-        raise RadlimitsError("this file exists already. Choose another name, or delete it first.", target)
     if not target.lower().endswith(_SUFFIX):
         raise RadlimitsError(f"the name of a model file ends in {_SUFFIX}, as in water{_SUFFIX}.", target)
-    write_whole(target, text.encode())
+    write_whole(target, text.encode(), Kind.MODEL)
 
 
 def _files() -> dict[str, Traversable]:

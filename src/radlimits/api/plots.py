@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from radlimits.base.errors import RadlimitsError, located
+from radlimits.base.file_kinds import Kind
 from radlimits.base.files import write_whole
 
 _FORMATS = ("svg", "png", "pdf")
@@ -27,4 +28,4 @@ def write_plot(result: Mapping[str, Any], path: str | os.PathLike[str]) -> None:
     kind = plot_format(path)
     with located("--plot"):
         figure = result_figure(result)
-    write_whole(path, as_bytes(figure, kind))
+    write_whole(path, as_bytes(figure, kind), Kind.PLOT)

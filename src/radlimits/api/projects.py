@@ -10,6 +10,7 @@ from typing import Any, TypeAlias
 from radlimits.api.loading import MAX_MODEL_BYTES, load
 from radlimits.api.result import JSON_FORMAT
 from radlimits.base.errors import RadlimitsError
+from radlimits.base.file_guard import note_input
 from radlimits.base.files import decode_text, read_bytes
 from radlimits.base.version import __version__
 from radlimits.formats.uncertradio.csv_rows import is_csv_project
@@ -62,7 +63,7 @@ def evaluate_projects(
     *,
     progress: Callable[[float], None] | None = None,
 ) -> ProjectsSummary:
-    """Write one row for each file and output. A folder stands for the projects in it and below it."""
+    """Write one row for each file and output. A folder stands for the projects in and below it, hidden ones aside."""
     import polars as pl
 
     from radlimits.formats.tables.writing import Layout, table_writer
@@ -71,8 +72,8 @@ def evaluate_projects(
     files = list(dict.fromkeys(file for path in named for file in _projects_at(Path(path))))
     if not files:
         raise RadlimitsError("name at least one project, or a folder of projects.")
-    if os.path.realpath(output) in map(os.path.realpath, files):
-        raise RadlimitsError("the results would replace a project. Name another file.", os.fspath(output))
+    for file in files:
+        note_input(file)
     rows: list[dict[str, Any]] = []
     with table_writer(Path(output), Layout(about=[("radlimits", __version__)])) as write:
         for done, file in enumerate(files, start=1):
@@ -88,7 +89,12 @@ def evaluate_projects(
 def _projects_at(path: Path) -> list[Path]:
     if not os.path.isdir(path):
         return [path]
-    if found := sorted(filter(_is_project, path.rglob("*"))):
+    visible = (
+        file
+        for file in path.rglob("*")
+        if not any(part.startswith(".") for part in file.relative_to(path).parts)
+    )
+    if found := sorted(filter(_is_project, visible)):
         return found
     raise RadlimitsError("this folder holds no UncertRadio project (.txp, or its CSV form).", str(path))
 
@@ -98,7 +104,7 @@ def _is_project(path: Path) -> bool:
     if suffix != ".csv":
         return suffix == ".txp"
     try:
-        return is_csv_project(decode_text(read_bytes(path, limit=MAX_MODEL_BYTES)))
+        return is_csv_project(decode_text(read_bytes(path, limit=MAX_MODEL_BYTES, is_input=False)))
     except RadlimitsError:
         return False
 

@@ -7,6 +7,7 @@ from typing import get_args
 import click
 
 from radlimits.base.errors import RadlimitsError, located
+from radlimits.base.file_kinds import Kind
 from radlimits.base.files import write_whole
 from radlimits.base.language import Language
 from radlimits.formats.lab_file import read_lab
@@ -47,12 +48,12 @@ def rendered(document: Document, kind: str) -> bytes:
     return render_html(document).encode()
 
 
-def write_document(document: Document, path: FilePath) -> None:
-    """Write a document as HTML or PDF, whole or not at all."""
+def write_document(document: Document, path: FilePath, *, force: bool = False) -> None:
+    """Write a document as HTML or PDF, whole or not at all. `force` replaces whatever is there."""
     kind = report_format(path)
     with located(os.fspath(path)):
         data = rendered(document, kind)
-    write_whole(path, data)
+    write_whole(path, data, Kind.REPORT, force=force)
 
 
 def checked_language(language: Language) -> Language:

@@ -4,6 +4,7 @@ import json
 import os
 
 from radlimits.base.errors import RadlimitsError
+from radlimits.base.file_kinds import Kind
 from radlimits.base.files import write_whole
 from radlimits.formats.model_file.json_schema import json_schema
 
@@ -14,7 +15,7 @@ def schema_text() -> str:
 
 
 def write_schema(path: str | os.PathLike[str]) -> None:
-    """Write the schema to a file. Its name must end in .json, so that no model is overwritten by a slip."""
+    """Write the schema to a file, whose name ends in .json."""
     if not os.fspath(path).lower().endswith(".json"):
         raise RadlimitsError("the name of a schema ends in .json, as in model.schema.json.", os.fspath(path))
-    write_whole(path, f"{schema_text()}\n".encode())
+    write_whole(path, f"{schema_text()}\n".encode(), Kind.SCHEMA)

@@ -12,6 +12,8 @@ from radlimits.api.loading import MAX_MODEL_BYTES
 from radlimits.api.model import Model
 from radlimits.api.result import JSON_FORMAT, Result
 from radlimits.base.errors import RadlimitsError, located
+from radlimits.base.file_guard import announce
+from radlimits.base.file_kinds import Kind
 from radlimits.base.files import decode_text, read_bytes, write_whole
 from radlimits.base.notices import Notice
 from radlimits.base.version import __version__
@@ -67,7 +69,7 @@ def run_auto(path: str, sample_id: str, marks: Marks | None = None, folder: str 
 
 def run_autosep(path: str, marks: Marks | None = None, folder: str | None = None) -> Outcome:
     """Write the results and computed symbols of a project `X.csv` to `X_res.csv`, in `folder` or beside it."""
-    target = _named_after(path, "res", folder)
+    target = _announced_output(path, "res", folder)
     project, result = _evaluated(path)
     others = computed_names(project)[len(project.outputs) :]
     if len(others) > MAX_LISTED_SYMBOLS:
@@ -77,7 +79,7 @@ def run_autosep(path: str, marks: Marks | None = None, folder: str | None = None
     computed = _computed(result, others)
     report = _report(path, project, result.outputs)
     lines = result_files.autosep_lines(report, str(target.absolute()), computed, marks or Marks())
-    write_whole(target, result_files.encoded(lines))
+    write_whole(target, result_files.encoded(lines), Kind.UNCERTRADIO_RESULTS)
     return Outcome([target], [notice.to_dict() for notice in result.warnings])
 
 
@@ -97,7 +99,9 @@ def run_batser(
     """
     from radlimits.formats.uncertradio.serial_table import read_serial_table
 
-    outcome = Outcome([_named_after(table, kind, folder) for kind in (("res", "mc") if trials else ("res",))])
+    outcome = Outcome(
+        [_announced_output(table, kind, folder) for kind in (("res", "mc") if trials else ("res",))]
+    )
     project = _read(path)
     with located(path):
         model = _model(project)
@@ -133,7 +137,7 @@ def run_batser(
         if progress:
             progress(number / len(serial.rows))
     for target, lines in files.items():
-        write_whole(target, result_files.encoded(lines))
+        write_whole(target, result_files.encoded(lines), Kind.UNCERTRADIO_RESULTS)
     return outcome
 
 
@@ -193,5 +197,7 @@ def _folder(given: str | None, default: Path) -> Path:
     return default if given is None else Path(given)
 
 
-def _named_after(path: str, kind: str, folder: str | None) -> Path:
-    return _folder(folder, Path(path).parent) / f"{Path(path).stem}_{kind}.csv"
+def _announced_output(path: str, kind: str, folder: str | None) -> Path:
+    target = _folder(folder, Path(path).parent) / f"{Path(path).stem}_{kind}.csv"
+    announce(target, Kind.UNCERTRADIO_RESULTS)
+    return target

@@ -9,6 +9,8 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from radlimits.base.errors import RadlimitsError
+from radlimits.base.file_guard import check, hidden_beside, note_input, put_in_place
+from radlimits.base.file_kinds import Kind
 
 # UTF-32 comes before UTF-16, whose mark it begins with.
 _BYTE_ORDER_MARKS = (
@@ -23,9 +25,14 @@ _DOS_END_OF_FILE = "\x1a"
 _SAMPLE_BYTES = 4096
 
 
-def read_bytes(path: str | os.PathLike[str], *, limit: int) -> bytes:
-    """Return the content of a file that has at most `limit` bytes. Errors name the path."""
+def read_bytes(path: str | os.PathLike[str], *, limit: int, is_input: bool = True) -> bytes:
+    """Return the content of a file that has at most `limit` bytes. Errors name the path.
+
+    The running command does not replace a file that `is_input`.
+    """
     name = os.fspath(path)
+    if is_input:
+        note_input(name)
     file = Path(name)
     try:
         if file.is_dir():
@@ -68,37 +75,38 @@ def decode_text(data: bytes) -> str:
     return text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
 
 
-def write_whole(path: str | os.PathLike[str], data: bytes) -> None:
+def write_whole(path: str | os.PathLike[str], data: bytes, kind: Kind, *, force: bool = False) -> None:
     """Write a file whole or not at all."""
-    with replacing(path) as temporary:
+    with replacing(path, kind, force=force) as temporary:
         temporary.write_bytes(data)
 
 
 @contextmanager
-def replacing(path: str | os.PathLike[str]) -> Iterator[Path]:
+def replacing(path: str | os.PathLike[str], kind: Kind, *, force: bool = False) -> Iterator[Path]:
     """Yield an empty file beside `path`, which takes its place if the block ends without an error.
 
-    A file that exists keeps its permissions, and a link still leads to it. Errors name the path.
+    `file_guard` decides whether a file that exists gives way to one of this `kind`. It then keeps its
+    permissions, and a link still leads to it. Errors name the path.
     """
     name = os.fspath(path)
     if not name or "\0" in name:
         raise RadlimitsError(f"{name!r} is not a possible name for a file.")
     target = Path(os.path.realpath(name))
-    # The suffix stays, since libraries pick a format by it.
-    temporary = target.parent / f".radlimits-{os.urandom(6).hex()}{target.suffix[:16]}"
+    temporary = hidden_beside(target)
     try:
         exists = target.exists()
         if name.endswith(("/", os.sep)) or (exists and not target.is_file()):
             raise RadlimitsError("this is a folder or a device. Name a file.", name)
         if exists and not os.access(target, os.W_OK):
             raise PermissionError
+        check(name, kind, force=force)
         temporary.touch(exist_ok=False)
         yield temporary
         with temporary.open("rb+") as stream:
             os.fsync(stream.fileno())
         if exists:
             temporary.chmod(stat.S_IMODE(target.stat().st_mode))
-        temporary.replace(target)
+        put_in_place(temporary, name, kind, force=force)
     except OSError as error:
         raise RadlimitsError(_why_not_written(error, target), name) from None
     finally:

@@ -103,7 +103,7 @@ def fit(measurements: str, output: str, plot: str | None, as_json: bool, **given
     options.refuse_idle_seed(given["seed"], given["trials"])
     api.check_file_name(output)
     reporter = Reporter(
-        given.pop("report"), given.pop("language"), given.pop("lab"), given.pop("report_number"), [plot]
+        given.pop("report"), given.pop("language"), given.pop("lab"), given.pop("report_number")
     )
     table = options.take_table_options(given)
     cut_offs = {name: value for name in _CUT_OFFS if (value := given.pop(name)) is not None}

@@ -14,7 +14,7 @@ from radlimits.cli import console
     required=True,
     type=click.Path(readable=False),
     metavar="MODEL.toml",
-    help="The model file to write. One that exists is replaced.",
+    help="The model file to write.",
 )
 def convert(project: str, target: str) -> None:
     """Write an UncertRadio project as a model file.

@@ -21,9 +21,11 @@ from radlimits.cli.convert import convert
 from radlimits.cli.error_rates import error_rates
 from radlimits.cli.evaluate import evaluate
 from radlimits.cli.methods import methods, new
+from radlimits.cli.outputs import guard_outputs
 from radlimits.cli.plan import plan
 from radlimits.cli.schema import schema
 from radlimits.cli.serve import serve
+from radlimits.cli.signals import Stopped, stopping_cleanly
 from radlimits.cli.spectrum import spectrum
 from radlimits.cli.uncertradio import uncertradio
 from radlimits.cli.validate import validate
@@ -64,6 +66,9 @@ def commands() -> None:
     """
 
 
+guard_outputs(commands)
+
+
 def main(arguments: Sequence[str] | None = None) -> NoReturn:
     """Run the command line and exit. `arguments` default to those of the process."""
     sys.exit(int(_run(arguments)))
@@ -71,8 +76,9 @@ def main(arguments: Sequence[str] | None = None) -> NoReturn:
 
 def _run(arguments: Sequence[str] | None) -> int:
     try:
-        # Click would expand the * and [ ] of --set as file patterns on Windows.
-        code = commands.main(arguments, "radlimits", standalone_mode=False, windows_expand_args=False)
+        with stopping_cleanly():
+            # Click would expand the * and [ ] of --set as file patterns on Windows.
+            code = commands.main(arguments, "radlimits", standalone_mode=False, windows_expand_args=False)
     except click.ClickException as error:
         error.show()
         return ExitCode.BAD_INPUT
@@ -82,6 +88,9 @@ def _run(arguments: Sequence[str] | None) -> int:
     except (click.Abort, KeyboardInterrupt):
         tell("Interrupted.")
         return ExitCode.INTERRUPTED
+    except Stopped as stop:
+        tell(f"Stopped by {stop}.")
+        return stop.exit_code
     except Exception as error:
         _report_fault(error)
         return ExitCode.FAULT

@@ -36,7 +36,7 @@ def _method_names(_context: click.Context, _parameter: click.Parameter, typed: s
     "target",
     type=click.Path(readable=False),
     metavar="MODEL.toml",
-    help="The model file to write, which must not exist yet. Without it, the model is printed.",
+    help="The model file to write. Without it, the model is printed.",
 )
 def new(method: str, target: str | None) -> None:
     """Start a model file from a ready method.

@@ -1,12 +1,13 @@
 """`--report`: what can be refused is refused before the work, and the file is written after the result."""
 
-import os
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 import click
 
 from radlimits.base.errors import RadlimitsError
+from radlimits.base.file_guard import ProtectedFileError
 from radlimits.base.language import Language
 from radlimits.cli import console
 
@@ -15,7 +16,7 @@ if TYPE_CHECKING:
 
 
 class Reporter:
-    """Takes the values of `options.report_options`. `others` are the command's other files."""
+    """Takes the values of `options.report_options`."""
 
     def __init__(
         self,
@@ -23,7 +24,7 @@ class Reporter:
         language: Language,
         lab: str | None,
         report_number: str | None,
-        others: Iterable[str | None] = (),
+        _others: object = (),
     ) -> None:
         self._path, self._language, self._number = report, language, report_number
         if report is None:
@@ -31,23 +32,24 @@ class Reporter:
             for flag in filter(given.get, given):
                 raise RadlimitsError("this concerns a report. Add --report FILE, or leave it out.", flag)
             return
-        if os.path.realpath(report) in {os.path.realpath(other) for other in others if other}:
-            raise RadlimitsError(
-                "the report would overwrite another file of this command; choose another name.", report
-            )
         from radlimits.api.report import letterhead
 
         self._letterhead = letterhead(lab)
 
     def write(self, document: Callable[..., "Document"]) -> None:
-        """Write `document(language=, letterhead=, number=)` if a report is wanted. Exit with 1 if that fails."""
+        """Write `document(language=, letterhead=, number=)` if a report is wanted.
+
+        Exit with 1 if that fails. A report that would lose a file is bad input, and undoes the command.
+        """
         if self._path is None:
             return
         from radlimits.api.report import write_document
 
         try:
             made = document(language=self._language, letterhead=self._letterhead, number=self._number)
-            write_document(made, self._path)
+            write_document(replace(made, is_numbered=bool(self._number)), self._path)
+        except ProtectedFileError:
+            raise
         except RadlimitsError as error:
             console.tell(f"Error: no report was written. {error}")
             click.get_current_context().exit(1)

@@ -143,7 +143,7 @@ def activities(
     from radlimits.api import activities as api
 
     options.refuse_idle_seed(seed, trials)
-    reporter = Reporter(report, language, lab, report_number, [plot])
+    reporter = Reporter(report, language, lab, report_number)
     with progress_bar("Monte Carlo") as progress:
         found = api.activities(
             spectrum, reference_time=reference_time, trials=trials, seed=seed, progress=progress, **given

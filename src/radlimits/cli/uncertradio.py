@@ -41,6 +41,7 @@ def uncertradio() -> None:
 @_marks_argument
 @_results_option
 @options.json_option
+@click.option("--force", is_flag=True, expose_value=False, help="Changes nothing: AUTO only appends.")
 def auto(project: str, sample_id: str, marks: "Marks | None", folder: str | None, as_json: bool) -> None:
     """Append to AutoReport-Result.csv in the current folder."""
     from radlimits.api.uncertradio import run_auto

@@ -59,7 +59,7 @@ def validate(
     from radlimits.reports.document.of_validation import validation_document
     from radlimits.reports.validation import render_validation
 
-    reporter = Reporter(report, language, lab, report_number, [expected])
+    reporter = Reporter(report, language, lab, report_number)
     if projects is not None and expected is not None:
         run = _run_own(
             projects, Path(expected), DEFAULT_TOLERANCE if tolerance is None else tolerance, reading

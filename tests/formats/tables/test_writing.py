@@ -144,10 +144,10 @@ def test_a_table_may_have_no_rows(tmp_path, suffix):
 
 @pytest.mark.parametrize("suffix", SUFFIXES)
 def test_a_failure_leaves_the_earlier_file_and_nothing_else(tmp_path, suffix):
-    (path := tmp_path / f"r.{suffix}").write_text("earlier")
+    (path := tmp_path / f"r.{suffix}").write_text("\n")
     with pytest.raises(RadlimitsError, match='only some of the rows have the column "V"'):
         written(path, RESULTS, RESULTS.drop("V"))
-    assert [each.read_text() for each in tmp_path.iterdir()] == ["earlier"]
+    assert [each.read_text() for each in tmp_path.iterdir()] == ["\n"]
 
 
 @pytest.mark.parametrize(

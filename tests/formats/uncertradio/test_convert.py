@@ -36,12 +36,13 @@ def test_every_converted_example_gives_the_results_of_its_project(shared, tmp_pa
     for path in paths:
         convert(path, tmp_path / "model.toml")
         assert figures(tmp_path / "model.toml") == figures(path, nearly=True), path
+        (tmp_path / "model.toml").unlink()
 
 
-def test_a_model_file_is_replaced_and_keeps_descriptions_and_warnings(run, tmp_path):
+def test_a_model_file_is_replaced_by_force_and_keeps_descriptions_and_warnings(run, tmp_path):
     target = tmp_path / "m.toml"
     target.write_text("old\n" * 1000)
-    code, out, err = run("p.txp", "-o", "m.toml")
+    code, out, err = run("p.txp", "-o", "m.toml", "--force")
     assert (code, out) == (0, "")
     assert "Warning [project-may-be-cut]" in err
     assert "# Warning [project-may-be-cut]" in target.read_text("utf-8")
@@ -53,8 +54,8 @@ def test_a_model_file_is_replaced_and_keeps_descriptions_and_warnings(run, tmp_p
 @pytest.mark.parametrize(
     ("source", "target", "cause"),
     [
-        ("p.txp", "./p.txp", "the project itself"),
-        ("p.txp", "notes.txt", "ends in .toml"),
+        ("p.txp", "./p.txp", "would overwrite an input"),
+        ("p.txp", "notes.txt", "is not a model"),
         ("p.txp", "other.txp", "ends in .toml"),
         ("p.txp", "absent/m.toml", "folder does not exist"),
         ("absent.txp", "m.toml", "no such file"),

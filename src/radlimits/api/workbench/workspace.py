@@ -13,6 +13,7 @@ from radlimits.api.model import Model
 from radlimits.api.workbench.listing import listing
 from radlimits.api.workbench.requests import FileReference, Source
 from radlimits.base.errors import RadlimitsError
+from radlimits.base.file_kinds import Kind
 from radlimits.base.files import inside, read_bytes, write_whole
 from radlimits.formats.model_file.files import Files
 from radlimits.reports.document.elements import Letterhead
@@ -169,7 +170,8 @@ class Workspace:
             ):
                 cause = "has changed on disk since it was opened" if version else "exists already"
                 raise ConflictError(f"this file {cause}. Overwrite it, or choose another name.", path)
-            write_whole(file, data)
+            # The user has seen this version, or has agreed to lose it.
+            write_whole(file, data, Kind.MODEL, force=True)
         return version_of(data)
 
     def _located(self, path: str) -> Path:

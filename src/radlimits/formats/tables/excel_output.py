@@ -14,6 +14,7 @@ import xlsxwriter
 from xlsxwriter.exceptions import FileCreateError
 
 from radlimits.base.errors import RadlimitsError
+from radlimits.base.library_stream import library_stream
 from radlimits.formats.tables.output_cells import NUMBER, by_header
 
 # Excel's own limits. One of its rows is the header.
@@ -23,6 +24,8 @@ _MOST_CHARACTERS = 32_767
 _LARGEST_EXACT_INTEGER = 10**15
 _FIRST_YEAR = 1901
 
+# The same results give the same file, and so keep the SHA-256 that their report states.
+_NO_DATE = datetime.datetime(1980, 1, 1, tzinfo=datetime.UTC)
 _SHOWN_DIGITS = 5
 _NARROWEST, _WIDEST = 12, 60
 _FILTER_BUTTON = 4
@@ -65,7 +68,8 @@ def write_workbook(
     """Write the frames row by row, keeping what is done in the folder `scratch`."""
     options = {"constant_memory": True, "tmpdir": str(scratch), "use_zip64": True}
     try:
-        with xlsxwriter.Workbook(str(path), options) as book:
+        with library_stream(path) as stream, xlsxwriter.Workbook(stream, options) as book:
+            book.set_properties({"created": _NO_DATE})
             results = _Results(book, numeric_text)
             for frame in frames:
                 results.add(frame)

@@ -10,7 +10,10 @@ from tempfile import TemporaryDirectory
 import polars as pl
 
 from radlimits.base.errors import RadlimitsError, located
+from radlimits.base.file_guard import check_inputs
+from radlimits.base.file_kinds import Kind
 from radlimits.base.files import replacing
+from radlimits.base.library_stream import library_stream
 from radlimits.formats.tables.output_cells import NUMBER, by_header, flattened, without_formulas
 
 Write = Callable[[pl.DataFrame], None]
@@ -42,7 +45,7 @@ def table_writer(path: str | os.PathLike[str], layout: Layout) -> Iterator[Write
     name = os.fspath(path)
     suffix = Path(name).suffix.lower()
     _check(name, suffix, layout)
-    with replacing(name) as temporary:
+    with replacing(name, Kind.RESULTS) as temporary:
         writer: AbstractContextManager[Write]
         if suffix in _SEPARATORS:
             writer = _delimited(temporary, _SEPARATORS[suffix], layout)
@@ -51,7 +54,7 @@ def table_writer(path: str | os.PathLike[str], layout: Layout) -> Iterator[Write
         else:
             writer = _parquet(temporary)
         with writer as write:
-            yield _of_one_shape(write, name)
+            yield _sparing_inputs(_of_one_shape(write, name), name)
 
 
 def _check(name: str, suffix: str, layout: Layout) -> None:
@@ -65,6 +68,16 @@ def _check(name: str, suffix: str, layout: Layout) -> None:
         raise RadlimitsError(
             "only CSV and TSV files take --output-separator and --output-decimal. Leave them out.", name
         )
+
+
+def _sparing_inputs(write: Write, name: str) -> Write:
+    """Stop as soon as a row has read the file that is to be replaced, and not only after the last."""
+
+    def checked(frame: pl.DataFrame) -> None:
+        check_inputs(name, Kind.RESULTS)
+        write(frame)
+
+    return checked
 
 
 def _of_one_shape(write: Write, name: str) -> Write:
@@ -126,7 +139,7 @@ class _Parts:
 
     def add(self, frame: pl.DataFrame) -> None:
         self.paths.append(self.folder / f"{len(self.paths)}.part")
-        with self.paths[-1].open("wb") as stream:
+        with library_stream(self.paths[-1]) as stream:
             frame.write_parquet(stream, compression="lz4", statistics=False)
         self.rows += frame.height
 
@@ -145,7 +158,7 @@ def _parts_beside(path: Path) -> Iterator[_Parts]:
 def _parquet(path: Path) -> Iterator[Write]:
     with _parts_beside(path) as parts:
         yield parts.add
-        with path.open("wb") as stream:
+        with library_stream(path) as stream:
             pl.concat(parts.scans(), how="vertical_relaxed").sink_parquet(
                 stream, row_group_size=_ROWS_OF_A_GROUP
             )

@@ -92,6 +92,7 @@ class Document:
     """A whole report. The signature lines follow `front`; `body` starts on a new page.
 
     `page_label` holds "{page}" and "{pages}"; `record` is the JSON from which the result can be reproduced.
+    `is_numbered` tells that the lab gave the number.
     """
 
     title: str
@@ -102,3 +103,4 @@ class Document:
     body: Sequence[Element]
     page_label: str
     record: str | None = None
+    is_numbered: bool = False

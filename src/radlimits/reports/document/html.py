@@ -10,6 +10,7 @@ from typing import assert_never
 from radlimits.base.language import Language
 from radlimits.formats.record import HTML_CLOSING, HTML_OPENING
 from radlimits.reports.document import elements
+from radlimits.reports.document.mark import mark_of
 from radlimits.reports.document.maths import mathml
 from radlimits.reports.text import visible
 
@@ -24,6 +25,7 @@ def render_html(document: elements.Document) -> str:
         "<!DOCTYPE html>",
         f'<html lang="{document.language}">',
         '<head><meta charset="utf-8"><meta name="viewport" content="width=device-width, initial-scale=1">',
+        f'<meta name="generator" content="{mark_of(document)}">',
         _tag("title", document.title),
         f"<style>\n{style}{_page_margins(document)}\n</style></head>",
         '<body><section class="front">',

@@ -11,10 +11,12 @@ from radlimits.base.errors import RadlimitsError
 from radlimits.base.language import Language
 from radlimits.reports.document.elements import Document, Element, Maths, Paragraph, Picture, Table
 from radlimits.reports.document.fonts import coverage
+from radlimits.reports.document.mark import mark_of
 from radlimits.reports.document.maths import equation_pieces
 from radlimits.reports.text import visible
 
 RECORD_NAME = "radlimits-record.json"
+_MARK_RULE = b"#set document(keywords: sys.inputs.mark)\n"
 _ESCAPED = {
     "en": "Some characters are in no installed font, and stand as their Unicode numbers after \\u or \\U. "
     "The HTML report shows them.",
@@ -27,7 +29,7 @@ def render_pdf(document: Document) -> bytes:
     """Return the PDF, with the record attached."""
     import typst
 
-    template = files("radlimits.reports.document").joinpath("report.typ").read_bytes()
+    template = _MARK_RULE + files("radlimits.reports.document").joinpath("report.typ").read_bytes()
     letterhead = document.letterhead
     data: dict[str, Any] = {
         "title": document.title,
@@ -46,7 +48,7 @@ def render_pdf(document: Document) -> bytes:
         data["front"].append(_as_data(Paragraph(_ESCAPED[document.language], "warning"), document.language))
     data = _with_texts(data, lambda text: visible(text).translate(escapes))
     data |= {"logo": list(letterhead.logo or b""), "record": document.record, "record_name": RECORD_NAME}
-    inputs = {"document": msgspec.json.encode(data).decode()}
+    inputs = {"document": msgspec.json.encode(data).decode(), "mark": mark_of(document)}
     try:
         return typst.compile(template, format="pdf", sys_inputs=inputs, font_paths=fonts)
     except typst.TypstError as error:
