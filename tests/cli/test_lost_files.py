@@ -332,7 +332,7 @@ def test_a_pdf_without_a_mark_is_known_by_its_record_and_a_signed_one_stays(done
     refused(line, 'this is the report "17"')
     done(line, "--force")
     edit(b"%%EOF", b"%%EOF\n<</Type/Sig/ByteRange[0 1 2 3]>>")
-    refused(line, "is not a report")
+    refused(line, "not recognised as a report")
 
 
 def test_the_library_keeps_files_too(run):
@@ -343,7 +343,7 @@ def test_the_library_keeps_files_too(run):
     before, other = contents(), model.evaluate({"nb": 700})
     with pytest.raises(radlimits.RadlimitsError, match="other figures"):
         other.report("r.html", number="17")
-    with pytest.raises(radlimits.RadlimitsError, match=r"is not a report.*force=True"):
+    with pytest.raises(radlimits.RadlimitsError, match=r"not recognised as a report.*force=True"):
         other.report("page.html")
     assert contents() == before
     write_document(other._document("en", Letterhead(), None), "r.html", force=True)

@@ -111,8 +111,8 @@ def check(name: str, kind: Kind, *, force: bool = False) -> Content | None:
     if old is None or old.kind is Kind.EMPTY:
         return None
     if old.kind is not kind:
-        what = "is not" if old.kind is Kind.FOREIGN else f"is {old.kind.value}, not"
-        raise _refusal(f"this file exists already, and {what} {kind.value} from radlimits.", name)
+        what = "is not recognised as" if old.kind is Kind.FOREIGN else f"is {old.kind.value}, not"
+        raise _refusal(f"this file exists already, and {what} {kind.value}.", name)
     return old
 
 

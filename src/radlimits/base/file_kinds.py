@@ -16,10 +16,10 @@ class Kind(Enum):
     SCHEMA = "a schema of the model file"
     CALIBRATION = "a detector's calibration"
     CHAMBER = "a chamber file"
-    RESULTS = "a table of results"
+    RESULTS = "a table of results from radlimits"
     UNCERTRADIO_RESULTS = "a result file of AUTOSEP or BATSER"
     PLOT = "a plot"
-    REPORT = "a report"
+    REPORT = "a report from radlimits"
 
 
 class Content(NamedTuple):

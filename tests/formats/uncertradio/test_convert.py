@@ -55,7 +55,7 @@ def test_a_model_file_is_replaced_by_force_and_keeps_descriptions_and_warnings(r
     ("source", "target", "cause"),
     [
         ("p.txp", "./p.txp", "would overwrite an input"),
-        ("p.txp", "notes.txt", "is not a model"),
+        ("p.txp", "notes.txt", "not recognised as a model"),
         ("p.txp", "other.txp", "ends in .toml"),
         ("p.txp", "absent/m.toml", "folder does not exist"),
         ("absent.txp", "m.toml", "no such file"),
