@@ -71,9 +71,12 @@ def test_repeated_counts_interpolate_the_variance_from_the_blanks_to_the_result(
     samples, blanks = [1832, 2259, 2138, 2320, 1649], [966, 676, 911, 856, 676]
     factor = 1 / (30000 * 0.1 * 0.3)
     value = factor * (statistics.mean(samples) - statistics.mean(blanks))
-    scatter = statistics.variance(samples) + statistics.variance(blanks)
-    variance = factor**2 * scatter / 5 + value**2 * (0.01**2 + 0.08**2)
-    at_zero = factor**2 * 2 * statistics.variance(blanks) / 5
+    # ISO 11929-1:2019, annex A, for five repeats.
+    of_samples, of_blanks = (
+        (3 * statistics.mean(x) + 2 * statistics.variance(x)) / 5 for x in (samples, blanks)
+    )
+    variance = factor**2 * (of_samples + of_blanks) + value**2 * (0.01**2 + 0.08**2)
+    at_zero = factor**2 * 2 * of_blanks
     expected = limits(lambda true: math.sqrt(at_zero + (variance - at_zero) * true / value))
     assert figures("repeated-counts.toml", "a") == pytest.approx((value, math.sqrt(variance), *expected))
 

@@ -76,9 +76,9 @@ def test_a_newer_format_is_refused_for_its_format_and_not_for_a_new_key(
     run, tmp_path, name, mark, novelty, command
 ):
     newer = tmp_path / name
-    newer.write_text((STORED / name).read_text("utf-8").replace(f"{mark}1", f"{mark}2{novelty}", 1), "utf-8")
+    newer.write_text((STORED / name).read_text("utf-8").replace(f"{mark}1", f"{mark}9{novelty}", 1), "utf-8")
     code, printed, message = run(*command(newer, tmp_path))
     assert (code, printed) == (2, "")
     assert name in message
-    assert "has format 2" in message
+    assert "has format 9" in message
     assert "newer radlimits" in message or "Update radlimits" in message

@@ -157,13 +157,14 @@ class Case:
             "r = nb/tb * second",
             "background = n0/t0 * second",
         ]
-        return radlimits.Model(
+        model = radlimits.Model(
             equations="\n".join(equations),
             outputs={"y": {"gross": "nb"}, "z": {"limits": False}},
             inputs=self.inputs,
             correlations=[{"between": list(pair), "r": r} for pair, r in self.correlations.items()],
-            settings=self.settings,
+            settings={**self.settings, "rule": "iso", "safeguards": False},
         )
+        return model.accepting("far-below-zero", reason="The formulas are compared at any count.")
 
     def net(self, x: dict[str, Any], library: Any) -> Any:
         """Return the net effect at the inputs `x`."""

@@ -65,7 +65,7 @@ def test_each_row_of_an_array_is_the_result_of_that_sample(rows):
             continue
         one = model.evaluate(dict(zip(keys, row, strict=True)))
         assert figures(many["c"])[:, index] == pytest.approx(figures(one["c"]), rel=1e-9, nan_ok=True)
-        assert (many["c"].detected[index], many["c"].statement[index]) == (
+        assert (many["c"].detected.tolist()[index], many["c"].statement[index]) == (
             one["c"].detected,
             one["c"].statement,
         )
@@ -133,7 +133,8 @@ def test_a_bad_sample_names_the_input_and_the_cause(values, message):
     ],
 )
 def test_conformity_follows_its_rule(rule, limit, conforms):
-    c = water(output={"conformity": {"upper": limit, "rule": rule}}).evaluate(tau=0)["c"]
+    model = water(output={"conformity": {"upper": limit, "rule": rule}})
+    c = model.with_settings(safeguards=False).evaluate(tau=0)["c"]
     # Without dead time this is ISO 11929's example 1a: 15.49074 ± 6.951, and an interval up to 22.303.
     assert c.conforms is conforms
 

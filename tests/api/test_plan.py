@@ -25,7 +25,8 @@ INPUTS = {
 
 
 def model(equations="a = w * (nb/tb - n0/t0)", **inputs):
-    return Model(equations=equations, outputs={"a": {"gross": "nb"}}, inputs=INPUTS | inputs)
+    outputs = {"a": {"gross": "nb"}}
+    return Model(equations=equations, outputs=outputs, inputs=INPUTS | inputs, settings={"rule": "iso"})
 
 
 def limit(tb, t0=1000, w=2):

@@ -106,7 +106,7 @@ def test_a_report_that_another_program_saved_again_gives_the_same_result(page, t
         ("<html>" + f"{HTML_OPENING}{{}}{HTML_CLOSING}" * 2, "several reports"),
         ("<!DOCTYPE html><p>Hello", "holds no whole model"),
         (f'<!DOCTYPE html>{HTML_OPENING}{{"name": 1}}{HTML_CLOSING}', "damaged"),
-        (json.dumps({"radlimits_record": 2}), "newer radlimits"),
+        (json.dumps({"radlimits_record": 3}), "newer radlimits"),
         ("%PDF-1.7", "attached"),
     ],
 )

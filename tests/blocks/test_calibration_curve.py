@@ -17,7 +17,7 @@ def read(equations, curve, **inputs):
 def test_the_thermometer_of_gum_annex_h3():
     t = np.array([21.521, 22.012, 22.512, 23.003, 23.507, 23.999, 24.513, 25.002, 25.503, 26.010, 26.511])
     b = -1e-3 * np.array([171, 169, 166, 159, 164, 165, 156, 157, 159, 161, 160])
-    result = read("y1 = c.a0\ny2 = c.a1\nb = c(10)", {"x": t - 20, "y": b})
+    result = read("y1 = c.a0\ny2 = c.a1\nb = c(10)", {"x": t - 20, "y": b, "extrapolate": True})
     figures = [figure for output in result.outputs.values() for figure in (output.value, output.uncertainty)]
     assert figures == pytest.approx(
         [-0.171204, 0.002878, 0.0021827, 0.0006679, -0.149377, 0.004139], abs=6e-7
@@ -40,6 +40,8 @@ def test_a_polynomial_agrees_with_numpy_in_both_directions(degree):
     coefficients, covariance = np.polyfit(X - 750, RATES, degree, w=100 / RATES, cov="unscaled")
     powers = 12.0 ** np.arange(degree, -1, -1)
     value, u = powers @ coefficients, np.sqrt(powers @ covariance @ powers)
+    if degree == 0:  # A constant fits poorly, so the scatter sets its uncertainty.
+        u = np.sqrt(np.polyfit(X, RATES, 0, w=100 / RATES, cov=True)[1][0, 0])
     y = read("y = c(762)", QUENCH | {"degree": degree})["y"]
     assert (y.value, y.uncertainty) == pytest.approx((value, u), rel=1e-9)
     if degree:
@@ -57,10 +59,10 @@ def test_one_standard_keeps_its_uncertainty_and_does_not_pull_the_curve():
 
 
 def test_correlated_points_are_weighted_by_their_covariance():
-    covariance = np.outer(RATES, RATES) * 1e-4 * (0.6 + 0.4 * np.eye(5))
+    covariance = np.outer(RATES, RATES) * 1e-4 * (0.3 + 0.7 * np.eye(5))
     design = np.column_stack([np.ones(5), X - 762])
     inverse = np.linalg.inv(design.T @ np.linalg.solve(covariance, design))
-    y = read("y = c(762)", {"x": X, "y": QUENCH["y"] | {"r": 0.6}})["y"]
+    y = read("y = c(762)", {"x": X, "y": QUENCH["y"] | {"r": 0.3}})["y"]
     expected = (inverse @ design.T @ np.linalg.solve(covariance, RATES))[0], np.sqrt(inverse[0, 0])
     assert (y.value, y.uncertainty) == pytest.approx(expected, rel=1e-9)
 

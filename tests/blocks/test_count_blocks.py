@@ -130,6 +130,9 @@ def test_every_fit_recovers_exact_data_with_the_uncertainty_of_its_scatter(fit):
 @pytest.mark.parametrize("fit", ["pearson", "poisson", "total"])
 def test_rows_of_an_array_equal_single_samples(fit):
     model = curve_model(fit=fit, inputs={"Y90": {"half_life": "Y-90"}})
+    model = model.accepting("far-below-zero", reason="an empty row").accepting(
+        "biased-fit", reason="likewise"
+    )
     given = {
         "y90.counts[2]": [1290, 0, 1400],
         "n0": [3600, 3000, 4000],
@@ -140,7 +143,9 @@ def test_rows_of_an_array_equal_single_samples(fit):
     for row in range(3):
         one = model.evaluate({name: values[row] for name, values in given.items()})["A"]
         for key in ("value", "uncertainty", "decision_threshold", "detection_limit"):
-            assert getattr(many, key)[row] == pytest.approx(getattr(one, key), rel=1e-9)
+            assert getattr(many, key)[row] == pytest.approx(
+                getattr(one, key) or np.nan, rel=1e-9, nan_ok=True
+            )
 
 
 def test_a_half_life_in_the_fit_and_in_an_equation_is_one_quantity():
@@ -217,14 +222,15 @@ def test_a_column_of_correlated_responses_does_not_average_away():
 
 def test_a_poor_fit_and_a_free_background_draw_warnings():
     assert [each.code for each in curve_model().evaluate({"y90.counts[3]": 1200}).warnings] == ["poor-fit"]
-    assert [each.code for each in curve_model(fit="poisson", free_background=True).warnings] == [
-        "free-background"
-    ]
+    plain = curve_model(fit="poisson", free_background=True).with_settings(safeguards=False)
+    assert [each.code for each in plain.warnings] == ["free-background"]
 
 
 def test_few_counts_draw_warnings():
     few = {"counts": [9, 7, 5, 3, 2, 0], "background": "n0/t0 * 7", "inputs": {"n0": {"counts": 3}}}
-    assert "low-background" in [each.code for each in curve_model(**few).evaluate().warnings]
+    assert "low-background" in [
+        each.code for each in curve_model(**few).with_settings(rule="iso").evaluate().warnings
+    ]
     document = curve_model(fit="neyman").to_dict()
     assert "biased-fit" in [each.code for each in Model(**document).evaluate({"y90.counts[6]": 0}).warnings]
 

@@ -44,9 +44,9 @@ def test_a_continuum_stands_for_the_uncertainty():
     assert (ours.uncertainty, ours.detection_limit) == pytest.approx(
         (stated.uncertainty, stated.detection_limit)
     )
-    assert by_continuum.evaluate({"co.net[1]": -20})["A"].detection_limit == pytest.approx(
-        stated.detection_limit
-    )
+    assert by_continuum.with_settings(safeguards=False).evaluate({"co.net[1]": -20})[
+        "A"
+    ].detection_limit == pytest.approx(stated.detection_limit)
 
 
 def test_probabilities_are_looked_up_with_their_source():

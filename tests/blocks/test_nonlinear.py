@@ -96,7 +96,10 @@ def test_the_limits_keep_the_parameter_and_hold_it_at_zero():
     threshold = K * np.sqrt(BLANK / TIME / (4 ** (-HOURS / half_life)).sum())
     limit = brentq(lambda a: a - threshold - K * covariance(expected, [a, half_life])[0, 0] ** 0.5, 0.01, 1)
     result = curve().evaluate()["A"]
-    assert (result.decision_threshold, result.detection_limit) == pytest.approx((threshold, limit), rel=1e-5)
+    standard = result.iso_decision_threshold, result.iso_detection_limit
+    assert standard == pytest.approx((threshold, limit), rel=1e-5)
+    # One free parameter halves alpha.
+    assert result.decision_threshold == pytest.approx(threshold * 1.959964 / K, rel=1e-5)
 
 
 def test_a_prior_is_one_more_observation():
@@ -151,14 +154,14 @@ def test_error_rates_with_a_prior_are_near_five_per_cent():
 @pytest.mark.parametrize(
     ("prior", "misleads"), [({}, True), ({"u": 20}, True), ({"u": 6}, True), ({"u": 1}, False)]
 )
-def test_blanks_are_warned_of_wherever_a_parameter_inflates_false_detections(prior, misleads):
+def test_blanks_keep_alpha_though_a_parameter_can_fit_their_noise(prior, misleads):
     counts = np.random.default_rng(1).poisson(expected(0, 6), (2000, 8)).astype(float)
     result = curve(FREE | {"value": 6} | prior).evaluate(
         {f"c.counts[{n}]": c for n, c in enumerate(counts.T, 1)}
     )
     detected = np.flatnonzero(result["A"].detected.filled(False))
     warned = [row for warning in result.warnings if warning.code == "weak-term" for row in warning.rows]
-    assert (len(detected) > 0.07 * 2000) == misleads
+    assert 0.035 < len(detected) / 2000 < 0.065
     assert np.isin(detected, warned).mean() == pytest.approx(float(misleads), abs=0.02)
 
 
@@ -168,11 +171,12 @@ def test_a_table_of_samples_gets_a_fit_for_each():
     assert curve().batch(table)["T.value"].to_list() == pytest.approx([6, 11])
 
 
-def test_the_end_of_a_range_and_a_weak_term_are_warned_of():
-    result = curve(FREE | {"range": [1, 5]}).evaluate()
-    assert result["T"].value == pytest.approx(5)
-    assert "parameter-at-end" in codes(result)
-    assert "weak-term" in codes(curve(counts=expected(0.03, 6)).evaluate())
+def test_the_end_of_a_range_spoils_the_fit_and_a_weak_term_only_its_parameter():
+    bounded = curve(FREE | {"range": [1, 5]})
+    assert [bounded.evaluate()[name].invalid_because for name in "AT"] == [["parameter-at-end"]] * 2
+    assert bounded.accepting("parameter-at-end", reason="a test").evaluate()["T"].value == pytest.approx(5)
+    weak = curve(counts=expected(0.03, 6)).evaluate()
+    assert [weak[name].invalid_because for name in "AT"] == [[], ["weak-term"]]
 
 
 @pytest.mark.parametrize(

@@ -26,7 +26,7 @@ def edited_example(folder, old, new):
 
 
 def fail_with(monkeypatch, error):
-    def load(_):
+    def load(_, lab):
         raise error
 
     monkeypatch.setattr(radlimits, "load", load)

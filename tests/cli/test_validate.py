@@ -15,8 +15,9 @@ import radlimits
 from radlimits.api.validation import SHIPPED, half_last_digit, run_cases, shipped_cases
 from radlimits.equations.functions import FUNCTIONS
 from radlimits.formats.model_file.block_tables import ROW_KEYS
-from radlimits.model.inputs import Influences, LowCounts
+from radlimits.model.inputs import LowCounts
 from radlimits.model.outputs import Rule
+from radlimits.model.series import Influences
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
 

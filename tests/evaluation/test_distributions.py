@@ -2,11 +2,10 @@
 
 from math import log1p, sqrt
 
-import numpy as np
 import pytest
 from scipy import stats
 
-from radlimits import Model
+from radlimits import Model, RadlimitsError
 
 TRIALS = 200_000
 
@@ -124,8 +123,7 @@ def test_fully_correlated_rectangles_add_to_a_rectangle():
     assert_drawn_from(stats.uniform(-3, 6), "a + b", inputs, r=1)
 
 
-def test_a_correlation_that_the_shapes_cannot_have_is_warned_of():
-    result = simulated("a + b", {"a": {"counts": 1}, "b": {"counts": 1}}, r=-0.9)
-    assert "correlation-not-reached" in [warning.code for warning in result.warnings]
-    # Two exponential variables have a correlation of at least 1 - pi²/6.
-    assert result["y"].monte_carlo.uncertainty == pytest.approx(sqrt(4 - np.pi**2 / 3), rel=0.02)
+def test_a_correlation_that_the_shapes_cannot_have_is_refused():
+    # Two exponential variables have a correlation of at least 1 - pi²/6, which misses -0.9 by 0.26.
+    with pytest.raises(RadlimitsError, match=r"miss one by 0\.26"):
+        simulated("a + b", {"a": {"counts": 1}, "b": {"counts": 1}}, r=-0.9)

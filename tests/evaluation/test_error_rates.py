@@ -12,9 +12,9 @@ from radlimits import Model, RadlimitsError
 K = stats.norm.isf(0.05)
 TRIALS = 50_000
 SETTINGS = {
-    "zero-to-one": {},
-    "plus-one": {"low_counts": "plus-one"},
-    "as-counted": {"low_counts": "as-counted"},
+    "zero-to-one": {"rule": "iso", "low_counts": "zero-to-one"},
+    "plus-one": {"rule": "iso", "low_counts": "plus-one"},
+    "as-counted": {"rule": "iso", "low_counts": "as-counted"},
     "stapleton": {"rule": "stapleton"},
     "exact": {"rule": "exact"},
 }
@@ -148,6 +148,7 @@ def fitted(fit, background, **inputs):
     }
     return Model(
         equations="y = m.a",
+        settings={"rule": "iso", "safeguards": False, "low_counts": "zero-to-one"},
         outputs={"y": {"gross": "m.a"}},
         inputs=inputs,
         response_matrices={"m": block | {"fit": fit}},
@@ -205,7 +206,7 @@ def test_only_error_rates_reports_rates():
 def test_the_low_background_warning_names_the_command_and_the_remedy():
     (message,) = [each.message for each in counting().evaluate().warnings if each.code == "low-background"]
     assert "error-rates" in message
-    assert "exact" in message
+    assert "checked" in message
 
 
 @pytest.mark.parametrize("trials", [0, -1, 20, "many", 10**9])

@@ -109,7 +109,7 @@ def test_case_2_results_near_and_below_the_threshold_keep_their_value(counts, de
     ],
 )
 def test_case_3_no_background_counts(low_counts, detected, expected):
-    result = COUNTING.with_settings(low_counts=low_counts).evaluate(NO_BACKGROUND)
+    result = COUNTING.with_settings(rule="iso", low_counts=low_counts).evaluate(NO_BACKGROUND)
     assert four(result["a"]) == six_digits(expected)
     assert result["a"].detected is detected
     assert "low-background" in codes(result)
@@ -128,7 +128,7 @@ def test_case_3_two_counts_have_an_exact_probability_of_a_quarter(alpha, detecte
 
 
 def test_case_3_zero_counts_are_no_detection():
-    result = COUNTING.evaluate(nb=0, n0=1)
+    result = COUNTING.with_settings(rule="iso", low_counts="zero-to-one").evaluate(nb=0, n0=1)
     assert (result["a"].value, result["a"].decision_threshold) == six_digits((3.6e-3, 2.18214e-3))
     assert result["a"].detected is False
     assert "decision-as-counted" in codes(result)
@@ -192,18 +192,28 @@ def test_case_8_a_shared_input_cancels():
 def test_case_9_monte_carlo_finds_the_spread_that_a_vanishing_derivative_hides():
     model = Model(equations="y = x^2", outputs={"y": {}}, inputs={"x": {"value": 0, "u": 3}})
     y = model.monte_carlo(seed=1)["y"]
-    assert (y.value, y.uncertainty) == (0, 0)
     assert four(y.monte_carlo)[:2] == pytest.approx((9, 12.7279), rel=0.008)
     assert y.monte_carlo.gaussian_confirmed is False
 
 
-@pytest.mark.parametrize("equation", ["y = x^2", "y = x*x + z", "y = 1 - cos(x) + z"])
-def test_case_9_a_vanishing_derivative_draws_a_warning(equation):
-    inputs = {"x": {"value": 0, "u": 3}, "z": {"value": 0, "u": 0.1}}
+@pytest.mark.parametrize(
+    ("equation", "spread", "expected"),
+    [
+        ("y = x^2", 3, (9, 9 * 2**0.5)),
+        ("y = x*x + z", 3, (9, (162 + 0.1**2) ** 0.5)),
+        ("y = x*z", 3, (0, 0.3)),
+        # The moments of cos x for a normal x are exp(-u²/2) and (1 - exp(-u²))/√2.
+        ("y = cos(x)", 0.2, (0.980199, 0.027726)),
+    ],
+)
+def test_case_9_a_vanishing_derivative_gets_its_second_order(equation, spread, expected):
+    inputs = {"x": {"value": 0, "u": spread}, "z": {"value": 0, "u": 0.1}}
     model = Model(equations=equation, outputs={"y": {}}, inputs=inputs)
-    assert model.evaluate()["y"].uncertainty == (0.1 if "z" in equation else 0)
+    y = model.evaluate()["y"]
+    assert (y.value, y.uncertainty) == pytest.approx(expected, rel=0.011)
+    assert sum(line.share for line in y.budget) == pytest.approx(1)
     assert "vanishing-derivative" in codes(model.evaluate())
-    assert "vanishing-derivative" not in codes(model.evaluate(x=1))
+    assert "vanishing-derivative" not in codes(model.evaluate(x=4 * spread))
 
 
 def test_case_10_a_common_factor_does_not_average_away():

@@ -33,9 +33,12 @@ def counting(equation="y = w * (n/t - n0/t0)", output=None, settings=None, **inp
         "t0": 400,
         "w": {"value": 2, "u_rel": 0.1},
     }
-    return Model(
-        equations=equation, outputs={"y": output or {}}, inputs=defaults | inputs, settings=settings or {}
+    settings = {"rule": "iso"} | (settings or {})
+    model = Model(
+        equations=equation, outputs={"y": output or {}}, inputs=defaults | inputs, settings=settings
     )
+    # The limits do not depend on the gross count, which these tests vary widely.
+    return model.accepting("far-below-zero", reason="a test").accepting("turning-point", reason="a test")
 
 
 def codes(result):
@@ -127,9 +130,15 @@ def test_counts_of_a_short_lived_nuclide_are_binomial():
 GROSS, BLANK = [1832, 2259, 2138, 2320, 1649], [966, 676, 911, 856, 676]
 
 
-def repeated(influences, output=None, **keys):
+def repeated(influences, output=None, settings=None, **keys):
     n, n0 = ({"repeats": each, "influences": influences, **keys} for each in (GROSS, BLANK))
-    return counting(output=output, n=n | {"time": "t"}, n0=n0 | {"time": "t0"}, t=400)
+    return counting(
+        output=output,
+        settings={"edition": 2010} | (settings or {}),
+        n=n | {"time": "t"},
+        n0=n0 | {"time": "t0"},
+        t=400,
+    )
 
 
 @pytest.mark.parametrize("output", [{}, {"interpolate_from": "n0"}])
@@ -142,12 +151,13 @@ def test_unknown_influences_interpolate_the_variance(output):
     assert limits_of(y) == solved(lambda y: at_zero + (at_result - at_zero) * y / value, 50)
 
 
-def test_an_interpolation_needs_a_result_above_zero():
-    result = repeated("unknown").evaluate(n=800)
+def test_a_plain_interpolation_needs_a_result_above_zero():
+    plain = repeated("unknown", settings={"safeguards": False})
+    result = plain.evaluate(n=800)
     assert result["y"].detected is False
     assert result["y"].detection_limit is None
     assert codes(result) == ["no-detection-limit"]
-    assert codes(repeated("unknown").evaluate(n=830)) == ["extrapolated-limit"]
+    assert codes(plain.evaluate(n=830)) == ["extrapolated-limit"]
 
 
 @pytest.mark.parametrize(("influences", "keys", "theta"), [("none", {}, 0), ("known", {"theta": 0.14}, 0.14)])
@@ -204,7 +214,8 @@ def test_a_computed_gross_quantity_gives_the_limits_of_its_count():
     result = counting("y = w * (R - n0/t0)\nR = n/t", output).evaluate()
     assert limits_of(result["y"]) == pytest.approx(limits_of(counting().evaluate()["y"]))
     assert not result.warnings
-    assert "lost-covariance" in codes(counting("y = w * (R - n0/t0) + 0.001*n\nR = n/t", output).evaluate())
+    with pytest.raises(RadlimitsError, match="Name the count behind it"):
+        counting("y = w * (R - n0/t0) + 0.001*n\nR = n/t", output)
 
 
 def test_uval_keeps_its_measured_value_and_has_no_derivative():
@@ -256,7 +267,7 @@ def test_other_models_warn_of_a_blank_with_few_counts():
 
 def test_no_counts_beneath_a_computed_gross_quantity_are_no_detection():
     model = counting("y = R - n0/t0\nR = n/t / (1 - 1e-6*n/t)", {"gross": "R", "gross_u": "sqrt(R/t)"})
-    result = model.evaluate(n=0, n0=0, t=1)
+    result = model.with_settings(low_counts="zero-to-one").evaluate(n=0, n0=0, t=1)
     assert result["y"].value > result["y"].decision_threshold
     assert result["y"].detected is False
 
@@ -267,7 +278,7 @@ def test_a_saturated_counter_keeps_the_limits_of_low_counts(rate, counts):
     model = counting(f"y = w * ({rate} - n0/t0)", {"gross": "n"}, {"low_counts": "as-counted"})
     result = model.evaluate(n=counts)
     assert limits_of(result["y"]) == pytest.approx(limits_of(model.evaluate()["y"]))
-    assert ("turning-point" in codes(result)) is ("exp" in rate and counts > 0)
+    assert ("turning-point" in codes(result)) is (counts > 0)
 
 
 def test_the_uncertainty_of_a_preset_time_cannot_be_replaced():

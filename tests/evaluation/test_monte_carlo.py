@@ -45,8 +45,9 @@ def signed(formula, correlations=(), **inputs):
 
 def counting(equations="y = n/t - n0/t0", output=None, settings=None, **inputs):
     defaults = {"n": {"counts": 150, "time": "t"}, "t": 100, "n0": {"counts": 400, "time": "t0"}, "t0": 400}
+    settings = {"rule": "iso"} | (settings or {})
     return Model(
-        equations=equations, outputs={"y": output or {}}, inputs=defaults | inputs, settings=settings or {}
+        equations=equations, outputs={"y": output or {}}, inputs=defaults | inputs, settings=settings
     )
 
 
@@ -250,7 +251,8 @@ def test_every_fit_of_many_counts_agrees_with_propagation(fit):
 def test_a_fit_is_redone_in_every_trial_with_its_own_estimator(fit, mean):
     counts = [12, 20, 15, 9]
     expected = mean(np.random.default_rng(1).gamma(counts, size=(200_000, 4)), axis=1)
-    y = run(response_matrix(fit, counts, terms={"a": 1}, background=2), 50_000)
+    model = response_matrix(fit, counts, terms={"a": 1}, background=2)
+    y = run(model.accepting("biased-fit", reason="its bias is the point"), 50_000)
     assert (y.value, y.uncertainty) == pytest.approx((expected.mean() - 2, expected.std()), abs=0.04)
 
 
@@ -401,7 +403,9 @@ def test_many_samples_at_once_are_refused():
 def test_the_counts_of_a_fit_are_drawn_as_counted_even_if_they_are_zero():
     # With one constant term the fit is the mean count, whose sum is gamma with shape 40.
     block = {"counts": [0, 25, 15, 0], "time": 1, "terms": {"a": 1}}
-    model = Model(outputs={"m.a": {"gross": []}}, response_matrices={"m": block})
+    model = Model(
+        outputs={"m.a": {"gross": []}}, response_matrices={"m": block}, settings={"safeguards": False}
+    )
     trials = model.monte_carlo(trials=100_000, seed=1)["m.a"].monte_carlo
     assert trials.lost_trials == 0
     assert (trials.value, trials.uncertainty) == pytest.approx((10, 40**0.5 / 4), rel=0.01)

@@ -17,7 +17,7 @@ RULES = ("exact", "stapleton")
 
 
 def net_counts(rule, equations="y = w * (n - n0 * t/t0)", output=None, settings=None, **inputs):
-    defaults = {"n": {"counts": 20, "time": "t"}, "t": 1, "n0": {"counts": 4, "time": "t0"}, "t0": 1, "w": 1}
+    defaults = {"n": {"counts": 60, "time": "t"}, "t": 1, "n0": {"counts": 4, "time": "t0"}, "t0": 1, "w": 1}
     return Model(
         equations=equations,
         outputs={"y": output or {}},

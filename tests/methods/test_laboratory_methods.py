@@ -209,8 +209,11 @@ def evaluate(method):
 def test_a_method_agrees_with_an_independent_calculation(method, output, case):
     result = evaluate(method)
     found = result[output]
-    ours = (found.value, found.uncertainty, found.decision_threshold, found.detection_limit)
-    assert ours == pytest.approx(figures(case), rel=1e-6)
+    limits = (
+        found.iso_decision_threshold or found.decision_threshold,
+        found.iso_detection_limit or found.detection_limit,
+    )
+    assert (found.value, found.uncertainty, *limits) == pytest.approx(figures(case), rel=1e-6)
     assert not result.warnings
 
 

@@ -64,7 +64,8 @@ def test_wipe_test_agrees_with_the_closed_form():
 @settings(max_examples=15, derandomize=True, deadline=None)
 @given(st.integers(1, 10**6))
 def test_wipe_test_agrees_with_the_closed_form_at_any_count(counts):
-    assert_wipe(method("wipe-test").evaluate(nb=counts)["a"], counts)
+    model = method("wipe-test").accepting("far-below-zero", reason="The closed form holds at any count.")
+    assert_wipe(model.evaluate(nb=counts, tb=10, S=100)["a"], counts)
 
 
 def test_a_ratemeter_scatters_like_a_count_of_two_time_constants():
@@ -136,8 +137,10 @@ def test_repeated_counts_interpolate_the_variance_from_the_blanks_to_the_result(
     blanks = np.array([742, 655, 810, 698, 771, 624])
     factor = 1 / (30000 * 0.1 * 0.41 * 0.75)
     value = factor * (portions.mean() - blanks.mean())
-    at_zero = factor**2 * 2 * blanks.var(ddof=1) / 6
-    at_result = factor**2 * (portions.var(ddof=1) + blanks.var(ddof=1)) / 6
+    # ISO 11929-1:2019, annex A, for six repeats.
+    of_portions, of_blanks = ((x.mean() + 5 / 3 * (x.mean() + x.var(ddof=1))) / 6 for x in (portions, blanks))
+    at_zero = factor**2 * 2 * of_blanks
+    at_result = factor**2 * (of_portions + of_blanks)
     at_result += (value * hypot(0.005, 0.03, 0.04)) ** 2
     output = method("repeated-counts").evaluate()["a"]
     assert_figures(output, value, at_result, lambda true: at_zero + (at_result - at_zero) * true / value)
@@ -208,7 +211,12 @@ def test_the_neutron_dose_rate_carries_the_covariances_of_the_groups():
         conversion = np.sum((coefficients * assumed * [0.05, 0.3, 0.12]) ** 2)
         return coefficients @ fluence_covariance(assumed) @ coefficients + conversion + (0.04 * true) ** 2
 
-    assert_figures(method("bonner-spheres").evaluate()["H"], value, variance_at(value), variance_at)
+    assert_figures(
+        method("bonner-spheres").with_settings(rule="iso").evaluate()["H"],
+        value,
+        variance_at(value),
+        variance_at,
+    )
 
 
 def test_the_sum_of_fractions_shares_mass_and_geometry_between_its_nuclides():
@@ -229,6 +237,6 @@ def test_the_sum_of_fractions_shares_mass_and_geometry_between_its_nuclides():
 
 
 def test_a_sum_just_below_one_is_not_cleared():
-    output = method("clearance").evaluate(nb_Cs=4400)["S"]
+    output = method("clearance").evaluate(nb_Cs=4400, nb_Co=1240, n0_Co=210, n0_Cs=760, t=30, m=240)["S"]
     assert output.value < 1
     assert not output.conforms

@@ -98,9 +98,10 @@ def test_an_absent_line_has_the_limits_of_annex_a():
     assert (a.decision_threshold, a.detection_limit) == pytest.approx((threshold, limit), rel=1e-3)
 
 
-def test_an_area_may_be_negative_and_few_counts_draw_a_warning():
+def test_an_area_may_be_negative_and_few_counts_raise_its_threshold():
     assert area(50 - 60 * shape(800)).evaluate()["s.a"].value == pytest.approx(-60, rel=1e-3)
-    assert "low-background" in codes(area(np.random.default_rng(1).poisson(0.5, 4096)).evaluate())
+    few = area(np.random.default_rng(1).poisson(0.5, 4096)).evaluate()["s.a"]
+    assert few.decision_threshold > few.iso_decision_threshold
 
 
 def test_trials_draw_the_channels():
@@ -246,7 +247,7 @@ def test_each_row_of_a_folder_gets_the_warnings_of_its_own_spectrum(calibration,
 def test_a_short_count_of_the_background_has_too_few_counts(calibration, time, warns):
     blank = {"counts": spectrum({}, 50 * time / LIVE), "calibration": calibration, "time": time, "shift": 0}
     model = nuclides(calibration, spectrum({}), "Cs-137", others={"blank": blank}, background="blank")
-    assert ("low-background" in codes(model.evaluate())) == warns
+    assert ("low-background" in codes(model.with_settings(rule="iso").evaluate())) == warns
 
 
 @pytest.mark.parametrize(

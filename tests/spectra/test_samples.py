@@ -214,7 +214,7 @@ def test_an_alpha_blank_of_three_counts_takes_the_shapes_of_the_sample():
     counts = alphas({"Po-209": 500, "Po-210": 3})
     result = evaluate(by_alphas("Po-209", "Po-210"), blank, counts=counts, **ALPHA)["s.Po210"]
     assert result.value == pytest.approx(0, abs=0.1 / LIVE)
-    assert result.decision_threshold == pytest.approx(1.645 * 6**0.5 / LIVE, rel=0.1)
+    assert result.iso_decision_threshold == pytest.approx(1.645 * 6**0.5 / LIVE, rel=0.1)
 
 
 def test_no_trial_is_lost_where_a_varied_shape_dips_below_zero():

@@ -68,7 +68,7 @@ class Model:
         return self._of({**self._method.document, "settings": changed}, self._method.origin)
 
     def accepting(self, code: str, *, reason: str) -> "Model":
-        """Return the model in which findings with this code leave a result valid. Results and reports give the reason."""
+        """Return the model in which findings with this code leave a result valid, for a reason that it states."""
         if code not in INVALIDATING:
             hint = suggestion(str(code), INVALIDATING) or f" These can: {', '.join(INVALIDATING)}."
             raise RadlimitsError(f'"{code!s:.60}" makes no result invalid, so it cannot be accepted.{hint}')

@@ -4,16 +4,13 @@ import os
 from pathlib import Path
 from typing import get_args
 
-import click
-
 from radlimits.base.errors import RadlimitsError, located
 from radlimits.base.file_kinds import Kind
 from radlimits.base.files import write_whole
 from radlimits.base.language import Language
-from radlimits.formats.lab_file import read_lab
+from radlimits.formats.lab_file import lab_path, read_lab
 from radlimits.reports.document.elements import Document, Letterhead
 
-LAB_VARIABLE = "RADLIMITS_LAB"
 _FORMATS = {".html": "html", ".htm": "html", ".pdf": "pdf"}
 
 FilePath = str | os.PathLike[str]
@@ -28,10 +25,7 @@ def report_format(path: FilePath) -> str:
 
 def letterhead(path: FilePath | None = None) -> Letterhead:
     """Return the letterhead in a lab file: this one, else that of RADLIMITS_LAB, else the user's, if any."""
-    if path is None:
-        own = Path(click.get_app_dir("radlimits")) / "lab.toml"
-        path = os.environ.get(LAB_VARIABLE) or (own if os.path.exists(own) else None)
-    if path is None:
+    if (path := lab_path(path)) is None:
         return Letterhead()
     lab, logo = read_lab(path)
     return Letterhead(name=lab.name, address=lab.address, logo=logo, signatures=lab.signatures)

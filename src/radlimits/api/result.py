@@ -186,12 +186,16 @@ class Result:
         language: Language = "en",
         lab: str | os.PathLike[str] | None = None,
         number: str | None = None,
+        force: bool = False,
     ) -> None:
-        """Write the report of one sample as .html or .pdf. `lab` is a lab file, in place of the user's own."""
+        """Write the report of one sample as .html or .pdf. `lab` is a lab file, in place of the user's own.
+
+        `force` lets it replace a file of another kind, or a numbered report with other figures.
+        """
         from radlimits.api.report import checked_language, letterhead, report_format, write_document
 
         report_format(path)
-        write_document(self._document(checked_language(language), letterhead(lab), number), path)
+        write_document(self._document(checked_language(language), letterhead(lab), number), path, force=force)
 
     def _document(
         self,

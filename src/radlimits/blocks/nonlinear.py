@@ -16,7 +16,7 @@ from radlimits.blocks.parameter_search import search
 from radlimits.blocks.solving import stack
 from radlimits.equations.derivatives import gradient
 from radlimits.equations.functions import CHOOSE, FROZEN, IS_ZERO, SQUARE
-from radlimits.equations.graph import Node, Operation, ancestors
+from radlimits.equations.graph import INPUT, Node, Operation, ancestors
 from radlimits.fitting.linear import Solution
 from radlimits.model.block import Context
 from radlimits.model.checks import Check, invalidation, refusal
@@ -115,7 +115,7 @@ class NonlinearBlock(CountBlock):
             refusal(found["stuck"], "undetermined-parameter", self.place, parameters=names),
             refusal(_IS_NAN(found[0]), "parameters-not-found", self.place, parameters=names),
         ]
-        for index, each in enumerate(self.parameters):
+        for each in self.parameters:
             if not each.prior:
                 held = estimate[f"held {each.name}"]
                 checks.append(refusal(held, "undetermined-parameter", self.place, parameters=each.name))
@@ -195,8 +195,8 @@ class NonlinearBlock(CountBlock):
 def _substituted(nodes: Mapping[str, Node], values: Mapping[Node, Node]) -> dict[str, Node]:
     """Return `nodes` as they would be with `values` in place of some of the nodes below them."""
     new = dict(values)
-    for node in ancestors(nodes.values(), lambda node: node not in values):
-        if node not in new and not new.keys().isdisjoint(node.arguments):
+    for node in ancestors(nodes.values(), lambda node: node not in values and node.operation is not INPUT):
+        if node not in new and node.operation is not INPUT and not new.keys().isdisjoint(node.arguments):
             arguments = tuple(new.get(each, each) for each in node.arguments)
             new[node] = node.graph.apply(node.operation, arguments, node.label)
     return {name: new.get(node, node) for name, node in nodes.items()}

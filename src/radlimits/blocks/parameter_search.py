@@ -49,12 +49,16 @@ def _search(
     *values: Values,
 ) -> dict[int | str, Values]:
     lower, upper = np.array(list(ranges.values())).T[..., None]
+    # The draws of Monte Carlo follow from the measured fit, and so from the starts, but must not move with these.
+    following = fit.graph.dependents(frozenset(ranges), linearised)
+    held = [node for node in given if node in following]
 
     def frame_of(problems: Indices) -> Frame:
         return Frame({node: take(value, problems) for node, value in zip(given, values, strict=True)})
 
     def point_at(parameters: Floats) -> _Point:
-        varied = frame.varied({n: batch_first(each)[()] for n, each in zip(ranges, parameters, strict=True)})
+        tried = {n: batch_first(each)[()] for n, each in zip(ranges, parameters, strict=True)}
+        varied = frame.varied({node: frame[node] for node in held} | tried)
         return _point(parameters, varied[fit], varied[linearised], parameters <= lower, parameters >= upper)
 
     problems = np.arange(max(np.size(value) for value in values))

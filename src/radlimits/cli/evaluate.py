@@ -40,7 +40,7 @@ def evaluate(
     MODEL is a model file (.toml), an UncertRadio project (.txp or .csv), or a report to repeat (.html, or the
     .json attached to a PDF). The exit code is 1 if a result is invalid.
     """
-    reporter = Reporter(report, language, lab, report_number, [path, plot])
+    reporter = Reporter(report, language, lab, report_number)
     model = options.with_accepted(options.load_with_rule(path, rule, lab), accept, reason)
     recorded = model._method.origin
     trials = recorded.trials if trials is None else trials

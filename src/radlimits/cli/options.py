@@ -194,7 +194,7 @@ def report_options(command: Command) -> Command:
             "--lab",
             type=click.Path(readable=False),
             metavar="FILE",
-            help="The lab's name, logo and signature lines, as TOML.",
+            help="The lab's name, logo, signature lines and time zone, as TOML.",
         ),
         click.option("--report-number", metavar="TEXT", help="The number on each page of the report."),
     )

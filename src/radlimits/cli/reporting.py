@@ -28,6 +28,11 @@ class Reporter:
     ) -> None:
         self._path, self._language, self._number = report, language, report_number
         if report is None:
+            if lab is not None:
+                from radlimits.formats.lab_file import read_lab
+
+                # Its time zone serves the evaluation itself.
+                lab = None if read_lab(lab)[0].time_zone else lab
             given = {"--language": language != "en", "--lab": lab, "--report-number": report_number}
             for flag in filter(given.get, given):
                 raise RadlimitsError("this concerns a report. Add --report FILE, or leave it out.", flag)

@@ -9,7 +9,7 @@ import numpy as np
 from radlimits.base.units import DIMENSIONLESS, TIME, parse_unit
 from radlimits.equations.derivatives import gradient
 from radlimits.equations.functions import SQUARE
-from radlimits.equations.graph import DIVIDE, INPUT, MULTIPLY, NEGATE, SUBTRACT, Node, ancestors
+from radlimits.equations.graph import ADD, DIVIDE, INPUT, MULTIPLY, NEGATE, SUBTRACT, Node, ancestors
 from radlimits.evaluation.scope import Scope
 from radlimits.model.checks import Check, invalidation
 from radlimits.model.inputs import Input
@@ -32,6 +32,8 @@ class Factor(NamedTuple):
     node: Node
     name: str
     divides: bool
+    # A factor of only one term may be zero.
+    scales_all: bool = True
 
 
 class Calibration:
@@ -55,13 +57,15 @@ class Calibration:
         yield from self._saturation_checks()
         # A literal such as 100 may be there for an input in per cent.
         by_hand = definition.settings.units == "labels" or any(self._is_hundred(f) for f in self.factors)
-        for position, (node, name, divides) in enumerate(self.factors):
+        for position, (node, name, divides, scales_all) in enumerate(self.factors):
             entry = definition.inputs.get(name)
             if node.constant is not None or definition.kind_of(name) == "any":
                 continue
             values = {"name": name, "value": node / scope.scale(name)}
             if definition.kind_of(name) is None:
-                impossible = ~(node > 0) & self._must_be_positive(node, name, entry)
+                impossible = (~(node > 0) if scales_all else node < 0) & self._must_be_positive(
+                    node, name, entry
+                )
                 yield invalidation(impossible, "impossible-calibration/sign", [self._output], **values)
             if not definition.settings.safeguards or (entry and entry.meant):
                 continue
@@ -76,19 +80,23 @@ class Calibration:
     def _walk(self) -> Iterator[Factor]:
         scope = self._scope
         varying = scope.graph.dependents(self._gross, self._result)
-        pending, seen = [self._result], set()
+        pending, seen = [(self._result, True)], set()
         while pending:
-            node = pending.pop()
-            if node in seen or node in self._gross or node not in varying:
+            node, is_whole = pending.pop()
+            is_typed = node in scope.places and node.operation in (ADD, SUBTRACT, MULTIPLY, DIVIDE)
+            if node in seen or node in self._gross or not (is_typed or node.operation is NEGATE):
                 continue
             seen.add(node)
-            if node.operation is NEGATE or node in scope.places:
-                pending += node.arguments
-            if node.operation in (MULTIPLY, DIVIDE) and node in scope.places:
-                for position, argument in enumerate(node.arguments):
-                    if argument not in varying:
-                        divides = node.operation is DIVIDE and position == 1
-                        yield from self._parts(argument, divides, scope.places[node])
+            moving = [each for each in node.arguments if each in varying]
+            followed = node.arguments[:1] if node.operation is DIVIDE else node.arguments
+            pending += [(each, is_whole and len(moving) == 1) for each in followed if each in varying]
+            for position, argument in enumerate(
+                node.arguments if node.operation in (MULTIPLY, DIVIDE) else ()
+            ):
+                if argument not in varying and len(moving) == 1:
+                    divides = node.operation is DIVIDE and position == 1
+                    for part in self._parts(argument, divides, scope.places[node]):
+                        yield part._replace(scales_all=is_whole)
 
     def _parts(self, product: Node, divides: bool, place: str) -> Iterator[Factor]:
         """Yield each factor of a product, since two negative ones would hide each other."""
@@ -121,15 +129,19 @@ class Calibration:
         return ~(graph.total(slopes.values()) > 0)
 
     def _saturation_checks(self) -> Iterator[Check]:
-        """Yield the check of each divisor 1 - x in which x holds a count, as rate times dead time does."""
+        """Yield the check of each divisor from which counts take away, as in 1 - rate·dead time."""
         scope = self._scope
         for node in ancestors([self._result], lambda node: node.operation.pullback is not None):
-            if node.operation is DIVIDE and node in scope.places:
-                for divisor, _, divides in self._parts(node.arguments[1], True, ""):
-                    is_loss = divisor.operation is SUBTRACT and divisor.arguments[0] is scope.graph.one
-                    if divides and is_loss and self._holds_counts(divisor):
-                        values = {"place": scope.places[node], "share": divisor.arguments[1]}
-                        yield invalidation(divisor < 0, "turning-point/dead-time", [self._output], **values)
+            if node.operation is not DIVIDE or node not in scope.places:
+                continue
+            for divisor, _, divides, _ in self._parts(node.arguments[1], True, ""):
+                if not divides or divisor.operation is not SUBTRACT:
+                    continue
+                whole, lost = divisor.arguments
+                if self._holds_counts(lost) and not self._holds_counts(whole):
+                    values = {"place": scope.places[node], "share": lost / whole}
+                    is_saturated = (divisor < 0) & (whole > 0)
+                    yield invalidation(is_saturated, "turning-point/dead-time", [self._output], **values)
 
     def _holds_counts(self, node: Node) -> bool:
         inputs = self._scope.definition.inputs

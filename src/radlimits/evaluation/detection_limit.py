@@ -32,7 +32,7 @@ def detection_limit(
     """
     if k_beta == 0:
         return threshold
-    start = where(at_zero > 0, threshold + k_beta * np.sqrt(at_zero), scale)
+    start = where(at_zero > 0, threshold + k_beta * np.sqrt(at_zero), threshold + scale)
     limit, found = _by_parabolas(curve, threshold, at_zero, start, k_beta)
     unsolved = ~found & np.isfinite(start + threshold)
     if not any_row(unsolved):

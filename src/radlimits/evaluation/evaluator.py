@@ -19,6 +19,7 @@ from radlimits.evaluation.samples import Samples
 from radlimits.evaluation.scope import Scope
 from radlimits.evaluation.screening import Screening
 from radlimits.evaluation.status import spoiling
+from radlimits.model.checks import NO_RESULT
 from radlimits.model.definition import Definition
 
 
@@ -89,8 +90,10 @@ class Evaluator:
                 self._screening.refuse(frame, findings)
                 for measurand in self.measurands.values():
                     measurand.refuse(frame, findings)
-                if samples.size is None and findings.found:
-                    raise RadlimitsError(findings.found[0].notice().message)
+                if samples.size is None and any_row(findings.refused):
+                    raise RadlimitsError(
+                        next(f for f in findings.found if f.code == NO_RESULT).notice().message
+                    )
                 self._screening.warn(frame, findings)
                 for name, measurand in self.measurands.items():
                     figures = measurand.figures(frame, findings)

@@ -35,22 +35,35 @@ class FewCounts:
 
     @cached_property
     def _blank(self) -> Blank:
-        above = self._assumption.at(np.sqrt(self._variance))
+        small = np.sqrt(self._variance)
+        if any_row(small == 0):
+            small = where(small == 0, abs(self._at_zero[self._variation.slopes[0]]), small)
+        above = self._assumption.at(small)
         return self._terms.blank(self._at_zero, self._variance, above)
+
+    @cached_property
+    def excess(self) -> Values:
+        """About by what share of α the standard's rule detects too many blanks."""
+        k = self._settings.k_alpha
+        if self._variation.preset:
+            # The time to a preset count has a long tail towards high rates.
+            count = self._at_zero[self._variation.expected.declared(self._variation.preset)]
+            rate = normal.density(k) * (1 + 2 * (k * k - 1) / 3) / np.sqrt(count)
+        elif self._terms.has_gross_count:
+            rate = _plain(excess_rate(self._blank, self._variance, k))
+        else:
+            rate = np.float64(0.0)
+        return where(self._variance > 0, rate / self._settings.alpha, 0.0)
 
     @cached_property
     def standard_fails(self) -> Values:
         """The samples for which the standard's rule is not nearly right."""
-        k, alpha = self._settings.k_alpha, self._settings.alpha
-        if self._variation.preset:
-            # The time to a preset count has a long tail towards high rates.
-            count = self._at_zero[self._variation.expected.declared(self._variation.preset)]
-            excess = normal.density(k) * (1 + 2 * (k * k - 1) / 3) / np.sqrt(count)
-        elif self._terms.has_gross_count:
-            excess = _plain(excess_rate(self._blank, self._variance, k))
-        else:
-            return np.False_
-        return (excess > TOLERATED_EXCESS * alpha) & (self._variance > 0)
+        fails = self.excess > TOLERATED_EXCESS
+        if any_row(self._variance == 0) and self._terms.has_gross_count:
+            # A background of no counts can be tested. One that was never counted cannot.
+            has_background = ((self._blank.slopes < 0) & (self._blank.growth == 0)).any(axis=0)
+            fails = fails | ((self._variance == 0) & _plain(has_background))
+        return fails
 
     def checked(self, standard: Values) -> Checked:
         """Return the threshold that a result must pass to satisfy both the `standard` one and the test."""

@@ -19,6 +19,8 @@ from radlimits.evaluation.variation import Variation
 from radlimits.model.formula import Formula
 from radlimits.model.outputs import Output, Settings
 
+# The plain rule draws a warning where it exceeds α by this share of it.
+_NOTABLE_EXCESS = 0.4
 _NONE = np.float64(np.nan)
 
 
@@ -150,7 +152,10 @@ class StandardRule:
         zero = self._zero(assumption, findings)
         threshold, wander = zero.checked
         if settings.rule == "iso":
-            findings.add(zero.counts.standard_fails, "low-background", "", output, alpha=settings.alpha)
+            misleads = (zero.counts.excess > _NOTABLE_EXCESS) | (
+                zero.counts.standard_fails & (zero.variance == 0)
+            )
+            findings.add(misleads, "low-background", "", output, alpha=settings.alpha)
         findings.add(
             assumption.turned, "turning-point", "", output, spoils=(output,), gross=variation.gross[0]
         )
@@ -199,11 +204,11 @@ class StandardRule:
         if self._curvature:
             added = self._curvature.terms(blank, self.variation.result, variance).variance
             variance, is_curved = variance + added, any_row(added > 0)
-        if settings.rule == "checked" and any_row(variance == 0):
-            findings.add(variance == 0, "zero-threshold", "undecided", self._output)
-            variance = where(variance == 0, np.nan, variance)
-        standard = settings.k_alpha * np.sqrt(variance)
         counts = FewCounts(self._terms, assumption, blank, variance)
+        if settings.rule == "checked" and any_row(undecided := (variance == 0) & ~counts.standard_fails):
+            findings.add(undecided, "zero-threshold", "undecided", self._output)
+            variance = where(undecided, np.nan, variance)
+        standard = settings.k_alpha * np.sqrt(variance)
         if settings.rule == "iso":
             return _Zero(blank, variance, standard, Checked(standard, np.float64(0.0)), counts, is_curved)
         threshold, wander = counts.checked(standard)

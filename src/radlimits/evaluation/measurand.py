@@ -167,7 +167,7 @@ class Measurand:
                 "far-below-zero",
                 "counts" if self._gross else "",
                 output.name,
-                spoils=(output.name, *self._gross),
+                spoils=(output.name, *self._gross) if self._gross or self._scope.settings.safeguards else (),
                 spares=spares if output.gross else (),
                 gross=", ".join(self._gross),
             )

@@ -6,6 +6,7 @@ from collections.abc import Callable, Container, Mapping, Sequence
 from functools import cached_property, partial, reduce
 
 import numpy as np
+from msgspec.structs import replace
 
 from radlimits.base.errors import RadlimitsError
 from radlimits.base.units import DIMENSIONLESS
@@ -412,7 +413,9 @@ class Scope:
             paths = self.definition.chains[names[0], names[1]]
             return self.graph.total(self._along(path, *_times(arguments[2:])) for path in paths)
         result, checks = self.definition.block_of[call.function].call(self, call.function, arguments[0])
-        self.call_checks.extend(checks)
+        # A curve that is read outside its standards spoils what is read there, and not its coefficients.
+        equations = tuple(name for name, each in self.definition.equations.items() if each is formula)
+        self.call_checks += [replace(c, spoils=equations) if c.spoils and equations else c for c in checks]
         return result
 
     def _mean_of(self, call: Call, parts: list[Node], formula: Formula) -> Node:

@@ -9,6 +9,8 @@ from scipy.stats import beta
 from radlimits import Model, RadlimitsError
 
 REPEATS = [10.02, 10.05, 9.98, 10.01, 9.9]
+# Without safeguards a slip is a warning, whose code tells its kind.
+PLAIN = {"settings": {"safeguards": False}}
 
 
 def model(equations="y = x", output=None, top=None, **inputs):
@@ -36,7 +38,8 @@ def codes(model, **values):
         ({"value": 0.4, "u": 0.3, "distribution": "beta"}, 0.3),
         ({"counts": 0}, 1),
         ({"counts": 2, "low_counts": "plus-half"}, sqrt(2.5)),
-        ({"repeats": REPEATS}, stdev(REPEATS) / sqrt(5)),
+        ({"repeats": REPEATS, "variance": "classical"}, stdev(REPEATS) / sqrt(5)),
+        ({"repeats": REPEATS}, stdev(REPEATS) * sqrt(2 / 5)),
         ({"repeats": REPEATS, "variance": "bayesian"}, stdev(REPEATS) * sqrt(2 / 5)),
         (
             {"repeats": [1, 2, 3, 6], "influences": "unknown", "variance": "bayesian"},
@@ -106,7 +109,7 @@ def correlated(*pairs):
         ({"x": SECONDS | {"u": "sqrt(x)"}, "output": {"unit": "s"}}, "uncertainty of x must be a time"),
         ({"x": 1, "top": {"settings": {"alpha": 0.05, "k_alpha": 2}}}, "not both"),
         ({"x": 1, "top": {"settings": {"alpha": 5}}}, "between 0 and 0.5"),
-        ({"x": 1, "top": {"settings": {"low_counts": "n+1"}}}, 'Choose from "zero-to-one"'),
+        ({"x": 1, "top": {"settings": {"low_counts": "n+1"}}}, 'Choose from "variance-only"'),
         ({"x": 1, "top": {"settings": {"time_zone": "Europe/Berln"}}}, "Europe/Berlin"),
         ({"x": 1, "top": {"format": 2}}, "needs a newer radlimits"),
         ({"x": 1, "output": {"conformity": {"upper": 1}}}, '"rule" is missing'),
@@ -135,25 +138,29 @@ def test_one_coefficient_can_correlate_many_inputs():
 
 def test_doubtful_inputs_draw_warnings():
     assert codes(model(x=1, spare=2)) == ["unused-input"]
-    assert codes(model(x={"value": 1, "u_rel": 5})) == ["per-cent-meant"]
+    assert codes(model("y = x", None, PLAIN, x={"value": 1, "u_rel": 5})) == ["per-cent-meant"]
     assert codes(model(x={"value": 1, "range": [0.4, 1.05]}), x=1.1) == ["out-of-range"]
     assert codes(model(x=1, output={"limits": False, "range": [2, float("inf")]})) == ["out-of-range"]
 
 
 @pytest.mark.parametrize(
-    ("equations", "unit", "warns"),
+    ("equations", "unit", "repeats"),
     [
         ("y = 5 / (t * 60)", "1/s", True),
         ("y = 5 / s\ns = t * 60", "1/s", True),
-        ("y = 5 / (t * 10^3)", "1/s", True),
+        ("y = 5 / (t * 10^3)", "1/s", False),
+        ("y = 5 / (t * 10^3)", "kBq", True),
         ("y = 5 / (t * 60)", "1/min", False),
         ("y = 5 / (t * 61)", "1/s", False),
-        ("y = 0.001 * t / d", "", True),
+        ("y = 0.001 * t / d", "", False),
+        ("y = t / 60 / d", "", True),
     ],
 )
-def test_a_conversion_by_hand_beside_ours_draws_a_warning(equations, unit, warns):
-    converted = model(equations, {"unit": unit, "limits": False}, t={"value": 2, "unit": "min"}, d=SECONDS)
-    assert ("double-conversion" in codes(converted)) is warns
+def test_a_conversion_by_hand_is_found_where_it_repeats_ours(equations, unit, repeats):
+    converted = model(
+        equations, {"unit": unit, "limits": False}, PLAIN, t={"value": 2, "unit": "min"}, d=SECONDS
+    )
+    assert ("double-conversion" in codes(converted)) is repeats
 
 
 def test_labels_never_convert():
@@ -174,8 +181,9 @@ def elapsed(start, end, zone=None, equations="y = end - start"):
 
 def test_dates_differ_by_the_calendar_or_by_their_zone():
     start, end = datetime(2026, 3, 28, 12), datetime(2026, 3, 29, 12)
-    assert elapsed(start, end).evaluate()["y"].value == 24
-    assert codes(elapsed(start, end)) == ["summer-time"]
+    with pytest.raises(RadlimitsError, match="time_zone"):
+        elapsed(start, end).evaluate()
+    assert elapsed(start, end, "UTC").evaluate()["y"].value == 24
     assert codes(elapsed(date(2026, 6, 1), date(2026, 6, 2))) == []
     berlin = elapsed(start, end, "Europe/Berlin")
     assert (berlin.evaluate()["y"].value, codes(berlin)) == (23, [])
@@ -191,7 +199,7 @@ def test_a_bad_date_loses_only_its_own_sample():
 
 
 def test_dates_beside_labels_warn_that_they_differ_by_seconds():
-    labels = {"settings": {"units": "labels"}}
+    labels = {"settings": {"units": "labels", "safeguards": False}}
     days = model("y = b - a", {"unit": "d", "limits": False}, labels, a=date(2026, 6, 1), b=date(2026, 6, 2))
     assert codes(days) == ["dates-in-seconds"]
 
@@ -225,9 +233,9 @@ def test_dates_that_cannot_be_compared_are_refused(arguments, message):
         elapsed(*arguments)
 
 
-@pytest.mark.parametrize(("counts", "warns"), [(2.591, True), (12.41, True), (2591, False), (2.5, False)])
+@pytest.mark.parametrize(("counts", "warns"), [(2.591, True), (12.41, False), (2591, False), (2.5, False)])
 def test_counts_that_look_like_thousands_draw_a_warning(counts, warns):
-    assert ("thousands-meant" in codes(model(x={"counts": counts}))) == warns
+    assert ("thousands-meant" in codes(model("y = x", None, PLAIN, x={"counts": counts}))) == warns
 
 
 def test_numpy_dates_in_nanoseconds_stay_dates():
@@ -263,9 +271,9 @@ def test_two_statements_about_one_nuclide_must_agree(inputs, units, message):
         model(top={"settings": {"units": units}}, x=1, **entries)
 
 
-@pytest.mark.parametrize(("literal", "warns"), [(2.22, True), (0.037, True), (365.25, True), (0.45, False)])
+@pytest.mark.parametrize(("literal", "warns"), [(2.22, True), (0.037, True), (365.25, False), (0.45, False)])
 def test_factors_for_curies_and_years_may_convert_twice(literal, warns):
-    rate = model(f"y = x / {literal}", {"unit": "pCi", "limits": False}, x={"value": 5, "unit": "dpm"})
+    rate = model(f"y = x / {literal}", {"unit": "pCi", "limits": False}, PLAIN, x={"value": 5, "unit": "dpm"})
     assert codes(rate) == ["double-conversion"] * warns
 
 

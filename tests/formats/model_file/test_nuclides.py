@@ -119,12 +119,10 @@ def test_bad_decay_data_are_refused(inputs, message):
         evaluated("y = chain(A, B, t)", t=days(1), **inputs)
 
 
-@pytest.mark.parametrize(
-    ("nuclide", "unit", "warns"), [("Y-90", "h", False), ("Y-90", "d", True), ("made up", "d", False)]
-)
-def test_a_half_life_in_the_wrong_unit_draws_a_warning(nuclide, unit, warns):
+@pytest.mark.parametrize(("nuclide", "unit"), [("Y-90", "h"), ("made up", "d")])
+def test_a_half_life_that_fits_the_decay_data_or_is_unknown_to_them_is_taken(nuclide, unit):
     result = evaluated("y = decay(A, t)", A={"half_life": nuclide, "value": 64, "unit": unit}, t=days(2))
-    assert [each.code for each in result.warnings] == ["doubtful-half-life"] * warns
+    assert result.warnings == []
 
 
 def test_decay_takes_the_half_life_first():

@@ -152,7 +152,8 @@ def test_binomial_count_keeps_its_own_formula_in_the_limits(evaluate, limits):
 
 def test_binomial_count_of_zero_becomes_the_ratio_of_the_times(evaluate):
     result = evaluate(**binomial(0))
-    assert result["y"].value == pytest.approx(2 * (0.25 / 100 - 1))
+    assert result["y"].invalid_because == ["far-below-zero"]
+    assert 0.25 in [line.value for line in result["y"].budget]
     assert "replaced-count" in codes(result)
 
 

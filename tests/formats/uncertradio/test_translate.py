@@ -45,6 +45,9 @@ def test_document_reads_like_one_typed_by_hand(project):
             },
             "settings": {
                 "units": "labels",
+                "rule": "iso",
+                "edition": 2010,
+                "safeguards": False,
                 "k_alpha": 3,
                 "k_beta": 1.644854,
                 "gamma": 0.1,

@@ -78,7 +78,7 @@ def test_the_inputs_are_shown_as_they_were_set():
 
 
 def test_every_warning_is_in_the_body_and_named_on_page_one():
-    result = radlimits.load(PLAIN).evaluate({"nb": 3, "n0": 0, "u_rel(f)": 2})
+    result = radlimits.load(PLAIN).with_settings(rule="iso").evaluate({"nb": 3, "n0": 0, "u_rel(f)": 0.7})
     document = document_of(result)
     front, body = (
         " ".join(p.text for p in all_of(Paragraph, part)) for part in (document.front, document.body)
@@ -163,7 +163,8 @@ def test_page_one_says_when_monte_carlo_overturns_the_conformity(language, expec
     # y + 2u is 22.4 by the Gaussian formulas, and 23.7 by Monte Carlo.
     limit = 'conformity = { upper = 23, rule = "guarded-acceptance" }\nguideline'
     (tmp_path / "m.toml").write_text(PLAIN.read_text(encoding="utf-8").replace("\nguideline", f"\n{limit}"))
-    result = radlimits.load(tmp_path / "m.toml").monte_carlo(trials=20_000, seed=1)
+    model = radlimits.load(tmp_path / "m.toml").with_settings(safeguards=False)
+    result = model.monte_carlo(trials=20_000, seed=1)
     assert result["c"].conforms
     warnings = [
         each.text

@@ -20,8 +20,8 @@ ENGLISH = {
         "Check the unit and the nuclide; if it is meant, add meant = true to the input."
     ),
     "thousands-meant": (
-        "{place}: the point in {counts} counts may mark thousands. Write {whole}; if decimals are meant, drop a "
-        "last 0, or add meant = true to the input."
+        "{place}: the point in {counts} counts may mark thousands. Write {whole}; if decimals are meant, add "
+        "meant = true to the input."
     ),
     "double-conversion": (
         "{place}: the units are converted for you, and the factor {literal:g} would convert them a second time. "
@@ -117,8 +117,7 @@ GERMAN = {
     ),
     "thousands-meant": (
         "{place}: Der Punkt in {counts} Impulsen kann Tausender trennen. Schreiben Sie {whole}; sind "
-        "Dezimalstellen gemeint, streichen Sie eine letzte 0, oder ergänzen Sie meant = true bei der "
-        "Eingangsgröße."
+        "Dezimalstellen gemeint, ergänzen Sie meant = true bei der Eingangsgröße."
     ),
     "double-conversion": (
         "{place}: Die Einheiten werden automatisch umgerechnet, und der Faktor {literal:g} würde sie ein zweites "

@@ -211,11 +211,10 @@ class InputReader:
         )
 
     def _doubt_thousands(self, counts: float, place: str) -> None:
-        """Note 2.591 counts. Fractions such as 2.5 or 2.59 are more likely meant as they stand."""
+        """Note 2.591 counts. Fractions such as 2.59 or 2.125 are more likely meant as they stand."""
+        has_three_decimals = round(counts, 3) == counts != round(counts, 2) and not (8 * counts).is_integer()
         # A block's own inputs are backgrounds, which are often scaled to another time.
-        is_doubtful = (
-            ".inputs." not in place and 1 < counts < 1000 and round(counts, 3) == counts != round(counts, 2)
-        )
+        is_doubtful = ".inputs." not in place and 1 < counts < 1000 and has_three_decimals
         if is_doubtful and not any(notice.code == "thousands-meant" for notice in self.notices):
             self.notices.append(thousands_meant(f"{counts:.3f}", place))
 

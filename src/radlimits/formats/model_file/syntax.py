@@ -20,8 +20,10 @@ _LIST_OF_NUMBERS = re.compile(r"=\s*+\[([-+\d.eE_,\s]*+)\]")
 _DECIMAL_COMMA = re.compile(r"[-+]?\d+,\d+(?:[eE][-+]?\d+)?")
 _THOUSANDS = re.compile(r"[-+]?\d{1,3}(?:(?:,\d{3})+(?:\.\d+)?|\.\d{3},\d+)")
 _KEY_OF_WHOLE_NUMBERS = re.compile(r"\b(?:counts|skip)\s*$")
-_COUNTS = re.compile(r"\bcounts\s*+=\s*+(\[[-+\d.eE_,\s]*+\]|[\d.eE_]++)")
-_LOST_THOUSANDS = re.compile(r"(?<![\d.])[1-9]\d{0,2}\.\d\d0(?![\deE])")
+_COUNTS = re.compile(
+    r"\bcounts\s*+=\s*+(\[[-+\d.eE_,\s]*+\]|[\d.eE_]++)(?=([^\n}]{0,300}\bmeant\s*=\s*true)?)"
+)
+_LOST_THOUSANDS = re.compile(r"(?<![\d.])[1-9]\d{0,2}\.(?:\d\d0|125|375|625|875)(?![\deE])")
 _TOO_DEEP = f"lists and tables are nested more than {MAXIMUM_DEPTH} deep. No model needs that."
 
 
@@ -59,7 +61,7 @@ def lost_thousands(text: str) -> list[Notice]:
     if not _LOST_THOUSANDS.search(text):
         return []
     for counts in _COUNTS.finditer(blank_out_text(text)):
-        if found := _LOST_THOUSANDS.search(counts[1]):
+        if (found := _LOST_THOUSANDS.search(counts[1])) and not counts[2]:
             line = text.count("\n", 0, counts.start(1) + found.start()) + 1
             return [thousands_meant(found[0], f"line {line}")]
     return []
