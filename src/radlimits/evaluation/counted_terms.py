@@ -1,6 +1,7 @@
 """The Poisson counts behind an output, in whatever form the model holds them."""
 
 from collections.abc import Iterator, Sequence
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -35,12 +36,18 @@ class CountedTerms:
         self._variation = variation
         scope = variation.expected
         slopes = scope.propagation.sensitivities(variation.result)
-        self._terms = [term for name, slope in slopes.items() for term in _terms_of(scope, name, slope)]
+        self._terms = [
+            term
+            for name, slope in slopes.items()
+            for term in _terms_of(scope, name, slope, scope.declared(name))
+        ]
         blocks = scope.definition.blocks if scope.definition.channels else ()
         self._channels = [each for block in blocks for each in block.channels(scope, variation.result)]
         varying = scope.graph.dependents(frozenset(variation.knobs))
         self._growing = [term.counts in varying for term in self._terms]
         self.has_gross_count = any(self._growing) or bool(self._channels)
+        # Then the result alone does not tell how its counts fell.
+        self.has_several_gross_counts = sum(self._growing) > 1 or bool(self._channels)
 
     def blank(self, at_zero: Frame, variance: Values, above: Frame) -> Blank:
         """Return the counts of a blank, which has this `variance`. `above` is the frame of some small true value."""
@@ -58,6 +65,21 @@ class CountedTerms:
             counts, offset = taken - added, -(slopes * added).sum(axis=0)
         counts, slopes = np.broadcast_arrays(counts, slopes)
         return Blank(slopes, counts, growth / (slopes * growth).sum(axis=0), other_variance, offset)
+
+    def observed(self, frame: Frame) -> Floats:
+        """Return the counts as they were measured, in the order of the terms."""
+        return _lines(frame, *self._observed)
+
+    @cached_property
+    def _observed(self) -> tuple[list[Node], list[Node]]:
+        scope = self._variation.expected
+        terms: list[Term] = []
+        for name, slope in scope.sensitivities(self._variation.result).items():
+            value = (
+                scope.graph.variable(name) if name in scope.definition.inputs else scope.measured.node(name)
+            )
+            terms += _terms_of(scope, name, slope, value)
+        return [term.counts for term in terms], [scope.measured.node(each.name) for each in self._channels]
 
     def uncounted(self, at_zero: Frame) -> Values:
         """Return what the substitutes for empty backgrounds add to a blank, though not to a result."""
@@ -93,17 +115,19 @@ def _lines(frame: Frame, nodes: Sequence[Node], stacks: Sequence[Node]) -> Float
     return lines
 
 
-def _terms_of(scope: Scope, name: str, slope: Node) -> Iterator[Term]:
-    graph, entry, value = scope.graph, scope.definition.inputs.get(name), scope.declared(name)
+def _terms_of(scope: Scope, name: str, slope: Node, value: Node) -> Iterator[Term]:
+    """Yield the counts that a quantity of this `value` stands for."""
+    graph, entry = scope.graph, scope.definition.inputs.get(name)
     if entry and entry.is_area:
-        yield from _terms_of_area(scope, entry, slope)
+        yield from _terms_of_area(scope, entry, slope, value)
     elif entry and entry.is_poisson and not entry.spread_from:
         is_measured = name not in scope.moved
         yield Term(slope, value, value - graph.variable(name) if is_measured else graph.zero, name)
     elif (worth := _worth_of_count(scope, name, entry)) is not None:
         # What the uncertainty has beyond that of counting is taken as normal.
-        worth = CHOOSE(value > 0, FUNCTIONS["min"](worth, SQUARE(scope.uncertainty(name)) / value), worth)
-        is_count = (worth * _MOST_COUNTS > value) & (worth > 0)
+        mean = scope.declared(name)
+        worth = CHOOSE(mean > 0, FUNCTIONS["min"](worth, SQUARE(scope.uncertainty(name)) / mean), worth)
+        is_count = (worth * _MOST_COUNTS > mean) & (worth > 0)
         count = CHOOSE(is_count, AT_LEAST(value, 0.0) / worth, 0.0)
         yield Term(CHOOSE(is_count, slope * worth, 0.0), count, graph.zero)
 
@@ -139,7 +163,7 @@ def _rise_of_variance(scope: Scope, name: str) -> Node:
     return (at_small - at_zero) / small
 
 
-def _terms_of_area(scope: Scope, entry: Input, slope: Node) -> Iterator[Term]:
+def _terms_of_area(scope: Scope, entry: Input, slope: Node, area: Node) -> Iterator[Term]:
     """Yield the counts in a peak's region, and those beside it that gave its continuum."""
     graph, measured = scope.graph, scope.measured
     beyond_own = AT_LEAST(SQUARE(measured.uncertainty(entry.name)) - measured.declared(entry.name), 0.0)
@@ -147,9 +171,9 @@ def _terms_of_area(scope: Scope, entry: Input, slope: Node) -> Iterator[Term]:
     stated = law.local.get("continuum") if isinstance(law, Formula) else None
     # If only the uncertainty is known, the sides are taken to be as wide as the region.
     continuum = measured.node(stated) if stated else beyond_own / 2
-    yield Term(slope, AT_LEAST(scope.declared(entry.name) + continuum, 0.0), graph.zero)
-    weight = (beyond_own - continuum) / continuum
-    has_sides = (continuum > 0) & (weight > 1e-9)
+    yield Term(slope, AT_LEAST(area + continuum, 0.0), graph.zero)
+    weight = CHOOSE(continuum > 0, (beyond_own - continuum) / continuum, 1.0)
+    has_sides = weight > 1e-9
     yield Term(
         CHOOSE(has_sides, -slope * weight, 0.0), CHOOSE(has_sides, continuum / weight, 0.0), graph.zero
     )

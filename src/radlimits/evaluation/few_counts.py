@@ -15,6 +15,8 @@ from radlimits.evaluation.variation import Variation
 
 # A true value of zero gives a result this many uncertainties below it once in 30 000 samples.
 FAR_BELOW = 4.0
+# Between these multiples of the threshold, how the counts fell can turn the decision.
+_CLOSE = (0.3, 1.5)
 
 
 class Checked(NamedTuple):
@@ -65,7 +67,7 @@ class FewCounts:
             fails = fails | ((self._variance == 0) & _plain(has_background))
         return fails
 
-    def checked(self, standard: Values) -> Checked:
+    def checked(self, standard: Values, value: Values) -> Checked:
         """Return the threshold that a result must pass to satisfy both the `standard` one and the test."""
         fails = self.standard_fails
         if not any_row(fails):
@@ -74,15 +76,35 @@ class FewCounts:
         wander: Values
         if self._variation.preset:
             critical, wander = self._critical_with_preset_count(), np.float64(0.0)
-        elif np.ndim(fails) and not fails.all():
-            rows = np.flatnonzero(fails)
-            critical, wander = np.zeros((2, len(fails)))
-            critical[rows], wander[rows] = critical_result(self._blank.take(rows), self._settings.k_alpha)
         else:
-            critical, wander = map(_plain, critical_result(self._blank, self._settings.k_alpha))
-        critical = critical - self._terms.uncounted(self._at_zero)
+            critical, wander = self._critical(self._blank, fails)
+            uncounted = self._terms.uncounted(self._at_zero)
+            critical = critical - uncounted
+            is_close = fails & (value > _CLOSE[0] * critical) & (value < _CLOSE[1] * critical)
+            if self._terms.has_several_gross_counts and any_row(is_close):
+                critical = where(is_close, value + self._critical(self._as_observed(), is_close)[0], critical)
         is_higher = fails & (critical > standard)
         return Checked(where(is_higher, critical, standard), where(is_higher, wander, 0.0))
+
+    def _critical(self, blank: Blank, wanted: Values) -> tuple[Values, Values]:
+        """Return `critical_result` in the rows where it is `wanted`."""
+        if np.ndim(wanted) == 0 or wanted.all():
+            critical, wander = critical_result(blank, self._settings.k_alpha)
+            return _plain(critical), _plain(wander)
+        rows, found = np.flatnonzero(wanted), np.zeros((2, len(wanted)))
+        found[:, rows] = critical_result(blank.take(rows), self._settings.k_alpha)
+        return found[0], found[1]
+
+    def _as_observed(self) -> Blank:
+        """Return the measured counts in place of those of a blank.
+
+        A fit expects no negative amount of its other terms in a blank, and so more counts than a sample near the
+        threshold has. There the test takes the counts as they fell.
+        """
+        blank, observed = self._blank, self._terms.observed(self._at_zero)
+        offset = blank.offset + (blank.slopes * (observed - blank.counts)).sum(axis=0)
+        slopes, observed = np.broadcast_arrays(blank.slopes, observed)
+        return blank._replace(slopes=slopes, counts=observed, offset=offset)
 
     def far_below(self, value: Values) -> Values:
         """Tell which results lie further below zero than a blank does by chance."""
@@ -96,6 +118,8 @@ class FewCounts:
             rise = (squares * blank.growth).sum(axis=0)
             skew = (squares * blank.slopes * blank.counts).sum(axis=0) / variance
             variance = np.fmax(variance + value * _plain(rise - 2 / 3 * skew), variance / 4)
+            # The parts of a sum may hold activity, and so scatter more than a blank, though the sum is zero.
+            variance = np.fmax(variance, _plain((squares * self._terms.observed(self._at_zero)).sum(axis=0)))
         is_far = (value < 0) & (value * value > FAR_BELOW**2 * variance)
         for name in self._variation.estimated_series if any_row(is_far) else ():
             is_far = is_far & (self._beyond_student(name, value) | self._is_halved())

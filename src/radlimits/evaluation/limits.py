@@ -149,7 +149,7 @@ class StandardRule:
         """Return the limits of the samples in `frame`."""
         variation, settings, output, value = self.variation, self._settings, self._output, estimate.value
         assumption = Assumption(variation, frame)
-        zero = self._zero(assumption, findings)
+        zero = self._zero(assumption, value, findings)
         threshold, wander = zero.checked
         if settings.rule == "iso":
             misleads = (zero.counts.excess > _NOTABLE_EXCESS) | (
@@ -188,7 +188,7 @@ class StandardRule:
 
     def decide(self, frame: Frame, value: Values, findings: Findings) -> tuple[Values, Values]:
         """Return the threshold and the decision alone."""
-        zero = self._zero(Assumption(self.variation, frame), findings)
+        zero = self._zero(Assumption(self.variation, frame), value, findings)
         return zero.checked.threshold, self.exceeds(zero.frame, value, zero.checked.threshold)
 
     def exceeds(self, blank: Frame, value: Values, threshold: Values) -> Values:
@@ -198,7 +198,7 @@ class StandardRule:
             detected = detected & ~(blank[self._nothing_counted] & blank[self._rises])
         return detected
 
-    def _zero(self, assumption: Assumption, findings: Findings) -> _Zero:
+    def _zero(self, assumption: Assumption, value: Values, findings: Findings) -> _Zero:
         settings, blank = self._settings, assumption.at(0.0)
         variance, is_curved = self._variance_of_blank(blank, findings), False
         if self._curvature:
@@ -211,7 +211,7 @@ class StandardRule:
         standard = settings.k_alpha * np.sqrt(variance)
         if settings.rule == "iso":
             return _Zero(blank, variance, standard, Checked(standard, np.float64(0.0)), counts, is_curved)
-        threshold, wander = counts.checked(standard)
+        threshold, wander = counts.checked(standard, value)
         if any_row(blank[self._free_shapes] > 0):
             # Each free parameter gives the noise about one more chance to look like a signal.
             k = -normal.quantile(settings.alpha / (1 + blank[self._free_shapes]))

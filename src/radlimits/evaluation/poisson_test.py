@@ -57,7 +57,7 @@ def excess_rate(blank: Blank, variance: Values, k: float) -> Floats:
 
 
 def critical_result(blank: Blank, k: float) -> tuple[Floats, Floats]:
-    """Return the true value whose expected counts just pass the test at the quantile k.
+    """Return how far the true value must rise from these counts to just pass the test at the quantile k.
 
     The second figure is the variance that the background adds by moving this threshold from sample to sample.
 
@@ -109,7 +109,8 @@ def critical_result(blank: Blank, k: float) -> tuple[Floats, Floats]:
         position = np.where(moving, np.where(inside, proposed, (low + high) / 2), position)
     logarithm = np.log1p(multiplier * slopes)
     pulls = logarithm / _total(logarithm * growth)
-    wander = np.maximum(_total((pulls * pulls - squares) * blank.counts), 0.0)
+    at_limit = np.maximum(blank.counts + 2 * true_value * growth, 0.0)
+    wander = np.maximum(_total((pulls * pulls - squares) * at_limit), 0.0)
     return true_value * unit + _allowance_for_steps(blank, multiplier / unit), wander * unit**2
 
 

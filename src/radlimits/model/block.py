@@ -30,6 +30,7 @@ class Covariance(Struct, frozen=True):
 class Channels(Struct, frozen=True):
     """Poisson counts that are no inputs, and the derivative of a result by each. Both have a last axis."""
 
+    name: str
     counts: Node
     slopes: Node
 

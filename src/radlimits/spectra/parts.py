@@ -99,7 +99,7 @@ class FittedPart:
         by_area = {areas[node]: slope for node, slope in gradient(result, areas.__contains__).items()}
         columns = range(self.window.design.shape[1])
         combination = solving.stack([by_area.get(index, context.graph.zero) for index in columns])
-        return Channels(context.node(self.channels), _BY_CHANNELS(solution, combination))
+        return Channels(self.channels, context.node(self.channels), _BY_CHANNELS(solution, combination))
 
     def diagnostics(self, context: Context, frame: Frame, terms: Mapping[int, list[str]]) -> dict[str, Any]:
         """Return the window as it stands in JSON."""
