@@ -81,7 +81,7 @@ def test_a_day_number_is_named_as_one():
 
 @pytest.mark.parametrize("units", [",,mL", ",-,[mL]", "unit,1,(mL)"])
 @pytest.mark.parametrize("suffix", [".csv", ".xlsx"])
-def test_a_row_of_units_is_refused_before_any_sample_is_misread(tmp_path, units, suffix):
+def test_a_row_of_units_is_converted(tmp_path, units, suffix):
     path, results = tmp_path / f"samples{suffix}", tmp_path / "results.csv"
     if suffix == ".csv":
         path.write_text(f"id,n,V\n{units}\nA,400,500\n")
@@ -90,9 +90,9 @@ def test_a_row_of_units_is_refused_before_any_sample_is_misread(tmp_path, units,
         for row in (["id", "n", "V"], units.split(","), ["A", 400, 500]):
             book.active.append(row)
         book.save(path)
-    with pytest.raises(RadlimitsError, match=r'holds units.*"V \[mL\]"'):
-        run_batch(MODEL, [path], results)
-    assert not results.exists()
+    assert run_batch(MODEL, [path], results).is_clean
+    header, row = results.read_text(encoding="utf-8").splitlines()
+    assert (header[:12], row[:13]) == ("id,n,V [mL],", "A,400,500,800")
 
 
 @pytest.mark.parametrize("first", ["A,400,mL", "A,n/a,n/a", "A,NA,NaN", "A,-,", "A,#N/A,missing"])

@@ -129,12 +129,12 @@ def test_units_and_dates_convert(run):
         (
             Model(**COUNTING),
             "n_b,eps\n1,1\n",
-            'column "n_b": this nearly matches an input. Rename it to "nb"',
+            '--column "n_b=nb"',
         ),
-        (Model(**COUNTING), "nb,u_eps\n1,1\n", r'Rename it to "u\(eps\)"'),
+        (Model(**COUNTING), "nb,u_eps\n1,1\n", r'--column "u_eps=u\(eps\)"'),
         (Model(**COUNTING), "nb,NB\n1,1\n", "sets the same"),
         (Model(**COUNTING), "nb,nb\n1,1\n", "sets the same"),
-        (DECAYING, "n,V in mL\n1,1\n", r'Rename it to "V \[mL\]"'),
+        (curve(), "id,B\nA,0.1\n", "No column sets y90.counts.*--rows y90=TABLE"),
         (DECAYING, "V [kg]\n1\n", 'does not convert to "L"'),
         (
             Model(**COUNTING | {"inputs": COUNTING["inputs"] | {"tb": {"value": 1, "per_sample": True}}}),
@@ -207,13 +207,42 @@ def test_a_line_without_a_key_or_of_totals_fails_its_sample_alone():
     assert "row 8: this looks like a total" in frame["error"][2]
 
 
-@pytest.mark.parametrize(
-    ("keys", "words"), [(["A", "A", "B"], 'same key.*"A"'), (["A"], 'among the samples.*"B"')]
-)
-def test_the_library_warns_of_keys_that_are_taken_twice_or_never(keys, words):
+def test_the_library_warns_of_keys_that_no_sample_has():
     lines = {"id": ["A", "A", "B", "B"], "counts": [800, 500, 700, 400]}
-    with pytest.warns(UserWarning, match=words):
-        curve().batch({"id": keys}, rows={"y90": lines}, key="id")
+    with pytest.warns(UserWarning, match='among the samples.*"B"'):
+        curve().batch({"id": ["A"]}, rows={"y90": lines}, key="id")
+
+
+@pytest.mark.filterwarnings("ignore:table has lines")
+def test_samples_whose_lines_are_uncertain_fail():
+    lines = {"id": ["A", "A", "B", "B", "C 1", "c1"], "counts": [800, 500, 700, 400, 700, 400]}
+    errors = curve().batch({"id": ["A", "B", "A", "C 1"]}, rows={"y90": lines}, key="id")["error"]
+    assert [error and error[:15] for error in errors] == [
+        "several samples",
+        None,
+        "several samples",
+        "table has lines",
+    ]
+
+
+def test_a_table_of_rows_may_have_its_own_headers():
+    lines = {"id": ["A", "A"], "Impulse": [700, 400], "Messzeit (min)": [20, 20], "remark": ["x", "y"]}
+    options = {"rows": {"y90": lines}, "key": "id", "columns": {"Impulse": "y90.counts"}}
+    with pytest.raises(RadlimitsError, match=r'--column "Messzeit \(min\)=y90.time"'):
+        start(curve(), [{"id": ["A"]}], **options)
+    options["columns"]["Messzeit (min)"] = "y90.time"
+    frame = pl.concat(start(curve(), [{"id": ["A"]}], **options).frames())
+    assert figures(frame.row(0, named=True)) == of(curve([700, 400], [1, 30], 1200))
+
+
+def test_a_samples_file_must_give_the_per_sample_keys_of_its_block(run, tmp_path):
+    model = curve(time=600).to_dict()
+    model["decay_curves"]["y90"]["time"]["per_sample"] = True
+    (tmp_path / "a.csv").write_text("counts,start,time\n700,2,60\n400,50,60\n")
+    (tmp_path / "b.csv").write_text("counts,start\n700,2\n400,50\n")
+    rows, _ = run(Model.from_dict(model), "y90.file\na.csv\nb.csv\n")
+    assert figures(rows[0]) == of(curve([700, 400], [2, 50], 60))
+    assert "no column sets time" in rows[1]["error"]
 
 
 def test_each_chunk_takes_only_its_own_lines_along(monkeypatch):
@@ -269,6 +298,30 @@ def test_results_never_replace_a_table_in_a_folder(tmp_path):
     pl.DataFrame({"nb": [530]}).write_parquet(tmp_path / "a.parquet")
     with pytest.raises(RadlimitsError, match="overwrite an input"):
         run_batch(Model(**COUNTING), tmp_path, tmp_path / "a.parquet")
+
+
+@pytest.mark.parametrize("named_by", ["model", "column", "value"])
+def test_results_never_replace_the_file_of_a_block(tmp_path, named_by):
+    raw, text = tmp_path / "raw.csv", "counts,start [h]\n800,1\n500,30\n"
+    raw.write_text(text)
+    columns = {
+        "model": "y90.counts[1],y90.counts[2]\n9,8\n",
+        "column": "y90.file\nraw.csv\n",
+        "value": "B\n0\n",
+    }
+    (tmp_path / "in.csv").write_text(columns[named_by])
+    model = curve(file=str(raw)) if named_by == "model" else curve()
+    with pytest.raises(RadlimitsError, match="overwrite an input"):
+        run_batch(model, tmp_path / "in.csv", raw, values={"y90.file": raw} if named_by == "value" else {})
+    assert raw.read_text() == text
+
+
+def test_hidden_files_in_a_folder_are_passed_over(tmp_path):
+    folder = tmp_path / ".archive"
+    (folder / ".radlimits-1").mkdir(parents=True)
+    for name in ("a.parquet", ".radlimits-1.parquet", ".radlimits-1/b.parquet"):
+        pl.DataFrame({"nb": [530]}).write_parquet(folder / name)
+    assert run_batch(Model(**COUNTING), folder, tmp_path / "out.csv").to_dict()["rows"] == 1
 
 
 def test_a_block_reads_its_rows_from_a_file_and_each_sample_may_name_its_own(run, tmp_path):
@@ -346,12 +399,3 @@ def test_many_chunks_keep_their_order():
     assert Model(**COUNTING).batch({"nb": counts + 1})["a.value"].to_numpy() == pytest.approx(
         (counts + 1 - 400) / 250
     )
-
-
-@pytest.mark.parametrize(
-    ("header", "words"), [("V [mL],u(V)", "taken in L"), ("V,U(V)", "expanded"), ("V,u(Vol)", "not used")]
-)
-def test_a_doubtful_column_draws_a_warning(run, header, words):
-    _, summary = run(DECAYING, f"{header}\n1,1\n")
-    (warning,) = (each for each in summary.to_dict()["warnings"] if each["code"] == "doubtful-column")
-    assert words in warning["message"]

@@ -1,4 +1,4 @@
-"""What a table says beside the columns that are read never changes a result unnoticed."""
+"""What a table says beside the columns that are read is taken into account, or is refused."""
 
 import csv
 import io
@@ -27,7 +27,7 @@ MODEL = Model(
 
 @pytest.fixture(params=["csv", "xlsx"])
 def evaluated(request, tmp_path):
-    """Evaluate lines of CSV, as such or as a sheet. Return the last result and the warnings about columns."""
+    """Evaluate lines of CSV, as such or as a sheet. Return the last row's error, or else its result."""
 
     def evaluated(text):
         path = tmp_path / f"in.{request.param}"
@@ -37,33 +37,63 @@ def evaluated(request, tmp_path):
                 sheet = book.add_worksheet()
                 for index, row in enumerate(csv.reader(io.StringIO(text))):
                     sheet.write_row(index, 0, row)
-        with warnings.catch_warnings(record=True) as caught:
-            warnings.simplefilter("always")
-            value = MODEL.batch(path)["c.value"][-1]
-        return value, [str(each.message) for each in caught if "column" in str(each.message)]
+        with warnings.catch_warnings(action="ignore"):
+            row = MODEL.batch(path).row(-1, named=True)
+        return row["error"] or row["c.value"]
 
     return evaluated
 
 
 @pytest.mark.parametrize(
-    ("text", "words"),
+    "text",
     [
-        ("Sample,Counts,Mass [g]\nid,n,m\nA,5,500", 'shows g for the column "m"'),
-        ("Einheit,Imp,g\nid,n,m\nA,5,500", 'shows g for the column "m"'),
-        ("id,n,m\nSample,Counts,Mass\n,,g\nA,5,500", 'shows g for the column "m"'),
-        ("n,m,unit\n5,1,kg\n5,500,g", '"unit" says g, but is not read: the cells of "m"'),
-        ("n,m,u(m),Einheit\n5,500,1,g", 'the cells of "m"'),
-        ("m,n,m_unit\n500,5,g", 'the cells of "m"'),
-        ("n,counted,Uhrzeit\n5,02.01.2026,18:30", '"counted" are taken at 0:00'),
-        ("n,Masse m [g]\n5,500", "and m keeps the model's value"),
-        ("n,m {g}\n5,500", "and m keeps"),
-        ("n,efficiency (eps)\n5,0.3", "and eps keeps"),
-        ("n,T,t\n5,1,7", "t is no input"),
+        "Sample,Counts,Mass [g]\nid,n,m\nA,5,500",
+        "Einheit,Imp,g\nid,n,m\nA,5,500",
+        ",,g\nid,n,m\nA,5,500",
+        "id,n,m\nSample,Counts,Mass\n,,g\nA,5,500",
+        "id,Counts,Mass\n,,(g)\nA,5,500",
+        "n,m,unit\n5,1,kg\n5,500,g",
+        "n,m,u(m),Einheit\n5,500,1,g",
+        "m,n,m_unit\n500,5,g",
+        "unit,m,n\ng,500,5",
+        "n,Masse m [g]\n5,500",
+        "n,sampled,Uhrzeit,counted,Uhrzeit\n5,01.01.2026,18:30,02.01.2026,6:30 PM",
+        "n,Sampling date,counted,Sampling time\n5,01.01.2026,02.01.2026 18:30,18:30",
     ],
 )
-def test_what_is_not_read_draws_a_warning(evaluated, text, words):
-    _, (told,) = evaluated(text)
-    assert words in told
+def test_what_stands_beside_a_column_is_read(evaluated, text):
+    assert evaluated(text) == pytest.approx(20)
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        ("n,m,unit\n5,1,kg\n5,500,", "unit: the cell is empty"),
+        ("n,m,unit\n5,1,kg\n5,500,mL", '"mL" is no unit for "m"'),
+        ("n,m [kg],unit\n5,500,g", '"g" is no unit for "m [kg]"'),
+        ("n,unit\n5,cpm", '"cpm" is no unit for "n"'),
+        ("n,counted,Uhrzeit\n5,02.01.2026,18:30\n5,02.01.2026,25:00", '"25:00" is no time of day'),
+    ],
+)
+def test_a_bad_cell_beside_a_column_fails_its_row(evaluated, text, words):
+    assert words in evaluated(text)
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        ("Counts,Mass [g]\nn,m [kg]\n5,500", "shows both kg and g"),
+        ("n,m\n,mL\n5,500", "does not convert"),
+        ("n,counted,Counting time\n5,02.01.2026,18:30", "may hold the times of day"),
+        ("n,m {g}\n5,500", r'--column "m \{g\}=m"'),
+        ("n,efficiency (eps)\n5,0.25", r'--column "efficiency \(eps\)=eps"'),
+        ("n,T,t\n5,1,7", "cannot set t"),
+        ("n,Date of analysis\n5,02.01.2026", '--column "Date of analysis=counted"'),
+    ],
+)
+def test_what_cannot_be_read_for_certain_is_refused(evaluated, text, words):
+    with pytest.raises(RadlimitsError, match=words):
+        evaluated(text)
 
 
 @pytest.mark.parametrize(
@@ -77,25 +107,26 @@ def test_what_is_not_read_draws_a_warning(evaluated, text, words):
         "n,m,unit\n5,1,kg",
         "n,m,unit\n5,1,Bq/kg",
         "n,m,residue,unit\n5,1,3,g",
-        "n,sampled,counted,live time\n5,2026-01-01 08:00,2026-01-01 08:00,10:00",
+        "n,sampled,counted,lunch\n5,2026-01-01 08:00,2026-01-01 08:00,10:00",
         "n,depth in m,T of the air [K]\n5,2,280",
         "n,\uff4d\u3010g\u3011,T (min.)\n5,1000,1",
     ],
 )
-def test_ordinary_neighbours_draw_none(evaluated, text):
-    assert evaluated(text) == (pytest.approx(10), [])
+def test_ordinary_neighbours_change_nothing(evaluated, text):
+    assert evaluated(text) == pytest.approx(10)
 
 
-@pytest.mark.parametrize(("header", "meant"), [("m* [g]", r"m \[g\]"), ("t", "T")])
-def test_a_near_miss_is_refused_with_the_whole_header_that_was_meant(evaluated, header, meant):
-    with pytest.raises(RadlimitsError, match=f'Rename it to "{meant}"'):
-        evaluated(f"n,{header}\n5,500")
+def test_the_results_keep_a_unit_that_stood_below_its_header(tmp_path):
+    (tmp_path / "in.csv").write_text("n,m\n,g\n5,500\n")
+    with warnings.catch_warnings(action="ignore"):
+        again = MODEL.batch(MODEL.batch(tmp_path / "in.csv"))
+    assert again.select("m [g]", "c.value").rows() == [("500", pytest.approx(20))]
 
 
 @pytest.mark.filterwarnings("ignore:The table does not set")
 @pytest.mark.parametrize("kind", [dict, pd.DataFrame])
 def test_a_frames_number_keeps_its_value_among_text_with_decimal_commas(kind):
-    table = kind({"n": [9] * 6, "m": ["0,5"] * 5 + [1.125], "waited": pd.to_timedelta(range(6), unit="s")})
+    table = kind({"n": [9] * 6, "m": ["0,5"] * 5 + [1.125], "lag": pd.to_timedelta(range(6), unit="s")})
     assert MODEL.batch(table)["c.value"].to_list() == pytest.approx([36] * 5 + [16])
 
 

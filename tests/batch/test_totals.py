@@ -35,15 +35,29 @@ def evaluated(folder, text):
         ("Keskiarvo,,468.3333,0.4167", [4]),
         *((f"{label},,500,1", []) for label in ("Total alpha 3", "Max Planck", "Summer", "")),
         ("D,total,468,1", []),
+        ("S-4,,1405,1", []),
+        ("Total,,1405,", [4]),
     ],
 )
-def test_rows_of_totals_and_means_are_evaluated_with_a_warning(tmp_path, monkeypatch, foot, rows):
+def test_rows_of_totals_and_means_are_no_samples(tmp_path, monkeypatch, foot, rows):
     monkeypatch.setattr(table_run, "_LONGEST_CHUNK", 2)
     frame, summary = evaluated(tmp_path, SAMPLES + foot)
-    assert frame["a.value"].null_count() == 0
-    assert (frame["warnings"].str.contains("summary-row").arg_true() + 1).to_list() == rows
+    assert (frame["a.value"].is_null().arg_true() + 1).to_list() == rows
+    assert (summary["failed"], summary["not_samples"], frame["error"].count()) == (0, len(rows), 0)
+    assert (frame["warnings"].eq("summary-row").arg_true() + 1).to_list() == rows
     told = [each["message"] for each in summary["warnings"] if each["code"] == "summary-row"]
-    assert [f": {', '.join(map(str, rows))}. " in message for message in told] == [True] * bool(rows)
+    assert [f": {', '.join(str(row + 1) for row in rows)}. " in message for message in told] == [True] * bool(
+        rows
+    )
+
+
+@pytest.mark.parametrize(
+    ("text", "values"),
+    [("nb,V\n500,1\nTotal,1\n", ["100.0", None]), ("kind,id,nb\ntotal,A,500\n", ["100.0"])],
+)
+def test_the_label_is_the_id_or_stands_in_the_first_column(tmp_path, text, values):
+    frame, summary = evaluated(tmp_path, text)
+    assert (frame["a.value"].to_list(), summary["failed"]) == (values, 0)
 
 
 def test_a_few_small_counts_may_add_up_by_chance(tmp_path):
@@ -54,7 +68,7 @@ def test_a_few_small_counts_may_add_up_by_chance(tmp_path):
 @pytest.mark.parametrize("text", ["nb,remark\n2,wet\n4,\n3,\n", "id,V\nA,0.5\nB,0.5\n,0.5\n"])
 def test_a_sample_without_a_remark_or_like_all_others_is_no_mean(tmp_path, text):
     _, summary = evaluated(tmp_path, text)
-    assert "summary-row" not in summary["row_warnings"]
+    assert summary["not_samples"] == 0
 
 
 @pytest.mark.parametrize("note", ["* counted twice", "1) see page 2,,,", "Checked by:,,AB,"])

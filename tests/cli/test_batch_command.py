@@ -68,7 +68,7 @@ def test_a_bad_row_keeps_its_place_and_gives_exit_code_1(batch):
     code, out, err = batch("id,nb\na,2591\nb,many\nc,2700\n", "--json")
     assert (code, json.loads(out)["failed"]) == (1, 1)
     assert [(row["id"], bool(row["error"])) for row in results()] == [("a", False), ("b", True), ("c", False)]
-    assert "Error in row 2:" in err
+    assert "Error in line 3 of samples.csv (b):" in err
 
 
 def test_the_flags_settle_how_tables_are_read_and_written(batch):
@@ -95,6 +95,8 @@ def test_a_workbook_has_statements_and_the_model(batch):
     [
         (["--rows", "counts.csv"], "write BLOCK=TABLE"),
         (["--rows", "a=1.csv", "--rows", "a=2.csv"], "two tables"),
+        (["--column", "nb"], "write HEADER=INPUT"),
+        (["--report-id", "a"], "--row-reports"),
         (["--seed", "1"], "only a Monte Carlo run"),
         (["--separator", "x"], "semicolon"),
         (["-o", "results.doc"], "must end in"),

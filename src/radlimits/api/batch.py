@@ -2,7 +2,7 @@
 
 import os
 import warnings
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from contextlib import ExitStack, closing
 from dataclasses import dataclass
 from functools import partial
@@ -19,7 +19,7 @@ from radlimits.base.errors import RadlimitsError
 from radlimits.base.version import __version__
 from radlimits.batch.running import Runner, run_locally
 from radlimits.batch.sheet import MONTE_CARLO
-from radlimits.batch.table_run import BatchRun, Opener, Request
+from radlimits.batch.table_run import BatchRun, Opener, Request, refuse_overwriting
 from radlimits.formats.model_file.writer import write_toml
 from radlimits.formats.tables.options import TableOptions
 from radlimits.formats.tables.reading import open_table, table_of_frame
@@ -60,6 +60,8 @@ class Summary:
             "rows": run.rows,
             "failed": run.failed,
             "out_of_range": run.out_of_range,
+            "not_samples": run.not_samples,
+            "id": run.matching.id,
             "columns": run.matching.described,
             "passed_through": run.matching.passed_through,
             "kept": run.matching.kept,
@@ -87,18 +89,18 @@ def run_batch(
     statements: bool = False,
     progress: Callable[[float], None] | None = None,
     listed_rows: int = 0,
+    columns: Mapping[str, str] | None = None,
+    id: str | None = None,
+    singled: Collection[str] | None = None,
 ) -> Summary:
     """Evaluate every row of `samples`, and write them with their results to `output`, whole or not at all.
 
-    The summary keeps the first `listed_rows`, with their statements.
+    The summary keeps the first `listed_rows`, with their statements. For `write_row_reports`, it keeps the
+    samples whose IDs are `singled`; all, if that is empty.
     """
     paths = [Path(each) for each in ([samples] if isinstance(samples, str | os.PathLike) else samples)]
     in_folders = [file for path in paths if path.is_dir() for file in parquet_files(path)]
-    for source in (*paths, *in_folders, *(rows or {}).values(), model._method.origin.name):
-        if os.path.exists(output) and os.path.exists(source) and os.path.samefile(source, output):
-            raise RadlimitsError(
-                "the results would overwrite an input; choose another name.", os.fspath(output)
-            )
+    refuse_overwriting(output, (*paths, *in_folders, *(rows or {}).values(), model._method.origin.name))
     statements = statements or Path(output).suffix.lower() == ".xlsx"
     run = start(
         model,
@@ -110,9 +112,13 @@ def run_batch(
         trials=trials,
         seed=seed,
         statements=statements or listed_rows > 0,
+        columns=columns,
+        id=id,
+        singled=singled,
+        output=Path(output),
     )
     layout = Layout(
-        numeric_text=run.matching.columns(dates=False),
+        numeric_text=run.matching.numeric_text,
         separator=output_separator,
         decimal=output_decimal,
         about=about_run(run, paths),
@@ -146,8 +152,19 @@ def start(
     trials: Trials = None,
     seed: int | None = None,
     statements: bool = False,
+    columns: Mapping[str, str] | None = None,
+    id: str | None = None,
+    singled: Collection[str] | None = None,
+    output: Path | None = None,
 ) -> BatchRun:
-    """Return the run over some tables, each a path or a frame, with its columns matched."""
+    """Return the run over some tables, each a path or a frame, with its columns matched.
+
+    `columns` says what headers set, as in `{"Volume (mL)": "V", "Depth (m)": ""}`. `id` names the samples.
+    """
+    if not isinstance(columns, Mapping | None):
+        raise RadlimitsError(
+            f"a dictionary of headers and inputs is expected, not {columns!r:.60}.", "columns"
+        )
     if model._method.origin.values:
         raise RadlimitsError(
             "this report holds the values of one sample. Give the model file itself.",
@@ -176,6 +193,10 @@ def start(
         trials=trials if trials in (None, "auto") else whole_trials(trials),
         seed=chosen_seed(seed),
         statements=statements,
+        columns=columns or {},
+        id=id,
+        singled=singled,
+        output=output,
     )
     return BatchRun(request)
 
@@ -231,8 +252,11 @@ def _spectrum_table(model: "Model", paths: Sequence[Path]) -> dict[str, list[str
 
 
 def parquet_files(folder: Path) -> list[Path]:
-    """Return the tables in a folder and below it."""
-    return sorted(each for each in folder.rglob("*") if each.suffix.lower() == ".parquet" and each.is_file())
+    """Return the tables in a folder and below it. Hidden ones, such as a killed run leaves, are passed over."""
+    tables = (each for each in folder.rglob("*") if each.suffix.lower() == ".parquet" and each.is_file())
+    return sorted(
+        each for each in tables if not any(part.startswith(".") for part in each.relative_to(folder).parts)
+    )
 
 
 def _table_paths(samples: Sequence[Path]) -> list[Path]:

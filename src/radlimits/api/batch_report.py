@@ -51,9 +51,13 @@ def document_of_batch(
 def _figures(summary: Summary, language: Language) -> dict[str, Any]:
     run = summary.run
     rows = [row for frame in summary.listed for row in _with_names(frame, summary).iter_rows(named=True)]
+    others = {each["row"] for each in run.summaries}
     return summary.to_dict() | {
+        "errors": run.errors,
         "warnings": [notice.to_dict(language) for notice in run.notices],
-        "samples": [row | {"row": position} for position, row in enumerate(rows, 1)],
+        "samples": [
+            row | {"row": position} for position, row in enumerate(rows, 1) if position not in others
+        ],
         "trials": run.request.trials,
     }
 
@@ -61,7 +65,7 @@ def _figures(summary: Summary, language: Language) -> dict[str, Any]:
 def _with_names(frame: pl.DataFrame, summary: Summary) -> pl.DataFrame:
     """Return the result columns, and a `name` from the first columns that are no inputs."""
     matching = summary.run.matching
-    naming = dict.fromkeys([matching.key, *matching.passed_through, *matching.files])
+    naming = dict.fromkeys([matching.id, *matching.passed_through, *matching.files])
     columns = [pl.col(name).cast(pl.String) for name in naming if name in frame.columns][:_NAMING_COLUMNS]
     name = pl.concat_str(columns, separator=", ", ignore_nulls=True) if columns else pl.lit("")
     return frame.with_columns(name=name)

@@ -1,27 +1,31 @@
 """Which column of a table sets which input."""
 
 import re
-from collections.abc import Collection, Iterable, Mapping, Sequence
-from contextlib import suppress
+from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
 from radlimits.base.errors import RadlimitsError, located
-from radlimits.base.units import parse_unit
-from radlimits.formats.headers import Header, conversion, parse_header
+from radlimits.formats.headers import Header, conversion, parse_header, unit_with_shown
 from radlimits.formats.method import Method
 from radlimits.formats.model_file.block_tables import entries, owners
+from radlimits.formats.model_file.label_units import has_labels, implied_unit
 
 _ROW = re.compile(r"(.+)\[(\d{1,6})\]")
 
 
 class Column(NamedTuple):
-    """A column that sets `key`, such as `V` or `u(V)`, of the input `name`, once multiplied by `factor`."""
+    """A column that sets `key`, such as `V` or `u(V)`, of the input `name`, once multiplied by `factor`.
+
+    `unit` is the one that the table states for it, if any, and `declared` the model's.
+    """
 
     header: str
     key: str
     name: str
     factor: float
     is_date: bool
+    unit: str
+    declared: str
 
 
 class Names:
@@ -60,6 +64,13 @@ class Vocabulary:
             f"{owner}.{key}": (owner, key) for owner, table in tables.items() for key, _, _ in entries(*table)
         }
         self._row_keys = Names(self.row_keys)
+        self._outputs = method.definition.outputs
+
+    def is_result(self, typed: str) -> bool:
+        """Tell whether a header is that of an output, or one that a table of results has."""
+        name = parse_header(re.sub(r"( \(input\))+$", "", typed)).name
+        is_figure = any(name.startswith(f"{output}.") for output in self._outputs)
+        return is_figure or name in self._outputs or name in ("warnings", "error")
 
     def row_of(self, name: str) -> tuple[str, str, int] | None:
         """Return the owner, key and row number of a name such as `y90.counts[3]`."""
@@ -75,8 +86,10 @@ class Vocabulary:
         )
 
 
-def matched(method: Method, headers: Mapping[str, Header]) -> list[Column]:
-    """Return the columns that set an input."""
+def matched(
+    method: Method, headers: Mapping[str, Header], shown_units: Mapping[str, Sequence[str]]
+) -> list[Column]:
+    """Return the columns that set an input. `shown_units` are those that stand beside the headers."""
     names = Names(method.definition.inputs)
     columns: dict[tuple[str, bool], Column] = {}
     for typed, header in headers.items():
@@ -100,38 +113,19 @@ def matched(method: Method, headers: Mapping[str, Header]) -> list[Column]:
                     f"dates without an offset are in {method.definition.settings.time_zone}; end each with Z."
                 )
             declared = "" if header.form == "u_rel" else entry.unit or ("s" if entry.date else "")
+            if not declared and header.form != "u_rel":
+                declared = unit_of_block_key(method, name)
+            unit = "" if is_date else unit_with_shown(header.unit, shown_units.get(typed, ()), declared)
             columns[name, bool(header.form)] = Column(
-                typed, header.key(name), name, 1.0 if is_date else conversion(header.unit, declared), is_date
+                typed, header.key(name), name, conversion(unit, declared), is_date, unit, declared
             )
     return list(columns.values())
 
 
-def refuse_near_misses(unused: Sequence[str], inputs: Collection[str], set_keys: Collection[str]) -> None:
-    """Refuse a column that would set an input but for its punctuation, since that input would keep its value."""
-    unset = {_letters(name): name for name in inputs if name not in set_keys}
-    spreads = {key.partition("(")[2][:-1] for key in set_keys}
-    for typed in unused:
-        header = parse_header(typed)
-        spelled = re.fullmatch(r"(?i)(u_rel|urel|u|hw)[\W_]+(.+?)\W*", header.name)
-        meant = unset.get(_letters(header.name)) if not header.form else None
-        if header.form or spelled:
-            form, name = (header.form, header.name) if header.form else (spelled[1].lower(), spelled[2])  # type: ignore[index]
-            similar = [each for each in inputs if _letters(each) == _letters(name) and each not in spreads]
-            meant = meant or (f"{form.replace('urel', 'u_rel')}({similar[0]})" if similar else None)
-        if meant and header.unit:
-            meant += f" [{header.unit}]"
-        if meant is None and (
-            parts := re.fullmatch(r"(.+?)(?:\s+in\s+|\s*[/_,]\s*|\s+)(\S+)", typed.strip())
-        ):
-            with suppress(RadlimitsError):
-                parse_unit(parts[2])
-                meant = f"{unset[_letters(parts[1])]} [{parts[2]}]" if _letters(parts[1]) in unset else None
-        if meant:
-            cause = (
-                f'this nearly matches an input. Rename it to "{meant}", or to something else if it is none.'
-            )
-            raise RadlimitsError(cause, f'column "{typed}"')
-
-
-def _letters(name: str) -> str:
-    return re.sub(r"[\W_]", "", name).casefold()
+def unit_of_block_key(method: Method, name: str) -> str:
+    """Return the unit in which a model with labels takes a key such as `curve.time[3]`, if that is known."""
+    document = method.inline_document
+    owner, _, key = name.partition("[")[0].rpartition(".")
+    if not owner or not has_labels(document) or owner not in (tables := owners(document)):
+        return ""
+    return implied_unit(key, tables[owner.partition(".")[0]][1] | tables[owner][1], document.get("inputs"))

@@ -1,7 +1,7 @@
 """The evaluation of one chunk of a table, wherever it runs."""
 
 from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Literal, NamedTuple
@@ -12,6 +12,7 @@ import polars as pl
 from radlimits.base.arrays import Indices, Mask, Values
 from radlimits.base.errors import RadlimitsError
 from radlimits.batch.columns import Column
+from radlimits.batch.companions import seconds_of_day
 from radlimits.batch.matching import Matching
 from radlimits.batch.row_tables import Lines
 from radlimits.batch.sheet import MONTE_CARLO, Sheet
@@ -19,21 +20,36 @@ from radlimits.evaluation.evaluator import Evaluation
 from radlimits.evaluation.figures import Figures
 from radlimits.evaluation.sampling.monte_carlo import Run, monte_carlo
 from radlimits.formats.method import Method
-from radlimits.formats.model_file.block_tables import row_count, with_data_files, without_rows
+from radlimits.formats.model_file.block_tables import (
+    SPECTRA,
+    owners,
+    row_count,
+    with_data_files,
+    without_rows,
+)
 from radlimits.formats.model_file.overrides import Seconds
-from radlimits.formats.model_file.row_files import unreadable
+from radlimits.formats.model_file.row_files import keys_in_file, unreadable
 from radlimits.formats.tables.chunk import Cells, Chunk
-from radlimits.model.dates import seconds_of_clock_times
+from radlimits.model.dates import seconds_of_clock_times, text_of
 
 _MOST_SHAPES_KEPT = 256
+_DAY = 86_400
 
 
 class Portion(NamedTuple):
-    """A chunk, its `lines` in each table of rows, and those of its rows that look like totals or means."""
+    """A chunk, its `lines` in each table of rows, and those of its rows that are totals or means."""
 
     chunk: Chunk
     lines: Sequence[Lines]
     summaries: list[int]
+
+
+class Sample(NamedTuple):
+    """All that is needed to evaluate one row of a chunk alone."""
+
+    row: int
+    shape: "Shape"
+    values: dict[str, Any]
 
 
 class Done(NamedTuple):
@@ -45,6 +61,7 @@ class Done(NamedTuple):
     warnings: Counter[str]
     # The fraction of the table that had been read.
     read: float = 0.0
+    samples: Sequence[Sample] = ()
 
 
 class Shape(NamedTuple):
@@ -56,13 +73,17 @@ class Shape(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Job:
-    """`folder` is where the files that the table names are looked for."""
+    """`folder` is where the files that the table names are looked for.
+
+    The rows with an ID among `singled` are also returned as samples; all rows, if it is empty.
+    """
 
     matching: Matching
     folder: Path
     trials: int | Literal["auto"] | None = None
     seed: int = 0
     statements: bool = False
+    singled: Collection[str] | None = None
     _methods: dict[Shape, Method] = field(default_factory=dict, repr=False)
 
     def __getstate__(self) -> dict[str, Any]:
@@ -77,8 +98,9 @@ class Job:
             monte_carlo=self.trials is not None,
         )
         sheet.errors.update(chunk.problems)
-        if portion.summaries:
-            sheet.warn(np.array(portion.summaries), "summary-row", None)
+        # An error keeps a row from being evaluated. These lose theirs below.
+        sheet.fail(portion.summaries, "no sample")
+        singled, samples = self._singled(chunk), []
         cells, absent = self._read(portion, sheet)
         files = {owner: chunk.text(typed) for typed, owner in matching.files.items()}
         for typed, owner in matching.files.items():
@@ -96,19 +118,32 @@ class Job:
                 ),
             )
             try:
-                self._evaluate(self._method(shape), cells, rows, sheet)
+                method = self.method_of(shape)
+                self._evaluate(method, cells, rows, sheet)
+                samples += [
+                    Sample(row, shape, self._plain_values(method, cells, row))
+                    for row in (rows.tolist() if singled else ())
+                    if row in singled and row not in sheet.errors
+                ]
             except RadlimitsError as error:
                 error.places = tuple(place for place in error.places if place != matching.method.origin.name)
                 sheet.fail(rows.tolist(), str(error))
 
-        results = sheet.frame()
+        results = _without_results(sheet.frame(), portion.summaries)
         given = chunk.normalised(matching.columns(dates=False), matching.columns(dates=True))
         # A table of earlier results can be evaluated again.
         given = given.rename(
             {typed: _free_name(typed, given.columns) for typed in results.columns if typed in given.columns}
         )
-        counts = sheet.warning_counts()
-        return Done(given.hstack(results), len(sheet.errors), counts["out-of-range"], counts, chunk.done)
+        given = given.rename({old: _free_name(new, given.columns) for old, new in matching.retitled.items()})
+        counts, failed = sheet.warning_counts(), len(sheet.errors) - len(portion.summaries)
+        samples.sort(key=lambda sample: sample.row)
+        return Done(given.hstack(results), failed, counts["out-of-range"], counts, chunk.done, samples)
+
+    def _singled(self, chunk: Chunk) -> Collection[int]:
+        if not self.singled:
+            return () if self.singled is None else range(len(chunk))
+        return {row for row, name in enumerate(chunk.text(self.matching.id or "")) if name in self.singled}
 
     def _read(self, portion: Portion, sheet: Sheet) -> tuple[list[Cells], dict[tuple[str, int], Mask]]:
         """Return the cells of each feed in the model's units, and the samples that lack each row of a block."""
@@ -143,8 +178,31 @@ class Job:
                     f"{label}: a cell that shows 25% holds 0.25, but {column.name} is in %. "
                     f'Name the column "{column.header} [%]".',
                 )
+            if table is None:
+                cells[position], column = self._completed(cells[position], column, chunk, sheet)
             cells[position] = self._converted(cells[position], column, label, sheet)
         return cells, absent
+
+    def _completed(self, cells: Cells, column: Column, chunk: Chunk, sheet: Sheet) -> tuple[Cells, Column]:
+        """Return the cells with their times of day or their units from another column, and what is left to do."""
+        companions = self.matching.companions
+        if other := companions.clocks.get(column.header):
+            values = cells.values + np.where(cells.values % _DAY == 0, seconds_of_day(chunk, other), np.nan)
+            wanted = f'time of day that can be added to "{column.header}"'
+        elif units := companions.units.get(column.header):
+            other, values = units.header, cells.values * units.factors(chunk, column)
+            wanted = (
+                f'unit for "{column.header}", which takes {column.unit or column.declared or "a pure number"}'
+            )
+            column = column._replace(factor=1.0)
+        else:
+            return cells, column
+        bad = np.flatnonzero(np.isnan(values) & ~np.isnan(cells.values)).tolist()
+        texts = chunk.text(other) if bad else []
+        for row in bad:
+            cause = f'"{texts[row]:.40}" is no {wanted}' if texts[row] else "the cell is empty"
+            sheet.fail([row], f"{other}: {cause}.")
+        return Cells(values, cells.empty, cells.has_offset), column
 
     def _converted(self, cells: Cells, column: Column, label: str, sheet: Sheet) -> Cells:
         """Return numbers in the model's unit, and dates in its time zone."""
@@ -173,7 +231,8 @@ class Job:
                     observed |= rows
         return {row: np.logical_and.reduce(masks) for row, masks in members.items() if row in observed}
 
-    def _method(self, shape: Shape) -> Method:
+    def method_of(self, shape: Shape) -> Method:
+        """Return the model with the rows and the files of some samples."""
         method = self.matching.method
         if shape.absent or shape.files:
             known = self._methods.get(shape)
@@ -183,21 +242,49 @@ class Job:
                 else without_rows(with_data_files(method.document, dict(shape.files)), shape.absent)
             )
             method = known or method.changed(document)
-            if not shape.files and len(self._methods) < _MOST_SHAPES_KEPT:
+            if shape.files:
+                self._check_files(method, shape)
+            elif len(self._methods) < _MOST_SHAPES_KEPT:
                 self._methods[shape] = method
         return method
 
+    def _check_files(self, method: Method, shape: Shape) -> None:
+        """Refuse a sample's file that leaves a per_sample key of its block with the model's values."""
+        wanted, tables = self.matching.wanted_from_files, owners(method.document)
+        for owner, name in shape.files:
+            kind, table = tables[owner]
+            keys = [key.removeprefix(f"{owner}.") for key in wanted if key.startswith(f"{owner}.")]
+            if keys and kind != SPECTRA:
+                family = (tables[owner.partition(".")[0]][1], table)
+                found = keys_in_file(kind, family, name, method.files.read(name))
+                if missing := [key for key in keys if key not in found]:
+                    raise RadlimitsError(
+                        f"no column sets {', '.join(missing)}, which the model marks as per_sample.", name
+                    )
+
+    def _given(self, method: Method, cells: list[Cells], selection: Any, first: int) -> dict[str, Any]:
+        """Return the values of some rows, whose dates are of the kind of the `first`."""
+        values = dict(self.matching.values)
+        for (column, row, _), read in zip(self.matching.feeds, cells, strict=True):
+            if row is None or column.name in method.definition.inputs:
+                aware = read.has_offset is not None and read.has_offset[first]
+                picked = read.values[selection]
+                values[column.key] = (
+                    Seconds(picked, "aware" if aware else "naive") if column.is_date else picked
+                )
+        return values
+
+    def _plain_values(self, method: Method, cells: list[Cells], row: int) -> dict[str, Any]:
+        """Return the values of one row as a report can hold them."""
+        zone = method.definition.settings.time_zone
+        return {
+            key: text_of(float(value.values), value.kind, zone) if isinstance(value, Seconds) else value
+            for key, value in self._given(method, cells, row, row).items()
+        }
+
     def _evaluate(self, method: Method, cells: list[Cells], rows: Indices, sheet: Sheet) -> None:
         def given(selection: Values) -> dict[str, Any]:
-            values = dict(self.matching.values)
-            for (column, row, _), read in zip(self.matching.feeds, cells, strict=True):
-                if row is None or column.name in method.definition.inputs:
-                    aware = read.has_offset is not None and read.has_offset[rows[0]]
-                    picked = read.values[selection]
-                    values[column.key] = (
-                        Seconds(picked, "aware" if aware else "naive") if column.is_date else picked
-                    )
-            return values
+            return self._given(method, cells, selection, rows[0])
 
         evaluated = method.evaluate(
             given(slice(None) if cells and len(rows) == len(cells[0].values) else rows)
@@ -245,6 +332,15 @@ def _groups(
     order = np.lexsort(differing)
     changes = np.logical_or.reduce([mark[order][1:] != mark[order][:-1] for mark in differing])
     yield from np.split(good[order], np.flatnonzero(changes) + 1)
+
+
+def _without_results(results: pl.DataFrame, rows: list[int]) -> pl.DataFrame:
+    """Mark the rows that are no samples: they have no figures, but have not failed."""
+    if not rows:
+        return results
+    return results.with_columns(
+        results["warnings"].clone().scatter(rows, "summary-row"), results["error"].clone().scatter(rows, None)
+    )
 
 
 def _free_name(typed: str, taken: list[str]) -> str:

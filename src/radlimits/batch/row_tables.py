@@ -1,7 +1,8 @@
 """A second table, with one line for each row of a block and a key that says whose it is."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
@@ -10,10 +11,13 @@ import polars as pl
 from radlimits.base.arrays import Floats, Indices, Mask
 from radlimits.base.errors import RadlimitsError, located, suggestion
 from radlimits.base.notices import Notice
-from radlimits.batch.columns import Names, Vocabulary, refuse_near_misses
+from radlimits.batch.assignment import SAMPLE_ID, Assigner, stated_header
+from radlimits.batch.columns import Names
+from radlimits.formats.header_words import bare, written_unit
 from radlimits.formats.headers import Header, parse_header
-from radlimits.formats.method import Method
+from radlimits.formats.model_file.row_columns import key_meant
 from radlimits.formats.model_file.rows import MAX_ROWS
+from radlimits.formats.tables.cell_kinds import kind_of
 from radlimits.formats.tables.chunk import Cells, Chunk
 from radlimits.formats.tables.reading import Table
 from radlimits.formats.tables.summary_rows import labelled_summaries
@@ -36,6 +40,8 @@ class RowTable:
     """What a table of rows sets in the block or window `owner`.
 
     `headers` has the full name of each column's data key. `longest` is the most lines that a sample has.
+    `titles` are all its headers, `stated` those that the user has assigned, and `doubts` says which others may
+    be meant for a key.
     """
 
     owner: str
@@ -44,6 +50,9 @@ class RowTable:
     fractions: frozenset[str]
     shown_units: Mapping[str, Sequence[str]]
     longest: int
+    titles: Sequence[str]
+    stated: Sequence[str]
+    doubts: Sequence[str]
 
 
 class _Column(NamedTuple):
@@ -93,29 +102,61 @@ class Lines(NamedTuple):
 class LineStore:
     """All lines of a table of rows. They stay on this machine, and each chunk takes its own along."""
 
-    def __init__(self, owner: str, table: Table, key: str, method: Method, vocabulary: Vocabulary) -> None:
-        self._name = table.name
+    def __init__(self, owner: str, table: Table, key: str, assigner: Assigner) -> None:
+        self._name, method = table.name, assigner.method
         with located(table.name):
             if table.is_longer_than(MAX_LINES):
                 raise RadlimitsError(f"a table of rows may have {MAX_LINES:,} lines; split the samples.")
             self._key = key_column(table.headers, key)
-            headers = _block_headers(owner, table, self._key, vocabulary)
+            headers = _block_headers(owner, table, self._key, assigner)
+            doubts = list(_doubts(owner, table, self._key, headers, assigner))
+            if not headers:
+                known = ", ".join(_keys_of(owner, assigner))
+                raise RadlimitsError(
+                    "\n- ".join([f"no column is one of the keys of {owner}: {known}.", *doubts])
+                )
             dated = {name.partition("[")[0] for name, entry in method.definition.inputs.items() if entry.date}
             dates = [typed for typed, header in headers.items() if header.name in dated and not header.form]
-            table.settle([typed for typed in headers if typed not in dates], dates)
+            counts = [typed for typed, header in headers.items() if header.name.endswith((".counts", ".net"))]
+            numbers = [typed for typed in headers if typed not in dates]
+            table.settle(numbers, dates, counts=counts, takes_shown_units=True)
             fractions = self._read(table, list(headers), dates)
             longest = int(self._counts.max())
             if not longest:
                 raise RadlimitsError("there is no line below the headers.")
             if longest > MAX_ROWS:
                 raise RadlimitsError(f"a sample may have {MAX_ROWS:,} lines; is {key} the right key?")
-        self.table = RowTable(owner, table.name, headers, fractions, table.shown_units, longest)
+        self.table = RowTable(
+            owner,
+            table.name,
+            headers,
+            fractions,
+            table.shown_units,
+            longest,
+            table.headers,
+            list(assigner.targets_in(table)),
+            doubts,
+        )
         self._takers = np.zeros(len(self._counts), dtype=np.intp)
+
+    def expect(self, keys: Iterable[str]) -> None:
+        """Take in the keys of all samples, and fail those whose lines are not certain."""
+        for key in keys:
+            self._takers[self._samples.get(key, -1)] += 1
+        names = list(self._samples)
+        strays = {bare(key): key for key, takers in zip(names, self._takers, strict=False) if not takers}
+        for sample, key in enumerate(names):
+            if self._takers[sample] > 1:
+                cause = f'several samples have the key "{key:.40}", so {self._name} cannot tell their lines apart.'
+            elif self._takers[sample] and strays and (stray := strays.get(bare(key))):
+                cause = f'{self._name} has lines for both "{key:.40}" and "{stray:.40}". Spell the key in one way.'
+            else:
+                continue
+            self._problems.setdefault(sample, cause)
 
     def take(self, keys: Sequence[str]) -> Lines:
         """Return the lines of these samples, in the table's order for each."""
         samples = np.array([self._samples.get(key, -1) for key in keys], dtype=np.intp)
-        np.add.at(self._takers, samples, 1)
         problems = {
             row: self._problems.get(sample) or f'{self._name} has no line for "{keys[row]:.40}".'
             for row, sample in enumerate(samples.tolist())
@@ -129,16 +170,10 @@ class LineStore:
         return Lines(counts, starts, columns, problems)
 
     def notices(self) -> Iterator[Notice]:
-        """Yield the warnings about keys that no sample took, or more than one."""
-        keys, takers = list(self._samples), self._takers[:-1]
-        for code, variant, found in (
-            ("unused-rows", "", np.flatnonzero(takers == 0)),
-            ("doubtful-column", "repeated-key", np.flatnonzero(takers > 1)),
-        ):
-            if len(found):
-                first = keys[found[0]][:_SHOWN_CHARACTERS]
-                values = {"table": self._name, "column": self._key, "count": len(found), "first": first}
-                yield Notice(code, values, variant=variant)
+        """Yield the warning about keys that no sample has."""
+        if len(found := np.flatnonzero(self._takers[:-1] == 0)):
+            first = list(self._samples)[found[0]][:_SHOWN_CHARACTERS]
+            yield Notice("unused-rows", {"table": self._name, "count": len(found), "first": first})
 
     def _read(self, table: Table, headers: Sequence[str], dates: Sequence[str]) -> frozenset[str]:
         self._samples: dict[str, int] = {}
@@ -156,7 +191,8 @@ class LineStore:
                 raise RadlimitsError(f"{self._key} is empty. Write the key in every line.", "row 1")
             for row, cause in self._causes(chunk, keys, unused).items():
                 if samples[row] not in self._problems:
-                    self._problems[samples[row]] = f"{self._name}, row {before + row + 1}: {cause}"
+                    place = f"row {before + row + 1}" if chunk.lines is None else f"line {chunk.lines[row]}"
+                    self._problems[samples[row]] = f"{self._name}, {place}: {cause}"
             owners.append(np.array(samples, dtype=np.int32))
             before += len(chunk)
             for typed in headers:
@@ -180,25 +216,52 @@ class LineStore:
         )
 
 
-def _block_headers(owner: str, table: Table, key: str, vocabulary: Vocabulary) -> dict[str, Header]:
+def _block_headers(owner: str, table: Table, key: str, assigner: Assigner) -> dict[str, Header]:
     """Return the columns that hold a data key of `owner`, each with that key's full name."""
-    names, prefix = Names(vocabulary.row_keys), f"{owner}."
-    prefixes = (prefix, f"{owner.partition('.')[0]}.", "")
+    names, targets = Names(assigner.vocabulary.row_keys), assigner.targets_in(table)
+    prefixes = (f"{owner}.", f"{owner.partition('.')[0]}.", "")
     headers = {}
     for typed in table.headers:
+        if typed == key or targets.get(typed) in ("", SAMPLE_ID):
+            continue
         header = parse_header(table.repeated.get(typed, typed))
-        found = next(filter(None, (names.find(each + header.name) for each in prefixes)), None)
-        if found and typed != key:
+        header = header._replace(unit=written_unit(header.unit) or header.unit)
+        if typed in targets:
+            header = stated_header(typed, targets[typed])
+        if found := next(filter(None, (names.find(each + header.name) for each in prefixes)), None):
             headers[typed] = header._replace(name=found)
-    known = [name.removeprefix(prefix) for name in vocabulary.row_keys if name.startswith(prefix)]
-    if not headers:
-        raise RadlimitsError(f"no column is one of the keys of {owner}: {', '.join(known)}.")
-    refuse_near_misses(
-        [typed for typed in table.headers if typed not in headers and typed != key],
-        known,
-        [header.key(header.name.removeprefix(prefix)) for header in headers.values()],
-    )
     return headers
+
+
+def _keys_of(owner: str, assigner: Assigner) -> list[str]:
+    prefix = f"{owner}."
+    return [name.removeprefix(prefix) for name in assigner.vocabulary.row_keys if name.startswith(prefix)]
+
+
+def _doubts(
+    owner: str, table: Table, key: str, headers: Mapping[str, Header], assigner: Assigner
+) -> Iterator[str]:
+    """Yield a sentence for each column that sets nothing, but could be meant for a key that none sets."""
+    given = {header.key(header.name.removeprefix(f"{owner}.")) for header in headers.values()}
+    keys, targets = _keys_of(owner, assigner), assigner.targets_in(table)
+    unset = [each for each in keys if each not in given]
+    spellings = {bare(each): f"{owner}.{each}" for each in unset}
+    for form, each in product(("u", "u_rel", "hw"), keys):
+        if not any(f"{other}({each})" in given for other in ("u", "u_rel", "hw")):
+            spellings[bare(form + each)] = f"{form}({owner}.{each})"
+    for typed in table.headers:
+        if typed in headers or typed == key or typed in targets:
+            continue
+        cells, _ = kind_of(table.first_rows, typed)
+        header = parse_header(typed)
+        target = spellings.get(bare(header.key(header.name)))
+        if not target and cells != "text" and (meant := key_meant(typed, unset, has_dates=cells == "dates")):
+            target = f"{owner}.{parse_header(meant).name}"
+        if target:
+            yield (
+                f'The column "{typed}" of {table.name} may be meant for {target}. '
+                f'Add --column "{typed}={target}", or --column "{typed}=" if it sets nothing.'
+            )
 
 
 def _column(chunk: Chunk, header: str, is_date: bool) -> _Column:

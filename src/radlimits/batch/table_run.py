@@ -1,18 +1,19 @@
 """One run over some tables of samples, from matching their columns to the tally of their rows."""
 
-from collections import Counter
-from collections.abc import Callable, Generator, Iterator, Mapping, Sequence
+import os
+from collections import Counter, deque
+from collections.abc import Callable, Collection, Generator, Iterable, Iterator, Mapping, Sequence
 from contextlib import AbstractContextManager
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Any, Literal, TypeAlias
+from typing import Any, Literal, NamedTuple, TypeAlias
 
 import polars as pl
 
 from radlimits.base.errors import RadlimitsError, located, suggestion
 from radlimits.base.notices import Notice
-from radlimits.batch.columns import Names, Vocabulary
-from radlimits.batch.companions import overlooked_companions
+from radlimits.batch.assignment import Assigner
+from radlimits.batch.columns import Names
 from radlimits.batch.job import Done, Job, Portion
 from radlimits.batch.matching import Matching
 from radlimits.batch.row_tables import LineStore
@@ -23,6 +24,7 @@ from radlimits.formats.headers import parse_header
 from radlimits.formats.method import Method
 from radlimits.formats.model_file.block_tables import data_files_in, owners, with_data_files
 from radlimits.formats.tables.chunk import Chunk
+from radlimits.formats.tables.headers import Recogniser
 from radlimits.formats.tables.reading import Table
 
 _CELLS_IN_CHUNK = 2_000_000
@@ -30,9 +32,12 @@ _LONGEST_CHUNK = 65_536
 _TRIALS_IN_CHUNK = 2_000_000
 _FILES_IN_CHUNK = 4
 _FIRST_ROWS = 10
+_NAMED_ROWS = 500
+_LONGEST_ID = 100
+MAX_SINGLED = 10_000
 
 # Opens a table, given what tells whether a header is one of ours.
-Opener: TypeAlias = Callable[[Callable[[str], bool]], AbstractContextManager[Table]]
+Opener: TypeAlias = Callable[[Recogniser], AbstractContextManager[Table]]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -40,7 +45,9 @@ class Request:
     """What to evaluate.
 
     `folder` is where the files that the tables name are looked for. `other_folders` has those of the tables
-    that lie elsewhere, by their position.
+    that lie elsewhere, by their position. `columns` says what some headers set, and `id` which names the
+    samples. `singled` are the IDs whose samples are kept for reports; all, if it is empty. No table may name
+    the file `output`.
     """
 
     method: Method
@@ -53,6 +60,29 @@ class Request:
     trials: int | Literal["auto"] | None = None
     seed: int = 0
     statements: bool = False
+    columns: Mapping[str, str] = field(default_factory=dict)
+    id: str | None = None
+    singled: Collection[str] | None = None
+    output: Path | None = None
+
+
+class Singled(NamedTuple):
+    """One sample with its own model and values. `row` counts from 1, and `id` may be empty."""
+
+    row: int
+    id: str
+    method: Method
+    values: Mapping[str, Any]
+
+
+def refuse_overwriting(
+    output: str | os.PathLike[str] | None, sources: Iterable[str | os.PathLike[str]]
+) -> None:
+    """Refuse to write the results over one of the files that they come from."""
+    if output is None or not os.path.exists(output):
+        return
+    if any(os.path.exists(source) and os.path.samefile(source, output) for source in sources):
+        raise RadlimitsError("the results would overwrite an input; choose another name.", os.fspath(output))
 
 
 class BatchRun:
@@ -66,7 +96,9 @@ class BatchRun:
             if files
             else request.method
         )
-        self._vocabulary = Vocabulary(method)
+        named = method.files
+        refuse_overwriting(request.output, (named.folder / name.replace("\\", "/") for name in named.known))
+        self._assigner = Assigner(method, request.columns, request.id)
         if bool(request.rows) != bool(request.key):
             raise RadlimitsError(
                 "a table of rows and the key column that joins it go together: give --rows and --key."
@@ -76,39 +108,67 @@ class BatchRun:
         self._stores = [self._store(method, owner, opener) for owner, opener in request.rows.items()]
         row_tables = [store.table for store in self._stores]
         with request.tables[0](self._recognises) as table:
-            self.matching = Matching(method, table, values, row_tables, request.key)
-            self._headers = table.headers
+            self.matching = Matching(self._assigner, table, values, row_tables, request.key, files)
+            self._headers, self._shown_units = table.headers, self._units_of_used(table)
+        if request.singled and not self.matching.id:
+            raise RadlimitsError("no column names the samples. Choose one with --id.", "--report-id")
         self.notices = [*method.evaluator().notices, *self.matching.notices()]
-        self.rows = self.failed = self.out_of_range = 0
+        self.rows = self.failed = self.out_of_range = self.not_samples = 0
         self.row_warnings: Counter[str] = Counter()
-        self.first_errors: list[dict[str, Any]] = []
-        self._summaries: list[int] = []
-        self._companions: dict[object, Notice] = {}
+        # The first rows that failed, and the first that are no samples: `row`, `table`, `line` and `id`.
+        self.errors: list[dict[str, Any]] = []
+        self.summaries: list[dict[str, Any]] = []
+        self.singled: list[Singled] = []
+        # The portions whose results are still to come, each with the name of its table.
+        self._waiting: deque[tuple[str, Portion]] = deque()
+        self._unseen = set(request.singled or ())
+
+    @property
+    def first_errors(self) -> list[dict[str, Any]]:
+        """The failed rows that a summary names."""
+        return self.errors[:_FIRST_ROWS]
 
     def frames(
         self, runner: Runner = run_locally, progress: Callable[[float], None] | None = None
     ) -> Generator[pl.DataFrame, None, None]:
         """Yield the rows with their results, in order."""
         request = self.request
-        job = Job(self.matching, request.folder, request.trials, request.seed, request.statements)
+        job = Job(
+            self.matching, request.folder, request.trials, request.seed, request.statements, request.singled
+        )
+        for store in self._stores:
+            store.expect(self._keys())
         for done in runner(job, self._portions()):
-            self._count(done)
+            self._count(done, job)
             if progress:
                 progress(done.read)
             yield done.frame
         self.notices += [notice for store in self._stores for notice in store.notices()]
-        self.notices += self._companions.values()
-        if self._summaries:
-            rows = ", ".join(map(str, self._summaries[:_FIRST_ROWS]))
-            self.notices.append(
-                Notice("summary-row", {"rows": rows + ", ..." * (len(self._summaries) > _FIRST_ROWS)})
+        if self.summaries:
+            first = self.summaries[:_FIRST_ROWS]
+            rows = ", ".join(str(each["line"] or each["row"]) for each in first)
+            more = ", ..." if self.not_samples > len(first) else ""
+            variant = "lines" if first[0]["line"] else ""
+            self.notices.append(Notice("summary-row", {"rows": rows + more}, variant=variant))
+        if self._unseen:
+            raise RadlimitsError(
+                f'the column "{self.matching.id}" has no "{min(self._unseen):.40}".', "--report-id"
             )
 
-    def _recognises(self, typed: str) -> bool:
-        return (
-            self._vocabulary.recognises(typed)
-            or typed.strip().casefold() == (self.request.key or "\n").casefold()
-        )
+    def _recognises(self, typed: str) -> int:
+        is_key = typed.strip().casefold() == (self.request.key or "\n").casefold()
+        return self._assigner.recognises(typed) or is_key
+
+    def _keys(self) -> Iterator[str]:
+        """Yield the key of every sample, in a pass of its own."""
+        for opener in self.request.tables:
+            with opener(self._recognises) as table:
+                # A table with other columns is refused in its turn.
+                for chunk in table.chunks(_LONGEST_CHUNK) if table.headers == self._headers else ():
+                    yield from chunk.text(self.matching.key or "")
+
+    def _units_of_used(self, table: Table) -> dict[str, Sequence[str] | None]:
+        return {typed: table.shown_units.get(typed) for typed in self.matching.columns(dates=False)}
 
     def _store(self, method: Method, typed: str, opener: Opener) -> LineStore:
         known = owners(method.inline_document)
@@ -118,13 +178,13 @@ class BatchRun:
                 f'the model has no block with rows called "{typed}".{suggestion(typed, known)}', "--rows"
             )
 
-        def recognises(header: str) -> bool:
-            return self._recognises(header) or self._vocabulary.recognises(
+        def recognises(header: str) -> int:
+            return self._recognises(header) or self._assigner.vocabulary.recognises(
                 f"{owner}.{parse_header(header).name}"
             )
 
         with opener(recognises) as table:
-            return LineStore(owner, table, self.request.key or "", method, self._vocabulary)
+            return LineStore(owner, table, self.request.key or "", self._assigner)
 
     def _chunk_length(self) -> int:
         matching, trials = self.matching, self.request.trials
@@ -135,24 +195,35 @@ class BatchRun:
         return min(length, _FILES_IN_CHUNK) if matching.files else length
 
     def _portions(self) -> Iterator[Portion]:
-        matching, tables, before = self.matching, self.request.tables, 0
+        matching, tables = self.matching, self.request.tables
         for position, opener in enumerate(tables):
             with opener(self._recognises) as table, located(table.name):
                 if table.headers != self._headers:
                     raise RadlimitsError(
                         f"the columns differ from those of the first table: {', '.join(self._headers[:12])}."
                     )
-                table.settle(matching.columns(dates=False), matching.columns(dates=True))
+                if self._units_of_used(table) != self._shown_units:
+                    raise RadlimitsError(
+                        "the units beside the headers differ from those of the first table. Evaluate it alone."
+                    )
+                numbers, dates = matching.columns(dates=False), matching.columns(dates=True)
+                table.settle(numbers, dates, counts=matching.counts, takes_shown_units=True)
                 for chunk, summaries in with_summaries(table, matching, self._chunk_length()):
-                    if len(self._summaries) <= _FIRST_ROWS:
-                        self._summaries += [before + row + 1 for row in summaries]
-                    before += len(chunk)
-                    for notice in overlooked_companions(chunk, matching):
-                        self._companions.setdefault(notice.values["other"], notice)
                     frame = self._with_whole_paths(chunk, self.request.other_folders.get(position))
                     lines = [store.take(chunk.text(matching.key or "")) for store in self._stores]
                     done = (position + chunk.done) / len(tables)
-                    yield Portion(replace(chunk, frame=frame, done=done), lines, summaries)
+                    portion = Portion(replace(chunk, frame=frame, done=done), lines, summaries)
+                    self._check_names(portion.chunk)
+                    self._waiting.append((table.name, portion))
+                    yield portion
+
+    def _check_names(self, chunk: Chunk) -> None:
+        """Look at the files and the IDs that some rows name."""
+        names = (name for typed in self.matching.files for name in chunk.text(typed) if name)
+        folder = self.request.folder
+        refuse_overwriting(self.request.output, (folder / name.replace("\\", "/") for name in names))
+        if self._unseen:
+            self._unseen.difference_update(chunk.text(self.matching.id or ""))
 
     def _with_whole_paths(self, chunk: Chunk, folder: Path | None) -> pl.DataFrame:
         """Name the files of a table that lies in `folder`, so that none is taken from beside the first table."""
@@ -163,11 +234,34 @@ class BatchRun:
             for typed in self.matching.files
         )
 
-    def _count(self, done: Done) -> None:
-        if done.failed and len(self.first_errors) < _FIRST_ROWS:
-            errors = done.frame.select("error").with_row_index("row", self.rows + 1).drop_nulls()
-            found = errors.head(_FIRST_ROWS - len(self.first_errors)).iter_rows()
-            self.first_errors += [{"row": row, "message": message} for row, message in found]
+    def _count(self, done: Done, job: Job) -> None:
+        table, (chunk, _, summaries) = self._waiting.popleft()
+
+        def place(row: int) -> dict[str, Any]:
+            name = chunk.part(row, 1, 1.0).text(self.matching.id)[0] if self.matching.id else ""
+            line = None if chunk.lines is None else int(chunk.lines[row])
+            return {
+                "row": self.rows + row + 1,
+                "table": table,
+                "line": line,
+                "id": name[:_LONGEST_ID] or None,
+            }
+
+        if done.failed and len(self.errors) < _NAMED_ROWS:
+            errors = done.frame.select("error").with_row_index("row").drop_nulls()
+            found = errors.head(_NAMED_ROWS - len(self.errors)).iter_rows()
+            self.errors += [place(row) | {"message": message} for row, message in found]
+        self.summaries += map(place, summaries[: _NAMED_ROWS - len(self.summaries)])
+        if len(self.singled) + len(done.samples) > MAX_SINGLED:
+            raise RadlimitsError(
+                f"a run writes at most {MAX_SINGLED:,} reports. Choose samples with --report-id.",
+                "--row-reports",
+            )
+        for row, shape, values in done.samples:
+            self.singled.append(
+                Singled(self.rows + row + 1, place(row)["id"] or "", job.method_of(shape), values)
+            )
+        self.not_samples += len(summaries)
         self.rows += len(done.frame)
         self.failed += done.failed
         self.out_of_range += done.out_of_range

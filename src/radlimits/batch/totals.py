@@ -1,13 +1,14 @@
-"""Which rows among the samples are probably totals or means."""
+"""Which rows among the samples are totals or means."""
 
 from collections.abc import Iterator
 
 import numpy as np
+import polars as pl
 
 from radlimits.batch.matching import Matching
 from radlimits.formats.tables.chunk import Chunk
 from radlimits.formats.tables.reading import Table
-from radlimits.formats.tables.summary_rows import computed_summaries, labelled_summaries, labels
+from radlimits.formats.tables.summary_rows import are_codes, computed_summaries, labelled_summaries, labels
 
 # Longer tables are written by programs, and are not worth a further pass.
 _MOST_ADDED_ROWS = 20_000
@@ -18,19 +19,37 @@ def with_summaries(table: Table, matching: Matching, length: int) -> Iterator[tu
     computed, start = _computed(table, matching), 0
     for chunk in table.chunks(length):
         inside = {row - start for row in computed if 0 <= row - start < len(chunk)}
-        yield chunk, sorted(inside.union(labelled_summaries(chunk, matching.passed_through)))
+        yield chunk, sorted(inside.union(_labelled(chunk, matching)))
         start += len(chunk)
 
 
+def _naming(matching: Matching) -> list[str]:
+    """Return the columns whose first filled cell names a row. A sample with an ID may be of the kind "total"."""
+    first = [matching.id] if matching.id and matching.has_id else []
+    return list(dict.fromkeys([*first, *matching.passed_through]))
+
+
+def _labelled(chunk: Chunk, matching: Matching) -> list[int]:
+    rows = labelled_summaries(chunk, _naming(matching))
+    # The label may stand in place of the first number or date.
+    first = chunk.frame.columns[0]
+    if first not in matching.passed_through and chunk.frame[first].dtype == pl.String:
+        rows += labelled_summaries(chunk, [first])
+    return rows
+
+
 def _computed(table: Table, matching: Matching) -> list[int]:
-    inputs = matching.method.definition.inputs
-    columns = [feed.column for feed in matching.feeds if feed.table is None and not feed.column.is_date]
     # Beside the sums of counts, a row of totals may repeat a volume or average an efficiency.
-    counts = [column for column in columns if column.key == column.name and inputs[column.name].counted]
+    columns = matching.counts or matching.columns(dates=False)
     if not columns or table.is_longer_than(_MOST_ADDED_ROWS):
         return []
-    numbers, has_label = [], []
+    numbers, names = [], []
     for chunk in table.chunks(_MOST_ADDED_ROWS):
-        numbers.append(np.column_stack([chunk.numbers(each.header).values for each in counts or columns]))
-        has_label.append(labels(chunk, matching.passed_through).is_not_null().to_numpy())
-    return computed_summaries(np.concatenate(numbers), np.concatenate(has_label))
+        numbers.append(np.column_stack([chunk.numbers(header).values for header in columns]))
+        names.append(labels(chunk, _naming(matching)).alias("label"))
+    cells = pl.concat(names)
+    has_label = cells.is_not_null().to_numpy()
+    # Where nothing names the rows, a sum in one column may as well be chance.
+    if not has_label.any() and len(columns) == 1:
+        return []
+    return computed_summaries(np.concatenate(numbers), has_label, are_codes(cells))

@@ -1,14 +1,32 @@
 """`radlimits batch`: a table of samples in, a table of results out."""
 
+from collections.abc import Callable
 from functools import partial
-from typing import Any, Literal
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Literal
 
 import click
 
+from radlimits.base.errors import RadlimitsError
 from radlimits.base.language import Language
 from radlimits.cli import console, options
 from radlimits.cli.progress import progress_bar
 from radlimits.cli.reporting import Reporter
+
+if TYPE_CHECKING:
+    from radlimits.api.batch import Summary
+
+
+def _pairs(_context: click.Context, _option: click.Parameter, typed: tuple[str, ...]) -> dict[str, str]:
+    pairs: dict[str, str] = {}
+    for pair in typed:
+        # A header such as "U (k=2)" has an equals sign of its own.
+        header, equals, target = (part.strip() for part in pair.rpartition("="))
+        if not (header and equals):
+            raise RadlimitsError('write HEADER=INPUT, as in --column "Volume (mL)=V".', f"--column {pair}")
+        if pairs.setdefault(header, target) != target:
+            raise RadlimitsError(f"{header} is given twice. Keep one.", f"--column {pair}")
+    return pairs
 
 
 @click.command()
@@ -23,6 +41,15 @@ from radlimits.cli.reporting import Reporter
     metavar="RESULTS",
     help="The table to write: .csv, .tsv, .xlsx or .parquet. One that exists is replaced.",
 )
+@click.option(
+    "--column",
+    "columns",
+    multiple=True,
+    metavar="HEADER=INPUT",
+    callback=_pairs,
+    help="Say what a column sets; with nothing after the =, that it sets nothing. May be repeated.",
+)
+@click.option("--id", "id_column", metavar="COLUMN", help="The column that names the samples.")
 @options.set_option
 @options.rule_option
 @click.option(
@@ -43,6 +70,24 @@ from radlimits.cli.reporting import Reporter
 @click.option("--output-decimal", type=options.DECIMAL, default=".", help="The decimal mark of the results.")
 @click.option("--statements", is_flag=True, help="Add the statement to report. Excel files always have it.")
 @options.report_options
+@click.option(
+    "--row-reports",
+    type=click.Path(file_okay=False, readable=False),
+    metavar="FOLDER",
+    help="Write a report for each sample into this folder, named by its ID.",
+)
+@click.option(
+    "--row-report-format",
+    type=click.Choice(["html", "pdf"], case_sensitive=False),
+    help="The format of those reports, if not html.",
+)
+@click.option(
+    "--report-id",
+    "report_ids",
+    multiple=True,
+    metavar="ID",
+    help="Write only this sample's. May be repeated.",
+)
 @click.option("--json", "as_json", is_flag=True, help="Print the summary of the run as JSON.")
 @click.pass_context
 def batch(
@@ -52,6 +97,8 @@ def batch(
     path: str,
     samples: tuple[str, ...],
     target: str,
+    columns: dict[str, str],
+    id_column: str | None,
     values: dict[str, str],
     rule: str | None,
     rows: dict[str, str],
@@ -66,13 +113,17 @@ def batch(
     language: Language,
     lab: str | None,
     report_number: str | None,
+    row_reports: str | None,
+    row_report_format: str | None,
+    report_ids: tuple[str, ...],
     as_json: bool,
     **reading: Any,
 ) -> None:
     """Evaluate a table of samples, one in each row.
 
-    SAMPLES are CSV, TSV, Excel or Parquet files, or a folder of Parquet files. A column named as an input
-    sets its value, and u(NAME) its uncertainty. The exit code is 1 if a row failed or is out of range.
+    SAMPLES are CSV, TSV, Excel or Parquet files, or a folder of Parquet files. A column with the name or
+    the description of an input sets its value, and u(NAME) its uncertainty. The exit code is 1 if a row
+    failed or is out of range.
     """
     from radlimits.api.batch import run_batch
     from radlimits.api.batch_report import MOST_LISTED_ROWS, document_of_batch
@@ -80,7 +131,16 @@ def batch(
     from radlimits.reports.batch import render_summary
 
     options.refuse_idle_seed(seed, trials)
-    reporter = Reporter(report, language, lab, report_number, [path])
+    if row_reports is None and (row_report_format or report_ids):
+        flag = "--report-id" if report_ids else "--row-report-format"
+        raise RadlimitsError(
+            "this concerns the reports of rows. Add --row-reports FOLDER, or leave it out.", flag
+        )
+    if row_reports is not None and report is None:
+        reporter = Reporter(None, "en", None, None)
+    else:
+        reporter = Reporter(report, language, lab, report_number, [path])
+    write_rows = _row_reporter(row_reports, row_report_format or "html", language, lab, report_number)
     model = options.load_with_rule(path, rule)
     with progress_bar("Samples") as progress:
         summary = run_batch(
@@ -99,6 +159,9 @@ def batch(
             statements=statements,
             progress=progress,
             listed_rows=0 if report is None else MOST_LISTED_ROWS,
+            columns=columns,
+            id=id_column,
+            singled=None if row_reports is None else {each.strip() for each in report_ids},
         )
     document = summary.to_dict()
     if as_json:
@@ -106,5 +169,37 @@ def batch(
     console.tell(render_summary(document))
     console.tell_warnings(document)
     reporter.write(partial(document_of_batch, summary))
+    write_rows(summary)
     if not summary.is_clean:
         context.exit(1)
+
+
+def _row_reporter(
+    folder: str | None, suffix: str, language: Language, lab: str | None, number: str | None
+) -> Callable[["Summary"], None]:
+    """Read the lab file before the work, and return what writes the reports of the rows after it."""
+    if folder is None:
+        return lambda _: None
+    from radlimits.api.report import letterhead
+    from radlimits.api.row_reports import write_row_reports
+
+    heading = letterhead(lab)
+
+    def write(summary: "Summary") -> None:
+        paths = write_row_reports(
+            summary, Path(folder), suffix=suffix, language=language, letterhead=heading, number=number
+        )
+        count = 0
+        try:
+            with progress_bar("Reports") as progress:
+                for count, _ in enumerate(paths, 1):
+                    if progress:
+                        progress(count / len(summary.run.singled))
+        except RadlimitsError as error:
+            console.tell(
+                f"Error: only {count:,} of {len(summary.run.singled):,} reports were written. {error}"
+            )
+            click.get_current_context().exit(1)
+        console.tell(f"Wrote {count:,} {'report' if count == 1 else 'reports'} to {folder}.")
+
+    return write

@@ -111,3 +111,23 @@ def converts(unit: str, declared: str) -> bool:
     except RadlimitsError:
         return False
     return True
+
+
+def same_size(unit: str, other: str) -> bool:
+    """Tell whether two units are one, as mL and cm3 are."""
+    return converts(unit, other) and conversion(unit, other) == 1
+
+
+def unit_with_shown(unit: str, shown: Sequence[str], declared: str) -> str:
+    """Return a column's unit, given that of its header and those `shown` beside it or by its cells' formats.
+
+    Among the latter, "" stands for cells that show none, and are therefore in the header's or the `declared` unit.
+    """
+    units = [unit] if unit else []
+    units += [each or unit or declared or "1" for each in shown]
+    if other := next((each for each in units if not same_size(each, units[0])), None):
+        raise RadlimitsError(
+            f"the table shows both {units[0]} and {other} for this column. Give all its cells in one unit, "
+            "and write that in the header."
+        )
+    return units[0] if units else ""

@@ -1,6 +1,7 @@
 """The summary of a table's run: what was used, what was not, and what went wrong."""
 
 from collections.abc import Mapping, Sequence
+from pathlib import PurePath
 from typing import Any
 
 _MOST_NAMES = 40
@@ -19,7 +20,7 @@ def render_summary(summary: Mapping[str, Any]) -> str:
     lines = [f"{label}: {_listed(names)}" for label, names in lists.items() if names]
     if summary["seed"] is not None:
         lines.append(f"Monte Carlo seed: {summary['seed']}")
-    lines += [f"Error in row {error['row']}: {error['message']}" for error in summary["first_errors"]]
+    lines += [f"Error in {_place(error)}: {error['message']}" for error in summary["first_errors"]]
     if (unlisted := summary["failed"] - len(summary["first_errors"])) > 0:
         lines.append(f'The column "error" has the cause for {_rows(unlisted)} more.')
     by_count = sorted(summary["row_warnings"].items(), key=lambda pair: (-pair[1], pair[0]))
@@ -32,10 +33,22 @@ def kept_names(summary: Mapping[str, Any]) -> list[str]:
     return list(dict.fromkeys(name.partition("[")[0] for name in summary["kept"]))
 
 
+def _place(error: Mapping[str, Any]) -> str:
+    """Name a row as its author finds it: by its line in the file, and its ID."""
+    place = (
+        f"line {error['line']} of {PurePath(error['table']).name}" if error["line"] else f"row {error['row']}"
+    )
+    return f"{place} ({' '.join(error['id'].split())})" if error["id"] else place
+
+
 def _outcome(summary: Mapping[str, Any]) -> str:
     troubles = [
         f"{summary[key]:,} {words}"
-        for key, words in (("failed", "failed"), ("out_of_range", "out of range"))
+        for key, words in (
+            ("failed", "failed"),
+            ("out_of_range", "out of range"),
+            ("not_samples", "passed over as a total or a mean"),
+        )
         if summary[key]
     ]
     wrote = f"Wrote {_rows(summary['rows'])} to {summary['output']}"

@@ -52,16 +52,31 @@ def test_a_column_that_nearly_names_a_key_is_refused(file, header, meant):
 
 
 @pytest.mark.parametrize(
-    ("header", "columns", "doubted"),
+    ("header", "columns", "words"),
     [
-        ("No.;remark", ([1, 2, 3], "abc"), []),
-        ("Messzeit", ([5, 5, 5],), ["block"]),
-        ("Datum", (["2026-03-27 10:00"] * 3,), ["block"]),
-        ("U(eps)", ([0.1] * 3,), ["expanded"]),
-        ("time [s];u(time)", ([600] * 3, [1] * 3), ["unit"]),
+        ("Messzeit", ([5, 5, 5],), 'Rename it to "time"'),
+        ("Durée (min)", ([5, 5, 5],), r'Rename it to "time \[min\]"'),
+        ("Nulleffekt", ([5, 5, 5],), 'Rename it to "background"'),
+        ("Datum", (["2026-03-27 10:00"] * 3,), 'Rename it to "start"'),
+        ("U(eps)", ([0.1] * 3,), "expanded"),
+        ("time [s];u(time)", ([600] * 3, [1] * 3), "in s or in min"),
     ],
 )
-def test_a_column_that_is_unused_or_may_be_misread_is_warned_of(file, header, columns, doubted):
+def test_a_column_that_may_be_meant_for_a_key_or_be_misread_is_refused(file, header, columns, words):
+    with pytest.raises(RadlimitsError, match=words):
+        model(CURVE | file(f"counts;{header}", COUNTS, *columns))
+
+
+def test_a_unit_below_a_header_is_converted(file):
+    block = CURVE | file("counts;time", ["", *COUNTS], ["s", 600, 600, 600])
+    assert figures(block) == pytest.approx(figures(CURVE | {"counts": COUNTS}))
+
+
+@pytest.mark.parametrize(
+    ("header", "columns", "doubted"),
+    [("No.;remark", ([1, 2, 3], "abc"), []), ("Temperature", ([5, 5, 5],), ["block"])],
+)
+def test_other_unused_numbers_are_warned_of(file, header, columns, doubted):
     warnings = model(CURVE | file(f"counts;{header}", COUNTS, *columns)).warnings
     assert [notice.variant for notice in warnings if notice.code == "doubtful-column"] == doubted
 
@@ -102,8 +117,8 @@ def test_a_row_of_means_in_a_blocks_file_is_refused(tmp_path):
 
 
 def test_a_missing_key_names_the_columns_that_may_hold_it(file):
-    with pytest.raises(RadlimitsError, match=r'"time" is missing.* name no key: "live time"'):
-        model({"terms": {"a": 1}} | file("counts;live time", COUNTS, [60, 60, 60]))
+    with pytest.raises(RadlimitsError, match=r'"time" is missing.* name no key: "tm"'):
+        model({"terms": {"a": 1}} | file("counts;tm", COUNTS, [60, 60, 60]))
 
 
 def test_a_response_matrix_has_no_start():

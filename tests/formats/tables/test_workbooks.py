@@ -1,7 +1,6 @@
-"""What a workbook shows is what is read, or else the difference is told."""
+"""What a workbook shows is what is read, or else it is refused."""
 
 import datetime
-import warnings
 import zipfile
 
 import openpyxl
@@ -9,7 +8,7 @@ import pytest
 import xlsxwriter
 from openpyxl.utils.datetime import CALENDAR_MAC_1904
 
-from radlimits import Model
+from radlimits import Model, RadlimitsError
 from radlimits.formats.tables.reading import open_table
 
 MODEL = Model(
@@ -76,26 +75,37 @@ def test_hidden_rows_are_read_and_hidden_sheets_are_not(path):
     assert outcomes(path) == [530, 445]
 
 
-@pytest.mark.parametrize(
-    ("header", "code", "warns"),
-    [
-        ("V", '0.0 "mL"', True),
-        ("V", r"General\ \m\l", True),
-        ("V [L]", '#,##0" mL";[Red]-#,##0" mL"', True),
-        ("V [mL]", '0 "ml"', False),
-        ("V", '0 "L"', False),
-        ("V", "0.00E+00", False),
-    ],
-)
-def test_a_unit_in_the_number_format_must_agree_with_the_column(path, header, code, warns):
+def formatted(path, header, *codes):
     with xlsxwriter.Workbook(path) as book:
         sheet = book.add_worksheet()
         sheet.write_row("A1", ["n", header])
-        sheet.write_row("A2", [530])
-        sheet.write("B2", 500, book.add_format({"num_format": code}))
-    with warnings.catch_warnings(record=True, action="always") as told:
-        outcomes(path)
-    assert ['column "V' in str(each.message) for each in told] == [True] * warns
+        for row, code in enumerate(codes, 1):
+            sheet.write(row, 0, 530)
+            sheet.write(row, 1, 500, book.add_format({"num_format": code}))
+    return path
+
+
+@pytest.mark.parametrize(
+    ("header", "code", "expected"),
+    [
+        ("V", '0.0 "mL"', 1060),
+        ("V", r"General\ \m\l", 1060),
+        ("Volume", '#,##0" mL";[Red]-#,##0" mL"', 1060),
+        ("V [mL]", '0 "ml"', 1060),
+        ("V", '0 "L"', 1.06),
+        ("V", "0.00E+00", 1.06),
+    ],
+)
+def test_a_unit_in_the_number_format_is_converted(path, header, code, expected):
+    assert outcomes(formatted(path, header, code)) == [pytest.approx(expected)]
+
+
+@pytest.mark.parametrize(
+    ("header", "codes"), [("V [L]", ['0 "mL"']), ("V", ['0 "mL"', '0 "L"']), ("V", ['0 "mL"', "0"])]
+)
+def test_formats_that_disagree_with_the_header_or_each_other_are_refused(path, header, codes):
+    with pytest.raises(RadlimitsError, match="shows both L and mL"):
+        outcomes(formatted(path, header, *codes))
 
 
 def test_an_ods_file_tells_of_errors_covered_cells_and_units_too(tmp_path):
@@ -109,15 +119,14 @@ def test_an_ods_file_tells_of_errors_covered_cells_and_units_too(tmp_path):
         cell("n", "string") + cell("V", "string"),
         cell("530") + cell("500 mL"),
         cell("445") + cell("99", tag="covered-table-cell"),
-        cell("#N/A", "string", more='office:string-value="" calcext:value-type="error"') + cell("1"),
+        cell("#N/A", "string", more='office:string-value="" calcext:value-type="error"') + cell("1 mL"),
     ]
     table = "".join(f"<table:table-row>{row}</table:table-row>" for row in rows)
     with zipfile.ZipFile(path := tmp_path / "samples.ods", "w") as book:
         book.writestr("mimetype", "application/vnd.oasis.opendocument.spreadsheet")
         book.writestr("META-INF/manifest.xml", "<manifest/>")
         book.writestr("content.xml", f'<a><table:table table:name="A &amp; B">{table}</table:table></a>')
-    with pytest.warns(UserWarning, match='mL for the column "V"'):
-        assert outcomes(path) == [1.06, "V: the cell is empty.", 'n: "#N/A" is no number.']
+    assert outcomes(path) == [1060, "V: the cell is empty.", 'n: "#N/A" is no number.']
 
 
 def test_dates_of_1904_are_read_and_a_duration_is_no_number(path):

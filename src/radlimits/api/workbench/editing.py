@@ -171,13 +171,26 @@ def _with_pasted_rows(document: dict[str, Any], path: Place, pasted: str) -> dic
     net = own.get("net")
     if isinstance(net, dict) and re.search(r"(?im)(?:^|[\t;,]) *net\b", pasted):
         own["net"] = {key: value for key, value in net.items() if key != "u"}
-    alone = {"inputs": document.get("inputs", {}), str(kind): {"block": {**own, "file": _PASTED}}}
+    block = {**own, "file": _PASTED}
+    if len(path) == 4:
+        # A window takes its units, and what it does not state, from its block.
+        outer = {key: value for key, value in _found(document, path[:2]).items() if key != "file"}
+        block = outer | {"windows": {"window": block}}
+    elif isinstance(table.get("windows"), dict):
+        block["windows"] = {
+            label: {key: value for key, value in window.items() if key != "file"}
+            for label, window in table["windows"].items()
+            if isinstance(window, dict)
+        }
+    alone = {key: document.get(key, {}) for key in ("inputs", "settings")} | {str(kind): {"block": block}}
     try:
         filled = with_file_rows(alone, Files(known={_PASTED: pasted.encode(errors="replace")}))
     except RadlimitsError as error:
         raise RadlimitsError(error.cause, *error.places[1:]) from None
     windows = {"windows": table["windows"]} if "windows" in table else {}
-    columns = {key: _tidied(value, table.get(key)) for key, value in filled[str(kind)]["block"].items()}
+    block = filled[str(kind)]["block"]
+    rows = block["windows"]["window"] if len(path) == 4 else block
+    columns = {key: _tidied(value, table.get(key)) for key, value in rows.items()}
     return columns | windows
 
 

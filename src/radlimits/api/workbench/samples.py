@@ -18,11 +18,16 @@ if TYPE_CHECKING:
 
 
 class BatchRequest(Request, kw_only=True):
-    """Evaluates each row of `table`. The options after `output_decimal` say how to read it, if it is unclear."""
+    """Evaluates each row of `table`. `columns` says what some headers set, and `id` which names the samples.
+
+    The options after `output_decimal` say how to read the table, if it is unclear.
+    """
 
     source: Source
     table: FileReference
     format: Literal["xlsx", "csv", "parquet"] = "csv"
+    columns: dict[str, str] | None = None
+    id: str | None = None
     output_decimal: Literal[".", ","] = "."
     separator: str | None = None
     decimal: Literal[".", ","] | None = None
@@ -41,22 +46,19 @@ def evaluate_samples(workspace: Workspace, request: BatchRequest, progress: Prog
     name, data = workspace.read(request.table)
     run = _start(workspace, request, name, data)
     layout = Layout(
-        numeric_text=run.matching.columns(dates=False),
+        numeric_text=run.matching.numeric_text,
         separator=";" if request.output_decimal == "," else None,
         decimal=request.output_decimal,
         about=about_run(run, [Path(name)]),
         model_text=write_toml(run.request.method.document),
     )
     listed: list[Any] = []
-    errors: list[dict[str, Any]] = []
     with workspace.scratch() as scratch:
         target = Path(scratch, f"results.{request.format}")
         with table_writer(target, layout) as write, closing(run.frames(progress=progress)) as frames:
             for frame in frames:
                 if room := MOST_LISTED_ROWS - sum(map(len, listed)):
                     listed.append(frame.head(room))
-                failed = frame.select(message="error").with_row_index("row", run.rows - len(frame) + 1)
-                errors += failed.drop_nulls().head(MOST_LISTED_ROWS - len(errors)).to_dicts()
                 write(frame)
                 _check_size(Path(scratch))
         _check_size(Path(scratch))
@@ -67,7 +69,7 @@ def evaluate_samples(workspace: Workspace, request: BatchRequest, progress: Prog
     shown = listing._asdict() | {
         "statements": shown_parts(listing.statements),
         "limits": shown_parts(listing.limits),
-        "errors": errors,
+        "errors": run.errors,
     }
     # Made at once, since the files that the rows name may change before the report is asked for.
     digests = {name: hashlib.sha256(data).hexdigest(), output: hashlib.sha256(results).hexdigest()}
@@ -92,7 +94,16 @@ def _start(workspace: Workspace, request: BatchRequest, name: str, data: bytes) 
     )
     # Names of files stay relative, so that they are found as the model's are: uploaded, or in the folder.
     tables = [partial(table_of_bytes, name, data, options)]
-    return table_run.BatchRun(table_run.Request(method=method, tables=tables, folder=Path(), statements=True))
+    return table_run.BatchRun(
+        table_run.Request(
+            method=method,
+            tables=tables,
+            folder=Path(),
+            statements=True,
+            columns=request.columns or {},
+            id=request.id,
+        )
+    )
 
 
 def _check_size(scratch: Path) -> None:

@@ -3,17 +3,18 @@
 import re
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from datetime import UTC, date, datetime, timedelta
+from datetime import UTC, datetime, timedelta
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from radlimits.base.errors import RadlimitsError, located
 from radlimits.base.notices import Notice
-from radlimits.formats.headers import Header, conversion, converts
+from radlimits.formats.headers import Header, conversion, converts, same_size, unit_with_shown
 from radlimits.formats.model_file.block_tables import GROUPS, ROW_KEYS
 from radlimits.formats.model_file.files import Files
 from radlimits.formats.model_file.inputs import SPREAD_KEYS
+from radlimits.formats.model_file.label_units import has_dates, has_labels, implied_unit, unit_of
 from radlimits.formats.model_file.row_columns import KeyPath, RowColumn, RowKeys
 from radlimits.formats.model_file.rows import MAX_ROWS
 
@@ -31,7 +32,7 @@ def with_file_rows(document: Mapping[str, Any], files: Files) -> dict[str, Any]:
         blocks = document.get(kind)
         if isinstance(blocks, dict):
             changed[kind] = {
-                name: _inlined(kind, table, f"{kind}.{name}", {}, document.get("inputs"), files)
+                name: _inlined(kind, table, f"{kind}.{name}", {}, document, files)
                 for name, table in blocks.items()
             }
     return changed
@@ -54,15 +55,17 @@ def naming_unused_columns(files: Files) -> Iterator[None]:
         raise
 
 
-def _inlined(kind: str, table: Any, place: str, block: Mapping[str, Any], inputs: Any, files: Files) -> Any:
-    """Return a block, or a window of `block`. `inputs` are those of the model."""
+def _inlined(
+    kind: str, table: Any, place: str, block: Mapping[str, Any], document: Mapping[str, Any], files: Files
+) -> Any:
+    """Return a block, or a window of `block`."""
     if not isinstance(table, dict) or not all(
         isinstance(table.get(key, {}), dict) for key in (*GROUPS, "windows")
     ):
         return table
     if "windows" in table:
         windows = {
-            label: _inlined(kind, window, f"{place}.windows.{label}", table, inputs, files)
+            label: _inlined(kind, window, f"{place}.windows.{label}", table, document, files)
             for label, window in table["windows"].items()
         }
         table = {**table, "windows": windows}
@@ -78,25 +81,41 @@ def _inlined(kind: str, table: Any, place: str, block: Mapping[str, Any], inputs
             columns, chunks, shown_units = _read_rows(
                 RowKeys(kind, (block, table)), name, place, data, files.notices
             )
-            _check_keys(columns.values(), table, block, inputs)
+            columns = _with_units(columns, shown_units, table, block)
+            _check_keys(columns.values(), table, block, document.get("inputs"))
+            if has_labels(document):
+                _label_keys(columns, chunks[0], table, block, document.get("inputs"))
             _add_columns(columns, chunks, table, block)
-    files.notices += _doubts(columns, shown_units, table)
     return table
+
+
+def keys_in_file(kind: str, tables: Iterable[Mapping[str, Any]], name: str, data: bytes) -> set[str]:
+    """Return the data keys whose values a block's file gives, as quantities spell them."""
+    keys = RowKeys(kind, tables)
+    with _opened(keys, name, data) as source:
+        columns = keys.columns(source.headers, source.repeated).values()
+    return {".".join(path).removeprefix("inputs.") for header, path in columns if not header.form}
+
+
+def _opened(keys: RowKeys, name: str, data: bytes) -> "Table":
+    from radlimits.formats.tables.options import TableOptions
+    from radlimits.formats.tables.reading import table_of_bytes
+
+    return table_of_bytes(name, data, TableOptions(), lambda typed: keys.path_of(typed) is not None)
 
 
 def _read_rows(
     keys: RowKeys, name: str, place: str, data: bytes, notices: list[Notice]
 ) -> tuple[dict[str, RowColumn], list["Chunk"], Mapping[str, Sequence[str]]]:
     """Return the columns that give a key, the rows and the units that cells show. Warn of other data."""
-    from radlimits.formats.tables.options import TableOptions
-    from radlimits.formats.tables.reading import table_of_bytes
-
-    with table_of_bytes(name, data, TableOptions(), lambda typed: keys.path_of(typed) is not None) as source:
+    with _opened(keys, name, data) as source:
         columns = keys.columns(source.headers, source.repeated)
         first = _all_rows(source)[0]
         dates = [typed for typed, column in columns.items() if _is_date(column, first, typed)]
+        numbers = [typed for typed in columns if typed not in dates]
+        counts = [typed for typed in numbers if columns[typed].path in (("counts",), ("net",))]
         try:
-            source.settle([typed for typed in columns if typed not in dates], dates)
+            source.settle(numbers, dates, counts=counts, takes_shown_units=True)
         except RadlimitsError as error:
             # The flags that settle a table of samples do not reach a block's file.
             way_out = "Write numbers like 1234.50 and dates like 2026-03-27 10:15."
@@ -105,7 +124,7 @@ def _read_rows(
     _refuse_summaries(chunks, [typed for typed in source.headers if typed not in columns])
     for typed in source.headers:
         if typed not in columns and _holds_data(chunks[0], typed):
-            keys.refuse_near_miss(typed, columns.values())
+            keys.refuse_near_miss(typed, columns.values(), has_dates=holds_dates(chunks[0], typed))
             values = {"column": typed, "file": name, "place": place}
             notices.append(Notice("doubtful-column", values, variant="block"))
     return columns, chunks, source.shown_units
@@ -180,7 +199,7 @@ def _add_columns(
             cells = _cells(chunks, typed, _is_date(column, chunks[0], typed))
             merged = _merged(_stated(path, table, block), path[-1] if len(path) == 1 else "", header, cells)
             if (
-                _unit_of(merged) in ("%", "percent")
+                unit_of(merged) in ("%", "percent")
                 and header.form != "u_rel"
                 and typed in chunks[0].fractions
             ):
@@ -188,30 +207,65 @@ def _add_columns(
         (table.setdefault(path[0], {}) if len(path) > 1 else table)[path[-1]] = merged
 
 
-def _doubts(
-    columns: Mapping[str, RowColumn], shown_units: Mapping[str, Sequence[str]], table: Mapping[str, Any]
-) -> Iterator[Notice]:
-    """Yield the warnings about columns that may not mean what they are taken for."""
-    value_units = {path: header.unit for header, path in columns.values() if not header.form}
-    for typed, (header, path) in columns.items():
-        unit = _unit_of(_stated(path, table))
-        values = {"column": typed, "name": path[-1], "unit": unit}
-        if header.form in ("u", "hw") and not header.unit and _differ(value_units.get(path, ""), unit):
-            yield Notice("doubtful-column", values, variant="unit")
-        if header.form and typed.lstrip().startswith("U"):
-            yield Notice("doubtful-column", values, variant="expanded")
-        taken = header.unit or ("keV" if path == ("energy",) else "" if header.form == "u_rel" else unit)
-        for shown in shown_units.get(typed, ()):
-            if _differ(shown, taken):
-                yield Notice("doubtful-column", values | {"unit": shown}, variant="shown-unit")
+def _with_units(
+    columns: Mapping[str, RowColumn],
+    shown_units: Mapping[str, Sequence[str]],
+    table: Mapping[str, Any],
+    block: Mapping[str, Any],
+) -> dict[str, RowColumn]:
+    """Return the columns with the units that stand beside their headers. Refuse what may be misread."""
+    found, value_units = {}, dict[KeyPath, str]()
+    for typed, (header, path) in sorted(columns.items(), key=lambda item: item[1].header.form):
+        stated = "keV" if path == ("energy",) else unit_of(_stated(path, table, block))
+        with located(f'column "{typed}"'):
+            unit = unit_with_shown(
+                header.unit, shown_units.get(typed, ()), "" if header.form == "u_rel" else stated
+            )
+            of_value = value_units.get(path, "") if header.form in ("u", "hw") else ""
+            if not unit and of_value and stated and not same_size(of_value, stated):
+                raise RadlimitsError(
+                    f"it is open whether this is in {of_value} or in {stated}. Write the unit in the header."
+                )
+            if header.form and typed.lstrip().startswith("U"):
+                raise RadlimitsError(
+                    "a capital U stands for an expanded uncertainty. Give the standard uncertainty, and name it "
+                    f'"{header.key(header.name)}".'
+                )
+        if not header.form:
+            value_units[path] = unit
+        found[typed] = RowColumn(header._replace(unit=unit or of_value), path)
+    return {typed: found[typed] for typed in columns}
 
 
-def _unit_of(entry: object) -> str:
-    return str(entry.get("unit", "")) if isinstance(entry, dict) else ""
-
-
-def _differ(unit: str, other: str) -> bool:
-    return not converts(unit, other) or conversion(unit, other) != 1
+def _label_keys(
+    columns: Mapping[str, RowColumn],
+    chunk: "Chunk",
+    table: dict[str, Any],
+    block: Mapping[str, Any],
+    inputs: Any,
+) -> None:
+    """Give each key that has no label, but a column with a unit, the unit in which the model takes it."""
+    whole = {**block, **table}
+    for typed, column in columns.items():
+        header, path = column
+        entry, is_date = _stated(path, table, block), _is_date(column, chunk, typed)
+        with located(f'column "{typed}"'):
+            if path == ("start",) and not header.form and entry is not None and has_dates(entry) != is_date:
+                kind = "dates" if has_dates(entry) else "numbers"
+                raise RadlimitsError(f"the formulas of the block take start as {kind}. Give it so.")
+            is_own = is_date or header.form == "u_rel" or path in (("counts",), ("energy",))
+            if is_own or not header.unit or unit_of(entry):
+                continue
+            unit = implied_unit(path[0], whole, inputs) or ("1" if converts(header.unit, "") else "")
+            if not unit:
+                raise RadlimitsError(
+                    f'with units = "labels", the model does not say in which unit it takes {path[-1]}. '
+                    "Give it a unit in the block, or leave the unit out of the header."
+                )
+        labelled = entry if isinstance(entry, dict) else {}
+        if isinstance(entry, int | float | list) and header.form:
+            labelled = {"value": entry}
+        (table.setdefault(path[0], {}) if len(path) > 1 else table)[path[-1]] = labelled | {"unit": unit}
 
 
 def holds_dates(chunk: "Chunk", header: str) -> bool:
@@ -245,6 +299,8 @@ def _moments(cells: "Cells") -> list[datetime]:
 
 def unreadable(text: str, is_date: bool) -> str:
     """Return why a cell gives no value."""
+    if not is_date and re.fullmatch(r"[-+]?\d+[.,]\d+", text):
+        return f'"{text:.40}" is no number with the decimal mark of this table'
     return f'"{text:.40}" is no {"date" if is_date else "number"}' if text else "the cell is empty"
 
 
@@ -273,9 +329,8 @@ def _with_spread(inline: Any, header: Header, cells: list[float]) -> dict[str, A
     entry = {key: value for key, value in stated.items() if key not in (*SPREAD_KEYS, "k")}
     if stated.keys() & {"half_width", "half_width_rel"}:
         entry.setdefault("distribution", "rectangular")
-    value = entry.get("value")
     # The unit of a date is that of its uncertainty.
-    if header.unit and isinstance(value[0] if isinstance(value, list) and value else value, date):
+    if header.unit and has_dates(entry):
         entry.setdefault("unit", header.unit)
     return entry | {
         _KEY_OF_FORM[header.form]: _converted(cells, header.unit, {} if header.form == "u_rel" else entry)
@@ -283,5 +338,5 @@ def _with_spread(inline: Any, header: Header, cells: list[float]) -> dict[str, A
 
 
 def _converted(cells: list[float], unit: str, entry: Mapping[str, Any]) -> list[float]:
-    factor = conversion(unit, _unit_of(entry))
+    factor = conversion(unit, unit_of(entry))
     return cells if factor == 1 else [cell * factor for cell in cells]

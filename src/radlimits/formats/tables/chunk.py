@@ -29,6 +29,8 @@ class Chunk:
 
     `native` marks the cells that a workbook or a frame stores as numbers: their text has a decimal point.
     `fractions` names the columns with cells that a workbook shows as 25% and that hold 0.25.
+    `lines` are the rows' numbers in a text file or a sheet. In the `ungrouped` columns, a number that has a mark
+    of thousands but no decimals is no number.
     """
 
     frame: pl.DataFrame
@@ -38,6 +40,8 @@ class Chunk:
     decimal: str = "."
     date_order: str = "dmy"
     fractions: frozenset[str] = frozenset()
+    lines: NDArray[np.int64] | None = None
+    ungrouped: frozenset[str] = frozenset()
     # A column is respelled for its values, and is wanted again for the table of results.
     _respelled: dict[str, pl.Series] = field(default_factory=dict, init=False, repr=False)
 
@@ -52,6 +56,7 @@ class Chunk:
             done=done,
             problems={row - start: why for row, why in self.problems.items() if 0 <= row - start < rows},
             native=None if self.native is None else self.native.slice(start, rows),
+            lines=None if self.lines is None else self.lines[start : start + rows],
         )
 
     def numbers(self, header: str) -> Cells:
@@ -73,6 +78,11 @@ class Chunk:
             has_offset = offsets.to_numpy()
         values = column.dt.epoch("us").cast(pl.Float64).to_numpy() / 1e6
         return Cells(values, self._empty(header, values), has_offset)
+
+    def has_dates(self, header: str) -> bool:
+        """Tell whether any cell of a column of text is a date, in either order of day and month."""
+        cells = self.strings(header)
+        return any(moments(cells, order)["moment"].is_not_null().any() for order in ("dmy", "mdy"))
 
     def text(self, header: str) -> list[str]:
         """Return a column as text without padding, with "" for an empty cell."""
@@ -106,7 +116,7 @@ class Chunk:
     def _number_text(self, header: str) -> pl.Series:
         if header not in self._respelled:
             cells = self.strings(header)
-            text = respelled(cells, self.decimal)
+            text = respelled(cells, self.decimal, has_groups=header not in self.ungrouped)
             self._respelled[header] = (
                 text if self.native is None else cells.zip_with(self.native[header], text)
             )

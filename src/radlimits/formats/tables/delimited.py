@@ -6,7 +6,9 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import islice
 
+import numpy as np
 import polars as pl
+from numpy.typing import NDArray
 
 from radlimits.base.errors import RadlimitsError
 from radlimits.formats.tables.chunk import Chunk
@@ -66,6 +68,7 @@ class DelimitedSource:
             self.separator = trial.separator
         self._mark = self.separator or _NO_SEPARATOR
         self._data_start = trial.data_start
+        self._first_line = start.count("\n", 0, trial.data_start) + 1
         self._least_cells = extent(cells)
         usual = Counter(map(len, trial.below)).most_common(1)
         self._usual_cells = max(self._least_cells, usual[0][0] if usual and self.separator else 0)
@@ -78,18 +81,19 @@ class DelimitedSource:
 
     def chunks(self) -> Iterator[Chunk]:
         """Yield the rows below the headers."""
-        skipped, held = self._data_start, ""
+        skipped, held, line = self._data_start, "", self._first_line
         for piece, position in pieces(self._opener, self._encoding):
             text, skipped, held = held + piece[skipped:], 0, ""
             if not text:
                 continue
             done = min(position / self._size, 1.0)
-            if (chunk := self._regular(text, done)) is None:
+            if (chunk := self._regular(text, done, line)) is None:
                 lines, held = self._lines(text, hold=True)
-                chunk = self._irregular(lines, done)
+                chunk = self._irregular(lines, done, line)
+            line += text.count("\n") - held.count("\n")
             yield self._checked(chunk) if '"' in text else chunk
         if held:
-            yield self._checked(self._irregular(self._lines(held, hold=False)[0], 1.0))
+            yield self._checked(self._irregular(self._lines(held, hold=False)[0], 1.0, line))
 
     def is_longer_than(self, lines: int) -> bool:
         """Count the ends of lines, only as far as is needed to tell."""
@@ -115,7 +119,7 @@ class DelimitedSource:
                 )
         return chunk
 
-    def _regular(self, text: str, done: float) -> Chunk | None:
+    def _regular(self, text: str, done: float, first_line: int) -> Chunk | None:
         """Read at full speed, if every line has the usual cells, proper quotes and something in it."""
         if self._usual_cells > _MAX_REGULAR_WIDTH:
             return None
@@ -133,7 +137,9 @@ class DelimitedSource:
         # The first line keeps polars from taking the start of the data for a compressed file's mark.
         data = (self._mark.join(schema) + "\n" + text).encode()
         cells = pl.read_csv(data, separator=self._mark, schema=schema).get_columns()
-        return Chunk(pl.DataFrame({header: cells[at] for header, at in self.columns.positions.items()}), done)
+        frame = pl.DataFrame({header: cells[at] for header, at in self.columns.positions.items()})
+        lines = _line_numbers(first_line, frame.height, cells if '"' in text else [])
+        return Chunk(frame, done, lines=lines)
 
     def _lines(self, text: str, *, hold: bool) -> tuple[pl.Series, str]:
         """Split into rows. With `hold`, keep back the last ones: a quote there may close in the next piece."""
@@ -143,9 +149,11 @@ class DelimitedSource:
         is_held = (lines.str.len_chars().cum_sum(reverse=True) < MAX_LINE_LENGTH) & hold
         return lines.filter(~is_held).str.strip_suffix("\n"), "".join(lines.filter(is_held))
 
-    def _irregular(self, lines: pl.Series, done: float) -> Chunk:
+    def _irregular(self, lines: pl.Series, done: float, first_line: int) -> Chunk:
         mark = _escaped(self._mark)
-        lines = lines.filter(~lines.str.contains(rf'^(?:[\s{mark}]|"\s*")*$'))
+        is_filled = ~lines.str.contains(rf'^(?:[\s{mark}]|"\s*")*$')
+        numbers = _line_numbers(first_line, len(lines), [lines])[is_filled.to_numpy()]
+        lines = lines.filter(is_filled)
         if lines.str.contains('"', literal=True).any():
             cell = pl.element().str.strip_suffix(self._mark)
             inside = cell.str.strip_chars(" ").str.slice(1).str.strip_suffix('"').str.replace_all('""', '"')
@@ -157,7 +165,7 @@ class DelimitedSource:
             header: rows.list.get(position, null_on_oob=True).replace("", None)
             for header, position in self.columns.positions.items()
         }
-        return Chunk(pl.DataFrame(cells), done, self._problems(rows))
+        return Chunk(pl.DataFrame(cells), done, self._problems(rows), lines=numbers)
 
     def _problems(self, rows: pl.Series) -> dict[int, str]:
         counts = rows.list.len()
@@ -178,6 +186,14 @@ class DelimitedSource:
                 f"{self._least_cells}. Look for a separator too {'few' if count < self._least_cells else 'many'}."
             )
         return problems
+
+
+def _line_numbers(first: int, rows: int, columns: list[pl.Series]) -> NDArray[np.int64]:
+    """Return the line on which each row begins, given the columns that may hold line breaks."""
+    heights = np.ones(rows, dtype=np.int64)
+    for column in columns:
+        heights += column.str.count_matches("\n", literal=True).fill_null(0).to_numpy()
+    return first + np.cumsum(heights) - heights
 
 
 def _best_trial(text: str, options: TableOptions, recognises: Recogniser) -> _Trial:

@@ -7,12 +7,14 @@ from dataclasses import dataclass, field
 from itertools import zip_longest
 
 from radlimits.base.errors import RadlimitsError
+from radlimits.formats.header_words import said_by, written_unit
 from radlimits.formats.headers import parse_header, unit_in
 
 MAX_COLUMNS = 5000
 SEARCHED_ROWS = 200
 
-Recogniser = Callable[[str], bool]
+# Says how surely a cell is a header that its caller knows: 0 or False if it is none.
+Recogniser = Callable[[str], int]
 
 _MAX_HEADER_LENGTH = 200
 _NUMBER_OR_DATE = re.compile(r"[-+−]?[.,]?\d[-+\d.,:/eET\s]*")
@@ -37,7 +39,7 @@ class Columns:
     """Unique headers with their positions in a row. `repeated` has the typed form of those renamed.
 
     `shown_units` has the units that a column shows outside its header: in the rows next to that, or by a
-    workbook's number formats.
+    workbook's number formats. Among them, "" says that some of its numbers have no such format.
     """
 
     positions: dict[str, int]
@@ -60,8 +62,12 @@ def find_header(rows: Sequence[Sequence[str]], recognises: Recogniser, index: in
     if not candidates:
         return None
     words = {cell for row in candidates for cell in row.cells if _is_word(cell)}
-    known = {word for word in words if len(word) <= _MAX_HEADER_LENGTH and recognises(word)}
-    best = max(candidates, key=lambda row: (len(known.intersection(row.cells)), _wordiness(row.cells)))
+    weights = {word: recognises(word) for word in words if len(word) <= _MAX_HEADER_LENGTH}
+    known = {word for word, weight in weights.items() if weight}
+    best = max(
+        candidates,
+        key=lambda row: (sum(weights.get(cell, 0) for cell in set(row.cells)), _wordiness(row.cells)),
+    )
     if names := known.intersection(best.cells):
         # Of two tables, one below the other, the first must not pass for a title.
         best = next(row for row in candidates if row is best or _heads_a_like_table(row, best, names))
@@ -86,10 +92,8 @@ def _with_neighbour(best: HeaderRow, other: HeaderRow, known: set[str]) -> Heade
     """Join two rows of headers, which merged cells make. Return `best` if the other row names nothing new."""
     upper, lower = sorted((best, other), key=lambda row: row.index)
     pairs = list(zip_longest(upper.cells, lower.cells, fillvalue=""))
-    if other is upper and all(unit_in(cell) or cell in ("", "-", "1") for cell in upper.cells):
-        for above, header in pairs:
-            if header in known and above not in known and unit_in(above) and not parse_header(header).unit:
-                raise unit_row_error("above", header, unit_in(above))
+    if other is upper and all(unit_in(cell) and cell not in known for cell in upper.cells if cell):
+        return best
     # A sample that lacks its numbers is all words too, and may be called as an input is.
     is_sample = other is lower and all(above for above, below in pairs if below)
     new = known.intersection(other.cells[1:] if is_sample else other.cells).difference(best.cells)
@@ -116,18 +120,17 @@ def nearby_units(rows: Sequence[Sequence[str]], header: HeaderRow) -> dict[int, 
             for position, cell in enumerate(cells):
                 # Neither an input's name, such as m, nor the A of "Detector, A" is a unit.
                 is_name = cell in names or re.fullmatch("[A-KM-Z]?", cell)
-                if not is_name and (unit := unit_in(parse_header(cell).unit or cell)):
+                if not is_name and (unit := shown_unit(cell)):
                     units.setdefault(position, set()).add(unit)
     return units
 
 
-def unit_row_error(side: str, header: str, unit: str) -> RadlimitsError:
-    """Return the error for a row of units that stands "above" or "below" the headers."""
-    parsed = parse_header(header)
-    return RadlimitsError(
-        f"the row {side} the headers holds units. Move each into its header, as in "
-        f'"{parsed.key(parsed.name)} [{unit}]", and delete the row.'
-    )
+def shown_unit(cell: str) -> str:
+    """Return the unit of a cell next to a header, such as `mL`, `[mL]` or `Volume [mL]`."""
+    said = said_by(cell)
+    # Neither "n/a" nor "6 min" describes a column.
+    is_description = bool(parse_header(cell).unit) or re.search(r"[^\W\d]{3}", said.text) is not None
+    return written_unit(cell) or (said.unit if is_description else "")
 
 
 def extent(cells: Sequence[str]) -> int:

@@ -22,12 +22,14 @@ def tidied(cells: pl.Series) -> pl.Series:
     return cells.str.strip_chars().str.replace_all("[−–]", "-")
 
 
-def respelled(cells: pl.Series, decimal: str) -> pl.Series:
+def respelled(cells: pl.Series, decimal: str, *, has_groups: bool = True) -> pl.Series:
     """Return the cells with a decimal point and no thousands marks, and null where they are no number."""
     if decimal == "." and not cells.str.contains(r"[^-+.0-9eE]").any():
         return _where(cells.cast(pl.Float64, strict=False).is_not_null(), cells)
     cells = tidied(cells)
     cells = _where(cells.str.contains(pattern(decimal)), cells)
+    if not has_groups:
+        cells = _where(~cells.str.contains(AMBIGUOUS) | cells.str.contains(decimal, literal=True), cells)
     thousands = f"[{_thousands_marks(decimal)}]"
     if cells.str.contains(thousands).any():
         cells = cells.str.replace_all(thousands, "")

@@ -2,9 +2,10 @@
 
 import io
 import os
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
+from functools import cached_property
 from pathlib import Path
 from typing import Protocol, Self
 
@@ -20,13 +21,14 @@ from radlimits.formats.tables.further_headers import refuse_further_headers
 from radlimits.formats.tables.headers import Columns, Recogniser
 from radlimits.formats.tables.options import TableOptions
 from radlimits.formats.tables.parquet_check import check_sizes
-from radlimits.formats.tables.settling import DateEvidence, DecimalEvidence
-from radlimits.formats.tables.unit_row import refuse_unit_row
+from radlimits.formats.tables.settling import DateEvidence, DecimalEvidence, has_small_numbers
+from radlimits.formats.tables.unit_row import refuse_shown_units, rows_of_units
 from radlimits.formats.tables.workbook_archive import MAX_WORKBOOK_BYTES
 
 _WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _PARQUET_MARK = b"PAR1\x15"
 _NO_OPTIONS = TableOptions()
+_FIRST_ROWS = 2000
 
 
 class _Source(Protocol):
@@ -53,6 +55,8 @@ class Table:
         self._decimal = options.decimal or "."
         self._date_order = options.dates or "dmy"
         self._numbers: Sequence[str] = ()
+        self._ungrouped: frozenset[str] = frozenset()
+        self._taken_units: Mapping[str, Sequence[str]] = {}
 
     def __enter__(self) -> Self:
         return self
@@ -65,18 +69,39 @@ class Table:
         with self._reading():
             return self._source.is_longer_than(lines)
 
-    def settle(self, numbers: Sequence[str], dates: Sequence[str]) -> None:
-        """Decide how these columns' numbers and dates are read, from the whole table, or raise."""
+    @cached_property
+    def first_rows(self) -> Chunk:
+        """The start of the table as it stands, for a look at what its columns hold."""
+        chunk = next((each for each in self._read() if len(each)), None)
+        return self._empty_chunk() if chunk is None else chunk.part(0, _FIRST_ROWS, 0.0)
+
+    def settle(
+        self,
+        numbers: Sequence[str],
+        dates: Sequence[str],
+        *,
+        counts: Collection[str] = (),
+        takes_shown_units: bool = False,
+    ) -> None:
+        """Decide how these columns' numbers and dates are read, from the whole table, or raise.
+
+        `counts` are those of the `numbers` that are whole. Unless the caller `takes_shown_units` into account,
+        they are refused.
+        """
         self._numbers = numbers
-        numbers = () if self._options.decimal else numbers
+        if takes_shown_units:
+            self._taken_units = self.shown_units
+        else:
+            with located(self.name):
+                refuse_shown_units(numbers, self.shown_units)
         dates = () if self._options.dates else dates
-        decimal, order = DecimalEvidence(self._source.separator), DateEvidence()
+        decimal, order = DecimalEvidence(self._source.separator, counts), DateEvidence()
         for chunk in self._read() if numbers or dates else ():
             for header in numbers:
                 decimal.add(header, chunk.typed(header))
             for header in dates:
                 order.add(header, chunk.typed(header))
-        asks_decimal, asks_order = decimal.needs_more, order.needs_more
+        asks_decimal, asks_order = decimal.needs_more and not self._options.decimal, order.needs_more
         for chunk in self._read() if asks_decimal or asks_order else ():
             for header in self.headers:
                 if asks_decimal and header not in numbers:
@@ -86,23 +111,39 @@ class Table:
         with located(self.name):
             self._decimal = self._options.decimal or decimal.decide()
             self._date_order = self._options.dates or order.decide()
+        self._ungrouped = self._without_groups(decimal)
+
+    def _without_groups(self, evidence: DecimalEvidence) -> frozenset[str]:
+        """Return the columns in which 8.250 among decimal commas is rather a slip than thousands."""
+        doubtful = evidence.doubtful_columns(self._decimal)
+        found = {header for header in doubtful if evidence.has_decimals(header)}
+        sizes: dict[str, set[bool | None]] = {header: set() for header in doubtful if header not in found}
+        for chunk in self._read() if sizes else ():
+            for header, seen in sizes.items():
+                seen.add(has_small_numbers(chunk.strings(header)))
+        return frozenset(found | {header for header, seen in sizes.items() if seen - {None} == {True}})
 
     def chunks(self, rows: int) -> Iterator[Chunk]:
         """Yield the table in chunks of at most `rows` rows. A table without rows gives one empty chunk."""
         before, count = 0.0, 0
-        whole = Chunk(pl.DataFrame(schema=dict.fromkeys(self.headers, pl.String)))
+        whole = self._empty_chunk()
         for read in self._read():
-            whole = replace(read, decimal=self._decimal, date_order=self._date_order)
+            whole = replace(
+                read, decimal=self._decimal, date_order=self._date_order, ungrouped=self._ungrouped
+            )
             with located(self.name):
-                if len(whole) and not count:
-                    refuse_unit_row(whole, self._numbers)
                 refuse_further_headers(whole, self._numbers, count)
+                if not count and (skipped := rows_of_units(whole, self._numbers, self._taken_units)):
+                    whole = whole.part(skipped, len(whole), whole.done)
             for start in range(0, len(whole), rows):
                 left = max(1 - (start + rows) / len(whole), 0)
                 yield whole.part(start, rows, whole.done - left * (whole.done - before))
             before, count = whole.done, count + len(whole)
         if not count:
             yield whole
+
+    def _empty_chunk(self) -> Chunk:
+        return Chunk(pl.DataFrame(schema=dict.fromkeys(self.headers, pl.String)))
 
     def _read(self) -> Iterator[Chunk]:
         with self._reading():

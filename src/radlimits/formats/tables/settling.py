@@ -1,6 +1,7 @@
 """Deciding the decimal mark and the order of day and month from all the cells of a table."""
 
 from collections import Counter
+from collections.abc import Collection
 from dataclasses import dataclass, field
 
 import polars as pl
@@ -14,6 +15,7 @@ _CLEAR_MAJORITY = 4
 _SHORT_DATE = r"^\s*(?P<first>[0-9]{1,2})[-/.] ?[0-9]{1,2}[-/.] ?(?P<last>[0-9]{2})\b"
 _PRESENT_YEARS = range(20, 30)
 _OTHER_MARK = {".": ",", ",": "."}
+_LARGE = r"^[-+]?[1-9][0-9]{2}"
 
 
 @dataclass
@@ -36,10 +38,16 @@ class _Tally:
 
 
 class DecimalEvidence:
-    """What the cells say about the decimal mark. `separator` is None where a file has none."""
+    """What the cells say about the decimal mark. `separator` is None where a file has none.
 
-    def __init__(self, separator: str | None) -> None:
-        self._separator = separator
+    The columns of `counts` hold whole numbers, so that a mark in them may well stand between thousands.
+    """
+
+    def __init__(self, separator: str | None, counts: Collection[str] = ()) -> None:
+        self._separator, self._counts = separator, counts
+        # The columns with a cell such as 1.234,5, and those with a cell such as 234,5.
+        self._grouped: set[str] = set()
+        self._large: set[str] = set()
         self._clear = _Tally()
         self._ambiguous = _Tally()
         # By column and mark: the cells for that mark, and those that it would read as thousands.
@@ -60,6 +68,10 @@ class DecimalEvidence:
             self._ambiguous.add(other, header, doubtful)
             # A cell such as 1.234,5 is no slip of the finger.
             is_grouped = witnesses.str.contains(other, literal=True).any()
+            if is_grouped:
+                self._grouped.add(header)
+            if witnesses.str.contains(_LARGE).any():
+                self._large.add(header)
             self._support[header, mark] += len(witnesses)
             self._doubts[header, mark] += 0 if is_grouped else len(doubtful)
 
@@ -72,6 +84,18 @@ class DecimalEvidence:
     def needs_more(self) -> bool:
         """Whether some cells are ambiguous and none is clear."""
         return bool(self._ambiguous.counts) and not self._clear.counts
+
+    def has_decimals(self, header: str) -> bool:
+        """Tell whether a column has a cell with a decimal mark of either kind, beyond doubt."""
+        return any(self._support[header, mark] for mark in _OTHER_MARK)
+
+    def doubtful_columns(self, mark: str) -> list[str]:
+        """Return the columns in which this decimal mark makes thousands of cells, with nothing to confirm it."""
+        return [
+            header
+            for (header, kind), count in self._doubts.items()
+            if kind == mark and count and header not in self._grouped and header not in self._counts
+        ]
 
     def decide(self) -> str:
         """Return the decimal mark, or raise."""
@@ -86,6 +110,8 @@ class DecimalEvidence:
             for_point = clear.counts["."] + ambiguous.counts["."]
             if for_point >= clear.counts[","]:
                 return "."
+        if mark := next(filter(self._prevails, _OTHER_MARK), None):
+            return mark
         way_out = 'State the decimal mark with --decimal "," or --decimal ".".'
         if len(clear.counts) == 2:
             raise RadlimitsError(
@@ -98,6 +124,21 @@ class DecimalEvidence:
             f"and the other cells do not settle it. {way_out}"
         )
 
+    def _prevails(self, mark: str) -> bool:
+        """Tell whether cells with the other mark are a few slips, each of which will fail its own row.
+
+        Beside 7.5, both 8,012 and 8.250 have decimals, so in such a column they count for their marks.
+        """
+        other, clear = _OTHER_MARK[mark], self._clear.counts
+        if not all(map(self.has_decimals, self.doubtful_columns(mark))):
+            return False
+        small = {header for header, _ in self._support if self.has_decimals(header)}
+        small -= {*self._large, *self._grouped, *self._counts}
+        votes = clear[mark] + sum(self._doubts[header, other] for header in small)
+        against = clear[other] + sum(self._doubts[header, mark] for header in small)
+        is_safe = not self._ambiguous.counts[mark] or (mark, self._separator) == (",", ";")
+        return votes > against and (is_safe or votes >= _CLEAR_MAJORITY * clear[other])
+
     def _is_supported(self, mark: str) -> bool:
         """One stray 0,5 in a column of cells like 1.234 must not make them a thousand times as large."""
         return any(
@@ -105,6 +146,12 @@ class DecimalEvidence:
             for (header, kind), count in self._support.items()
             if kind == mark and count
         )
+
+
+def has_small_numbers(cells: pl.Series) -> bool | None:
+    """Tell whether all cells without a mark are below 100, or return None if there is no such cell."""
+    plain = cells.str.strip_chars().cast(pl.Int64, strict=False).drop_nulls()
+    return bool((plain.abs() < 100).all()) if len(plain) else None
 
 
 class DateEvidence:

@@ -21,6 +21,7 @@ _LABEL = (
     rf"(?i)^\W*(?:{'|'.join(_WORDS)})"
     r"(?:\s+(?:of|all|aller?|der|über|value|counts)\b.*|\s*\(.*\))?[\s.:=*]*$"
 )
+_ANY_WORD = rf"(?i)(?:^|\W)(?:{'|'.join(_WORDS)})(?:$|\W)"
 # A few small counts, such as 2, 3 and 5, add up by chance too often.
 _LEAST_TOTAL = 30
 
@@ -43,13 +44,18 @@ def labelled_summaries(chunk: Chunk, headers: Sequence[str]) -> list[int]:
     return labels(chunk, headers).str.contains(_LABEL).arg_true().to_list()
 
 
-def computed_summaries(numbers: Floats, has_label: Mask) -> list[int]:
+def are_codes(cells: pl.Series) -> Mask:
+    """Tell which labels are like S-003, and so name a sample whatever its numbers are."""
+    return (cells.str.contains("[0-9]") & ~cells.str.contains(_ANY_WORD)).fill_null(False).to_numpy()
+
+
+def computed_summaries(numbers: Floats, has_label: Mask, is_code: Mask) -> list[int]:
     """Return those of the last rows whose `numbers` are the sums or the means of the rows above."""
     found: list[int] = []
     for row in range(max(len(numbers) - FOOT_ROWS, 2), len(numbers)):
         end = found[0] if found else row
         is_filled = ~np.isnan(numbers[row]) & ((~np.isnan(numbers[:end])).sum(axis=0) > 1)
-        if not is_filled.any():
+        if is_code[row] or not is_filled.any():
             continue
         cells, above = numbers[row, is_filled], numbers[:end, is_filled]
         # A column of remarks is mostly empty, so only labels that all rows above have can be missed.

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from decimal import Decimal
 from typing import Any
 
+import numpy as np
 import polars as pl
 from python_calamine import CalamineSheet, CalamineWorkbook, PasswordError, SheetTypeEnum, SheetVisibleEnum
 
@@ -35,6 +36,7 @@ class _Sheet:
     name: str
     is_visible: bool
     header: HeaderRow
+    first_line: int
     below: list[list[Any]]
     fraction_columns: set[int]
     units: tuple[dict[int, set[str]], ...]
@@ -66,7 +68,10 @@ class WorkbookSource:
         )
         is_filled = pl.DataFrame({str(at): filled[at] for _, at in positions}).max_horizontal()
         fractions = frozenset(header for header, at in positions if at in sheet.fraction_columns)
-        self._chunk = Chunk(frame.filter(is_filled), native=native.filter(is_filled), fractions=fractions)
+        lines = sheet.first_line + is_filled.arg_true().to_numpy().astype(np.int64)
+        self._chunk = Chunk(
+            frame.filter(is_filled), native=native.filter(is_filled), fractions=fractions, lines=lines
+        )
 
     def is_longer_than(self, lines: int) -> bool:
         """Tell whether more filled rows follow the headers."""
@@ -107,8 +112,8 @@ def _read_sheets(data: bytes, options: TableOptions, recognises: Recogniser) -> 
             fractions = _show_percentages(rows, percent, header)
             if archive is None or archive.hides_percentages:
                 fractions |= _possible_fractions(rows[first:], header, recognises)
-            units = hidden.units, nearby_units(top, header)
-            sheets.append(_Sheet(name, is_visible[name], header, rows[first:], fractions, units))
+            units = _units_of_formats(rows, first, hidden), nearby_units(top, header)
+            sheets.append(_Sheet(name, is_visible[name], header, first + 1, rows[first:], fractions, units))
     return sheets
 
 
@@ -133,6 +138,20 @@ def _rows(sheet: CalamineSheet, hidden: Hidden) -> list[list[Any]]:
             if (room := room - max(len(covered), 1)) < 0:
                 raise RadlimitsError("merged cells overlap, so the workbook is damaged. Save it again.")
     return rows
+
+
+def _units_of_formats(rows: list[list[Any]], first: int, hidden: Hidden) -> dict[int, set[str]]:
+    """Return the units that each column's numbers show from the row `first` on, with "" if some show none."""
+    units = {}
+    for column, of_row in hidden.units.items():
+        numbers = (
+            row
+            for row in range(first, len(rows))
+            if column < len(rows[row]) and type(rows[row][column]) in (int, float)
+        )
+        if any(shown := {of_row.get(row, "") for row in numbers}):
+            units[column] = shown
+    return units
 
 
 def _show_percentages(rows: list[list[Any]], cells: list[tuple[int, int]], header: HeaderRow) -> set[int]:

@@ -57,12 +57,12 @@ class Hidden(NamedTuple):
 
     `texts` stand in for error cells, such as #DIV/0!, for formulas without a result, and for cells that a merged
     one covers. `percentages` are the cells that show 0.25 as 25%, and `units` those that a format writes after
-    the numbers of each column.
+    the numbers, by column and row.
     """
 
     texts: dict[tuple[int, int], str]
     percentages: list[tuple[int, int]]
-    units: dict[int, set[str]]
+    units: dict[int, dict[int, str]]
 
 
 class Archive:
@@ -103,7 +103,7 @@ class Archive:
                 if style[1] in percent:
                     hidden.percentages.append((row - 1, column))
                 elif style[1] in units:
-                    hidden.units.setdefault(column, set()).add(units[style[1]])
+                    hidden.units.setdefault(column, {})[row - 1] = units[style[1]]
         check_area(rows, max(columns.values(), default=0) + 1)
         return hidden
 
@@ -192,4 +192,4 @@ def _note_ods_cells(hidden: Hidden, element: re.Match[bytes], rows: range, colum
         hidden.texts.update(dict.fromkeys(product(rows, columns), shown))
     elif b'value-type="float"' in element[2] and (unit := _shown_unit(shown.lstrip(_OF_NUMBERS))):
         for column in columns:
-            hidden.units.setdefault(column, set()).add(unit)
+            hidden.units.setdefault(column, {}).update(dict.fromkeys(rows, unit))

@@ -33,6 +33,7 @@ GERMAN = {
         "Bei keiner Probe wurde eine Abweichung vom Gauß-Intervall festgestellt."
     ),
     "row": "Zeile",
+    "line in the file": "Zeile der Datei",
     "sample": "Probe",
     "samples": "Proben",
     "decision": "Entscheidung",

@@ -55,9 +55,11 @@ class Listing(NamedTuple):
 def batch_listing(run: Entry, definition: Definition, t: Translator) -> Listing:
     """Return the words for a run's summary.
 
-    It also has `samples` (the rows to list, each with `row`, `name` and its result columns) and `trials`.
+    It also has `samples` (the rows to list, each with `row`, `name` and its result columns), `errors`
+    and `trials`.
     """
-    counts = {key: t.count(run[key]) for key in ("rows", "failed", "out_of_range")}
+    counts = {key: t.count(run[key]) for key in ("failed", "out_of_range")}
+    counts["rows"] = t.count(run["rows"] - run["not_samples"])
     parts = list(_parts(run, definition, t))
     return Listing(
         outcome=t("{rows} in all, {failed} failed, {out_of_range} out of range", **counts),
@@ -81,7 +83,7 @@ def batch_document(
     t = Translator(language)
     listing = batch_listing(run, definition, t)
     front: list[Element] = [Verdict(t("Samples"), listing.outcome), Facts(list(_facts(run, definition, t)))]
-    if listing.listed < run["rows"]:
+    if listing.listed < run["rows"] - run["not_samples"]:
         text = "Only the first {count} samples are listed here. {file} has them all."
         front.append(
             Paragraph(t(text, count=t.count(listing.listed), file=file_name(run["output"])), "warning")
@@ -211,12 +213,14 @@ def _figure_cells(entry: Entry, t: Translator) -> list[str]:
 
 
 def _remarks(run: Entry, t: Translator) -> Iterator[Element]:
-    errors = {each["row"]: each["message"] for each in run["first_errors"]}
-    errors |= {sample["row"]: sample["error"] for sample in run["samples"] if sample["error"]}
+    errors = [
+        [str(each["row"]), str(each["line"] or ""), each["id"] or "", each["message"]]
+        for each in run["errors"]
+    ]
     if errors or run["row_warnings"]:
         yield Heading(t("Remarks on the samples"))
     if errors:
-        yield Table([t("row"), t("error")], [[str(row), errors[row]] for row in sorted(errors)], "ll")
+        yield _table([t(each) for each in ("row", "line in the file", "sample", "error")], errors, "rrll", "")
     if counts := run["row_warnings"]:
         rows = [[code, t.count(count)] for code, count in sorted(counts.items())]
         yield Table([t("warning"), t("samples")], rows, "lr")

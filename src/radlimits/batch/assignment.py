@@ -1,0 +1,179 @@
+"""What each column of a table sets: as the user states it, by an input's name, or by its description."""
+
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from functools import cached_property
+
+from radlimits.base.errors import RadlimitsError, located, suggestion
+from radlimits.batch.columns import Names, Vocabulary
+from radlimits.batch.descriptions import Descriptions
+from radlimits.formats.glossary import OF_UNCERTAINTY
+from radlimits.formats.header_words import Said, meanings_in, said_by, written_unit
+from radlimits.formats.headers import Header, conversion, converts, parse_header
+from radlimits.formats.method import Method
+from radlimits.formats.tables.cell_kinds import kind_of
+from radlimits.formats.tables.headers import cleaned
+from radlimits.formats.tables.reading import Table
+
+SAMPLE_ID = "sample.id"
+# Ends the target of a column whose numbers are taken in the model's unit, whatever the table says.
+AS_IT_STANDS = " [1]"
+# How much a cell speaks for its row being that of the headers.
+_BY_NAME, _BY_WORDS = 3, 1
+
+
+class Assigner:
+    """Knows a model, and the pairs of header and target from its `[columns]` and from the user."""
+
+    def __init__(self, method: Method, columns: Mapping[str, str], id_column: str | None = None) -> None:
+        self.method, self.vocabulary = method, Vocabulary(method)
+        own = dict(columns) if id_column is None else {**columns, id_column: SAMPLE_ID}
+        self._required = {cleaned(str(typed)): "--id" if typed == id_column else "--column" for typed in own}
+        self._targets: dict[str, str] = {}
+        with located(method.origin.name):
+            for typed, target in method.document.get("columns", {}).items():
+                self._add(typed, target, f'columns."{typed}"')
+        for typed, target in own.items():
+            self._add(str(typed), target, f'--column "{typed}={target}"')
+        self._stated = Names(self._targets)
+
+    def _add(self, typed: str, target: object, place: str) -> None:
+        if not isinstance(target, str):
+            raise RadlimitsError('the name of an input is expected, or "" for none.', place)
+        target, name = target.strip(), parse_header(target).name
+        if target not in ("", SAMPLE_ID) and not self.vocabulary.recognises(target):
+            definition = self.method.definition
+            if name in definition.equations:
+                raise RadlimitsError(f"{name} is computed, and only inputs can be set.", place)
+            raise RadlimitsError(
+                f'the model has no input "{name}".{suggestion(name, definition.inputs)}', place
+            )
+        # The user's pair replaces the model's, in whatever letter case that is written.
+        for earlier in [each for each in self._targets if each not in self._required]:
+            if earlier.casefold() == cleaned(typed).casefold() and cleaned(typed) in self._required:
+                del self._targets[earlier]
+        if target == SAMPLE_ID and cleaned(typed) in self._required:
+            self._targets = {key: "" if old == SAMPLE_ID else old for key, old in self._targets.items()}
+        self._targets[cleaned(typed)] = target
+
+    @cached_property
+    def descriptions(self) -> Descriptions:
+        """The model's inputs as people would call them."""
+        return Descriptions(self.method)
+
+    def recognises(self, typed: str) -> int:
+        """Return how surely a cell is one of our headers, or 0."""
+        if self.vocabulary.recognises(typed) or self._stated.matches(typed):
+            return _BY_NAME
+        return _BY_WORDS if self.descriptions.meant_by(said_by(typed)) else 0
+
+    def targets_in(self, table: Table) -> dict[str, str]:
+        """Return the stated target of each column that has one."""
+        headers, targets = Names(table.headers), {}
+        for typed, target in self._targets.items():
+            found = headers.matches(typed)
+            if len(found) == 1 and (found[0] == typed or found[0] not in self._targets):
+                targets[found[0]] = target
+        return targets
+
+    def refuse_absent(self, headers: Sequence[str]) -> None:
+        """Refuse a header that the user has named, if it is in none of the tables."""
+        known = Names(headers)
+        for typed, flag in self._required.items():
+            if not known.matches(typed):
+                raise RadlimitsError(f'there is no column "{typed}".{suggestion(typed, headers)}', flag)
+
+    def assigned(self, table: Table, given: Collection[str]) -> dict[str, Header]:
+        """Return what the columns set. `given` are the keys that have their values from elsewhere."""
+        targets, headers, others = self.targets_in(table), {}, []
+        for typed in table.headers:
+            header = parse_header(table.repeated.get(typed, typed))
+            if typed in targets:
+                if targets[typed] not in ("", SAMPLE_ID):
+                    headers[typed] = stated_header(typed, targets[typed])
+            elif header.name not in self.method.definition.equations and self.vocabulary.recognises(
+                table.repeated.get(typed, typed)
+            ):
+                headers[typed] = header._replace(unit=written_unit(header.unit) or header.unit)
+            else:
+                others.append(typed)
+        taken = {_slot(parse_header(key)) for key in given}
+        for header in headers.values():
+            taken |= {(name, bool(header.form)) for name in self.vocabulary.inputs.matches(header.name)}
+        claims: dict[tuple[str, bool], dict[str, Header]] = {}
+        for typed, header in self._described(table, others):
+            claims.setdefault(_slot(header), {})[typed] = header
+        for slot, columns in claims.items():
+            if slot not in taken and len(columns) == 1:
+                headers |= columns
+        ordered = {typed: headers[typed] for typed in table.headers if typed in headers}
+        return {
+            typed: header
+            for typed, header in ordered.items()
+            if typed not in others or not self._may_be_time_of_left(table, typed, ordered)
+        }
+
+    def _described(self, table: Table, columns: Sequence[str]) -> Iterator[tuple[str, Header]]:
+        for typed in columns:
+            said = said_in(table, typed)
+            header = self._uncertainty(said) if said.words & OF_UNCERTAINTY else None
+            if header is None and (name := self.descriptions.meant_by(said)):
+                header = Header("", name, said.unit)
+            if header is None or self.vocabulary.is_result(typed):
+                continue
+            cells, _ = kind_of(table.first_rows, typed)
+            is_date = bool(self.method.definition.inputs[header.name].date) and not header.form
+            if cells != "text" and (cells == "dates") == is_date:
+                # A unit beside the header is weighed later, against all that the column shows.
+                yield typed, header._replace(unit=said_by(table.repeated.get(typed, typed)).unit)
+
+    def _uncertainty(self, said: Said) -> Header | None:
+        """Return what a header such as `Volume uncertainty (mL)` sets."""
+        if "uncertainty" not in said.words or "spread" in said.words or said.text.startswith(("U(", "U ")):
+            return None
+        is_relative = "relative" in said.words or said.unit == "%"
+        words = said.words - OF_UNCERTAINTY
+        inputs = self.method.definition.inputs
+        units = {entry.unit for entry in inputs.values()} if is_relative else {said.unit}
+        names = {self.descriptions.meant_by(Said("", unit, words)) for unit in units} - {None}
+        if len(names) != 1:
+            return None
+        entry = inputs[names.pop() or ""]
+        # Per cent of an efficiency may be absolute or relative. Counts have their own uncertainty.
+        if entry.counted or (is_relative and "relative" not in said.words and converts(entry.unit, "")):
+            return None
+        if is_relative and said.unit != "%":
+            return None
+        return Header("u_rel" if is_relative else "u", entry.name, said.unit)
+
+    def _may_be_time_of_left(self, table: Table, typed: str, headers: Mapping[str, Header]) -> bool:
+        """Tell whether a column such as `Counting time` stands behind a count that has another time."""
+        inputs, position = self.method.definition.inputs, table.headers.index(typed)
+        left = headers.get(table.headers[position - 1]) if position else None
+        time = inputs[left.name].time if left and left.name in inputs else None
+        if time is None or any(header.name == time for header in headers.values()):
+            return False
+        is_time = any(entry.time == headers[typed].name for entry in inputs.values())
+        return is_time and not said_in(table, typed).words - meanings_in("counting time")
+
+
+def said_in(table: Table, typed: str) -> Said:
+    """Return what a header says, with the unit that stands beside it if it has none."""
+    said = said_by(table.repeated.get(typed, typed))
+    return said._replace(unit=said.unit or next(filter(None, table.shown_units.get(typed, ())), ""))
+
+
+def stated_header(typed: str, target: str) -> Header:
+    """Return what a column sets by a pair such as `Volume (mL)=V`. The target may state the unit."""
+    header, unit = parse_header(target), said_by(typed).unit
+    if header.unit or target.endswith(AS_IT_STANDS):
+        if header.unit and unit and (not converts(unit, header.unit) or conversion(unit, header.unit) != 1):
+            raise RadlimitsError(f"the header says {unit}, but {target} says otherwise.", f'column "{typed}"')
+        return header
+    # What may be a misspelt unit, such as ML, must not be passed over.
+    bracketed = parse_header(typed).unit
+    is_unit = len(bracketed) > 1 and written_unit(bracketed.lower())
+    return header._replace(unit=unit or (bracketed if is_unit else ""))
+
+
+def _slot(header: Header) -> tuple[str, bool]:
+    return header.name, bool(header.form)
