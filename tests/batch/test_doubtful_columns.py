@@ -106,6 +106,8 @@ def test_what_cannot_be_read_for_certain_is_refused(evaluated, text, words):
         "Ash (g)\nm,n\n1,5",
         "n,m,unit\n5,1,kg",
         "n,m,unit\n5,1,Bq/kg",
+        "m,n,unit\n1,5,%",
+        "m,n,Unit\n1,5,A",
         "n,m,residue,unit\n5,1,3,g",
         "n,sampled,counted,lunch\n5,2026-01-01 08:00,2026-01-01 08:00,10:00",
         "n,depth in m,T of the air [K]\n5,2,280",

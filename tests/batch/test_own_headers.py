@@ -73,6 +73,7 @@ def of_method(name, own, without):
         {"Bruttoimpulse": 1200, "Messzeit (min)": 100, "Volumen [mL]": 10},
         {"Bruttoimpulszahl": 1200, "Messdauer in Sekunden": 6000, "Probenvolumen / L": 0.01},
         {"gross_counts": 1200, "count_time_s": 6000, "SampleVolume_ml": 10},
+        {"GROSS COUNTS": 1200, "COUNTING TIME (MIN)": 100, "VOLUME (ML)": 10},
         {"Counts": 1200, "Live time [Min.]": 100, "Water in the vial": 10},
         {"nb": 1200, "tb": 100, "Volume V [cm³]": 20, "Efficiency (%)": 12.5},
         {"nb": 1800, "tb": 100, "V": 10, "Nulleffektimpulse": 1440, "Nulleffektmesszeit (h)": 2},
@@ -162,6 +163,7 @@ def test_every_description_of_a_method_is_a_header(path):
         ("Vial volume (mL)", 20, "V"),
         ("Volumne (mL)", 10, "V"),
         ("Volume", 10, "V"),
+        ("Volume (gal)", 10, "V [mL]"),
         ("Probenmenge", 10, "V"),
         ("Prise", "10 mL", "V"),
         ("Durée (min)", 100, "tb"),
@@ -238,6 +240,11 @@ def test_pairs_in_the_model_serve_every_table_and_yield_to_the_users():
 )
 def test_a_pair_that_cannot_hold_is_refused(options, words):
     assert words in refusal(MODEL, {"nb": 1, "Aliquot (mL)": 1}, **options)
+
+
+def test_a_pair_passes_over_no_unknown_unit():
+    message = refusal(MODEL, {"nb": 1, "Volume (gal)": 1}, columns={"Volume (gal)": "V"})
+    assert '"gal" is no known unit' in message
 
 
 def test_a_models_pair_must_name_an_input_even_if_no_table_has_its_header():

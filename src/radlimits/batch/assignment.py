@@ -7,8 +7,8 @@ from radlimits.base.errors import RadlimitsError, located, suggestion
 from radlimits.batch.columns import Names, Vocabulary
 from radlimits.batch.descriptions import Descriptions
 from radlimits.formats.glossary import OF_UNCERTAINTY
-from radlimits.formats.header_words import Said, meanings_in, said_by, written_unit
-from radlimits.formats.headers import Header, conversion, converts, parse_header
+from radlimits.formats.header_words import Said, meanings_in, said_by, unknown_unit, written_unit
+from radlimits.formats.headers import Header, converts, parse_header, same_size
 from radlimits.formats.method import Method
 from radlimits.formats.tables.cell_kinds import kind_of
 from radlimits.formats.tables.headers import cleaned
@@ -19,6 +19,8 @@ SAMPLE_ID = "sample.id"
 AS_IT_STANDS = " [1]"
 # How much a cell speaks for its row being that of the headers.
 _BY_NAME, _BY_WORDS = 3, 1
+# Headers stand near the top, so the words of the many cells below them need not be read.
+_MOST_WEIGHED = 5000
 
 
 class Assigner:
@@ -35,6 +37,7 @@ class Assigner:
         for typed, target in own.items():
             self._add(str(typed), target, f'--column "{typed}={target}"')
         self._stated = Names(self._targets)
+        self._weights: dict[str, int] = {}
 
     def _add(self, typed: str, target: object, place: str) -> None:
         if not isinstance(target, str):
@@ -64,7 +67,9 @@ class Assigner:
         """Return how surely a cell is one of our headers, or 0."""
         if self.vocabulary.recognises(typed) or self._stated.matches(typed):
             return _BY_NAME
-        return _BY_WORDS if self.descriptions.meant_by(said_by(typed)) else 0
+        if typed not in self._weights and len(self._weights) < _MOST_WEIGHED:
+            self._weights[typed] = _BY_WORDS if self.descriptions.meant_by(said_by(typed)) else 0
+        return self._weights.get(typed, 0)
 
     def targets_in(self, table: Table) -> dict[str, str]:
         """Return the stated target of each column that has one."""
@@ -89,7 +94,7 @@ class Assigner:
             header = parse_header(table.repeated.get(typed, typed))
             if typed in targets:
                 if targets[typed] not in ("", SAMPLE_ID):
-                    headers[typed] = stated_header(typed, targets[typed])
+                    headers[typed] = self.stated_header(typed, targets[typed])
             elif header.name not in self.method.definition.equations and self.vocabulary.recognises(
                 table.repeated.get(typed, typed)
             ):
@@ -111,6 +116,28 @@ class Assigner:
             for typed, header in ordered.items()
             if typed not in others or not self._may_be_time_of_left(table, typed, ordered)
         }
+
+    def stated_header(self, typed: str, target: str) -> Header:
+        """Return what a column sets by a pair such as `Volume (mL)=V`. The target may state the unit."""
+        header, unit = parse_header(target), said_by(typed).unit
+        if header.unit or target.endswith(AS_IT_STANDS):
+            if header.unit and unit and not same_size(unit, header.unit):
+                raise RadlimitsError(
+                    f"the header says {unit}, but {target} says otherwise.", f'column "{typed}"'
+                )
+            return header
+        inputs = self.method.definition.inputs
+        names = [
+            *self.vocabulary.inputs.matches(header.name),
+            *self.vocabulary.inputs.matches(f"{header.name}[1]"),
+        ]
+        entry = inputs[names[0]] if names else None
+        if entry and entry.unit and not entry.date and (unknown := unknown_unit(typed)):
+            raise RadlimitsError(
+                f'"{unknown}" is no known unit. State the unit in the pair, as in "{typed}={target} [{entry.unit}]".',
+                f'column "{typed}"',
+            )
+        return header._replace(unit=unit)
 
     def _described(self, table: Table, columns: Sequence[str]) -> Iterator[tuple[str, Header]]:
         for typed in columns:
@@ -160,19 +187,6 @@ def said_in(table: Table, typed: str) -> Said:
     """Return what a header says, with the unit that stands beside it if it has none."""
     said = said_by(table.repeated.get(typed, typed))
     return said._replace(unit=said.unit or next(filter(None, table.shown_units.get(typed, ())), ""))
-
-
-def stated_header(typed: str, target: str) -> Header:
-    """Return what a column sets by a pair such as `Volume (mL)=V`. The target may state the unit."""
-    header, unit = parse_header(target), said_by(typed).unit
-    if header.unit or target.endswith(AS_IT_STANDS):
-        if header.unit and unit and (not converts(unit, header.unit) or conversion(unit, header.unit) != 1):
-            raise RadlimitsError(f"the header says {unit}, but {target} says otherwise.", f'column "{typed}"')
-        return header
-    # What may be a misspelt unit, such as ML, must not be passed over.
-    bracketed = parse_header(typed).unit
-    is_unit = len(bracketed) > 1 and written_unit(bracketed.lower())
-    return header._replace(unit=unit or (bracketed if is_unit else ""))
 
 
 def _slot(header: Header) -> tuple[str, bool]:

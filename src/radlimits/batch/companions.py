@@ -10,12 +10,20 @@ import polars as pl
 from radlimits.base.arrays import Floats
 from radlimits.batch.columns import Column
 from radlimits.batch.descriptions import Descriptions
-from radlimits.formats.header_words import bare, is_of_activity, meanings_in, said_by, written_unit
+from radlimits.formats.header_words import (
+    bare,
+    is_of_activity,
+    meanings_in,
+    quantity_of,
+    said_by,
+    written_unit,
+)
 from radlimits.formats.headers import conversion, converts, same_size
 from radlimits.formats.tables.cell_kinds import CLOCK, kind_of
 from radlimits.formats.tables.chunk import Chunk
 
 _UNIT_HEADER = re.compile(r"(?i)(?<![a-z])(?:units?|uom|unités?)(?![a-z])|einheit|単位")
+_MEASURED = ("rate", "time", "mass", "volume", "area")
 _DAY = 86_400
 _MOST_UNITS = 50
 
@@ -46,13 +54,18 @@ class Companions:
     """`units` and `clocks` are by the header that they complete. `unclear` has a sentence for each other one."""
 
     def __init__(
-        self, chunk: Chunk, used: Mapping[str, Column], free: Collection[str], descriptions: Descriptions
+        self,
+        chunk: Chunk,
+        used: Mapping[str, Column],
+        free: Collection[str],
+        counts: Collection[str],
+        descriptions: Descriptions,
     ) -> None:
         self.units: dict[str, UnitColumn] = {}
         self.clocks: dict[str, str] = {}
         self.unclear: dict[str, str] = {}
         self._values = {typed: column for typed, column in used.items() if column.key == column.name}
-        left = ""
+        self._counts, left = counts, ""
         for header in chunk.frame.columns:
             if header in free and _UNIT_HEADER.search(header):
                 self._add_units(chunk, header, left)
@@ -79,6 +92,8 @@ class Companions:
     def _add_units(self, chunk: Chunk, header: str, left: str) -> None:
         cells = chunk.strings(header).drop_nulls().unique(maintain_order=True).head(_MOST_UNITS)
         units = [unit for cell in cells if (unit := written_unit(cell) or written_unit(cell.lower()))]
+        # A and B are rather the units of a plant.
+        units = [unit for unit in units if unit not in ("A", "b", "C", "F", "a")]
         numbers = {typed: column for typed, column in self._values.items() if not column.is_date}
         rest = _UNIT_HEADER.sub("", header)
         words = meanings_in(rest)
@@ -94,6 +109,8 @@ class Companions:
             typed
             for typed, column in numbers.items()
             if any(_is_of_kind(unit, column.declared) for unit in units) and typed not in self.units
+            # A % further away is as likely the unit of the result.
+            if column.declared or (typed == left and typed not in self._counts)
         ]
         # The unit of a result or of another quantity that passes through.
         is_of_other = left and left not in numbers and "numbers" in kind_of(chunk, left)[0]
@@ -110,8 +127,9 @@ class Companions:
             )
         elif left in numbers and left not in self.units:
             # A unit that a pure number cannot take, such as cpm for counts, must fail its row.
-            is_certain = not numbers[left].declared and any(not is_of_activity(unit) for unit in units)
-            self.units[left] = UnitColumn(header, is_certain)
+            is_certain = not numbers[left].declared and any(quantity_of(unit) in _MEASURED for unit in units)
+            if is_certain or numbers[left].declared:
+                self.units[left] = UnitColumn(header, is_certain)
 
     def _add_clock(self, chunk: Chunk, header: str, left: str, descriptions: Descriptions) -> None:
         if not chunk.strings(header).str.contains(CLOCK).any():

@@ -205,7 +205,7 @@ def _reasons(said: Said, cells: CellKind, profile: Profile) -> Iterator[bool]:
         yield measured == "mass" and "volume" in words & quantities
         return
     first = words_in(entry.description)[:1]
-    if is_of_activity(said.unit) and not is_of_activity(entry.unit) and first != ["activity"]:
+    if is_of_activity(said.unit) and not is_of_activity(entry.unit) and first != ("activity",):
         return
     yield bool(words & quantities)
     # "Blank" and "Background (cpm)" say whose signal they hold.
@@ -222,8 +222,9 @@ def _reasons(said: Said, cells: CellKind, profile: Profile) -> Iterator[bool]:
 def _mentions(said: Said, entry: Input) -> bool:
     """A letter, a unit's symbol or a nuclide may stand in any header, so those names do not count."""
     name = entry.name
-    is_telling = len(name) > 1 and not unit_in(name) and not _NUCLIDE.fullmatch(name)
-    return is_telling and name in re.findall(r"\w+(?:\.\w+)*", said.text)
+    if name not in re.findall(r"\w+(?:\.\w+)*", said.text):
+        return False
+    return len(name) > 1 and not unit_in(name) and not _NUCLIDE.fullmatch(name)
 
 
 def _has_its_unit(said: Said, profile: Profile) -> bool:

@@ -6,7 +6,7 @@ from collections.abc import Collection, Iterator, Mapping, Sequence
 from radlimits.batch.assignment import AS_IT_STANDS, Assigner, said_in
 from radlimits.batch.columns import Column
 from radlimits.formats.glossary import OF_UNCERTAINTY
-from radlimits.formats.header_words import Said, bare
+from radlimits.formats.header_words import Said, bare, unknown_unit
 from radlimits.formats.headers import Header, converts, parse_header
 from radlimits.formats.tables.cell_kinds import CellKind, kind_of
 from radlimits.formats.tables.reading import Table
@@ -68,7 +68,13 @@ class Doubts:
                 f"Give {entries[0].name} a column in that unit, or add "
             )
         entries = [entry for entry in entries if _takes(said.unit, entry)]
-        return _choice(typed, [named(entry) for entry in entries], [entry.name for entry in entries])
+        # Where the brackets hold no known unit, the user must confirm the model's.
+        is_open = bool(unknown_unit(typed))
+        targets = [
+            f"{each.name} [{each.unit}]" if is_open and each.unit and not each.date else each.name
+            for each in entries
+        ]
+        return _choice(typed, [named(entry) for entry in entries], targets)
 
     def _repeats_an_input(self, said: Said) -> bool:
         """Tell whether a header names an input that is set otherwise, and cannot mean a second one like it."""

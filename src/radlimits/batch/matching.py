@@ -61,7 +61,9 @@ class Matching:
             used = {feed.column.header: feed.column for feed in self.feeds if feed.table is None}
             unused = [typed for typed in table.headers if typed not in used and typed not in self.files]
             free = [typed for typed in unused if typed not in targets and typed != self.key]
-            self.companions = Companions(table.first_rows, used, set(free), assigner.descriptions)
+            self.companions = Companions(
+                table.first_rows, used, set(free), self.counts, assigner.descriptions
+            )
             read = self.companions.described
             self.passed_through = [typed for typed in unused if typed not in read]
             stated_id = next((typed for typed, target in targets.items() if target == SAMPLE_ID), None)
@@ -108,7 +110,8 @@ class Matching:
         self.retitled = {
             column.header: f"{column.header} [{column.unit}]"
             for column, _, source in self.feeds
-            if source is None and column.factor != 1 and not headers[column.header].unit
+            if source is None and column.unit and not headers[column.header].unit
+            if column.factor != 1 or not self._vocabulary.recognises(column.header)
         }
 
     def columns(self, *, dates: bool) -> list[str]:

@@ -11,7 +11,7 @@ import polars as pl
 from radlimits.base.arrays import Floats, Indices, Mask
 from radlimits.base.errors import RadlimitsError, located, suggestion
 from radlimits.base.notices import Notice
-from radlimits.batch.assignment import SAMPLE_ID, Assigner, stated_header
+from radlimits.batch.assignment import SAMPLE_ID, Assigner
 from radlimits.batch.columns import Names
 from radlimits.formats.header_words import bare, written_unit
 from radlimits.formats.headers import Header, parse_header
@@ -227,7 +227,7 @@ def _block_headers(owner: str, table: Table, key: str, assigner: Assigner) -> di
         header = parse_header(table.repeated.get(typed, typed))
         header = header._replace(unit=written_unit(header.unit) or header.unit)
         if typed in targets:
-            header = stated_header(typed, targets[typed])
+            header = assigner.stated_header(typed, targets[typed])
         if found := next(filter(None, (names.find(each + header.name) for each in prefixes)), None):
             headers[typed] = header._replace(name=found)
     return headers

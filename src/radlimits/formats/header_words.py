@@ -27,6 +27,8 @@ _QUANTITY_OF_UNIT = {
 _OF_ACTIVITY = re.compile(r"Bq|Ci|dp[msh]")
 _LONG_QUANTITIES = [word for word, meaning in MEANINGS.items() if meaning in QUANTITIES and len(word) > 4]
 _LONGEST_COMPOUND = 40
+# In a header that is all capitals, these can only be the usual units.
+_IN_CAPITALS = ("s", "h", "d", "ml", "mg", "g", "kg", "cm", "cm2", "cm3", "m2", "m3")
 # If a text has all meanings on the left, they stand for those on the right.
 _TOGETHER = (
     ({"counts", "time"}, {"counting", "time"}),
@@ -58,6 +60,8 @@ def said_by(typed: str) -> Said:
     """
     header = parse_header(typed)
     text, unit = header.key(header.name), written_unit(header.unit)
+    if text.isupper() and len(text) > 3 and header.unit.lower() in _IN_CAPITALS:
+        unit = header.unit.lower()
     # In "Counts (A)", the letter names a window.
     if header.unit and (not unit or re.fullmatch("[A-KM-Z]", unit)):
         text, unit = f"{text} {header.unit}", ""
@@ -72,11 +76,17 @@ def said_by(typed: str) -> Said:
     return Said(text, unit, meanings_in(text))
 
 
+def unknown_unit(typed: str) -> str:
+    """Return what a header has in brackets, if that is no known unit. It may be one all the same, as `gal` is."""
+    return "" if said_by(typed).unit else parse_header(typed).unit
+
+
 def written_unit(text: str) -> str:
     """Return the unit that a text holds, as a symbol or as a word such as `Minuten`, or else ""."""
     return unit_in(text) or UNITS.get(text.strip(" .").casefold(), "") or unit_in(text.removesuffix("."))
 
 
+@lru_cache(maxsize=256)
 def quantity_of(unit: str) -> str:
     """Return what a unit measures, if the glossary has a word for that."""
     found = next((name for base, name in _QUANTITY_OF_UNIT.items() if unit and converts(unit, base)), "")
@@ -97,14 +107,16 @@ def meanings_in(text: str) -> frozenset[str]:
     return frozenset(found)
 
 
-def words_in(text: str) -> list[str]:
+@lru_cache(maxsize=4096)
+def words_in(text: str) -> tuple[str, ...]:
     """Return the meaning of each word, in order. A word without one in the glossary stands for itself."""
     text = _CAMEL_CASE.sub(" ", text[:200]).casefold().translate(_UMLAUTS).replace("'s", "").replace("_", " ")
     for phrase, word in PHRASES.items():
         text = re.sub(phrase, word, text)
-    return [meaning for word in _WORD.findall(text) for meaning in _meanings_of(word) if meaning]
+    return tuple(meaning for word in _WORD.findall(text) for meaning in _meanings_of(word) if meaning)
 
 
+@lru_cache(maxsize=4096)
 def bare(text: str) -> str:
     """Return a text without its punctuation, blanks and letter case."""
     return re.sub(r"[\W_]", "", text).casefold()

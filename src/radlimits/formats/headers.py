@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Sequence
+from functools import lru_cache
 from typing import NamedTuple
 
 from radlimits.base.errors import RadlimitsError
@@ -50,6 +51,8 @@ def parse_header(typed: str) -> Header:
     )
 
 
+# Finding that a text is no unit is slow, since the error looks for a similar one.
+@lru_cache(maxsize=4096)
 def unit_in(text: str) -> str:
     """Return the unit that a cell such as `mL`, `[mL]` or `in mL` holds, or "" if it holds anything else."""
     text = re.sub(r"^(?:in|en|/)\s+", "", text.strip())
@@ -104,6 +107,7 @@ def conversion(unit: str, declared: str) -> float:
     return float(given.scale / wanted.scale)
 
 
+@lru_cache(maxsize=4096)
 def converts(unit: str, declared: str) -> bool:
     """Tell whether `conversion` knows a factor."""
     try:

@@ -61,7 +61,7 @@ def find_header(rows: Sequence[Sequence[str]], recognises: Recogniser, index: in
     ]
     if not candidates:
         return None
-    words = {cell for row in candidates for cell in row.cells if _is_word(cell)}
+    words = dict.fromkeys(cell for row in candidates for cell in row.cells if _is_word(cell))
     weights = {word: recognises(word) for word in words if len(word) <= _MAX_HEADER_LENGTH}
     known = {word for word, weight in weights.items() if weight}
     best = max(
@@ -79,7 +79,7 @@ def find_header(rows: Sequence[Sequence[str]], recognises: Recogniser, index: in
         return HeaderRow(best.index, best.cells, len(known.intersection(best.cells)))
     # A title is narrower than the table below it.
     usual = Counter(extent(row.cells) for row in reversed(candidates)).most_common(1)[0][0]
-    wide = (row for row in candidates if extent(row.cells) >= usual and words.intersection(row.cells))
+    wide = (row for row in candidates if extent(row.cells) >= usual and words.keys() & row.cells)
     return next(wide, candidates[0])
 
 
