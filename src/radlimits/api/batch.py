@@ -19,7 +19,7 @@ from radlimits.base.errors import RadlimitsError
 from radlimits.base.version import __version__
 from radlimits.batch.running import Runner, run_locally
 from radlimits.batch.sheet import MONTE_CARLO
-from radlimits.batch.table_run import BatchRun, Opener, Request, refuse_overwriting
+from radlimits.batch.table_run import BatchRun, Opener, Request
 from radlimits.formats.model_file.writer import write_toml
 from radlimits.formats.tables.options import TableOptions
 from radlimits.formats.tables.reading import open_table, table_of_frame
@@ -45,8 +45,8 @@ class Summary:
 
     @property
     def is_clean(self) -> bool:
-        """Whether every row has a result, and keeps its ranges."""
-        return not (self.run.failed or self.run.out_of_range)
+        """Whether every row has a result, and none is invalid."""
+        return not (self.run.failed or self.run.invalid)
 
     def to_dict(self) -> dict[str, Any]:
         """Return what `--json` prints."""
@@ -59,7 +59,8 @@ class Summary:
             "output": self.output,
             "rows": run.rows,
             "failed": run.failed,
-            "out_of_range": run.out_of_range,
+            "invalid": run.invalid,
+            "out_of_range": run.row_warnings["out-of-range"],
             "not_samples": run.not_samples,
             "id": run.matching.id,
             "columns": run.matching.described,
@@ -67,6 +68,13 @@ class Summary:
             "kept": run.matching.kept,
             "seed": None if run.request.trials is None else run.request.seed,
             "first_errors": run.first_errors,
+            "first_invalid": run.first_invalid,
+            "accepted": [
+                {"code": code, "reason": reason, "rows": run.row_warnings[code]}
+                for code, reason in method.origin.accepted.items()
+                if run.row_warnings[code]
+            ],
+            "example_values": list(run.example_values),
             "row_warnings": dict(run.row_warnings),
             "warnings": [notice.to_dict() for notice in run.notices],
         }
@@ -99,8 +107,6 @@ def run_batch(
     samples whose IDs are `singled`; all, if that is empty.
     """
     paths = [Path(each) for each in ([samples] if isinstance(samples, str | os.PathLike) else samples)]
-    in_folders = [file for path in paths if path.is_dir() for file in parquet_files(path)]
-    refuse_overwriting(output, (*paths, *in_folders, *(rows or {}).values(), model._method.origin.name))
     statements = statements or Path(output).suffix.lower() == ".xlsx"
     run = start(
         model,
@@ -115,7 +121,6 @@ def run_batch(
         columns=columns,
         id=id,
         singled=singled,
-        output=Path(output),
     )
     layout = Layout(
         numeric_text=run.matching.numeric_text,
@@ -155,7 +160,6 @@ def start(
     columns: Mapping[str, str] | None = None,
     id: str | None = None,
     singled: Collection[str] | None = None,
-    output: Path | None = None,
 ) -> BatchRun:
     """Return the run over some tables, each a path or a frame, with its columns matched.
 
@@ -196,7 +200,6 @@ def start(
         columns=columns or {},
         id=id,
         singled=singled,
-        output=output,
     )
     return BatchRun(request)
 
@@ -288,6 +291,7 @@ def about_run(run: BatchRun, paths: Sequence[Path]) -> list[tuple[str, str]]:
         "coverage factor k": definition.reporting.k,
         **{f"set: {key}": value for key, value in request.values.items()},
         "inputs that kept the model's value": ", ".join(run.matching.kept),
+        **{f"accepted: {code}": reason for code, reason in method.origin.accepted.items()},
         "Monte Carlo trials": request.trials,
         "seed": None if request.trials is None else request.seed,
         "radlimits": __version__,

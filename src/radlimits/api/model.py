@@ -147,15 +147,19 @@ class Model:
         trials: int | Literal["auto"] | None = None,
         seed: int | None = None,
         statements: bool = False,
+        columns: Mapping[str, str] | None = None,
+        id: str | None = None,
     ) -> Any:
         """Return a table of samples with the columns of its results, as `radlimits batch` writes them.
 
         `table` is a polars or pandas frame, a dictionary of columns or a path; pandas comes back as pandas, the
         rest as polars. `rows` gives blocks their rows from further tables, joined by the column `key`.
+        `columns` says what headers set, as in `{"Volume (mL)": "V"}`, and `id` which one names the samples.
         """
         from radlimits.api.batch import batch_frame
 
-        return batch_frame(self, table, rows=rows, key=key, trials=trials, seed=seed, statements=statements)
+        options = {"trials": trials, "seed": seed, "statements": statements, "columns": columns, "id": id}
+        return batch_frame(self, table, rows=rows, key=key, **options)
 
     def __repr__(self) -> str:
         return f"<Model {self.title or self._method.origin.name!r} of {', '.join(self.outputs)}>"

@@ -43,15 +43,14 @@ def write_row_reports(
         else:
             result = model.monte_carlo(values, trials=request.trials, seed=request.seed)
         path = folder / f"{name}.{suffix}"
-        write_document(result._document(language, letterhead, number and f"{number}-{sample.row}"), path)
+        document = result._document(language, letterhead, number and f"{number}-{sample.row}")
+        write_document(replace(document, is_numbered=bool(number)), path)
         yield path
 
 
 def _model_of(method: Method, original: Method) -> Model:
     if method is original:
-        model = Model.__new__(Model)
-        model._method = method
-        return model
+        return Model._with(method)
     # The file of the model lacks this sample's rows, so the report must hold the model that has them.
     return Model._of(method.document, replace(method.origin, source=None, sha256=None))
 

@@ -27,6 +27,11 @@ class Column(NamedTuple):
     unit: str
     declared: str
 
+    @property
+    def is_repeat(self) -> bool:
+        """Whether it holds one repeat of a series, as `nb[2]` does."""
+        return self.key.startswith(f"{self.name}[")
+
 
 class Names:
     """Finds a name as a header spells it. Letter case is ignored where that leaves one match."""
@@ -70,7 +75,7 @@ class Vocabulary:
         """Tell whether a header is that of an output, or one that a table of results has."""
         name = parse_header(re.sub(r"( \(input\))+$", "", typed)).name
         is_figure = any(name.startswith(f"{output}.") for output in self._outputs)
-        return is_figure or name in self._outputs or name in ("warnings", "error")
+        return is_figure or name in self._outputs or name in ("invalid_because", "warnings", "error")
 
     def row_of(self, name: str) -> tuple[str, str, int] | None:
         """Return the owner, key and row number of a name such as `y90.counts[3]`."""
@@ -91,15 +96,20 @@ def matched(
 ) -> list[Column]:
     """Return the columns that set an input. `shown_units` are those that stand beside the headers."""
     names = Names(method.definition.inputs)
+    series = Names(name for name, entry in method.definition.inputs.items() if entry.series)
     columns: dict[tuple[str, bool], Column] = {}
     for typed, header in headers.items():
         with located(f'column "{typed}"'):
             # The t of an equation is not the input T in another letter case.
-            if header.name in method.definition.equations or (name := names.find(header.name)) is None:
+            if header.name in method.definition.equations:
                 continue
-            if (name, bool(header.form)) in columns:
+            repeat = None if header.form else _ROW.fullmatch(header.name)
+            if (name := names.find(header.name) or (repeat and series.find(repeat[1]))) is None:
+                continue
+            target = f"{name}[{int(repeat[2])}]" if repeat and "[" not in name else name
+            if (target, bool(header.form)) in columns:
                 raise RadlimitsError(
-                    f'this sets the same as column "{columns[name, bool(header.form)].header}". '
+                    f'this sets the same as column "{columns[target, bool(header.form)].header}". '
                     "Delete or rename one."
                 )
             entry = method.definition.inputs[name]
@@ -116,8 +126,8 @@ def matched(
             if not declared and header.form != "u_rel":
                 declared = unit_of_block_key(method, name)
             unit = "" if is_date else unit_with_shown(header.unit, shown_units.get(typed, ()), declared)
-            columns[name, bool(header.form)] = Column(
-                typed, header.key(name), name, conversion(unit, declared), is_date, unit, declared
+            columns[target, bool(header.form)] = Column(
+                typed, header.key(target), name, conversion(unit, declared), is_date, unit, declared
             )
     return list(columns.values())
 

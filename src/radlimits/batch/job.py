@@ -24,8 +24,6 @@ from radlimits.formats.model_file.block_tables import (
     SPECTRA,
     owners,
     row_count,
-    with_data_files,
-    without_rows,
 )
 from radlimits.formats.model_file.overrides import Seconds
 from radlimits.formats.model_file.row_files import keys_in_file, unreadable
@@ -53,12 +51,14 @@ class Sample(NamedTuple):
 
 
 class Done(NamedTuple):
-    """The rows of a chunk with their results, how many failed or left a range, and how many have each warning."""
+    """The rows of a chunk with their results, how many failed or are invalid, and how many have each warning."""
 
     frame: pl.DataFrame
     failed: int
-    out_of_range: int
+    invalid: int
     warnings: Counter[str]
+    # The made-up values that some of its results rest on.
+    example_values: Sequence[str] = ()
     # The fraction of the table that had been read.
     read: float = 0.0
     samples: Sequence[Sample] = ()
@@ -108,7 +108,8 @@ class Job:
                 (row for row, name in enumerate(files[owner]) if not name),
                 f"{typed}: {unreadable('', False)}.",
             )
-        for rows in _groups(len(chunk), sheet, absent, cells, files):
+        gaps = [read.empty for feed, read in zip(matching.feeds, cells, strict=True) if feed.column.is_repeat]
+        for rows in _groups(len(chunk), sheet, [*absent.values(), *gaps], cells, files):
             first = rows[0]
             shape = Shape(
                 frozenset(row for row, mask in absent.items() if mask[first]),
@@ -138,7 +139,8 @@ class Job:
         given = given.rename({old: _free_name(new, given.columns) for old, new in matching.retitled.items()})
         counts, failed = sheet.warning_counts(), len(sheet.errors) - len(portion.summaries)
         samples.sort(key=lambda sample: sample.row)
-        return Done(given.hstack(results), failed, counts["out-of-range"], counts, chunk.done, samples)
+        frame, examples = given.hstack(results), list(sheet.example_values)
+        return Done(frame, failed, len(sheet.invalid), counts, examples, chunk.done, samples)
 
     def _singled(self, chunk: Chunk) -> Collection[int]:
         if not self.singled:
@@ -161,10 +163,16 @@ class Job:
             for column, row, table in matching.feeds
         ]
         absent = self._empty_rows(cells) | absent
+        has_repeats: dict[str, Mask] = {}
+        for (column, _, _), read in zip(matching.feeds, cells, strict=True):
+            if column.is_repeat:
+                has_repeats[column.name] = ~read.empty | has_repeats.get(column.name, False)
         for position, (column, row, table) in enumerate(matching.feeds):
             bad = np.isnan(cells[position].values)
             if row and bad.any():
                 bad &= ~(absent.get(row, False) | absent.get((row[0].partition(".")[0], row[1]), False))
+            if column.is_repeat:
+                bad &= ~(cells[position].empty & has_repeats[column.name])
             label = f"{table.name}, {column.header} of count {row[1]}" if table and row else column.header
             if bad.any():
                 texts = (
@@ -236,12 +244,7 @@ class Job:
         method = self.matching.method
         if shape.absent or shape.files:
             known = self._methods.get(shape)
-            document = (
-                method.document
-                if known
-                else without_rows(with_data_files(method.document, dict(shape.files)), shape.absent)
-            )
-            method = known or method.changed(document)
+            method = known or method.with_files(dict(shape.files), shape.absent)
             if shape.files:
                 self._check_files(method, shape)
             elif len(self._methods) < _MOST_SHAPES_KEPT:
@@ -265,8 +268,13 @@ class Job:
     def _given(self, method: Method, cells: list[Cells], selection: Any, first: int) -> dict[str, Any]:
         """Return the values of some rows, whose dates are of the kind of the `first`."""
         values = dict(self.matching.values)
+        repeats: Counter[str] = Counter()
         for (column, row, _), read in zip(self.matching.feeds, cells, strict=True):
-            if row is None or column.name in method.definition.inputs:
+            if column.is_repeat:
+                if not read.empty[first]:
+                    repeats[column.name] += 1
+                    values[f"{column.name}[{repeats[column.name]}]"] = read.values[selection]
+            elif row is None or column.name in method.definition.inputs:
                 aware = read.has_offset is not None and read.has_offset[first]
                 picked = read.values[selection]
                 values[column.key] = (
@@ -286,13 +294,11 @@ class Job:
         def given(selection: Values) -> dict[str, Any]:
             return self._given(method, cells, selection, rows[0])
 
-        evaluated = method.evaluate(
-            given(slice(None) if cells and len(rows) == len(cells[0].values) else rows)
-        )
-        notices = list(evaluated.overrides.notices)
-        if self.matching.files:
-            # What reading a row's own files found, such as a shifted energy scale, is about that row.
-            notices += [each for each in method.definition.notices if not each.output]
+        # The matching has seen to it that the table is complete.
+        is_whole = cells and len(rows) == len(cells[0].values)
+        evaluated = method.evaluate(given(slice(None) if is_whole else rows), is_sample=False)
+        # What reading a row's own files found, such as a shifted energy scale, is about that row.
+        notices = [each for each in method.definition.notices if self.matching.files and not each.output]
         if evaluated.evaluation.samples.size is None:
             # Only files differ, so these rows are all one sample.
             for position in range(len(rows)):
@@ -301,7 +307,8 @@ class Job:
             sheet.add(rows, evaluated.evaluation, notices)
         for position, row in enumerate(rows.tolist() if self.trials is not None else ()):
             if row not in sheet.errors:
-                self._run_trials(method.evaluate(given(row)).evaluation, rows[position : position + 1], sheet)
+                alone = method.evaluate(given(row), is_sample=False).evaluation
+                self._run_trials(alone, rows[position : position + 1], sheet)
 
     def _run_trials(self, evaluation: Evaluation, row: Indices, sheet: Sheet) -> None:
         assert self.trials is not None
@@ -314,16 +321,13 @@ class Job:
 def _groups(
     size: int,
     sheet: Sheet,
-    absent: Mapping[tuple[str, int], Mask],
+    absent: Sequence[Mask],
     cells: list[Cells],
     files: Mapping[str, list[str]],
 ) -> Iterator[Indices]:
     """Yield the rows without an error, in groups that one model and one kind of date can serve."""
     good = np.delete(np.arange(size), list(sheet.errors))
-    marks: list[Values] = [
-        *absent.values(),
-        *(each.has_offset for each in cells if each.has_offset is not None),
-    ]
+    marks: list[Values] = [*absent, *(each.has_offset for each in cells if each.has_offset is not None)]
     marks += [np.unique(names, return_inverse=True)[1] for names in files.values()]
     differing = [mark[good] for mark in marks if len(good) and (mark[good] != mark[good[0]]).any()]
     if not differing:
@@ -338,8 +342,10 @@ def _without_results(results: pl.DataFrame, rows: list[int]) -> pl.DataFrame:
     """Mark the rows that are no samples: they have no figures, but have not failed."""
     if not rows:
         return results
+    blank = [title for title in results.columns if title == "error" or title.endswith(".status")]
     return results.with_columns(
-        results["warnings"].clone().scatter(rows, "summary-row"), results["error"].clone().scatter(rows, None)
+        results["warnings"].clone().scatter(rows, "summary-row"),
+        *(results[title].clone().scatter(rows, None) for title in blank),
     )
 
 

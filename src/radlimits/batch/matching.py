@@ -20,6 +20,7 @@ from radlimits.formats.method import Method
 from radlimits.formats.model_file.block_tables import row_count, with_more_rows
 from radlimits.formats.model_file.label_units import has_labels
 from radlimits.formats.model_file.overrides import Seconds, read_overrides
+from radlimits.formats.model_file.repeats import series_of
 from radlimits.formats.model_file.rows import MAX_ROWS
 from radlimits.formats.tables.cell_kinds import kind_of
 from radlimits.formats.tables.reading import Table
@@ -130,7 +131,8 @@ class Matching:
         """The headers of the main table's columns of counts."""
         inputs = self.method.definition.inputs
         columns = (feed.column for feed in self.feeds if feed.table is None)
-        return [each.header for each in columns if each.key == each.name and inputs[each.name].counted]
+        values = (each for each in columns if each.key == each.name or each.is_repeat)
+        return [each.header for each in values if inputs[each.name].counted]
 
     @staticmethod
     def is_observation(key: str) -> bool:
@@ -200,7 +202,8 @@ class Matching:
 
     @property
     def _given_keys(self) -> set[str]:
-        return {*(feed.column.key for feed in self.feeds), *(str(key).strip() for key in self.values)}
+        keys = {*(feed.column.key for feed in self.feeds), *(str(key).strip() for key in self.values)}
+        return keys | {found[0] for key in keys if (found := series_of(self.method.definition, key))}
 
     def _is_absent(self, name: str) -> bool:
         """Tell whether an input belongs to a row that no sample of a second table has."""
@@ -317,7 +320,9 @@ class Matching:
             feed.column.key: Seconds(nothing, next(iter(kinds))) if feed.column.is_date else nothing
             for feed in self.feeds
         }
-        self.method.evaluator(read_overrides(self.method.definition, {**self.values, **empty}).forms)
+        given = {**self.values, **empty}
+        method = self.method.with_repeats(list(given))
+        method.evaluator(read_overrides(method.definition, given).forms)
 
 
 def _is_id_header(typed: str) -> bool:

@@ -64,6 +64,7 @@ class Sheet:
             for key in keys
         }
         self.errors: dict[int, str] = {}
+        self.example_values: dict[str, None] = {}
         self._reasons: dict[int, list[str]] = {}
         self._warnings: list[tuple[str, str, Indices]] = []
 
@@ -81,6 +82,7 @@ class Sheet:
         for name in self._keys:
             figures = Figures(evaluation, name, evaluation.figures[name])
             self.add_figures(rows, figures)
+            self.example_values |= dict.fromkeys(figures.example_values)
             for position, reason in figures.reasons().items():
                 self._reasons.setdefault(int(rows[position]), []).append(reason)
         # Of the model's warnings, those about an output explain its figures.

@@ -1,8 +1,7 @@
 """One run over some tables of samples, from matching their columns to the tally of their rows."""
 
-import os
 from collections import Counter, deque
-from collections.abc import Callable, Collection, Generator, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Generator, Iterator, Mapping, Sequence
 from contextlib import AbstractContextManager
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -11,6 +10,7 @@ from typing import Any, Literal, NamedTuple, TypeAlias
 import polars as pl
 
 from radlimits.base.errors import RadlimitsError, located, suggestion
+from radlimits.base.file_guard import note_input
 from radlimits.base.notices import Notice
 from radlimits.batch.assignment import Assigner
 from radlimits.batch.columns import Names
@@ -22,7 +22,7 @@ from radlimits.batch.totals import with_summaries
 from radlimits.evaluation.sampling.monte_carlo import check_trials
 from radlimits.formats.headers import parse_header
 from radlimits.formats.method import Method
-from radlimits.formats.model_file.block_tables import data_files_in, owners, with_data_files
+from radlimits.formats.model_file.block_tables import data_files_in, owners
 from radlimits.formats.tables.chunk import Chunk
 from radlimits.formats.tables.headers import Recogniser
 from radlimits.formats.tables.reading import Table
@@ -46,8 +46,7 @@ class Request:
 
     `folder` is where the files that the tables name are looked for. `other_folders` has those of the tables
     that lie elsewhere, by their position. `columns` says what some headers set, and `id` which names the
-    samples. `singled` are the IDs whose samples are kept for reports; all, if it is empty. No table may name
-    the file `output`.
+    samples. `singled` are the IDs whose samples are kept for reports; all, if it is empty.
     """
 
     method: Method
@@ -63,7 +62,6 @@ class Request:
     columns: Mapping[str, str] = field(default_factory=dict)
     id: str | None = None
     singled: Collection[str] | None = None
-    output: Path | None = None
 
 
 class Singled(NamedTuple):
@@ -75,29 +73,13 @@ class Singled(NamedTuple):
     values: Mapping[str, Any]
 
 
-def refuse_overwriting(
-    output: str | os.PathLike[str] | None, sources: Iterable[str | os.PathLike[str]]
-) -> None:
-    """Refuse to write the results over one of the files that they come from."""
-    if output is None or not os.path.exists(output):
-        return
-    if any(os.path.exists(source) and os.path.samefile(source, output) for source in sources):
-        raise RadlimitsError("the results would overwrite an input; choose another name.", os.fspath(output))
-
-
 class BatchRun:
     """Matches the columns at once; `frames` then yields the results, and keeps the tally."""
 
     def __init__(self, request: Request) -> None:
         self.request = request
         files, values = data_files_in(request.method.document, request.values)
-        method = (
-            request.method.changed(with_data_files(request.method.document, files))
-            if files
-            else request.method
-        )
-        named = method.files
-        refuse_overwriting(request.output, (named.folder / name.replace("\\", "/") for name in named.known))
+        method = request.method.with_files(files)
         self._assigner = Assigner(method, request.columns, request.id)
         if bool(request.rows) != bool(request.key):
             raise RadlimitsError(
@@ -113,10 +95,12 @@ class BatchRun:
         if request.singled and not self.matching.id:
             raise RadlimitsError("no column names the samples. Choose one with --id.", "--report-id")
         self.notices = [*method.evaluator().notices, *self.matching.notices()]
-        self.rows = self.failed = self.out_of_range = self.not_samples = 0
+        self.rows = self.failed = self.invalid = self.not_samples = 0
         self.row_warnings: Counter[str] = Counter()
-        # The first rows that failed, and the first that are no samples: `row`, `table`, `line` and `id`.
+        self.example_values: dict[str, None] = {}
+        # The first rows that failed, that are invalid, and that are no samples: `row`, `table`, `line` and `id`.
         self.errors: list[dict[str, Any]] = []
+        self.invalid_rows: list[dict[str, Any]] = []
         self.summaries: list[dict[str, Any]] = []
         self.singled: list[Singled] = []
         # The portions whose results are still to come, each with the name of its table.
@@ -127,6 +111,11 @@ class BatchRun:
     def first_errors(self) -> list[dict[str, Any]]:
         """The failed rows that a summary names."""
         return self.errors[:_FIRST_ROWS]
+
+    @property
+    def first_invalid(self) -> list[dict[str, Any]]:
+        """The invalid rows that a summary names."""
+        return self.invalid_rows[:_FIRST_ROWS]
 
     def frames(
         self, runner: Runner = run_locally, progress: Callable[[float], None] | None = None
@@ -220,8 +209,9 @@ class BatchRun:
     def _check_names(self, chunk: Chunk) -> None:
         """Look at the files and the IDs that some rows name."""
         names = (name for typed in self.matching.files for name in chunk.text(typed) if name)
-        folder = self.request.folder
-        refuse_overwriting(self.request.output, (folder / name.replace("\\", "/") for name in names))
+        for name in names:
+            # Another process may be the one that reads it.
+            note_input(self.request.folder / name.replace("\\", "/"))
         if self._unseen:
             self._unseen.difference_update(chunk.text(self.matching.id or ""))
 
@@ -247,10 +237,11 @@ class BatchRun:
                 "id": name[:_LONGEST_ID] or None,
             }
 
-        if done.failed and len(self.errors) < _NAMED_ROWS:
-            errors = done.frame.select("error").with_row_index("row").drop_nulls()
-            found = errors.head(_NAMED_ROWS - len(self.errors)).iter_rows()
-            self.errors += [place(row) | {"message": message} for row, message in found]
+        for column, named in (("error", self.errors), ("invalid_because", self.invalid_rows)):
+            if (done.failed or done.invalid) and len(named) < _NAMED_ROWS:
+                causes = done.frame.select(column).with_row_index("row").drop_nulls()
+                found = causes.head(_NAMED_ROWS - len(named)).iter_rows()
+                named.extend(place(row) | {"message": message} for row, message in found)
         self.summaries += map(place, summaries[: _NAMED_ROWS - len(self.summaries)])
         if len(self.singled) + len(done.samples) > MAX_SINGLED:
             raise RadlimitsError(
@@ -264,5 +255,6 @@ class BatchRun:
         self.not_samples += len(summaries)
         self.rows += len(done.frame)
         self.failed += done.failed
-        self.out_of_range += done.out_of_range
+        self.invalid += done.invalid
+        self.example_values |= dict.fromkeys(done.example_values)
         self.row_warnings += done.warnings

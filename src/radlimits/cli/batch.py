@@ -39,7 +39,7 @@ def _pairs(_context: click.Context, _option: click.Parameter, typed: tuple[str, 
     required=True,
     type=click.Path(readable=False),
     metavar="RESULTS",
-    help="The table to write: .csv, .tsv, .xlsx or .parquet. One that exists is replaced.",
+    help="The table to write: .csv, .tsv, .xlsx or .parquet.",
 )
 @click.option(
     "--column",
@@ -52,6 +52,7 @@ def _pairs(_context: click.Context, _option: click.Parameter, typed: tuple[str, 
 @click.option("--id", "id_column", metavar="COLUMN", help="The column that names the samples.")
 @options.set_option
 @options.rule_option
+@options.accept_options
 @click.option(
     "--rows",
     multiple=True,
@@ -101,6 +102,8 @@ def batch(
     id_column: str | None,
     values: dict[str, str],
     rule: str | None,
+    accept: tuple[str, ...],
+    reason: tuple[str, ...],
     rows: dict[str, str],
     key: str | None,
     trials: int | Literal["auto"] | None,
@@ -123,7 +126,7 @@ def batch(
 
     SAMPLES are CSV, TSV, Excel or Parquet files, or a folder of Parquet files. A column with the name or
     the description of an input sets its value, and u(NAME) its uncertainty. The exit code is 1 if a row
-    failed or is out of range.
+    failed or is invalid.
     """
     from radlimits.api.batch import run_batch
     from radlimits.api.batch_report import MOST_LISTED_ROWS, document_of_batch
@@ -139,9 +142,9 @@ def batch(
     if row_reports is not None and report is None:
         reporter = Reporter(None, "en", None, None)
     else:
-        reporter = Reporter(report, language, lab, report_number, [path])
+        reporter = Reporter(report, language, lab, report_number)
     write_rows = _row_reporter(row_reports, row_report_format or "html", language, lab, report_number)
-    model = options.load_with_rule(path, rule)
+    model = options.with_accepted(options.load_with_rule(path, rule, lab), accept, reason)
     with progress_bar("Samples") as progress:
         summary = run_batch(
             model,

@@ -19,12 +19,7 @@ class Reporter:
     """Takes the values of `options.report_options`."""
 
     def __init__(
-        self,
-        report: str | None,
-        language: Language,
-        lab: str | None,
-        report_number: str | None,
-        _others: object = (),
+        self, report: str | None, language: Language, lab: str | None, report_number: str | None
     ) -> None:
         self._path, self._language, self._number = report, language, report_number
         if report is None:

@@ -11,7 +11,7 @@ from msgspec.structs import replace
 from radlimits.base.errors import located
 from radlimits.base.notices import Notice
 from radlimits.evaluation.evaluator import Evaluation, Evaluator
-from radlimits.formats.model_file.block_tables import data_files_in, with_data_files
+from radlimits.formats.model_file.block_tables import data_files_in, with_data_files, without_rows
 from radlimits.formats.model_file.completeness import examples_left, from_files, require_per_sample
 from radlimits.formats.model_file.document import read_document
 from radlimits.formats.model_file.files import Files
@@ -79,14 +79,21 @@ class Method:
         """Return the method of another document from the same origin."""
         return Method(document, self.origin)
 
-    def with_files(self, files: Mapping[str, str]) -> "Method":
-        """Return the method of a sample whose own files fill some blocks, by the names of those."""
-        if not files:
+    def with_files(
+        self, files: Mapping[str, str], absent: frozenset[tuple[str, int]] = frozenset()
+    ) -> "Method":
+        """Return the method of a sample whose own files fill some blocks, and that lacks the `absent` rows."""
+        if not (files or absent):
             return self
-        method = self.changed(with_data_files(self.document, files))
+        method = self.changed(without_rows(with_data_files(self.document, files), absent))
         filled = self.origin.from_files | from_files(method.document, method.inline_document, files)
         method.origin = dataclasses.replace(method.origin, from_files=filled)
         return method
+
+    def with_repeats(self, keys: Sequence[str]) -> "Method":
+        """Return the method whose series are as long as keys such as `nb[1]` to `nb[5]` make them."""
+        lengths = other_lengths(self.definition, keys)
+        return self.changed(with_lengths(self.document, lengths)) if lengths else self
 
     def accepting(self, reasons: Mapping[str, str]) -> "Method":
         """Return the method in which the findings with these codes leave a result valid."""
@@ -108,9 +115,7 @@ class Method:
         with located(self.origin.name):
             files, rest = data_files_in(self.document, {**self.origin.values, **given})
             given = rest | {f"{owner}.file": path for owner, path in files.items()}
-            method = self.with_files(files)
-            if lengths := other_lengths(method.definition, list(rest)):
-                method = method.changed(with_lengths(method.document, lengths))
+            method = self.with_files(files).with_repeats(list(rest))
             definition = method.definition
             overrides = read_overrides(definition, rest)
             names = {*overrides.values, *method.origin.from_files}

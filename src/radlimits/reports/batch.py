@@ -4,6 +4,8 @@ from collections.abc import Mapping, Sequence
 from pathlib import PurePath
 from typing import Any
 
+from radlimits.model.checks import INVALIDATING
+
 _MOST_NAMES = 40
 
 
@@ -23,8 +25,19 @@ def render_summary(summary: Mapping[str, Any]) -> str:
     lines += [f"Error in {_place(error)}: {error['message']}" for error in summary["first_errors"]]
     if (unlisted := summary["failed"] - len(summary["first_errors"])) > 0:
         lines.append(f'The column "error" has the cause for {_rows(unlisted)} more.')
+    lines += [f"Invalid in {_place(each)}: {each['message']}" for each in summary["first_invalid"]]
+    if (unlisted := summary["invalid"] - len(summary["first_invalid"])) > 0:
+        lines.append(f'The column "invalid_because" has the cause for {_rows(unlisted)} more.')
+    lines += [
+        f"Accepted [{each['code']}] in {_rows(each['rows'])}: {each['reason']}"
+        for each in summary["accepted"]
+    ]
     by_count = sorted(summary["row_warnings"].items(), key=lambda pair: (-pair[1], pair[0]))
-    lines += [f"Warning [{code}] in {_rows(count)}." for code, count in by_count]
+    lines += [f"Warning [{code}] in {_rows(count)}." for code, count in by_count if code not in INVALIDATING]
+    if names := summary["example_values"]:
+        lines.append(
+            f"These results are examples. The model's made-up values are still in: {_listed(names)}."
+        )
     return "\n".join([*lines, _outcome(summary)])
 
 
@@ -46,7 +59,7 @@ def _outcome(summary: Mapping[str, Any]) -> str:
         f"{summary[key]:,} {words}"
         for key, words in (
             ("failed", "failed"),
-            ("out_of_range", "out of range"),
+            ("invalid", "invalid"),
             ("not_samples", "passed over as a total or a mean"),
         )
         if summary[key]

@@ -11,7 +11,6 @@ from msgspec.structs import replace
 
 from radlimits.base.arrays import Values
 from radlimits.base.errors import RadlimitsError, located, suggestion
-from radlimits.base.notices import Notice
 from radlimits.base.typed import parse_date, parse_number
 from radlimits.evaluation.scope import spread_variable
 from radlimits.formats.model_file.document import sample_text
@@ -40,7 +39,6 @@ class Overrides(NamedTuple):
     values: dict[str, Values]
     forms: frozenset[tuple[str, str]]
     sample: dict[str, str]
-    notices: tuple[Notice, ...] = ()
 
 
 def read_overrides(definition: Definition, given: Mapping[str, Any]) -> Overrides:

@@ -12,6 +12,7 @@ from typing import Protocol, Self
 import polars as pl
 
 from radlimits.base.errors import RadlimitsError, located
+from radlimits.base.file_guard import note_input
 from radlimits.base.files import read_bytes
 from radlimits.formats.tables.chunk import Chunk
 from radlimits.formats.tables.damage import refusing_damage
@@ -169,6 +170,7 @@ def open_table(
 ) -> Table:
     """Open a file, whose content tells its form. `recognises` helps to find headers, sheet and separator."""
     name = os.fspath(path)
+    note_input(name)
     file = Path(name).absolute()
     try:
         size = file.stat().st_size if file.is_file() else 0
