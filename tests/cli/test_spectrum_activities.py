@@ -246,3 +246,31 @@ def test_the_report_of_activities_gives_them_again(measure):
     result = measure("--nuclide Cs-137 --background blank.spe --reference-time 2026-01-01 --report r.html")
     again = radlimits.load("r.html").evaluate()["Cs137"]
     assert again.detection_limit == pytest.approx(result["outputs"]["Cs-137"]["detection_limit"])
+
+
+def test_a_nuclide_far_below_its_background_is_invalid_until_that_is_accepted(run):
+    line = "activities blank.spe --calibration ge.json --background sample.spe --nuclide Cs-137,K-40"
+    code, out, err = run(f"{line} --report invalid.html")
+    lines = {
+        nuclide: text for text in out.splitlines() for nuclide in ("Cs-137", "K-40") if f"{nuclide}, " in text
+    }
+    assert (code, "Invalid [far-below-zero]" in err) == (1, True)
+    assert "spectrum.Cs137" not in out
+    assert ("spectrum.K40" in out, "Cs-137" in lines) == (True, True)
+    assert "Invalid: " in Path("invalid.html").read_text("utf-8")
+    code, out, _ = run(f"{line} --accept far-below-zero --reason Known --json")
+    assert (code, json.loads(out)["outputs"]["Cs-137"]["value"] < 0) == (0, True)
+
+
+def test_a_dip_in_place_of_a_peak_is_invalid_and_shows_no_area(run, tmp_path):
+    counts = np.random.default_rng(1).poisson(1000 - 600 * np.exp(-(((np.arange(400) - 200) / 2) ** 2) / 2))
+    (tmp_path / "dip.txt").write_text("\n".join(map(str, counts)))
+    code, out, _ = run(f"peaks {tmp_path / 'dip.txt'} --calibration 0,1 --fwhm 4.7 --at 200")
+    assert code == 1
+    assert "200.00 keV: no area" in out
+
+
+def test_the_reference_time_is_in_the_zone_of_the_lab_file(measure):
+    Path("lab.toml").write_text('time_zone = "Europe/Berlin"')
+    found = measure("--nuclide Cs-137 --reference-time 2026-01-01 --lab lab.toml")
+    assert found["settings"]["time_zone"] == "Europe/Berlin"

@@ -37,10 +37,13 @@ def use_everything(client):
         MODEL,
         WITHOUT_LIMITS,
         (TESTS.parent / "examples" / "y90-decay-curve.toml").read_text("utf-8"),
+        MODEL.replace("2591", "0"),
         "=",
     ):
         client.post("/api/evaluate", json={"text": text})
         client.post("/api/view", json={"text": text})
+    accept = [{"code": "far-below-zero", "reason": "A test."}]
+    client.post("/api/evaluate", json={"text": MODEL, "values": {"nb": 0}, "accept": accept})
     client.post("/api/edit", json={"text": MODEL, "changes": [{"path": ["title"], "typed": "Water"}]})
     spectrum = client.upload("standard.spe", standard())
     for each in (spectrum, client.upload("bare.txt", "1\n2\n3\n" * 20)):

@@ -93,7 +93,8 @@ def test_a_simulation_gives_figures_and_their_text(client, kind, key):
 
 
 def test_the_limit_curve_follows_curries_formula(client):
-    curve = finished(client, kind="limit-curve", vary="t")[1]["result"]
+    text = MODEL + '[settings]\nrule = "iso"\n'
+    curve = client.finished(kind="limit-curve", text=text, vary="t")[1]["result"]
     expected = [(1.6448536**2 + 2 * 1.6448536 * math.sqrt(2 * 4 * t)) / t for t in curve["times"]]
     assert curve["limits"]["y"] == pytest.approx(expected, rel=1e-5)
 

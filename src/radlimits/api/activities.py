@@ -109,6 +109,7 @@ def activities(
     factors: Sequence[tuple[str, float | None, Number]] = (),
     lines: Sequence[tuple[str, Sequence[float]]] = (),
     record: int | None = None,
+    accepting: Callable[[Model], Model] = lambda model: model,
     trials: int | Literal["auto"] | None = None,
     seed: int | None = None,
     progress: Callable[[float], None] | None = None,
@@ -117,7 +118,8 @@ def activities(
     """Return the activity of each nuclide, with its limits, at `reference_time` or the start of the count.
 
     The amount and a factor are a number, or a value with its standard uncertainty. `factors` holds nuclide, keV
-    (None for all its lines) and factor; `lines` holds a nuclide with the energies to use.
+    (None for all its lines) and factor; `lines` holds a nuclide with the energies to use. `accepting` returns
+    the model with the findings accepted that should leave its results valid.
     """
     name, curves, files = os.fspath(spectrum), os.fspath(calibration), (files or Files()).branch()
     wanted = _wanted(nuclides, lines, factors)
@@ -139,7 +141,7 @@ def activities(
     if any(set(each.factors) - {None} and not each.lines for each in wanted.values()):
         plain = {label: replace(each, factors={}) for label, each in wanted.items()}
         picked = built(plain).evaluate().blocks[BLOCK]["lines"]
-    model = built({label: _with_factors_on_lines(each, picked) for label, each in wanted.items()})
+    model = accepting(built({label: _with_factors_on_lines(each, picked) for label, each in wanted.items()}))
     result = (
         model.evaluate() if trials is None else model.monte_carlo(trials=trials, seed=seed, progress=progress)
     )

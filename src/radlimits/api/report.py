@@ -31,6 +31,11 @@ def letterhead(path: FilePath | None = None) -> Letterhead:
     return Letterhead(name=lab.name, address=lab.address, logo=logo, signatures=lab.signatures)
 
 
+def lab_time_zone(path: FilePath | None = None) -> str | None:
+    """Return the time zone that the lab file in force names, if any."""
+    return None if (path := lab_path(path)) is None else read_lab(path)[0].time_zone or None
+
+
 def rendered(document: Document, kind: str) -> bytes:
     """Return a document as the content of an "html" or a "pdf" file."""
     if kind == "pdf":

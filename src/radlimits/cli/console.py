@@ -8,7 +8,10 @@ import sys
 from collections.abc import Callable, Mapping
 from typing import Any, TextIO
 
+import click
+
 from radlimits.base.errors import RadlimitsError
+from radlimits.reports.findings import label_of, told_findings
 from radlimits.reports.text import displayable
 
 
@@ -66,9 +69,15 @@ def tell(message: str) -> None:
 
 
 def tell_warnings(document: Mapping[str, Any]) -> None:
-    """Write the warnings of a result's JSON document to standard error."""
-    for warning in document["warnings"]:
-        tell(f"Warning [{warning['code']}]: {warning['message']}")
+    """Write the warnings and findings of a result's JSON document to standard error."""
+    for finding in told_findings(document):
+        tell(f"{label_of(finding)} [{finding['code']}]: {finding['message']}")
+
+
+def exit_if_invalid(document: Mapping[str, Any]) -> None:
+    """End the command with exit code 1 if an output of a result's JSON document is invalid."""
+    if any(output["status"] == "invalid" for output in document["outputs"].values()):
+        click.get_current_context().exit(1)
 
 
 def _encoding(stream: TextIO | None) -> str:

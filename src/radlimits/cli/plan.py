@@ -43,7 +43,7 @@ def plan(
     """Find the counting time, mass or other input that reaches a target.
 
     Counts scale with their time. With two times, find their best split. The exit code is 1 if the target
-    cannot be reached.
+    cannot be reached, or a result is invalid.
     """
     import radlimits
     from radlimits.reports.plan import render_plan
@@ -60,3 +60,4 @@ def plan(
     console.show_document(document, render_plan, as_json=as_json)
     if document["solution"] is None:
         context.exit(1)
+    console.exit_if_invalid(document)

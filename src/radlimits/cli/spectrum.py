@@ -79,7 +79,10 @@ def peaks(
     as_json: bool,
     **keys: Any,
 ) -> None:
-    """Give the net counts and limits of the lines at some energies."""
+    """Give the net counts and limits of the lines at some energies.
+
+    The exit code is 1 if a result is invalid.
+    """
     from radlimits.api.spectrum import Peaks, calibration_of
 
     options.refuse_idle_seed(seed, trials)
@@ -93,6 +96,7 @@ def peaks(
         with progress_bar("Monte Carlo") as progress:
             document = model.evaluate(trials=trials, seed=seed, progress=progress)
     console.show_result(document, as_json=as_json, plot=plot)
+    console.exit_if_invalid(document)
 
 
 @click.group(commands=[info, peaks, calibrate, activities])

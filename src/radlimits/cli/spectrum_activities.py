@@ -1,6 +1,7 @@
 """`radlimits spectrum calibrate` and `radlimits spectrum activities`."""
 
 from datetime import datetime
+from functools import partial
 from typing import Any, Literal
 
 import click
@@ -120,6 +121,7 @@ def calibrate(
 @click.option(
     "--write-model", metavar="MODEL.toml", type=_PATH, help="Save the model, for evaluate and batch."
 )
+@options.accept_options
 @options.monte_carlo_option
 @options.seed_option
 @options.plot_option
@@ -128,7 +130,10 @@ def calibrate(
 def activities(
     spectrum: str,
     reference_time: datetime | None,
+    time_zone: str | None,
     write_model: str | None,
+    accept: tuple[str, ...],
+    reason: tuple[str, ...],
     trials: int | Literal["auto"] | None,
     seed: int | None,
     plot: str | None,
@@ -139,16 +144,29 @@ def activities(
     as_json: bool,
     **given: Any,
 ) -> None:
-    """Give the activities of nuclides in a spectrum, with their limits."""
+    """Give the activities of nuclides in a spectrum, with their limits.
+
+    The exit code is 1 if a result is invalid.
+    """
     from radlimits.api import activities as api
+    from radlimits.api.report import lab_time_zone
 
     options.refuse_idle_seed(seed, trials)
     reporter = Reporter(report, language, lab, report_number)
     with progress_bar("Monte Carlo") as progress:
         found = api.activities(
-            spectrum, reference_time=reference_time, trials=trials, seed=seed, progress=progress, **given
+            spectrum,
+            reference_time=reference_time,
+            time_zone=time_zone or (lab_time_zone(lab) if reference_time else None),
+            accepting=partial(options.with_accepted, codes=accept, reasons=reason),
+            trials=trials,
+            seed=seed,
+            progress=progress,
+            **given,
         )
     if write_model is not None:
         found.write_model(write_model)
-    console.show_result(found.to_dict(), as_json=as_json, plot=plot)
+    document = found.to_dict()
+    console.show_result(document, as_json=as_json, plot=plot)
     reporter.write(found.document)
+    console.exit_if_invalid(document)

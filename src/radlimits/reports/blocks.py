@@ -27,6 +27,8 @@ def fit_rows(name: str, block: Entry) -> Iterator[Row]:
     for result, figures in block["results"].items():
         pair = _pair(figures["value"], figures["uncertainty"])
         yield Row(f"{name}.{result}", f"{pair} {figures.get('unit', '')}".rstrip())
+    if block.get("withheld"):
+        yield Row("Results", "Not shown for an invalid measurement.")
     if block.get("internal_uncertainty") is not None:
         text = f"{significant(block['internal_uncertainty'], 2)} internal"
         if block["external_uncertainty"] is not None:
@@ -48,7 +50,7 @@ def residual_rows(block: Entry) -> Iterator[Row]:
     rows = block["rows"]
     farthest = sorted(range(len(rows)), key=lambda index: -abs(rows[index]["residual"] or 0))
     for row in (rows[index] for index in sorted(farthest[:MOST_RESIDUALS])):
-        parts = [_pair(row["observed"], row["uncertainty"])]
+        parts = [] if row["observed"] is None else [_pair(row["observed"], row["uncertainty"])]
         if row.get("weight") is not None:
             parts.append(f"weight {per_cent(row['weight'])}")
         elif row["fitted"] is not None:

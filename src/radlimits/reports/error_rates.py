@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from radlimits.base.rounding import measured, significant
-from radlimits.reports.figures import Entry, Row
+from radlimits.reports.figures import STANDARD_RULES, Entry, Row
 
 _CLEAR_EXCESS = 1.2  # times the stated rate, beyond which the report says so
 _STANDARD_ERRORS = 2
@@ -28,8 +28,8 @@ def rate_rows(output: Entry, settings: Entry) -> Iterator[Row]:
         if rate - _STANDARD_ERRORS * error > _CLEAR_EXCESS * settings[risk]:
             text += f" That is {significant(rate / settings[risk], 2)} times as many."
         yield Row(label, text)
-    if settings["rule"] == "iso":  # any other is named with the limits
-        yield Row("Decision rule", "iso: that of ISO 11929")
+    if settings["rule"] in STANDARD_RULES:  # any other is named with the limits
+        yield Row("Decision rule", STANDARD_RULES[settings["rule"]])
     if how["method"] == "summed":
         yield Row("Found by", "summing the Poisson distributions of both counts")
     else:

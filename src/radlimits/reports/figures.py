@@ -5,6 +5,8 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, NamedTuple, TypeAlias
 
 from radlimits.base.rounding import limit, measured, significant, to_uncertainty
+from radlimits.evaluation.budget import SECOND_ORDER
+from radlimits.evaluation.statement import INVALID
 
 Entry: TypeAlias = Mapping[str, Any]  # a result as JSON, or one table of it
 
@@ -12,7 +14,18 @@ MOST_CONTRIBUTIONS = 8
 MOST_CORRELATIONS = 10
 _LEAST_CORRELATION = 0.005  # anything less would be printed as 0.00
 _ROW_NUMBER = re.compile(r"\[([0-9]+)\]$")
-_COUNTING_RULES = {
+ISO_FIGURES = "By ISO 11929 alone"
+# By its key, a decision's label and its words for yes and no.
+VERDICTS = {
+    "detected": ("Decision", "Detected", "Not detected"),
+    "suitable": ("Method", "Suitable", "Not suitable"),
+    "conforms": ("Conformity", "Conforms", "Does not conform"),
+}
+STANDARD_RULES = {
+    "checked": "checked: that of ISO 11929, with a Poisson test where counts are few",
+    "iso": "iso: that of ISO 11929",
+}
+COUNTING_RULES = {
     "exact": "exact: the conditional binomial test, on the counts as counted",
     "stapleton": "stapleton: Stapleton's test (MARLAP, chapter 20), on the counts as counted",
 }
@@ -50,8 +63,18 @@ def sample_rows(result: Entry) -> Iterator[Row]:
         yield Row(f"Sample {key}", str(text))
 
 
+def is_invalid(output: Entry) -> bool:
+    """Tell whether an output has a reason in place of figures and verdicts."""
+    return bool(output["status"] == "invalid")
+
+
 def verdict_rows(output: Entry) -> Iterator[Row]:
     """Yield what is reported and decided."""
+    if is_invalid(output):
+        # Unlike the statement, the reason is in the result's language.
+        yield Row("Result", INVALID + output["reason"])
+        yield Row("Decision", "None: the measurement is invalid.")
+        return
     yield Row("Result", output["statement"] or "none")
     yield Row("Decision", _decision(output))
     if output["guideline"] is not None:
@@ -71,8 +94,8 @@ def figure_rows(output: Entry, settings: Entry) -> Iterator[Row]:
             ("Decision threshold", "decision_threshold", "alpha"),
             ("Detection limit", "detection_limit", "beta"),
         ):
-            figure = "does not exist" if output[key] is None else _with_unit(limit(output[key]), unit)
-            yield Row(label, f"{figure} ({risk} = {settings[risk]:.3g})")
+            yield Row(label, f"{limit_text(output[key], unit)} ({risk} = {settings[risk]:.3g})")
+        yield from iso_rows(output)
         yield from rule_rows(settings)
     spread = uncertainty
     if output["best_estimate"] is not None:
@@ -88,10 +111,34 @@ def figure_rows(output: Entry, settings: Entry) -> Iterator[Row]:
         yield Row("Gross input", gross if isinstance(gross, str) else ", ".join(gross))
 
 
+def limit_text(figure: float | None, unit: str | None) -> str:
+    """Return a decision threshold or a detection limit, rounded up."""
+    return "does not exist" if figure is None else _with_unit(limit(figure), unit)
+
+
+def iso_rows(output: Entry) -> Iterator[Row]:
+    """Yield the standard's own two figures where they differ from those that decide, since laws name them."""
+    if output["iso_decision_threshold"] is not None:
+        threshold, detection_limit = (
+            limit_text(output[key], unit_of(output))
+            for key in ("iso_decision_threshold", "iso_detection_limit")
+        )
+        figures = f"decision threshold {threshold}, detection limit {detection_limit}"
+        yield Row(ISO_FIGURES, f"{figures}; these would detect too many blanks")
+
+
 def rule_rows(settings: Entry) -> Iterator[Row]:
-    """Yield the decision rule, unless it is that of ISO 11929."""
-    if settings.get("rule") in _COUNTING_RULES:
-        yield Row("Decision rule", _COUNTING_RULES[settings["rule"]])
+    """Yield the decision rule, unless it starts from that of ISO 11929."""
+    if settings.get("rule") in COUNTING_RULES:
+        yield Row("Decision rule", COUNTING_RULES[settings["rule"]])
+
+
+def input_rows(output: Entry) -> Iterator[Row]:
+    """Yield an invalid output's uncertain inputs, in place of its budget. A block lists its own rows."""
+    lines = output["budget"] if is_invalid(output) else ()
+    for line in sorted(lines, key=lambda line: line["input"].casefold()):
+        if line["input"] != SECOND_ORDER and not _ROW_NUMBER.search(line["input"]):
+            yield Row(line["input"], _input_detail(line))
 
 
 def contributions(output: Entry) -> list[Contribution]:
@@ -136,8 +183,8 @@ def correlation_rows(result: Entry) -> Iterator[Row]:
 
 
 def warning_codes(document: Entry) -> list[str]:
-    """Return the code of each kind of warning in a JSON document."""
-    return list(dict.fromkeys(warning["code"] for warning in document["warnings"]))
+    """Return the code of each kind of warning in a JSON document. What spoils a result is no warning."""
+    return list(dict.fromkeys(each["code"] for each in document["warnings"] if not each.get("effect")))
 
 
 def warnings_reminder(document: Entry) -> str:
@@ -153,6 +200,8 @@ def counts_overrule(output: Entry) -> bool:
 
 def _decision(output: Entry) -> str:
     if output["detected"] is None:
+        if output["decision_threshold"] is not None:
+            return "None: the model takes no decision on this output."
         return "None: this output has no limits."
     if not output["detected"]:
         if counts_overrule(output):
@@ -183,6 +232,10 @@ def _conformity(output: Entry) -> str:
         if conformity[key] is not None
     )
     verdict = {True: "Conforms", False: "Does not conform", None: "Not judged"}[output["conforms"]]
+    if output["inconclusive"]:
+        verdict = "Inconclusive: nothing is detected, but the stated bound lies above the limit"
+    elif output.get("overturned"):
+        verdict = "Does not conform: the simulated distribution passes the limit too often"
     source = f" ({conformity['source']})" if conformity["source"] else ""
     rule = conformity["rule"]
     return f'{verdict}. By the rule "{rule}", {_JUDGED_BY_RULE[rule]} must be {bounds}{source}.'
@@ -204,6 +257,10 @@ def _contribution(column: str, lines: Sequence[Entry]) -> Contribution:
 
 def _input_detail(line: Entry) -> str:
     value, uncertainty, unit = line["value"], line["uncertainty"], unit_of(line)
+    if line["input"] == SECOND_ORDER:  # it is no input, and has no value
+        return str(line["description"])
+    if value is None or uncertainty is None:
+        return "none"
     if isinstance(value, str):  # a date
         figures = f"{value} ± {_with_unit(significant(uncertainty, 2), unit)}"
     else:

@@ -5,7 +5,7 @@ from itertools import accumulate
 from typing import NamedTuple
 
 from radlimits.base.rounding import significant, to_uncertainty
-from radlimits.reports.figures import Contribution, Entry, Row, unit_of
+from radlimits.reports.figures import VERDICTS, Contribution, Entry, Row, unit_of
 
 MOST_BARS = 12
 _TAIL = 0.001  # the share at each end of a histogram that may be left out
@@ -53,11 +53,7 @@ def run_rows(output: Entry) -> Iterator[Row]:
 def contrary_rows(output: Entry) -> Iterator[Row]:
     """Yield each decision that the trials take otherwise than the Gaussian result."""
     run = output["monte_carlo"]
-    for key, label, yes, no in (
-        ("detected", "Decision", "Detected", "Not detected"),
-        ("suitable", "Method", "Suitable", "Not suitable"),
-        ("conforms", "Conformity", "Conforms", "Does not conform"),
-    ):
+    for key, (label, yes, no) in VERDICTS.items():
         if run[key] is not None and run[key] != output[key]:
             yield Row(label, f"{yes if run[key] else no} by Monte Carlo, unlike the Gaussian result.")
 

@@ -4,8 +4,11 @@ from collections.abc import Iterator
 from html import escape
 
 from radlimits.base.rounding import limit, measured
+from radlimits.evaluation.statement import EXAMPLE
 from radlimits.reports.figures import Entry, Row, output_heading, per_cent
+from radlimits.reports.findings import label_of
 from radlimits.reports.sections import Section, sections
+from radlimits.reports.shown import as_shown
 from radlimits.reports.text import displayable
 
 MOST_SAMPLES = 10
@@ -15,13 +18,17 @@ _LEFT = 'style="text-align: left"'
 def html_table(result: Entry) -> str:
     """Return `Result.to_dict()` as one table with all text escaped. Of many samples it shows the first."""
     many = any(isinstance(output["value"], list) for output in result["outputs"].values())
+    result = result if many else as_shown(result)
     found = list(_first_samples(result)) if many else sections(result)
-    if warnings := [Row(warning["code"], warning["message"]) for warning in result["warnings"]]:
-        found.append(Section(heading="Warnings", rows=warnings))
+    for label, heading in (("Invalid", "Invalid"), ("Accepted", "Accepted"), ("Warning", "Warnings")):
+        if rows := [
+            Row(each["code"], each["message"]) for each in result["warnings"] if label_of(each) == label
+        ]:
+            found.append(Section(heading=heading, rows=rows))
     caption = f"<caption>{_text(result['title'])}</caption>" if result["title"] else ""
-    rows = "\n".join(row for section in found for row in _table_rows(section))
+    body = "\n".join(row for section in found for row in _table_rows(section))
     # The classes keep MathJax from reading a user's $ as the start of a formula.
-    return f'<table class="tex2jax_ignore mathjax_ignore">{caption}\n{rows}\n</table>'
+    return f'<table class="tex2jax_ignore mathjax_ignore">{caption}\n{body}\n</table>'
 
 
 def _table_rows(section: Section) -> Iterator[str]:
@@ -49,6 +56,7 @@ def _first_samples(result: Entry) -> Iterator[Section]:
         rows = [Row(f"[{index}]", _one_sample(output, index)) for index in range(min(count, MOST_SAMPLES))]
         if count > MOST_SAMPLES:
             rows.append(Row("…", f"{count - MOST_SAMPLES} more samples"))
+        rows += [Row("Accepted", f"{each['code']}: {each['reason']}") for each in output["accepted"]]
         yield Section(heading=output_heading(name, output), rows=rows)
 
 
@@ -57,13 +65,13 @@ def _one_sample(output: Entry, index: int) -> str:
         output[key] and output[key][index] for key in ("value", "uncertainty", "detected", "detection_limit")
     )
     if value is None or uncertainty is None:
-        return "no result"
+        return output["statement"][index] or "no result"
     parts = [f"{measured(value, uncertainty, output['unit'])}, standard uncertainty"]
     if detected is not None:
         parts.append("detected" if detected else "not detected")
     if detection_limit is not None:
         parts.append(f"detection limit {limit(detection_limit)}")
-    return "; ".join(parts)
+    return (EXAMPLE if output["example_values"] else "") + "; ".join(parts)
 
 
 def _text(text: str) -> str:

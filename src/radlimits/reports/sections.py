@@ -6,7 +6,7 @@ A new kind of content is one more `Section` here.
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
-from radlimits.reports import blocks, error_rates, figures, monte_carlo, spectra
+from radlimits.reports import blocks, error_rates, figures, monte_carlo, spectra, status
 from radlimits.reports.figures import Contribution, Entry, Row
 from radlimits.reports.monte_carlo import Comparison
 
@@ -24,7 +24,7 @@ class Section:
 
 
 def sections(result: Entry) -> list[Section]:
-    """Return all that is shown of one sample's result, but for its title and warnings."""
+    """Return all that is shown of a result from `as_shown`, but for its title and warnings."""
     found = [Section(rows=list(figures.sample_rows(result)))]
     for name, output in result["outputs"].items():
         found.extend(_output_sections(name, output, result["settings"]))
@@ -48,8 +48,13 @@ def _block_sections(name: str, block: Entry) -> Iterator[Section]:
 
 
 def _output_sections(name: str, output: Entry, settings: Entry) -> Iterator[Section]:
-    yield Section(heading=figures.output_heading(name, output), rows=list(figures.verdict_rows(output)))
-    yield Section(rows=list(figures.figure_rows(output, settings)))
+    verdict = [*figures.verdict_rows(output), *status.status_rows(output)]
+    yield Section(heading=figures.output_heading(name, output), rows=verdict)
+    yield Section(caption=status.TODAY, rows=list(status.today_rows(output)))
+    yield Section(
+        caption="As issued:" if "today" in output else "", rows=list(figures.figure_rows(output, settings))
+    )
+    yield Section(caption="Uncertain inputs", rows=list(figures.input_rows(output)))
     yield Section(caption="True error rates", rows=list(error_rates.rate_rows(output, settings)))
     if output.get("monte_carlo"):
         yield Section(rows=list(monte_carlo.run_rows(output)))

@@ -6,6 +6,7 @@ from itertools import zip_longest
 
 from radlimits.reports.figures import Contribution, Entry, Row, per_cent, warnings_reminder
 from radlimits.reports.sections import Section, sections
+from radlimits.reports.shown import as_shown
 from radlimits.reports.text import columns, displayable, wrap
 
 WIDTH = 80
@@ -20,7 +21,7 @@ _HISTOGRAM_WIDTH = 36
 
 def render(result: Entry, *, encoding: str = "utf-8") -> str:
     """Return one sample's `Result.to_dict()` as text that holds only characters of `encoding`."""
-    layout = TextLayout(encoding)
+    layout, result = TextLayout(encoding), as_shown(result)
     paragraphs = [layout.wrapped(result["title"], WIDTH)] if result["title"] else []
     paragraphs += [list(layout.section(section)) for section in sections(result)]
     if footer := _footer(result):

@@ -7,6 +7,7 @@ from msgspec import Meta
 Shown = Annotated[
     Any, Meta(description="For display on the page only. Its form may change with any version.")
 ]
+Status = Literal["valid", "example", "invalid"]
 Details = Annotated[dict[str, Any], Meta(description="As in the output of the command with --json.")]
 
 
@@ -23,10 +24,18 @@ class Refusal(TypedDict):
 
 
 class Notice(Message):
-    """A warning."""
+    """A warning, or with an `effect` a finding that makes a result invalid unless it is accepted."""
 
     code: str
     output: str | None
+    effect: NotRequired[Literal["invalid", "accepted"]]
+
+
+class Accepted(TypedDict):
+    """A finding that would have made a result invalid, and why it does not."""
+
+    code: str
+    reason: str
 
 
 class Digest(TypedDict):
@@ -45,8 +54,16 @@ class Printed(TypedDict):
 
 
 class Figures(TypedDict):
-    """A result with its characteristic limits. A figure that does not exist is null."""
+    """A result with its characteristic limits. A figure that does not exist is null.
 
+    An invalid result has neither figures nor verdicts, and an example rests on made-up `example_values`.
+    The two `iso_` figures are the standard's own, where they differ from those that decide.
+    """
+
+    status: Status
+    invalid_because: list[str]
+    accepted: list[Accepted]
+    example_values: list[str]
     unit: str | None
     value: float | None
     uncertainty: float | None
@@ -55,6 +72,8 @@ class Figures(TypedDict):
     decision_threshold: float | None
     detection_limit: float | None
     detected: bool | None
+    iso_decision_threshold: float | None
+    iso_detection_limit: float | None
     guideline: float | None
     suitable: bool | None
     best_estimate: float | None
@@ -63,6 +82,21 @@ class Figures(TypedDict):
     upper: float | None
     shortest_lower: float | None
     shortest_upper: float | None
+    conforms: bool | None
+    inconclusive: bool
+    statement: str | None
+
+
+class Today(TypedDict):
+    """What today's defaults give for a report that was issued under others."""
+
+    status: Status
+    value: float | None
+    uncertainty: float | None
+    decision_threshold: float | None
+    detection_limit: float | None
+    detected: bool | None
+    suitable: bool | None
     conforms: bool | None
     statement: str | None
 
@@ -75,10 +109,12 @@ class MonteCarlo(Figures):
 
 
 class Output(Figures):
-    """One output. The keys that are not required come with Monte Carlo or with error rates."""
+    """One output. It has a `reason` if it is invalid; other optional keys come with old reports and trials."""
 
     label: str | None
     budget: list[Details]
+    reason: NotRequired[str]
+    today: NotRequired[Today]
     monte_carlo: NotRequired[MonteCarlo]
     false_positive_rate: NotRequired[float | None]
     false_negative_rate: NotRequired[float | None]
@@ -137,8 +173,9 @@ class ModelText(TypedDict):
 
 
 class Opened(ModelText):
-    """Only a model file in the folder has a `path` and a `version`."""
+    """Only a model file in the folder has a `path` and a `version`. A report brings what it did `accept`."""
 
+    accept: list[Accepted]
     path: str | None
     version: str | None
     warnings: list[Notice]
@@ -187,6 +224,7 @@ class View(ModelText):
     computed: Shown
     undefined: Shown
     times: Shown
+    entered: NotRequired[Shown]
     shown: Shown
 
 

@@ -3,14 +3,15 @@
 from pathlib import PureWindowsPath
 from typing import Annotated, Any
 
-from msgspec import Meta, Struct
+from msgspec import Meta, Struct, field
 
 from radlimits.api.methods import list_methods, method_text
 from radlimits.api.workbench import model_jobs
-from radlimits.api.workbench.editing import Change, apply_changes
+from radlimits.api.workbench.editing import Change
+from radlimits.api.workbench.examples import edited
 from radlimits.api.workbench.jobs import MAX_RUNNING_JOBS, MAX_TRIALS
 from radlimits.api.workbench.opening import open_model
-from radlimits.api.workbench.requests import FileReference, Request, Strict
+from radlimits.api.workbench.requests import Acceptance, FileReference, Request, Strict
 from radlimits.api.workbench.view import view_of
 from radlimits.api.workbench.workspace import MAX_LISTED_FILES, MAX_UPLOAD_BYTES, Workspace
 from radlimits.base.language import Language
@@ -60,12 +61,14 @@ class ViewRequest(Request, kw_only=True):
 
     text: str
     path: str | None = None
+    accept: list[Acceptance] = field(default_factory=list)
 
 
 class EditRequest(ViewRequest, kw_only=True):
-    """A model's text, and the changes to make in it."""
+    """A model's text, and the changes to make in it. `entered` is that of the answer to the last edit."""
 
     changes: list[Change]
+    entered: list[tuple[str | int, ...]] = field(default_factory=list)
 
 
 def _info(workspace: Workspace, _request: None) -> dict[str, Any]:
@@ -111,11 +114,12 @@ def _open(workspace: Workspace, request: OpenRequest) -> dict[str, Any]:
 
 
 def _view(workspace: Workspace, request: ViewRequest) -> dict[str, Any]:
-    return view_of(workspace, request.text, request.path, request.language)
+    return view_of(workspace, request.text, request.path, request.language, request.accept)
 
 
 def _edit(workspace: Workspace, request: EditRequest) -> dict[str, Any]:
-    return view_of(workspace, apply_changes(request.text, request.changes), request.path, request.language)
+    text, entered = edited(request.text, request.changes, request.entered, request.language)
+    return view_of(workspace, text, request.path, request.language, request.accept) | {"entered": entered}
 
 
 ENDPOINTS = [

@@ -137,3 +137,30 @@ def test_a_bad_pasted_cell_is_named():
 @given(st.sampled_from(["title", "equations"]), st.text(alphabet="a\"'\\\n\t #=é", max_size=8))
 def test_any_text_comes_back_as_it_was_given(key, text):
     assert tomllib.loads(edited(key, value=text)) == tomllib.loads(TEXT) | {key: text}
+
+
+@pytest.mark.parametrize(
+    ("language", "path", "typed", "advice"),
+    [
+        ("de", ["inputs", "nb", "counts"], "1.200", "1,2 or 1200"),
+        ("de", ["inputs", "tb"], "3.600", "3,6 or 3600"),
+        ("de", ["inputs", "V", "value"], "1,645", "1,6450 or 1645"),
+        ("de", ["inputs", "V", "range"], "0; 2.000", "2 or 2000"),
+        ("en", ["inputs", "nb", "counts"], "9.000", "9 or 9000"),
+        ("en", ["inputs", "nb", "counts"], "1,200", "1.2 or 1200"),
+        ("en", ["inputs", "tb"], "1,200", "1.200 or 1200"),
+        ("en", ["decay_curves", "y90", "counts", 1], "2.591", "2.5910 or 2591"),
+    ],
+)
+def test_a_mark_that_may_stand_before_thousands_is_refused(language, path, typed, advice):
+    with pytest.raises(RadlimitsError, match=f"Write {advice}"):
+        apply_changes(TEXT, [Change(path, typed=typed)], language)
+
+
+@pytest.mark.parametrize(
+    ("language", "typed", "value"),
+    [("en", "1.200", 1.2), ("de", "0.125", 0.125), ("de", "1,6450", 1.645), ("de", "1.2", 1.2)],
+)
+def test_decimals_that_leave_no_doubt_are_taken(language, typed, value):
+    text = apply_changes(TEXT, [Change(["inputs", "V", "value"], typed=typed)], language)
+    assert tomllib.loads(text)["inputs"]["V"]["value"] == value

@@ -11,7 +11,9 @@ from msgspec import UNSET
 
 from radlimits.api.workbench.requests import Strict
 from radlimits.api.workbench.rewriting import rewritten
+from radlimits.api.workbench.thousands import refuse_thousands
 from radlimits.base.errors import RadlimitsError, located
+from radlimits.base.language import Language
 from radlimits.base.typed import parse_date, parse_number
 from radlimits.formats.model_file.block_tables import GROUPS, OWN_LISTS, ROW_KEYS
 from radlimits.formats.model_file.files import Files
@@ -42,7 +44,7 @@ class Change(Strict):
     pasted: str | None = None
 
 
-def apply_changes(text: str, changes: Sequence[Change]) -> str:
+def apply_changes(text: str, changes: Sequence[Change], language: Language = "en") -> str:
     """Return the text of a model file with all of the changes made, and its comments and order kept."""
     if len(changes) > MAX_CHANGES:
         raise RadlimitsError(f"one edit may make {MAX_CHANGES:,} changes.")
@@ -50,11 +52,11 @@ def apply_changes(text: str, changes: Sequence[Change]) -> str:
     after = copy.deepcopy(before)
     for change in changes:
         with located(".".join(map(str, change.path[:MAX_DEPTH]))):
-            _apply(after, change)
+            _apply(after, change, language)
     return rewritten(text, before, after)
 
 
-def _apply(document: dict[str, Any], change: Change) -> None:
+def _apply(document: dict[str, Any], change: Change, language: Language) -> None:
     path = change.path
     if not 0 < len(path) <= MAX_DEPTH:
         raise RadlimitsError(f"the path of a change has from 1 to {MAX_DEPTH} keys.")
@@ -64,6 +66,8 @@ def _apply(document: dict[str, Any], change: Change) -> None:
     if change.pasted is not None:
         _put(document, path, _with_pasted_rows(document, path, change.pasted))
     elif change.typed is not None and change.typed.strip():
+        if _key_of(path) not in _TEXT_KEYS:
+            refuse_thousands(change.typed, language, is_count=_is_count(document, path))
         _put(document, path, _parsed(change.typed, path))
     elif change.typed is not None and isinstance(path[-1], int):
         raise RadlimitsError("a cell of a list cannot be empty. Remove the whole row.")
@@ -120,6 +124,15 @@ def _key_of(path: Place) -> str:
     if above == ["inputs"]:
         return "value"
     return "" if len(above) > 2 and above[-1] in GROUPS else key
+
+
+def _is_count(document: dict[str, Any], path: Place) -> bool:
+    """Tell whether `path` holds whole counts. With `meant`, they may have decimals."""
+    holder = _found(document, path[:-1])
+    holder = holder if isinstance(holder, dict) else {}
+    is_timed = path[0] == "inputs" and path[-1] == "value" and "time" in holder
+    names = [key for key in path[2:] if isinstance(key, str) and key != "value"]
+    return not holder.get("meant") and (is_timed or names[-1:] in (["counts"], ["repeats"], ["net"]))
 
 
 def _parsed(typed: str, path: Place) -> Any:

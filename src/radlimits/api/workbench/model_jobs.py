@@ -11,7 +11,7 @@ from radlimits.api.result import Result
 from radlimits.api.sampling import whole_trials
 from radlimits.api.workbench.jobs import MAX_TRIALS, Outcome, Progress
 from radlimits.api.workbench.reporting import Report, ReportFormat
-from radlimits.api.workbench.requests import Request, Source
+from radlimits.api.workbench.requests import Acceptance, Request, Source, with_accepted
 from radlimits.api.workbench.view import shown
 from radlimits.api.workbench.workspace import Workspace
 from radlimits.base.errors import RadlimitsError
@@ -29,12 +29,13 @@ class ModelRequest(Request, kw_only=True):
     text: str | None = None
     path: str | None = None
     source: Source | None = None
+    accept: list[Acceptance] = field(default_factory=list)
 
     def model(self, workspace: Workspace) -> Model:
-        """Return the model."""
+        """Return the model, with the findings in `accept` accepted."""
         if self.source is not None and (self.text, self.path) != (None, None):
             raise RadlimitsError('give "text" and "path" either in "source" or beside it, not both.')
-        return workspace.model(self.source or Source(self.text, self.path))
+        return with_accepted(workspace.model(self.source or Source(self.text, self.path)), self.accept)
 
 
 class EvaluateRequest(ModelRequest, kw_only=True):
@@ -92,12 +93,19 @@ def error_rates(workspace: Workspace, request: TrialsRequest, progress: Progress
 def limit_curve(workspace: Workspace, request: CurveRequest, progress: Progress) -> Outcome:
     """Return each detection limit against a counting time; null where none exists."""
     model = request.model(workspace)
-    definition, result = model._method.definition, model.evaluate()
+    definition = model._method.definition
+    result = Result(model._method.for_questions.evaluate({}, is_sample=False))
     entry = input_named(definition, request.vary)
     present = float(definition.values[entry.name])
     if entry.date or not present > 0:
         raise RadlimitsError(f"{entry.name} is not a counting time above zero. Vary another input.")
     outputs = [name for name in result if result[name].gross or result[name].decision_threshold is not None]
+    if invalid := [name for name in outputs if result[name].status == "invalid"]:
+        outputs = [name for name in outputs if name not in invalid]
+        if not outputs:
+            raise RadlimitsError(
+                f"an invalid measurement has no detection limit. {result[invalid[0]].reasons()[0]}"
+            )
     if not outputs:
         raise RadlimitsError("the model has no detection limit. Name its gross count.")
     times, limits = present * _TIME_FACTORS, {}

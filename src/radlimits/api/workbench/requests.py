@@ -1,7 +1,10 @@
 """What the requests share: how they name a file and a model."""
 
+from collections.abc import Iterable
+
 from msgspec import Struct
 
+from radlimits.api.model import Model
 from radlimits.base.language import Language
 
 
@@ -13,6 +16,20 @@ class Request(Strict, kw_only=True):
     """A request whose answer has words."""
 
     language: Language = "en"
+
+
+class Acceptance(Strict):
+    """A finding that is to leave the result valid, by its code in `invalid_because`, and why."""
+
+    code: str
+    reason: str
+
+
+def with_accepted(model: Model, accept: Iterable[Acceptance]) -> Model:
+    """Return the model that accepts each of these findings."""
+    for each in accept:
+        model = model.accepting(each.code, reason=each.reason)
+    return model
 
 
 class FileReference(Strict):

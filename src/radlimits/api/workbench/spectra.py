@@ -1,6 +1,7 @@
 """Spectra on the workbench: a look at one, its lines, its activities, and a detector's calibration."""
 
 import json
+from functools import partial
 from pathlib import PurePath
 from typing import Any
 
@@ -9,11 +10,13 @@ from msgspec import field
 
 from radlimits.api.activities import activities
 from radlimits.api.calibrate import calibrate
+from radlimits.api.report import lab_time_zone
 from radlimits.api.spectrum import Peaks, open_spectrum
 from radlimits.api.workbench import spectra_shown
 from radlimits.api.workbench.jobs import Outcome, Progress
 from radlimits.api.workbench.reporting import Report
-from radlimits.api.workbench.requests import FileReference, Request
+from radlimits.api.workbench.requests import Acceptance, FileReference, Request, with_accepted
+from radlimits.api.workbench.thousands import refuse_thousands
 from radlimits.api.workbench.workspace import Workspace
 from radlimits.base.errors import RadlimitsError, located
 from radlimits.base.files import decode_text
@@ -52,6 +55,7 @@ class ActivitiesRequest(SpectrumRequest, kw_only=True):
     unit: str = ""
     reference_time: str = ""
     time_zone: str = ""
+    accept: list[Acceptance] = field(default_factory=list)
 
 
 class CalibrationRequest(Request, kw_only=True):
@@ -90,6 +94,8 @@ def peaks_job(workspace: Workspace, request: PeaksRequest, progress: Progress) -
     """Give the net counts of lines, as `spectrum peaks` does."""
     if not 1 <= len(request.energies) <= MAX_LINES:
         raise RadlimitsError(f"name between 1 and {MAX_LINES} lines.")
+    for energy in request.energies:
+        refuse_thousands(energy, request.language)
     names, files = workspace.gathered(spectrum=request.spectrum, calibration=request.calibration)
     peaks = Peaks(
         names["spectrum"],
@@ -125,8 +131,9 @@ def activities_job(workspace: Workspace, request: ActivitiesRequest, progress: P
         amount=_amount(request),
         unit=request.unit,
         reference_time=reference_time,
-        time_zone=request.time_zone.strip() or None,
+        time_zone=request.time_zone.strip() or (lab_time_zone() if reference_time else None),
         record=request.record,
+        accepting=partial(with_accepted, accept=request.accept),
     )
     progress(0.8)
     report = Report(name, lambda: found.document(language, workspace.letterhead, None))
@@ -164,6 +171,8 @@ def _amount(request: ActivitiesRequest) -> tuple[float, float] | None:
     with located("amount"):
         if bool(amount) != bool(request.unit.strip()) or (uncertainty and not amount):
             raise RadlimitsError("give both the amount and its unit, or leave all its fields empty.")
+        for typed in (amount, uncertainty):
+            refuse_thousands(typed, request.language)
         return (parse_number(amount), parse_number(uncertainty or "0")) if amount else None
 
 

@@ -11,6 +11,7 @@ from radlimits.reports import spectrum_info
 from radlimits.reports.document.elements import Table
 from radlimits.reports.document.translation import Translator
 from radlimits.reports.figures import Entry
+from radlimits.reports.shown import as_shown
 from radlimits.reports.spectra import window_residuals
 from radlimits.spectra.calibration import Calibration
 
@@ -30,11 +31,13 @@ def of_result(result: Entry, language: Language) -> dict[str, Any]:
     from radlimits.reports.document.of_blocks import spectrum_tables
     from radlimits.reports.document.of_result import summary_section
 
+    result = as_shown(result)
     t, block = Translator(language), next(iter(result["blocks"].values()))
     outputs = {name: {**output, "label": ""} for name, output in result["outputs"].items()}
     summary = [each for each in summary_section({**result, "outputs": outputs}, t) if isinstance(each, Table)]
     return {
         "summary": shown_parts(summary)[0],
+        "warnings": result["warnings"],
         "tables": shown_parts(table for table in spectrum_tables(block, t) if table.rows),
         "windows": [_window(window, t) for window in block["windows"]],
     }

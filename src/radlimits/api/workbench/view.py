@@ -2,13 +2,13 @@
 
 import math
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from datetime import date, time
 from typing import Any
 
 from radlimits.api.result import Result
-from radlimits.api.workbench.requests import Source
+from radlimits.api.workbench.requests import Acceptance, Source, with_accepted
 from radlimits.api.workbench.workspace import Workspace
 from radlimits.base.errors import RadlimitsError
 from radlimits.base.language import Language
@@ -18,10 +18,12 @@ from radlimits.formats.model_file.block_tables import GROUPS, ROW_KEYS
 from radlimits.formats.model_file.syntax import parse_toml
 from radlimits.reports import error_rates, figures, monte_carlo
 from radlimits.reports.blocks import fit_rows
+from radlimits.reports.document.german_result import SENTENCES
 from radlimits.reports.document.maths import mathml
-from radlimits.reports.document.rows import figure_rows, reworded, translated, verdict_rows
+from radlimits.reports.document.rows import figure_rows, reworded, status_rows, translated, verdict_rows
 from radlimits.reports.document.translation import Translator
 from radlimits.reports.figures import Entry
+from radlimits.reports.shown import as_shown
 from radlimits.reports.spectra import window_residuals
 
 _MOST_FAULTY_LINES = 10
@@ -29,7 +31,13 @@ _FORMULA_KEYS = ("time", "u", "u_rel", "U", "U_rel", "half_width", "half_width_r
 _LINE = re.compile(r"line (\d+)")
 
 
-def view_of(workspace: Workspace, text: str, path: str | None, language: Language = "en") -> dict[str, Any]:
+def view_of(
+    workspace: Workspace,
+    text: str,
+    path: str | None,
+    language: Language = "en",
+    accept: Sequence[Acceptance] = (),
+) -> dict[str, Any]:
     """Return the view of a model's text. A fault in the model is part of the view, and is not raised."""
     view: dict[str, Any] = {"text": text, "equations": [], "computed": [], "undefined": [], "times": []}
     view |= dict.fromkeys(("document", "error", "result", "shown"))
@@ -53,7 +61,7 @@ def view_of(workspace: Workspace, text: str, path: str | None, language: Languag
         "times": _counting_times(document),
     }
     try:
-        result = workspace.model(Source(text, path)).evaluate()
+        result = with_accepted(workspace.model(Source(text, path)), accept).evaluate()
         entry = result.to_dict(language)
     except RadlimitsError as error:
         return view | {"error": _placed_fault(error, document, equations)}
@@ -66,9 +74,15 @@ def shown(result: Result, language: Language = "en") -> dict[str, Any]:
 
 
 def _shown(result: Entry, t: Translator) -> dict[str, Any]:
+    result = as_shown(result)
+    reasons = [each.get("reason") for each in result["outputs"].values()]
     return {
         "outputs": [_output(name, each, result["settings"], t) for name, each in result["outputs"].items()],
-        "warnings": [{"code": each["code"], "message": each["message"]} for each in result["warnings"]],
+        "warnings": [
+            {key: each[key] for key in ("code", "message", "effect") if key in each}
+            for each in result["warnings"]
+            if each["message"] not in reasons
+        ],
         "blocks": {name: _block(name, block, t) for name, block in result.get("blocks", {}).items()},
     }
 
@@ -76,6 +90,7 @@ def _shown(result: Entry, t: Translator) -> dict[str, Any]:
 def _block(name: str, block: Entry, t: Translator) -> dict[str, Any]:
     return {
         "rows": [list(row) for row in translated(fit_rows(name, {**block, "description": ""}), t)],
+        "withheld": block.get("withheld", False),
         "residuals": [
             window_residuals(window).tolist()
             for window in block.get("windows", ())
@@ -86,10 +101,15 @@ def _block(name: str, block: Entry, t: Translator) -> dict[str, Any]:
 
 def _output(name: str, output: Entry, settings: Entry, t: Translator) -> dict[str, Any]:
     statement, decision, *judgements = verdict_rows(output, t)
-    rows = _trial_rows(output, settings, t) or [*judgements, *figure_rows(output, settings, t)]
+    rows = _trial_rows(output, settings, t) or [
+        *judgements,
+        *status_rows(output, t),
+        *figure_rows(output, settings, t),
+    ]
     return {
         "name": name,
         "label": output["label"] or name,
+        "status": output["status"],
         "statement": statement.text,
         "decision": decision.text,
         "detected": output["detected"],
@@ -110,6 +130,8 @@ def _budget_detail(detail: str, t: Translator) -> str:
     """Return an input's figures with the language's decimal sign, and the user's description as it is."""
     if rows := re.fullmatch(r"(\d+) rows together", detail):
         return t("{count} rows together", count=rows[1])
+    if detail in SENTENCES:
+        return reworded(detail, t)
     amount, comma, description = detail.partition(", ")
     return f"{t.number(amount)}{comma}{description}"
 

@@ -10,6 +10,7 @@ from radlimits.reports.document.elements import Element, Facts, Heading, Paragra
 from radlimits.reports.document.rows import reworded
 from radlimits.reports.document.translation import Translator
 from radlimits.reports.figures import Entry
+from radlimits.reports.findings import label_of
 
 NO_FIGURE = "\N{EN DASH}"
 PAGE_LABEL = "page {page} of {pages}"
@@ -33,7 +34,11 @@ def file_name(path: str) -> str:
 
 def warnings_section(warnings: Sequence[Entry], t: Translator) -> list[Element]:
     """Return every warning, each as `Notice.to_dict(language)` gives it."""
-    found = [Paragraph(f"{warning['message']} [{warning['code']}]", "warning") for warning in warnings]
+    found = []
+    for each in warnings:
+        label = f"{t(label_of(each))}: " if each.get("effect") else ""
+        text = f"{label}{each['message']} [{each['code']}]"
+        found.append(Paragraph(text, "invalid" if each.get("effect") == "invalid" else "warning"))
     return [Heading(t("Warnings")), *(found or [Paragraph(t("There are no warnings."))])]
 
 

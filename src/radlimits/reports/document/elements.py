@@ -31,7 +31,7 @@ class Paragraph:
     """Running text."""
 
     text: str
-    style: Literal["plain", "note", "warning"] = "plain"
+    style: Literal["plain", "note", "warning", "invalid"] = "plain"
 
 
 @dataclass(frozen=True)
@@ -41,6 +41,7 @@ class Verdict:
     label: str
     statement: str
     lines: Sequence[str] = ()
+    is_invalid: bool = False
 
 
 @dataclass(frozen=True)

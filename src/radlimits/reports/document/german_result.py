@@ -10,12 +10,26 @@ _SHARED = {
     "Decision rule": "Entscheidungsregel",
     "Description": "Beschreibung",
     "Energy in keV": "Energie in keV",
+    "Accepted": "Akzeptiert",
 }
 
 GERMAN = _SHARED | {
     "page {page} of {pages}": "Seite {page} von {pages}",
     "Report of a measurement": "Messbericht",
-    "Evaluated according to ISO 11929.": "Ausgewertet nach ISO 11929.",
+    'Evaluated according to ISO 11929:{edition}, with the decision rule "{rule}".': (
+        "Ausgewertet nach ISO 11929:{edition} mit der Entscheidungsregel „{rule}“."
+    ),
+    "Invalid": "Ungültig",
+    "Invalid measurement": "Ungültige Messung",
+    "There is no result and no decision.": "Es gibt kein Ergebnis und keine Entscheidung.",
+    "Example, not a measurement. These values are made up: {names}.": (
+        "Beispiel, keine Messung. Diese Werte sind erfunden: {names}."
+    ),
+    "EXAMPLE VALUE": "BEISPIELWERT",
+    "Reason: {reason}": "Begründung: {reason}",
+    "Formulas": "Formeln",
+    "Safeguards": "Schutzprüfungen",
+    "off": "aus",
     "Limits are rounded up and intervals outwards; decisions use the unrounded figures.": (
         "Grenzen sind aufgerundet, Intervalle nach außen gerundet; entschieden wird mit ungerundeten Werten."
     ),
@@ -136,8 +150,10 @@ GERMAN = _SHARED | {
 # The title that `spectrum activities` writes for a reference time, up to the date.
 DATED_TITLE = ("Activities at ", "Aktivitäten am ")
 
-# Titles and descriptions that radlimits writes into a model. Those of a user stay as typed.
+# Titles, descriptions and reasons that radlimits writes. Those of a user stay as typed.
 GENERATED = {
+    "The report was issued before this check existed.": "Der Bericht wurde erstellt, bevor es diese Prüfung gab.",
+    "The gross count plays no part in this question.": "Die Bruttozählung spielt für diese Frage keine Rolle.",
     "Activities at the start of the count": "Aktivitäten zu Beginn der Messung",
     "efficiency curve, in standard deviations": "Effizienzkurve, in Standardabweichungen",
     "shape of the lines, in standard deviations": "Linienform, in Standardabweichungen",
@@ -147,6 +163,35 @@ GENERATED = {
 
 # Finished sentences of the terminal, for rows.reworded. The first shape that fits is taken.
 SENTENCES = _SHARED | {
+    # The status comes first, since what follows it may have any shape.
+    "Invalid: {name}": "Ungültig: {name}",
+    "Example: {words}": "Beispiel: {words}",
+    "{words}; conformity inconclusive": "{words}; Konformität nicht entscheidbar",
+    "{name}: made up, not measured": "{name}: erfunden, nicht gemessen",
+    "decision threshold {words1}, detection limit {words2}; these would detect too many blanks": (
+        "Erkennungsgrenze {words1}, Nachweisgrenze {words2}; damit würden zu viele Blindproben erkannt"
+    ),
+    "By ISO 11929 alone": "Nach ISO 11929 allein",
+    "Findings": "Befunde",
+    "Example values": "Beispielwerte",
+    "Results": "Ergebnisse",
+    "Not shown for an invalid measurement.": "Entfallen bei einer ungültigen Messung.",
+    "None: the measurement is invalid.": "Keine: Die Messung ist ungültig.",
+    "None: the model takes no decision on this output.": "Keine: Das Modell sieht für diese Größe keine vor.",
+    "Inconclusive: nothing is detected, but the stated bound lies above the limit": (
+        "Nicht entscheidbar: Nichts wurde erkannt, aber die angegebene Schranke liegt über dem Grenzwert"
+    ),
+    "Does not conform: the simulated distribution passes the limit too often": (
+        "Nicht konform: Die simulierte Verteilung verletzt den Grenzwert zu oft"
+    ),
+    "The report was issued under earlier defaults. Today's give:": (
+        "Der Bericht entstand mit früheren Voreinstellungen. Die heutigen ergeben:"
+    ),
+    "checked: that of ISO 11929, with a Poisson test where counts are few": (
+        "checked: die der ISO 11929, bei wenigen Impulsen mit einem Poisson-Test"
+    ),
+    "(second order)": "(zweite Ordnung)",
+    "curvature of the model in its inputs": "Krümmung des Modells in seinen Eingangsgrößen",
     "Method": "Verfahren",
     "Conformity": "Konformität",
     "Best estimate": "Bester Schätzwert",

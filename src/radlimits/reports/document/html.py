@@ -114,9 +114,10 @@ def _element(element: elements.Element, language: Language) -> str:
             return _tag(f"h{level + 1}", text)
         case elements.Paragraph(text, style):
             return _tag("p", text, style)
-        case elements.Verdict(label, statement, lines):
+        case elements.Verdict(label, statement, lines, is_invalid):
             head = _tag("p", label, "label") + _tag("p", statement, "statement")
-            return f'<div class="verdict">{head}{_tags("p", lines)}</div>'
+            classes = "verdict invalid" if is_invalid else "verdict"
+            return f'<div class="{classes}">{head}{_tags("p", lines)}</div>'
         case elements.Facts(rows):
             return f"<dl>{''.join(_tag('dt', label) + _tag('dd', value) for label, value in rows)}</dl>"
         case elements.Table():

@@ -11,9 +11,10 @@ from radlimits.model.formula import Formula
 from radlimits.model.inputs import Input
 from radlimits.reports.document.common import NO_FIGURE, figure_text, file_name
 from radlimits.reports.document.elements import Element, Facts, Heading, Maths, Paragraph, Table
-from radlimits.reports.document.rows import model_text
+from radlimits.reports.document.rows import model_text, reworded
 from radlimits.reports.document.translation import Translator
-from radlimits.reports.figures import Entry, unit_of
+from radlimits.reports.figures import COUNTING_RULES, STANDARD_RULES, Entry, unit_of
+from radlimits.reports.status import example_values
 
 
 def settings_section(settings: Entry, t: Translator) -> list[Element]:
@@ -26,10 +27,13 @@ def settings_section(settings: Entry, t: Translator) -> list[Element]:
         (t("False detection, alpha"), alpha),
         (t("Missed detection, beta"), beta),
         (t("Coverage, 1 - gamma"), figure_text(1 - settings["gamma"], None, t)),
-        (t("Decision rule"), settings["rule"]),
+        (t("Formulas"), f"ISO 11929:{settings['edition']}"),
+        (t("Decision rule"), reworded((STANDARD_RULES | COUNTING_RULES)[settings["rule"]], t)),
         (t("Rule for few counts"), settings["low_counts"]),
         (t("Units"), t("converted" if settings["units"] == "convert" else "labels only, not converted")),
     ]
+    if not settings["safeguards"]:
+        rows.append((t("Safeguards"), t("off")))
     if settings["time_zone"]:
         rows.append((t("Time zone"), settings["time_zone"]))
     return [Heading(t("Probabilities and rules")), Facts(rows)]
@@ -74,6 +78,13 @@ def inputs_section(
         _input_row(entry, used.get(name), overridden.get(name), result["settings"], t)
         for name, entry in definition.inputs.items()
     ]
+    examples = example_values(result)
+    for row in rows:
+        # A block's name covers its data, but neither nuclear data nor what the sample has set.
+        name = row[0]
+        is_in_block = name.partition(".")[0] in examples and not definition.inputs[name].datum
+        if name in examples or (is_in_block and name not in overridden):
+            row[-1] = "; ".join(filter(None, (t("EXAMPLE VALUE"), row[-1])))
     yield Heading(t("Inputs"))
     header = ["Input", "Value", "Uncertainty", "Unit", "Distribution", "Description"]
     yield Table([t(text) for text in header], rows, "lrrlll")

@@ -5,10 +5,11 @@ from itertools import combinations
 
 from radlimits.base.language import Language
 from radlimits.base.rounding import significant
+from radlimits.evaluation.budget import SECOND_ORDER
 from radlimits.formats.record import Record
 from radlimits.model.definition import Definition
 from radlimits.reports import error_rates, figures, monte_carlo
-from radlimits.reports.document import common, of_model
+from radlimits.reports.document import common, of_model, of_status
 from radlimits.reports.document.common import NO_FIGURE, figure_text
 from radlimits.reports.document.elements import (
     Document,
@@ -22,20 +23,29 @@ from radlimits.reports.document.elements import (
     Verdict,
 )
 from radlimits.reports.document.of_blocks import block_section
-from radlimits.reports.document.rows import figure_rows, model_text, reworded, translated, verdict_rows
+from radlimits.reports.document.rows import (
+    figure_rows,
+    model_text,
+    reworded,
+    status_rows,
+    translated,
+    verdict_rows,
+)
 from radlimits.reports.document.translation import Translator
 from radlimits.reports.figures import Entry, output_heading, per_cent
 from radlimits.reports.plots import result as charts
+from radlimits.reports.shown import as_shown
 
 MOST_CHARTED_OUTPUTS = 12
 MOST_ELLIPSES = 3
 _LIMITS = ("Decision threshold", "Detection limit")
-_FRONT_FIGURES = (*_LIMITS, "Symmetric interval")
+_FRONT_FIGURES = (*_LIMITS, figures.ISO_FIGURES, "Symmetric interval")
 _TRIALS_VERDICTS = {
     True: "Monte Carlo confirms the Gaussian result of {name}.",
     False: "Monte Carlo does not confirm the Gaussian result of {name}: prefer the simulated figures.",
     None: "Monte Carlo could not be compared with the Gaussian result of {name}.",
 }
+_STANDARD = 'Evaluated according to ISO 11929:{edition}, with the decision rule "{rule}".'
 _ROUNDING = "Limits are rounded up and intervals outwards; decisions use the unrounded figures."
 
 
@@ -49,7 +59,7 @@ def result_document(
     number: str | None = None,
 ) -> Document:
     """Return the report of `Result.to_dict(language)`. Without a `number`, it gets one from its content."""
-    t, embedded = Translator(language), record.to_json()
+    t, embedded, result = Translator(language), record.to_json(), as_shown(result)
     return Document(
         title=model_text(result["title"], t) or t("Report of a measurement"),
         number=number or common.report_number(embedded),
@@ -59,6 +69,7 @@ def result_document(
         body=list(_body(result, definition, record, t)),
         page_label=t(common.PAGE_LABEL),
         record=embedded,
+        is_numbered=bool(number),
     )
 
 
@@ -67,6 +78,7 @@ def _front(result: Entry, definition: Definition, record: Record, t: Translator)
     sample = [(reworded(row.label, t), row.text) for row in figures.sample_rows(result)]
     if sample := [*sample, *of_model.measurement_rows(result, definition, record.values, t)]:
         yield Facts(sample)
+    yield from of_status.example_box(result, t)
     name, first = next(iter(outputs.items()))
     if len(outputs) == 1:
         yield _verdict(name, first, t)
@@ -74,16 +86,22 @@ def _front(result: Entry, definition: Definition, record: Record, t: Translator)
             yield Facts(translated(rows, t))
     else:
         yield from summary_section(result, t)
+    yield from of_status.finding_boxes(result, t)
+    yield from of_status.today_boxes(result, t)
     if rule := list(figures.rule_rows(settings)):
         yield Facts(translated(rule, t))
     yield from (_trials_verdict(key, each, t) for key, each in outputs.items() if each.get("monte_carlo"))
     yield from _decision_picture(name, first, settings, t)
     if codes := figures.warning_codes(result):
         yield Paragraph(t("Mind the warnings on the next page: {codes}.", codes=", ".join(codes)), "warning")
-    yield Paragraph(f"{t('Evaluated according to ISO 11929.')} {t(_ROUNDING)}", "note")
+    standard = t(_STANDARD, edition=settings["edition"], rule=settings["rule"])
+    yield Paragraph(f"{standard} {t(_ROUNDING)}", "note")
 
 
 def _verdict(name: str, output: Entry, t: Translator) -> Verdict:
+    if figures.is_invalid(output):
+        lines = [output["reason"], t("There is no result and no decision.")]
+        return Verdict(output_heading(name, output), t("Invalid measurement"), lines, is_invalid=True)
     statement, decision, *others = verdict_rows(output, t)
     lines = [] if output["detected"] is None else [decision.text]
     if output["detected"] is False and not figures.counts_overrule(output):
@@ -105,11 +123,16 @@ def _trials_verdict(name: str, output: Entry, t: Translator) -> Paragraph:
 
 
 def summary_section(result: Entry, t: Translator) -> Iterator[Element]:
-    """Yield a table with a line for each output, and then what is judged of them."""
+    """Yield a table with a line for each output, then why any is invalid, and what is judged of the others."""
     rows: list[list[str]] = []
     judged: list[tuple[str, str]] = []
+    invalid: dict[str, list[str]] = {}
     for name, output in result["outputs"].items():
         statement, _, *others = verdict_rows(output, t)
+        others += translated(figures.iso_rows(output), t)
+        if figures.is_invalid(output):
+            invalid.setdefault(statement.text, []).append(output["label"] or name)
+            statement = statement._replace(text=t("Invalid"))
         shown = dict(figures.figure_rows(output, result["settings"]))
         limits = [reworded(shown.get(label, NO_FIGURE).rsplit(" (", 1)[0], t) for label in _LIMITS]
         undetected = (
@@ -119,6 +142,7 @@ def summary_section(result: Entry, t: Translator) -> Iterator[Element]:
         rows.append([output_heading(name, output), statement.text, decision[output["detected"]], *limits])
         judged += [(f"{output['label'] or name}: {row.label}", row.text) for row in others]
     yield Table([t(text) for text in ("Measurand", "Result", "Decision", *_LIMITS)], rows, "lllrr")
+    yield from (Paragraph(f"{', '.join(names)}: {text}", "invalid") for text, names in invalid.items())
     if judged:
         yield Facts(judged)
 
@@ -144,7 +168,7 @@ def _body(result: Entry, definition: Definition, record: Record, t: Translator) 
         yield Heading(t("Result: {name}", name=output_heading(name, output)))
         if description := definition.outputs[name].description:
             yield Paragraph(description)
-        yield Facts([*verdict_rows(output, t), *figure_rows(output, settings, t)])
+        yield Facts([*verdict_rows(output, t), *status_rows(output, t), *figure_rows(output, settings, t)])
         is_charted = position < MOST_CHARTED_OUTPUTS
         if position and is_charted and output["detected"] is not None:
             yield from _decision_picture(name, output, settings, t)
@@ -172,7 +196,9 @@ def _budget(output: Entry, t: Translator, *, is_charted: bool) -> Iterator[Eleme
     if is_charted:
         yield Picture(charts.budget_chart(figures.contributions(output), t))
     rows = [
-        (
+        (reworded(SECOND_ORDER, t), NO_FIGURE, t.number(per_cent(line["share"])))
+        if line["input"] == SECOND_ORDER
+        else (
             line["input"],
             NO_FIGURE if line["sensitivity"] is None else t.number(significant(line["sensitivity"], 3)),
             t.number(per_cent(line["share"])),

@@ -4,6 +4,8 @@
 #let muted = rgb("#4a4f57")
 #let rule = rgb("#c4c9d0")
 #let tint = rgb("#f0f3f7")
+#let alarm = rgb("#9b1c1c")
+#let alarm-tint = rgb("#fdf0ef")
 #let text-width = 170mm
 #let longest-unbroken-word = 24
 
@@ -107,15 +109,16 @@
 #let shown(element) = {
   let kind = element.kind
   if kind == "Heading" { heading(level: element.level, typed(element.text)) }
-  else if kind == "Paragraph" and element.style == "warning" {
-    let edge = rgb("#7a4a00")
-    block(width: 100%, inset: 6pt, fill: rgb("#fff8ea"), stroke: (left: 3pt + edge, rest: 0.5pt + edge),
+  else if kind == "Paragraph" and element.style in ("warning", "invalid") {
+    let (edge, fill) = if element.style == "invalid" { (alarm, alarm-tint) } else { (rgb("#7a4a00"), rgb("#fff8ea")) }
+    block(width: 100%, inset: 6pt, fill: fill, stroke: (left: 3pt + edge, rest: 0.5pt + edge),
       breakable: element.text.len() > 1000, typed(element.text))
   } else if kind == "Paragraph" { par(if element.style == "note" { note(element.text) } else { typed(element.text) }) }
   else if kind == "Verdict" {
-    block(width: 100%, inset: 10pt, fill: tint, stroke: (left: 3pt + accent), {
+    let (edge, fill, ink) = if element.is_invalid { (alarm, alarm-tint, alarm) } else { (accent, tint, black) }
+    block(width: 100%, inset: 10pt, fill: fill, stroke: (left: 3pt + edge), {
       block(sticky: true, text(fill: muted, typed(element.label)))
-      block(spacing: 8pt, sticky: element.lines.len() > 0, text(size: 15pt, weight: "bold", typed(element.statement)))
+      block(spacing: 8pt, sticky: element.lines.len() > 0, text(size: 15pt, weight: "bold", fill: ink, typed(element.statement)))
       element.lines.map(typed).join(linebreak())
     })
   } else if kind == "Facts" {

@@ -7,7 +7,7 @@ import re
 from collections.abc import Iterable
 from functools import cache
 
-from radlimits.reports import figures
+from radlimits.reports import figures, status
 from radlimits.reports.document.german_result import DATED_TITLE, GENERATED, SENTENCES
 from radlimits.reports.document.translation import Translator
 from radlimits.reports.figures import Entry, Row
@@ -20,6 +20,15 @@ _PLACEHOLDER = re.compile(r"\{(([a-z]+)[0-9]?)\}")
 def verdict_rows(output: Entry, t: Translator) -> list[Row]:
     """Return the statement, the decision, the method's suitability and the conformity."""
     return translated(figures.verdict_rows(output), t)
+
+
+def status_rows(output: Entry, t: Translator) -> list[Row]:
+    """Return the findings and the example values. The reason for accepting a finding stays as it was typed."""
+    accepted = [{**each, "reason": model_text(each["reason"], t)} for each in output["accepted"]]
+    return [
+        Row(reworded(label, t), reworded(text, t) if label == "Example values" else text)
+        for label, text in status.status_rows({**output, "accepted": accepted})
+    ]
 
 
 def figure_rows(output: Entry, settings: Entry, t: Translator) -> list[Row]:
@@ -49,7 +58,7 @@ def reworded(sentence: str, t: Translator) -> str:
 
 
 def model_text(text: str, t: Translator) -> str:
-    """Return a model's title or description, translated only if radlimits wrote it."""
+    """Return a title, a description or a reason, translated only if radlimits wrote it."""
     if t.language == "en":
         return text
     english, german = DATED_TITLE

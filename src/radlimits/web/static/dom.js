@@ -3,8 +3,10 @@ import { addGerman, t } from "./i18n.js";
 
 addGerman({
   "Calculating…": "Wird berechnet …",
+  Accepted: "Akzeptiert",
   Cancel: "Abbrechen",
   Close: "Schließen",
+  Invalid: "Ungültig",
   Progress: "Fortschritt",
   Warnings: "Warnungen",
 });
@@ -73,11 +75,13 @@ export const errorBox = (message) => el("div", { class: "error-box", role: "aler
 
 export const complain = (error) => announce(errorBox(error.message));
 
+const effectLabel = ({ effect }) => effect && el("b", {}, `${effect === "invalid" ? t("Invalid") : t("Accepted")}: `);
+
 export const warningList = (warnings) =>
   el(
     "ul",
     { class: "warning-list", "aria-label": t("Warnings"), hidden: !warnings.length },
-    warnings.map((warning) => el("li", {}, warning.message)),
+    warnings.map((warning) => el("li", { "data-effect": warning.effect }, effectLabel(warning), warning.message)),
   );
 
 /**

@@ -1,5 +1,6 @@
 // Blocks: their lists as a table of rows, which a spreadsheet's cells replace, and their other keys as fields.
 import { el } from "./dom.js";
+import { exampleMark, isExample } from "./editor-examples.js";
 import {
   adder, at, box, grid, handling, isTable, labelled, numberBox, problemIn, removal, remover, row, section, send, tick,
 } from "./editor-fields.js";
@@ -8,7 +9,7 @@ import { state } from "./state.js";
 
 const MAX_ROWS_SHOWN = 200;
 const NOT_ROWS = ["skip", "log", "channels", "sides", "calibration", "range", "bounds", "repeats"];
-const WORD_KEYS = ["unit", "file", "nuclide", "description", "source", "fit", "mean", "method", "shape"];
+const WORD_KEYS = ["unit", "file", "nuclide", "description", "source", "fit", "mean", "method", "shape", "kind", "after"];
 
 const kinds = () => ({
   decay_curves: t("Decay curve"),
@@ -28,7 +29,7 @@ function columnTitle(path, keys) {
   const last = keys.at(-1);
   const owner = keys.slice(0, -1);
   const unit = owner.length && last !== "u_rel" && at([...path, ...owner, "unit"]);
-  const name = last === "value" ? owner.join(".") : /^u(_rel)?$/.test(last) ? `${last}(${owner.join(".")})` : keys.join(".");
+  const name = last === "value" || (last === "counts" && owner.length) ? owner.join(".") : /^u(_rel)?$/.test(last) ? `${last}(${owner.join(".")})` : keys.join(".");
   return unit ? `${name} [${unit}]` : name;
 }
 
@@ -97,6 +98,7 @@ function blockSection(kind, name) {
   return section(
     `${kinds()[kind]} ${name}`,
     remover(name, path),
+    isExample(name) && exampleMark(name),
     columns.length > 0 && rowsTable(path, columns),
     hasRows && pasteArea(path),
     state.view.error?.name === name && problemIn(kind),

@@ -1,5 +1,6 @@
 // The table of inputs. A symbol that the equations use and nothing defines has a row at once.
 import { el } from "./dom.js";
+import { exampleMark, isExample } from "./editor-examples.js";
 import {
   at, box, choice, grid, isTable, numberBox, problem, removal, remover, row, section, typedAt, wordsAt, wordsBox,
 } from "./editor-fields.js";
@@ -72,7 +73,8 @@ function kindChanges(name, kind) {
 
 function kindCell(name) {
   const key = valueKey(name);
-  if (key === "repeats" || key === "rate") return key === "rate" ? t("ratemeter") : t("series");
+  if (key === "repeats") return t("series");
+  if (key === "rate") return entryOf(name).time_constant === undefined ? t("count rate") : t("ratemeter");
   const kinds = {
     normal: t("normal"),
     counts: t("counts"),
@@ -88,7 +90,7 @@ function kindCell(name) {
 
 function spreadCell(name) {
   const key = valueKey(name);
-  if (key === "counts") {
+  if (key === "counts" || (key === "rate" && entryOf(name).time_constant === undefined)) {
     const time = wordsBox(t("Counting time of {name}", { name }), pathOf(name, "time"), { list: "editor-names" });
     return el("div", { class: "editor-pair" }, el("span", { class: "muted" }, t("counted in")), time);
   }
@@ -127,7 +129,8 @@ function inputRows(name) {
   const rows = [row(name, name, cells, { class: missing ? "missing" : wrong ? "wrong" : "" })];
   const note = (kind, content) =>
     el("tr", { class: "editor-note", "data-key": `${name} ${kind}` }, el("td", {}), el("td", { colspan: "5" }, content));
-  if (entry.description) rows.push(note("description", String(entry.description)));
+  const remarks = [entry.description && String(entry.description), isExample(name) && exampleMark(name)].filter(Boolean);
+  if (remarks.length) rows.push(note("description", remarks));
   if (wrong) rows.push(note("problem", problem(error.message)));
   return rows;
 }

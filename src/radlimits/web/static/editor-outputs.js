@@ -86,6 +86,11 @@ function choiceField(label, path, options) {
   return labelled(label, choice(label, at(path) ?? Object.keys(options)[0], options, (picked) => wordsAt(path, picked)));
 }
 
+function editionField() {
+  const [label, path] = [t("Edition of ISO 11929"), ["settings", "edition"]];
+  return labelled(label, choice(label, at(path) ?? 2019, { 2010: "2010", 2019: "2019" }, (picked) => typedAt(path, picked)));
+}
+
 export function settingsSection() {
   const field = (make, label, path, placeholder = "") => labelled(label, make(label, path, { placeholder }));
   const fields = [
@@ -97,8 +102,15 @@ export function settingsSection() {
     riskField(t("or its quantile k(1−β)"), "k_beta", "beta", ""),
     field(numberBox, t("γ, outside the coverage interval"), ["settings", "gamma"], t("0.05")),
     field(numberBox, t("Coverage factor of statements"), ["report", "k"], "2"),
-    choiceField(t("Decision rule"), ["settings", "rule"], { iso: "ISO 11929", exact: t("exact"), stapleton: "Stapleton" }),
+    choiceField(t("Decision rule"), ["settings", "rule"], {
+      checked: t("ISO 11929, checked for few counts"),
+      iso: t("ISO 11929 alone"),
+      exact: t("exact"),
+      stapleton: "Stapleton",
+    }),
+    editionField(),
     choiceField(t("Low counts"), ["settings", "low_counts"], {
+      "variance-only": t("0 counts as 1 in the variance"),
       "zero-to-one": t("0 counts as 1"),
       "plus-one": "n + 1",
       "plus-half": "n + ½",

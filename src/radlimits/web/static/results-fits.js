@@ -12,9 +12,9 @@ const LOGARITHMIC_RATIO = 300;
 /** Return a card for each block that has data. */
 export function fitCards(blocks, shown) {
   return Object.entries(blocks).flatMap(([name, block]) => {
-    const { rows, residuals } = shown[name];
+    const { rows, residuals, withheld } = shown[name];
     const windows = block.windows?.map((window, index) => ({ ...window, residuals: residuals[index] }));
-    const pictures = windows?.length ? windowPictures(windows) : block.rows?.length ? curve(block) : [];
+    const pictures = windows?.length ? windowPictures(windows) : block.rows?.length ? curve(block, withheld) : [];
     if (!pictures.length) return [];
     const title = t("Fit of {name}", { name });
     return [el("article", { class: "card", "aria-label": title }, el("h3", {}, title), ...pictures, figureList(rows))];
@@ -37,7 +37,7 @@ function abscissa({ kind, rows, log = [] }) {
   return { x: x.map((seconds) => seconds / size), xLabel: t("time from the first count in {unit}", { unit }) };
 }
 
-function curve(block) {
+function curve(block, withheld) {
   const { x, xLabel, categories } = abscissa(block);
   const yLabels = { decay_curve: t("net rate in 1/s"), gamma_lines: t("activity") };
   const yLabel = yLabels[block.kind] ?? (block.log?.includes("y") ? "ln y" : "y");
@@ -56,6 +56,8 @@ function curve(block) {
     );
     residuals.push({ ...points, y: column("residual") });
   }
+  // The lines' activities and their mean would be the figure that an invalid result does not have.
+  if (withheld && block.kind === "gamma_lines") return [plot({ series: residuals, categories, xLabel, yLabel: t("residual / u"), height: 140 })];
   return withResiduals({ series, yLabel, categories }, residuals, xLabel);
 }
 

@@ -10,6 +10,13 @@ addGerman({
   "Out of date: calculated for an earlier state of the model.": "Veraltet: für einen früheren Stand des Modells berechnet.",
   "The result appears here as soon as the model is complete.": "Das Ergebnis erscheint hier, sobald das Modell vollständig ist.",
   "Result for {name}": "Ergebnis für {name}",
+  "Accept {code} with a reason…": "{code} mit Begründung akzeptieren …",
+  "Accept {code}": "{code} akzeptieren",
+  "No longer accept {code}": "{code} nicht mehr akzeptieren",
+  Accept: "Akzeptieren",
+  Reason: "Begründung",
+  "The reason stands on page one of the report. It holds until you change the model.":
+    "Die Begründung steht auf Seite 1 des Berichts. Sie gilt, bis Sie das Modell ändern.",
   "No result": "Kein Ergebnis",
   "Uncertainty budget of {name}": "Unsicherheitsbudget von {name}",
   "{count} more": "{count} weitere",

@@ -22,7 +22,7 @@ let owner = null;
 const presentOwner = () => `${state.opened} ${language()}`;
 const times = () => state.view?.times ?? [];
 const variedTime = () => (times().includes(choices.vary) ? choices.vary : times()[0]);
-const fingerprint = () => JSON.stringify([source(), state.view?.result?.files]);
+const fingerprint = () => JSON.stringify([source(), state.accepted, state.view?.result?.files]);
 const isCurrent = (run) => !state.stale && run.source === fingerprint();
 
 /** Return the trials and the seed that repeat the Monte Carlo run on the page, if it is of the model as it stands. */
@@ -80,7 +80,7 @@ async function start(kind, cards) {
   const again = () => start(kind, card.parentElement);
   const header = el("header", {}, el("h3", {}, t(title)), ...options(kind, again), button);
   const card = el("article", { class: "card run", "aria-label": t(title) }, header, note, body);
-  const job = runJob({ kind, source: source(), ...request() });
+  const job = runJob({ kind, source: source(), accept: state.accepted, ...request() });
   job.watchers.add((fraction) => fraction && (progress.value = fraction));
   const run = { source: fingerprint(), job, card, note, answer: null };
   runs.set(kind, run);
@@ -111,7 +111,9 @@ function options(kind, again) {
 
 function worded(shown, picture) {
   const heading = (name) => (shown.outputs.length > 1 ? [el("h4", {}, name)] : []);
-  const parts = shown.outputs.flatMap(({ name, rows }) => [...heading(name), ...picture(name), figureList(rows)]);
+  const parts = shown.outputs.flatMap(({ name, status, statement, rows }) =>
+    status === "invalid" ? [...heading(name), errorBox(statement)] : [...heading(name), ...picture(name), figureList(rows)],
+  );
   return shown.warnings.length ? [warningList(shown.warnings), ...parts] : parts;
 }
 

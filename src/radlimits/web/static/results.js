@@ -1,6 +1,7 @@
 // The right half of the tab Model: the result of the text as it stands.
 import { el, warningList } from "./dom.js";
 import { t } from "./i18n.js";
+import { acceptButtons } from "./results-accept.js";
 import { fitCards } from "./results-fits.js";
 import "./results-german.js";
 import { studies } from "./results-jobs.js";
@@ -22,7 +23,7 @@ export function mount(container) {
     const output = shown.outputs.find(({ name }) => name === chosen) ?? shown.outputs[0];
     const chooser = shown.outputs.length > 1 ? [outputChooser(shown.outputs, output, choose)] : [];
     const warnings = shown.warnings.length ? [warningList(shown.warnings)] : [];
-    outputs.replaceChildren(...chooser, ...warnings, outputCard(output, result.outputs[output.name]));
+    outputs.replaceChildren(...chooser, ...warnings, outputCard(output, result.outputs[output.name], result.warnings));
     details.replaceChildren(...fitCards(result.blocks ?? {}, shown.blocks), ...budgetCard(output));
   }
 
@@ -71,21 +72,22 @@ function outputChooser(outputs, chosen, onChoose) {
       "button",
       { type: "button", "aria-pressed": String(output === chosen), onclick: () => onChoose(output.name) },
       el("b", {}, output.label),
-      el("span", {}, output.statement ?? ""),
+      el("span", {}, output.status === "invalid" ? t("Invalid") : (output.statement ?? "")),
     );
   return el("div", { class: "output-chooser", role: "group", "aria-label": t("Outputs") }, ...outputs.map(button));
 }
 
-function outputCard(output, figures) {
+function outputCard(output, figures, warnings) {
   const verdict = output.detected ? "detected" : "undetected";
   return el(
     "article",
-    { class: "card output", "aria-label": t("Result for {name}", { name: output.name }) },
+    { class: "card output", "data-status": output.status, "aria-label": t("Result for {name}", { name: output.name }) },
     el("h3", {}, output.name, el("span", { class: "muted" }, output.label === output.name ? "" : output.label)),
     el("p", { class: "output-statement" }, output.statement ?? t("No result")),
     ...(output.decision ? [el("p", { class: `output-decision ${verdict}` }, output.decision)] : []),
     ...limitsPicture(figures),
     figureList(output.rows),
+    ...acceptButtons(figures, warnings),
   );
 }
 

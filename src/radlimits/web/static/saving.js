@@ -99,7 +99,7 @@ export const downloadModel = whenSettled(() =>
 
 export const downloadReport = whenSettled(async (format) => {
   requireCurrent();
-  const job = runJob({ kind: "report", source: source(), format, ...currentMonteCarlo() });
+  const job = runJob({ kind: "report", source: source(), accept: state.accepted, format, ...currentMonteCarlo() });
   const close = announce(t("Writing the report…"), jobBar(job));
   await job.done.finally(close);
   await download(job.id);

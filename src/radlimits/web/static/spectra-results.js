@@ -20,10 +20,10 @@ addGerman({
 
 const MOST_OPEN_WINDOWS = 8;
 
-export function resultParts({ result, shown }) {
+export function resultParts({ shown }) {
   return [
     labelledTable({ ...shown.summary, caption: t("Results") }),
-    warningList(result.warnings),
+    warningList(shown.warnings),
     section(t("Fits ({count})", { count: shown.windows.length }), shown.windows.length <= MOST_OPEN_WINDOWS,
       el("div", { class: "spectra-windows" }, ...shown.windows.map(fitWindow))),
     ...shown.tables.map((one) => section(one.caption, true, labelledTable(one))),

@@ -15,6 +15,7 @@ export const state = {
   name: null, // suggested file name, without its suffix
   savedText: "", // the text as it was opened or saved
   warnings: [], // from opening or converting the file
+  accepted: [], // {code, reason}: a reason is given for one measurement, so any change of the text ends it
   changedOnDisk: false,
   view: null,
   stale: false,
@@ -27,6 +28,7 @@ let storageKey = KEY;
 let past = [];
 let future = [];
 let waiting = []; // edits not yet answered, oldest first: {changes, resolve, reject}
+let entered = []; // the example data typed over so far, as the server lists them
 let viewWanted = false;
 let typing = false;
 let generation = 0; // an answer to an older generation of the text is dropped
@@ -39,6 +41,7 @@ export const canRedo = () => future.length > 0;
 export const unsaved = () => state.text !== state.savedText;
 
 const pause = (milliseconds) => new Promise((resolve) => setTimeout(resolve, milliseconds));
+const askForView = () => post("/api/view", { ...source(), accept: state.accepted });
 const offline = () => state.error?.status === 0;
 
 /** Resolves when every edit has been answered, also those that follow on an answer, or the server is gone. */
@@ -52,8 +55,8 @@ export function subscribe(listener) {
 }
 
 function store() {
-  const { text, path, version, name, savedText, warnings } = state;
-  const model = { text, path, version, name, savedText, warnings };
+  const { text, path, version, name, savedText, warnings, accepted } = state;
+  const model = { text, path, version, name, savedText, warnings, accepted };
   const edits = waiting.map(({ changes }) => changes);
   // The session's copy keeps two browser tabs apart; the lasting copy survives closing the browser.
   for (const storage of [sessionStorage, localStorage]) {
@@ -87,7 +90,7 @@ async function work() {
   while (viewWanted || waiting.length) {
     const [next] = waiting;
     const asked = generation;
-    const request = next ? post("/api/edit", { ...source(), changes: next.changes }) : post("/api/view", source());
+    const request = next ? post("/api/edit", { ...source(), changes: next.changes, entered }) : askForView();
     const { view, error = null } = await request.then((view) => ({ view }), (error) => ({ error }));
     if (asked !== generation) continue;
     state.error = error;
@@ -101,6 +104,7 @@ async function work() {
     if (view) state.view = view;
     if (next) {
       waiting.shift();
+      if (view) [entered, state.accepted] = [view.entered, []];
       if (view && view.text !== state.text) {
         remember();
         state.text = view.text;
@@ -120,8 +124,9 @@ function start() {
   return working;
 }
 
-function replaceText(text) {
+function replaceText(text, accepted = []) {
   generation += 1;
+  [entered, state.accepted] = [[], accepted];
   for (const { resolve } of waiting.splice(0)) resolve(state.view);
   state.text = text;
   viewWanted = true;
@@ -135,12 +140,17 @@ export function refresh() {
   return start();
 }
 
+export function setAccepted(accepted) {
+  state.accepted = accepted;
+  return refresh();
+}
+
 const readFiles = (view) => JSON.stringify([view.result?.files, view.error?.message]);
 
 async function recheckNamedFiles() {
   const { view } = state;
   if (state.stale || !(view?.error || view?.result.files.length)) return;
-  const again = await post("/api/view", source()).catch(() => view);
+  const again = await askForView().catch(() => view);
   if (state.view === view && !state.stale && readFiles(again) !== readFiles(view)) refresh();
 }
 
@@ -194,12 +204,12 @@ async function travel(backwards) {
 export const undo = () => travel(true);
 export const redo = () => travel(false);
 
-export function openModel({ text, path = null, version = null, name = null, warnings = [] }) {
+export function openModel({ text, path = null, version = null, name = null, warnings = [], accept = [] }) {
   past = [];
   future = [];
   Object.assign(state, { path, version, name, warnings, savedText: text, changedOnDisk: false, view: null, error: null });
   state.opened += 1;
-  return replaceText(text);
+  return replaceText(text, accept);
 }
 
 export function markSaved({ text, path, version }) {
