@@ -199,7 +199,10 @@ class Experiment:
         for name, mean in means.items():
             data[name] = mean * self.case.worth.get(name, 1)
             if self.inputs[name].is_area:
-                data |= {name: mean - self.means[name], f"u({name})": np.sqrt(mean + self.means[name])}
+                data |= {
+                    name: mean - self.means[name],
+                    f"u({name})": np.sqrt(np.maximum(mean + self.means[name], 1)),
+                }
         return data
 
     def with_signal(self, means: Mapping[str, Any], amount: Any) -> dict[str, Any]:

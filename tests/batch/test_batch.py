@@ -11,6 +11,7 @@ import pytest
 import radlimits
 from radlimits import Model, RadlimitsError
 from radlimits.api.batch import run_batch, start
+from radlimits.base.file_guard import guarding
 from radlimits.batch import row_tables, table_run
 
 FIGURES = ("value", "uncertainty", "decision_threshold", "detection_limit")
@@ -109,7 +110,8 @@ def test_a_bad_row_keeps_its_place_and_spoils_no_other(run):
     ]
     assert {row["a.value"] + row["a.detected"] + row["warnings"] for row in rows[:4]} == {""}
     assert figures(rows[4]) == of(Model(**COUNTING))
-    assert [row["warnings"] for row in rows[4:]] == ["", "low-background; out-of-range"]
+    assert [row["warnings"] for row in rows[4:]] == ["", "out-of-range"]
+    assert [row["a.status"] for row in rows] == ["invalid"] * 4 + ["valid", "invalid"]
     assert (summary.to_dict()["failed"], summary.to_dict()["out_of_range"], summary.is_clean) == (4, 1, False)
 
 
@@ -118,7 +120,9 @@ def test_units_and_dates_convert(run):
     table += "400;250;2,5;2026-03-29T00:00Z;29.03.2026 04:00\n400;250;2,5;29.03.2026 02:30;29.03.2026 04:00\n"
     rows, _ = run(DECAYING, table)
     for row in rows[:2]:
-        assert figures(row, "c")[:2] == pytest.approx([6400, 6400 * np.hypot(0.05, 0.01)])
+        assert [float(row["c.value"]), float(row["c.uncertainty"])] == pytest.approx(
+            [6400, 6400 * np.hypot(0.05, 0.01)]
+        )
     assert "clocks changed" in rows[2]["error"]
 
 
@@ -296,7 +300,7 @@ def test_each_table_names_the_files_beside_itself(tmp_path):
 
 def test_results_never_replace_a_table_in_a_folder(tmp_path):
     pl.DataFrame({"nb": [530]}).write_parquet(tmp_path / "a.parquet")
-    with pytest.raises(RadlimitsError, match="overwrite an input"):
+    with pytest.raises(RadlimitsError, match="overwrite an input"), guarding(force=True):
         run_batch(Model(**COUNTING), tmp_path, tmp_path / "a.parquet")
 
 
@@ -310,8 +314,8 @@ def test_results_never_replace_the_file_of_a_block(tmp_path, named_by):
         "value": "B\n0\n",
     }
     (tmp_path / "in.csv").write_text(columns[named_by])
-    model = curve(file=str(raw)) if named_by == "model" else curve()
-    with pytest.raises(RadlimitsError, match="overwrite an input"):
+    with pytest.raises(RadlimitsError, match="overwrite an input"), guarding(force=True):
+        model = curve(file=str(raw)) if named_by == "model" else curve()
         run_batch(model, tmp_path / "in.csv", raw, values={"y90.file": raw} if named_by == "value" else {})
     assert raw.read_text() == text
 
@@ -395,7 +399,7 @@ def test_results_can_be_evaluated_again():
 
 
 def test_many_chunks_keep_their_order():
-    counts = np.arange(150_000.0)
+    counts = np.arange(400.0, 150_000.0)
     assert Model(**COUNTING).batch({"nb": counts + 1})["a.value"].to_numpy() == pytest.approx(
         (counts + 1 - 400) / 250
     )

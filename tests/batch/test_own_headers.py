@@ -178,10 +178,10 @@ def test_every_description_of_a_method_is_a_header(path):
     ],
 )
 def test_a_column_that_could_be_meant_is_refused_until_it_is_settled(header, cell, target):
-    columns = {"nb": 1200, header: cell}
+    columns = {"nb": 2400, header: cell}
     assert f'--column "{header}={target}"' in refusal(MODEL, columns)
     frame = batch_frame(MODEL, table(**columns), columns={header: ""})
-    assert frame["c.value"][0] == pytest.approx((1200 / 18000 - 0.1) / 0.002)
+    assert frame["c.value"][0] == pytest.approx((2400 / 18000 - 0.1) / 0.002)
 
 
 @pytest.mark.parametrize(

@@ -31,7 +31,7 @@ def batch(tmp_path, monkeypatch, run):
     monkeypatch.chdir(tmp_path)
     (tmp_path / "m.toml").write_text(MODEL)
     (tmp_path / "curve.csv").write_text("counts,start [h]\n700,2\n400,50\n")
-    (tmp_path / "rows.csv").write_text("id,counts,start [d]\nA,9,0\nB,800,0\nB,500,1\nB,330,2\nB,250,3\n")
+    (tmp_path / "rows.csv").write_text("id,counts,start [d]\nA,90,0\nB,800,0\nB,500,1\nB,330,2\nB,250,3\n")
 
     def batch(text, *flags):
         (tmp_path / "s.csv").write_text(text, encoding="utf-8")
@@ -44,9 +44,9 @@ def batch(tmp_path, monkeypatch, run):
 @pytest.mark.parametrize(
     ("text", "flags"),
     [
-        (f"id,Mass (g),sampled,{COUNTS}\nA,1,1.3.2026,1,1,1\nB,500,28.02.2026 17:30,800,500,330\n", []),
-        (f"id,{COUNTS}\nA,1,1,1\nB,800,,330\n", ["--set", "m=2"]),
-        (f"id,{COUNTS}\nA,1,1,1\nB,800,500,330\n", ["--monte-carlo", "2000"]),
+        (f"id,Mass (g),sampled,{COUNTS}\nA,1,1.3.2026,90,80,70\nB,500,28.02.2026 17:30,800,500,330\n", []),
+        (f"id,{COUNTS}\nA,90,80,70\nB,800,,330\n", ["--set", "m=2"]),
+        (f"id,{COUNTS}\nA,90,80,70\nB,800,500,330\n", ["--monte-carlo", "2000"]),
         ("id,y90.file\nA,curve.csv\nB,curve.csv\n", []),
         ("id,m\nA,1\nB,2\n", ["--rows", "y90=rows.csv", "--key", "id"]),
     ],

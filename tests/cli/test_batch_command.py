@@ -113,6 +113,7 @@ def test_bad_flags_give_exit_code_2_and_no_output(batch, flags, cause):
 def test_a_killed_run_leaves_the_earlier_output_intact(tmp_path, suffix):
     (output := tmp_path / f"results.{suffix}").write_text("earlier")
     command = [sys.executable, "-c", PAUSING, "batch", MODEL, EXAMPLES / "samples.csv", "-o", output]
+    command.append("--force")
     with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True) as process:
         said = process.stdout.readline()
         process.kill()

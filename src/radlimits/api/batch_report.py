@@ -54,6 +54,7 @@ def _figures(summary: Summary, language: Language) -> dict[str, Any]:
     others = {each["row"] for each in run.summaries}
     return summary.to_dict() | {
         "errors": run.errors,
+        "invalid_rows": run.invalid_rows(language),
         "warnings": [notice.to_dict(language) for notice in run.notices],
         "samples": [
             row | {"row": position} for position, row in enumerate(rows, 1) if position not in others

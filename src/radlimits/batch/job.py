@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from itertools import islice
 from pathlib import Path
 from typing import Any, Literal, NamedTuple
 
@@ -11,6 +12,7 @@ import polars as pl
 
 from radlimits.base.arrays import Indices, Mask, Values
 from radlimits.base.errors import RadlimitsError
+from radlimits.base.notices import Notice
 from radlimits.batch.columns import Column
 from radlimits.batch.companions import seconds_of_day
 from radlimits.batch.matching import Matching
@@ -30,6 +32,7 @@ from radlimits.formats.model_file.row_files import keys_in_file, unreadable
 from radlimits.formats.tables.chunk import Cells, Chunk
 from radlimits.model.dates import seconds_of_clock_times, text_of
 
+NAMED_ROWS = 500
 _MOST_SHAPES_KEPT = 256
 _DAY = 86_400
 
@@ -57,8 +60,10 @@ class Done(NamedTuple):
     failed: int
     invalid: int
     warnings: Counter[str]
+    # Why the first of the invalid rows are so.
+    reasons: Mapping[int, Sequence[Notice]]
     # The made-up values that some of its results rest on.
-    example_values: Sequence[str] = ()
+    example_values: Sequence[str]
     # The fraction of the table that had been read.
     read: float = 0.0
     samples: Sequence[Sample] = ()
@@ -140,7 +145,9 @@ class Job:
         counts, failed = sheet.warning_counts(), len(sheet.errors) - len(portion.summaries)
         samples.sort(key=lambda sample: sample.row)
         frame, examples = given.hstack(results), list(sheet.example_values)
-        return Done(frame, failed, len(sheet.invalid), counts, examples, chunk.done, samples)
+        invalid = sheet.invalid
+        reasons = dict(islice(invalid.items(), NAMED_ROWS))
+        return Done(frame, failed, len(invalid), counts, reasons, examples, chunk.done, samples)
 
     def _singled(self, chunk: Chunk) -> Collection[int]:
         if not self.singled:

@@ -8,6 +8,7 @@ import numpy as np
 import polars as pl
 
 from radlimits.base.arrays import Indices, Values
+from radlimits.base.language import Language
 from radlimits.base.notices import Notice
 from radlimits.evaluation.evaluator import Evaluation
 from radlimits.evaluation.figures import Figures
@@ -45,6 +46,11 @@ def _keys(output: Output, settings: Settings, statements: bool) -> list[str]:
     return [*_ALWAYS, *(key for key, wanted in optional.items() if wanted)]
 
 
+def worded(reasons: Iterable[Notice], language: Language = "en") -> str:
+    """Return the reasons of a row's invalid outputs, each once."""
+    return " ".join(dict.fromkeys(each.worded(language) for each in reasons))
+
+
 class Sheet:
     """A row keeps its first error, and then has no figures and no warnings."""
 
@@ -65,7 +71,7 @@ class Sheet:
         }
         self.errors: dict[int, str] = {}
         self.example_values: dict[str, None] = {}
-        self._reasons: dict[int, list[str]] = {}
+        self._reasons: dict[int, list[Notice]] = {}
         self._warnings: list[tuple[str, str, Indices]] = []
 
     def fail(self, rows: Iterable[int], cause: str) -> None:
@@ -83,7 +89,7 @@ class Sheet:
             figures = Figures(evaluation, name, evaluation.figures[name])
             self.add_figures(rows, figures)
             self.example_values |= dict.fromkeys(figures.example_values)
-            for position, reason in figures.reasons().items():
+            for position, reason in figures._reasons().items():
                 self._reasons.setdefault(int(rows[position]), []).append(reason)
         # Of the model's warnings, those about an output explain its figures.
         for notice in (*(each for each in evaluation.evaluator.notices if each.output), *notices):
@@ -120,10 +126,10 @@ class Sheet:
             self._columns[title][rows] = values
 
     @property
-    def invalid(self) -> dict[int, str]:
+    def invalid(self) -> dict[int, list[Notice]]:
         """Why each row that has no error has an invalid output."""
         rows = sorted(self._reasons.keys() - self.errors.keys())
-        return {row: " ".join(dict.fromkeys(self._reasons[row])) for row in rows}
+        return {row: self._reasons[row] for row in rows}
 
     def warning_counts(self) -> Counter[str]:
         """Return how many rows have each code."""
@@ -155,7 +161,7 @@ class Sheet:
                 )
             columns.append(series.clone().scatter(failed, None) if failed else series)
         texts = (
-            self._texts("invalid_because", self.invalid),
+            self._texts("invalid_because", {row: worded(each) for row, each in self.invalid.items()}),
             self._warning_column(failed),
             self._texts("error", self.errors),
         )

@@ -11,13 +11,15 @@ import polars as pl
 
 from radlimits.base.errors import RadlimitsError, located, suggestion
 from radlimits.base.file_guard import note_input
+from radlimits.base.language import Language
 from radlimits.base.notices import Notice
 from radlimits.batch.assignment import Assigner
 from radlimits.batch.columns import Names
-from radlimits.batch.job import Done, Job, Portion
+from radlimits.batch.job import NAMED_ROWS, Done, Job, Portion
 from radlimits.batch.matching import Matching
 from radlimits.batch.row_tables import LineStore
 from radlimits.batch.running import Runner, run_locally
+from radlimits.batch.sheet import worded
 from radlimits.batch.totals import with_summaries
 from radlimits.evaluation.sampling.monte_carlo import check_trials
 from radlimits.formats.headers import parse_header
@@ -32,7 +34,6 @@ _LONGEST_CHUNK = 65_536
 _TRIALS_IN_CHUNK = 2_000_000
 _FILES_IN_CHUNK = 4
 _FIRST_ROWS = 10
-_NAMED_ROWS = 500
 _LONGEST_ID = 100
 MAX_SINGLED = 10_000
 
@@ -100,7 +101,7 @@ class BatchRun:
         self.example_values: dict[str, None] = {}
         # The first rows that failed, that are invalid, and that are no samples: `row`, `table`, `line` and `id`.
         self.errors: list[dict[str, Any]] = []
-        self.invalid_rows: list[dict[str, Any]] = []
+        self._invalid_rows: list[tuple[dict[str, Any], Sequence[Notice]]] = []
         self.summaries: list[dict[str, Any]] = []
         self.singled: list[Singled] = []
         # The portions whose results are still to come, each with the name of its table.
@@ -112,10 +113,14 @@ class BatchRun:
         """The failed rows that a summary names."""
         return self.errors[:_FIRST_ROWS]
 
+    def invalid_rows(self, language: Language = "en") -> list[dict[str, Any]]:
+        """Return the first invalid rows, each with its reasons as `message`."""
+        return [place | {"message": worded(reasons, language)} for place, reasons in self._invalid_rows]
+
     @property
     def first_invalid(self) -> list[dict[str, Any]]:
-        """The invalid rows that a summary names."""
-        return self.invalid_rows[:_FIRST_ROWS]
+        """Those of them that a summary names."""
+        return self.invalid_rows()[:_FIRST_ROWS]
 
     def frames(
         self, runner: Runner = run_locally, progress: Callable[[float], None] | None = None
@@ -237,12 +242,13 @@ class BatchRun:
                 "id": name[:_LONGEST_ID] or None,
             }
 
-        for column, named in (("error", self.errors), ("invalid_because", self.invalid_rows)):
-            if (done.failed or done.invalid) and len(named) < _NAMED_ROWS:
-                causes = done.frame.select(column).with_row_index("row").drop_nulls()
-                found = causes.head(_NAMED_ROWS - len(named)).iter_rows()
-                named.extend(place(row) | {"message": message} for row, message in found)
-        self.summaries += map(place, summaries[: _NAMED_ROWS - len(self.summaries)])
+        if done.failed and len(self.errors) < NAMED_ROWS:
+            errors = done.frame.select("error").with_row_index("row").drop_nulls()
+            found = errors.head(NAMED_ROWS - len(self.errors)).iter_rows()
+            self.errors += [place(row) | {"message": message} for row, message in found]
+        named = list(done.reasons.items())[: NAMED_ROWS - len(self._invalid_rows)]
+        self._invalid_rows += [(place(row), reasons) for row, reasons in named]
+        self.summaries += map(place, summaries[: NAMED_ROWS - len(self.summaries)])
         if len(self.singled) + len(done.samples) > MAX_SINGLED:
             raise RadlimitsError(
                 f"a run writes at most {MAX_SINGLED:,} reports. Choose samples with --report-id.",

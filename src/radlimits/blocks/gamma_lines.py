@@ -2,14 +2,15 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from functools import cached_property, partial
+from functools import cached_property, partial, reduce
 from typing import Any, Literal
 
 import numpy as np
+from msgspec.structs import replace
 
 from radlimits.blocks import solving
 from radlimits.equations.frame import Frame
-from radlimits.equations.functions import SQRT
+from radlimits.equations.functions import AT_LEAST, CHOOSE, FUNCTIONS, SQRT, SQUARE
 from radlimits.equations.graph import Node
 from radlimits.model import kinds
 from radlimits.model.block import Block, Context
@@ -20,6 +21,9 @@ from radlimits.model.kinds import Kind
 _HIGHEST_X_RAY = 40.0
 # No sound area lies this many uncertainties below zero.
 _FAR_BELOW = 4.5
+# Below this variance of an area, it is too uncertain to set the line's weight alone.
+_FEW_COUNTS = 100
+_STEADYING_COUNTS = 20
 
 
 @dataclass(frozen=True)
@@ -82,9 +86,12 @@ class GammaLines(Block):
 
     def estimate(self, context: Context) -> dict[str, Node]:
         activities = self._activities(context)
-        mean, weights = context.weighted_mean(activities, correlated=self.mean == "least-squares")
+        correlated = self.mean == "least-squares"
+        mean, weights = context.weighted_mean(
+            activities, correlated=correlated, changes=self._steadying(context)
+        )
         widened = mean + context.node(self.misfit) if self.misfit else mean
-        judged = {"chi_squared": self._chi_squared(context)} if context is context.measured else {}
+        judged = {"chi_squared": self._chi_squared(context, mean)} if context is context.measured else {}
         return {self.results[0]: widened, "mean": mean, "weights": weights, **judged}
 
     def uncertainty(self, context: Context, name: str) -> Node:
@@ -169,11 +176,31 @@ class GammaLines(Block):
             for line in self.lines
         ]
 
-    def _chi_squared(self, context: Context) -> Node:
+    def _scarcity(self, context: Context) -> Node:
+        """Return 1 for an area without any variance, and less down to 0 where all have enough counts."""
+        variances = [context.variance(context.node(line.net)) for line in self.lines]
+        return AT_LEAST(1 - reduce(FUNCTIONS["min"], variances) / _FEW_COUNTS, 0.0)
+
+    def _steadying(self, context: Context) -> list[Node]:
+        """Return what is added to each activity's variance in its weight, so that chance does not choose the line."""
+        if not self.misfit:
+            return []
+        counts = _STEADYING_COUNTS * self._scarcity(context.measured)
+        return [counts / SQUARE(_counts_per_activity(context, line)) for line in self.lines]
+
+    def _chi_squared(self, context: Context, mean: Node) -> Node:
         """Return that of the least-squares mean, since a shared efficiency cannot explain a difference."""
         activities = self._activities(context)
         zeros, ones = ([constant] * len(activities) for constant in (context.graph.zero, context.graph.one))
-        noise = solving.noise_of(context.covariance(activities))
+        covariance = context.covariance(activities)
+        if self.misfit:
+            # An area of few counts that is low by chance has too low a variance too.
+            is_few, own = self._scarcity(context) > 0, []
+            for line, activity, variance in zip(self.lines, activities, covariance.own, strict=True):
+                lacking = AT_LEAST(mean - activity, 0.0) / _counts_per_activity(context, line)
+                own.append(variance + CHOOSE(is_few, lacking, 0.0))
+            covariance = replace(covariance, own=own)
+        noise = solving.noise_of(covariance)
         stacks = map(solving.stack, (activities, zeros, ones))
         return solving.attribute("chi_squared")(
             solving.fitted(partial(solving.weighted_fit, 1), 1, *stacks, noise)
@@ -183,6 +210,10 @@ class GammaLines(Block):
 def _response(context: Context, line: Line) -> Node:
     response = context.node(line.efficiency) * context.node(line.probability)
     return response / context.node(line.factor) if line.factor else response
+
+
+def _counts_per_activity(context: Context, line: Line) -> Node:
+    return _response(context, line) * context.node(line.time)
 
 
 def _background(context: Context, line: Line) -> Node:

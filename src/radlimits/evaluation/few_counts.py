@@ -40,7 +40,7 @@ class FewCounts:
         small = np.sqrt(self._variance)
         if any_row(small == 0):
             small = where(small == 0, abs(self._at_zero[self._variation.slopes[0]]), small)
-        above = self._assumption.at(small)
+        above = self._assumption.at(self._at_zero[self._variation.value] + small)
         return self._terms.blank(self._at_zero, self._variance, above)
 
     @cached_property

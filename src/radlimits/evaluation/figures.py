@@ -9,6 +9,7 @@ import numpy as np
 
 from radlimits.base.arrays import Values
 from radlimits.base.language import Language
+from radlimits.base.notices import Notice
 from radlimits.evaluation.conformity import conforms, stated_bound
 from radlimits.evaluation.evaluator import Evaluation
 from radlimits.evaluation.findings import Finding
@@ -152,14 +153,18 @@ class Figures:
         used = {part for name in beneath for part in (name.partition(".")[0], name)}
         return [name for name in examples if name in used]
 
-    def reasons(self, language: Language = "en") -> dict[int, str]:
+    def _reasons(self) -> dict[int, Notice]:
         """Return why each invalid sample is invalid, by its position."""
-        reasons: dict[int, str] = {}
+        reasons: dict[int, Notice] = {}
         for finding in self._causes:
             for position, row in enumerate(finding.rows.tolist()):
                 if row not in reasons:
-                    reasons[row] = finding.notice(position).worded(language)
+                    reasons[row] = finding.notice(position)
         return reasons
+
+    def reasons(self, language: Language = "en") -> dict[int, str]:
+        """Return in words why each invalid sample is invalid, by its position."""
+        return {row: notice.worded(language) for row, notice in self._reasons().items()}
 
     def _verdict(self, holds: Values, exists_with: str, unless: Values = False) -> Any:
         unknown = np.isnan(self._figure(exists_with)) | unless

@@ -199,7 +199,8 @@ class StandardRule:
         return detected
 
     def _zero(self, assumption: Assumption, value: Values, findings: Findings) -> _Zero:
-        settings, blank = self._settings, assumption.at(0.0)
+        settings = self._settings
+        blank, least = self._attainable_blank(assumption)
         variance, is_curved = self._variance_of_blank(blank, findings), False
         if self._curvature:
             added = self._curvature.terms(blank, self.variation.result, variance).variance
@@ -211,12 +212,30 @@ class StandardRule:
         standard = settings.k_alpha * np.sqrt(variance)
         if settings.rule == "iso":
             return _Zero(blank, variance, standard, Checked(standard, np.float64(0.0)), counts, is_curved)
-        threshold, wander = counts.checked(standard, value)
+        threshold, wander = counts.checked(standard, value - least)
         if any_row(blank[self._free_shapes] > 0):
             # Each free parameter gives the noise about one more chance to look like a signal.
             k = -normal.quantile(settings.alpha / (1 + blank[self._free_shapes]))
             threshold = threshold + (k - settings.k_alpha) * np.sqrt(variance)
-        return _Zero(blank, variance, standard, Checked(threshold, wander), counts, is_curved)
+        return _Zero(blank, variance, least + standard, Checked(least + threshold, wander), counts, is_curved)
+
+    def _attainable_blank(self, assumption: Assumption) -> tuple[Frame, Values]:
+        """Return the frame of a blank and its result, which is zero unless that takes a negative gross count.
+
+        A background peak can be negative by chance. The threshold then counts from the result of no counts.
+        """
+        variation, blank = self.variation, assumption.at(0.0)
+        is_one_count = len(variation.knobs) == len(variation.counts) == 1 and variation.is_linear
+        if self._settings.rule == "iso" or not is_one_count:
+            return blank, np.float64(0.0)
+        is_negative = blank[variation.expected.declared(variation.counts[0])] < 0
+        if not any_row(is_negative):
+            return blank, np.float64(0.0)
+        empty = assumption.frame_with([np.float64(0.0)])
+        least = empty[variation.value]
+        by_chance = is_negative & (least > 0) & (least < FAR_BELOW * np.sqrt(empty[variation.variance]))
+        knob = where(by_chance, 0.0, blank[variation.knobs[0]])
+        return assumption.frame_with([knob]), where(by_chance, least, 0.0)
 
     def _limit(
         self,

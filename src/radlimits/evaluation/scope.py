@@ -269,9 +269,11 @@ class Scope:
             quantities, {name for part in used for name in set.intersection(*part)}
         )
 
-    def weighted_mean(self, parts: Sequence[Node], *, correlated: bool = True) -> tuple[Node, Node]:
+    def weighted_mean(
+        self, parts: Sequence[Node], *, correlated: bool = True, changes: Sequence[Node] = ()
+    ) -> tuple[Node, Node]:
         """Return the mean of `parts`, and its weights."""
-        return self.propagation.weighted_mean(parts, correlated=correlated)
+        return self.propagation.weighted_mean(parts, correlated=correlated, changes=changes)
 
     def is_uncertain(self, name: str) -> bool:
         """Tell whether an input can have an uncertainty."""

@@ -77,8 +77,13 @@ class Context(Protocol):
     ) -> Covariance:
         """Return the covariance of `quantities`, without the inputs that all of a list in `common_to` share."""
 
-    def weighted_mean(self, parts: Sequence[Node], *, correlated: bool) -> tuple[Node, Node]:
-        """Return the mean of `parts` and its weights, which heed their covariances if `correlated`."""
+    def weighted_mean(
+        self, parts: Sequence[Node], *, correlated: bool, changes: Sequence[Node] = ()
+    ) -> tuple[Node, Node]:
+        """Return the mean of `parts` and its weights, which heed their covariances if `correlated`.
+
+        `changes` are added to the variances by which the parts are weighted.
+        """
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

@@ -320,9 +320,12 @@ class Written(TypedDict):
 
 
 class RowError(Message):
-    """Why a row failed. Rows count from 1."""
+    """Why a row failed, or is invalid. Rows count from 1, and `line` is the one in the file `table`."""
 
     row: int
+    table: str
+    line: int | None
+    id: str | None
 
 
 class BatchSummary(Printed):
@@ -330,11 +333,17 @@ class BatchSummary(Printed):
 
     rows: int
     failed: int
+    invalid: int
     out_of_range: int
+    not_samples: int
+    id: str | None
     columns: dict[str, str]
     passed_through: list[str]
     kept: list[str]
     first_errors: list[RowError]
+    first_invalid: list[RowError]
+    accepted: list[dict[str, str | int]]
+    example_values: list[str]
     row_warnings: dict[str, int]
 
 

@@ -70,6 +70,7 @@ def evaluate_samples(workspace: Workspace, request: BatchRequest, progress: Prog
         "statements": shown_parts(listing.statements),
         "limits": shown_parts(listing.limits),
         "errors": run.errors,
+        "invalid_rows": run.invalid_rows(request.language),
     }
     # Made at once, since the files that the rows name may change before the report is asked for.
     digests = {name: hashlib.sha256(data).hexdigest(), output: hashlib.sha256(results).hexdigest()}

@@ -7,9 +7,15 @@ GERMAN = {
     "method not suitable": "Verfahren nicht geeignet",
     "conforms": "konform",
     "does not conform": "nicht konform",
-    "{rows} in all, {failed} failed, {out_of_range} out of range": (
-        "{rows} insgesamt, {failed} fehlgeschlagen, {out_of_range} außerhalb des Bereichs"
+    "{rows} in all, {failed} failed, {invalid} invalid": (
+        "{rows} insgesamt, {failed} fehlgeschlagen, {invalid} ungültig"
     ),
+    "Invalid measurements": "Ungültige Messungen",
+    "cause": "Ursache",
+    "Example": "Beispiel",
+    "conformity inconclusive": "Konformität nicht entscheidbar",
+    "Accepted: {code}; samples: {count}. Reason: {reason}": "Akzeptiert: {code}; Proben: {count}. Begründung: {reason}",
+    "threshold; limit by ISO 11929 alone": "Grenzen nach ISO 11929 allein",
     "Samples": "Proben",
     "Only the first {count} samples are listed here. {file} has them all.": (
         "Hier stehen nur die ersten {count} Proben. {file} enthält alle."

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from radlimits.base.language import Language
 from radlimits.base.rounding import limit, to_uncertainty, with_uncertainty
+from radlimits.evaluation.statement import EXAMPLE, INCONCLUSIVE
 from radlimits.model.definition import Definition
 from radlimits.model.outputs import Output
 from radlimits.reports.batch import kept_names
@@ -45,6 +46,7 @@ class Listing(NamedTuple):
     """The listed samples in words. `statements` and `limits` each hold a heading and a table for every output."""
 
     outcome: str
+    remarks: Sequence[str]
     listed: int
     kept: Sequence[str]
     warnings: Sequence[Entry]
@@ -55,14 +57,15 @@ class Listing(NamedTuple):
 def batch_listing(run: Entry, definition: Definition, t: Translator) -> Listing:
     """Return the words for a run's summary.
 
-    It also has `samples` (the rows to list, each with `row`, `name` and its result columns), `errors`
-    and `trials`.
+    It also has `samples` (the rows to list, each with `row`, `name` and its result columns), `errors`,
+    `invalid_rows` and `trials`.
     """
-    counts = {key: t.count(run[key]) for key in ("failed", "out_of_range")}
+    counts = {key: t.count(run[key]) for key in ("failed", "invalid")}
     counts["rows"] = t.count(run["rows"] - run["not_samples"])
     parts = list(_parts(run, definition, t))
     return Listing(
-        outcome=t("{rows} in all, {failed} failed, {out_of_range} out of range", **counts),
+        outcome=t("{rows} in all, {failed} failed, {invalid} invalid", **counts),
+        remarks=list(_qualifications(run, t)),
         listed=len(run["samples"]),
         kept=kept_names(run),
         warnings=run["warnings"],
@@ -88,7 +91,10 @@ def batch_document(
         front.append(
             Paragraph(t(text, count=t.count(listing.listed), file=file_name(run["output"])), "warning")
         )
+    front += [Paragraph(text, "warning") for text in listing.remarks]
     front += listing.statements
+    if run["invalid_rows"]:
+        front += [Heading(t("Invalid measurements"), 2), _named_rows(run["invalid_rows"], "cause", t)]
     body = [
         Heading(t("Figures")),
         *listing.limits,
@@ -103,10 +109,19 @@ def batch_document(
     return run_document(title, run, front, body, t, letterhead, number)
 
 
+def _qualifications(run: Entry, t: Translator) -> Iterator[str]:
+    for each in run["accepted"]:
+        text = "Accepted: {code}; samples: {count}. Reason: {reason}"
+        yield t(text, code=each["code"], count=t.count(each["rows"]), reason=each["reason"])
+    if names := run["example_values"]:
+        yield t("Example, not a measurement. These values are made up: {names}.", names=", ".join(names))
+
+
 def _facts(run: Entry, definition: Definition, t: Translator) -> Iterator[tuple[str, str]]:
     yield t("Table of results"), file_name(run["output"])
     if (trials := run["trials"]) is not None:
         yield "Monte Carlo", _trials_text(trials, run, t)
+    yield t("Formulas"), f"ISO 11929:{run['settings']['edition']}"
     yield from translated(rule_rows(run["settings"]), t)
     yield t("Coverage factor"), t.number(f"k = {definition.reporting.k:g}")
     for output in definition.outputs.values():
@@ -178,17 +193,34 @@ def _figures(part: _Part, gamma: float, t: Translator) -> Iterator[Element]:
     header = [t(each) for each in ("row", "value ± u", "decision threshold", "detection limit")]
     coverage, unit = t.number(f"{100 * (1 - gamma):.10g}"), _unit(part.output)
     header += [t("best estimate ± u"), t("symmetric interval ({coverage} %)", coverage=coverage)]
-    rows = [[str(sample["row"]), *_figure_cells(entry, t)] for sample, entry in part.samples]
+    header.append(t("threshold; limit by ISO 11929 alone"))
+    rows = [
+        [str(sample["row"]), *_figure_cells(entry, t), _iso_cell(entry, t)] for sample, entry in part.samples
+    ]
     yield Heading(part.heading, 2)
-    yield _table(header, rows, "rrrrrr", t("Figures in {unit}", unit=unit) if unit else "")
+    yield _table(header, rows, "rrrrrrr", t("Figures in {unit}", unit=unit) if unit else "")
+
+
+def _iso_cell(entry: Entry, t: Translator) -> str:
+    if (threshold := entry.get("iso_decision_threshold")) is None:
+        return ""
+    found = entry["iso_detection_limit"]
+    return t.number(f"{limit(threshold)}; {t('does not exist') if found is None else limit(found)}")
 
 
 def _verdict_cells(sample: Entry, entry: Entry, output: Output, t: Translator) -> list[str]:
     decisions = [t(words[not entry[key]]) for key, words in _DECISIONS.items() if entry.get(key) is not None]
+    if entry["status"] == "invalid":
+        return [t("no result") if sample["error"] else t("Invalid"), "", sample["warnings"] or ""]
     statement = entry["statement"] or t("no result")
+    if statement.endswith(INCONCLUSIVE):
+        decisions.append(t("conformity inconclusive"))
+    start = f"{t('Example')}: " if statement.startswith(EXAMPLE) else ""
+    statement = statement.removeprefix(EXAMPLE).removesuffix(INCONCLUSIVE)
     # A unit is the user's text, and keeps its points.
     figures, unit, rest = statement.partition(f" {output.unit}") if output.unit else (statement, "", "")
-    return [t.number(figures) + unit + t.number(rest), ", ".join(decisions), sample["warnings"] or ""]
+    rest = rest.replace("(not detected)", f"({t('not detected')})")
+    return [start + t.number(figures) + unit + t.number(rest), ", ".join(decisions), sample["warnings"] or ""]
 
 
 def _figure_cells(entry: Entry, t: Translator) -> list[str]:
@@ -212,15 +244,16 @@ def _figure_cells(entry: Entry, t: Translator) -> list[str]:
     return [t.number(cell) for cell in cells]
 
 
+def _named_rows(named: Sequence[Entry], last: str, t: Translator) -> Table:
+    rows = [[str(each["row"]), str(each["line"] or ""), each["id"] or "", each["message"]] for each in named]
+    return _table([t(each) for each in ("row", "line in the file", "sample", last)], rows, "rrll", "")
+
+
 def _remarks(run: Entry, t: Translator) -> Iterator[Element]:
-    errors = [
-        [str(each["row"]), str(each["line"] or ""), each["id"] or "", each["message"]]
-        for each in run["errors"]
-    ]
-    if errors or run["row_warnings"]:
+    if run["errors"] or run["row_warnings"]:
         yield Heading(t("Remarks on the samples"))
-    if errors:
-        yield _table([t(each) for each in ("row", "line in the file", "sample", "error")], errors, "rrll", "")
+    if run["errors"]:
+        yield _named_rows(run["errors"], "error", t)
     if counts := run["row_warnings"]:
         rows = [[code, t.count(count)] for code, count in sorted(counts.items())]
         yield Table([t("warning"), t("samples")], rows, "lr")

@@ -33,7 +33,10 @@ addGerman({
   "nothing; copied to the results": "nichts; wird in die Ergebnisse übernommen",
   "The model's value is kept for: {names}": "Der Wert aus dem Modell gilt für: {names}",
   "Failed rows": "Fehlgeschlagene Zeilen",
+  "Invalid measurements": "Ungültige Messungen",
   row: "Zeile",
+  line: "Zeile der Datei",
+  sample: "Probe",
   cause: "Ursache",
   Results: "Ergebnisse",
   "Limits and intervals": "Grenzen und Intervalle",
@@ -69,10 +72,10 @@ function columnsCard({ result, shown }) {
   return card(t("Columns"), dataTable({ header: [t("column"), t("sets")], rows }), ...kept);
 }
 
-function failuresCard({ result, shown }) {
-  const rows = shown.errors.map(({ row, message }) => [String(row), message]);
-  const list = dataTable({ header: [t("row"), t("cause")], rows, align: "rl" });
-  const section = card(t("Failed rows"), list, ...cutNote(rows.length, result.failed));
+function troubleCard(title, named, count) {
+  const rows = named.map(({ row, line, id, message }) => [String(line ?? row), id ?? "", message]);
+  const list = dataTable({ header: [t(named[0].line ? "line" : "row"), t("sample"), t("cause")], rows, align: "rll" });
+  const section = card(t(title), list, ...cutNote(rows.length, count));
   section.classList.add("data-bad");
   return section;
 }
@@ -86,15 +89,20 @@ function outcome(answer, jobId) {
   const warnings = [...result.warnings, ...ofRows];
   const head = el(
     "section",
-    { class: `card data-head ${result.failed || result.out_of_range ? "data-bad" : "data-good"}` },
+    { class: `card data-head ${result.failed || result.invalid ? "data-bad" : "data-good"}` },
     el("h2", {}, t("Samples: {outcome}", { outcome: shown.outcome })),
+    ...shown.remarks.map((text) => el("p", {}, text)),
     downloadButtons(jobId, t("Download results")),
   );
+  const troubles = [
+    ...(result.failed ? [troubleCard("Failed rows", shown.errors, result.failed)] : []),
+    ...(result.invalid ? [troubleCard("Invalid measurements", shown.invalid_rows, result.invalid)] : []),
+  ];
   const limits = folded(t("Limits and intervals"), ...parts(shown.limits));
   return [
     head,
     warningList(warnings),
-    el("div", { class: "data-pair" }, columnsCard(answer), ...(result.failed ? [failuresCard(answer)] : [])),
+    el("div", { class: "data-pair" }, columnsCard(answer), ...troubles),
     card(t("Results"), ...cutNote(shown.listed, result.rows), ...parts(shown.statements), limits),
   ];
 }
