@@ -11,6 +11,12 @@ from radlimits.base.files import read_bytes, write_whole
 from radlimits.base.notices import Notice
 from radlimits.formats.model_file.writer import write_toml
 
+_KEPT_RULES = (
+    "Two settings keep the project's figures. rule = \"iso\" is the standard's plain rule, which detects too many "
+    "blanks when counts are few. safeguards = false widens nothing for a poor fit or disagreeing lines, and only "
+    "warns of some slips. Deleting them, with edition and low_counts, gives the defaults of radlimits."
+)
+
 
 def convert(project: str | os.PathLike[str], target: str | os.PathLike[str]) -> tuple[Notice, ...]:
     """Write a project (`.txp` or `.csv`) as a model file. Return the warnings, which it holds as comments."""
@@ -28,7 +34,7 @@ def convert(project: str | os.PathLike[str], target: str | os.PathLike[str]) -> 
 
 def converted_text(model: Model, project: str | os.PathLike[str]) -> str:
     """Return the model file of a project that has been loaded."""
-    comments = [f"Converted from the UncertRadio project {Path(project).name}."]
+    comments = [f"Converted from the UncertRadio project {Path(project).name}.", _KEPT_RULES]
     comments += [f"Warning [{notice.code}]: {notice.message}" for notice in model.warnings]
     return write_toml(model.to_dict(), comments)
 

@@ -25,23 +25,32 @@ _OUTPUT_COLUMNS: dict[str, type] = {
     **dict.fromkeys(("shortest_lower", "shortest_upper", "expanded_uncertainty", "k"), float),
     "statement": str,
 }
-_COLUMNS = {"file": str, "output": str, **_OUTPUT_COLUMNS, "model_sha256": str, "warnings": str, "error": str}
+_COLUMNS = {
+    "file": str,
+    "output": str,
+    **_OUTPUT_COLUMNS,
+    **dict.fromkeys(("model_sha256", "warnings", "error", "status", "reason"), str),
+}
 
 
 @dataclass(frozen=True)
 class ProjectsSummary:
-    """What became of the files. `errors` has a message for each that failed; `row_warnings` counts by code."""
+    """What became of the files. `row_warnings` counts by code.
+
+    `errors` has a message for each file that failed, and `invalid` one for each output that is invalid.
+    """
 
     files: int
     rows: int
     errors: Sequence[str]
     row_warnings: Mapping[str, int]
     output: str
+    invalid: Sequence[str] = ()
 
     @property
     def is_clean(self) -> bool:
-        """Whether every file was evaluated, with all inputs in their ranges."""
-        return not self.errors and "out-of-range" not in self.row_warnings
+        """Whether every file was evaluated, and no output is invalid."""
+        return not self.errors and not self.invalid
 
     def to_dict(self) -> dict[str, Any]:
         """Return what `--json` prints."""
@@ -52,6 +61,7 @@ class ProjectsSummary:
             "rows": self.rows,
             "failed": len(self.errors),
             "errors": list(self.errors),
+            "invalid": list(self.invalid),
             "row_warnings": dict(self.row_warnings),
             "output": self.output,
         }
@@ -83,7 +93,10 @@ def evaluate_projects(
         write(pl.DataFrame({key: [row.get(key) for row in rows] for key in _COLUMNS}, schema=_COLUMNS))
     codes = Counter(code for row in rows if row.get("warnings") for code in row["warnings"].split("; "))
     errors = [row["error"] for row in rows if "error" in row]
-    return ProjectsSummary(len(files), len(rows), errors, codes, os.fspath(output))
+    invalid = [
+        f"{row['file']}: {row['output']} is invalid: {row['reason']}" for row in rows if row.get("reason")
+    ]
+    return ProjectsSummary(len(files), len(rows), errors, codes, os.fspath(output), invalid)
 
 
 def _projects_at(path: Path) -> list[Path]:
@@ -114,7 +127,7 @@ def _rows_of(path: Path) -> list[dict[str, Any]]:
     try:
         result = load(path).evaluate()
     except RadlimitsError as error:
-        return [{"file": file, "error": _storable(str(error))}]
+        return [{"file": file, "status": "invalid", "error": _storable(str(error))}]
     rows = []
     for name, output in result.outputs.items():
         codes = dict.fromkeys(notice.code for notice in result.warnings if notice.output in (None, name))
@@ -122,6 +135,7 @@ def _rows_of(path: Path) -> list[dict[str, Any]]:
             {"file": file, "output": name, "model_sha256": result._method.origin.sha256}
             | {key: getattr(output, key) for key in _OUTPUT_COLUMNS}
             | {"k": float(output.k), "warnings": "; ".join(codes) or None}
+            | {"status": output.status, "reason": output.reasons().get(0)}
         )
     return rows
 

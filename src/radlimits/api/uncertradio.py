@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Literal
+from typing import TYPE_CHECKING, Any, Literal, TypeAlias
 
 from radlimits.api.loading import MAX_MODEL_BYTES
 from radlimits.api.model import Model
@@ -32,6 +32,13 @@ MAX_SERIAL_ROWS = 100_000
 # Each needs a propagation of its own through the equations below it, so the cost grows with their square.
 MAX_LISTED_SYMBOLS = 1000
 
+# Returns a model with the findings that the user accepts.
+Accept: TypeAlias = Callable[[Model], Model]
+
+
+def _as_it_is(model: Model) -> Model:
+    return model
+
 
 @dataclass
 class Outcome:
@@ -41,6 +48,14 @@ class Outcome:
     warnings: list[dict[str, Any]] = field(default_factory=list)
     errors: list[str] = field(default_factory=list)
     seed: int | None = None
+    accepted: list[dict[str, str]] = field(default_factory=list)
+
+    def note(self, result: Result, place: str, notices: Sequence[Notice], prefix: str = "") -> None:
+        """Add `notices`, why each invalid output of a result is invalid, and what was accepted in it."""
+        self.warnings += [notice.to_dict() | {"message": prefix + notice.message} for notice in notices]
+        for name, output in result.outputs.items():
+            self.errors += [f"{place}: {name} is invalid: {reason}" for reason in output.reasons().values()]
+            self.accepted += [entry for entry in output.accepted if entry not in self.accepted]
 
     def to_dict(self) -> dict[str, Any]:
         """Return what `--json` prints."""
@@ -51,26 +66,36 @@ class Outcome:
             "seed": self.seed,
             "errors": self.errors,
             "warnings": self.warnings,
+            "accepted": self.accepted,
         }
 
 
-def run_auto(path: str, sample_id: str, marks: Marks | None = None, folder: str | None = None) -> Outcome:
+def run_auto(
+    path: str,
+    sample_id: str,
+    marks: Marks | None = None,
+    folder: str | None = None,
+    *,
+    accept: Accept = _as_it_is,
+) -> Outcome:
     """Append a project's results to `AutoReport-Result.csv`, in `folder` or else the current one."""
     marks, target = marks or Marks(), _folder(folder, Path()) / result_files.AUTO_REPORT
-    project, result = _evaluated(path)
+    project, result = _evaluated(path, accept)
     fits = [
         block["reduced_chi_squared"] for block in result.blocks.values() if "reduced_chi_squared" in block
     ]
     chi_squared = None if not fits else math.nan if fits[0] is None else fits[0]
     lines = result_files.auto_lines(_report(path, project, result.outputs), sample_id, chi_squared, marks)
     result_files.append_to_report(target, lines, marks)
-    return Outcome([target], [notice.to_dict() for notice in result.warnings])
+    return _outcome(target, result, path)
 
 
-def run_autosep(path: str, marks: Marks | None = None, folder: str | None = None) -> Outcome:
+def run_autosep(
+    path: str, marks: Marks | None = None, folder: str | None = None, *, accept: Accept = _as_it_is
+) -> Outcome:
     """Write the results and computed symbols of a project `X.csv` to `X_res.csv`, in `folder` or beside it."""
     target = _announced_output(path, "res", folder)
-    project, result = _evaluated(path)
+    project, result = _evaluated(path, accept)
     others = computed_names(project)[len(project.outputs) :]
     if len(others) > MAX_LISTED_SYMBOLS:
         raise RadlimitsError(
@@ -80,7 +105,7 @@ def run_autosep(path: str, marks: Marks | None = None, folder: str | None = None
     report = _report(path, project, result.outputs)
     lines = result_files.autosep_lines(report, str(target.absolute()), computed, marks or Marks())
     write_whole(target, result_files.encoded(lines), Kind.UNCERTRADIO_RESULTS)
-    return Outcome([target], [notice.to_dict() for notice in result.warnings])
+    return _outcome(target, result, path)
 
 
 def run_batser(
@@ -92,6 +117,7 @@ def run_batser(
     trials: int | Literal["auto"] | None = None,
     seed: int | None = None,
     progress: Callable[[float], None] | None = None,
+    accept: Accept = _as_it_is,
 ) -> Outcome:
     """Evaluate a project for each row of `X.csv` into `X_res.csv`, and with `trials` into `X_mc.csv` too.
 
@@ -105,22 +131,23 @@ def run_batser(
     project = _read(path)
     with located(path):
         model = _model(project)
+    model = accept(model)
     if trials:
         from radlimits.api.sampling import chosen_seed
 
         outcome.seed = chosen_seed(seed)
     serial = read_serial_table(table, project, set(model.inputs), marks, MAX_SERIAL_ROWS)
     marks, common_warnings = marks or Marks(), model.warnings
-    outcome.warnings += [notice.to_dict() for notice in (*common_warnings, *serial.notices)]
+    outcome.warnings += [notice.to_dict() for notice in common_warnings]
     files = {target: [result_files.serial_heading(marks)] for target in outcome.files}
     for number, row in enumerate(serial.rows, start=1):
-        notices: list[Notice] = []
-        results = _results(project, serial, row, trials, outcome.seed)
+        last: Result | None = None
+        results = _results(project, serial, row, accept, trials, outcome.seed)
         for target, lines in files.items():
             started, outputs = time.process_time(), dict[str, Any]()
             try:
                 if (result := next(results, None)) is not None:
-                    notices = result.warnings
+                    last = result
                     is_simulated = target != outcome.files[0]
                     outputs = {
                         n: each.monte_carlo if is_simulated else each for n, each in result.outputs.items()
@@ -129,11 +156,9 @@ def run_batser(
                 outcome.errors.append(f"{table}, row {number}: {error}")
             seconds = time.process_time() - started
             lines += result_files.serial_lines(_report(path, project, outputs), number, seconds, marks)
-        outcome.warnings += [
-            notice.to_dict() | {"message": f"Row {number}: {notice.message}"}
-            for notice in notices
-            if notice not in common_warnings
-        ]
+        if last is not None:
+            own = [notice for notice in last.warnings if notice not in common_warnings]
+            outcome.note(last, f"{table}, row {number}", own, f"Row {number}: ")
         if progress:
             progress(number / len(serial.rows))
     for target, lines in files.items():
@@ -142,12 +167,17 @@ def run_batser(
 
 
 def _results(
-    project: Project, table: "SerialTable", row: "Row", trials: int | Literal["auto"] | None, seed: int | None
+    project: Project,
+    table: "SerialTable",
+    row: "Row",
+    accept: Accept,
+    trials: int | Literal["auto"] | None,
+    seed: int | None,
 ) -> Iterator[Result]:
     """Yield a row's result, and then that by Monte Carlo, whose failure leaves the first standing."""
-    model = _model(with_cells(project, table.numbers(row)))
-    yield model.evaluate()
-    if trials:
+    model = accept(_model(with_cells(project, table.numbers(row)), decides=False))
+    yield (result := model.evaluate())
+    if trials and any(output.status != "invalid" for output in result.outputs.values()):
         yield model.monte_carlo(trials=trials, seed=seed)
 
 
@@ -157,18 +187,26 @@ def _read(path: str) -> Project:
         return read_either_form(decode_text(data))
 
 
-def _model(project: Project) -> Model:
-    document, notices = project_document(project)
+def _model(project: Project, *, decides: bool = True) -> Model:
+    document, notices = project_document(project, decides=decides)
     # Here the live time is always the project's own.
-    return Model._of(
-        document, Origin(notices=[each for each in notices if each.code != "live-time"], is_project=True)
-    )
+    notices = [each for each in notices if each.code != "live-time"]
+    return Model._of(document, Origin(notices=notices, is_project=True))
 
 
-def _evaluated(path: str) -> tuple[Project, Result]:
+def _evaluated(path: str, accept: Accept) -> tuple[Project, Result]:
     project = _read(path)
     with located(path):
-        return project, _model(project).evaluate()
+        model = _model(project)
+    model = accept(model)
+    with located(path):
+        return project, model.evaluate()
+
+
+def _outcome(target: Path, result: Result, path: str) -> Outcome:
+    outcome = Outcome([target])
+    outcome.note(result, path, result.warnings)
+    return outcome
 
 
 def _report(path: str, project: Project, outputs: Mapping[str, Any]) -> Report:
@@ -184,7 +222,12 @@ def _computed(result: Result, names: Sequence[str]) -> dict[str, tuple[float, fl
     """Return the value and the standard uncertainty of symbols, some of which the model may have left out."""
     evaluator, samples = result._evaluation.evaluator, result._evaluation.samples
     figures = dict.fromkeys(names, (math.nan, math.nan))
-    for name in filter(evaluator.definition.needs.__contains__, names):
+    shown = set(evaluator.definition.needs)
+    if not result.is_valid:
+        # A symbol may be the invalid result in another unit.
+        sound = [name for name, output in result.outputs.items() if output.status != "invalid"]
+        shown = {name for output in sound for name in evaluator.definition.beneath(output)}
+    for name in filter(shown.__contains__, names):
         node = evaluator.scope.node(name)
         value, uncertainty = samples.compute([node, evaluator.scope.propagation.uncertainty(node)])
         figures[name] = float(value), float(uncertainty)

@@ -1,5 +1,6 @@
 """`radlimits uncertradio`: UncertRadio's unattended modes, and many projects in one table."""
 
+from functools import partial
 from typing import TYPE_CHECKING, Literal
 
 import click
@@ -8,7 +9,7 @@ from radlimits.cli import console, options
 from radlimits.cli.progress import progress_bar
 
 if TYPE_CHECKING:
-    from radlimits.api.uncertradio import Outcome
+    from radlimits.api.uncertradio import Accept, Outcome
     from radlimits.formats.uncertradio.result_files import Marks
 
 
@@ -31,7 +32,8 @@ def uncertradio() -> None:
     """Run UncertRadio's unattended modes, with its result files.
 
     The mode may be in any case. LC= gives the language, the decimal mark and the separator of CSV files.
-    A figure that does not exist is written as NaN.
+    A figure that does not exist is written as NaN. So are all figures of an invalid output; the exit code is
+    then 1.
     """
 
 
@@ -40,13 +42,22 @@ def uncertradio() -> None:
 @click.argument("sample_id")
 @_marks_argument
 @_results_option
+@options.accept_options
 @options.json_option
 @click.option("--force", is_flag=True, expose_value=False, help="Changes nothing: AUTO only appends.")
-def auto(project: str, sample_id: str, marks: "Marks | None", folder: str | None, as_json: bool) -> None:
+def auto(
+    project: str,
+    sample_id: str,
+    marks: "Marks | None",
+    folder: str | None,
+    accept: tuple[str, ...],
+    reason: tuple[str, ...],
+    as_json: bool,
+) -> None:
     """Append to AutoReport-Result.csv in the current folder."""
     from radlimits.api.uncertradio import run_auto
 
-    _finish(run_auto(project, sample_id, marks, folder), as_json=as_json)
+    _finish(run_auto(project, sample_id, marks, folder, accept=_accepting(accept, reason)), as_json=as_json)
 
 
 @uncertradio.command()
@@ -54,12 +65,20 @@ def auto(project: str, sample_id: str, marks: "Marks | None", folder: str | None
 @_unwritten_sample_argument
 @_marks_argument
 @_results_option
+@options.accept_options
 @options.json_option
-def autosep(project: str, marks: "Marks | None", folder: str | None, as_json: bool) -> None:
+def autosep(
+    project: str,
+    marks: "Marks | None",
+    folder: str | None,
+    accept: tuple[str, ...],
+    reason: tuple[str, ...],
+    as_json: bool,
+) -> None:
     """Evaluate a project X.csv into X_res.csv beside it."""
     from radlimits.api.uncertradio import run_autosep
 
-    _finish(run_autosep(project, marks, folder), as_json=as_json)
+    _finish(run_autosep(project, marks, folder, accept=_accepting(accept, reason)), as_json=as_json)
 
 
 @uncertradio.command()
@@ -68,6 +87,7 @@ def autosep(project: str, marks: "Marks | None", folder: str | None, as_json: bo
 @_unwritten_sample_argument
 @_marks_argument
 @_results_option
+@options.accept_options
 @options.monte_carlo_option
 @options.seed_option
 @options.json_option
@@ -76,6 +96,8 @@ def batser(
     table: str,
     marks: "Marks | None",
     folder: str | None,
+    accept: tuple[str, ...],
+    reason: tuple[str, ...],
     trials: int | Literal["auto"] | None,
     seed: int | None,
     as_json: bool,
@@ -89,7 +111,16 @@ def batser(
 
     options.refuse_idle_seed(seed, trials)
     with progress_bar("Rows") as progress:
-        outcome = run_batser(project, table, marks, folder, trials=trials, seed=seed, progress=progress)
+        outcome = run_batser(
+            project,
+            table,
+            marks,
+            folder,
+            trials=trials,
+            seed=seed,
+            progress=progress,
+            accept=_accepting(accept, reason),
+        )
     _finish(outcome, as_json=as_json)
 
 
@@ -116,10 +147,14 @@ def projects(paths: tuple[str, ...], output: str, as_json: bool) -> None:
         console.show_json(summary.to_dict())
     for code, rows in summary.row_warnings.items():
         console.tell(f"Warning [{code}]: in {rows} of {summary.rows} rows.")
-    for message in summary.errors:
+    for message in (*summary.errors, *summary.invalid):
         console.tell(f"Error: {message}")
     console.tell(f"Wrote {output}: {summary.files - len(summary.errors)} of {summary.files} files evaluated.")
     click.get_current_context().exit(0 if summary.is_clean else 1)
+
+
+def _accepting(codes: tuple[str, ...], reasons: tuple[str, ...]) -> "Accept":
+    return partial(options.with_accepted, codes=codes, reasons=reasons)
 
 
 def _finish(outcome: "Outcome", *, as_json: bool) -> None:
@@ -127,6 +162,8 @@ def _finish(outcome: "Outcome", *, as_json: bool) -> None:
     if as_json:
         console.show_json(document)
     console.tell_warnings(document)
+    for entry in outcome.accepted:
+        console.tell(f"Accepted [{entry['code']}]: {entry['reason']}")
     for message in outcome.errors:
         console.tell(f"Error: {message}")
     seed = "" if outcome.seed is None else f", with the seed {outcome.seed}"

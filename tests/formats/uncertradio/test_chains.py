@@ -14,13 +14,17 @@ BRANCHING = {
     "Pb-210-3N": np.eye(3, k=-1),
     "Sr-90-2N": np.eye(2, k=-1),
     "Pb-210-2N": np.eye(2, k=-1),
-    "Home-made": np.eye(3, k=-1),
+    # Bi-212 decays to Tl-208 in 35.93 % of cases, and the chain skips it and Po-216.
+    "Home-made": [[0, 0, 0], [1, 0, 0], [0, 0.3593, 0]],
 }
+MEMBERS = ("Rn-220", "Pb212", "Tl-208")
 
 
-def chain(name, *, constants=1):
+def chain(name, *, constants=1, members=MEMBERS):
     size = len(BRANCHING[name])
-    rows = [f"{member} #N-{member} #L{member} #eps{member} # # #eta #" for member in range(1, size + 1)]
+    rows = [
+        f"{member} #{members[member - 1]} #L{member} #eps{member} # # #eta #" for member in range(1, size + 1)
+    ]
     fit = "\n".join(["@DChain:", f"CHName={name}", f"Pars= 1 1 {constants} 1 0 0 {size}", *rows])
     values = RATES if constants else np.log(2) / RATES
     return SYMBOLS | {"fit": fit} | {f"L{member + 1}": values[member] for member in range(size)}
@@ -49,7 +53,7 @@ def test_last_member_follows_the_matrix_exponential(evaluate, name, first, const
 
 
 @pytest.mark.parametrize("is_computed", [False, True])
-def test_limits_scale_all_net_rates_together_with_a_warning(evaluate, limits, is_computed):
+def test_limits_scale_all_net_rates_together_and_decide_nothing(evaluate, limits, is_computed):
     equations = (
         "y = SDECAY(0, 9.E4, 0, 0, 1, 2, A1, A2)\nA1 = R1 / eps1\nA2 = R2 / eps2\nR1 = G1 - B1\nR2 = G2 - B2"
     )
@@ -66,7 +70,14 @@ def test_limits_scale_all_net_rates_together_with_a_warning(evaluate, limits, is
     )
     expected = limits(row**2 @ [2e-4, 4e-4], row**2 @ [3e-4, 7e-4] / value, 0)
     assert (result["y"].decision_threshold, result["y"].detection_limit) == expected
-    assert [warning.code for warning in result.warnings] == ["scaled-chain"]
+    assert [warning.code for warning in result.warnings] == ["scaled-chain", "no-decision"]
+    assert result["y"].detected is None
+
+
+@pytest.mark.parametrize("members", [("Rn-220", "Pb-212", "third"), ("Rn-220", "Pb-212", "Cs-137")])
+def test_chain_whose_branching_is_unknown_is_refused(evaluate, members):
+    with pytest.raises(RadlimitsError, match=f'@DChain, line .* no earlier member decays to "{members[2]}"'):
+        evaluate("y = SDECAY(1, 9, 0, 0, 3, 3, A)", A=1, **chain("Home-made", members=members))
 
 
 @pytest.mark.parametrize("arguments", ["1, 9, 0, 0, 1, 2, A", "2, 9, 0, 0, 2, 2, A", "1, 9, 0, 0, 2, 1, A"])

@@ -10,7 +10,7 @@ from radlimits.cli.main import main
 @pytest.fixture
 def run(tmp_path, monkeypatch, capsys, project):
     monkeypatch.chdir(tmp_path)
-    text = project(w={"value": 2, "u": 0.2, "about": 'the "factor" in µ\\'}, settings={"ModelType": None})
+    text = project(w={"value": 2, "u": 0.2, "about": 'the "factor" in µ\\'}, Ng=150)
     (tmp_path / "p.txp").write_text(text, encoding="utf-8")
 
     def run(*arguments):
@@ -44,11 +44,27 @@ def test_a_model_file_is_replaced_by_force_and_keeps_descriptions_and_warnings(r
     target.write_text("old\n" * 1000)
     code, out, err = run("p.txp", "-o", "m.toml", "--force")
     assert (code, out) == (0, "")
-    assert "Warning [project-may-be-cut]" in err
-    assert "# Warning [project-may-be-cut]" in target.read_text("utf-8")
+    assert "Warning [missing-counting-uncertainty]" in err
+    assert "# Warning [missing-counting-uncertainty]" in target.read_text("utf-8")
     model = radlimits.load(target)
     assert model.to_dict()["inputs"]["w"]["description"] == 'the "factor" in µ\\'
-    assert model.evaluate()["y"].uncertainty == pytest.approx(0.08**0.5)
+    assert model.evaluate()["y"].uncertainty == pytest.approx(0.02**0.5)
+
+
+def test_deleting_the_settings_that_the_comment_names_gives_the_defaults(run, tmp_path, project):
+    (tmp_path / "few.txp").write_text(
+        project(Ng={"value": 4, "code": 4}, N0={"value": 4, "code": 4}), "utf-8"
+    )
+    run("few.txp", "-o", "m.toml")
+    lines = (tmp_path / "m.toml").read_text("utf-8").splitlines()
+    comment = " ".join(line[2:] for line in lines if line.startswith("#"))
+    assert 'rule = "iso"' in comment
+    assert "safeguards = false" in comment
+    kept = (line for line in lines if not line.startswith(("rule", "safeguards", "edition", "low_counts")))
+    (tmp_path / "new.toml").write_text("\n".join(kept), "utf-8")
+    project_rules, defaults = (radlimits.load(name).evaluate()["y"] for name in ("m.toml", "new.toml"))
+    assert defaults.iso_decision_threshold == pytest.approx(project_rules.decision_threshold)
+    assert defaults.decision_threshold > project_rules.decision_threshold
 
 
 @pytest.mark.parametrize(

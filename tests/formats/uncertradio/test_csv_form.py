@@ -192,9 +192,11 @@ def test_damage_is_reported_with_the_line_of_the_csv_file(load, old, new, messag
         load(PROJECT.replace(old, new))
 
 
-def test_a_file_that_ends_within_a_number_warns(load):
-    model = load(PROJECT.removesuffix(";;;\n") + "1;4;6;2;;0,1")
-    assert "project-may-be-cut" in [notice.code for notice in model.warnings]
+def test_a_file_that_ends_within_a_number_is_refused(load):
+    text = PROJECT.removesuffix(";;;\n") + "1;4;6;2;;0,1"
+    with pytest.raises(radlimits.RadlimitsError, match=r"line 38: .* add the line break"):
+        load(text)
+    assert load(text + "\n").to_dict()["correlations"][0]["r"] == 0.1
 
 
 def test_a_table_of_samples_is_not_taken_for_a_model(load):

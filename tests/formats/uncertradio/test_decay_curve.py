@@ -107,7 +107,7 @@ def test_switching_covariances_off_unties_background_and_blank(evaluate):
     terms, spreads = solve(DESIGN, covariance(COUNTS / 600, shared=0, blank=0))
     result = evaluate(ONE_OUTPUT, **curve("1 1 3 1 0 0 0"))
     assert figures(result["y"]) == (2 * terms[0], 2 * spreads[0])
-    assert codes(result) == ["fit-setting"]
+    assert codes(result) == ["fit-setting", "no-decision"]
 
 
 def test_channels_share_the_terms_and_the_blank_but_not_the_background(evaluate):

@@ -60,6 +60,20 @@ def test_every_example_is_of_a_tested_kind(expected, shared):
     assert len(list((shared / "uncertradio" / "projects").glob("*/*.txp"))) == sum(PROJECTS_OF_KIND.values())
 
 
+def test_only_examples_with_a_misleading_threshold_get_no_decision(shared):
+    undecided = [
+        (path.stem, name)
+        for path in sorted((shared / "uncertradio" / "projects" / "en").glob("*.txp"))
+        for name, keys in radlimits.load(path).to_dict()["outputs"].items()
+        if keys.get("decision") is False
+    ]
+    assert undecided == [
+        ("DWD_AB-Total-Aeros-Alpha3_EN", "ca_art"),
+        ("DWD_AB-Total-Aeros-Beta3_EN", "cb_art"),
+        ("Pb210_Bi210_Po210_series_backwards_EN", "cPo210_t1"),
+    ]
+
+
 @pytest.mark.parametrize(
     ("file", "code"),
     [

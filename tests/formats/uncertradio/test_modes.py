@@ -134,10 +134,11 @@ def test_another_separator_than_that_of_lc_is_named(run):
     assert "another separator" in messages
 
 
-def test_a_column_without_effect_is_warned_of(run):
-    code, (row,), messages = serial(run, "u(Ng);hw(w)\n1;1\n")
-    assert (code, messages.count("[ignored-column]")) == (0, 2)
-    assert numbers(row, "uPE") == pytest.approx((0.08**0.5,))
+@pytest.mark.parametrize("column", ["u(Ng)", "hw(w)"])
+def test_a_column_without_effect_is_refused(run, column):
+    code, found, messages = serial(run, f"Ng;{column}\n150;1\n")
+    assert (code, found) == (2, None)
+    assert f't.csv: The column "{column}" would have no effect' in messages
 
 
 def test_bad_rows_are_named_and_keep_their_lines(run):
@@ -224,8 +225,60 @@ def test_a_row_of_units_is_refused(run, units):
     assert "units" in messages
 
 
-def test_a_column_for_a_trigger_that_is_always_on_is_warned_of(run):
+def test_a_column_for_a_trigger_that_is_always_on_is_refused(run):
     changes = {"equations": "y = w * 1000^kilo_Trigger", "kilo_Trigger": {"kind": "t", "value": 1}}
-    _, (row,), messages = serial(run, "kilo_Trigger;w\n0;3\n", net="-", gross="-", **changes)
-    assert numbers(row, "PE") == (3000,)
-    assert "[ignored-column]" in messages
+    code, found, messages = serial(run, "kilo_Trigger;w\n0;3\n", net="-", gross="-", **changes)
+    assert (code, found) == (2, None)
+    assert "would have no effect" in messages
+
+
+DEAD = {"Ng": {"value": 5, "code": 4}}
+ACCEPT = ("--accept", "far-below-zero", "--reason", "shielded sample")
+
+
+@pytest.mark.parametrize(("mode", "file"), [("AUTO", REPORT), ("AUTOSEP", "p_res.csv")])
+def test_an_invalid_output_has_no_figure_until_it_is_accepted(run, mode, file):
+    code, _, messages = run(mode, "p.txp", "S1", **DEAD)
+    (row,) = rows(file)
+    assert (code, row["PE"], row["uPE"], row["UQ"], row.get("Rn", "NaN")) == (1, *["NaN"] * 4)
+    assert "Error: p.txp: y is invalid: " in messages
+    code, shown, messages = run(mode, "p.txp", "S1", *ACCEPT, "--json", **DEAD)
+    assert (code, *numbers(rows(file)[-1], "PE")) == (0, pytest.approx(-1.9))
+    assert json.loads(shown)["accepted"] == [{"code": "far-below-zero", "reason": "shielded sample"}]
+    assert "shielded sample" in messages
+
+
+def test_autosep_lists_a_symbol_that_is_far_below_zero(run):
+    equations = "y = -w * D\nD = R0 - Rg\nRg = Ng / tg\nR0 = N0 / t0"
+    assert run("AUTOSEP", "p.txp", "S1", equations=equations, net="D", Ng={"value": 900, "code": 4})[0] == 0
+    assert numbers(rows("p_res.csv")[0], "PE", "D") == pytest.approx((16, -8))
+
+
+def test_an_invalid_row_is_named_once_and_has_no_figure_in_either_file(run):
+    code, found, messages = serial(run, "Ng\n200\n5\n", "--monte-carlo", "20000", **DEAD)
+    assert (code, re.findall(r"Error: t.csv, row (\d): y is invalid", messages)) == (1, ["2"])
+    assert [row["PE"] == "NaN" for row in (*found, *rows("t_mc.csv"))] == [False, True, False, True]
+    code, found, _ = serial(run, "Ng\n200\n5\n", *ACCEPT, **DEAD)
+    assert (code, [numbers(row, "PE") for row in found]) == (0, [(2,), (-1.9,)])
+
+
+def test_an_acceptance_without_a_reason_writes_nothing(run):
+    code, found, messages = serial(run, "Ng\n0\n", *ACCEPT[:2])
+    assert (code, found, run("AUTO", "p.txp", "S1", *ACCEPT[:2])[0], REPORT.exists()) == (2, None, 2, False)
+    assert "--reason" in messages
+
+
+def test_the_table_of_projects_says_why_an_output_is_invalid(run, project):
+    Path("sound.txp").write_text(project(), "utf-8")
+    code, _, messages = run("projects", ".", "-o", "all.csv", **DEAD)
+    dead, sound = rows("all.csv", ",")
+    assert (code, dead["status"], dead["value"], dead["detected"], dead["error"]) == (
+        1,
+        "invalid",
+        "",
+        "",
+        "",
+    )
+    assert f"p.txp: y is invalid: {dead['reason']}" in messages
+    assert dead["reason"]
+    assert (sound["status"], sound["reason"]) == ("valid", "")

@@ -78,31 +78,26 @@ def test_fit_sections_are_kept_and_a_damaged_one_is_refused(project):
 
 
 @pytest.mark.parametrize("changes", [{}, MEANS, COUNTS, BINOMIAL])
-def test_project_cut_after_any_line_is_refused_or_warned_of(project, changes):
+def test_project_cut_after_any_line_is_refused(project, changes):
     lines = project(**changes).splitlines(keepends=True)
-    last_required = lines.index("coverf=1.000\n") + 1
     for kept in range(len(lines)):
-        text = "".join(lines[:kept])
-        if kept < last_required or changes is MEANS:
-            with pytest.raises(RadlimitsError, match="cut short"):
-                translate_project(text)
-        else:
-            assert is_noticed(text)
+        with pytest.raises(RadlimitsError, match="cut short"):
+            translate_project("".join(lines[:kept]))
 
 
 @pytest.mark.parametrize("changes", [{}, MEANS, COUNTS, BINOMIAL])
-def test_project_cut_within_its_settings_never_changes_in_silence(project, changes):
+def test_project_cut_within_its_settings_is_refused_or_unchanged(project, changes):
     text = project(**changes)
-    whole = translate_project(text)
+    whole, _ = translate_project(text)
     for end in range(text.index("@Sonstige"), len(text)):
-        assert is_noticed(text[:end]) or translate_project(text[:end]) == whole, text[:end][-40:]
+        assert document_of(text[:end]) in (None, whole), text[:end][-40:]
 
 
-def is_noticed(text):
+def document_of(text):
     try:
-        return "project-may-be-cut" in [notice.code for notice in translate_project(text)[1]]
+        return translate_project(text)[0]
     except RadlimitsError:
-        return True
+        return None
 
 
 @given(data=st.data(), insert=st.text("#=@&(),.-^ \n019eEa", max_size=3), length=st.integers(0, 5))
@@ -182,7 +177,18 @@ def test_damaged_text_is_named_with_its_place(project, old, new, message):
         translate_project(project().replace(old, new))
 
 
-def test_old_project_with_counts_that_ends_before_their_rule_is_warned_of(project):
-    old = {"coverin": None, "NWGTyp": 1, "GamDistAdd": None, "ModelType": None}
-    assert is_noticed(project(Ng=COUNTS["Ng"], settings=old))
-    assert not is_noticed(project(Ng=COUNTS["Ng"], settings=old | COUNTS["settings"]))
+OLD = {"coverin": None, "NWGTyp": 1, "GamDistAdd": None, "ModelType": None}
+
+
+def test_old_project_with_counts_that_ends_before_their_rule_is_refused(project):
+    with pytest.raises(RadlimitsError, match=r'line 4.: the figures depend on the line "GamDistAdd="'):
+        translate_project(project(Ng=COUNTS["Ng"], settings=OLD))
+    assert translate_project(project(Ng=COUNTS["Ng"], settings=OLD | COUNTS["settings"]))[1] == []
+
+
+def test_old_project_without_its_last_line_break_opens_only_if_its_last_number_is_whole(project):
+    text = project(settings=dict.fromkeys(OLD)).rstrip()
+    document, notices = translate_project(text)
+    assert (document["settings"]["gamma"], [each.code for each in notices]) == (0.05, ["project-may-be-cut"])
+    with pytest.raises(RadlimitsError, match="add the line break"):
+        translate_project(text.removesuffix("500"))

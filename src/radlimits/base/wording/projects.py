@@ -5,8 +5,8 @@ _EXACT = "{name} is taken as exact, as in UncertRadio: "
 
 ENGLISH = {
     "project-may-be-cut": (
-        "The project ends at {place}, and may have been cut short there. Missing settings take their "
-        "defaults. Check the settings and series, or save the project again."
+        "The project ends at {place} without a line break, and may have been cut short there. That "
+        "changes no figure. Save the project again."
     ),
     "project-without-limits/selection": _NO_LIMITS
     + "the project selects no net or no gross quantity for it.",
@@ -24,10 +24,42 @@ ENGLISH = {
         _NO_LIMITS
         + "the net rate {name} of its chain needs the form G - R0, with an uncertainty formula for G."
     ),
+    "no-decision/chain": (
+        "{output} gets no decision: its threshold detects too many blanks. Convert the project, name the "
+        "member's own gross rate as gross, and delete net, shares and decision = false."
+    ),
+    "no-decision/count": (
+        "{output} gets no decision: its threshold lacks the counting uncertainty of {name}. Give {name} "
+        "an uncertainty."
+    ),
+    "no-decision/covariance": (
+        "{output} gets no decision: its threshold lacks the covariance of {name} with the other "
+        "quantities. Select the count behind {name} as the gross quantity."
+    ),
+    "no-decision/time": (
+        "{output} gets no decision: its threshold lacks the uncertainty of the counting time in {name}. "
+        "Select the count behind {name} as the gross quantity."
+    ),
+    "no-decision/input": (
+        "{output} gets no decision: its threshold lacks the uncertainty of {name}. Fill in the entry that "
+        "its distribution needs."
+    ),
+    "no-decision/blank": (
+        "{output} gets no decision: in its threshold the uncertainty of the one blank {name} averages "
+        "out. Switch covariances on."
+    ),
+    "no-decision/replaced": (
+        "{output} gets no decision: what replaces the count {name} of 0 may exceed the threshold, as the "
+        "background has no count. Measure a longer background."
+    ),
+    "no-decision/scatter": (
+        "{output} gets no decision: it would be the opposite one if the fit or the mean allowed rightly "
+        "for the scatter of the counts. Convert the project, and delete safeguards = false and decision = "
+        "false."
+    ),
     "scaled-chain": (
-        "The limits of {output} scale the net rates of {names} together, as in UncertRadio. That leaves out "
-        "the scatter of what the parents add, and gives too many false detections. Convert the project, and "
-        "name the member's own gross rate as gross."
+        "The limits of {output} scale the net rates of {names} together, as in UncertRadio. That leaves "
+        "out the scatter of what the parents add, so they are too low."
     ),
     "fine-efficiency": (
         "An efficiency of the gamma lines has an uncertainty of only {per_cent:.2g} %. Check that the column "
@@ -39,8 +71,9 @@ ENGLISH = {
         "and so does radlimits uncertradio BATSER."
     ),
     "ignored-column": (
-        'The column "{column}" has no effect, as in UncertRadio: for {name}, the project does not read that '
-        "cell. It has a formula, a series or a distribution that takes another, or is a trigger that is always 1."
+        'The column "{column}" would have no effect: for {name}, the project does not read that cell. It '
+        "has a formula, a series or a distribution that takes another, or is a trigger that is always 1. "
+        "Delete the column, write hw() for u() or the reverse, or use radlimits batch."
     ),
     "fit-setting/unweighted": (
         "The decay curve is fitted without weights, which wastes precision. Its uncertainties and limits are "
@@ -75,8 +108,8 @@ ENGLISH = {
         "of the decay curve does it follow the measurements."
     ),
     "fit-setting/unknown-chain": (
-        'UncertRadio does not ship the chain "{name}", and a project does not hold its branching. Each member '
-        "is taken to decay wholly into the next. If it does not, convert the project and add the fractions."
+        'UncertRadio does not ship the chain "{name}", and a project does not hold its branching. That is '
+        "taken from the decay data of its members."
     ),
     "missing-counting-uncertainty": (
         "The uncertainty of {output} lacks the counting uncertainty of {name}, whose formula serves the "
@@ -130,9 +163,8 @@ ENGLISH = {
 
 GERMAN = {
     "project-may-be-cut": (
-        "Das Projekt endet bei {place} und ist dort möglicherweise abgeschnitten. Für fehlende "
-        "Einstellungen gelten die Vorgaben. Prüfen Sie Einstellungen und Messreihen, oder speichern Sie das "
-        "Projekt erneut."
+        "Das Projekt endet bei {place} ohne Zeilenumbruch und ist dort möglicherweise abgeschnitten. Das "
+        "ändert keinen Wert. Speichern Sie das Projekt erneut."
     ),
     "project-without-limits/selection": (
         "Für {output} gibt es weder Erkennungsgrenze noch Nachweisgrenze: Im Projekt ist dafür keine Netto- "
@@ -159,11 +191,44 @@ GERMAN = {
         "Für {output} gibt es weder Erkennungsgrenze noch Nachweisgrenze: Die Nettozählrate {name} der "
         "Zerfallsreihe muss die Form G - R0 haben, mit einer Unsicherheitsformel für G."
     ),
+    "no-decision/chain": (
+        "Für {output} gibt es keine Entscheidung: Die Erkennungsgrenze ergibt zu viele Fehlalarme. "
+        "Konvertieren Sie das Projekt, nennen Sie die Bruttozählrate des Glieds selbst als gross, und "
+        "löschen Sie net, shares und decision = false."
+    ),
+    "no-decision/count": (
+        "Für {output} gibt es keine Entscheidung: In der Erkennungsgrenze fehlt die zählstatistische "
+        "Unsicherheit von {name}. Geben Sie für {name} eine Unsicherheit an."
+    ),
+    "no-decision/covariance": (
+        "Für {output} gibt es keine Entscheidung: In der Erkennungsgrenze fehlt die Kovarianz von {name} "
+        "mit den übrigen Größen. Wählen Sie die Impulszahl hinter {name} als Bruttogröße."
+    ),
+    "no-decision/time": (
+        "Für {output} gibt es keine Entscheidung: In der Erkennungsgrenze fehlt die Unsicherheit der "
+        "Messdauer in {name}. Wählen Sie die Impulszahl hinter {name} als Bruttogröße."
+    ),
+    "no-decision/input": (
+        "Für {output} gibt es keine Entscheidung: In der Erkennungsgrenze fehlt die Unsicherheit von "
+        "{name}. Füllen Sie das Feld aus, das die Verteilung erfordert."
+    ),
+    "no-decision/blank": (
+        "Für {output} gibt es keine Entscheidung: In der Erkennungsgrenze mittelt sich die Unsicherheit "
+        "des einen Blindwerts {name} heraus. Schalten Sie Kovarianzen ein."
+    ),
+    "no-decision/replaced": (
+        "Für {output} gibt es keine Entscheidung: Der Ersatzwert für die Impulszahl {name} von 0 kann die "
+        "Erkennungsgrenze überschreiten, da der Nulleffekt keinen Impuls hat. Messen Sie den Nulleffekt "
+        "länger."
+    ),
+    "no-decision/scatter": (
+        "Für {output} gibt es keine Entscheidung: Sie fiele umgekehrt aus, wenn die Anpassung oder der "
+        "Mittelwert die Streuung der Impulszahlen richtig berücksichtigte. Konvertieren Sie das Projekt, "
+        "und löschen Sie safeguards = false und decision = false."
+    ),
     "scaled-chain": (
         "Für die Grenzen von {output} werden die Nettozählraten von {names} gemeinsam skaliert, wie in "
-        "UncertRadio. Dabei fehlt die Streuung des Beitrags der Mutternuklide, was zu viele Fehlalarme "
-        "ergibt. Konvertieren Sie das Projekt, und nennen Sie die Bruttozählrate des Glieds selbst als "
-        "gross."
+        "UncertRadio. Dabei fehlt die Streuung des Beitrags der Mutternuklide, daher sind sie zu niedrig."
     ),
     "fine-efficiency": (
         "Eine Nachweiswahrscheinlichkeit der Gammalinien hat eine Unsicherheit von nur {per_cent:.2g} %. "
@@ -175,9 +240,10 @@ GERMAN = {
         "gesetzt wird. UncertRadio behält die Zählraten bei, ebenso radlimits uncertradio BATSER."
     ),
     "ignored-column": (
-        "Die Spalte „{column}“ bleibt ohne Wirkung, wie in UncertRadio: Für {name} liest das Projekt diese "
-        "Zelle nicht. Die Größe hat eine Formel, eine Messreihe oder eine Verteilung, die eine andere Zelle "
-        "verwendet, oder ist ein Trigger, der stets 1 ist."
+        "Die Spalte „{column}“ bliebe ohne Wirkung: Für {name} liest das Projekt diese Zelle nicht. Die "
+        "Größe hat eine Formel, eine Messreihe oder eine Verteilung, die eine andere Zelle verwendet, "
+        "oder ist ein Trigger, der stets 1 ist. Löschen Sie die Spalte, schreiben Sie hw() statt u() oder "
+        "umgekehrt, oder verwenden Sie radlimits batch."
     ),
     "fit-setting/unweighted": (
         "Die Abklingkurve wird ungewichtet angepasst, was Genauigkeit verschenkt. Ihre Unsicherheiten und "
@@ -218,8 +284,7 @@ GERMAN = {
     ),
     "fit-setting/unknown-chain": (
         "Die Zerfallsreihe „{name}“ wird nicht mit UncertRadio geliefert, und ein Projekt enthält ihre "
-        "Verzweigungen nicht. Es wird angenommen, dass jedes Glied vollständig in das nächste zerfällt. "
-        "Andernfalls konvertieren Sie das Projekt, und ergänzen Sie die Verzweigungsverhältnisse."
+        "Verzweigungen nicht. Diese stammen aus den Zerfallsdaten ihrer Glieder."
     ),
     "missing-counting-uncertainty": (
         "In der Unsicherheit von {output} fehlt die zählstatistische Unsicherheit von {name}, dessen Formel "

@@ -45,6 +45,7 @@ def chain_limit_keys(draft: Draft, output: str, rates: dict[str, str | None]) ->
     if len(nets) == 1:
         return limit_keys(draft, output, Output(system.symbols[nets[0]], gross[0]))
     draft.notices.append(Notice("scaled-chain", {"names": ", ".join(each.name for each in gross)}, output))
+    draft.without_decision(output, "chain", "")
     keys: Table = {"gross": [each.name for each in gross], "net": nets, "shares": list(nets)}
     if any(each.name in system.equations for each in gross):
         keys["gross_u"] = [system.uncertainty_formula(each) for each in gross]

@@ -1,16 +1,16 @@
 """SDECAY, written out with bateman()."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from functools import reduce
-from itertools import pairwise
+from itertools import combinations, pairwise
 from typing import NamedTuple
 
 from radlimits.base.errors import RadlimitsError
 from radlimits.equations.syntax import Binary, Call, Expression, Name, Number, Unary
 from radlimits.formats.uncertradio.cells import CUT_SHORT, read_keys, required_key
 from radlimits.formats.uncertradio.fit_sections import read_switches, row_cells, section_lines
-from radlimits.formats.uncertradio.project import Project
+from radlimits.formats.uncertradio.project import Line, Project
 
 _SECTION = "@DChain"
 _MOST_MEMBERS = 10
@@ -25,7 +25,7 @@ _BRANCHINGS = {
 
 
 class Chain(NamedTuple):
-    """A decay chain. One that UncertRadio does not ship is taken to have no branches."""
+    """A decay chain. One that UncertRadio does not ship has the branching of our decay data."""
 
     name: str
     is_known: bool
@@ -112,8 +112,39 @@ def read_chain(project: Project) -> Chain:
         symbol = Name(spelling[typed.lower()])
         constants.append(symbol if are_constants else Binary("/", Call("ln", (Number(2.0),)), symbol))
         efficiencies.update(cell.lower() for cell in channels if cell)
-    unbranched = dict.fromkeys(pairwise(range(size)), 1.0)
-    return Chain(name, branching is not None, constants, efficiencies, branching or unbranched)
+    return Chain(name, branching is not None, constants, efficiencies, branching or _tabulated(name, rows))
+
+
+def _tabulated(chain: str, rows: Sequence[Line]) -> dict[tuple[int, int], float]:
+    """Return the branching from the decay data, since a project does not hold it."""
+    from radlimits.nuclides.chains import paths
+    from radlimits.nuclides.library import Library
+    from radlimits.nuclides.names import canonical
+
+    library = Library()
+    typed = [row_cells(row, 2)[1] for row in rows]
+    members = [canonical(each) or each for each in typed]
+
+    def fractions(parent: str) -> dict[str, float]:
+        return {branch.daughter: branch.fraction for branch in library.daughters(parent)}
+
+    branching = {}
+    for (first, parent), (last, daughter) in combinations(enumerate(members), 2):
+        # A chain may skip nuclides, as Pb-210-2N skips Bi-210.
+        ways = paths(parent, daughter, lambda name: list(fractions(name)))
+        if direct := [way for way in ways if len(way) > 1 and set(way[1:-1]).isdisjoint(members)]:
+            branching[first, last] = sum(
+                math.prod(fractions(a)[b] for a, b in pairwise(way)) for way in direct
+            )
+    for member in range(1, len(members)):
+        if not any(last == member for _, last in branching):
+            raise RadlimitsError(
+                f'the project does not hold the branching of the chain "{chain[:40]}", and in the decay data no '
+                f'earlier member decays to "{typed[member][:40]}". Name the members as nuclides, such as Y-90, '
+                "or write out their equations in place of SDECAY.",
+                rows[member].place,
+            )
+    return branching
 
 
 def _total(operator: str, parts: list[Expression]) -> Expression:

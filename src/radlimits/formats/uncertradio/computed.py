@@ -2,6 +2,7 @@
 
 import re
 
+from radlimits.base.errors import RadlimitsError
 from radlimits.base.notices import Notice
 from radlimits.equations.syntax import Binary, Call, Name
 from radlimits.formats.uncertradio.draft import Draft
@@ -21,10 +22,12 @@ def add_own_uncertainties(draft: Draft) -> None:
         if symbol.name not in draft.right_sides or symbol.name in system.gross_names:
             continue
         if row < last_gross:
+            _refuse_only_uncertainty(draft, symbol)
             draft.notices.append(Notice("computed-formula", {"name": symbol.name}, variant="ignored"))
             continue
         counted.append(symbol)
         if draft.is_uncertain(symbol.name):
+            _refuse_second_counting_uncertainty(draft, symbol)
             draft.notices.append(Notice("computed-formula", {"name": symbol.name}, variant="added"))
     if counted:
         computed_gross = filter(system.is_computed_gross, with_formula)
@@ -33,6 +36,37 @@ def add_own_uncertainties(draft: Draft) -> None:
         term = _add_carrier(draft, symbol, "own")
         draft.added_terms[symbol.name] = term
         draft.right_sides[symbol.name] += f" + {term}"
+
+
+def _refuse_only_uncertainty(draft: Draft, symbol: Symbol) -> None:
+    """Refuse a formula that would be ignored, if nothing else says how uncertain its symbol is."""
+    system = draft.system
+    below = system.below(symbol.name)
+    has_other = draft.is_uncertain(symbol.name) or any(system.symbols[name].formula for name in below)
+    if not has_other and draft.outputs_using(symbol.name):
+        raise RadlimitsError(
+            "the symbol would be exact: its inputs have no uncertainty, and the formula of a computed symbol "
+            "above the gross quantity has no effect. Put the uncertainty on its inputs.",
+            symbol.place,
+        )
+
+
+def _refuse_second_counting_uncertainty(draft: Draft, symbol: Symbol) -> None:
+    """Refuse a formula such as sqrt(R/t) on a rate whose count is a Poisson count already."""
+    system = draft.system
+    rate = system.rates.get(symbol.name)
+    if not rate or not system.is_poisson(rate.counts) or not draft.outputs_using(symbol.name):
+        return
+    text = system.formula_of(symbol).text.replace(" ", "")
+    name, (count, time) = symbol.name, rate
+    absolute = (f"sqrt({name}/{time})", f"sqrt({count})/{time}", f"uval({count})/{time}")
+    absolute_forms = (*absolute, f"sqrt({count}/{time}^2)", f"{name}/sqrt({count})")
+    if text in ((f"1/sqrt({count})",) if symbol.is_relative else absolute_forms):
+        raise RadlimitsError(
+            f"the formula repeats the counting uncertainty that {count} already has, so that would count "
+            "twice. Delete the formula.",
+            symbol.place,
+        )
 
 
 def resolve_equations(draft: Draft) -> None:

@@ -16,6 +16,7 @@ from radlimits.formats.uncertradio.csv_rows import (
 )
 from radlimits.formats.uncertradio.project import Line, Project
 from radlimits.formats.uncertradio.txp import read_project
+from radlimits.formats.uncertradio.txp_settings import ENDS_IN_NUMBER
 
 _Laid: TypeAlias = tuple[Row, str]  # a row, and its text in a .txp file
 
@@ -48,7 +49,7 @@ def read_csv_project(text: str) -> Project:
         cause, *places = (_reworded(each, origins) for each in (error.cause, *error.places))
         raise RadlimitsError(cause, *places) from None
     if re.search(r"[0-9]\Z", text):
-        return dataclasses.replace(project, doubtful_end=last.line)
+        raise RadlimitsError(ENDS_IN_NUMBER, last.line.place)
     return project
 
 

@@ -3,11 +3,12 @@
 import math
 import re
 from collections.abc import Sequence
+from functools import partial
 
 from radlimits.base.errors import RadlimitsError
 from radlimits.base.notices import Notice
 from radlimits.formats.uncertradio.decay_grid import SECTION, DecayGrid, Measurement, State
-from radlimits.formats.uncertradio.draft import Draft
+from radlimits.formats.uncertradio.draft import Doubt, Draft
 from radlimits.formats.uncertradio.fit_sections import one_or_all, section_lines
 from radlimits.formats.uncertradio.project import Line, Table
 from radlimits.formats.uncertradio.txp import join_equations
@@ -117,8 +118,19 @@ def _background(draft: Draft, grid: DecayGrid, rows: Sequence[Measurement], *, i
         else:
             parts += [f"exact({blank})", system.free_name(f"{blank}_error")]
             inputs[parts[-1]] = {"value": [0] * len(rows), "u": f"uval({blank})"}
-            draft.warn_once(Notice("fit-setting", {"name": blank}, variant="independent-blank"))
+            if rows is grid.channels[0]:
+                draft.notices.append(Notice("fit-setting", {"name": blank}, variant="independent-blank"))
+                draft.doubts.append(
+                    Doubt("blank", blank, partial(_share_blank, " + ".join(parts[-2:]), blank))
+                )
     return {"background": " + ".join(parts), "inputs": inputs}
+
+
+def _share_blank(independent: str, blank: str, document: Table) -> None:
+    (block,) = document["decay_curves"].values()
+    for table in (block, *block.get("windows", {}).values()):
+        if "background" in table:
+            table["background"] = table["background"].replace(independent, blank)
 
 
 def _excess_over_first(draft: Draft, rows: Sequence[Measurement]) -> Table:

@@ -1,10 +1,24 @@
 """The model document while it is being put together."""
 
+from collections.abc import Callable
+from typing import NamedTuple, TypeAlias
+
 from radlimits.base.notices import Notice
 from radlimits.formats.uncertradio.project import Table
 from radlimits.formats.uncertradio.system import System
 
 _UNCERTAIN_KEYS = frozenset({"u", "u_rel", "U", "U_rel", "half_width", "half_width_rel", "counts", "repeats"})
+
+Mend: TypeAlias = Callable[[Table], None]
+
+
+class Doubt(NamedTuple):
+    """Something that the limits of one output, or of any, leave out. `mend` puts it into the document."""
+
+    cause: str
+    name: str
+    mend: Mend
+    output: str | None = None
 
 
 class Draft:
@@ -27,11 +41,21 @@ class Draft:
         self.fitted: set[str] = set()
         """The symbols that stand for a block's results."""
         self.correlations: list[Table] = []
+        self.doubts: list[Doubt] = []
+        self.undecided: list[Notice] = []
 
     def warn_once(self, notice: Notice) -> None:
         """Add a warning, unless it is already there."""
         if notice not in self.notices:
             self.notices.append(notice)
+
+    def without_decision(self, output: str, cause: str, name: str) -> None:
+        """Settle that the threshold of an output decides nothing."""
+        self.undecided.append(Notice("no-decision", {"name": name}, output, cause))
+
+    def outputs_using(self, name: str) -> list[str]:
+        """Return the outputs that are computed from a symbol."""
+        return [output for output in self.outputs if name in self.system.below(output)]
 
     def without_limits(self, output: str, reason: str, name: str) -> Table:
         """Settle that an output has no limits, say why, and return its keys."""

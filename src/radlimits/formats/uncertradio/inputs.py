@@ -1,11 +1,13 @@
 """The inputs of a project as the `[inputs]` of a model."""
 
 import math
+from functools import partial
 
 from radlimits.base.errors import RadlimitsError
 from radlimits.base.notices import Notice
 from radlimits.equations.syntax import Binary, Call, Name
-from radlimits.formats.uncertradio.draft import Draft, tidy
+from radlimits.formats.model_file.overrides import THOUSANDS
+from radlimits.formats.uncertradio.draft import Doubt, Draft, tidy
 from radlimits.formats.uncertradio.project import Code, Kind, Symbol, Table
 from radlimits.formats.uncertradio.series import series_table
 from radlimits.formats.uncertradio.system import System
@@ -54,6 +56,13 @@ def _input_table(draft: Draft, symbol: Symbol) -> Table | None:
     if symbol.code in (Code.COUNT, Code.BINOMIAL_COUNT):
         if value < 0:
             raise RadlimitsError(f"a count cannot be negative, and this is {value:g}.", symbol.place)
+        # Fractions such as 2.125 are more likely meant as they stand.
+        if THOUSANDS.fullmatch(str(value)) and not (8 * value).is_integer():
+            raise RadlimitsError(
+                f"the count {value} is no whole number, and its point may mark thousands. "
+                f"Write {str(value).replace('.', '')}, or round it to two decimals if it is a scaled count.",
+                symbol.place,
+            )
         return _count_table(draft, symbol, value)
     uncertainty = _uncertainty(draft, symbol)
     if uncertainty and symbol.code in _DISTRIBUTIONS:
@@ -74,6 +83,13 @@ def _uncertainty(draft: Draft, symbol: Symbol) -> Table:
     if not stated > 0:
         what = "half-width" if by_half_width else "uncertainty"
         raise RadlimitsError(f"the {what} must be 0 or a positive number, not {stated:g}.", symbol.place)
+    # A skewed distribution may well be wider than its mean.
+    if symbol.is_relative and stated > 1 and symbol.code not in (Code.LOG_NORMAL, Code.GAMMA):
+        raise RadlimitsError(
+            f"a relative uncertainty of {stated:g} is {100 * stated:g} %. Write {stated / 100:g} for "
+            f"{stated:g} %, or state it as absolute if it is that large.",
+            symbol.place,
+        )
     coverage_factor = draft.system.project.settings.input_coverage_factor
     suffix = "_rel" if symbol.is_relative else ""
     if by_half_width:
@@ -87,6 +103,14 @@ def _warn_exact(draft: Draft, symbol: Symbol) -> None:
     needs_formula = symbol.code in (Code.PRESET_TIME, Code.BINOMIAL_COUNT)
     variant = "formula" if needs_formula else "half-width" if symbol.is_by_half_width else "uncertainty"
     draft.notices.append(Notice("exact-input", {"name": symbol.name}, variant=variant))
+    if not needs_formula:
+        key = ("u" if symbol.is_by_half_width else "half_width") + "_rel" * symbol.is_relative
+        table = {"value": symbol.value, key: symbol.uncertainty or symbol.half_width}
+        draft.doubts.append(Doubt("input", symbol.name, partial(_replace_input, symbol.name, table)))
+
+
+def _replace_input(name: str, table: Table, document: Table) -> None:
+    document["inputs"][name] = table
 
 
 def _count_table(draft: Draft, symbol: Symbol, count: float) -> Table:
@@ -106,7 +130,17 @@ def _count_table(draft: Draft, symbol: Symbol, count: float) -> Table:
     if count + system.project.settings.added_counts == 0 and (ratio := _time_ratio(system, symbol)) != 1:
         table |= {"counts": ratio, "low_counts": "as-counted"}
         draft.notices.append(Notice("replaced-count", {"name": symbol.name, "count": ratio}))
+        # The stand-in is worth one count of the background, so it is detected only if that has none.
+        if not _background_count(system) >= 1:
+            for output in draft.outputs_using(symbol.name):
+                draft.without_decision(output, "replaced", symbol.name)
     return table
+
+
+def _background_count(system: System) -> float:
+    binomial = system.project.settings.binomial
+    assert binomial is not None
+    return system.symbols[system.rates[binomial.background_rate.name].counts].value or 0.0
 
 
 def _time_ratio(system: System, symbol: Symbol) -> float:

@@ -149,7 +149,7 @@ class Project:
     fit_sections: Mapping[str, tuple[Line, ...]] = field(default_factory=dict)
     channel_count: int = 1
     doubtful_end: Line | None = None
-    """The last line, if the file may have been cut off there."""
+    """The last line, if the file may have been cut off there without harm."""
 
 
 Table = dict[str, Any]

@@ -31,7 +31,6 @@ class SerialTable(NamedTuple):
     columns: Mapping[str, Column]
     rows: list[Row]
     decimals: set[str]
-    notices: list[Notice]
 
     def numbers(self, row: Row) -> dict[Column, float]:
         """Return what a row types into the project."""
@@ -43,7 +42,7 @@ class SerialTable(NamedTuple):
                 numbers[column] = self._number(cell) if isinstance(cell, str) else cell
                 if numbers[column] == MISSING:
                     raise RadlimitsError(f"{MISSING:g} stands for an empty cell. Enter a number.")
-        return {column: number for column, number in numbers.items() if column.has_effect}
+        return numbers
 
     def _number(self, text: str) -> float:
         refuse_thousands(text, self.decimals)
@@ -82,13 +81,8 @@ def read_serial_table(
                 "project's units, and delete the row."
             )
     decimals = proven_marks(cell for row in rows for cell in row.cells if isinstance(cell, str))
-    idle = [
-        Notice("ignored-column", {"column": heading, "name": column.symbol.name})
-        for heading, column in columns.items()
-        if not column.has_effect
-    ]
     stated = {marks.decimal} if marks else set()
-    return SerialTable(columns, rows, decimals or stated, idle)
+    return SerialTable(columns, rows, decimals or stated)
 
 
 def _is_number_like(cell: str | float) -> bool:
@@ -99,6 +93,10 @@ def _columns(table: Table, symbols: Mapping[str, Symbol]) -> dict[str, Column]:
     headings: dict[Column, str] = {}
     for heading in table.headers:
         column = read_heading(table.repeated.get(heading, heading), symbols)
+        if not column.has_effect:
+            raise RadlimitsError(
+                Notice("ignored-column", {"column": heading, "name": column.symbol.name}).message
+            )
         if headings.setdefault(column, heading) != heading:
             raise RadlimitsError("an earlier column sets the same. Delete one.", f'column "{heading}"')
     return {heading: column for column, heading in headings.items()}

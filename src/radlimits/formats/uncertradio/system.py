@@ -108,15 +108,18 @@ class System:
         """Tell whether `tree` is the formula of a symbol's absolute uncertainty."""
         return bool(symbol.formula) and not symbol.is_relative and self.formula_of(symbol).tree == tree
 
-    def below(self, name: str) -> list[str]:
-        """Return the symbols that `name` is computed from, at any depth, in the order of their first use."""
+    def below(self, name: str, *, without: str = "") -> list[str]:
+        """Return the symbols that `name` is computed from, at any depth, in the order of their first use.
+
+        The equation of `without` is not followed.
+        """
         found: dict[str, None] = {}
-        pending = list(reversed(self.operands_of(name)))
+        pending = [name]
         while pending:
             if (operand := pending.pop()) not in found:
                 found[operand] = None
-                pending.extend(reversed(self.operands_of(operand)))
-        return list(found)
+                pending.extend(reversed(self.operands_of(operand) if operand != without else ()))
+        return list(found)[1:]
 
     def in_order(self, names: Iterable[str]) -> list[str]:
         """Return `names` and their operands, each after those that it is computed from."""

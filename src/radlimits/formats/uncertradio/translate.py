@@ -6,7 +6,9 @@ from radlimits.formats.uncertradio.chain_limits import chain_limit_keys, measure
 from radlimits.formats.uncertradio.chains import read_chain
 from radlimits.formats.uncertradio.computed import add_own_uncertainties, resolve_equations
 from radlimits.formats.uncertradio.correlations import correlation_tables
+from radlimits.formats.uncertradio.decisions import withhold_wrong_decisions
 from radlimits.formats.uncertradio.draft import Draft, tidy
+from radlimits.formats.uncertradio.exact_counts import check_exact_counts
 from radlimits.formats.uncertradio.fits import add_counted_block, callers, without_stored_fit
 from radlimits.formats.uncertradio.gross import limit_keys, warn_of_weighted_mean
 from radlimits.formats.uncertradio.inputs import add_inputs, check_values
@@ -23,8 +25,11 @@ def translate_project(text: str) -> tuple[Table, list[Notice]]:
     return project_document(read_either_form(text))
 
 
-def project_document(project: Project) -> tuple[Table, list[Notice]]:
-    """Return the model document for a project, and its warnings. Stored results are left behind."""
+def project_document(project: Project, *, decides: bool = True) -> tuple[Table, list[Notice]]:
+    """Return the model document for a project, and its warnings. Stored results are left behind.
+
+    Testing the decisions takes evaluations, which a caller can spare that never `decides`.
+    """
     project = without_stored_fit(project)
     system = System(project, lambda call: read_chain(project).write_out(call))
     draft = Draft(system)
@@ -52,10 +57,11 @@ def project_document(project: Project) -> tuple[Table, list[Notice]]:
     if system.calibration:
         add_calibration_curve(draft, system.calibration)
     warn_of_weighted_mean(draft)
+    check_exact_counts(draft, outputs)
     check_values(draft)
 
     title, _, description = project.title.partition("\n")
-    document = {
+    document: Table = {
         "format": 1,
         "title": title.strip(),
         "description": description.strip(),
@@ -68,7 +74,10 @@ def project_document(project: Project) -> tuple[Table, list[Notice]]:
         "settings": _settings(project.settings, draft),
         "report": {"k": tidy(project.settings.coverage_factor)},
     }
-    return {key: value for key, value in document.items() if value}, draft.notices
+    document = {key: value for key, value in document.items() if value}
+    if decides:
+        withhold_wrong_decisions(draft, document)
+    return document, draft.notices
 
 
 def _prepare_chain(draft: Draft) -> dict[str, str | None]:

@@ -26,6 +26,10 @@ from radlimits.formats.uncertradio.project import (
 
 SETTINGS = "@Sonstige"
 MEANS = "@means"
+ENDS_IN_NUMBER = (
+    "the file ends in a number without a line break, so it may have been cut short there. If the number is "
+    "whole, add the line break."
+)
 
 _NUMBER_KEYS = ("kalpha", "kbeta", "coverf", "coverin", "1-gamma", "GamDistAdd")
 _KEYS = (*_NUMBER_KEYS, "NWGTyp", "ModelType", "GUM_restricted", "BinPoi")
@@ -33,6 +37,8 @@ _HAS_LIMITS = {
     "ModelType": {"PosLin": True, "NegLin": True, "GUM_restricted": False},
     "GUM_restricted": {"T": False, "F": True},
 }
+# A setting with all the four decimals that are saved, or the last number of BinPoi, which no figure needs.
+_HARMLESS_END = re.compile(r"[^:]*=\s*\d*\.\d{4,}\s*|\s*BinPoi\s*=.*", re.IGNORECASE)
 _DATA_LINE = re.compile(r"\s*(\w+)_data\s*:(.*)", re.IGNORECASE)
 
 
@@ -150,22 +156,28 @@ def read_series(lines: Sequence[Line], symbols: Sequence[Symbol]) -> dict[str, S
 def check_end(
     lines: Sequence[Line], symbols: Sequence[Symbol], series: Mapping[str, Series], *, ends_within_line: bool
 ) -> Line | None:
-    """Refuse a file that was surely cut within its closing `lines`. Return the last if it may have been."""
+    """Refuse a file whose figures may have been changed by a cut within its closing `lines`.
+
+    Return the last line if it may be a stump that changes nothing.
+    """
     found = read_keys(lines, _KEYS)
     last = max(lines, key=lambda line: line.number)
     codes = {symbol.code for symbol in symbols}
-    if ends_within_line and _ends_in_doubtful_number(last, symbols, series):
-        return last
+    is_doubtful = ends_within_line and _ends_in_doubtful_number(last, symbols, series)
     # Every version writes 1-gamma, and every version that writes coverin also writes the model's type.
-    lacks_type = "coverin" in found and not found.keys() & _HAS_LIMITS.keys()
-    lacks_added_counts = "GamDistAdd" not in found and bool(codes & {Code.COUNT, Code.BINOMIAL_COUNT})
-    if lacks_type and lacks_added_counts:
+    is_missing = {
+        "1-gamma": not found.keys() & {"1-gamma", "GamDistAdd", *_HAS_LIMITS},
+        "GamDistAdd": "GamDistAdd" not in found and bool(codes & {Code.COUNT, Code.BINOMIAL_COUNT}),
+        "ModelType": "coverin" in found and not found.keys() & _HAS_LIMITS.keys(),
+        "BinPoi": Code.BINOMIAL_COUNT in codes and "BinPoi" not in found,
+    }
+    for key in filter(is_missing.get, is_missing):
         raise RadlimitsError(
-            f'the counts need the line "GamDistAdd=", which is missing. {CUT_SHORT}', last.place
+            f'the figures depend on the line "{key}=", which is missing. {CUT_SHORT}', last.place
         )
-    lacks_binomial = Code.BINOMIAL_COUNT in codes and "BinPoi" not in found
-    lacks_all = not found.keys() & {"1-gamma", "GamDistAdd", *_HAS_LIMITS}
-    return last if lacks_type or lacks_added_counts or lacks_binomial or lacks_all else None
+    if is_doubtful and not _HARMLESS_END.fullmatch(last.text):
+        raise RadlimitsError(ENDS_IN_NUMBER, last.place)
+    return last if is_doubtful else None
 
 
 def _ends_in_doubtful_number(last: Line, symbols: Sequence[Symbol], series: Mapping[str, Series]) -> bool:
