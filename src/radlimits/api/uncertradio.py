@@ -189,8 +189,6 @@ def _read(path: str) -> Project:
 
 def _model(project: Project, *, decides: bool = True) -> Model:
     document, notices = project_document(project, decides=decides)
-    # Here the live time is always the project's own.
-    notices = [each for each in notices if each.code != "live-time"]
     return Model._of(document, Origin(notices=notices, is_project=True))
 
 

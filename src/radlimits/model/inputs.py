@@ -89,6 +89,8 @@ class Input(Struct, frozen=True, kw_only=True):
     kind: QuantityKind | None = None
     # The date that this one cannot precede.
     after: str | None = None
+    # The inputs, or columns of a block, that another value of this one must come with.
+    set_with: tuple[str, ...] = ()
     # What looks like a slip in it is meant.
     meant: bool = False
     description: str = ""

@@ -82,6 +82,9 @@ def _check_names(definition: Definition) -> None:
     for entry in definition.inputs.values():
         if entry.time:
             _require([entry.time], known, f"{entry.place}.time")
+        if entry.set_with:
+            columns = [name.partition("[")[0] for name in definition.inputs]
+            _require(entry.set_with, columns, f"{entry.place}.set_with", "input")
         if entry.after:
             dates = [name for name, each in definition.inputs.items() if each.date]
             _require([entry.after], dates, f"{entry.place}.after", "date")

@@ -84,12 +84,19 @@ def test_correlations_that_slightly_contradict_each_other_are_shrunk_with_a_warn
         evaluate(EQUATIONS, **lines(rows, covariance=table.format(-0.9)))
 
 
-def test_another_live_time_is_warned_of_and_keeps_the_rates_in_a_serial_evaluation(project, tmp_path):
+def test_another_live_time_needs_its_counts_but_keeps_the_rates_in_a_serial_evaluation(project, tmp_path):
     path, table = tmp_path / "lines.txp", tmp_path / "times.csv"
     path.write_text(project(EQUATIONS, **lines()), "utf-8")
-    assert "live-time" in [warning.code for warning in radlimits.load(path).evaluate(tlive=500).warnings]
+    model = radlimits.load(path)
+    with pytest.raises(RadlimitsError, match=r"tlive: .*lines\.net\[1\]"):
+        model.evaluate(tlive=500)
+    with pytest.raises(RadlimitsError, match=r"lines\.net\[1\]"):
+        model.batch({"tlive": [500, 600]})
+    columns = {"net": RATE + PEAK, "continuum": CONTINUUM}
+    counts = {f"lines.{key}[{row + 1}]": 500 * rates[row] for key, rates in columns.items() for row in (0, 1)}
+    output = model.evaluate(counts, tlive=500)["y"]
+    assert (output.value, output.uncertainty) == pytest.approx(mean_of(RATE, 1, 1, time=500))
     table.write_text("tlive\n500\n")
     outcome = run_batser(str(path), str(table))
     cells = outcome.files[0].read_text().splitlines()[1].split(";")
     assert (float(cells[3]), float(cells[4])) == pytest.approx(mean_of(RATE, 1, 1, time=500))
-    assert "live-time" not in [warning["code"] for warning in outcome.warnings]

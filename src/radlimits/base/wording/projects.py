@@ -66,9 +66,8 @@ ENGLISH = {
         "is not declared as per cent while it holds fractions or absolute values."
     ),
     "live-time": (
-        "The rates of the gamma lines are held as counts in {name} = {seconds:g} s. Another {name} changes the "
-        "activity, unless each {block}.net and {block}.continuum is set too. UncertRadio keeps the rates, "
-        "and so does radlimits uncertradio BATSER."
+        "The rates of the gamma lines are held as counts in {name} = {seconds:g} s. So {name}, "
+        "{block}.net and {block}.continuum can only be set together."
     ),
     "ignored-column": (
         'The column "{column}" would have no effect: for {name}, the project does not read that cell. It '
@@ -235,9 +234,8 @@ GERMAN = {
         "Prüfen Sie, ob die Spalte in Prozent deklariert ist, obwohl sie Anteile oder Absolutwerte enthält."
     ),
     "live-time": (
-        "Die Zählraten der Gammalinien werden als Impulszahlen in {name} = {seconds:g} s geführt. Ein "
-        "anderes {name} ändert die Aktivität, sofern nicht auch jedes {block}.net und {block}.continuum "
-        "gesetzt wird. UncertRadio behält die Zählraten bei, ebenso radlimits uncertradio BATSER."
+        "Die Zählraten der Gammalinien werden als Impulszahlen in {name} = {seconds:g} s geführt. Daher "
+        "lassen sich {name}, {block}.net und {block}.continuum nur gemeinsam setzen."
     ),
     "ignored-column": (
         "Die Spalte „{column}“ bliebe ohne Wirkung: Für {name} liest das Projekt diese Zelle nicht. Die "

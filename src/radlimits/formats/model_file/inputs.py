@@ -204,6 +204,7 @@ class InputReader:
             per_sample=table.per_sample,
             kind=table.kind,
             after=table.after,
+            set_with=tuple(table.set_with),
             meant=table.meant,
             range=read_range(table.range, f"{place}.range"),
             description=table.description,

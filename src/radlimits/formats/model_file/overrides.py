@@ -74,6 +74,7 @@ def read_overrides(definition: Definition, given: Mapping[str, Any]) -> Override
             else:
                 values[variable] = _numbers(raw) if form else _given_numbers(definition, entry, raw)
     check_dates(date_kinds)
+    _require_companions(definition, values)
     values |= _of_series(definition, values, repeats)
     for name in values.keys() - forms.keys():
         area = definition.inputs.get(name)
@@ -84,6 +85,18 @@ def read_overrides(definition: Definition, given: Mapping[str, Any]) -> Override
         listed = ", ".join(f"{name} has {length}" for length, name in lengths.items())
         raise RadlimitsError(f"the arrays differ in length: {listed}.")
     return Overrides(values, frozenset(forms.items()), sample)
+
+
+def _require_companions(definition: Definition, values: Mapping[str, Values]) -> None:
+    """Refuse another value for an input without those that belong to it."""
+    for name, value in values.items():
+        entry = definition.inputs.get(name)
+        if entry and entry.set_with and (np.ndim(value) or value != entry.value):
+            companions = (each for each in definition.inputs if each.partition("[")[0] in entry.set_with)
+            if missing := [each for each in companions if each not in values]:
+                raise RadlimitsError(
+                    f"the model's {', '.join(missing)} belong to its own {name}. Set them too.", name
+                )
 
 
 def _of_series(

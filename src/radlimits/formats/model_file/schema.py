@@ -93,6 +93,7 @@ class InputTable(Table, kw_only=True):
     per_sample: bool = False
     kind: QuantityKind | None = None
     after: str | None = None
+    set_with: list[str] = []
     meant: bool = False
     range: tuple[float, float] | None = None
     description: str = ""

@@ -78,7 +78,8 @@ def add_gamma_lines(draft: Draft, left_side: str) -> None:
     block |= _areas(draft, live_time, used, 1 if per_second else 60)
     # A block's areas are inputs, so they cannot follow the time as the project's rates do.
     values = {"name": live_time, "seconds": draft.inputs[live_time]["value"], "block": name}
-    draft.notices.append(Notice("live-time", values))
+    block["description"] = Notice("live-time", values).message
+    draft.inputs[live_time]["set_with"] = [f"{name}.net", f"{name}.continuum"]
     block["continuum_factor"] = read_amount(continuum_factor.text, continuum_factor, "FBT")
     block["efficiency"] = _quantity(used, _Column(6, "efficiency", None, per_cent[0], per_cent[1]))
     block["probability"] = _quantity(used, _Column(8, "emission probability", 1, per_cent[2], per_cent[3]))
