@@ -2,6 +2,7 @@
 
 import hashlib
 import os
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -9,12 +10,13 @@ from typing import Any
 from radlimits.api.model import Model
 from radlimits.base.errors import RadlimitsError, located
 from radlimits.base.files import decode_text, read_bytes
+from radlimits.base.notices import Notice
 from radlimits.formats.lab_file import lab_path, read_lab
 from radlimits.formats.method import Origin
 from radlimits.formats.model_file.files import Files
 from radlimits.formats.model_file.settings import DEFAULTS
 from radlimits.formats.model_file.syntax import lost_thousands, parse_toml
-from radlimits.formats.record import holds_record, read_record
+from radlimits.formats.record import Record, holds_record, read_record
 from radlimits.formats.uncertradio.csv_rows import is_csv_project
 
 MAX_MODEL_BYTES = 10_000_000
@@ -46,15 +48,11 @@ def model_of(name: str, data: bytes, files: Files, lab: str | os.PathLike[str] |
         if not holds_record(text):
             return _in_zone_of_lab(Model._of(*_read(name, data, text, files)), lab)
         record = read_record(text)
-        document, origin = _read(
-            record.name, record.source, decode_text(record.source), files.branch(record.files)
-        )
+        document, origin = _read_issued(record, files.branch(record.files))
         origin = replace(origin, values=record.values, trials=record.trials, seed=record.seed)
         today = None
         if any(record.defaults.get(key) != default for key, default in DEFAULTS.items()):
-            # A project's reader states the settings that keep its figures.
-            stated = {key: each for key, each in document.get("settings", {}).items() if key in DEFAULTS}
-            today = replace(origin, defaults=DEFAULTS | stated, accepted=record.accepted_by_analyst)
+            today = replace(origin, defaults=DEFAULTS.copy(), accepted=record.accepted_by_analyst)
         origin = replace(origin, defaults=record.defaults, accepted=record.accepted, today=today)
         return Model._of({**document, "settings": record.settings}, origin)
 
@@ -70,13 +68,32 @@ def _in_zone_of_lab(model: Model, lab: str | os.PathLike[str] | None) -> Model:
     return Model._of(method.document, replace(method.origin, defaults={**DEFAULTS, "time_zone": zone}))
 
 
+def _read_issued(record: Record, files: Files) -> tuple[dict[str, Any], Origin]:
+    text = decode_text(record.source)
+    if not _is_project(record.name, text):
+        return _read(record.name, record.source, text, files)
+    # Today's reader may refuse the project, or withhold its decision. The record has it as it was translated.
+    document, notices = parse_toml(record.text), list[Notice]()
+    with suppress(RadlimitsError):
+        _, origin = _read(record.name, record.source, text, files)
+        undecided = {name for name, keys in document["outputs"].items() if keys.get("decision") is False}
+        notices = [each for each in origin.notices if each.code != "no-decision" or each.output in undecided]
+    digest = hashlib.sha256(record.source).hexdigest()
+    return document, Origin(record.name, digest, notices, files, True, record.source)
+
+
+def _is_project(name: str, text: str) -> bool:
+    is_txp = Path(name).suffix.lower() == ".txp" or text.lstrip().startswith("@Titeltext")
+    return is_txp or is_csv_project(text)
+
+
 def _read(name: str, data: bytes, text: str, files: Files) -> tuple[dict[str, Any], Origin]:
     if len(data) > MAX_MODEL_BYTES:
         raise RadlimitsError(
             f"a model may have {MAX_MODEL_BYTES // 1_000_000} MB; put long rows in a file of their own."
         )
     suffix = Path(name).suffix.lower()
-    is_project = is_csv_project(text) or suffix == ".txp" or text.lstrip().startswith("@Titeltext")
+    is_project = _is_project(name, text)
     if is_project:
         from radlimits.formats.uncertradio.translate import translate_project
 

@@ -15,6 +15,7 @@ from msgspec.structs import asdict
 from radlimits.api.output_result import OutputResult
 from radlimits.base.arrays import Floats
 from radlimits.base.errors import RadlimitsError, suggestion
+from radlimits.base.files import decode_text
 from radlimits.base.language import Language
 from radlimits.base.notices import Notice
 from radlimits.base.version import __version__
@@ -22,6 +23,7 @@ from radlimits.evaluation.budget import covariances_of, diagnostics_of
 from radlimits.evaluation.figures import as_json, public_number
 from radlimits.evaluation.statement import INVALID
 from radlimits.formats.method import Evaluated, Method
+from radlimits.formats.model_file.settings import DEFAULTS
 
 if TYPE_CHECKING:
     from radlimits.evaluation.sampling.monte_carlo import Outcome
@@ -81,7 +83,9 @@ class Result:
         if origin is None or self._evaluation.samples.size is not None:
             return {}
         try:
-            result = Result(Method(self._method.document, origin).evaluate(self._given, is_sample=False))
+            result = Result(
+                Method(_as_read_today(self._method), origin).evaluate(self._given, is_sample=False)
+            )
         except RadlimitsError as error:
             error.places = tuple(place for place in error.places if place != origin.name)
             refused = {"status": "invalid", "statement": f"{INVALID}{error}"}
@@ -256,6 +260,17 @@ class Result:
         from radlimits.reports.notebook import html_table
 
         return html_table(self.to_dict())
+
+
+def _as_read_today(method: Method) -> Mapping[str, Any]:
+    """Return a report's model. A project is translated anew, with the settings that keep its figures."""
+    if not (method.origin.is_project and method.origin.source):
+        return method.document
+    from radlimits.formats.uncertradio.translate import translate_project
+
+    document, _ = translate_project(decode_text(method.origin.source))
+    stated = {key: each for key, each in document["settings"].items() if key in DEFAULTS}
+    return document | {"settings": stated | method.document["settings"]}
 
 
 def _differ(first: Mapping[str, Any], second: Mapping[str, Any]) -> bool:
