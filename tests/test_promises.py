@@ -42,7 +42,7 @@ JSON_COMMANDS = [
     "evaluate judged.toml",
     "uncertradio auto counts.txp W-1",
     "uncertradio autosep water.csv W-1",
-    "uncertradio batser water.csv serial.csv W-1",
+    "uncertradio batser water.csv serial.csv W-1 --accept far-below-zero --reason shielded",
     "uncertradio projects counts.txp -o results.csv",
     "methods",
     "validate",

@@ -72,7 +72,7 @@ def fill(folder):
         "late.csv": CURVE,
         "files.csv": "y90.file\n" + "raw.csv\n" * 30 + "late.csv\n",
         "counts.csv": "nb\n530\n612\n",
-        "serial.csv": "Ng\n50\n",
+        "serial.csv": "Ng\n150\n",
         "expected.csv": "file,output,value\nwater.toml,c,0.2166667\n",
         "lab.toml": 'name = "Lab"\nlogo = "logo.svg"\n',
         "logo.svg": '<svg xmlns="http://www.w3.org/2000/svg" width="9" height="9"/>',
