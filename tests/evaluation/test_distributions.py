@@ -73,7 +73,7 @@ def test_an_input_has_the_quantiles_of_its_distribution(name):
 
 @pytest.mark.parametrize("counts", [0.3, 1, 2.5, 10, 30, 100, 1000, 1e4, 1e6])
 def test_counts_have_the_quantiles_of_a_gamma_distribution(counts):
-    assert_drawn_from(stats.gamma(counts), "x", {"x": {"counts": counts}})
+    assert_drawn_from(stats.gamma(counts), "x", {"x": {"counts": counts, "low_counts": "as-counted"}})
 
 
 def test_a_preset_count_gives_its_rate_a_gamma_distribution():

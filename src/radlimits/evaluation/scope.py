@@ -154,14 +154,18 @@ class Scope:
 
     @cached_property
     def substituted(self) -> dict[str, Node]:
-        """The counts that are taken as 1 if they are 0, but only for the variance."""
+        """The counts that are taken as 1 if they are lower, but only for the variance."""
         inputs = self.definition.inputs
         return {n: self.graph.variable(n) for n in inputs if self._low_counts(inputs[n]) == "variance-only"}
 
     @cached_property
     def has_empty_count(self) -> Node | None:
-        """Whether one of those is 0; None if the model has none."""
-        return reduce(operator.or_, map(IS_ZERO, self.substituted.values())) if self.substituted else None
+        """Whether one of those is below 1; None if the model has none."""
+        return (
+            reduce(operator.or_, (each < 1 for each in self.substituted.values()))
+            if self.substituted
+            else None
+        )
 
     @cached_property
     def as_counted(self) -> "Scope":
@@ -207,6 +211,9 @@ class Scope:
             return named(self.channels[name], name)
         given = self.graph.variable(name)
         rule = self._low_counts(self.definition.inputs[name])
+        if rule == "variance-only":
+            # A planned mean count below 1 must not promise a lower limit than any sample can get.
+            return named(AT_LEAST(given, 1.0), name)
         return named(given + (_ADDED_COUNTS[rule] if rule in _ADDED_COUNTS else IS_ZERO(given)), name)
 
     def node(self, name: str) -> Node:
