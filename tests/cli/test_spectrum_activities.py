@@ -2,6 +2,7 @@
 
 import json
 import math
+import re
 from datetime import datetime
 from pathlib import Path
 
@@ -251,12 +252,12 @@ def test_the_report_of_activities_gives_them_again(measure):
 def test_a_nuclide_far_below_its_background_is_invalid_until_that_is_accepted(run):
     line = "activities blank.spe --calibration ge.json --background sample.spe --nuclide Cs-137,K-40"
     code, out, err = run(f"{line} --report invalid.html")
-    lines = {
-        nuclide: text for text in out.splitlines() for nuclide in ("Cs-137", "K-40") if f"{nuclide}, " in text
-    }
     assert (code, "Invalid [far-below-zero]" in err) == (1, True)
-    assert "spectrum.Cs137" not in out
-    assert ("spectrum.K40" in out, "Cs-137" in lines) == (True, True)
+    assert re.findall(r"\n  gamma\.(\w+) ", out) == ["K40"]
+    assert re.findall(r"keV (\S+), [^B]*?probability [\d.]+(, \S+ Bq)?", " ".join(out.split()))[0] == (
+        "Cs-137",
+        "",
+    )
     assert "Invalid: " in Path("invalid.html").read_text("utf-8")
     code, out, _ = run(f"{line} --accept far-below-zero --reason Known --json")
     assert (code, json.loads(out)["outputs"]["Cs-137"]["value"] < 0) == (0, True)

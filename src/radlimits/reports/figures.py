@@ -137,7 +137,7 @@ def input_rows(output: Entry) -> Iterator[Row]:
     """Yield an invalid output's uncertain inputs, in place of its budget. A block lists its own rows."""
     lines = output["budget"] if is_invalid(output) else ()
     for line in sorted(lines, key=lambda line: line["input"].casefold()):
-        if line["input"] != SECOND_ORDER and not _ROW_NUMBER.search(line["input"]):
+        if line["input"] != SECOND_ORDER and "[" not in line["input"]:
             yield Row(line["input"], _input_detail(line))
 
 

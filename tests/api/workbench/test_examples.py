@@ -45,6 +45,12 @@ def test_a_block_goes_off_when_all_its_columns_are_pasted():
     assert struck(DECAY, {"path": path, "pasted": without_times}) == set()
 
 
+def test_pasted_columns_still_belong_to_each_sample():
+    text = edited(DECAY, [Change(["decay_curves", "y90"], pasted=ROWS)]).text
+    block = tomllib.loads(text)["decay_curves"]["y90"]
+    assert [block[key].get("per_sample") for key in ("start", "time", "counts")] == [True] * 3
+
+
 def test_a_block_goes_off_with_the_last_cell_that_is_typed():
     paths = [
         [key, inner, row] for key, inner in (("start", "value"), ("counts", "counts")) for row in range(6)

@@ -22,8 +22,8 @@ GERMAN = _SHARED | {
     "Invalid": "Ungültig",
     "Invalid measurement": "Ungültige Messung",
     "There is no result and no decision.": "Es gibt kein Ergebnis und keine Entscheidung.",
-    "Example, not a measurement. These values are made up: {names}.": (
-        "Beispiel, keine Messung. Diese Werte sind erfunden: {names}."
+    "This is an example, since these values are made up: {names}.": (
+        "Dies ist ein Beispiel, denn diese Werte sind erfunden: {names}."
     ),
     "EXAMPLE VALUE": "BEISPIELWERT",
     "Reason: {reason}": "Begründung: {reason}",

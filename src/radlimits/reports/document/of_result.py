@@ -78,7 +78,6 @@ def _front(result: Entry, definition: Definition, record: Record, t: Translator)
     sample = [(reworded(row.label, t), row.text) for row in figures.sample_rows(result)]
     if sample := [*sample, *of_model.measurement_rows(result, definition, record.values, t)]:
         yield Facts(sample)
-    yield from of_status.example_box(result, t)
     name, first = next(iter(outputs.items()))
     if len(outputs) == 1:
         yield _verdict(name, first, t)
@@ -88,6 +87,7 @@ def _front(result: Entry, definition: Definition, record: Record, t: Translator)
         yield from summary_section(result, t)
     yield from of_status.finding_boxes(result, t)
     yield from of_status.today_boxes(result, t)
+    yield from of_status.example_box(result, t)
     if rule := list(figures.rule_rows(settings)):
         yield Facts(translated(rule, t))
     yield from (_trials_verdict(key, each, t) for key, each in outputs.items() if each.get("monte_carlo"))

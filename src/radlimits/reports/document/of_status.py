@@ -12,7 +12,7 @@ from radlimits.reports.status import TODAY, example_values, today_rows
 def example_box(result: Entry, t: Translator) -> Iterator[Paragraph]:
     """Yield the list of the made-up values, if there are any."""
     if names := example_values(result):
-        text = "Example, not a measurement. These values are made up: {names}."
+        text = "This is an example, since these values are made up: {names}."
         yield Paragraph(t(text, names=", ".join(names)), "warning")
 
 
@@ -36,4 +36,5 @@ def today_boxes(result: Entry, t: Translator) -> Iterator[Paragraph]:
         if rows := translated(today_rows(output), t):
             lines = [f"{row.label}: {row.text}" for row in rows]
             heading = f"{output_heading(name, output)}: {reworded(TODAY, t)}"
-            yield Paragraph("\n".join([heading, *lines]), "warning")
+            is_invalid = output["today"]["status"] == "invalid"
+            yield Paragraph("\n".join([heading, *lines]), "invalid" if is_invalid else "warning")

@@ -174,7 +174,7 @@ def _compress_beyond(axes: Axes, linear_end: float, t: Translator) -> None:
     ticks = [0.0, *(10.0**power for power in powers[:: 1 + len(powers) // 5])]
     axes.set_xscale("symlog", linthresh=linear_end, linscale=len(powers) / 2)
     axes.set_xticks(ticks, [t.number(f"{tick:g}") for tick in ticks])
-    axes.set_xlim(start, max(1.3 * end, ticks[-1]))
+    axes.set_xlim(min(start, 1.3 * start), max(1.3 * end, ticks[-1]))
     note = t("logarithmic above {figure}", figure=t.number(significant(linear_end, 2)))
     axes.xaxis.label.set_text(f"{axes.get_xlabel()} ({note})")
 

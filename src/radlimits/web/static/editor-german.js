@@ -82,7 +82,7 @@ addGerman({
   "Coverage factor of statements": "Erweiterungsfaktor der Angaben",
   "Decision rule": "Entscheidungsregel",
   "Low counts": "Kleine Impulszahlen",
-  "ISO 11929, checked for few counts": "ISO 11929, bei wenigen Impulsen geprüft",
+  "ISO 11929 with a Poisson test": "ISO 11929 mit Poisson-Test",
   "ISO 11929 alone": "ISO 11929 allein",
   "Edition of ISO 11929": "Ausgabe der ISO 11929",
   "Example value": "Beispielwert",

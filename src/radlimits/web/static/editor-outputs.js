@@ -103,7 +103,7 @@ export function settingsSection() {
     field(numberBox, t("γ, outside the coverage interval"), ["settings", "gamma"], t("0.05")),
     field(numberBox, t("Coverage factor of statements"), ["report", "k"], "2"),
     choiceField(t("Decision rule"), ["settings", "rule"], {
-      checked: t("ISO 11929, checked for few counts"),
+      checked: t("ISO 11929 with a Poisson test"),
       iso: t("ISO 11929 alone"),
       exact: t("exact"),
       stapleton: "Stapleton",

@@ -84,7 +84,7 @@ function outputCard(output, figures, warnings) {
     { class: "card output", "data-status": output.status, "aria-label": t("Result for {name}", { name: output.name }) },
     el("h3", {}, output.name, el("span", { class: "muted" }, output.label === output.name ? "" : output.label)),
     el("p", { class: "output-statement" }, output.statement ?? t("No result")),
-    ...(output.decision ? [el("p", { class: `output-decision ${verdict}` }, output.decision)] : []),
+    ...(output.status !== "invalid" ? [el("p", { class: `output-decision ${verdict}` }, output.decision)] : []),
     ...limitsPicture(figures),
     figureList(output.rows),
     ...acceptButtons(figures, warnings),
