@@ -63,7 +63,13 @@ def use_everything(client):
     job("error-rates", text=MODEL, trials=20_000)
     job("limit-curve", text=MODEL, vary="tb")
     job("report", "download", text=WITHOUT_LIMITS)
-    job("batch", "download", "report", source={"text": MODEL}, table=client.upload("t.csv", "nb\n2591\n-1\n"))
+    job(
+        "batch",
+        "download",
+        "report",
+        source={"text": MODEL},
+        table=client.upload("t.csv", "nb\n2591\n-1\n0\n"),
+    )
     job("peaks", "download", spectrum=spectrum, energies=["661.66"])
     curves = job(
         "calibration", "download", standard=spectrum, certificate=client.upload("c.csv", CERTIFICATE)

@@ -175,7 +175,7 @@ class ModelText(TypedDict):
 class Opened(ModelText):
     """Only a model file in the folder has a `path` and a `version`. A report brings what it did `accept`."""
 
-    accept: list[Accepted]
+    accept: NotRequired[list[Accepted]]
     path: str | None
     version: str | None
     warnings: list[Notice]
@@ -320,9 +320,18 @@ class Written(TypedDict):
 
 
 class RowError(Message):
-    """Why a row failed. Rows count from 1."""
+    """Why a row failed, or is invalid. Rows count from 1, and `line` is that of the file, if it has lines."""
 
     row: int
+    table: str
+    line: int | None
+    id: str | None
+
+
+class AcceptedInRows(Accepted):
+    """An accepted finding, with the number of rows that have it."""
+
+    rows: int
 
 
 class BatchSummary(Printed):
@@ -330,11 +339,17 @@ class BatchSummary(Printed):
 
     rows: int
     failed: int
+    invalid: int
     out_of_range: int
+    not_samples: int
+    id: str | None
     columns: dict[str, str]
     passed_through: list[str]
     kept: list[str]
     first_errors: list[RowError]
+    first_invalid: list[RowError]
+    accepted: list[AcceptedInRows]
+    example_values: list[str]
     row_warnings: dict[str, int]
 
 

@@ -213,6 +213,9 @@ def _tidied(column: Any, old: Any) -> Any:
         olds = old if isinstance(old, dict) else {}
         column = {key: _tidied(each, olds.get(key)) for key, each in column.items()}
         return column["value"] if column.keys() == {"value"} and not olds else column
+    if isinstance(column, list) and isinstance(old, dict) and "counts" in old:
+        # A file's counts come bare, but keys such as per_sample must stay.
+        return old | {"counts": _tidied(column, None)}
     if isinstance(column, list):
         return [_tidied(each, None) for each in column]
     return int(column) if isinstance(column, float) and column.is_integer() and abs(column) < 1e15 else column

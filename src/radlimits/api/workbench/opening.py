@@ -22,7 +22,7 @@ def open_model(workspace: Workspace, reference: FileReference, language: Languag
     """Return the text of an upload or of a file. Only a model file in the folder has a path and a version."""
     name, data = workspace.read(reference)
     path = reference.path
-    opened: dict[str, Any] = {"path": None, "version": None, "warnings": [], "accept": []}
+    opened: dict[str, Any] = {"path": None, "version": None, "warnings": []}
     with located(name):
         if name.lower().endswith(".toml"):
             # A model with an error opens too, so that it can be repaired.

@@ -86,7 +86,7 @@ function outcome(answer, jobId) {
   const warnings = [...result.warnings, ...ofRows];
   const head = el(
     "section",
-    { class: `card data-head ${result.failed || result.out_of_range ? "data-bad" : "data-good"}` },
+    { class: `card data-head ${result.failed || result.invalid ? "data-bad" : "data-good"}` },
     el("h2", {}, t("Samples: {outcome}", { outcome: shown.outcome })),
     downloadButtons(jobId, t("Download results")),
   );
