@@ -314,9 +314,11 @@ def test_results_never_replace_the_file_of_a_block(tmp_path, named_by):
         "value": "B\n0\n",
     }
     (tmp_path / "in.csv").write_text(columns[named_by])
-    with pytest.raises(RadlimitsError, match="overwrite an input"), guarding(force=True):
+    values = {"y90.file": raw} if named_by == "value" else {}
+    with guarding(force=True):
         model = curve(file=str(raw)) if named_by == "model" else curve()
-        run_batch(model, tmp_path / "in.csv", raw, values={"y90.file": raw} if named_by == "value" else {})
+        with pytest.raises(RadlimitsError, match="overwrite an input"):
+            run_batch(model, tmp_path / "in.csv", raw, values=values)
     assert raw.read_text() == text
 
 

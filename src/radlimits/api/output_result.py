@@ -23,7 +23,10 @@ class MonteCarloResult(Figures):
 
     def __init__(self, evaluation: Evaluation, name: str, outcome: "Outcome") -> None:
         super().__init__(evaluation, name, outcome.figures)
-        self.__dict__.update(as_json(outcome.details), _details=tuple(outcome.details))
+        details = as_json(outcome.details)
+        if self.status == "invalid":
+            details |= {"gaussian_confirmed": None, "standard_errors": {}, "histograms": {}}
+        self.__dict__.update(details, _details=tuple(details))
 
     _details: tuple[str, ...]
 
@@ -53,7 +56,10 @@ class OutputResult(Figures):
 
     @cached_property
     def _budget(self) -> Budget:
-        return budget_of(self._evaluation, self.name)
+        budget = budget_of(self._evaluation, self.name)
+        if self._evaluation.samples.size is not None or self.status != "invalid":
+            return budget
+        return Budget([line._replace(sensitivity=None, share=None) for line in budget.lines], [])
 
     @property
     def budget(self) -> list[BudgetLine]:

@@ -76,9 +76,12 @@ class Result:
         """Whether no output of any sample is invalid."""
         return not any(np.any(output.status == "invalid") for output in self._outputs.values())
 
-    @cached_property
+    @property
     def today(self) -> "dict[str, dict[str, Any]]":
         """For a report that was issued under other defaults: each output that today's give otherwise."""
+        return self._today("en")
+
+    def _today(self, language: Language) -> "dict[str, dict[str, Any]]":
         origin = self._method.origin.today
         if origin is None or self._evaluation.samples.size is not None:
             return {}
@@ -97,7 +100,11 @@ class Result:
             }
             for each in (self, result)
         )
-        return {name: figures for name, figures in now.items() if _differ(figures, issued[name])}
+        differing = {name: figures for name, figures in now.items() if _differ(figures, issued[name])}
+        for name, figures in differing.items():
+            if reasons := result[name].reasons(language):
+                figures["statement"] = INVALID + reasons[0]
+        return differing
 
     @cached_property
     def _covariances(self) -> Floats:
@@ -143,7 +150,7 @@ class Result:
 
     def to_dict(self, language: Language = "en") -> dict[str, Any]:
         """Return what `--json` prints, with the warnings in English or German."""
-        definition = self._evaluation.evaluator.definition
+        definition, today = self._evaluation.evaluator.definition, self._today(language)
         return {
             "format": JSON_FORMAT,
             "version": __version__,
@@ -151,7 +158,7 @@ class Result:
             "model_sha256": self._method.origin.sha256,
             "settings": asdict(definition.settings),
             "sample": {**definition.sample, **self._overrides.sample},
-            "outputs": {name: self._output_entry(name, language) for name in self._outputs},
+            "outputs": {name: self._output_entry(name, language, today) for name in self._outputs},
             "covariance": as_json(self.covariance),
             "correlation": as_json(self.correlation),
             "blocks": self.blocks,
@@ -162,12 +169,12 @@ class Result:
             "warnings": [notice.to_dict(language) for notice in self.warnings],
         }
 
-    def _output_entry(self, name: str, language: Language) -> dict[str, Any]:
+    def _output_entry(self, name: str, language: Language, today: Mapping[str, Any]) -> dict[str, Any]:
         output = self._outputs[name]
         entry = output.to_dict()
         if self._evaluation.samples.size is None and output.status == "invalid":
             entry["reason"] = output.reasons(language)[0]
-        return entry | {"today": self.today[name]} if name in self.today else entry
+        return entry | {"today": today[name]} if name in today else entry
 
     def to_frame(self, *, statements: bool = False) -> Any:
         """Return a polars frame with a row for each sample, and the result columns of `Model.batch`."""

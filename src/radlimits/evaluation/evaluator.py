@@ -18,7 +18,7 @@ from radlimits.evaluation.measurand import Measurand
 from radlimits.evaluation.samples import Samples
 from radlimits.evaluation.scope import Scope
 from radlimits.evaluation.screening import Screening
-from radlimits.evaluation.status import spoiling
+from radlimits.evaluation.status import described, spoiling
 from radlimits.model.checks import NO_RESULT
 from radlimits.model.definition import Definition
 
@@ -44,6 +44,8 @@ class Evaluation(Struct, frozen=True):
         spoiling = {id(finding) for findings in self.spoiling.values() for finding in findings}
         notices = []
         for finding in self.findings:
+            if self._is_explained(finding):
+                continue
             notice = finding.notice(with_rows=self.samples.size is not None)
             if id(finding) in spoiling:
                 notice = dataclasses.replace(
@@ -54,7 +56,15 @@ class Evaluation(Struct, frozen=True):
 
     def invalidating(self, output: str) -> list[Finding]:
         """Return the findings that make an output invalid in some row."""
-        return [finding for finding in self.spoiling[output] if finding.code not in self.accepted]
+        found = (finding for finding in self.spoiling[output] if finding.code not in self.accepted)
+        return [finding for finding in found if not self._is_explained(finding)]
+
+    def _is_explained(self, finding: Finding) -> bool:
+        """Tell whether one sample's result is far below zero only because an input is impossible."""
+        if finding.code != "far-below-zero" or finding.output is None or self.samples.size is not None:
+            return False
+        of_inputs = (each for each in self.spoiling[finding.output] if each.output is None)
+        return any(each.code not in (*self.accepted, finding.code) for each in of_inputs)
 
 
 class Evaluator:
@@ -88,8 +98,9 @@ class Evaluator:
             for rows, frame in samples.chunks():
                 findings = Findings(rows)
                 self._screening.refuse(frame, findings)
+                is_reversed = self._screening.is_reversed(frame)
                 for measurand in self.measurands.values():
-                    measurand.refuse(frame, findings)
+                    measurand.refuse(frame, findings, is_reversed)
                 if samples.size is None and any_row(findings.refused):
                     raise RadlimitsError(
                         next(f for f in findings.found if f.code == NO_RESULT).notice().message
@@ -102,7 +113,7 @@ class Evaluator:
                     else:
                         _store(figures, table[name], rows, samples.size, findings.refused)
                 found += findings.found
-        found = merged(found)
+        found = [described(self.definition, each) for each in merged(found)]
         return Evaluation(self, samples, table, found, spoiling(self.definition, found))
 
     def decide(self, given: Mapping[str, Values], output: str) -> Values:

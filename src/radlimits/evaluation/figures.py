@@ -14,6 +14,7 @@ from radlimits.evaluation.conformity import conforms, stated_bound
 from radlimits.evaluation.evaluator import Evaluation
 from radlimits.evaluation.findings import Finding
 from radlimits.evaluation.statement import EXAMPLE, INCONCLUSIVE, INVALID, statement
+from radlimits.evaluation.status import IDLE_GROSS
 
 _NUMPY_TYPES = (np.ndarray, np.generic)
 _KEYS = (
@@ -199,7 +200,8 @@ class Figures:
     @property
     def conforms(self) -> Any:
         """Whether the sample keeps those limits; None without any, or if that is `inconclusive`."""
-        if self._output.conformity is None:
+        # Nobody has vouched for the gross count of a plan, so it must not conform.
+        if self._output.conformity is None or any(each["reason"] == IDLE_GROSS for each in self.accepted):
             return None
         value, uncertainty, lower, upper = map(self._figure, ("value", "uncertainty", "lower", "upper"))
         holds = conforms(self._output.conformity, value, self.k * uncertainty, lower, upper)

@@ -7,6 +7,7 @@ import numpy as np
 from radlimits.base.arrays import Values, any_row
 from radlimits.base.notices import Notice
 from radlimits.equations.frame import Frame
+from radlimits.equations.functions import SQUARE
 from radlimits.evaluation.calibration_factors import Calibration
 from radlimits.evaluation.conformity import SkewedResult
 from radlimits.evaluation.count_rules import CountRule, rule_misfit
@@ -43,7 +44,9 @@ class Measurand:
         self._checks = [*self._own_checks(), *(calibration.checks() if output.non_negative else ())]
         self._skew = None
         if safeguards and output.conformity and output.conformity.rule != "simple":
-            self._skew = SkewedResult(scope, output, self.value, calibration.relative_variance())
+            of_all = self.variance / SQUARE(self.value)
+            spread = calibration.relative_variance() if calibration.factors or self._counts() else of_all
+            self._skew = SkewedResult(scope, output, self.value, spread)
 
     def _rule(self) -> StandardRule | CountRule | StatedAtZero | None:
         scope, output = self._scope, self.output
@@ -97,7 +100,7 @@ class Measurand:
             return [self.output.name]
         return [name for name in definition.outputs if counts <= definition.beneath(name)]
 
-    def refuse(self, frame: Frame, findings: Findings) -> None:
+    def refuse(self, frame: Frame, findings: Findings, is_reversed: Values = np.False_) -> None:
         """Refuse the rows that have a value but no uncertainty, or that the rule does not fit."""
         failed = ~np.isfinite(frame[self.value] + frame[self.variance]) | (frame[self.variance] < 0)
         if any_row(failed):
@@ -107,7 +110,7 @@ class Measurand:
                 )
             findings.refuse(failed, "overflow", self.output.place)
         findings.refuse(~np.isfinite(self.as_counted(frame)), "nothing-counted", self.output.place)
-        self._summer_time.check(frame, frame[self.variance], findings)
+        self._summer_time.check(frame, frame[self.variance], findings, is_reversed)
         if isinstance(self.rule, CountRule):
             self.rule.refuse(frame, findings)
 
@@ -149,19 +152,23 @@ class Measurand:
             limits = self.rule.find(frame, estimate, findings)
             figures.update(limits.figures())
             far_below = np.where(np.isnan(limits.threshold), far_below, limits.far_below)[()]
-        if output.non_negative and definition.kind_of(output.name) != "any":
+        if self._cannot_be_negative(output):
             self._invalidate_below_zero(far_below, findings)
         if self._skew and any_row(overturned := self._skew.overturned(frame, figures, findings)):
             figures["overturned"] = np.where(overturned, 1.0, np.nan)[()]
         return figures
 
+    def _cannot_be_negative(self, output: Output) -> bool:
+        return output.non_negative and self._scope.definition.kind_of(output.name) != "any"
+
     def _invalidate_below_zero(self, far_below: Values, findings: Findings) -> None:
         """A gross count that cannot be spoils every output that uses it, but those that test it for themselves."""
         if any_row(far_below):
             output, others = self.output, self._scope.definition.outputs.values()
-            spares = tuple(
-                each.name for each in others if each.gross == output.gross and each.name != output.name
+            testing = (
+                each for each in others if each.gross == output.gross and self._cannot_be_negative(each)
             )
+            spares = tuple(each.name for each in testing if each.name != output.name)
             findings.add(
                 far_below,
                 "far-below-zero",

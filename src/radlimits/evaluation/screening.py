@@ -1,7 +1,7 @@
 """What is checked in every sample before its result is trusted."""
 
 from collections.abc import Iterator, Sequence
-from functools import partial
+from functools import partial, reduce
 from itertools import combinations
 
 import numpy as np
@@ -56,6 +56,11 @@ class Screening:
         findings.check(self._refusals, frame)
         if suspect:
             self._blame_equations(frame, findings, only_from_finite=False)
+
+    def is_reversed(self, frame: Frame) -> Values:
+        """Tell in which rows a time runs backwards."""
+        masks = frame.values(check.condition for check in self._warnings if check.code == "time-reversed")
+        return reduce(np.logical_or, masks, np.False_)
 
     def warn(self, frame: Frame, findings: Findings) -> None:
         """Note what in the inputs and blocks is invalid, or worth a warning."""

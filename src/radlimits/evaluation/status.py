@@ -2,8 +2,25 @@
 
 from collections.abc import Sequence
 
+from msgspec.structs import replace
+
 from radlimits.evaluation.findings import Finding
 from radlimits.model.definition import Definition
+
+# Why a plan and error rates accept `far-below-zero` by themselves.
+IDLE_GROSS = "The gross count plays no part in this question."
+_NAMING = ("name", "gross", "earlier", "later")
+
+
+def described(definition: Definition, finding: Finding) -> Finding:
+    """Return a finding that says what the inputs are that it names, if it spoils a result."""
+    if not finding.spoils:
+        return finding
+    words = []
+    for key, word in finding.words:
+        entry = definition.inputs.get(str(word)) if key in _NAMING else None
+        words.append((key, f"{word} ({entry.description:.80})" if entry and entry.description else word))
+    return replace(finding, words=tuple(words))
 
 
 def spoiling(definition: Definition, findings: Sequence[Finding]) -> dict[str, list[Finding]]:

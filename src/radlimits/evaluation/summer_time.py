@@ -33,8 +33,8 @@ class SummerTime:
         self._output, self._value = output, value
         self._refuses = scope.definition.settings.safeguards
 
-    def check(self, frame: Frame, variance: Values, findings: Findings) -> None:
-        """Refuse the rows that an hour moves by more than 0.1 %."""
+    def check(self, frame: Frame, variance: Values, findings: Findings, is_reversed: Values) -> None:
+        """Refuse the rows that an hour moves by more than 0.1 %. Dates in the wrong order are the greater fault."""
         if self._seasons is None:
             return
         value, change = frame[self._value], np.float64(0.0)
@@ -44,6 +44,8 @@ class SummerTime:
             }
             change = np.fmax(change, abs(frame.varied(shifted)[self._value] - value))
         size = np.maximum(abs(value), np.sqrt(variance))
-        if any_row(change > 1e-3 * size):
-            code, variant = (NO_RESULT, "summer-time") if self._refuses else ("summer-time", "")
-            findings.add(change > 1e-3 * size, code, variant, self._output, change=change / size)
+        if any_row(matters := change > 1e-3 * size):
+            output, refused = self._output, matters & ~is_reversed & self._refuses
+            findings.add(refused, NO_RESULT, "summer-time", output, change=change / size)
+            spoils = (output,) if self._refuses else ()
+            findings.add(matters, "summer-time", "", output, spoils=spoils, change=change / size)

@@ -11,6 +11,7 @@ from msgspec.structs import replace
 from radlimits.base.errors import located
 from radlimits.base.notices import Notice
 from radlimits.evaluation.evaluator import Evaluation, Evaluator
+from radlimits.evaluation.status import IDLE_GROSS
 from radlimits.formats.model_file.block_tables import data_files_in, with_data_files, without_rows
 from radlimits.formats.model_file.completeness import examples_left, from_files, require_per_sample
 from radlimits.formats.model_file.document import read_document
@@ -105,7 +106,7 @@ class Method:
     @property
     def for_questions(self) -> "Method":
         """The method for a plan or for error rates, in which the model's gross count need not suit the background."""
-        return self.accepting({"far-below-zero": "The gross count plays no part in this question."})
+        return self.accepting({"far-below-zero": IDLE_GROSS})
 
     def evaluate(self, given: Mapping[str, Any], *, is_sample: bool = True) -> Evaluated:
         """Return the evaluation with the `given` values, which may name a block's `file` too.

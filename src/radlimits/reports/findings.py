@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
-IDLE_GROSS = "far-below-zero"
+_IDLE_GROSS = "far-below-zero"
 _LABELS = {"invalid": "Invalid", "accepted": "Accepted"}
 # These speak of an output's verdict or trials, and an invalid output shows neither.
 _OF_VERDICTS = ("skewed-result", "decision-as-counted", "few-trials")
@@ -17,12 +17,12 @@ def told_findings(document: Mapping[str, Any]) -> list[Mapping[str, Any]]:
         finding
         for finding in document["warnings"]
         if not (finding["code"] in _OF_VERDICTS and finding["output"] in invalid)
-        and not (finding["code"] == IDLE_GROSS and is_question(document))
+        and not (finding["code"] == _IDLE_GROSS and _is_question(document))
     ]
 
 
-def is_question(document: Mapping[str, Any]) -> bool:
-    """Tell a plan or error rates. They ask about the method, and so accept `IDLE_GROSS` by themselves."""
+def _is_question(document: Mapping[str, Any]) -> bool:
+    """Tell a plan or error rates. They ask about the method, and so accept `far-below-zero` by themselves."""
     return "plan" in document or any("error_rates" in output for output in _outputs(document).values())
 
 

@@ -4,7 +4,7 @@ from collections.abc import Collection, Iterable
 from typing import Any
 
 from radlimits.reports.figures import Entry, is_invalid, unit_of
-from radlimits.reports.findings import IDLE_GROSS, is_question, told_findings
+from radlimits.reports.findings import told_findings
 
 _NO_AREA = {"area": None, "uncertainty": None}
 
@@ -19,10 +19,6 @@ def as_shown(result: Entry) -> Entry:
         name: _without_figures(output) if is_invalid(output) else {**output, "overturned": name in skewed}
         for name, output in result["outputs"].items()
     }
-    for name, output in outputs.items() if is_question(result) else ():
-        if any(each["code"] == IDLE_GROSS for each in output["accepted"]):
-            # Nobody has vouched for that count, so it must not conform.
-            outputs[name] = {**output, "conformity": None}
     blocks = result.get("blocks", {})
     if any(map(is_invalid, outputs.values())):
         blocks = {name: _block(name, block, outputs) for name, block in blocks.items()}
@@ -30,8 +26,7 @@ def as_shown(result: Entry) -> Entry:
 
 
 def _without_figures(output: Entry) -> Entry:
-    budget = [{**line, "sensitivity": None, "share": None} for line in output["budget"] or ()]
-    return {**output, "budget": budget, "correlation_terms": [], "monte_carlo": None, "error_rates": None}
+    return {**output, "monte_carlo": None, "error_rates": None}
 
 
 def _block(name: str, block: Entry, outputs: Entry) -> Entry:

@@ -41,6 +41,7 @@ def examples_left(definition: Definition, given: Collection[str]) -> list[str]:
             for each, entry in definition.inputs.items()
             if name in (each, each.partition(".")[0])
             and not entry.datum
+            and not (".terms." in each and entry.spread is None and "[" not in each)
             and (entry.counted or not entry.spread_from)
         ]
         if not all(each in given or _column(each) in given for each in data or [name]):

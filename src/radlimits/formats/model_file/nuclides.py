@@ -135,7 +135,8 @@ class Nuclides:
         if complete and f"{parent}.to.{others[0]}" in inputs:
             equations[name] = Formula.parse("1 - other", name).bound({"other": f"{parent}.to.{others[0]}"})
         else:
-            inputs[name] = _datum(name, *branches[daughter], NuclearDatum(parent, f"branching to {daughter}"))
+            entry = _datum(name, *branches[daughter], NuclearDatum(parent, f"branching to {daughter}"))
+            inputs[name] = structs.replace(entry, kind="non-negative")
         return name
 
 
