@@ -35,6 +35,8 @@ class Case(NamedTuple):
     worth: Mapping[str, float] = {}
     # Counts that do not change with the background, such as a tracer's.
     fixed: Sequence[str] = ()
+    # The share of the samples that is drawn, since a fit with a free shape is slow.
+    share: float = 1
 
 
 def rows(name: str, values: Any) -> dict[str, float]:
@@ -107,7 +109,9 @@ def cases() -> list[Case]:
         pair("method/tritium-lsc", "c", 2),
         pair("method/wipe-test", "a", 6),
         pair("example/alpha-in-water", "c", 20),
-        spheres("example/bonner-spheres", "fast", "bonner.counts", [0.01, 0.45, 1.9, 2.2, 1.7, 1.2], 1000),
+        spheres(
+            "example/bonner-spheres", "fast", "bonner.counts", [0.01, 0.45, 1.9, 2.2, 1.7, 1.2], 1000
+        )._replace(share=0.1),
         Case("example/caesium-in-tobacco", "c", {"G": 1, "S": 2 / 3}, {"G": 1}),
         Case("example/co60-gamma-lines", "a", rows("co60.net", [1] * 2), rows("co60.net", [1.963, 1.752])),
         pair("example/dates-and-units", "c", 5),
@@ -262,7 +266,7 @@ class Rates(NamedTuple):
 
 def rates(case: Case, level: float, size: int = SAMPLES) -> Rates:
     """Return how often a blank is detected, a sample at the limit is not, and either is called invalid."""
-    experiment = Experiment(case, level)
+    experiment, size = Experiment(case, level), round(size * case.share)
     blanks = experiment.samples(0.0, size)
     limit = experiment.detection_limit() or float(np.nanmedian(blanks.detection_limit))
     at_limit = experiment.samples(limit, size)

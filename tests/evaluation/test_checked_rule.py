@@ -105,7 +105,7 @@ def test_a_background_peak_that_is_negative_by_chance_still_gives_a_decision():
 def test_every_method_and_example_keeps_its_error_rates(case):
     # The benchmark has all levels, and draws enough samples to do without this allowance of 3 standard errors.
     size, alpha = 3000, decision_accuracy.alpha_of(case)
-    allowance = 300 * math.sqrt(0.05 * 0.95 / size)
+    allowance = 300 * math.sqrt(0.05 * 0.95 / (size * case.share))
     few, many = (decision_accuracy.rates(case, level, size) for level in (1, 30))
     assert max(few.false, many.false) <= 1.3 * alpha + allowance
     assert max(few.missed, many.missed) <= 6.5 + allowance

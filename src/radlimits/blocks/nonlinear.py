@@ -25,6 +25,8 @@ from radlimits.model.kinds import Kind
 # In standard deviations: a term below the first is round-off, and one below the second hardly shows its shape.
 _ROUND_OFF = 1e-8
 _WEAK = 4
+# Up to here, chance alone takes a parameter to the end of a generous range.
+_WEAK_AT_END = 8
 # A prior is wide if one standard deviation of it changes a term's shape by this squared angle. In simulated blanks
 # 0.02 gave 4.9 % false detections at α = 5 %, 0.04 gave 5.4 %, and 0.5 gave 8.5 %.
 _WIDE = 0.03
@@ -41,11 +43,14 @@ class Parameter:
 
 
 class _Shaping(NamedTuple):
-    """A term that a parameter shapes. `is_free`: the parameter has no prior, or one that leaves the shape open."""
+    """A term that a parameter shapes. `is_free`: the parameter has no prior, or one that leaves the shape open.
+
+    Its `strength` is the square of its value in standard uncertainties.
+    """
 
     parameter: Parameter
     term: str
-    is_weak: Node
+    strength: Node
     is_free: Node
 
 
@@ -177,17 +182,19 @@ class NonlinearBlock(CountBlock):
                     # The data narrow a prior by the term's strength times that squared angle.
                     narrowed = context.variance(context.node(each.prior)) / variances[position] - 1
                     is_free = narrowed > _WIDE * strength + _ROUND_OFF
-                yield _Shaping(each, term, strength < _WEAK**2, is_free)
+                yield _Shaping(each, term, strength, is_free)
 
     def _parameter_checks(self, context: Context) -> list[Check]:
         """A parameter that shapes only weak terms fits the noise. One that a strong term drives to an end misfits."""
         found, shapings, checks = context.estimate(self)["search"], list(self._shapings(context)), []
         for index, (result, each) in enumerate(self._by_result.items()):
             own = [shaping for shaping in shapings if shaping.parameter is each]
-            is_unseen = reduce(and_, (s.is_weak & s.is_free for s in own)) if own else context.graph.zero > 0
+            inside = (found[index] > each.range[0]) & (found[index] < each.range[1])
+            least = CHOOSE(inside, _WEAK**2, _WEAK_AT_END**2)
+            are_unseen = [(shaping.strength < least) & shaping.is_free for shaping in own]
+            is_unseen = reduce(and_, are_unseen) if own else context.graph.zero > 0
             values = {"block": self.name, "name": each.name}
             checks.append(invalidation(is_unseen, "weak-term", [result], **values))
-            inside = (found[index] > each.range[0]) & (found[index] < each.range[1])
             checks.append(invalidation(~inside & ~is_unseen, "parameter-at-end", self.results, **values))
         return checks
 
