@@ -23,6 +23,7 @@ def run() -> Iterator[Row]:
     yield _fresh_process()
     yield _one_sample()
     yield _million_samples()
+    yield _million_of_few_counts()
     yield _large_model()
 
 
@@ -69,6 +70,23 @@ def _million_samples() -> Row:
     posterior = truncnorm(-value[some] / uncertainty[some], np.inf, value[some], uncertainty[some])
     check([figures[4][some], figures[5][some]], [posterior.ppf(0.025), posterior.ppf(0.975)], 1e-6)
     return Row("a million samples of example 1a, with limits and intervals", seconds, 5, "Y")
+
+
+def _million_of_few_counts() -> Row:
+    model = radlimits.load(EXAMPLE.with_name("few-counts.toml"))
+    random = np.random.default_rng(1)
+    gross, background = (random.poisson(mean, 1_000_000).astype(float) for mean in (4, 3))
+    seconds, figures = best_time(lambda: _read(model.evaluate(nb=gross, n0=background)["A"]))
+
+    # With equal times, the modified likelihood root has a closed form. It is K at the threshold.
+    some = np.flatnonzero((background > 0) & (gross != background) & np.isfinite(figures[0]))[:1000]
+    blank = background[some]
+    critical = blank + figures[2][some] / figures[0][some] * (gross[some] - blank)
+    mean = (critical + blank) / 2
+    root = np.sqrt(2 * (critical * np.log(critical / mean) + blank * np.log(blank / mean)))
+    wald = np.log(critical / blank) / np.sqrt(1 / critical + 1 / blank)
+    check(root + np.log(wald / root) / root, np.full(len(some), K), 1e-6)
+    return Row("a million samples of few counts, each with a Poisson test", seconds, 15, "Y")
 
 
 def _large_model() -> Row:

@@ -5,7 +5,7 @@
 
 from collections.abc import Iterator
 from statistics import NormalDist
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from scipy.special import ndtr
@@ -96,16 +96,15 @@ def options_of(case: Case) -> FitOptions:
     )
 
 
-def block_result(case: Case, counts: np.ndarray) -> dict[str, Any]:
-    """Return what a model with a spectrum block says of one spectrum."""
+def model_of(case: Case, counts: np.ndarray) -> radlimits.Model:
+    """Return the model with a spectrum block for these counts."""
     terms = {f"line{index}": {"energy": energy} for index, energy in enumerate(case.energies)}
     block = {"counts": counts, "time": 1000, "calibration": case.scale, "terms": terms}
     block |= {"fwhm": case.in_kev(FWHM), "shift": 0}
     if case.is_alpha:
         lengths = [case.in_kev(length) for length in TAIL_LENGTHS]
         block |= {"shape": "alpha", "tail_lengths": lengths, "tail_fractions": TAIL_FRACTIONS}
-    model = radlimits.Model(equations="area = s.line0", outputs={"area": {}}, spectra={"s": block})
-    return model.evaluate().to_dict()
+    return radlimits.Model(equations="area = s.line0", outputs={"area": {}}, spectra={"s": block})
 
 
 def simulate(case: Case, level: float, random: np.random.Generator) -> Figures:
@@ -125,22 +124,25 @@ def simulate(case: Case, level: float, random: np.random.Generator) -> Figures:
     for _ in range(30):
         limit = QUANTILE * float(uncertainty_at(0, true_parameters) + uncertainty_at(limit, true_parameters))
 
+    # By the standard's rule alone, the block must give the limit that was found here.
+    model = model_of(case, blank)
+    check(model.with_settings(rule="iso").evaluate()["area"].detection_limit, limit, 1e-3)
+    result, evaluator = model.evaluate(), model._method.evaluator()
+    limit = result["area"].detection_limit
+    ((channels, expected),) = evaluator.definition.channels.items()
+    check(expected, blank[inside])
+
     bias, coverage, error_rate = [], [], []
     for area in (0.0, limit):
         counts = random.poisson((blank + area * shape)[inside], (SPECTRA, len(design)))
         solution = fit_areas(design, counts, lines)
         values, uncertainties = solution[sought], np.sqrt(solution.covariance[:, sought, sought])
-        is_detected = values > QUANTILE * uncertainty_at(0, solution.parameters)
+        is_detected = evaluator.decide({channels: counts.astype(float)}, "area") == 1
         bias.append((values.mean() - area) / uncertainties.mean())
         coverage.append(np.mean(abs(values - area) <= 1.96 * uncertainties))
         error_rate.append(np.mean(~is_detected if area else is_detected))
 
-    # The block must give what was simulated here.
-    result = block_result(case, blank)
-    check(result["outputs"]["area"]["detection_limit"], limit, 1e-3)
-    warnings = sorted(
-        {each["code"] for each in [*result["warnings"], *result["outputs"]["area"].get("warnings", [])]}
-    )
+    warnings = sorted({each.code for each in result.warnings})
     return Figures(limit, tuple(bias), tuple(coverage), tuple(error_rate), warnings)
 
 
@@ -157,7 +159,7 @@ def is_on_target(level: float, figures: Figures) -> bool:
     if max(map(abs, figures.bias)) >= 0.05:
         return False
     if level < 5:
-        return max(figures.error_rate) < 0.10 and "low-background" in figures.warnings
+        return max(figures.error_rate) <= 0.065
     covers = all(0.93 <= share <= 0.97 for share in figures.coverage)
     return covers and all(0.04 <= rate <= 0.067 for rate in figures.error_rate)
 

@@ -1,4 +1,4 @@
-"""Files of format 1 give the same figures for good. Never write those in stored/ anew: add a file for each format."""
+"""Stored files give the same figures for good. Never write those in stored/ anew: add a file for each format."""
 
 import json
 import math
@@ -82,3 +82,24 @@ def test_a_newer_format_is_refused_for_its_format_and_not_for_a_new_key(
     assert name in message
     assert "has format 9" in message
     assert "newer radlimits" in message or "Update radlimits" in message
+
+
+def test_a_report_of_format_2_keeps_its_accepted_finding(run):
+    c = outputs(run, "evaluate", STORED / "report-2.html")["c"]
+    assert c["value"] == pytest.approx(-4000 / 60000 / (0.4 * 0.25))
+    assert c["accepted"] == [{"code": "far-below-zero", "reason": "The shield was closed."}]
+    assert "today" not in c
+
+
+def test_a_report_of_format_1_keeps_its_rule_and_shows_todays_result(run):
+    # It was issued for 6 counts over a background of 2, which pass the standard's threshold of K·√4.
+    a = outputs(run, "evaluate", STORED / "report-1-few-counts.html")["a"]
+    assert (a["decision_threshold"], a["detected"]) == (pytest.approx(K * 2 / 0.25), True)
+    assert a["today"]["detected"] is False
+
+
+def test_a_report_of_format_1_repeats_its_project(run):
+    # Today this project gets no decision, since its threshold lacks a covariance.
+    y = outputs(run, "evaluate", STORED / "report-1-project.html")["y"]
+    assert (y["value"], y["detected"]) == (pytest.approx(2 * (150 / 100 - 400 / 400)), True)
+    assert y["today"]["detected"] is None
