@@ -264,3 +264,12 @@ def test_the_flags_of_a_refusal_make_the_command_work(tmp_path, run):
     assert (code, pairs, results.exists()) == (2, ["Coups=nb", "Durée (min)=tb", "Prise (mL)=V"], False)
     assert run(*command, *(part for pair in pairs for part in ("--column", pair)))[0] == 0
     assert pl.read_csv(results)["c.value"][0] == pytest.approx(ACTIVITY)
+
+
+def test_a_header_of_capitals_keeps_the_models_unit():
+    model = Model(
+        equations="a = 2 * w",
+        outputs={"a": {"unit": "d", "limits": False}},
+        inputs={"w": {"value": 1, "unit": "d"}},
+    )
+    assert model.batch({"W [D]": [3]})["a.value"].to_list() == [6]

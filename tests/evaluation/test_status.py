@@ -115,6 +115,16 @@ def test_a_table_names_its_invalid_rows_and_what_was_accepted(run, path, tmp_pat
     assert "Invalid in line 3 of s.csv (B): nb is far below" in messages
 
 
+def test_the_german_report_of_a_table_says_what_is_invalid_accepted_and_made_up(run, path, tmp_path):
+    path.write_text('example_values = ["V"]' + WATER)
+    (tmp_path / "s.csv").write_text("id,nb,eps\nA,1300,0.3\nB,0,0.3\nC,1300,3\n")
+    flags = ("--accept", "out-of-range", "--reason", "drei Alphas", "--language", "de")
+    run("batch", path, tmp_path / "s.csv", "-o", tmp_path / "r.csv", *flags, "--report", tmp_path / "r.html")
+    page = (tmp_path / "r.html").read_text("utf-8")
+    told = ("1 ungültig", "nb liegt weit unter", "Begründung: drei Alphas", "erfunden: V.", "Beispiel: (10,0")
+    assert [words for words in told if words not in page] == []
+
+
 def test_a_plan_needs_no_sound_gross_count_and_gives_it_no_conformity(path):
     c = radlimits.load(path).error_rates({"nb": 0})["c"]
     assert (c.false_positive_rate, c.conforms) == (pytest.approx(0.05, abs=0.005), None)

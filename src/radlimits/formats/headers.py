@@ -97,6 +97,9 @@ def conversion(unit: str, declared: str) -> float:
     try:
         given, wanted = parse_unit(unit.removesuffix(".")), parse_unit(declared)
     except RadlimitsError:
+        # In a header of capitals, only an M can be either of two prefixes.
+        if unit == declared.upper() and not unit.startswith("M"):
+            return 1.0
         hint = " Letter case counts in units." if unit.isupper() else ""
         raise RadlimitsError(
             f'"{unit}" is no unit that converts to "{declared or 1}".{hint} Correct the header.'

@@ -114,7 +114,7 @@ def _qualifications(run: Entry, t: Translator) -> Iterator[str]:
         text = "Accepted: {code}; samples: {count}. Reason: {reason}"
         yield t(text, code=each["code"], count=t.count(each["rows"]), reason=each["reason"])
     if names := run["example_values"]:
-        yield t("Example, not a measurement. These values are made up: {names}.", names=", ".join(names))
+        yield t("This is an example, since these values are made up: {names}.", names=", ".join(names))
 
 
 def _facts(run: Entry, definition: Definition, t: Translator) -> Iterator[tuple[str, str]]:
