@@ -35,7 +35,7 @@ def test_a_number_may_have_a_point_or_a_comma(text, number):
 @pytest.mark.parametrize(
     ("text", "cause"),
     [
-        ("1,234", r"decimals or thousands\. Write 1\.234 or 1234\."),
+        ("1,234", r"decimals or thousands\. Write 1\.2340 or 1234\."),
         ("-41,782", "decimals or thousands"),
         ("1.234,5", "between its thousands"),
         ("1,234.5", "between its thousands"),

@@ -54,7 +54,9 @@ def test_numbers_and_phrases_become_german_but_names_do_not(notice, expected):
 
 @given(st.floats(-1e30, 1e30))
 def test_a_number_with_a_decimal_comma_keeps_its_value(value):
-    message = Notice("out-of-range", {"name": "x", "value": value, "lower": 0, "upper": 1}).worded("de")
+    message = Notice(
+        "out-of-range", {"name": "x", "value": value, "lower": 0, "upper": 1, "unit": ""}
+    ).worded("de")
     written = message.split()[2]
     assert "." not in written
     assert float(written.replace(",", ".")) == pytest.approx(value, rel=1e-5)

@@ -110,3 +110,21 @@ def test_every_method_and_example_keeps_its_error_rates(case):
     assert max(few.false, many.false) <= 1.3 * alpha + allowance
     assert max(few.missed, many.missed) <= 6.5 + allowance
     assert "repeated" in case.name or many.false >= 0.8 * alpha - allowance
+
+
+@pytest.mark.parametrize("mean", [5, 15, 50])
+def test_a_transmission_keeps_alpha(mean):
+    inputs = {"nb": {"counts": 10}, "n0": {"counts": 30}}
+    model = Model(equations="a = ln(n0 / nb)", outputs={"a": {"gross": "nb"}}, inputs=inputs)
+    assert 0.03 < chance_of_detection(model, mean, mean) <= 0.06
+
+
+def test_a_mean_of_two_unlike_detectors_keeps_alpha():
+    equations = "a = a1 + a2\na1 = (n1 - b1/3) / 0.4\na2 = (n2 - b2/3) / 0.1"
+    outputs = {"a": {"gross": ["n1", "n2"], "net": ["a1", "a2"], "shares": [1, 1]}}
+    means, random = {"n1": 5, "n2": 5, "b1": 15, "b2": 15}, np.random.default_rng(1)
+    model = Model(
+        equations=equations, outputs=outputs, inputs={name: {"counts": n} for name, n in means.items()}
+    )
+    blanks = model.evaluate({name: random.poisson(mean, 40_000) for name, mean in means.items()})
+    assert 0.04 < blanks["a"].detected.mean() < 0.06

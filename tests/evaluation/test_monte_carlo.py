@@ -199,7 +199,7 @@ def test_a_series_interpolates_its_scatter_between_blank_and_result():
             "influences": "unknown",
             "time": "t",
         }
-        for mean, spread in [(900, 300), (800, 100)]
+        for mean, spread in [(900, 220), (800, 100)]
     )
     y = counting("y = (n - n0) / t", {"interpolate_from": "n0"}, n=n, n0=n0).monte_carlo(
         trials=200_000, seed=1

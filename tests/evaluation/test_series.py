@@ -71,3 +71,18 @@ def test_a_table_gives_each_sample_its_own_number_of_repeats():
     alone = [series(each, BLANKS).evaluate()["a"] for each in ([900, 700, 1100, 850], [950, 800, 990])]
     for key in ("value", "uncertainty", "decision_threshold"):
         assert table[f"a.{key}"].to_list() == pytest.approx([getattr(each, key) for each in alone])
+
+
+@pytest.mark.parametrize("name", ["nb", "n0"])
+def test_a_dead_counter_in_one_repeat_is_invalid(name):
+    repeats = {f"{name}[{number}]": counts for number, counts in enumerate([910, 885, 0, 954], 1)}
+    assert series(BLANKS, BLANKS).evaluate(repeats)["a"].invalid_because == ["far-below-zero"]
+
+
+@pytest.mark.parametrize(
+    ("repeats", "of_one"), [([410, 395, 430, 402], mean), ([410, 395, 200, 402], variance)]
+)
+def test_repeats_without_influences_have_their_scatter_if_chance_does_not_explain_it(repeats, of_one):
+    inputs = {"x": {"repeats": repeats, "influences": "none"}}
+    y = Model(equations="y = x", outputs={"y": {"limits": False}}, inputs=inputs).evaluate()["y"]
+    assert y.uncertainty == pytest.approx(math.sqrt(of_one(repeats) / 4))

@@ -198,3 +198,48 @@ def test_per_sample_inputs_are_all_given_or_none(value):
     assert model.evaluate(n0=900).is_valid
     with pytest.raises(RadlimitsError, match="this sample lacks eps"):
         model.evaluate(nb=value)
+
+
+@pytest.mark.parametrize(
+    ("factor", "name"),
+    [
+        ("Wirkungsgrad", "Wirkungsgrad"),
+        ("Zählausbeute", "Zählausbeute"),
+        ("eta)\neta = (found / 2", "found"),
+        ("Wiederfindung)\nWiederfindung = (found - 0.01", "found"),
+    ],
+)
+def test_an_efficiency_in_per_cent_is_known_by_its_name(factor, name):
+    model = counting(factor, **{name: {"value": 0.4, "u_rel": 0.03}})
+    assert model.evaluate({name: [0.4, 40]})["a"].status.tolist() == ["valid", "invalid"]
+
+
+@pytest.mark.parametrize(
+    ("factor", "keys"),
+    [("eta / 100", {}), ("eta", {"description": "Anreicherungsfaktor"}), ("eta", {"kind": "positive"})],
+)
+def test_a_high_divisor_stays_valid_where_the_model_means_it(factor, keys):
+    assert counting(factor, eta={"value": 18, "u": 1} | keys).evaluate().is_valid
+
+
+def test_an_efficiency_in_per_cent_is_found_in_the_term_of_a_fit():
+    block = {
+        "counts": [900, 500, 300],
+        "time": 1,
+        "start": [0, 1, 2],
+        "terms": {"A": "eps * exp(-0.55 * start)"},
+    }
+    inputs = {"eps": {"value": 0.4, "u_rel": 0.03}}
+    model = Model(
+        equations="a = c.A", outputs={"a": {"gross": "c.A"}}, inputs=inputs, decay_curves={"c": block}
+    )
+    assert model.evaluate(eps=[0.4, 40])["a"].status.tolist() == ["valid", "invalid"]
+
+
+@pytest.mark.parametrize(
+    ("values", "code"),
+    [({"T": -64}, "time-reversed"), ({"dt": -2}, "time-reversed"), ({"dt": 3000}, "impossible-calibration")],
+)
+def test_a_decay_written_by_hand_runs_forward_and_leaves_something(values, code):
+    times = {"T": {"value": 64, "unit": "h"}, "dt": {"value": 2, "unit": "h"}}
+    assert counting("exp(-ln(2) * dt / T)", **times).evaluate(values)["a"].invalid_because == [code]

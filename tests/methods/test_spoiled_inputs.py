@@ -113,6 +113,8 @@ def test_swapped_dates_have_no_verdict(later):
         ("wipe-test", {"nb": 30000, "eps_i": 62}),
         ("wipe-test", {"nb": 30000, "F": 20}),
         ("alpha-spectrometry", {"nt": 2, "nb": 15}),
+        ("gamma-line", {"ng": 0, "ns": 0}),
+        ("gamma-line", {"ns": 0}),
         ("tritium-lsc", {"q": 290, "nb": 9000}),
         ("tritium-lsc", {"waited": -365}),
         ("radon-ingrowth", {"delay": 0.2}),

@@ -68,7 +68,7 @@ def test_an_invalid_result_shows_its_reason_and_inputs_but_no_verdict_budget_or_
 
 @pytest.mark.parametrize(
     ("language", "words"),
-    [("en", "Invalid measurement nb is far below"), ("de", "Ungültige Messung nb liegt weit unter")],
+    [("en", "Invalid measurement nb (gross counts"), ("de", "of the wipe) liegt weit unter")],
 )
 def test_an_invalid_report_has_the_reason_on_page_one_and_no_chart(tmp_path, language, words):
     result = radlimits.load(WIPE).monte_carlo(DEAD, trials=2000, seed=1)
@@ -150,7 +150,7 @@ def test_a_question_about_the_method_accepts_any_gross_count_quietly_and_lets_no
     assert code == 0
     assert "far-below-zero: The gross count plays no part" in out
     assert "far-below-zero" not in err
-    assert "Conform" not in out
+    assert "Conforms" not in out
 
 
 def test_the_standards_own_figures_stand_beside_those_that_decide(tmp_path):

@@ -23,7 +23,7 @@ def test_a_german_csv_with_a_bad_row_gives_results_for_the_others(page, server):
 
     expect(page.get_by_role("heading", name="3 in all, 1 failed")).to_be_visible()
     expect(page.get_by_role("row", name="V [mL] V")).to_be_visible()
-    expect(page.get_by_role("row").filter(has_text="viele")).to_contain_text("2nb")
+    expect(page.get_by_role("row").filter(has_text="viele")).to_contain_text("3Bachnb")
     expect(page.get_by_role("row").filter(has_text="Mühle")).to_contain_text("15.5 ± 7.0")
     expect(page.get_by_role("cell", name="<b>See</b>")).to_be_visible()
 

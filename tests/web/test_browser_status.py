@@ -29,7 +29,7 @@ def test_a_value_is_an_example_until_it_is_typed_or_kept(page):
 def test_a_finding_is_accepted_for_one_measurement_and_its_report(page):
     result = open_method(page, "wipe-test")
     page.get_by_label("Value of nb", exact=True).fill("0")
-    expect(result).to_contain_text("Invalid: nb is far below")
+    expect(result).to_contain_text("Invalid: nb (gross counts of the wipe) is far below")
     expect(page.locator(".budget, .limits")).to_have_count(0)
     page.get_by_role("button", name="Accept far-below-zero with a reason").click()
     page.get_by_label("Reason", exact=True).fill("<b>Lead castle")
@@ -52,7 +52,7 @@ def test_the_german_page_refuses_a_point_before_thousands_and_words_the_reason(p
     count.fill("1.200")
     expect(page.locator(".editor-problem")).to_contain_text("Write 1,2 or 1200")
     count.fill("0")
-    expect(result).to_contain_text("Ungültig: nb liegt weit unter")
+    expect(result).to_contain_text("Ungültig: nb (gross counts of the wipe) liegt weit unter")
 
 
 def test_the_settings_show_the_defaults_that_are_in_force(page):

@@ -26,7 +26,7 @@ def output(client, **request):
 
 def test_an_invalid_result_has_figures_only_once_its_finding_is_accepted(client):
     invalid, accepted = output(client, text=DEAD, language="de"), output(client, text=DEAD, accept=ACCEPT)
-    assert (invalid["status"], invalid["value"], invalid["reason"][:8]) == ("invalid", None, "nb liegt")
+    assert (invalid["status"], invalid["value"], "liegt weit" in invalid["reason"]) == ("invalid", None, True)
     assert (accepted["status"], accepted["accepted"]) == ("example", ACCEPT)
     assert accepted["value"] == pytest.approx(-540 / 3600 / (100 * 0.2 * 0.62 * 0.5))
 
@@ -64,7 +64,7 @@ def test_an_old_report_opens_with_what_it_stated_if_today_differs(client):
 
 def test_an_impossible_input_gives_no_curve_of_the_detection_limit(client):
     _, status = client.finished(kind="limit-curve", text=WIPE.replace("0.62", "62"), vary="tb")
-    assert "eps_i is 62" in status["error"]["message"]
+    assert "eps_i (instrument efficiency) is 62" in status["error"]["message"]
 
 
 def test_some_of_a_samples_values_alone_are_refused(client):

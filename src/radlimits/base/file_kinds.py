@@ -90,7 +90,8 @@ def _kind_of_text(text: str) -> Kind:
         return Kind.PLOT
     # A header in quotes may hold a line break.
     headers = re.match(r'(?:[^"\n]++|"[^"]*+")*+', text)
-    if headers and _has_result_headers(headers[0]):
+    # A column behind our last one is somebody's own work.
+    if headers and _has_result_headers(headers[0]) and re.search(r'(error|reason)"?[,;\t|\s]*$', headers[0]):
         return Kind.RESULTS
     if headers and "#EG" in headers[0] and "uPE" in headers[0]:
         return Kind.UNCERTRADIO_RESULTS

@@ -32,7 +32,7 @@ def parse_number(text: str) -> float:
     if _COMMA_BEFORE_THOUSAND.fullmatch(typed):
         raise RadlimitsError(
             f'the comma in "{typed}" may mark decimals or thousands. '
-            f"Write {typed.replace(',', '.')} or {typed.replace(',', '')}."
+            f"Write {typed.replace(',', '.')}0 or {typed.replace(',', '')}."
         )
     match = _NUMBER.fullmatch(typed)
     if not match:

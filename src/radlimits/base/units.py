@@ -58,6 +58,8 @@ def _dimension(**exponents: int) -> Dimension:
 
 DIMENSIONLESS = _dimension()
 TIME = _dimension(s=1)
+# A time, a mass, an area and a volume.
+AMOUNTS = (TIME, _dimension(kg=1), _dimension(m=2), _dimension(m=3))
 
 
 @dataclass(frozen=True, slots=True)

@@ -114,7 +114,7 @@ class Assigner:
         return {
             typed: header
             for typed, header in ordered.items()
-            if typed not in others or not self._may_be_time_of_left(table, typed, ordered)
+            if typed not in others or not self._may_be_another_time(table, typed, ordered, given)
         }
 
     def stated_header(self, typed: str, target: str) -> Header:
@@ -172,12 +172,13 @@ class Assigner:
             return None
         return Header("u_rel" if is_relative else "u", entry.name, said.unit)
 
-    def _may_be_time_of_left(self, table: Table, typed: str, headers: Mapping[str, Header]) -> bool:
-        """Tell whether a column such as `Counting time` stands behind a count that has another time."""
-        inputs, position = self.method.definition.inputs, table.headers.index(typed)
-        left = headers.get(table.headers[position - 1]) if position else None
-        time = inputs[left.name].time if left and left.name in inputs else None
-        if time is None or any(header.name == time for header in headers.values()):
+    def _may_be_another_time(
+        self, table: Table, typed: str, headers: Mapping[str, Header], given: Collection[str]
+    ) -> bool:
+        """Tell whether a column such as `Counting time` may be that of another count, which the table gives without."""
+        inputs, names = self.method.definition.inputs, {header.name for header in headers.values()}
+        times = {inputs[name].time for name in names if name in inputs} - {None}
+        if times <= {*names, *given}:
             return False
         is_time = any(entry.time == headers[typed].name for entry in inputs.values())
         return is_time and not said_in(table, typed).words - meanings_in("counting time")

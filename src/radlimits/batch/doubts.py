@@ -14,6 +14,8 @@ from radlimits.model.inputs import Input
 
 _SPELLED_FORM = re.compile(r"(?i)(u_?rel|u|hw)[\W_]+(.+?)\W*")
 _MOST_SUSPECTS = 3
+_NUMBERED = re.compile(r"(.*?)[\W_]*([1-9]\d{0,2})")
+_AS_RATE = ", make it a rate with its time in the model"
 
 
 class Doubts:
@@ -49,6 +51,8 @@ class Doubts:
         said = said._replace(unit=said.unit or unit)
         if header.form or said.words & OF_UNCERTAINTY - {"relative"} or self._spelled_spread(header):
             return self._about_uncertainty(typed, header, said, cells)
+        if repeat := self._repeat_named(said.text):
+            return _choice(typed, [f"a repeat of {repeat.partition('[')[0]}"], [repeat])
         if self._repeats_an_input(said):
             return ""
         names = self._assigner.descriptions.suspects(said, cells, self._kept)
@@ -56,7 +60,14 @@ class Doubts:
             return ""
         entries = [self._definition.inputs[name] for name in names[:_MOST_SUSPECTS]]
         if cells == "dates" and not entries[0].date:
-            return f"holds dates, but {named(entries[0])} takes a number. Give that a column, or add "
+            return (
+                f"holds dates, but {named(entries[0])} takes a number. "
+                "Give that a column, let the model compute it from dates, or add "
+            )
+        if "net" in said.words and entries[0].holds_counts:
+            return (
+                f"seems to be net of the background, unlike {named(entries[0])}. Give that a column, or add "
+            )
         if not _takes(said.unit, entries[0]) and not entries[0].unit and not entries[0].counted:
             return (
                 f"may be meant for {named(entries[0])}, which has no unit in the model. Give it one there, or add "
@@ -65,7 +76,7 @@ class Doubts:
         if not _takes(said.unit, entries[0]):
             return (
                 f"may be meant for {named(entries[0])}, but {said.unit} does not convert to its unit. "
-                f"Give {entries[0].name} a column in that unit, or add "
+                f"Give {entries[0].name} a column in that unit{_AS_RATE * entries[0].counted}, or add "
             )
         entries = [entry for entry in entries if _takes(said.unit, entry)]
         # Where the brackets hold no known unit, the user must confirm the model's.
@@ -74,7 +85,16 @@ class Doubts:
             f"{each.name} [{each.unit}]" if is_open and each.unit and not each.date else each.name
             for each in entries
         ]
+        if entries[0].series and (numbered := _NUMBERED.fullmatch(said.text)):
+            targets[0] += f"[{numbered[2]}]"
         return _choice(typed, [named(entry) for entry in entries], targets)
+
+    def _repeat_named(self, text: str) -> str:
+        """Return the key of the repeat that a header such as `nb5` means, if no column sets it."""
+        numbered = _NUMBERED.fullmatch(text)
+        entry = self._definition.inputs.get(numbered[1]) if numbered else None
+        key = f"{numbered[1]}[{numbered[2]}]" if numbered and entry and entry.series else ""
+        return "" if key in self._given else key
 
     def _repeats_an_input(self, said: Said) -> bool:
         """Tell whether a header names an input that is set otherwise, and cannot mean a second one like it."""

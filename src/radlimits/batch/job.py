@@ -27,8 +27,9 @@ from radlimits.formats.model_file.block_tables import (
     owners,
     row_count,
 )
-from radlimits.formats.model_file.overrides import Seconds
+from radlimits.formats.model_file.overrides import Seconds, may_hold_thousands
 from radlimits.formats.model_file.row_files import keys_in_file, unreadable
+from radlimits.formats.model_file.syntax import thousands_meant
 from radlimits.formats.tables.chunk import Cells, Chunk
 from radlimits.model.dates import seconds_of_clock_times, text_of
 
@@ -138,9 +139,8 @@ class Job:
         results = _without_results(sheet.frame(), portion.summaries)
         given = chunk.normalised(matching.columns(dates=False), matching.columns(dates=True))
         # A table of earlier results can be evaluated again.
-        given = given.rename(
-            {typed: _free_name(typed, given.columns) for typed in results.columns if typed in given.columns}
-        )
+        stale = [typed for typed in given.columns if typed in results.columns or sheet.may_have(typed)]
+        given = given.rename({typed: _free_name(typed, given.columns) for typed in stale})
         given = given.rename({old: _free_name(new, given.columns) for old, new in matching.retitled.items()})
         counts, failed = sheet.warning_counts(), len(sheet.errors) - len(portion.summaries)
         samples.sort(key=lambda sample: sample.row)
@@ -194,9 +194,20 @@ class Job:
                     f'Name the column "{column.header} [%]".',
                 )
             if table is None:
+                self._refuse_thousands(cells[position], column, chunk, sheet)
                 cells[position], column = self._completed(cells[position], column, chunk, sheet)
             cells[position] = self._converted(cells[position], column, label, sheet)
         return cells, absent
+
+    def _refuse_thousands(self, cells: Cells, column: Column, chunk: Chunk, sheet: Sheet) -> None:
+        definition = self.matching.method.definition
+        if column.header in self.matching.counts and may_hold_thousands(
+            definition, definition.inputs[column.name]
+        ):
+            rows = np.flatnonzero(chunk.may_be_thousands(column.header, cells.values)).tolist()
+            texts = chunk.text(column.header) if rows else []
+            for row in rows:
+                sheet.fail([row], thousands_meant(texts[row].replace(",", "."), column.header).message)
 
     def _completed(self, cells: Cells, column: Column, chunk: Chunk, sheet: Sheet) -> tuple[Cells, Column]:
         """Return the cells with their times of day or their units from another column, and what is left to do."""

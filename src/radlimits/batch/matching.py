@@ -1,6 +1,7 @@
 """What a table of samples means for a model, decided before its first row is evaluated."""
 
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from functools import cached_property
 from itertools import product
 from typing import Any, NamedTuple
 
@@ -126,13 +127,13 @@ class Matching:
         """The headers that the columns of numbers have in the results."""
         return [self.retitled.get(typed, typed) for typed in self.columns(dates=False)]
 
-    @property
+    @cached_property
     def counts(self) -> list[str]:
         """The headers of the main table's columns of counts."""
         inputs = self.method.definition.inputs
         columns = (feed.column for feed in self.feeds if feed.table is None)
         values = (each for each in columns if each.key == each.name or each.is_repeat)
-        return [each.header for each in values if inputs[each.name].counted]
+        return [each.header for each in values if inputs[each.name].holds_counts]
 
     @staticmethod
     def is_observation(key: str) -> bool:

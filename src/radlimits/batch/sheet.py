@@ -27,6 +27,7 @@ _ALWAYS = (
         "expanded_uncertainty",
     ),
 )
+_ISO = ("iso_decision_threshold", "iso_detection_limit")
 _DECISIONS = ("detected", "suitable", "conforms")
 # A status is held as its position here, and is NaN in a row without a result.
 _STATUSES = ("valid", "example", "invalid")
@@ -36,8 +37,7 @@ MONTE_CARLO = "monte_carlo."
 def _keys(output: Output, settings: Settings, statements: bool) -> list[str]:
     is_checked = settings.rule == "checked" and output.non_negative
     optional = {
-        "iso_decision_threshold": is_checked,
-        "iso_detection_limit": is_checked,
+        **dict.fromkeys(_ISO, is_checked),
         "suitable": output.guideline is not None,
         "conforms": output.conformity,
         "status": True,
@@ -73,6 +73,11 @@ class Sheet:
         self.example_values: dict[str, None] = {}
         self._reasons: dict[int, list[Notice]] = {}
         self._warnings: list[tuple[str, str, Indices]] = []
+
+    def may_have(self, title: str) -> bool:
+        """Tell whether a column is one of the results of some run, with or without statements and trials."""
+        name, _, key = title.replace(f".{MONTE_CARLO}", ".").rpartition(".")
+        return name in self._keys and key in (*_ALWAYS, *_DECISIONS, *_ISO, "status", "statement")
 
     def fail(self, rows: Iterable[int], cause: str) -> None:
         """Give some rows an error."""

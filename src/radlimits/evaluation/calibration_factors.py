@@ -6,22 +6,28 @@ from typing import NamedTuple
 
 import numpy as np
 
-from radlimits.base.units import DIMENSIONLESS, TIME, parse_unit
+from radlimits.base.units import AMOUNTS, DIMENSIONLESS
 from radlimits.equations.derivatives import gradient
 from radlimits.equations.functions import SQUARE
-from radlimits.equations.graph import ADD, DIVIDE, INPUT, MULTIPLY, NEGATE, SUBTRACT, Node, ancestors
+from radlimits.equations.graph import ADD, DIVIDE, EXP, INPUT, MULTIPLY, NEGATE, SUBTRACT, Node, ancestors
 from radlimits.evaluation.scope import Scope
 from radlimits.model.checks import Check, invalidation
+from radlimits.model.dimensions import si_units
 from radlimits.model.inputs import Input
 
-_AMOUNTS = (TIME, *(parse_unit(unit).dimension for unit in ("kg", "m^2", "m^3")))
 _SHARE_NAMES = re.compile(r"eps|eff|eta(?![a-z])|yield|recov|[εη]", re.IGNORECASE)
 _SHARE_WORDS = re.compile(
-    r"efficien|yield|recovery|probability|absorption|removal|wahrscheinlichkeit|wirkungsgrad|ausbeute",
+    r"efficien|yield|recovery|probability|absorption|removal"
+    r"|wahrscheinlichkeit|wirkungsgrad|ausbeute|ansprechverm|wiederfindung|effizienz",
     re.IGNORECASE,
+)
+_NO_SHARE = re.compile(
+    r"enrich|anreicher|(correction|calibration).factor|(korrektur|kalibrier)faktor", re.IGNORECASE
 )
 # Radon with its progeny gives up to five counts a decay. Anything higher is in per cent.
 _HIGHEST_SHARE = 5.5
+# What 30 half-lives leave.
+_DECAYED = 1e-9
 # The uncertainty of each factor costs a derivative of its own.
 _MOST_UNCERTAIN_FACTORS = 40
 
@@ -44,6 +50,8 @@ class Calibration:
         self._result = scope.node(output)
         self._gross = frozenset(map(scope.node, gross))
         self._names = {scope.node(name): name for name in reversed(scope.definition.in_order([output]))}
+        # The computed factors that are products themselves, and stand among `factors` by their parts.
+        self._products: list[Factor] = []
         self.factors = list(dict.fromkeys(self._walk()))
 
     def relative_variance(self) -> Node:
@@ -55,8 +63,7 @@ class Calibration:
         """Yield the checks of the factors, and of the corrections for dead time."""
         scope, definition = self._scope, self._scope.definition
         yield from self._saturation_checks()
-        # A literal such as 100 may be there for an input in per cent.
-        by_hand = definition.settings.units == "labels" or any(self._is_hundred(f) for f in self.factors)
+        yield from self._per_cent_checks() if definition.settings.safeguards else ()
         for position, (node, name, divides, scales_all) in enumerate(self.factors):
             entry = definition.inputs.get(name)
             if node.constant is not None or definition.kind_of(name) == "any":
@@ -66,16 +73,60 @@ class Calibration:
                 impossible = (~(node > 0) if scales_all else node < 0) & self._must_be_positive(
                     node, name, entry
                 )
-                yield invalidation(impossible, "impossible-calibration/sign", [self._output], **values)
+                variant = "sign" if name in definition.needs or entry else "sign-in"
+                yield invalidation(impossible, f"impossible-calibration/{variant}", [self._output], **values)
             if not definition.settings.safeguards or (entry and entry.meant):
                 continue
             if divides and position < _MOST_UNCERTAIN_FACTORS and scope.propagation.sensitivities(node):
                 is_vague = (node > 0) & ~(scope.variance(node) < SQUARE(node))
                 yield invalidation(is_vague, "impossible-calibration/vague", [self._output], **values)
-            if entry and divides and not by_hand and _is_unstated_share(entry):
+            if node.operation is EXP:
+                is_gone = node < _DECAYED if divides else node > 1 / _DECAYED
                 yield invalidation(
-                    node > _HIGHEST_SHARE, "per-cent-meant/efficiency", [self._output], **values
+                    is_gone & (node > 0),
+                    "impossible-calibration/decayed",
+                    [self._output],
+                    place=scope.places.get(node, name),
                 )
+
+    def _per_cent_checks(self) -> Iterator[Check]:
+        """Yield the check of each divisor that its words show to be an efficiency or a yield."""
+        scope, definition = self._scope, self._scope.definition
+        factors = [*self.factors, *self._products, *self._of_terms()]
+        # A literal such as 100 may be there for an input in per cent.
+        if definition.settings.units == "labels" or any(map(self._undoes_per_cent, factors)):
+            return
+        for name in dict.fromkeys(
+            each.name for each in factors if each.divides and self._is_share(each.name)
+        ):
+            values = {"name": name, "value": scope.node(name) / scope.scale(name)}
+            is_high = scope.node(name) > _HIGHEST_SHARE
+            yield invalidation(is_high, "per-cent-meant/efficiency", [self._output], **values)
+
+    def _of_terms(self) -> Iterator[Factor]:
+        """Yield the factors of a fit's terms, which divide its results. Their first row stands for all."""
+        scope, definition = self._scope, self._scope.definition
+        for name in definition.in_order([self._output]):
+            is_first = "[" not in name or name.endswith("[1]")
+            if ".terms." in name and is_first and name in definition.equations:
+                yield from self._parts(scope.node(name), True, definition.equations[name].place)
+
+    def _is_share(self, name: str) -> bool:
+        """Tell an efficiency or a yield by its words, if the model does not say what it may be."""
+        definition = self._scope.definition
+        if entry := definition.inputs.get(name):
+            is_stated = entry.range or entry.meant or entry.count_like or entry.dimension != DIMENSIONLESS
+            description = entry.description
+        elif name in definition.equations and "." not in name:
+            is_stated = name in definition.outputs and bool(definition.outputs[name].range)
+            description = definition.descriptions.get(name, "")
+        else:
+            return False
+        words = f"{name} {description}"
+        if is_stated or definition.kind_of(name) or _NO_SHARE.search(words):
+            return False
+        has_words = _SHARE_NAMES.match(name.rpartition(".")[2]) or _SHARE_WORDS.search(words)
+        return bool(has_words) and (entry is not None or not si_units(definition, [name])[name])
 
     def _walk(self) -> Iterator[Factor]:
         scope = self._scope
@@ -110,6 +161,7 @@ class Calibration:
             name = self._names.get(node, place)
             is_product = node.operation in (MULTIPLY, DIVIDE) and node in scope.places
             if is_product and name not in scope.definition.inputs and name not in scope.definition.kinds:
+                self._products.append(Factor(node, name, divides))
                 pending.append((node.arguments[1], divides != (node.operation is DIVIDE)))
                 pending.append((node.arguments[0], divides))
             else:
@@ -120,8 +172,8 @@ class Calibration:
         scope, graph = self._scope, self._scope.graph
         with np.errstate(all="ignore"):
             is_positive = scope.as_written[node] > 0
-        is_amount = entry is not None and entry.dimension in _AMOUNTS
-        if is_positive or is_amount or _SHARE_NAMES.match(name) or (entry and _is_unstated_share(entry)):
+        is_amount = entry is not None and entry.dimension in AMOUNTS
+        if is_positive or is_amount or _SHARE_NAMES.match(name) or self._is_share(name):
             return graph.one > 0
         if not self._holds_counts(node):
             return graph.zero > 0
@@ -148,14 +200,8 @@ class Calibration:
         below = [str(each.label) for each in ancestors([node]) if each.operation is INPUT]
         return any(name in inputs and inputs[name].count_like for name in below)
 
-    def _is_hundred(self, factor: Factor) -> bool:
+    def _undoes_per_cent(self, factor: Factor) -> bool:
         entry = self._scope.definition.inputs.get(factor.name)
-        value = entry.value if entry and not entry.spread and not entry.unit else factor.node.constant
-        return value is not None and value > 0 and not 0.1 <= value <= 10
-
-
-def _is_unstated_share(entry: Input) -> bool:
-    """Tell an efficiency or a yield by its words, if the model does not say what it may be."""
-    if entry.kind or entry.range or entry.dimension != DIMENSIONLESS or entry.count_like:
-        return False
-    return bool(_SHARE_NAMES.match(entry.name) or _SHARE_WORDS.search(entry.description))
+        is_plain = entry and not (entry.spread or entry.unit or self._is_share(factor.name))
+        value = entry.value if entry and is_plain else factor.node.constant
+        return value is not None and (0 < value < 0.1 if factor.divides else value > 10)

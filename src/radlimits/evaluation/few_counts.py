@@ -53,6 +53,9 @@ class FewCounts:
             rate = normal.density(k) * (1 + 2 * (k * k - 1) / 3) / np.sqrt(count)
         elif self._terms.has_gross_count:
             rate = _plain(excess_rate(self._blank, self._variance, k))
+            if self._is_curved:
+                u = np.sqrt(self._variance)
+                rate = rate + normal.density(k) * np.nan_to_num(k - self._on_tangent(k * u) / u)
         else:
             rate = np.float64(0.0)
         return where(self._variance > 0, rate / self._settings.alpha, 0.0)
@@ -79,12 +82,28 @@ class FewCounts:
         else:
             critical, wander = self._critical(self._blank, fails)
             uncounted = self._terms.uncounted(self._at_zero)
-            critical = critical - uncounted
+            critical = self._on_curve(critical - uncounted) if self._is_curved else critical - uncounted
             is_close = fails & (value > _CLOSE[0] * critical) & (value < _CLOSE[1] * critical)
             if self._terms.has_several_gross_counts and any_row(is_close):
                 critical = where(is_close, value + self._critical(self._as_observed(), is_close)[0], critical)
         is_higher = fails & (critical > standard)
         return Checked(where(is_higher, critical, standard), where(is_higher, wander, 0.0))
+
+    @property
+    def _is_curved(self) -> bool:
+        """Whether the output is not linear in its one gross count. The test is made on its tangent at the blank."""
+        return (
+            not self._variation.is_linear and len(self._variation.counts) == len(self._variation.knobs) == 1
+        )
+
+    def _on_tangent(self, result: Values) -> Values:
+        (knob,), (slope,) = self._variation.knobs, self._variation.slopes
+        return self._at_zero[slope] * (self._assumption.at(result)[knob] - self._at_zero[knob])
+
+    def _on_curve(self, result: Values) -> Values:
+        (knob,), (slope,) = self._variation.knobs, self._variation.slopes
+        count = self._at_zero[knob] + result / self._at_zero[slope]
+        return self._assumption.frame_with([count])[self._variation.value]
 
     def _critical(self, blank: Blank, wanted: Values) -> tuple[Values, Values]:
         """Return `critical_result` in the rows where it is `wanted`."""

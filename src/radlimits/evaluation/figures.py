@@ -217,6 +217,8 @@ class Figures:
         is_open = np.zeros(np.shape(value), dtype=bool)
         if has_upper and self._output.decides:
             bound = stated_bound(definition.reporting, value, uncertainty, threshold, limit)
+            # The repeats of a sample may scatter far more than the blanks that give its limit.
+            bound = np.fmax(bound, value + definition.settings.k_beta * uncertainty)
             is_open = (threshold >= 0) & (self._figure("detected") == 0) & (bound > conformity.upper)
         return bool(is_open) if self._evaluation.samples.size is None else is_open
 

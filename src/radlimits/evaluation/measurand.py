@@ -86,7 +86,9 @@ class Measurand:
     def _own_checks(self) -> Iterator[Check]:
         scope, output = self._scope, self.output
         if output.range:
-            yield range_check(self.value, output.name, output.range, self._checked_by_range(), output.name)
+            yield range_check(
+                self.value, output.name, output.range, self._checked_by_range(), output.unit, output.name
+            )
         for name in self._gross if output.gross_u and scope.definition.settings.safeguards else ():
             if not scope.propagation.sensitivities(scope.node(name)):
                 yield invalidation(
@@ -158,6 +160,12 @@ class Measurand:
             figures["overturned"] = np.where(overturned, 1.0, np.nan)[()]
         return figures
 
+    def _falls(self) -> bool:
+        """Tell whether the model falls with its one gross count, as a transmission does."""
+        scope = self._scope
+        slope = scope.propagation.sensitivities(self.value).get(self._gross[0])
+        return slope is not None and bool(scope.as_written[slope] < 0)
+
     def _cannot_be_negative(self, output: Output) -> bool:
         return output.non_negative and self._scope.definition.kind_of(output.name) != "any"
 
@@ -172,7 +180,7 @@ class Measurand:
             findings.add(
                 far_below,
                 "far-below-zero",
-                "counts" if self._gross else "",
+                ("falling" if self._falls() else "counts") if self._gross else "",
                 output.name,
                 spoils=(output.name, *self._gross) if self._gross or self._scope.settings.safeguards else (),
                 spares=spares if output.gross else (),

@@ -5,17 +5,19 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from radlimits.base.units import TIME
+from radlimits.base.units import AMOUNTS, TIME
 from radlimits.equations.syntax import Binary, Call, Name
 from radlimits.evaluation.scope import Scope
 from radlimits.model.checks import Check, invalidation
 from radlimits.model.formula import Formula
 from radlimits.model.inputs import Input
 
+_BY_CHANCE = 4
 _ELAPSED_ARGUMENT = {"decay": 1, "chain": 2, "fd": 0, "bateman": 0}
 # A time to which a result refers may lie anywhere.
 _REFERENCE = re.compile(
-    r"ref(?!lect|ill)|bezug|stichtag|calib|kalib|certif|zertif|deliver|expir|administ|inject|appli[ck]|\bback\b",
+    r"ref(?!lect|ill)|bezug|stichtag|calib|kalib|certif|zertif|deliver|expir|administ|inject|appli[ck]|\bback\b"
+    r"|standard|std",
     re.IGNORECASE,
 )
 # What happens to a sample, in its order.
@@ -40,6 +42,11 @@ def order_checks(scope: Scope) -> Iterator[Check]:
             yield _in_order(scope, entry.after, name, name)
         elif entry.kind is None and entry.dimension == TIME and _is_waiting_time(entry):
             yield invalidation(scope.node(name) < 0, "time-reversed/elapsed", [name], name=name)
+        elif definition.settings.safeguards and _is_plain_amount(entry):
+            code = "time-reversed" if entry.dimension == TIME else "impossible-calibration"
+            u = scope.uncertainty(name)
+            is_negative = (scope.declared(name) < -_BY_CHANCE * u) & (u * _BY_CHANCE < entry.value)
+            yield invalidation(is_negative, f"{code}/negative", [name], name=name, value=scope.declared(name))
     has_dates = any(entry.date for entry in definition.inputs.values())
     candidates = {
         name: formula
@@ -94,7 +101,20 @@ def _is_free(entry: Input) -> bool:
     if entry.kind == "any" or _REFERENCE.search(entry.name):
         return True
     is_named_stage = any(stage.search(entry.name) for stage in _STAGES)
-    return not is_named_stage and bool(_REFERENCE.search(entry.description))
+    return not (is_named_stage or _is_sampling(entry)) and bool(_REFERENCE.search(entry.description))
+
+
+def _is_sampling(entry: Input) -> bool:
+    """The time of sampling precedes the count, even if the result refers to it."""
+    return entry.date is not None and bool(_STAGES[0].match(entry.description))
+
+
+def _is_plain_amount(entry: Input) -> bool:
+    """Tell a time, mass, area or volume that the model gives as positive, and says no more of."""
+    is_stated = entry.kind or entry.range or entry.date or entry.datum or _is_free(entry)
+    return (
+        entry.dimension in AMOUNTS and entry.value > 0 and not is_stated and entry.place.startswith("inputs.")
+    )
 
 
 def _is_waiting_time(entry: Input) -> bool:

@@ -50,7 +50,9 @@ def excess_rate(blank: Blank, variance: Values, k: float) -> Floats:
     # An empty background is not known to be empty.
     counts = blank.counts + ((blank.counts == 0) & (blank.growth == 0))
     third_moment = _total(squares * blank.slopes * counts)
-    rise = _total(squares * blank.growth)
+    # Of several gross counts, each follows its own background, and the heaviest moves the threshold most.
+    of_gross = squares * blank.counts * (blank.growth != 0)
+    rise = np.fmax(_total(squares * blank.growth), _total(of_gross * blank.slopes) / _total(of_gross))
     excess = third_moment * ((k * k - 1) / 6 - k * k / 2) / variance + k * k / 2 * rise
     step, blur = _lattice(blank)
     return np.asarray(normal.density(k) * (excess + step / 2 * _sharpness(blur)) / np.sqrt(variance))

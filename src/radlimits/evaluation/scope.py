@@ -342,17 +342,34 @@ class Scope:
             return SQRT(self.declared(name) + AT_LEAST(excess, 0.0))
         if entry.spread is None:
             return self.graph.zero
+        is_assumed = self.measured is not self and name in self.moved
+        if is_assumed and entry.is_rate and entry.time and isinstance(entry.spread.amount, Formula):
+            # No count stands in for an assumed one.
+            return SQRT(AT_LEAST(self.declared(name), 0.0) / (self.node(entry.time) * entry.scale))
         if isinstance(entry.spread.amount, Formula):
-            return self._stated(entry, entry.spread)
+            stated = self._stated(entry, entry.spread)
+            return stated * SQRT(self.measured.widening_of_series(entry)) if entry.series else stated
         if entry.series and entry.has_estimated_scatter:
             scatter = self.graph.variable(scatter_variable(name))
             widening = entry.series.widening(self.settings.gamma)
             return SQRT(entry.series.variance_of_mean(self.declared(name), scatter, widening))
         if entry.count_worth and entry.spread.amount is not None:
-            return SQRT(AT_LEAST(self.declared(name), entry.count_worth) * entry.count_worth)
+            return SQRT(
+                AT_LEAST(self.declared(name), 0.0 if is_assumed else entry.count_worth) * entry.count_worth
+            )
         if entry.count_like and self.measured is not self and self.settings.safeguards and not entry.series:
             return self._following_count(entry)
         return self._stated(entry, entry.spread)
+
+    def widening_of_series(self, entry: Input) -> Node:
+        """Return the factor on the stated variance of repeated counts, if they scatter more than it allows."""
+        series, spread = entry.series, entry.spread
+        if not (series and series.is_checked and spread and isinstance(spread.amount, Formula)):
+            return self.graph.one
+        repeats = len(series.observations)
+        of_one = repeats * SQUARE(self._stated(entry, spread))
+        chi_squared = (repeats - 1) * self.graph.variable(scatter_variable(entry.name)) / of_one
+        return Operation("widening", partial(misfit.widening, repeats - 1))(chi_squared)
 
     def _follows(self, entry: Input) -> bool:
         """Tell whether an input's uncertainty changes at an assumed true value, though the input stays."""

@@ -15,11 +15,14 @@ from radlimits.evaluation.order_of_events import order_checks
 from radlimits.evaluation.scope import Scope, spread_variable
 from radlimits.model.checks import NO_RESULT, Check, invalidation, refusal, slip
 from radlimits.model.inputs import Correlation, Input, QuantityKind
+from radlimits.model.series import lowest_variable
 
 # A singular matrix whose coefficients are typed with six digits is this far from valid, for each of its rows.
 _CORRELATION_TOLERANCE = 1e-6
 # A measured fraction may pass 1 by this many of its uncertainties, and a computed amount fall below 0 by that many.
 _ABOVE_WHOLE, _BELOW_ZERO = 3.0, 4.0
+# From this mean on, chance gives no repeat a tenth of it.
+_ENOUGH_COUNTS = 30
 # Evaluations of a half-life differ by less than this factor, and hours and days by more.
 _FAR_FROM_TABULATED = 10
 _NEVER_FAILING = frozenset({"+", "-", "*", "negate", "abs", "input", "variable", "constant"})
@@ -111,8 +114,10 @@ _OF_VALUES = frozenset(
 def _input_checks(scope: Scope, entry: Input) -> Iterator[Check]:
     graph, place = scope.graph, entry.place
     given = graph.variable(entry.name)
-    if entry.counted or (entry.series and entry.series.influences):
+    if entry.holds_counts or entry.is_rate:
         yield refusal(given < 0, "negative-counts", place, value=given)
+    if entry.series and entry.series.is_checked:
+        yield from _series_checks(scope, entry)
     if entry.preset:
         yield refusal(IS_ZERO(given), "preset", place)
     if entry.time:
@@ -127,7 +132,7 @@ def _input_checks(scope: Scope, entry: Input) -> Iterator[Check]:
     if entry.kind:
         yield from _kind_checks(scope, entry.name, entry.kind)
     if entry.range:
-        yield range_check(given, entry.name, entry.range, [entry.name])
+        yield range_check(given, entry.name, entry.range, [entry.name], entry.unit)
     if entry.binomial:
         probability = scope.formula(entry.binomial.probability)
         yield refusal((probability < 0) | (probability > 1), "probability", place, value=probability)
@@ -142,6 +147,16 @@ def _input_checks(scope: Scope, entry: Input) -> Iterator[Check]:
         lower, upper = entry.bounds
         room = (given - lower) * (upper - given)
         yield refusal(~(room > u * u), "beta", place, value=given, u=u, lower=lower, upper=upper)
+
+
+def _series_checks(scope: Scope, entry: Input) -> Iterator[Check]:
+    mean, lowest = map(scope.graph.variable, (entry.name, lowest_variable(entry.name)))
+    is_dead = (mean > _ENOUGH_COUNTS) & (lowest < mean / 10)
+    yield invalidation(
+        is_dead, "far-below-zero/repeat", [entry.name], name=entry.name, lowest=lowest, mean=mean
+    )
+    if (widening := scope.widening_of_series(entry)) is not scope.graph.one:
+        yield Check(widening > 1, "poor-fit", "series", {"name": entry.name, "reduced": widening})
 
 
 def _slip_checks(scope: Scope, entry: Input) -> Iterator[Check]:
@@ -184,11 +199,16 @@ def _kind_checks(scope: Scope, name: str, kind: QuantityKind) -> Iterator[Check]
 
 
 def range_check(
-    value: Node, name: str, bounds: tuple[float, float], spoils: Sequence[str], output: str | None = None
+    value: Node,
+    name: str,
+    bounds: tuple[float, float],
+    spoils: Sequence[str],
+    unit: str,
+    output: str | None = None,
 ) -> Check:
     """Return the check that a quantity lies in its `range`."""
     lower, upper = bounds
-    values = {"name": name, "value": value, "lower": lower, "upper": upper}
+    values = {"name": name, "value": value, "lower": lower, "upper": upper, "unit": f" {unit}".rstrip()}
     return Check((value < lower) | (value > upper), "out-of-range", "", values, output, tuple(spoils))
 
 

@@ -18,8 +18,9 @@ def described(definition: Definition, finding: Finding) -> Finding:
         return finding
     words = []
     for key, word in finding.words:
-        entry = definition.inputs.get(str(word)) if key in _NAMING else None
-        words.append((key, f"{word} ({entry.description:.80})" if entry and entry.description else word))
+        entry = definition.inputs.get(word)
+        description = entry.description if entry else definition.descriptions.get(word, "")
+        words.append((key, f"{word} ({description:.80})" if description and key in _NAMING else word))
     return replace(finding, words=tuple(words))
 
 

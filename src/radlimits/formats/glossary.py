@@ -15,8 +15,8 @@ _QUANTITIES = {
     "area": "area flaeche",
     "rate": "rate",
     "efficiency": "efficiency eff effizienz wirkungsgrad ansprechvermoegen ansprechwahrscheinlichkeit "
-    "nachweiswahrscheinlichkeit zaehlausbeute",
-    "yield": "yield recovery ausbeute wiederfindung",
+    "nachweiswahrscheinlichkeit zaehlausbeute wg ε",
+    "yield": "yield recovery ausbeute wiederfindung η",
     "quench": "quench quenching tsie sqp loesch",
     "absorption": "absorption attenuation schwaechung",
     "flow": "flow durchfluss durchsatz volumenstrom",
@@ -24,7 +24,7 @@ _QUANTITIES = {
     "distance": "distance abstand entfernung",
     "reading": "reading anzeige ablesung messwert",
     "removal": "removal entnahme",
-    "crosstalk": "crosstalk spillover uebersprechen",
+    "crosstalk": "crosstalk xtalk spillover uebersprechen",
     "halflife": "halflife halbwertszeit hwz",
     "fading": "fading",
     "sensitivity": "sensitivity empfindlichkeit",
@@ -39,7 +39,7 @@ _QUANTITIES = {
 # Whose quantity it is, if not the sample's. A header means such an input only if it says so.
 _ROLES = {
     "background": "background bkg bkgd bg blank blanks unused empty clean null nulleffekt untergrund "
-    "hintergrund leer blind",
+    "hintergrund leer blind ne",
     "standard": "standard reference ref calibration comparator certified kalibrier kalibrierung referenz",
     "tracer": "tracer spike",
     "side": "side sides beside continuum seiten kontinuum",
@@ -111,6 +111,9 @@ PHRASES = {
     r"half.?li[fv]e": "halflife",
     r"cross.talk": "crosstalk",
     r"\bover th(?:at|ose)\b": "ratio",
+    r"\bwi(?:pe |sch)fa[ck]tor": "removal",
+    r"^eps$": "efficiency",
+    r"^n ?0(?= \w)": "background",
     r"counts per decay": "efficiency",
     r"\b(?:number|no\.?) of\b": "",
     r"\bwithout \w+": "",

@@ -12,7 +12,7 @@ from radlimits.model.block import Block
 from radlimits.model.formula import Formula
 from radlimits.model.inputs import Correlation, Input, QuantityKind
 from radlimits.model.outputs import Output, Reporting, Settings
-from radlimits.model.series import scatter_variable
+from radlimits.model.series import lowest_variable, scatter_variable
 
 # No block can have this name, which is a function's.
 WEIGHTED_MEAN = "weighted_mean"
@@ -59,8 +59,10 @@ class Definition:
         """The model's own value of each input, and the scatter of each series."""
         values = {name: entry.value for name, entry in self.inputs.items()}
         for name, entry in self.inputs.items():
-            if entry.series and entry.series.by_scatter:
+            if entry.series and (entry.series.by_scatter or entry.series.is_checked):
                 values[scatter_variable(name)] = entry.series.scatter
+            if entry.series and entry.series.is_checked:
+                values[lowest_variable(name)] = min(entry.series.observations)
         return values
 
     def beneath(self, output: str) -> frozenset[str]:

@@ -19,7 +19,10 @@ from radlimits.model.kinds import PURE, Factor, Kind
 from radlimits.model.outputs import Output
 
 _LONGER_TIME = re.compile(r"\b(min|h|d|a|y|hours?|days?|years?)\b")
-_NO_CONVERSION = re.compile(r"dilut|aliquot|number of|channels|verdünn|anzahl|kanäle", re.IGNORECASE)
+_NO_CONVERSION = re.compile(
+    r"dilut|aliquot|number of|channels|ratio\b|enrich|verd(ü|ue)nn|anzahl|kanäle|verhältnis|anteil|anreicher",
+    re.IGNORECASE,
+)
 _YEAR = 31_557_600
 _LABELS_HINT = 'Give the inputs their units, or write units = "labels" in [settings].'
 
@@ -72,7 +75,8 @@ def _may_be_per_cent(entry: Input) -> bool:
 
 def _kind_of(entry: Input) -> Kind:
     """An exact number converts by hand as well as a literal does, unless the model says what else it is."""
-    is_explained = entry.meant or entry.kind or entry.per_sample or _NO_CONVERSION.search(entry.description)
+    has_words = _NO_CONVERSION.search(f"{entry.name} {entry.description}")
+    is_explained = entry.meant or entry.kind or entry.per_sample or has_words
     if _is_bare_number(entry) and entry.place.startswith("inputs.") and not (entry.spread or is_explained):
         return replace(kinds.literal(entry.value, entry.place), constant=None)
     return Kind(entry.dimension, entry.scale, entry.date is not None)

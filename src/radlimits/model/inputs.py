@@ -115,6 +115,11 @@ class Input(Struct, frozen=True, kw_only=True):
         return self.spread_from is not None and self.name.partition("[")[0].endswith(".scatter")
 
     @property
+    def holds_counts(self) -> bool:
+        """Whether it is a count, or a series of counts."""
+        return self.counted or bool(self.series and self.series.influences)
+
+    @property
     def has_estimated_scatter(self) -> bool:
         """Whether it is the mean of a series, with the uncertainty that the series itself gives."""
         return bool(self.series and self.series.by_scatter and self.spread and self.spread.amount == 0)

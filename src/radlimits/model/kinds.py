@@ -29,11 +29,13 @@ class Kind(Struct, frozen=True):
     constant: float | None = None
     factors: frozenset[Factor] = frozenset()
     doubts: frozenset[tuple[Factor, float]] = frozenset()
+    is_between_dates: bool = False
 
     def __str__(self) -> str:
         return "a date" if self.date else "a time" if self.dimension == TIME else str(self.dimension)
 
 
+_DAY = 86_400.0
 PURE = Kind()
 DURATION = Kind(TIME)
 RATE = Kind(DIMENSIONLESS / TIME)
@@ -99,6 +101,10 @@ def combined(operator: str, left: Kind, right: Kind, place: str = "") -> Kind:
         kind = merged(Kind(left.dimension / right.dimension, left.scale / right.scale), [left, right])
     else:
         kind = raised(left, right)
+    if operator in "*/" and (left.is_between_dates or right.is_between_dates):
+        # In a spreadsheet, dates differ by days. Here they need no factor at all.
+        doubts = {(factor, _DAY) for factor in kind.factors if factor[1] in (24, 1440, _DAY)}
+        kind = replace(kind, doubts=kind.doubts | doubts, is_between_dates=kind.dimension == TIME)
     if not 1e-200 < kind.scale < 1e200:
         kind = converted(kind, 1.0)
     if left.constant is None or right.constant is None:
@@ -121,7 +127,7 @@ def raised(base: Kind, exponent: Kind) -> Kind:
 
 def _with_date(operator: str, left: Kind, right: Kind) -> Kind:
     if operator == "-" and left.date and right.date:
-        return merged(DURATION, [left, right])
+        return replace(merged(DURATION, [left, right]), is_between_dates=True)
     date, shift = (left, right) if left.date else (right, left)
     if operator == "+" or (operator == "-" and left.date):
         return merged(date, [fitted(shift, DURATION, "what shifts a date")])

@@ -21,6 +21,11 @@ def scatter_variable(name: str) -> str:
     return f"s²({name})"
 
 
+def lowest_variable(name: str) -> str:
+    """Return the name of the variable that holds the lowest of some repeated counts."""
+    return f"min({name})"
+
+
 class Series(Struct, frozen=True):
     """`influences` is None unless the observations are counts. If `floored`, they scatter at least as Poisson's."""
 
@@ -33,6 +38,11 @@ class Series(Struct, frozen=True):
     def by_scatter(self) -> bool:
         """Whether the uncertainty is estimated from the observations themselves."""
         return self.influences in (None, "unknown")
+
+    @property
+    def is_checked(self) -> bool:
+        """Whether these are counts whose repeats are held against each other."""
+        return self.influences is not None and self.floored and len(self.observations) > 1
 
     @property
     def mean(self) -> float:

@@ -148,7 +148,7 @@ def test_any_text_comes_back_as_it_was_given(key, text):
         ("de", ["inputs", "V", "range"], "0; 2.000", "2 or 2000"),
         ("en", ["inputs", "nb", "counts"], "9.000", "9 or 9000"),
         ("en", ["inputs", "nb", "counts"], "1,200", "1.2 or 1200"),
-        ("en", ["inputs", "tb"], "1,200", "1.200 or 1200"),
+        ("en", ["inputs", "tb"], "1,200", "1.2000 or 1200"),
         ("en", ["decay_curves", "y90", "counts", 1], "2.591", "2.5910 or 2591"),
     ],
 )

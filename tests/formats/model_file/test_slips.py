@@ -113,3 +113,17 @@ def test_a_rate_with_its_time_is_the_count_behind_it():
         assert [getattr(of_rates, key) for key in keys] == pytest.approx(
             [getattr(of_counts, key) for key in keys]
         )
+
+
+def test_the_assumed_rate_of_a_blank_may_be_below_one_count():
+    rates = {"Rb": {"rate": 0.03, "time": "tb"}, "R0": {"rate": 0.005, "time": "t0"}, "tb": 100, "t0": 400}
+    model = Model(equations="a = Rb - R0", outputs={"a": {}}, inputs=rates, settings={"rule": "iso"})
+    threshold = 1.64485 * math.sqrt(0.005 * (1 / 100 + 1 / 400))
+    assert model.evaluate()["a"].decision_threshold == pytest.approx(threshold, rel=1e-5)
+
+
+@pytest.mark.parametrize("exponent", ["(b - a) * 24 / T", "ln(2) * (b - a) * 1440 / T"])
+def test_dates_do_not_differ_by_days_as_in_a_spreadsheet(exponent):
+    inputs = {"a": datetime(2026, 1, 1), "b": datetime(2026, 1, 2), "T": {"value": 64, "unit": "h"}}
+    with pytest.raises(RadlimitsError, match="a second time"):
+        water(f"eps * V * exp(-{exponent})", **inputs)

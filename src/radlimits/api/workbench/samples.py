@@ -6,9 +6,11 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal
 
+from msgspec import field
+
 from radlimits.api.workbench.jobs import MAX_RESULT_BYTES, Outcome, Progress
 from radlimits.api.workbench.reporting import Report, shown_parts
-from radlimits.api.workbench.requests import FileReference, Request, Source
+from radlimits.api.workbench.requests import Acceptance, FileReference, Request, Source, with_accepted
 from radlimits.api.workbench.workspace import Workspace
 from radlimits.base.errors import RadlimitsError
 from radlimits.formats.tables.options import TableOptions
@@ -28,6 +30,7 @@ class BatchRequest(Request, kw_only=True):
     format: Literal["xlsx", "csv", "parquet"] = "csv"
     columns: dict[str, str] | None = None
     id: str | None = None
+    accept: list[Acceptance] = field(default_factory=list)
     output_decimal: Literal[".", ","] = "."
     separator: str | None = None
     decimal: Literal[".", ","] | None = None
@@ -83,7 +86,7 @@ def _start(workspace: Workspace, request: BatchRequest, name: str, data: bytes) 
     from radlimits.batch import table_run
     from radlimits.formats.tables.reading import table_of_bytes
 
-    method = workspace.model(request.source)._method
+    method = with_accepted(workspace.model(request.source), request.accept)._method
     if method.origin.values:
         raise RadlimitsError("this report holds the values of one sample. Open it as a model first.")
     options = TableOptions(

@@ -17,6 +17,10 @@ ENGLISH = {
         "The parts of the weighted mean in {name} disagree: the reduced chi-squared is {reduced:.3g}. Uncertainty "
         "and limits are widened for it."
     ),
+    "poor-fit/series": (
+        "The repeats of {name} scatter more than the model allows: the reduced chi-squared is {reduced:.3g}. "
+        "Uncertainty and limits are widened for it."
+    ),
     "lines-disagree": (
         "The lines of {block} disagree: the reduced chi-squared is {reduced:.3g} with {freedom} degrees of freedom. "
         "The uncertainty does not cover this; look for summing or an interfering line."
@@ -61,6 +65,10 @@ GERMAN = {
     "poor-fit/mean": (
         "Die Teile des gewichteten Mittels in {name} widersprechen einander: Das reduzierte Chi-Quadrat beträgt "
         "{reduced:.3g}. Unsicherheit und Grenzen sind entsprechend erweitert."
+    ),
+    "poor-fit/series": (
+        "Die Wiederholungen von {name} streuen stärker, als das Modell zulässt: Das reduzierte Chi-Quadrat "
+        "beträgt {reduced:.3g}. Unsicherheit und Grenzen sind entsprechend erweitert."
     ),
     "lines-disagree": (
         "Die Linien von {block} widersprechen einander: Das reduzierte Chi-Quadrat beträgt {reduced:.3g} "

@@ -5,7 +5,7 @@ ENGLISH = {
     "unused-input/description": "descriptions has a text for {name}, but the model has no such quantity.",
     "per-cent-meant/efficiency": (
         "{name} is {value:g}, but an efficiency or a yield is a fraction. If per cent is meant, divide it by 100 "
-        'or add unit = "%".'
+        'or add unit = "%". If it is no fraction, add kind = "positive".'
     ),
     "per-cent-meant/emission": (
         "{name} is {value:g}, but only X-rays and the 511 keV line have more than one photon a decay. "
@@ -35,7 +35,7 @@ ENGLISH = {
         "Convert in the equation, or let the units convert."
     ),
     "out-of-range": (
-        "{name} is {value:.6g}, outside its range of {lower:g} to {upper:g}. Check the value and its unit."
+        "{name} is {value:.6g}{unit}, outside its range of {lower:g} to {upper:g}. Check the value and its unit."
     ),
     "out-of-range/positive": "{name} is {value:.6g}, but must be above zero. Check the value and its sign.",
     "out-of-range/non-negative": (
@@ -65,13 +65,25 @@ ENGLISH = {
         "The area {name} is {net:.6g}, too far below zero for chance. Check its sign, and the continuum under the "
         "peak."
     ),
+    "far-below-zero/falling": (
+        "{gross} is far above what a blank would give, so {output} is too far below zero for chance. Check the "
+        "counts and the counting times."
+    ),
+    "far-below-zero/repeat": (
+        "One repeat of {name} has {lowest:g} counts, where their mean is {mean:.4g}. Check that the counter "
+        "worked, and leave that repeat out if it did not."
+    ),
     "time-reversed/dates": (
-        "{later} lies {days:.3g} days before {earlier}, but must follow it. Check both dates, and whether day and "
-        "month are swapped."
+        "{later} lies {days:.3g} d before {earlier}, but must follow it. Check both dates, and whether day and "
+        'month are swapped. A reference date needs kind = "any".'
     ),
     "time-reversed/elapsed": (
         "The time from {name} is negative, so the decay would run backwards. Check its sign, and the dates that "
         "it comes from."
+    ),
+    "time-reversed/negative": (
+        "The time {name} is {value:.6g}, but the model has it positive. Check its sign. If it may be negative, "
+        'give it kind = "any".'
     ),
     "impossible-calibration/sign": (
         "The factor {name} is {value:.3g}, but no calibration is zero or negative. Check it, and the values that "
@@ -80,6 +92,17 @@ ENGLISH = {
     "impossible-calibration/vague": (
         "The divisor {name} is {value:.3g}, with an uncertainty at least as large, so it calibrates nothing. "
         "Check both; a relative uncertainty of 1 % is 0.01."
+    ),
+    "impossible-calibration/negative": (
+        'The amount {name} is {value:.6g}. Check its sign. If it may be negative, give it kind = "any".'
+    ),
+    "impossible-calibration/sign-in": (
+        "{name}: a factor comes out as {value:.3g}, but no calibration is zero or negative. Check the values in "
+        "it, such as a yield, a mass or a share in per cent."
+    ),
+    "impossible-calibration/decayed": (
+        "{place}: the correction for decay or absorption is more than a billion, so nothing was left to measure. "
+        "Check the dates and times, and their units."
     ),
     "vanishing-derivative/applied": (
         "{output} is flat or strongly curved in its inputs, so its value and uncertainty include the terms of "
@@ -100,7 +123,8 @@ GERMAN = {
     "unused-input/description": "descriptions enthält einen Text für {name}, doch diese Größe gibt es nicht.",
     "per-cent-meant/efficiency": (
         "{name} beträgt {value:g}, doch eine Nachweiswahrscheinlichkeit oder Ausbeute ist ein Anteil. Sind "
-        'Prozent gemeint, teilen Sie durch 100, oder ergänzen Sie unit = "%".'
+        'Prozent gemeint, teilen Sie durch 100, oder ergänzen Sie unit = "%". Ist es kein Anteil, ergänzen Sie '
+        'kind = "positive".'
     ),
     "per-cent-meant/emission": (
         "{name} beträgt {value:g}, doch nur Röntgenlinien und die Linie bei 511 keV haben mehr als ein Photon "
@@ -139,8 +163,8 @@ GERMAN = {
         "aber andere Einheiten. Rechnen Sie in der Gleichung um, oder lassen Sie die Einheiten umrechnen."
     ),
     "out-of-range": (
-        "{name} beträgt {value:.6g} und liegt außerhalb des Bereichs von {lower:g} bis {upper:g}. Prüfen Sie Wert "
-        "und Einheit."
+        "{name} beträgt {value:.6g}{unit} und liegt außerhalb des Bereichs von {lower:g} bis {upper:g}. Prüfen "
+        "Sie Wert und Einheit."
     ),
     "out-of-range/positive": (
         "{name} beträgt {value:.6g}, muss aber größer als null sein. Prüfen Sie Wert und Vorzeichen."
@@ -174,13 +198,25 @@ GERMAN = {
         "Die Fläche {name} beträgt {net:.6g} und liegt für einen Zufall zu weit unter null. Prüfen Sie das "
         "Vorzeichen und den Untergrund unter dem Peak."
     ),
+    "far-below-zero/falling": (
+        "{gross} liegt weit über dem, was eine Blindprobe ergäbe, sodass {output} für einen Zufall zu weit unter "
+        "null liegt. Prüfen Sie Impulszahlen und Messdauern."
+    ),
+    "far-below-zero/repeat": (
+        "Eine Wiederholung von {name} hat {lowest:g} Impulse bei einem Mittel von {mean:.4g}. Prüfen Sie, ob das "
+        "Messgerät gezählt hat, und lassen Sie diese Wiederholung sonst weg."
+    ),
     "time-reversed/dates": (
-        "{later} liegt {days:.3g} Tage vor {earlier}, muss aber danach liegen. Prüfen Sie beide Zeitpunkte, auch "
-        "auf vertauschte Tage und Monate."
+        "{later} liegt {days:.3g} d vor {earlier}, muss aber danach liegen. Prüfen Sie beide Zeitpunkte, auch auf "
+        'vertauschte Tage und Monate. Ein Bezugsdatum braucht kind = "any".'
     ),
     "time-reversed/elapsed": (
         "Die Zeitspanne aus {name} ist negativ, der Zerfall liefe also rückwärts. Prüfen Sie das Vorzeichen und "
         "die zugrunde liegenden Zeitpunkte."
+    ),
+    "time-reversed/negative": (
+        "Die Zeit {name} beträgt {value:.6g}, ist im Modell aber positiv. Prüfen Sie das Vorzeichen. Darf sie "
+        'negativ sein, ergänzen Sie kind = "any".'
     ),
     "impossible-calibration/sign": (
         "Der Faktor {name} beträgt {value:.3g}, doch keine Kalibrierung ist null oder negativ. Prüfen Sie ihn und "
@@ -189,6 +225,18 @@ GERMAN = {
     "impossible-calibration/vague": (
         "Der Divisor {name} beträgt {value:.3g} bei mindestens ebenso großer Unsicherheit und kalibriert daher "
         "nichts. Prüfen Sie beides; eine relative Unsicherheit von 1 % ist 0.01."
+    ),
+    "impossible-calibration/negative": (
+        "Die Menge {name} beträgt {value:.6g}. Prüfen Sie das Vorzeichen. Darf sie negativ sein, ergänzen Sie "
+        'kind = "any".'
+    ),
+    "impossible-calibration/sign-in": (
+        "{name}: Ein Faktor ergibt {value:.3g}, doch keine Kalibrierung ist null oder negativ. Prüfen Sie seine "
+        "Werte, etwa Ausbeute, Masse oder einen Anteil in Prozent."
+    ),
+    "impossible-calibration/decayed": (
+        "{place}: Die Korrektur für Zerfall oder Absorption übersteigt eine Milliarde; es war also nichts mehr zu "
+        "messen. Prüfen Sie Zeitpunkte, Zeiten und deren Einheiten."
     ),
     "vanishing-derivative/applied": (
         "{output} ist in den Eingangsgrößen flach oder stark gekrümmt; Wert und Unsicherheit enthalten daher die "

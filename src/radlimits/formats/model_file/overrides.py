@@ -4,6 +4,7 @@ import re
 from collections.abc import Mapping
 from contextlib import suppress
 from datetime import date
+from functools import reduce
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -20,7 +21,7 @@ from radlimits.formats.model_file.syntax import thousands_meant
 from radlimits.model.dates import seconds_of, seconds_of_clock_times
 from radlimits.model.definition import Definition
 from radlimits.model.inputs import HALF_WIDTH_RATIOS, Input, Spread
-from radlimits.model.series import scatter_variable
+from radlimits.model.series import lowest_variable, scatter_variable
 
 SPREAD_KEY = re.compile(r"(u|u_rel|hw)\s*\(\s*(.+?)\s*\)")
 THOUSANDS = re.compile(r"[1-9]\d{0,2}\.\d{3}")
@@ -110,16 +111,21 @@ def _of_series(
         found[name], scatter = mean_and_scatter(definition.inputs[name], given)
         if scatter_variable(name) in definition.values:
             found[scatter_variable(name)] = scatter
+        if lowest_variable(name) in definition.values:
+            found[lowest_variable(name)] = reduce(np.minimum, given)
     for name, mean in values.items() if definition.settings.safeguards else ():
         entry = definition.inputs.get(name)
         if entry and entry.series and entry.series.influences == "unknown":
             found[scatter_variable(name)] = scatter_at(entry, mean)
+        if lowest_variable(name) in definition.values:
+            # A mean alone shows no fault in its repeats.
+            found = {scatter_variable(name): 0 * mean, lowest_variable(name): mean} | found
     return found
 
 
 def may_hold_thousands(definition: Definition, entry: Input) -> bool:
     """Tell whether 9.001 for this input would more likely be a count of 9001."""
-    return entry.counted and not entry.meant and definition.settings.safeguards
+    return entry.holds_counts and not entry.meant and definition.settings.safeguards
 
 
 def _given_numbers(definition: Definition, entry: Input, raw: Any) -> Values:

@@ -68,6 +68,17 @@ class Chunk:
         values[np.isinf(values)] = np.nan
         return Cells(values, self._empty(header, values))
 
+    def may_be_thousands(self, header: str, values: NDArray[np.float64]) -> NDArray[np.bool_]:
+        """Tell which cells, such as 250.000, were read with three decimals that may have been meant as thousands."""
+        is_small = values < 1000
+        if not is_small.any() or (self.frame[header].dtype.is_numeric() and not (values[is_small] % 1).any()):
+            return np.zeros(len(self), dtype=bool)
+        cells = self.strings(header).fill_null("")
+        # Beside 2591.000, all are plainly printed with three decimals.
+        is_format = cells.str.contains(r"^\s*(?:0|\d{4,})[.,]\d{3}\s*$").any()
+        has_three = cells.str.contains(r"^\s*[1-9]\d{0,2}[.,]\d{3}\s*$").to_numpy()
+        return np.asarray(is_small & has_three & (not is_format))
+
     def dates(self, header: str) -> Cells:
         """Return a column as moments."""
         column = self.frame[header]

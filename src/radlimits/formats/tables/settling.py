@@ -112,7 +112,7 @@ class DecimalEvidence:
                 return "."
         if mark := next(filter(self._prevails, _OTHER_MARK), None):
             return mark
-        way_out = 'State the decimal mark with --decimal "," or --decimal ".".'
+        way_out = "State the decimal mark: 9,000 is nine thousand with --decimal point, and 9.000 with --decimal comma."
         if len(clear.counts) == 2:
             raise RadlimitsError(
                 f"{clear.examples['.']} has a decimal point, but {clear.examples[',']} has a decimal comma. "

@@ -13,7 +13,14 @@ FOOT_ROWS = 10
 _WORDS = (
     *("(?:grand |sub-? ?)?totals?", "sums?", "means?", "averages?", "avg", "median", "min(?:imum)?"),
     *("max(?:imum)?", r"st(?:d|andard)?\.? ?dev(?:iation)?", "Σ|∑|Ø|⌀", "(?:gesamt|zwischen)?summen?"),
-    *("(?:ins)?gesamt(?:ergebnis)?", "mittel(?:werte?)?", "durchschnitt", "standardabw(?:eichung)?", "stabw"),
+    *(
+        "(?:ins)?gesamt(?:ergebnis)?",
+        "mittel(?:werte?)?",
+        "mw",
+        "durchschnitt",
+        "standardabw(?:eichung)?",
+        "stabw",
+    ),
     *("somme", "moyenne"),
 )
 # "Total alpha 3" and "Max Planck" may well be samples, so only a few kinds of words may follow.

@@ -203,6 +203,8 @@ def _chosen(sheets: list[_Sheet], options: TableOptions) -> _Sheet:
     candidates = [sheet for sheet in candidates if sheet.header.recognised] or candidates
     # A sheet of notes may name an input beside its value, which is no row of headers.
     candidates = [sheet for sheet in candidates if sheet.below and sheet.header.is_all_words] or candidates
+    if [sheet.name for sheet in candidates] == ["Results", "Model"]:  # as radlimits writes them
+        return candidates[0]
     if len(candidates) > 1:
         names = _listed([sheet.name for sheet in candidates])
         raise RadlimitsError(f"several sheets may hold the table: {names}. Choose one with --sheet.")
