@@ -52,7 +52,8 @@ def _write_samples(path: Path, *, millions: int) -> None:
         for part in range(millions):
             columns = {
                 "id": np.arange(MILLION) + part * MILLION,
-                "nb": random.poisson(random.uniform(2089, 3000, MILLION)),
+                # Among so many true blanks, a few would be invalid by chance.
+                "nb": random.poisson(random.uniform(2200, 3000, MILLION)),
                 "n0": random.poisson(41782, MILLION),
             }
             pl.DataFrame(columns).write_csv(stream, include_header=part == 0)

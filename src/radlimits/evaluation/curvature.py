@@ -51,7 +51,9 @@ class Curvature:
         ]
         under_turn = {node.label for node in ancestors(turning) if node.operation is INPUT}
         self._turning = [name for name in tried if name in under_turn]
-        self._factors = [name for name in tried if not inputs[name].count_like and not inputs[name].date]
+        # What a block adds are small errors in standard deviations, whose products do not matter.
+        own = (inputs[name] for name in tried if inputs[name].place.startswith("inputs."))
+        self._factors = [entry.name for entry in own if not entry.count_like and not entry.date]
 
     def terms(self, frame: Frame, result: Node, variance: Values) -> SecondOrder:
         """Return the terms of `result` in the rows where one of them is not small beside its `variance`."""

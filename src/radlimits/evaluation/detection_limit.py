@@ -32,6 +32,11 @@ def detection_limit(
     """
     if k_beta == 0:
         return threshold
+    if np.ndim(threshold) and 2 * len(rows := np.flatnonzero(np.isfinite(threshold))) < len(threshold):
+        limit = np.full(len(threshold), np.nan)
+        of_rows = (take(each, rows) for each in (threshold, at_zero, scale))
+        limit[rows] = detection_limit(curve.take(rows), *of_rows, k_beta=k_beta) if len(rows) else np.nan
+        return limit
     start = where(at_zero > 0, threshold + k_beta * np.sqrt(at_zero), threshold + scale)
     limit, found = _by_parabolas(curve, threshold, at_zero, start, k_beta)
     unsolved = ~found & np.isfinite(start + threshold)

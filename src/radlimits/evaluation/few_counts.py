@@ -138,7 +138,8 @@ class FewCounts:
             skew = (squares * blank.slopes * blank.counts).sum(axis=0) / variance
             variance = np.fmax(variance + value * _plain(rise - 2 / 3 * skew), variance / 4)
             # The parts of a sum may hold activity, and so scatter more than a blank, though the sum is zero.
-            variance = np.fmax(variance, _plain((squares * self._terms.observed(self._at_zero)).sum(axis=0)))
+            observed = (squares * self._terms.observed(self._at_zero)).sum(axis=0) + blank.other_variance
+            variance = np.fmax(variance, _plain(observed))
         is_far = (value < 0) & (value * value > FAR_BELOW**2 * variance)
         for name in self._variation.estimated_series if any_row(is_far) else ():
             is_far = is_far & (self._beyond_student(name, value) | self._is_halved())

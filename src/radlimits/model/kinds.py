@@ -38,7 +38,6 @@ class Kind(Struct, frozen=True):
 _DAY = 86_400.0
 PURE = Kind()
 DURATION = Kind(TIME)
-RATE = Kind(DIMENSIONLESS / TIME)
 
 
 def literal(value: float, place: str) -> Kind:

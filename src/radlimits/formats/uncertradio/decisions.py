@@ -32,7 +32,9 @@ def _shown_by_evaluation(draft: Draft, document: Table) -> Iterator[Notice]:
     """Yield a warning for each output that comes out otherwise once a doubtful point is mended."""
     doubts = [*draft.doubts, *_doubts_of_computed_gross(draft, document)]
     has_mean = any(notice.code == "weighted-mean" for notice in draft.notices)
-    if not draft.system.project.settings.has_limits or not (doubts or draft.blocks or has_mean):
+    if not draft.system.project.settings.has_limits:
+        return
+    if not (doubts or has_mean or (draft.blocks and _has_misfit(_evaluated(document, _only_fits)))):
         return
     if (stated := _evaluated(document)) is None:
         return  # opening the model will say why
@@ -44,7 +46,7 @@ def _shown_by_evaluation(draft: Draft, document: Table) -> Iterator[Notice]:
             if math.isfinite(threshold) and not math.isclose(threshold, right, rel_tol=_SAME_THRESHOLD):
                 yield Notice("no-decision", {"name": doubt.name}, output, doubt.cause)
     # A misfit belongs to the project's own sample, so here it is the decision that must agree.
-    if has_mean or any(finding.code in _MISFITS for finding in stated.findings):
+    if has_mean or _has_misfit(stated):
         for output in document["outputs"]:
             if _figure(stated, output, "detected") != _figure(mended(_safeguard), output, "detected"):
                 yield Notice("no-decision", {}, output, "scatter")
@@ -74,6 +76,15 @@ def _vary_count(output: str, keys: Table, added_term: str | None, document: Tabl
     document["outputs"][output] |= keys
     if added_term:
         document["inputs"][added_term] = 0  # gross_u says the same
+
+
+def _has_misfit(evaluation: Evaluation | None) -> bool:
+    return evaluation is not None and any(finding.code in _MISFITS for finding in evaluation.findings)
+
+
+def _only_fits(document: Table) -> None:
+    """Leave out the limits, which take most of the time."""
+    document["outputs"] = {name: {"limits": False} for name in document["outputs"]}
 
 
 def _safeguard(document: Table) -> None:
