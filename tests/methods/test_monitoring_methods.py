@@ -129,7 +129,21 @@ def test_a_dosimeter_has_the_calibration_of_its_natural_dose_in_the_threshold():
         return hypot(factor * hypot(25, 0.03 * reading, 10), (true + natural) * u_rel, 0.3e-3 * 42) ** 2
 
     value = factor * (4850 - 120) - natural
-    assert_figures(method("dosimeter").evaluate()["H"], value, variance_at(value), variance_at)
+    standard = method("dosimeter").with_settings(rule="iso").evaluate()["H"]
+    assert_figures(standard, value, variance_at(value), variance_at)
+
+
+def test_a_dosimeter_keeps_alpha_though_its_response_scales_the_natural_dose():
+    random, size = np.random.default_rng(1), 40_000
+    response = random.normal(0.1, 0.0025, size) * random.normal(1.02, 0.015, size)
+    response *= random.triangular(0.7, 1, 1.3, size) * random.uniform(1, 1.06, size)
+    mean = random.normal(120, 10, size) + random.normal(2, 0.3, size) * 42 / response
+    blanks = {"M": random.normal(mean, np.hypot(25, 0.03 * mean)), "k_ind": 1.02, "t": 42}
+    checked, standard = (
+        method("dosimeter").with_settings(rule=rule).evaluate(blanks)["H"].detected.mean()
+        for rule in ("checked", "iso")
+    )
+    assert 0.045 < checked < 0.06 < 0.07 < standard
 
 
 def test_repeated_counts_interpolate_the_variance_from_the_blanks_to_the_result():

@@ -1,5 +1,6 @@
 """Decision threshold, detection limit and decision of one output (ISO 11929-8:2005, 5.2, 5.3 and 6.3)."""
 
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -14,6 +15,7 @@ from radlimits.evaluation.curvature import Curvature, CurvedAssumption
 from radlimits.evaluation.detection_limit import VarianceCurve, detection_limit
 from radlimits.evaluation.few_counts import FAR_BELOW, Checked, FewCounts
 from radlimits.evaluation.findings import Findings
+from radlimits.evaluation.scaled_background import ScaledBackground
 from radlimits.evaluation.scope import Scope
 from radlimits.evaluation.variation import Variation
 from radlimits.model.formula import Formula
@@ -145,6 +147,10 @@ class StandardRule:
         self._nothing_counted = IS_ZERO(graph.total(as_counted.values()) if as_counted else graph.one)
         self._rises = variation.slopes[0] > 0
 
+    @cached_property
+    def _scaled_background(self) -> ScaledBackground:
+        return ScaledBackground(self.variation)
+
     def find(self, frame: Frame, estimate: Estimate, findings: Findings) -> Limits:
         """Return the limits of the samples in `frame`."""
         variation, settings, output, value = self.variation, self._settings, self._output, estimate.value
@@ -213,6 +219,7 @@ class StandardRule:
         if settings.rule == "iso":
             return _Zero(blank, variance, standard, Checked(standard, np.float64(0.0)), counts, is_curved)
         threshold, wander = counts.checked(standard, value - least)
+        threshold = threshold + self._scaled_background.allowance(assumption, blank, variance)
         if any_row(blank[self._free_shapes] > 0):
             # Each free parameter gives the noise about one more chance to look like a signal.
             k = -normal.quantile(settings.alpha / (1 + blank[self._free_shapes]))
