@@ -12,11 +12,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from radlimits.chamber.curves import TABLE_3, Curves, Layout
-from radlimits.chamber.emissions import emissions_of
-from radlimits.chamber.fit import FitOptions, fit_chamber
-from radlimits.chamber.measurements import Current, Impurity, Measurement
-from radlimits.chamber.prediction import predict
+from radlimits.chambers.curves import TABLE_3, Curves, Layout
+from radlimits.chambers.emissions import emissions_of
+from radlimits.chambers.fit import FitOptions, fit_chamber
+from radlimits.chambers.measurements import Current, Impurity, Measurement
+from radlimits.chambers.prediction import predict
 from radlimits.nuclides.library import Library
 
 CHAMBERS = 1000

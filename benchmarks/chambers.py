@@ -7,8 +7,8 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks.yardsticks import Row, best_time, check
-from radlimits.chamber.fit import Fit, FitOptions, fit_chamber
-from radlimits.chamber.measurements import Measurement
+from radlimits.chambers.fit import Fit, FitOptions, fit_chamber
+from radlimits.chambers.measurements import Measurement
 from radlimits.nuclides.library import Library
 
 MEASUREMENTS = Path(__file__).resolve().parents[2] / "shared" / "chamber" / "measurements.csv"

@@ -140,7 +140,7 @@ def path_of(name: str) -> Path:
 
 def own_values(model: radlimits.Model) -> dict[str, Any]:
     """Return the model's own value of each input that a sample must give."""
-    inputs = model._method.definition.inputs
+    inputs = model.compiled.definition.inputs
     values: dict[str, Any] = {}
     for name, entry in inputs.items():
         if entry.per_sample:
@@ -156,7 +156,7 @@ class Experiment:
     def __init__(self, case: Case, level: float, seed: int = 1) -> None:
         self.case, self.random = case, np.random.default_rng(seed)
         self.model = radlimits.load(path_of(case.name))
-        self.inputs = self.model._method.definition.inputs
+        self.inputs = self.model.compiled.definition.inputs
         self.own = own_values(self.model)
         self.means = {name: level * share for name, share in case.blank.items()}
         # A background that is stated as a rate keeps its relative uncertainty.

@@ -12,11 +12,11 @@ from scipy.special import ndtr
 
 import radlimits
 from benchmarks.yardsticks import Row, best_time, check
-from radlimits.formats.calibration_file import write_calibration
-from radlimits.formats.spectra.reading import read_spectrum
 from radlimits.nuclides.library import Library
 from radlimits.nuclides.progeny import gamma_lines
-from radlimits.spectra.calibration import Calibration, Efficiency
+from radlimits.spectra.calibration.calibration_file import write_calibration
+from radlimits.spectra.calibration.detector import Calibration, Efficiency
+from radlimits.spectra.readers.reading import read_spectrum
 from radlimits.spectra.scales import Resolution
 
 EUROPIUM = Path(__file__).resolve().parents[2] / "shared" / "spectra" / "eu152-7cm.spe"

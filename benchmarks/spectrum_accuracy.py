@@ -12,9 +12,9 @@ from scipy.special import ndtr
 
 import radlimits
 from benchmarks.yardsticks import check
-from radlimits.spectra.analysis import Survey
-from radlimits.spectra.areas import expected_counts, fit_areas
-from radlimits.spectra.options import FitOptions, Parameter
+from radlimits.spectra.peaks.areas import expected_counts, fit_areas
+from radlimits.spectra.peaks.options import FitOptions, Parameter
+from radlimits.spectra.peaks.survey import Survey
 from radlimits.spectra.scales import EnergyScale
 
 SPECTRA = 20_000
@@ -127,7 +127,7 @@ def simulate(case: Case, level: float, random: np.random.Generator) -> Figures:
     # By the standard's rule alone, the block must give the limit that was found here.
     model = model_of(case, blank)
     check(model.with_settings(rule="iso").evaluate()["area"].detection_limit, limit, 1e-3)
-    result, evaluator = model.evaluate(), model._method.evaluator()
+    result, evaluator = model.evaluate(), model.compiled.evaluator()
     limit = result["area"].detection_limit
     ((channels, expected),) = evaluator.definition.channels.items()
     check(expected, blank[inside])

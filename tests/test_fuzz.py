@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 
 from radlimits import RadlimitsError
-from radlimits.formats.spectra.reading import read_spectrum
+from radlimits.spectra.readers.reading import read_spectrum
 
 FUZZ = runpy.run_path(str(Path(__file__).parents[1] / "tools" / "fuzz.py"))
 PARSERS, Tally, cases = FUZZ["PARSERS"], FUZZ["Tally"], FUZZ["cases"]

@@ -195,12 +195,12 @@ def test_an_option_past_a_limit_is_refused(assert_refused, command, words):
 
 CALLS = {
     "upload": (
-        "from radlimits.api.workbench.workspace import Workspace\n"
+        "from radlimits.web.workbench.workspace import Workspace\n"
         "Workspace('.').add_upload('a.csv', bytes(50_000_001))",
         "50 MB",
     ),
     "certificate": (
-        "from radlimits.formats.certificate import read_certificate\n"
+        "from radlimits.spectra.calibration.certificate import read_certificate\n"
         "head = b'nuclide,activity [Bq],u [%],reference_time\\n'\n"
         "read_certificate('a.csv', head + b'Co-60,5,1,2026-01-01\\n' * 10_001, 'a.spe')",
         "10000 rows",
@@ -235,10 +235,10 @@ def test_the_page_of_limits_gives_the_values_of_the_code():
 REFUSALS = """
 import polars as pl
 from radlimits.api.activities import _wanted
-from radlimits.api.workbench.editing import Change, apply_changes
+from radlimits.web.workbench.editing import Change, apply_changes
 from radlimits.base.errors import RadlimitsError
-from radlimits.chamber.fit import FitOptions, _check
-from radlimits.formats.tables.excel_output import check_fit
+from radlimits.chambers.fit import FitOptions, _check
+from radlimits.tables.excel_output import check_fit
 from radlimits.nuclides.chains import paths
 import sys
 for call in sys.argv[1:]:

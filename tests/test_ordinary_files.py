@@ -8,10 +8,10 @@ import pytest
 import radlimits
 from radlimits import RadlimitsError
 from radlimits.api.batch import run_batch
-from radlimits.formats.certificate import read_certificate
-from radlimits.formats.chamber_measurements import read_measurements
-from radlimits.formats.lab_file import read_lab
+from radlimits.chambers.measurement_table import read_measurements
 from radlimits.nuclides.library import Library
+from radlimits.reports.lab_file import read_lab
+from radlimits.spectra.calibration.certificate import read_certificate
 
 EXAMPLES = Path(__file__).resolve().parents[1] / "examples"
 CERTIFICATE = "nuclide,activity [kBq],u,reference_time\nCs-137,2.5,0.05,2020-03-21 12:00\n"
@@ -90,7 +90,7 @@ def test_a_row_of_units_is_converted(tmp_path, units, suffix):
         for row in (["id", "n", "V"], units.split(","), ["A", 400, 500]):
             book.active.append(row)
         book.save(path)
-    assert run_batch(MODEL, [path], results).is_clean
+    assert run_batch(MODEL.compiled, [path], results).is_clean
     header, row = results.read_text(encoding="utf-8").splitlines()
     assert (header[:12], row[:13]) == ("id,n,V [mL],", "A,400,500,800")
 
@@ -99,5 +99,5 @@ def test_a_row_of_units_is_converted(tmp_path, units, suffix):
 def test_a_bad_first_sample_is_no_row_of_units(tmp_path, first):
     path, results = tmp_path / "samples.csv", tmp_path / "results.csv"
     path.write_text(f"id,n,V\n{first}\nB,400,0.5\n")
-    run_batch(MODEL, [path], results)
+    run_batch(MODEL.compiled, [path], results)
     assert results.read_text(encoding="utf-8").splitlines()[2].startswith("B,400,0.5,800")

@@ -20,7 +20,7 @@ from starlette.routing import Route
 import radlimits
 from radlimits.base.wording import ENGLISH
 from radlimits.cli.main import commands
-from radlimits.formats.model_file.json_schema import json_schema
+from radlimits.model_file.json_schema import json_schema
 from radlimits.web.app import create_app
 
 STORED = Path(__file__).resolve().parent / "stored"
@@ -53,6 +53,8 @@ JSON_COMMANDS = [
     "chamber fit measurements.csv -o chamber.json --photon-order 2 --electron-order 0 --leave-one-out",
     "chamber predict chamber-1.json Co-60 --impurity Cs-137=0.01",
 ]
+# Members that serve radlimits itself, and that the docs do not show.
+INNER = {"compiled", "from_compiled", "evaluation", "document", "record", "figure_of", "reason_notices"}
 # The keys of these tables are the user's own names.
 NAMED_BY_USERS = {
     "outputs",
@@ -94,7 +96,7 @@ def python_names():
     }
     for label, instance in objects.items():
         for name in dir(instance):
-            if not name.startswith("_") and name not in {*dir(tuple), *dir(Exception)}:
+            if not name.startswith("_") and name not in {*INNER, *dir(tuple), *dir(Exception)}:
                 member = getattr(type(instance), name, None)
                 is_method = inspect.isfunction(member) or inspect.ismethod(member)
                 yield f"python {label}.{name}{signature(getattr(instance, name)) if is_method else ''}"

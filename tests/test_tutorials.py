@@ -14,7 +14,7 @@ import pytest
 
 import radlimits
 from radlimits.cli.main import main
-from radlimits.formats.model_file import document
+from radlimits.model_file import document
 
 ROOT = Path(__file__).resolve().parents[1]
 
@@ -55,7 +55,7 @@ def test_the_notebooks_cells_run_and_print_what_their_comments_say(monkeypatch, 
 
 def test_the_guides_block_gives_a_mean_with_its_uncertainty(monkeypatch):
     guide = blocks("adding-a-block.md")
-    module = types.ModuleType("radlimits.formats.model_file.means")
+    module = types.ModuleType("radlimits.model_file.means")
     monkeypatch.setitem(sys.modules, module.__name__, module)
     exec("".join(text for language, text in guide if language == "python"), vars(module))  # noqa: S102
     top = msgspec.defstruct("Top", [("means", dict, {})], bases=(document.DocumentTable,), kw_only=True)

@@ -167,9 +167,9 @@ def feed_equations(data: bytes) -> None:
 
 
 def feed_unit(data: bytes) -> None:
-    from radlimits.base.typed import parse_date, parse_number
+    from radlimits.base.parsing import parse_date, parse_number
     from radlimits.base.units import parse_unit
-    from radlimits.formats.headers import parse_header
+    from radlimits.tables.headers import parse_header
 
     text = decode_text(data)
     for parse in (parse_date, parse_number, parse_header):
@@ -180,13 +180,13 @@ def feed_unit(data: bytes) -> None:
 
 def feed_model(data: bytes) -> None:
     from radlimits.api.loading import model_of
-    from radlimits.formats.model_file.files import Files
+    from radlimits.model.files import Files
 
     model_of("model", data, Files(SAMPLES, root=SAMPLES)).evaluate().to_dict()
 
 
 def feed_table(data: bytes, name: str = "table.csv") -> None:
-    from radlimits.formats.tables.reading import table_of_bytes
+    from radlimits.tables.reading import table_of_bytes
 
     opened = table_of_bytes(name, data)
     headers = opened.headers[:6]
@@ -215,7 +215,7 @@ def feed_parquet(data: bytes) -> None:
 
 
 def feed_lab(data: bytes) -> None:
-    from radlimits.formats.lab_file import read_lab
+    from radlimits.reports.lab_file import read_lab
 
     with tempfile.TemporaryDirectory() as folder:
         Path(folder, "logo.svg").write_bytes(b"<svg/>")
@@ -224,26 +224,26 @@ def feed_lab(data: bytes) -> None:
 
 
 def feed_chamber(data: bytes) -> None:
-    from radlimits.formats.chamber_file import read_chamber, read_sources
+    from radlimits.chambers.chamber_file import read_chamber, read_sources
 
     read_chamber(decode_text(data))
     read_sources(decode_text(data))
 
 
 def feed_calibration(data: bytes) -> None:
-    from radlimits.formats.calibration_file import read_calibration, write_calibration
+    from radlimits.spectra.calibration.calibration_file import read_calibration, write_calibration
 
     write_calibration(read_calibration(decode_text(data)))
 
 
 def feed_certificate(data: bytes) -> None:
-    from radlimits.formats.certificate import read_certificate
+    from radlimits.spectra.calibration.certificate import read_certificate
 
     read_certificate("certificate.csv", data, "a-1.chn")
 
 
 def feed_measurements(data: bytes) -> None:
-    from radlimits.formats.chamber_measurements import read_measurements, read_references
+    from radlimits.chambers.measurement_table import read_measurements, read_references
     from radlimits.nuclides.library import Library
 
     library = Library()
@@ -252,7 +252,7 @@ def feed_measurements(data: bytes) -> None:
 
 
 def feed_spectrum(data: bytes) -> None:
-    from radlimits.formats.spectra.reading import read_spectrum
+    from radlimits.spectra.readers.reading import read_spectrum
 
     def read(name: str) -> bytes:
         if name != "spectrum.dat":

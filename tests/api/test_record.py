@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 import radlimits
-from radlimits.formats.record import HTML_CLOSING, HTML_OPENING
+from radlimits.reports.embedded_model import HTML_CLOSING, HTML_OPENING
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
 WATER = EXAMPLES / "alpha-in-water.toml"
@@ -27,7 +27,7 @@ terms.X = 0.5
 def again(result, folder):
     path = folder / "elsewhere" / "report.html"
     path.parent.mkdir()
-    path.write_text(f"<!DOCTYPE html>{HTML_OPENING}{result._record().to_json()}{HTML_CLOSING}")
+    path.write_text(f"<!DOCTYPE html>{HTML_OPENING}{result.record().to_json()}{HTML_CLOSING}")
     return radlimits.load(path)
 
 
@@ -60,7 +60,7 @@ def test_data_files_travel_with_their_digests(values, activity, tmp_path, monkey
     Path("model.toml").write_text(CURVE)
     result = radlimits.load("model.toml").evaluate(values)
     used = values.get("curve.file", "first.csv")
-    assert hashlib.sha256(Path(used).read_bytes()).hexdigest() in result._record().digests.values()
+    assert hashlib.sha256(Path(used).read_bytes()).hexdigest() in result.record().digests.values()
     for path in tmp_path.iterdir():
         path.unlink()
     monkeypatch.chdir(tmp_path.parent)
@@ -90,7 +90,7 @@ def test_a_report_with_values_of_its_sample_is_no_model_for_a_table(tmp_path):
 )
 def test_a_report_that_another_program_saved_again_gives_the_same_result(page, tmp_path):
     result = radlimits.load(WATER).evaluate(nb=2700)
-    record = result._record().to_json()
+    record = result.record().to_json()
     text = page.format(
         record=record,
         sorted_record=json.dumps(json.loads(record) | {"name": "m" * 200}, sort_keys=True, indent=2),

@@ -61,7 +61,7 @@ def curve(counts=(900, 520, 310, 200), start=(1, 30, 60, 100), time=600, **keys)
 def run(tmp_path):
     def run(model, text, **options):
         (tmp_path / "in.csv").write_text(text, encoding="utf-8")
-        summary = run_batch(model, tmp_path / "in.csv", tmp_path / "out.csv", **options)
+        summary = run_batch(model.compiled, tmp_path / "in.csv", tmp_path / "out.csv", **options)
         with (tmp_path / "out.csv").open(encoding="utf-8-sig", newline="") as file:
             return list(csv.DictReader(file)), summary
 
@@ -233,9 +233,9 @@ def test_a_table_of_rows_may_have_its_own_headers():
     lines = {"id": ["A", "A"], "Impulse": [700, 400], "Messzeit (min)": [20, 20], "remark": ["x", "y"]}
     options = {"rows": {"y90": lines}, "key": "id", "columns": {"Impulse": "y90.counts"}}
     with pytest.raises(RadlimitsError, match=r'--column "Messzeit \(min\)=y90.time"'):
-        start(curve(), [{"id": ["A"]}], **options)
+        start(curve().compiled, [{"id": ["A"]}], **options)
     options["columns"]["Messzeit (min)"] = "y90.time"
-    frame = pl.concat(start(curve(), [{"id": ["A"]}], **options).frames())
+    frame = pl.concat(start(curve().compiled, [{"id": ["A"]}], **options).frames())
     assert figures(frame.row(0, named=True)) == of(curve([700, 400], [1, 30], 1200))
 
 
@@ -262,7 +262,7 @@ def test_each_chunk_takes_only_its_own_lines_along(monkeypatch):
 
         counts = [str(800 + n) for n in range(samples)] + ["500"] * (samples - 1) + ["x"]
         lines = {"id": [*range(samples)] * 2, "counts": counts}
-        run = start(curve(), [{"id": [*range(samples)][::-1]}], rows={"y90": lines}, key="id")
+        run = start(curve().compiled, [{"id": [*range(samples)][::-1]}], rows={"y90": lines}, key="id")
         return pl.concat(run.frames(runner))
 
     results(6)
@@ -293,7 +293,7 @@ def test_each_table_names_the_files_beside_itself(tmp_path):
         (tmp_path / folder).mkdir()
         (tmp_path / folder / "a.csv").write_text(f"counts,start [h]\n{first},1\n500,30\n")
         (tmp_path / folder / "in.csv").write_text("y90.file\na.csv\n")
-    run_batch(curve(), [tmp_path / "may/in.csv", tmp_path / "june/in.csv"], tmp_path / "out.csv")
+    run_batch(curve().compiled, [tmp_path / "may/in.csv", tmp_path / "june/in.csv"], tmp_path / "out.csv")
     rows = pl.read_csv(tmp_path / "out.csv").rows(named=True)
     assert [*map(figures, rows)] == [of(curve([first, 500], [1, 30])) for first in (800, 900)]
 
@@ -301,7 +301,7 @@ def test_each_table_names_the_files_beside_itself(tmp_path):
 def test_results_never_replace_a_table_in_a_folder(tmp_path):
     pl.DataFrame({"nb": [530]}).write_parquet(tmp_path / "a.parquet")
     with pytest.raises(RadlimitsError, match="overwrite an input"), guarding(force=True):
-        run_batch(Model(**COUNTING), tmp_path, tmp_path / "a.parquet")
+        run_batch(Model(**COUNTING).compiled, tmp_path, tmp_path / "a.parquet")
 
 
 @pytest.mark.parametrize("named_by", ["model", "column", "value"])
@@ -318,7 +318,7 @@ def test_results_never_replace_the_file_of_a_block(tmp_path, named_by):
     with guarding(force=True):
         model = curve(file=str(raw)) if named_by == "model" else curve()
         with pytest.raises(RadlimitsError, match="overwrite an input"):
-            run_batch(model, tmp_path / "in.csv", raw, values=values)
+            run_batch(model.compiled, tmp_path / "in.csv", raw, values=values)
     assert raw.read_text() == text
 
 
@@ -327,7 +327,7 @@ def test_hidden_files_in_a_folder_are_passed_over(tmp_path):
     (folder / ".radlimits-1").mkdir(parents=True)
     for name in ("a.parquet", ".radlimits-1.parquet", ".radlimits-1/b.parquet"):
         pl.DataFrame({"nb": [530]}).write_parquet(folder / name)
-    assert run_batch(Model(**COUNTING), folder, tmp_path / "out.csv").to_dict()["rows"] == 1
+    assert run_batch(Model(**COUNTING).compiled, folder, tmp_path / "out.csv").to_dict()["rows"] == 1
 
 
 def test_a_block_reads_its_rows_from_a_file_and_each_sample_may_name_its_own(run, tmp_path):

@@ -132,7 +132,7 @@ def test_losing_a_worker_in_mid_run_changes_no_result(empty, tmp_path, capfd):
     for number, part in enumerate(counts):
         frame = pl.DataFrame({"sample": [f"{number:03}a", f"{number:03}b"], "nb": part})
         frame.write_parquet(folder / f"{number:02}.parquet")
-    run = partial(run_batch, radlimits.load(EXAMPLE), folder, trials=10_000, seed=7)
+    run = partial(run_batch, radlimits.load(EXAMPLE).compiled, folder, trials=10_000, seed=7)
     victim, _ = empty.add_workers(2)
     tasks_at_loss = []
 

@@ -8,9 +8,9 @@ from radlimits import Model
 from radlimits.api.batch import run_batch
 from radlimits.api.batch_report import document_of_batch
 from radlimits.api.report import rendered
-from radlimits.formats.tables import decoding
-from radlimits.formats.tables.options import TableOptions
 from radlimits.reports.document.elements import Letterhead
+from radlimits.tables import decoding
+from radlimits.tables.options import TableOptions
 
 MODEL = Model(
     equations="c = n * V",
@@ -20,7 +20,7 @@ MODEL = Model(
 
 
 def evaluated(path, **options):
-    summary = run_batch(MODEL, path, path.with_name("out.csv"), **options)
+    summary = run_batch(MODEL.compiled, path, path.with_name("out.csv"), **options)
     return pl.read_csv(path.with_name("out.csv"))["c.value"].to_list(), summary
 
 

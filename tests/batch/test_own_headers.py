@@ -50,14 +50,14 @@ def table(**columns):
 
 def refusal(model, columns, /, **options):
     with pytest.raises(RadlimitsError) as caught:
-        batch_frame(model, table(**columns), **options)
+        batch_frame(model.compiled, table(**columns), **options)
     return str(caught.value)
 
 
 def of_method(name, own, without):
     """Return a ready method, and a table with `own` and each per_sample input but those `without`."""
     model = radlimits.load(METHODS / f"{name}.toml")
-    inputs = model._method.definition.inputs
+    inputs = model.compiled.definition.inputs
     given = {
         name: "2026-03-01 08:00" if entry.date else entry.value
         for name, entry in inputs.items()
@@ -114,7 +114,7 @@ def test_uncertainties_are_matched_by_description(header, cell):
 )
 def test_the_ready_methods_are_understood(method, header, name):
     model, columns = of_method(method, {header: 5}, [name])
-    assert start(model, [columns]).matching.described[header] == name
+    assert start(model.compiled, [columns]).matching.described[header] == name
 
 
 @pytest.mark.parametrize(
@@ -138,20 +138,20 @@ def test_nothing_is_guessed(method, header, names):
 @pytest.mark.parametrize("path", sorted(METHODS.glob("*.toml")), ids=lambda path: path.stem)
 def test_ordinary_columns_and_earlier_results_pass_through_every_method(path):
     model, columns = of_method(path.stem, ORDINARY, [])
-    first = pl.concat(start(model, [columns], statements=True).frames())
-    passed = start(model, [first]).matching.passed_through
+    first = pl.concat(start(model.compiled, [columns], statements=True).frames())
+    passed = start(model.compiled, [first]).matching.passed_through
     assert passed == [header for header in first.columns if header in ORDINARY or header not in columns]
 
 
 @pytest.mark.parametrize("path", sorted(METHODS.glob("*.toml")), ids=lambda path: path.stem)
 def test_every_description_of_a_method_is_a_header(path):
     model, columns = of_method(path.stem, {}, [])
-    inputs = model._method.definition.inputs
+    inputs = model.compiled.definition.inputs
     titles = {
         name: inputs[name].description for name in columns if "[" not in name and inputs[name].description
     }
     described = start(
-        model, [{titles.get(name, name): cells for name, cells in columns.items()}]
+        model.compiled, [{titles.get(name, name): cells for name, cells in columns.items()}]
     ).matching.described
     assert {title: described[title] for title in titles.values()} == {title: n for n, title in titles.items()}
 
@@ -180,7 +180,7 @@ def test_every_description_of_a_method_is_a_header(path):
 def test_a_column_that_could_be_meant_is_refused_until_it_is_settled(header, cell, target):
     columns = {"nb": 2400, header: cell}
     assert f'--column "{header}={target}"' in refusal(MODEL, columns)
-    frame = batch_frame(MODEL, table(**columns), columns={header: ""})
+    frame = batch_frame(MODEL.compiled, table(**columns), columns={header: ""})
     assert frame["c.value"][0] == pytest.approx((2400 / 18000 - 0.1) / 0.002)
 
 
@@ -223,8 +223,10 @@ def test_pairs_in_the_model_serve_every_table_and_yield_to_the_users():
     model = Model.from_dict(tomllib.loads(WATER + pairs))
     columns = table(Note="x", Lab=7, Coups=1200, **{"Durée": 6000, "Prise (mL)": 10})
     assert model.batch(columns)["c.value"][0] == pytest.approx(50)
-    assert start(model, [columns]).matching.id == "Lab"
-    assert batch_frame(model, columns, columns={"prise (ml)": "V"})["c.value"][0] == pytest.approx(ACTIVITY)
+    assert start(model.compiled, [columns]).matching.id == "Lab"
+    assert batch_frame(model.compiled, columns, columns={"prise (ml)": "V"})["c.value"][0] == pytest.approx(
+        ACTIVITY
+    )
 
 
 @pytest.mark.parametrize(

@@ -60,13 +60,13 @@ def test_no_old_result_keeps_its_name_when_results_are_evaluated_again():
 def test_results_with_a_column_of_ones_own_are_not_replaced(tmp_path):
     (samples := tmp_path / "s.csv").write_text("nb\n612\n")
     for _ in range(2):
-        run_batch(MODEL, samples, results := tmp_path / "r.csv")
+        run_batch(MODEL.compiled, samples, results := tmp_path / "r.csv")
     pl.read_csv(results).with_columns(signed=pl.lit("yes")).write_csv(results)
     with pytest.raises(RadlimitsError, match="exists already"):
-        run_batch(MODEL, samples, results)
+        run_batch(MODEL.compiled, samples, results)
 
 
 def test_its_own_workbook_is_read_again(tmp_path):
     (samples := tmp_path / "s.csv").write_text("nb\n612\n")
-    run_batch(MODEL, samples, tmp_path / "r.xlsx")
+    run_batch(MODEL.compiled, samples, tmp_path / "r.xlsx")
     assert MODEL.batch(tmp_path / "r.xlsx")["a.value"].to_list() == [pytest.approx(261)]

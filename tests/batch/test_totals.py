@@ -17,7 +17,7 @@ SAMPLES = "id,kind,nb,V\nA,total,530,0.5\nB,dissolved,445,0.5\nC,total,430,0.25\
 
 def evaluated(folder, text):
     (folder / "in.csv").write_text(text, encoding="utf-8")
-    summary = run_batch(MODEL, folder / "in.csv", folder / "out.csv").to_dict()
+    summary = run_batch(MODEL.compiled, folder / "in.csv", folder / "out.csv").to_dict()
     return pl.read_csv(folder / "out.csv", infer_schema=False), summary
 
 

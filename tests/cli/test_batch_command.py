@@ -15,7 +15,7 @@ MODEL = EXAMPLES / "alpha-in-water.toml"
 # The real command, which waits to be killed once it has written some rows.
 PAUSING = """
 import contextlib, sys
-from radlimits.formats.tables import writing
+from radlimits.tables import writing
 
 real = writing.table_writer
 

@@ -346,7 +346,7 @@ def test_the_library_keeps_files_too(run):
     with pytest.raises(radlimits.RadlimitsError, match=r"not recognised as a report.*force=True"):
         other.report("page.html")
     assert contents() == before
-    write_document(other._document("en", Letterhead(), None), "r.html", force=True)
+    write_document(other.document("en", Letterhead(), None), "r.html", force=True)
     model.evaluate().report("r.html")
 
 
@@ -376,7 +376,7 @@ cli.main()"""
 
 @pytest.mark.skipif(not os.path.exists("/dev/full"), reason="needs a device that is always full")
 def test_a_disk_that_fills_while_a_workbook_is_packed_gives_the_system_s_error(tmp_path):
-    from radlimits.formats.tables.excel_output import write_workbook
+    from radlimits.tables.excel_output import write_workbook
 
     frames = [pl.DataFrame({"nb": range(5000)})]
     with pytest.raises(OSError, match="No space left"):

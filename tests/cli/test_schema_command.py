@@ -9,8 +9,8 @@ from jsonschema import Draft7Validator
 
 import radlimits
 from radlimits.base.files import decode_text
-from radlimits.formats.model_file.json_schema import json_schema
-from radlimits.formats.uncertradio.translate import translate_project
+from radlimits.importers.uncertradio.translate import translate_project
+from radlimits.model_file.json_schema import json_schema
 
 ROOT = Path(__file__).resolve().parents[2]
 FILES = sorted([*ROOT.glob("examples/**/*.toml"), *ROOT.glob("src/radlimits/*/*.toml")])

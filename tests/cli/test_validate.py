@@ -14,10 +14,10 @@ from pypdf import PdfReader
 import radlimits
 from radlimits.api.validation import SHIPPED, half_last_digit, run_cases, shipped_cases
 from radlimits.equations.functions import FUNCTIONS
-from radlimits.formats.model_file.block_tables import ROW_KEYS
 from radlimits.model.inputs import LowCounts
 from radlimits.model.outputs import Rule
 from radlimits.model.series import Influences
+from radlimits.model_file.block_tables import ROW_KEYS
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
 

@@ -18,7 +18,7 @@ BACKGROUNDS = ("n0", "n1", "nm", "ns", "r0")
 
 
 def inputs_of(method):
-    inputs = MODELS[method]._method.definition.inputs
+    inputs = MODELS[method].compiled.definition.inputs
     return {
         name: entry
         for name, entry in inputs.items()
@@ -33,7 +33,7 @@ def verdicts(method, changes, names=()):
         result = model.evaluate(own_values(model) | changes)
     except RadlimitsError:
         return set()
-    definition = model._method.definition
+    definition = model.compiled.definition
     outputs = [result[name] for name in names or result if not definition.beneath(name).isdisjoint(changes)]
     return {
         getattr(each, key) for each in outputs for key in ("value", "detected", "suitable", "conforms")
@@ -49,7 +49,7 @@ def test_the_methods_own_values_have_verdicts_and_are_marked_as_examples(method)
 @methods
 def test_it_is_valid_once_all_values_are_replaced(method):
     model = MODELS[method]
-    inputs = model._method.definition.inputs
+    inputs = model.compiled.definition.inputs
     values = {
         name: entry.value
         for name, entry in inputs_of(method).items()

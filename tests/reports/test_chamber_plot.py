@@ -3,8 +3,8 @@
 import numpy as np
 import pytest
 
-from radlimits.chamber.chamber import Chamber
-from radlimits.chamber.curves import TABLE_3
+from radlimits.chambers.chamber import Chamber
+from radlimits.chambers.curves import TABLE_3
 from radlimits.reports.plots.chamber import chamber_figure
 
 

@@ -9,8 +9,9 @@ import pytest
 from pypdf import PdfReader
 
 import radlimits
+from radlimits.base.display import Facts, Picture, Table
 from radlimits.base.errors import RadlimitsError
-from radlimits.reports.document.elements import Facts, Letterhead, Picture, Table
+from radlimits.reports.document.elements import Letterhead
 from radlimits.reports.terminal import render
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
@@ -49,7 +50,7 @@ def page_one(result, tmp_path, language):
 
 
 def body(result, language="en"):
-    return result._document(language, Letterhead(), None).body
+    return result.document(language, Letterhead(), None).body
 
 
 def table_of_inputs(result, language="en"):
@@ -193,7 +194,7 @@ def test_page_one_names_the_edition_and_the_rule(tmp_path, settings, edition, ru
 
 def as_issued_in_format_1(path):
     """Return the record that the first release embedded for a model."""
-    record = json.loads(radlimits.load(EXAMPLES / "alpha-in-water.toml").evaluate()._record().to_json())
+    record = json.loads(radlimits.load(EXAMPLES / "alpha-in-water.toml").evaluate().record().to_json())
     record = {key: value for key, value in record.items() if key not in ("defaults", "accepted")}
     source = b64encode(path.read_bytes()).decode()
     record |= {"radlimits_record": 1, "source": source, "text": path.read_text(), "settings": {}}

@@ -10,10 +10,10 @@ from hypothesis import strategies as st
 from scipy.stats import exponnorm, norm
 
 from radlimits.base.errors import RadlimitsError
-from radlimits.formats.spectra.reading import read_spectrum
-from radlimits.spectra.analysis import Survey
-from radlimits.spectra.areas import fit_areas
-from radlimits.spectra.options import FitOptions, Parameter
+from radlimits.spectra.peaks.areas import fit_areas
+from radlimits.spectra.peaks.options import FitOptions, Parameter
+from radlimits.spectra.peaks.survey import Survey
+from radlimits.spectra.readers.reading import read_spectrum
 from radlimits.spectra.scales import EnergyScale, Resolution
 
 SCALE = EnergyScale((0.0, 0.5))

@@ -9,9 +9,9 @@ from scipy.stats import norm
 
 from radlimits import Model, RadlimitsError
 from radlimits.api.batch import run_batch
-from radlimits.formats.calibration_file import write_calibration
-from radlimits.spectra.areas import fit_areas
-from radlimits.spectra.calibration import Calibration, Efficiency
+from radlimits.spectra.calibration.calibration_file import write_calibration
+from radlimits.spectra.calibration.detector import Calibration, Efficiency
+from radlimits.spectra.peaks.areas import fit_areas
 from radlimits.spectra.scales import Resolution
 
 K = norm.isf(0.05)
@@ -224,7 +224,7 @@ def test_a_folder_of_spectra_is_a_table_of_samples(calibration, tmp_path):
     frame = model.batch(folder)
     assert frame["s.Cs.value"].to_list() == [pytest.approx(100, rel=0.01), pytest.approx(400, rel=0.01), None]
     assert "c.spe" in frame["error"][2]
-    assert run_batch(model, folder, tmp_path / "out.csv").to_dict()["warnings"] == [
+    assert run_batch(model.compiled, folder, tmp_path / "out.csv").to_dict()["warnings"] == [
         each.to_dict() for each in model.warnings
     ]
 

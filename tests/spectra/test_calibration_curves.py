@@ -3,10 +3,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from radlimits.spectra.calibration import Point
-from radlimits.spectra.curves import fit_curve
-from radlimits.spectra.efficiency_fit import fit_efficiency
-from radlimits.spectra.pattern import Landmarks, matched_scale
+from radlimits.spectra.calibration.curves import fit_curve
+from radlimits.spectra.calibration.detector import Point
+from radlimits.spectra.calibration.efficiency_fit import fit_efficiency
+from radlimits.spectra.calibration.pattern import Landmarks, matched_scale
 
 ENERGIES = np.array([59.5, 88.0, 122.1, 165.9, 279.2, 391.7, 661.7, 898.0, 1173.2, 1332.5, 1836.1])
 

@@ -8,9 +8,9 @@ from scipy.special import ndtr
 from scipy.stats import exponnorm
 
 from radlimits import Model, RadlimitsError
-from radlimits.formats.calibration_file import write_calibration
 from radlimits.nuclides.library import Library
-from radlimits.spectra.calibration import Calibration, Efficiency
+from radlimits.spectra.calibration.calibration_file import write_calibration
+from radlimits.spectra.calibration.detector import Calibration, Efficiency
 from radlimits.spectra.scales import Resolution
 
 LIVE, FWHM = 1000.0, 1.5

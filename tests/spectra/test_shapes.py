@@ -6,8 +6,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.stats import exponnorm, norm
 
+from radlimits.spectra.peaks.shapes import line_shapes
 from radlimits.spectra.scales import EnergyScale, Resolution
-from radlimits.spectra.shapes import line_shapes
 
 EDGES = np.arange(101) - 0.5
 

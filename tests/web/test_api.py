@@ -7,10 +7,10 @@ import socket
 import pytest
 
 import radlimits
-from radlimits.api.workbench import model_jobs
-from radlimits.api.workbench.workspace import Workspace
 from radlimits.cli.main import main
 from radlimits.web import app
+from radlimits.web.workbench import model_jobs
+from radlimits.web.workbench.workspace import Workspace
 
 MODEL = """# A net rate
 format = 1

@@ -10,10 +10,10 @@ from playwright.sync_api import expect
 from scipy.special import ndtr
 
 import radlimits
-from radlimits.api.workbench import spectra
-from radlimits.api.workbench.requests import FileReference
-from radlimits.api.workbench.workspace import Workspace
 from radlimits.base.errors import RadlimitsError
+from radlimits.web.workbench import spectra
+from radlimits.web.workbench.requests import FileReference
+from radlimits.web.workbench.workspace import Workspace
 
 SECONDS = 1000
 # keV and emission probability, from the DDEP's tables.

@@ -8,10 +8,10 @@ from pathlib import Path
 import polars as pl
 import pytest
 
-from radlimits.api.workbench import chambers
-from radlimits.api.workbench.requests import FileReference
-from radlimits.api.workbench.workspace import Workspace
 from radlimits.base.errors import RadlimitsError
+from radlimits.web.workbench import chambers
+from radlimits.web.workbench.requests import FileReference
+from radlimits.web.workbench.workspace import Workspace
 
 EXAMPLE_1A = {"text": (Path(__file__).parents[2] / "examples" / "alpha-in-water.toml").read_text("utf-8")}
 GERMAN_TABLE = "Probe;nb;V [mL]\r\nMühle;2591;500,0\r\nBach;viele;500,0\r\n".encode("cp1252")

@@ -6,10 +6,11 @@ from pathlib import PurePath
 
 import pytest
 
-from radlimits.api.workbench.jobs import MAX_RUNNING_JOBS, MAX_TRIALS, Outcome
-from radlimits.api.workbench.workspace import MAX_UPLOAD_BYTES, Workspace
 from radlimits.base.errors import RadlimitsError
+from radlimits.base.size_limits import MAX_RUNNING_JOBS, MAX_UPLOAD_BYTES, MAX_WORKBENCH_TRIALS
 from radlimits.web.routes_jobs import KINDS
+from radlimits.web.workbench.jobs import Outcome
+from radlimits.web.workbench.workspace import Workspace
 
 MODEL = 'format = 1\nequations = "y = 2*x"\n[outputs.y]\n[inputs]\nx = { value = 1, u = 0.1 }\n'
 OUTSIDE = "only files inside the working folder"
@@ -108,8 +109,8 @@ def test_only_model_files_are_written(client, server):
 
 def test_uploads_and_trials_have_limits(client):
     assert "50 MB" in message(client.post("/api/uploads?name=a.csv", content=bytes(MAX_UPLOAD_BYTES + 1)))
-    request = {"text": MODEL, "monte_carlo": MAX_TRIALS + 1}
-    assert str(MAX_TRIALS) in message(client.post("/api/evaluate", json=request))
+    request = {"text": MODEL, "monte_carlo": MAX_WORKBENCH_TRIALS + 1}
+    assert str(MAX_WORKBENCH_TRIALS) in message(client.post("/api/evaluate", json=request))
 
 
 @pytest.fixture

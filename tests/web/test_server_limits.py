@@ -6,8 +6,8 @@ import json
 CALLS = """
 import asyncio, json, pathlib, threading
 import httpx
-from radlimits.api.workbench import samples
-from radlimits.api.workbench.jobs import Outcome
+from radlimits.web.workbench import samples
+from radlimits.web.workbench.jobs import Outcome
 from radlimits.web.app import create_app
 from radlimits.web.routes_jobs import KINDS
 
@@ -80,8 +80,8 @@ REFUSED = {
     "running jobs": (429, "4 jobs are running"),
 }
 ROOM = """
-from radlimits.api.workbench.requests import FileReference
-from radlimits.api.workbench.workspace import NotFoundError, Workspace
+from radlimits.web.workbench.requests import FileReference
+from radlimits.web.workbench.workspace import NotFoundError, Workspace
 
 def uploads_kept(count, size):
     workspace = Workspace(".")

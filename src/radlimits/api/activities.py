@@ -12,26 +12,25 @@ from typing import Any, Literal
 from radlimits.api.activity_model import BLANK, BLOCK, Measured, Sample, Wanted, activity_document
 from radlimits.api.model import Model
 from radlimits.api.result import Result
+from radlimits.base.dates import seconds_of
 from radlimits.base.errors import RadlimitsError, located
 from radlimits.base.file_kinds import Kind
 from radlimits.base.files import decode_text, write_whole
 from radlimits.base.language import Language
 from radlimits.base.notices import Notice
+from radlimits.base.size_limits import MAX_NUCLIDES
 from radlimits.base.units import parse_unit
 from radlimits.equations.functions import MEAN_DECAY
-from radlimits.formats.calibration_file import read_calibration
-from radlimits.formats.method import Origin
-from radlimits.formats.model_file.files import Files
-from radlimits.formats.model_file.writer import write_toml
-from radlimits.formats.spectra.reading import read_spectrum
-from radlimits.model.dates import seconds_of
+from radlimits.model.files import Files
+from radlimits.model_file.compiled import CompiledModel, Origin
+from radlimits.model_file.writer import write_toml
 from radlimits.nuclides.library import Library
 from radlimits.nuclides.names import canonical
 from radlimits.nuclides.progeny import in_equilibrium
 from radlimits.reports.document.elements import Document, Letterhead
+from radlimits.spectra.calibration.calibration_file import read_calibration
+from radlimits.spectra.readers.reading import read_spectrum
 from radlimits.spectra.spectrum import Spectrum
-
-MAX_NUCLIDES = 200
 
 _ROUNDING_KEV = 1.0
 _MOST_HALF_LIVES = 100
@@ -80,7 +79,7 @@ class Activities:
         """Return the report, with the outputs named as in the model that it embeds."""
         figures = self.result.to_dict(language)
         figures["warnings"] += [notice.to_dict(language) for notice in self.notices]
-        return self.result._document(language, letterhead, number, figures)
+        return self.result.document(language, letterhead, number, figures)
 
     def write_model(self, path: str | os.PathLike[str]) -> None:
         """Write the model file, in which paths are relative to its own folder."""
@@ -135,7 +134,9 @@ def activities(
 
     def built(wanted: Mapping[str, Wanted]) -> Model:
         with _naming_files(name, blank):
-            return Model._of(activity_document(block, blank, wanted, sample), Origin(files=files))
+            return Model.from_compiled(
+                CompiledModel(activity_document(block, blank, wanted, sample), Origin(files=files))
+            )
 
     picked: list[dict[str, Any]] = []
     if any(set(each.factors) - {None} and not each.lines for each in wanted.values()):

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from datetime import datetime
 from typing import Any, NamedTuple
 
-from radlimits.formats.model_file.schema import FORMAT
+from radlimits.model.schema import FORMAT
 
 BLOCK, BLANK = "gamma", "blank"
 

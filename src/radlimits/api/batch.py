@@ -7,7 +7,7 @@ from contextlib import ExitStack, closing
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Literal
+from typing import Any, Literal
 
 import polars as pl
 from msgspec.structs import asdict
@@ -20,13 +20,11 @@ from radlimits.base.version import __version__
 from radlimits.batch.running import Runner, run_locally
 from radlimits.batch.sheet import MONTE_CARLO
 from radlimits.batch.table_run import BatchRun, Opener, Request
-from radlimits.formats.model_file.writer import write_toml
-from radlimits.formats.tables.options import TableOptions
-from radlimits.formats.tables.reading import open_table, table_of_frame
-from radlimits.formats.tables.writing import Layout, table_writer
-
-if TYPE_CHECKING:
-    from radlimits.api.model import Model
+from radlimits.model_file.compiled import CompiledModel
+from radlimits.model_file.writer import write_toml
+from radlimits.tables.options import TableOptions
+from radlimits.tables.reading import open_table, table_of_frame
+from radlimits.tables.writing import Layout, table_writer
 
 PathLike = str | os.PathLike[str]
 Trials = int | Literal["auto"] | None
@@ -81,7 +79,7 @@ class Summary:
 
 
 def run_batch(
-    model: "Model",
+    model: CompiledModel,
     samples: PathLike | Sequence[PathLike],
     output: PathLike,
     *,
@@ -127,10 +125,12 @@ def run_batch(
         separator=output_separator,
         decimal=output_decimal,
         about=about_run(run, paths),
-        model_text=write_toml(model._method.document) if statements else "",
+        model_text=write_toml(model.document) if statements else "",
     )
     listed: list[pl.DataFrame] = []
-    of_outputs = [f"{name}.{prefix}statement" for name in model.outputs for prefix in ("", MONTE_CARLO)]
+    of_outputs = [
+        f"{name}.{prefix}statement" for name in model.definition.outputs for prefix in ("", MONTE_CARLO)
+    ]
     unwanted = of_outputs if listed_rows and not statements else []
     with ExitStack() as stack:
         runner: Runner = run_locally
@@ -147,7 +147,7 @@ def run_batch(
 
 
 def start(
-    model: "Model",
+    model: CompiledModel,
     tables: Sequence[Any],
     *,
     values: Mapping[str, Any] | None = None,
@@ -169,10 +169,10 @@ def start(
         raise RadlimitsError(
             f"a dictionary of headers and inputs is expected, not {columns!r:.60}.", "columns"
         )
-    if model._method.origin.values:
+    if model.origin.values:
         raise RadlimitsError(
             "this report holds the values of one sample. Give the model file itself.",
-            model._method.origin.name,
+            model.origin.name,
         )
     folders = [Path.cwd()]
     if all(isinstance(table, str | os.PathLike) for table in tables):
@@ -187,7 +187,7 @@ def start(
         separator=options.separator, decimal=options.decimal, encoding=options.encoding, dates=options.dates
     )
     request = Request(
-        method=model._method,
+        method=model,
         tables=[_opener(table, options) for table in tables],
         folder=folders[0],
         other_folders={position: each for position, each in enumerate(folders) if each != folders[0]},
@@ -204,9 +204,9 @@ def start(
     return BatchRun(request)
 
 
-def batch_frame(model: "Model", table: Any, **options: Any) -> Any:
+def batch_frame(model: CompiledModel, table: Any, **options: Any) -> Any:
     """Return the table with its results, as the kind of frame that came in; for anything else as polars."""
-    refuse_indexed_inputs(table, model._method.definition.inputs)
+    refuse_indexed_inputs(table, model.definition.inputs)
     run = start(model, [table], **options)
     frame = pl.concat(run.frames())
     # Those of the model are in `Model.warnings`.
@@ -225,12 +225,12 @@ def _opener(table: Any, options: TableOptions) -> Opener:
     return lambda _: table_of_frame(frame, native=native)
 
 
-def _spectrum_table(model: "Model", paths: Sequence[Path]) -> dict[str, list[str]] | None:
+def _spectrum_table(model: CompiledModel, paths: Sequence[Path]) -> dict[str, list[str]] | None:
     """Return the table that names each spectrum among `paths` and in their folders, if they are no tables."""
-    spectra = model._method.document.get("spectra", {})
+    spectra = model.document.get("spectra", {})
     if not spectra or not paths:
         return None
-    from radlimits.formats.spectra.reading import SUFFIXES
+    from radlimits.spectra.readers.reading import SUFFIXES
 
     if any(path.suffix.lower() in _TABLE_SUFFIXES for path in paths if not path.is_dir()):
         return None

@@ -11,7 +11,7 @@ import polars as pl
 from radlimits.api.batch import Summary, parquet_files
 from radlimits.base.errors import RadlimitsError
 from radlimits.base.language import Language
-from radlimits.formats.model_file.writer import write_toml
+from radlimits.model_file.writer import write_toml
 from radlimits.reports.document.elements import Document, Letterhead
 from radlimits.reports.document.of_batch import Listing, batch_document, batch_listing
 from radlimits.reports.document.translation import Translator

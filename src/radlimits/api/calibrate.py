@@ -8,23 +8,27 @@ from pathlib import Path
 from typing import Any
 
 from radlimits.api.plots import plot_format
+from radlimits.base.dates import zone_named
 from radlimits.base.errors import RadlimitsError, located
 from radlimits.base.file_kinds import Kind
 from radlimits.base.files import write_whole
 from radlimits.base.language import Language
 from radlimits.base.notices import Notice
-from radlimits.formats.calibration_file import calibration_document, read_calibration, write_calibration
-from radlimits.formats.certificate import read_certificate
-from radlimits.formats.model_file.files import Files
-from radlimits.formats.spectra.reading import read_spectrum
-from radlimits.formats.tables.options import TableOptions
-from radlimits.model.dates import zone_named
+from radlimits.base.source import Source
+from radlimits.model.files import Files
 from radlimits.nuclides.names import canonical
-from radlimits.spectra.calibrating import Calibrated, calibrate_detector
-from radlimits.spectra.calibration import Source
-from radlimits.spectra.curves import Curve
+from radlimits.spectra.calibration.calibrating import Calibrated, calibrate_detector
+from radlimits.spectra.calibration.calibration_file import (
+    calibration_document,
+    read_calibration,
+    write_calibration,
+)
+from radlimits.spectra.calibration.certificate import read_certificate
+from radlimits.spectra.calibration.curves import Curve
+from radlimits.spectra.calibration.standard import source_lines
+from radlimits.spectra.readers.reading import read_spectrum
 from radlimits.spectra.scales import EnergyScale, typed_scale
-from radlimits.spectra.standard import source_lines
+from radlimits.tables.options import TableOptions
 
 
 class CalibrationResult:

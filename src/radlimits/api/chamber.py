@@ -15,20 +15,20 @@ from radlimits.base.file_kinds import Kind
 from radlimits.base.files import decode_text, write_whole
 from radlimits.base.language import Language
 from radlimits.base.notices import Notice
-from radlimits.base.typed import parse_number
+from radlimits.base.parsing import parse_number
+from radlimits.base.source import Source
 from radlimits.base.version import __version__
-from radlimits.chamber.chamber import PUBLISHED_CHAMBER, Chamber
-from radlimits.chamber.emissions import CutOffs, emissions_of
-from radlimits.chamber.measurements import known_name
-from radlimits.chamber.prediction import Prediction, Predictor
-from radlimits.chamber.results import Fit, FitOptions
+from radlimits.chambers.chamber import PUBLISHED_CHAMBER, Chamber
+from radlimits.chambers.chamber_file import OWN_DATA, missing_data, read_chamber, read_sources, write_chamber
+from radlimits.chambers.emissions import CutOffs, emissions_of
+from radlimits.chambers.measurements import known_name
+from radlimits.chambers.prediction import Prediction, Predictor
+from radlimits.chambers.results import Fit, FitOptions
 from radlimits.evaluation.figures import as_json
-from radlimits.formats.chamber_file import OWN_DATA, missing_data, read_chamber, read_sources, write_chamber
-from radlimits.formats.model_file.files import Files
-from radlimits.formats.tables.options import TableOptions
+from radlimits.model.files import Files
 from radlimits.nuclides.library import Library
 from radlimits.reports.document.elements import Document, Letterhead
-from radlimits.spectra.calibration import Source
+from radlimits.tables.options import TableOptions
 
 PUBLISHED = "bipm-7"
 _OF_A_NUCLIDE = (
@@ -130,8 +130,8 @@ def fit(
 
     All files are read through `files`. `progress` is told the share that is done, and may raise to cancel.
     """
-    from radlimits.chamber.fit import fit_chamber
-    from radlimits.formats.chamber_measurements import read_measurements, read_references
+    from radlimits.chambers.fit import fit_chamber
+    from radlimits.chambers.measurement_table import read_measurements, read_references
 
     name, files = os.fspath(measurements), (files or Files()).branch()
     library = _library(nuclide_data, files)

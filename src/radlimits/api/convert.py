@@ -3,13 +3,14 @@
 import os
 from pathlib import Path
 
-from radlimits.api.loading import MAX_FILE_BYTES, load
+from radlimits.api.loading import load
 from radlimits.api.model import Model
 from radlimits.base.errors import RadlimitsError
 from radlimits.base.file_kinds import Kind
 from radlimits.base.files import read_bytes, write_whole
 from radlimits.base.notices import Notice
-from radlimits.formats.model_file.writer import write_toml
+from radlimits.base.size_limits import MAX_REPORT_BYTES
+from radlimits.model_file.writer import write_toml
 
 _KEPT_RULES = (
     "Two settings keep the project's figures. rule = \"iso\" is the standard's plain rule, which detects too many "
@@ -23,8 +24,8 @@ def convert(project: str | os.PathLike[str], target: str | os.PathLike[str]) -> 
     model = load(project)
     _check_paths(os.fspath(project), os.fspath(target))
     # A report may hold a project too, but the values of its sample would be lost.
-    origin = model._method.origin
-    if not origin.is_project or origin.source != read_bytes(project, limit=MAX_FILE_BYTES):
+    origin = model.compiled.origin
+    if not origin.is_project or origin.source != read_bytes(project, limit=MAX_REPORT_BYTES):
         raise RadlimitsError(
             "this is no UncertRadio project. Name a .txp or .csv project.", os.fspath(project)
         )

@@ -8,7 +8,7 @@ import numpy as np
 import polars as pl
 
 from radlimits.base.errors import RadlimitsError
-from radlimits.formats.headers import parse_header
+from radlimits.tables.headers import parse_header
 
 
 def is_pandas(table: Any) -> bool:

@@ -11,17 +11,15 @@ from radlimits.api.model import Model
 from radlimits.base.errors import RadlimitsError, located
 from radlimits.base.files import decode_text, read_bytes
 from radlimits.base.notices import Notice
-from radlimits.formats.lab_file import lab_path, read_lab
-from radlimits.formats.method import Origin
-from radlimits.formats.model_file.files import Files
-from radlimits.formats.model_file.settings import DEFAULTS
-from radlimits.formats.model_file.syntax import lost_thousands, parse_toml
-from radlimits.formats.record import Record, holds_record, read_record
-from radlimits.formats.uncertradio.csv_rows import is_csv_project
+from radlimits.base.size_limits import MAX_MODEL_BYTES, MAX_REPORT_BYTES
+from radlimits.importers.uncertradio.csv_rows import is_csv_project
+from radlimits.model.files import Files
+from radlimits.model_file.compiled import CompiledModel, Origin
+from radlimits.model_file.settings import DEFAULTS
+from radlimits.model_file.syntax import lost_thousands, parse_toml
+from radlimits.reports.embedded_model import Record, holds_record, read_record
+from radlimits.reports.lab_file import lab_path, read_lab
 
-MAX_MODEL_BYTES = 10_000_000
-# A report holds its model's files too.
-MAX_FILE_BYTES = 200_000_000
 _TABLE_SUFFIXES = (".csv", ".tsv", ".xlsx", ".xls", ".ods", ".parquet")
 
 
@@ -33,7 +31,7 @@ def load(path: str | os.PathLike[str], *, lab: str | os.PathLike[str] | None = N
     if not isinstance(path, str | os.PathLike):
         raise RadlimitsError(f"the path of a file is expected, not {path!r:.60}.")
     name = os.fspath(path)
-    return model_of(name, read_bytes(name, limit=MAX_FILE_BYTES), Files(Path(name).parent), lab)
+    return model_of(name, read_bytes(name, limit=MAX_REPORT_BYTES), Files(Path(name).parent), lab)
 
 
 def model_of(name: str, data: bytes, files: Files, lab: str | os.PathLike[str] | None = None) -> Model:
@@ -46,7 +44,7 @@ def model_of(name: str, data: bytes, files: Files, lab: str | os.PathLike[str] |
             )
         text = "" if suffix in _TABLE_SUFFIXES and suffix != ".csv" else decode_text(data)
         if not holds_record(text):
-            return _in_zone_of_lab(Model._of(*_read(name, data, text, files)), lab)
+            return _in_zone_of_lab(Model.from_compiled(CompiledModel(*_read(name, data, text, files))), lab)
         record = read_record(text)
         document, origin = _read_issued(record, files.branch(record.files))
         origin = replace(origin, values=record.values, trials=record.trials, seed=record.seed)
@@ -54,18 +52,20 @@ def model_of(name: str, data: bytes, files: Files, lab: str | os.PathLike[str] |
         if any(record.defaults.get(key) != default for key, default in DEFAULTS.items()):
             today = replace(origin, defaults=DEFAULTS.copy(), accepted=record.accepted_by_analyst)
         origin = replace(origin, defaults=record.defaults, accepted=record.accepted, today=today)
-        return Model._of({**document, "settings": record.settings}, origin)
+        return Model.from_compiled(CompiledModel({**document, "settings": record.settings}, origin))
 
 
 def _in_zone_of_lab(model: Model, lab: str | os.PathLike[str] | None) -> Model:
-    method = model._method
+    method = model.compiled
     definition = method.definition
     has_clock_times = any(entry.date == "naive" for entry in definition.inputs.values())
     if not has_clock_times or method.origin.is_project or (path := lab_path(lab)) is None:
         return model
     if not (zone := read_lab(path)[0].time_zone):
         return model
-    return Model._of(method.document, replace(method.origin, defaults={**DEFAULTS, "time_zone": zone}))
+    return Model.from_compiled(
+        CompiledModel(method.document, replace(method.origin, defaults={**DEFAULTS, "time_zone": zone}))
+    )
 
 
 def _read_issued(record: Record, files: Files) -> tuple[dict[str, Any], Origin]:
@@ -95,7 +95,7 @@ def _read(name: str, data: bytes, text: str, files: Files) -> tuple[dict[str, An
     suffix = Path(name).suffix.lower()
     is_project = _is_project(name, text)
     if is_project:
-        from radlimits.formats.uncertradio.translate import translate_project
+        from radlimits.importers.uncertradio.translate import translate_project
 
         document, notices = translate_project(text)
     elif suffix in _TABLE_SUFFIXES:

@@ -7,10 +7,10 @@ from radlimits.api.result import Result
 from radlimits.base.errors import RadlimitsError, located, suggestion
 from radlimits.base.notices import Notice
 from radlimits.evaluation.evaluator import Evaluator
-from radlimits.formats.method import Method, Origin
-from radlimits.formats.model_file.schema import FORMAT, plain
-from radlimits.formats.model_file.settings import changed_settings
 from radlimits.model.checks import INVALIDATING
+from radlimits.model.schema import FORMAT, plain
+from radlimits.model_file.compiled import CompiledModel, Origin
+from radlimits.model_file.settings import changed_settings
 
 
 class Model:
@@ -20,52 +20,49 @@ class Model:
     """
 
     def __init__(self, **document: Any) -> None:
-        self._method = Method({"format": FORMAT, **document}, Origin())
+        self.compiled = CompiledModel({"format": FORMAT, **document}, Origin())
 
     @classmethod
     def from_dict(cls, document: Mapping[str, Any]) -> "Model":
         """Return the model of a dictionary that holds what a model file would, `format` included."""
-        return cls._of(document, Origin())
+        return cls.from_compiled(CompiledModel(document, Origin()))
 
     @classmethod
-    def _of(cls, document: Mapping[str, Any], origin: Origin) -> "Model":
-        return cls._with(Method(document, origin))
-
-    @classmethod
-    def _with(cls, method: Method) -> "Model":
+    def from_compiled(cls, compiled: CompiledModel) -> "Model":
+        """Return the model of `compiled`. Both serve radlimits itself, and may change with any version."""
         model = cls.__new__(cls)
-        model._method = method
+        model.compiled = compiled
         return model
 
     @property
     def title(self) -> str:
         """The title that the model gives itself."""
-        return self._method.definition.title
+        return self.compiled.definition.title
 
     @property
     def inputs(self) -> tuple[str, ...]:
         """The names that `evaluate` takes."""
-        return tuple(self._method.definition.inputs)
+        return tuple(self.compiled.definition.inputs)
 
     @property
     def outputs(self) -> tuple[str, ...]:
         """The names of the results."""
-        return tuple(self._method.definition.outputs)
+        return tuple(self.compiled.definition.outputs)
 
     @property
     def warnings(self) -> tuple[Notice, ...]:
         """The warnings that hold for every sample. Each result repeats them."""
-        return tuple(self._method.evaluator().notices)
+        return tuple(self.compiled.evaluator().notices)
 
     def to_dict(self) -> dict[str, Any]:
         """Return what `from_dict` takes."""
-        document: dict[str, Any] = plain(self._method.document)
+        document: dict[str, Any] = plain(self.compiled.document)
         return document
 
     def with_settings(self, **settings: Any) -> "Model":
         """Return the model with other entries in `[settings]`, such as `alpha=0.01`."""
-        changed = changed_settings(self._method.document.get("settings", {}), settings)
-        return self._of({**self._method.document, "settings": changed}, self._method.origin)
+        changed = changed_settings(self.compiled.document.get("settings", {}), settings)
+        return self.from_compiled(self.compiled.changed({**self.compiled.document, "settings": changed}))
 
     def accepting(self, code: str, *, reason: str) -> "Model":
         """Return the model in which findings with this code leave a result valid, for a reason that it states."""
@@ -74,7 +71,7 @@ class Model:
             raise RadlimitsError(f'"{code!s:.60}" makes no result invalid, so it cannot be accepted.{hint}')
         if not isinstance(reason, str) or not reason.strip():
             raise RadlimitsError(f"say why {code} is accepted: the reason stands in the report.")
-        return self._with(self._method.accepting({code: reason.strip()}))
+        return self.from_compiled(self.compiled.accepting({code: reason.strip()}))
 
     def evaluate(self, values: Mapping[str, Any] | None = None, /, **inputs: Any) -> Result:
         """Return the result of one sample, or of many if an input is given as an array.
@@ -83,7 +80,7 @@ class Model:
         `sample.id` describes the sample. What is not given keeps the model's value, but once one `per_sample`
         input is given, all are needed.
         """
-        return Result(self._method.evaluate({**_as_mapping(values), **inputs}))
+        return Result(self.compiled.evaluate({**_as_mapping(values), **inputs}))
 
     def monte_carlo(
         self,
@@ -103,10 +100,10 @@ class Model:
         from radlimits.api.sampling import run_of, whole_trials
         from radlimits.evaluation.sampling.monte_carlo import monte_carlo
 
-        evaluated = self._method.evaluate(_as_mapping(values))
+        evaluated = self.compiled.evaluate(_as_mapping(values))
         evaluation = evaluated.evaluation
         run = run_of(evaluation, seed, threads, progress)
-        with located(self._method.origin.name):
+        with located(self.compiled.origin.name):
             outcomes = monte_carlo(evaluation, "auto" if trials == "auto" else whole_trials(trials), run)
         return Result(evaluated, monte_carlo=outcomes)
 
@@ -126,14 +123,14 @@ class Model:
         from radlimits.api.sampling import run_of, whole_trials
         from radlimits.evaluation.sampling.error_rates import error_rates
 
-        evaluated = self._method.for_questions.evaluate(_as_mapping(values), is_sample=False)
+        evaluated = self.compiled.for_questions.evaluate(_as_mapping(values), is_sample=False)
         evaluation, forms = evaluated.evaluation, evaluated.overrides.forms
         run = run_of(evaluation, 0 if seed is None else seed, None, progress)
 
         def with_spreads(names: list[str]) -> Evaluator:
             return evaluated.method.evaluator(frozenset((dict(forms) | dict.fromkeys(names, "u")).items()))
 
-        with located(self._method.origin.name):
+        with located(self.compiled.origin.name):
             outcomes = error_rates(evaluation, with_spreads, whole_trials(trials), run)
         return Result(evaluated, error_rates=outcomes)
 
@@ -159,10 +156,10 @@ class Model:
         from radlimits.api.batch import batch_frame
 
         options = {"trials": trials, "seed": seed, "statements": statements, "columns": columns, "id": id}
-        return batch_frame(self, table, rows=rows, key=key, **options)
+        return batch_frame(self.compiled, table, rows=rows, key=key, **options)
 
     def __repr__(self) -> str:
-        return f"<Model {self.title or self._method.origin.name!r} of {', '.join(self.outputs)}>"
+        return f"<Model {self.title or self.compiled.origin.name!r} of {', '.join(self.outputs)}>"
 
 
 def _as_mapping(values: Any) -> Mapping[str, Any]:

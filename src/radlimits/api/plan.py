@@ -14,16 +14,16 @@ from radlimits.api.model import Model
 from radlimits.api.output_result import OutputResult
 from radlimits.api.result import Result
 from radlimits.base.arrays import Floats, Values
+from radlimits.base.dates import text_of
 from radlimits.base.errors import RadlimitsError, suggestion
 from radlimits.base.notices import Notice
-from radlimits.blocks.gamma_lines import GammaLines
+from radlimits.blocks.gamma_lines.block import GammaLines
 from radlimits.evaluation.counting_times import Scaling
 from radlimits.evaluation.figures import as_json
 from radlimits.evaluation.planning import Axis, Goal, Outcome, Planner
-from radlimits.formats.method import Evaluated
-from radlimits.formats.model_file.overrides import SPREAD_KEY, input_named
-from radlimits.model.dates import text_of
 from radlimits.model.definition import Definition
+from radlimits.model_file.compiled import Evaluated
+from radlimits.model_file.overrides import SPREAD_KEY, input_named
 
 
 @dataclass(frozen=True)
@@ -74,7 +74,7 @@ def plan(
     _check_question(names, detection_limit, relative_uncertainty, total_time)
     goal: Goal = "detection_limit" if relative_uncertainty is None else "relative_uncertainty"
     target = detection_limit or relative_uncertainty
-    evaluated = model._method.for_questions.evaluate(values or {}, is_sample=False)
+    evaluated = model.compiled.for_questions.evaluate(values or {}, is_sample=False)
     planner = _planner(evaluated, names, output, goal)
     if total_time is None:
         assert target is not None
@@ -103,7 +103,7 @@ def plan(
     replaced = {_variable(definition, key) for key in changes}
     kept = {key: raw for key, raw in (values or {}).items() if _variable(definition, key) not in replaced}
     at_solution = (
-        model._method.for_questions.evaluate({**kept, **changes}, is_sample=False) if reached else evaluated
+        model.compiled.for_questions.evaluate({**kept, **changes}, is_sample=False) if reached else evaluated
     )
     # Counts that are scaled from made-up ones are made up too.
     evaluation = replace(at_solution.evaluation, examples=evaluated.evaluation.examples)
@@ -120,7 +120,10 @@ def detection_limit_curve(
 ) -> Floats:
     """Return the detection limit at each of the `points` of an input, with counts scaled; NaN where none exists."""
     planner = _planner(
-        model._method.for_questions.evaluate(values or {}, is_sample=False), [vary], output, "detection_limit"
+        model.compiled.for_questions.evaluate(values or {}, is_sample=False),
+        [vary],
+        output,
+        "detection_limit",
     )
     limits = planner.figures(np.asarray(points, dtype=np.float64))
     return np.where(np.isfinite(limits), limits, np.nan)

@@ -7,13 +7,14 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, TypeAlias
 
-from radlimits.api.loading import MAX_MODEL_BYTES, load
+from radlimits.api.loading import load
 from radlimits.api.result import JSON_FORMAT
 from radlimits.base.errors import RadlimitsError
 from radlimits.base.file_guard import note_input
 from radlimits.base.files import decode_text, read_bytes
+from radlimits.base.size_limits import MAX_MODEL_BYTES
 from radlimits.base.version import __version__
-from radlimits.formats.uncertradio.csv_rows import is_csv_project
+from radlimits.importers.uncertradio.csv_rows import is_csv_project
 
 _PathLike: TypeAlias = str | os.PathLike[str]
 
@@ -76,7 +77,7 @@ def evaluate_projects(
     """Write one row for each file and output. A folder stands for the projects in and below it, hidden ones aside."""
     import polars as pl
 
-    from radlimits.formats.tables.writing import Layout, table_writer
+    from radlimits.tables.writing import Layout, table_writer
 
     named = [paths] if isinstance(paths, str | os.PathLike) else paths
     files = list(dict.fromkeys(file for path in named for file in _projects_at(Path(path))))
@@ -132,7 +133,7 @@ def _rows_of(path: Path) -> list[dict[str, Any]]:
     for name, output in result.outputs.items():
         codes = dict.fromkeys(notice.code for notice in result.warnings if notice.output in (None, name))
         rows.append(
-            {"file": file, "output": name, "model_sha256": result._method.origin.sha256}
+            {"file": file, "output": name, "model_sha256": result.compiled.origin.sha256}
             | {key: getattr(output, key) for key in _OUTPUT_COLUMNS}
             | {"k": float(output.k), "warnings": "; ".join(codes) or None}
             | {"status": output.status, "reason": output.reasons().get(0)}

@@ -5,9 +5,10 @@ from pathlib import Path
 
 from radlimits.api.validation import Case, half_last_digit
 from radlimits.base.errors import RadlimitsError, located
-from radlimits.formats.tables.chunk import Chunk
-from radlimits.formats.tables.options import TableOptions
-from radlimits.formats.tables.reading import open_table
+from radlimits.base.size_limits import MAX_REFERENCE_CASES
+from radlimits.tables.chunk import Chunk
+from radlimits.tables.options import TableOptions
+from radlimits.tables.reading import open_table
 
 FIGURES = (
     "value",
@@ -21,7 +22,6 @@ FIGURES = (
     "shortest_lower",
     "shortest_upper",
 )
-MAX_ROWS = 10_000
 _KNOWN = ("file", "output", "source", *FIGURES)
 
 
@@ -45,9 +45,9 @@ def read_cases(path: Path, options: TableOptions, relative: float) -> tuple[list
         raise RadlimitsError(cause, table.name)
     table.settle(numbers, ())
     cases: list[Case] = []
-    for chunk in table.chunks(MAX_ROWS):
-        if len(cases) + len(chunk) > MAX_ROWS:
-            raise RadlimitsError(f"a table may have {MAX_ROWS:,} cases. Split it.", table.name)
+    for chunk in table.chunks(MAX_REFERENCE_CASES):
+        if len(cases) + len(chunk) > MAX_REFERENCE_CASES:
+            raise RadlimitsError(f"a table may have {MAX_REFERENCE_CASES:,} cases. Split it.", table.name)
         cells = Chunk(chunk.normalised(numbers, ()))
         columns = {key: cells.text(header) for key, header in headers.items()}
         parsed = {_key(header): chunk.numbers(header) for header in numbers}

@@ -8,8 +8,8 @@ from radlimits.base.errors import RadlimitsError, located
 from radlimits.base.file_kinds import Kind
 from radlimits.base.files import write_whole
 from radlimits.base.language import Language
-from radlimits.formats.lab_file import lab_path, read_lab
 from radlimits.reports.document.elements import Document, Letterhead
+from radlimits.reports.lab_file import lab_path, read_lab
 
 _FORMATS = {".html": "html", ".htm": "html", ".pdf": "pdf"}
 

@@ -22,13 +22,13 @@ from radlimits.base.version import __version__
 from radlimits.evaluation.budget import covariances_of, diagnostics_of
 from radlimits.evaluation.figures import as_json, public_number
 from radlimits.evaluation.statement import INVALID
-from radlimits.formats.method import Evaluated, Method
-from radlimits.formats.model_file.settings import DEFAULTS
+from radlimits.model_file.compiled import CompiledModel, Evaluated
+from radlimits.model_file.settings import DEFAULTS
 
 if TYPE_CHECKING:
     from radlimits.evaluation.sampling.monte_carlo import Outcome
-    from radlimits.formats.record import Record
     from radlimits.reports.document.elements import Document, Letterhead
+    from radlimits.reports.embedded_model import Record
 
 JSON_FORMAT = 1
 _COMPARED = (
@@ -54,8 +54,8 @@ class Result:
         self._of_trials = [
             n for outcome in (*monte_carlo.values(), *error_rates.values()) for n in outcome.notices
         ]
-        self._method, self._overrides, evaluation, self._given = evaluated
-        self._evaluation = evaluation
+        self.compiled, self._overrides, evaluation, self._given = evaluated
+        self.evaluation = evaluation
         self._outputs = {
             name: OutputResult(evaluation, name, monte_carlo.get(name), error_rates.get(name))
             for name in evaluation.figures
@@ -69,7 +69,7 @@ class Result:
     @property
     def warnings(self) -> list[Notice]:
         """All warnings. For many samples, `rows` says which a warning concerns, unless it concerns the model."""
-        return [*self._evaluation.evaluator.notices, *self._evaluation.notices(), *self._of_trials]
+        return [*self.evaluation.evaluator.notices, *self.evaluation.notices(), *self._of_trials]
 
     @property
     def is_valid(self) -> bool:
@@ -82,12 +82,12 @@ class Result:
         return self._today("en")
 
     def _today(self, language: Language) -> "dict[str, dict[str, Any]]":
-        origin = self._method.origin.today
-        if origin is None or self._evaluation.samples.size is not None:
+        origin = self.compiled.origin.today
+        if origin is None or self.evaluation.samples.size is not None:
             return {}
         try:
             result = Result(
-                Method(_as_read_today(self._method), origin).evaluate(self._given, is_sample=False)
+                CompiledModel(_as_read_today(self.compiled), origin).evaluate(self._given, is_sample=False)
             )
         except RadlimitsError as error:
             error.places = tuple(place for place in error.places if place != origin.name)
@@ -108,7 +108,7 @@ class Result:
 
     @cached_property
     def _covariances(self) -> Floats:
-        return covariances_of(self._evaluation)
+        return covariances_of(self.evaluation)
 
     def _by_outputs(self, matrix: Floats) -> dict[str, dict[str, Any]]:
         rows = matrix.tolist() if matrix.ndim == 2 else matrix
@@ -132,7 +132,7 @@ class Result:
     @property
     def blocks(self) -> dict[str, dict[str, Any]]:
         """The χ², results and residuals of each block, for one sample; nothing for many."""
-        diagnostics: dict[str, dict[str, Any]] = as_json(diagnostics_of(self._evaluation))
+        diagnostics: dict[str, dict[str, Any]] = as_json(diagnostics_of(self.evaluation))
         return diagnostics
 
     @property
@@ -144,18 +144,18 @@ class Result:
                 "datum": entry.datum.what,
                 "source": "given with the sample" if name in self._overrides.values else entry.source,
             }
-            for name, entry in self._evaluation.evaluator.definition.inputs.items()
+            for name, entry in self.evaluation.evaluator.definition.inputs.items()
             if entry.datum
         ]
 
     def to_dict(self, language: Language = "en") -> dict[str, Any]:
         """Return what `--json` prints, with the warnings in English or German."""
-        definition, today = self._evaluation.evaluator.definition, self._today(language)
+        definition, today = self.evaluation.evaluator.definition, self._today(language)
         return {
             "format": JSON_FORMAT,
             "version": __version__,
             "title": definition.title,
-            "model_sha256": self._method.origin.sha256,
+            "model_sha256": self.compiled.origin.sha256,
             "settings": asdict(definition.settings),
             "sample": {**definition.sample, **self._overrides.sample},
             "outputs": {name: self._output_entry(name, language, today) for name in self._outputs},
@@ -164,7 +164,7 @@ class Result:
             "blocks": self.blocks,
             "nuclide_data": self.nuclide_data,
             "files": [
-                {"name": name, "sha256": digest} for name, digest in self._method.files.digests.items()
+                {"name": name, "sha256": digest} for name, digest in self.compiled.files.digests.items()
             ],
             "warnings": [notice.to_dict(language) for notice in self.warnings],
         }
@@ -172,7 +172,7 @@ class Result:
     def _output_entry(self, name: str, language: Language, today: Mapping[str, Any]) -> dict[str, Any]:
         output = self._outputs[name]
         entry = output.to_dict()
-        if self._evaluation.samples.size is None and output.status == "invalid":
+        if self.evaluation.samples.size is None and output.status == "invalid":
             entry["reason"] = output.reasons(language)[0]
         return entry | {"today": today[name]} if name in today else entry
 
@@ -180,10 +180,10 @@ class Result:
         """Return a polars frame with a row for each sample, and the result columns of `Model.batch`."""
         from radlimits.batch.sheet import Sheet
 
-        size = self._evaluation.samples.size
+        size = self.evaluation.samples.size
         rows = np.arange(1 if size is None else size)
-        sheet = Sheet(self._evaluation.evaluator.definition, len(rows), statements=statements)
-        sheet.add(rows, self._evaluation)
+        sheet = Sheet(self.evaluation.evaluator.definition, len(rows), statements=statements)
+        sheet.add(rows, self.evaluation)
         return sheet.frame()
 
     def to_json(self) -> str:
@@ -206,9 +206,9 @@ class Result:
         from radlimits.api.report import checked_language, letterhead, report_format, write_document
 
         report_format(path)
-        write_document(self._document(checked_language(language), letterhead(lab), number), path, force=force)
+        write_document(self.document(checked_language(language), letterhead(lab), number), path, force=force)
 
-    def _document(
+    def document(
         self,
         language: Language,
         letterhead: "Letterhead",
@@ -218,24 +218,24 @@ class Result:
         """Return the report. `figures` stands in for `to_dict(language)`."""
         from radlimits.reports.document.of_result import result_document
 
-        record = self._record()
+        record = self.record()
         return result_document(
             figures or self.to_dict(language),
-            self._evaluation.evaluator.definition,
+            self.evaluation.evaluator.definition,
             record,
             language=language,
             letterhead=letterhead,
             number=number,
         )
 
-    def _record(self) -> "Record":
+    def record(self) -> "Record":
         """Return what a report needs to repeat this evaluation."""
-        from radlimits.formats.model_file.writer import write_toml
-        from radlimits.formats.record import Record, recorded_values
+        from radlimits.model_file.writer import write_toml
+        from radlimits.reports.embedded_model import Record, recorded_values
 
-        if self._evaluation.samples.size is not None:
+        if self.evaluation.samples.size is not None:
             raise RadlimitsError("a report is of one sample; for many, use the report of a batch.")
-        method, origin = self._method, self._method.origin
+        method, origin = self.compiled, self.compiled.origin
         text, trials = write_toml(method.document), next(iter(self._outputs.values())).monte_carlo
         return Record(
             name=PurePath(origin.name).name if origin.source is not None else "model.toml",
@@ -269,11 +269,11 @@ class Result:
         return html_table(self.to_dict())
 
 
-def _as_read_today(method: Method) -> Mapping[str, Any]:
+def _as_read_today(method: CompiledModel) -> Mapping[str, Any]:
     """Return a report's model. A project is translated anew, with the settings that keep its figures."""
     if not (method.origin.is_project and method.origin.source):
         return method.document
-    from radlimits.formats.uncertradio.translate import translate_project
+    from radlimits.importers.uncertradio.translate import translate_project
 
     document, _ = translate_project(decode_text(method.origin.source))
     stated = {key: each for key, each in document["settings"].items() if key in DEFAULTS}

@@ -11,7 +11,7 @@ from radlimits.api.report import write_document
 from radlimits.base.errors import RadlimitsError
 from radlimits.base.language import Language
 from radlimits.batch.table_run import Singled
-from radlimits.formats.method import Method
+from radlimits.model_file.compiled import CompiledModel
 from radlimits.reports.document.elements import Letterhead
 
 _LONGEST_NAME = 60
@@ -43,16 +43,18 @@ def write_row_reports(
         else:
             result = model.monte_carlo(values, trials=request.trials, seed=request.seed)
         path = folder / f"{name}.{suffix}"
-        document = result._document(language, letterhead, number and f"{number}-{sample.row}")
+        document = result.document(language, letterhead, number and f"{number}-{sample.row}")
         write_document(replace(document, is_numbered=bool(number)), path)
         yield path
 
 
-def _model_of(method: Method, original: Method) -> Model:
+def _model_of(method: CompiledModel, original: CompiledModel) -> Model:
     if method is original:
-        return Model._with(method)
+        return Model.from_compiled(method)
     # The file of the model lacks this sample's rows, so the report must hold the model that has them.
-    return Model._of(method.document, replace(method.origin, source=None, sha256=None))
+    return Model.from_compiled(
+        CompiledModel(method.document, replace(method.origin, source=None, sha256=None))
+    )
 
 
 def _file_names(samples: Sequence[Singled]) -> Iterator[str]:

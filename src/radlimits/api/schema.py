@@ -6,7 +6,7 @@ import os
 from radlimits.base.errors import RadlimitsError
 from radlimits.base.file_kinds import Kind
 from radlimits.base.files import write_whole
-from radlimits.formats.model_file.json_schema import json_schema
+from radlimits.model_file.json_schema import json_schema
 
 
 def schema_text() -> str:

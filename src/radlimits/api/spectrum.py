@@ -11,12 +11,12 @@ from radlimits.api.result import JSON_FORMAT, Result
 from radlimits.base.errors import RadlimitsError, located
 from radlimits.base.language import Language
 from radlimits.base.notices import Notice
-from radlimits.base.typed import parse_number, parse_numbers
+from radlimits.base.parsing import parse_number, parse_numbers
 from radlimits.base.version import __version__
-from radlimits.formats.method import Origin
-from radlimits.formats.model_file.files import Files
-from radlimits.formats.model_file.schema import FORMAT
-from radlimits.formats.spectra.reading import read_spectrum
+from radlimits.model.files import Files
+from radlimits.model.schema import FORMAT
+from radlimits.model_file.compiled import CompiledModel, Origin
+from radlimits.spectra.readers.reading import read_spectrum
 from radlimits.spectra.spectrum import Spectrum
 
 _BLOCK = "spectrum"
@@ -109,7 +109,7 @@ class Peaks:
             "outputs": outputs,
         }
         with self._in_users_words():
-            self._model = Model._of(document, Origin(files=files or Files()))
+            self._model = Model.from_compiled(CompiledModel(document, Origin(files=files or Files())))
 
     def evaluate(self, language: Language = "en", **monte_carlo: Any) -> dict[str, Any]:
         """Return what `spectrum peaks --json` prints. Further keywords are those of `Model.monte_carlo`."""

@@ -8,7 +8,6 @@ from datetime import datetime
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal, TypeAlias
 
-from radlimits.api.loading import MAX_MODEL_BYTES
 from radlimits.api.model import Model
 from radlimits.api.result import JSON_FORMAT, Result
 from radlimits.base.errors import RadlimitsError, located
@@ -16,21 +15,19 @@ from radlimits.base.file_guard import announce
 from radlimits.base.file_kinds import Kind
 from radlimits.base.files import decode_text, read_bytes, write_whole
 from radlimits.base.notices import Notice
+from radlimits.base.size_limits import MAX_LISTED_SYMBOLS, MAX_MODEL_BYTES, MAX_SERIAL_ROWS
 from radlimits.base.version import __version__
-from radlimits.formats.method import Origin
-from radlimits.formats.uncertradio import result_files
-from radlimits.formats.uncertradio.project import Project
-from radlimits.formats.uncertradio.reading import read_either_form
-from radlimits.formats.uncertradio.result_files import FIGURES, Marks, OutputFigures, Report
-from radlimits.formats.uncertradio.serial import computed_names, with_cells
-from radlimits.formats.uncertradio.translate import project_document
+from radlimits.importers.uncertradio import result_files
+from radlimits.importers.uncertradio.project import Project
+from radlimits.importers.uncertradio.reading import read_either_form
+from radlimits.importers.uncertradio.result_files import FIGURES, Marks, OutputFigures, Report
+from radlimits.importers.uncertradio.serial import computed_names, with_cells
+from radlimits.importers.uncertradio.translate import project_document
+from radlimits.model_file.compiled import CompiledModel, Origin
 
 if TYPE_CHECKING:
-    from radlimits.formats.uncertradio.serial_table import Row, SerialTable
+    from radlimits.importers.uncertradio.serial_table import Row, SerialTable
 
-MAX_SERIAL_ROWS = 100_000
-# Each needs a propagation of its own through the equations below it, so the cost grows with their square.
-MAX_LISTED_SYMBOLS = 1000
 
 # Returns a model with the findings that the user accepts.
 Accept: TypeAlias = Callable[[Model], Model]
@@ -123,7 +120,7 @@ def run_batser(
 
     Each row is typed into the project, which is translated anew: only so does a cell mean what it means there.
     """
-    from radlimits.formats.uncertradio.serial_table import read_serial_table
+    from radlimits.importers.uncertradio.serial_table import read_serial_table
 
     outcome = Outcome(
         [_announced_output(table, kind, folder) for kind in (("res", "mc") if trials else ("res",))]
@@ -189,7 +186,7 @@ def _read(path: str) -> Project:
 
 def _model(project: Project, *, decides: bool = True) -> Model:
     document, notices = project_document(project, decides=decides)
-    return Model._of(document, Origin(notices=notices, is_project=True))
+    return Model.from_compiled(CompiledModel(document, Origin(notices=notices, is_project=True)))
 
 
 def _evaluated(path: str, accept: Accept) -> tuple[Project, Result]:
@@ -218,7 +215,7 @@ def _report(path: str, project: Project, outputs: Mapping[str, Any]) -> Report:
 
 def _computed(result: Result, names: Sequence[str]) -> dict[str, tuple[float, float]]:
     """Return the value and the standard uncertainty of symbols, some of which the model may have left out."""
-    evaluator, samples = result._evaluation.evaluator, result._evaluation.samples
+    evaluator, samples = result.evaluation.evaluator, result.evaluation.samples
     figures = dict.fromkeys(names, (math.nan, math.nan))
     shown = set(evaluator.definition.needs)
     if not result.is_valid:

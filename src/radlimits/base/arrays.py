@@ -9,6 +9,8 @@ from numpy.typing import NDArray
 Floats: TypeAlias = NDArray[np.float64]
 Mask: TypeAlias = NDArray[np.bool_]
 Indices: TypeAlias = NDArray[np.intp]
+# A covariance matrix as a frozen value holds it.
+Matrix: TypeAlias = tuple[tuple[float, ...], ...]
 
 # A NumPy scalar where all rows agree, else an array with one entry for each row. NumPy's stubs cannot
 # follow arithmetic on that union.

@@ -9,9 +9,8 @@ from fractions import Fraction
 from functools import lru_cache
 
 from radlimits.base.errors import RadlimitsError, suggestion
+from radlimits.base.size_limits import MAX_UNIT_CHARACTERS, MAX_UNIT_POWER
 
-MAX_LENGTH = 100
-MAX_EXPONENT = 30
 _MAX_SCALE_BITS = 1000  # keeps every scale, and its reciprocal, within the range of a float
 
 # Sv is a base so that only a weighting factor in Sv/Gy turns a dose into a dose equivalent. °C is one
@@ -163,8 +162,10 @@ def parse_unit(text: str) -> Unit:
     >>> print(unit.scale, unit.dimension)
     1/1000 1/(m^3 s)
     """
-    if len(text) > MAX_LENGTH:
-        raise RadlimitsError(f"a unit may have {MAX_LENGTH} characters, and this one has {len(text)}.")
+    if len(text) > MAX_UNIT_CHARACTERS:
+        raise RadlimitsError(
+            f"a unit may have {MAX_UNIT_CHARACTERS} characters, and this one has {len(text)}."
+        )
     return _UnitReader(text).read()
 
 
@@ -240,7 +241,7 @@ class _UnitReader:
     def _times(self, unit: Unit, factor: Unit, power: int | Fraction) -> Unit:
         """Return unit · factor^power. Only a root makes the scale inexact."""
         bits = max(factor.scale.numerator, factor.scale.denominator).bit_length()
-        if max(power, -power) <= min(MAX_EXPONENT, _MAX_SCALE_BITS / bits):
+        if max(power, -power) <= min(MAX_UNIT_POWER, _MAX_SCALE_BITS / bits):
             scale = unit.scale * Fraction(factor.scale**power)
             if max(scale.numerator, scale.denominator).bit_length() <= _MAX_SCALE_BITS:
                 return Unit(scale, unit.dimension * factor.dimension**power)

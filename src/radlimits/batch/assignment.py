@@ -6,13 +6,13 @@ from functools import cached_property
 from radlimits.base.errors import RadlimitsError, located, suggestion
 from radlimits.batch.columns import Names, Vocabulary
 from radlimits.batch.descriptions import Descriptions
-from radlimits.formats.glossary import OF_UNCERTAINTY
-from radlimits.formats.header_words import Said, meanings_in, said_by, unknown_unit, written_unit
-from radlimits.formats.headers import Header, converts, parse_header, same_size
-from radlimits.formats.method import Method
-from radlimits.formats.tables.cell_kinds import kind_of
-from radlimits.formats.tables.headers import cleaned
-from radlimits.formats.tables.reading import Table
+from radlimits.model_file.compiled import CompiledModel
+from radlimits.tables.cell_kinds import kind_of
+from radlimits.tables.glossary import OF_UNCERTAINTY
+from radlimits.tables.header_row import cleaned
+from radlimits.tables.header_words import Said, meanings_in, said_by, unknown_unit, written_unit
+from radlimits.tables.headers import Header, converts, parse_header, same_size
+from radlimits.tables.reading import Table
 
 SAMPLE_ID = "sample.id"
 # Ends the target of a column whose numbers are taken in the model's unit, whatever the table says.
@@ -26,7 +26,9 @@ _MOST_WEIGHED = 5000
 class Assigner:
     """Knows a model, and the pairs of header and target from its `[columns]` and from the user."""
 
-    def __init__(self, method: Method, columns: Mapping[str, str], id_column: str | None = None) -> None:
+    def __init__(
+        self, method: CompiledModel, columns: Mapping[str, str], id_column: str | None = None
+    ) -> None:
         self.method, self.vocabulary = method, Vocabulary(method)
         own = dict(columns) if id_column is None else {**columns, id_column: SAMPLE_ID}
         self._required = {cleaned(str(typed)): "--id" if typed == id_column else "--column" for typed in own}

@@ -23,7 +23,7 @@ from radlimits.base.errors import RadlimitsError
 from radlimits.base.version import __version__
 
 if TYPE_CHECKING:
-    from radlimits.batch.job import Done, Job, Portion
+    from radlimits.batch.job import ChunkInput, ChunkResult, Job
     from radlimits.batch.running import Runner
 
 CONNECT_SECONDS = 10
@@ -106,13 +106,13 @@ def _connect(address: str) -> Any:
         raise RadlimitsError(f"Dask could not connect: {error}", place) from None
 
 
-def _evaluate(client_version: str, job: Job, portion: Portion) -> Done:
+def _evaluate(client_version: str, job: Job, chunk_input: ChunkInput) -> ChunkResult:
     """Run on a worker, which may have joined after the versions were checked."""
     if client_version != __version__:
         raise RadlimitsError(
             f"A worker has radlimits {__version__}, but this is {client_version}. Install the same on both."
         )
-    return job(portion)
+    return job(chunk_input)
 
 
 class _Cluster:
@@ -123,17 +123,19 @@ class _Cluster:
         self._address = address
         self._threads = 0
 
-    def run(self, job: Job, portions: Iterable[Portion]) -> Iterator[Done]:
+    def run(self, job: Job, chunk_inputs: Iterable[ChunkInput]) -> Iterator[ChunkResult]:
         """Yield the chunks' results in order, reading only as far ahead as keeps the workers busy."""
         from dask.task_spec import Task
 
         executor = self._client.get_executor(pure=False)
-        in_flight: deque[Future[Done]] = deque()
+        in_flight: deque[Future[ChunkResult]] = deque()
         try:
-            for portion in portions:
+            for chunk_input in chunk_inputs:
                 # As bytes, the work is opened only inside the task: the scheduler needs no radlimits, and a
                 # worker without it fails with a cause instead of dropping its connection.
-                work = pickle.dumps(partial(_evaluate, __version__, job, portion), pickle.HIGHEST_PROTOCOL)
+                work = pickle.dumps(
+                    partial(_evaluate, __version__, job, chunk_input), pickle.HIGHEST_PROTOCOL
+                )
                 with self._scheduler_needed():
                     in_flight.append(executor.submit(operator.call, Task(None, pickle.loads, work)))
                 while len(in_flight) >= min(_IN_FLIGHT_PER_THREAD * self._threads + 1, MOST_IN_FLIGHT):
@@ -174,7 +176,7 @@ class _Cluster:
                     f"{_INSTALL_SAME_VERSION}"
                 )
 
-    def _result(self, future: Future[Done]) -> Done:
+    def _result(self, future: Future[ChunkResult]) -> ChunkResult:
         from distributed import KilledWorker
 
         self.wait_for_workers()

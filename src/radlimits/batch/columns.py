@@ -5,10 +5,10 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
 from radlimits.base.errors import RadlimitsError, located
-from radlimits.formats.headers import Header, conversion, parse_header, unit_with_shown
-from radlimits.formats.method import Method
-from radlimits.formats.model_file.block_tables import entries, owners
-from radlimits.formats.model_file.label_units import has_labels, implied_unit
+from radlimits.model_file.block_tables import entries, owners
+from radlimits.model_file.compiled import CompiledModel
+from radlimits.model_file.label_units import has_labels, implied_unit
+from radlimits.tables.headers import Header, conversion, parse_header, unit_with_shown
 
 _ROW = re.compile(r"(.+)\[(\d{1,6})\]")
 
@@ -60,7 +60,7 @@ class Names:
 class Vocabulary:
     """All that the headers of a table can name in a model."""
 
-    def __init__(self, method: Method) -> None:
+    def __init__(self, method: CompiledModel) -> None:
         tables = owners(method.inline_document)
         self.inputs = Names(method.definition.inputs)
         self.files = Names(f"{owner}.file" for owner in tables)
@@ -92,7 +92,7 @@ class Vocabulary:
 
 
 def matched(
-    method: Method, headers: Mapping[str, Header], shown_units: Mapping[str, Sequence[str]]
+    method: CompiledModel, headers: Mapping[str, Header], shown_units: Mapping[str, Sequence[str]]
 ) -> list[Column]:
     """Return the columns that set an input. `shown_units` are those that stand beside the headers."""
     names = Names(method.definition.inputs)
@@ -132,7 +132,7 @@ def matched(
     return list(columns.values())
 
 
-def unit_of_block_key(method: Method, name: str) -> str:
+def unit_of_block_key(method: CompiledModel, name: str) -> str:
     """Return the unit in which a model with labels takes a key such as `curve.time[3]`, if that is known."""
     document = method.inline_document
     owner, _, key = name.partition("[")[0].rpartition(".")

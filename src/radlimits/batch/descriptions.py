@@ -4,12 +4,12 @@ import re
 from collections.abc import Collection, Iterator
 from typing import NamedTuple
 
-from radlimits.formats.glossary import OF_UNCERTAINTY, QUALIFIERS, QUANTITIES, ROLES
-from radlimits.formats.header_words import Said, bare, is_of_activity, meanings_in, quantity_of, words_in
-from radlimits.formats.headers import conversion, converts, unit_in
-from radlimits.formats.method import Method
-from radlimits.formats.tables.cell_kinds import CellKind
 from radlimits.model.inputs import Input
+from radlimits.model_file.compiled import CompiledModel
+from radlimits.tables.cell_kinds import CellKind
+from radlimits.tables.glossary import OF_UNCERTAINTY, QUALIFIERS, QUANTITIES, ROLES
+from radlimits.tables.header_words import Said, bare, is_of_activity, meanings_in, quantity_of, words_in
+from radlimits.tables.headers import conversion, converts, unit_in
 
 _KNOWN = QUANTITIES | ROLES | QUALIFIERS
 # A header may leave these words of a description out, and still mean that input.
@@ -48,7 +48,7 @@ class Profile(NamedTuple):
         return self.words & ROLES
 
 
-def gross_inputs(method: Method) -> set[str]:
+def gross_inputs(method: CompiledModel) -> set[str]:
     """Return the inputs that hold the sample's signal."""
     variations = [each.variation for each in method.evaluator().measurands.values() if each.variation]
     moved = {name for each in variations for name in each.expected.moved}
@@ -58,7 +58,7 @@ def gross_inputs(method: Method) -> set[str]:
 class Descriptions:
     """The inputs of a model as people would call them. Of a block's rows, the first stands for all."""
 
-    def __init__(self, method: Method) -> None:
+    def __init__(self, method: CompiledModel) -> None:
         inputs, gross = method.definition.inputs, gross_inputs(method)
         curves = tuple(f"{name}." for name in method.document.get("calibration_curves", ()))
         self._profiles = {

@@ -11,34 +11,30 @@ import numpy as np
 import polars as pl
 
 from radlimits.base.arrays import Indices, Mask, Values
+from radlimits.base.dates import seconds_of_clock_times, text_of
 from radlimits.base.errors import RadlimitsError
 from radlimits.base.notices import Notice
+from radlimits.base.parsing import thousands_meant
 from radlimits.batch.columns import Column
-from radlimits.batch.companions import seconds_of_day
 from radlimits.batch.matching import Matching
 from radlimits.batch.row_tables import Lines
 from radlimits.batch.sheet import MONTE_CARLO, Sheet
+from radlimits.batch.unit_and_time_columns import seconds_of_day
 from radlimits.evaluation.evaluator import Evaluation
 from radlimits.evaluation.figures import Figures
 from radlimits.evaluation.sampling.monte_carlo import Run, monte_carlo
-from radlimits.formats.method import Method
-from radlimits.formats.model_file.block_tables import (
-    SPECTRA,
-    owners,
-    row_count,
-)
-from radlimits.formats.model_file.overrides import Seconds, may_hold_thousands
-from radlimits.formats.model_file.row_files import keys_in_file, unreadable
-from radlimits.formats.model_file.syntax import thousands_meant
-from radlimits.formats.tables.chunk import Cells, Chunk
-from radlimits.model.dates import seconds_of_clock_times, text_of
+from radlimits.model_file.block_tables import SPECTRA, owners, row_count
+from radlimits.model_file.compiled import CompiledModel
+from radlimits.model_file.overrides import Seconds, may_hold_thousands
+from radlimits.model_file.row_files import keys_in_file, unreadable
+from radlimits.tables.chunk import Cells, Chunk
 
 NAMED_ROWS = 500
 _MOST_SHAPES_KEPT = 256
 _DAY = 86_400
 
 
-class Portion(NamedTuple):
+class ChunkInput(NamedTuple):
     """A chunk, its `lines` in each table of rows, and those of its rows that are totals or means."""
 
     chunk: Chunk
@@ -50,11 +46,11 @@ class Sample(NamedTuple):
     """All that is needed to evaluate one row of a chunk alone."""
 
     row: int
-    shape: "Shape"
+    shape: "RowLayout"
     values: dict[str, Any]
 
 
-class Done(NamedTuple):
+class ChunkResult(NamedTuple):
     """The rows of a chunk with their results, how many failed or are invalid, and how many have each warning."""
 
     frame: pl.DataFrame
@@ -70,7 +66,7 @@ class Done(NamedTuple):
     samples: Sequence[Sample] = ()
 
 
-class Shape(NamedTuple):
+class RowLayout(NamedTuple):
     """What makes some samples need another model: the rows of blocks that they lack, and their own files."""
 
     absent: frozenset[tuple[str, int]]
@@ -90,13 +86,13 @@ class Job:
     seed: int = 0
     statements: bool = False
     singled: Collection[str] | None = None
-    _methods: dict[Shape, Method] = field(default_factory=dict, repr=False)
+    _methods: dict[RowLayout, CompiledModel] = field(default_factory=dict, repr=False)
 
     def __getstate__(self) -> dict[str, Any]:
         return {**self.__dict__, "_methods": {}}
 
-    def __call__(self, portion: Portion) -> Done:
-        matching, chunk = self.matching, portion.chunk
+    def __call__(self, chunk_input: ChunkInput) -> ChunkResult:
+        matching, chunk = self.matching, chunk_input.chunk
         sheet = Sheet(
             matching.method.definition,
             len(chunk),
@@ -105,9 +101,9 @@ class Job:
         )
         sheet.errors.update(chunk.problems)
         # An error keeps a row from being evaluated. These lose theirs below.
-        sheet.fail(portion.summaries, "no sample")
+        sheet.fail(chunk_input.summaries, "no sample")
         singled, samples = self._singled(chunk), []
-        cells, absent = self._read(portion, sheet)
+        cells, absent = self._read(chunk_input, sheet)
         files = {owner: chunk.text(typed) for typed, owner in matching.files.items()}
         for typed, owner in matching.files.items():
             sheet.fail(
@@ -117,7 +113,7 @@ class Job:
         gaps = [read.empty for feed, read in zip(matching.feeds, cells, strict=True) if feed.column.is_repeat]
         for rows in _groups(len(chunk), sheet, [*absent.values(), *gaps], cells, files):
             first = rows[0]
-            shape = Shape(
+            shape = RowLayout(
                 frozenset(row for row, mask in absent.items() if mask[first]),
                 tuple(
                     (owner, str(self.folder / names[first].replace("\\", "/")))
@@ -136,28 +132,28 @@ class Job:
                 error.places = tuple(place for place in error.places if place != matching.method.origin.name)
                 sheet.fail(rows.tolist(), str(error))
 
-        results = _without_results(sheet.frame(), portion.summaries)
+        results = _without_results(sheet.frame(), chunk_input.summaries)
         given = chunk.normalised(matching.columns(dates=False), matching.columns(dates=True))
         # A table of earlier results can be evaluated again.
         stale = [typed for typed in given.columns if typed in results.columns or sheet.may_have(typed)]
         given = given.rename({typed: _free_name(typed, given.columns) for typed in stale})
         given = given.rename({old: _free_name(new, given.columns) for old, new in matching.retitled.items()})
-        counts, failed = sheet.warning_counts(), len(sheet.errors) - len(portion.summaries)
+        counts, failed = sheet.warning_counts(), len(sheet.errors) - len(chunk_input.summaries)
         samples.sort(key=lambda sample: sample.row)
         frame, examples = given.hstack(results), list(sheet.example_values)
         invalid = sheet.invalid
         reasons = dict(islice(invalid.items(), NAMED_ROWS))
-        return Done(frame, failed, len(invalid), counts, reasons, examples, chunk.done, samples)
+        return ChunkResult(frame, failed, len(invalid), counts, reasons, examples, chunk.done, samples)
 
     def _singled(self, chunk: Chunk) -> Collection[int]:
         if not self.singled:
             return () if self.singled is None else range(len(chunk))
         return {row for row, name in enumerate(chunk.text(self.matching.id or "")) if name in self.singled}
 
-    def _read(self, portion: Portion, sheet: Sheet) -> tuple[list[Cells], dict[tuple[str, int], Mask]]:
+    def _read(self, chunk_input: ChunkInput, sheet: Sheet) -> tuple[list[Cells], dict[tuple[str, int], Mask]]:
         """Return the cells of each feed in the model's units, and the samples that lack each row of a block."""
-        matching, chunk = self.matching, portion.chunk
-        lines = dict(zip(matching.row_tables, portion.lines, strict=True))
+        matching, chunk = self.matching, chunk_input.chunk
+        lines = dict(zip(matching.row_tables, chunk_input.lines, strict=True))
         absent = {}
         for each, found in lines.items():
             sheet.errors.update(found.problems | sheet.errors)
@@ -211,11 +207,11 @@ class Job:
 
     def _completed(self, cells: Cells, column: Column, chunk: Chunk, sheet: Sheet) -> tuple[Cells, Column]:
         """Return the cells with their times of day or their units from another column, and what is left to do."""
-        companions = self.matching.companions
-        if other := companions.clocks.get(column.header):
+        completing = self.matching.unit_and_time_columns
+        if other := completing.clocks.get(column.header):
             values = cells.values + np.where(cells.values % _DAY == 0, seconds_of_day(chunk, other), np.nan)
             wanted = f'time of day that can be added to "{column.header}"'
-        elif units := companions.units.get(column.header):
+        elif units := completing.units.get(column.header):
             other, values = units.header, cells.values * units.factors(chunk, column)
             wanted = (
                 f'unit for "{column.header}", which takes {column.unit or column.declared or "a pure number"}'
@@ -257,7 +253,7 @@ class Job:
                     observed |= rows
         return {row: np.logical_and.reduce(masks) for row, masks in members.items() if row in observed}
 
-    def method_of(self, shape: Shape) -> Method:
+    def method_of(self, shape: RowLayout) -> CompiledModel:
         """Return the model with the rows and the files of some samples."""
         method = self.matching.method
         if shape.absent or shape.files:
@@ -269,7 +265,7 @@ class Job:
                 self._methods[shape] = method
         return method
 
-    def _check_files(self, method: Method, shape: Shape) -> None:
+    def _check_files(self, method: CompiledModel, shape: RowLayout) -> None:
         """Refuse a sample's file that leaves a per_sample key of its block with the model's values."""
         wanted, tables = self.matching.wanted_from_files, owners(method.document)
         for owner, name in shape.files:
@@ -283,7 +279,7 @@ class Job:
                         f"no column sets {', '.join(missing)}, which the model marks as per_sample.", name
                     )
 
-    def _given(self, method: Method, cells: list[Cells], selection: Any, first: int) -> dict[str, Any]:
+    def _given(self, method: CompiledModel, cells: list[Cells], selection: Any, first: int) -> dict[str, Any]:
         """Return the values of some rows, whose dates are of the kind of the `first`."""
         values = dict(self.matching.values)
         repeats: Counter[str] = Counter()
@@ -300,7 +296,7 @@ class Job:
                 )
         return values
 
-    def _plain_values(self, method: Method, cells: list[Cells], row: int) -> dict[str, Any]:
+    def _plain_values(self, method: CompiledModel, cells: list[Cells], row: int) -> dict[str, Any]:
         """Return the values of one row as a report can hold them."""
         zone = method.definition.settings.time_zone
         return {
@@ -308,7 +304,7 @@ class Job:
             for key, value in self._given(method, cells, row, row).items()
         }
 
-    def _evaluate(self, method: Method, cells: list[Cells], rows: Indices, sheet: Sheet) -> None:
+    def _evaluate(self, method: CompiledModel, cells: list[Cells], rows: Indices, sheet: Sheet) -> None:
         def given(selection: Values) -> dict[str, Any]:
             return self._given(method, cells, selection, rows[0])
 

@@ -9,22 +9,22 @@ import numpy as np
 
 from radlimits.base.errors import RadlimitsError, located
 from radlimits.base.notices import Notice
+from radlimits.base.size_limits import MAX_BLOCK_ROWS
 from radlimits.batch.assignment import AS_IT_STANDS, SAMPLE_ID, Assigner
 from radlimits.batch.columns import Column, matched, unit_of_block_key
-from radlimits.batch.companions import Companions
 from radlimits.batch.descriptions import gross_inputs
-from radlimits.batch.doubts import Doubts, named
+from radlimits.batch.near_miss_headers import Doubts, named
 from radlimits.batch.row_tables import RowTable, key_column
-from radlimits.formats.header_words import meanings_in
-from radlimits.formats.headers import Header, parse_header
-from radlimits.formats.method import Method
-from radlimits.formats.model_file.block_tables import row_count, with_more_rows
-from radlimits.formats.model_file.label_units import has_labels
-from radlimits.formats.model_file.overrides import Seconds, read_overrides
-from radlimits.formats.model_file.repeats import series_of
-from radlimits.formats.model_file.rows import MAX_ROWS
-from radlimits.formats.tables.cell_kinds import kind_of
-from radlimits.formats.tables.reading import Table
+from radlimits.batch.unit_and_time_columns import UnitAndTimeColumns
+from radlimits.model_file.block_tables import row_count, with_more_rows
+from radlimits.model_file.compiled import CompiledModel
+from radlimits.model_file.label_units import has_labels
+from radlimits.model_file.overrides import Seconds, read_overrides
+from radlimits.model_file.repeats import series_of
+from radlimits.tables.cell_kinds import kind_of
+from radlimits.tables.header_words import meanings_in
+from radlimits.tables.headers import Header, parse_header
+from radlimits.tables.reading import Table
 
 _MOST_PROBLEMS = 50
 
@@ -63,10 +63,10 @@ class Matching:
             used = {feed.column.header: feed.column for feed in self.feeds if feed.table is None}
             unused = [typed for typed in table.headers if typed not in used and typed not in self.files]
             free = [typed for typed in unused if typed not in targets and typed != self.key]
-            self.companions = Companions(
+            self.unit_and_time_columns = UnitAndTimeColumns(
                 table.first_rows, used, set(free), self.counts, assigner.descriptions
             )
-            read = self.companions.described
+            read = self.unit_and_time_columns.described
             self.passed_through = [typed for typed in unused if typed not in read]
             stated_id = next((typed for typed, target in targets.items() if target == SAMPLE_ID), None)
             self.id = (
@@ -77,7 +77,11 @@ class Matching:
             )
             # Whether that column is known to name the samples, and is not just the first with text.
             self.has_id = bool(stated_id or self.key or _is_id_header(self.id or ""))
-            free = [typed for typed in free if typed not in read and typed not in self.companions.unclear]
+            free = [
+                typed
+                for typed in free
+                if typed not in read and typed not in self.unit_and_time_columns.unclear
+            ]
             doubts = Doubts(assigner, table, used, self._given_keys, self.kept)
             self._refuse([*doubts.about(free), *self._misread(), *self._missing(assigner.method)], unused)
             self._check_values()
@@ -147,7 +151,7 @@ class Matching:
         for column, row, table in self.feeds:
             whole = column.key.replace(f"[{row[1]}]", "") if row and table else column.key
             described[f"{table.name}: {column.header}" if table else column.header] = whole
-        return described | self.companions.described
+        return described | self.unit_and_time_columns.described
 
     @property
     def kept(self) -> list[str]:
@@ -214,7 +218,7 @@ class Matching:
             for table in self.row_tables
         )
 
-    def _widened(self, method: Method, headers: Iterable[Header]) -> Method:
+    def _widened(self, method: CompiledModel, headers: Iterable[Header]) -> CompiledModel:
         document = method.inline_document
         listed: dict[str, dict[tuple[str, str], str]] = {}
         longest: dict[str, int] = {}
@@ -223,8 +227,8 @@ class Matching:
                 continue
             owner, key, number = row
             block = owner.partition(".")[0]
-            if not 1 <= number <= MAX_ROWS:
-                raise RadlimitsError(f"rows count from 1 to {MAX_ROWS:,}.", f'column "{header.name}"')
+            if not 1 <= number <= MAX_BLOCK_ROWS:
+                raise RadlimitsError(f"rows count from 1 to {MAX_BLOCK_ROWS:,}.", f'column "{header.name}"')
             if f"{owner}.{key}[{number}]" not in method.definition.inputs:
                 unit = "" if header.form else header.unit
                 if has_labels(document):
@@ -254,7 +258,7 @@ class Matching:
 
     def _misread(self) -> Iterator[str]:
         """Yield a sentence for each used column that may not mean what it would be taken for."""
-        yield from self.companions.unclear.values()
+        yield from self.unit_and_time_columns.unclear.values()
         yield from (doubt for table in self.row_tables for doubt in table.doubts)
         values = {feed.column.name: feed.column for feed in self.feeds if feed.column.key == feed.column.name}
         for column, row, table in {(feed.column.header, feed.table): feed for feed in self.feeds}.values():
@@ -267,12 +271,16 @@ class Matching:
                     f'The column "{typed}" may hold an expanded uncertainty. Give the standard uncertainty, '
                     f'or add --column "{typed}={key}" if it is that.'
                 )
-            is_bare = key.startswith(("u(", "hw(")) and not column.unit and typed not in self.companions.units
+            is_bare = (
+                key.startswith(("u(", "hw("))
+                and not column.unit
+                and typed not in self.unit_and_time_columns.units
+            )
             if is_bare and value and value.factor != 1:
                 flags = (f'--column "{typed}={key} [{unit}]"' for unit in (value.unit, value.declared or "1"))
                 yield f'The column "{typed}" has no unit, unlike "{value.header}". Add {" or ".join(flags)}.'
 
-    def _missing(self, original: Method) -> Iterator[str]:
+    def _missing(self, original: CompiledModel) -> Iterator[str]:
         """Yield a sentence for each input that the table must set and does not, but one for all rows of a key."""
         inputs, given = self.method.definition.inputs, self._given_keys
         counted = {name.partition(".")[0] for name in given if _is_block_count(name, inputs)}

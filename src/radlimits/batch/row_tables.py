@@ -11,18 +11,17 @@ import polars as pl
 from radlimits.base.arrays import Floats, Indices, Mask
 from radlimits.base.errors import RadlimitsError, located, suggestion
 from radlimits.base.notices import Notice
+from radlimits.base.size_limits import MAX_BLOCK_ROWS, MAX_ROW_TABLE_LINES
 from radlimits.batch.assignment import SAMPLE_ID, Assigner
 from radlimits.batch.columns import Names
-from radlimits.formats.header_words import bare, written_unit
-from radlimits.formats.headers import Header, parse_header
-from radlimits.formats.model_file.row_columns import key_meant
-from radlimits.formats.model_file.rows import MAX_ROWS
-from radlimits.formats.tables.cell_kinds import kind_of
-from radlimits.formats.tables.chunk import Cells, Chunk
-from radlimits.formats.tables.reading import Table
-from radlimits.formats.tables.summary_rows import labelled_summaries
+from radlimits.model_file.row_columns import key_meant
+from radlimits.tables.cell_kinds import kind_of
+from radlimits.tables.chunk import Cells, Chunk
+from radlimits.tables.header_words import bare, written_unit
+from radlimits.tables.headers import Header, parse_header
+from radlimits.tables.reading import Table
+from radlimits.tables.summary_rows import labelled_summaries
 
-MAX_LINES = 20_000_000
 _LINES_AT_ONCE = 65_536
 _SHOWN_CHARACTERS = 40
 
@@ -105,8 +104,10 @@ class LineStore:
     def __init__(self, owner: str, table: Table, key: str, assigner: Assigner) -> None:
         self._name, method = table.name, assigner.method
         with located(table.name):
-            if table.is_longer_than(MAX_LINES):
-                raise RadlimitsError(f"a table of rows may have {MAX_LINES:,} lines; split the samples.")
+            if table.is_longer_than(MAX_ROW_TABLE_LINES):
+                raise RadlimitsError(
+                    f"a table of rows may have {MAX_ROW_TABLE_LINES:,} lines; split the samples."
+                )
             self._key = key_column(table.headers, key)
             headers = _block_headers(owner, table, self._key, assigner)
             doubts = list(_doubts(owner, table, self._key, headers, assigner))
@@ -124,8 +125,8 @@ class LineStore:
             longest = int(self._counts.max())
             if not longest:
                 raise RadlimitsError("there is no line below the headers.")
-            if longest > MAX_ROWS:
-                raise RadlimitsError(f"a sample may have {MAX_ROWS:,} lines; is {key} the right key?")
+            if longest > MAX_BLOCK_ROWS:
+                raise RadlimitsError(f"a sample may have {MAX_BLOCK_ROWS:,} lines; is {key} the right key?")
         self.table = RowTable(
             owner,
             table.name,

@@ -5,20 +5,20 @@ from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from typing import TypeAlias
 
-from radlimits.batch.job import Done, Job, Portion
+from radlimits.batch.job import ChunkInput, ChunkResult, Job
 from radlimits.evaluation.sampling.streams import thread_count
 
-Runner: TypeAlias = Callable[[Job, Iterable[Portion]], Iterator[Done]]
+Runner: TypeAlias = Callable[[Job, Iterable[ChunkInput]], Iterator[ChunkResult]]
 
 
-def run_locally(job: Job, portions: Iterable[Portion]) -> Iterator[Done]:
+def run_locally(job: Job, chunk_inputs: Iterable[ChunkInput]) -> Iterator[ChunkResult]:
     """Yield the results in order, with every core at work and only a few chunks in memory."""
     threads = thread_count()
     pool = ThreadPoolExecutor(threads)
-    waiting: deque[Future[Done]] = deque()
+    waiting: deque[Future[ChunkResult]] = deque()
     try:
-        for portion in portions:
-            waiting.append(pool.submit(job, portion))
+        for chunk_input in chunk_inputs:
+            waiting.append(pool.submit(job, chunk_input))
             if len(waiting) > threads:
                 yield waiting.popleft().result()
         while waiting:

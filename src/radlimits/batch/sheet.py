@@ -94,7 +94,7 @@ class Sheet:
             figures = Figures(evaluation, name, evaluation.figures[name])
             self.add_figures(rows, figures)
             self.example_values |= dict.fromkeys(figures.example_values)
-            for position, reason in figures._reasons().items():
+            for position, reason in figures.reason_notices().items():
                 self._reasons.setdefault(int(rows[position]), []).append(reason)
         # Of the model's warnings, those about an output explain its figures.
         for notice in (*(each for each in evaluation.evaluator.notices if each.output), *notices):

@@ -13,21 +13,22 @@ from radlimits.base.errors import RadlimitsError, located, suggestion
 from radlimits.base.file_guard import note_input
 from radlimits.base.language import Language
 from radlimits.base.notices import Notice
+from radlimits.base.size_limits import MAX_ROW_REPORTS
 from radlimits.batch.assignment import Assigner
 from radlimits.batch.columns import Names
-from radlimits.batch.job import NAMED_ROWS, Done, Job, Portion
+from radlimits.batch.job import NAMED_ROWS, ChunkInput, ChunkResult, Job
 from radlimits.batch.matching import Matching
 from radlimits.batch.row_tables import LineStore
 from radlimits.batch.running import Runner, run_locally
 from radlimits.batch.sheet import worded
 from radlimits.batch.totals import with_summaries
 from radlimits.evaluation.sampling.monte_carlo import check_trials
-from radlimits.formats.headers import parse_header
-from radlimits.formats.method import Method
-from radlimits.formats.model_file.block_tables import data_files_in, owners
-from radlimits.formats.tables.chunk import Chunk
-from radlimits.formats.tables.headers import Recogniser
-from radlimits.formats.tables.reading import Table
+from radlimits.model_file.block_tables import data_files_in, owners
+from radlimits.model_file.compiled import CompiledModel
+from radlimits.tables.chunk import Chunk
+from radlimits.tables.header_row import Recogniser
+from radlimits.tables.headers import parse_header
+from radlimits.tables.reading import Table
 
 _CELLS_IN_CHUNK = 2_000_000
 _LONGEST_CHUNK = 65_536
@@ -35,7 +36,6 @@ _TRIALS_IN_CHUNK = 2_000_000
 _FILES_IN_CHUNK = 4
 _FIRST_ROWS = 10
 _LONGEST_ID = 100
-MAX_SINGLED = 10_000
 
 # Opens a table, given what tells whether a header is one of ours.
 Opener: TypeAlias = Callable[[Recogniser], AbstractContextManager[Table]]
@@ -50,7 +50,7 @@ class Request:
     samples. `singled` are the IDs whose samples are kept for reports; all, if it is empty.
     """
 
-    method: Method
+    method: CompiledModel
     tables: Sequence[Opener]
     folder: Path
     other_folders: Mapping[int, Path] = field(default_factory=dict)
@@ -70,7 +70,7 @@ class Singled(NamedTuple):
 
     row: int
     id: str
-    method: Method
+    method: CompiledModel
     values: Mapping[str, Any]
 
 
@@ -104,8 +104,8 @@ class BatchRun:
         self._invalid_rows: list[tuple[dict[str, Any], Sequence[Notice]]] = []
         self.summaries: list[dict[str, Any]] = []
         self.singled: list[Singled] = []
-        # The portions whose results are still to come, each with the name of its table.
-        self._waiting: deque[tuple[str, Portion]] = deque()
+        # The chunk_inputs whose results are still to come, each with the name of its table.
+        self._waiting: deque[tuple[str, ChunkInput]] = deque()
         self._unseen = set(request.singled or ())
 
     @property
@@ -132,7 +132,7 @@ class BatchRun:
         )
         for store in self._stores:
             store.expect(self._keys())
-        for done in runner(job, self._portions()):
+        for done in runner(job, self._chunk_inputs()):
             self._count(done, job)
             if progress:
                 progress(done.read)
@@ -164,7 +164,7 @@ class BatchRun:
     def _units_of_used(self, table: Table) -> dict[str, Sequence[str] | None]:
         return {typed: table.shown_units.get(typed) for typed in self.matching.columns(dates=False)}
 
-    def _store(self, method: Method, typed: str, opener: Opener) -> LineStore:
+    def _store(self, method: CompiledModel, typed: str, opener: Opener) -> LineStore:
         known = owners(method.inline_document)
         owner = Names(known).find(typed)
         if owner is None:
@@ -188,7 +188,7 @@ class BatchRun:
             length = 1 if trials == "auto" else max(1, min(32, _TRIALS_IN_CHUNK // int(trials)))
         return min(length, _FILES_IN_CHUNK) if matching.files else length
 
-    def _portions(self) -> Iterator[Portion]:
+    def _chunk_inputs(self) -> Iterator[ChunkInput]:
         matching, tables = self.matching, self.request.tables
         for position, opener in enumerate(tables):
             with opener(self._recognises) as table, located(table.name):
@@ -206,10 +206,10 @@ class BatchRun:
                     frame = self._with_whole_paths(chunk, self.request.other_folders.get(position))
                     lines = [store.take(chunk.text(matching.key or "")) for store in self._stores]
                     done = (position + chunk.done) / len(tables)
-                    portion = Portion(replace(chunk, frame=frame, done=done), lines, summaries)
-                    self._check_names(portion.chunk)
-                    self._waiting.append((table.name, portion))
-                    yield portion
+                    chunk_input = ChunkInput(replace(chunk, frame=frame, done=done), lines, summaries)
+                    self._check_names(chunk_input.chunk)
+                    self._waiting.append((table.name, chunk_input))
+                    yield chunk_input
 
     def _check_names(self, chunk: Chunk) -> None:
         """Look at the files and the IDs that some rows name."""
@@ -229,7 +229,7 @@ class BatchRun:
             for typed in self.matching.files
         )
 
-    def _count(self, done: Done, job: Job) -> None:
+    def _count(self, done: ChunkResult, job: Job) -> None:
         table, (chunk, _, summaries) = self._waiting.popleft()
 
         def place(row: int) -> dict[str, Any]:
@@ -249,9 +249,9 @@ class BatchRun:
         named = list(done.reasons.items())[: NAMED_ROWS - len(self._invalid_rows)]
         self._invalid_rows += [(place(row), reasons) for row, reasons in named]
         self.summaries += map(place, summaries[: NAMED_ROWS - len(self.summaries)])
-        if len(self.singled) + len(done.samples) > MAX_SINGLED:
+        if len(self.singled) + len(done.samples) > MAX_ROW_REPORTS:
             raise RadlimitsError(
-                f"a run writes at most {MAX_SINGLED:,} reports. Choose samples with --report-id.",
+                f"a run writes at most {MAX_ROW_REPORTS:,} reports. Choose samples with --report-id.",
                 "--row-reports",
             )
         for row, shape, values in done.samples:

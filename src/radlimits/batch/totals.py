@@ -6,9 +6,9 @@ import numpy as np
 import polars as pl
 
 from radlimits.batch.matching import Matching
-from radlimits.formats.tables.chunk import Chunk
-from radlimits.formats.tables.reading import Table
-from radlimits.formats.tables.summary_rows import are_codes, computed_summaries, labelled_summaries, labels
+from radlimits.tables.chunk import Chunk
+from radlimits.tables.reading import Table
+from radlimits.tables.summary_rows import are_codes, computed_summaries, labelled_summaries, labels
 
 # Longer tables are written by programs, and are not worth a further pass.
 _MOST_ADDED_ROWS = 20_000

@@ -130,8 +130,8 @@ def batch(
     """
     from radlimits.api.batch import run_batch
     from radlimits.api.batch_report import MOST_LISTED_ROWS, document_of_batch
-    from radlimits.formats.tables.options import TableOptions
     from radlimits.reports.batch import render_summary
+    from radlimits.tables.options import TableOptions
 
     options.refuse_idle_seed(seed, trials)
     if row_reports is None and (row_report_format or report_ids):
@@ -147,7 +147,7 @@ def batch(
     model = options.with_accepted(options.load_with_rule(path, rule, lab), accept, reason)
     with progress_bar("Samples") as progress:
         summary = run_batch(
-            model,
+            model.compiled,
             samples[0] if len(samples) == 1 else list(samples),
             target,
             values=values,

@@ -5,7 +5,7 @@ from typing import Any
 import click
 
 from radlimits.base.errors import RadlimitsError
-from radlimits.base.typed import parse_number
+from radlimits.base.parsing import parse_number
 from radlimits.cli import console, options
 from radlimits.cli.reporting import Reporter
 from radlimits.cli.typed_options import parse_measured, parsed_with, split_assignment

@@ -42,7 +42,7 @@ def evaluate(
     """
     reporter = Reporter(report, language, lab, report_number)
     model = options.with_accepted(options.load_with_rule(path, rule, lab), accept, reason)
-    recorded = model._method.origin
+    recorded = model.compiled.origin
     trials = recorded.trials if trials is None else trials
     seed = recorded.seed if seed is None else seed
     options.refuse_idle_seed(seed, trials)
@@ -52,6 +52,6 @@ def evaluate(
         with progress_bar("Monte Carlo") as progress:
             result = model.monte_carlo(values, trials=trials, seed=seed, progress=progress)
     console.show_result(result.to_dict(), as_json=as_json, plot=plot)
-    reporter.write(result._document)
+    reporter.write(result.document)
     if not result.is_valid:
         click.get_current_context().exit(1)

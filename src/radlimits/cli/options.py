@@ -12,7 +12,7 @@ from radlimits.base.errors import RadlimitsError, located
 
 if TYPE_CHECKING:
     from radlimits.api.model import Model
-    from radlimits.formats.tables.options import TableOptions
+    from radlimits.tables.options import TableOptions
 
 Command = TypeVar("Command", bound=Callable[..., None])
 
@@ -104,7 +104,7 @@ def table_options(command: Command) -> Command:
 
 def take_table_options(given: dict[str, Any]) -> "TableOptions":
     """Remove the values of `table_options` from a command's keywords, and return them."""
-    from radlimits.formats.tables.options import TableOptions
+    from radlimits.tables.options import TableOptions
 
     return TableOptions(**{field.name: given.pop(field.name) for field in fields(TableOptions)})
 

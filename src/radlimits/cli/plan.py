@@ -3,7 +3,7 @@
 import click
 
 from radlimits.base.errors import located
-from radlimits.base.typed import parse_number
+from radlimits.base.parsing import parse_number
 from radlimits.cli import console
 from radlimits.cli.options import json_option, load_with_rule, rule_option, set_option
 

@@ -24,7 +24,7 @@ class Reporter:
         self._path, self._language, self._number = report, language, report_number
         if report is None:
             if lab is not None:
-                from radlimits.formats.lab_file import read_lab
+                from radlimits.reports.lab_file import read_lab
 
                 # Its time zone serves the evaluation itself.
                 lab = None if read_lab(lab)[0].time_zone else lab

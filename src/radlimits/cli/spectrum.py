@@ -5,7 +5,7 @@ from typing import Any, Literal
 import click
 
 from radlimits.base.errors import located
-from radlimits.base.typed import parse_number
+from radlimits.base.parsing import parse_number
 from radlimits.cli import console, options
 from radlimits.cli.progress import progress_bar
 from radlimits.cli.spectrum_activities import activities, calibrate

@@ -7,7 +7,7 @@ from typing import Any, Literal
 import click
 
 from radlimits.base.language import Language
-from radlimits.base.typed import parse_date, parse_number, parse_numbers
+from radlimits.base.parsing import parse_date, parse_number, parse_numbers
 from radlimits.cli import console, options
 from radlimits.cli.progress import progress_bar
 from radlimits.cli.reporting import Reporter

@@ -7,7 +7,7 @@ from typing import Any
 import click
 
 from radlimits.base.errors import RadlimitsError, located
-from radlimits.base.typed import parse_number
+from radlimits.base.parsing import parse_number
 
 _WITH_UNCERTAINTY = re.compile(r"±|\+/?-")
 

@@ -10,11 +10,11 @@ from radlimits.cli.progress import progress_bar
 
 if TYPE_CHECKING:
     from radlimits.api.uncertradio import Accept, Outcome
-    from radlimits.formats.uncertradio.result_files import Marks
+    from radlimits.importers.uncertradio.result_files import Marks
 
 
 def _marks(_context: click.Context, _argument: click.Parameter, typed: str | None) -> "Marks | None":
-    from radlimits.formats.uncertradio.result_files import read_marks
+    from radlimits.importers.uncertradio.result_files import read_marks
 
     return None if typed is None else read_marks(typed)
 

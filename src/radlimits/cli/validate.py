@@ -79,7 +79,7 @@ def validate(
 def _run_own(folder: Path, table: Path, tolerance: float, reading: dict[str, Any]) -> dict[str, Any]:
     from radlimits.api.reference_table import read_cases
     from radlimits.api.validation import run_cases
-    from radlimits.formats.tables.options import TableOptions
+    from radlimits.tables.options import TableOptions
 
     cases, ignored = read_cases(table, TableOptions(**reading), tolerance)
     return run_cases(cases, folder, table) | {"ignored_columns": ignored}

@@ -5,6 +5,7 @@ import re
 from typing import NoReturn
 
 from radlimits.base.errors import RadlimitsError
+from radlimits.base.size_limits import MAX_FORMULA_CHARACTERS, MAX_FORMULA_NESTING
 from radlimits.equations.syntax import (
     RANKS,
     SIGN_RANK,
@@ -16,9 +17,6 @@ from radlimits.equations.syntax import (
     Number,
     Unary,
 )
-
-MAX_CHARACTERS = 2_000_000
-MAX_NESTING = 100
 
 _WORD = r"[^\W\d]\w*"
 _TOKEN = re.compile(
@@ -80,8 +78,10 @@ class _Parser:
     """Reads one token ahead: `kind` is "number", "name", "end" or the sign itself."""
 
     def __init__(self, source: str, powers_from_left: bool) -> None:
-        if len(source) > MAX_CHARACTERS:
-            raise RadlimitsError(f"the text is longer than the limit of {MAX_CHARACTERS:,} characters.")
+        if len(source) > MAX_FORMULA_CHARACTERS:
+            raise RadlimitsError(
+                f"the text is longer than the limit of {MAX_FORMULA_CHARACTERS:,} characters."
+            )
         self.source = source
         self.powers_from_left = powers_from_left
         self.open_brackets: list[int] = []
@@ -124,8 +124,8 @@ class _Parser:
 
     def expression(self, lowest_rank: int = 1) -> Expression:
         self.depth += 1
-        if self.depth > MAX_NESTING:
-            self.fail(f"this is nested more than {MAX_NESTING} deep; split it into several equations")
+        if self.depth > MAX_FORMULA_NESTING:
+            self.fail(f"this is nested more than {MAX_FORMULA_NESTING} deep; split it into several equations")
         left = self.operand()
         while True:
             if self.kind == "end":

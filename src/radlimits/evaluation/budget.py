@@ -5,8 +5,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from radlimits.base.arrays import Floats, Values, where
+from radlimits.base.dates import text_of
 from radlimits.evaluation.evaluator import Evaluation
-from radlimits.model.dates import text_of
 from radlimits.model.dimensions import si_units
 from radlimits.model.inputs import Input
 

@@ -54,7 +54,7 @@ class Figure:
         self._key = name
 
     def __get__(self, result: "Figures | None", owner: type) -> Any:
-        return self if result is None else public_number(result._figure(self._key))
+        return self if result is None else public_number(result.figure_of(self._key))
 
 
 class Figures:
@@ -107,7 +107,7 @@ class Figures:
     def __setattr__(self, name: str, value: object) -> None:
         raise AttributeError("a result cannot be changed")
 
-    def _figure(self, key: str) -> Values:
+    def figure_of(self, key: str) -> Values:
         size, figures = self._evaluation.samples.size, self._figures
         if key not in figures:
             return np.nan if size is None else np.full(size, np.nan)
@@ -132,7 +132,7 @@ class Figures:
         sound = "example" if self.example_values else "valid"
         if self._evaluation.samples.size is None:
             return "invalid" if self._causes else sound
-        return np.where(np.isnan(self._figure("value")), "invalid", sound)
+        return np.where(np.isnan(self.figure_of("value")), "invalid", sound)
 
     @property
     def invalid_because(self) -> list[str]:
@@ -154,7 +154,7 @@ class Figures:
         used = {part for name in beneath for part in (name.partition(".")[0], name)}
         return [name for name in examples if name in used]
 
-    def _reasons(self) -> dict[int, Notice]:
+    def reason_notices(self) -> dict[int, Notice]:
         """Return why each invalid sample is invalid, by its position."""
         reasons: dict[int, Notice] = {}
         for finding in self._causes:
@@ -165,10 +165,10 @@ class Figures:
 
     def reasons(self, language: Language = "en") -> dict[int, str]:
         """Return in words why each invalid sample is invalid, by its position."""
-        return {row: notice.worded(language) for row, notice in self._reasons().items()}
+        return {row: notice.worded(language) for row, notice in self.reason_notices().items()}
 
     def _verdict(self, holds: Values, exists_with: str, unless: Values = False) -> Any:
-        unknown = np.isnan(self._figure(exists_with)) | unless
+        unknown = np.isnan(self.figure_of(exists_with)) | unless
         if self._evaluation.samples.size is None:
             return None if unknown else bool(holds)
         return np.ma.masked_array(np.asarray(holds, dtype=bool) & ~unknown, mask=unknown)
@@ -176,20 +176,20 @@ class Figures:
     @property
     def expanded_uncertainty(self) -> Any:
         """The uncertainty times `k`."""
-        return public_number(self.k * self._figure("uncertainty"))
+        return public_number(self.k * self.figure_of("uncertainty"))
 
     @property
     def detected(self) -> Any:
         """Whether the effect is recognised; None, or masked, without a decision threshold."""
-        return self._verdict(self._figure("detected"), "decision_threshold", not self._output.decides)
+        return self._verdict(self.figure_of("detected"), "decision_threshold", not self._output.decides)
 
     @property
     def suitable(self) -> Any:
         """Whether a detection limit exists and keeps the guideline value; None without one."""
         if self.guideline is None:
             return None
-        is_unknown = self._figure("unknown_limit") == 1
-        return self._verdict(self._figure("detection_limit") <= self.guideline, "value", is_unknown)
+        is_unknown = self.figure_of("unknown_limit") == 1
+        return self._verdict(self.figure_of("detection_limit") <= self.guideline, "value", is_unknown)
 
     @property
     def conformity(self) -> dict[str, Any] | None:
@@ -203,9 +203,9 @@ class Figures:
         # Nobody has vouched for the gross count of a plan, so it must not conform.
         if self._output.conformity is None or any(each["reason"] == IDLE_GROSS for each in self.accepted):
             return None
-        value, uncertainty, lower, upper = map(self._figure, ("value", "uncertainty", "lower", "upper"))
+        value, uncertainty, lower, upper = map(self.figure_of, ("value", "uncertainty", "lower", "upper"))
         holds = conforms(self._output.conformity, value, self.k * uncertainty, lower, upper)
-        return self._verdict(holds & np.isnan(self._figure("overturned")), "value", self.inconclusive)
+        return self._verdict(holds & np.isnan(self.figure_of("overturned")), "value", self.inconclusive)
 
     @cached_property
     def inconclusive(self) -> Any:
@@ -213,13 +213,13 @@ class Figures:
         definition, conformity = self._evaluation.evaluator.definition, self._output.conformity
         has_upper = conformity is not None and conformity.upper is not None and definition.settings.safeguards
         keys = ("value", "uncertainty", "decision_threshold", "detection_limit")
-        value, uncertainty, threshold, limit = map(self._figure, keys)
+        value, uncertainty, threshold, limit = map(self.figure_of, keys)
         is_open = np.zeros(np.shape(value), dtype=bool)
         if has_upper and self._output.decides:
             bound = stated_bound(definition.reporting, value, uncertainty, threshold, limit)
             # The repeats of a sample may scatter far more than the blanks that give its limit.
             bound = np.fmax(bound, value + definition.settings.k_beta * uncertainty)
-            is_open = (threshold >= 0) & (self._figure("detected") == 0) & (bound > conformity.upper)
+            is_open = (threshold >= 0) & (self.figure_of("detected") == 0) & (bound > conformity.upper)
         return bool(is_open) if self._evaluation.samples.size is None else is_open
 
     @cached_property

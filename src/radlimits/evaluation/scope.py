@@ -9,6 +9,7 @@ import numpy as np
 from msgspec.structs import replace
 
 from radlimits.base.errors import RadlimitsError
+from radlimits.base.size_limits import MAX_UNCERTAINTY_NESTING
 from radlimits.base.units import DIMENSIONLESS
 from radlimits.equations.frame import Frame
 from radlimits.equations.functions import (
@@ -37,8 +38,6 @@ from radlimits.model.inputs import Correlation, Input, Spread
 from radlimits.model.outputs import Settings
 from radlimits.model.series import scatter_variable
 from radlimits.nuclides.chains import bateman
-
-MAX_UNCERTAINTY_NESTING = 30
 
 _OPERATORS: dict[str, Callable[[Node, Node], Node]] = {
     "+": operator.add,
@@ -114,12 +113,12 @@ class Scope:
         # Where each node was written, to say where a value stops being finite.
         self.places: dict[Node, str] = {}
         self.call_checks: list[Check] = []
-        self._declared: dict[str, Node] = {}
+        self.declared_inputs: dict[str, Node] = {}
         self._nodes = {name: self._in_si_units(name) for name in self.moved}
         self._formulas: dict[int, tuple[Formula, Node]] = {}
         self._uncertainties: dict[str, Node] = {}
         self._estimates: dict[str, Mapping[str, Node]] = {}
-        self._means: dict[str, Mean] = {}
+        self.means: dict[str, Mean] = {}
         self._working_on = _InProgress().working_on
 
     def with_moved(
@@ -197,16 +196,16 @@ class Scope:
         """Return an input in its declared unit, as the equations see it."""
         if name in self.moved:
             return named(self.moved[name], name)
-        known = self.measured._declared
+        known = self.measured.declared_inputs
         if name not in known:
-            known[name] = self.measured._as_measured(name)
+            known[name] = self.measured.as_measured(name)
         return known[name]
 
     def _in_si_units(self, name: str) -> Node:
         node, scale = self.declared(name), self.scale(name)
         return node if scale == 1 else node * scale
 
-    def _as_measured(self, name: str) -> Node:
+    def as_measured(self, name: str) -> Node:
         if name in self.definition.channels:
             return named(self.channels[name], name)
         given = self.graph.variable(name)
@@ -452,7 +451,7 @@ class Scope:
         scatter = self.definition.scatters_of_means.get((formula.place, formula.steps.index(call)))
         if scatter is None:
             return mean.value
-        self._means[scatter] = mean
+        self.means[scatter] = mean
         is_poor = Operation("poor fit", partial(misfit.excess, mean.degrees_of_freedom))(mean.chi_squared) > 0
         values = {"name": scatter.partition(".")[0], "reduced": mean.chi_squared / mean.degrees_of_freedom}
         self.call_checks.append(Check(is_poor, "poor-fit", "mean", values))
@@ -460,10 +459,10 @@ class Scope:
 
     def _scatter_of_mean(self, name: str) -> Node:
         self.measured.node(name.partition(".")[0])
-        measured = self.measured._means[name]
+        measured = self.measured.means[name]
         factor = misfit.widening if self.measured is self else misfit.widening_of_limits
         widening = Operation("widening", partial(factor, measured.degrees_of_freedom))(measured.chi_squared)
-        return SQRT((widening - 1) * self.variance(self._means.get(name, measured).value))
+        return SQRT((widening - 1) * self.variance(self.means.get(name, measured).value))
 
     def _along(self, path: DecayPath, elapsed: Node, duration: Node) -> Node:
         activity = bateman(elapsed, duration, *(_decay_constant(self.node(name)) for name in path.half_lives))

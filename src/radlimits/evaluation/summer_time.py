@@ -3,12 +3,12 @@
 import numpy as np
 
 from radlimits.base.arrays import Values, any_row, stacked
+from radlimits.base.dates import SUMMER_TIMES, between_changes
 from radlimits.equations.frame import Frame
 from radlimits.equations.graph import Node, Operation
 from radlimits.evaluation.findings import Findings
 from radlimits.evaluation.scope import Scope
 from radlimits.model.checks import NO_RESULT
-from radlimits.model.dates import SUMMER_TIMES, between_changes
 
 
 def _seasons(*dates: Values) -> list[Values]:

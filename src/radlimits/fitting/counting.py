@@ -190,10 +190,10 @@ class PoissonSolution(CountSolution):
         return batch_first(np.maximum(self.model + self._counts.offset, 0.0))
 
     @cached_property
-    def _score(self) -> Values:
+    def score(self) -> Values:
         return self._residuals / self._noise.own
 
-    def _by_data(self, multipliers: Floats, by_model: Floats) -> Values:
+    def slopes_by_data(self, multipliers: Floats, by_model: Floats) -> Values:
         return combine(self._design, multipliers) / self._noise.own
 
 

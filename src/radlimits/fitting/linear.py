@@ -52,16 +52,16 @@ class Solution:
     ) -> None:
         """Solve the problem, whose arrays have the batch last."""
         self._design, self._data, self._noise = design, data, noise
-        self._equations = equations or Equations(design, noise)
-        self._weights = 1 / noise.own
-        self._factors, self._unknowns = self._equations.solve(self._weights, data)
-        self.solved = self._unknowns[self._equations.causes :]
+        self.equations = equations or Equations(design, noise)
+        self.weights = 1 / noise.own
+        self._factors, self._unknowns = self.equations.solve(self.weights, data)
+        self.solved = self._unknowns[self.equations.causes :]
         self.converged: Values = np.True_
 
     def _inverse_times(self, vectors: Floats) -> Floats:
         """Return all unknowns for right sides (..., p, batch) that are zero for the causes."""
-        if self._equations.causes:
-            zeros = np.zeros((*vectors.shape[:-2], self._equations.causes, vectors.shape[-1]))
+        if self.equations.causes:
+            zeros = np.zeros((*vectors.shape[:-2], self.equations.causes, vectors.shape[-1]))
             vectors = np.concatenate([zeros, vectors], axis=-2)
         return self._factors.solve(vectors)
 
@@ -88,7 +88,7 @@ class Solution:
     def covariance(self) -> Values:
         """The covariance that the noise gives the parameters, (XᵀV⁻¹X)⁻¹."""
         return batch_first(
-            self._inverse_times(np.eye(len(self._design))[..., None])[:, self._equations.causes :]
+            self._inverse_times(np.eye(len(self._design))[..., None])[:, self.equations.causes :]
         )
 
     @cached_property
@@ -101,9 +101,9 @@ class Solution:
         return self._data - self.model
 
     @cached_property
-    def _score(self) -> Values:
+    def score(self) -> Values:
         """The derivative of the log-likelihood by the model."""
-        return _times(self._data - combine(self._equations.columns, self._unknowns), self._weights)
+        return _times(self._data - combine(self.equations.columns, self._unknowns), self.weights)
 
     @property
     def residuals(self) -> Values:
@@ -123,7 +123,7 @@ class Solution:
     @property
     def chi_squared(self) -> Values:
         """The weighted sum of the squared residuals."""
-        return batch_first(np.einsum("nb,nb->b", self._residuals, self._score))[()]
+        return batch_first(np.einsum("nb,nb->b", self._residuals, self.score))[()]
 
     @property
     def degrees_of_freedom(self) -> int:
@@ -134,24 +134,24 @@ class Solution:
         """Return the derivatives of Σ combination·parameters, with the weights held fixed."""
         return Sensitivities(self, self._inverse_times(batch_last(combination, 1)))
 
-    def _by_data(self, multipliers: Floats, by_model: Floats) -> Values:
+    def slopes_by_data(self, multipliers: Floats, by_model: Floats) -> Values:
         return by_model
 
-    def _by_variables(self, multipliers: Floats, by_model: Floats) -> Values:
-        return multipliers[:, None] * self._score - self.solved[:, None] * by_model
+    def slopes_by_variables(self, multipliers: Floats, by_model: Floats) -> Values:
+        return multipliers[:, None] * self.score - self.solved[:, None] * by_model
 
 
 class Sensitivities:
     """The derivatives of one combination of a fit's parameters, each computed when it is first read."""
 
     def __init__(self, solution: Solution, unknowns: Floats) -> None:
-        self._solution, self._multipliers = solution, unknowns[solution._equations.causes :]
-        self._by_model = _times(combine(solution._equations.columns, unknowns), solution._weights)
+        self._solution, self._multipliers = solution, unknowns[solution.equations.causes :]
+        self._by_model = _times(combine(solution.equations.columns, unknowns), solution.weights)
 
     @property
     def by_data(self) -> Values:
         """By each datum (n)."""
-        return batch_first(self._solution._by_data(self._multipliers, self._by_model))
+        return batch_first(self._solution.slopes_by_data(self._multipliers, self._by_model))
 
     @property
     def by_offset(self) -> Values:
@@ -161,7 +161,7 @@ class Sensitivities:
     @property
     def by_variables(self) -> Values:
         """By each entry of the design (n, p), or by the variables of a total fit."""
-        return batch_first(self._solution._by_variables(self._multipliers, self._by_model))
+        return batch_first(self._solution.slopes_by_variables(self._multipliers, self._by_model))
 
 
 def _times(fresh: Floats, factors: Floats) -> Values:

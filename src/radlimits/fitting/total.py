@@ -43,7 +43,7 @@ class TotalSolution(Solution):
 
     slopes: Floats
 
-    def _by_variables(self, multipliers: Floats, by_model: Floats) -> Values:
+    def slopes_by_variables(self, multipliers: Floats, by_model: Floats) -> Values:
         return -self.slopes * by_model
 
 
@@ -68,7 +68,7 @@ def fit_total(curve: Curve, variables: Values, data: Values, noise: Noise) -> To
         solution = TotalSolution(design, data - (slopes * (measured - adjusted)).sum(axis=0), effective)
         solution.slopes = slopes
 
-        score = solution._score
+        score = solution.score
         moved = measured + own[1:] * slopes * score
         if len(loadings):
             moved = moved - (loadings[:, 1:] * project(shared, score)[:, None, None]).sum(axis=0)

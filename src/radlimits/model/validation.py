@@ -5,16 +5,13 @@ from dataclasses import replace
 
 from radlimits.base.errors import RadlimitsError, suggestion
 from radlimits.base.notices import Notice
+from radlimits.base.size_limits import MAX_ARGUMENTS, MAX_OUTPUTS
 from radlimits.equations.functions import FUNCTIONS
 from radlimits.equations.syntax import Call, Expression, Name
 from radlimits.model.definition import Definition
 from radlimits.model.dimensions import check_units
 from radlimits.model.formula import Formula
 from radlimits.model.outputs import Output
-
-MAX_ARGUMENTS = 100
-# A result holds the covariance of each pair of outputs.
-MAX_OUTPUTS = 500
 
 # The least and the most arguments of each function that does not take exactly one.
 _ARGUMENTS = {

@@ -11,11 +11,9 @@ import numpy as np
 
 from radlimits.base.arrays import Values, any_row, where
 from radlimits.base.errors import RadlimitsError
+from radlimits.base.size_limits import MAX_CHAIN_MEMBERS, MAX_CHAIN_PATHS
 from radlimits.equations.functions import MEAN_DECAY, decay_factor
 from radlimits.equations.graph import EXP, Node, Operation
-
-MAX_PATHS = 200
-MAX_MEMBERS = 40
 
 # The series sums to about exp(spread), which must stay far from overflow.
 _WIDEST_SERIES = 300
@@ -50,17 +48,17 @@ def paths(first: str, last: str, daughters_of: Callable[[str], Sequence[str]]) -
         if name in trail:
             circle = " → ".join((*trail[trail.index(name) :], name))
             raise RadlimitsError(f"the decays run in a circle: {circle}. Correct the daughters.")
-        if len(trail) >= MAX_MEMBERS:
-            raise RadlimitsError(f"the chain of {first} has more than {MAX_MEMBERS} members.")
+        if len(trail) >= MAX_CHAIN_MEMBERS:
+            raise RadlimitsError(f"the chain of {first} has more than {MAX_CHAIN_MEMBERS} members.")
         if name not in known:
             tails = [
                 tail
                 for daughter in dict.fromkeys(daughters_of(name))
                 for tail in onward(daughter, (*trail, name))
             ]
-            if len(tails) > MAX_PATHS:
+            if len(tails) > MAX_CHAIN_PATHS:
                 raise RadlimitsError(
-                    f"more than {MAX_PATHS} paths lead from {first} to {last}. Leave out weak branches."
+                    f"more than {MAX_CHAIN_PATHS} paths lead from {first} to {last}. Leave out weak branches."
                 )
             known[name] = [(name,)] if name == last else [(name, *tail) for tail in tails]
         return known[name]

@@ -6,7 +6,7 @@ from itertools import combinations
 from typing import NamedTuple
 
 from radlimits.base.errors import RadlimitsError
-from radlimits.nuclides.chains import MAX_MEMBERS
+from radlimits.base.size_limits import MAX_CHAIN_MEMBERS
 from radlimits.nuclides.library import Library
 from radlimits.nuclides.names import canonical
 
@@ -52,9 +52,9 @@ def in_equilibrium(library: Library, nuclide: str, longest: float) -> dict[str, 
     known: dict[str, dict[str, float]] = {}
 
     def progeny(member: str, trail: tuple[str, ...]) -> dict[str, float]:
-        if member in trail or len(trail) >= MAX_MEMBERS:
+        if member in trail or len(trail) >= MAX_CHAIN_MEMBERS:
             raise RadlimitsError(
-                f"the chain of {parent} runs in a circle or has more than {MAX_MEMBERS} members, "
+                f"the chain of {parent} runs in a circle or has more than {MAX_CHAIN_MEMBERS} members, "
                 f"at {member}. Correct the daughters."
             )
         if member not in known:

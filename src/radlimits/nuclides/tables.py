@@ -10,14 +10,13 @@ from itertools import islice
 from typing import NamedTuple
 
 from radlimits.base.errors import RadlimitsError, located, suggestion
-from radlimits.base.typed import parse_number
+from radlimits.base.parsing import parse_number
+from radlimits.base.size_limits import MAX_LINES_OF_A_NUCLIDE, MAX_NUCLIDE_TABLE_ROWS
 from radlimits.nuclides.names import canonical
 
 HALF_LIVES, DAUGHTERS, PHOTONS = "half-lives", "daughters", "photons"
 ALPHAS, BETAS, ELECTRONS = "alphas", "betas", "conversion-electrons"
 BETA_SPECTRA = "beta-spectra"
-MAX_ROWS = 50_000
-MAX_LINES_OF_A_NUCLIDE = 1_000
 
 # Each table's required and optional columns. A header is of the first table whose required columns it has.
 _COLUMNS = {
@@ -79,9 +78,11 @@ def read_user_table(name: str, text: str) -> tuple[str, list[Row]]:
         with located(f"line {header_line}"):
             table, columns = _recognise(header)
         filled = (each for each in _records(text, delimiter) if each[0] > header_line and any(each[1]))
-        records = list(islice(filled, MAX_ROWS + 1))
-        if not 0 < len(records) <= MAX_ROWS:
-            raise RadlimitsError(f"a table of decay data must have 1 to {MAX_ROWS:,} rows below its header.")
+        records = list(islice(filled, MAX_NUCLIDE_TABLE_ROWS + 1))
+        if not 0 < len(records) <= MAX_NUCLIDE_TABLE_ROWS:
+            raise RadlimitsError(
+                f"a table of decay data must have 1 to {MAX_NUCLIDE_TABLE_ROWS:,} rows below its header."
+            )
         if delimiter != ",":
             _refuse_thousands(records, columns, delimiter)
         rows = []

@@ -21,15 +21,16 @@ from starlette.routing import Mount, Route
 from starlette.staticfiles import StaticFiles
 
 from radlimits.api import report
-from radlimits.api.workbench.jobs import BusyError, Jobs, fault_message
-from radlimits.api.workbench.workspace import MAX_UPLOAD_BYTES, ConflictError, NotFoundError, Workspace
 from radlimits.base.errors import RadlimitsError
+from radlimits.base.size_limits import MAX_UPLOAD_BYTES
 from radlimits.reports.document.elements import Letterhead
 from radlimits.web import answers, routes_data, routes_model
 from radlimits.web.endpoint import Endpoint
 from radlimits.web.guards import OwnPageOnly, json_body, limited_body, refusal
 from radlimits.web.openapi import openapi_document
 from radlimits.web.routes_jobs import job_endpoints
+from radlimits.web.workbench.jobs import BusyError, Jobs, fault_message
+from radlimits.web.workbench.workspace import ConflictError, NotFoundError, Workspace
 
 _HOST = "127.0.0.1"
 _STATIC = Path(__file__).parent / "static"

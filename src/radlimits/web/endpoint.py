@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 
 from msgspec import Struct
 
-from radlimits.api.workbench.jobs import JobFunction
-from radlimits.api.workbench.workspace import Workspace
+from radlimits.web.workbench.jobs import JobFunction
+from radlimits.web.workbench.workspace import Workspace
 
 
 class JobKind(NamedTuple):

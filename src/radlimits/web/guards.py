@@ -11,9 +11,8 @@ from starlette.responses import JSONResponse, Response
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from radlimits.base.errors import RadlimitsError
+from radlimits.base.size_limits import MAX_JSON_BYTES, MAX_JSON_DEPTH
 
-MAX_JSON_BYTES = 20_000_000
-MAX_JSON_DEPTH = 30
 _OWN_HOST = re.compile(r"(127\.0\.0\.1|localhost)(:\d{1,5})?", re.IGNORECASE)
 _HEADERS = {
     "Content-Security-Policy": (

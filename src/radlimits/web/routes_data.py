@@ -1,8 +1,8 @@
 """The routes for spectra and chambers that answer at once."""
 
-from radlimits.api.workbench import chambers, spectra
 from radlimits.web import answers
 from radlimits.web.endpoint import Endpoint
+from radlimits.web.workbench import chambers, spectra
 
 ENDPOINTS = [
     Endpoint(

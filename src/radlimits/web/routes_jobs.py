@@ -4,12 +4,12 @@ from typing import Any
 
 from msgspec import Struct
 
-from radlimits.api.workbench import chambers, model_jobs, samples, spectra
-from radlimits.api.workbench.jobs import Jobs
-from radlimits.api.workbench.reporting import ReportFormat
-from radlimits.api.workbench.workspace import Workspace
 from radlimits.web import answers
 from radlimits.web.endpoint import Endpoint, JobKind
+from radlimits.web.workbench import chambers, model_jobs, samples, spectra
+from radlimits.web.workbench.jobs import Jobs
+from radlimits.web.workbench.reporting import ReportFormat
+from radlimits.web.workbench.workspace import Workspace
 
 KINDS = {
     "monte-carlo": JobKind(model_jobs.TrialsRequest, model_jobs.monte_carlo, answers.Evaluated),

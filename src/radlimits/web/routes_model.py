@@ -6,19 +6,24 @@ from typing import Annotated, Any
 from msgspec import Meta, Struct, field
 
 from radlimits.api.methods import list_methods, method_text
-from radlimits.api.workbench import model_jobs
-from radlimits.api.workbench.editing import Change
-from radlimits.api.workbench.examples import edited
-from radlimits.api.workbench.jobs import MAX_RUNNING_JOBS, MAX_TRIALS
-from radlimits.api.workbench.opening import open_model
-from radlimits.api.workbench.requests import Acceptance, FileReference, Request, Strict
-from radlimits.api.workbench.view import view_of
-from radlimits.api.workbench.workspace import MAX_LISTED_FILES, MAX_UPLOAD_BYTES, Workspace
 from radlimits.base.language import Language
+from radlimits.base.size_limits import (
+    MAX_JSON_BYTES,
+    MAX_LISTED_FILES,
+    MAX_RUNNING_JOBS,
+    MAX_UPLOAD_BYTES,
+    MAX_WORKBENCH_TRIALS,
+)
 from radlimits.base.version import __version__
 from radlimits.web import answers
 from radlimits.web.endpoint import Endpoint
-from radlimits.web.guards import MAX_JSON_BYTES
+from radlimits.web.workbench import model_jobs
+from radlimits.web.workbench.editing import Change
+from radlimits.web.workbench.examples import edited
+from radlimits.web.workbench.opening import open_model
+from radlimits.web.workbench.requests import Acceptance, FileReference, Request, Strict
+from radlimits.web.workbench.view import view_of
+from radlimits.web.workbench.workspace import Workspace
 
 
 class MethodRequest(Struct):
@@ -75,7 +80,7 @@ def _info(workspace: Workspace, _request: None) -> dict[str, Any]:
     limits = {
         "upload_bytes": MAX_UPLOAD_BYTES,
         "json_bytes": MAX_JSON_BYTES,
-        "trials": MAX_TRIALS,
+        "trials": MAX_WORKBENCH_TRIALS,
         "running_jobs": MAX_RUNNING_JOBS,
         "listed_files": MAX_LISTED_FILES,
     }

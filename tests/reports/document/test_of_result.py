@@ -13,7 +13,8 @@ from hypothesis import strategies as st
 from pypdf import PdfReader
 
 import radlimits
-from radlimits.reports.document.elements import Facts, Letterhead, Paragraph, Picture, Table, Verdict
+from radlimits.base.display import Facts, Paragraph, Picture, Table, Verdict
+from radlimits.reports.document.elements import Letterhead
 from radlimits.reports.document.german_result import GERMAN, SENTENCES
 from radlimits.reports.document.html import render_html
 from radlimits.reports.document.of_result import result_document
@@ -29,7 +30,7 @@ ENGLISH_WORDS = re.compile(r"\b(the|of|for|to|with|and|not|limit|trials|more|val
 
 
 def document_of(result, language="en"):
-    parts = result.to_dict(language), result._method.definition, result._record()
+    parts = result.to_dict(language), result.compiled.definition, result.record()
     return result_document(*parts, language=language, letterhead=Letterhead())
 
 
@@ -146,7 +147,7 @@ def test_page_one_never_calls_a_value_above_the_threshold_below_it():
     result = radlimits.load(PLAIN).evaluate()
     figures = result.to_dict()
     figures["outputs"]["c"]["detected"] = False
-    parts = figures, result._method.definition, result._record()
+    parts = figures, result.compiled.definition, result.record()
     text = html_text(result_document(*parts, language="en", letterhead=Letterhead()))
     assert "the counts, as counted, do not exceed" in text
     assert "below the decision threshold" not in text

@@ -12,11 +12,11 @@ from pypdf import PdfReader
 
 from radlimits.base.errors import RadlimitsError
 from radlimits.equations.parser import parse_expression
-from radlimits.formats.record import HTML_CLOSING, HTML_OPENING
 from radlimits.reports.document import elements
 from radlimits.reports.document.html import render_html
 from radlimits.reports.document.maths import equation_pieces, mathml
 from radlimits.reports.document.pdf import RECORD_NAME, render_pdf
+from radlimits.reports.embedded_model import HTML_CLOSING, HTML_OPENING
 
 MARKUP = "</style><b>\"x\"</b>&amp; \\n #panic() $a_b$ *y* -- // 'q' {page}"
 SVG = b'<svg xmlns="http://www.w3.org/2000/svg" width="900" height="90"><circle r="40"/></svg>'

@@ -14,17 +14,19 @@ import numpy as np
 from msgspec.structs import replace
 
 from radlimits.base.arrays import Floats, Values
+from radlimits.base.chunk_tuning import tuned_for_chunks
 from radlimits.base.errors import RadlimitsError
 from radlimits.base.notices import Notice
+from radlimits.base.size_limits import MAX_TRIALS
 from radlimits.equations.frame import Frame
 from radlimits.evaluation.assumption import Assumption
 from radlimits.evaluation.counted_terms import counting_pair
 from radlimits.evaluation.evaluator import Evaluation, Evaluator
 from radlimits.evaluation.measurand import Measurand
 from radlimits.evaluation.poisson import at_least, likely_counts
-from radlimits.evaluation.samples import Samples, tuned_for_chunks
+from radlimits.evaluation.samples import Samples
 from radlimits.evaluation.sampling.draws import Draws, InterpolatedSpread, channels_behind
-from radlimits.evaluation.sampling.monte_carlo import MAX_TRIALS, Outcome, Run
+from radlimits.evaluation.sampling.monte_carlo import Outcome, Run
 from radlimits.evaluation.sampling.streams import Progress, Streams, generator, in_threads, part_of
 from radlimits.evaluation.scope import Scope, spread_variable
 from radlimits.evaluation.variation import Variation, on_counts

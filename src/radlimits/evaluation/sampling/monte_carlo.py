@@ -7,25 +7,25 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 
 from radlimits.base.arrays import Floats, Values
+from radlimits.base.chunk_tuning import tuned_for_chunks
 from radlimits.base.errors import RadlimitsError
 from radlimits.base.notices import Notice
+from radlimits.base.size_limits import MAX_TRIALS
 from radlimits.equations.frame import Frame
 from radlimits.equations.graph import Node
 from radlimits.evaluation.assumption import Assumption
 from radlimits.evaluation.evaluator import Evaluation, Evaluator
 from radlimits.evaluation.limits import StandardRule
 from radlimits.evaluation.measurand import Measurand
-from radlimits.evaluation.samples import tuned_for_chunks
 from radlimits.evaluation.sampling import summary
+from radlimits.evaluation.sampling.convergence import unsettling_input
 from radlimits.evaluation.sampling.draws import Draws, InterpolatedSpread
 from radlimits.evaluation.sampling.search import Aim, Search
-from radlimits.evaluation.sampling.settling import unsettling_input
 from radlimits.evaluation.sampling.streams import Progress, Streams, in_threads, part_of
 from radlimits.evaluation.sampling.summary import FEWEST_IN_TAIL, in_order, tolerance
 from radlimits.evaluation.variation import on_counts
 from radlimits.model.outputs import Settings
 
-MAX_TRIALS = 50_000_000
 _AUTO_TRIALS = (100_000, 10_000_000)
 _PILOT_TRIALS = 32_768
 _PILOT_IN_TAIL = 100

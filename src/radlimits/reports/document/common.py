@@ -4,9 +4,10 @@ import hashlib
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import PureWindowsPath
 
+from radlimits.base.display import Facts, Heading, Paragraph, Table
 from radlimits.base.rounding import to_uncertainty
 from radlimits.base.version import __version__
-from radlimits.reports.document.elements import Element, Facts, Heading, Paragraph, Table
+from radlimits.reports.document.elements import Element
 from radlimits.reports.document.rows import reworded
 from radlimits.reports.document.translation import Translator
 from radlimits.reports.figures import Entry

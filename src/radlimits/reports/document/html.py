@@ -7,11 +7,12 @@ from html import escape
 from importlib.resources import files
 from typing import assert_never
 
+from radlimits.base import display
 from radlimits.base.language import Language
-from radlimits.formats.record import HTML_CLOSING, HTML_OPENING
 from radlimits.reports.document import elements
 from radlimits.reports.document.mark import mark_of
 from radlimits.reports.document.maths import mathml
+from radlimits.reports.embedded_model import HTML_CLOSING, HTML_OPENING
 from radlimits.reports.text import visible
 
 _LONGEST_UNBROKEN_WORD = 24
@@ -86,7 +87,7 @@ def _cell(name: str, text: str, side: str) -> str:
     return _tag(name, text, " ".join(style for style, applies in styles.items() if applies))
 
 
-def _print_scale(table: elements.Table) -> float:
+def _print_scale(table: display.Table) -> float:
     """Return by how much a table's type must shrink for its columns to fit on paper."""
     columns = zip(table.header, *table.rows, strict=True)
     longest_words = (max(map(len, " ".join(column).split()), default=0) for column in columns)
@@ -94,7 +95,7 @@ def _print_scale(table: elements.Table) -> float:
     return _CHARACTERS_ACROSS_A_PAGE / max(characters, _CHARACTERS_ACROSS_A_PAGE)
 
 
-def _table(table: elements.Table) -> str:
+def _table(table: display.Table) -> str:
     def row(name: str, cells: Iterable[str]) -> str:
         marked = (_cell(name, text, side) for text, side in zip(cells, table.align, strict=True))
         return f"<tr>{''.join(marked)}</tr>\n"
@@ -110,24 +111,24 @@ def _table(table: elements.Table) -> str:
 
 def _element(element: elements.Element, language: Language) -> str:
     match element:
-        case elements.Heading(text, level):
+        case display.Heading(text, level):
             return _tag(f"h{level + 1}", text)
-        case elements.Paragraph(text, style):
+        case display.Paragraph(text, style):
             return _tag("p", text, style)
-        case elements.Verdict(label, statement, lines, is_invalid):
+        case display.Verdict(label, statement, lines, is_invalid):
             head = _tag("p", label, "label") + _tag("p", statement, "statement")
             classes = "verdict invalid" if is_invalid else "verdict"
             return f'<div class="{classes}">{head}{_tags("p", lines)}</div>'
-        case elements.Facts(rows):
+        case display.Facts(rows):
             return f"<dl>{''.join(_tag('dt', label) + _tag('dd', value) for label, value in rows)}</dl>"
-        case elements.Table():
+        case display.Table():
             return _table(element)
         case elements.Maths(name, expression, note):
             remark = _tag("p", note, "note") if note else ""
             return f'<div class="equation"><div>{mathml(name, expression, language)}</div>{remark}</div>'
-        case elements.Code(text):
+        case display.Code(text):
             return _tag("pre", text)
-        case elements.Picture(svg, caption):
+        case display.Picture(svg, caption):
             return f"<figure>{_image(svg, caption)}{_tag('figcaption', caption)}</figure>"
         case _:
             assert_never(element)

@@ -3,9 +3,10 @@
 import hashlib
 import re
 
+from radlimits.base.display import Picture
 from radlimits.base.file_kinds import report_mark
 from radlimits.reports.document.common import report_number
-from radlimits.reports.document.elements import Document, Maths, Picture
+from radlimits.reports.document.elements import Document, Maths
 
 # When a validation ran is none of its figures. A sample's dates still count, through its record or its table.
 _TIME_OF_RUN = re.compile(r"'\d{4}-\d\d-\d\d \d\d:\d\d:\d\d[+-]\d\d:\d\d'")

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
+from radlimits.base.display import Code, Facts, Heading, Paragraph, Table, Verdict
 from radlimits.base.language import Language
 from radlimits.base.rounding import limit, to_uncertainty, with_uncertainty
 from radlimits.evaluation.statement import EXAMPLE, INCONCLUSIVE
@@ -10,17 +11,7 @@ from radlimits.model.definition import Definition
 from radlimits.model.outputs import Output
 from radlimits.reports.batch import kept_names
 from radlimits.reports.document.common import file_name, provenance_section, warnings_section
-from radlimits.reports.document.elements import (
-    Code,
-    Document,
-    Element,
-    Facts,
-    Heading,
-    Letterhead,
-    Paragraph,
-    Table,
-    Verdict,
-)
+from radlimits.reports.document.elements import Document, Element, Letterhead
 from radlimits.reports.document.of_model import equations_section, settings_section
 from radlimits.reports.document.of_run import run_document
 from radlimits.reports.document.rows import model_text, translated

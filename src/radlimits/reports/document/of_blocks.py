@@ -2,10 +2,11 @@
 
 from collections.abc import Iterator
 
+from radlimits.base.display import Facts, Heading, Paragraph, Picture, Table
 from radlimits.base.rounding import significant, with_uncertainty
 from radlimits.reports import blocks, spectra
 from radlimits.reports.document.common import NO_FIGURE, figure_text
-from radlimits.reports.document.elements import Element, Facts, Heading, Paragraph, Picture, Table
+from radlimits.reports.document.elements import Element
 from radlimits.reports.document.rows import reworded, translated
 from radlimits.reports.document.translation import Translator
 from radlimits.reports.figures import Entry, per_cent

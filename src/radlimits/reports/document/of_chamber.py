@@ -2,20 +2,11 @@
 
 from collections.abc import Iterator
 
+from radlimits.base.display import Facts, Heading, Paragraph, Picture, Table, Verdict
 from radlimits.base.language import Language
 from radlimits.reports.chamber import FitTable, fit_tables, formatted
 from radlimits.reports.document.common import provenance_section, warnings_section
-from radlimits.reports.document.elements import (
-    Document,
-    Element,
-    Facts,
-    Heading,
-    Letterhead,
-    Paragraph,
-    Picture,
-    Table,
-    Verdict,
-)
+from radlimits.reports.document.elements import Document, Element, Letterhead
 from radlimits.reports.document.of_run import run_document
 from radlimits.reports.document.translation import Translator
 from radlimits.reports.figures import Entry

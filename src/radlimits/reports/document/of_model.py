@@ -3,14 +3,15 @@
 from collections.abc import Iterator, Mapping
 from typing import Any
 
+from radlimits.base.dates import text_of
+from radlimits.base.display import Facts, Heading, Paragraph, Table
 from radlimits.base.rounding import significant
 from radlimits.equations.syntax import to_text
-from radlimits.model.dates import text_of
 from radlimits.model.definition import Definition
 from radlimits.model.formula import Formula
 from radlimits.model.inputs import Input
 from radlimits.reports.document.common import NO_FIGURE, figure_text, file_name
-from radlimits.reports.document.elements import Element, Facts, Heading, Maths, Paragraph, Table
+from radlimits.reports.document.elements import Element, Maths
 from radlimits.reports.document.rows import model_text, reworded
 from radlimits.reports.document.translation import Translator
 from radlimits.reports.figures import COUNTING_RULES, STANDARD_RULES, Entry, unit_of

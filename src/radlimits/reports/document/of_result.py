@@ -3,25 +3,15 @@
 from collections.abc import Iterator
 from itertools import combinations
 
+from radlimits.base.display import Facts, Heading, Paragraph, Picture, Table, Verdict
 from radlimits.base.language import Language
 from radlimits.base.rounding import significant
 from radlimits.evaluation.budget import SECOND_ORDER
-from radlimits.formats.record import Record
 from radlimits.model.definition import Definition
 from radlimits.reports import error_rates, figures, monte_carlo
 from radlimits.reports.document import common, of_model, of_status
 from radlimits.reports.document.common import NO_FIGURE, figure_text
-from radlimits.reports.document.elements import (
-    Document,
-    Element,
-    Facts,
-    Heading,
-    Letterhead,
-    Paragraph,
-    Picture,
-    Table,
-    Verdict,
-)
+from radlimits.reports.document.elements import Document, Element, Letterhead
 from radlimits.reports.document.of_blocks import block_section
 from radlimits.reports.document.rows import (
     figure_rows,
@@ -32,6 +22,7 @@ from radlimits.reports.document.rows import (
     verdict_rows,
 )
 from radlimits.reports.document.translation import Translator
+from radlimits.reports.embedded_model import Record
 from radlimits.reports.figures import Entry, output_heading, per_cent
 from radlimits.reports.plots import result as charts
 from radlimits.reports.shown import as_shown

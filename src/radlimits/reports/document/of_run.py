@@ -3,8 +3,9 @@
 import json
 from collections.abc import Sequence
 
+from radlimits.base.display import Paragraph
 from radlimits.reports.document.common import PAGE_LABEL, report_number
-from radlimits.reports.document.elements import Document, Element, Letterhead, Paragraph
+from radlimits.reports.document.elements import Document, Element, Letterhead
 from radlimits.reports.document.translation import Translator
 from radlimits.reports.figures import Entry, warning_codes
 

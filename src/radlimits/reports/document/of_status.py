@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from radlimits.reports.document.elements import Paragraph
+from radlimits.base.display import Paragraph
 from radlimits.reports.document.rows import model_text, reworded, translated
 from radlimits.reports.document.translation import Translator
 from radlimits.reports.figures import Entry, output_heading

@@ -3,18 +3,10 @@
 from collections.abc import Iterator, Mapping
 from typing import Any
 
+from radlimits.base.display import Facts, Heading, Paragraph, Table, Verdict
 from radlimits.base.language import Language
 from radlimits.reports.document.common import PAGE_LABEL
-from radlimits.reports.document.elements import (
-    Document,
-    Element,
-    Facts,
-    Heading,
-    Letterhead,
-    Paragraph,
-    Table,
-    Verdict,
-)
+from radlimits.reports.document.elements import Document, Element, Letterhead
 from radlimits.reports.document.translation import Translator
 from radlimits.reports.validation import BASES, HEADER, check_cells, given_text, summary, verdict
 

@@ -7,9 +7,10 @@ from typing import Any
 
 import msgspec
 
+from radlimits.base.display import Paragraph, Picture, Table
 from radlimits.base.errors import RadlimitsError
 from radlimits.base.language import Language
-from radlimits.reports.document.elements import Document, Element, Maths, Paragraph, Picture, Table
+from radlimits.reports.document.elements import Document, Element, Maths
 from radlimits.reports.document.fonts import coverage
 from radlimits.reports.document.mark import mark_of
 from radlimits.reports.document.maths import equation_pieces

@@ -12,7 +12,7 @@ from radlimits.base.arrays import Values
 from radlimits.reports.plots.figures import Panel, panel_figure
 from radlimits.reports.plots.panels import finish_axes
 from radlimits.reports.plots.style import DATA_COLOUR, FIT_COLOUR, QUIET_COLOUR
-from radlimits.spectra.calibration import Calibration
+from radlimits.spectra.calibration.detector import Calibration
 from radlimits.spectra.scales import EnergyScale
 
 

@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, NullFormatter, StrMethodFormatter
 
 from radlimits.base.arrays import Floats
-from radlimits.chamber.chamber import Chamber
+from radlimits.chambers.chamber import Chamber
 from radlimits.reports.document.translation import ENGLISH, Translator
 from radlimits.reports.figures import Entry
 from radlimits.reports.plots.style import DATA_COLOUR, FIT_COLOUR, QUIET_COLOUR, own_style

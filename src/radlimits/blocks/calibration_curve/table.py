@@ -1,0 +1,70 @@
+"""The table `[calibration_curves.NAME]`."""
+
+from typing import Any, Literal
+
+from radlimits.base.errors import RadlimitsError
+from radlimits.base.size_limits import MAX_CURVE_DEGREE, MAX_CURVE_POINTS
+from radlimits.blocks.calibration_curve.block import Axis, CalibrationCurve
+from radlimits.model.builder import ModelBuilder
+from radlimits.model.inputs import scatter_input
+from radlimits.model.rows import Rows
+from radlimits.model.schema import Table, data_keys, read_table
+
+
+class CalibrationTable(Table, kw_only=True):
+    """A calibration curve."""
+
+    x: Any
+    y: Any
+    degree: int = 1
+    fit: Literal["weighted", "total"] = "weighted"
+    intercept: bool = True
+    log: list[Literal["x", "y"]] = []
+    exact: bool = False
+    extrapolate: bool = False
+    inputs: dict[str, Any] = {}
+    skip: list[int] = []
+    description: str = ""
+
+
+def read_calibration_curve(
+    kind: str, name: str, raw: object, place: str, builder: ModelBuilder
+) -> CalibrationCurve:
+    """Return the block, and give its quantities to `builder`."""
+    table = read_table(raw, CalibrationTable, place)
+    powers = range(0 if table.intercept else 1, table.degree + 1)
+    if not powers or table.degree > MAX_CURVE_DEGREE:
+        raise RadlimitsError(
+            f"the degree must lie between {powers.start} and {MAX_CURVE_DEGREE}, and is {table.degree:.6g}.",
+            f"{place}.degree",
+        )
+    rows = Rows(builder, name, place, data_keys(table, "x", "y", "inputs"), table.skip)
+    if len(rows.numbers) < len(powers):
+        cause = f"there are fewer points than parameters: {len(rows.numbers)} for {len(powers)}. Lower the degree."
+        raise RadlimitsError(cause, place)
+    if len(rows.numbers) > MAX_CURVE_POINTS:
+        raise RadlimitsError(f"a calibration curve may have {MAX_CURVE_POINTS:,} points.", place)
+
+    def axis(key: Literal["x", "y"]) -> Axis:
+        names = rows.column(key)
+        first = builder.inputs.get(names[0])
+        return Axis(names, first.scale if first else 1.0, key in table.log)
+
+    deviations = [f"{name}.scatter[{number}]" for number in rows.numbers]
+    for each in deviations:
+        builder.inputs[each] = scatter_input(each, name, place, "scatter about the curve")
+    return CalibrationCurve(
+        kind=kind,
+        name=name,
+        place=place,
+        description=table.description,
+        skipped=[str(number) for number in rows.skipped],
+        fit=table.fit,
+        labels=[str(number) for number in rows.numbers],
+        x=axis("x"),
+        y=axis("y"),
+        deviations=deviations,
+        powers=powers,
+        is_exact=table.exact,
+        may_extrapolate=table.extrapolate,
+    )

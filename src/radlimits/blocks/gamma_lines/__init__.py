@@ -1,0 +1,1 @@
+"""The mean over a nuclide's gamma lines."""

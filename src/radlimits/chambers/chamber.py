@@ -1,0 +1,73 @@
+"""A calibrated chamber: all that a prediction needs."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+
+from radlimits.base.arrays import Floats
+from radlimits.base.notices import Notice
+from radlimits.chambers.curves import TABLE_3, TABLE_3_ENERGIES, Curves
+from radlimits.chambers.emissions import CutOffs
+
+
+@dataclass(frozen=True, eq=False)
+class Adjustments:
+    """What a fit learned of the nuclear data: a relative shift in the response of each of its q nuclides.
+
+    `directions` gives, by nuclide, the shift from one standard deviation of each cause. `shifts` (q) has the
+    `covariance` (q, q), and `with_coefficients` (coefficients, q) is its covariance with the curves.
+    """
+
+    directions: Mapping[str, Mapping[str, float]]
+    shifts: Floats
+    covariance: Floats
+    with_coefficients: Floats
+
+
+class FailedTest(NamedTuple):
+    """The χ² of a fit that failed its test. Every prediction repeats the warning."""
+
+    chi_squared: float
+    critical_value: float
+
+    @property
+    def notice(self) -> Notice:
+        """The warning."""
+        return Notice(
+            "chamber-inconsistent", {"chi_squared": self.chi_squared, "critical": self.critical_value}
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class Chamber:
+    """Efficiency curves, the covariance of their coefficients, and the photon `energies` (keV) they rest on."""
+
+    curves: Curves
+    covariance: Floats
+    cut_offs: CutOffs = field(default_factory=CutOffs)
+    energies: tuple[float, float] | None = None
+    adjustments: Adjustments | None = None
+    failed_test: FailedTest | None = None
+
+    @property
+    def joint_covariance(self) -> Floats:
+        """The covariance of the coefficients, followed by the adjustments if there are any."""
+        if self.adjustments is None:
+            return self.covariance
+        across = self.adjustments.with_coefficients
+        return np.block([[self.covariance, across], [across.T, self.adjustments.covariance]])
+
+
+# The monograph gives no covariance.
+PUBLISHED_CHAMBER = Chamber(TABLE_3, np.zeros((TABLE_3.layout.size,) * 2), energies=TABLE_3_ENERGIES)
+
+
+def covariance_root(covariance: Floats) -> Floats:
+    """Return independent columns A with A·Aᵀ = covariance, whose variances may differ widely or be zero."""
+    scale = np.sqrt(np.maximum(covariance.diagonal(), 0))
+    divisor = np.where(scale > 0, scale, np.inf)
+    values, vectors = np.linalg.eigh(covariance / divisor / divisor[:, None])
+    kept = values > 1e-15
+    return np.asarray(scale[:, None] * vectors[:, kept] * np.sqrt(values[kept]))

@@ -1,0 +1,249 @@
+"""What a nuclide and its daughters emit, and a chamber's response to it (Monographie BIPM-7, 2.3 and 3.1)."""
+
+import math
+from dataclasses import dataclass, fields
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from radlimits.base.arrays import Floats, Indices
+from radlimits.base.errors import RadlimitsError
+from radlimits.chambers.curves import Basis, Curves, Layout
+from radlimits.nuclides.beta_spectra import ELECTRON_KEV, spectrum_of
+from radlimits.nuclides.library import Library
+from radlimits.nuclides.progeny import in_equilibrium
+
+_YEAR = 365.242198 * 86400
+_NOBLE_GASES = ("He", "Ne", "Ar", "Kr", "Xe", "Rn")
+# Annihilation photons per decay. Between these two, their share of the photons' energy decides.
+_FEW_ANNIHILATION_PHOTONS, _MANY_ANNIHILATION_PHOTONS = 0.01, 0.4
+_LARGE_ANNIHILATION_SHARE = 0.25
+
+
+@dataclass(frozen=True)
+class CutOffs:
+    """The least energies (keV) and probabilities (per decay of the emitter) that count.
+
+    The chain ends before a daughter whose half-life is above `daughter_half_life` seconds.
+    """
+
+    photon_energy: float = 20.0
+    photon_probability: float = 1e-5
+    beta_probability: float = 1e-3
+    electron_probability: float = 1e-4
+    daughter_half_life: float = _YEAR
+
+    def __post_init__(self) -> None:
+        for field in fields(self):
+            value = getattr(self, field.name)
+            highest = 1 if field.name.endswith("probability") else math.inf
+            if not 0 <= value < highest:
+                raise RadlimitsError(
+                    f"the cut-off {field.name} is {value:g}. Give a number that is not negative, "
+                    "and for a probability one below 1."
+                )
+
+
+class Response(NamedTuple):
+    """The reciprocal of the equivalent activity in 1/kBq, its derivatives, and two shares of it.
+
+    `by_causes` is per standard deviation. `outside_share` comes from energies beyond a series' range.
+    """
+
+    value: float
+    by_coefficients: Floats
+    by_causes: Floats
+    electron_share: float
+    outside_share: float
+
+
+class Lines(NamedTuple):
+    """Energies in keV, with probabilities per decay of the parent."""
+
+    energies: Floats
+    probabilities: Floats
+
+
+class _Effects(NamedTuple):
+    """A sparse matrix: one standard deviation of each of `causes` adds its amount to its line."""
+
+    lines: Indices
+    causes: Indices
+    amounts: Floats
+
+    def on_lines(self, shifts: Floats, count: int) -> Floats:
+        return np.asarray(np.bincount(self.lines, self.amounts * shifts[self.causes], count), dtype=float)
+
+    def by_causes(self, by_lines: Floats, count: int) -> Floats:
+        return np.asarray(np.bincount(self.causes, self.amounts * by_lines[self.lines], count), dtype=float)
+
+
+class _Collector:
+    """Gathers lines with the causes of their uncertainty. A beta spectrum is a line at each Gauss point."""
+
+    def __init__(self, library: Library, cut_offs: CutOffs) -> None:
+        self.library, self.cut_offs = library, cut_offs
+        self.energies: list[float] = []
+        self.probabilities: list[float] = []
+        self.causes: dict[str, int] = {}
+        self.on_energy: list[tuple[int, int, float]] = []
+        self.on_probability: list[tuple[int, int, float]] = []
+        self.sources: dict[str, None] = {}
+        self.annihilation = 0.0
+        self._labels: dict[str, int] = {}
+
+    def add_photons(self, emitter: str, activity: float) -> None:
+        photons = self.library.photons(emitter)
+        # The tables do not state the uncertainty of the normalisation. No line is known better than it,
+        # and the reference line has no other.
+        common = min(
+            (own.uncertainty / own.probability for own in photons if own.kind == "gamma" and own.uncertainty),
+            default=0.0,
+        )
+        for own in photons:
+            if own.energy < self.cut_offs.photon_energy or own.probability < self.cut_offs.photon_probability:
+                continue
+            label = self._label(f"{emitter} {own.kind} {own.energy:g} keV")
+            line = self._add(own.energy, activity * own.probability, own.source)
+            self._affect(self.on_energy, line, f"{label} energy", own.energy_uncertainty)
+            shared = common * own.probability if own.kind == "gamma" else 0.0
+            self._affect(self.on_probability, line, f"{emitter} normalisation", activity * shared)
+            rest = math.sqrt(own.uncertainty**2 - shared**2) if own.uncertainty > shared * (1 + 1e-9) else 0.0
+            cause = f"{emitter} X-rays" if own.kind == "x" else f"{label} probability"
+            self._affect(self.on_probability, line, cause, activity * rest)
+            if own.kind == "annihilation":
+                self.annihilation += activity * own.probability
+
+    def add_electrons(self, emitter: str, activity: float) -> None:
+        for own in self.library.electrons(emitter):
+            if own.probability >= self.cut_offs.electron_probability:
+                label = self._label(f"{emitter} electron {own.energy:g} keV")
+                line = self._add(own.energy, activity * own.probability, own.source)
+                self._affect(self.on_probability, line, f"{label} probability", activity * own.uncertainty)
+        for beta in self.library.betas(emitter):
+            if beta.probability < self.cut_offs.beta_probability:
+                continue
+            label = self._label(f"{emitter} {beta.particle} {beta.energy:g} keV")
+            spectrum = spectrum_of(self.library, emitter, beta)
+            probability, endpoint = activity * beta.probability, f"{label} endpoint"
+            line = self._add(spectrum.energies, probability * spectrum.weights, beta.source)
+            for effects, cause, amounts in (
+                (self.on_probability, f"{label} probability", activity * beta.uncertainty * spectrum.weights),
+                (
+                    self.on_probability,
+                    endpoint,
+                    probability * beta.energy_uncertainty * spectrum.weights_by_endpoint,
+                ),
+                (self.on_energy, endpoint, beta.energy_uncertainty * spectrum.energies_by_endpoint),
+                (self.on_probability, f"{label} shape", probability * spectrum.weights_by_shape),
+            ):
+                self._affect(effects, line, cause, amounts)
+
+    def _label(self, label: str) -> str:
+        """Keep apart two lines of one energy."""
+        count = self._labels[label] = self._labels.get(label, 0) + 1
+        return label if count == 1 else f"{label} ({count})"
+
+    def _add(self, energies: ArrayLike, probabilities: ArrayLike, source: str) -> int:
+        first = len(self.energies)
+        self.energies += np.ravel(energies).tolist()
+        self.probabilities += np.ravel(probabilities).tolist()
+        self.sources[source] = None
+        return first
+
+    def _affect(
+        self, effects: list[tuple[int, int, float]], first: int, cause: str, amounts: ArrayLike
+    ) -> None:
+        for line, amount in enumerate(np.ravel(amounts).tolist(), first):
+            if amount:
+                effects.append((line, self.causes.setdefault(cause, len(self.causes)), amount))
+
+
+class Emissions:
+    """The radiation of a nuclide with its `members` in equilibrium (activities per unit of the parent's).
+
+    `daughters` are all whose radiation is included, also isomers that the data list with their parent.
+    `causes` names the independent causes of uncertainty; the same name in two nuclides is the same cause.
+    `electrons` holds the conversion electrons and the Gauss points of the beta spectra.
+    """
+
+    def __init__(self, library: Library, nuclide: str, cut_offs: CutOffs) -> None:
+        self.members = in_equilibrium(library, nuclide, cut_offs.daughter_half_life)
+        self.nuclide = next(iter(self.members))
+        isomers = (isomer for member in self.members for isomer in library.included_isomers(member))
+        self.daughters = frozenset((*self.members, *isomers)) - {self.nuclide}
+        found = _Collector(library, cut_offs)
+        for emitter, activity in self.members.items():
+            found.add_photons(emitter, activity)
+        count = self._photon_count = len(found.energies)
+        for emitter, activity in self.members.items():
+            found.add_electrons(emitter, activity)
+        self._energies, self._probabilities = np.array(found.energies), np.array(found.probabilities)
+        self._on_energy, self._on_probability = _effects(found.on_energy), _effects(found.on_probability)
+        self._bases: dict[Layout, Basis] = {}
+        self.photons = Lines(self._energies[:count], self._probabilities[:count])
+        self.electrons = Lines(self._energies[count:], self._probabilities[count:])
+        self.causes = tuple(found.causes)
+        self.sources = tuple(found.sources)
+        self.is_gas = self.nuclide.split("-")[0] in _NOBLE_GASES
+        photon_energy = float(self.photons.energies @ self.photons.probabilities)
+        large = _LARGE_ANNIHILATION_SHARE * photon_energy / ELECTRON_KEV
+        self.is_positron_emitter = found.annihilation > min(
+            max(large, _FEW_ANNIHILATION_PHOTONS), _MANY_ANNIHILATION_PHOTONS
+        )
+
+    def response(self, curves: Curves, shifts: Floats | None = None) -> Response:
+        """Return the response, with each cause moved by its `shifts` standard deviations.
+
+        Shifts act to first order on the probabilities, the spectra and the logarithm of each series. So a
+        line keeps its side of the K edge, and the derivatives are exact for the value returned.
+        """
+        basis = self._basis(curves.layout)
+        probabilities, factor, terms = self._probabilities, basis.factor, basis.terms
+        if shifts is not None:
+            moves = self._on_energy.on_lines(shifts, len(factor))
+            probabilities = probabilities + self._on_probability.on_lines(shifts, len(factor))
+            factor = factor + moves * basis.factor_slope
+            terms = terms + moves[:, None] * basis.term_slopes
+        series = np.exp(terms @ curves.coefficients)
+        efficiencies = factor * series
+        parts = probabilities * efficiencies
+        by_energy = probabilities * series * basis.factor_slope + parts * (
+            basis.term_slopes @ curves.coefficients
+        )
+        by_causes = self._on_probability.by_causes(efficiencies, len(self.causes))
+        by_causes += self._on_energy.by_causes(by_energy, len(self.causes))
+        value = float(parts.sum())
+        whole = value or 1.0
+        return Response(
+            value,
+            parts @ terms,
+            by_causes,
+            float(parts[self._photon_count :].sum()) / whole,
+            float(parts @ basis.outside) / whole,
+        )
+
+    def _basis(self, layout: Layout) -> Basis:
+        basis = self._bases.get(layout)
+        if basis is None:
+            both = layout.photon_basis(self.photons.energies), layout.electron_basis(self.electrons.energies)
+            basis = self._bases[layout] = Basis._make(
+                np.concatenate(pair) for pair in zip(*both, strict=True)
+            )
+        return basis
+
+
+def _effects(entries: list[tuple[int, int, float]]) -> _Effects:
+    lines, causes, amounts = np.array(entries, dtype=float).reshape(-1, 3).T
+    return _Effects(lines.astype(np.intp), causes.astype(np.intp), amounts.copy())
+
+
+_DEFAULT_CUT_OFFS = CutOffs()
+
+
+@lru_cache(maxsize=512)
+def emissions_of(library: Library, nuclide: str, cut_offs: CutOffs = _DEFAULT_CUT_OFFS) -> Emissions:
+    """Return the emissions of a nuclide in any spelling, with its daughters in equilibrium."""
+    return Emissions(library, nuclide, cut_offs)

@@ -1,0 +1,155 @@
+"""The rows of a project's CSV form, grouped under their headings."""
+
+import csv
+import re
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from radlimits.base.errors import RadlimitsError, located
+from radlimits.base.size_limits import MAX_PROJECT_ROWS
+from radlimits.importers.uncertradio.decimal_marks import proven_marks, refuse_thousands
+from radlimits.importers.uncertradio.project import Line
+
+HEADINGS = (
+    "Titeltext",
+    "Formeltext",
+    "FormeltextFit",
+    "Optionen",
+    "Projektparameter",
+    "Symbole",
+    "Werte, Unsicherheiten",
+    "CovarGrid",
+    "DCHAIN",
+    "AbklingGrid",
+    "Gamspk1-Grid",
+    "Kalfit-Grid",
+    "Means",
+)
+
+# Spreadsheets may put a line that names the separator first.
+_OPENING = re.compile(r'\s*(?:sep=.\n)?"?project:"? *([;,\t]?)', re.IGNORECASE)
+_DECIMAL_COMMA = re.compile(r"[+-]?(?:[0-9]+,[0-9]*|,[0-9]+)(?:[eE][+-]?[0-9]+)?")
+
+
+class Row(NamedTuple):
+    """A row without the empty cells that pad it. Its cells keep their blanks, so that text can be rejoined."""
+
+    line: Line
+    cells: tuple[str, ...]
+    separator: str
+
+    @property
+    def is_numbered(self) -> bool:
+        """Whether the row begins with a running number."""
+        return bool(self.cells) and self.cells[0].strip().isdecimal()
+
+    def text_from(self, position: int) -> str:
+        """Return the rest of the row as one text, which unquoted separators may have cut."""
+        return self.separator.join(self.cells[position:])
+
+    def values(self) -> list[str]:
+        """Return the cells without blanks, and numbers with a decimal point."""
+        cells = [cell.strip() for cell in self.cells]
+        if self.separator == ",":
+            return cells
+        return [cell.replace(",", ".") if _DECIMAL_COMMA.fullmatch(cell) else cell for cell in cells]
+
+    def with_formula_at(self, position: int) -> "Row":
+        """Return the row with a formula rejoined that was cut between its brackets."""
+        end, depth = position, 0
+        for cell in self.cells[position:]:
+            end, depth = end + 1, depth + cell.count("(") - cell.count(")")
+            if depth <= 0:
+                formula = self.separator.join(self.cells[position:end])
+                return self._replace(cells=(*self.cells[:position], formula, *self.cells[end:]))
+        return self
+
+
+def is_csv_project(text: str) -> bool:
+    """Say whether `text` opens as the CSV form of a project does."""
+    return _OPENING.match(text) is not None
+
+
+def rows_by_heading(text: str) -> dict[str, list[Row]]:
+    """Return the rows of each part of the file, beginning with its heading's own."""
+    lines = text.removesuffix("\n").split("\n")
+    if len(lines) > MAX_PROJECT_ROWS:
+        raise RadlimitsError(f"a project may have at most {MAX_PROJECT_ROWS} rows.")
+    opening = _OPENING.match(text)
+    separator = (opening and opening[1]) or ("," if re.search(r"^1,", text, re.MULTILINE) else ";")
+    parts: dict[str, list[Row]] = {}
+    heading = "Project"
+    for number, raw in enumerate(lines, start=1):
+        cells = _split(Line(heading, number, raw), separator)
+        if opened := _heading_of(cells, number):
+            if opened in parts:
+                raise RadlimitsError("this heading stands twice. Delete one.", f"{opened}, line {number}")
+            heading = opened
+        parts.setdefault(heading, []).append(Row(Line(heading, number, raw), cells, separator))
+    return parts
+
+
+def _heading_of(cells: Sequence[str], number: int) -> str | None:
+    """Return the heading that a row holds. A comma may have cut one in two."""
+    filled = [(position, cell.strip()) for position, cell in enumerate(cells, start=1) if cell.strip()]
+    for count in (1, 2):
+        typed = "".join(cell for _, cell in filled[:count])
+        heading = _SPELLINGS.get(_letters(typed)) if typed.endswith(":") else None
+        if heading and filled[count:]:
+            position, stray = filled[count]
+            raise RadlimitsError(
+                f'a heading stands alone in its row, but cell {position} holds "{stray:.40}". '
+                "Delete it, and any other cell that was added to that column.",
+                f"{heading}, line {number}",
+            )
+        if heading:
+            return heading
+    return None
+
+
+def check_decimal_marks(rows: Sequence[Row]) -> None:
+    """Refuse 2.591 among decimal commas, and 2,591 among decimal points."""
+    marks = proven_marks(cell.strip() for row in rows for cell in row.cells)
+    for row in rows:
+        with located(row.line.place):
+            for cell in row.cells:
+                refuse_thousands(cell.strip(), marks)
+
+
+def numbered(rows: Sequence[Row]) -> list[Row]:
+    """Return the rows of a list. UncertRadio would drop what follows a gap in it without a word."""
+    listed: list[Row] = []
+    gap = None
+    for row in rows:
+        if row.is_numbered and gap:
+            raise RadlimitsError("an empty row ends this list, but more rows follow. Delete it.", gap.place)
+        if row.is_numbered:
+            listed.append(row)
+        elif not row.cells:
+            gap = row.line if listed else None
+        elif listed or not names_columns(row):
+            raise RadlimitsError("the row must begin with its running number.", row.line.place)
+    return [row for row in listed if len(row.cells) > 1]
+
+
+def names_columns(row: Row) -> bool:
+    """Say whether a row holds words alone, and neither numbers nor an equation."""
+    return not any(re.match(r"[+-]?\.?[0-9]|.*=", cell) for cell in row.values())
+
+
+def _split(line: Line, separator: str) -> tuple[str, ...]:
+    """Each line is split alone, so that a stray quotation mark cannot swallow the next."""
+    try:
+        cells = next(csv.reader([line.text], delimiter=separator), [])
+    except csv.Error as error:
+        raise RadlimitsError(f"the row cannot be read: {error}.", line.place) from None
+    while cells and not cells[-1].strip():
+        cells.pop()
+    return tuple(cells)
+
+
+def _letters(text: str) -> str:
+    return re.sub(r"\W", "", text.lower())
+
+
+_SPELLINGS = {_letters(heading): heading for heading in HEADINGS}

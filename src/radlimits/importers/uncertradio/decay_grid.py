@@ -1,0 +1,147 @@
+"""Reads the switches and the measurements of a decay curve."""
+
+import re
+from datetime import datetime
+from enum import IntEnum
+from typing import NamedTuple
+
+from radlimits.base.errors import RadlimitsError
+from radlimits.importers.uncertradio.cells import CUT_SHORT, read_whole_number
+from radlimits.importers.uncertradio.fit_sections import (
+    read_amount,
+    read_cell,
+    read_positive,
+    read_switches,
+    row_cells,
+    section_lines,
+    trimmed,
+)
+from radlimits.importers.uncertradio.project import Line, Project
+
+SECTION = "@Abkling-Grid"
+_SWITCHES = (range(4), range(4), range(4), range(2), range(2), range(4), range(2))
+_DATE = re.compile(
+    r"(\d{1,2})[.: ]+(\d{1,2})[.: ]+(\d{4}|\d\d)(?:[.: ]+(\d\d?)[.: ]+(\d\d?)(?:[.: ]+(\d\d?))?)?"
+)
+_DAY_NUMBER = re.compile(r"[2-6]\d{4}(?:\.\d+)?")
+
+
+class State(IntEnum):
+    """What becomes of a term."""
+
+    FITTED = 1
+    FIXED = 2
+    OMITTED = 3
+
+
+class Measurement(NamedTuple):
+    """A row of the curve, with its times in seconds."""
+
+    start: datetime | float
+    time: float
+    counts: float
+    background_time: float
+    background_counts: float
+
+    @property
+    def background(self) -> float:
+        """The background rate."""
+        return self.background_counts / self.background_time
+
+    @property
+    def background_variance(self) -> float:
+        """The variance of the background rate."""
+        return self.background / self.background_time
+
+
+class DecayGrid(NamedTuple):
+    """The section of a decay curve. The starts are all dates, if there is a `reference`, or all seconds."""
+
+    states: tuple[State, ...]
+    is_weighted: bool
+    uses_covariances: bool
+    method: str
+    has_row_equations: bool
+    reference: datetime | None
+    channels: list[list[Measurement]]
+
+
+def read_decay_grid(project: Project) -> DecayGrid:
+    """Return the decay curve of a project."""
+    lines = section_lines(project, SECTION, "Linfit")
+    *states, weighted, covariances, method, by_row = [*read_switches(lines, "ModPar", _SWITCHES, 5), 0, 0][:7]
+    heading = [line for line in lines[1:] if "#" not in line.text]
+    if len(heading) not in (1, 2):
+        raise RadlimitsError(
+            f"the reference date and the unit of time must follow ModPar, a line each. {CUT_SHORT}", SECTION
+        )
+    unit = read_whole_number(heading[-1].text, heading[-1], "", "the unit of time", range(1, 3))
+    rows = [_read_row(line, 60 if unit == 2 else 1) for line in lines if "#" in line.text]
+    size, rest = divmod(len(rows), project.channel_count)
+    if rest or not size:
+        raise RadlimitsError(
+            f"{len(rows)} measurements cannot be shared out equally among nchs={project.channel_count} "
+            "channels.",
+            SECTION,
+        )
+    reference, rows = _with_one_kind_of_start(rows, heading[0] if len(heading) == 2 else None)
+    return DecayGrid(
+        states=tuple(State(state or State.OMITTED) for state in states),
+        is_weighted=bool(weighted),
+        uses_covariances=bool(covariances),
+        method=("WLS", "PLSQ", "PMLE", "WTLS")[method],
+        has_row_equations=bool(by_row),
+        reference=reference,
+        channels=[rows[first : first + size] for first in range(0, len(rows), size)],
+    )
+
+
+def _read_row(line: Line, seconds: int) -> Measurement:
+    start, time, counts, _, _, background_time, background_counts = row_cells(line, 7)
+    is_date = start.count(".") > 1 or ":" in start or " " in start
+    return Measurement(
+        _read_date(start, line) if is_date else read_cell(start, line, "start"),
+        trimmed(read_positive(time, line, "counting time") * seconds),
+        read_amount(counts, line, "gross counts"),
+        trimmed(read_positive(background_time, line, "background counting time") * seconds),
+        read_amount(background_counts, line, "background counts"),
+    )
+
+
+def _read_date(text: str, line: Line) -> datetime:
+    if match := _DATE.fullmatch(text.strip()):
+        day, month, year, hour, minute, second = (int(part or 0) for part in match.groups())
+        if len(match[3]) == 2:
+            year += 2000 if year < 50 else 1900
+        try:
+            return datetime(year, month, day, hour, minute, second)
+        except ValueError:
+            pass
+    raise RadlimitsError(f'"{text.strip()[:40]}" is not a date such as 27.03.2026 14:05.', line.place)
+
+
+def _with_one_kind_of_start(
+    rows: list[Measurement], reference_line: Line | None
+) -> tuple[datetime | None, list[Measurement]]:
+    are_dates = [isinstance(row.start, datetime) for row in rows]
+    if not any(are_dates):
+        if reference_line and _DAY_NUMBER.fullmatch(reference_line.text.strip()):
+            raise RadlimitsError(
+                "this may be a spreadsheet's day number, like the starts below it. Format them all as dates such "
+                "as 27.03.2026 14:05, or empty this cell if the starts are seconds.",
+                reference_line.place,
+            )
+        return None, rows
+    if not reference_line:
+        raise RadlimitsError(
+            "the starts are dates, so the date of the separation must follow ModPar.", SECTION
+        )
+    reference = _read_date(reference_line.text, reference_line)
+    if all(are_dates):
+        return reference, rows
+    return None, [
+        row._replace(start=(row.start - reference).total_seconds())
+        if isinstance(row.start, datetime)
+        else row
+        for row in rows
+    ]

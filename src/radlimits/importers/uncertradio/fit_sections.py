@@ -1,0 +1,80 @@
+"""What the sections of the four fits have in common: their rows and their numbers."""
+
+import math
+from collections.abc import Sequence
+from typing import TypeVar
+
+from radlimits.base.errors import RadlimitsError
+from radlimits.importers.uncertradio.cells import (
+    CUT_SHORT,
+    read_keys,
+    read_optional_number,
+    read_whole_number,
+    required_key,
+)
+from radlimits.importers.uncertradio.draft import tidy
+from radlimits.importers.uncertradio.project import Line, Project
+
+_Entry = TypeVar("_Entry")
+
+
+def section_lines(project: Project, section: str, function: str) -> tuple[Line, ...]:
+    """Return the lines of a section that `function` cannot do without."""
+    if not project.fit_sections.get(section):
+        raise RadlimitsError(f'{function} needs the section "{section}:", which is missing or empty.')
+    return project.fit_sections[section]
+
+
+def read_switches(lines: Sequence[Line], key: str, allowed: Sequence[range], fewest: int) -> list[int]:
+    """Return the whole numbers of the line `key=`. Older files end after the first `fewest`."""
+    line = required_key(read_keys(lines, (key,)), key, lines[0].section)
+    cells = line.text.split()
+    if len(cells) < fewest:
+        raise RadlimitsError(f"{fewest} numbers are needed, not {len(cells)}. {CUT_SHORT}", line.place, key)
+    return [
+        read_whole_number(cell, line, key, f"item {position}", choices)
+        for position, (cell, choices) in enumerate(zip(cells, allowed, strict=False), start=1)
+    ]
+
+
+def row_cells(line: Line, count: int) -> list[str]:
+    """Return the first `count` cells of a row, whose last "#" may be missing."""
+    cells = [cell.strip() for cell in line.text.split("#")]
+    if len(cells) < count:
+        raise RadlimitsError(f"the row needs {count} cells, and has {len(cells)}. {CUT_SHORT}", line.place)
+    return cells[:count]
+
+
+def read_cell(cell: str, line: Line, what: str, default: float | None = None) -> float:
+    """Return the number in a cell, or `default` for an empty one."""
+    number = read_optional_number(cell, line, what)
+    number = default if number is None else number
+    if number is None or math.isnan(number):
+        raise RadlimitsError("the cell has no number. Enter one.", line.place, what)
+    return tidy(float(number))
+
+
+def read_amount(cell: str, line: Line, what: str, default: float | None = None) -> float:
+    """Return the number in a cell that cannot be negative."""
+    number = read_cell(cell, line, what, default)
+    if number < 0:
+        raise RadlimitsError(f"this cannot be negative, and is {number:g}.", line.place, what)
+    return number
+
+
+def read_positive(cell: str, line: Line, what: str, default: float | None = None) -> float:
+    """Return the number in a cell that must be above zero."""
+    number = read_cell(cell, line, what, default)
+    if number <= 0:
+        raise RadlimitsError(f"this must be above zero, and is {number:g}.", line.place, what)
+    return number
+
+
+def trimmed(number: float) -> float:
+    """Return a converted number without the rounding error in its last digits."""
+    return tidy(float(f"{number:.14g}"))
+
+
+def one_or_all(entries: Sequence[_Entry]) -> _Entry | list[_Entry]:
+    """Return the value that all rows have, or else the list of them."""
+    return entries[0] if all(entry == entries[0] for entry in entries) else list(entries)

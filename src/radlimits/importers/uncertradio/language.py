@@ -1,0 +1,180 @@
+"""UncertRadio's equation language, rewritten as ours with as few changes as possible."""
+
+import re
+from collections.abc import Callable, Iterable
+from typing import NamedTuple
+
+from radlimits.base.errors import RadlimitsError, located, suggestion
+from radlimits.equations.functions import FUNCTIONS
+from radlimits.equations.parser import parse_expression
+from radlimits.equations.syntax import Call, Expression, Name, Number, names_in, rewritten, to_text
+from radlimits.importers.uncertradio.project import Line
+
+_FUNCTIONS = frozenset({*FUNCTIONS, "uval", "sumeval", "linfit", "gamspk1", "kalfit", "sdecay"})
+_COUNTED_FIT = re.compile(r"(linfit|gamspk1)\s*\(([^()]*)\)", re.IGNORECASE)
+# The look-behind keeps the exponent of "1.E-1" from being a word.
+_WORD = re.compile(r"(?<![\w.])([^\W\d]\w*)(\s*\()?")
+_BRACKET_OR_COMMA = re.compile(r"\w*\s*\(|[),]")
+_SEVERAL_ARGUMENTS = ("fd", "min", "max", "kalfit", "sdecay")
+
+
+class Formula(NamedTuple):
+    """An expression in our language: its text, its tree and its symbols from left to right."""
+
+    text: str
+    tree: Expression
+    names: tuple[str, ...]
+
+
+class Definition(NamedTuple):
+    """An equation. `head` is its text up to the right side."""
+
+    name: str
+    head: str
+    right: Formula
+    line: Line
+
+
+class SumEval(NamedTuple):
+    """The mean or the sum of several symbols."""
+
+    name: str
+    is_mean: bool
+    parts: tuple[str, ...]
+
+
+class Language:
+    """Reads the formulas of one project. Each symbol gets the spelling that it has in the symbol table."""
+
+    def __init__(self, names: Iterable[str], write_out_chain: Callable[[Call], Expression]) -> None:
+        self._spelling = {name.lower(): name for name in names}
+        self._write_out_chain = write_out_chain
+        self.sum_eval: SumEval | None = None
+        self.calibration: str | None = None
+        """The name of the block that the calls of KALFIT now go to, if there were any."""
+
+    def spelled(self, name: str) -> str | None:
+        """Return a name as the symbol table has it, if it does."""
+        return self._spelling.get(name.lower())
+
+    def free_name(self, name: str) -> str:
+        """Return `name`, lengthened until no symbol has it."""
+        while self.spelled(name):
+            name += "_"
+        return name
+
+    def equation(self, line: Line) -> Definition:
+        """Return the equation in `line`. A SumEval is written out, and noted in `sum_eval`."""
+        left, equals, right = line.text.partition("=")
+        typed = left.strip()
+        if not equals or not typed:
+            raise RadlimitsError(
+                'an equation has the form "name = expression". To continue one, end its line with "&".',
+                line.place,
+            )
+        with located(f"{line.place}, {typed[:40]}"):
+            name = self._symbol(typed)
+            fit = _COUNTED_FIT.fullmatch(right.strip())
+            formula = self._counted_fit(fit[1].lower(), fit[2]) if fit else self._read(right.strip())
+            if "sumeval(" in formula.text:
+                formula = self._write_out_sum(name, formula)
+        blanks = right[: len(right) - len(right.lstrip())]
+        return Definition(name, f"{left.replace(typed, name)}={blanks}", formula, line)
+
+    def formula(self, text: str, place: str) -> Formula:
+        """Return the formula of an uncertainty or a covariance, where a comma may be a decimal mark."""
+        with located(place):
+            formula = self._read(_with_decimal_points(text) if "," in text else text)
+            if "sumeval(" in formula.text:
+                raise RadlimitsError("SumEval can only stand in an equation.")
+        return formula
+
+    def _symbol(self, typed: str) -> str:
+        if name := self._spelling.get(typed.lower()):
+            return name
+        raise RadlimitsError(
+            f'"{typed[:40]}" is not in the symbol table.{suggestion(typed, self._spelling.values())}'
+        )
+
+    def _read(self, typed: str) -> Formula:
+        if "#" in typed:
+            raise RadlimitsError('"#" cannot stand in an equation: a project has no comments.')
+        names: dict[str, None] = {}
+
+        def respell(word: re.Match[str]) -> str:
+            if not word[2]:
+                names[name := self._symbol(word[1])] = None
+                return name
+            if word[1].lower() not in _FUNCTIONS:
+                hint = suggestion(word[1], _FUNCTIONS) or " A product needs its *."
+                raise RadlimitsError(f'there is no function "{word[1][:40]}".{hint}')
+            return f"{word[1].lower()}("
+
+        text = _WORD.sub(respell, typed)
+        tree = parse_expression(text, powers_from_left=True)
+        # Our powers group from the right, so a^b^c needs brackets.
+        if text.count("^") + text.count("**") > 1 and to_text(parse_expression(text)) != to_text(tree):
+            text = to_text(tree)
+        if "linfit(" in text or "gamspk1(" in text:
+            raise RadlimitsError("Linfit and Gamspk1 must be the whole right side of an equation.")
+        if "kalfit(" in text or "sdecay(" in text:
+            tree = rewritten(tree, self._native_call)
+            return Formula(to_text(tree), tree, tuple(names_in(tree)))
+        return Formula(text, tree, tuple(names))
+
+    def _counted_fit(self, function: str, arguments: str) -> Formula:
+        """Return a call that its block will replace. Of its arguments only Gamspk1's live time counts."""
+        names: tuple[str, ...] = ()
+        if function == "gamspk1":
+            if arguments.count(",") != 1:
+                raise RadlimitsError("Gamspk1(E, tlive) takes two symbols.")
+            names = (self._symbol(arguments.partition(",")[2].strip()),)
+        tree = Call(function, tuple(map(Name, names)))
+        return Formula(to_text(tree), tree, names)
+
+    def _native_call(self, part: Expression) -> Expression:
+        match part:
+            case Call("sdecay"):
+                return self._write_out_chain(part)
+            case Call("kalfit", (Number(1 | 2 as direction), argument)):
+                self.calibration = self.free_name("calibration")
+                return Call(
+                    self.calibration if direction == 1 else f"{self.calibration}.inverse", (argument,)
+                )
+            case Call("kalfit"):
+                raise RadlimitsError(
+                    "write KALFIT(1, x) to read the curve, or KALFIT(2, y) to read it backwards."
+                )
+        return part
+
+    def _write_out_sum(self, name: str, formula: Formula) -> Formula:
+        if self.sum_eval:
+            raise RadlimitsError(f"SumEval can stand only once, and already defines {self.sum_eval.name}.")
+        match formula.tree:
+            case Call("sumeval", (Number(1 | 2 as mode), Number(count), *arguments)) if arguments:
+                parts = tuple(part.name for part in arguments if isinstance(part, Name))
+                if len(set(parts)) == len(arguments) == count:
+                    self.sum_eval = SumEval(name, mode == 1, parts)
+                    is_weighted = mode == 1 and len(parts) > 1
+                    text = f"weighted_mean({', '.join(parts)})" if is_weighted else " + ".join(parts)
+                    return Formula(text, parse_expression(text), parts)
+        raise RadlimitsError(
+            "SumEval(mode, n, A1, ..., An) must be the whole right side, with mode 1 (mean) or 2 (sum) "
+            "and n different symbols."
+        )
+
+
+def _with_decimal_points(text: str) -> str:
+    """Turn each comma into a point, except those that part a function's arguments."""
+    parts_arguments = [False]
+
+    def convert(token: re.Match[str]) -> str:
+        if token[0] == ",":
+            return "," if parts_arguments[-1] else "."
+        if token[0] != ")":
+            parts_arguments.append(token[0].rstrip("( \t").lower() in _SEVERAL_ARGUMENTS)
+        elif len(parts_arguments) > 1:
+            parts_arguments.pop()
+        return token[0]
+
+    return _BRACKET_OR_COMMA.sub(convert, text)

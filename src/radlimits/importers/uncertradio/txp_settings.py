@@ -1,0 +1,200 @@
+"""Reads the sections that close a `.txp` file: settings and series. Both may end in leftovers."""
+
+import math
+import re
+from collections.abc import Mapping, Sequence
+
+from radlimits.base.errors import RadlimitsError, suggestion
+from radlimits.importers.uncertradio.cells import (
+    CUT_SHORT,
+    read_keys,
+    read_number,
+    read_row_number,
+    read_whole_number,
+    required_key,
+)
+from radlimits.importers.uncertradio.project import (
+    Binomial,
+    Code,
+    Kind,
+    Line,
+    Series,
+    Settings,
+    Symbol,
+    VarianceMode,
+)
+
+SETTINGS = "@Sonstige"
+MEANS = "@means"
+ENDS_IN_NUMBER = (
+    "the file ends in a number without a line break, so it may have been cut short there. If the number is "
+    "whole, add the line break."
+)
+
+_NUMBER_KEYS = ("kalpha", "kbeta", "coverf", "coverin", "1-gamma", "GamDistAdd")
+_KEYS = (*_NUMBER_KEYS, "NWGTyp", "ModelType", "GUM_restricted", "BinPoi")
+_HAS_LIMITS = {
+    "ModelType": {"PosLin": True, "NegLin": True, "GUM_restricted": False},
+    "GUM_restricted": {"T": False, "F": True},
+}
+# A setting with all the four decimals that are saved, or the last number of BinPoi, which no figure needs.
+_HARMLESS_END = re.compile(r"[^:]*=\s*\d*\.\d{4,}\s*|\s*BinPoi\s*=.*", re.IGNORECASE)
+_DATA_LINE = re.compile(r"\s*(\w+)_data\s*:(.*)", re.IGNORECASE)
+
+
+def read_settings(lines: Sequence[Line], symbols: Sequence[Symbol]) -> Settings:
+    """Return the settings. `lines` include those of the series, since `BinPoi` stands after them."""
+    found = read_keys(lines, _KEYS)
+    _refuse_misspelt_keys(lines, found)
+
+    def number(key: str, default: float | None = None, *, below: float = math.inf) -> float:
+        if default is not None and key not in found:
+            return default
+        line = required_key(found, key, SETTINGS)
+        value = read_number(line.text, line, key)
+        if value == 0 and default is not None and key in ("coverin", "GamDistAdd"):
+            return default
+        if not 0 < value < below:
+            bound = "" if math.isinf(below) else f" and below {below:g}"
+            raise RadlimitsError(f"the value must be above 0{bound}, not {line.text}.", line.place, key)
+        return value
+
+    settings = Settings(
+        k_alpha=number("kalpha"),
+        k_beta=number("kbeta"),
+        coverage_factor=number("coverf"),
+        input_coverage_factor=number("coverin", 1.0),
+        coverage_probability=number("1-gamma", 0.95, below=1),
+        added_counts=number("GamDistAdd", 0.0),
+        has_limits=_has_limits(found),
+        binomial=_read_binomial(found["BinPoi"], symbols) if "BinPoi" in found else None,
+    )
+    if settings.added_counts not in (0, 0.5, 1):
+        line = found["GamDistAdd"]
+        raise RadlimitsError(f"the value must be 0, 0.5 or 1, not {line.text}.", line.place, "GamDistAdd")
+    return settings
+
+
+def _refuse_misspelt_keys(lines: Sequence[Line], found: Mapping[str, Line]) -> None:
+    """Unknown lines are leftovers, but one that nearly names an absent key would leave that at its default."""
+    known = [key.lower() for key in (*_KEYS, "meantyp", "refmean")]
+    absent = {key.lower(): key for key in _KEYS if key not in found}
+    for line in lines:
+        typed, equals, _ = line.text.partition("=")
+        typed = typed.strip()[:40]
+        # A leftover is the end of a line.
+        if equals and not any(key.endswith(typed.lower()) for key in known):
+            from difflib import get_close_matches
+
+            for near in get_close_matches(typed.lower(), absent, n=1, cutoff=0.75):
+                raise RadlimitsError(f'unknown key "{typed}". Did you mean "{absent[near]}"?', line.place)
+
+
+def _has_limits(found: Mapping[str, Line]) -> bool:
+    for key, meanings in _HAS_LIMITS.items():
+        if line := found.get(key):
+            for word, has_limits in meanings.items():
+                if line.text.lower() == word.lower():
+                    return has_limits
+            raise RadlimitsError(
+                f'"{line.text[:40]}" is none of {", ".join(meanings)}. {CUT_SHORT}', line.place, key
+            )
+    return True
+
+
+def _read_binomial(line: Line, symbols: Sequence[Symbol]) -> Binomial | None:
+    cells = line.text.split()
+    if len(cells) != len(Binomial._fields):
+        raise RadlimitsError(
+            f"four row numbers are needed, not {len(cells)}. {CUT_SHORT}", line.place, "BinPoi"
+        )
+    named = [symbol for cell in cells if (symbol := read_row_number(cell, line, "BinPoi", symbols))]
+    return Binomial(*named) if len(named) == len(cells) else None
+
+
+def read_series(lines: Sequence[Line], symbols: Sequence[Symbol]) -> dict[str, Series]:
+    """Return the series of every symbol of type m."""
+    means = {symbol.name.lower(): symbol for symbol in symbols if symbol.kind == Kind.MEAN}
+    if not means:
+        return {}
+    data_lines: dict[str, Line] = {}
+    for line in lines:
+        if match := _DATA_LINE.match(line.text):
+            data_lines.setdefault(match[1].lower(), Line(line.section, line.number, match[2]))
+    for key, symbol in means.items():
+        if key not in data_lines:
+            hint = suggestion(key, data_lines.keys() - means.keys()) or f" {CUT_SHORT}"
+            raise RadlimitsError(
+                f'the symbol has type m, but there is no line "{symbol.name}_data:".{hint}',
+                MEANS,
+                symbol.name,
+            )
+    found = read_keys(lines, ("meantyp", "refmean"))
+    modes = required_key(found, "meantyp", MEANS)
+    mode_cells = modes.text.split()
+    reference = 0
+    if stated := found.get("refmean"):
+        positions = range(len(data_lines) + 1)
+        reference = read_whole_number(stated.text, stated, "refmean", "the reference's position", positions)
+    series = {}
+    for position, (key, line) in enumerate(data_lines.items(), start=1):
+        if key not in means:
+            if position == reference:
+                raise RadlimitsError("the reference series belongs to no symbol of type m.", line.place, key)
+            continue
+        name = means[key].name
+        cell = mode_cells[position - 1] if position <= len(mode_cells) else ""
+        series[name] = Series(
+            data=tuple(read_number(datum, line, name) for datum in line.text.split()),
+            mode=VarianceMode(read_whole_number(cell, modes, name, "meantyp", range(1, 4))),
+            is_reference=position == reference,
+            line=line,
+        )
+    return series
+
+
+def check_end(
+    lines: Sequence[Line], symbols: Sequence[Symbol], series: Mapping[str, Series], *, ends_within_line: bool
+) -> Line | None:
+    """Refuse a file whose figures may have been changed by a cut within its closing `lines`.
+
+    Return the last line if it may be a stump that changes nothing.
+    """
+    found = read_keys(lines, _KEYS)
+    last = max(lines, key=lambda line: line.number)
+    codes = {symbol.code for symbol in symbols}
+    is_doubtful = ends_within_line and _ends_in_doubtful_number(last, symbols, series)
+    # Every version writes 1-gamma, and every version that writes coverin also writes the model's type.
+    is_missing = {
+        "1-gamma": not found.keys() & {"1-gamma", "GamDistAdd", *_HAS_LIMITS},
+        "GamDistAdd": "GamDistAdd" not in found and bool(codes & {Code.COUNT, Code.BINOMIAL_COUNT}),
+        "ModelType": "coverin" in found and not found.keys() & _HAS_LIMITS.keys(),
+        "BinPoi": Code.BINOMIAL_COUNT in codes and "BinPoi" not in found,
+    }
+    for key in filter(is_missing.get, is_missing):
+        raise RadlimitsError(
+            f'the figures depend on the line "{key}=", which is missing. {CUT_SHORT}', last.place
+        )
+    if is_doubtful and not _HARMLESS_END.fullmatch(last.text):
+        raise RadlimitsError(ENDS_IN_NUMBER, last.place)
+    return last if is_doubtful else None
+
+
+def _ends_in_doubtful_number(last: Line, symbols: Sequence[Symbol], series: Mapping[str, Series]) -> bool:
+    """Judge a last line that has no line end: it may be whole, a leftover, or a stump."""
+    text = last.text.strip().lower()
+    # A leftover is the end of a line, and a stump its beginning.
+    if any(word.lower().startswith(text) for word in (*_KEYS, MEANS)):
+        raise RadlimitsError(f"the file ends within a word. {CUT_SHORT}", last.place)
+    for symbol in symbols:
+        if symbol.name in series and series[symbol.name].line.number == last.number:
+            data = series[symbol.name].data
+            if not data or not symbol.value or math.isnan(symbol.value):
+                return True
+            if not math.isclose(sum(data) / len(data), symbol.value, rel_tol=1e-6):
+                raise RadlimitsError(
+                    f"the file ends within this series, whose mean is not the one saved with it. {CUT_SHORT}",
+                    last.place,
+                    symbol.name,
+                )
+    return bool(read_keys([last], (*_NUMBER_KEYS, "BinPoi")))

@@ -1,0 +1,271 @@
+"""From a document, which is what TOML reads from a model file, to the definition of a model."""
+
+import math
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from datetime import date, time
+from importlib import import_module
+from typing import Any
+
+from radlimits.base.errors import RadlimitsError, located
+from radlimits.base.notices import Notice
+from radlimits.base.size_limits import MAX_BLOCKS, MAX_CORRELATED_INPUTS, MAX_EQUATIONS, MAX_INPUTS
+from radlimits.equations.parser import parse_equations
+from radlimits.equations.syntax import Call, Number
+from radlimits.model.block import Block
+from radlimits.model.builder import ModelBuilder, read_range, read_unit
+from radlimits.model.definition import WEIGHTED_MEAN, Definition
+from radlimits.model.files import Files
+from radlimits.model.formula import Formula
+from radlimits.model.half_lives import Nuclides
+from radlimits.model.inputs import Correlation, scatter_input
+from radlimits.model.outputs import Conformity, Output, Reporting
+from radlimits.model.schema import (
+    FORMAT,
+    CorrelationTable,
+    DocumentTable,
+    OutputTable,
+    check_name,
+    given_keys,
+    read_table,
+)
+from radlimits.model.validation import BUILT_IN, validated
+from radlimits.model_file.row_files import naming_unused_columns
+from radlimits.model_file.settings import read_settings
+
+# The kind of block under each key, and its reader, which is imported only for a model that has one.
+_BLOCK_READERS = {
+    "decay_curves": ("decay_curve", "counts", "read_count_block"),
+    "response_matrices": ("response_matrix", "counts", "read_count_block"),
+    "gamma_lines": ("gamma_lines", "gamma_lines", "read_gamma_lines"),
+    "calibration_curves": ("calibration_curve", "calibration_curve", "read_calibration_curve"),
+    "spectra": ("spectrum", "spectrum", "read_spectrum_block"),
+    "chambers": ("chamber", "chamber", "read_chamber_block"),
+}
+_EQUATION_START = re.compile(r"^[^#=\n]*+=", re.MULTILINE)
+
+
+def read_document(
+    document: Mapping[str, Any],
+    files: Files,
+    notices: Sequence[Notice] = (),
+    defaults: Mapping[str, Any] | None = None,
+) -> Definition:
+    """Return the checked model of a document that has been through `plain`. `defaults` are those of its settings."""
+    with naming_unused_columns(files):
+        return _definition(document, files, notices, defaults or {})
+
+
+def _definition(
+    document: Mapping[str, Any], files: Files, notices: Sequence[Notice], defaults: Mapping[str, Any]
+) -> Definition:
+    _check_format(document.get("format"))
+    top = read_table(document, DocumentTable, "")
+    _check_size(top)
+    settings = read_settings({**defaults, **top.settings})
+    builder = ModelBuilder(settings, files, Nuclides(files, top.settings.get("nuclide_data", ())))
+    for name, raw in top.inputs.items():
+        check_name(name, f"inputs.{name}")
+        builder.add(name, raw, f"inputs.{name}")
+    equations = _equations(top.equations)
+    for name in equations.keys() & builder.equations:
+        raise RadlimitsError(
+            f"{name} has an equation and is an input too; remove one.", equations[name].place
+        )
+    blocks = _blocks(top, builder)
+    stated = [_correlation(raw, f"correlations[{n}]") for n, raw in enumerate(top.correlations, 1)]
+    if len({name for each in stated for name in each.between}) > MAX_CORRELATED_INPUTS:
+        cause = (
+            f"at most {MAX_CORRELATED_INPUTS:,} inputs may be correlated. Give what they share its own input."
+        )
+        raise RadlimitsError(cause, "correlations")
+    if not top.outputs:
+        raise RadlimitsError("the model has no output. Add a table such as [outputs.c] for each result.")
+    reporting = read_table(top.report, Reporting, "report")
+    if reporting.k <= 0:
+        raise RadlimitsError("the coverage factor must be above zero.", "report.k")
+    outputs = {name: _output(name, raw, builder) for name, raw in top.outputs.items()}
+    definition = Definition(
+        title=top.title,
+        description=top.description,
+        descriptions=top.descriptions,
+        equations=equations | builder.equations,
+        blocks=blocks,
+        channels=builder.channels,
+        optional=builder.optional,
+        inputs=builder.finish(
+            [name for each in outputs.values() if not each.gross_u for name in each.gross or ()]
+        ),
+        outputs=outputs,
+        kinds=top.kinds,
+        example_values=top.example_values,
+        correlations=[*builder.correlations.values(), *stated],
+        settings=builder.settings,
+        reporting=reporting,
+        sample={key: sample_text(value, key) for key, value in top.sample.items()},
+        notices=(*notices, *files.notices, *builder.notices),
+    )
+    return validated(builder.nuclides.with_chains(_with_pi(_with_scatters_of_means(definition, equations))))
+
+
+def sample_text(value: object, key: str) -> str:
+    """Return an entry of `[sample]` as text."""
+    if isinstance(value, list | dict):
+        raise RadlimitsError("text, a number or a date is expected.", f"sample.{key}")
+    return value.isoformat() if isinstance(value, date | time) else str(value)
+
+
+def _blocks(top: DocumentTable, builder: ModelBuilder) -> list[Block]:
+    blocks: dict[str, Block] = {}
+    builder.spectra = top.spectra
+    for key, (kind, module, function) in _BLOCK_READERS.items():
+        for name, raw in getattr(top, key).items():
+            place = f"{key}.{name}"
+            check_name(name, place)
+            if name in blocks or name in BUILT_IN:
+                raise RadlimitsError(
+                    f"another block or a function is called {name}; choose another name.", place
+                )
+            read = getattr(import_module(f"radlimits.blocks.{module}.table"), function)
+            if (block := read(kind, name, raw, place, builder)) is None:
+                continue
+            blocks[name] = block
+            for result in blocks[name].results:
+                if result in builder.inputs or result in builder.equations:
+                    raise RadlimitsError(
+                        f"{result} is both a result and a datum of the block; rename one.", place
+                    )
+    return list(blocks.values())
+
+
+def _check_format(version: object) -> None:
+    if version is None:
+        raise RadlimitsError(f'the line "format = {FORMAT}" is missing from the top of the model.')
+    if isinstance(version, int) and version > FORMAT:
+        raise RadlimitsError(
+            f"the model has format {version}, which needs a newer radlimits; this reads {FORMAT}."
+        )
+    if version != FORMAT:
+        raise RadlimitsError(f"unknown format {version!r:.40}; write format = {FORMAT}.", "format")
+
+
+def _check_size(top: DocumentTable) -> None:
+    if len(top.inputs) > MAX_INPUTS:
+        raise RadlimitsError(
+            f"a model may have {MAX_INPUTS:,} inputs. Give many samples in a table.", "inputs"
+        )
+    if len(_EQUATION_START.findall(top.equations)) > MAX_EQUATIONS:
+        raise RadlimitsError(f"a model may have {MAX_EQUATIONS:,} equations.", "equations")
+    if sum(len(getattr(top, key)) for key in _BLOCK_READERS) > MAX_BLOCKS:
+        raise RadlimitsError(f"a model may have {MAX_BLOCKS} blocks. Split it.")
+
+
+def _equations(text: str) -> dict[str, Formula]:
+    with located("equations"):
+        parsed = parse_equations(text)
+    lines: dict[str, int] = {}
+    for equation in parsed:
+        if equation.name in lines:
+            cause = f"{equation.name} is defined twice, in lines {lines[equation.name]} and {equation.line}."
+            raise RadlimitsError(cause, "equations")
+        lines[equation.name] = equation.line
+    return {each.name: Formula.of(each.expression, f"equation for {each.name}") for each in parsed}
+
+
+def _with_scatters_of_means(definition: Definition, equations: Mapping[str, Formula]) -> Definition:
+    """Give each weighted_mean() of the equations the input that widens it, if its parts disagree."""
+    inputs, scatters = dict(definition.inputs), {}
+    for name, formula in equations.items() if definition.settings.safeguards else ():
+        steps = enumerate(formula.steps) if WEIGHTED_MEAN in formula.functions else ()
+        calls = [
+            at
+            for at, step in steps
+            if isinstance(step, Call) and step.function == WEIGHTED_MEAN and len(step.arguments) > 1
+        ]
+        for number, position in enumerate(calls, 1):
+            scatter = f"{name}.scatter[{number}]" if len(calls) > 1 else f"{name}.scatter"
+            inputs[scatter] = scatter_input(
+                scatter, WEIGHTED_MEAN, formula.place, "disagreement within the mean"
+            )
+            scatters[formula.place, position] = scatter
+    return replace(definition, inputs=inputs, scatters_of_means=scatters)
+
+
+def _with_pi(definition: Definition) -> Definition:
+    """Define π where the model uses it and has no quantity of that name."""
+    typed = {name for formula in definition.formulas() for name in formula.names}
+    missing = {"pi", "π"} & typed - {*definition.equations, *definition.inputs}
+    constants = {name: Formula.of(Number(math.pi), name) for name in sorted(missing)}
+    return replace(definition, equations={**definition.equations, **constants})
+
+
+def _number_or_formula(amount: float | str, place: str) -> float | Formula:
+    return Formula.parse(amount, place) if isinstance(amount, str) else amount
+
+
+def _texts(texts: str | list[str]) -> tuple[str, ...]:
+    return (texts,) if isinstance(texts, str) else tuple(texts)
+
+
+def _output(name: str, raw: object, builder: ModelBuilder) -> Output:
+    place = f"outputs.{name}"
+    table = read_table(raw, OutputTable, place)
+    scale, dimension = read_unit(table.unit, builder.settings, place)
+    for key in given_keys(table, "gross", "uncertainty_at_zero", "guideline"):
+        if not table.limits and getattr(table, key) != []:
+            raise RadlimitsError(f"limits = false does not go with {key}.", place)
+    if table.guideline is not None and table.guideline <= 0:
+        raise RadlimitsError("a guideline value must be above zero.", f"{place}.guideline")
+    at_zero = table.uncertainty_at_zero
+    if at_zero is not None and (table.gross or table.interpolate_from):
+        raise RadlimitsError(
+            "uncertainty_at_zero stands in place of a gross quantity; give one of them.", place
+        )
+    if isinstance(at_zero, float) and at_zero < 0:
+        raise RadlimitsError("an uncertainty cannot be negative.", f"{place}.uncertainty_at_zero")
+    shares = table.shares
+    if isinstance(shares, list) and any(isinstance(share, float) and share < 0 for share in shares):
+        raise RadlimitsError("a share cannot be negative.", f"{place}.shares")
+    if shares and all(share == 0 for share in shares):
+        raise RadlimitsError("at least one share must be above zero.", f"{place}.shares")
+    return Output(
+        name=name,
+        unit=table.unit,
+        scale=scale,
+        dimension=dimension,
+        label=table.label,
+        description=table.description,
+        non_negative=table.limits,
+        gross=None if table.gross is None else _texts(table.gross),
+        gross_u=tuple(Formula.parse(text, f"{place}.gross_u") for text in _texts(table.gross_u)),
+        net=_texts(table.net),
+        shares=shares if shares == "measured" else tuple(Formula.parse(s, f"{place}.shares") for s in shares),
+        interpolate=table.interpolate,
+        interpolate_from=table.interpolate_from,
+        uncertainty_at_zero=None if at_zero is None else _number_or_formula(at_zero, place),
+        decides=table.decision,
+        guideline=table.guideline,
+        conformity=None if table.conformity is None else _conformity(table.conformity, f"{place}.conformity"),
+        range=read_range(table.range, f"{place}.range"),
+    )
+
+
+def _conformity(raw: object, place: str) -> Conformity:
+    conformity = read_table(raw, Conformity, place)
+    if conformity.upper is None and conformity.lower is None:
+        raise RadlimitsError("give the limit to keep: upper, lower or both.", place)
+    if conformity.upper is not None and conformity.lower is not None:
+        read_range((conformity.lower, conformity.upper), place)
+    return conformity
+
+
+def _correlation(raw: object, place: str) -> Correlation:
+    table = read_table(raw, CorrelationTable, place)
+    amount = table.covariance if table.r is None else table.r
+    if amount is None or len(given_keys(table, "r", "covariance")) > 1:
+        raise RadlimitsError("give either r or covariance.", place)
+    count = len(table.between)
+    if len(set(table.between)) < count or count < 2 or (count > 2 and table.r is None):
+        raise RadlimitsError("between names two different inputs, or with r two or more.", place)
+    return Correlation(tuple(table.between), _number_or_formula(amount, place), table.r is None, place)

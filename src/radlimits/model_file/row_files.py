@@ -1,0 +1,343 @@
+"""The key `file` of a block: its rows, read from a table."""
+
+import re
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from datetime import UTC, datetime, timedelta
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from radlimits.base.errors import RadlimitsError, located
+from radlimits.base.notices import Notice
+from radlimits.base.size_limits import MAX_BLOCK_ROWS
+from radlimits.model.builder import SPREAD_KEYS
+from radlimits.model.files import Files
+from radlimits.model.schema import GROUPS
+from radlimits.model_file.block_tables import ROW_KEYS
+from radlimits.model_file.label_units import has_dates, has_labels, implied_unit, unit_of
+from radlimits.model_file.row_columns import KeyPath, RowColumn, RowKeys
+from radlimits.tables.headers import Header, conversion, converts, same_size, unit_with_shown
+
+if TYPE_CHECKING:
+    from radlimits.tables.chunk import Cells, Chunk
+    from radlimits.tables.reading import Table
+
+_KEY_OF_FORM = {"u": "u", "u_rel": "u_rel", "hw": "half_width"}
+
+
+def with_file_rows(document: Mapping[str, Any], files: Files) -> dict[str, Any]:
+    """Return the document with the rows of each block's `file` inline."""
+    changed = dict(document)
+    for kind in ROW_KEYS:
+        blocks = document.get(kind)
+        if isinstance(blocks, dict):
+            changed[kind] = {
+                name: _inlined(kind, table, f"{kind}.{name}", {}, document, files)
+                for name, table in blocks.items()
+            }
+    return changed
+
+
+@contextmanager
+def naming_unused_columns(files: Files) -> Iterator[None]:
+    """Add to an error in a block the unused columns of its file, since one may be the key that is missing."""
+    try:
+        yield
+    except RadlimitsError as error:
+        place = f"{next(iter(error.places), '')}."
+        unused = [
+            f'"{notice.values["column"]}"'
+            for notice in files.notices
+            if notice.variant == "block" and place.startswith(f"{notice.values.get('place')}.")
+        ]
+        if unused and "\n" not in error.cause:
+            error.cause += f" These columns of the block's file name no key: {', '.join(unused):.200}."
+        raise
+
+
+def _inlined(
+    kind: str, table: Any, place: str, block: Mapping[str, Any], document: Mapping[str, Any], files: Files
+) -> Any:
+    """Return a block, or a window of `block`."""
+    if not isinstance(table, dict) or not all(
+        isinstance(table.get(key, {}), dict) for key in (*GROUPS, "windows")
+    ):
+        return table
+    if "windows" in table:
+        windows = {
+            label: _inlined(kind, window, f"{place}.windows.{label}", table, document, files)
+            for label, window in table["windows"].items()
+        }
+        table = {**table, "windows": windows}
+    if "file" not in table:
+        return table
+    name = table["file"]
+    if not isinstance(name, str):
+        raise RadlimitsError("the name of a file is expected, in quotes.", f"{place}.file")
+    table = {key: dict(value) if key in GROUPS else value for key, value in table.items() if key != "file"}
+    with located(place):
+        data = files.read(name)
+        with located(name):
+            columns, chunks, shown_units = _read_rows(
+                RowKeys(kind, (block, table)), name, place, data, files.notices
+            )
+            columns = _with_units(columns, shown_units, table, block)
+            _check_keys(columns.values(), table, block, document.get("inputs"))
+            if has_labels(document):
+                _label_keys(columns, chunks[0], table, block, document.get("inputs"))
+            _add_columns(columns, chunks, table, block)
+    return table
+
+
+def keys_in_file(kind: str, tables: Iterable[Mapping[str, Any]], name: str, data: bytes) -> set[str]:
+    """Return the data keys whose values a block's file gives, as quantities spell them."""
+    keys = RowKeys(kind, tables)
+    with _opened(keys, name, data) as source:
+        columns = keys.columns(source.headers, source.repeated).values()
+    return {".".join(path).removeprefix("inputs.") for header, path in columns if not header.form}
+
+
+def _opened(keys: RowKeys, name: str, data: bytes) -> "Table":
+    from radlimits.tables.options import TableOptions
+    from radlimits.tables.reading import table_of_bytes
+
+    return table_of_bytes(name, data, TableOptions(), lambda typed: keys.path_of(typed) is not None)
+
+
+def _read_rows(
+    keys: RowKeys, name: str, place: str, data: bytes, notices: list[Notice]
+) -> tuple[dict[str, RowColumn], list["Chunk"], Mapping[str, Sequence[str]]]:
+    """Return the columns that give a key, the rows and the units that cells show. Warn of other data."""
+    with _opened(keys, name, data) as source:
+        columns = keys.columns(source.headers, source.repeated)
+        first = _all_rows(source)[0]
+        dates = [typed for typed, column in columns.items() if _is_date(column, first, typed)]
+        numbers = [typed for typed in columns if typed not in dates]
+        counts = [typed for typed in numbers if columns[typed].path in (("counts",), ("net",))]
+        try:
+            source.settle(numbers, dates, counts=counts, takes_shown_units=True)
+        except RadlimitsError as error:
+            # The flags that settle a table of samples do not reach a block's file.
+            way_out = "Write numbers like 1234.50 and dates like 2026-03-27 10:15."
+            raise RadlimitsError(re.sub(r"State [^\n]* --d.*", way_out, error.cause), *error.places) from None
+        chunks = _all_rows(source)
+    _refuse_summaries(chunks, [typed for typed in source.headers if typed not in columns])
+    for typed in source.headers:
+        if typed not in columns and _holds_data(chunks[0], typed):
+            keys.refuse_near_miss(typed, columns.values(), has_dates=holds_dates(chunks[0], typed))
+            values = {"column": typed, "file": name, "place": place}
+            notices.append(Notice("doubtful-column", values, variant="block"))
+    return columns, chunks, source.shown_units
+
+
+def _refuse_summaries(chunks: Sequence["Chunk"], labels: Sequence[str]) -> None:
+    from radlimits.tables.summary_rows import labelled_summaries
+
+    # Further up, "mean of two" is rather a remark on a point.
+    last = chunks[-1]
+    if len(last) - 1 in labelled_summaries(last, labels):
+        cause = "its label names a total or a mean, which a fit must not take. Delete the row, or rename it."
+        raise RadlimitsError(cause, f"row {sum(map(len, chunks))}")
+
+
+def _all_rows(source: "Table") -> list["Chunk"]:
+    """Return all rows, or refuse a table that has none or too many, without reading it to its end."""
+    chunks, count = [], 0
+    for chunk in source.chunks(MAX_BLOCK_ROWS + 1):
+        chunks.append(chunk)
+        if (count := count + len(chunk)) > MAX_BLOCK_ROWS:
+            break
+    if not 0 < count <= MAX_BLOCK_ROWS:
+        raise RadlimitsError(f"a block needs from 1 to {MAX_BLOCK_ROWS:,} rows.")
+    return chunks
+
+
+def _is_date(column: RowColumn, chunk: "Chunk", typed: str) -> bool:
+    return column.path == ("start",) and not column.header.form and holds_dates(chunk, typed)
+
+
+def _holds_data(chunk: "Chunk", typed: str) -> bool:
+    """Tell a column of numbers or dates from one of remarks, or of running numbers."""
+    numbers = chunk.numbers(typed).values
+    if np.isnan(numbers).all():
+        return holds_dates(chunk, typed) and not np.isnan(chunk.dates(typed).values).all()
+    return not (numbers[0] in (0, 1) and np.all(np.diff(numbers) == 1))
+
+
+def _check_keys(
+    columns: Collection[RowColumn], table: Mapping[str, Any], block: Mapping[str, Any], inputs: Any
+) -> None:
+    for _, path in columns:
+        is_declared = _stated(path, table, block) is not None
+        if path[0] == "inputs" and not is_declared and isinstance(inputs, dict) and path[1] in inputs:
+            raise RadlimitsError(
+                f"{path[1]} is an input of the model; to give it for each row, declare inputs.{path[1]} in the block."
+            )
+    old_areas = table.get("net")
+    if isinstance(old_areas, dict) and "value" in old_areas:
+        is_of_old_areas = any(isinstance(old_areas.get(key), int | float | list) for key in SPREAD_KEYS)
+        if is_of_old_areas and [header.form for header, path in columns if path == ("net",)] == [""]:
+            raise RadlimitsError('new areas need their own uncertainty: add a column "u(net)".')
+
+
+def _stated(path: KeyPath, *tables: Mapping[str, Any]) -> Any:
+    """Return what the first of the tables that has a key says of it."""
+    holders = (table.get(path[0], {}) if len(path) > 1 else table for table in tables)
+    return next((holder[path[-1]] for holder in holders if path[-1] in holder), None)
+
+
+def _add_columns(
+    columns: Mapping[str, RowColumn],
+    chunks: Sequence["Chunk"],
+    table: dict[str, Any],
+    block: Mapping[str, Any],
+) -> None:
+    # Values first, since they may bring the unit of their uncertainties.
+    for typed, column in sorted(columns.items(), key=lambda item: item[1].header.form):
+        header, path = column
+        with located(f'column "{typed}"'):
+            cells = _cells(chunks, typed, _is_date(column, chunks[0], typed))
+            merged = _merged(_stated(path, table, block), path[-1] if len(path) == 1 else "", header, cells)
+            if (
+                unit_of(merged) in ("%", "percent")
+                and header.form != "u_rel"
+                and typed in chunks[0].fractions
+            ):
+                raise RadlimitsError(f'a cell that shows 25% holds 0.25. Name the column "{typed} [%]".')
+        (table.setdefault(path[0], {}) if len(path) > 1 else table)[path[-1]] = merged
+
+
+def _with_units(
+    columns: Mapping[str, RowColumn],
+    shown_units: Mapping[str, Sequence[str]],
+    table: Mapping[str, Any],
+    block: Mapping[str, Any],
+) -> dict[str, RowColumn]:
+    """Return the columns with the units that stand beside their headers. Refuse what may be misread."""
+    found, value_units = {}, dict[KeyPath, str]()
+    for typed, (header, path) in sorted(columns.items(), key=lambda item: item[1].header.form):
+        stated = "keV" if path == ("energy",) else unit_of(_stated(path, table, block))
+        with located(f'column "{typed}"'):
+            unit = unit_with_shown(
+                header.unit, shown_units.get(typed, ()), "" if header.form == "u_rel" else stated
+            )
+            of_value = value_units.get(path, "") if header.form in ("u", "hw") else ""
+            if not unit and of_value and stated and not same_size(of_value, stated):
+                raise RadlimitsError(
+                    f"it is open whether this is in {of_value} or in {stated}. Write the unit in the header."
+                )
+            if header.form and typed.lstrip().startswith("U"):
+                raise RadlimitsError(
+                    "a capital U stands for an expanded uncertainty. Give the standard uncertainty, and name it "
+                    f'"{header.key(header.name)}".'
+                )
+        if not header.form:
+            value_units[path] = unit
+        found[typed] = RowColumn(header._replace(unit=unit or of_value), path)
+    return {typed: found[typed] for typed in columns}
+
+
+def _label_keys(
+    columns: Mapping[str, RowColumn],
+    chunk: "Chunk",
+    table: dict[str, Any],
+    block: Mapping[str, Any],
+    inputs: Any,
+) -> None:
+    """Give each key that has no label, but a column with a unit, the unit in which the model takes it."""
+    whole = {**block, **table}
+    for typed, column in columns.items():
+        header, path = column
+        entry, is_date = _stated(path, table, block), _is_date(column, chunk, typed)
+        with located(f'column "{typed}"'):
+            if path == ("start",) and not header.form and entry is not None and has_dates(entry) != is_date:
+                kind = "dates" if has_dates(entry) else "numbers"
+                raise RadlimitsError(f"the formulas of the block take start as {kind}. Give it so.")
+            is_own = is_date or header.form == "u_rel" or path in (("counts",), ("energy",))
+            if is_own or not header.unit or unit_of(entry):
+                continue
+            unit = implied_unit(path[0], whole, inputs) or ("1" if converts(header.unit, "") else "")
+            if not unit:
+                raise RadlimitsError(
+                    f'with units = "labels", the model does not say in which unit it takes {path[-1]}. '
+                    "Give it a unit in the block, or leave the unit out of the header."
+                )
+        labelled = entry if isinstance(entry, dict) else {}
+        if isinstance(entry, int | float | list) and header.form:
+            labelled = {"value": entry}
+        (table.setdefault(path[0], {}) if len(path) > 1 else table)[path[-1]] = labelled | {"unit": unit}
+
+
+def holds_dates(chunk: "Chunk", header: str) -> bool:
+    """Tell whether a column's first cell is spelled like a date, not like a number."""
+    return any(re.search(r"\d[-/:]\d|^\d{1,2}\.\d{1,2}\.\d{2}", text) for text in chunk.text(header)[:1])
+
+
+def _cells(chunks: Iterable["Chunk"], header: str, are_dates: bool) -> list[Any]:
+    column: list[Any] = []
+    for chunk in chunks:
+        cells = chunk.dates(header) if are_dates else chunk.numbers(header)
+        for position, cause in chunk.problems.items():
+            raise RadlimitsError(cause, f"row {len(column) + position + 1}")
+        for position in np.flatnonzero(np.isnan(cells.values)).tolist():
+            cause = f"{unreadable(chunk.text(header)[position], are_dates)}."
+            raise RadlimitsError(cause, f"row {len(column) + position + 1}")
+        column += _moments(cells) if are_dates else cells.values.tolist()
+    return column
+
+
+def _moments(cells: "Cells") -> list[datetime]:
+    offsets = np.zeros(len(cells.values), dtype=bool) if cells.has_offset is None else cells.has_offset
+    try:
+        return [
+            datetime(1970, 1, 1, tzinfo=UTC if known else None) + timedelta(seconds=each)
+            for each, known in zip(cells.values.tolist(), offsets, strict=True)
+        ]
+    except OverflowError:
+        raise RadlimitsError("a date must lie in the years 1 to 9999.") from None
+
+
+def unreadable(text: str, is_date: bool) -> str:
+    """Return why a cell gives no value."""
+    if not is_date and re.fullmatch(r"[-+]?\d+[.,]\d+", text):
+        return f'"{text:.40}" is no number with the decimal mark of this table'
+    return f'"{text:.40}" is no {"date" if is_date else "number"}' if text else "the cell is empty"
+
+
+def _merged(inline: Any, key: str, header: Header, cells: list[Any]) -> Any:
+    """Return a data key with a column in it. What the block says of the key's unit and uncertainty stays."""
+    if key in ("counts", "energy"):
+        if header.form:
+            raise RadlimitsError(f"{key} takes no uncertainty.")
+        return (np.array(cells) * conversion(header.unit, "keV" if key == "energy" else "")).tolist()
+    if header.form:
+        return _with_spread(inline, header, cells)
+    entry = dict(inline) if isinstance(inline, dict) else {}
+    if header.unit:
+        entry.setdefault("unit", header.unit)
+    if isinstance(cells[0], datetime):
+        if header.unit.upper().startswith(("UTC", "GMT")):
+            raise RadlimitsError("leave the zone out of the header: set time_zone, or end each date with Z.")
+        return entry | {"value": cells}
+    return entry | {"counts" if "counts" in entry else "value": _converted(cells, header.unit, entry)}
+
+
+def _with_spread(inline: Any, header: Header, cells: list[float]) -> dict[str, Any]:
+    if inline is None or isinstance(inline, str):
+        raise RadlimitsError("there is no value for this uncertainty.")
+    stated = inline if isinstance(inline, dict) else {"value": inline}
+    entry = {key: value for key, value in stated.items() if key not in (*SPREAD_KEYS, "k")}
+    if stated.keys() & {"half_width", "half_width_rel"}:
+        entry.setdefault("distribution", "rectangular")
+    # The unit of a date is that of its uncertainty.
+    if header.unit and has_dates(entry):
+        entry.setdefault("unit", header.unit)
+    return entry | {
+        _KEY_OF_FORM[header.form]: _converted(cells, header.unit, {} if header.form == "u_rel" else entry)
+    }
+
+
+def _converted(cells: list[float], unit: str, entry: Mapping[str, Any]) -> list[float]:
+    factor = conversion(unit, unit_of(entry))
+    return cells if factor == 1 else [cell * factor for cell in cells]

@@ -1,0 +1,71 @@
+"""The lab file: the name, address, logo and signature lines of a lab's reports, and its time zone."""
+
+import os
+from pathlib import Path
+
+import msgspec
+from msgspec import Struct
+
+from radlimits.base.dates import zone_named
+from radlimits.base.errors import RadlimitsError, located, suggestion
+from radlimits.base.files import decode_text, read_bytes
+from radlimits.base.size_limits import MAX_LAB_FILE_BYTES, MAX_LOGO_BYTES, MAX_SIGNATURES
+from radlimits.model_file.syntax import parse_toml
+
+LAB_VARIABLE = "RADLIMITS_LAB"
+_PNG_AND_JPEG = (b"\x89PNG\r\n\x1a\n", b"\xff\xd8\xff")
+
+
+class Lab(Struct, frozen=True):
+    """`logo` is a path from the lab file's folder."""
+
+    name: str = ""
+    address: str = ""
+    logo: str = ""
+    signatures: tuple[str, ...] = ()
+    time_zone: str = ""
+
+
+def lab_path(named: str | os.PathLike[str] | None = None) -> str | os.PathLike[str] | None:
+    """Return the lab file in force: the `named` one, else that of RADLIMITS_LAB, else the user's, if any."""
+    if named is not None:
+        return named
+    import click
+
+    own = Path(click.get_app_dir("radlimits")) / "lab.toml"
+    return os.environ.get(LAB_VARIABLE) or (own if os.path.exists(own) else None)
+
+
+def read_lab(path: str | os.PathLike[str]) -> tuple[Lab, bytes | None]:
+    """Return what a lab file says, and the bytes of its logo."""
+    name = os.fspath(path)
+    data = read_bytes(name, limit=MAX_LAB_FILE_BYTES)
+    with located(name):
+        lab = _lab(parse_toml(decode_text(data)))
+        return lab, _logo(Path(name).parent / lab.logo) if lab.logo else None
+
+
+def _lab(entries: dict[str, object]) -> Lab:
+    keys = Lab.__struct_fields__
+    for key in entries:
+        if key not in keys:
+            raise RadlimitsError(f'a lab file has no key "{key[:50]}".{suggestion(key, keys)}')
+    try:
+        lab = msgspec.convert(entries, Lab)
+    except msgspec.ValidationError:
+        raise RadlimitsError(
+            'name, address, logo and time_zone are texts in quotes, and signatures is a list like ["Measured by"].'
+        ) from None
+    if len(lab.signatures) > MAX_SIGNATURES:
+        raise RadlimitsError(f"a report has room for {MAX_SIGNATURES} signatures. Name fewer.")
+    if lab.time_zone:
+        with located("time_zone"):
+            zone_named(lab.time_zone)
+    return lab
+
+
+def _logo(path: Path) -> bytes:
+    data = read_bytes(os.fspath(path), limit=MAX_LOGO_BYTES)
+    if not (data.startswith(_PNG_AND_JPEG) or b"<svg" in data):
+        raise RadlimitsError("save the logo as PNG, JPEG or SVG.", os.fspath(path))
+    return data

@@ -1,0 +1,1 @@
+"""A detector's energy, resolution and efficiency curves, from a standard and its certificate."""

@@ -1,0 +1,221 @@
+"""From the spectrum of a standard to its energy, resolution and efficiency curves."""
+
+import math
+from collections.abc import Collection, Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from radlimits.base.arrays import Floats
+from radlimits.base.errors import RadlimitsError
+from radlimits.base.notices import Notice
+from radlimits.spectra.calibration.curves import Curve, fit_energy_scale
+from radlimits.spectra.calibration.detector import Calibration, Point
+from radlimits.spectra.calibration.efficiency_fit import fit_efficiency
+from radlimits.spectra.calibration.pattern import Landmarks, matched_scale, pairs_within
+from radlimits.spectra.calibration.standard import SourceLine
+from radlimits.spectra.peaks.options import FitOptions, Parameter
+from radlimits.spectra.peaks.search import live_range
+from radlimits.spectra.peaks.shapes import FWHM_PER_SIGMA
+from radlimits.spectra.peaks.survey import Survey
+from radlimits.spectra.scales import EnergyScale
+
+_AS_IT_IS = FitOptions(shift=Parameter(0.0))
+_USUAL_RANGE_KEV = 3000.0
+_STORED_DOUBT_KEV = 3.0
+_LEAST_ENERGY_DOUBT_KEV = 0.01
+_NEGLIGIBLE = 0.01  # of a line, for another in or beside its peak
+_MARGIN = 20  # channels, by which a correction of the scale may move a line
+_BESIDE = 2.0  # FWHM
+_LARGEST_AREA_DOUBT = 0.1
+_BEST_DETECTED_KEV = 120.0
+
+
+class Calibrated(NamedTuple):
+    """A calibration, with the fits behind it and its warnings."""
+
+    calibration: Calibration
+    energy_fit: Curve | None
+    efficiency_fit: Curve
+    notices: list[Notice]
+
+
+def calibrate_detector(
+    counts: Floats,
+    live_time: float,
+    lines: Sequence[SourceLine],
+    used: Collection[str],
+    *,
+    given: EnergyScale | None = None,
+    stored: EnergyScale | None = None,
+    degree: int | None = None,
+) -> Calibrated:
+    """Return the curves. All `lines` set the energy scale, and those of the nuclides `used` the efficiency.
+
+    The first scale is the first that fits of: the one `given`, that of the lines' pattern, and the `stored`.
+    """
+    usable = [line for line in lines if line.is_usable]
+    if not any(line.nuclide in used for line in usable):
+        raise RadlimitsError(f"the nuclide data have no gamma line of {', '.join(used)} to calibrate with.")
+    if not counts.any():
+        raise RadlimitsError("the spectrum has no counts.")
+    scale = _first_scale(counts, usable, given, stored)
+    first = Survey(counts, scale, None, FitOptions(), _within(scale, counts, usable))
+    energy_fit = _energy_fit(_found(first), first.scale, lines, len(counts))
+    scale = EnergyScale(tuple(energy_fit.coefficients.tolist())) if energy_fit else first.scale
+    survey = Survey(counts, scale, None, _AS_IT_IS, _within(scale, counts, usable))
+    notices = list(survey.notices)
+    measured = list(_points(survey, live_range(counts), live_time, lines, used, notices))
+    if not measured:
+        raise RadlimitsError(
+            "no line of the certificate shows as a clear peak. Check the certificate and the energy scale."
+        )
+    points = tuple(point for point, _ in measured)
+    _refuse_impossible(points)
+    fit = fit_efficiency(points, np.array([shared for _, shared in measured]), degree)
+    notices += [
+        Notice("unused-standard", {"nuclide": n}) for n in used if all(p.nuclide != n for p in points)
+    ]
+    if energy_fit is None:
+        notices.append(Notice("scale-kept"))
+    elif not energy_fit.degrees_of_freedom:
+        notices.append(Notice("unchecked-curve", {"curve": "energy"}))
+    covariance = tuple(map(tuple, energy_fit.covariance.tolist())) if energy_fit else None
+    calibration = Calibration(scale.coefficients, survey.resolution, fit.efficiency, covariance, points)
+    return Calibrated(calibration, energy_fit, fit.curve, notices + fit.notices)
+
+
+def _within(scale: EnergyScale, counts: Floats, lines: Sequence[SourceLine]) -> list[float]:
+    first, last = live_range(counts)
+    return [line.energy for line in lines if first + _MARGIN <= scale.channel(line.energy) <= last - _MARGIN]
+
+
+def _found(survey: Survey) -> Landmarks:
+    channels = np.array([peak.channel for peak in survey.peaks])
+    widths = np.array([peak.fwhm for peak in survey.peaks]) / survey.scale.width(channels)
+    areas = np.array([peak.area for peak in survey.peaks])
+    return Landmarks(channels, widths, areas, np.array([peak.uncertainty for peak in survey.peaks]))
+
+
+def _first_scale(
+    counts: Floats, usable: Sequence[SourceLine], given: EnergyScale | None, stored: EnergyScale | None
+) -> EnergyScale:
+    found = _found(Survey(counts, EnergyScale((0.0, _USUAL_RANGE_KEV / len(counts))), None, _AS_IT_IS, []))
+    energies = np.array([line.energy for line in usable])
+    # Only the order matters, so a rough efficiency will do.
+    strengths = np.array([line.rate for line in usable]) / np.maximum(energies, _BEST_DETECTED_KEV)
+
+    def if_fitting(scale: EnergyScale | None) -> EnergyScale | None:
+        if scale is None:
+            return None
+        reach = found.widths + _STORED_DOUBT_KEV / scale.width(found.channels)
+        on_lines, _ = pairs_within(scale.channel(energies), found.channels, reach)
+        return scale if strengths[on_lines].sum() > strengths.sum() / 2 else None
+
+    if (
+        scale := if_fitting(given)
+        or matched_scale(found, energies, strengths, len(counts))
+        or if_fitting(stored)
+    ):
+        return scale
+    if given is not None:
+        raise RadlimitsError(
+            "under the energy scale that was given, the strong lines of the certificate fall on no peaks. "
+            "Check the scale, the certificate and its dates."
+        )
+    raise RadlimitsError(
+        "the peaks do not show which lines of the certificate they are, which takes three or more, and no stored "
+        "energy calibration fits. Check the certificate, or give the scale as --calibration A,B."
+    )
+
+
+def _energy_fit(found: Landmarks, scale: EnergyScale, lines: Sequence[SourceLine], size: int) -> Curve | None:
+    """Fit the scale to the lines that stand alone. A second round takes in those that curvature had hidden."""
+    fit = None
+    usable = [line for line in lines if line.is_usable]
+    for _ in range(2):
+        expected = scale.channel([line.energy for line in usable])
+        on_lines, on_peaks = pairs_within(expected, found.channels, found.widths)
+        widths = (found.widths * scale.width(found.channels))[on_peaks]
+        doubts = found.uncertainties[on_peaks] / found.areas[on_peaks]
+        alone = [not _beside(usable[at], lines, width) for at, width in zip(on_lines, widths, strict=True)]
+        kept = np.array(alone, dtype=bool) & (doubts > 0) & (doubts < _LARGEST_AREA_DOUBT)
+        if kept.sum() < 2:
+            break
+        # A Gaussian's centre is known to about its sigma times the relative uncertainty of its area.
+        deviations = np.hypot(widths / FWHM_PER_SIGMA * doubts, _LEAST_ENERGY_DOUBT_KEV)
+        energies = np.array([usable[at].energy for at in on_lines])
+        fit = fit_energy_scale(found.channels[on_peaks][kept], energies[kept], deviations[kept], size)
+        scale = EnergyScale(tuple(fit.coefficients.tolist()))
+    return fit
+
+
+def _beside(line: SourceLine, lines: Sequence[SourceLine], reach: float) -> list[SourceLine]:
+    return [
+        other
+        for other in lines
+        if other is not line
+        and abs(other.energy - line.energy) < reach
+        and other.rate > _NEGLIGIBLE * line.rate
+    ]
+
+
+def _named(
+    survey: Survey, live: tuple[int, int], lines: Sequence[SourceLine], used: Collection[str]
+) -> list[SourceLine]:
+    """Return the lines to be measured, with their neighbours, but for those at the spectrum's ends."""
+    named: set[SourceLine] = set()
+    for line in lines:
+        reach = _BESIDE * float(survey.resolution.fwhm(line.energy))
+        low, high = survey.scale.channel([line.energy - 2 * reach, line.energy + 2 * reach])
+        if line.is_usable and line.nuclide in used and live[0] <= low < high <= live[1]:
+            named |= {line, *_beside(line, lines, reach)}
+    return sorted(named, key=lambda line: (line.energy, line.nuclide))
+
+
+def _points(
+    survey: Survey,
+    live: tuple[int, int],
+    live_time: float,
+    lines: Sequence[SourceLine],
+    used: Collection[str],
+    notices: list[Notice],
+) -> Iterator[tuple[Point, float]]:
+    """Yield each clear peak of one nuclide, with the relative uncertainty that it shares with its others."""
+    named = _named(survey, live, lines, used)
+    for window in survey.windows([line.energy for line in named]):
+        for peak in window.peaks:
+            members = [named[at] for at in peak.members]
+            if not members or not 0 < peak.uncertainty < _LARGEST_AREA_DOUBT * peak.area:
+                continue
+            main = max(members, key=lambda line: line.rate)
+            if not (main.is_usable and main.nuclide in used) or any(
+                m.nuclide != main.nuclide for m in members
+            ):
+                continue
+            rate = sum(line.rate for line in members)
+            of_probability = sum(line.own * line.rate for line in members) / rate
+            efficiency = float(peak.area) / (rate * live_time)
+            point = Point(
+                main.nuclide,
+                main.energy,
+                float(peak.channel),
+                float(peak.fwhm),
+                float(peak.area),
+                float(peak.uncertainty),
+                sum(line.probability for line in members),
+                efficiency,
+                efficiency * math.hypot(peak.uncertainty / peak.area, of_probability, main.shared),
+                main.has_cascade,
+            )
+            notices += [notice for notice in window.notices if notice not in notices]
+            yield point, main.shared
+
+
+def _refuse_impossible(points: Sequence[Point]) -> None:
+    best = max(points, key=lambda point: point.efficiency)
+    if best.efficiency > 1:
+        raise RadlimitsError(
+            f"{best.nuclide} at {best.energy:.1f} keV gives an efficiency of {best.efficiency:.3g}, above 1. "
+            "Check the unit of its activity, and its reference time."
+        )

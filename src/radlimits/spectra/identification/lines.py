@@ -1,0 +1,301 @@
+"""Which lines quantify each nuclide, and which other lines fall into their peaks."""
+
+import math
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from itertools import islice
+from typing import NamedTuple
+
+from radlimits.base.arrays import Floats
+from radlimits.base.errors import RadlimitsError
+from radlimits.nuclides.library import Library
+from radlimits.nuclides.progeny import TYPED_WITHIN_KEV, Line, gamma_lines, in_equilibrium, without_isomers
+from radlimits.nuclides.records import Photon
+from radlimits.spectra.calibration.detector import Efficiency
+from radlimits.spectra.peaks.shapes import FWHM_PER_SIGMA
+from radlimits.spectra.peaks.survey import Survey
+from radlimits.spectra.peaks.widths import ANNIHILATION
+
+# Below this, lines are hard to tell from X-rays, and the efficiency from self-absorption.
+_LOWEST_KEV = 40.0
+_LOWEST_SEEN_KEV = 10.0
+_MOST_LINES = 5
+_WEAKEST_BESIDE_BEST = 0.1
+# The K X-rays of lead, bismuth and thorium, which shields and natural samples give in no fixed proportion.
+_X_RAYS_KEV = (72.0, 94.0)
+_GOOD_ENOUGH = 0.5  # of the best line's counts, for a line that spares those among the X-rays
+_ALPHA_TYPED_WITHIN_KEV = 10.0
+_WEAKEST_ALPHA = 0.01
+_LANDMARK_SHARE, _MOST_LANDMARKS = 0.02, 6
+# They are in most samples and shields, whether anyone asks for them or not.
+_NATURAL = ("Pb-214", "Bi-214", "Ac-228", "Pb-212", "Bi-212", "Tl-208", "K-40", "Th-234", "Pa-234m")
+# Common nuclides with many lines. They count as present only if two of those show it.
+_ARTIFICIAL = (
+    *("Sc-46", "Fe-59", "Co-60", "Se-75", "Ag-108m", "Ag-110m", "Sb-124", "Sb-125", "I-131", "I-132"),
+    *("Ba-133", "Cs-134", "Cs-136", "Ba-140", "La-140", "Eu-152", "Eu-154", "Ta-182", "Ir-192"),
+)
+_LINES_AGREE = 2.0  # the ratio of the decays that two lines show, which summing and rough areas allow
+# Each is always there with the other, and their strongest lines are one peak at 186 keV.
+_PAIRED = {"Ra-226": "U-235", "U-235": "Ra-226"}
+# In natural samples, Ra-224 adds to the first, and Ra-223 and Rn-219 to the second.
+_BLENDED = (("Pb-214", 242.0), ("Ac-228", 270.24))
+_BESIDE_ANNIHILATION_KEV = 1.5
+_URANIUM_KEV = (185.72, 163.36, 205.31)
+
+
+class Nuclide(NamedTuple):
+    """A term: all lines of its nuclide, and those that quantify it."""
+
+    name: str
+    lines: Sequence[Line]
+    chosen: Sequence[Line]
+
+
+def own_lines(
+    library: Library, nuclide: str, others: Sequence[str], named: Sequence[float] = ()
+) -> list[Line]:
+    """Return the lines of a nuclide and its daughters, but for those of a daughter that is asked for too."""
+    lines = without_isomers(library, gamma_lines(library, nuclide, named).lines, others)
+    if len({line.emitter for line in lines} | {nuclide}) > 1:
+        below = in_equilibrium(library, nuclide, math.inf)
+        taken = {
+            each
+            for other in others
+            if other != nuclide and other in below
+            for each in in_equilibrium(library, other, math.inf)
+        }
+        lines = [line for line in lines if line.emitter not in taken]
+    return lines
+
+
+def alpha_nuclide(library: Library, nuclide: str, named: Sequence[float]) -> Nuclide:
+    """Return a term that is measured by its alpha lines: those `named`, or all but the faint ones."""
+    lines = [
+        Line(nuclide, each.energy, each.probability, each.uncertainty, each.source, "alpha")
+        for each in library.alphas(nuclide)
+    ]
+    if not lines:
+        raise RadlimitsError(
+            f"the nuclide data have no alpha line of {nuclide}. Give energy and probability."
+        )
+    if named:
+        return Nuclide(nuclide, lines, meant_lines(nuclide, lines, named))
+    # How the alphas divide among the lines may be uncertain, but that leaves their sum as it is.
+    lines = [line._replace(uncertainty=0.0) for line in lines]
+    least = _WEAKEST_ALPHA * max(line.probability for line in lines)
+    strong = sorted((line for line in lines if line.probability >= least), key=lambda line: -line.probability)
+    return Nuclide(nuclide, lines, strong)
+
+
+def landmarks(nuclide: Nuclide) -> list[float]:
+    """Return the energies of the strong gamma lines, by which a nuclide may check an energy scale alone."""
+    gammas = [line for line in nuclide.lines if line.kind == "gamma" and line.energy > _LOWEST_KEV]
+    ranked = sorted(gammas, key=lambda line: -line.probability)[:_MOST_LANDMARKS]
+    return [line.energy for line in ranked if line.probability >= _LANDMARK_SHARE * ranked[0].probability]
+
+
+def _strongest(lines: Sequence[Line], most: int) -> str:
+    return ", ".join(
+        f"{line.energy:.1f}" for line in sorted(lines, key=lambda line: -line.probability)[:most]
+    )
+
+
+def meant_lines(nuclide: str, lines: Sequence[Line], energies: Sequence[float]) -> list[Line]:
+    """Return the strongest line at each of some rounded energies."""
+    meant = []
+    reach = _ALPHA_TYPED_WITHIN_KEV if lines and lines[0].kind == "alpha" else TYPED_WITHIN_KEV
+    for energy in energies:
+        near = [line for line in lines if abs(line.energy - energy) <= reach]
+        if not near:
+            raise RadlimitsError(
+                f"{nuclide} has no line at {energy:g} keV; its strongest are at {_strongest(lines, 6) or 'none'}. "
+                "For another line, give its probability."
+            )
+        meant.append(max(near, key=lambda line: line.probability))
+    if len(set(meant)) < len(meant):
+        raise RadlimitsError("two energies mean the same line.")
+    return meant
+
+
+def best_lines(
+    nuclide: str,
+    lines: Sequence[Line],
+    efficiency: Callable[[float], float],
+    spectrum: tuple[float, float],
+    calibrated: Efficiency,
+) -> list[Line]:
+    """Return the gamma lines that give the most counts, if possible among the energies of the standards."""
+    usable = [
+        each
+        for each in lines
+        if each.kind == "gamma" and max(_LOWEST_KEV, spectrum[0]) < each.energy < spectrum[1]
+    ]
+    if not usable:
+        photons = [line for line in lines if line.energy > _LOWEST_SEEN_KEV]
+        way = (
+            f"Its strongest photons are at {_strongest(photons, 3)} keV. To use one of them, name it as its line."
+            if photons
+            else "It has no photons to measure, or only those of a daughter that is asked for too. Leave it out."
+        )
+        raise RadlimitsError(
+            f"{nuclide} has no gamma line from {max(_LOWEST_KEV, spectrum[0]):.0f} to {spectrum[1]:.0f} keV. {way}"
+        )
+    if nuclide == "U-235" and (clean := _clean_of_uranium(usable, calibrated)):
+        return clean
+    strongest = max(line.probability for line in usable)
+    inside = [each for each in usable if calibrated.covers(each.energy)]
+    if inside and max(line.probability for line in inside) >= _WEAKEST_BESIDE_BEST * strongest:
+        usable = inside
+    usable = sorted(usable, key=lambda line: -line.probability)[: 4 * _MOST_LINES]
+    yields = {
+        line: line.probability * efficiency(min(max(line.energy, calibrated.lowest), calibrated.highest))
+        for line in usable
+    }
+    ranked = sorted(yields, key=lambda line: -yields[line])
+    alone = [line for line in ranked if not _is_blended(line)]
+    if alone and yields[alone[0]] >= _WEAKEST_BESIDE_BEST * yields[ranked[0]]:
+        ranked = alone
+    clear = [line for line in ranked if not _X_RAYS_KEV[0] < line.energy < _X_RAYS_KEV[1]]
+    if clear and yields[clear[0]] >= _GOOD_ENOUGH * yields[ranked[0]]:
+        ranked = clear
+    ranked = ranked[:_MOST_LINES]
+    return [line for line in ranked if yields[line] >= _WEAKEST_BESIDE_BEST * yields[ranked[0]]]
+
+
+def _clean_of_uranium(lines: Sequence[Line], calibrated: Efficiency) -> list[Line]:
+    """Return the line of U-235 at 186 keV with those that tell it from Ra-226, if possible among the standards'.
+
+    The stronger one at 143.8 keV will not do: in natural samples, Ra-223 and Th-230 add 40 % to it.
+    """
+    ranked = sorted(lines, key=lambda line: -line.probability)
+    main, *others = ([line for line in ranked if abs(line.energy - at) < 0.1][:1] for at in _URANIUM_KEV)
+    found = [line for each in others for line in each]
+    return main + ([line for line in found if calibrated.covers(line.energy)] or found) if main else []
+
+
+def _is_blended(line: Line) -> bool:
+    is_listed = any(line.emitter == name and abs(line.energy - energy) < 0.1 for name, energy in _BLENDED)
+    return is_listed or abs(line.energy - ANNIHILATION) < _BESIDE_ANNIHILATION_KEV
+
+
+def _is_at_186(line: Line) -> bool:
+    return 185 < line.energy < 187
+
+
+def interfering_nuclides(
+    library: Library,
+    asked: Sequence[Nuclide],
+    choose: Callable[[str, Sequence[Line]], list[Line]],
+    interferences: "Interferences",
+) -> list[Nuclide]:
+    """Return the nuclides that nobody asked for, but whose lines lie in the peaks of the `asked` ones."""
+    targets = [line.energy for each in asked for line in each.chosen]
+    covered = {line.emitter for each in asked for line in each.lines} | {each.name for each in asked}
+    at_186 = [each.name for each in asked if each.name in _PAIRED and any(map(_is_at_186, each.chosen))]
+    found = []
+    for name in (*(_PAIRED[each] for each in at_186), *_NATURAL, *_ARTIFICIAL):
+        if name in covered or (
+            name in _ARTIFICIAL and not interferences.shows(library.photons(name), targets)
+        ):
+            continue
+        lines = [line for line in gamma_lines(library, name).lines if line.emitter == name]
+        try:
+            interfering = Nuclide(name, lines, choose(name, lines))
+        except RadlimitsError:
+            continue  # Its lines lie outside this spectrum.
+        if name in _PAIRED or interferences.on(targets, interfering):
+            found.append(interfering)
+    return found
+
+
+class Interferences:
+    """Judges, from the peaks that the survey found, whether a line adds enough to a neighbour to matter."""
+
+    def __init__(self, survey: Survey, counts: Floats, efficiency: Callable[[float], float] | None) -> None:
+        self._survey, self._counts, self._efficiency = survey, counts, efficiency
+
+    def on(self, targets: Sequence[float], nuclide: Nuclide) -> list[Line]:
+        """Return the lines of `nuclide` that matter at one of the energies `targets`, its chosen ones too."""
+        decays = self._decays(nuclide)
+        if not decays or self._efficiency is None:
+            return []
+        found = []
+        for target in targets:
+            fwhm, channel = self._width(target), round(float(self._survey.scale.channel(target)))
+            reach = max(1, round(fwhm / float(self._survey.scale.width(channel))))
+            noise = math.sqrt(self._counts[max(channel - reach, 0) : channel + reach + 1].sum() + 1)
+            near = [line for line in nuclide.lines if abs(line.energy - target) <= fwhm]
+            found += [
+                line
+                for line in near
+                if decays * line.probability * self._efficiency(line.energy) > 0.3 * noise
+            ]
+        return list(dict.fromkeys(found))
+
+    def beside_own(self, nuclide: Nuclide) -> Mapping[Line, Line]:
+        """Return the nuclide's other lines that lie in the peak of a chosen one, each with that one."""
+        return {
+            line: chosen
+            for chosen in nuclide.chosen
+            for width in [self._width(chosen.energy)]
+            for line in nuclide.lines
+            if abs(line.energy - chosen.energy) <= width
+            and line.probability > 0.002 * chosen.probability
+            and line not in nuclide.chosen
+        }
+
+    def placed(self, line: Line, nuclide: Nuclide, terms: Iterable[Nuclide]) -> tuple[float, float]:
+        """Return the energy at which a line's area is fitted, and the share of the line that this area holds.
+
+        A weak line in the flank of a strong one gets no area of its own, for that would take up every flaw of the
+        strong one's shape. Its nuclide's other lines tell how much it adds.
+        """
+        if line in nuclide.chosen:
+            return line.energy, 1.0
+        fwhm = self._width(line.energy)
+        near = [each for term in terms for each in term.chosen if abs(each.energy - line.energy) <= fwhm]
+        host = max(near, key=self._area, default=None)
+        counts = (
+            self._decays(nuclide) * line.probability * self._efficiency(line.energy)
+            if self._efficiency
+            else math.inf
+        )
+        if host is None or not counts < 0.2 * self._area(host):
+            return line.energy, 1.0
+        # To first order, this is what the area of a Gaussian of free width gains from one at that distance.
+        distance = (line.energy - host.energy) / fwhm * FWHM_PER_SIGMA
+        return host.energy, min(1.0, (1 + distance**2 / 4) * math.exp(-(distance**2) / 4))
+
+    def is_present(self, nuclide: Nuclide) -> bool:
+        """Tell whether its best line is a significant peak."""
+        return self._area(nuclide.chosen[0]) > 0
+
+    def shows(self, photons: Sequence[Photon], targets: Sequence[float]) -> bool:
+        """Tell whether the two strongest gamma lines away from the `targets` are peaks, in their proportion."""
+        ranked = sorted(
+            (each for each in photons if each.kind == "gamma"), key=lambda each: -each.probability
+        )
+        free = (
+            each
+            for each in ranked[:_MOST_LINES]
+            for width in [self._width(each.energy)]
+            if each.energy > _X_RAYS_KEV[1] and all(abs(each.energy - target) > width for target in targets)
+        )
+        decays = [self._decays_by(each) for each in islice(free, 2)]
+        return len(decays) == 2 and 0 < max(decays) <= _LINES_AGREE * min(decays)
+
+    def _area(self, line: Line | Photon) -> float:
+        reach = self._width(line.energy) / 2
+        return max(
+            (peak.area for peak in self._survey.peaks if abs(peak.energy - line.energy) <= reach), default=0.0
+        )
+
+    def _width(self, energy: float) -> float:
+        return float(self._survey.resolution.fwhm(energy))
+
+    def _decays(self, nuclide: Nuclide) -> float:
+        """Return the decays during the count that its best line shows; 0 if that is no significant peak."""
+        return self._decays_by(nuclide.chosen[0])
+
+    def _decays_by(self, line: Line | Photon) -> float:
+        area = self._area(line)
+        return area / line.probability / self._efficiency(line.energy) if area and self._efficiency else 0.0

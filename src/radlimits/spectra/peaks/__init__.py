@@ -1,0 +1,1 @@
+"""The search for peaks, their shapes and their areas."""

@@ -1,0 +1,128 @@
+"""The counts, dates and calibrations that all formats share."""
+
+import re
+from collections.abc import Sequence
+from datetime import datetime
+
+import numpy as np
+from numpy.typing import NDArray
+
+from radlimits.base.errors import RadlimitsError, located
+from radlimits.base.notices import Notice
+from radlimits.base.parsing import parse_date, parse_number
+from radlimits.base.size_limits import MAX_CHANNELS
+
+Numbers = NDArray[np.float64]
+
+KEV_PER_UNIT = {"ev": 1e-3, "kev": 1.0, "mev": 1e3}
+
+_MONTH_FIRST = re.compile(r"(\d\d?)[/-] ?(\d\d?)[/-] ?(\d{4}|\d\d)(?!\d)(.*?)(?: ?([AP])M)?", re.IGNORECASE)
+_POINT_BEFORE_THOUSAND = re.compile(r"[1-9]\d{0,2}\.\d{3}")
+_FIRST_CENTURY_YEAR = 70
+_HIGHEST_DEGREE = 3
+_CLOSE_CHANNELS = 0.05
+
+
+def cut_short(evidence: str) -> RadlimitsError:
+    """Return the error of a truncated file."""
+    return RadlimitsError(f"the file is truncated: {evidence}. Copy or save it again.")
+
+
+def limit_channels(number: int) -> None:
+    """Refuse more channels than any analyser has."""
+    if number > MAX_CHANNELS:
+        raise RadlimitsError(f"a spectrum may have {MAX_CHANNELS} channels, and this one has {number}.")
+
+
+def read_counts(words: Sequence[str], first: int = 0) -> Numbers:
+    """Return the counts from channel 0, if the words begin at channel `first`."""
+    limit_channels(first + len(words))
+    counts = np.zeros(first + len(words))
+    digits = "".join(words)
+    if all(words) and digits.isascii() and digits.isdigit():
+        counts[first:] = np.array(words, dtype=np.float64)
+        return counts
+    marked = [word for word in words if "." in word]
+    if marked and all(_POINT_BEFORE_THOUSAND.fullmatch(word) for word in marked):
+        raise RadlimitsError(
+            f'the point in the count "{marked[0]}" may mark decimals or thousands. Save counts as whole numbers.'
+        )
+    for channel, word in enumerate(words, first):
+        with located(f"channel {channel}"):
+            counts[channel] = parse_number(word)
+    return counts
+
+
+def read_decimal(word: str) -> float:
+    """Return a time or a coefficient. Instruments never group thousands, so a comma marks decimals."""
+    return parse_number(word.replace(",", "."))
+
+
+def read_start(text: str, *, day_first: bool = False) -> tuple[datetime | None, tuple[Notice, ...]]:
+    """Return the start of a count, or a warning. Slashes put the month first, unless that is impossible."""
+    typed = " ".join(text.split())
+    if not typed.strip("0/-.: "):
+        return None, ()
+    try:
+        return _date(typed, day_first), ()
+    except RadlimitsError:
+        return None, (Notice("doubtful-spectrum", {"text": typed[:40]}, variant="start"),)
+
+
+def _date(typed: str, day_first: bool) -> datetime:
+    match = _MONTH_FIRST.fullmatch(typed)
+    if not match:
+        return parse_date(typed)
+    month, day, year = (int(part) for part in match.group(1, 2, 3))
+    if month > 12 and year < 100 and not day_first:
+        raise RadlimitsError("the first number may be the day or the year.")
+    if day_first or month > 12:
+        month, day = day, month
+    if year < 100:
+        year += 1900 if year >= _FIRST_CENTURY_YEAR else 2000
+    moment = parse_date(f"{year}-{month}-{day}{match[4]}")
+    if match[5]:
+        return moment.replace(hour=moment.hour % 12 + (12 if match[5].upper() == "P" else 0))
+    return moment
+
+
+def single(number: float) -> float:
+    """Return the shortest decimal that a number of single precision stands for.
+
+    >>> single(905.4199829101562)
+    905.42
+    """
+    return float(str(np.float32(number)))
+
+
+def usable_calibration(coefficients: Sequence[float] | None, channels: int) -> tuple[float, ...] | None:
+    """Return the coefficients, or None for what programs store in place of a calibration."""
+    if not coefficients or len(coefficients) < 2 or not np.all(np.abs(coefficients) < 1e6):
+        return None
+    if tuple(coefficients[:2]) == (0, 1) and not any(coefficients[2:]):
+        return None
+    with np.errstate(all="ignore"):
+        widths = np.diff(np.polyval(list(coefficients)[::-1], np.arange(channels + 1.0)))
+    # From a tenth of an eV to an MeV a channel.
+    return tuple(map(float, coefficients)) if np.all((widths > 1e-4) & (widths < 1e3)) else None
+
+
+def polynomial_through(
+    channels: Numbers, energies: Numbers, highest_degree: int = _HIGHEST_DEGREE
+) -> tuple[tuple[float, ...] | None, tuple[Notice, ...]]:
+    """Return the simplest polynomial that follows a table of energies, with a warning if none does."""
+    distinct = len(set(channels.tolist()))
+    if distinct < 2 or not np.all(np.abs([channels, energies]) < 1e9) or np.ptp(channels) < 1:
+        return None, ()
+    width = np.ptp(energies) / np.ptp(channels)
+    for degree in range(1, min(highest_degree, distinct - 1) + 1):
+        curve = np.polynomial.Polynomial.fit(channels, energies, degree, full=True)[0]
+        miss = float(np.max(np.abs(curve(channels) - energies)))
+        if miss <= _CLOSE_CHANNELS * width:
+            break
+    coefficients = tuple(
+        round(float(f"{each:.10g}"), 9 + 5 * n) for n, each in enumerate(curve.convert().coef)
+    )
+    if miss <= width / 2:
+        return coefficients, ()
+    return coefficients, (Notice("doubtful-spectrum", {"miss": miss}, variant="calibration"),)

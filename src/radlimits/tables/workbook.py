@@ -1,0 +1,221 @@
+"""Tables in workbooks: xlsx, xls and ods."""
+
+import io
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+from decimal import Decimal
+from typing import Any
+
+import numpy as np
+import polars as pl
+from python_calamine import CalamineSheet, CalamineWorkbook, PasswordError, SheetTypeEnum, SheetVisibleEnum
+
+from radlimits.base.errors import RadlimitsError, located, suggestion
+from radlimits.tables.chunk import Chunk
+from radlimits.tables.damage import refusing_damage
+from radlimits.tables.header_row import (
+    SEARCHED_ROWS,
+    HeaderRow,
+    Recogniser,
+    check_width,
+    find_header,
+    missing_header,
+    name_columns,
+    nearby_units,
+)
+from radlimits.tables.options import TableOptions
+from radlimits.tables.workbook_archive import Archive, Hidden, check_area
+
+# The % of a header such as "limit (95 %)" is no unit.
+_PERCENT_HEADER = re.compile(r"(?i)(?<!\d)(?<!\d\s)%|percent")
+
+
+@dataclass(frozen=True)
+class _Sheet:
+    name: str
+    is_visible: bool
+    header: HeaderRow
+    first_line: int
+    below: list[list[Any]]
+    fraction_columns: set[int]
+    units: tuple[dict[int, set[str]], ...]
+
+
+class WorkbookSource:
+    """The sheet of a workbook that holds the table."""
+
+    separator = None
+
+    def __init__(self, data: bytes, options: TableOptions, recognises: Recogniser) -> None:
+        with refusing_damage("workbook"):
+            sheets = _read_sheets(data, options, recognises)
+        sheet = _chosen(sheets, options)
+        cells = list(zip(*sheet.below, strict=True)) or [()] * len(sheet.header.cells)
+        texts = [pl.Series([_text(cell) or None for cell in column], dtype=pl.String) for column in cells]
+        filled = [text.str.contains(r"\S").fill_null(False) for text in texts]
+        self.columns = name_columns(
+            {at: header for at, header in enumerate(sheet.header.cells) if header or filled[at].any()},
+            *sheet.units,
+        )
+        positions = self.columns.positions.items()
+        frame = pl.DataFrame({header: texts[at] for header, at in positions})
+        native = pl.DataFrame(
+            {
+                header: pl.Series([type(cell) in (int, float) for cell in cells[at]], dtype=pl.Boolean)
+                for header, at in positions
+            }
+        )
+        is_filled = pl.DataFrame({str(at): filled[at] for _, at in positions}).max_horizontal()
+        fractions = frozenset(header for header, at in positions if at in sheet.fraction_columns)
+        lines = sheet.first_line + is_filled.arg_true().to_numpy().astype(np.int64)
+        self._chunk = Chunk(
+            frame.filter(is_filled), native=native.filter(is_filled), fractions=fractions, lines=lines
+        )
+
+    def is_longer_than(self, lines: int) -> bool:
+        """Tell whether more filled rows follow the headers."""
+        return len(self._chunk) > lines
+
+    def chunks(self) -> Iterator[Chunk]:
+        """Yield the rows below the headers."""
+        yield self._chunk
+
+
+def _read_sheets(data: bytes, options: TableOptions, recognises: Recogniser) -> list[_Sheet]:
+    archive = Archive(data) if data.startswith(b"PK") else None
+    try:
+        book = CalamineWorkbook.from_filelike(io.BytesIO(data))
+    except PasswordError:
+        raise RadlimitsError("the workbook has a password. Save a copy without one.") from None
+    is_visible = {
+        sheet.name: sheet.visible == SheetVisibleEnum.Visible
+        for sheet in book.sheets_metadata
+        if sheet.typ == SheetTypeEnum.WorkSheet
+    }
+    names = list(is_visible)
+    sheets = []
+    for name in names if options.sheet is None else [_named(names, options.sheet)]:
+        with located(f'sheet "{name}"'):
+            hidden = archive.inspect(name) if archive else Hidden({}, [], {})
+            sheet = book.get_sheet_by_name(name)
+            if sheet.end is None:
+                continue
+            rows = _rows(sheet, hidden)
+        start = options.header_row - 1 if options.header_row else (sheet.start or (0, 0))[0]
+        top = [[_text(cell) for cell in row] for row in rows[start : start + SEARCHED_ROWS]]
+        with located(f'sheet "{name}"'):
+            header = find_header(top, recognises, 0 if options.header_row else None)
+        if header:
+            first = start + header.index + 1
+            percent = [cell for cell in hidden.percentages if cell[0] >= first]
+            fractions = _show_percentages(rows, percent, header)
+            if archive is None or archive.hides_percentages:
+                fractions |= _possible_fractions(rows[first:], header, recognises)
+            units = _units_of_formats(rows, first, hidden), nearby_units(top, header)
+            sheets.append(_Sheet(name, is_visible[name], header, first + 1, rows[first:], fractions, units))
+    return sheets
+
+
+def _rows(sheet: CalamineSheet, hidden: Hidden) -> list[list[Any]]:
+    """Return the cells as the sheet shows them."""
+    # Loading leaves out the cells that it takes for empty.
+    height, width = (max(ends) + 1 for ends in zip(sheet.end or (0, 0), *hidden.texts, strict=True))
+    check_area(height, width)
+    check_width(width)
+    rows: list[list[Any]] = sheet.to_python(skip_empty_area=False)
+    rows += [[] for _ in range(height - len(rows))]
+    for cells in rows:
+        cells += [""] * (width - len(cells))
+    for (row, column), text in hidden.texts.items():
+        rows[row][column] = text
+    # A merged cell may still hold the values that it covers.
+    room = height * width
+    for (top, left), (bottom, right) in sheet.merged_cell_ranges or ():
+        for row in range(top, min(bottom + 1, height)):
+            covered = range(left + (row == top), min(right + 1, width))
+            rows[row][covered.start : covered.stop] = [""] * len(covered)
+            if (room := room - max(len(covered), 1)) < 0:
+                raise RadlimitsError("merged cells overlap, so the workbook is damaged. Save it again.")
+    return rows
+
+
+def _units_of_formats(rows: list[list[Any]], first: int, hidden: Hidden) -> dict[int, set[str]]:
+    """Return the units that each column's numbers show from the row `first` on, with "" if some show none."""
+    units = {}
+    for column, of_row in hidden.units.items():
+        numbers = (
+            row
+            for row in range(first, len(rows))
+            if column < len(rows[row]) and type(rows[row][column]) in (int, float)
+        )
+        if any(shown := {of_row.get(row, "") for row in numbers}):
+            units[column] = shown
+    return units
+
+
+def _show_percentages(rows: list[list[Any]], cells: list[tuple[int, int]], header: HeaderRow) -> set[int]:
+    """Make a cell that shows 25% hold 25 under a header in per cent. Return the columns where it stays 0.25."""
+    in_percent = {at for at, text in enumerate(header.cells) if _PERCENT_HEADER.search(text)}
+    fractions = set()
+    for row, column in cells:
+        if row >= len(rows) or column >= len(rows[row]) or type(rows[row][column]) not in (int, float):
+            continue
+        if column in in_percent:
+            rows[row][column] = float(100 * Decimal(repr(rows[row][column])))
+        else:
+            fractions.add(column)
+    return fractions
+
+
+def _possible_fractions(rows: list[list[Any]], header: HeaderRow, recognises: Recogniser) -> set[int]:
+    """Return the columns that may show as per cent, in a workbook whose formats are not read.
+
+    Under a header in per cent, 0.25 could then be 25 % or 0.25 %, so that is refused.
+    """
+    columns = set()
+    for at, text in enumerate(header.cells):
+        if any(at < len(row) and type(row[at]) is float and 0 < row[at] < 1 for row in rows):
+            columns.add(at)
+            if _PERCENT_HEADER.search(text) and recognises(text):
+                raise RadlimitsError(
+                    "in this kind of workbook, a cell that shows 25% cannot be told from 0.25. Save it as .xlsx.",
+                    f'column "{text}"',
+                )
+    return columns
+
+
+def _named(names: list[str], wanted: str) -> str:
+    for name in names:
+        if name.strip().casefold() == wanted.strip().casefold():
+            return name
+    if wanted.isdecimal() and len(wanted) < 5 and 1 <= int(wanted) <= len(names):
+        return names[int(wanted) - 1]
+    raise RadlimitsError(
+        f'there is no sheet "{wanted}".{suggestion(wanted, names)} Give --sheet one of {_listed(names)}.'
+    )
+
+
+def _chosen(sheets: list[_Sheet], options: TableOptions) -> _Sheet:
+    if not sheets:
+        raise missing_header(options.header_row)
+    candidates = [sheet for sheet in sheets if sheet.is_visible] or sheets
+    candidates = [sheet for sheet in candidates if sheet.header.recognised] or candidates
+    # A sheet of notes may name an input beside its value, which is no row of headers.
+    candidates = [sheet for sheet in candidates if sheet.below and sheet.header.is_all_words] or candidates
+    if [sheet.name for sheet in candidates] == ["Results", "Model"]:  # as radlimits writes them
+        return candidates[0]
+    if len(candidates) > 1:
+        names = _listed([sheet.name for sheet in candidates])
+        raise RadlimitsError(f"several sheets may hold the table: {names}. Choose one with --sheet.")
+    return candidates[0]
+
+
+def _listed(names: list[str]) -> str:
+    return ", ".join(f'"{name}"' for name in names[:20]) + (", …" if len(names) > 20 else "")
+
+
+def _text(cell: object) -> str:
+    if isinstance(cell, bool):
+        return "TRUE" if cell else "FALSE"
+    return repr(cell).removesuffix(".0") if isinstance(cell, float) else str(cell)

@@ -1,0 +1,161 @@
+"""Long work in threads of its own, with progress and cancelling."""
+
+import logging
+import secrets
+import threading
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, Literal
+
+from radlimits.base.errors import RadlimitsError
+from radlimits.base.size_limits import MAX_KEPT_JOBS, MAX_RESULT_BYTES, MAX_RUNNING_JOBS
+from radlimits.base.version import __version__
+from radlimits.web.workbench.reporting import Report, ReportFormat
+from radlimits.web.workbench.workspace import NotFoundError, Workspace
+
+_SECONDS_TO_END = 2
+
+Progress = Callable[[float], None]
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """What a job gives: JSON, perhaps the name and the bytes of a file, and perhaps a report."""
+
+    result: dict[str, Any]
+    download: tuple[str, bytes] | None = None
+    report: Report | None = None
+
+
+JobFunction = Callable[[Workspace, Any, Progress], Outcome]
+
+
+class BusyError(RadlimitsError):
+    """As many jobs run as may."""
+
+
+class _CancelledError(Exception):
+    """Unwinds a job from inside its report of progress."""
+
+
+def fault_message(error: Exception) -> str:
+    """Log an error that is not the user's, and return what the user is told."""
+    logging.getLogger("radlimits").error("Fault in radlimits %s", __version__, exc_info=error)
+    return f"Fault in radlimits {__version__}: {type(error).__name__}: {str(error)[:200]}. Please report it."
+
+
+@dataclass
+class _Job:
+    kind: str
+    state: Literal["running", "done", "failed"] = "running"
+    cancelled: bool = False
+    progress: float = 0.0
+    outcome: Outcome | None = None
+    error: str | None = None
+
+    @property
+    def size(self) -> int:
+        return len(self.outcome.download[1]) if self.outcome and self.outcome.download else 0
+
+    def advance(self, fraction: float) -> None:
+        if self.cancelled:
+            raise _CancelledError
+        self.progress = float(fraction)
+
+    def run(self, function: JobFunction, workspace: Workspace, request: Any) -> None:
+        try:
+            outcome = function(workspace, request, self.advance)
+            self.advance(1.0)
+            self.outcome = outcome
+        except _CancelledError:
+            pass
+        except RadlimitsError as error:
+            self.error = str(error)
+        except Exception as error:
+            self.error = fault_message(error)
+
+
+class Jobs:
+    """The jobs of one server. A cancelled job counts as running until its work has stopped."""
+
+    def __init__(self) -> None:
+        self._running: dict[str, _Job] = {}
+        self._ended: dict[str, _Job] = {}
+        self._change = threading.Condition()
+
+    def start(self, kind: str, function: JobFunction, workspace: Workspace, request: Any) -> str:
+        """Start a job, and return its id."""
+        key, job = secrets.token_hex(12), _Job(kind)
+
+        def work() -> None:
+            try:
+                job.run(function, workspace, request)
+            finally:
+                self._end(key)
+
+        with self._change:
+            if len(self._running) >= MAX_RUNNING_JOBS:
+                raise BusyError(f"{MAX_RUNNING_JOBS} jobs are running already. Wait for one, or cancel it.")
+            threading.Thread(target=work, daemon=True).start()
+            self._running[key] = job
+        return key
+
+    def status(self, key: str) -> dict[str, Any]:
+        """Return the kind and the state of a job, its progress from 0 to 1, and its result or error."""
+        job = self._job(key)
+        state = "cancelled" if job.cancelled else job.state
+        return {
+            "kind": job.kind,
+            "state": state,
+            "progress": job.progress,
+            "result": job.outcome.result if state == "done" and job.outcome else None,
+            "error": {"message": job.error} if state == "failed" else None,
+        }
+
+    def cancel(self, key: str) -> None:
+        """Stop a job at its next report of progress. One that has ended stays as it is."""
+        with self._change:
+            if (job := self._job(key)).state == "running":
+                job.cancelled = True
+
+    def close(self) -> None:
+        """Stop every job, and give them a moment to remove their files."""
+        with self._change:
+            for job in self._running.values():
+                job.cancelled = True
+            self._change.wait_for(lambda: not self._running, _SECONDS_TO_END)
+
+    def download(self, key: str) -> tuple[str, bytes]:
+        """Return the name and the bytes of a finished job's file."""
+        if (download := self._outcome(key).download) is None:
+            raise NotFoundError("this kind of job has no file to download.")
+        return download
+
+    def report(self, key: str, kind: ReportFormat) -> tuple[str, bytes]:
+        """Return the name and the bytes of the report on a finished job."""
+        if (report := self._outcome(key).report) is None:
+            raise NotFoundError("this kind of job has no report.")
+        return report.file(kind)
+
+    def _end(self, key: str) -> None:
+        """Keep a job as the newest: a long one must not be the first to make room."""
+        with self._change:
+            job = self._ended[key] = self._running.pop(key)
+            job.state = "done" if job.outcome else "failed"
+            size = sum(each.size for each in self._ended.values())
+            while len(self._ended) > MAX_KEPT_JOBS or size > MAX_RESULT_BYTES:
+                size -= self._ended.pop(next(iter(self._ended))).size
+            self._change.notify_all()
+
+    def _outcome(self, key: str) -> Outcome:
+        job = self._job(key)
+        if job.cancelled or job.outcome is None:
+            raise NotFoundError("this job has given no result.")
+        return job.outcome
+
+    def _job(self, key: str) -> _Job:
+        with self._change:
+            job = self._running.get(key) or self._ended.get(key)
+        if job is None:
+            raise NotFoundError("the server no longer has this job. Start it again.")
+        return job

@@ -1,0 +1,165 @@
+"""What is asked of one model: its result, trials, the curve of its detection limit, and its report."""
+
+from typing import Any
+
+import numpy as np
+from msgspec import field
+
+from radlimits.api.model import Model
+from radlimits.api.plan import detection_limit_curve
+from radlimits.api.result import Result
+from radlimits.api.sampling import whole_trials
+from radlimits.base.errors import RadlimitsError
+from radlimits.base.language import Language
+from radlimits.base.size_limits import MAX_WORKBENCH_TRIALS
+from radlimits.evaluation.figures import as_json
+from radlimits.model_file.overrides import input_named
+from radlimits.web.workbench.jobs import Outcome, Progress
+from radlimits.web.workbench.reporting import Report, ReportFormat
+from radlimits.web.workbench.requests import Acceptance, Request, Source, with_accepted
+from radlimits.web.workbench.view import shown
+from radlimits.web.workbench.workspace import Workspace
+
+# From a hundredth of the present time to a hundred times it, which is the middle point.
+_TIME_FACTORS = np.logspace(-2, 2, 61)
+
+
+class ModelRequest(Request, kw_only=True):
+    """A model as `text`, or as the file at `path`. Both may also stand together in `source`."""
+
+    text: str | None = None
+    path: str | None = None
+    source: Source | None = None
+    accept: list[Acceptance] = field(default_factory=list)
+
+    def model(self, workspace: Workspace) -> Model:
+        """Return the model, with the findings in `accept` accepted."""
+        if self.source is not None and (self.text, self.path) != (None, None):
+            raise RadlimitsError('give "text" and "path" either in "source" or beside it, not both.')
+        return with_accepted(workspace.model(self.source or Source(self.text, self.path)), self.accept)
+
+
+class EvaluateRequest(ModelRequest, kw_only=True):
+    """One sample. `values` are those of `--set`, and `monte_carlo` is a number of trials."""
+
+    values: dict[str, float | str] = field(default_factory=dict)
+    rule: str | None = None
+    monte_carlo: float | None = None
+    seed: int | None = None
+
+
+class TrialsRequest(ModelRequest, kw_only=True):
+    """A simulation."""
+
+    trials: float | None = None
+    seed: int | None = None
+
+
+class CurveRequest(ModelRequest, kw_only=True):
+    """`vary` names a counting time."""
+
+    vary: str
+
+
+class ReportRequest(TrialsRequest, kw_only=True):
+    """A report, with Monte Carlo figures if `trials` are given."""
+
+    format: ReportFormat = "html"
+
+
+def evaluate(workspace: Workspace, request: EvaluateRequest) -> dict[str, Any]:
+    """Return what `evaluate --json` prints."""
+    model = request.model(workspace)
+    if request.rule is not None:
+        model = model.with_settings(rule=request.rule)
+    return _result(model, request.values, request.monte_carlo, request.seed, None).to_dict(request.language)
+
+
+def monte_carlo(workspace: Workspace, request: TrialsRequest, progress: Progress) -> Outcome:
+    """Return the result with its Monte Carlo figures."""
+    result = request.model(workspace).monte_carlo(
+        seed=request.seed, progress=progress, **_trials(request.trials)
+    )
+    return _outcome(result, request.language)
+
+
+def error_rates(workspace: Workspace, request: TrialsRequest, progress: Progress) -> Outcome:
+    """Return the result with the true rates of wrong decisions."""
+    result = request.model(workspace).error_rates(
+        seed=request.seed, progress=progress, **_trials(request.trials)
+    )
+    return _outcome(result, request.language)
+
+
+def limit_curve(workspace: Workspace, request: CurveRequest, progress: Progress) -> Outcome:
+    """Return each detection limit against a counting time; null where none exists."""
+    model = request.model(workspace)
+    definition = model.compiled.definition
+    result = Result(model.compiled.for_questions.evaluate({}, is_sample=False))
+    entry = input_named(definition, request.vary)
+    present = float(definition.values[entry.name])
+    if entry.date or not present > 0:
+        raise RadlimitsError(f"{entry.name} is not a counting time above zero. Vary another input.")
+    outputs = [name for name in result if result[name].gross or result[name].decision_threshold is not None]
+    if invalid := [name for name in outputs if result[name].status == "invalid"]:
+        outputs = [name for name in outputs if name not in invalid]
+        if not outputs:
+            raise RadlimitsError(
+                f"an invalid measurement has no detection limit. {result[invalid[0]].reasons()[0]}"
+            )
+    if not outputs:
+        raise RadlimitsError("the model has no detection limit. Name its gross count.")
+    times, limits = present * _TIME_FACTORS, {}
+    for done, name in enumerate(outputs):
+        progress(done / len(outputs))
+        limits[name] = as_json(detection_limit_curve(model, entry.name, times, name).tolist())
+    return Outcome(
+        {
+            "vary": entry.name,
+            "unit": entry.unit,
+            "present": present,
+            "times": times.tolist(),
+            "limits": limits,
+        }
+    )
+
+
+def report(workspace: Workspace, request: ReportRequest, progress: Progress) -> Outcome:
+    """Return the report as a file."""
+    model = request.model(workspace)
+    result = _result(model, {}, request.trials, request.seed, lambda fraction: progress(0.9 * fraction))
+    progress(0.9 if request.trials else 0.1)
+    name, data = Report(
+        model.compiled.origin.name, lambda: result.document(request.language, workspace.letterhead, None)
+    ).file(request.format)
+    return Outcome({"name": name, "size": len(data)}, (name, data))
+
+
+def _result(
+    model: Model, values: dict[str, Any], trials: float | None, seed: int | None, progress: Progress | None
+) -> Result:
+    # A report that is evaluated again repeats its trials.
+    recorded = model.compiled.origin
+    if trials is None and isinstance(recorded.trials, int):
+        trials = recorded.trials
+    seed = recorded.seed if seed is None else seed
+    if trials is not None:
+        return model.monte_carlo(values, seed=seed, progress=progress, **_trials(trials))
+    if seed is not None:
+        raise RadlimitsError("only a Monte Carlo run has a seed. Give its trials, or leave the seed out.")
+    return model.evaluate(values)
+
+
+def _trials(trials: float | None) -> dict[str, Any]:
+    """Return the keyword for these trials, or none, so that the library's default holds."""
+    if trials is None:
+        return {}
+    if trials > MAX_WORKBENCH_TRIALS:
+        raise RadlimitsError(
+            f"the workbench runs at most {MAX_WORKBENCH_TRIALS} trials. Use the command line for more."
+        )
+    return {"trials": whole_trials(trials)}
+
+
+def _outcome(result: Result, language: Language) -> Outcome:
+    return Outcome({"result": result.to_dict(language), "shown": shown(result, language)})

@@ -1,0 +1,187 @@
+"""The folder that the workbench was started for, and the files that were dropped on its page."""
+
+import hashlib
+import os
+import secrets
+import threading
+from collections.abc import Mapping
+from pathlib import Path, PurePosixPath, PureWindowsPath
+from tempfile import TemporaryDirectory
+
+from radlimits.api.loading import model_of
+from radlimits.api.model import Model
+from radlimits.base.errors import RadlimitsError
+from radlimits.base.file_kinds import Kind
+from radlimits.base.files import inside, read_bytes, write_whole
+from radlimits.base.size_limits import (
+    MAX_KEPT_BYTES,
+    MAX_KEPT_UPLOADS,
+    MAX_LISTED_FILES,
+    MAX_MODEL_BYTES,
+    MAX_UPLOAD_BYTES,
+)
+from radlimits.model.files import Files
+from radlimits.reports.document.elements import Letterhead
+from radlimits.web.workbench.listing import listing
+from radlimits.web.workbench.requests import FileReference, Source
+
+
+class NotFoundError(RadlimitsError):
+    """There is no such file, upload or job."""
+
+
+class ConflictError(RadlimitsError):
+    """A file is not the one that was opened."""
+
+
+def version_of(data: bytes) -> str:
+    """Return what tells one content of a file from any other."""
+    return hashlib.sha256(data).hexdigest()
+
+
+class _UploadsFirst(Files):
+    """An upload becomes known only once a model names it, since a report embeds every known file.
+
+    For a model that `is_stored` in the folder, an upload never hides a file beside it.
+    """
+
+    def __init__(
+        self,
+        folder: Path,
+        known: Mapping[str, bytes],
+        root: Path | None,
+        uploads: Mapping[str, bytes],
+        is_stored: bool,
+    ) -> None:
+        super().__init__(folder, known, root)
+        self._uploads, self._is_stored = uploads, is_stored
+
+    def read(self, name: str) -> bytes:
+        if name in self._uploads and name not in self._known:
+            if self._is_stored and self._stored(name) not in (None, self._uploads[name]):
+                raise RadlimitsError(
+                    "a file that was dropped on the page differs from the one of this name in the folder. "
+                    "Rename one, or drop in the folder's.",
+                    name,
+                )
+            self._known[name] = self._uploads[name]
+        return super().read(name)
+
+    def _stored(self, name: str) -> bytes | None:
+        try:
+            return Files(self.folder, root=self._root).read(name)
+        except RadlimitsError:
+            return None
+
+    def branch(self, more: Mapping[str, bytes] | None = None) -> Files:
+        known = {**self.known, **(more or {})}
+        return _UploadsFirst(self.folder, known, self._root, self._uploads, self._is_stored)
+
+
+class Workspace:
+    """Reads and writes only inside `folder`. Uploads are kept in memory, and the oldest make room."""
+
+    def __init__(self, folder: str | os.PathLike[str], letterhead: Letterhead | None = None) -> None:
+        if not os.path.isdir(folder):
+            raise RadlimitsError("there is no such folder.", os.fspath(folder))
+        self.folder = Path(folder).resolve()
+        self.letterhead = letterhead or Letterhead()
+        self._uploads: dict[str, tuple[str, bytes]] = {}
+        self._uploading = threading.Lock()
+        self._saving = threading.Lock()
+
+    def add_upload(self, name: str, data: bytes) -> str:
+        """Keep a file under its name, and return its id."""
+        if len(data) > MAX_UPLOAD_BYTES:
+            raise RadlimitsError(f"an upload may have {MAX_UPLOAD_BYTES // 1_000_000} MB.", name)
+        key = secrets.token_hex(12)
+        with self._uploading:
+            self._uploads[key] = (name, data)
+            size = sum(len(kept) for _, kept in self._uploads.values())
+            while len(self._uploads) > MAX_KEPT_UPLOADS or size > MAX_KEPT_BYTES:
+                size -= len(self._uploads.pop(next(iter(self._uploads)))[1])
+        return key
+
+    def read(self, reference: FileReference) -> tuple[str, bytes]:
+        """Return the name and the bytes of an upload, or of a file in the folder."""
+        key, path = reference.upload, reference.path
+        if key is not None and path is None:
+            if (found := self._uploads.get(key)) is None:
+                raise NotFoundError("the server no longer has this upload. Drop the file in again.")
+            return found
+        if key is not None or path is None:
+            raise RadlimitsError('name a file either by "upload" or by "path".')
+        file = self._located(path)
+        if not os.path.isfile(file):
+            raise NotFoundError("there is no such file.", path[:200])
+        return path, read_bytes(file, limit=MAX_UPLOAD_BYTES)
+
+    def files(self, path: str | None = None) -> Files:
+        """Return the files that a model at `path` can name: the newest upload of a name, else the folder's."""
+        return self._files(self._located(path).parent if path else self.folder, {}, is_stored=bool(path))
+
+    def gathered(self, **references: FileReference | None) -> tuple[dict[str, str], Files]:
+        """Return a name for each file that is given, and the files that find them by it.
+
+        Of two different files with one name, the later has its keyword added: "a (background).spe".
+        """
+        names: dict[str, str] = {}
+        known: dict[str, bytes] = {}
+        for role, reference in references.items():
+            if reference is not None:
+                name, data = self.read(reference)
+                while known.setdefault(name, data) != data:
+                    suffix = PurePosixPath(name).suffix
+                    name = f"{name.removesuffix(suffix)} ({role}){suffix}"
+                names[role] = name
+        is_stored = any(each.path for each in references.values() if each)
+        return names, self._files(self.folder, known, is_stored=is_stored)
+
+    def model(self, source: Source) -> Model:
+        """Return the model of a source."""
+        text, path = source.text, source.path
+        if text is not None:
+            return model_of(path or "model.toml", text.encode(), self.files(path))
+        if not path:
+            raise RadlimitsError('give the model as "text", or name its file by "path".')
+        return model_of(*self.read(FileReference(path=path)), self.files(path))
+
+    def scratch(self) -> TemporaryDirectory[str]:
+        """Return a hidden folder for a job's files, which is removed when its `with` ends."""
+        try:
+            return TemporaryDirectory(prefix=".radlimits-", dir=self.folder, ignore_cleanup_errors=True)
+        except OSError as error:
+            raise RadlimitsError(f"this needs a folder that can be written to: {error.strerror}.") from None
+
+    def listing(self) -> dict[str, object]:
+        """Return the folder's `files`, each with its path and kind, and whether that list is `complete`."""
+        return listing(self.folder, MAX_LISTED_FILES)
+
+    def save(self, path: str, text: str, version: str | None, *, overwrite: bool = False) -> str:
+        """Write a model file whole, and return its version. One that exists must still be `version`."""
+        file, data = self._located(path), text.encode()
+        if file.suffix.lower() != ".toml":
+            raise RadlimitsError("the name of a model file ends in .toml, as in water.toml.", path[:200])
+        if len(data) > MAX_MODEL_BYTES:
+            raise RadlimitsError(f"a model may have {MAX_MODEL_BYTES // 1_000_000} MB.", path)
+        with self._saving:
+            if (
+                not overwrite
+                and os.path.isfile(file)
+                and version_of(self.read(FileReference(path=path))[1]) != version
+            ):
+                cause = "has changed on disk since it was opened" if version else "exists already"
+                raise ConflictError(f"this file {cause}. Overwrite it, or choose another name.", path)
+            # The user has seen this version, or has agreed to lose it.
+            write_whole(file, data, Kind.MODEL, force=True)
+        return version_of(data)
+
+    def _located(self, path: str) -> Path:
+        if PureWindowsPath(path).drive:
+            raise RadlimitsError("give the path from the working folder on, without a drive.", path[:200])
+        return inside(self.folder, self.folder / path.replace("\\", "/"), path)
+
+    def _files(self, folder: Path, known: Mapping[str, bytes], *, is_stored: bool) -> Files:
+        with self._uploading:
+            uploads = dict(self._uploads.values())
+        return _UploadsFirst(folder, known, self.folder, uploads, is_stored)
