@@ -1,34 +1,12 @@
-import re
 from datetime import datetime
-from string import Formatter
 
 import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from radlimits.base.language import all_of
 from radlimits.base.notices import Notice
-from radlimits.base.wording import ENGLISH, GERMAN
-
-
-def placeholders(wording):
-    return {(name, form) for _, name, form, _ in Formatter().parse(wording) if name}
-
-
-def things_to_type(wording):
-    return set(re.findall(r'\w+ = (?:"[^"]*"|false)|--[a-z-]+', wording))
-
-
-def test_every_warning_has_a_german_wording_and_none_is_left_over():
-    assert GERMAN.keys() == ENGLISH.keys()
-
-
-def test_both_languages_show_the_same_values_to_the_same_digits():
-    assert [key for key in GERMAN if placeholders(GERMAN[key]) != placeholders(ENGLISH[key])] == []
-
-
-def test_settings_and_options_stay_as_they_are_typed():
-    assert [key for key in GERMAN if things_to_type(GERMAN[key]) != things_to_type(ENGLISH[key])] == []
 
 
 @pytest.mark.parametrize(
@@ -37,9 +15,8 @@ def test_settings_and_options_stay_as_they_are_typed():
         (Notice("not-stable", {"trials": np.int64(10_000)}, "a"), "nach 10\xa0000 Versuchen"),
         (Notice("summer-time", {"change": 0.0123}, "y90.a"), "von y90.a kann"),
         (Notice("summer-time", {"change": 0.0123}, "a"), "um 1,2\xa0% ändern"),
-        (Notice("unchecked-curve", {"curve": "energy"}), "Kalibrierkurve der Energie"),
         (Notice("unused-input", {"name": "energy"}), "von energy ab"),
-        (Notice("correlation-not-reached", {"names": "a and b", "miss": 0.1}), "von a und b"),
+        (Notice("correlation-not-reached", {"names": all_of("ab"), "miss": 0.1}), "von a und b"),
         (
             Notice(
                 "doubtful-spectrum", {"file": "a", "text": "{x}", "start": datetime(2026, 4, 3)}, None, "day"

@@ -3,6 +3,8 @@
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 
+from radlimits.base.language import joined, tr, translated
+
 
 class RadlimitsError(Exception):
     """Bad input. The text gives the place, the cause and, where there is one, the way out."""
@@ -16,7 +18,7 @@ class RadlimitsError(Exception):
         self.places = tuple(place for place in places if place)
 
     def __str__(self) -> str:
-        return f"{', '.join(self.places)}: {self.cause}" if self.places else self.cause
+        return f"{joined(self.places)}: {self.cause}" if self.places else translated(self.cause)
 
 
 @contextmanager
@@ -39,5 +41,6 @@ def suggestion(typed: str, known: Iterable[str]) -> str:
         spellings.setdefault(name.casefold(), []).append(name)
     typed = typed[:100]
     for folded in get_close_matches(typed.casefold(), spellings, n=1, cutoff=0.5):
-        return f' Did you mean "{get_close_matches(typed, spellings[folded], n=1, cutoff=0)[0]}"?'
+        nearest = get_close_matches(typed, spellings[folded], n=1, cutoff=0)[0]
+        return joined(["", tr('Did you mean "{name}"?', name=nearest)], " ")
     return ""

@@ -4,13 +4,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from radlimits.base.language import Language
-from radlimits.base.wording import sentence
-
-_AMONG = {
-    "en": "In {count} samples, first at index {first}: ",
-    "de": "In {count} Proben, zuerst an Position {first}: ",
-}
+from radlimits.base.language import Language, current_language, filled, speaking, tr
+from radlimits.base.wording import ENGLISH
 
 
 @dataclass(frozen=True)
@@ -31,16 +26,18 @@ class Notice:
 
     @property
     def message(self) -> str:
-        """The warning as an English sentence."""
-        return self.worded("en")
+        """The warning as a sentence."""
+        return self.worded(current_language())
 
     def worded(self, language: Language) -> str:
         """Return the warning as a sentence."""
         key = f"{self.code}/{self.variant}" if self.variant else self.code
-        message = sentence(key, {"output": self.output, **self.values}, language)
-        if self.rows is None or len(self.rows) < 2:
-            return message
-        return _AMONG[language].format(count=len(self.rows), first=self.rows[0]) + message
+        with speaking(language):
+            message = filled(ENGLISH[key], {"output": self.output, **self.values})
+            if self.rows is None or len(self.rows) < 2:
+                return message
+            among = tr("In {count} samples, first at index {first}", count=len(self.rows), first=self.rows[0])
+            return f"{among}: {message}"
 
     def to_dict(self, language: Language = "en") -> dict[str, Any]:
         """Return the warning as it stands in JSON."""

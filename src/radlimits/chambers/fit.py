@@ -8,7 +8,13 @@ import numpy as np
 from radlimits.base.chunk_tuning import tuned_for_chunks
 from radlimits.base.errors import RadlimitsError, located
 from radlimits.base.notices import Notice
-from radlimits.base.size_limits import MAX_FITTED_ORDER, MAX_IMPURITIES, MAX_MEASUREMENTS, MAX_SHARED_CAUSES
+from radlimits.base.size_limits import (
+    MAX_CHAMBER_TRIALS,
+    MAX_FITTED_ORDER,
+    MAX_IMPURITIES,
+    MAX_MEASUREMENTS,
+    MAX_SHARED_CAUSES,
+)
 from radlimits.chambers.chamber import Chamber, FailedTest, covariance_root
 from radlimits.chambers.curves import TABLE_3
 from radlimits.chambers.emissions import emissions_of
@@ -33,7 +39,7 @@ from radlimits.nuclides.library import Library
 
 __all__ = ["Fit", "FitOptions", "fit_chamber"]
 
-_FEWEST_TRIALS, _MOST_TRIALS = 10, 100_000
+_FEWEST_TRIALS = 10
 # A line counts among the fitted energies if it gives this share of a measured nuclide's current.
 _FITTED_SHARE = 0.1
 
@@ -96,8 +102,10 @@ def _check(options: FitOptions) -> None:
     ):
         if order is not None and not lowest <= order <= MAX_FITTED_ORDER:
             raise RadlimitsError(f"the {curve} order is {order}; it must be {lowest} to {MAX_FITTED_ORDER}.")
-    if options.trials and not _FEWEST_TRIALS <= options.trials <= _MOST_TRIALS:
-        raise RadlimitsError(f"the Monte Carlo check takes {_FEWEST_TRIALS} to {_MOST_TRIALS:,} trials.")
+    if options.trials and not _FEWEST_TRIALS <= options.trials <= MAX_CHAMBER_TRIALS:
+        raise RadlimitsError(
+            f"the Monte Carlo check takes {_FEWEST_TRIALS} to {MAX_CHAMBER_TRIALS:,} trials."
+        )
     require_positive("the seed", options.seed, or_zero=True)
     if options.prior is None:
         return

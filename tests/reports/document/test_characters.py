@@ -11,6 +11,7 @@ import pytest
 import typst
 from pypdf import PdfReader
 
+from radlimits.base import display
 from radlimits.equations.parser import parse_expression
 from radlimits.reports.document import elements
 from radlimits.reports.document.html import render_html
@@ -48,9 +49,9 @@ def install_fonts(monkeypatch, tmp_path):
 @pytest.mark.parametrize(
     ("document", "shown"),
     [
-        (with_front(elements.Table(["Проба"], [["Ω ≤ 水道 7"]], "l")), r"Ω ≤ \u6c34\u9053 7"),
+        (with_front(display.Table(["Проба"], [["Ω ≤ 水道 7"]], "l")), r"Ω ≤ \u6c34\u9053 7"),
         (with_front(elements.Maths("y", parse_expression("2 * 量"))), r"\u91cf"),
-        (with_front(elements.Paragraph("a \ue000")), r"a \ue000"),
+        (with_front(display.Paragraph("a \ue000")), r"a \ue000"),
         (replace(EMPTY, letterhead=elements.Letterhead(signatures=["검"])), r"\uac80"),
     ],
 )
@@ -64,24 +65,24 @@ def test_a_character_that_would_be_a_box_is_spelled_out_with_a_note(install_font
 
 def test_a_script_that_only_the_computers_fonts_have_is_shown_as_typed(install_fonts):
     install_fonts("DejaVuSans.ttf")
-    text = pdf_text(with_front(elements.Paragraph("ᐃᓄᒃ 7")))
+    text = pdf_text(with_front(display.Paragraph("ᐃᓄᒃ 7")))
     assert "ᐃᓄᒃ" in text
     assert "no installed font" not in text
 
 
 def test_a_page_shows_what_a_pdf_cannot():
-    assert "水道 7" in render_html(with_front(elements.Paragraph("水道 7")))
+    assert "水道 7" in render_html(with_front(display.Paragraph("水道 7")))
 
 
 def test_european_scripts_and_an_embedded_record_need_no_other_font():
     typed = "Łódź Việt Ґанок Ωμέγα № 6 ≤ 5 ‰"
-    assert typed in pdf_text(replace(with_front(elements.Paragraph(typed)), record='{"id": "水"}'))
+    assert typed in pdf_text(replace(with_front(display.Paragraph(typed)), record='{"id": "水"}'))
 
 
 @pytest.mark.parametrize("read", [render_html, pdf_text])
 def test_characters_that_hide_or_turn_text_are_spelled_out(read):
     typed, shown = "W\x1b-\u202e12\udcfc", r"W\x1b-\u202e12\udcfc"
-    assert shown in read(with_front(elements.Paragraph(typed)))
+    assert shown in read(with_front(display.Paragraph(typed)))
 
 
 def test_a_chart_draws_dollars_as_typed_and_escapes_what_its_font_lacks(result):

@@ -18,30 +18,3 @@ ENGLISH = {
         "Set it to the count that you expect."
     ),
 }
-
-GERMAN = {
-    "target-unreachable/best": (
-        "Die Zielgröße ({figure} von {output}) lässt sich durch {vary} nicht auf {target:g} bringen: Der "
-        "beste Wert ist {best:.4g}; den größten Beitrag liefert dort {input}."
-    ),
-    "target-unreachable/approached": (
-        "Die Zielgröße ({figure} von {output}) lässt sich durch {vary} nicht auf {target:g} bringen: Sie "
-        "sinkt am Ende des Suchbereichs auf {best:.4g}; den größten Beitrag liefert dort {input}."
-    ),
-    "target-unreachable/none": (
-        "Die Zielgröße ({figure} von {output}) existiert bei keinem Wert von {vary}; den größten Beitrag "
-        "liefert {input}."
-    ),
-    "target-always-met": (
-        "Bei keinem Wert von {vary} steigt die Zielgröße ({figure} von {output}) auf {target:g}. Die "
-        "Planung ergibt {best:.4g}."
-    ),
-    "counts-not-scaled/no-time": (
-        "Die Planung belässt {name} beim gezählten Wert, da dafür keine Messdauer bekannt ist. Nennen Sie "
-        'sie mit time = "...".'
-    ),
-    "counts-not-scaled/zero": (
-        "{name} ist 0 und ergibt keine Zählrate zum Hochrechnen, daher erwartet die Planung bei keiner "
-        "Messdauer Impulse. Tragen Sie die erwartete Impulszahl ein."
-    ),
-}

@@ -1,0 +1,118 @@
+"""Bring each catalogue in locale/ into line with the source, compile it, and list what is still untranslated.
+
+python tools/translations.py
+"""
+
+import ast
+import io
+import re
+import sys
+from collections.abc import Iterator
+from pathlib import Path
+
+from babel.messages import Catalog, extract, mofile, pofile
+
+from radlimits.base.language import DOMAIN, LOCALE
+from radlimits.base.wording import ENGLISH
+
+Template = str | tuple[str, str]
+
+SOURCE = LOCALE.parent
+MARKS = {"tr": None, "english": None, "trn": (1, 2)}
+# Ends a line whose text no user reads in their own language, such as a keyword of another program's files.
+EXEMPTION = "# not translated"
+# These describe the interfaces to programmers, or are a fault's own report.
+_ENGLISH_KEYWORDS = {"help", "epilog", "metavar"}
+_ENGLISH_CALLS = {"Meta", "Endpoint", "compile", *MARKS}
+# Two words, or a word beside the value of an f-string.
+_PROSE = re.compile(r"(?<![\w\\-])[A-Za-z]+[,:]? [a-z]{2,}(?![\w(=\\-])|^,? [a-z]{2,}\b|\b[A-Za-z][a-z]+ $")
+
+
+def catalogue_paths() -> list[Path]:
+    return sorted(LOCALE.glob(f"*/LC_MESSAGES/{DOMAIN}.po"))
+
+
+def read_catalogue(path: Path) -> Catalog:
+    with path.open("rb") as stream:
+        return pofile.read_po(stream, abort_invalid=True)
+
+
+def marked_in(folder: Path) -> set[Template]:
+    return {message for _, _, message, _, _ in extract.extract_from_dir(folder, keywords=MARKS)}
+
+
+def templates() -> set[Template]:
+    """Return every text that the source marks, and the wording of every warning."""
+    return marked_in(SOURCE) | set(ENGLISH.values())
+
+
+def updated(catalogue: Catalog) -> Catalog:
+    """Return the catalogue with an entry for each template, and no other."""
+    known = {message.id: message.string for message in catalogue if message.id}
+    for template in known:
+        catalogue.delete(template)
+    for template in templates():
+        empty = "" if isinstance(template, str) else ("", "")
+        catalogue.add(template, known.get(template, empty)).flags.clear()
+    return catalogue
+
+
+def untranslated(catalogue: Catalog) -> list[Template]:
+    return [each.id for each in catalogue if each.id and not (all(each.string) and each.string)]
+
+
+def compiled(catalogue: Catalog) -> bytes:
+    stream = io.BytesIO()
+    mofile.write_mo(stream, catalogue)
+    return stream.getvalue()
+
+
+def unmarked(text: str) -> Iterator[tuple[int, str]]:
+    """Yield the line and the words of each literal in a source text that looks like prose, but has no mark."""
+    lines = text.splitlines()
+
+    def visit(node: ast.AST) -> Iterator[tuple[int, str]]:
+        if isinstance(node, ast.Assert) or (
+            isinstance(node, ast.Expr) and isinstance(node.value, ast.Constant)
+        ):
+            return
+        if isinstance(node, ast.keyword) and node.arg in _ENGLISH_KEYWORDS:
+            return
+        if isinstance(node, ast.stmt) and EXEMPTION in lines[node.lineno - 1]:
+            return
+        if isinstance(node, ast.Constant) and isinstance(node.value, str):
+            is_exempt = any(EXEMPTION in line for line in lines[node.lineno - 1 : node.end_lineno])
+            if _PROSE.search(node.value) and not is_exempt:
+                yield node.lineno, node.value
+        children = list(ast.iter_child_nodes(node))
+        if isinstance(node, ast.Call) and ast.unparse(node.func).rpartition(".")[2] in _ENGLISH_CALLS:
+            children = [each for each in children if not isinstance(each, ast.Constant)]
+        for child in children:
+            yield from visit(child)
+
+    return visit(ast.parse(text))
+
+
+def unmarked_in_source() -> list[str]:
+    paths = (path for path in sorted(SOURCE.rglob("*.py")) if path.parent.name != "wording")
+    return [
+        f"{path.relative_to(SOURCE).as_posix()}:{line}: {words!r:.80}"
+        for path in paths
+        for line, words in unmarked(path.read_text("utf-8"))
+    ]
+
+
+def main() -> int:
+    problems = [f"not marked with tr(): {each}" for each in unmarked_in_source()]
+    for path in catalogue_paths():
+        catalogue = updated(read_catalogue(path))
+        with path.open("wb") as stream:
+            pofile.write_po(stream, catalogue, width=110, no_location=True, sort_output=True)
+        path.with_suffix(".mo").write_bytes(compiled(read_catalogue(path)))
+        problems += [f"no translation into {catalogue.locale}: {each!r}" for each in untranslated(catalogue)]
+    print("\n".join(problems) or "All is translated.")
+    return bool(problems)
+
+
+if __name__ == "__main__":
+    sys.exit(main())
