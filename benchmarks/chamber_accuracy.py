@@ -1,6 +1,6 @@
 """Bias and coverage of fitted efficiency curves and of predictions, from simulated ionization chambers.
 
-`python -m benchmarks.chamber_accuracy` prints the table of docs/chambers-accuracy.md.
+`python -m benchmarks.chamber_accuracy` prints the table of docs/methods/chambers-accuracy.md.
 """
 
 import math

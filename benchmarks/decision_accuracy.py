@@ -1,6 +1,6 @@
 """False and missed detections of every ready method and example, on samples that are drawn here.
 
-`python -m benchmarks.decision_accuracy` prints the table of docs/low-counts.md. The model's equations say
+`python -m benchmarks.decision_accuracy` prints the table of docs/methods/low-counts.md. The model's equations say
 which mean counts go with a true value. Thresholds, limits and `error-rates` play no part in the drawing.
 """
 

@@ -13,7 +13,7 @@ from radlimits.cli.main import commands, main
 ROOT = Path(__file__).resolve().parents[1]
 STORED = ROOT / "tests" / "stored"
 PROJECTS = ROOT / "tools" / "fuzz_samples" / "projects"
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 # The files that the examples name. The content of a spectrum tells its format, whatever its suffix.
 STAND_INS = {
     "standard.chn": STORED / "standard.spe",
@@ -57,7 +57,9 @@ def options_of(command):
 
 
 @pytest.mark.parametrize(
-    "page", [page for page in PAGES if examples(page) and page.stem != "tutorial"], ids=lambda page: page.name
+    "page",
+    [page for page in PAGES if examples(page) and page.stem != "tutorial"],
+    ids=lambda page: "/".join(page.parts[-2:]),
 )
 def test_the_commands_of_a_page_run_one_after_the_other(page, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)

@@ -13,17 +13,19 @@ from radlimits.reports.terminal import render
 ROOT = Path(__file__).resolve().parents[1]
 README = ROOT / "README.md"
 DOCS = ROOT / "docs"
-PAGES = [README, *sorted(DOCS.glob("*.md"))]
+PAGES = [README, *sorted(DOCS.rglob("*.md"))]
 
 
 def blocks(page, language):
     return re.findall(rf"^```{language}\n(.*?)^```$", page.read_text("utf-8"), re.DOTALL | re.MULTILINE)
 
 
+def name_of(page):
+    return page.relative_to(ROOT).as_posix()
+
+
 def pages_with(language):
-    return pytest.mark.parametrize(
-        "page", [page for page in PAGES if blocks(page, language)], ids=lambda page: page.name
-    )
+    return pytest.mark.parametrize("page", [page for page in PAGES if blocks(page, language)], ids=name_of)
 
 
 def anchors(page):
@@ -58,18 +60,20 @@ def test_the_readme_shows_the_real_output_of_its_example():
 
 
 def test_the_page_of_warnings_lists_exactly_the_codes_that_exist():
-    listed = re.findall(r"^\| `([\w-]+)` \|", (DOCS / "warnings.md").read_text("utf-8"), re.MULTILINE)
+    listed = re.findall(
+        r"^\| `([\w-]+)` \|", (DOCS / "reference/warnings.md").read_text("utf-8"), re.MULTILINE
+    )
     assert set(listed) == {key.partition("/")[0] for key in ENGLISH}
 
 
 def test_every_json_key_is_documented():
     result = example_result()
     output = result["outputs"]["c"]
-    documented = re.findall(r"`(\w+)`", (DOCS / "command-line.md").read_text("utf-8"))
+    documented = re.findall(r"`(\w+)`", (DOCS / "reference/command-line.md").read_text("utf-8"))
     assert {*result, *result["settings"], *output, *output["budget"][0]} - set(documented) == set()
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+@pytest.mark.parametrize("page", PAGES, ids=name_of)
 def test_relative_links_resolve(page):
     for link in re.findall(r"\]\((?!\w+:)([^)\s]+)\)", page.read_text("utf-8")):
         path, _, anchor = link.partition("#")

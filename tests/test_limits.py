@@ -1,4 +1,4 @@
-"""Past each limit of docs/limits.md comes a clear refusal, within a cap on memory and CPU time."""
+"""Past each limit of docs/reference/limits.md comes a clear refusal, within a cap on memory and CPU time."""
 
 import importlib
 import io
@@ -224,7 +224,7 @@ def test_a_model_of_thousands_of_inputs_and_equations_is_evaluated_within_the_ca
 
 
 def test_the_page_of_limits_gives_the_values_of_the_code():
-    page = (ROOT / "docs" / "limits.md").read_text("utf-8")
+    page = (ROOT / "docs/reference/limits.md").read_text("utf-8")
     rows = re.findall(r"^\|.*\| ([\d,]+)(?:( MB)| bytes)? \| `([\w.]+)\.(\w+)` \|$", page, re.MULTILINE)
     assert len(rows) == page.count("` |\n") > 0
     for number, megabytes, module, name in rows:

@@ -27,7 +27,7 @@ def blocks(page):
 def test_the_tutorials_commands_print_what_it_shows(tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     files, printed = {"toml": "water.toml", "csv": "samples.csv"}, ""
-    for language, text in blocks("tutorial.md"):
+    for language, text in blocks("guides/tutorial.md"):
         if language in files:
             Path(files[language]).write_text(text, "utf-8")
         elif language == "sh":
@@ -54,7 +54,7 @@ def test_the_notebooks_cells_run_and_print_what_their_comments_say(monkeypatch, 
 
 
 def test_the_guides_block_gives_a_mean_with_its_uncertainty(monkeypatch):
-    guide = blocks("adding-a-block.md")
+    guide = blocks("development/adding-a-block.md")
     module = types.ModuleType("radlimits.model_file.means")
     monkeypatch.setitem(sys.modules, module.__name__, module)
     exec("".join(text for language, text in guide if language == "python"), vars(module))  # noqa: S102

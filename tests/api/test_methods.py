@@ -38,5 +38,5 @@ def test_a_method_gives_a_german_pdf_report_with_its_title(name, result, tmp_pat
 
 
 def test_the_documentation_lists_every_method():
-    page = (Path(__file__).parents[2] / "docs" / "methods.md").read_text(encoding="utf-8")
+    page = (Path(__file__).parents[2] / "docs/guides/ready-methods.md").read_text(encoding="utf-8")
     assert [name for name in TITLES if f"| `{name}` |" not in page] == []
