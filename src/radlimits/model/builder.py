@@ -1,7 +1,7 @@
 """The table `[inputs]`, and any other table that is written like an input."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping, Sequence, Set
 from datetime import date
 from typing import Any, cast, get_args
 
@@ -72,16 +72,26 @@ def read_range(bounds: tuple[float, float] | None, place: str) -> tuple[float, f
 class ModelBuilder:
     """Collects the inputs of one model, the equations and correlations that they imply, and their warnings."""
 
-    def __init__(self, settings: Settings, files: Files, nuclides: Nuclides) -> None:
+    def __init__(
+        self, settings: Settings, files: Files, nuclides: Nuclides, prepared: Mapping[str, Any]
+    ) -> None:
         self.settings = settings
         self.files = files
         self.nuclides = nuclides
-        self.equations: dict[str, Formula] = {}
-        self.correlations: dict[str, Correlation] = {}
-        self.inputs: dict[str, Input] = {}
-        self.notices: list[Notice] = []
-        self.channels: dict[str, Floats] = {}
-        self.optional: set[str] = set()
+        self.prepared = prepared
+        self._inputs: dict[str, Input] = {}
+        self._equations: dict[str, Formula] = {}
+        self._correlations: dict[str, Correlation] = {}
+        self._channels: dict[str, Floats] = {}
+        self._optional: set[str] = set()
+        self._notices: list[Notice] = []
+        # Blocks read these, and add to them through the methods below.
+        self.inputs: Mapping[str, Input] = self._inputs
+        self.equations: Mapping[str, Formula] = self._equations
+        self.correlations: Mapping[str, Correlation] = self._correlations
+        self.channels: Mapping[str, Floats] = self._channels
+        self.optional: Set[str] = self._optional
+        self.notices: Sequence[Notice] = self._notices
         # The tables of all spectra, and the prefix of each calibration's inputs by its checksum.
         self.spectra: Mapping[str, Any] = {}
         self.calibrations: dict[str, str] = {}
@@ -106,8 +116,57 @@ class ModelBuilder:
         entry = self._with_value(name, table, place)
         if isinstance(raw, dict):
             entry = self._with_spread(entry, table, local)
-        self.inputs[name] = entry
+        self._inputs[name] = entry
         return entry
+
+    def add_input(self, entry: Input) -> str:
+        """Add an input that is ready, and return its name."""
+        self._inputs[entry.name] = entry
+        return entry.name
+
+    def add_deviation(self, name: str, place: str, description: str, block: str | None = None) -> str:
+        """Add an input of 0 ± 1, and return its name. If it is a `block`'s, that gives it another uncertainty."""
+        return self.add_input(
+            Input(
+                name=name,
+                place=place,
+                value=0.0,
+                spread=Spread(1.0),
+                spread_from=block,
+                description=description,
+            )
+        )
+
+    def amend(self, name: str, **changes: Any) -> None:
+        """Change some fields of an input."""
+        self._inputs[name] = replace(self._inputs[name], **changes)
+
+    def add_equation(self, name: str, formula: Formula) -> None:
+        """Define a quantity by a formula."""
+        self._equations[name] = formula
+
+    def add_channels(self, name: str, counts: Floats) -> Floats:
+        """Return the counts that are kept under a name, which are these unless it has some already."""
+        return self._channels.setdefault(name, counts)
+
+    def defines(self, name: str) -> bool:
+        """Tell whether a name is an input or has an equation."""
+        return name in self._inputs or name in self._equations
+
+    def make_optional(self, name: str) -> None:
+        """Let a quantity go unused without a warning."""
+        self._optional.add(name)
+
+    def correlate(self, names: Sequence[str], r: float, place: str, group: str) -> None:
+        """Correlate inputs with each other, and with the earlier ones of their `group`."""
+        earlier = self._correlations.get(group)
+        between = tuple(dict.fromkeys([*(earlier.between if earlier else ()), *names]))
+        if len(between) > 1:
+            self._correlations[group] = Correlation(between, r, False, place)
+
+    def warn(self, *notices: Notice) -> None:
+        """Give the model some warnings."""
+        self._notices += notices
 
     def _add_half_life(self, name: str, table: InputTable, place: str) -> Input:
         """Read an input that the decay data fill in. All names of one nuclide are one quantity."""
@@ -123,10 +182,10 @@ class ModelBuilder:
                 f'{holder.name} is the same half-life, so with units = "labels" it must have the same unit.'
             )
         if holder and not is_own:
-            self.equations[name] = Formula.naming(holder.name, place)
+            self._equations[name] = Formula.naming(holder.name, place)
             return holder
         if holder:
-            self.equations[self.inputs.pop(holder.name).name] = Formula.naming(name, holder.place)
+            self._equations[self._inputs.pop(holder.name).name] = Formula.naming(name, holder.place)
         if is_own:
             self._own_half_lives.add(nuclide)
         if table.value is None:
@@ -145,20 +204,20 @@ class ModelBuilder:
         library, tabulated = self.nuclides.library, None
         if entry.dimension == TIME and library.knows(nuclide):
             tabulated = library.half_life(nuclide).value / entry.scale
-        self.inputs[name] = replace(entry, datum=NuclearDatum(nuclide, "half-life", tabulated))
+        self._inputs[name] = replace(entry, datum=NuclearDatum(nuclide, "half-life", tabulated))
         return self.inputs[name]
 
     def finish(self, gross: Sequence[str]) -> dict[str, Input]:
         """Return the inputs, now that those which refer to others, or are `gross` quantities, can be completed."""
         for name in gross if self.settings.safeguards else ():
             if name in self.inputs and (worth := _worth_of_count(self.inputs[name])):
-                self.inputs[name] = replace(self.inputs[name], count_worth=worth, count_like=True)
+                self._inputs[name] = replace(self.inputs[name], count_worth=worth, count_like=True)
         for name, theta in self._thetas.items():
             self._add_known_influences(self.inputs[name], theta)
         for entry in [entry for entry in self.inputs.values() if entry.preset]:
             self._make_time_random(entry)
         check_dates({name: entry.date for name, entry in self.inputs.items() if entry.date})
-        return self.inputs
+        return self._inputs
 
     def _with_value(self, name: str, table: InputTable, place: str) -> Input:
         scale, dimension = read_unit(table.unit, self.settings, place)
@@ -217,7 +276,7 @@ class ModelBuilder:
         # A block's own inputs are backgrounds, which are often scaled to another time.
         is_doubtful = ".inputs." not in place and 1 < counts < 1000 and has_three_decimals
         if is_doubtful and not any(notice.code == "thousands-meant" for notice in self.notices):
-            self.notices.append(thousands_meant(f"{counts:.3f}", place))
+            self.warn(thousands_meant(f"{counts:.3f}", place))
 
     def _with_spread(self, entry: Input, table: InputTable, local: Mapping[str, str]) -> Input:
         place = entry.place
@@ -265,7 +324,7 @@ class ModelBuilder:
             raise RadlimitsError(f"an uncertainty cannot be negative, but {key} is {amount:g}.", place)
         # A skewed distribution may well be wider than its mean.
         if relative and amount > 1 and not table.meant and distribution not in ("log-normal", "gamma"):
-            self.notices.append(Notice("per-cent-meant", {"place": place, "key": key, "amount": amount}))
+            self.warn(Notice("per-cent-meant", {"place": place, "key": key, "amount": amount}))
         return Spread(amount, relative, divisor)
 
     def _own_spread(self, entry: Input, table: InputTable, local: Mapping[str, str]) -> Spread | None:
@@ -306,16 +365,16 @@ class ModelBuilder:
             entry = replace(entry, also_uses=(reference.name,))
             excess = reference.series.excess_scatter
             if excess < 0:
-                self.notices.append(Notice("theta", {"name": entry.name, "reference": theta}, variant="zero"))
+                self.warn(Notice("theta", {"name": entry.name, "reference": theta}, variant="zero"))
             theta = math.sqrt(max(excess, 0.0))
         if isinstance(theta, float) and theta < 0:
             raise RadlimitsError("theta cannot be negative.", entry.place)
         if isinstance(theta, float) and theta > 0.2:
-            self.notices.append(Notice("theta", {"name": entry.name, "theta": theta}, variant="large"))
+            self.warn(Notice("theta", {"name": entry.name, "theta": theta}, variant="large"))
         assert entry.series is not None
         law = f"sqrt(({_mean_count(entry.series)} + (theta * x)^2) / m)"
         spread = _law(entry, law, {}, theta=theta, m=len(entry.series.observations))
-        self.inputs[entry.name] = replace(entry, spread=spread)
+        self._inputs[entry.name] = replace(entry, spread=spread)
 
     def _make_time_random(self, count: Input) -> None:
         timer = self.inputs.get(count.time or "")
@@ -327,7 +386,7 @@ class ModelBuilder:
             cause = f"{timer.name} gets its uncertainty from the preset {count.name}, but already has one."
             raise RadlimitsError(cause, timer.place)
         formula = _PRESET_TIME.bound({"t": timer.name, "n": count.name}, timer.place)
-        self.inputs[timer.name] = replace(timer, spread=Spread(formula))
+        self._inputs[timer.name] = replace(timer, spread=Spread(formula))
 
 
 def _mean_count(series: Series) -> str:

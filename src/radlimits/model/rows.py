@@ -3,14 +3,11 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from msgspec.structs import replace
-
 from radlimits.base.errors import RadlimitsError
 from radlimits.base.size_limits import MAX_BLOCK_CELLS, MAX_BLOCK_ROWS, MAX_FORMULA_PARTS
 from radlimits.equations.parser import is_name
 from radlimits.model.builder import ModelBuilder
 from radlimits.model.formula import Formula
-from radlimits.model.inputs import Correlation
 from radlimits.model.schema import OWN_LISTS, lists_in
 
 
@@ -70,7 +67,7 @@ class Rows:
         """Return the name of the key's quantity in each row that is kept. A bare number is its `value_key`."""
         names = [self._name(key, number) for number in self.numbers]
         for name, number in zip(names, self.numbers, strict=True):
-            if name not in self._builder.inputs and name not in self._builder.equations:
+            if not self._builder.defines(name):
                 self._define(name, key, number, value_key)
         raw = self._data[key]
         if isinstance(raw, dict) and "r" in raw:
@@ -91,10 +88,6 @@ class Rows:
         ):
             raise RadlimitsError("a list of numbers is expected, one for each row.", f"{self._place}.{key}")
         return names
-
-    def amend(self, name: str, **changes: Any) -> None:
-        """Change an input that `column` has made."""
-        self._builder.inputs[name] = replace(self._builder.inputs[name], **changes)
 
     def formula(self, key: str, number: int) -> Formula | None:
         """Return the key's formula in a row, if it has one."""
@@ -158,29 +151,24 @@ class Rows:
 
     def _define(self, name: str, key: str, number: int, value_key: str) -> None:
         varies = key in self._varying
-        place = f"{self._place}.{key}" + f"[{number}]" * varies
+        place = f"{self._place}.{key}[{number}]" if varies else f"{self._place}.{key}"
         local, entry = self._locals[number] if varies else self._shared, self._entry(key, number)
         if isinstance(entry, str):
             formula = self._parse(key, entry)
             local = {**local, **self._parameters}
             # In time = "time" the name is the model's.
             local = {each: local[each] for each in formula.typed_names if local.get(each, name) != name}
-            self._builder.equations[name] = formula.bound(local, place)
+            self._builder.add_equation(name, formula.bound(local, place))
             return
         if value_key != "value" and not isinstance(entry, dict):
             entry = {value_key: entry}
         made = self._builder.add(name, entry, place, local)
         if made.counted and made.low_counts is None and (varies or value_key == "counts"):
-            self.amend(name, low_counts="as-counted")
+            self._builder.amend(name, low_counts="as-counted")
 
     def _correlate(self, key: str, r: object) -> None:
         place = f"{self._place}.{key}.r"
         if isinstance(r, bool) or not isinstance(r, int | float) or key not in self._varying:
             raise RadlimitsError("r is a number: the correlation between any two entries of a list.", place)
-        owner = self._name(key, 1)
-        earlier = self._builder.correlations.get(owner)
-        names = [*(earlier.between if earlier else ()), *(self._name(key, number) for number in self.numbers)]
-        if len(set(names)) > 1:
-            self._builder.correlations[owner] = Correlation(
-                tuple(dict.fromkeys(names)), float(r), False, place
-            )
+        names = [self._name(key, number) for number in self.numbers]
+        self._builder.correlate(names, float(r), place, group=self._name(key, 1))

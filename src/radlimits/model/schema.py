@@ -1,4 +1,4 @@
-"""The keys of a model file, and the reading of one table against them."""
+"""The keys of an input, and the reading of any table of a model file against its keys."""
 
 import json
 import math
@@ -16,7 +16,6 @@ from radlimits.base.errors import RadlimitsError, suggestion
 from radlimits.base.size_limits import MAX_MODEL_NESTING
 from radlimits.equations.parser import is_name
 from radlimits.model.inputs import LowCounts, QuantityKind
-from radlimits.model.outputs import Edition, Rule
 from radlimits.model.series import Influences
 
 FORMAT = 1
@@ -27,31 +26,6 @@ OWN_LISTS = frozenset({"repeats", "range", "bounds"})
 
 class Table(Struct, kw_only=True, forbid_unknown_fields=True):
     """A table of a model file."""
-
-
-class DocumentTable(Table, kw_only=True):
-    """The top of the file."""
-
-    format: int
-    title: str = ""
-    description: str = ""
-    equations: str = ""
-    example_values: list[str] = []
-    descriptions: dict[str, str] = {}
-    kinds: dict[str, QuantityKind] = {}
-    outputs: dict[str, Any] = {}
-    inputs: dict[str, Any] = {}
-    correlations: list[Any] = []
-    decay_curves: dict[str, Any] = {}
-    response_matrices: dict[str, Any] = {}
-    gamma_lines: dict[str, Any] = {}
-    calibration_curves: dict[str, Any] = {}
-    spectra: dict[str, Any] = {}
-    chambers: dict[str, Any] = {}
-    settings: dict[str, Any] = {}
-    report: dict[str, Any] = {}
-    sample: dict[str, Any] = {}
-    columns: dict[str, str] = {}
 
 
 class BinomialTable(Table, kw_only=True):
@@ -100,52 +74,6 @@ class InputTable(Table, kw_only=True):
     range: tuple[float, float] | None = None
     description: str = ""
     source: str = ""
-
-
-class OutputTable(Table, kw_only=True):
-    """`outputs.NAME`."""
-
-    unit: str = ""
-    label: str = ""
-    description: str = ""
-    limits: bool = True
-    gross: str | list[str] | None = None
-    gross_u: str | list[str] = []
-    net: str | list[str] = []
-    shares: Literal["measured"] | list[float | str] = []
-    interpolate: bool = False
-    interpolate_from: str | None = None
-    uncertainty_at_zero: float | str | None = None
-    decision: bool = True
-    guideline: float | None = None
-    conformity: Any = None
-    range: tuple[float, float] | None = None
-
-
-class CorrelationTable(Table, kw_only=True):
-    """`[[correlations]]`."""
-
-    between: list[str]
-    r: float | str | None = None
-    covariance: float | str | None = None
-    description: str = ""
-
-
-class SettingsTable(Table, kw_only=True):
-    """`[settings]`."""
-
-    alpha: float | None = None
-    beta: float | None = None
-    k_alpha: float | None = None
-    k_beta: float | None = None
-    gamma: float = 0.05
-    rule: Rule = "checked"
-    edition: Edition = 2019
-    safeguards: bool = True
-    low_counts: LowCounts = "variance-only"
-    units: Literal["convert", "labels"] = "convert"
-    time_zone: str | None = None
-    nuclide_data: list[str] = []
 
 
 _Table = TypeVar("_Table", bound=Struct)

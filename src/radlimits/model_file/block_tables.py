@@ -6,6 +6,7 @@ from collections.abc import Collection, Iterator, Mapping
 from typing import Any
 
 from radlimits.base.errors import RadlimitsError
+from radlimits.blocks.registry import block_kind, block_kinds
 from radlimits.model.schema import GROUPS, lists_in
 
 # The keys at the top of a document whose blocks have rows, each with its data keys.
@@ -29,21 +30,21 @@ SPECTRA = "spectra"
 
 def owners(document: Mapping[str, Any]) -> dict[str, tuple[str, dict[str, Any]]]:
     """Return the top-level key and the table of each block and window, by the prefix of its quantities."""
-    found = {name: (SPECTRA, table) for name, table in document.get(SPECTRA, {}).items()}
-    for kind in ROW_KEYS:
-        for name, table in document.get(kind, {}).items():
-            found[name] = kind, table
-            found.update(
-                {f"{name}.{label}": (kind, window) for label, window in table.get("windows", {}).items()}
-            )
+    found = {}
+    for kind in block_kinds(document):
+        for name, table in document[kind.key].items() if kind.row_keys or kind.file_replaces else ():
+            found[name] = kind.key, table
+            for label, window in table.get("windows", {}).items():
+                found[f"{name}.{label}"] = kind.key, window
     return found
 
 
-def entries(kind: str, table: Mapping[str, Any]) -> Iterator[tuple[str, dict[str, Any], str]]:
-    """Yield each data key that a table has, as quantities spell it, with the table and key that hold it."""
-    if kind == SPECTRA:
+def entries(key: str, table: dict[str, Any]) -> Iterator[tuple[str, dict[str, Any], str]]:
+    """Yield each data key of a table under a top-level `key` as quantities spell it, with its holder and key."""
+    kind = block_kind(key)
+    if not kind.row_keys:
         return
-    yield from ((key, table, key) for key in (*ROW_KEYS[kind], "continuum_factor") if key in table)  # type: ignore[misc]
+    yield from ((each, table, each) for each in (*kind.row_keys, *kind.other_data_keys) if each in table)
     for group in GROUPS:
         for name in table.get(group, {}):
             yield name if group == "inputs" else f"{group}.{name}", table[group], name
@@ -84,8 +85,9 @@ def with_data_files(document: Mapping[str, Any], files: Mapping[str, str]) -> di
     changed = copy.deepcopy(dict(document))
     tables = owners(changed)
     for owner, name in files.items():
-        tables[owner][1]["file"] = name
-        tables[owner][1].pop("counts" if tables[owner][0] == SPECTRA else "skip", None)
+        key, table = tables[owner]
+        table["file"] = name
+        table.pop(block_kind(key).file_replaces or "skip", None)
     return changed
 
 

@@ -10,16 +10,17 @@ from msgspec.structs import replace
 
 from radlimits.base.errors import located
 from radlimits.base.notices import Notice
+from radlimits.blocks.registry import block_kinds
 from radlimits.evaluation.evaluator import Evaluation, Evaluator
 from radlimits.evaluation.status import IDLE_GROSS
 from radlimits.model.files import Files
 from radlimits.model.schema import plain
 from radlimits.model_file.block_tables import data_files_in, with_data_files, without_rows
 from radlimits.model_file.completeness import examples_left, from_files, require_per_sample
-from radlimits.model_file.document import read_document
+from radlimits.model_file.document import checked_top, read_document
 from radlimits.model_file.overrides import Overrides, read_overrides, with_given_spread
 from radlimits.model_file.repeats import other_lengths, with_lengths
-from radlimits.model_file.row_files import with_file_rows
+from radlimits.model_file.row_files import naming_unused_columns, with_file_rows
 from radlimits.model_file.settings import DEFAULTS
 
 _MOST_COMPILED = 16
@@ -47,6 +48,8 @@ class Origin:
     accepted: Mapping[str, str] = dataclasses.field(default_factory=dict)
     # The keys of blocks, such as `y90.counts`, that a sample's own files have filled in.
     from_files: frozenset[str] = frozenset()
+    # What each kind of block has prepared for this model, by its key.
+    prepared: Mapping[str, Any] = dataclasses.field(default_factory=dict)
     # For a report that was issued under other defaults: the origin that the same model would have today.
     today: "Origin | None" = None
 
@@ -70,10 +73,19 @@ class CompiledModel:
             self.document: dict[str, Any] = plain(document)
             # The same, with the rows of the blocks' files in it.
             self.inline_document = with_file_rows(self.document, self.files)
-            self.definition = read_document(self.inline_document, self.files, origin.notices, origin.defaults)
+            checked_top(self.inline_document)
+            prepared = {
+                kind.key: kind.prepare(self.inline_document, self.files, origin.prepared.get(kind.key))
+                for kind in block_kinds(self.document)
+                if kind.prepare
+            }
+            with naming_unused_columns(self.files):
+                self.definition = read_document(
+                    self.inline_document, self.files, origin.notices, origin.defaults, prepared
+                )
             self._evaluators: dict[Forms, Evaluator] = {frozenset(): Evaluator(self.definition)}
         self.origin = dataclasses.replace(
-            origin, files=self.files, sha256=origin.sha256 or _digest(self.document)
+            origin, files=self.files, prepared=prepared, sha256=origin.sha256 or _digest(self.document)
         )
 
     def changed(self, document: Mapping[str, Any]) -> "CompiledModel":

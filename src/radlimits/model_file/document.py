@@ -5,15 +5,16 @@ import re
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from datetime import date, time
-from importlib import import_module
 from typing import Any
 
 from radlimits.base.errors import RadlimitsError, located
 from radlimits.base.notices import Notice
 from radlimits.base.size_limits import MAX_BLOCKS, MAX_CORRELATED_INPUTS, MAX_EQUATIONS, MAX_INPUTS
+from radlimits.blocks.registry import BLOCK_KEYS, block_kinds
 from radlimits.equations.parser import parse_equations
 from radlimits.equations.syntax import Call, Number
 from radlimits.model.block import Block
+from radlimits.model.block_kind import BlockHeader
 from radlimits.model.builder import ModelBuilder, read_range, read_unit
 from radlimits.model.definition import WEIGHTED_MEAN, Definition
 from radlimits.model.files import Files
@@ -23,48 +24,36 @@ from radlimits.model.inputs import Correlation, scatter_input
 from radlimits.model.outputs import Conformity, Output, Reporting
 from radlimits.model.schema import (
     FORMAT,
-    CorrelationTable,
-    DocumentTable,
-    OutputTable,
     check_name,
     given_keys,
     read_table,
 )
 from radlimits.model.validation import BUILT_IN, validated
-from radlimits.model_file.row_files import naming_unused_columns
+from radlimits.model_file.schema import CorrelationTable, DocumentTable, OutputTable, TopTable
 from radlimits.model_file.settings import read_settings
 
-# The kind of block under each key, and its reader, which is imported only for a model that has one.
-_BLOCK_READERS = {
-    "decay_curves": ("decay_curve", "counts", "read_count_block"),
-    "response_matrices": ("response_matrix", "counts", "read_count_block"),
-    "gamma_lines": ("gamma_lines", "gamma_lines", "read_gamma_lines"),
-    "calibration_curves": ("calibration_curve", "calibration_curve", "read_calibration_curve"),
-    "spectra": ("spectrum", "spectrum", "read_spectrum_block"),
-    "chambers": ("chamber", "chamber", "read_chamber_block"),
-}
 _EQUATION_START = re.compile(r"^[^#=\n]*+=", re.MULTILINE)
+
+
+def checked_top(document: Mapping[str, Any]) -> TopTable:
+    """Return the top of a document that has been through `plain`, if its format, keys and size are right."""
+    _check_format(document.get("format"))
+    top = read_table(document, DocumentTable, "")
+    _check_size(top)
+    return top
 
 
 def read_document(
     document: Mapping[str, Any],
     files: Files,
-    notices: Sequence[Notice] = (),
-    defaults: Mapping[str, Any] | None = None,
+    notices: Sequence[Notice],
+    defaults: Mapping[str, Any],
+    prepared: Mapping[str, Any],
 ) -> Definition:
-    """Return the checked model of a document that has been through `plain`. `defaults` are those of its settings."""
-    with naming_unused_columns(files):
-        return _definition(document, files, notices, defaults or {})
-
-
-def _definition(
-    document: Mapping[str, Any], files: Files, notices: Sequence[Notice], defaults: Mapping[str, Any]
-) -> Definition:
-    _check_format(document.get("format"))
-    top = read_table(document, DocumentTable, "")
-    _check_size(top)
+    """Return the checked model of a document. `defaults` are those of its settings."""
+    top = checked_top(document)
     settings = read_settings({**defaults, **top.settings})
-    builder = ModelBuilder(settings, files, Nuclides(files, top.settings.get("nuclide_data", ())))
+    builder = ModelBuilder(settings, files, Nuclides(files, top.settings.get("nuclide_data", ())), prepared)
     for name, raw in top.inputs.items():
         check_name(name, f"inputs.{name}")
         builder.add(name, raw, f"inputs.{name}")
@@ -73,7 +62,7 @@ def _definition(
         raise RadlimitsError(
             f"{name} has an equation and is an input too; remove one.", equations[name].place
         )
-    blocks = _blocks(top, builder)
+    blocks = _blocks(document, builder)
     stated = [_correlation(raw, f"correlations[{n}]") for n, raw in enumerate(top.correlations, 1)]
     if len({name for each in stated for name in each.between}) > MAX_CORRELATED_INPUTS:
         cause = (
@@ -90,7 +79,7 @@ def _definition(
         title=top.title,
         description=top.description,
         descriptions=top.descriptions,
-        equations=equations | builder.equations,
+        equations={**equations, **builder.equations},
         blocks=blocks,
         channels=builder.channels,
         optional=builder.optional,
@@ -116,26 +105,27 @@ def sample_text(value: object, key: str) -> str:
     return value.isoformat() if isinstance(value, date | time) else str(value)
 
 
-def _blocks(top: DocumentTable, builder: ModelBuilder) -> list[Block]:
+def _blocks(document: Mapping[str, Any], builder: ModelBuilder) -> list[Block]:
     blocks: dict[str, Block] = {}
-    builder.spectra = top.spectra
-    for key, (kind, module, function) in _BLOCK_READERS.items():
-        for name, raw in getattr(top, key).items():
-            place = f"{key}.{name}"
+    for kind in block_kinds(document):
+        for name, raw in document[kind.key].items():
+            place = f"{kind.key}.{name}"
             check_name(name, place)
             if name in blocks or name in BUILT_IN:
                 raise RadlimitsError(
                     f"another block or a function is called {name}; choose another name.", place
                 )
-            read = getattr(import_module(f"radlimits.blocks.{module}.table"), function)
-            if (block := read(kind, name, raw, place, builder)) is None:
+            table = read_table(raw, kind.table, place)
+            header = BlockHeader(
+                kind=kind.name, name=name, place=place, description=raw.get("description", "")
+            )
+            if (block := kind.build(table, header, builder)) is None:
                 continue
             blocks[name] = block
-            for result in blocks[name].results:
-                if result in builder.inputs or result in builder.equations:
-                    raise RadlimitsError(
-                        f"{result} is both a result and a datum of the block; rename one.", place
-                    )
+            for result in filter(builder.defines, block.results):
+                raise RadlimitsError(
+                    f"{result} is both a result and a datum of the block; rename one.", place
+                )
     return list(blocks.values())
 
 
@@ -150,14 +140,14 @@ def _check_format(version: object) -> None:
         raise RadlimitsError(f"unknown format {version!r:.40}; write format = {FORMAT}.", "format")
 
 
-def _check_size(top: DocumentTable) -> None:
+def _check_size(top: TopTable) -> None:
     if len(top.inputs) > MAX_INPUTS:
         raise RadlimitsError(
             f"a model may have {MAX_INPUTS:,} inputs. Give many samples in a table.", "inputs"
         )
     if len(_EQUATION_START.findall(top.equations)) > MAX_EQUATIONS:
         raise RadlimitsError(f"a model may have {MAX_EQUATIONS:,} equations.", "equations")
-    if sum(len(getattr(top, key)) for key in _BLOCK_READERS) > MAX_BLOCKS:
+    if sum(len(getattr(top, key)) for key in BLOCK_KEYS) > MAX_BLOCKS:
         raise RadlimitsError(f"a model may have {MAX_BLOCKS} blocks. Split it.")
 
 

@@ -2,31 +2,18 @@
 
 from collections.abc import Sequence
 from itertools import combinations
+from types import GenericAlias
 from typing import Any, get_args
 
 import msgspec
 
-from radlimits.base.size_limits import MAX_CURVE_DEGREE
-from radlimits.blocks.calibration_curve.table import CalibrationTable
-from radlimits.blocks.chamber.table import ChamberTable, ChamberTermTable
-from radlimits.blocks.counts.table import CountTable, WindowTable
-from radlimits.blocks.gamma_lines.table import GammaTable
-from radlimits.blocks.spectrum.data import SpectrumTable
-from radlimits.blocks.spectrum.terms import TermTable
+from radlimits.blocks.registry import block_kinds
+from radlimits.model.block_kind import BlockKind
 from radlimits.model.builder import GOES_WITH, SPREAD_KEYS, VALUE_KEYS
 from radlimits.model.inputs import Distribution
 from radlimits.model.outputs import Conformity, Reporting
-from radlimits.model.schema import (
-    FORMAT,
-    GROUPS,
-    BinomialTable,
-    CorrelationTable,
-    DocumentTable,
-    InputTable,
-    OutputTable,
-    SettingsTable,
-)
-from radlimits.model_file.block_tables import ROW_KEYS
+from radlimits.model.schema import FORMAT, GROUPS, BinomialTable, InputTable
+from radlimits.model_file.schema import CorrelationTable, DocumentTable, OutputTable, SettingsTable
 
 # The reader takes each inner table on its own, to name its place in errors, so the outer one leaves its type open.
 _INNER_TABLES: dict[type, dict[str, Any]] = {
@@ -34,22 +21,12 @@ _INNER_TABLES: dict[type, dict[str, Any]] = {
         "outputs": dict[str, OutputTable],
         "inputs": dict[str, float | str | InputTable],
         "correlations": list[CorrelationTable],
-        "decay_curves": dict[str, CountTable],
-        "response_matrices": dict[str, CountTable],
-        "gamma_lines": dict[str, GammaTable],
-        "calibration_curves": dict[str, CalibrationTable],
-        "spectra": dict[str, SpectrumTable],
-        "chambers": dict[str, ChamberTable],
         "settings": SettingsTable,
         "report": Reporting,
     },
     InputTable: {"binomial": BinomialTable},
     OutputTable: {"conformity": Conformity},
-    CountTable: {"windows": dict[str, WindowTable]},
-    SpectrumTable: {"terms": dict[str, TermTable]},
-    ChamberTable: {"terms": dict[str, ChamberTermTable]},
 }
-_TABLES_OF_ROWS = (CountTable, WindowTable, GammaTable, CalibrationTable)
 # Editors hand a date to the schema as text.
 _DATE = r"^\d{4}-\d\d-\d\d"
 _NOT_NEGATIVE = {"minimum": 0}
@@ -64,7 +41,6 @@ _BOUNDS: dict[type, dict[str, Any]] = {
     },
     OutputTable: {"guideline": _POSITIVE, "uncertainty_at_zero": _NOT_NEGATIVE},
     CorrelationTable: {"r": {"minimum": -1, "maximum": 1}, "between": {"minItems": 2, "uniqueItems": True}},
-    CalibrationTable: {"degree": {"minimum": 0, "maximum": MAX_CURVE_DEGREE}},
     SettingsTable: {
         **dict.fromkeys(("alpha", "beta", "gamma"), _PROBABILITY),
         **dict.fromkeys(("k_alpha", "k_beta"), _NOT_NEGATIVE),
@@ -86,17 +62,22 @@ _AT_LEAST_ONE_OF: dict[type, Sequence[str]] = {
 def json_schema() -> dict[str, Any]:
     """Return the schema in draft 7, which editors of TOML know best."""
     inner = [(table, key, kind) for table, keys in _INNER_TABLES.items() for key, kind in keys.items()]
+    for each in block_kinds():
+        inner.append((DocumentTable, each.key, GenericAlias(dict, (str, each.table))))
+        inner += [
+            (each.table, key, GenericAlias(dict, (str, table))) for key, table in each.inner_tables.items()
+        ]
     (_, *schemas), tables = msgspec.json.schema_components(
         [DocumentTable, *(kind for _, _, kind in inner)], ref_template="#/definitions/{name}"
     )
     for (table, key, _), schema in zip(inner, schemas, strict=True):
         tables[table.__name__]["properties"][key] = schema
-    for table in _TABLES_OF_ROWS:
-        rows = tables[table.__name__]
-        rows["properties"]["file"] = {"type": "string"}
-        if required := rows.pop("required"):
-            rows["anyOf"] = [{"required": required}, {"required": ["file"]}]
-    _add_row_data(tables)
+    known = [*tables[InputTable.__name__]["properties"], "r"]
+    datum = {"type": ["number", "string", "object"], "propertyNames": {"enum": known}}
+    # The input tables of blocks may hold a list under any key.
+    tables["RowData"] = {**datum, "type": [*datum["type"], "array"], "items": datum}
+    for each in block_kinds():
+        _add_block_rules(each, tables)
     _add_rules(tables)
     # Examples, for the reader takes other spellings too.
     tables[InputTable.__name__]["properties"]["distribution"]["examples"] = list(get_args(Distribution))
@@ -133,19 +114,21 @@ def _one_or_more(keys: Sequence[str]) -> dict[str, Any]:
     return {"anyOf": [{"required": [key]} for key in keys]}
 
 
-def _add_row_data(tables: dict[str, Any]) -> None:
-    """Describe the data keys of blocks, whose input tables may hold a list under any key."""
-    known = [*tables[InputTable.__name__]["properties"], "r"]
-    datum = {"type": ["number", "string", "object"], "propertyNames": {"enum": known}}
-    tables["RowData"] = {**datum, "type": [*datum["type"], "array"], "items": datum}
-    reference = {"$ref": "#/definitions/RowData"}
-    data_keys = {key for keys in ROW_KEYS.values() for key in keys} - {"energy"}
-    for table in _TABLES_OF_ROWS:
-        for key, schema in tables[table.__name__]["properties"].items():
-            if key in data_keys:
-                schema["allOf"] = [reference]
-            elif key in GROUPS:
-                schema["additionalProperties"] = reference
+def _add_block_rules(kind: BlockKind, tables: dict[str, Any]) -> None:
+    """Add the ranges of a kind's numbers, the data of its rows, and the file that may give them."""
+    for key, (lowest, highest) in kind.ranges.items():
+        tables[kind.table.__name__]["properties"][key] |= {"minimum": lowest, "maximum": highest}
+    row_data = {"$ref": "#/definitions/RowData"}
+    for table in (kind.table, *kind.inner_tables.values()) if kind.row_keys else ():
+        schema = tables[table.__name__]
+        schema["properties"]["file"] = {"type": "string"}
+        if required := schema.pop("required", None):
+            schema["anyOf"] = [{"required": required}, {"required": ["file"]}]
+        for field in msgspec.structs.fields(table):
+            if field.name in kind.row_keys and field.type is Any:
+                schema["properties"][field.name]["allOf"] = [row_data]
+            elif field.name in GROUPS:
+                schema["properties"][field.name]["additionalProperties"] = row_data
 
 
 def _for_toml(part: Any) -> Any:

@@ -7,7 +7,8 @@ from radlimits.base import normal
 from radlimits.base.dates import zone_named
 from radlimits.base.errors import RadlimitsError, located
 from radlimits.model.outputs import Settings
-from radlimits.model.schema import SettingsTable, read_table
+from radlimits.model.schema import read_table
+from radlimits.model_file.schema import SettingsTable
 
 _DEFAULT_PROBABILITY = 0.05
 _TWINS = {"alpha": "k_alpha", "k_alpha": "alpha", "beta": "k_beta", "k_beta": "beta"}

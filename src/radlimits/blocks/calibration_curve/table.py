@@ -5,10 +5,10 @@ from typing import Any, Literal
 from radlimits.base.errors import RadlimitsError
 from radlimits.base.size_limits import MAX_CURVE_DEGREE, MAX_CURVE_POINTS
 from radlimits.blocks.calibration_curve.block import Axis, CalibrationCurve
+from radlimits.model.block_kind import BlockHeader, BlockKind
 from radlimits.model.builder import ModelBuilder
-from radlimits.model.inputs import scatter_input
 from radlimits.model.rows import Rows
-from radlimits.model.schema import Table, data_keys, read_table
+from radlimits.model.schema import Table, data_keys
 
 
 class CalibrationTable(Table, kw_only=True):
@@ -27,11 +27,8 @@ class CalibrationTable(Table, kw_only=True):
     description: str = ""
 
 
-def read_calibration_curve(
-    kind: str, name: str, raw: object, place: str, builder: ModelBuilder
-) -> CalibrationCurve:
-    """Return the block, and give its quantities to `builder`."""
-    table = read_table(raw, CalibrationTable, place)
+def _build(table: CalibrationTable, header: BlockHeader, builder: ModelBuilder) -> CalibrationCurve:
+    name, place = header["name"], header["place"]
     powers = range(0 if table.intercept else 1, table.degree + 1)
     if not powers or table.degree > MAX_CURVE_DEGREE:
         raise RadlimitsError(
@@ -52,12 +49,9 @@ def read_calibration_curve(
 
     deviations = [f"{name}.scatter[{number}]" for number in rows.numbers]
     for each in deviations:
-        builder.inputs[each] = scatter_input(each, name, place, "scatter about the curve")
+        builder.add_deviation(each, place, "scatter about the curve", name)
     return CalibrationCurve(
-        kind=kind,
-        name=name,
-        place=place,
-        description=table.description,
+        **header,
         skipped=[str(number) for number in rows.skipped],
         fit=table.fit,
         labels=[str(number) for number in rows.numbers],
@@ -68,3 +62,13 @@ def read_calibration_curve(
         is_exact=table.exact,
         may_extrapolate=table.extrapolate,
     )
+
+
+CALIBRATION_CURVES = BlockKind(
+    key="calibration_curves",
+    name="calibration_curve",
+    table=CalibrationTable,
+    build=_build,
+    row_keys=("x", "y"),
+    ranges={"degree": (0, MAX_CURVE_DEGREE)},
+)

@@ -8,8 +8,8 @@ from radlimits.base.files import decode_text
 from radlimits.blocks.chamber.block import ChamberBlock, LinearResponse
 from radlimits.chambers.chamber_file import missing_data, read_chamber, read_sources
 from radlimits.chambers.prediction import Predictor
+from radlimits.model.block_kind import BlockHeader, BlockKind
 from radlimits.model.builder import ModelBuilder
-from radlimits.model.inputs import Input, Spread
 from radlimits.model.schema import Table, check_name, read_table
 
 # Causes below this share of a term's uncertainty are lumped, for a nuclide may have hundreds of weak lines.
@@ -31,9 +31,8 @@ class ChamberTermTable(Table, kw_only=True):
     mixture: dict[str, float] | None = None
 
 
-def read_chamber_block(kind: str, name: str, raw: object, place: str, builder: ModelBuilder) -> ChamberBlock:
-    """Return the block, and give its quantities to `builder`."""
-    table = read_table(raw, ChamberTable, place)
+def _build(table: ChamberTable, header: BlockHeader, builder: ModelBuilder) -> ChamberBlock:
+    name, place = header["name"], header["place"]
     if not table.terms:
         raise RadlimitsError(
             'there is nothing to predict. Add a term, as in terms.Co60 = { nuclide = "Co-60" }.', place
@@ -43,15 +42,11 @@ def read_chamber_block(kind: str, name: str, raw: object, place: str, builder: M
         with located(table.file):
             text = decode_text(data)
             chamber = read_chamber(text)
-    builder.notices += missing_data(read_sources(text), builder.files.digests.values())
+    builder.warn(*missing_data(read_sources(text), builder.files.digests.values()))
     predictor = Predictor(chamber, builder.nuclides.library)
 
     def cause_input(cause: str) -> str:
-        full = f"{name}.errors[{cause}]"
-        builder.inputs[full] = Input(
-            name=full, place=place, value=0.0, spread=Spread(1.0), description="in standard deviations"
-        )
-        return full
+        return builder.add_deviation(f"{name}.errors[{cause}]", place, "in standard deviations")
 
     terms = {}
     for term, entry in table.terms.items():
@@ -64,7 +59,7 @@ def read_chamber_block(kind: str, name: str, raw: object, place: str, builder: M
             prediction = predictor.predict(
                 {given.nuclide or "": 1.0} if given.mixture is None else given.mixture
             )
-        builder.notices += [notice for notice in prediction.notices if notice not in builder.notices]
+        builder.warn(*(notice for notice in prediction.notices if notice not in builder.notices))
         floor = _SMALL_SHARE * math.hypot(*prediction.loadings.values())
         loadings = {
             cause_input(cause): float(each)
@@ -75,11 +70,13 @@ def read_chamber_block(kind: str, name: str, raw: object, place: str, builder: M
             loadings[cause_input(f"other data of {term}")] = rest
         terms[term] = LinearResponse(1 / prediction.activity, loadings)
     return ChamberBlock(
-        kind=kind,
-        name=name,
-        place=place,
-        description=table.description,
+        **header,
         skipped=[],
         terms=terms,
         converts=builder.settings.units == "convert",
     )
+
+
+CHAMBERS = BlockKind(
+    key="chambers", name="chamber", table=ChamberTable, build=_build, inner_tables={"terms": ChamberTermTable}
+)

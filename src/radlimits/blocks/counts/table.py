@@ -2,10 +2,9 @@
 
 import math
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from functools import partial
 from typing import Any
-
-from msgspec.structs import replace
 
 from radlimits.base.errors import RadlimitsError
 from radlimits.base.notices import Notice
@@ -13,9 +12,10 @@ from radlimits.base.size_limits import MAX_FIT_TERMS, MAX_PARAMETERS, MAX_RESPON
 from radlimits.blocks.counts.block import CountBlock, CountFit, CountRow
 from radlimits.blocks.counts.nonlinear import NonlinearBlock, Parameter
 from radlimits.equations.syntax import Binary, Call, Expression, Name
+from radlimits.model.block_kind import BlockHeader, BlockKind
 from radlimits.model.builder import ModelBuilder
 from radlimits.model.formula import Formula
-from radlimits.model.inputs import Spread, scatter_input
+from radlimits.model.inputs import Spread
 from radlimits.model.rows import Rows
 from radlimits.model.schema import Table, check_name, data_keys, read_table
 
@@ -47,9 +47,8 @@ class CountTable(WindowTable, kw_only=True):
     windows: dict[str, Any] = {}
 
 
-def read_count_block(kind: str, name: str, raw: object, place: str, builder: ModelBuilder) -> CountBlock:
-    """Return the block, and give its quantities to `builder`."""
-    table = read_table(raw, CountTable, place)
+def _build(table: CountTable, header: BlockHeader, builder: ModelBuilder) -> CountBlock:
+    name, place = header["name"], header["place"]
     if table.free_background and (table.fit != "poisson" or table.fixed or table.windows):
         raise RadlimitsError('free_background needs fit = "poisson", and no fixed terms or windows.', place)
     if table.priors and table.fit == "unweighted":
@@ -57,7 +56,7 @@ def read_count_block(kind: str, name: str, raw: object, place: str, builder: Mod
     parameters = _parameters(name, table, place, builder)
     rows: list[CountRow] = []
     skipped: list[str] = []
-    for label, window, data in _windows(kind, name, table, place, builder, parameters):
+    for label, window, data in _windows(header["kind"], name, table, place, builder, parameters):
         rows += _count_rows(window, data, label, table, builder)
         skipped += [f"{label}{number}" for number in window.skipped]
     terms = list(dict.fromkeys(term for row in rows for term in row.responses))
@@ -71,15 +70,12 @@ def read_count_block(kind: str, name: str, raw: object, place: str, builder: Mod
     background_count = f"{name}.background_count" if table.free_background else None
     if background_count:
         description = "the count that ties the fitted background to the measured one, less its expectation"
-        builder.inputs[background_count] = scatter_input(background_count, name, place, description)
+        builder.add_deviation(background_count, place, description, name)
         if not builder.settings.safeguards:
-            builder.notices.append(Notice("free-background", {"block": name}))
+            builder.warn(Notice("free-background", {"block": name}))
     block = partial(NonlinearBlock, parameters=parameters) if parameters else CountBlock
     return block(
-        kind=kind,
-        name=name,
-        place=place,
-        description=table.description,
+        **header,
         skipped=skipped,
         fit=table.fit,
         rows=rows,
@@ -168,7 +164,7 @@ def _count_rows(
         entry = builder.inputs[counts[index]]
         if not entry.is_poisson:
             raise RadlimitsError("plain counts are expected, without an uncertainty.", entry.place)
-        rows.amend(
+        builder.amend(
             entry.name, time=times[index], spread_from=entry.name.partition(".")[0] if from_fit else None
         )
         formulas = filter(
@@ -229,5 +225,18 @@ def _prior(block: str, term: str, raw: object, place: str, builder: ModelBuilder
     if spread.relative:
         # The limits move the prior to the assumed value, where it must keep its width.
         absolute = Spread((spread.amount or 0.0) * abs(entry.value), False, spread.divisor)
-        builder.inputs[entry.name] = replace(entry, spread=absolute)
+        builder.amend(entry.name, spread=absolute)
     return entry.name
+
+
+DECAY_CURVES = BlockKind(
+    key="decay_curves",
+    name="decay_curve",
+    table=CountTable,
+    build=_build,
+    row_keys=("counts", "time", "start", "background"),
+    inner_tables={"windows": WindowTable},
+)
+RESPONSE_MATRICES = replace(
+    DECAY_CURVES, key="response_matrices", name="response_matrix", row_keys=("counts", "time", "background")
+)

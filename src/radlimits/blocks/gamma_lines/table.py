@@ -5,13 +5,13 @@ from typing import Any, Literal
 from radlimits.base.errors import RadlimitsError, located
 from radlimits.base.size_limits import MAX_GAMMA_LINES
 from radlimits.blocks.gamma_lines.block import GammaLines, Line
+from radlimits.model.block_kind import BlockHeader, BlockKind
 from radlimits.model.builder import ModelBuilder
 from radlimits.model.formula import Formula
-from radlimits.model.inputs import NuclearDatum, Spread, scatter_input
+from radlimits.model.inputs import NuclearDatum, Spread
 from radlimits.model.rows import Rows
-from radlimits.model.schema import Table, data_keys, read_table
+from radlimits.model.schema import Table, data_keys
 
-ROW_KEYS = ("net", "time", "efficiency", "probability", "background", "factor", "continuum", "energy")
 _AREA = Formula.parse("sqrt(net + factor * continuum)", "")
 _PLAIN_AREA = Formula.parse("sqrt(net + continuum)", "")
 
@@ -35,12 +35,11 @@ class GammaTable(Table, kw_only=True):
     description: str = ""
 
 
-def read_gamma_lines(kind: str, name: str, raw: object, place: str, builder: ModelBuilder) -> GammaLines:
-    """Return the block, and give its quantities to `builder`."""
-    table = read_table(raw, GammaTable, place)
+def _build(table: GammaTable, header: BlockHeader, builder: ModelBuilder) -> GammaLines:
+    name, place = header["name"], header["place"]
     if table.continuum_factor is not None and table.continuum is None:
         raise RadlimitsError("continuum_factor goes only with continuum.", place)
-    data = data_keys(table, *ROW_KEYS, "continuum_factor", "inputs")
+    data = data_keys(table, *GAMMA_LINES.row_keys, *GAMMA_LINES.other_data_keys, "inputs")
     if table.probability is None:
         data["probability"] = _tabulated_probabilities(table, place, builder)
     rows = Rows(builder, name, place, data, table.skip)
@@ -53,7 +52,7 @@ def read_gamma_lines(kind: str, name: str, raw: object, place: str, builder: Mod
             raise RadlimitsError("give each line its energy.", f"{place}.energy")
         nuclide = builder.nuclides.name(table.nuclide or "")
         for probability, energy in zip(probabilities, energies, strict=True):
-            rows.amend(probability, datum=NuclearDatum(nuclide, f"emission probability at {energy:g} keV"))
+            builder.amend(probability, datum=NuclearDatum(nuclide, f"emission probability at {energy:g} keV"))
     columns = (_areas(rows, table, builder), rows.column("time"), rows.column("efficiency"), probabilities)
     lines = [
         Line(*entries)
@@ -69,13 +68,9 @@ def read_gamma_lines(kind: str, name: str, raw: object, place: str, builder: Mod
     skipped = [str(number) for number in rows.skipped]
     misfit = None
     if len(lines) > 1 and builder.settings.safeguards:
-        misfit = f"{name}.scatter"
-        builder.inputs[misfit] = scatter_input(misfit, name, place, "disagreement of the lines")
+        misfit = builder.add_deviation(f"{name}.scatter", place, "disagreement of the lines", name)
     return GammaLines(
-        kind=kind,
-        name=name,
-        place=place,
-        description=table.description,
+        **header,
         skipped=skipped,
         mean=table.mean,
         lines=lines,
@@ -111,5 +106,15 @@ def _areas(rows: Rows, table: GammaTable, builder: ModelBuilder) -> list[str]:
         if continuum:
             local = {"net": net, "continuum": continuum, "factor": factor or ""}
             spread = Spread((_AREA if factor else _PLAIN_AREA).bound(local, entry.place))
-        rows.amend(net, spread=spread, is_area=True)
+        builder.amend(net, spread=spread, is_area=True)
     return nets
+
+
+GAMMA_LINES = BlockKind(
+    key="gamma_lines",
+    name="gamma_lines",
+    table=GammaTable,
+    build=_build,
+    row_keys=("net", "time", "efficiency", "probability", "background", "factor", "continuum", "energy"),
+    other_data_keys=("continuum_factor",),
+)
