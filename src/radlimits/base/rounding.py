@@ -68,6 +68,15 @@ def significant(x: float, digits: int) -> str:
     return _text(_to_digits(x, digits)) if math.isfinite(x) else f"{x:g}"
 
 
+def per_cent(share: float) -> str:
+    """Return a share as a percentage, to a tenth.
+
+    >>> per_cent(0.75)
+    '75.0 %'
+    """
+    return f"{to_uncertainty(100 * share, 1.0)} %"
+
+
 def _pair(value: float, uncertainty: float) -> tuple[str, str]:
     """Return "value ± uncertainty", and the text of the power of ten that they share, if any."""
     if uncertainty == 0 or not math.isfinite(value) or not math.isfinite(uncertainty):

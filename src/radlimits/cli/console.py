@@ -2,17 +2,52 @@
 
 import contextlib
 import errno
-import json
 import os
 import sys
-from collections.abc import Callable, Mapping
-from typing import Any, TextIO
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from typing import TYPE_CHECKING, Any, Protocol, TextIO, TypeVar
 
 import click
 
 from radlimits.base.errors import RadlimitsError
+from radlimits.base.json_output import WordedNotice, to_json
 from radlimits.reports.findings import label_of, told_findings
 from radlimits.reports.text import displayable
+
+if TYPE_CHECKING:
+    from radlimits.base.display import Element
+
+
+class _Warned(Protocol):
+    @property
+    def warnings(self) -> Sequence[WordedNotice]: ...
+
+
+_Data = TypeVar("_Data", bound=_Warned)
+
+
+def present(data: _Data, elements: "Callable[[_Data], Iterable[Element]]", *, as_json: bool) -> None:
+    """Write a struct as JSON, or its `elements` as text, and then its warnings."""
+    if as_json:
+        show_json(data)
+    else:
+        show_elements(elements(data))
+    warn(data.warnings)
+
+
+def show_elements(elements: "Iterable[Element]") -> None:
+    """Write the short presentation to standard output."""
+    from radlimits.reports.terminal import as_text
+
+    show(as_text(elements, output_encoding()))
+
+
+def warn(warnings: Iterable[WordedNotice]) -> None:
+    """Write warnings and findings to standard error."""
+    for each in warnings:
+        from radlimits.reports.warnings import label_of
+
+        tell(f"{label_of(each)} [{each.code}]: {each.message}")
 
 
 def output_encoding() -> str:
@@ -31,9 +66,9 @@ def show(text: str) -> None:
         raise RadlimitsError(f"the result cannot be written: {error.strerror}.", "standard output") from None
 
 
-def show_json(document: Mapping[str, Any]) -> None:
-    """Write strict JSON to standard output, in ASCII so that it is the same under every encoding."""
-    show(json.dumps(document, indent=2, allow_nan=False))
+def show_json(data: object) -> None:
+    """Write strict JSON to standard output."""
+    show(to_json(data))
 
 
 def show_result(document: Mapping[str, Any], *, as_json: bool, plot: str | None = None) -> None:

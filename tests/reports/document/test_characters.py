@@ -20,7 +20,7 @@ from radlimits.reports.document.translation import ENGLISH
 from radlimits.reports.figures import Contribution
 from radlimits.reports.plots.result import budget_chart, decision_chart
 
-EMPTY = elements.Document("Title", "R-17", "en", elements.Letterhead(), [], [], "{page}")
+EMPTY = elements.Document(title="Title", number="R-17", letterhead=elements.Letterhead(), front=[], body=[])
 
 
 def with_front(*front):

@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 from PIL import Image
 from pypdf import PdfReader
 
+from radlimits.base import display
 from radlimits.base.errors import RadlimitsError
 from radlimits.equations.parser import parse_expression
 from radlimits.reports.document import elements
@@ -24,7 +25,7 @@ SVG = b'<svg xmlns="http://www.w3.org/2000/svg" width="900" height="90"><circle 
 
 def document(*body, **changes):
     plain = elements.Document(
-        "Title", "R-17", "en", elements.Letterhead(), [], body, "page {page} of {pages}"
+        title="Title", number="R-17", letterhead=elements.Letterhead(), front=[], body=body
     )
     return replace(plain, **changes)
 
@@ -39,14 +40,14 @@ def squeezed(text):
 
 def with_text_everywhere(text):
     return document(
-        elements.Heading(text),
-        *(elements.Paragraph(text, style) for style in ("plain", "note", "warning")),
-        elements.Verdict(text, text, [text]),
-        elements.Facts([(text, text)]),
-        elements.Table([text], [[text]], "l", text),
+        display.Heading(text),
+        *(display.Paragraph(text, style) for style in ("plain", "note", "warning")),
+        display.Verdict(text, text, [text]),
+        display.Facts([(text, text)]),
+        display.Table([text], [[text]], "l", text),
         elements.Maths("y", parse_expression("x"), text),
-        elements.Code(text),
-        elements.Picture(SVG, text),
+        display.Code(text),
+        display.Picture(SVG, text),
         title=text,
         letterhead=elements.Letterhead(text, text, SVG, [text]),
     )
@@ -70,15 +71,14 @@ def test_a_report_number_stays_inside_the_style_sheet():
 
 def test_empty_texts_and_lists_are_typeset():
     report = with_text_everywhere("")
-    report = replace(report, front=[elements.Facts([]), elements.Table(["Name"], [], "l")])
+    report = replace(report, front=[display.Facts([]), display.Table(["Name"], [], "l")])
     assert "Name" in read_pdf(report).pages[0].extract_text()
 
 
 def test_a_long_table_repeats_its_header_on_numbered_pages():
     rows = [[f"input{index}x", f"{index}.25"] for index in range(60)]
     pages = [
-        page.extract_text()
-        for page in read_pdf(document(elements.Table(["Name", "Value"], rows, "lr"))).pages
+        page.extract_text() for page in read_pdf(document(display.Table(["Name", "Value"], rows, "lr"))).pages
     ]
     assert len(pages) == 3
     assert all(f"R-17 page {number} of 3" in text for number, text in enumerate(pages, 1))

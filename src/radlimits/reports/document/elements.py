@@ -1,10 +1,10 @@
 """The parts of a report as plain data: all text is already in its language and rounded."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
-from radlimits.base.display import Code, Facts, Heading, Paragraph, Picture, Table, Verdict
-from radlimits.base.language import Language
+from radlimits.base.display import Drawn
+from radlimits.base.language import Language, current_language, tr
 from radlimits.equations.syntax import Expression
 
 
@@ -27,10 +27,14 @@ class Maths:
     note: str = ""
 
 
-Element = Heading | Paragraph | Verdict | Facts | Table | Maths | Code | Picture
+Element = Drawn | Maths
 
 
-@dataclass(frozen=True)
+def _page_label() -> str:
+    return tr("page {page} of {pages}", page="{page}", pages="{pages}")
+
+
+@dataclass(frozen=True, kw_only=True)
 class Document:
     """A whole report. The signature lines follow `front`; `body` starts on a new page.
 
@@ -40,10 +44,10 @@ class Document:
 
     title: str
     number: str
-    language: Language
+    language: Language = field(default_factory=current_language)
     letterhead: Letterhead
     front: Sequence[Element]
     body: Sequence[Element]
-    page_label: str
+    page_label: str = field(default_factory=_page_label)
     record: str | None = None
     is_numbered: bool = False

@@ -119,8 +119,9 @@ def _element(element: elements.Element, language: Language) -> str:
             head = _tag("p", label, "label") + _tag("p", statement, "statement")
             classes = "verdict invalid" if is_invalid else "verdict"
             return f'<div class="{classes}">{head}{_tags("p", lines)}</div>'
-        case display.Facts(rows):
-            return f"<dl>{''.join(_tag('dt', label) + _tag('dd', value) for label, value in rows)}</dl>"
+        case display.Facts(rows, caption):
+            note = _tag("p", caption, "note") if caption else ""
+            return f"{note}<dl>{''.join(_tag('dt', label) + _tag('dd', value) for label, value in rows)}</dl>"
         case display.Table():
             return _table(element)
         case elements.Maths(name, expression, note):

@@ -122,6 +122,7 @@
       element.lines.map(typed).join(linebreak())
     })
   } else if kind == "Facts" {
+    if element.caption != "" { block(sticky: true, below: 5pt, note(element.caption)) }
     grid(columns: (34%, 1fr), column-gutter: 1em, row-gutter: 0.62em,
       ..element.rows.map(((label, value)) => (text(fill: muted, typed(label)), typed(value))).flatten())
   } else if kind == "Table" { data-table(element) }

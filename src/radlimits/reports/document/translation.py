@@ -7,7 +7,7 @@ from functools import cache
 from importlib import import_module
 from pathlib import Path
 
-from radlimits.base.language import Language
+from radlimits.base.language import Language, filled, speaking
 
 # Digits that follow a letter or a slash are part of a unit or a name, as in Bq/0.5L.
 _DECIMAL_POINT = re.compile(r"(?<![\w/])([0-9]+)\.(?=[0-9])")
@@ -21,6 +21,9 @@ class Translator:
 
     def __call__(self, text: str, /, **values: object) -> str:
         """Return `text` in the language, with `values` in its placeholders."""
+        if self.language == "de" and text not in _german() and (values or "{" not in text):
+            with speaking(self.language):
+                return filled(text, values)
         wording = _german().get(text, text) if self.language == "de" else text
         return wording.format_map(values) if values else wording
 

@@ -1,0 +1,41 @@
+"""Warnings as a reader is told them."""
+
+from collections.abc import Iterable, Iterator, Sequence
+
+from radlimits.base.display import Heading, Paragraph
+from radlimits.base.json_output import WordedNotice
+from radlimits.base.language import joined, tr
+
+
+def label_of(warning: WordedNotice) -> str:
+    """Return "Invalid", "Accepted" or "Warning"."""
+    if warning.effect == "invalid":
+        return tr("Invalid")
+    return tr("Accepted") if warning.effect else tr("Warning")
+
+
+def warning_codes(warnings: Iterable[WordedNotice]) -> list[str]:
+    """Return the code of each kind of warning. What spoils a result is no warning."""
+    return list(dict.fromkeys(each.code for each in warnings if not each.effect))
+
+
+def warnings_reminder(warnings: Iterable[WordedNotice]) -> Iterator[Paragraph]:
+    """Yield a line that names the warnings, if any. They go to another stream, and text may be saved alone."""
+    if codes := warning_codes(warnings):
+        yield Paragraph(tr("Mind the warnings: {codes}.", codes=joined(codes)), "warning")
+
+
+def warning_box(warning: WordedNotice) -> Paragraph:
+    """Return a warning in full, with its code."""
+    label = f"{label_of(warning)}: " if warning.effect else ""
+    text = f"{label}{warning.message} [{warning.code}]"
+    return Paragraph(text, "invalid" if warning.effect == "invalid" else "warning")
+
+
+def warnings_section(warnings: Sequence[WordedNotice]) -> Iterator[Heading | Paragraph]:
+    """Yield every warning, for the full presentation."""
+    yield Heading(tr("Warnings"), only="full")
+    if not warnings:
+        yield Paragraph(tr("There are no warnings."), only="full")
+    for each in map(warning_box, warnings):
+        yield Paragraph(each.text, each.style, only="full")
