@@ -11,6 +11,7 @@ import numpy as np
 from radlimits.base.arrays import Floats, Matrix
 from radlimits.base.errors import RadlimitsError, located, suggestion
 from radlimits.base.json_checks import FileKind, check_covariance, read_versioned
+from radlimits.base.language import tr
 from radlimits.base.notices import Notice
 from radlimits.base.size_limits import MAX_ADJUSTED_DATA, MAX_ADJUSTED_NUCLIDES, MAX_CHAMBER_BYTES
 from radlimits.base.source import Source
@@ -147,7 +148,7 @@ def missing_data(sources: Sequence[Source], digests: Collection[str]) -> list[No
 
 
 def _parsed(text: str) -> _File:
-    return read_versioned(text, _File, FileKind("chamber", KIND, FORMAT, MAX_CHAMBER_BYTES, _REMEDY))
+    return read_versioned(text, _File, FileKind(tr("chamber file"), KIND, FORMAT, MAX_CHAMBER_BYTES, _REMEDY))
 
 
 def _cut_offs(given: dict[str, float]) -> CutOffs:

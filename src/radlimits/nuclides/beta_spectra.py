@@ -8,6 +8,7 @@ import numpy as np
 
 from radlimits.base.arrays import Floats
 from radlimits.base.errors import RadlimitsError, located
+from radlimits.base.language import tr
 from radlimits.nuclides.library import Beta, Library
 from radlimits.nuclides.names import canonical
 
@@ -53,10 +54,15 @@ def _branch_of(library: Library, table: TabulatedSpectrum) -> Beta:
     branches, last = library.betas(table.nuclide), max(table.energies)
     near = [beta for beta in branches if abs(beta.energy - last) <= _SAME_BRANCH * beta.energy]
     if not near:
-        endpoints = ", ".join(f"{beta.energy:g}" for beta in branches) or "none"
+        endpoints = ", ".join(f"{beta.energy:g}" for beta in branches) or tr("none")
         raise RadlimitsError(
-            f"the beta spectrum of {table.nuclide} ends at {last:g} keV, where no branch ends "
-            f"(endpoints in keV: {endpoints}). Tabulate each branch up to its endpoint."
+            tr(
+                "the beta spectrum of {nuclide} ends at {last:g} keV, where no branch ends (endpoints in keV: "
+                "{endpoints}). Tabulate each branch up to its endpoint.",
+                nuclide=table.nuclide,
+                last=last,
+                endpoints=endpoints,
+            )
         )
     return min(near, key=lambda beta: abs(beta.energy - last))
 
@@ -78,7 +84,11 @@ def _tabulated_branches(library: Library, nuclide: str) -> dict[Beta, Quadrature
             quadrature = _tabulated(table)
             if branches.setdefault(beta := _branch_of(library, table), quadrature) is not quadrature:
                 raise RadlimitsError(
-                    f"two beta spectra of {nuclide} belong to the branch of {beta.energy:g} keV. Keep one."
+                    tr(
+                        "two beta spectra of {nuclide} belong to the branch of {energy:g} keV. Keep one.",
+                        nuclide=nuclide,
+                        energy=beta.energy,
+                    )
                 )
     return branches
 
@@ -100,8 +110,14 @@ def computed_spectrum(beta: Beta, mass_number: int, points: int = _POINTS) -> Qu
     """
     if beta.daughter_charge > _HIGHEST_CHARGE or beta.energy > _HIGHEST_KEV:
         raise RadlimitsError(
-            f"a beta branch has daughter_Z {beta.daughter_charge} and the endpoint {beta.energy:g} keV. "
-            f"Spectra are computed up to {_HIGHEST_CHARGE} and {_HIGHEST_KEV:g} keV.",
+            tr(
+                "a beta branch has daughter_Z {daughter_charge} and the endpoint {energy:g} keV. Spectra are "
+                "computed up to {highest_charge} and {highest_kev:g} keV.",
+                daughter_charge=beta.daughter_charge,
+                energy=beta.energy,
+                highest_charge=_HIGHEST_CHARGE,
+                highest_kev=_HIGHEST_KEV,
+            ),
             beta.source,
         )
     momentum = _MOMENTUM[beta.forbiddenness]
@@ -199,8 +215,11 @@ def _tabulated(table: TabulatedSpectrum) -> Quadrature:
     )
     if not is_sound:
         raise RadlimitsError(
-            f"the beta spectrum of {table.nuclide} cannot be used. Give two or more rising energies from "
-            "0 keV up, each with a density that is not negative, and not all densities 0."
+            tr(
+                "the beta spectrum of {nuclide} cannot be used. Give two or more rising energies from 0 keV up, each "
+                "with a density that is not negative, and not all densities 0.",
+                nuclide=table.nuclide,
+            )
         )
     nodes, widths = _legendre(max(2, math.ceil(_POINTS / (len(edges) - 1))))
     steps = np.diff(edges)[:, None]

@@ -11,6 +11,7 @@ import numpy as np
 
 from radlimits.base.arrays import Values, any_row, where
 from radlimits.base.errors import RadlimitsError
+from radlimits.base.language import tr
 from radlimits.base.size_limits import MAX_CHAIN_MEMBERS, MAX_CHAIN_PATHS
 from radlimits.equations.functions import MEAN_DECAY, decay_factor
 from radlimits.equations.graph import EXP, Node, Operation
@@ -47,9 +48,17 @@ def paths(first: str, last: str, daughters_of: Callable[[str], Sequence[str]]) -
     def onward(name: str, trail: tuple[str, ...]) -> list[tuple[str, ...]]:
         if name in trail:
             circle = " → ".join((*trail[trail.index(name) :], name))
-            raise RadlimitsError(f"the decays run in a circle: {circle}. Correct the daughters.")
+            raise RadlimitsError(
+                tr("the decays run in a circle: {circle}. Correct the daughters.", circle=circle)
+            )
         if len(trail) >= MAX_CHAIN_MEMBERS:
-            raise RadlimitsError(f"the chain of {first} has more than {MAX_CHAIN_MEMBERS} members.")
+            raise RadlimitsError(
+                tr(
+                    "the chain of {first} has more than {limit} members.",
+                    first=first,
+                    limit=MAX_CHAIN_MEMBERS,
+                )
+            )
         if name not in known:
             tails = [
                 tail
@@ -58,7 +67,12 @@ def paths(first: str, last: str, daughters_of: Callable[[str], Sequence[str]]) -
             ]
             if len(tails) > MAX_CHAIN_PATHS:
                 raise RadlimitsError(
-                    f"more than {MAX_CHAIN_PATHS} paths lead from {first} to {last}. Leave out weak branches."
+                    tr(
+                        "more than {limit} paths lead from {first} to {last}. Leave out weak branches.",
+                        limit=MAX_CHAIN_PATHS,
+                        first=first,
+                        last=last,
+                    )
                 )
             known[name] = [(name,)] if name == last else [(name, *tail) for tail in tails]
         return known[name]

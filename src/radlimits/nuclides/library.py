@@ -5,6 +5,7 @@ from bisect import bisect
 from collections.abc import Sequence
 
 from radlimits.base.errors import RadlimitsError, suggestion
+from radlimits.base.language import joined, option, tr
 from radlimits.nuclides.names import canonical
 from radlimits.nuclides.records import Alpha, Beta, Branch, Datum, Electron, Photon
 from radlimits.nuclides.tables import (
@@ -26,8 +27,8 @@ _ROUNDING_KEV = 1.0  # how far a typed energy may lie from its line
 _UNRESOLVED_KEV = 0.5  # lines this close make one peak in a germanium detector
 _MUCH_STRONGER = 10
 _BRANCHING_SLACK = 1.001  # rounded fractions may add up to a little over 1
-_INCLUDES = "includes the isomeric transition of "
-_ADD_A_TABLE = "in a table named in [settings] nuclide_data = [...] or with --nuclide-data"
+_INCLUDES = "includes the isomeric transition of "  # not translated
+_OWN_DATA = option("nuclide_data")
 
 
 class Library:
@@ -182,10 +183,18 @@ class Library:
             key = (_energy(row), _radiation(row), *map(row.text, ("line", "daughter", "mode")))
             if (first := seen.setdefault(key, row)) is not row:
                 raise RadlimitsError(
-                    f"this datum of {nuclide} is also given in {first.places[-1]}. Keep one.", *row.places
+                    tr(
+                        "this datum of {nuclide} is also given in {place}. Keep one.",
+                        nuclide=nuclide,
+                        place=first.places[-1],
+                    ),
+                    *row.places,
                 )
         if (total := sum(row.number("branching") for row in own)) > _BRANCHING_SLACK:
-            raise RadlimitsError(f"the branches of {nuclide} add up to {total:g}, above 1.", *own[-1].places)
+            raise RadlimitsError(
+                tr("the branches of {nuclide} add up to {total:g}, above 1.", nuclide=nuclide, total=total),
+                *own[-1].places,
+            )
         if table in (HALF_LIVES, DAUGHTERS):
             return own
         kept, added = sorted(self._rows(table, nuclide), key=_energy), []
@@ -201,7 +210,14 @@ class Library:
                 labels = {column: old.text(column) for column in ("kind", "line", "forbiddenness")}
                 row = Row(labels | row.cells, row.places)
             elif not row.number("probability"):
-                raise RadlimitsError(f"{nuclide} has no line at {_energy(row):g} keV to remove.", *row.places)
+                raise RadlimitsError(
+                    tr(
+                        "{nuclide} has no line at {energy:g} keV to remove.",
+                        nuclide=nuclide,
+                        energy=_energy(row),
+                    ),
+                    *row.places,
+                )
             added.append(row)
         return kept + added
 
@@ -210,13 +226,22 @@ class Library:
         name = canonical(nuclide)
         if name is None:
             return RadlimitsError(
-                f'"{nuclide[:50]}" is not the name of a nuclide.{suggestion(nuclide, known)} '
-                "Write it like Sr-90 or Tc-99m."
+                tr(
+                    '"{nuclide}" is not the name of a nuclide.{hint} Write it like Sr-90 or Tc-99m.',
+                    nuclide=nuclide[:50],
+                    hint=suggestion(nuclide, known),
+                )
             )
         isotopes = [other for other in known if other.split("-")[0] == name.split("-")[0]]
-        near = f" They have {', '.join(isotopes)}." if isotopes else suggestion(name, known)
+        hint = tr(" They have {names}.", names=joined(isotopes)) if isotopes else suggestion(name, known)
         return RadlimitsError(
-            f"the nuclide data lack {name}.{near} Give `value` on the input, or add {name} {_ADD_A_TABLE}."
+            tr(
+                "the nuclide data lack {name}.{hint} Give `value` on the input, or add {name} in a table named in "
+                "[settings] nuclide_data = [...] or with {own_data}.",
+                name=name,
+                hint=hint,
+                own_data=_OWN_DATA,
+            )
         )
 
     def _why_no_line(self, nuclide: str, energy: float) -> str:
@@ -226,9 +251,14 @@ class Library:
             ([photon for photon in strongest if photon.kind != "x"] or strongest)[:6],
             key=lambda photon: photon.energy,
         )
-        listed = ", ".join(f"{photon.energy:.1f}" for photon in strong)
-        cause = f"{nuclide} has no line at {energy:g} keV. "
-        cause += f"Its strongest are at {listed} keV." if strong else "The data list no photons for it."
+        # They keep their decimal points, since a user types one of them.
+        energies = ", ".join(f"{photon.energy:.1f}" for photon in strong)
+        sentences = [
+            tr("{nuclide} has no line at {energy:g} keV.", nuclide=nuclide, energy=energy),
+            tr("Its strongest are at {energies} keV.", energies=energies)
+            if strong
+            else tr("The data list no photons for it."),
+        ]
         found = [
             (photon.probability, photon.energy, daughter)
             for daughter in self._short_lived_progeny(nuclide)
@@ -237,11 +267,20 @@ class Library:
         ]
         if found:
             _, at, daughter = max(found)
-            cause += (
-                f" Its decay product {daughter} has one at {at:.1f} keV: "
-                "name that nuclide, and allow for branching and ingrowth."
+            sentences.append(
+                tr(
+                    "Its decay product {daughter} has one at {at:.1f} keV: name that nuclide, and allow for "
+                    "branching and ingrowth.",
+                    daughter=daughter,
+                    at=at,
+                )
             )
-        return f"{cause} To add a line, give its `probability`, or list it {_ADD_A_TABLE}."
+        remedy = tr(
+            "To add a line, give its `probability`, or list it in a table named in [settings] nuclide_data = "
+            "[...] or with {own_data}.",
+            own_data=_OWN_DATA,
+        )
+        return joined([*sentences, remedy], " ")
 
     def _short_lived_progeny(self, nuclide: str) -> list[str]:
         longest = self.half_life(nuclide).value if self.knows(nuclide) else math.inf

@@ -17,7 +17,7 @@ Pt platinum, Au gold, Hg mercury, Tl thallium, Pb lead, Bi bismuth, Po polonium,
 Fr francium, Ra radium, Ac actinium, Th thorium, Pa protactinium, U uranium, Np neptunium, Pu plutonium,
 Am americium, Cm curium, Bk berkelium, Cf californium, Es einsteinium, Fm fermium, Md mendelevium,
 No nobelium, Lr lawrencium
-"""
+"""  # not translated
 # Each symbol and name, in lower case, with its atomic number and symbol.
 _SPELLINGS = {
     spelling.lower(): (number, element.split()[0])

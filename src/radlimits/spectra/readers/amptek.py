@@ -5,6 +5,7 @@ import re
 import numpy as np
 
 from radlimits.base.errors import RadlimitsError, located
+from radlimits.base.language import tr
 from radlimits.base.notices import Notice
 from radlimits.spectra.readers import fields
 from radlimits.spectra.spectrum import Spectrum
@@ -19,11 +20,9 @@ def read_mca(text: str) -> Spectrum:
     names = [name.upper() for name in parts[1::2]]
     sections = dict(zip(names, parts[2::2], strict=True))
     if "DATA" not in sections or "END" not in sections:
-        raise fields.cut_short("its counts do not end with <<END>>")
+        raise fields.cut_short(tr("its counts do not end with <<END>>"))
     if names.count("DATA") > 1:
-        raise RadlimitsError(
-            "the section <<DATA>> stands more than once. Save each spectrum in its own file."
-        )
+        raise fields.repeated_section("<<DATA>>")
     header = _entries(sections.get("PMCA SPECTRUM", ""))
     start, of_start = fields.read_start(header.get("START_TIME", ""))
     with located("<<CALIBRATION>>"):
@@ -55,7 +54,7 @@ def _calibration(section: str) -> tuple[tuple[float, ...] | None, tuple[Notice, 
     if not points:
         return None, ()
     if any(len(point) != 2 for point in points):
-        raise RadlimitsError("each line must hold a channel and its energy.")
+        raise RadlimitsError(tr("each line must hold a channel and its energy."))
     label = _entries(section).get("LABEL", "")
     unit = re.search(r"\b[km]?ev\b", label.lower())
     if not unit:

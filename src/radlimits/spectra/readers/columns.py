@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from radlimits.base.errors import RadlimitsError, located
+from radlimits.base.language import tr, trn
 from radlimits.base.notices import Notice
 from radlimits.spectra.readers import fields
 from radlimits.spectra.spectrum import Spectrum
@@ -35,7 +36,7 @@ def read_columns(text: str, *, is_tka: bool, report: str | None) -> Spectrum:
     else:
         spectrum = _of_columns(header, columns)
     if report is not None:
-        with located("the .mcd file beside it"):
+        with located(tr("the .mcd file beside it")):
             return _with_report(spectrum, report)
     if len(counts) % _USUAL_MULTIPLE:
         notice = Notice("doubtful-spectrum", {"channels": len(counts)}, variant="length")
@@ -58,22 +59,28 @@ def _table(text: str) -> tuple[list[str], list[list[str]]]:
     top = next((n for n, row in enumerate(rows[:_MOST_HEADER_LINES]) if _are_numbers(row)), None)
     if top is None or len(rows) - top < _LEAST_CHANNELS:
         raise RadlimitsError(
-            "this is no spectrum in a known format. SPE, CHN, SPC, CNF, N42, IEC 61455, MCA, TKA and plain "
-            "columns that hold only numbers are read."
+            tr(
+                "this is no spectrum in a known format. SPE, CHN, SPC, CNF, N42, IEC 61455, MCA, TKA and plain "
+                "columns that hold only numbers are read."
+            )
         )
     width = len(rows[top])
     for (number, line), row in zip(lines[top:], rows[top:], strict=True):
         if len(row) != width or not _are_numbers(row):
-            wanted = "one number is" if width == 1 else f"{width} numbers are"
-            raise RadlimitsError(
-                f'{wanted} expected, not "{line.strip()[:40]}". Is the file truncated or edited?',
-                f"line {number}",
+            cause = trn(
+                'one number is expected, not "{text}". Is the file truncated or edited?',
+                '{count} numbers are expected, not "{text}". Is the file truncated or edited?',
+                width,
+                text=line.strip()[:40],
             )
+            raise RadlimitsError(cause, tr("line {line}", line=number))
     above = _cells(lines[top - 1][1].lstrip("# "), separator) if top else []
     if top and width == 1:
         above = [lines[top - 1][1]]
     elif top and any(map(_NUMBER.fullmatch, rows[top - 1][:1])) and len(above) <= width:
-        raise RadlimitsError(f"{width} numbers are expected here.", f"line {lines[top - 1][0]}")
+        raise RadlimitsError(
+            tr("{width} numbers are expected here.", width=width), tr("line {line}", line=lines[top - 1][0])
+        )
     return above if len(above) == width else [], [list(cells) for cells in zip(*rows[top:], strict=True)]
 
 
@@ -91,11 +98,15 @@ def _of_columns(header: list[str], columns: list[list[str]]) -> Spectrum:
     if "counts" not in roles:
         roles = [role or "counts" for role in roles]
     if "counts" not in roles and "rate" in roles:
-        raise RadlimitsError("the table holds rates, and their uncertainty needs counts. Export the counts.")
+        raise RadlimitsError(
+            tr("the table holds rates, and their uncertainty needs counts. Export the counts.")
+        )
     if roles.count("counts") != 1 or roles.count("energy") > 1:
         raise RadlimitsError(
-            'it is not clear which column holds the counts. Head the columns "channel", "energy" and "counts", '
-            "with one spectrum in a file."
+            tr(
+                'it is not clear which column holds the counts. Head the columns "channel", "energy" and "counts", '
+                "with one spectrum in a file."
+            )
         )
     first = _first_channel(columns[roles.index("channel")]) if "channel" in roles else 0
     counts = fields.read_counts(columns[roles.index("counts")], first)
@@ -112,7 +123,7 @@ def _role(name: str, cells: list[str], columns: int) -> str:
     named = next((role for role, pattern in _ROLES.items() if re.search(pattern, name)), "")
     if columns == 1:
         if any(re.search(_ROLES[role], name) for role in ("channel", "energy")) and _rises(cells):
-            raise RadlimitsError("the table holds channels or energies, but no counts.")
+            raise RadlimitsError(tr("the table holds channels or energies, but no counts."))
         return "rate" if named == "rate" else "counts"
     if named:
         return named
@@ -133,10 +144,17 @@ def _decimals(cells: list[str]) -> fields.Numbers:
 def _first_channel(cells: list[str]) -> int:
     channels = _decimals(cells)
     if channels[0] < 0 or channels[0] % 1:
-        raise RadlimitsError(f"channels are whole numbers from 0, and the first is {cells[0]}.")
-    if len(gaps := np.flatnonzero(np.diff(channels) != 1)):
         raise RadlimitsError(
-            f"channel {cells[gaps[0] + 1]} follows {cells[gaps[0]]}. List every channel once, in rising order."
+            tr("channels are whole numbers from 0, and the first is {first}.", first=cells[0])
+        )
+    if len(gaps := np.flatnonzero(np.diff(channels) != 1)):
+        before, after = cells[gaps[0] : gaps[0] + 2]
+        raise RadlimitsError(
+            tr(
+                "channel {after} follows {before}. List every channel once, in rising order.",
+                after=after,
+                before=before,
+            )
         )
     return int(channels[0])
 
@@ -151,13 +169,18 @@ def _with_report(spectrum: Spectrum, report: str) -> Spectrum:
         return fields.read_decimal(entries[key]) if key in entries else None
 
     for key, what, found in (
-        ("range", "channels", len(spectrum.counts)),
-        ("totalsum", "counts", spectrum.counts.sum()),
+        ("range", tr("channels"), len(spectrum.counts)),
+        ("totalsum", tr("counts"), spectrum.counts.sum()),
     ):
         if (stated := number(key)) is not None and stated != found:
             raise RadlimitsError(
-                f"it states {stated:.0f} {what}, and the spectrum has {found:.0f}. "
-                "The spectrum is truncated, or the two files do not belong together."
+                tr(
+                    "it states {stated:.0f} {what}, and the spectrum has {found:.0f}. The spectrum is truncated, or "
+                    "the two files do not belong together.",
+                    stated=stated,
+                    what=what,
+                    found=found,
+                )
             )
     period = re.search(r"REPORT-FILE from (\S+ +[\d:.]+)", report)
     start, notices = fields.read_start(period[1] if period else "")

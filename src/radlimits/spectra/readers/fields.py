@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from radlimits.base.errors import RadlimitsError, located
+from radlimits.base.language import tr
 from radlimits.base.notices import Notice
 from radlimits.base.parsing import parse_date, parse_number
 from radlimits.base.size_limits import MAX_CHANNELS
@@ -25,13 +26,32 @@ _CLOSE_CHANNELS = 0.05
 
 def cut_short(evidence: str) -> RadlimitsError:
     """Return the error of a truncated file."""
-    return RadlimitsError(f"the file is truncated: {evidence}. Copy or save it again.")
+    return RadlimitsError(tr("the file is truncated: {evidence}. Copy or save it again.", evidence=evidence))
+
+
+def require_size(data: bytes, needed: int) -> None:
+    """Refuse a binary file that is shorter than its header says."""
+    if len(data) < needed:
+        raise cut_short(tr("it has {size} bytes, and needs {needed}", size=len(data), needed=needed))
+
+
+def repeated_section(name: str) -> RadlimitsError:
+    """Return the error of a file with two sections of counts."""
+    return RadlimitsError(
+        tr("the section {name} stands more than once. Save each spectrum in its own file.", name=name)
+    )
 
 
 def limit_channels(number: int) -> None:
     """Refuse more channels than any analyser has."""
     if number > MAX_CHANNELS:
-        raise RadlimitsError(f"a spectrum may have {MAX_CHANNELS} channels, and this one has {number}.")
+        raise RadlimitsError(
+            tr(
+                "a spectrum may have {limit} channels, and this one has {number}.",
+                limit=MAX_CHANNELS,
+                number=number,
+            )
+        )
 
 
 def read_counts(words: Sequence[str], first: int = 0) -> Numbers:
@@ -45,10 +65,13 @@ def read_counts(words: Sequence[str], first: int = 0) -> Numbers:
     marked = [word for word in words if "." in word]
     if marked and all(_POINT_BEFORE_THOUSAND.fullmatch(word) for word in marked):
         raise RadlimitsError(
-            f'the point in the count "{marked[0]}" may mark decimals or thousands. Save counts as whole numbers.'
+            tr(
+                'the point in the count "{count}" may mark decimals or thousands. Save counts as whole numbers.',
+                count=marked[0],
+            )
         )
     for channel, word in enumerate(words, first):
-        with located(f"channel {channel}"):
+        with located(tr("channel {channel}", channel=channel)):
             counts[channel] = parse_number(word)
     return counts
 
@@ -75,7 +98,7 @@ def _date(typed: str, day_first: bool) -> datetime:
         return parse_date(typed)
     month, day, year = (int(part) for part in match.group(1, 2, 3))
     if month > 12 and year < 100 and not day_first:
-        raise RadlimitsError("the first number may be the day or the year.")
+        raise RadlimitsError(tr("the first number may be the day or the year."))
     if day_first or month > 12:
         month, day = day, month
     if year < 100:

@@ -4,6 +4,7 @@ import re
 from datetime import datetime
 
 from radlimits.base.errors import RadlimitsError, located
+from radlimits.base.language import tr
 from radlimits.base.notices import Notice
 from radlimits.spectra.readers import fields
 from radlimits.spectra.spectrum import Spectrum
@@ -21,11 +22,11 @@ def read_iec(text: str) -> Spectrum:
     """Return the spectrum of an IEC 61455 file."""
     records = [line.strip()[len(IEC_MARK) :] for line in text.splitlines() if line.strip()]
     if len(records) <= _HEADER_RECORDS:
-        raise fields.cut_short("it ends within its header")
+        raise fields.cut_short(tr("it ends within its header"))
     sizes = _numbers(records[1])
-    with located("record 2"):
+    with located(tr("record {number}", number=2)):
         if len(sizes) != 3:
-            raise RadlimitsError("the live time, the real time and the number of channels are expected.")
+            raise RadlimitsError(tr("the live time, the real time and the number of channels are expected."))
         live, real, length = map(fields.read_decimal, sizes)
     start, notices = _start(records[2])
     return Spectrum(
@@ -51,13 +52,18 @@ def _counts(records: list[str], length: int) -> fields.Numbers:
         channel, *counts = record.split() or [""]
         if counts and channel != str(len(words)):
             raise RadlimitsError(
-                f'channel {len(words)} is expected, not "{channel[:20]}".', f"record {number}"
+                tr('channel {channel} is expected, not "{text}".', channel=len(words), text=channel[:20]),
+                tr("record {number}", number=number),
             )
         words += counts
     if len(words) < length:
-        raise fields.cut_short(f"it states {length} channels and holds {len(words)}")
+        raise fields.cut_short(
+            tr("it states {stated} channels and holds {found}", stated=length, found=len(words))
+        )
     if any(word.strip("0") for word in words[length:]):
-        raise RadlimitsError(f"the file states {length} channels, but has counts beyond them.")
+        raise RadlimitsError(
+            tr("the file states {length} channels, but has counts beyond them.", length=length)
+        )
     return fields.read_counts(words[:length])
 
 

@@ -8,6 +8,7 @@ from datetime import datetime
 import numpy as np
 
 from radlimits.base.errors import RadlimitsError, located
+from radlimits.base.language import tr
 from radlimits.base.parsing import parse_date
 from radlimits.base.size_limits import MAX_PACKED_CHANNELS
 from radlimits.spectra.readers import fields
@@ -38,7 +39,7 @@ def read_n42(text: str, record: int | None) -> Spectrum:
     """Return a spectrum of an N42 file."""
     root = N42_ROOT.search(text)
     if not root or not re.search(rf"</{root[1]}\s*>", text):
-        raise fields.cut_short("its XML is not closed")
+        raise fields.cut_short(tr("its XML is not closed"))
     lists = list(_LISTS.finditer(text))
     for element in lists:
         with located(element["name"]):
@@ -50,7 +51,10 @@ def read_n42(text: str, record: int | None) -> Spectrum:
         > MAX_PACKED_CHANNELS
     ):
         raise RadlimitsError(
-            f"the file packs over {MAX_PACKED_CHANNELS:,} empty channels. Save fewer spectra in it."
+            tr(
+                "the file packs over {limit:,} empty channels. Save fewer spectra in it.",
+                limit=MAX_PACKED_CHANNELS,
+            )
         )
     # The library judges a file by its first bytes: the root must be among them, and a short file fails.
     text = _TIMES.sub(_in_seconds, text[root.start() :]).ljust(_LEAST_BYTES)
@@ -73,13 +77,13 @@ def _check_numbers(element: re.Match[str]) -> None:
     """The library ends a list at the first word that is no number, and takes any comma for a separator."""
     content, are_counts = element["content"], element["name"] == "ChannelData"
     if are_counts and (word := _NO_NUMBER.search(content)):
-        raise RadlimitsError(f'the file is damaged: "{word[0]}" stands among its counts.')
+        raise RadlimitsError(tr('the file is damaged: "{word}" stands among its counts.', word=word[0]))
     if re.search(r"\d,\d", content) and re.search(r"\d\s+[-+]?\d", content):
         raise RadlimitsError(
-            "a comma stands within a number. N42 has decimal points, and no marks of thousands."
+            tr("a comma stands within a number. N42 has decimal points, and no marks of thousands.")
         )
     if are_counts and _FIRST_CHANNEL.search(element["tag"]):
-        raise RadlimitsError("the counts do not begin at the first channel. Save the whole spectrum.")
+        raise RadlimitsError(tr("the counts do not begin at the first channel. Save the whole spectrum."))
 
 
 def _in_seconds(element: re.Match[str]) -> str:
@@ -90,7 +94,7 @@ def _in_seconds(element: re.Match[str]) -> str:
     match = _DURATION.fullmatch(typed) if len(typed) <= _LONGEST_DURATION else None
     with located(element["name"]):
         if not match or re.fullmatch(r"P[^T]*M[^T]*", typed):  # without a T, that is months
-            raise RadlimitsError(f'"{typed[:40]}" is no duration. Write it like PT3600.5S.')
+            raise RadlimitsError(tr('"{typed}" is no duration. Write it like PT3600.5S.', typed=typed[:40]))
         amounts = (fields.read_decimal(amount or "0") for amount in match.groups())
         seconds = sum(amount * unit for amount, unit in zip(amounts, _SECONDS, strict=True))
     return f"{element['tag']}PT{seconds:.9f}S"

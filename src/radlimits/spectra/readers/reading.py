@@ -8,6 +8,7 @@ import numpy as np
 
 from radlimits.base.errors import RadlimitsError, located
 from radlimits.base.files import decode_text, evident_encoding
+from radlimits.base.language import tr
 from radlimits.base.notices import Notice
 from radlimits.base.size_limits import MAX_SPECTRUM_BYTES
 from radlimits.spectra.readers import amptek, columns, fields, iec, n42, ortec, vendors
@@ -27,14 +28,25 @@ def read_spectrum(name: str, read: Callable[[str], bytes], record: int | None = 
     data = read(name)
     with located(name):
         if not data:
-            raise RadlimitsError("the file is empty.")
+            raise RadlimitsError(tr("the file is empty."))
         if len(data) > MAX_SPECTRUM_BYTES:
-            raise RadlimitsError(f"the file is too large: at most {MAX_SPECTRUM_BYTES / 1e6:g} MB are read.")
+            raise RadlimitsError(
+                tr(
+                    "the file is too large: at most {limit:g} MB are read.",
+                    limit=MAX_SPECTRUM_BYTES / 1e6,
+                )
+            )
         if record is not None and record < 1:
-            raise RadlimitsError(f"there is no record {record}: records count from 1.")
+            raise RadlimitsError(tr("there is no record {record}: records count from 1.", record=record))
         spectrum = _by_content(name, data, read, record)
         if record is not None and record > spectrum.records:
-            raise RadlimitsError(f"there is no record {record}: the file has {spectrum.records}.")
+            raise RadlimitsError(
+                tr(
+                    "there is no record {record}: the file has {records}.",
+                    record=record,
+                    records=spectrum.records,
+                )
+            )
         _refuse_impossible(spectrum)
     notices = list(spectrum.notices)
     if record is None and spectrum.records > 1:
@@ -69,7 +81,7 @@ def _by_content(name: str, data: bytes, read: Callable[[str], bytes], record: in
         return iec.read_iec(text)
     stem, suffix = os.path.splitext(name)
     if suffix.lower() == ".mcd":
-        raise RadlimitsError("an .mcd file only describes a spectrum. Name the file of counts beside it.")
+        raise RadlimitsError(tr("an .mcd file only describes a spectrum. Name the file of counts beside it."))
     return columns.read_columns(text, is_tka=suffix.lower() == ".tka", report=_report_beside(stem, read))
 
 
@@ -79,7 +91,9 @@ def _text(data: bytes) -> str:
         return decode_text(data if evident_encoding(data) else data.rstrip(b"\0").replace(b"\0", b" "))
     except RadlimitsError:
         raise RadlimitsError(
-            "this is neither text nor a CHN, SPC or CNF file. Export the spectrum as SPE, N42 or plain columns."
+            tr(
+                "this is neither text nor a CHN, SPC or CNF file. Export the spectrum as SPE, N42 or plain columns."
+            )
         ) from None
 
 
@@ -98,15 +112,16 @@ def _refuse_impossible(spectrum: Spectrum) -> None:
     counts = spectrum.counts
     fields.limit_channels(len(counts))
     if not len(counts):
-        raise RadlimitsError("the file holds no channels.")
+        raise RadlimitsError(tr("the file holds no channels."))
     if len(wrong := np.flatnonzero(~((counts >= 0) & (counts <= HIGHEST_COUNT)))):
-        count = counts[wrong[0]]
-        cause = (
-            "is negative. Use the spectrum as measured, with nothing subtracted"
-            if count < 0
-            else "is impossible"
-        )
-        raise RadlimitsError(f"the count {count:g} {cause}.", f"channel {wrong[0]}")
-    for what, time in (("live", spectrum.live_time), ("real", spectrum.real_time)):
+        count, place = counts[wrong[0]], tr("channel {channel}", channel=wrong[0])
+        if count < 0:
+            cause = tr(
+                "the count {count:g} is negative. Use the spectrum as measured, with nothing subtracted.",
+                count=count,
+            )
+            raise RadlimitsError(cause, place)
+        raise RadlimitsError(tr("the count {count:g} is impossible.", count=count), place)
+    for what, time in ((tr("the live time"), spectrum.live_time), (tr("the real time"), spectrum.real_time)):
         if time is not None and not 0 <= time < np.inf:
-            raise RadlimitsError(f"the {what} time is {time:g} s, which is impossible.")
+            raise RadlimitsError(tr("{what} is {time:g} s, which is impossible.", what=what, time=time))

@@ -14,6 +14,7 @@ from typing import Any
 import numpy as np
 
 from radlimits.base.errors import RadlimitsError
+from radlimits.base.language import tr
 from radlimits.base.notices import Notice
 from radlimits.spectra.readers import fields
 from radlimits.spectra.spectrum import Spectrum
@@ -32,9 +33,7 @@ _NO_DATE_YEAR = 1970
 
 def read_cnf(data: bytes, record: int | None) -> Spectrum:
     """Return a spectrum of a CNF file."""
-    stated = int.from_bytes(data[10:14], "little")
-    if len(data) < max(stated, _CNF_DIRECTORY):
-        raise fields.cut_short(f"it has {len(data)} bytes, and needs {max(stated, _CNF_DIRECTORY)}")
+    fields.require_size(data, max(int.from_bytes(data[10:14], "little"), _CNF_DIRECTORY))
     spectrum = read_with_library("CNF", "loadFromCnf", data, record)
     sections = dict(reversed(list(_cnf_sections(data))))
     if _CNF_COUNTS in sections:
@@ -60,11 +59,9 @@ def _cnf_sections(data: bytes) -> Iterator[tuple[int, int]]:
 def read_spc(data: bytes, record: int | None) -> Spectrum:
     """Return the spectrum of a binary SPC file."""
     if len(data) < _SPC_RECORD:
-        raise fields.cut_short("it ends within its header")
+        raise fields.cut_short(tr("it ends within its header"))
     last_record, _, first, length = struct.unpack_from("<4H", data, 56)
-    needed = _SPC_RECORD * max(first - 1 + length, last_record - 1)
-    if len(data) < needed:
-        raise fields.cut_short(f"it has {len(data)} bytes, and needs {needed}")
+    fields.require_size(data, _SPC_RECORD * max(first - 1 + length, last_record - 1))
     return _with_whole_counts(
         read_with_library("SPC", "loadFromBinarySpc", data, record), data, _SPC_RECORD * (first - 1)
     )
@@ -85,9 +82,12 @@ def _library(kind: str) -> Any:
         import SpecUtils
     except ImportError:
         raise RadlimitsError(
-            f"{kind} files need the package SandiaSpecUtils, which is not installed. Run "
-            '"pip install SandiaSpecUtils" (on Linux and Windows for Arm that needs a C++ compiler), '
-            "or save the spectrum as SPE, CHN, TKA or IEC 61455."
+            tr(
+                '{kind} files need the package SandiaSpecUtils, which is not installed. Run "pip install '
+                'SandiaSpecUtils" (on Linux and Windows for Arm that needs a C++ compiler), or save the spectrum as '
+                "SPE, CHN, TKA or IEC 61455.",
+                kind=kind,
+            )
         ) from None
     return SpecUtils
 
@@ -101,7 +101,9 @@ def read_with_library(kind: str, loader: str, data: bytes, record: int | None) -
         is_read = False
     found = [each for each in file.measurements() if each.numGammaChannels() > 1] if is_read else []
     if not found:
-        raise RadlimitsError(f"the file begins as {kind}, but is damaged, truncated or holds no spectrum.")
+        raise RadlimitsError(
+            tr("the file begins as {kind}, but is damaged, truncated or holds no spectrum.", kind=kind)
+        )
     # The caller refuses a record that does not exist, for every format alike.
     measurement = found[min(record or 1, len(found)) - 1]
     calibration, notices = _calibration(measurement)
