@@ -21,6 +21,8 @@ settings.register_profile(
 )
 settings.load_profile("quick")
 
+os.environ.pop("RADLIMITS_LANGUAGE", None)
+
 SHARED = Path(__file__).resolve().parents[2] / "shared"
 CAPS = """
 import resource

@@ -57,7 +57,6 @@ def test_a_report_has_the_lab_the_number_and_the_result(run, name):
     ("line", "words"),
     [
         ("evaluate absent.toml --report r.docx", ".html or .pdf"),
-        ("evaluate m.toml --language de", "Add --report"),
         ("evaluate m.toml --report r.pdf --plot r.pdf", "would overwrite"),
         ("evaluate m.toml --report r.pdf --lab absent.toml", "absent.toml"),
     ],

@@ -13,6 +13,7 @@ from typing import NoReturn
 import click
 
 from radlimits.base.errors import RadlimitsError
+from radlimits.base.language import tr
 from radlimits.base.version import __version__
 from radlimits.cli.batch import batch
 from radlimits.cli.chamber import chamber
@@ -20,6 +21,7 @@ from radlimits.cli.console import tell
 from radlimits.cli.convert import convert
 from radlimits.cli.error_rates import error_rates
 from radlimits.cli.evaluate import evaluate
+from radlimits.cli.language import add_language_option, speaking_for
 from radlimits.cli.methods import methods, new
 from radlimits.cli.outputs import guard_outputs
 from radlimits.cli.plan import plan
@@ -28,6 +30,7 @@ from radlimits.cli.serve import serve
 from radlimits.cli.signals import Stopped, stopping_cleanly
 from radlimits.cli.spectrum import spectrum
 from radlimits.cli.uncertradio import uncertradio
+from radlimits.cli.usage_errors import translate_click, usage_message
 from radlimits.cli.validate import validate
 
 
@@ -66,30 +69,34 @@ def commands() -> None:
     """
 
 
+add_language_option(commands)
 guard_outputs(commands)
+translate_click()
 
 
 def main(arguments: Sequence[str] | None = None) -> NoReturn:
     """Run the command line and exit. `arguments` default to those of the process."""
-    sys.exit(int(_run(arguments)))
+    arguments = sys.argv[1:] if arguments is None else arguments
+    with speaking_for(commands, arguments):
+        sys.exit(int(_run(arguments)))
 
 
-def _run(arguments: Sequence[str] | None) -> int:
+def _run(arguments: Sequence[str]) -> int:
     try:
         with stopping_cleanly():
             # Click would expand the * and [ ] of --set as file patterns on Windows.
             code = commands.main(arguments, "radlimits", standalone_mode=False, windows_expand_args=False)
-    except click.ClickException as error:
-        error.show()
+    except click.UsageError as error:
+        tell(usage_message(error))
         return ExitCode.BAD_INPUT
     except RadlimitsError as error:
-        tell(f"Error: {error}")
+        tell(tr("Error: {message}", message=error))
         return ExitCode.BAD_INPUT
     except (click.Abort, KeyboardInterrupt):
-        tell("Interrupted.")
+        tell(tr("Interrupted."))
         return ExitCode.INTERRUPTED
     except Stopped as stop:
-        tell(f"Stopped by {stop}.")
+        tell(tr("Stopped by {signal}.", signal=stop))
         return stop.exit_code
     except Exception as error:
         _report_fault(error)
@@ -103,6 +110,11 @@ def _report_fault(error: Exception) -> None:
     if os.environ.get("RADLIMITS_TRACEBACK"):
         tell("".join(traceback.format_exception(error)))
     tell(
-        f"Fault in radlimits {__version__}: {type(error).__name__}: {str(error)[:200]}\n"
-        "Please report it with the command and its files. RADLIMITS_TRACEBACK=1 shows the details."
+        tr(
+            "Fault in radlimits {version}: {kind}: {details}\n"
+            "Please report it with the command and its files. RADLIMITS_TRACEBACK=1 shows the details.",
+            version=__version__,
+            kind=type(error).__name__,
+            details=str(error)[:200],
+        )
     )

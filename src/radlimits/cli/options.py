@@ -174,7 +174,7 @@ def _report_path(_context: click.Context, _option: click.Parameter, path: str | 
 
 
 def report_options(command: Command) -> Command:
-    """Add `report`, `language`, `lab` and `report_number`, the arguments of `reporting.Reporter`."""
+    """Add `report`, `lab` and `report_number`, the arguments of `reporting.Reporter`."""
     added = (
         click.option(
             "--report",
@@ -182,13 +182,6 @@ def report_options(command: Command) -> Command:
             metavar="FILE",
             callback=_report_path,
             help="Write a .html or .pdf report.",
-        ),
-        click.option(
-            "--language",
-            type=click.Choice(["en", "de"], case_sensitive=False),
-            default="en",
-            show_default=True,
-            help="The language of the report.",
         ),
         click.option(
             "--lab",

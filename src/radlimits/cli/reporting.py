@@ -8,7 +8,7 @@ import click
 
 from radlimits.base.errors import RadlimitsError
 from radlimits.base.file_guard import ProtectedFileError
-from radlimits.base.language import Language
+from radlimits.base.language import current_language
 from radlimits.cli import console
 
 if TYPE_CHECKING:
@@ -18,17 +18,16 @@ if TYPE_CHECKING:
 class Reporter:
     """Takes the values of `options.report_options`."""
 
-    def __init__(
-        self, report: str | None, language: Language, lab: str | None, report_number: str | None
-    ) -> None:
-        self._path, self._language, self._number = report, language, report_number
+    def __init__(self, report: str | None, *rest: str | None) -> None:
+        lab, report_number = rest[-2:]  # TRANSITION
+        self._path, self._number = report, report_number
         if report is None:
             if lab is not None:
                 from radlimits.reports.lab_file import read_lab
 
                 # Its time zone serves the evaluation itself.
                 lab = None if read_lab(lab)[0].time_zone else lab
-            given = {"--language": language != "en", "--lab": lab, "--report-number": report_number}
+            given = {"--lab": lab, "--report-number": report_number}
             for flag in filter(given.get, given):
                 raise RadlimitsError("this concerns a report. Add --report FILE, or leave it out.", flag)
             return
@@ -37,7 +36,7 @@ class Reporter:
         self._letterhead = letterhead(lab)
 
     def write(self, document: Callable[..., "Document"]) -> None:
-        """Write `document(language=, letterhead=, number=)` if a report is wanted.
+        """Write `document(letterhead=, number=)` if a report is wanted.
 
         Exit with 1 if that fails. A report that would lose a file is bad input, and undoes the command.
         """
@@ -46,7 +45,14 @@ class Reporter:
         from radlimits.api.report import write_document
 
         try:
-            made = document(language=self._language, letterhead=self._letterhead, number=self._number)
+            import inspect  # TRANSITION
+
+            old = (
+                {"language": current_language()}
+                if any(x in str(inspect.signature(document)) for x in ("language:", "**"))
+                else {}
+            )
+            made = document(**old, letterhead=self._letterhead, number=self._number)
             write_document(replace(made, is_numbered=bool(self._number)), self._path)
         except ProtectedFileError:
             raise
