@@ -7,6 +7,7 @@ import ast
 import io
 import re
 import sys
+import tomllib
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -23,7 +24,7 @@ MARKS = {"tr": None, "english": None, "trn": (1, 2)}
 EXEMPTION = "# not translated"
 # These describe the interfaces to programmers, or are a fault's own report.
 _ENGLISH_KEYWORDS = {"help", "epilog", "metavar"}
-_ENGLISH_CALLS = {"Meta", "Endpoint", "compile", *MARKS}
+_ENGLISH_CALLS = {"Meta", "Endpoint", "compile", "match", "fullmatch", *MARKS}
 # Two words, or a word beside the value of an f-string.
 _PROSE = re.compile(r"(?<![\w\\-])[A-Za-z]+[,:]? [a-z]{2,}(?![\w(=\\-])|^,? [a-z]{2,}\b|\b[A-Za-z][a-z]+ $")
 
@@ -42,8 +43,10 @@ def marked_in(folder: Path) -> set[Template]:
 
 
 def templates() -> set[Template]:
-    """Return every text that the source marks, and the wording of every warning."""
-    return marked_in(SOURCE) | set(ENGLISH.values())
+    """Return every text that the source marks, the wording of every warning, and the words of the reference cases."""
+    cases = tomllib.loads((SOURCE / "validation" / "cases.toml").read_text("utf-8"))["cases"]
+    of_cases = {case[key] for case in cases for key in ("title", "source", "note") if key in case}
+    return marked_in(SOURCE) | set(ENGLISH.values()) | of_cases
 
 
 def updated(catalogue: Catalog) -> Catalog:

@@ -117,6 +117,11 @@ def option(name: str, value: object = None, *, key: str | None = None) -> Text:
     return Text(partial(_spelled, name, value, key))
 
 
+def quoted(text: object) -> Text:
+    """Return a text between the quotation marks of the language."""
+    return tr('"{text}"', text=text)
+
+
 def joined(texts: Iterable[object], separator: str = ", ") -> Text:
     """Return `separator.join(texts)`, with each text still translatable."""
     return Text(partial(_joined, separator, tuple(texts)))

@@ -32,6 +32,11 @@ class BlockKind:
     build: Callable[[Any, BlockHeader, ModelBuilder], Block | None]
     # The keys that may have a value for each row. A `file` or a table of samples can fill them.
     row_keys: tuple[str, ...] = ()
+    # The one of them that holds what was measured, if not the first. A sample lacks a row where that is empty.
+    observed: str | None = None
+    # Whether the rows are standards, and whether each sample of a table must bring its own.
+    is_calibration: bool = False
+    needs_own_rows: bool = False
     # Further keys that hold quantities, which a file does not fill.
     other_data_keys: tuple[str, ...] = ()
     # For a kind that reads its `file` itself: the key that a sample's own file stands in for.

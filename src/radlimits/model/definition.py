@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from radlimits.base.arrays import Floats
 from radlimits.base.errors import RadlimitsError
+from radlimits.base.language import tr
 from radlimits.base.notices import Notice
 from radlimits.model.block import Block
 from radlimits.model.formula import Formula
@@ -153,7 +154,7 @@ class Definition:
                 if name in path:
                     walked = list(path)
                     circle = " -> ".join([*walked[walked.index(name) :], name])
-                    raise RadlimitsError(f"circular definition: {circle}.", "equations")
+                    raise RadlimitsError(tr("circular definition: {circle}.", circle=circle), "equations")
                 if name not in ordered and name not in known:
                     if needs[name]:
                         path[name] = iter(needs[name])

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Sequence
 from msgspec.structs import replace
 
 from radlimits.base.errors import RadlimitsError, located
+from radlimits.base.language import english, tr
 from radlimits.base.notices import Notice
 from radlimits.base.units import DIMENSIONLESS
 from radlimits.equations.functions import PURE_FUNCTIONS
@@ -24,7 +25,7 @@ _NO_CONVERSION = re.compile(
     re.IGNORECASE,
 )
 _YEAR = 31_557_600
-_LABELS_HINT = 'Give the inputs their units, or write units = "labels" in [settings].'
+_LABELS_HINT = english('Give the inputs their units, or write units = "labels" in [settings].')
 
 
 def check_units(definition: Definition) -> list[Notice]:
@@ -40,7 +41,7 @@ def check_units(definition: Definition) -> list[Notice]:
         if isinstance(correlation.amount, Formula):
             first, second = (checker.of_spread(name) for name in correlation.between[:2])
             target = kinds.combined("*", first, second) if correlation.is_covariance else PURE
-            checker.require(correlation.amount, target, "this formula")
+            checker.require(correlation.amount, target, tr("this formula"))
     per_cent = any(_may_be_per_cent(entry) for entry in definition.inputs.values())
     repeated = {
         factor
@@ -157,7 +158,9 @@ class _Checker:
         if function in self.definition.block_of:
             return self.definition.block_of[function].call_kind(function, first, self.kinds)
         if function in PURE_FUNCTIONS:
-            return kinds.merged(PURE, [kinds.fitted(first, PURE, f"the argument of {function}()")])
+            return kinds.merged(
+                PURE, [kinds.fitted(first, PURE, tr("the argument of {function}()", function=function))]
+            )
         if function == "uval":
             return Kind(first.dimension, first.scale)
         if function == "sqrt":
@@ -165,16 +168,16 @@ class _Checker:
         if function in ("abs", "exact"):
             return kinds.combined("*", PURE, first)
         if function in ("decay", "chain"):
-            what = f"like the half-life, each argument of {function}()"
+            what = tr("like the half-life, each argument of {function}()", function=function)
             return kinds.merged(PURE, [kinds.fitted(each, first, what) for each in arguments])
         if function in ("fd", "bateman"):
-            kinds.alike(arguments[2:], "chain decay constants of")
+            kinds.alike(arguments[2:], tr("chain decay constants of"))
             exponents = [
                 kinds.combined("*", time, arguments[2]) for time in arguments[:2] if time.constant != 0
             ]
-            what = f"each time in {function}(), times the decay constant,"
+            what = tr("each time in {function}(), times the decay constant,", function=function)
             return kinds.merged(PURE, [kinds.fitted(exponent, PURE, what) for exponent in exponents])
-        return kinds.alike(arguments, "compare")
+        return kinds.alike(arguments, tr("compare"))
 
     def of_spread(self, name: str) -> Kind:
         return Kind(self.kinds[name].dimension, self.kinds[name].scale)
@@ -186,38 +189,51 @@ class _Checker:
 
     def check_input(self, entry: Input) -> None:
         if entry.binomial:
-            self.require(entry.binomial.probability, PURE, "a probability")
-            self.require(entry.binomial.background, PURE, "a number of counts")
+            self.require(entry.binomial.probability, PURE, tr("a probability"))
+            self.require(entry.binomial.background, PURE, tr("a number of counts"))
         if entry.time_constant:
             tau = self.of(entry.time_constant)
             if tau.dimension * entry.dimension != DIMENSIONLESS:
-                cause = (
-                    f"the units do not fit: the rate is {self.kinds[entry.name]} and its time_constant is {tau}. "
-                    'Give the rate a unit such as "1/s", and name an input such as tau = { value = 3, unit = "s" }.'
+                cause = tr(
+                    "the units do not fit: the rate is {rate} and its time_constant is {tau}. Give the rate a "
+                    'unit such as "1/s", and name an input such as tau = {{ value = 3, unit = "s" }}.',
+                    rate=self.kinds[entry.name],
+                    tau=tau,
                 )
                 raise RadlimitsError(cause, entry.place)
         if entry.spread and isinstance(entry.spread.amount, Formula):
             target = PURE if entry.spread.relative else Kind(entry.dimension, entry.unit_scale)
-            self.require(entry.spread.amount, target, f"the uncertainty of {entry.name}")
+            self.require(entry.spread.amount, target, tr("the uncertainty of {name}", name=entry.name))
 
     def check_output(self, output: Output) -> None:
         kind = self.kinds[output.name]
         if kind.date:
-            raise RadlimitsError("an output cannot be a date; subtract another date from it.", output.place)
+            raise RadlimitsError(
+                tr("an output cannot be a date; subtract another date from it."), output.place
+            )
         if kind.dimension != output.dimension:
-            cause = f'the unit "{output.unit}" does not fit: {output.name} comes out as {kind}.'
+            cause = tr(
+                'the unit "{unit}" does not fit: {name} comes out as {kind}.',
+                unit=output.unit,
+                name=output.name,
+                kind=kind,
+            )
             if not output.unit:
-                cause = f'{output.name} comes out as {kind}, so it must state its unit: add unit = "...".'
+                cause = tr(
+                    '{name} comes out as {kind}, so it must state its unit: add unit = "...".',
+                    name=output.name,
+                    kind=kind,
+                )
             hint = f" {_LABELS_HINT}" if output.unit or kind.dimension == DIMENSIONLESS else ""
             raise RadlimitsError(cause + hint, output.place)
         self.noted(kinds.converted(kind, output.scale))
         for name, formula in zip(output.gross or (), output.gross_u, strict=False):
-            self.require(formula, self.of_spread(name), f"the uncertainty of {name}")
+            self.require(formula, self.of_spread(name), tr("the uncertainty of {name}", name=name))
         if isinstance(output.uncertainty_at_zero, Formula):
             self.require(output.uncertainty_at_zero, self.of_spread(output.name), "uncertainty_at_zero")
         if output.net:
             with located(f"{output.place}.net"):
-                kinds.alike([self.kinds[name] for name in output.net], "share between")
+                kinds.alike([self.kinds[name] for name in output.net], tr("share between"))
         if output.shares and not isinstance(output.shares, str):
             with located(f"{output.place}.shares"):
-                kinds.alike([self.of(share) for share in output.shares], "compare")
+                kinds.alike([self.of(share) for share in output.shares], tr("compare"))

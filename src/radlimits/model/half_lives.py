@@ -10,18 +10,19 @@ from msgspec import structs
 
 from radlimits.base.errors import RadlimitsError, located
 from radlimits.base.files import decode_text
+from radlimits.base.language import english, tr
 from radlimits.base.notices import Notice
 from radlimits.base.units import DIMENSIONLESS, TIME
 from radlimits.equations.syntax import Name
 from radlimits.model.definition import DecayPath, Definition
 from radlimits.model.files import Files
 from radlimits.model.formula import Formula
-from radlimits.model.inputs import Input, NuclearDatum, Spread
+from radlimits.model.inputs import HALF_LIFE, Input, NuclearDatum, Spread
 
 if TYPE_CHECKING:
     from radlimits.nuclides.library import Library
 
-OWN_SOURCE = "the model"
+OWN_SOURCE = english("the model")
 
 
 class Nuclides:
@@ -53,12 +54,16 @@ class Nuclides:
     def replace_daughters(self, nuclide: str, fractions: Mapping[str, float]) -> None:
         """Give a nuclide other daughters than the tables do."""
         if min(fractions.values(), default=0) < 0 or sum(fractions.values()) > 1.001:
-            raise RadlimitsError("the fractions cannot be negative, or add up to more than 1.", "daughters")
+            raise RadlimitsError(
+                tr("the fractions cannot be negative, or add up to more than 1."), "daughters"
+            )
         named = {self.name(daughter): fraction for daughter, fraction in fractions.items()}
         if len(named) < len(fractions):
-            raise RadlimitsError("two keys name the same nuclide.", "daughters")
+            raise RadlimitsError(tr("two keys name the same nuclide."), "daughters")
         if self.daughters.setdefault(nuclide, named) != named:
-            raise RadlimitsError(f"another input already gives other daughters of {nuclide}.", "daughters")
+            raise RadlimitsError(
+                tr("another input already gives other daughters of {nuclide}.", nuclide=nuclide), "daughters"
+            )
 
     def with_chains(self, definition: Definition) -> Definition:
         """Return `definition` with the paths of every chain() in it, and the data that they pass through."""
@@ -75,8 +80,18 @@ class Nuclides:
                 first, last = (self._nuclide_of(name, definition) for name in pair)
                 found = paths(first, last, lambda nuclide: list(self._branches(nuclide)))
                 if not found:
-                    hint = f' If it does, give the share of its decays: daughters = {{ "{last}" = SHARE }}.'
-                    raise RadlimitsError(f"by the decay data, {first} does not decay to {last}.{hint}")
+                    hint = tr(
+                        ' If it does, give the share of its decays: daughters = {{ "{last}" = SHARE }}.',
+                        last=last,
+                    )
+                    raise RadlimitsError(
+                        tr(
+                            "by the decay data, {first} does not decay to {last}.{hint}",
+                            first=first,
+                            last=last,
+                            hint=hint,
+                        )
+                    )
                 steps |= dict.fromkeys(step for path in found for step in pairwise(path))
                 chains[pair] = [
                     DecayPath(
@@ -99,7 +114,10 @@ class Nuclides:
             if holder == name or (alias and isinstance(alias.expression, Name) and alias.names == [holder]):
                 return nuclide
         raise RadlimitsError(
-            f'chain() needs to know which nuclide {name} is: write {name} = {{ half_life = "..." }}.'
+            tr(
+                'chain() needs to know which nuclide {name} is: write {name} = {{ half_life = "..." }}.',
+                name=name,
+            )
         )
 
     def _branches(self, nuclide: str) -> dict[str, tuple[float, float, str]]:
@@ -119,9 +137,12 @@ class Nuclides:
                 inputs[each].unit not in ("", "s") for each in self.half_lives.values() if each in inputs
             ):
                 raise RadlimitsError(
-                    f'with units = "labels", {nuclide} needs an input in the unit of the others.'
+                    tr(
+                        'with units = "labels", {nuclide} needs an input in the unit of the others.',
+                        nuclide=nuclide,
+                    )
                 )
-            entry = _datum(name, value, uncertainty, source, NuclearDatum(nuclide, "half-life"))
+            entry = _datum(name, value, uncertainty, source, NuclearDatum(nuclide, HALF_LIFE))
             inputs[name] = structs.replace(entry, unit="s", dimension=DIMENSIONLESS if labels else TIME)
         return self.half_lives[nuclide]
 
@@ -135,7 +156,11 @@ class Nuclides:
         if complete and f"{parent}.to.{others[0]}" in inputs:
             equations[name] = Formula.parse("1 - other", name).bound({"other": f"{parent}.to.{others[0]}"})
         else:
-            entry = _datum(name, *branches[daughter], NuclearDatum(parent, f"branching to {daughter}"))
+            entry = _datum(
+                name,
+                *branches[daughter],
+                NuclearDatum(parent, english("branching to {daughter}", daughter=daughter)),
+            )
             inputs[name] = structs.replace(entry, kind="non-negative")
         return name
 

@@ -5,6 +5,7 @@ from typing import Literal, TypeAlias
 
 from msgspec import Struct
 
+from radlimits.base.language import english
 from radlimits.base.units import DIMENSIONLESS, Dimension
 from radlimits.equations.syntax import Call, Name
 from radlimits.model.formula import Formula
@@ -15,6 +16,7 @@ Distribution: TypeAlias = Literal["normal", "rectangular", "triangular", "t", "l
 QuantityKind: TypeAlias = Literal["fraction", "positive", "non-negative", "any"]
 
 # Half-width over standard uncertainty (JCGM 100, 4.3.7 and 4.3.9).
+HALF_LIFE = english("half-life")
 HALF_WIDTH_RATIOS = {"rectangular": math.sqrt(3), "triangular": math.sqrt(6)}
 
 
@@ -131,13 +133,6 @@ class Input(Struct, frozen=True, kw_only=True):
         stated = [amount] if isinstance(amount, Formula) else []
         stated += [self.time_constant] if self.time_constant else []
         return [*stated, self.binomial.probability, self.binomial.background] if self.binomial else stated
-
-
-def scatter_input(name: str, owner: str, place: str, description: str) -> Input:
-    """Return an input of value zero, to which a fit gives the scatter that nothing else explains."""
-    return Input(
-        name=name, place=place, value=0.0, spread=Spread(1.0), spread_from=owner, description=description
-    )
 
 
 class Correlation(Struct, frozen=True):

@@ -9,6 +9,7 @@ from msgspec import Struct
 from msgspec.structs import replace
 
 from radlimits.base.errors import RadlimitsError
+from radlimits.base.language import tr
 from radlimits.base.units import DIMENSIONLESS, TIME, Dimension
 from radlimits.model.conversion_factors import may_convert
 
@@ -32,7 +33,7 @@ class Kind(Struct, frozen=True):
     is_between_dates: bool = False
 
     def __str__(self) -> str:
-        return "a date" if self.date else "a time" if self.dimension == TIME else str(self.dimension)
+        return tr("a date") if self.date else tr("a time") if self.dimension == TIME else str(self.dimension)
 
 
 _DAY = 86_400.0
@@ -58,7 +59,14 @@ def fitted(kind: Kind, target: Kind, what: str) -> Kind:
     if kind.constant == 0 and not target.date:
         return replace(target, constant=0.0)
     if kind.dimension != target.dimension or kind.date != target.date:
-        raise RadlimitsError(f"the units do not fit: {what} must be {target}, but is {kind}.")
+        raise RadlimitsError(
+            tr(
+                "the units do not fit: {what} must be {target}, but is {kind}.",
+                what=what,
+                target=target,
+                kind=kind,
+            )
+        )
     return converted(kind, target.scale)
 
 
@@ -70,11 +78,18 @@ def merged(kind: Kind, parts: Sequence[Kind]) -> Kind:
 
 
 def alike(kinds: Sequence[Kind], action: str) -> Kind:
-    """Return the common kind of quantities that are added or compared."""
+    """Return the common kind of quantities that are added or compared. `action` is the verb for that."""
     first = next((kind for kind in kinds if kind.constant != 0), kinds[0])
     for kind in kinds:
         if kind.constant != 0 and (kind.dimension != first.dimension or kind.date != first.date):
-            raise RadlimitsError(f"the units do not fit: cannot {action} {first} and {kind}.")
+            raise RadlimitsError(
+                tr(
+                    "the units do not fit: cannot {action} {first} and {other}.",
+                    action=action,
+                    first=first,
+                    other=kind,
+                )
+            )
     common = merged(first, kinds)
     for kind in kinds:
         if kind.constant != 0:
@@ -93,7 +108,7 @@ def combined(operator: str, left: Kind, right: Kind, place: str = "") -> Kind:
     if left.date or right.date:
         return _with_date(operator, left, right)
     if operator in "+-":
-        kind = alike([left, right], "add" if operator == "+" else "subtract")
+        kind = alike([left, right], tr("add") if operator == "+" else tr("subtract"))
     elif operator == "*":
         kind = merged(Kind(left.dimension * right.dimension, left.scale * right.scale), [left, right])
     elif operator == "/":
@@ -114,10 +129,10 @@ def combined(operator: str, left: Kind, right: Kind, place: str = "") -> Kind:
 
 def raised(base: Kind, exponent: Kind) -> Kind:
     """Return the kind of a power."""
-    exponent = fitted(exponent, PURE, "an exponent")
+    exponent = fitted(exponent, PURE, tr("an exponent"))
     if exponent.constant is None or abs(exponent.constant) > 100:
         return merged(
-            fitted(base, PURE, "the base of a power whose exponent is no small literal"), [exponent]
+            fitted(base, PURE, tr("the base of a power whose exponent is no small literal")), [exponent]
         )
     power = Fraction(exponent.constant).limit_denominator(1000)
     scale = _folded("^", base.scale, exponent.constant) or 1.0
@@ -129,8 +144,8 @@ def _with_date(operator: str, left: Kind, right: Kind) -> Kind:
         return replace(merged(DURATION, [left, right]), is_between_dates=True)
     date, shift = (left, right) if left.date else (right, left)
     if operator == "+" or (operator == "-" and left.date):
-        return merged(date, [fitted(shift, DURATION, "what shifts a date")])
-    raise RadlimitsError("dates can only be subtracted from each other, or shifted by a time.")
+        return merged(date, [fitted(shift, DURATION, tr("what shifts a date"))])
+    raise RadlimitsError(tr("dates can only be subtracted from each other, or shifted by a time."))
 
 
 def _folded(operator: str, left: float, right: float) -> float | None:

@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from radlimits.base.errors import RadlimitsError
+from radlimits.base.language import joined, tr
 from radlimits.base.size_limits import MAX_BLOCK_CELLS, MAX_BLOCK_ROWS, MAX_FORMULA_PARTS
 from radlimits.equations.parser import is_name
 from radlimits.model.builder import ModelBuilder
@@ -35,7 +36,12 @@ class Rows:
         for number in skip:
             if not 1 <= number <= self.count:
                 raise RadlimitsError(
-                    f"there is no row {number}; rows count from 1 to {self.count}.", f"{place}.skip"
+                    tr(
+                        "there is no row {number}; rows count from 1 to {count}.",
+                        number=number,
+                        count=self.count,
+                    ),
+                    f"{place}.skip",
                 )
         self.skipped = sorted(set(skip))
         self.numbers = sorted(set(range(1, self.count + 1)) - set(skip))
@@ -47,9 +53,13 @@ class Rows:
         }
         for name, key in self._keys.items():
             if not is_name(name) or (key != name and name in data):
-                raise RadlimitsError(f'"{name}" cannot be the name of an input here.', f"{place}.{key}")
+                raise RadlimitsError(
+                    tr('"{name}" cannot be the name of an input here.', name=name), f"{place}.{key}"
+                )
             if name in self._parameters:
-                raise RadlimitsError(f"{name} is a parameter too; rename one.", f"{place}.{key}")
+                raise RadlimitsError(
+                    tr("{name} is a parameter too; rename one.", name=name), f"{place}.{key}"
+                )
         self._parsed: dict[tuple[str, str], Formula] = {}
         self._varying = self._varying_keys()
         self._check_size()
@@ -86,7 +96,9 @@ class Rows:
             or key in self._inherited
             or not all(n in self._builder.inputs for n in names)
         ):
-            raise RadlimitsError("a list of numbers is expected, one for each row.", f"{self._place}.{key}")
+            raise RadlimitsError(
+                tr("a list of numbers is expected, one for each row."), f"{self._place}.{key}"
+            )
         return names
 
     def formula(self, key: str, number: int) -> Formula | None:
@@ -96,12 +108,19 @@ class Rows:
     def _common_length(self) -> int:
         lengths = {len(each): key for key, raw in self._data.items() for each in lists_in(raw)}
         if len(lengths) > 1:
-            listed = ", ".join(f"{key} has {length}" for length, key in lengths.items())
-            raise RadlimitsError(f"the lists differ in length: {listed}.", self._place)
+            listed = joined(
+                tr("{name} has {length}", name=key, length=length) for length, key in lengths.items()
+            )
+            raise RadlimitsError(tr("the lists differ in length: {listed}.", listed=listed), self._place)
         count = next(iter(lengths), 1)
         if not 0 < count <= MAX_BLOCK_ROWS:
             raise RadlimitsError(
-                f"a block needs from 1 to {MAX_BLOCK_ROWS:,} rows, not {count:,}.", self._place
+                tr(
+                    "a block needs from 1 to {limit:,} rows, not {count:,}.",
+                    limit=MAX_BLOCK_ROWS,
+                    count=count,
+                ),
+                self._place,
             )
         return count
 
@@ -112,12 +131,14 @@ class Rows:
             builder.formula_part_count += len(formula.steps) * (self.count if key in self._varying else 1)
         if builder.cell_count > MAX_BLOCK_CELLS:
             raise RadlimitsError(
-                f"all blocks together may have {MAX_BLOCK_CELLS:,} rows times keys.", self._place
+                tr("all blocks together may have {limit:,} rows times keys.", limit=MAX_BLOCK_CELLS),
+                self._place,
             )
         if builder.formula_part_count > MAX_FORMULA_PARTS:
-            cause = (
-                f"the formulas of all rows together may have {MAX_FORMULA_PARTS:,} names, numbers and operators. "
-                "Move what the rows have in common to the equations."
+            cause = tr(
+                "the formulas of all rows together may have {limit:,} names, numbers and operators. Move what "
+                "the rows have in common to the equations.",
+                limit=MAX_FORMULA_PARTS,
             )
             raise RadlimitsError(cause, self._place)
 
@@ -169,6 +190,8 @@ class Rows:
     def _correlate(self, key: str, r: object) -> None:
         place = f"{self._place}.{key}.r"
         if isinstance(r, bool) or not isinstance(r, int | float) or key not in self._varying:
-            raise RadlimitsError("r is a number: the correlation between any two entries of a list.", place)
+            raise RadlimitsError(
+                tr("r is a number: the correlation between any two entries of a list."), place
+            )
         names = [self._name(key, number) for number in self.numbers]
         self._builder.correlate(names, float(r), place, group=self._name(key, 1))

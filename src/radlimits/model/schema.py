@@ -13,6 +13,7 @@ import numpy as np
 from msgspec import Struct
 
 from radlimits.base.errors import RadlimitsError, suggestion
+from radlimits.base.language import any_of, english, tr
 from radlimits.base.size_limits import MAX_MODEL_NESTING
 from radlimits.equations.parser import is_name
 from radlimits.model.inputs import LowCounts, QuantityKind
@@ -78,13 +79,14 @@ class InputTable(Table, kw_only=True):
 
 _Table = TypeVar("_Table", bound=Struct)
 _TYPE_WORDS = {
-    "float": "a number",
-    "int": "a whole number",
-    "str": "text in quotes",
-    "bool": "true or false",
-    "array": "a list",
-    "object": "a table",
-    "datetime": "a date",
+    "float": english("a number"),
+    "int": english("a whole number"),
+    "str": english("text in quotes"),
+    "bool": english("true or false"),
+    "array": english("a list"),
+    "object": english("a table"),
+    "datetime": english("a date"),
+    "date": english("a date"),
 }
 
 
@@ -95,28 +97,42 @@ def read_table(raw: object, table: type[_Table], place: str) -> _Table:
     except msgspec.ValidationError as error:
         problem = str(error)
     if not isinstance(raw, dict):
-        raise RadlimitsError(f"a table is expected here, not {raw!r:.60}.", place)
+        raise RadlimitsError(tr("a table is expected here, not {raw!r:.60}.", raw=raw), place)
     fields = _field_types(table)
     for key in raw:
         if key not in fields:
-            hint = suggestion(key, fields) or f" The keys here are: {', '.join(fields)}."
-            raise RadlimitsError(f'unknown key "{key}".{hint}', place)
+            hint = suggestion(key, fields) or tr(" The keys here are: {fields}.", fields=", ".join(fields))
+            raise RadlimitsError(tr('unknown key "{key}".{hint}', key=key, hint=hint), place)
     if missing := re.match(r"Object missing required field `(\w+)`$", problem):
-        raise RadlimitsError(f'the key "{missing[1]}" is missing.{_choices(fields[missing[1]])}', place)
+        raise RadlimitsError(
+            tr(
+                'the key "{key}" is missing.{choices}',
+                key=missing[1],
+                choices=_choices(fields[missing[1]]),
+            ),
+            place,
+        )
     problem, _, path = problem.partition(" - at `$.")
     key = re.split(r"[\[`.]", path)[0]
     choices = _choices(fields.get(key))
-    if choices and (problem.startswith("Invalid enum value") or not _takes_list(fields[key])):
-        problem = f"{raw[key]!r:.60} is not allowed.{choices}"
+    if choices and (re.match("Invalid enum value", problem) or not _takes_list(fields[key])):
+        problem = tr("{raw!r:.60} is not allowed.{choices}", raw=raw[key], choices=choices)
+    elif types := re.match("Expected `(.*)`, got `(.*)`$", problem):
+        problem = tr("expected {wanted}, got {given}.", wanted=_in_words(types[1]), given=_in_words(types[2]))
+    elif length := re.match(r"Expected `array` of length (\d+)", problem):
+        problem = tr("expected a list of length {length}.", length=length[1])
     else:
-        problem = re.sub(r"`([^`]*)`", _in_words, problem).replace("Expected", "expected") + "."
+        problem = tr("{raw!r:.60} is not allowed.{choices}", raw=raw.get(key, raw), choices="")
     raise RadlimitsError(problem, ".".join(filter(None, (place, key))))
 
 
 def check_name(name: str, place: str) -> None:
     """Refuse a name that equations could not use."""
     if not is_name(name):
-        cause = f'"{name:.60}" is no name. A name is letters, digits and _, and does not start with a digit.'
+        cause = tr(
+            '"{name:.60}" is no name. A name is letters, digits and _, and does not start with a digit.',
+            name=name,
+        )
         raise RadlimitsError(cause, place)
 
 
@@ -145,15 +161,16 @@ def plain(value: object, place: str = "", depth: int = 0) -> Any:
     """Return a copy of a document in TOML's types, in which every number is finite."""
     if isinstance(value, str | bool | date | time):
         if value != value:
-            raise RadlimitsError("the date is missing.", place)
+            raise RadlimitsError(tr("the date is missing."), place)
         return value
     if isinstance(value, int | float):
         if not abs(value) < 1e300 and not (math.inf == abs(value) and place.endswith(".range")):
-            raise RadlimitsError("a finite number below 1e300 is expected.", place)
+            raise RadlimitsError(tr("a finite number below 1e300 is expected."), place)
         return float(value) if isinstance(value, float) else value
     if depth > MAX_MODEL_NESTING:
         raise RadlimitsError(
-            f"this is nested more than {MAX_MODEL_NESTING} deep, or contains itself.", place[:100]
+            tr("this is nested more than {limit} deep, or contains itself.", limit=MAX_MODEL_NESTING),
+            place[:100],
         )
     if isinstance(value, Mapping):
         prefix = f"{place}." if place else ""
@@ -169,7 +186,7 @@ def plain(value: object, place: str = "", depth: int = 0) -> Any:
         if set(map(type, value)) <= {int, float} and all(abs(entry) < 1e300 for entry in value):
             return list(value)
         return [plain(entry, place, depth + 1) for entry in value]
-    raise RadlimitsError(f"a model cannot hold {value!r:.60}.", place)
+    raise RadlimitsError(tr("a model cannot hold {value!r:.60}.", value=value), place)
 
 
 def _is_moderate(array: Any) -> bool:
@@ -186,12 +203,12 @@ def _field_types(table: type[Struct]) -> dict[str, Any]:
 def _choices(annotation: Any) -> str:
     members = [annotation] if get_origin(annotation) is Literal else get_args(annotation)
     words = [json.dumps(word) for each in members if get_origin(each) is Literal for word in get_args(each)]
-    return f" Choose from {', '.join(words)}." if words else ""
+    return tr(" Choose from {choices}.", choices=", ".join(words)) if words else ""
 
 
 def _takes_list(annotation: Any) -> bool:
     return any(get_origin(each) is list for each in (annotation, *get_args(annotation)))
 
 
-def _in_words(types: re.Match[str]) -> str:
-    return " or ".join(_TYPE_WORDS.get(name, name) for name in types[1].split(" | ") if name != "null")
+def _in_words(types: str) -> str:
+    return any_of(_TYPE_WORDS.get(name, name) for name in types.split(" | ") if name != "null")

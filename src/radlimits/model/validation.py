@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from dataclasses import replace
 
 from radlimits.base.errors import RadlimitsError, suggestion
+from radlimits.base.language import quoted, tr, trn
 from radlimits.base.notices import Notice
 from radlimits.base.size_limits import MAX_ARGUMENTS, MAX_OUTPUTS
 from radlimits.equations.functions import FUNCTIONS
@@ -11,6 +12,7 @@ from radlimits.equations.syntax import Call, Expression, Name
 from radlimits.model.definition import Definition
 from radlimits.model.dimensions import check_units
 from radlimits.model.formula import Formula
+from radlimits.model.inputs import HALF_LIFE
 from radlimits.model.outputs import Output
 
 # The least and the most arguments of each function that does not take exactly one.
@@ -33,13 +35,14 @@ BUILT_IN = frozenset({*FUNCTIONS, *_ARGUMENTS, *_NAMES_FIRST})
 def validated(definition: Definition) -> Definition:
     """Return `definition` with the warnings that it deserves, or refuse it."""
     if len(definition.outputs) > MAX_OUTPUTS:
-        raise RadlimitsError(f"a model may have {MAX_OUTPUTS} outputs. Split it.", "outputs")
+        raise RadlimitsError(tr("a model may have {limit} outputs. Split it.", limit=MAX_OUTPUTS), "outputs")
     _check_names(definition)
     definition.in_order(definition.needs)
     for block in definition.blocks:
         if circular := set(block.results).intersection(definition.in_order(block.needs)):
             raise RadlimitsError(
-                f"circular definition: the block uses its own result {min(circular)}.", block.place
+                tr("circular definition: the block uses its own result {circular}.", circular=min(circular)),
+                block.place,
             )
     for output in definition.outputs.values():
         _check_limits(definition, output)
@@ -53,22 +56,27 @@ def validated(definition: Definition) -> Definition:
     return replace(definition, notices=(*notices, *_unused(definition), *_stray_descriptions(definition)))
 
 
-def _require(names: Iterable[str], known: Iterable[str], place: str, what: str = "name") -> None:
+def _require(names: Iterable[str], known: Iterable[str], place: str, what: str = "") -> None:
+    """Refuse the first of `names` that is not known. `what` says what it then is, if more than a name."""
     for name in names:
         if name not in known:
             hint = (
-                " Write a power with ^, as in a^2." if name.endswith(("²", "³")) else suggestion(name, known)
+                tr(" Write a power with ^, as in a^2.")
+                if name.endswith(("²", "³"))
+                else suggestion(name, known)
             )
-            if not hint and what == "name":
-                hint = " Give it an equation, or a line under [inputs]."
-            raise RadlimitsError(f'unknown {what} "{name}".{hint}', place)
+            if not hint and not what:
+                hint = tr(" Give it an equation, or a line under [inputs].")
+            raise RadlimitsError(f"{what or tr('unknown name')} {quoted(name)}.{hint}", place)
 
 
 def _check_names(definition: Definition) -> None:
     known = definition.needs
     for name, formula in definition.equations.items():
         if name in definition.inputs:
-            raise RadlimitsError(f"{name} has an equation and is an input too; remove one.", formula.place)
+            raise RadlimitsError(
+                tr("{name} has an equation and is an input too; remove one.", name=name), formula.place
+            )
     functions = BUILT_IN.union(*[block.functions for block in definition.blocks])
     checked_calls = set()
     for formula in definition.formulas():
@@ -81,14 +89,14 @@ def _check_names(definition: Definition) -> None:
             _require([entry.time], known, f"{entry.place}.time")
         if entry.set_with:
             columns = [name.partition("[")[0] for name in definition.inputs]
-            _require(entry.set_with, columns, f"{entry.place}.set_with", "input")
+            _require(entry.set_with, columns, f"{entry.place}.set_with", tr("unknown input"))
         if entry.after:
             dates = [name for name, each in definition.inputs.items() if each.date]
-            _require([entry.after], dates, f"{entry.place}.after", "date")
-    _require(definition.kinds, definition.equations, "kinds", "computed quantity")
+            _require([entry.after], dates, f"{entry.place}.after", tr("unknown date"))
+    _require(definition.kinds, definition.equations, "kinds", tr("unknown computed quantity"))
     if definition.example_values:
         groups = {*known, *(block.name for block in definition.blocks)}
-        _require(definition.example_values, groups, "example_values", "input or block")
+        _require(definition.example_values, groups, "example_values", tr("unknown input or block"))
     for output in definition.outputs.values():
         _require([output.name], known, output.place)
         _require(output.gross or (), known, f"{output.place}.gross")
@@ -104,28 +112,44 @@ def _check_calls(definition: Definition, formula: Formula, functions: frozenset[
         if not isinstance(call, Call):
             continue
         if call.function not in functions and formula.resolve(call.function) in definition.needs:
-            raise RadlimitsError(f'{call.function} is no function; is a * missing before "("?', formula.place)
-        _require([call.function], functions, formula.place, "function")
+            raise RadlimitsError(
+                tr('{function} is no function; is a * missing before "("?', function=call.function),
+                formula.place,
+            )
+        _require([call.function], functions, formula.place, tr("unknown function"))
         least, most = _ARGUMENTS.get(call.function, (1, 1))
         if not least <= len(call.arguments) <= most:
             wanted = (
-                f"{least} argument{'s' * (least > 1)}" if least == most else f"{least} to {most} arguments"
+                trn("{count} argument", "{count} arguments", least)
+                if least == most
+                else tr("{least} to {most} arguments", least=least, most=most)
             )
-            hint = " Decimals take a point." if len(call.arguments) > most else ""
-            cause = f"{call.function}() takes {wanted}, not {len(call.arguments)}.{hint}"
+            hint = tr(" Decimals take a point.") if len(call.arguments) > most else ""
+            cause = tr(
+                "{function}() takes {wanted}, not {count}.{hint}",
+                function=call.function,
+                wanted=wanted,
+                count=len(call.arguments),
+                hint=hint,
+            )
             raise RadlimitsError(cause, formula.place)
         if not all(isinstance(each, Name) for each in call.arguments[: _NAMES_FIRST.get(call.function, 0)]):
-            cause = f"{call.function}() takes the name of a quantity here; give the expression an equation."
+            cause = tr(
+                "{function}() takes the name of a quantity here; give the expression an equation.",
+                function=call.function,
+            )
             raise RadlimitsError(cause, formula.place)
         if call.function == "decay":
             first, *times = (_is_half_life(definition, formula, each) for each in call.arguments)
             if any(times) and not first:
-                raise RadlimitsError("decay() takes the half-life first, and then the time.", formula.place)
+                raise RadlimitsError(
+                    tr("decay() takes the half-life first, and then the time."), formula.place
+                )
 
 
 def _is_half_life(definition: Definition, formula: Formula, argument: Expression) -> bool:
     entry = definition.inputs.get(formula.resolve(argument.name)) if isinstance(argument, Name) else None
-    return bool(entry and entry.datum and entry.datum.what == "half-life")
+    return bool(entry and entry.datum and entry.datum.what == HALF_LIFE)
 
 
 def _check_limits(definition: Definition, output: Output) -> None:
@@ -136,30 +160,52 @@ def _check_limits(definition: Definition, output: Output) -> None:
     below = set(definition.in_order([output.name])) if gross else set()
     for name in (*gross, *output.net):
         if name not in below:
-            refuse(f"{output.name} does not depend on {name}, so that cannot be varied to find its limits.")
+            refuse(
+                tr(
+                    "{name} does not depend on {gross}, so that cannot be varied to find its limits.",
+                    name=output.name,
+                    gross=name,
+                )
+            )
     if len(set(gross)) < len(gross) or len(set(output.net)) < len(output.net):
-        refuse("gross and net may name each quantity only once.")
+        refuse(tr("gross and net may name each quantity only once."))
     if (output.interpolate and len(gross) != 1) or (output.interpolate_from and len(gross) > 1):
-        refuse("interpolation goes with one quantity named in gross.")
+        refuse(tr("interpolation goes with one quantity named in gross."))
     for name in gross:
         if name in definition.equations and not output.gross_u:
             refuse(
-                f'{name} is computed: add gross_u = "its uncertainty", or name the count behind it as gross.'
+                tr(
+                    "{name} is computed: add gross_u with its uncertainty, or name the count behind it as gross.",
+                    name=name,
+                )
             )
         if name in definition.block_of and output.gross_u:
-            refuse(f"{name} has its uncertainty from its block; remove gross_u.")
+            refuse(tr("{name} has its uncertainty from its block; remove gross_u.", name=name))
     if len(gross) > 1:
         if not output.shares:
-            refuse('a list in gross needs shares: one number for each entry, or "measured".')
+            refuse(tr('a list in gross needs shares: one number for each entry, or "measured".'))
         if not output.net and not all(name in definition.block_of for name in gross):
-            refuse("a list in gross needs net: for each entry, the net quantity that it sets.")
+            refuse(tr("a list in gross needs net: for each entry, the net quantity that it sets."))
     shares = () if output.shares == "measured" else output.shares
     for key, entries in (("net", output.net), ("gross_u", output.gross_u), ("shares", shares)):
         if entries and len(entries) != len(gross):
-            refuse(f"{key} has {len(entries)} entries, and gross has {len(gross)}.")
+            refuse(
+                tr(
+                    "{key} has {count} entries, and gross has {wanted}.",
+                    key=key,
+                    count=len(entries),
+                    wanted=len(gross),
+                )
+            )
     for name, net in zip(gross, output.net, strict=False):
         if name not in definition.in_order([net]):
-            refuse(f"{net} does not depend on {name}; net and gross must stand in the same order.")
+            refuse(
+                tr(
+                    "{net} does not depend on {name}; net and gross must stand in the same order.",
+                    net=net,
+                    name=name,
+                )
+            )
 
 
 def _check_correlations(definition: Definition) -> None:
@@ -167,14 +213,22 @@ def _check_correlations(definition: Definition) -> None:
     for correlation in definition.correlations:
         for name in correlation.between:
             if name in definition.needs and name not in definition.inputs:
-                cause = f"{name} is computed, so its correlations follow from its inputs. Name inputs here."
+                cause = tr(
+                    "{name} is computed, so its correlations follow from its inputs. Name inputs here.",
+                    name=name,
+                )
                 raise RadlimitsError(cause, correlation.place)
-        _require(correlation.between, definition.inputs, correlation.place, "input")
+        _require(correlation.between, definition.inputs, correlation.place, tr("unknown input"))
         first_shared: dict[str, str] = {}
         for name in correlation.between:
             for earlier in places.setdefault(name, set()):
                 if earlier in first_shared:
-                    cause = f"{first_shared[earlier]} and {name} are already correlated in {earlier}."
+                    cause = tr(
+                        "{first_shared} and {name} are already correlated in {earlier}.",
+                        first_shared=first_shared[earlier],
+                        name=name,
+                        earlier=earlier,
+                    )
                     raise RadlimitsError(cause, correlation.place)
                 first_shared[earlier] = name
             places[name].add(correlation.place)

@@ -6,6 +6,7 @@ from collections.abc import Collection, Iterator, Mapping
 from typing import Any
 
 from radlimits.base.errors import RadlimitsError
+from radlimits.base.language import tr
 from radlimits.blocks.registry import block_kind, block_kinds
 from radlimits.model.schema import GROUPS, lists_in
 
@@ -75,7 +76,9 @@ def data_files_in(
     for key in keys:
         if key.removesuffix(".file") in known:
             if not isinstance(given[key], str | os.PathLike):
-                raise RadlimitsError(f"the path of one file is expected, not {given[key]!r:.60}.", key)
+                raise RadlimitsError(
+                    tr("the path of one file is expected, not {given!r:.60}.", given=given[key]), key
+                )
             files[key.removesuffix(".file")] = os.path.abspath(given[key])
     return files, {key: value for key, value in given.items() if str(key).removesuffix(".file") not in files}
 
@@ -139,5 +142,5 @@ def _as_inputs(raw: Any, unit: str, document: Mapping[str, Any], name: str) -> A
     if isinstance(named, int | float) or name.endswith(".time"):
         return {"value": [1.0], "unit": unit}
     raise RadlimitsError(
-        f"{name} is a formula in the model, so a table cannot set its rows. Set what it uses."
+        tr("{name} is a formula in the model, so a table cannot set its rows. Set what it uses.", name=name)
     )

@@ -4,6 +4,7 @@ from collections.abc import Collection, Iterable, Mapping
 from typing import Any
 
 from radlimits.base.errors import RadlimitsError
+from radlimits.base.language import tr
 from radlimits.model.definition import Definition
 from radlimits.model_file.block_tables import entries, owners
 
@@ -27,8 +28,11 @@ def require_per_sample(definition: Definition, given: Collection[str]) -> None:
     missing = [name for name in definition.per_sample if name not in given and _column(name) not in given]
     if missing and len(missing) < len(definition.per_sample):
         raise RadlimitsError(
-            f"this sample lacks {_listed(missing)}. The model marks these inputs as per_sample, so give all of "
-            "them or none; the model's own values belong to another sample."
+            tr(
+                "this sample lacks {missing}. The model marks these inputs as per_sample, so give all of them or "
+                "none; the model's own values belong to another sample.",
+                missing=_listed(missing),
+            )
         )
 
 
@@ -59,5 +63,6 @@ def _listed(names: Iterable[str]) -> str:
     for name in names:
         columns.setdefault(_column(name), []).append(name)
     return ", ".join(
-        f"{rows[0]} to {rows[-1]}" if len(rows) > 2 else ", ".join(rows) for rows in columns.values()
+        tr("{first} to {last}", first=rows[0], last=rows[-1]) if len(rows) > 2 else ", ".join(rows)
+        for rows in columns.values()
     )

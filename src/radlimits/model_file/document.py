@@ -8,6 +8,7 @@ from datetime import date, time
 from typing import Any
 
 from radlimits.base.errors import RadlimitsError, located
+from radlimits.base.language import english, tr
 from radlimits.base.notices import Notice
 from radlimits.base.size_limits import MAX_BLOCKS, MAX_CORRELATED_INPUTS, MAX_EQUATIONS, MAX_INPUTS
 from radlimits.blocks.registry import BLOCK_KEYS, block_kinds
@@ -20,7 +21,7 @@ from radlimits.model.definition import WEIGHTED_MEAN, Definition
 from radlimits.model.files import Files
 from radlimits.model.formula import Formula
 from radlimits.model.half_lives import Nuclides
-from radlimits.model.inputs import Correlation, scatter_input
+from radlimits.model.inputs import Correlation, Input, Spread
 from radlimits.model.outputs import Conformity, Output, Reporting
 from radlimits.model.schema import (
     FORMAT,
@@ -60,20 +61,21 @@ def read_document(
     equations = _equations(top.equations)
     for name in equations.keys() & builder.equations:
         raise RadlimitsError(
-            f"{name} has an equation and is an input too; remove one.", equations[name].place
+            tr("{name} has an equation and is an input too; remove one.", name=name), equations[name].place
         )
     blocks = _blocks(document, builder)
     stated = [_correlation(raw, f"correlations[{n}]") for n, raw in enumerate(top.correlations, 1)]
     if len({name for each in stated for name in each.between}) > MAX_CORRELATED_INPUTS:
-        cause = (
-            f"at most {MAX_CORRELATED_INPUTS:,} inputs may be correlated. Give what they share its own input."
+        cause = tr(
+            "at most {limit:,} inputs may be correlated. Give what they share its own input.",
+            limit=MAX_CORRELATED_INPUTS,
         )
         raise RadlimitsError(cause, "correlations")
     if not top.outputs:
-        raise RadlimitsError("the model has no output. Add a table such as [outputs.c] for each result.")
+        raise RadlimitsError(tr("the model has no output. Add a table such as [outputs.c] for each result."))
     reporting = read_table(top.report, Reporting, "report")
     if reporting.k <= 0:
-        raise RadlimitsError("the coverage factor must be above zero.", "report.k")
+        raise RadlimitsError(tr("the coverage factor must be above zero."), "report.k")
     outputs = {name: _output(name, raw, builder) for name, raw in top.outputs.items()}
     definition = Definition(
         title=top.title,
@@ -101,7 +103,7 @@ def read_document(
 def sample_text(value: object, key: str) -> str:
     """Return an entry of `[sample]` as text."""
     if isinstance(value, list | dict):
-        raise RadlimitsError("text, a number or a date is expected.", f"sample.{key}")
+        raise RadlimitsError(tr("text, a number or a date is expected."), f"sample.{key}")
     return value.isoformat() if isinstance(value, date | time) else str(value)
 
 
@@ -113,7 +115,7 @@ def _blocks(document: Mapping[str, Any], builder: ModelBuilder) -> list[Block]:
             check_name(name, place)
             if name in blocks or name in BUILT_IN:
                 raise RadlimitsError(
-                    f"another block or a function is called {name}; choose another name.", place
+                    tr("another block or a function is called {name}; choose another name.", name=name), place
                 )
             table = read_table(raw, kind.table, place)
             header = BlockHeader(
@@ -124,31 +126,41 @@ def _blocks(document: Mapping[str, Any], builder: ModelBuilder) -> list[Block]:
             blocks[name] = block
             for result in filter(builder.defines, block.results):
                 raise RadlimitsError(
-                    f"{result} is both a result and a datum of the block; rename one.", place
+                    tr("{result} is both a result and a datum of the block; rename one.", result=result),
+                    place,
                 )
     return list(blocks.values())
 
 
 def _check_format(version: object) -> None:
     if version is None:
-        raise RadlimitsError(f'the line "format = {FORMAT}" is missing from the top of the model.')
+        raise RadlimitsError(
+            tr('the line "format = {format}" is missing from the top of the model.', format=FORMAT)
+        )
     if isinstance(version, int) and version > FORMAT:
         raise RadlimitsError(
-            f"the model has format {version}, which needs a newer radlimits; this reads {FORMAT}."
+            tr(
+                "the model has format {version}, which needs a newer radlimits; this reads {format}.",
+                version=version,
+                format=FORMAT,
+            )
         )
     if version != FORMAT:
-        raise RadlimitsError(f"unknown format {version!r:.40}; write format = {FORMAT}.", "format")
+        raise RadlimitsError(
+            tr("unknown format {version!r:.40}; write format = {format}.", version=version, format=FORMAT),
+            "format",
+        )
 
 
 def _check_size(top: TopTable) -> None:
     if len(top.inputs) > MAX_INPUTS:
         raise RadlimitsError(
-            f"a model may have {MAX_INPUTS:,} inputs. Give many samples in a table.", "inputs"
+            tr("a model may have {limit:,} inputs. Give many samples in a table.", limit=MAX_INPUTS), "inputs"
         )
     if len(_EQUATION_START.findall(top.equations)) > MAX_EQUATIONS:
-        raise RadlimitsError(f"a model may have {MAX_EQUATIONS:,} equations.", "equations")
+        raise RadlimitsError(tr("a model may have {limit:,} equations.", limit=MAX_EQUATIONS), "equations")
     if sum(len(getattr(top, key)) for key in BLOCK_KEYS) > MAX_BLOCKS:
-        raise RadlimitsError(f"a model may have {MAX_BLOCKS} blocks. Split it.")
+        raise RadlimitsError(tr("a model may have {limit} blocks. Split it.", limit=MAX_BLOCKS))
 
 
 def _equations(text: str) -> dict[str, Formula]:
@@ -157,10 +169,18 @@ def _equations(text: str) -> dict[str, Formula]:
     lines: dict[str, int] = {}
     for equation in parsed:
         if equation.name in lines:
-            cause = f"{equation.name} is defined twice, in lines {lines[equation.name]} and {equation.line}."
+            cause = tr(
+                "{name} is defined twice, in lines {first} and {second}.",
+                name=equation.name,
+                first=lines[equation.name],
+                second=equation.line,
+            )
             raise RadlimitsError(cause, "equations")
         lines[equation.name] = equation.line
-    return {each.name: Formula.of(each.expression, f"equation for {each.name}") for each in parsed}
+    return {
+        each.name: Formula.of(each.expression, english("equation for {name}", name=each.name))
+        for each in parsed
+    }
 
 
 def _with_scatters_of_means(definition: Definition, equations: Mapping[str, Formula]) -> Definition:
@@ -175,8 +195,13 @@ def _with_scatters_of_means(definition: Definition, equations: Mapping[str, Form
         ]
         for number, position in enumerate(calls, 1):
             scatter = f"{name}.scatter[{number}]" if len(calls) > 1 else f"{name}.scatter"
-            inputs[scatter] = scatter_input(
-                scatter, WEIGHTED_MEAN, formula.place, "disagreement within the mean"
+            inputs[scatter] = Input(
+                name=scatter,
+                place=formula.place,
+                value=0.0,
+                spread=Spread(1.0),
+                spread_from=WEIGHTED_MEAN,
+                description=english("disagreement within the mean"),
             )
             scatters[formula.place, position] = scatter
     return replace(definition, inputs=inputs, scatters_of_means=scatters)
@@ -204,21 +229,21 @@ def _output(name: str, raw: object, builder: ModelBuilder) -> Output:
     scale, dimension = read_unit(table.unit, builder.settings, place)
     for key in given_keys(table, "gross", "uncertainty_at_zero", "guideline"):
         if not table.limits and getattr(table, key) != []:
-            raise RadlimitsError(f"limits = false does not go with {key}.", place)
+            raise RadlimitsError(tr("limits = false does not go with {key}.", key=key), place)
     if table.guideline is not None and table.guideline <= 0:
-        raise RadlimitsError("a guideline value must be above zero.", f"{place}.guideline")
+        raise RadlimitsError(tr("a guideline value must be above zero."), f"{place}.guideline")
     at_zero = table.uncertainty_at_zero
     if at_zero is not None and (table.gross or table.interpolate_from):
         raise RadlimitsError(
-            "uncertainty_at_zero stands in place of a gross quantity; give one of them.", place
+            tr("uncertainty_at_zero stands in place of a gross quantity; give one of them."), place
         )
     if isinstance(at_zero, float) and at_zero < 0:
-        raise RadlimitsError("an uncertainty cannot be negative.", f"{place}.uncertainty_at_zero")
+        raise RadlimitsError(tr("an uncertainty cannot be negative."), f"{place}.uncertainty_at_zero")
     shares = table.shares
     if isinstance(shares, list) and any(isinstance(share, float) and share < 0 for share in shares):
-        raise RadlimitsError("a share cannot be negative.", f"{place}.shares")
+        raise RadlimitsError(tr("a share cannot be negative."), f"{place}.shares")
     if shares and all(share == 0 for share in shares):
-        raise RadlimitsError("at least one share must be above zero.", f"{place}.shares")
+        raise RadlimitsError(tr("at least one share must be above zero."), f"{place}.shares")
     return Output(
         name=name,
         unit=table.unit,
@@ -244,7 +269,7 @@ def _output(name: str, raw: object, builder: ModelBuilder) -> Output:
 def _conformity(raw: object, place: str) -> Conformity:
     conformity = read_table(raw, Conformity, place)
     if conformity.upper is None and conformity.lower is None:
-        raise RadlimitsError("give the limit to keep: upper, lower or both.", place)
+        raise RadlimitsError(tr("give the limit to keep: upper, lower or both."), place)
     if conformity.upper is not None and conformity.lower is not None:
         read_range((conformity.lower, conformity.upper), place)
     return conformity
@@ -254,8 +279,8 @@ def _correlation(raw: object, place: str) -> Correlation:
     table = read_table(raw, CorrelationTable, place)
     amount = table.covariance if table.r is None else table.r
     if amount is None or len(given_keys(table, "r", "covariance")) > 1:
-        raise RadlimitsError("give either r or covariance.", place)
+        raise RadlimitsError(tr("give either r or covariance."), place)
     count = len(table.between)
     if len(set(table.between)) < count or count < 2 or (count > 2 and table.r is None):
-        raise RadlimitsError("between names two different inputs, or with r two or more.", place)
+        raise RadlimitsError(tr("between names two different inputs, or with r two or more."), place)
     return Correlation(tuple(table.between), _number_or_formula(amount, place), table.r is None, place)

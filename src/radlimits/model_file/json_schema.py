@@ -91,7 +91,7 @@ def json_schema() -> dict[str, Any]:
     return {
         "$schema": "http://json-schema.org/draft-07/schema#",
         **_for_toml(top),
-        "title": f"radlimits model file, format {FORMAT}",
+        "title": f"radlimits model file, format {FORMAT}",  # not translated
         "definitions": _for_toml(tables),
     }
 

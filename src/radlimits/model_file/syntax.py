@@ -5,6 +5,7 @@ import tomllib
 from typing import Any
 
 from radlimits.base.errors import RadlimitsError
+from radlimits.base.language import any_of, english, tr
 from radlimits.base.notices import Notice
 from radlimits.base.parsing import thousands_meant
 from radlimits.base.size_limits import MAX_QUOTED_CHARACTERS, MAX_TOML_ENTRIES, MAX_TOML_NESTING
@@ -22,7 +23,9 @@ _COUNTS = re.compile(
     r"\bcounts\s*+=\s*+(\[[-+\d.eE_,\s]*+\]|[\d.eE_]++)(?=([^\n}]{0,300}\bmeant\s*=\s*true)?)"
 )
 _LOST_THOUSANDS = re.compile(r"(?<![\d.])[1-9]\d{0,2}\.(?:\d\d0|125|375|625|875)(?![\deE])")
-_TOO_DEEP = f"lists and tables are nested more than {MAX_TOML_NESTING} deep. No model needs that."
+_TOO_DEEP = english(
+    "lists and tables are nested more than {limit} deep. No model needs that.", limit=MAX_TOML_NESTING
+)
 
 
 def parse_toml(text: str) -> dict[str, Any]:
@@ -42,7 +45,7 @@ def parse_toml(text: str) -> dict[str, Any]:
         raise RadlimitsError(_TOO_DEEP) from None
     except ValueError:
         raise RadlimitsError(
-            "a whole number has thousands of digits. Use an exponent, as in 1.5e20."
+            tr("a whole number has thousands of digits. Use an exponent, as in 1.5e20.")
         ) from None
     _check_structure(text, document)
     _check_lists(text, bare)
@@ -56,18 +59,24 @@ def lost_thousands(text: str) -> list[Notice]:
     for counts in _COUNTS.finditer(blank_out_text(text)):
         if (found := _LOST_THOUSANDS.search(counts[1])) and not counts[2]:
             line = text.count("\n", 0, counts.start(1) + found.start()) + 1
-            return [thousands_meant(found[0], f"line {line}")]
+            return [thousands_meant(found[0], tr("line {line}", line=line))]
     return []
 
 
 def _check_size(bare: str) -> None:
     if max(bare.count(","), bare.count("=") + bare.count("[")) > MAX_TOML_ENTRIES:
         raise RadlimitsError(
-            f"a model file may have {MAX_TOML_ENTRIES:,} keys, and as many list entries. Put rows in a file."
+            tr(
+                "a model file may have {limit:,} keys, and as many list entries. Put rows in a file.",
+                limit=MAX_TOML_ENTRIES,
+            )
         )
     if bare.count('"') > MAX_QUOTED_CHARACTERS:
         raise RadlimitsError(
-            f"a model file may have {MAX_QUOTED_CHARACTERS:,} characters of text and formulas."
+            tr(
+                "a model file may have {limit:,} characters of text and formulas.",
+                limit=MAX_QUOTED_CHARACTERS,
+            )
         )
 
 
@@ -93,9 +102,10 @@ def _check_structure(text: str, document: dict[str, Any]) -> None:
         elif isinstance(node, dict):
             if path and "equations" not in document and isinstance(node.get("equations"), str):
                 key = re.search(r"^[ \t]*+[\"']?equations\b", text, re.MULTILINE)
-                cause = (
-                    f"equations stands below the heading [{'.'.join(path)}], so it belongs to that table. "
-                    "Move it above the first heading."
+                cause = tr(
+                    "equations stands below the heading [{path}], so it belongs to that table. Move it above the "
+                    "first heading.",
+                    path=".".join(path),
                 )
                 raise _error_at(text, key.start(), cause) if key else RadlimitsError(cause)
             pending.extend(((*path, name), depth + 1, entry) for name, entry in node.items())
@@ -123,14 +133,18 @@ def _check_lists(text: str, bare: str) -> None:
 
 def _one_or_several(typed: str) -> str:
     if not _DECIMAL_COMMA.fullmatch(typed):
-        return (
-            f"{typed} may be one number or several. Write one with no thousands separator, as in 1000.5, "
-            "and several with a space after each comma."
+        return tr(
+            "{typed} may be one number or several. Write one with no thousands separator, as in 1000.5, and "
+            "several with a space after each comma.",
+            typed=typed,
         )
-    whole = f" or {typed.replace(',', '')}" if _THOUSANDS.fullmatch(typed) else ""
-    return (
-        f"{typed} may be one number or two. Write {typed.replace(',', '.')}{whole} for one, "
-        "or put a space after the comma for two."
+    numbers = [typed.replace(",", ".")]
+    if _THOUSANDS.fullmatch(typed):
+        numbers.append(typed.replace(",", ""))
+    return tr(
+        "{typed} may be one number or two. Write {number} for one, or put a space after the comma for two.",
+        typed=typed,
+        number=any_of(numbers),
     )
 
 
@@ -141,4 +155,6 @@ def _error_at(text: str, position: int, cause: str) -> RadlimitsError:
     line = text[start : start + _SHOWN_WIDTH].partition("\n")[0]
     shown = "".join(character if character.isprintable() else " " for character in line).rstrip()
     number = text.count("\n", 0, position) + 1
-    return RadlimitsError(f"{cause}\n    {shown}\n    {' ' * (position - start)}^", f"line {number}")
+    return RadlimitsError(
+        f"{cause}\n    {shown}\n    {' ' * (position - start)}^", tr("line {line}", line=number)
+    )

@@ -3,6 +3,7 @@
 from typing import Any, Literal
 
 from radlimits.base.errors import RadlimitsError
+from radlimits.base.language import english, tr
 from radlimits.base.size_limits import MAX_CURVE_DEGREE, MAX_CURVE_POINTS
 from radlimits.blocks.calibration_curve.block import Axis, CalibrationCurve
 from radlimits.model.block_kind import BlockHeader, BlockKind
@@ -32,15 +33,26 @@ def _build(table: CalibrationTable, header: BlockHeader, builder: ModelBuilder) 
     powers = range(0 if table.intercept else 1, table.degree + 1)
     if not powers or table.degree > MAX_CURVE_DEGREE:
         raise RadlimitsError(
-            f"the degree must lie between {powers.start} and {MAX_CURVE_DEGREE}, and is {table.degree:.6g}.",
+            tr(
+                "the degree must lie between {lowest} and {limit}, and is {degree:.6g}.",
+                lowest=powers.start,
+                limit=MAX_CURVE_DEGREE,
+                degree=table.degree,
+            ),
             f"{place}.degree",
         )
     rows = Rows(builder, name, place, data_keys(table, "x", "y", "inputs"), table.skip)
     if len(rows.numbers) < len(powers):
-        cause = f"there are fewer points than parameters: {len(rows.numbers)} for {len(powers)}. Lower the degree."
+        cause = tr(
+            "there are fewer points than parameters: {points} for {parameters}. Lower the degree.",
+            points=len(rows.numbers),
+            parameters=len(powers),
+        )
         raise RadlimitsError(cause, place)
     if len(rows.numbers) > MAX_CURVE_POINTS:
-        raise RadlimitsError(f"a calibration curve may have {MAX_CURVE_POINTS:,} points.", place)
+        raise RadlimitsError(
+            tr("a calibration curve may have {limit:,} points.", limit=MAX_CURVE_POINTS), place
+        )
 
     def axis(key: Literal["x", "y"]) -> Axis:
         names = rows.column(key)
@@ -49,7 +61,7 @@ def _build(table: CalibrationTable, header: BlockHeader, builder: ModelBuilder) 
 
     deviations = [f"{name}.scatter[{number}]" for number in rows.numbers]
     for each in deviations:
-        builder.add_deviation(each, place, "scatter about the curve", name)
+        builder.add_deviation(each, place, english("scatter about the curve"), name)
     return CalibrationCurve(
         **header,
         skipped=[str(number) for number in rows.skipped],
@@ -70,5 +82,7 @@ CALIBRATION_CURVES = BlockKind(
     table=CalibrationTable,
     build=_build,
     row_keys=("x", "y"),
+    observed="y",
+    is_calibration=True,
     ranges={"degree": (0, MAX_CURVE_DEGREE)},
 )

@@ -5,6 +5,7 @@ from typing import Any
 
 from radlimits.base.errors import RadlimitsError, located
 from radlimits.base.files import decode_text
+from radlimits.base.language import english, tr
 from radlimits.blocks.chamber.block import ChamberBlock, LinearResponse
 from radlimits.chambers.chamber_file import missing_data, read_chamber, read_sources
 from radlimits.chambers.prediction import Predictor
@@ -35,7 +36,7 @@ def _build(table: ChamberTable, header: BlockHeader, builder: ModelBuilder) -> C
     name, place = header["name"], header["place"]
     if not table.terms:
         raise RadlimitsError(
-            'there is nothing to predict. Add a term, as in terms.Co60 = { nuclide = "Co-60" }.', place
+            tr('there is nothing to predict. Add a term, as in terms.Co60 = {{ nuclide = "Co-60" }}.'), place
         )
     with located(place):
         data = builder.files.read(table.file)
@@ -46,7 +47,7 @@ def _build(table: ChamberTable, header: BlockHeader, builder: ModelBuilder) -> C
     predictor = Predictor(chamber, builder.nuclides.library)
 
     def cause_input(cause: str) -> str:
-        return builder.add_deviation(f"{name}.errors[{cause}]", place, "in standard deviations")
+        return builder.add_deviation(f"{name}.errors[{cause}]", place, english("in standard deviations"))
 
     terms = {}
     for term, entry in table.terms.items():
@@ -54,7 +55,7 @@ def _build(table: ChamberTable, header: BlockHeader, builder: ModelBuilder) -> C
         check_name(term, term_place)
         given = read_table(entry, ChamberTermTable, term_place)
         if (given.nuclide is None) == (given.mixture is None):
-            raise RadlimitsError("give either a nuclide or a mixture.", term_place)
+            raise RadlimitsError(tr("give either a nuclide or a mixture."), term_place)
         with located(term_place):
             prediction = predictor.predict(
                 {given.nuclide or "": 1.0} if given.mixture is None else given.mixture
@@ -67,7 +68,7 @@ def _build(table: ChamberTable, header: BlockHeader, builder: ModelBuilder) -> C
             if abs(each) > floor
         }
         if rest := math.hypot(*(each for each in prediction.loadings.values() if abs(each) <= floor)):
-            loadings[cause_input(f"other data of {term}")] = rest
+            loadings[cause_input(f"other data of {term}")] = rest  # not translated
         terms[term] = LinearResponse(1 / prediction.activity, loadings)
     return ChamberBlock(
         **header,

@@ -3,6 +3,7 @@
 from typing import Any, Literal
 
 from radlimits.base.errors import RadlimitsError, located
+from radlimits.base.language import english, tr
 from radlimits.base.size_limits import MAX_GAMMA_LINES
 from radlimits.blocks.gamma_lines.block import GammaLines, Line
 from radlimits.model.block_kind import BlockHeader, BlockKind
@@ -38,21 +39,24 @@ class GammaTable(Table, kw_only=True):
 def _build(table: GammaTable, header: BlockHeader, builder: ModelBuilder) -> GammaLines:
     name, place = header["name"], header["place"]
     if table.continuum_factor is not None and table.continuum is None:
-        raise RadlimitsError("continuum_factor goes only with continuum.", place)
+        raise RadlimitsError(tr("continuum_factor goes only with continuum."), place)
     data = data_keys(table, *GAMMA_LINES.row_keys, *GAMMA_LINES.other_data_keys, "inputs")
     if table.probability is None:
         data["probability"] = _tabulated_probabilities(table, place, builder)
     rows = Rows(builder, name, place, data, table.skip)
     if not 0 < len(rows.numbers) <= MAX_GAMMA_LINES:
-        raise RadlimitsError(f"the block needs from 1 to {MAX_GAMMA_LINES} lines.", place)
+        raise RadlimitsError(tr("the block needs from 1 to {limit} lines.", limit=MAX_GAMMA_LINES), place)
     energies = [table.energy[n - 1] if isinstance(table.energy, list) else table.energy for n in rows.numbers]
     probabilities = rows.column("probability")
     if table.probability is None:
         if len(set(probabilities)) < len(probabilities):
-            raise RadlimitsError("give each line its energy.", f"{place}.energy")
+            raise RadlimitsError(tr("give each line its energy."), f"{place}.energy")
         nuclide = builder.nuclides.name(table.nuclide or "")
         for probability, energy in zip(probabilities, energies, strict=True):
-            builder.amend(probability, datum=NuclearDatum(nuclide, f"emission probability at {energy:g} keV"))
+            builder.amend(
+                probability,
+                datum=NuclearDatum(nuclide, english("emission probability at {energy:g} keV", energy=energy)),
+            )
     columns = (_areas(rows, table, builder), rows.column("time"), rows.column("efficiency"), probabilities)
     lines = [
         Line(*entries)
@@ -68,7 +72,7 @@ def _build(table: GammaTable, header: BlockHeader, builder: ModelBuilder) -> Gam
     skipped = [str(number) for number in rows.skipped]
     misfit = None
     if len(lines) > 1 and builder.settings.safeguards:
-        misfit = builder.add_deviation(f"{name}.scatter", place, "disagreement of the lines", name)
+        misfit = builder.add_deviation(f"{name}.scatter", place, english("disagreement of the lines"), name)
     return GammaLines(
         **header,
         skipped=skipped,
@@ -80,14 +84,14 @@ def _build(table: GammaTable, header: BlockHeader, builder: ModelBuilder) -> Gam
 
 def _tabulated_probabilities(table: GammaTable, place: str, builder: ModelBuilder) -> object:
     if table.nuclide is None or table.energy is None:
-        raise RadlimitsError("give probability, or nuclide and energy to look it up.", place)
+        raise RadlimitsError(tr("give probability, or nuclide and energy to look it up."), place)
     energies = table.energy if isinstance(table.energy, list) else [table.energy]
     with located(place):
         photons = [
             builder.nuclides.library.line(table.nuclide, energy) for energy in energies[: MAX_GAMMA_LINES + 1]
         ]
     if len(set(photons)) < len(photons):
-        raise RadlimitsError("two energies mean the same line.", f"{place}.energy")
+        raise RadlimitsError(tr("two energies mean the same line."), f"{place}.energy")
     entries = [{"value": each.probability, "u": each.uncertainty, "source": each.source} for each in photons]
     return entries if isinstance(table.energy, list) else entries[0]
 
@@ -100,7 +104,10 @@ def _areas(rows: Rows, table: GammaTable, builder: ModelBuilder) -> list[str]:
     ):
         entry = builder.inputs[net]
         if (entry.spread is None) == (continuum is None):
-            cause = "give the areas either an uncertainty, as in net = { value = [...], u = [...] }, or a continuum."
+            cause = tr(
+                "give the areas either an uncertainty, as in net = {{ value = [...], u = [...] }}, or a "
+                "continuum."
+            )
             raise RadlimitsError(cause, entry.place)
         spread = entry.spread
         if continuum:
