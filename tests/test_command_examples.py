@@ -1,5 +1,11 @@
-"""The docs and the command line agree: each example runs, and each option is described."""
+"""Each page works when it is followed from top to bottom, and the pages describe the options that exist.
 
+A block after a sentence that ends in "as `NAME`:" is saved under that name. A block of `text` after a command
+is an excerpt of what it prints, and one of `csv` is a rounded excerpt of the file that it writes. Python prints
+what its comments say.
+"""
+
+import csv
 import re
 import shlex
 import shutil
@@ -14,7 +20,7 @@ ROOT = Path(__file__).resolve().parents[1]
 STORED = ROOT / "tests" / "stored"
 PROJECTS = ROOT / "tools" / "fuzz_samples" / "projects"
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
-# The files that the examples name. The content of a spectrum tells its format, whatever its suffix.
+# The reader's own files, as the examples name them. The content of a spectrum tells its format.
 STAND_INS = {
     "standard.chn": STORED / "standard.spe",
     "sample.chn": STORED / "standard.spe",
@@ -40,12 +46,69 @@ FILES_OF_PAGES = {
 NOT_RUN = {"serve", "--scheduler", "FOLDER"}
 
 
-def examples(page):
-    blocks = re.findall(
-        r"^```(?:sh|text|console)\n(.*?)^```$", page.read_text("utf-8"), re.DOTALL | re.MULTILINE
-    )
-    lines = re.findall(r"^(?:radlimits|python run\.py) (?!test)(.*)", "".join(blocks), re.MULTILINE)
+def blocks(page):
+    """Return the name to save under, the language and the text of each block."""
+    pattern = r"(?:\bas\s`([\w.-]+)`:\n\n)?^```(\w+)\n(.*?)^```$"
+    return re.findall(pattern, page.read_text("utf-8"), re.DOTALL | re.MULTILINE)
+
+
+def commands_in(text):
+    lines = re.findall(r"^(?:radlimits|python run\.py) (?!test|\|)(.*)", text, re.MULTILINE)
     return [shlex.split(line, comments=True) for line in lines]
+
+
+def run(arguments, capsys):
+    if NOT_RUN & set(arguments):
+        commands.commands[arguments[0]].make_context(arguments[0], arguments[1:])
+        return ""
+    with pytest.raises(SystemExit) as stopped:
+        main(arguments)
+    printed = "".join(capsys.readouterr())
+    assert stopped.value.code == 0, (arguments, printed)
+    return printed
+
+
+def assert_is_rounded_from(excerpt, path):
+    written = csv.DictReader(Path(path).read_text("utf-8-sig").splitlines())
+    for shown, row in zip(csv.DictReader(excerpt.splitlines()), written, strict=True):
+        for header, cell in shown.items():
+            if number := re.fullmatch(r"-?\d+\.(\d+)", cell):
+                assert f"{float(row[header]):.{len(number[1])}f}" == cell
+            else:
+                assert row[header] == cell
+
+
+@pytest.fixture
+def readers_folder(page, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    shutil.copytree(ROOT / "examples", "examples")
+    for folder in ("archive", "FOLDER"):
+        Path(folder).mkdir()
+    for name, source in STAND_INS.items():
+        shutil.copy(source, name)
+    for name, text in FILES_OF_PAGES.get(page.stem, {}).items():
+        Path(name).write_text(text, "utf-8")
+
+
+@pytest.mark.usefixtures("readers_folder")
+@pytest.mark.parametrize(
+    "page", [page for page in PAGES if blocks(page)], ids=lambda page: page.relative_to(ROOT).as_posix()
+)
+def test_a_page_gives_what_it_shows(page, capsys):
+    namespace, printed, written = {}, None, None
+    for name, language, text in blocks(page):
+        if name:
+            Path(name).write_text(text, "utf-8")
+        elif language == "python":
+            exec(compile(text, str(page), "exec"), namespace)  # noqa: S102
+            assert capsys.readouterr().out.splitlines() == re.findall(r"print\(.*\)  # (.*)", text)
+        elif examples := commands_in(text):
+            printed = "".join(run(arguments, capsys) for arguments in examples)
+            written = examples[-1][examples[-1].index("-o") + 1] if "-o" in examples[-1] else None
+        elif language == "text" and printed is not None:
+            assert set(text.splitlines()) - {"", *printed.splitlines()} == set(), printed
+        elif language == "csv" and written and written.endswith(".csv"):
+            assert_is_rounded_from(text, written)
 
 
 def options_of(command):
@@ -56,31 +119,9 @@ def options_of(command):
         yield from options_of(subcommand)
 
 
-@pytest.mark.parametrize(
-    "page",
-    [page for page in PAGES if examples(page) and page.stem != "tutorial"],
-    ids=lambda page: "/".join(page.parts[-2:]),
-)
-def test_the_commands_of_a_page_run_one_after_the_other(page, tmp_path, monkeypatch, capsys):
-    monkeypatch.chdir(tmp_path)
-    shutil.copytree(ROOT / "examples", "examples")
-    for folder in ("archive", "FOLDER"):
-        Path(folder).mkdir()
-    for name, source in STAND_INS.items():
-        shutil.copy(source, name)
-    for name, text in FILES_OF_PAGES.get(page.stem, {}).items():
-        Path(name).write_text(text, "utf-8")
-    for arguments in examples(page):
-        if NOT_RUN & set(arguments):
-            commands.commands[arguments[0]].make_context(arguments[0], arguments[1:])
-            continue
-        with pytest.raises(SystemExit) as stopped:
-            main(arguments)
-        assert stopped.value.code == 0, (arguments, capsys.readouterr().err)
-
-
 def test_every_option_is_described_and_every_described_option_exists():
-    text = "".join(page.read_text("utf-8") for page in PAGES if page.stem not in ("architecture", "install"))
+    pages = [page for page in PAGES if page.parent.name != "development" and page.stem != "install"]
+    text = "".join(page.read_text("utf-8") for page in pages)
     text = re.sub(r"^(dask|python -m) .*|`--host[^`]*`", "", text, flags=re.MULTILINE)
     described = set(re.findall(r"(?<![\w-])--?[a-z][a-z-]*", text))
     options = list(options_of(commands))

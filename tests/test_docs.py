@@ -46,15 +46,6 @@ def test_toml_blocks_parse_and_complete_models_evaluate_without_warnings(page):
             assert all(output.uncertainty > 0 for output in result.outputs.values())
 
 
-@pages_with("python")
-def test_python_blocks_run_and_print_what_their_comments_say(page, monkeypatch, capsys):
-    monkeypatch.chdir(ROOT)
-    namespace = {}
-    for block in blocks(page, "python"):
-        exec(compile(block, str(page), "exec"), namespace)  # noqa: S102
-        assert capsys.readouterr().out.splitlines() == re.findall(r"print\(.*\)  # (.*)", block)
-
-
 def test_the_readme_shows_the_real_output_of_its_example():
     assert blocks(README, "text")[0].split() == render(example_result(), encoding="utf-8").split()
 

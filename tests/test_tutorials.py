@@ -1,9 +1,7 @@
-"""The tutorial, the notebook and the guide to blocks work when followed to the letter."""
+"""The notebook and the guide to blocks work when followed to the letter."""
 
-import csv
 import json
 import re
-import shlex
 import sys
 import tomllib
 import types
@@ -13,7 +11,6 @@ import msgspec
 import pytest
 
 import radlimits
-from radlimits.cli.main import main
 from radlimits.model_file import document
 
 ROOT = Path(__file__).resolve().parents[1]
@@ -22,24 +19,6 @@ ROOT = Path(__file__).resolve().parents[1]
 def blocks(page):
     text = (ROOT / "docs" / page).read_text("utf-8")
     return re.findall(r"^```(\w+)\n(.*?)^```$", text, re.DOTALL | re.MULTILINE)
-
-
-def test_the_tutorials_commands_print_what_it_shows(tmp_path, monkeypatch, capsys):
-    monkeypatch.chdir(tmp_path)
-    files, printed = {"toml": "water.toml", "csv": "samples.csv"}, ""
-    for language, text in blocks("guides/tutorial.md"):
-        if language in files:
-            Path(files[language]).write_text(text, "utf-8")
-        elif language == "sh":
-            program, *arguments = shlex.split(text)
-            with pytest.raises(SystemExit) as stopped:
-                main(arguments)
-            printed, messages = capsys.readouterr()
-            assert (program, stopped.value.code) == ("radlimits", 0), messages
-        else:
-            assert set(text.splitlines()) <= set(printed.splitlines())
-    rows = csv.DictReader(Path("results.csv").read_text("utf-8-sig").splitlines())
-    assert [row["c.detected"].lower() for row in rows] == ["true", "false", "true"]
 
 
 def test_the_notebooks_cells_run_and_print_what_their_comments_say(monkeypatch, capsys):
