@@ -11,10 +11,11 @@ from radlimits.base.arrays import Values, stacked
 from radlimits.equations.frame import Frame
 from radlimits.equations.graph import Node, Operation
 from radlimits.fitting import misfit
-from radlimits.fitting.linear import Solution, fit_linear, probability_above
+from radlimits.fitting.linear import Solution, fit_linear
 from radlimits.fitting.noise import Noise
 from radlimits.model.block import Context, Covariance
 from radlimits.model.checks import Check, refusal
+from radlimits.model.diagnostics import FittedRow
 
 # The label of a stack that repeats one node.
 _ALL_ALIKE = "alike"
@@ -144,37 +145,22 @@ def _widening(degrees_of_freedom: int, is_measured: bool) -> Operation:
     return Operation("widening", partial(factor, degrees_of_freedom))
 
 
-def goodness(chi_squared: float | None, degrees_of_freedom: int) -> dict[str, Any]:
-    """Return the keys of a block's diagnostics that judge its fit."""
-    reduced = probability = None
-    if chi_squared is not None and degrees_of_freedom > 0:
-        reduced = chi_squared / degrees_of_freedom
-        probability = probability_above(chi_squared, degrees_of_freedom)
-    return {
-        "chi_squared": chi_squared,
-        "degrees_of_freedom": degrees_of_freedom,
-        "reduced_chi_squared": reduced,
-        "probability": probability,
-    }
-
-
-def residual_rows(
+def fitted_rows(
     labels: Sequence[str], abscissas: Sequence[Any], observed: Values, residuals: Values, variances: Values
-) -> list[dict[str, Any]]:
-    """Return the rows of a block's diagnostics."""
-    return [
-        {
-            "row": label,
-            "x": x,
-            "observed": value,
-            "uncertainty": u,
-            "fitted": value - miss,
-            "residual": miss / u,
-        }
-        for label, x, value, miss, u in zip(
-            labels, abscissas, observed, residuals, np.sqrt(variances), strict=False
-        )
-    ]
+) -> list[FittedRow]:
+    """Return the rows of a block's diagnostics. Observations beyond the `labels`, such as priors, are left out."""
+    columns = zip(labels, abscissas, observed, residuals, np.sqrt(variances), strict=False)
+    return [FittedRow(label, x, value, u, value - miss, miss / u) for label, x, value, miss, u in columns]
+
+
+def rows_of_mean(context: Context, frame: Frame, parts: Sequence[Node], mean: Node) -> list[FittedRow]:
+    """Return the rows of a block whose result is a mean of `parts`, numbered from 1."""
+    observed, variances = (
+        values_in(frame, parts),
+        values_in(frame, [context.variance(each) for each in parts]),
+    )
+    labels = [str(number) for number in range(1, len(parts) + 1)]
+    return fitted_rows(labels, [None] * len(parts), observed, observed - frame[mean], variances)
 
 
 def values_in(frame: Frame, nodes: Sequence[Node]) -> Values:

@@ -3,13 +3,14 @@
 from abc import ABC, abstractmethod
 from collections.abc import Container, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any, ClassVar, Protocol
+from typing import ClassVar, Protocol
 
 from msgspec import Struct
 
 from radlimits.equations.frame import Frame
 from radlimits.equations.graph import Graph, Node
 from radlimits.model.checks import Check
+from radlimits.model.diagnostics import Diagnostics
 from radlimits.model.formula import Formula
 from radlimits.model.kinds import Kind
 from radlimits.model.outputs import Settings
@@ -98,7 +99,7 @@ class Block(ABC):
     name: str
     place: str
     description: str
-    skipped: Sequence[str]
+    skipped: Sequence[str] = ()
     # Whether it can `expect`, so that its results can be gross quantities.
     has_counts: ClassVar[bool] = True
 
@@ -146,13 +147,13 @@ class Block(ABC):
     def estimate(self, context: Context) -> Mapping[str, Node]:
         """Return the results, and under other keys what the other methods want to see again."""
 
-    @abstractmethod
     def checks(self, context: Context) -> Sequence[Check]:
         """Return what is refused, is invalid or is warned of."""
+        return ()
 
-    @abstractmethod
-    def diagnostics(self, context: Context, frame: Frame) -> dict[str, Any]:
-        """Return the χ², residuals and the like of one sample, as they stand in JSON."""
+    def diagnostics(self, context: Context, frame: Frame) -> Diagnostics:
+        """Return the χ², residuals and the like of one sample. JSON, reports and plots all come from these."""
+        return Diagnostics()
 
     def expect(self, context: Context, assumed: Mapping[str, Node]) -> Mapping[str, Node]:
         """Return the observations that would be expected, if the results had the `assumed` values."""

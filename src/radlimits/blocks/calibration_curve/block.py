@@ -1,15 +1,16 @@
 """A polynomial through the points of some standards, read in either direction."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Container, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property, partial, reduce
-from typing import Any, Literal
+from typing import TYPE_CHECKING, Literal, Self
 
 import numpy as np
 from msgspec.structs import replace
 
 from radlimits.base.arrays import Values, stacked
+from radlimits.base.language import english
 from radlimits.blocks import solving
 from radlimits.blocks.solving import UNSTACK, attribute, stack
 from radlimits.equations.frame import Frame
@@ -21,7 +22,11 @@ from radlimits.fitting.total import fit_total, polynomial
 from radlimits.model import kinds
 from radlimits.model.block import Block, Context, Covariance
 from radlimits.model.checks import Check, invalidation, refusal
+from radlimits.model.diagnostics import Diagnostics, Estimate
 from radlimits.model.kinds import Kind
+
+if TYPE_CHECKING:
+    from radlimits.base.panels import Panel
 
 _SLACK = 1e-9
 
@@ -50,6 +55,24 @@ class Axis:
     def points(self, context: Context) -> list[Node]:
         """Return where the rows lie."""
         return [self.placed(context.node(name)) for name in self.names]
+
+
+class CurveDiagnostics(Diagnostics, kw_only=True):
+    """The fit of a calibration curve, in the units of its rows. `log` names the axes that are logarithms."""
+
+    scatter: float | None
+    log: list[str]
+
+    title = english("Calibration curve")
+    fit_names = (english("weighted"), english("total"))
+
+    def panels(self, name: str) -> "list[Panel]":
+        x_label, y_label = (f"ln {axis}" if axis in self.log else axis for axis in "xy")
+        return [self.rows_panel(name, self.column("x"), x_label, y_label)]
+
+    def withholding(self, kept: Container[str], areas: Container[str]) -> Self:
+        # It is fitted to standards, not to the sample.
+        return self
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -203,33 +226,31 @@ class CalibrationCurve(Block):
             )
         return checks
 
-    def diagnostics(self, context: Context, frame: Frame) -> dict[str, Any]:
+    def diagnostics(self, context: Context, frame: Frame) -> CurveDiagnostics:
         estimate = context.estimate(self)
         solution: Solution = frame[estimate["solution"]]
         scatter = frame[estimate["scatter"]] if "scatter" in estimate else None
-        rows = solving.residual_rows(
+        rows = solving.fitted_rows(
             self.labels,
             solving.values_in(frame, self.x.points(context)),
             solving.values_in(frame, self.y.points(context)),
             solution.residuals,
             solution.variances * (1.0 if scatter is None else scatter**2),
         )
-        goodness = solving.goodness(solution.chi_squared if scatter is None else None, self._freedom)
-        logarithms = [letter for letter, axis in (("x", self.x), ("y", self.y)) if axis.is_logarithmic]
         # In the units of the rows, not in SI units, so that they draw the curve through these.
         coefficients = {f"a{each}": estimate[f"shown {each}"] for each in self.powers}
-        results = {
-            name: {"value": frame[node], "uncertainty": np.sqrt(frame[context.variance(node)]), "unit": ""}
-            for name, node in coefficients.items()
-        }
-        return {
-            "results": results,
-            "fit": self.fit,
-            **goodness,
-            "scatter": scatter,
-            "log": logarithms,
-            "rows": rows,
-        }
+        return CurveDiagnostics(
+            results={
+                name: Estimate(frame[node], np.sqrt(frame[context.variance(node)]))
+                for name, node in coefficients.items()
+            },
+            fit=self.fit,
+            chi_squared=solution.chi_squared if scatter is None else None,
+            degrees_of_freedom=self._freedom,
+            rows=rows,
+            scatter=scatter,
+            log=[letter for letter, axis in (("x", self.x), ("y", self.y)) if axis.is_logarithmic],
+        )
 
     @property
     def _freedom(self) -> int:

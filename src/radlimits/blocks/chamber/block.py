@@ -3,14 +3,14 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
+from radlimits.base.language import english
 from radlimits.base.units import parse_unit
-from radlimits.blocks.solving import goodness
 from radlimits.equations.frame import Frame
 from radlimits.equations.graph import Node
 from radlimits.model.block import Block, Context
-from radlimits.model.checks import Check
+from radlimits.model.diagnostics import Diagnostics
 from radlimits.model.kinds import Kind
 
 _KILOBECQUEREL = parse_unit("kBq")
@@ -21,6 +21,13 @@ class LinearResponse(NamedTuple):
 
     value: float
     loadings: Mapping[str, float]
+
+
+class ChamberDiagnostics(Diagnostics):
+    """The equivalent activities that a chamber predicts. Nothing is fitted to the sample."""
+
+    title = english("Chamber")
+    fit_label = ""
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -53,8 +60,5 @@ class ChamberBlock(Block):
             for result, term in zip(self.results, self.terms.values(), strict=True)
         }
 
-    def checks(self, context: Context) -> list[Check]:
-        return []
-
-    def diagnostics(self, context: Context, frame: Frame) -> dict[str, Any]:
-        return {"fit": "prediction", **goodness(None, 0), "rows": []}
+    def diagnostics(self, context: Context, frame: Frame) -> Diagnostics:
+        return ChamberDiagnostics(fit="prediction")

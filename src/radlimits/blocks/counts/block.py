@@ -6,13 +6,14 @@ ISO 11929-8:2005, annex A.
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property, partial
-from typing import Any, Literal, TypeAlias
+from typing import Literal, TypeAlias
 
 import numpy as np
 
 from radlimits.base.arrays import Values
 from radlimits.base.errors import located
 from radlimits.blocks import solving
+from radlimits.blocks.counts.diagnostics import CountDiagnostics, DecayDiagnostics
 from radlimits.blocks.solving import UNSTACK, as_columns, attribute, stack
 from radlimits.equations.frame import Frame
 from radlimits.equations.functions import AT_LEAST, FROZEN, FUNCTIONS, SQRT
@@ -229,7 +230,7 @@ class CountBlock(Block):
         values = {"block": self.name, "counts": lowest[1], "due": lowest[2]}
         return invalidation(lowest[0] < -_FAR_BELOW, "far-below-zero/rows", self.results, **values)
 
-    def diagnostics(self, context: Context, frame: Frame) -> dict[str, Any]:
+    def diagnostics(self, context: Context, frame: Frame) -> CountDiagnostics:
         estimate = context.estimate(self)
         solution: Solution = frame[estimate["solution"]]
         starts = [frame[context.node(row.start)] if row.start else None for row in self.rows]
@@ -239,7 +240,7 @@ class CountBlock(Block):
             variances = [
                 frame[context.node(row.counts)] / frame[context.node(row.time)] ** 2 for row in self.rows
             ]
-        rows = solving.residual_rows(
+        rows = solving.fitted_rows(
             [row.label for row in self.rows],
             [None if start is None else start - first for start in starts],
             frame[estimate["net"]],
@@ -247,7 +248,8 @@ class CountBlock(Block):
             variances,
         )
         chi_squared = None if self.fit == "unweighted" else solution.chi_squared
-        return {"fit": self.fit, **solving.goodness(chi_squared, self._freedom), "rows": rows}
+        described = DecayDiagnostics if self.kind == "decay_curve" else CountDiagnostics
+        return described(fit=self.fit, chi_squared=chi_squared, degrees_of_freedom=self._freedom, rows=rows)
 
     @property
     def _freedom(self) -> int:

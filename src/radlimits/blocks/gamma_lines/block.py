@@ -1,13 +1,15 @@
 """The activity of a nuclide as a mean over its gamma lines."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Container, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property, partial, reduce
-from typing import Any, Literal
+from typing import TYPE_CHECKING, Literal, Self
 
 import numpy as np
 from msgspec.structs import replace
 
+from radlimits.base.language import english, localised, tr
+from radlimits.base.rounding import significant
 from radlimits.blocks import solving
 from radlimits.equations.frame import Frame
 from radlimits.equations.functions import AT_LEAST, CHOOSE, FUNCTIONS, SQRT, SQUARE
@@ -15,7 +17,11 @@ from radlimits.equations.graph import Node
 from radlimits.model import kinds
 from radlimits.model.block import Block, Context
 from radlimits.model.checks import Check, invalidation, refusal
+from radlimits.model.diagnostics import Diagnostics, FittedRow
 from radlimits.model.kinds import Kind
+
+if TYPE_CHECKING:
+    from radlimits.base.panels import Panel
 
 # In keV. Up to here the K lines of a nuclide such as I-125 add up to more than one photon a decay.
 _HIGHEST_X_RAY = 40.0
@@ -47,6 +53,36 @@ class Line:
                 None, (self.net, self.time, self.efficiency, self.probability, self.background, self.factor)
             )
         ]
+
+
+class LinesDiagnostics(Diagnostics, kw_only=True):
+    """The mean over gamma lines. Each row is the activity from one line, and `x` its energy in keV."""
+
+    internal_uncertainty: float | None
+    external_uncertainty: float | None
+
+    title = english("Gamma lines")
+    fit_label = english("Mean")
+    fit_names = (english("least-squares"), english("weighted"))
+
+    def facts(self) -> Iterator[tuple[str, str]]:
+        if self.internal_uncertainty is None:
+            return
+        text = tr("{u} internal", u=localised(significant(self.internal_uncertainty, 2)))
+        if self.external_uncertainty is not None:
+            external = localised(significant(self.external_uncertainty, 2))
+            text = tr("{internal}, {u} external (from the scatter)", internal=text, u=external)
+        yield tr("Uncertainty"), text
+
+    def row_label(self, row: FittedRow) -> str:
+        return row.row if row.x is None else f"{row.row}: {localised(f'{row.x:g}')} keV"
+
+    def panels(self, name: str) -> "list[Panel]":
+        return []
+
+    def withholding(self, kept: Container[str], areas: Container[str]) -> Self:
+        shown = super().withholding(kept, areas)
+        return shown if shown.results else replace(shown, internal_uncertainty=None)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -132,27 +168,24 @@ class GammaLines(Block):
             is_widened=bool(self.misfit),
         )
 
-    def diagnostics(self, context: Context, frame: Frame) -> dict[str, Any]:
-        estimate, activities = context.estimate(self), self._activities(context)
-        mean, observed = estimate["mean"], solving.values_in(frame, activities)
-        rows = solving.residual_rows(
-            [line.label for line in self.lines],
-            [line.energy for line in self.lines],
-            observed,
-            observed - frame[mean],
-            solving.values_in(frame, [context.variance(activity) for activity in activities]),
-        )
-        goodness = solving.goodness(frame[estimate["chi_squared"]], len(self.lines) - 1)
-        internal, reduced = np.sqrt(frame[context.variance(mean)]), goodness["reduced_chi_squared"]
-        return {
-            "fit": self.mean,
-            **goodness,
-            "internal_uncertainty": internal,
-            "external_uncertainty": None if reduced is None else internal * np.sqrt(reduced),
-            "rows": [
-                row | {"weight": weight} for row, weight in zip(rows, frame[estimate["weights"]], strict=True)
+    def diagnostics(self, context: Context, frame: Frame) -> LinesDiagnostics:
+        estimate = context.estimate(self)
+        rows = solving.rows_of_mean(context, frame, self._activities(context), estimate["mean"])
+        chi_squared, freedom = frame[estimate["chi_squared"]], len(self.lines) - 1
+        internal = np.sqrt(frame[context.variance(estimate["mean"])])
+        return LinesDiagnostics(
+            fit=self.mean,
+            chi_squared=chi_squared,
+            degrees_of_freedom=freedom,
+            rows=[
+                FittedRow(
+                    line.label, line.energy, row.observed, row.uncertainty, row.fitted, row.residual, weight
+                )
+                for line, row, weight in zip(self.lines, rows, frame[estimate["weights"]], strict=True)
             ],
-        }
+            internal_uncertainty=internal,
+            external_uncertainty=internal * np.sqrt(chi_squared / freedom) if freedom else None,
+        )
 
     def _per_cent_checks(self, context: Context, line: Line) -> list[Check]:
         fractions = {"efficiency": line.efficiency} if context.is_pure_number(line.efficiency) else {}

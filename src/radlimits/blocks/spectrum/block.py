@@ -10,6 +10,7 @@ import numpy as np
 from radlimits.base.arrays import Values
 from radlimits.blocks import solving
 from radlimits.blocks.solving import as_columns, attribute, stack
+from radlimits.blocks.spectrum.diagnostics import LineArea, PeakArea, SpectrumDiagnostics
 from radlimits.blocks.spectrum.parts import FittedPart, Part
 from radlimits.equations.frame import Frame
 from radlimits.equations.graph import EXP, VARIABLE, Node
@@ -261,48 +262,47 @@ class SpectrumBlock(Block):
                     )
         return checks
 
-    def diagnostics(self, context: Context, frame: Frame) -> dict[str, Any]:
+    def diagnostics(self, context: Context, frame: Frame) -> SpectrumDiagnostics:
         terms: dict[Part, dict[int, list[str]]] = {}
         for signal in self.signals:
             terms.setdefault(signal.area.part, {})[signal.area.peak] = signal.terms
-        windows = sorted(
-            (part.diagnostics(context, frame, each) for part, each in terms.items()), key=lambda w: w["first"]
+        windows = [part.diagnostics(context, frame, each) for part, each in terms.items()]
+        windows.sort(key=lambda window: window.first)
+        chi_squares = [window.chi_squared for window in windows if window.chi_squared is not None]
+        return SpectrumDiagnostics(
+            fit=self.fit,
+            chi_squared=sum(chi_squares) if chi_squares else None,
+            degrees_of_freedom=sum(window.degrees_of_freedom for window in windows),
+            energy_calibration=[*map(float, self.facts["energy_calibration"] or ())] or None,
+            unexplained=[PeakArea(**peak) for peak in self.facts["unexplained"]],
+            lines=[line for signal in self.signals for line in self._lines(signal, context, frame)],
+            windows=windows,
         )
-        fitted = [window for window in windows if window["chi_squared"] is not None]
-        chi_squared = sum(window["chi_squared"] for window in fitted) if fitted else None
-        return {
-            "fit": self.fit,
-            **solving.goodness(chi_squared, sum(window["degrees_of_freedom"] for window in fitted)),
-            "rows": [],
-            **self.facts,
-            "lines": [line for signal in self.signals for line in self._lines(signal, context, frame)],
-            "windows": windows,
-        }
 
-    def _lines(self, signal: Signal, context: Context, frame: Frame) -> Iterator[dict[str, Any]]:
-        """Yield each line with the area of its peak, and the activity that this peak alone gives its term."""
+    def _lines(self, signal: Signal, context: Context, frame: Frame) -> Iterator[LineArea]:
         area = signal.net_area(context)
-        line = {"term": signal.term, "emitter": None, "energy": signal.energy, "area": frame[area]}
-        line |= {
-            "uncertainty": np.sqrt(frame[context.variance(area)]),
-            "background": frame[signal.foreign_counts(context)],
-        }
+        line = partial(
+            LineArea,
+            area=frame[area],
+            uncertainty=np.sqrt(frame[context.variance(area)]),
+            background=frame[signal.foreign_counts(context)],
+        )
         if signal.term:
-            yield line | dict.fromkeys(("efficiency", "probability", "activity"))
+            yield line(term=signal.term, energy=signal.energy)
         for each in signal.emissions:
             others = [term for term in signal.terms if term != each.term]
             theirs = sum(
                 frame[signal.response(context, t)] * frame[context.node(f"{self.name}.{t}")] for t in others
             )
-            yield line | {
-                "term": each.term,
-                "emitter": each.emitter,
-                "energy": each.energy,
-                "efficiency": frame[each.efficiency_in(context)],
-                "probability": frame[context.node(each.probability)],
-                "activity": (frame[signal.net_rate(context)] - theirs)
-                / frame[signal.response(context, each.term)],
-            }
+            own_rate = frame[signal.net_rate(context)] - theirs
+            yield line(
+                term=each.term,
+                emitter=each.emitter,
+                energy=each.energy,
+                efficiency=frame[each.efficiency_in(context)],
+                probability=frame[context.node(each.probability)],
+                activity=own_rate / frame[signal.response(context, each.term)],
+            )
 
     def _term(self, result: str) -> str:
         return result.removeprefix(f"{self.name}.")

@@ -3,12 +3,13 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, TypeAlias
+from typing import TypeAlias
 
 import numpy as np
 
 from radlimits.base.arrays import Floats, Values, any_row, stacked
 from radlimits.blocks import solving
+from radlimits.blocks.spectrum.diagnostics import WindowFit, WindowPeak
 from radlimits.equations.derivatives import gradient
 from radlimits.equations.frame import Frame
 from radlimits.equations.graph import Node, Operation
@@ -101,33 +102,33 @@ class FittedPart:
         combination = solving.stack([by_area.get(index, context.graph.zero) for index in columns])
         return Channels(self.channels, context.node(self.channels), _BY_CHANNELS(solution, combination))
 
-    def diagnostics(self, context: Context, frame: Frame, terms: Mapping[int, list[str]]) -> dict[str, Any]:
-        """Return the window as it stands in JSON."""
+    def diagnostics(self, context: Context, frame: Frame, terms: Mapping[int, list[str]]) -> WindowFit:
+        """Return the window with its fit."""
         solution: Solution = frame[self.solution(context)]
         lines, parts = len(self.window.peaks), solution.design * solution.parameters
         deviations = np.sqrt(np.diagonal(solution.covariance))
         peaks = [
-            {
-                "energy": peak.energy,
-                "terms": terms.get(index, []),
-                "area": solution.parameters[index],
-                "uncertainty": deviations[index],
-                "fwhm": peak.fwhm,
-                "counts": parts[:, index],
-            }
+            WindowPeak(
+                energy=peak.energy,
+                terms=terms.get(index, []),
+                area=solution.parameters[index],
+                uncertainty=deviations[index],
+                fwhm=peak.fwhm,
+                counts=parts[:, index],
+            )
             for index, peak in enumerate(self.window.peaks)
         ]
-        return {
-            "first": self.window.first,
-            "last": self.window.last,
-            "energies": self.energies,
-            "counts": self.counts,
-            "fitted": parts.sum(axis=1),
-            "continuum": parts[:, lines:].sum(axis=1),
-            "chi_squared": solution.chi_squared,
-            "degrees_of_freedom": self._freedom,
-            "peaks": peaks,
-        }
+        return WindowFit(
+            first=self.window.first,
+            last=self.window.last,
+            energies=self.energies.tolist(),
+            counts=self.counts.tolist(),
+            fitted=parts.sum(axis=1),
+            continuum=parts[:, lines:].sum(axis=1),
+            chi_squared=solution.chi_squared,
+            degrees_of_freedom=self._freedom,
+            peaks=peaks,
+        )
 
     @property
     def _freedom(self) -> int:
@@ -208,40 +209,37 @@ class RegionPart:
         """Return the gross count that goes with an area (A.20)."""
         return {self.gross: areas[0] + self._continuum(context)}
 
-    def diagnostics(self, context: Context, frame: Frame, terms: Mapping[int, list[str]]) -> dict[str, Any]:
+    def diagnostics(self, context: Context, frame: Frame, terms: Mapping[int, list[str]]) -> WindowFit:
         """Return the region in the form of a window; the continuum is drawn as its mean in each span."""
         area, (first, last) = self.area(context, 0), self.region.peak
-        continuum, line = np.full(len(self.counts), np.nan), np.zeros(len(self.counts))
+        channels = np.arange(self.first, self.first + len(self.counts))
+        continuum: Values = np.full(len(channels), np.nan)
         for start, end in self.region.sides:
-            continuum[start - self.first : end + 1 - self.first] = self.counts[
-                start - self.first : end + 1 - self.first
-            ].mean()
-        inside = slice(first - self.first, last + 1 - self.first)
+            side = (channels >= start) & (channels <= end)
+            continuum[side] = self.counts[side].mean()
+        inside = (channels >= first) & (channels <= last)
         continuum[inside] = frame[self._continuum(context)] / (last + 1 - first)
-        line[inside] = self.counts[inside] - continuum[inside]
-        energies = (
-            np.arange(self.first, self.first + len(self.counts)) if self.energies is None else self.energies
+        line: Values = np.where(inside, self.counts - continuum, 0.0)
+        energies = channels if self.energies is None else self.energies
+        peak = WindowPeak(
+            energy=energies[inside].mean(),
+            terms=terms[0],
+            area=frame[area],
+            uncertainty=np.sqrt(frame[context.variance(area)]),
+            fwhm=None,
+            counts=line,
         )
-        peak = {
-            "energy": energies[inside].mean(),
-            "terms": terms[0],
-            "area": frame[area],
-            "fwhm": None,
-            "counts": line,
-        }
-        return {
-            "first": self.first,
-            "last": self.first + len(self.counts) - 1,
-            "region": list(self.region.peak),
-            "sides": [list(side) for side in self.region.sides],
-            "energies": energies,
-            "counts": self.counts,
-            "fitted": continuum + line,
-            "continuum": continuum,
-            "chi_squared": None,
-            "degrees_of_freedom": 0,
-            "peaks": [peak | {"uncertainty": np.sqrt(frame[context.variance(area)])}],
-        }
+        return WindowFit(
+            first=self.first,
+            last=channels[-1],
+            region=[*map(int, self.region.peak)],
+            sides=[[*map(int, side)] for side in self.region.sides],
+            energies=energies.tolist(),
+            counts=self.counts.tolist(),
+            fitted=continuum + line,
+            continuum=continuum,
+            peaks=[peak],
+        )
 
     def _continuum(self, context: Context) -> Node:
         return context.graph.total(context.node(name) * weight for name, weight in self.sides.items())
