@@ -7,6 +7,8 @@ from typing import Any
 from radlimits.base.errors import RadlimitsError, located
 from radlimits.base.file_kinds import Kind
 from radlimits.base.files import write_whole
+from radlimits.base.language import option, tr
+from radlimits.model.diagnostics import Diagnostics
 
 _FORMATS = ("svg", "png", "pdf")
 
@@ -16,9 +18,21 @@ def plot_format(path: str | os.PathLike[str]) -> str:
     suffix = os.path.splitext(path)[1].lower().removeprefix(".")
     if suffix not in _FORMATS:
         raise RadlimitsError(
-            "a plot is written as .svg, .png or .pdf. End the name with one.", os.fspath(path)
+            tr("a plot is written as .svg, .png or .pdf. End the name with one."), os.fspath(path)
         )
     return suffix
+
+
+def plot_blocks(blocks: Mapping[str, Diagnostics], path: str | os.PathLike[str]) -> None:
+    """Write one picture of all the fits of a result."""
+    from radlimits.reports.plots.figures import as_bytes, panel_figure
+
+    kind = plot_format(path)
+    panels = [panel for name, block in blocks.items() for panel in block.panels(name)]
+    if not panels:
+        cause = tr("there is nothing to plot: the model has no spectrum, decay curve or calibration curve.")
+        raise RadlimitsError(cause, option("plot"))
+    write_whole(path, as_bytes(panel_figure(panels), kind), Kind.PLOT)
 
 
 def write_plot(result: Mapping[str, Any], path: str | os.PathLike[str]) -> None:

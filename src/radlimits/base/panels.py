@@ -7,6 +7,9 @@ from msgspec import Struct
 
 from radlimits.base.arrays import Floats
 
+# More take too long to draw, and nobody looks at them.
+MOST_PANELS = 36
+
 
 class Points(Struct, frozen=True):
     """Observations, with their uncertainties as `bars`. `marker` counts the shapes that tell sets apart."""

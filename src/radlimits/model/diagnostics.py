@@ -12,7 +12,7 @@ from radlimits.base.arrays import Floats
 from radlimits.base.language import english, tr, translated
 
 if TYPE_CHECKING:
-    from radlimits.base.display import Facts, Table
+    from radlimits.base.display import Element
     from radlimits.base.panels import Panel
 
 
@@ -87,8 +87,8 @@ class Diagnostics(Plain, kw_only=True):
         """Return labelled texts that follow the results."""
         return ()
 
-    def tables(self, *, brief: bool) -> "Iterable[Facts | Table]":
-        """Return what comes before the rows. It is `brief` in a terminal, which is too narrow for tables."""
+    def tables(self) -> "Iterable[Element]":
+        """Return further elements, which come before the plots and the rows."""
         return ()
 
     def row_label(self, row: FittedRow) -> str:

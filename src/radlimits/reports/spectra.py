@@ -1,29 +1,15 @@
 """What a report says of the lines, windows and unexplained peaks of a spectrum."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 
 import numpy as np
 
 from radlimits.base.arrays import Floats
 from radlimits.base.rounding import significant, with_uncertainty
+from radlimits.blocks.spectrum.display import calibration_text as calibration_text
 from radlimits.reports.figures import Entry, Row
 
 MOST_UNEXPLAINED = 12
-_POWERS = ("", " ch", " ch²", " ch³")
-
-
-def calibration_text(coefficients: Sequence[float]) -> str:
-    """Return a polynomial of the channel.
-
-    >>> calibration_text([-0.2, 0.719, -3e-8, 0])
-    '-0.2 + 0.719 ch - 3e-08 ch²'
-    """
-    terms = (
-        f"{each:.7g}{_POWERS[power] if power < len(_POWERS) else f' ch^{power}'}"
-        for power, each in enumerate(coefficients)
-        if each
-    )
-    return " + ".join(terms).replace("+ -", "- ")
 
 
 def scale_rows(block: Entry) -> Iterator[Row]:

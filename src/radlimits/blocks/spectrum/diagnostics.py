@@ -12,7 +12,7 @@ from radlimits.base.language import english
 from radlimits.model.diagnostics import Diagnostics, Plain
 
 if TYPE_CHECKING:
-    from radlimits.base.display import Facts, Table
+    from radlimits.base.display import Element
     from radlimits.base.panels import Panel
 
 
@@ -82,10 +82,10 @@ class SpectrumDiagnostics(Diagnostics, kw_only=True):
 
         return display.facts(self)
 
-    def tables(self, *, brief: bool) -> "Iterable[Facts | Table]":
+    def tables(self) -> "Iterable[Element]":
         from radlimits.blocks.spectrum import display
 
-        return display.lists(self) if brief else display.tables(self)
+        return display.tables(self)
 
     def panels(self, name: str) -> "list[Panel]":
         from radlimits.blocks.spectrum import display

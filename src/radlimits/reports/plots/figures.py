@@ -1,7 +1,7 @@
 """Figures of a result's fits. They are made without pyplot, so they need no display and share no state."""
 
 import io
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from functools import partial
 from typing import Any
 
@@ -9,18 +9,21 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from radlimits.base.errors import RadlimitsError
+from radlimits.base.language import tr
+from radlimits.base.panels import MOST_PANELS as MOST_PANELS
 from radlimits.reports.blocks import block_heading
 from radlimits.reports.figures import Entry
+from radlimits.reports.plots.drawing import draw_panel
 from radlimits.reports.plots.panels import draw_curve, draw_window
-from radlimits.reports.plots.style import own_style
+from radlimits.reports.plots.style import PAGE_FONT, PAGE_WIDTH, drawable, own_style
 
-MOST_PANELS = 36
 _PANEL_INCHES = (5.6, 4.2)
 _DOTS_PER_INCH = 120
+_FONT = 10
 # Without dates, one result gives one file.
 _METADATA: dict[str, dict[str, Any]] = {"svg": {"Date": None}, "pdf": {"CreationDate": None}, "png": {}}
 
-Panel = Callable[[Axes, Axes], None]
+Panel = Any
 
 
 def result_figure(result: Entry) -> Figure:
@@ -62,12 +65,30 @@ def panel_figure(panels: Sequence[Panel]) -> Figure:
     width, height = _PANEL_INCHES
     figure = Figure(figsize=(width * columns, height * rows))
     if len(shown) < len(panels):
-        figure.suptitle(f"The first {len(shown)} of {len(panels)} fits", y=1, size=10)
-    # Fixed margins, since a layout engine takes seconds for many panels.
-    for position, draw in enumerate(shown):
-        row, column = divmod(position, columns)
-        left, bottom = (column + 0.16) / columns, (rows - 1 - row) / rows
-        above = figure.add_axes((left, bottom + 0.34 / rows, 0.8 / columns, 0.56 / rows))
-        below = figure.add_axes((left, bottom + 0.12 / rows, 0.8 / columns, 0.19 / rows), sharex=above)
-        draw(above, below)
+        figure.suptitle(
+            tr("The first {shown} of {count} fits", shown=len(shown), count=len(panels)), y=1, size=10
+        )
+    for position, panel in enumerate(shown):
+        above, below = _axes(figure, position, rows, columns)
+        if callable(panel):
+            panel(above, below)
+            continue
+        draw_panel(panel, above, below, _FONT)
+        above.set_title(drawable(panel.title), size=_FONT, loc="left", parse_math=False)
     return figure
+
+
+@own_style()
+def panel_svg(panel: Panel) -> bytes:
+    """Return one panel as wide as a report's page, without its title."""
+    figure = Figure(figsize=(PAGE_WIDTH, 3.5))
+    draw_panel(panel, *_axes(figure, 0, 1, 1), PAGE_FONT)
+    return as_bytes(figure, "svg")
+
+
+def _axes(figure: Figure, position: int, rows: int, columns: int) -> tuple[Axes, Axes]:
+    """Return the two axes of a place in a grid. The margins are fixed, since a layout engine takes seconds."""
+    row, column = divmod(position, columns)
+    left, bottom, width = (column + 0.16) / columns, (rows - 1 - row) / rows, 0.8 / columns
+    above = figure.add_axes((left, bottom + 0.34 / rows, width, 0.56 / rows))
+    return above, figure.add_axes((left, bottom + 0.12 / rows, width, 0.19 / rows), sharex=above)

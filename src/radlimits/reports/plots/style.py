@@ -8,10 +8,27 @@ from pathlib import Path
 
 import matplotlib as mpl
 from matplotlib.ft2font import FT2Font
+from matplotlib.ticker import ScalarFormatter
 
-DATA_COLOUR, FIT_COLOUR, QUIET_COLOUR = "#222222", "#d55e00", "#777777"
+from radlimits.base.language import current_language, localised, speaking
+
+DATA_COLOUR, FIT_COLOUR, QUIET_COLOUR, BLUE = "#222222", "#d55e00", "#777777", "#0072b2"
+PAGE_WIDTH = 6.8  # inches
+PAGE_FONT = 8
 # Matplotlib's settings belong to the process, and the workbench draws on several threads.
 _DRAWING = threading.RLock()
+
+
+class Ticks(ScalarFormatter):
+    """Tick labels without an offset, and with the decimal mark of the language that they were made in."""
+
+    def __init__(self) -> None:
+        super().__init__(useOffset=False)
+        self._language = current_language()
+
+    def __call__(self, x: float, pos: int | None = None) -> str:
+        with speaking(self._language):
+            return localised(super().__call__(x, pos))
 
 
 @contextmanager

@@ -1,0 +1,171 @@
+"""How a spectrum block is shown: its lines, windows and unexplained peaks, and the plot of each window."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from radlimits.base.display import NO_FIGURE, Element, Facts, Row, Table, figure_text, only
+from radlimits.base.language import localised, tr
+from radlimits.base.panels import Band, Curve, Mark, Panel, Points
+from radlimits.base.rounding import significant, with_uncertainty
+from radlimits.blocks.spectrum.diagnostics import LineArea, PeakArea, SpectrumDiagnostics, WindowFit
+
+MOST_UNEXPLAINED = 12
+_FAINT = 1e-4  # of a peak's height
+_LOGARITHMIC_RATIO = 300
+_MOST_MARKS = 8
+_POWERS = ("", " ch", " ch²", " ch³")
+
+
+def calibration_text(coefficients: Sequence[float]) -> str:
+    """Return a polynomial of the channel.
+
+    >>> calibration_text([-0.2, 0.719, -3e-8, 0])
+    '-0.2 + 0.719 ch - 3e-08 ch²'
+    """
+    terms = (
+        f"{each:.7g}{_POWERS[power] if power < len(_POWERS) else f' ch^{power}'}"
+        for power, each in enumerate(coefficients)
+        if each
+    )
+    return " + ".join(terms).replace("+ -", "- ")
+
+
+def facts(block: SpectrumDiagnostics) -> Iterator[Row]:
+    """Yield the energy calibration that was used."""
+    if block.energy_calibration:
+        yield Row(tr("Energy in keV"), localised(calibration_text(block.energy_calibration)))
+
+
+def tables(block: SpectrumDiagnostics) -> list[Element]:
+    """Return the lines, the peaks and the unexplained peaks: as tables, and as lists where room is short."""
+    lines, of_lines = [line for line in block.lines if line.emitter], tr("Lines of the nuclides")
+    largest = sorted(block.unexplained, key=lambda peak: -(peak.area or 0))[:MOST_UNEXPLAINED]
+    unexplained = [(_energy(peak), _counts(peak)) for peak in sorted(largest, key=lambda p: p.energy or 0)]
+    of_unexplained = tr("Peaks that no term explains")
+    if len(largest) < len(block.unexplained):
+        of_unexplained = tr(
+            "The {shown} largest of {count} peaks that no term explains",
+            shown=len(largest),
+            count=len(block.unexplained),
+        )
+    short = [
+        Facts([_line_row(line) for line in lines], of_lines),
+        Facts(
+            [row for each in block.windows for row in _window_rows(each)], tr("Windows, by their channels")
+        ),
+        Facts(unexplained, of_unexplained),
+    ]
+    of_peak = [tr("Energy in keV"), tr("Area ± u")]
+    line_header = [
+        tr("Nuclide"),
+        *of_peak,
+        tr("Efficiency"),
+        tr("Emission probability"),
+        tr("Activity in Bq"),
+    ]
+    peak_header = [tr("Channels"), tr("Term"), *of_peak, tr("FWHM in keV"), tr("χ² / degrees of freedom")]
+    full = [
+        Table(line_header, [_line_cells(line) for line in lines], "lrrrrr", of_lines),
+        Table(
+            peak_header, [row for each in block.windows for row in _peak_cells(each)], "llrrrr", tr("Peaks")
+        ),
+        Table(of_peak, unexplained, "lr", of_unexplained),
+    ]
+    return only("short", short) + only("full", full)
+
+
+def panel(block: SpectrumDiagnostics, window: WindowFit, name: str) -> Panel:
+    """Return the counts of a window, with its fit, continuum and peaks. A region has no fit but at its sides."""
+    x, counts, fitted, continuum = np.array(
+        [window.energies, window.counts, window.fitted, window.continuum], dtype=float
+    )
+    is_region, residuals = window.chi_squared is None, window.residuals()
+    series: list[Points | Curve | Band | Mark] = [Points(x, counts, tr("data"))]
+    if not is_region:
+        series.append(Curve(x, fitted, tr("fit")))
+    series.append(Curve(x, continuum, tr("continuum"), "baseline"))
+    for peak in window.peaks:
+        own = np.array(peak.counts, dtype=float)
+        is_drawn = np.abs(own) > (0 if is_region else _FAINT * np.max(np.abs(own)))
+        label = tr("line") if peak.terms else tr("unnamed peak")
+        if is_region:
+            label, residuals[is_drawn] = tr("net area"), np.nan
+        top = np.where(is_drawn, continuum + own, np.nan)
+        series.append(Band(x, continuum, top, label, is_hatched=not peak.terms))
+        if peak.energy and peak.terms and len(window.peaks) <= _MOST_MARKS:
+            series.append(Mark(peak.energy, ", ".join(dict.fromkeys(peak.terms))))
+    is_steep = bool(counts.max() > _LOGARITHMIC_RATIO * max(counts.min(), 1))
+    title = tr("channels {channels}", channels=_channels(window))
+    return Panel(
+        title=title if name == block.kind else f"{name}: {title}",
+        caption=tr("Channels {channels}: data, fit and residuals.", channels=_channels(window)),
+        x_label=tr("energy in keV") if block.energy_calibration else tr("channel"),
+        y_label=tr("counts in a channel"),
+        series=series,
+        residuals=[Points(x, residuals)],
+        is_y_logarithmic=is_steep,
+        y_range=(max(counts.min() / 2, 0.5), 2 * counts.max()) if is_steep else None,
+    )
+
+
+def _line_row(line: LineArea) -> Row:
+    parts = [line.emitter or "", _counts(line)]
+    if line.efficiency:
+        parts.append(tr("efficiency {figure}", figure=_three_digits(line.efficiency)))
+    if line.probability:
+        parts.append(tr("probability {figure}", figure=_three_digits(line.probability)))
+    if line.activity is not None:
+        parts.append(f"{_three_digits(line.activity)} Bq")
+    return Row(_energy(line), ", ".join(parts))
+
+
+def _line_cells(line: LineArea) -> list[str]:
+    factors = map(_three_digits, (line.efficiency, line.probability, line.activity))
+    return [line.emitter or "", figure_text(line.energy, 0.1), _area(line), *factors]
+
+
+def _window_rows(window: WindowFit) -> Iterator[Row]:
+    parts: list[str] = []
+    if window.degrees_of_freedom and window.chi_squared is not None:
+        figure = _three_digits(window.chi_squared)
+        parts.append(
+            tr("chi-squared {figure} for {freedom}", figure=figure, freedom=window.degrees_of_freedom)
+        )
+    for peak in window.peaks:
+        name = _energy(peak) if peak.terms else f"{_energy(peak)} ({tr('unnamed')})"
+        width = f", FWHM {_three_digits(peak.fwhm)} keV" if peak.fwhm else ""
+        parts.append(f"{name}: {_counts(peak)}{width}")
+    for position, part in enumerate(parts):
+        yield Row("" if position else _channels(window), part)
+
+
+def _peak_cells(window: WindowFit) -> Iterator[list[str]]:
+    goodness = f"{_three_digits(window.chi_squared)} / {window.degrees_of_freedom}"
+    for peak in window.peaks:
+        terms = ", ".join(dict.fromkeys(peak.terms)) or tr("unnamed")
+        energy, width = figure_text(peak.energy, 0.1), _three_digits(peak.fwhm)
+        yield [_channels(window), terms, energy, _area(peak), width, goodness]
+
+
+def _channels(window: WindowFit) -> str:
+    return tr("{first} to {last}", first=window.first, last=window.last)
+
+
+def _energy(peak: PeakArea) -> str:
+    return tr("region") if peak.energy is None else localised(f"{peak.energy:.2f} keV")
+
+
+def _area(peak: PeakArea) -> str:
+    if peak.area is None or peak.uncertainty is None:
+        return NO_FIGURE
+    return localised(with_uncertainty(peak.area, peak.uncertainty))
+
+
+def _counts(peak: PeakArea) -> str:
+    area = _area(peak)
+    return tr("no area") if area == NO_FIGURE else tr("{area} counts", area=area)
+
+
+def _three_digits(figure: float | None) -> str:
+    return NO_FIGURE if figure is None else localised(significant(figure, 3))
