@@ -5,7 +5,7 @@ import json
 # The application is called within the capped process, with no socket between.
 CALLS = """
 import asyncio, json, pathlib, threading
-import httpx
+import httpx, msgspec
 from radlimits.web.workbench import samples
 from radlimits.web.workbench.jobs import Outcome
 from radlimits.web.app import create_app
@@ -81,6 +81,7 @@ REFUSED = {
 }
 ROOM = """
 from radlimits.web.workbench.requests import FileReference
+from radlimits.web.workbench.listing import listing as listing_of
 from radlimits.web.workbench.workspace import NotFoundError, Workspace
 
 def uploads_kept(count, size):
@@ -114,7 +115,7 @@ print(json.dumps({
     "files of jobs": jobs_kept(20, 100_000_000),
     "jobs": jobs_kept(53, 1),
     "listed files": [listing["files"][0]["path"], len(listing["files"]), listing["complete"]],
-    "listed folders": Workspace("tree").listing(),
+    "listed folders": msgspec.to_builtins(listing_of(pathlib.Path("tree"), 2000)),
 }))
 """
 

@@ -4,6 +4,7 @@ import os
 import tomllib
 from importlib.resources import files
 from importlib.resources.abc import Traversable
+from typing import TypedDict
 
 from radlimits.base.errors import RadlimitsError, suggestion
 from radlimits.base.file_kinds import Kind
@@ -12,7 +13,14 @@ from radlimits.base.files import write_whole
 _SUFFIX = ".toml"
 
 
-def list_methods() -> list[dict[str, str]]:
+class Method(TypedDict):
+    """A ready method."""
+
+    name: str
+    title: str
+
+
+def list_methods() -> list[Method]:
     """Return the name and title of each ready method, in the order of the names."""
     return [
         {"name": name, "title": tomllib.loads(file.read_text(encoding="utf-8"))["title"]}

@@ -4,29 +4,20 @@ from typing import Annotated, Any, Literal, NotRequired, TypedDict
 
 from msgspec import Meta
 
-Shown = Annotated[
+from radlimits.web.workbench.jobs import Message
+
+Shown = Annotated[  # not translated
     Any, Meta(description="For display on the page only. Its form may change with any version.")
 ]
 Status = Literal["valid", "example", "invalid"]
-Details = Annotated[dict[str, Any], Meta(description="As in the output of the command with --json.")]
+Details = dict[str, Any]
 
 
-class Message(TypedDict):
-    """Why something failed. The wording may change."""
-
-    message: str
-
-
-class Refusal(TypedDict):
-    """A request that was not carried out."""
-
-    error: Message
-
-
-class Notice(Message):
+class Notice(TypedDict):
     """A warning, or with an `effect` a finding that makes a result invalid unless it is accepted."""
 
     code: str
+    message: str
     output: str | None
     effect: NotRequired[Literal["invalid", "accepted"]]
 
@@ -135,72 +126,6 @@ class Result(Printed):
     files: list[Digest]
 
 
-class Limits(TypedDict):
-    """The most that the server takes."""
-
-    upload_bytes: int
-    json_bytes: int
-    trials: int
-    running_jobs: int
-    listed_files: int
-
-
-class Info(TypedDict):
-    """The server."""
-
-    version: str
-    folder: str
-    limits: Limits
-
-
-class Method(TypedDict):
-    """A ready method."""
-
-    name: str
-    title: str
-
-
-class Methods(TypedDict):
-    """The ready methods."""
-
-    methods: list[Method]
-
-
-class ModelText(TypedDict):
-    """The text of a model file."""
-
-    text: str
-
-
-class Opened(ModelText):
-    """Only a model file in the folder has a `path` and a `version`. A report brings what it did `accept`."""
-
-    accept: NotRequired[list[Accepted]]
-    path: str | None
-    version: str | None
-    warnings: list[Notice]
-
-
-class Listed(TypedDict):
-    """A file in the folder."""
-
-    path: str
-    kind: Literal["model", "project", "json", "other"]
-
-
-class Listing(TypedDict):
-    """Models and projects come first. A large folder's list is not `complete`."""
-
-    files: list[Listed]
-    complete: bool
-
-
-class Saved(TypedDict):
-    """The `version` to give when the file is saved again."""
-
-    version: str
-
-
 class Kept(TypedDict):
     """A file in the server's memory, which later requests name by `upload`."""
 
@@ -208,15 +133,10 @@ class Kept(TypedDict):
     name: str
 
 
-class Uploaded(Kept):
-    """An upload, with its size in bytes."""
-
-    size: int
-
-
-class View(ModelText):
+class View(TypedDict):
     """A model's text, with its `result` or else its `error`."""
 
+    text: str
     result: Result | None
     error: Message | None
     document: Shown
@@ -281,20 +201,6 @@ class Predicted(TypedDict):
     shown: Shown
 
 
-class Started(TypedDict):
-    """A job that was started."""
-
-    id: str
-
-
-class JobStatus(TypedDict):
-    """`progress` goes from 0 to 1. A job that is done has a `result`, and one that failed an `error`."""
-
-    state: Literal["running", "done", "failed", "cancelled"]
-    progress: float
-    error: Message | None
-
-
 class Evaluated(TypedDict):
     """A result."""
 
@@ -319,9 +225,10 @@ class Written(TypedDict):
     size: int
 
 
-class RowError(Message):
+class RowError(TypedDict):
     """Why a row failed, or is invalid. Rows count from 1, and `line` is that of the file, if it has lines."""
 
+    message: str
     row: int
     table: str
     line: int | None
@@ -391,12 +298,3 @@ class FittedChamber(TypedDict):
     result: ChamberFit
     chamber: Kept
     shown: Shown
-
-
-class Description(TypedDict):
-    """An OpenAPI document."""
-
-    openapi: str
-    info: dict[str, Any]
-    paths: dict[str, Any]
-    components: dict[str, Any]

@@ -4,7 +4,7 @@ import mimetypes
 import os
 import socket
 from collections.abc import AsyncIterator, Callable
-from contextlib import asynccontextmanager
+from contextlib import ExitStack, asynccontextmanager
 from pathlib import Path
 from typing import Any
 from urllib.parse import quote
@@ -22,12 +22,14 @@ from starlette.staticfiles import StaticFiles
 
 from radlimits.api import report
 from radlimits.base.errors import RadlimitsError
+from radlimits.base.language import option, tr
 from radlimits.base.size_limits import MAX_UPLOAD_BYTES
 from radlimits.reports.document.elements import Letterhead
-from radlimits.web import answers, routes_data, routes_model
 from radlimits.web.endpoint import Endpoint
 from radlimits.web.guards import OwnPageOnly, json_body, limited_body, refusal
-from radlimits.web.openapi import openapi_document
+from radlimits.web.language import speaking_for
+from radlimits.web.openapi import Description, openapi_document
+from radlimits.web.routes import ENDPOINTS
 from radlimits.web.routes_jobs import job_endpoints
 from radlimits.web.workbench.jobs import BusyError, Jobs, fault_message
 from radlimits.web.workbench.workspace import ConflictError, NotFoundError, Workspace
@@ -40,19 +42,12 @@ _STATUS: dict[type[Exception], int] = {NotFoundError: 404, ConflictError: 409, B
 def create_app(folder: str | os.PathLike[str], letterhead: Letterhead | None = None) -> Starlette:
     """Return the workbench for a folder."""
     workspace, jobs = Workspace(folder, letterhead), Jobs()
-    endpoints = [
-        *routes_model.ENDPOINTS,
-        *routes_data.ENDPOINTS,
-        *job_endpoints(jobs),
-        Endpoint(
-            "GET",
-            "/openapi.json",
-            "This description",
-            None,
-            lambda *_: openapi_document(endpoints),
-            answers.Description,
-        ),
-    ]
+
+    def describe() -> Description:
+        """Give this description."""
+        return openapi_document(endpoints)
+
+    endpoints = [*ENDPOINTS, *job_endpoints(jobs), Endpoint("GET", "/openapi.json", describe)]
 
     @asynccontextmanager
     async def lifespan(_app: Starlette) -> AsyncIterator[None]:
@@ -88,9 +83,8 @@ def serve(folder: str | os.PathLike[str], port: int, announce: Callable[[str], N
     try:
         listener = socket.create_server((_HOST, port))
     except OSError:
-        raise RadlimitsError(
-            f"port {port} is in use or not allowed. Choose another with --port; 0 picks a free one."
-        ) from None
+        cause = tr("port {port} is in use or not allowed. Choose another; 0 picks a free one.", port=port)
+        raise RadlimitsError(cause, option("port")) from None
     with listener:
         # Connections inherit this. Without it, each answer waits 40 ms between its head and its body.
         listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
@@ -101,50 +95,54 @@ def serve(folder: str | os.PathLike[str], port: int, announce: Callable[[str], N
 def _no_such_route(request: Request, error: Exception) -> Response:
     assert isinstance(error, HTTPException)
     asked = f"{request.method} {request.scope['path'][:200]}"
-    return refusal(error.status_code, f"there is no route {asked}. /openapi.json lists them.")
+    return refusal(error.status_code, tr("there is no route {route}. /openapi.json lists them.", route=asked))
 
 
 def _route(workspace: Workspace, endpoint: Endpoint) -> Route:
     async def respond(request: Request) -> Response:
-        try:
-            fields: dict[str, Any]
-            fields = await json_body(request) if endpoint.takes_json else dict(request.query_params)
-            if endpoint.raw:
-                fields["data"] = await limited_body(request, MAX_UPLOAD_BYTES)
-            return await run_in_threadpool(_answer, workspace, endpoint, fields | request.path_params)
-        except RadlimitsError as error:
-            return refusal(_STATUS.get(type(error), 400), str(error))
-        except HTTPException as error:
-            return refusal(error.status_code, error.detail)
-        except ClientDisconnect:
-            return refusal(400, "the request was cut short.")
-        except Exception as error:
-            return refusal(500, fault_message(error))
+        with ExitStack() as spoken:
+            try:
+                fields = await _fields(request, endpoint)
+                spoken.enter_context(speaking_for({**request.query_params, **fields}))
+                return await run_in_threadpool(_answer, workspace, endpoint, fields)
+            except RadlimitsError as error:
+                return refusal(_STATUS.get(type(error), 400), str(error))
+            except HTTPException as error:
+                return refusal(error.status_code, error.detail)
+            except ClientDisconnect:
+                return refusal(400, tr("the request was cut short."))
+            except Exception as error:
+                return refusal(500, fault_message(error))
 
     return Route(endpoint.path, respond, methods=[endpoint.method])
 
 
+async def _fields(request: Request, endpoint: Endpoint) -> dict[str, Any]:
+    fields: dict[str, Any] = await json_body(request) if endpoint.takes_json else dict(request.query_params)
+    if endpoint.raw:
+        fields["data"] = await limited_body(request, MAX_UPLOAD_BYTES)
+    return fields | request.path_params
+
+
 def _answer(workspace: Workspace, endpoint: Endpoint, fields: dict[str, Any]) -> Response:
-    answer = endpoint.handler(workspace, _request(endpoint, fields))
+    given: dict[str, object] = {"workspace": workspace}
+    if endpoint.kinds and endpoint.takes_json:
+        if (kind := str(fields.pop("kind", ""))) not in endpoint.kinds:
+            raise RadlimitsError(tr('"kind" must be one of {kinds}.', kinds=", ".join(endpoint.kinds)))
+        given |= {"kind": kind, "request": _checked(fields, endpoint.kinds[kind].request, strict=True)}
+    elif request := endpoint.types.get("request"):
+        given["request"] = _checked(fields, request, strict=endpoint.takes_json)
+    answer = endpoint.handler(**{name: value for name, value in given.items() if name in endpoint.types})
     if isinstance(answer, tuple):
         name, data = answer
-        disposition = f"attachment; filename*=UTF-8''{quote(name, safe='')}"
-        return Response(
-            data, headers={"Content-Disposition": disposition}, media_type="application/octet-stream"
-        )
-    # NumPy's numbers and arrays are all that msgspec does not know.
-    return Response(
-        msgspec.json.encode(answer, enc_hook=lambda each: each.tolist()), media_type="application/json"
-    )
+        headers = {"Content-Disposition": f"attachment; filename*=UTF-8''{quote(name, safe='')}"}
+        return Response(data, headers=headers, media_type="application/octet-stream")
+    return Response(msgspec.json.encode(answer, enc_hook=_encodable), media_type="application/json")
 
 
-def _request(endpoint: Endpoint, fields: dict[str, Any]) -> Any:
-    if not (endpoint.kinds and endpoint.takes_json):
-        return endpoint.request and _checked(fields, endpoint.request, strict=endpoint.takes_json)
-    kind = str(fields.pop("kind", ""))
-    if kind not in endpoint.kinds:
-        raise RadlimitsError(f'"kind" must be one of {", ".join(endpoint.kinds)}.')
-    return kind, _checked(fields, endpoint.kinds[kind].request, strict=True)
+def _encodable(value: Any) -> object:
+    """Our texts, and NumPy's numbers and arrays, are all that msgspec does not know."""
+    return str(value) if isinstance(value, str) else value.tolist()
 
 
 def _checked(fields: dict[str, Any], request: type[msgspec.Struct], *, strict: bool) -> msgspec.Struct:
@@ -153,4 +151,5 @@ def _checked(fields: dict[str, Any], request: type[msgspec.Struct], *, strict: b
     try:
         return msgspec.convert(fields, request, strict=strict)
     except msgspec.ValidationError as error:
-        raise RadlimitsError(f"the request does not fit /openapi.json: {str(error)[:300]}.") from None
+        cause = tr("the request does not fit /openapi.json: {details}.", details=str(error)[:300])
+        raise RadlimitsError(cause) from None

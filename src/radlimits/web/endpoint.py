@@ -2,12 +2,15 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from functools import cached_property
+from typing import Any, NamedTuple, get_type_hints
 
 from msgspec import Struct
 
 from radlimits.web.workbench.jobs import JobFunction
-from radlimits.web.workbench.workspace import Workspace
+
+# The name and the bytes of a file.
+Download = tuple[str, bytes]
 
 
 class JobKind(NamedTuple):
@@ -20,21 +23,28 @@ class JobKind(NamedTuple):
 
 @dataclass(frozen=True)
 class Endpoint:
-    """`request` is filled from the path's parameters and the JSON body, or the query where there is no such body.
+    """The handler runs in a thread. Its signature and its docstring describe the operation.
 
-    The handler runs in a thread, and returns JSON of the type `answer`, or, if that is `bytes`, the name and the
-    bytes of a file. A `raw` body arrives as the request's `data`. With `kinds`, a JSON body's "kind" picks the
-    request's type; where there is no such body, the answer has a "kind" and that kind's "result".
+    It may take a `workspace`, and a `request`, which is filled from the path's parameters and the JSON body, or
+    the query where there is no such body. A `raw` body arrives as the request's `data`. It returns a `Download`,
+    or JSON of the type that it declares, unless `answer` names that.
+
+    With `kinds`, a JSON body's "kind" picks the request's type, and the handler takes that `kind` too. Where
+    there is no such body, the answer has a "kind" and that kind's "result".
     """
 
     method: str
     path: str
-    summary: str
-    request: type[Struct] | None
-    handler: Callable[[Workspace, Any], dict[str, Any] | tuple[str, bytes]]
-    answer: type
+    handler: Callable[..., object]
+    answer: type | None = None
     raw: bool = False
     kinds: Mapping[str, JobKind] | None = None
+
+    @cached_property
+    def types(self) -> dict[str, Any]:
+        """The types of the handler's parameters by name, and that of the answer under "return"."""
+        declared = get_type_hints(self.handler)
+        return declared | {"return": self.answer or declared["return"]}
 
     @property
     def takes_json(self) -> bool:

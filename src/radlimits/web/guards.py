@@ -4,17 +4,19 @@ import re
 from typing import Any
 
 import msgspec
-from starlette.datastructures import Headers, MutableHeaders
+from starlette.datastructures import Headers, MutableHeaders, QueryParams
 from starlette.exceptions import HTTPException
 from starlette.requests import Request
 from starlette.responses import JSONResponse, Response
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from radlimits.base.errors import RadlimitsError
+from radlimits.base.language import tr
 from radlimits.base.size_limits import MAX_JSON_BYTES, MAX_JSON_DEPTH
+from radlimits.web.language import speaking_for
 
 _OWN_HOST = re.compile(r"(127\.0\.0\.1|localhost)(:\d{1,5})?", re.IGNORECASE)
-_HEADERS = {
+_HEADERS = {  # not translated
     "Content-Security-Policy": (
         "default-src 'self'; img-src 'self' data: blob:; object-src 'none'; base-uri 'none'; "
         "form-action 'self'; frame-ancestors 'none'"
@@ -43,19 +45,21 @@ class OwnPageOnly:
                 MutableHeaders(scope=message).update(_HEADERS)
             await send(message)
 
-        objection = _objection(scope) if scope["type"] == "http" else None
-        await (refusal(403, objection) if objection else self._app)(scope, receive, send_with_policies)
+        # Until a body has been read, only the query can name a language.
+        with speaking_for(QueryParams(scope.get("query_string", b""))):
+            objection = _objection(scope) if scope["type"] == "http" else None
+            await (refusal(403, objection) if objection else self._app)(scope, receive, send_with_policies)
 
 
 def _objection(scope: Scope) -> str | None:
     headers = Headers(scope=scope)
     host = headers.get("host", "")
     if not _OWN_HOST.fullmatch(host):
-        return "this server answers only as 127.0.0.1 or localhost."
+        return tr("this server answers only as 127.0.0.1 or localhost.")
     # A browser sends no Origin for a link or an image. A link may lead to the page, but not into the API.
     is_embedded = headers.get("sec-fetch-site") in ("cross-site", "same-site") and scope["path"] != "/"
     if is_embedded or any(origin != f"http://{host}" for origin in headers.getlist("origin")):
-        return "this server answers only its own page, and programs on this computer."
+        return tr("this server answers only its own page, and programs on this computer.")
     return None
 
 
@@ -65,23 +69,24 @@ async def limited_body(request: Request, limit: int) -> bytes:
     async for chunk in request.stream():
         body += chunk
         if len(body) > limit:
-            raise HTTPException(413, f"this is too large: the workbench takes at most {limit / 1e6:g} MB.")
+            cause = tr("this is too large: the workbench takes at most {size:g} MB.", size=limit / 1e6)
+            raise HTTPException(413, cause)
     return bytes(body)
 
 
 async def json_body(request: Request) -> dict[str, Any]:
     """Return the JSON object in a request. No form of another site can send its content type."""
     if request.headers.get("content-type", "").partition(";")[0].strip().lower() != "application/json":
-        raise HTTPException(415, "send JSON, with the header Content-Type: application/json.")
+        raise HTTPException(415, tr("send JSON, with the header Content-Type: application/json."))
     body = await limited_body(request, MAX_JSON_BYTES)
     try:
         fields = msgspec.json.decode(body, type=dict[str, Any])
     except RecursionError:
         fields = None
     except (msgspec.MsgspecError, UnicodeError) as error:
-        raise RadlimitsError(f"the request is not a JSON object: {error}.") from None
+        raise RadlimitsError(tr("the request is not a JSON object: {details}.", details=error)) from None
     if fields is None or _is_deeper(fields, MAX_JSON_DEPTH):
-        raise RadlimitsError(f"the request is nested more than {MAX_JSON_DEPTH} levels deep.")
+        raise RadlimitsError(tr("the request is nested more than {limit} levels deep.", limit=MAX_JSON_DEPTH))
     return fields
 
 

@@ -2,17 +2,32 @@
 
 import re
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import Any, TypedDict
 
 import msgspec
 
 from radlimits.base.version import __version__
-from radlimits.web.answers import Refusal
-from radlimits.web.endpoint import Endpoint
+from radlimits.web.endpoint import Download, Endpoint
+from radlimits.web.workbench.jobs import Message
 
 Schema = dict[str, Any]
 
 _FILE: Schema = {"application/octet-stream": {}}
+
+
+class Refusal(TypedDict):
+    """A request that was not carried out."""
+
+    error: Message
+
+
+class Description(TypedDict):
+    """An OpenAPI document."""
+
+    openapi: str
+    info: dict[str, Any]
+    paths: dict[str, Any]
+    components: dict[str, Any]
 
 
 class _Schemas:
@@ -28,13 +43,13 @@ class _Schemas:
         return schema
 
 
-def openapi_document(endpoints: Sequence[Endpoint]) -> dict[str, Any]:
+def openapi_document(endpoints: Sequence[Endpoint]) -> Description:
     """Return the description of these endpoints in OpenAPI 3.1."""
     types: list[Any] = [Refusal]
     for endpoint in endpoints:
-        types += [endpoint.request, endpoint.answer]
+        types += [_request(endpoint), endpoint.types["return"]]
         types += [each for kind in (endpoint.kinds or {}).values() for each in (kind.request, kind.result)]
-    schemas = _Schemas([each for each in dict.fromkeys(types) if each not in (None, bytes)])
+    schemas = _Schemas([each for each in dict.fromkeys(types) if each not in (None, Download)])
     paths: dict[str, dict[str, Any]] = {}
     for endpoint in endpoints:
         path = endpoint.path.replace(":path}", "}")
@@ -47,21 +62,27 @@ def openapi_document(endpoints: Sequence[Endpoint]) -> dict[str, Any]:
     }
 
 
+def _request(endpoint: Endpoint) -> Any:
+    """Return the type of the request, unless its kind picks that."""
+    return None if "kind" in endpoint.types else endpoint.types.get("request")
+
+
 def _operation(endpoint: Endpoint, path: str, schemas: _Schemas) -> dict[str, Any]:
-    schema = schemas[endpoint.request] if endpoint.request else {}
+    schema = schemas[request] if (request := _request(endpoint)) else {}
+    summary = (endpoint.handler.__doc__ or "").partition("\n")[0]
     fields, required = schema.get("properties", {}), schema.get("required", [])
     places = dict.fromkeys(re.findall(r"{(\w+)}", path), "path")
     if not endpoint.takes_json:
         places = {name: "query" for name in fields if not (endpoint.raw and name == "data")} | places
     operation = {
-        "summary": endpoint.summary,
+        "summary": summary,
         "parameters": [
             {"name": name, "in": place, "required": name in required, "schema": fields[name]}
             for name, place in places.items()
         ],
         "responses": {
-            "200": {"description": endpoint.summary, "content": _answer(endpoint, schemas)},
-            "4XX": {"description": "A refusal", "content": _json(schemas.references[Refusal])},
+            "200": {"description": summary, "content": _answer(endpoint, schemas)},
+            "4XX": {"description": Refusal.__doc__, "content": _json(schemas.references[Refusal])},
         },
     }
     if endpoint.raw:
@@ -78,14 +99,14 @@ def _operation(endpoint: Endpoint, path: str, schemas: _Schemas) -> dict[str, An
 
 
 def _answer(endpoint: Endpoint, schemas: _Schemas) -> Schema:
-    if endpoint.answer is bytes:
+    if (answer := endpoint.types["return"]) == Download:
         return _FILE
     if not endpoint.kinds or endpoint.takes_json:
-        return _json(schemas.references[endpoint.answer])
+        return _json(schemas.references[answer])
     results = {
         name: [schemas.references[kind.result], {"type": "null"}] for name, kind in endpoint.kinds.items()
     }
-    status = schemas[endpoint.answer]
+    status = schemas[answer]
     return _json(
         {"oneOf": [_of_kind(name, status, result={"anyOf": each}) for name, each in results.items()]}
     )
@@ -95,8 +116,8 @@ def _of_kind(kind: str, schema: Schema, **more: Schema) -> Schema:
     added: Mapping[str, Schema] = {"kind": {"const": kind}, **more}
     return schema | {
         "title": kind,
-        "properties": {**added, **schema["properties"]},
-        "required": [*added, *schema.get("required", [])],
+        "properties": {**schema["properties"], **added},
+        "required": list(dict.fromkeys([*added, *schema.get("required", [])])),
     }
 
 

@@ -1,13 +1,11 @@
 """The routes that start, follow and cancel jobs."""
 
-from typing import Any
-
 from msgspec import Struct
 
 from radlimits.web import answers
-from radlimits.web.endpoint import Endpoint, JobKind
+from radlimits.web.endpoint import Download, Endpoint, JobKind
 from radlimits.web.workbench import chambers, model_jobs, samples, spectra
-from radlimits.web.workbench.jobs import Jobs
+from radlimits.web.workbench.jobs import Jobs, JobStatus
 from radlimits.web.workbench.reporting import ReportFormat
 from radlimits.web.workbench.workspace import Workspace
 
@@ -24,13 +22,13 @@ KINDS = {
 }
 
 
-class JobRequest(Struct):
+class Job(Struct):
     """A job that was started."""
 
     id: str
 
 
-class JobReportRequest(JobRequest):
+class JobReportRequest(Job):
     """The report is in the language of its job."""
 
     format: ReportFormat = "html"
@@ -39,45 +37,31 @@ class JobReportRequest(JobRequest):
 def job_endpoints(jobs: Jobs) -> list[Endpoint]:
     """Return the routes for the jobs of one server."""
 
-    def start(workspace: Workspace, chosen: tuple[str, Struct]) -> dict[str, Any]:
-        kind, request = chosen
-        return {"id": jobs.start(kind, KINDS[kind].function, workspace, request)}
+    def start(workspace: Workspace, kind: str, request: Struct) -> Job:
+        """Start a job, and give its id."""
+        return Job(jobs.start(kind, KINDS[kind].function, workspace, request))
 
-    def status(_workspace: Workspace, request: JobRequest) -> dict[str, Any]:
+    def status(request: Job) -> JobStatus:
+        """Give a job's state, progress, and result or error."""
         return jobs.status(request.id)
 
-    def cancel(_workspace: Workspace, request: JobRequest) -> dict[str, Any]:
+    def cancel(request: Job) -> JobStatus:
+        """Cancel a job."""
         jobs.cancel(request.id)
         return jobs.status(request.id)
 
-    def download(_workspace: Workspace, request: JobRequest) -> tuple[str, bytes]:
+    def download(request: Job) -> Download:
+        """Give the file of a finished job."""
         return jobs.download(request.id)
 
-    def report(_workspace: Workspace, request: JobReportRequest) -> tuple[str, bytes]:
+    def report(request: JobReportRequest) -> Download:
+        """Give the report of a finished batch, activities or chamber-fit."""
         return jobs.report(request.id, request.format)
 
-    job = "/api/jobs/{id}"
     return [
-        Endpoint(
-            "POST", "/api/jobs", "Start a job, and give its id", None, start, answers.Started, kinds=KINDS
-        ),
-        Endpoint(
-            "GET",
-            job,
-            "A job's state, progress, and result or error",
-            JobRequest,
-            status,
-            answers.JobStatus,
-            kinds=KINDS,
-        ),
-        Endpoint("DELETE", job, "Cancel a job", JobRequest, cancel, answers.JobStatus, kinds=KINDS),
-        Endpoint("GET", f"{job}/download", "The file of a finished job", JobRequest, download, bytes),
-        Endpoint(
-            "GET",
-            f"{job}/report",
-            "The report of a finished batch, activities or chamber-fit",
-            JobReportRequest,
-            report,
-            bytes,
-        ),
+        Endpoint("POST", "/api/jobs", start, kinds=KINDS),
+        Endpoint("GET", "/api/jobs/{id}", status, kinds=KINDS),
+        Endpoint("DELETE", "/api/jobs/{id}", cancel, kinds=KINDS),
+        Endpoint("GET", "/api/jobs/{id}/download", download),
+        Endpoint("GET", "/api/jobs/{id}/report", report),
     ]

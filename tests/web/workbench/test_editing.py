@@ -6,6 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from radlimits.base.errors import RadlimitsError
+from radlimits.base.language import speaking
 from radlimits.web.workbench.editing import Change, apply_changes
 
 TEXT = '''format = 1  # first
@@ -142,19 +143,19 @@ def test_any_text_comes_back_as_it_was_given(key, text):
 @pytest.mark.parametrize(
     ("language", "path", "typed", "advice"),
     [
-        ("de", ["inputs", "nb", "counts"], "1.200", "1,2 or 1200"),
-        ("de", ["inputs", "tb"], "3.600", "3,6 or 3600"),
-        ("de", ["inputs", "V", "value"], "1,645", "1,6450 or 1645"),
-        ("de", ["inputs", "V", "range"], "0; 2.000", "2 or 2000"),
-        ("en", ["inputs", "nb", "counts"], "9.000", "9 or 9000"),
-        ("en", ["inputs", "nb", "counts"], "1,200", "1.2 or 1200"),
-        ("en", ["inputs", "tb"], "1,200", "1.2000 or 1200"),
-        ("en", ["decay_curves", "y90", "counts", 1], "2.591", "2.5910 or 2591"),
+        ("de", ["inputs", "nb", "counts"], "1.200", "Sie 1,2 oder 1200"),
+        ("de", ["inputs", "tb"], "3.600", "Sie 3,6 oder 3600"),
+        ("de", ["inputs", "V", "value"], "1,645", "Sie 1,6450 oder 1645"),
+        ("de", ["inputs", "V", "range"], "0; 2.000", "Sie 2 oder 2000"),
+        ("en", ["inputs", "nb", "counts"], "9.000", "Write 9 or 9000"),
+        ("en", ["inputs", "nb", "counts"], "1,200", "Write 1.2 or 1200"),
+        ("en", ["inputs", "tb"], "1,200", "Write 1.2000 or 1200"),
+        ("en", ["decay_curves", "y90", "counts", 1], "2.591", "Write 2.5910 or 2591"),
     ],
 )
 def test_a_mark_that_may_stand_before_thousands_is_refused(language, path, typed, advice):
-    with pytest.raises(RadlimitsError, match=f"Write {advice}"):
-        apply_changes(TEXT, [Change(path, typed=typed)], language)
+    with speaking(language), pytest.raises(RadlimitsError, match=advice):
+        apply_changes(TEXT, [Change(path, typed=typed)])
 
 
 @pytest.mark.parametrize(
@@ -162,5 +163,6 @@ def test_a_mark_that_may_stand_before_thousands_is_refused(language, path, typed
     [("en", "1.200", 1.2), ("de", "0.125", 0.125), ("de", "1,6450", 1.645), ("de", "1.2", 1.2)],
 )
 def test_decimals_that_leave_no_doubt_are_taken(language, typed, value):
-    text = apply_changes(TEXT, [Change(["inputs", "V", "value"], typed=typed)], language)
+    with speaking(language):
+        text = apply_changes(TEXT, [Change(["inputs", "V", "value"], typed=typed)])
     assert tomllib.loads(text)["inputs"]["V"]["value"] == value

@@ -10,19 +10,19 @@ from typing import Any
 from msgspec import UNSET
 
 from radlimits.base.errors import RadlimitsError, located
-from radlimits.base.language import Language
+from radlimits.base.language import english, tr
 from radlimits.base.parsing import parse_date, parse_number
 from radlimits.base.size_limits import MAX_CHANGES, MAX_MODEL_NESTING
+from radlimits.blocks.registry import block_kinds
 from radlimits.model.files import Files
 from radlimits.model.schema import GROUPS, OWN_LISTS, plain
-from radlimits.model_file.block_tables import ROW_KEYS
 from radlimits.model_file.row_files import with_file_rows
 from radlimits.model_file.syntax import parse_toml
 from radlimits.web.workbench.requests import Strict
 from radlimits.web.workbench.rewriting import rewritten
 from radlimits.web.workbench.thousands import refuse_thousands
 
-_PASTED = "pasted rows"
+_PASTED = english("pasted rows")
 _TEXT_KEYS = frozenset(
     {"title", "description", "source", "unit", "label", "equations", "file", "half_life", "time_zone"}
 )
@@ -44,33 +44,33 @@ class Change(Strict):
     pasted: str | None = None
 
 
-def apply_changes(text: str, changes: Sequence[Change], language: Language = "en") -> str:
+def apply_changes(text: str, changes: Sequence[Change]) -> str:
     """Return the text of a model file with all of the changes made, and its comments and order kept."""
     if len(changes) > MAX_CHANGES:
-        raise RadlimitsError(f"one edit may make {MAX_CHANGES:,} changes.")
+        raise RadlimitsError(tr("one edit may make {limit:,} changes.", limit=MAX_CHANGES))
     before = parse_toml(text)
     after = copy.deepcopy(before)
     for change in changes:
         with located(".".join(map(str, change.path[:MAX_MODEL_NESTING]))):
-            _apply(after, change, language)
+            _apply(after, change)
     return rewritten(text, before, after)
 
 
-def _apply(document: dict[str, Any], change: Change, language: Language) -> None:
+def _apply(document: dict[str, Any], change: Change) -> None:
     path = change.path
     if not 0 < len(path) <= MAX_MODEL_NESTING:
-        raise RadlimitsError(f"the path of a change has from 1 to {MAX_MODEL_NESTING} keys.")
+        raise RadlimitsError(tr("the path of a change has from 1 to {limit} keys.", limit=MAX_MODEL_NESTING))
     given = (change.typed is not None, change.value is not UNSET, change.remove, change.pasted is not None)
     if sum(given) != 1:
-        raise RadlimitsError("a change has exactly one of typed, value, remove and pasted.")
+        raise RadlimitsError(tr("a change has exactly one of typed, value, remove and pasted."))
     if change.pasted is not None:
         _put(document, path, _with_pasted_rows(document, path, change.pasted))
     elif change.typed is not None and change.typed.strip():
         if _key_of(path) not in _TEXT_KEYS:
-            refuse_thousands(change.typed, language, is_count=_is_count(document, path))
+            refuse_thousands(change.typed, is_count=_is_count(document, path))
         _put(document, path, _parsed(change.typed, path))
     elif change.typed is not None and isinstance(path[-1], int):
-        raise RadlimitsError("a cell of a list cannot be empty. Remove the whole row.")
+        raise RadlimitsError(tr("a cell of a list cannot be empty. Remove the whole row."))
     elif change.value is UNSET or change.value is None:
         _remove(document, path)
     else:
@@ -91,9 +91,9 @@ def _put(node: Any, path: Place, value: Any) -> None:
     key, *rest = path
     fits = isinstance(node, list) if isinstance(key, int) else isinstance(node, dict)
     if not fits:
-        raise RadlimitsError(f"the model has no place for {key!r} here.")
+        raise RadlimitsError(tr("the model has no place for {key!r} here.", key=key))
     if isinstance(key, int) and not 0 <= key <= len(node):
-        raise RadlimitsError(f"the list has {len(node)} entries, counted from 0.")
+        raise RadlimitsError(tr("the list has {count} entries, counted from 0.", count=len(node)))
     if rest:
         inner = _found(node, [key])
         if inner is None:
@@ -150,7 +150,10 @@ def _parsed(typed: str, path: Place) -> Any:
 
 
 def _number(text: str) -> float:
-    number = parse_number(text)
+    return _as_typed(parse_number(text))
+
+
+def _as_typed(number: float) -> float:
     return int(number) if number.is_integer() and abs(number) < 1e15 else number
 
 
@@ -176,8 +179,9 @@ def _with_pasted_rows(document: dict[str, Any], path: Place, pasted: str) -> dic
     """Return a block or window with pasted columns, which are read just as its `file` would be."""
     kind, table = path[0], _found(document, path) or {}
     is_block = len(path) == 2 or (len(path) == 4 and path[2] == "windows")
-    if kind not in ROW_KEYS or not is_block or not isinstance(table, dict):
-        raise RadlimitsError(f"rows can be pasted into a block of {', '.join(ROW_KEYS)}.")
+    with_rows = [each.key for each in block_kinds() if each.row_keys]
+    if kind not in with_rows or not is_block or not isinstance(table, dict):
+        raise RadlimitsError(tr("rows can be pasted into a block of {kinds}.", kinds=", ".join(with_rows)))
     # A `skip` belongs to the rows that are replaced.
     own = {key: value for key, value in table.items() if key not in ("skip", "windows")}
     # Likewise the uncertainty of the old areas, which would falsify the limits of the new ones.
@@ -218,4 +222,4 @@ def _tidied(column: Any, old: Any) -> Any:
         return old | {"counts": _tidied(column, None)}
     if isinstance(column, list):
         return [_tidied(each, None) for each in column]
-    return int(column) if isinstance(column, float) and column.is_integer() and abs(column) < 1e15 else column
+    return _as_typed(column) if isinstance(column, float) else column

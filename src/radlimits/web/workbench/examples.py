@@ -5,16 +5,14 @@ from typing import Any, NamedTuple
 
 from msgspec import UNSET
 
-from radlimits.base.language import Language
+from radlimits.blocks.registry import BLOCK_KEYS, block_kind
 from radlimits.model.builder import VALUE_KEYS
 from radlimits.model.schema import GROUPS
-from radlimits.model_file.block_tables import ROW_KEYS, SPECTRA
 from radlimits.model_file.syntax import parse_toml
 from radlimits.web.workbench.editing import Change, apply_changes
 from radlimits.web.workbench.rewriting import rewritten
 
 _KEY = "example_values"
-_OWNERS = ("inputs", "chambers", SPECTRA, *ROW_KEYS)
 
 Place = tuple[str | int, ...]
 
@@ -26,11 +24,9 @@ class Edited(NamedTuple):
     entered: list[Place]
 
 
-def edited(
-    text: str, changes: Sequence[Change], entered: Sequence[Place] = (), language: Language = "en"
-) -> Edited:
+def edited(text: str, changes: Sequence[Change], entered: Sequence[Place] = ()) -> Edited:
     """Make the changes, and strike each example whose data are all replaced, now or by those `entered` earlier."""
-    changed = apply_changes(text, changes, language)
+    changed = apply_changes(text, changes)
     before, after = parse_toml(text), parse_toml(changed)
     if not isinstance(names := after.get(_KEY), list):
         return Edited(changed, [])
@@ -66,7 +62,7 @@ def _place(path: Sequence[str | int]) -> Place:
 
 def _data(document: dict[str, Any], name: object) -> dict[Place, Any] | None:
     """Return the figures of an input or a block by their places, or None if the model has no such name."""
-    for owner in _OWNERS:
+    for owner in ("inputs", *BLOCK_KEYS):
         tables = document.get(owner)
         if isinstance(name, str) and isinstance(tables, dict) and name in tables:
             read = _figures if owner == "inputs" else _of_block
@@ -79,7 +75,7 @@ def _of_block(table: Any, place: Place) -> Iterator[tuple[Place, Any]]:
         return
     if "file" in table:
         yield (*place, "file"), table["file"]
-    for key in ROW_KEYS.get(str(place[0]), ()):
+    for key in block_kind(str(place[0])).row_keys:
         yield from _figures(table.get(key), (*place, key))
     for group in (*GROUPS, "windows"):
         for name, each in table[group].items() if isinstance(table.get(group), dict) else ():

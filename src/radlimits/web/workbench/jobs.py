@@ -4,10 +4,14 @@ import logging
 import secrets
 import threading
 from collections.abc import Callable
-from dataclasses import dataclass
-from typing import Any, Literal
+from contextvars import Context, copy_context
+from dataclasses import dataclass, field
+from typing import Any, Final, Literal
+
+from msgspec import Struct
 
 from radlimits.base.errors import RadlimitsError
+from radlimits.base.language import tr
 from radlimits.base.size_limits import MAX_KEPT_JOBS, MAX_RESULT_BYTES, MAX_RUNNING_JOBS
 from radlimits.base.version import __version__
 from radlimits.web.workbench.reporting import Report, ReportFormat
@@ -22,12 +26,28 @@ Progress = Callable[[float], None]
 class Outcome:
     """What a job gives: JSON, perhaps the name and the bytes of a file, and perhaps a report."""
 
-    result: dict[str, Any]
+    result: Any
     download: tuple[str, bytes] | None = None
     report: Report | None = None
 
 
 JobFunction = Callable[[Workspace, Any, Progress], Outcome]
+
+
+class Message(Struct):
+    """Why something failed. The wording may change."""
+
+    message: str
+
+
+class JobStatus(Struct):
+    """`progress` goes from 0 to 1. A job that is done has a `result`, and one that failed an `error`."""
+
+    kind: str
+    state: Literal["running", "done", "failed", "cancelled"]
+    progress: float
+    result: Any
+    error: Message | None
 
 
 class BusyError(RadlimitsError):
@@ -40,8 +60,11 @@ class _CancelledError(Exception):
 
 def fault_message(error: Exception) -> str:
     """Log an error that is not the user's, and return what the user is told."""
-    logging.getLogger("radlimits").error("Fault in radlimits %s", __version__, exc_info=error)
-    return f"Fault in radlimits {__version__}: {type(error).__name__}: {str(error)[:200]}. Please report it."
+    logging.getLogger("radlimits").error("radlimits %s", __version__, exc_info=error)
+    details = f"{type(error).__name__}: {str(error)[:200]}"
+    return tr(
+        "Fault in radlimits {version}: {details}. Please report it.", version=__version__, details=details
+    )
 
 
 @dataclass
@@ -51,7 +74,9 @@ class _Job:
     cancelled: bool = False
     progress: float = 0.0
     outcome: Outcome | None = None
-    error: str | None = None
+    error: str = ""
+    # Holds the language of the request that started the job.
+    context: Context = field(default_factory=copy_context)
 
     @property
     def size(self) -> int:
@@ -89,28 +114,25 @@ class Jobs:
 
         def work() -> None:
             try:
-                job.run(function, workspace, request)
+                job.context.copy().run(job.run, function, workspace, request)
             finally:
                 self._end(key)
 
         with self._change:
-            if len(self._running) >= MAX_RUNNING_JOBS:
-                raise BusyError(f"{MAX_RUNNING_JOBS} jobs are running already. Wait for one, or cancel it.")
+            if (running := len(self._running)) >= MAX_RUNNING_JOBS:
+                busy = tr("{count} jobs are running already. Wait for one, or cancel it.", count=running)
+                raise BusyError(busy)
             threading.Thread(target=work, daemon=True).start()
             self._running[key] = job
         return key
 
-    def status(self, key: str) -> dict[str, Any]:
-        """Return the kind and the state of a job, its progress from 0 to 1, and its result or error."""
+    def status(self, key: str) -> JobStatus:
+        """Return how a job stands."""
         job = self._job(key)
-        state = "cancelled" if job.cancelled else job.state
-        return {
-            "kind": job.kind,
-            "state": state,
-            "progress": job.progress,
-            "result": job.outcome.result if state == "done" and job.outcome else None,
-            "error": {"message": job.error} if state == "failed" else None,
-        }
+        state: Final = "cancelled" if job.cancelled else job.state
+        result = job.outcome.result if state == "done" and job.outcome else None
+        error = Message(job.error) if state == "failed" else None
+        return JobStatus(job.kind, state, job.progress, result, error)
 
     def cancel(self, key: str) -> None:
         """Stop a job at its next report of progress. One that has ended stays as it is."""
@@ -128,14 +150,14 @@ class Jobs:
     def download(self, key: str) -> tuple[str, bytes]:
         """Return the name and the bytes of a finished job's file."""
         if (download := self._outcome(key).download) is None:
-            raise NotFoundError("this kind of job has no file to download.")
+            raise NotFoundError(tr("this kind of job has no file to download."))
         return download
 
     def report(self, key: str, kind: ReportFormat) -> tuple[str, bytes]:
-        """Return the name and the bytes of the report on a finished job."""
+        """Return the name and the bytes of the report on a finished job, in the language of that job."""
         if (report := self._outcome(key).report) is None:
-            raise NotFoundError("this kind of job has no report.")
-        return report.file(kind)
+            raise NotFoundError(tr("this kind of job has no report."))
+        return self._job(key).context.copy().run(report.file, kind)
 
     def _end(self, key: str) -> None:
         """Keep a job as the newest: a long one must not be the first to make room."""
@@ -150,12 +172,12 @@ class Jobs:
     def _outcome(self, key: str) -> Outcome:
         job = self._job(key)
         if job.cancelled or job.outcome is None:
-            raise NotFoundError("this job has given no result.")
+            raise NotFoundError(tr("this job has given no result."))
         return job.outcome
 
     def _job(self, key: str) -> _Job:
         with self._change:
             job = self._running.get(key) or self._ended.get(key)
         if job is None:
-            raise NotFoundError("the server no longer has this job. Start it again.")
+            raise NotFoundError(tr("the server no longer has this job. Start it again."))
         return job

@@ -4,21 +4,37 @@ import os
 import re
 from itertools import islice
 from pathlib import Path
+from typing import Literal
+
+from msgspec import Struct
 
 from radlimits.base.size_limits import MAX_LISTED_FOLDERS
 
-_KINDS = {".toml": "model", ".txp": "project", ".json": "json"}
+FileKind = Literal["model", "project", "json", "other"]
+
+_KINDS: dict[str, FileKind] = {".toml": "model", ".txp": "project", ".json": "json"}
 # A name that is not valid Unicode cannot be sent as JSON.
 _UNDECODED = re.compile("[\ud800-\udfff]")
 
 
-def listing(folder: Path, most: int) -> dict[str, object]:
-    """Return at `most` this many `files`, without hidden ones, and whether the list is `complete`.
+class Listed(Struct):
+    """A file in the folder."""
 
-    Models and projects come first, so that thousands of spectra do not crowd them out.
-    """
-    models: list[dict[str, str]] = []
-    others: list[dict[str, str]] = []
+    path: str
+    kind: FileKind
+
+
+class Listing(Struct):
+    """Models and projects come first, lest spectra crowd them out. A large folder's list is not `complete`."""
+
+    files: list[Listed]
+    complete: bool
+
+
+def listing(folder: Path, most: int) -> Listing:
+    """Return at `most` this many files, without hidden ones."""
+    models: list[Listed] = []
+    others: list[Listed] = []
     count, walk = 0, os.walk(folder)
     for parent, folders, names in islice(walk, MAX_LISTED_FOLDERS):
         folders[:] = sorted(name for name in folders if not name.startswith((".", "__")))
@@ -29,5 +45,5 @@ def listing(folder: Path, most: int) -> dict[str, object]:
             count += 1
             kind = _KINDS.get(os.path.splitext(name)[1].lower(), "other")
             if len(chosen := models if kind in ("model", "project") else others) < most:
-                chosen.append({"path": path, "kind": kind})
-    return {"files": [*models, *others][:most], "complete": count <= most and next(walk, None) is None}
+                chosen.append(Listed(path, kind))
+    return Listing([*models, *others][:most], complete=count <= most and next(walk, None) is None)

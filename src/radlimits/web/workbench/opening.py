@@ -2,51 +2,62 @@
 
 from collections.abc import Iterator
 from contextlib import suppress
-from typing import Any
+
+from msgspec import UNSET, Struct, UnsetType
 
 from radlimits.api.convert import converted_text
 from radlimits.api.loading import model_of
 from radlimits.api.model import Model
 from radlimits.base.errors import RadlimitsError, located
 from radlimits.base.files import decode_text
-from radlimits.base.language import Language
+from radlimits.base.json_output import WordedNotice, worded
+from radlimits.base.language import current_language, tr
 from radlimits.model_file.writer import write_toml
 from radlimits.reports.document.rows import verdict_rows
 from radlimits.reports.document.translation import Translator
 from radlimits.reports.embedded_model import Record, holds_record, read_record
-from radlimits.web.workbench.requests import FileReference
+from radlimits.web.workbench.requests import Acceptance, FileReference
 from radlimits.web.workbench.workspace import Workspace, version_of
 
 
-def open_model(workspace: Workspace, reference: FileReference, language: Language) -> dict[str, Any]:
-    """Return the text of an upload or of a file. Only a model file in the folder has a path and a version."""
+class Opened(Struct):
+    """Only a model file in the folder has a `path` and a `version`. A report brings what it did `accept`."""
+
+    text: str
+    path: str | None
+    version: str | None
+    warnings: list[WordedNotice]
+    accept: list[Acceptance] | UnsetType = UNSET
+
+
+def open_model(workspace: Workspace, reference: FileReference) -> Opened:
+    """Return the text of an upload or of a file."""
     name, data = workspace.read(reference)
     path = reference.path
-    opened: dict[str, Any] = {"path": None, "version": None, "warnings": []}
     with located(name):
         if name.lower().endswith(".toml"):
             # A model with an error opens too, so that it can be repaired.
-            return opened | {"text": decode_text(data), "path": path, "version": path and version_of(data)}
+            return Opened(decode_text(data), path, path and version_of(data), [])
         model = model_of(name, data, workspace.files(path))
-        opened["warnings"] = [notice.to_dict(language) for notice in model.warnings]
+        warnings = worded(model.warnings)
         if holds_record(text := decode_text(data)):
             record = read_record(text)
-            opened["text"] = _recorded_text(workspace, record, model)
-            opened["accept"] = [
-                {"code": code, "reason": why} for code, why in record.accepted_by_analyst.items()
-            ]
-            opened["warnings"] += _issued_otherwise(model, language)
-            return opened
+            text = _recorded_text(workspace, record, model)
+            accept = [Acceptance(code, why) for code, why in record.accepted_by_analyst.items()]
+            return Opened(text, None, None, [*warnings, *_issued_otherwise(model)], accept)
     if model.compiled.origin.is_project:
         text = converted_text(model, name)
-    return opened | {"text": text}
+    return Opened(text, None, None, warnings)
 
 
 def _recorded_text(workspace: Workspace, record: Record, model: Model) -> str:
     if record.values:
         raise RadlimitsError(
-            f"this report sets {', '.join(record.values)[:200]} apart from its model, so the model alone would "
-            'give another result. Repeat it with "radlimits evaluate", or open its model file.'
+            tr(
+                "this report sets {values} apart from its model, so the model alone would give another result. "
+                'Repeat it with "radlimits evaluate", or open its model file.',
+                values=", ".join(record.values)[:200],
+            )
         )
     for name, data in record.files.items():
         workspace.add_upload(name, data)
@@ -57,14 +68,16 @@ def _recorded_text(workspace: Workspace, record: Record, model: Model) -> str:
     return record.text
 
 
-def _issued_otherwise(model: Model, language: Language) -> Iterator[dict[str, Any]]:
+def _issued_otherwise(model: Model) -> Iterator[WordedNotice]:
     """Yield what an old report stated, where its model gives something else by today's defaults."""
-    t = Translator(language)
-    text = (
-        'The report stated "{statement}" for {name}, under earlier defaults. The page evaluates by today\'s.'
-    )
+    language = current_language()
     with suppress(RadlimitsError):  # the view will show that fault
         for name, output in model.evaluate().to_dict(language)["outputs"].items():
             if "today" in output:
-                message = t(text, name=name, statement=verdict_rows(output, t)[0].text)
-                yield {"code": "earlier-defaults", "message": message, "output": name}
+                message = tr(
+                    'The report stated "{statement}" for {name}, under earlier defaults. '
+                    "The page evaluates by today's.",
+                    name=name,
+                    statement=verdict_rows(output, Translator(language))[0].text,
+                )
+                yield WordedNotice("earlier-defaults", message, name)

@@ -13,16 +13,15 @@ from radlimits.api.model import Model
 from radlimits.base.errors import RadlimitsError
 from radlimits.base.file_kinds import Kind
 from radlimits.base.files import inside, read_bytes, write_whole
+from radlimits.base.language import tr
 from radlimits.base.size_limits import (
     MAX_KEPT_BYTES,
     MAX_KEPT_UPLOADS,
-    MAX_LISTED_FILES,
     MAX_MODEL_BYTES,
     MAX_UPLOAD_BYTES,
 )
 from radlimits.model.files import Files
 from radlimits.reports.document.elements import Letterhead
-from radlimits.web.workbench.listing import listing
 from radlimits.web.workbench.requests import FileReference, Source
 
 
@@ -60,8 +59,10 @@ class _UploadsFirst(Files):
         if name in self._uploads and name not in self._known:
             if self._is_stored and self._stored(name) not in (None, self._uploads[name]):
                 raise RadlimitsError(
-                    "a file that was dropped on the page differs from the one of this name in the folder. "
-                    "Rename one, or drop in the folder's.",
+                    tr(
+                        "a file that was dropped on the page differs from the one of this name in the folder. Rename "
+                        "one, or drop in the folder's."
+                    ),
                     name,
                 )
             self._known[name] = self._uploads[name]
@@ -83,7 +84,7 @@ class Workspace:
 
     def __init__(self, folder: str | os.PathLike[str], letterhead: Letterhead | None = None) -> None:
         if not os.path.isdir(folder):
-            raise RadlimitsError("there is no such folder.", os.fspath(folder))
+            raise RadlimitsError(tr("there is no such folder."), os.fspath(folder))
         self.folder = Path(folder).resolve()
         self.letterhead = letterhead or Letterhead()
         self._uploads: dict[str, tuple[str, bytes]] = {}
@@ -93,7 +94,9 @@ class Workspace:
     def add_upload(self, name: str, data: bytes) -> str:
         """Keep a file under its name, and return its id."""
         if len(data) > MAX_UPLOAD_BYTES:
-            raise RadlimitsError(f"an upload may have {MAX_UPLOAD_BYTES // 1_000_000} MB.", name)
+            raise RadlimitsError(
+                tr("an upload may have {size} MB.", size=MAX_UPLOAD_BYTES // 1_000_000), name
+            )
         key = secrets.token_hex(12)
         with self._uploading:
             self._uploads[key] = (name, data)
@@ -107,13 +110,13 @@ class Workspace:
         key, path = reference.upload, reference.path
         if key is not None and path is None:
             if (found := self._uploads.get(key)) is None:
-                raise NotFoundError("the server no longer has this upload. Drop the file in again.")
+                raise NotFoundError(tr("the server no longer has this upload. Drop the file in again."))
             return found
         if key is not None or path is None:
-            raise RadlimitsError('name a file either by "upload" or by "path".')
+            raise RadlimitsError(tr('name a file either by "upload" or by "path".'))
         file = self._located(path)
         if not os.path.isfile(file):
-            raise NotFoundError("there is no such file.", path[:200])
+            raise NotFoundError(tr("there is no such file."), path[:200])
         return path, read_bytes(file, limit=MAX_UPLOAD_BYTES)
 
     def files(self, path: str | None = None) -> Files:
@@ -143,7 +146,7 @@ class Workspace:
         if text is not None:
             return model_of(path or "model.toml", text.encode(), self.files(path))
         if not path:
-            raise RadlimitsError('give the model as "text", or name its file by "path".')
+            raise RadlimitsError(tr('give the model as "text", or name its file by "path".'))
         return model_of(*self.read(FileReference(path=path)), self.files(path))
 
     def scratch(self) -> TemporaryDirectory[str]:
@@ -151,34 +154,32 @@ class Workspace:
         try:
             return TemporaryDirectory(prefix=".radlimits-", dir=self.folder, ignore_cleanup_errors=True)
         except OSError as error:
-            raise RadlimitsError(f"this needs a folder that can be written to: {error.strerror}.") from None
-
-    def listing(self) -> dict[str, object]:
-        """Return the folder's `files`, each with its path and kind, and whether that list is `complete`."""
-        return listing(self.folder, MAX_LISTED_FILES)
+            cause = tr("this needs a folder that can be written to: {reason}.", reason=error.strerror)
+            raise RadlimitsError(cause) from None
 
     def save(self, path: str, text: str, version: str | None, *, overwrite: bool = False) -> str:
         """Write a model file whole, and return its version. One that exists must still be `version`."""
         file, data = self._located(path), text.encode()
         if file.suffix.lower() != ".toml":
-            raise RadlimitsError("the name of a model file ends in .toml, as in water.toml.", path[:200])
+            raise RadlimitsError(tr("the name of a model file ends in .toml, as in water.toml."), path[:200])
         if len(data) > MAX_MODEL_BYTES:
-            raise RadlimitsError(f"a model may have {MAX_MODEL_BYTES // 1_000_000} MB.", path)
+            raise RadlimitsError(tr("a model may have {size} MB.", size=MAX_MODEL_BYTES // 1_000_000), path)
         with self._saving:
             if (
                 not overwrite
                 and os.path.isfile(file)
                 and version_of(self.read(FileReference(path=path))[1]) != version
             ):
-                cause = "has changed on disk since it was opened" if version else "exists already"
-                raise ConflictError(f"this file {cause}. Overwrite it, or choose another name.", path)
+                changed = tr("this file has changed on disk since it was opened.")
+                cause = changed if version else tr("this file exists already.")
+                raise ConflictError(tr("{cause} Overwrite it, or choose another name.", cause=cause), path)
             # The user has seen this version, or has agreed to lose it.
             write_whole(file, data, Kind.MODEL, force=True)
         return version_of(data)
 
     def _located(self, path: str) -> Path:
         if PureWindowsPath(path).drive:
-            raise RadlimitsError("give the path from the working folder on, without a drive.", path[:200])
+            raise RadlimitsError(tr("give the path from the working folder on, without a drive."), path[:200])
         return inside(self.folder, self.folder / path.replace("\\", "/"), path)
 
     def _files(self, folder: Path, known: Mapping[str, bytes], *, is_stored: bool) -> Files:
