@@ -18,29 +18,15 @@ from radlimits.cli.main import commands, main
 
 ROOT = Path(__file__).resolve().parents[1]
 STORED = ROOT / "tests" / "stored"
-PROJECTS = ROOT / "tools" / "fuzz_samples" / "projects"
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 # The reader's own files, as the examples name them. The content of a spectrum tells its format.
 STAND_INS = {
     "standard.chn": STORED / "standard.spe",
     "sample.chn": STORED / "standard.spe",
     "sample.spe": STORED / "standard.spe",
-    "water.html": STORED / "report-1.html",
     "certificate.csv": STORED / "certificate.csv",
     "measurements.csv": STORED / "measurements.csv",
-    "y90.csv": PROJECTS / "water.csv",
-    "archive/water.csv": PROJECTS / "water.csv",
-    "y90.toml": ROOT / "examples" / "y90-decay-curve.toml",
-}
-FILES_OF_PAGES = {
-    "tables": {
-        "samples.csv": "id,separated\nA,2026-05-04 10:00\n",
-        "counts.csv": "id,start,counts\nA,2026-05-04 14:00,1255\nA,2026-05-07 14:00,779\nA,2026-05-14 14:00,431\n",
-    },
-    "uncertradio": {
-        "y90.txp": (PROJECTS / "counts.txp").read_text("utf-8").replace("N0", "Rbl"),
-        "samples.csv": "Ng\n160\n",
-    },
+    "archive/water.csv": ROOT / "tools" / "fuzz_samples" / "projects" / "water.csv",
 }
 # These wait for a browser or a cluster, or name a reader's own folder. They are only parsed.
 NOT_RUN = {"serve", "--scheduler", "FOLDER"}
@@ -53,7 +39,7 @@ def blocks(page):
 
 
 def commands_in(text):
-    lines = re.findall(r"^(?:radlimits|python run\.py) (?!test|\|)(.*)", text, re.MULTILINE)
+    lines = re.findall(r"^(?:radlimits|python run\.py) (?!test)(.*)", text.replace("\\\n", ""), re.MULTILINE)
     return [shlex.split(line, comments=True) for line in lines]
 
 
@@ -79,15 +65,13 @@ def assert_is_rounded_from(excerpt, path):
 
 
 @pytest.fixture
-def readers_folder(page, tmp_path, monkeypatch):
+def readers_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     shutil.copytree(ROOT / "examples", "examples")
     for folder in ("archive", "FOLDER"):
         Path(folder).mkdir()
     for name, source in STAND_INS.items():
         shutil.copy(source, name)
-    for name, text in FILES_OF_PAGES.get(page.stem, {}).items():
-        Path(name).write_text(text, "utf-8")
 
 
 @pytest.mark.usefixtures("readers_folder")

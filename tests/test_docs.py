@@ -60,7 +60,7 @@ def test_the_page_of_warnings_lists_exactly_the_codes_that_exist():
 def test_every_json_key_is_documented():
     result = example_result()
     output = result["outputs"]["c"]
-    documented = re.findall(r"`(\w+)`", (DOCS / "reference/command-line.md").read_text("utf-8"))
+    documented = re.findall(r"`(\w+)`", (DOCS / "reference/json.md").read_text("utf-8"))
     assert {*result, *result["settings"], *output, *output["budget"][0]} - set(documented) == set()
 
 
@@ -71,3 +71,8 @@ def test_relative_links_resolve(page):
         target = page.parent / path if path else page
         assert target.exists(), link
         assert not anchor or anchor in anchors(target), link
+
+
+def test_the_index_leads_to_every_page():
+    linked = {DOCS / link for link in re.findall(r"\]\(([^)#]+)", (DOCS / "README.md").read_text("utf-8"))}
+    assert set(DOCS.glob("*/*.md")) - linked == set()

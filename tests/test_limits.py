@@ -1,12 +1,13 @@
-"""Past each limit of docs/reference/limits.md comes a clear refusal, within a cap on memory and CPU time."""
+"""Past each limit of size comes a clear refusal, within a cap on memory and CPU time."""
 
-import importlib
 import io
 import re
 import zipfile
 from pathlib import Path
 
 import pytest
+
+from radlimits.base import size_limits
 
 ROOT = Path(__file__).resolve().parents[1]
 MB = 1_000_000
@@ -225,11 +226,33 @@ def test_a_model_of_thousands_of_inputs_and_equations_is_evaluated_within_the_ca
 
 def test_the_page_of_limits_gives_the_values_of_the_code():
     page = (ROOT / "docs/reference/limits.md").read_text("utf-8")
-    rows = re.findall(r"^\|.*\| ([\d,]+)(?:( MB)| bytes)? \| `([\w.]+)\.(\w+)` \|$", page, re.MULTILINE)
-    assert len(rows) == page.count("` |\n") > 0
-    for number, megabytes, module, name in rows:
-        stated = int(number.replace(",", "")) * (MB if megabytes else 1)
-        assert getattr(importlib.import_module(f"radlimits.{module}"), name) == stated, name
+    rows = re.findall(r"^\| (.+) \| ([\d,]+)( MB)? \|$", page, re.MULTILINE)
+    stated = {what: int(number.replace(",", "")) * (MB if unit else 1) for what, number, unit in rows}
+    assert stated == {
+        "Outputs of a model": size_limits.MAX_OUTPUTS,
+        "Correlated inputs": size_limits.MAX_CORRELATED_INPUTS,
+        "Trials of Monte Carlo or of error rates": size_limits.MAX_TRIALS,
+        "Rows of a block": size_limits.MAX_BLOCK_ROWS,
+        "Terms of a decay curve or a response matrix": size_limits.MAX_FIT_TERMS,
+        "Its rows times its terms": size_limits.MAX_RESPONSES,
+        "Its fitted parameters": size_limits.MAX_PARAMETERS,
+        "Gamma lines of a block": size_limits.MAX_GAMMA_LINES,
+        "Points of a calibration curve": size_limits.MAX_CURVE_POINTS,
+        "Size of a workbook": size_limits.MAX_WORKBOOK_BYTES,
+        "Samples written to an Excel sheet": size_limits.MAX_EXCEL_ROWS,
+        "Lines of a table given with `--rows`": size_limits.MAX_ROW_TABLE_LINES,
+        "Reports of single samples, in one run": size_limits.MAX_ROW_REPORTS,
+        "Size of a spectrum file": size_limits.MAX_SPECTRUM_BYTES,
+        "Channels of a spectrum": size_limits.MAX_CHANNELS,
+        "Nuclides measured in a spectrum": size_limits.MAX_NUCLIDES,
+        "Measurements in a chamber's fit": size_limits.MAX_MEASUREMENTS,
+        "Rows of a table for `BATSER`": size_limits.MAX_SERIAL_ROWS,
+        "Size of a logo": size_limits.MAX_LOGO_BYTES,
+        "Signatures on a report": size_limits.MAX_SIGNATURES,
+        "Size of an upload to the workbench": size_limits.MAX_UPLOAD_BYTES,
+        "Trials in the workbench": size_limits.MAX_WORKBENCH_TRIALS,
+        "Jobs that the workbench runs at once": size_limits.MAX_RUNNING_JOBS,
+    }
 
 
 REFUSALS = """
