@@ -64,6 +64,35 @@ def test_every_encoding_and_line_end_gives_the_same_text(mark, encoding, line_en
     assert decode_text(mark + TEXT.replace("\n", line_end).encode(encoding)) == TEXT
 
 
+@pytest.mark.parametrize("form", ["{}\t1\n", "id,nb\n{},5\n", "0\n" * 5000 + "{}\n"], ids=range(3))
+@pytest.mark.parametrize(
+    "word", ["µ", "V [µL]", "20 °C", "Müller", "m³", "±", "ÄÖÜ", "Durée", "l’œil", "5 €"]
+)
+def test_one_word_of_windows_1252_is_not_taken_for_another_script(form, word):
+    text = form.format(word)
+    assert decode_text(text.encode("cp1252")) == text
+
+
+@pytest.mark.parametrize("word", ["井戸水①", "測定時間", "セシウム"])
+def test_shift_jis_is_read(word):
+    text = f"$SPEC_ID:\n{word}\n$DATA:\n" + "0\n" * 5000
+    assert decode_text(text.encode("cp932")) == text
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "cp1252", "utf-16", "utf-16-le", "utf-16-be"])
+@pytest.mark.parametrize("rows", ["A,1\n" * 800_000, "µ,12\n" * 500_000], ids=["late", "throughout"])
+def test_a_long_file_is_read_wherever_its_letters_stand(encoding, rows):
+    assert decode_text(f"{rows}Köln\n".encode(encoding)) == f"{rows}Köln\n"
+
+
+@pytest.mark.parametrize(
+    ("encoding", "zeros"), [("utf-8", 401), ("cp1252", 2), ("utf-16-le", 0), ("utf-32", 0)]
+)
+def test_zeros_that_pad_a_file_are_blanks(encoding, zeros):
+    data = "title: Köln\0\n12 counts\n".encode(encoding) + bytes(zeros)
+    assert decode_text(data, padded=True).rstrip(" ") == "title: Köln \n12 counts\n"
+
+
 def test_an_empty_file_is_empty_text():
     assert decode_text(b"") == decode_text(codecs.BOM_UTF8) == ""
 

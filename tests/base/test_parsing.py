@@ -88,10 +88,10 @@ def test_a_date_may_be_iso_or_german(text, iso):
     [
         ("03/04/2026", "ambiguous"),
         ("03-04-2026 10:15", "ambiguous"),
-        ("27.03.26", "four digits"),
+        ("26-03-27", "ambiguous"),
         ("2026-02-30", "does not exist"),
         ("2026-03-27 25:00", "does not exist"),
-        ("2026-03-27 10:15 PM", "not a date"),
+        ("2026-03-27 13:15 PM", "does not exist"),
         ("2026-03-27 10:15 CET", "not a date"),
         ("2026-03-27 10:15+25:00", "not a date"),
         ("46108", "not a date"),

@@ -1,11 +1,13 @@
 import io
+import subprocess
 from decimal import Decimal
 
 import polars as pl
 import pytest
 
 from radlimits.base.errors import RadlimitsError
-from radlimits.tables.reading import table_of_bytes
+from radlimits.tables.parquet import are_sound
+from radlimits.tables.reading import open_table, table_of_bytes
 
 
 def parquet(frame, **options):
@@ -23,6 +25,19 @@ def test_a_page_that_claims_a_negative_number_of_values_is_refused(tmp_path, ass
         'format = 1\nequations = "y = n"\noutputs.y = {}\ninputs.n = {counts = 9}\n'
     )
     assert_refused("batch m.toml in.parquet -o out.csv", "damaged")
+
+
+def test_the_files_of_a_folder_are_tried_together_and_again_only_if_they_change(tmp_path, monkeypatch):
+    files = [tmp_path / f"{number}.parquet" for number in range(3)]
+    for file in files:
+        file.write_bytes(parquet(pl.DataFrame({"n": [1.5]})))
+    assert are_sound(files)
+    with monkeypatch.context() as patch:
+        patch.delattr(subprocess, "run")
+        assert [open_table(file).headers for file in files] == [["n"]] * 3
+    files[1].write_bytes(files[1].read_bytes()[:-9])
+    with pytest.raises(RadlimitsError, match=r"1\.parquet.*damaged"):
+        open_table(files[1])
 
 
 def test_a_page_in_an_unknown_encoding_is_refused_without_a_panic(capfd):

@@ -1,28 +1,40 @@
 """Reading users' files, in whatever encoding their programs saved them, and writing files whole."""
 
 import codecs
+import io
+import math
 import os
 import re
 import stat
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
+from typing import BinaryIO
 
 from radlimits.base.errors import RadlimitsError
 from radlimits.base.file_guard import check, hidden_beside, note_input, put_in_place
 from radlimits.base.file_kinds import Kind
 
-# UTF-32 comes before UTF-16, whose mark it begins with.
-_BYTE_ORDER_MARKS = (
-    (codecs.BOM_UTF8, "UTF-8"),
-    (codecs.BOM_UTF32_LE, "UTF-32"),
-    (codecs.BOM_UTF32_BE, "UTF-32"),
-    (codecs.BOM_UTF16_LE, "UTF-16"),
-    (codecs.BOM_UTF16_BE, "UTF-16"),
-)
+# The encodings that are read, each with how unlikely it is, on charset-normalizer's scale of "chaos". Left to
+# itself, that reads `V [µL]` as Chinese. UTF-16 without a byte order mark fits almost any bytes.
+_ENCODINGS = {
+    "utf_8": 0,
+    "utf_16": 0,
+    "utf_32": 0,
+    "cp1252": 1,
+    "cp932": 2.75,
+    "cp850": 3,
+    "utf_16_le": 7.5,
+    "utf_16_be": 7.5,
+}
+# Bytes seldom join into valid characters by chance, so those that do speak for an encoding.
+_JOINED_WEIGHT = 10
+# The inside of a run of ASCII, which reads the same in all code pages. Fours keep UTF-16 and UTF-32 in step.
+_INSIDE_ASCII = re.compile(rb"(?<=[\t-~]{4})(?:[\t-~]{4})+(?=[\t-~]{4})")
+_PIECE_BYTES = 65_536
+_ENOUGH_PIECES = 16
 _CONTROL_CHARACTER = re.compile(r"[\x00-\x08\x0e-\x1f]")
 _DOS_END_OF_FILE = "\x1a"
-_SAMPLE_BYTES = 4096
 
 
 def read_bytes(path: str | os.PathLike[str], *, limit: int, is_input: bool = True) -> bytes:
@@ -58,21 +70,49 @@ def read_bytes(path: str | os.PathLike[str], *, limit: int, is_input: bool = Tru
     return data
 
 
-def decode_text(data: bytes) -> str:
-    r"""Return the text of a file saved as UTF-8, UTF-16 or Windows-1252, with \n as its line end.
+def decode_text(data: bytes, *, padded: bool = False) -> str:
+    r"""Return the text of a file, with \n as its line end. In a `padded` one, zero bytes count as blanks.
 
     >>> decode_text(b"5 \xb5Sv\r\n")
     '5 µSv\n'
     """
-    encoding = evident_encoding(data)
-    text = _decoded(data, encoding or "UTF-8")
-    if text is None and encoding:
-        raise RadlimitsError(f"the file begins as {encoding} text, but is damaged or cut short.")
-    if text is None:
-        text = _decoded(data, "Windows-1252")
-    if text is None or _CONTROL_CHARACTER.search(text := text.rstrip(_DOS_END_OF_FILE)):
+    encoding = encoding_of(io.BytesIO(data.replace(bytes(8), b"        ") if padded else data))
+    text = data.decode(encoding, "replace")
+    if padded:
+        text = text.rstrip("\0").replace("\0", " ")
+    if _CONTROL_CHARACTER.search(text := text.rstrip(_DOS_END_OF_FILE)):
         raise RadlimitsError("this is not a text file. Save it as plain text, in UTF-8.")
     return text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
+
+
+def encoding_of(stream: BinaryIO) -> str:
+    """Return the encoding of a text file of any size."""
+    from charset_normalizer import from_bytes
+
+    excerpt = _excerpt(stream)
+    found = from_bytes(excerpt, cp_isolation=list(_ENCODINGS), threshold=math.inf, preemptive_behaviour=False)
+    # The library takes Windows-1252 for a submatch of UTF-16, whose text has the same hash.
+    best = min(
+        (each for match in found for each in (match, *match.submatch)),
+        key=lambda each: _ENCODINGS[each.encoding] + each.chaos - _JOINED_WEIGHT * each.multi_byte_usage,
+    )
+    if not best.bom and excerpt.startswith((codecs.BOM_UTF8, codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        raise RadlimitsError("the file begins as Unicode text, but is damaged or cut short.")
+    return best.encoding
+
+
+def _excerpt(stream: BinaryIO) -> bytes:
+    """Return the bytes that are no ASCII with their neighbours, since a long table may have one µ near its end."""
+    parts, telling = [], 0
+    while piece := stream.read(_PIECE_BYTES):
+        if piece.isascii():
+            parts.append(piece[:32])
+            continue
+        parts.append(_INSIDE_ASCII.sub(b"", piece))
+        # No character goes on after a digit or a separator.
+        if (telling := telling + 1) >= _ENOUGH_PIECES and piece[-1] < ord("@"):
+            break
+    return b"".join(parts)
 
 
 def write_whole(path: str | os.PathLike[str], data: bytes, kind: Kind, *, force: bool = False) -> None:
@@ -120,26 +160,6 @@ def _why_not_written(error: OSError, target: Path) -> str:
     if not os.path.isdir(target.parent):
         return "its folder does not exist. Create it first."
     return f"cannot write this file: {error.strerror or error}."
-
-
-def evident_encoding(data: bytes) -> str | None:
-    for mark, encoding in _BYTE_ORDER_MARKS:
-        if data.startswith(mark):
-            return encoding
-    # Digits, signs and Latin letters have a zero as their high byte in UTF-16, and few characters have
-    # one as their low byte.
-    sample = data[:_SAMPLE_BYTES]
-    even, odd = sample[0::2].count(0), sample[1::2].count(0)
-    if max(even, odd) > len(sample) / 4 and min(even, odd) <= len(sample) / 50:
-        return "UTF-16-LE" if odd > even else "UTF-16-BE"
-    return None
-
-
-def _decoded(data: bytes, encoding: str) -> str | None:
-    try:
-        return data.decode(encoding)
-    except UnicodeDecodeError:
-        return None
 
 
 def _size_text(size: int) -> str:

@@ -2,8 +2,9 @@
 
 import math
 import re
-from datetime import UTC, datetime, timedelta, timezone
+from datetime import date, datetime, time, timedelta, timezone
 
+from radlimits.base.date_grammar import DATE, FIRST_SHORT_YEAR, PRESENT_YEARS, RESPELLINGS, WORD
 from radlimits.base.errors import RadlimitsError
 from radlimits.base.notices import Notice
 from radlimits.base.size_limits import MAX_TYPED_CHARACTERS
@@ -13,14 +14,6 @@ _NUMBER = re.compile(r"[-+]?(?P<digits>\d+[.,]?\d*|[.,]\d+)(?:[eE][-+]?\d+)?", r
 _COMMA_BEFORE_THOUSAND = re.compile(r"[-+]?[1-9]\d{0,2},\d{3}", re.ASCII)
 _GROUPED = re.compile(r"[-+]?\d{1,3}(?:[.,'’_\s]\d{3})+(?:[.,]\d+)?")
 
-_TIME = (
-    r"(?:(?:T|,?\s+)(?P<hour>\d\d?):(?P<minute>\d\d)(?::(?P<second>\d\d)(?:[.,](?P<fraction>\d+))?)?"
-    r"\s*(?P<offset>Z|UTC|(?P<sign>[-+])(?P<hours>[01]\d|2[0-3])(?::?(?P<minutes>[0-5]\d))?)?)?"
-)
-_YEAR_FIRST = r"(?P<year>\d{4})(?P<mark>[-/.])(?P<month>\d\d?)(?P=mark)(?P<day>\d\d?)"
-_DAY_FIRST = r"(?P<day>\d\d?)\. ?(?P<month>\d\d?)\. ?(?P<year>\d{4})"
-_DATE_FORM = "2026-03-27 10:15"
-
 
 def parse_number(text: str) -> float:
     """Return the finite number that `text` spells, with a decimal point or a decimal comma.
@@ -28,7 +21,7 @@ def parse_number(text: str) -> float:
     >>> parse_number("0,5"), parse_number("-1.2e3")
     (0.5, -1200.0)
     """
-    typed = _trimmed(text, "number")
+    typed = _trimmed(text)
     if _COMMA_BEFORE_THOUSAND.fullmatch(typed):
         raise RadlimitsError(
             f'the comma in "{typed}" may mark decimals or thousands. '
@@ -52,25 +45,55 @@ def parse_numbers(text: str) -> list[float]:
     return [parse_number(part) for part in text.split(";" if ";" in text else ",")]
 
 
-def parse_date(text: str) -> datetime:
+def parse_date(text: str, order: str | None = None) -> datetime:
     """Return the moment that `text` names. A date alone is 00:00; only a typed offset gives a time zone.
 
-    >>> print(parse_date("27.03.2026 10:15"), parse_date("2026-03-27T10:15+01:00"))
-    2026-03-27 10:15:00 2026-03-27 10:15:00+01:00
+    `order` is "dmy" or "mdy". Without it, a date such as 03/04/2026 is refused.
+
+    >>> print(parse_date("27 Mar 26 1:15 PM"), parse_date("2026-03-27T10:15+01:00"))
+    2026-03-27 13:15:00 2026-03-27 10:15:00+01:00
     """
-    typed = _trimmed(text, "date")
-    flags = re.ASCII | re.IGNORECASE
-    match = re.fullmatch(_YEAR_FIRST + _TIME, typed, flags) or re.fullmatch(_DAY_FIRST + _TIME, typed, flags)
-    if not match:
-        raise RadlimitsError(f"{_why_no_date(typed)} Write it like {_DATE_FORM}.")
-    year, month, day, hour, minute, second = (
-        int(match[field] or 0) for field in ("year", "month", "day", "hour", "minute", "second")
-    )
-    microsecond = int((match["fraction"] or "")[:6].ljust(6, "0"))
+    typed = usual = _trimmed(text)
+    for sign, spelling, replacement in RESPELLINGS if re.search(WORD, typed) else ():
+        if re.search(sign, usual):
+            usual = re.sub(spelling, replacement, usual).rstrip()
+    match = re.fullmatch(DATE, usual)
+    if not match or match["mark"] != match["again"] or (len(match["a"]) < 4 and len(match["c"]) < 2):
+        raise RadlimitsError(_why_no_date(typed))
     try:
-        return datetime(year, month, day, hour, minute, second, microsecond, _time_zone(match))
-    except ValueError as error:
-        raise RadlimitsError(f'"{typed}" does not exist: {error}.') from None
+        return datetime.combine(date(*_year_month_day(match, order, typed)), _clock(match))
+    except ValueError:
+        raise RadlimitsError(f'"{typed}" does not exist: no calendar or clock shows it.') from None
+
+
+def _year_month_day(match: re.Match[str], order: str | None, typed: str) -> tuple[int, int, int]:
+    first, second, year = map(int, match.group("a", "b", "c"))
+    if len(match["a"]) == 4:
+        return first, second, year
+    if match["mark"] == ".":
+        order = "dmy"
+    may_begin_with_year = first in PRESENT_YEARS and year <= 31
+    if order is None and (may_begin_with_year or (first != second and max(first, second) <= 12)):
+        raise RadlimitsError(
+            f'"{typed}" is ambiguous: in this form, countries differ in the order of day, month and year. '
+            "Write it like 2026-03-27 10:15."
+        )
+    if len(match["c"]) == 2:
+        year += 1900 if year >= FIRST_SHORT_YEAR else 2000
+    is_month_first = order == "mdy" if order else second > 12
+    return (year, first, second) if is_month_first else (year, second, first)
+
+
+def _clock(match: re.Match[str]) -> time:
+    hour, minute, hours, minutes = (int(match[name] or 0) for name in ("hour", "minute", "hours", "minutes"))
+    if match["half"]:
+        if not 1 <= hour <= 12:
+            raise ValueError(hour)
+        hour = hour % 12 + (12 if match["half"].upper() == "PM" else 0)
+    second, _, fraction = (match["second"] or "0").replace(",", ".").partition(".")
+    offset = timedelta(hours=hours, minutes=minutes)
+    zone = timezone(-offset if match["sign"] == "-" else offset) if match["offset"] else None
+    return time(hour, minute, int(second), int(fraction[:6].ljust(6, "0")), zone)
 
 
 def thousands_meant(typed: str, place: str) -> Notice:
@@ -78,13 +101,13 @@ def thousands_meant(typed: str, place: str) -> Notice:
     return Notice("thousands-meant", {"place": place, "counts": typed, "whole": typed.replace(".", "")})
 
 
-def _trimmed(text: str, kind: str) -> str:
+def _trimmed(text: str) -> str:
     typed = " ".join(text.split()).translate(_MINUS_SIGNS)
     if not typed:
-        raise RadlimitsError(f"a {kind} is needed, but nothing is given.")
+        raise RadlimitsError("a value is needed, but nothing is given.")
     if len(typed) > MAX_TYPED_CHARACTERS:
         raise RadlimitsError(
-            f"a {kind} may have {MAX_TYPED_CHARACTERS} characters, and this one has {len(typed)}."
+            f"a value may have {MAX_TYPED_CHARACTERS} characters, and this one has {len(typed)}."
         )
     return typed
 
@@ -98,18 +121,7 @@ def _why_no_number(typed: str) -> str:
 
 
 def _why_no_date(typed: str) -> str:
-    if re.match(r"\d\d?[-/]\d\d?[-/]\d", typed):
-        return f'"{typed}" is ambiguous: in this form, countries differ in the order of day and month.'
-    if re.match(r"\d\d?\.\d\d?\.\d\d(?!\d)", typed):
-        return f'"{typed}" needs a year of four digits.'
     # Spreadsheets count days from 1900 or from 1904, and the number does not tell which.
     if re.fullmatch(r"[2-6]\d{4}(?:[.,]\d+)?", typed):
         return f'"{typed}" is not a date, but may be a spreadsheet\'s day number: format the cell as a date.'
-    return f'"{typed}" is not a date.'
-
-
-def _time_zone(match: re.Match[str]) -> timezone | None:
-    if not match["sign"]:
-        return UTC if match["offset"] else None
-    offset = timedelta(hours=int(match["hours"]), minutes=int(match["minutes"] or 0))
-    return timezone(-offset if match["sign"] == "-" else offset)
+    return f'"{typed}" is not a date. Write it like 2026-03-27 10:15.'

@@ -6,14 +6,16 @@ from dataclasses import dataclass, field
 
 import polars as pl
 
+from radlimits.base.date_grammar import PRESENT_YEARS
 from radlimits.base.errors import RadlimitsError
-from radlimits.tables.dates import OPEN_ORDER, moments
+from radlimits.tables.dates import moments
 from radlimits.tables.numbers import AMBIGUOUS, pattern, tidied
 
 # A reading decides ambiguous cells only if it has this many times the other reading's cells for it.
 _CLEAR_MAJORITY = 4
 _SHORT_DATE = r"^\s*(?P<first>[0-9]{1,2})[-/.] ?[0-9]{1,2}[-/.] ?(?P<last>[0-9]{2})\b"
-_PRESENT_YEARS = range(20, 30)
+# Forms in which countries differ in the order of day and month. With points, the day is always first.
+_OPEN_ORDER = r"^\s*[0-9]{1,2}[-/]"
 _OTHER_MARK = {".": ",", ",": "."}
 _LARGE = r"^[-+]?[1-9][0-9]{2}"
 
@@ -171,7 +173,7 @@ class DateEvidence:
             ends = short.str.extract_groups(_SHORT_DATE).struct.unnest().cast(pl.Int64)
             self._firsts.update(ends["first"].unique())
             self._lasts.update(ends["last"].unique())
-        cells = cells.filter(cells.str.contains(OPEN_ORDER))
+        cells = cells.filter(cells.str.contains(_OPEN_ORDER))
         if cells.is_empty():
             return
         day_first, month_first = (moments(cells, order)["moment"] for order in ("dmy", "mdy"))
@@ -192,7 +194,7 @@ class DateEvidence:
     def _may_begin_with_years(self) -> bool:
         """Whether the dates are like 26/03/13 and 26/03/17: days apart in Japan or Sweden, and years elsewhere."""
         firsts, lasts = self._firsts, self._lasts
-        if not firsts or not firsts.issubset(_PRESENT_YEARS) or max(lasts) > 31:
+        if not firsts or not firsts.issubset(PRESENT_YEARS) or max(lasts) > 31:
             return False
         return max(firsts) - min(firsts) < min(max(lasts) - min(lasts), 2)
 

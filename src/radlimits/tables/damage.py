@@ -6,8 +6,13 @@ from contextlib import contextmanager
 from radlimits.base.errors import RadlimitsError
 
 
+def damaged(form: str) -> RadlimitsError:
+    """Return the error for a file that cannot be read in the `form` that it begins with."""
+    return RadlimitsError(f"this is no {form} file, or it is damaged or cut short. Save it again.")
+
+
 @contextmanager
-def refusing_damage(kind: str) -> Iterator[None]:
+def refusing_damage(form: str) -> Iterator[None]:
     """Turn whatever a library raises on a damaged file into a message."""
     try:
         yield
@@ -15,4 +20,4 @@ def refusing_damage(kind: str) -> Iterator[None]:
         raise
     # A panic in a Rust library is not an Exception.
     except BaseException as error:
-        raise RadlimitsError(f"this is no {kind}, or it is damaged or cut short. Save it again.") from error
+        raise damaged(form) from error

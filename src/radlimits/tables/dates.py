@@ -1,39 +1,11 @@
-"""Columns of dates written as text: ISO, German, slashed or with a month's name, with or without a time."""
+"""Columns of dates written as text, in the spellings of `base.date_grammar`."""
 
 import re
 
 import polars as pl
 
-_TIME = (
-    r"(?:(?:T|,?\s+)(?P<hour>[0-9]{1,2}):(?P<minute>[0-5][0-9])(?::(?P<second>[0-5][0-9](?:[.,][0-9]+)?))?"
-    r"\s*(?P<half>[AP]M)?\s*"
-    r"(?P<offset>Z|UTC|(?P<sign>[-+])(?P<hours>[01][0-9]|2[0-3])(?::?(?P<minutes>[0-5][0-9]))?)?)?"
-)
-_DATE = r"(?P<a>[0-9]{4}|[0-9]{1,2})(?P<mark>[-/.]) ?(?P<b>[0-9]{1,2})(?P<again>[-/.]) ?(?P<c>[0-9]{4}|[0-9]{1,2})"
-# Forms in which countries differ in the order of day and month. With points, the day is always first.
-OPEN_ORDER = r"^\s*[0-9]{1,2}[-/]"
-# As POSIX has it, 69 is 1969 and 68 is 2068.
-_FIRST_SHORT_YEAR = 69
-_MONTHS = (
-    "jan(?:uary?|v|vier)?",
-    "feb(?:ruary?)?|f[ée]vr(?:ier)?",
-    "mar(?:ch|s)?|märz?|mrz",
-    "a[pv]r(?:il)?",
-    "ma[yi]",
-    "jun[ei]?|juin",
-    "jul[yi]?|juil(?:let)?",
-    "aug(?:ust)?|ao[ûu]t",
-    "sep(?:t|tember|tembre)?",
-    "o[ck]t(?:ober|obre)?",
-    "nov(?:ember|embre)?",
-    "d[eé][cz](?:ember|embre)?",
-)
-# Japanese dates, and the times 9時05分, 9h05 and 9:05 Uhr.
-_RESPELLINGS = {
-    r"^([0-9]{4})年\s*([0-9]{1,2})月\s*([0-9]{1,2})日\s*": "${1}-${2}-${3} ",
-    r"(\s[0-9]{1,2})(?:時| ?h ?)([0-9]{2})分?$": "${1}:${2}",
-    r"\s*Uhr$": "",
-}
+from radlimits.base.date_grammar import DATE, FIRST_SHORT_YEAR, RESPELLINGS, WORD
+
 _DAYS = {"dmy": "%d/%m/%Y", "mdy": "%m/%d/%Y"}
 _CLOCKS = ("", " %H:%M", " %H:%M:%S", "T%H:%M", "T%H:%M:%S")
 _FIELDS = {
@@ -69,14 +41,15 @@ def _common_form(cells: pl.Series, order: str) -> str | None:
 
 def _any_form(cells: pl.Series, order: str) -> pl.DataFrame:
     cells = cells.str.strip_chars()
-    for spelling, usual in _RESPELLINGS.items() if cells.str.contains("[年h]").any() else ():
-        cells = cells.str.replace(spelling, usual).str.strip_chars_end()
-    parts = _with_numbered_months(cells).str.extract_groups(f"(?i)^{_DATE}{_TIME}$").struct.unnest()
+    for sign, spelling, usual in RESPELLINGS if cells.str.contains(WORD).any() else ():
+        if cells.str.contains(sign).any():
+            cells = cells.str.replace(spelling, usual.replace("\\", "$")).str.strip_chars_end()
+    parts = cells.str.extract_groups(DATE).struct.unnest()
     a, b, c = (pl.col(name).cast(pl.Int64) for name in "abc")
     year_first = pl.col("a").str.len_bytes() == 4
     month_first = (pl.col("mark") != ".") & (order == "mdy")
     digits = pl.col("c").str.len_bytes()
-    century = pl.when(c >= _FIRST_SHORT_YEAR).then(1900).otherwise(2000)
+    century = pl.when(c >= FIRST_SHORT_YEAR).then(1900).otherwise(2000)
     year = pl.when(year_first).then(a).when(digits == 4).then(c).when(digits == 2).then(century + c)
     month = pl.when(month_first & ~year_first).then(a).otherwise(b)
     day = pl.when(year_first).then(c).when(month_first).then(b).otherwise(a)
@@ -100,12 +73,3 @@ def _any_form(cells: pl.Series, order: str) -> pl.DataFrame:
         moment=pl.when((pl.col("mark") == pl.col("again")) & (year >= 1000)).then(moment),
         has_offset=pl.col("offset").is_not_null(),
     )
-
-
-def _with_numbered_months(cells: pl.Series) -> pl.Series:
-    """Respell 27-Mar-2026, 27. März 2026 and March 27, 2026 as 27.3.2026."""
-    for number, name in enumerate(_MONTHS, 1):
-        if cells.str.contains(f"(?i){name}").any():
-            for form in (rf"([0-9]{{1,2}})\.?[-/ ](?:{name})\.?,?[-/ ]", rf"(?:{name})\.? ([0-9]{{1,2}}),? "):
-                cells = cells.str.replace(f"(?i)^{form}", f"${{1}}.{number}.")
-    return cells

@@ -1,46 +1,15 @@
 """The text of a file of any size, piece by piece."""
 
-import codecs
 import io
-import re
 from collections.abc import Callable, Iterator
 from typing import BinaryIO
 
 from radlimits.base.errors import RadlimitsError
-from radlimits.base.files import evident_encoding
 from radlimits.base.size_limits import MAX_LINE_LENGTH
 
 PIECE_LENGTH = 2_000_000
 
 Opener = Callable[[], BinaryIO]
-
-# Three kana or common kanji of Shift JIS. In Windows-1252 each would start with a rare sign, such as ‚ or ‰.
-_JAPANESE_WORD = re.compile(rb"(?:[\x81-\x83\x88-\x9f][\x40-\x7e\x80-\xfc]){3}")
-
-
-def find_encoding(opener: Opener) -> str:
-    """Return the encoding that the file's start shows, or else UTF-8 if all of it is, or a code page of Windows."""
-    with opener() as stream:
-        data = start = stream.read(PIECE_LENGTH)
-        if evident := evident_encoding(data):
-            return evident
-        decoder = codecs.getincrementaldecoder("UTF-8")()
-        try:
-            while data:
-                decoder.decode(data)
-                data = stream.read(PIECE_LENGTH)
-            decoder.decode(b"", final=True)
-        except UnicodeDecodeError:
-            return "cp932" if _is_japanese(start) else "Windows-1252"
-    return "UTF-8"
-
-
-def _is_japanese(start: bytes) -> bool:
-    try:
-        codecs.getincrementaldecoder("cp932")().decode(start)
-    except UnicodeDecodeError:
-        return False
-    return _JAPANESE_WORD.search(start) is not None
 
 
 def pieces(opener: Opener, encoding: str) -> Iterator[tuple[str, int]]:

@@ -11,9 +11,10 @@ import polars as pl
 from numpy.typing import NDArray
 
 from radlimits.base.errors import RadlimitsError
+from radlimits.base.files import encoding_of
 from radlimits.base.size_limits import MAX_LINE_LENGTH
 from radlimits.tables.chunk import Chunk
-from radlimits.tables.decoding import Opener, find_encoding, pieces
+from radlimits.tables.decoding import Opener, pieces
 from radlimits.tables.header_row import (
     SEARCHED_ROWS,
     HeaderRow,
@@ -59,7 +60,8 @@ class DelimitedSource:
 
     def __init__(self, opener: Opener, size: int, options: TableOptions, recognises: Recogniser) -> None:
         self._opener, self._size = opener, size
-        self._encoding = options.encoding or find_encoding(opener)
+        with opener() as stream:
+            self._encoding = options.encoding or encoding_of(stream)
         start, _ = next(pieces(opener, self._encoding), ("", 0))
         trial = _best_trial(start, options, recognises)
         cells = trial.header.cells

@@ -25,7 +25,7 @@ class FrameSource:
     ) -> None:
         self._frame = frame
         self._native = {position: cells for position, cells in (native or {}).items() if cells.any()}
-        with refusing_damage("Parquet file"):
+        with refusing_damage("Parquet"):
             names = frame.collect_schema().names()
             self._rows: int = frame.lazy().select(pl.len()).collect().item()
         if not names:
@@ -40,7 +40,7 @@ class FrameSource:
         """Yield the rows."""
         step = _CELLS_AT_ONCE // len(self.columns.positions)
         for start in range(0, max(self._rows, 1), step):
-            with refusing_damage("Parquet file"):
+            with refusing_damage("Parquet"):
                 frame = self._frame.lazy().slice(start, step).collect()
             frame.columns = list(self.columns.positions)
             problems: dict[int, str] = {}

@@ -17,13 +17,12 @@ from radlimits.base.files import read_bytes
 from radlimits.base.size_limits import MAX_WORKBOOK_BYTES
 from radlimits.tables.chunk import Chunk
 from radlimits.tables.conventions import DateEvidence, DecimalEvidence, has_small_numbers
-from radlimits.tables.damage import refusing_damage
 from radlimits.tables.delimited import DelimitedSource
 from radlimits.tables.frames import FrameSource
 from radlimits.tables.further_headers import refuse_further_headers
 from radlimits.tables.header_row import Columns, Recogniser
 from radlimits.tables.options import TableOptions
-from radlimits.tables.parquet_check import check_sizes
+from radlimits.tables.parquet import scan_parquet
 from radlimits.tables.unit_row import refuse_shown_units, rows_of_units
 
 _WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
@@ -184,10 +183,7 @@ def open_table(
         return table_of_bytes(name, read_bytes(name, limit=MAX_WORKBOOK_BYTES), options, recognises)
     with located(name):
         if _is_parquet(name, start):
-            with refusing_damage("Parquet file"), file.open("rb") as stream:
-                check_sizes(stream)
-                scan = pl.scan_parquet(file, glob=False, hive_partitioning=False)
-            return Table(name, FrameSource(scan), options)
+            return Table(name, FrameSource(scan_parquet(file)), options)
         return Table(name, DelimitedSource(lambda: file.open("rb"), size, options, recognises), options)
 
 
@@ -204,10 +200,7 @@ def table_of_bytes(
 
             return Table(name, WorkbookSource(data, options, recognises), options)
         if _is_parquet(name, data):
-            with refusing_damage("Parquet file"):
-                check_sizes(io.BytesIO(data))
-                scan = pl.scan_parquet(io.BytesIO(data))
-            return Table(name, FrameSource(scan), options)
+            return Table(name, FrameSource(scan_parquet(data)), options)
         return Table(name, DelimitedSource(lambda: io.BytesIO(data), len(data), options, recognises), options)
 
 

@@ -48,7 +48,7 @@ class WorkbookSource:
     separator = None
 
     def __init__(self, data: bytes, options: TableOptions, recognises: Recogniser) -> None:
-        with refusing_damage("workbook"):
+        with refusing_damage("Excel/ODS"):
             sheets = _read_sheets(data, options, recognises)
         sheet = _chosen(sheets, options)
         cells = list(zip(*sheet.below, strict=True)) or [()] * len(sheet.header.cells)

@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from radlimits.base.errors import RadlimitsError, located
-from radlimits.base.files import decode_text, evident_encoding
+from radlimits.base.files import decode_text
 from radlimits.base.language import tr
 from radlimits.base.notices import Notice
 from radlimits.base.size_limits import MAX_SPECTRUM_BYTES
@@ -88,7 +88,7 @@ def _by_content(name: str, data: bytes, read: Callable[[str], bytes], record: in
 def _text(data: bytes) -> str:
     try:
         # Instruments pad their fields and files with zero bytes.
-        return decode_text(data if evident_encoding(data) else data.rstrip(b"\0").replace(b"\0", b" "))
+        return decode_text(data, padded=True)
     except RadlimitsError:
         raise RadlimitsError(
             tr(
