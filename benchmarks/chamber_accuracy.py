@@ -1,6 +1,6 @@
 """Bias and coverage of fitted efficiency curves and of predictions, from simulated ionization chambers.
 
-`python -m benchmarks.chamber_accuracy` prints the table of docs/methods/chambers-accuracy.md.
+`python -m benchmarks.chamber_accuracy` prints the table of docs/methods/docs/methods/chambers.md.
 """
 
 import math
@@ -14,9 +14,10 @@ import numpy as np
 
 from radlimits.chambers.curves import TABLE_3, Curves, Layout
 from radlimits.chambers.emissions import emissions_of
-from radlimits.chambers.fit import FitOptions, fit_chamber
+from radlimits.chambers.fit import fit_efficiencies
 from radlimits.chambers.measurements import Current, Impurity, Measurement
-from radlimits.chambers.prediction import predict
+from radlimits.chambers.options import FitOptions
+from radlimits.chambers.prediction import Predictor
 from radlimits.nuclides.library import Library
 
 CHAMBERS = 1000
@@ -114,7 +115,7 @@ def errors_of_one(seed: int) -> dict[str, tuple[float, float]]:
     nuclides = GAMMA_EMITTERS + BETA_EMITTERS
     measurements = [truth.measure(nuclide, laboratory) for nuclide in nuclides for laboratory in LABORATORIES]
     options = FitOptions(photon_order=LAYOUT.photon_order, electron_order=LAYOUT.electron_order)
-    chamber = fit_chamber(measurements, LIBRARY, options).chamber
+    chamber = fit_efficiencies(measurements, LIBRARY, options).chamber
     for curve, energies in ((Curves.photon, PHOTON_KEV), (Curves.electron, ELECTRON_KEV)):
         true_values = curve(truth.curves, energies)[0]
         for energy, true, value, slopes in zip(
@@ -123,7 +124,7 @@ def errors_of_one(seed: int) -> dict[str, tuple[float, float]]:
             uncertainty = math.sqrt(slopes @ chamber.covariance @ slopes)
             errors[f"{curve.__name__} curve at {energy} keV"] = value / true - 1, uncertainty / true
     for nuclide in PREDICTED:
-        found, response = predict(chamber, LIBRARY, {nuclide: 1.0}), truth.response(nuclide)
+        found, response = Predictor(chamber, LIBRARY).predict({nuclide: 1.0}), truth.response(nuclide)
         name = f"{nuclide}, {'measured' if nuclide in nuclides else 'not measured'}"
         errors[name] = found.activity * response - 1, found.uncertainty * response
     return errors

@@ -7,8 +7,9 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks.yardsticks import Row, best_time, check
-from radlimits.chambers.fit import Fit, FitOptions, fit_chamber
+from radlimits.chambers.fit import Fit, fit_efficiencies
 from radlimits.chambers.measurements import Measurement
+from radlimits.chambers.options import FitOptions
 from radlimits.nuclides.library import Library
 
 MEASUREMENTS = Path(__file__).resolve().parents[2] / "shared" / "chamber" / "measurements.csv"
@@ -30,13 +31,13 @@ def run() -> Iterator[Row]:
         ]
 
     def timed(options: FitOptions) -> tuple[float, Fit]:
-        seconds, fit = best_time(lambda: fit_chamber(measurements, Library(), options))
-        check(fit.chi_squared / fit.degrees_of_freedom, 1.45, 0.1)
+        seconds, fit = best_time(lambda: fit_efficiencies(measurements, Library(), options))
+        check(fit.result.chi_squared / fit.result.degrees_of_freedom, 1.45, 0.1)
         return seconds, fit
 
     yield Row("a chamber of 28 nuclides at given orders", timed(FitOptions(photon_order=9))[0], 10, "Y")
     yield Row("the same, with the search for the orders", timed(FitOptions())[0], 100, "Y")
     seconds, fit = timed(FitOptions(photon_order=9, leave_one_out=True))
-    check(len(fit.leave_one_out), 28)
-    check(np.median([abs(each.error) for each in fit.leave_one_out]), 0.0053, 0.32)
+    check(len(fit.result.leave_one_out), 28)
+    check(np.median([abs(each.error) for each in fit.result.leave_one_out]), 0.0053, 0.32)
     yield Row("the same, with 28 fits that each leave a nuclide out", seconds, 80, "Y")

@@ -260,7 +260,7 @@ import polars as pl
 from radlimits.api.activities import _wanted
 from radlimits.web.workbench.editing import Change, apply_changes
 from radlimits.base.errors import RadlimitsError
-from radlimits.chambers.fit import FitOptions, _check
+from radlimits.chambers.options import FitOptions
 from radlimits.tables.excel_output import check_fit
 from radlimits.nuclides.chains import paths
 import sys
@@ -279,9 +279,9 @@ CHECKS = {
     "paths('0', '40', lambda n: [str(int(n) + 1)] if n != '40' else [])": "40 members",
     "paths('0', '30', lambda n: [str(i) for i in range(int(n) + 1, 31)])": "200 paths",
     "_wanted(['Co-60'] * 201, [], [])": "200 nuclides",
-    "_check(FitOptions(photon_order=21))": "1 to 20",
-    "_check(FitOptions(electron_order=21))": "0 to 20",
-    "_check(FitOptions(trials=100_001))": "100,000 trials",
+    "FitOptions(photon_order=21)": "1 to 20",
+    "FitOptions(electron_order=21)": "0 to 20",
+    "FitOptions(trials=100_001)": "10 to 100,000",
 }
 
 

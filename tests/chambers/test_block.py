@@ -2,16 +2,17 @@
 
 import hashlib
 import math
+from dataclasses import replace
 
 import numpy as np
 import pytest
 
 import radlimits
 from radlimits.base.source import Source
-from radlimits.chambers.chamber import Chamber
-from radlimits.chambers.chamber_file import write_chamber
+from radlimits.chambers.chamber_file import chamber_text
 from radlimits.chambers.curves import TABLE_3
-from radlimits.chambers.prediction import predict
+from radlimits.chambers.efficiencies import Efficiencies
+from radlimits.chambers.prediction import Predictor
 from radlimits.nuclides.library import Library
 
 MODEL = """
@@ -36,18 +37,18 @@ terms.Cs137 = { nuclide = "Cs-137" }
 """
 # The first coefficient scales the whole photon curve, so this is 2 % of every response.
 COVARIANCE = np.diag([0.02**2] + [0.0] * (TABLE_3.layout.size - 1))
-CHAMBER = Chamber(TABLE_3, COVARIANCE)
+CHAMBER = Efficiencies(TABLE_3, COVARIANCE)
 
 
 def load(folder, text=MODEL):
-    (folder / "chamber.json").write_text(write_chamber(CHAMBER))
+    (folder / "chamber.json").write_text(chamber_text(CHAMBER))
     (folder / "model.toml").write_text(text)
     return radlimits.load(folder / "model.toml")
 
 
 def test_a_reading_gets_the_limits_of_the_closed_form(tmp_path):
     found = load(tmp_path).evaluate()["A"]
-    predicted = predict(CHAMBER, Library(), {"Co-60": 1.0})
+    predicted = Predictor(CHAMBER, Library()).predict({"Co-60": 1.0})
     weight, relative, k = (
         predicted.activity / 100,
         predicted.uncertainty / predicted.activity,
@@ -78,7 +79,7 @@ def test_a_model_without_the_decay_data_of_the_fit_is_warned(tmp_path):
     table = b"nuclide,energy_keV,probability\nCs-137,661.657,0.8\n"
     (tmp_path / "own.csv").write_bytes(table)
     source = Source("nuclide data", "own.csv", hashlib.sha256(table).hexdigest())
-    (tmp_path / "chamber.json").write_text(write_chamber(CHAMBER, [source]))
+    (tmp_path / "chamber.json").write_text(chamber_text(replace(CHAMBER, sources=(source,))))
     for settings, is_warned in (("", True), ('[settings]\nnuclide_data = ["own.csv"]', False)):
         (tmp_path / "model.toml").write_text(MODEL + settings)
         warnings = radlimits.load(tmp_path / "model.toml").evaluate().to_dict()["warnings"]

@@ -1,6 +1,7 @@
 """Chamber files, as the fit writes them and as a person does."""
 
 import json
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -9,9 +10,9 @@ from hypothesis import strategies as st
 
 from radlimits.base.errors import RadlimitsError
 from radlimits.base.source import Source
-from radlimits.chambers.chamber import Adjustments, Chamber
-from radlimits.chambers.chamber_file import read_chamber, read_sources, write_chamber
+from radlimits.chambers.chamber_file import chamber_text, parse_chamber
 from radlimits.chambers.curves import Curves, Layout
+from radlimits.chambers.efficiencies import Adjustments, Efficiencies
 from radlimits.chambers.emissions import CutOffs
 
 LEAST = {"format": 1, "kind": "ionization chamber", "photon": {"coefficients": [-16, 0]}}
@@ -30,19 +31,18 @@ def test_a_written_chamber_is_read_back_exactly(photons, electrons, k_edge, seed
     joint = root @ root.T
     adjustments = Adjustments({"Co-60": {"a": 0.1}}, np.array([0.01]), joint[-1:, -1:], joint[:-1, -1:])
     curves = Curves(layout, random.normal(size=layout.size))
-    chamber = Chamber(curves, joint[:-1, :-1], CutOffs(photon_energy=30.0), (50.0, 2000.0), adjustments)
-    sources = (Source("measurements", "m.csv", "ab"),)
-    text = write_chamber(chamber, sources)
-    read = read_chamber(text)
+    chamber = Efficiencies(curves, joint[:-1, :-1], CutOffs(photon_energy=30.0), (50.0, 2000.0), adjustments)
+    text = chamber_text(replace(chamber, sources=(Source("measurements", "m.csv", "ab"),)))
+    read = parse_chamber(text)
     assert (read.curves.layout, read.cut_offs, read.energies) == (layout, chamber.cut_offs, (50, 2000))
     assert (read.curves.coefficients == curves.coefficients).all()
     assert (read.covariance == chamber.covariance).all()
     assert (read.adjustments.with_coefficients == joint[:-1, -1:]).all()
-    assert write_chamber(read, read_sources(text)) == text
+    assert chamber_text(read) == text
 
 
 def test_coefficients_alone_make_a_chamber():
-    assert read_chamber(json.dumps(LEAST)).curves.photon(500.0)[0] == pytest.approx(500 * np.exp(-16))
+    assert parse_chamber(json.dumps(LEAST)).curves.photon(500.0)[0] == pytest.approx(500 * np.exp(-16))
 
 
 @pytest.mark.parametrize(
@@ -66,12 +66,14 @@ def test_coefficients_alone_make_a_chamber():
 )
 def test_a_bad_file_is_refused_with_its_cause(change, cause):
     with pytest.raises(RadlimitsError, match=cause):
-        read_chamber(json.dumps(LEAST | change))
+        parse_chamber(json.dumps(LEAST | change))
 
 
 def test_sorting_the_keys_leaves_each_adjustment_with_its_nuclide():
     directions = {"Mn-54": {"a": 0.1}, "Co-60": {"b": 0.1}}
     adjustments = Adjustments(directions, np.array([0.01, 0.02]), np.eye(2), np.zeros((1, 2)))
-    text = write_chamber(Chamber(Curves(Layout(1), np.array([-16.0])), np.eye(1), adjustments=adjustments))
-    read = read_chamber(json.dumps(json.loads(text), sort_keys=True)).adjustments
+    text = chamber_text(
+        Efficiencies(Curves(Layout(1), np.array([-16.0])), np.eye(1), adjustments=adjustments)
+    )
+    read = parse_chamber(json.dumps(json.loads(text), sort_keys=True)).adjustments
     assert dict(zip(read.directions, read.shifts, strict=True)) == {"Mn-54": 0.01, "Co-60": 0.02}

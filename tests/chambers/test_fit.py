@@ -7,13 +7,14 @@ import numpy as np
 import pytest
 
 from radlimits.base.errors import RadlimitsError
-from radlimits.chambers.chamber import PUBLISHED_CHAMBER, Chamber
-from radlimits.chambers.chamber_file import read_chamber, write_chamber
+from radlimits.chambers.chamber_file import chamber_text, parse_chamber
 from radlimits.chambers.curves import TABLE_3, Curves, Layout
+from radlimits.chambers.efficiencies import PUBLISHED_CHAMBER, Efficiencies
 from radlimits.chambers.emissions import emissions_of
-from radlimits.chambers.fit import FitOptions, fit_chamber
+from radlimits.chambers.fit import fit_efficiencies
 from radlimits.chambers.measurements import Current, Impurity, Measurement, Reference, reduced
-from radlimits.chambers.prediction import impurity_factor, predict
+from radlimits.chambers.options import FitOptions
+from radlimits.chambers.prediction import Predictor
 from radlimits.chambers.problem import Model
 from radlimits.nuclides.library import Library
 
@@ -56,15 +57,15 @@ def test_intervals_cover_the_true_activities(formulation):
     covered, names = [], ["Cs-134", "Co-57", "Y-90", "Y-91"]
     for seed in range(40):
         rows, responses = simulated(seed, ["Cs-134", "Y-91"])
-        chamber = fit_chamber(rows, LIBRARY, replace(GIVEN, formulation=formulation)).chamber
+        chamber = fit_efficiencies(rows, LIBRARY, replace(GIVEN, formulation=formulation)).chamber
         for name in names:
-            found = predict(chamber, LIBRARY, {name: 1})
+            found = Predictor(chamber, LIBRARY).predict({name: 1})
             covered.append(abs(found.activity - 1 / responses[name]) < 1.96 * found.uncertainty)
     assert 0.89 <= np.mean(covered) <= 0.995
 
 
 def test_the_search_recovers_both_curves():
-    fit = fit_chamber(simulated(1)[0], LIBRARY, FitOptions(trials=40))
+    fit = fit_efficiencies(simulated(1)[0], LIBRARY, FitOptions(trials=40))
     assert fit.chamber.curves.photon([100, 1500])[0] == pytest.approx(TRUTH.photon([100, 1500])[0], rel=0.02)
     assert fit.chamber.curves.electron(900)[0] == pytest.approx(TRUTH.electron(900)[0], rel=0.05)
     assert not fit.notices
@@ -96,23 +97,25 @@ def test_a_wrong_value_is_excluded_and_no_other(factor, options):
     wrong = replace(
         rows[10], row="row 12", activity=rows[10].activity * factor, uncertainty=rows[10].uncertainty * factor
     )
-    fit = fit_chamber([*rows, wrong], LIBRARY, options)
-    assert [each.row for each in fit.excluded] == ["row 12"]
-    assert fit.passed
+    fit = fit_efficiencies([*rows, wrong], LIBRARY, options)
+    assert [each.row for each in fit.result.excluded] == ["row 12"]
+    assert fit.result.passed
 
 
 def test_a_failed_test_without_exclusion_is_a_warning():
     rows = simulated(2)[0]
     wrong = replace(rows[10], activity=rows[10].activity * 1.1)
-    fit = fit_chamber([*rows, wrong], LIBRARY, replace(GIVEN, exclude_outliers=False))
-    assert not fit.excluded
+    fit = fit_efficiencies([*rows, wrong], LIBRARY, replace(GIVEN, exclude_outliers=False))
+    assert not fit.result.excluded
     assert [each.code for each in fit.notices] == ["chamber-inconsistent"]
 
 
 def test_a_prior_carries_the_electron_curve_and_narrows_the_photon_curve():
-    prior = fit_chamber(simulated(3)[0], LIBRARY, GIVEN).chamber
-    fit = fit_chamber(simulated(4)[0][:6], LIBRARY, FitOptions(prior=prior, leave_one_out=True, trials=30))
-    assert fit.degrees_of_freedom == 6
+    prior = fit_efficiencies(simulated(3)[0], LIBRARY, GIVEN).chamber
+    fit = fit_efficiencies(
+        simulated(4)[0][:6], LIBRARY, FitOptions(prior=prior, leave_one_out=True, trials=30)
+    )
+    assert fit.result.degrees_of_freedom == 6
     assert (fit.chamber.covariance.diagonal() <= prior.covariance.diagonal() * (1 + 1e-9)).all()
     assert fit.chamber.curves.electron(900)[0] == pytest.approx(TRUTH.electron(900)[0], rel=0.05)
     assert not fit.notices
@@ -121,9 +124,9 @@ def test_a_prior_carries_the_electron_curve_and_narrows_the_photon_curve():
 def test_reference_values_set_the_impurity_correction():
     references = {"Am-241": Reference(2e6), "Co-60": Reference(1e4)}
     rows = simulated(5)[0]
-    fit = fit_chamber(rows, LIBRARY, replace(GIVEN, references=references))
+    fit = fit_efficiencies(rows, LIBRARY, replace(GIVEN, references=references))
     ratio = rows[1].impurities[0]
-    assert fit.measurements[1].impurity_factor == pytest.approx(
+    assert fit.result.measurements[1].impurity_factor == pytest.approx(
         1 + 200 * ratio.ratio, abs=600 * ratio.uncertainty
     )
 
@@ -144,13 +147,13 @@ def test_a_current_over_one_half_life_is_corrected_by_its_mean_decay():
 
 
 def test_mixtures_and_impurity_factors_add_responses():
-    chamber = fit_chamber(simulated(6)[0], LIBRARY, GIVEN).chamber
-    main, other = (predict(chamber, LIBRARY, {name: 1}).activity for name in ("Co-57", "Co-60"))
-    mixed = predict(chamber, LIBRARY, {"Co-57": 3, "Co-60": 1})
+    chamber = fit_efficiencies(simulated(6)[0], LIBRARY, GIVEN).chamber
+    main, other = (Predictor(chamber, LIBRARY).predict({name: 1}).activity for name in ("Co-57", "Co-60"))
+    mixed = Predictor(chamber, LIBRARY).predict({"Co-57": 3, "Co-60": 1})
     assert 1 / mixed.activity == pytest.approx(0.75 / main + 0.25 / other)
-    factor, uncertainty = impurity_factor(chamber, LIBRARY, "Co-57", {"Co-60": (0.01, 0.005)})
-    assert factor == pytest.approx(1 + 0.01 * main / other)
-    assert uncertainty == pytest.approx(0.005 * main / other, rel=0.001)
+    factor = Predictor(chamber, LIBRARY).impurity_factor("Co-57", [Impurity("Co-60", 0.01, 0.005)])
+    assert factor.value == pytest.approx(1 + 0.01 * main / other)
+    assert factor.uncertainty == pytest.approx(0.005 * main / other, rel=0.001)
 
 
 @pytest.mark.parametrize(
@@ -164,7 +167,7 @@ def test_mixtures_and_impurity_factors_add_responses():
 )
 def test_an_impossible_row_is_named(row, cause):
     with pytest.raises(RadlimitsError, match=f"row 3.*{cause}"):
-        fit_chamber([row], LIBRARY)
+        fit_efficiencies([row], LIBRARY, FitOptions())
 
 
 def test_more_coefficients_than_nuclides_are_refused():
@@ -173,7 +176,7 @@ def test_more_coefficients_than_nuclides_are_refused():
         for name in GAMMA[5:]
     ]
     with pytest.raises(RadlimitsError, match="9 coefficients need at least as many nuclides"):
-        fit_chamber(rows, LIBRARY, FitOptions(photon_order=9))
+        fit_efficiencies(rows, LIBRARY, FitOptions(photon_order=9))
 
 
 def stepped_chamber(step):
@@ -194,25 +197,27 @@ def stepped_chamber(step):
 
 @pytest.mark.parametrize("order", [1, None])
 def test_the_step_at_the_k_edge_is_recovered_with_the_uncertainty_of_two_means(order):
-    fit = fit_chamber(*stepped_chamber(0.2), FitOptions(photon_order=order, k_edge=True))
+    fit = fit_efficiencies(*stepped_chamber(0.2), FitOptions(photon_order=order, k_edge=True))
     assert fit.chamber.curves.coefficients == pytest.approx([-16, 0.2], abs=1e-5)
     # Four measurements of 1 % lie on each side of the edge.
     assert fit.chamber.covariance[1, 1] == pytest.approx(2 * 0.01**2 / 4)
-    assert fit.chi_squared < 1e-4
+    assert fit.result.chi_squared < 1e-4
 
 
 def test_a_chamber_with_a_step_fails_the_test_without_one_and_its_predictions_say_so():
     rows, library = stepped_chamber(0.2)
-    fit = fit_chamber(rows, library, FitOptions(photon_order=1, exclude_outliers=False))
-    assert fit.chi_squared == pytest.approx(8 * 10**2)
-    saved = read_chamber(write_chamber(fit.chamber))
-    assert [each.code for each in predict(saved, library, {"Cm-266": 1}).notices] == ["chamber-inconsistent"]
+    fit = fit_efficiencies(rows, library, FitOptions(photon_order=1, exclude_outliers=False))
+    assert fit.result.chi_squared == pytest.approx(8 * 10**2)
+    saved = parse_chamber(chamber_text(fit.chamber))
+    assert [each.code for each in Predictor(saved, library).predict({"Cm-266": 1}).notices] == [
+        "chamber-inconsistent"
+    ]
 
 
 def test_a_step_needs_a_nuclide_below_the_edge():
     rows, library = stepped_chamber(0.2)
     with pytest.raises(RadlimitsError, match="step at the K edge"):
-        fit_chamber(rows[4:], library, FitOptions(k_edge=True))
+        fit_efficiencies(rows[4:], library, FitOptions(k_edge=True))
 
 
 def test_the_uncertainty_of_an_impurity_ratio_adds_to_that_of_its_row_alone():
@@ -225,38 +230,40 @@ def test_the_uncertainty_of_an_impurity_ratio_adds_to_that_of_its_row_alone():
         uncertainty=rows[0].uncertainty / 1.1,
         impurities=(impurity,),
     )
-    fit = fit_chamber([impure, rows[1]], library, FitOptions(photon_order=1))
+    fit = fit_efficiencies([impure, rows[1]], library, FitOptions(photon_order=1))
     assert fit.chamber.covariance[0, 0] == pytest.approx(1 / (1 / (0.01**2 + 0.02**2) + 1 / 0.01**2))
 
 
 @pytest.mark.parametrize(("parent", "daughter"), [("Mo-99", "Tc-99m"), ("Sr-90", "Y-90")])
 def test_a_daughter_that_its_parents_response_holds_is_warned_of(parent, daughter):
-    notices = predict(PUBLISHED_CHAMBER, LIBRARY, {daughter: 1, parent: 1}).notices
+    notices = Predictor(PUBLISHED_CHAMBER, LIBRARY).predict({daughter: 1, parent: 1}).notices
     assert [each.values for each in notices if each.code == "chamber-daughter"] == [
         {"parent": parent, "daughter": daughter}
     ]
     impure = Measurement(daughter, "", "", 1e5, 1e3, impurities=(Impurity(parent, 0.01),))
-    fit = fit_chamber([*simulated(1)[0], impure], LIBRARY, GIVEN)
+    fit = fit_efficiencies([*simulated(1)[0], impure], LIBRARY, GIVEN)
     assert "chamber-daughter" in [each.code for each in fit.notices]
 
 
 @pytest.mark.parametrize("first", [700, 1e5])
 def test_a_curve_that_overflows_is_refused(first):
-    chamber = Chamber(Curves(Layout(1), np.array([first])), np.ones((1, 1)))
+    chamber = Efficiencies(Curves(Layout(1), np.array([first])), np.ones((1, 1)))
     with pytest.raises(RadlimitsError, match="impossible response"):
-        predict(chamber, LIBRARY, {"Co-60": 1})
+        Predictor(chamber, LIBRARY).predict({"Co-60": 1})
 
 
 def test_an_activity_beyond_any_chamber_is_refused():
     with pytest.raises(RadlimitsError, match="1e-300 kBq is impossible"):
-        fit_chamber([Measurement("Co-60", "", "", 1e-300, 1e-302)], LIBRARY)
+        fit_efficiencies([Measurement("Co-60", "", "", 1e-300, 1e-302)], LIBRARY, FitOptions())
 
 
 def test_the_uncertainty_of_an_approximated_beta_shape_covers_a_spectrum_with_the_evaluated_mean():
     # E^0.4 (1161 - E)^2.727 is a beta distribution with Bi-210's evaluated mean energy, 317 keV.
     rows = "".join(f"Bi-210,{kev},{kev**0.4 * (1161 - kev) ** 2.727}\n" for kev in range(0, 1162, 3))
     measured = Library([("own.csv", "nuclide,kinetic_keV,density\n" + rows)])
-    computed, tabulated = (predict(PUBLISHED_CHAMBER, each, {"Bi-210": 1}) for each in (LIBRARY, measured))
+    computed, tabulated = (
+        Predictor(PUBLISHED_CHAMBER, each).predict({"Bi-210": 1}) for each in (LIBRARY, measured)
+    )
     missed = 1 - computed.activity / tabulated.activity
     assert missed > 0.2
     assert computed.uncertainty / computed.activity == pytest.approx(missed, rel=0.2)

@@ -1,345 +1,367 @@
 """Fitting an ionization chamber's efficiency curves, and predicting its response."""
 
-import math
+import hashlib
 import os
-import re
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import replace
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import fields, replace
+from inspect import signature
 from pathlib import Path
-from typing import Any, Literal
+from typing import Any
+
+from msgspec import structs
 
 from radlimits.api.plots import plot_format
-from radlimits.api.result import JSON_FORMAT
-from radlimits.base.errors import RadlimitsError, located
+from radlimits.api.report import checked_language, letterhead, report_format, write_document
+from radlimits.base.errors import RadlimitsError, located, suggestion
 from radlimits.base.file_kinds import Kind
 from radlimits.base.files import decode_text, write_whole
-from radlimits.base.language import Language
+from radlimits.base.json_output import JSON_FORMAT, digests_of, to_builtins, worded
+from radlimits.base.language import Language, speaking, tr
 from radlimits.base.notices import Notice
-from radlimits.base.parsing import parse_number
 from radlimits.base.source import Source
 from radlimits.base.version import __version__
-from radlimits.chambers.chamber import PUBLISHED_CHAMBER, Chamber
-from radlimits.chambers.chamber_file import OWN_DATA, missing_data, read_chamber, read_sources, write_chamber
-from radlimits.chambers.emissions import CutOffs, emissions_of
-from radlimits.chambers.measurements import known_name
-from radlimits.chambers.prediction import Prediction, Predictor
-from radlimits.chambers.results import Fit, FitOptions
-from radlimits.evaluation.figures import as_json
+from radlimits.chambers import chamber_file
+from radlimits.chambers.efficiencies import PUBLISHED_CHAMBER
+from radlimits.chambers.emissions import CutOffs
+from radlimits.chambers.measurements import Impurity
+from radlimits.chambers.options import FitOptions
+from radlimits.chambers.prediction import Predictor, parse_mixture
+from radlimits.chambers.results import ChamberFitResult, Formulation, PredictedActivity, Predictions
 from radlimits.model.files import Files
 from radlimits.nuclides.library import Library
+from radlimits.nuclides.names import canonical
+from radlimits.reports import chamber as display
 from radlimits.reports.document.elements import Document, Letterhead
+from radlimits.reports.notebook import as_html
+from radlimits.reports.terminal import as_text
 from radlimits.tables.options import TableOptions
 
 PUBLISHED = "bipm-7"
-_OF_A_NUCLIDE = (
-    "measurements",
-    "measured",
-    "measured_uncertainty",
-    "unadjusted",
-    "adjustment",
-    "nuclear_uncertainty",
-)
+# Columns that are plainly remarks. Any other that is ignored may be misspelt, and would change the result.
+_REMARKS = ("year", "source", "note", "notes", "comment", "remark", "method", "id")
 
 FilePath = str | os.PathLike[str]
+Impurities = Mapping[str, float | tuple[float, float]]
 
 
-class ChamberResult:
-    """A fitted chamber, with the tables of its fit and the warnings."""
+class EquivalentActivity(PredictedActivity, frozen=True):
+    """The activity that gives the current of the chamber's reference source, as `Chamber.predict` returns it.
+
+    `value`, its standard `uncertainty`, and that uncertainty's parts `from_curve` and `from_nuclear_data` are
+    in kBq. `electron_share` is the fraction of the current that electrons give.
+    """
+
+    nuclide: str
+    warnings: tuple[Notice, ...]
+
+    def _repr_html_(self) -> str:
+        return as_html([*display.activity_tables({self.nuclide: self}), *display.boxes(self.warnings)])
+
+
+class Chamber:
+    """An ionization chamber with its efficiency curves, from `fit_chamber` or `read_chamber`.
+
+    `file` names the file that it was read from, if any. `sha256` is the checksum of what `save` writes.
+    """
 
     def __init__(
-        self, fitted: Fit, document: dict[str, Any], sources: Sequence[Source], notices: Sequence[Notice]
+        self, content: bytes, file: str | None, library: Library, digests: Mapping[str, str]
     ) -> None:
-        self.chamber = fitted.chamber
-        self._document, self._sources, self._notices = document, sources, notices
+        self.efficiencies = chamber_file.parse_chamber(decode_text(content))
+        self.content, self.file, self.sha256 = content, file, hashlib.sha256(content).hexdigest()
+        self._library, self._digests = library, dict(digests)
+        self._predictor = Predictor(self.efficiencies, library)
 
-    def save(self, path: FilePath) -> None:
-        """Write the chamber file."""
-        check_file_name(path)
-        write_whole(path, self.to_bytes(), Kind.CHAMBER)
+    def predict(
+        self, nuclide: str | Mapping[str, float], *, impurities: Impurities | None = None
+    ) -> EquivalentActivity:
+        """Return the equivalent activity in kBq, with daughters in equilibrium.
 
-    def to_bytes(self) -> bytes:
-        """Return the content of the chamber file."""
-        document = self._document
-        description = (
-            f"Fitted to {len(document['measurements']) - len(document['excluded'])} measurements of "
-            f"{', '.join(document['outputs'])}, in the {document['formulation']} formulation: chi-squared "
-            f"{document['chi_squared']:.1f} for {document['degrees_of_freedom']} degrees of freedom. "
-            f"Decay data: {'; '.join(document['nuclide_data'])}."
+        :param nuclide: a name, or a mixture by its activity ratios: `{"Co-60": 1, "Cs-137": 0.01}` or
+            `"Co-60=1,Cs-137=0.01"`. The value of a mixture is the activity of all its nuclides together.
+        :param impurities: each impurity's activity over the nuclide's, alone or as (ratio, standard uncertainty).
+            They give the `impurity_factor`; the value stays that of the pure nuclide.
+
+        >>> found = read_chamber("bipm-7").predict("Co-57", impurities={"Co-60": (0.001, 0.0001)})
+        >>> round(found.value, -3), round(found.impurity_factor.value, 3)
+        (169000.0, 1.024)
+        """
+        if isinstance(nuclide, Mapping):
+            nuclide = ",".join(f"{canonical(str(name)) or name}={ratio}" for name, ratio in nuclide.items())
+        activity, notices, _ = self._predicted(nuclide, impurities)
+        return EquivalentActivity(**structs.asdict(activity), nuclide=nuclide, warnings=_distinct(notices))
+
+    def predictions(self, nuclides: Iterable[str], impurities: Impurities | None = None) -> Predictions:
+        """Return what `radlimits chamber predict --json` prints: `predict` for each, with the data's sources."""
+        found = {typed: self._predicted(typed, impurities) for typed in nuclides}
+        return Predictions(
+            format=JSON_FORMAT,
+            version=__version__,
+            chamber=self.file or "",
+            outputs={typed: activity for typed, (activity, _, _) in found.items()},
+            nuclide_data=self._predictor.data_sources(name for *_, names in found.values() for name in names),
+            files=digests_of(self._digests),
+            warnings=worded(_distinct(each for _, notices, _ in found.values() for each in notices)),
         )
-        text = write_chamber(self.chamber, self._sources, description)
-        read_chamber(text)  # A file that would be refused later is refused now.
-        return text.encode()
 
-    def warnings(self, language: Language = "en") -> list[dict[str, Any]]:
-        """Return the warnings as `--json` prints them."""
-        return _warnings(self._notices, language)
+    def save(self, path: FilePath, *, force: bool = False) -> None:
+        """Write the chamber file, whose name ends in .json. `force` lets it replace a file of another kind."""
+        check_file_name(path)
+        write_whole(path, self.content, Kind.CHAMBER, force=force)
 
-    def plot(self, path: FilePath) -> None:
-        """Write a picture of both curves and of the residuals by nuclide."""
+    def _predicted(
+        self, typed: str, impurities: Impurities | None
+    ) -> tuple[PredictedActivity, list[Notice], list[str]]:
+        """Return the activity, its warnings, and the nuclides whose data it rests on."""
+        _require(typed, str, "nuclide", '"Co-60"')
+        with located(typed[:50]):
+            mixture = parse_mixture(typed, self._library)
+            found, factor = self._predictor.predict(mixture), None
+            notices = list(found.notices)
+            if impurities is not None and (given := _impurities(impurities)):
+                if list(mixture.values()) != [1]:
+                    raise RadlimitsError(tr("a mixture takes no impurities. Put them into the mixture."))
+                factor = self._predictor.impurity_factor(next(iter(mixture)), given)
+                mixture |= {each.nuclide: each.ratio for each in given}
+                # What makes an impurity's response doubtful does so to the factor.
+                notices += self._predictor.predict(mixture).notices
+        missing = chamber_file.missing_data(self.efficiencies.sources, self._digests.values())
+        own = [replace(notice, output=typed) for notice in notices]
+        return PredictedActivity(*found.figures, factor), [*missing, *own], list(mixture)
+
+    def __repr__(self) -> str:
+        return f"Chamber(file={self.file!r}, sha256={self.sha256!r})"
+
+    def _repr_html_(self) -> str:
+        return as_html(display.chamber_elements(self.efficiencies), self.file or "")
+
+
+class ChamberFit:
+    """The fitted `chamber`, whether it `passed` the χ² test, and the `warnings`. Printing it gives the tables."""
+
+    def __init__(self, chamber: Chamber, result: ChamberFitResult, warnings: Iterable[Notice]) -> None:
+        self.chamber, self.passed, self.warnings = chamber, result.passed, _distinct(warnings)
+        self._result = result
+
+    def data(self) -> ChamberFitResult:
+        """Return all figures of the fit, by the names that `radlimits chamber fit --json` gives them."""
+        return structs.replace(self._result, warnings=worded(self.warnings))
+
+    def to_dict(self, language: Language = "en") -> dict[str, Any]:
+        """Return what `radlimits chamber fit --json` prints, with the warnings in `language`."""
+        with speaking(checked_language(language)):
+            return dict(to_builtins(self.data()))
+
+    def plot(self, path: FilePath, *, force: bool = False) -> None:
+        """Write a picture of both curves and of the residuals by nuclide, as .svg, .png or .pdf."""
         from radlimits.reports.plots.chamber import chamber_figure
         from radlimits.reports.plots.figures import as_bytes
 
-        write_whole(
-            path, as_bytes(chamber_figure(self.chamber, self._document), plot_format(path)), Kind.PLOT
-        )
+        figure = chamber_figure(self.chamber.efficiencies, self._result.measurements)
+        write_whole(path, as_bytes(figure, plot_format(path)), Kind.PLOT, force=force)
 
-    def document(self, language: Language, letterhead: Letterhead, number: str | None) -> Document:
-        """Return the report of the fit."""
-        from radlimits.reports.document.of_chamber import chamber_document
-        from radlimits.reports.document.translation import Translator
-        from radlimits.reports.plots.chamber import PAGE_INCHES, chamber_figure
-        from radlimits.reports.plots.figures import as_bytes
+    def report(
+        self,
+        path: FilePath,
+        *,
+        language: Language = "en",
+        lab: FilePath | None = None,
+        number: str | None = None,
+        force: bool = False,
+    ) -> None:
+        """Write the report of the fit as .html or .pdf. The keywords are those of `Result.report`."""
+        report_format(path)
+        with speaking(checked_language(language)):
+            write_document(self.document(letterhead(lab), number), path, force=force)
 
-        figure = chamber_figure(self.chamber, self._document, Translator(language), PAGE_INCHES)
-        fit = self.to_dict() | {"warnings": self.warnings(language)}
-        return chamber_document(
-            fit, as_bytes(figure, "svg"), language=language, letterhead=letterhead, number=number
-        )
+    def document(self, letterhead: Letterhead, number: str | None) -> Document:
+        """Return the report in the language being spoken."""
+        return display.fit_document(self.data(), self.chamber.efficiencies, letterhead, number)
 
-    def to_dict(self) -> dict[str, Any]:
-        """Return what `--json` prints."""
-        return dict(as_json(self._document))
+    def __repr__(self) -> str:
+        return as_text([*display.fit_summary(self._result), *display.boxes(self.warnings)])
+
+    def __str__(self) -> str:
+        return as_text(display.fit_elements(self.data()))
+
+    def _repr_html_(self) -> str:
+        picture = display.curves_plot(self.chamber.efficiencies, self._result.measurements)
+        return as_html([*display.fit_summary(self._result), *display.boxes(self.warnings), picture])
+
+
+def read_chamber(
+    path: FilePath | Chamber, *, nuclide_data: FilePath | Sequence[FilePath] = (), files: Files | None = None
+) -> Chamber:
+    """Return the chamber of a chamber file.
+
+    :param path: the file, a `Chamber`, or "bipm-7" for Table 3 of Monographie BIPM-7.
+    :param nuclide_data: tables of your own decay data. Give those that the fit had.
+    :param files: serves radlimits itself.
+
+    >>> round(read_chamber("bipm-7").predict("Co-60").value, -2)
+    7100.0
+    """
+    files = (files or Files()).branch()
+    library = _library(nuclide_data, files)
+    if isinstance(path, Chamber):
+        return Chamber(path.content, path.file, library, files.digests) if nuclide_data else path
+    name = _name_of(path)
+    if name.lower() == PUBLISHED and name not in files.known:
+        content = chamber_file.chamber_text(PUBLISHED_CHAMBER).encode()
+    else:
+        content = files.read(name)
+    with located(name):
+        return Chamber(content, name, library, files.digests)
+
+
+def fit_chamber(
+    measurements: Any,
+    *,
+    photon_order: int | None = None,
+    electron_order: int | None = None,
+    formulation: Formulation = "full",
+    k_edge: bool = False,
+    cut_offs: Mapping[str, float] | None = None,
+    prior: FilePath | Chamber | None = None,
+    references: Any = None,
+    keep_outliers: bool = False,
+    nuclide_data: FilePath | Sequence[FilePath] = (),
+    leave_one_out: bool = False,
+    trials: int | None = None,
+    seed: int | None = None,
+    progress: Callable[[float], None] | None = None,
+    files: Files | None = None,
+    **table_options: Any,
+) -> ChamberFit:
+    """Fit a chamber's photon and electron efficiency curves, by the method of Monographie BIPM-7.
+
+    :param measurements: a table's path, a polars or pandas frame, or a dictionary of columns. It has `nuclide`,
+        and equivalent activities with their unit and standard uncertainty, or currents.
+    :param photon_order, electron_order: each curve's number of coefficients; None lets the data decide. An
+        electron order of 0 leaves that curve out.
+    :param formulation: "full" adjusts the nuclear data too, and "partial" only propagates their uncertainties.
+    :param k_edge: lets the photon curve step at the K edge of lead.
+    :param cut_offs: the least `photon_energy` (keV), `photon_probability`, `beta_probability` and
+        `electron_probability` (per decay) that count, and the longest `daughter_half_life` (s).
+    :param prior: a chamber, or its file, from other measurements. It sets the orders.
+    :param references: a table of known equivalent activities, for the impurity corrections.
+    :param keep_outliers: excludes no measurement, even if the χ² test fails.
+    :param nuclide_data: tables of your own decay data. The fitted chamber predicts with them.
+    :param leave_one_out: predicts each nuclide from a fit without it.
+    :param trials, seed: the refits of a Monte Carlo check of the uncertainties, and their seed (0).
+    :param progress: is told the share of the work that is done, and may raise to cancel.
+    :param files: serves radlimits itself.
+    :param table_options: `separator`, `decimal`, `encoding`, `dates`, `sheet` and `header_row` of the files.
+
+    >>> measured = {"nuclide": ["Cr-51", "Nb-95", "Mn-54"], "equivalent_activity [MBq]": [526.5, 21.81, 19.97]}
+    >>> fit = fit_chamber(measured | {"u [%]": [0.2, 0.2, 0.2]}, photon_order=1)
+    >>> fit.passed, round(fit.chamber.predict("Be-7").value, -3)
+    (True, 334000.0)
+    """
+    from radlimits.api.sampling import chosen_seed
+    from radlimits.chambers.fit import fit_efficiencies
+    from radlimits.chambers.measurement_table import read_measurements, read_references
+
+    for keyword in table_options.keys() - {each.name for each in fields(TableOptions)}:
+        hint = suggestion(keyword, signature(fit_chamber).parameters)
+        raise RadlimitsError(tr("there is no such keyword.{hint}", hint=hint), keyword)
+    files, reading = (files or Files()).branch(), TableOptions(**table_options)
+    library = _library(nuclide_data, files)
+    own_data = dict(files.digests)
+    name, data, how = _table(measurements, "measurements", files, reading)
+    table = read_measurements(name, data, library, how)
+    # By role, the name and the checksum of each file.
+    read = {"measurements": (name, hashlib.sha256(data).hexdigest())}
+    earlier, known = None if prior is None else read_chamber(prior, files=files), {}
+    if earlier is not None:
+        read["prior"] = earlier.file or "prior", earlier.sha256
+        if any(source.sha256 == read["measurements"][1] for source in earlier.efficiencies.sources):
+            cause = tr("this prior was fitted to the same measurements, which would then count twice.")
+            raise RadlimitsError(cause, read["prior"][0])
+    if references is not None:
+        place, data, how = _table(references, "references", files, reading)
+        known = read_references(place, data, library, how)
+        read["references"] = place, hashlib.sha256(data).hexdigest()
+    _require(cut_offs or {}, Mapping, "cut_offs", '{"photon_energy": 30}')
+    options = FitOptions(
+        photon_order=photon_order,
+        electron_order=electron_order,
+        formulation=formulation,
+        k_edge=bool(k_edge),
+        cut_offs=CutOffs.of(cut_offs or {}),
+        exclude_outliers=not keep_outliers,
+        prior=earlier.efficiencies if earlier else None,
+        references=known,
+        leave_one_out=leave_one_out,
+        trials=trials or 0,
+        seed=chosen_seed(seed or 0),
+        progress=progress,
+    )
+    with located(name):
+        efficiencies, result, notices = fit_efficiencies(table.measurements, library, options)
+    roles = [*read.items(), *((chamber_file.OWN_DATA, each) for each in own_data.items())]
+    sources = tuple(Source(role, Path(file).name, sha256) for role, (file, sha256) in roles)
+    text = chamber_file.chamber_text(
+        replace(efficiencies, sources=sources), chamber_file.description_of(result)
+    )
+    if doubtful := [f'"{header[:50]}"' for header in table.ignored if header.lower() not in _REMARKS]:
+        notices.insert(0, Notice("chamber-ignored-column", {"columns": ", ".join(doubtful[:10])}))
+    digests = digests_of(own_data | dict(read.values()))
+    result = structs.replace(result, skipped=table.skipped, ignored_columns=table.ignored, files=digests)
+    # Read from its own text, the chamber predicts exactly as it will once it has been saved.
+    return ChamberFit(Chamber(text.encode(), None, library, own_data), result, notices)
+
+
+fit = fit_chamber  # TRANSITION
 
 
 def check_file_name(path: FilePath) -> None:
     """Refuse a name that a chamber file should not have, such as that of the measurements."""
-    if Path(path).suffix.lower() != ".json":
-        raise RadlimitsError("give the chamber file a name that ends in .json.", os.fspath(path))
+    if Path(name := _name_of(path)).suffix.lower() != ".json":
+        raise RadlimitsError(tr("give the chamber file a name that ends in .json."), name)
 
 
-def fit(
-    measurements: FilePath,
-    *,
-    photon_order: int | None = None,
-    electron_order: int | None = None,
-    formulation: Literal["full", "partial"] = "full",
-    k_edge: bool = False,
-    cut_offs: Mapping[str, float] | None = None,
-    prior: FilePath | None = None,
-    references: FilePath | None = None,
-    keep_outliers: bool = False,
-    nuclide_data: Sequence[FilePath] = (),
-    leave_one_out: bool = False,
-    trials: int | None = None,
-    seed: int | None = None,
-    options: TableOptions | None = None,
-    files: Files | None = None,
-    progress: Callable[[float], None] | None = None,
-) -> ChamberResult:
-    """Return the curves that fit a table of measurements. `cut_offs` replaces fields of `CutOffs`.
-
-    All files are read through `files`. `progress` is told the share that is done, and may raise to cancel.
-    """
-    from radlimits.chambers.fit import fit_chamber
-    from radlimits.chambers.measurement_table import read_measurements, read_references
-
-    name, files = os.fspath(measurements), (files or Files()).branch()
-    library = _library(nuclide_data, files)
-    table = read_measurements(name, files.read(name), library, options)
-    notices = list(_of_ignored(table.ignored))
-    settings = FitOptions(
-        photon_order=photon_order,
-        electron_order=electron_order,
-        formulation=formulation,
-        k_edge=k_edge,
-        cut_offs=CutOffs(**cut_offs or {}),
-        exclude_outliers=not keep_outliers,
-        prior=None if prior is None else _prior(prior, files, files.digests[name]),
-        leave_one_out=leave_one_out,
-        trials=trials or 0,
-        seed=seed or 0,
-        progress=progress,
-    )
-    if references is not None:
-        known = read_references(os.fspath(references), files.read(os.fspath(references)), library, options)
-        settings = replace(settings, references=known)
-    with located(name):
-        fitted = fit_chamber(table.measurements, library, settings)
-    roles = [("measurements", name), ("references", references), ("prior", prior)]
-    sources = [
-        Source(role, Path(path).name, files.digests.get(os.fspath(path), ""))
-        for role, path in (*roles, *((OWN_DATA, each) for each in nuclide_data))
-        if path is not None
-    ]
-    document = _document(fitted, library, settings.seed) | {
-        "skipped": table.skipped,
-        "ignored_columns": table.ignored,
-    }
-    nuclides = [each.nuclide for each in fitted.nuclides]
-    notices += fitted.notices
-    document |= _origins(fitted.chamber, library, nuclides, files) | {"warnings": _warnings(notices)}
-    return ChamberResult(
-        fitted, as_json({"format": JSON_FORMAT, "version": __version__, **document}), sources, notices
-    )
+def _require(value: object, kind: Any, keyword: str, example: str) -> None:
+    if not isinstance(value, kind):
+        cause = tr("something like {example} is expected, not {value!r:.60}.", example=example, value=value)
+        raise RadlimitsError(cause, keyword)
 
 
-def predict(
-    path: FilePath,
-    nuclides: Sequence[str],
-    *,
-    impurities: Mapping[str, tuple[float, float]] | None = None,
-    nuclide_data: Sequence[FilePath] = (),
-    files: Files | None = None,
-    language: Language = "en",
-) -> dict[str, Any]:
-    """Return what `chamber predict --json` prints.
-
-    Each of `nuclides` is a name, or a mixture such as "Co-60=1,Cs-137=0.01". `impurities` gives, by nuclide, the
-    activity ratio and its uncertainty. All files are read through `files`. `language` is that of the warnings.
-    """
-    files = (files or Files()).branch()
-    library = _library(nuclide_data, files)
-    chamber, sources = _load(path, files)
-    notices = missing_data(sources, files.digests.values())
-    predictor, outputs, used = Predictor(chamber, library), {}, []
-    for typed in nuclides:
-        with located(typed[:50]):
-            mixture = _mixture(typed, library)
-            found = predictor.predict(mixture)
-            outputs[typed] = _output(found) | {"impurity_factor": None}
-            notices += [replace(notice, output=typed) for notice in found.notices]
-            used += list(mixture)
-            if impurities:
-                if list(mixture.values()) != [1]:
-                    raise RadlimitsError("--impurity applies to single nuclides. Put it into the mixture.")
-                names = [known_name(each, library) for each in impurities]
-                if len(set(names)) < len(names):
-                    raise RadlimitsError("an impurity is given twice. Keep one.")
-                (nuclide,) = mixture
-                value, uncertainty = predictor.impurity_factor(nuclide, impurities)
-                outputs[typed]["impurity_factor"] = {"value": value, "uncertainty": uncertainty}
-                # What makes an impurity's response doubtful does so to the factor.
-                whole = {nuclide: 1.0} | dict(
-                    zip(names, (each[0] for each in impurities.values()), strict=True)
-                )
-                more = predictor.predict({name: part for name, part in whole.items() if part})
-                notices += [replace(notice, output=typed) for notice in more.notices]
-                used += names
-    document = {"format": JSON_FORMAT, "version": __version__, "chamber": os.fspath(path), "outputs": outputs}
-    return dict(
-        as_json(
-            document | _origins(chamber, library, used, files) | {"warnings": _warnings(notices, language)}
-        )
-    )
+def _name_of(path: FilePath) -> str:
+    if not isinstance(path, str | os.PathLike):
+        raise RadlimitsError(tr("a file's path is expected, not {value!r:.60}.", value=path))
+    return os.fspath(path)
 
 
-def _library(tables: Sequence[FilePath], files: Files) -> Library:
+def _table(table: Any, role: str, files: Files, options: TableOptions) -> tuple[str, bytes, TableOptions]:
+    """Return a table's name, its content and how to read that. A frame becomes CSV, so that it has a checksum."""
+    if isinstance(table, str | os.PathLike):
+        return os.fspath(table), files.read(os.fspath(table)), options
+    from radlimits.api.frames import as_polars
+
+    with located(role):
+        text = as_polars(table).write_csv()
+    return role, text.encode(), TableOptions(",", ".", "utf-8", options.dates, header_row=1)
+
+
+def _library(tables: FilePath | Sequence[FilePath], files: Files) -> Library:
     texts = []
-    for table in tables:
-        name = os.fspath(table)
-        data = files.read(name)
+    for table in tables if isinstance(tables, list | tuple) else [tables]:
+        data = files.read(name := _name_of(table))
         with located(name):
             texts.append((name, decode_text(data)))
     return Library(texts)
 
 
-def _load(path: FilePath, files: Files) -> tuple[Chamber, tuple[Source, ...]]:
-    name = os.fspath(path)
-    if name.lower() == PUBLISHED and name not in files.known:
-        return PUBLISHED_CHAMBER, ()
-    data = files.read(name)
-    with located(name):
-        text = decode_text(data)
-        return read_chamber(text), read_sources(text)
+def _impurities(given: Impurities) -> list[Impurity]:
+    _require(given, Mapping, "impurities", '{"Co-60": (0.001, 0.0001)}')
+    return [
+        Impurity(str(name), *ratio)
+        if isinstance(ratio, tuple | list) and len(ratio) == 2
+        else Impurity(str(name), ratio)
+        for name, ratio in given.items()
+    ]
 
 
-def _prior(path: FilePath, files: Files, measurements_digest: str) -> Chamber:
-    chamber, sources = _load(path, files)
-    if any(source.sha256 == measurements_digest for source in sources):
-        raise RadlimitsError(
-            "this prior was fitted to the same measurements, which would then count twice.", os.fspath(path)
-        )
-    return chamber
-
-
-def _of_ignored(headers: Sequence[str]) -> list[Notice]:
-    """Return a warning for columns that are not plainly remarks: a misspelt one would change the result."""
-    remarks = ("year", "source", "note", "notes", "comment", "remark", "method", "id")
-    doubtful = [f'"{header[:50]}"' for header in headers if header.lower() not in remarks]
-    return [Notice("chamber-ignored-column", {"columns": ", ".join(doubtful[:10])})] if doubtful else []
-
-
-def _mixture(typed: str, library: Library) -> dict[str, float]:
-    mixture: dict[str, float] = {}
-    # Split only before a name, so that parse_number judges the signs in 1e+3 and 0,5.
-    for part in re.split(r"[,;+](?=\s*[0-9]*m?-?[A-Za-z])", typed):
-        name, equals, ratio = part.partition("=")
-        nuclide = known_name(name.strip(), library)
-        if nuclide in mixture:
-            raise RadlimitsError(f"{nuclide} is in the mixture twice. Keep one.")
-        if not equals and part != typed:
-            raise RadlimitsError("put blanks between nuclides, or write a mixture like Co-60=1,Cs-137=0.01.")
-        mixture[nuclide] = parse_number(ratio) if equals else 1.0
-    return mixture
-
-
-def _output(found: Prediction) -> dict[str, Any]:
-    return {
-        "unit": "kBq",
-        "value": found.activity,
-        "uncertainty": found.uncertainty,
-        "from_curve": found.from_curve,
-        "from_nuclear_data": found.from_nuclear_data,
-        "electron_share": found.electron_share,
-    }
-
-
-def _origins(chamber: Chamber, library: Library, nuclides: Sequence[str], files: Files) -> dict[str, Any]:
-    origins = {
-        source for name in nuclides for source in emissions_of(library, name, chamber.cut_offs).sources
-    }
-    return {
-        "nuclide_data": sorted(origins),
-        "files": [{"name": name, "sha256": digest} for name, digest in files.digests.items()],
-    }
-
-
-def _warnings(notices: Sequence[Notice], language: Language = "en") -> list[dict[str, Any]]:
-    return list({(each.message, each.output): each.to_dict(language) for each in notices}.values())
-
-
-def _document(fitted: Fit, library: Library, seed: int) -> dict[str, Any]:
-    layout, check = fitted.chamber.curves.layout, fitted.monte_carlo
-    predictor = Predictor(fitted.chamber, library)
-    return {
-        "formulation": fitted.formulation,
-        "photon_order": layout.photon_order,
-        "electron_order": layout.electron_order,
-        "chi_squared": fitted.chi_squared,
-        "degrees_of_freedom": fitted.degrees_of_freedom,
-        "reduced_chi_squared": _reduced(fitted.chi_squared, fitted.degrees_of_freedom),
-        "critical_value": fitted.critical_value,
-        "passed": fitted.passed,
-        "excluded": fitted.excluded,
-        "left_out": fitted.left_out,
-        "orders": [
-            each._asdict() | {"reduced_chi_squared": _reduced(each.chi_squared, each.degrees_of_freedom)}
-            for each in fitted.orders
-        ],
-        "coefficients": list(_coefficients(fitted.chamber)),
-        "outputs": {
-            each.nuclide: _output(predictor.predict({each.nuclide: 1.0}))
-            | {key: getattr(each, key) for key in _OF_A_NUCLIDE}
-            for each in fitted.nuclides
-        },
-        "measurements": fitted.measurements,
-        "leave_one_out": [
-            each._asdict() | {"error": each.error, "deviation": each.deviation}
-            for each in fitted.leave_one_out
-        ],
-        "monte_carlo": None if check is None else check._asdict() | {"seed": seed},
-    }
-
-
-def _reduced(chi_squared: float, degrees_of_freedom: int) -> float | None:
-    return chi_squared / degrees_of_freedom if degrees_of_freedom else None
-
-
-def _coefficients(chamber: Chamber) -> Iterator[dict[str, Any]]:
-    layout = chamber.curves.layout
-    sizes = {"photon": layout.photon_order, "K edge": int(layout.k_edge), "electron": layout.electron_order}
-    names = [(curve, number + 1) for curve, size in sizes.items() for number in range(size)]
-    for (curve, number), value, variance in zip(
-        names, chamber.curves.coefficients, chamber.covariance.diagonal(), strict=True
-    ):
-        yield {"curve": curve, "number": number, "value": value, "uncertainty": math.sqrt(max(variance, 0))}
+def _distinct(notices: Iterable[Notice]) -> tuple[Notice, ...]:
+    return tuple({(each.message, each.output): each for each in notices}.values())

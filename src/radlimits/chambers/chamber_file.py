@@ -1,32 +1,33 @@
 """Chamber files: versioned JSON with the coefficients, their covariance and where the data came from."""
 
-import json
-from collections.abc import Collection, Sequence
-from dataclasses import asdict, fields
-from typing import Annotated, Any
+from collections.abc import Collection, Mapping, Sequence
+from typing import Annotated
 
 import msgspec
 import numpy as np
+from msgspec import UNSET, UnsetType
 
 from radlimits.base.arrays import Floats, Matrix
-from radlimits.base.errors import RadlimitsError, located, suggestion
+from radlimits.base.errors import RadlimitsError, located
 from radlimits.base.json_checks import FileKind, check_covariance, read_versioned
-from radlimits.base.language import tr
+from radlimits.base.json_output import to_json
+from radlimits.base.language import english, option, tr
 from radlimits.base.notices import Notice
 from radlimits.base.size_limits import MAX_ADJUSTED_DATA, MAX_ADJUSTED_NUCLIDES, MAX_CHAMBER_BYTES
 from radlimits.base.source import Source
 from radlimits.base.version import __version__
-from radlimits.chambers.chamber import Adjustments, Chamber, FailedTest
 from radlimits.chambers.curves import Curves, Layout
+from radlimits.chambers.efficiencies import Adjustments, Efficiencies, FailedTest
 from radlimits.chambers.emissions import CutOffs
+from radlimits.chambers.results import ChamberFitResult
 from radlimits.nuclides.names import canonical
 
 FORMAT = 1
-KIND = "ionization chamber"
+KIND = "ionization chamber"  # not translated
 # The role of a user's table of decay data among the sources.
-OWN_DATA = "nuclide data"
+OWN_DATA = "nuclide data"  # not translated
 
-_REMEDY = "Make one with `radlimits chamber fit`."
+_REMEDY = english("Make one with `radlimits chamber fit`.")
 _LARGEST_COEFFICIENT = 1e6
 _Coefficient = Annotated[float, msgspec.Meta(ge=-_LARGEST_COEFFICIENT, le=_LARGEST_COEFFICIENT)]
 _Coefficients = Annotated[tuple[_Coefficient, ...], msgspec.Meta(min_length=1)]
@@ -47,72 +48,71 @@ class _Electron(_Strict):
     range: tuple[float, float] = Layout.electron_range
 
 
-class _Adjustments(_Strict):
-    directions: dict[str, dict[str, _Coefficient]]
+class _Adjustments(_Strict, kw_only=True):
+    # The order of the lists below, since a tool that sorts the keys would change that of `directions`.
+    nuclides: tuple[str, ...] | None = None
+    directions: Mapping[str, Mapping[str, _Coefficient]]
     shifts: tuple[_Coefficient, ...]
     covariance: Matrix
     with_coefficients: Matrix
-    # The order of the lists above, since a tool that sorts the keys would change that of `directions`.
-    nuclides: tuple[str, ...] | None = None
 
 
-class _FailedTest(_Strict):
-    chi_squared: float
-    critical_value: float
-
-
-class _File(_Strict):
+class _File(_Strict, kw_only=True):
     format: int
     kind: str
-    photon: _Photon
     version: str = ""
     description: str = ""
+    sources: tuple[Source, ...] = ()
+    photon: _Photon
     electron: _Electron | None = None
-    covariance: Matrix | None = None
     energies: tuple[float, float] | None = None
     cut_offs: dict[str, float] = {}
-    sources: tuple[Source, ...] = ()
+    covariance: Matrix | None = None
     adjustments: _Adjustments | None = None
-    failed_test: _FailedTest | None = None
+    failed_test: FailedTest | UnsetType | None = UNSET
 
 
-def write_chamber(chamber: Chamber, sources: Sequence[Source] = (), description: str = "") -> str:
-    """Return the text of a chamber file. `sources` are the files that the chamber was fitted to."""
+def description_of(fit: ChamberFitResult) -> str:
+    """Return the summary that a fitted chamber's file holds. It is data, and so English."""
+    return (  # not translated
+        f"Fitted to {len(fit.measurements) - len(fit.excluded)} measurements of {', '.join(fit.outputs)}, "
+        f"in the {fit.formulation} formulation: chi-squared {fit.chi_squared:.1f} for "
+        f"{fit.degrees_of_freedom} degrees of freedom. Decay data: {'; '.join(fit.nuclide_data)}."
+    )
+
+
+def chamber_text(chamber: Efficiencies, description: str = "") -> str:
+    """Return the text of a chamber file."""
     layout, coefficients = chamber.curves.layout, chamber.curves.coefficients.tolist()
-    electron = {"coefficients": coefficients[layout.photon_size :], "range": layout.electron_range}
-    document: dict[str, Any] = {
-        "format": FORMAT,
-        "kind": KIND,
-        "version": __version__,
-        "description": description,
-        "sources": [asdict(source) for source in sources],
-        "photon": {
-            "coefficients": coefficients[: layout.photon_order],
-            "k_edge_step": coefficients[layout.photon_order] if layout.k_edge else None,
-            "range": layout.photon_range,
-        },
-        "electron": electron if layout.electron_order else None,
-        "energies": chamber.energies,
-        "cut_offs": asdict(chamber.cut_offs),
-        "covariance": chamber.covariance.tolist(),
-        "adjustments": None,
-    }
-    if adjustments := chamber.adjustments:
-        document["adjustments"] = {
-            "nuclides": list(adjustments.directions),
-            "directions": {nuclide: dict(causes) for nuclide, causes in adjustments.directions.items()},
-            "shifts": adjustments.shifts.tolist(),
-            "covariance": adjustments.covariance.tolist(),
-            "with_coefficients": adjustments.with_coefficients.tolist(),
-        }
-    if chamber.failed_test:
-        document["failed_test"] = chamber.failed_test._asdict()
-    return json.dumps(document, indent=2, allow_nan=False) + "\n"
+    step = coefficients[layout.photon_order] if layout.k_edge else None
+    file = _File(
+        format=FORMAT,
+        kind=KIND,
+        version=__version__,
+        description=description,
+        sources=chamber.sources,
+        photon=_Photon(coefficients[: layout.photon_order], step, layout.photon_range),
+        energies=chamber.energies,
+        cut_offs=chamber.cut_offs._asdict(),
+        covariance=chamber.covariance.tolist(),
+        failed_test=chamber.failed_test or UNSET,
+    )
+    if layout.electron_order:
+        file.electron = _Electron(coefficients[layout.photon_size :], layout.electron_range)
+    if adjusted := chamber.adjustments:
+        file.adjustments = _Adjustments(
+            nuclides=tuple(adjusted.directions),
+            directions=adjusted.directions,
+            shifts=adjusted.shifts.tolist(),
+            covariance=adjusted.covariance.tolist(),
+            with_coefficients=adjusted.with_coefficients.tolist(),
+        )
+    return to_json(file) + "\n"
 
 
-def read_chamber(text: str) -> Chamber:
+def parse_chamber(text: str) -> Efficiencies:
     """Return the chamber in the text of a file."""
-    file = _parsed(text)
+    file = read_versioned(text, _File, FileKind(tr("chamber file"), KIND, FORMAT, MAX_CHAMBER_BYTES, _REMEDY))
     photon, electron = file.photon, file.electron or _Electron(())
     step = () if photon.k_edge_step is None else (photon.k_edge_step,)
     layout = Layout(
@@ -120,7 +120,7 @@ def read_chamber(text: str) -> Chamber:
     )
     curves = Curves(layout, np.array([*photon.coefficients, *step, *electron.coefficients]))
     if file.energies and not 0 < file.energies[0] <= file.energies[1]:
-        raise RadlimitsError("give the lowest and the highest energy in keV, in this order.", "energies")
+        raise RadlimitsError(tr("give the lowest and the highest energy in keV, in this order."), "energies")
     covariance = np.zeros((layout.size, layout.size))
     if file.covariance is not None:
         check_covariance("covariance", file.covariance, layout.size)
@@ -128,35 +128,26 @@ def read_chamber(text: str) -> Chamber:
     with located("adjustments"):
         adjustments = _adjustments(file.adjustments, covariance) if file.adjustments else None
     with located("cut_offs"):
-        cut_offs = _cut_offs(file.cut_offs)
-    failed = FailedTest(*msgspec.structs.astuple(file.failed_test)) if file.failed_test else None
-    return Chamber(curves, covariance, cut_offs, file.energies, adjustments, failed)
+        cut_offs = CutOffs.of(file.cut_offs)
+    return Efficiencies(
+        curves, covariance, cut_offs, file.energies, adjustments, file.failed_test or None, file.sources
+    )
 
 
-def read_sources(text: str) -> tuple[Source, ...]:
-    """Return the files that a chamber was fitted to."""
-    return _parsed(text).sources
+read_chamber = parse_chamber  # TRANSITION
+
+
+def read_sources(text: str) -> tuple[Source, ...]:  # TRANSITION
+    return parse_chamber(text).sources
 
 
 def missing_data(sources: Sequence[Source], digests: Collection[str]) -> list[Notice]:
     """Return a warning for each table of decay data that the fit used, and that is not among `digests`."""
     return [
-        Notice("chamber-other-data", {"name": source.name})
+        Notice("chamber-other-data", {"name": source.name, "option": option("nuclide_data")})
         for source in sources
         if source.role == OWN_DATA and source.sha256 not in digests
     ]
-
-
-def _parsed(text: str) -> _File:
-    return read_versioned(text, _File, FileKind(tr("chamber file"), KIND, FORMAT, MAX_CHAMBER_BYTES, _REMEDY))
-
-
-def _cut_offs(given: dict[str, float]) -> CutOffs:
-    known = [field.name for field in fields(CutOffs)]
-    for name in given:
-        if name not in known:
-            raise RadlimitsError(f'there is no cut-off "{name[:50]}".{suggestion(name, known)}')
-    return CutOffs(**given)
 
 
 def _adjustments(given: _Adjustments, of_coefficients: Floats) -> Adjustments | None:
@@ -164,18 +155,34 @@ def _adjustments(given: _Adjustments, of_coefficients: Floats) -> Adjustments | 
     causes = len({cause for each in given.directions.values() for cause in each})
     if count > MAX_ADJUSTED_NUCLIDES or causes > MAX_ADJUSTED_DATA:
         raise RadlimitsError(
-            f"they concern {count:,} nuclides and {causes:,} decay data; "
-            f"at most {MAX_ADJUSTED_NUCLIDES} and {MAX_ADJUSTED_DATA:,} are read."
+            tr(
+                "they concern {count:,} nuclides and {causes:,} decay data; at most {nuclides} and {data:,} are read.",
+                count=count,
+                causes=causes,
+                nuclides=MAX_ADJUSTED_NUCLIDES,
+                data=MAX_ADJUSTED_DATA,
+            )
         )
     nuclides = tuple(given.directions) if given.nuclides is None else given.nuclides
     if sorted(nuclides) != sorted(given.directions):
-        raise RadlimitsError(f'"nuclides" and "directions" must name the same nuclides. {_REMEDY}')
+        raise RadlimitsError(
+            tr('"nuclides" and "directions" must name the same nuclides. {remedy}', remedy=_REMEDY)
+        )
     for nuclide in nuclides:
         if canonical(nuclide) != nuclide:
-            raise RadlimitsError(f'"{nuclide[:50]}" is not a nuclide in its usual spelling, such as Co-60.')
+            raise RadlimitsError(
+                tr('"{nuclide}" is not a nuclide in its usual spelling, such as Co-60.', nuclide=nuclide[:50])
+            )
     widths = {len(given.shifts), len(given.covariance), *map(len, given.covariance + given.with_coefficients)}
     if widths != {count} or len(given.with_coefficients) != size:
-        raise RadlimitsError(f"the sizes do not suit {count} nuclides and {size} coefficients. {_REMEDY}")
+        raise RadlimitsError(
+            tr(
+                "the sizes do not suit {count} nuclides and {size} coefficients. {remedy}",
+                count=count,
+                size=size,
+                remedy=_REMEDY,
+            )
+        )
     if not count:
         return None
     own, mixed = np.array(given.covariance), np.array(given.with_coefficients)

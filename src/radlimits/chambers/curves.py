@@ -9,7 +9,9 @@ from numpy.typing import ArrayLike
 
 from radlimits.base.arrays import Floats, Mask
 from radlimits.base.errors import RadlimitsError
+from radlimits.base.language import tr
 from radlimits.base.size_limits import MAX_STORED_ORDER
+from radlimits.chambers.checks import require_whole
 from radlimits.nuclides.beta_spectra import ELECTRON_KEV
 
 LEAD_K_EDGE_KEV = 88.0045
@@ -42,18 +44,14 @@ class Layout:
     electron_range: tuple[float, float] = (1.0, 7.93)
 
     def __post_init__(self) -> None:
-        for name, order, least, (low, high) in (
-            ("photon", self.photon_order, 1, self.photon_range),
-            ("electron", self.electron_order, 0, self.electron_range),
+        require_whole(tr("the photon order"), self.photon_order, 1, MAX_STORED_ORDER)
+        require_whole(tr("the electron order"), self.electron_order, 0, MAX_STORED_ORDER)
+        for key, (low, high) in (
+            ("photon.range", self.photon_range),
+            ("electron.range", self.electron_range),
         ):
-            if not least <= order <= MAX_STORED_ORDER:
-                raise RadlimitsError(
-                    f"the {name} order is {order}. Give one from {least} to {MAX_STORED_ORDER}."
-                )
             if not 0 < low < high < np.inf:
-                raise RadlimitsError(
-                    f"the {name} curve ranges from {low:g} to {high:g}. Give two rising, positive energies."
-                )
+                raise RadlimitsError(tr("give two rising, positive energies."), key)
 
     @property
     def photon_size(self) -> int:
@@ -104,12 +102,8 @@ class Curves:
     coefficients: Floats
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "coefficients", np.asarray(self.coefficients, dtype=float))
         if self.coefficients.shape != (self.layout.size,):
-            raise RadlimitsError(
-                f"the curves have {self.coefficients.size} coefficients, but their orders need "
-                f"{self.layout.size}. Correct the one or the other."
-            )
+            raise RadlimitsError(tr("the orders need {size} coefficients.", size=self.layout.size))
 
     def photon(self, energies: ArrayLike) -> tuple[Floats, Floats]:
         """Return the efficiency at energies in keV, and on a last axis its derivatives by the coefficients."""

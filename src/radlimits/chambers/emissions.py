@@ -1,7 +1,7 @@
 """What a nuclide and its daughters emit, and a chamber's response to it (Monographie BIPM-7, 2.3 and 3.1)."""
 
 import math
-from dataclasses import dataclass, fields
+from collections.abc import Mapping
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -9,7 +9,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from radlimits.base.arrays import Floats, Indices
-from radlimits.base.errors import RadlimitsError
+from radlimits.base.errors import RadlimitsError, suggestion
+from radlimits.base.language import tr
+from radlimits.chambers.checks import require_positive
 from radlimits.chambers.curves import Basis, Curves, Layout
 from radlimits.nuclides.beta_spectra import ELECTRON_KEV, spectrum_of
 from radlimits.nuclides.library import Library
@@ -22,8 +24,7 @@ _FEW_ANNIHILATION_PHOTONS, _MANY_ANNIHILATION_PHOTONS = 0.01, 0.4
 _LARGE_ANNIHILATION_SHARE = 0.25
 
 
-@dataclass(frozen=True)
-class CutOffs:
+class CutOffs(NamedTuple):
     """The least energies (keV) and probabilities (per decay of the emitter) that count.
 
     The chain ends before a daughter whose half-life is above `daughter_half_life` seconds.
@@ -35,15 +36,19 @@ class CutOffs:
     electron_probability: float = 1e-4
     daughter_half_life: float = _YEAR
 
-    def __post_init__(self) -> None:
-        for field in fields(self):
-            value = getattr(self, field.name)
-            highest = 1 if field.name.endswith("probability") else math.inf
-            if not 0 <= value < highest:
+    @classmethod
+    def of(cls, given: Mapping[str, float]) -> "CutOffs":
+        """Return the defaults with some replaced by name, or refuse those."""
+        for name, value in given.items():
+            if name not in cls._fields:
+                hint = suggestion(str(name), cls._fields)
+                raise RadlimitsError(tr("there is no cut-off {name!r:.50}.{hint}", name=name, hint=hint))
+            require_positive(tr("the cut-off {name}", name=name), value, or_zero=True)
+            if name.endswith("probability") and value >= 1:
                 raise RadlimitsError(
-                    f"the cut-off {field.name} is {value:g}. Give a number that is not negative, "
-                    "and for a probability one below 1."
+                    tr("the cut-off {name} is a probability, and must be below 1.", name=name)
                 )
+        return cls(**{name: float(value) for name, value in given.items()})
 
 
 class Response(NamedTuple):
@@ -81,7 +86,10 @@ class _Effects(NamedTuple):
 
 
 class _Collector:
-    """Gathers lines with the causes of their uncertainty. A beta spectrum is a line at each Gauss point."""
+    """Gathers lines with the causes of their uncertainty. A beta spectrum is a line at each Gauss point.
+
+    The names of causes are data: chamber files store them, and models name inputs by them.
+    """
 
     def __init__(self, library: Library, cut_offs: CutOffs) -> None:
         self.library, self.cut_offs = library, cut_offs
@@ -94,7 +102,7 @@ class _Collector:
         self.annihilation = 0.0
         self._labels: dict[str, int] = {}
 
-    def add_photons(self, emitter: str, activity: float) -> None:
+    def add_photons(self, emitter: str, activity: float) -> None:  # not translated
         photons = self.library.photons(emitter)
         # The tables do not state the uncertainty of the normalisation. No line is known better than it,
         # and the reference line has no other.
@@ -116,7 +124,7 @@ class _Collector:
             if own.kind == "annihilation":
                 self.annihilation += activity * own.probability
 
-    def add_electrons(self, emitter: str, activity: float) -> None:
+    def add_electrons(self, emitter: str, activity: float) -> None:  # not translated
         for own in self.library.electrons(emitter):
             if own.probability >= self.cut_offs.electron_probability:
                 label = self._label(f"{emitter} electron {own.energy:g} keV")

@@ -2,60 +2,61 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from typing import NamedTuple, get_args
 
 import numpy as np
 
 from radlimits.base.chunk_tuning import tuned_for_chunks
 from radlimits.base.errors import RadlimitsError, located
+from radlimits.base.json_output import JSON_FORMAT
+from radlimits.base.language import english, tr
 from radlimits.base.notices import Notice
-from radlimits.base.size_limits import (
-    MAX_CHAMBER_TRIALS,
-    MAX_FITTED_ORDER,
-    MAX_IMPURITIES,
-    MAX_MEASUREMENTS,
-    MAX_SHARED_CAUSES,
-)
-from radlimits.chambers.chamber import Chamber, FailedTest, covariance_root
+from radlimits.base.size_limits import MAX_IMPURITIES, MAX_MEASUREMENTS, MAX_SHARED_CAUSES
+from radlimits.base.version import __version__
 from radlimits.chambers.curves import TABLE_3
+from radlimits.chambers.efficiencies import Efficiencies, FailedTest, covariance_root
 from radlimits.chambers.emissions import emissions_of
-from radlimits.chambers.measurements import (
-    Measurement,
-    Reduced,
-    Reference,
-    known_name,
-    reduced,
-    require_positive,
-)
+from radlimits.chambers.measurements import Measurement, Reduced, reduced
 from radlimits.chambers.model_selection import critical_value, judged_fit, passes
+from radlimits.chambers.options import FitOptions, Progress
 from radlimits.chambers.prediction import Predictor, counted_twice, photon_currents
 from radlimits.chambers.problem import Model, Problem
-from radlimits.chambers.progress import Progress
-from radlimits.chambers.results import Fit, FitOptions, LeftOut, MeasurementResult, NuclideResult
+from radlimits.chambers.results import (
+    WORDS,
+    ChamberFitResult,
+    Coefficient,
+    CurveName,
+    FittedActivity,
+    LeftOut,
+    MeasurementResult,
+    Reason,
+)
 from radlimits.chambers.solving import Prior, Solved
 from radlimits.chambers.validation import leave_one_out, monte_carlo
 from radlimits.fitting.linear import fit_linear
 from radlimits.fitting.noise import Noise
 from radlimits.nuclides.library import Library
 
-__all__ = ["Fit", "FitOptions", "fit_chamber"]
-
-_FEWEST_TRIALS = 10
 # A line counts among the fitted energies if it gives this share of a measured nuclide's current.
 _FITTED_SHARE = 0.1
 
 
+class Fit(NamedTuple):
+    """The curves and their figures, which still lack what only the files tell."""
+
+    chamber: Efficiencies
+    result: ChamberFitResult
+    notices: list[Notice]
+
+
 @tuned_for_chunks()
-def fit_chamber(
-    measurements: Sequence[Measurement], library: Library, options: FitOptions | None = None
-) -> Fit:
+def fit_efficiencies(measurements: Sequence[Measurement], library: Library, options: FitOptions) -> Fit:
     """Fit a chamber's efficiency curves, and judge the fit."""
-    options = options or FitOptions()
-    _check(options)
     kept, rows, left_out = _sorted_out(measurements, library, options)
     names = [*(row.nuclide for row in rows), *(each.nuclide for row in rows for each in row.impurities)]
     emissions = {name: emissions_of(library, name, options.cut_offs) for name in names}
-    refits = options.trials + options.leave_one_out * len({row.nuclide for row in rows})
-    model = Model(rows, emissions, _references(options, library))
+    refits = options.trials + (len({row.nuclide for row in rows}) if options.leave_one_out else 0)
+    model = Model(rows, emissions, options.references)
     problem = Problem.of(rows, model, Progress(options.progress, refits))
     given = options.prior
     prior = Prior(given.curves.coefficients, covariance_root(given.covariance)) if given else None
@@ -64,113 +65,81 @@ def fit_chamber(
     energies = _fitted_energies(solved, options.prior)
     critical = critical_value(solved.degrees_of_freedom)
     failed = None if passes(solved) else FailedTest(solved.chi_squared, critical)
-    chamber = Chamber(
+    chamber = Efficiencies(
         solved.curves, solved.covariance, options.cut_offs, energies, solved.adjustments(), failed
     )
-    table = tuple(_measurement_results(solved, chamber, kept))
-    nuclides = tuple(_nuclide_results(solved, chamber, library, table))
-    fit = Fit(
-        chamber=chamber,
+    predictor, layout = Predictor(chamber, library), solved.curves.layout
+    table = list(_measurement_results(solved, chamber, kept))
+    outputs = dict(_fitted_activities(solved, predictor, table))
+    result = ChamberFitResult(
+        format=JSON_FORMAT,
+        version=__version__,
         formulation=options.formulation,
+        photon_order=layout.photon_order,
+        electron_order=layout.electron_order,
         chi_squared=solved.chi_squared,
         degrees_of_freedom=solved.degrees_of_freedom,
+        reduced_chi_squared=solved.reduced_chi_squared,
         critical_value=critical,
         passed=failed is None,
-        orders=tried,
+        excluded=[row for row in table if row.excluded],
         left_out=left_out,
-        nuclides=nuclides,
+        orders=tried,
+        coefficients=list(_coefficients(chamber)),
+        outputs=outputs,
         measurements=table,
-        leave_one_out=tuple(leave_one_out(solved, chamber, library, nuclides))
-        if options.leave_one_out
-        else (),
+        leave_one_out=list(leave_one_out(solved, chamber, library, outputs)) if options.leave_one_out else [],
         monte_carlo=monte_carlo(solved, chamber, options.trials, options.seed) if options.trials else None,
-        notices=(),
+        nuclide_data=predictor.data_sources(outputs),
     )
+    notices = list(_notices(result, chamber, options))
     solutions = ((row.nuclide, *(each.nuclide for each in row.impurities if each.ratio)) for row in rows)
-    twice = (
-        each for names in dict.fromkeys(solutions) for each in counted_twice([emissions[n] for n in names])
-    )
-    return replace(fit, notices=(*_notices(fit, options), *twice))
-
-
-def _check(options: FitOptions) -> None:
-    if options.formulation not in ("full", "partial"):
-        raise RadlimitsError(f'the formulation is "{options.formulation}"; it must be "full" or "partial".')
-    for curve, order, lowest in (
-        ("photon", options.photon_order, 1),
-        ("electron", options.electron_order, 0),
-    ):
-        if order is not None and not lowest <= order <= MAX_FITTED_ORDER:
-            raise RadlimitsError(f"the {curve} order is {order}; it must be {lowest} to {MAX_FITTED_ORDER}.")
-    if options.trials and not _FEWEST_TRIALS <= options.trials <= MAX_CHAMBER_TRIALS:
-        raise RadlimitsError(
-            f"the Monte Carlo check takes {_FEWEST_TRIALS} to {MAX_CHAMBER_TRIALS:,} trials."
-        )
-    require_positive("the seed", options.seed, or_zero=True)
-    if options.prior is None:
-        return
-    layout = options.prior.curves.layout
-    if options.formulation != "full":
-        raise RadlimitsError("only the full formulation takes a prior.")
-    if not options.prior.covariance.any():
-        raise RadlimitsError("the prior's coefficients have no uncertainties, so nothing is left to fit.")
-    if (
-        options.photon_order not in (None, layout.photon_order)
-        or options.electron_order not in (None, layout.electron_order)
-        or options.k_edge > layout.k_edge
-    ):
-        raise RadlimitsError("a prior sets the orders and the K edge. Leave them out, or give the prior's.")
+    for solution in dict.fromkeys(solutions):
+        notices += counted_twice([emissions[name] for name in solution])
+    return Fit(chamber, result, notices)
 
 
 def _sorted_out(
     measurements: Sequence[Measurement], library: Library, options: FitOptions
-) -> tuple[list[Measurement], list[Reduced], tuple[LeftOut, ...]]:
+) -> tuple[list[Measurement], list[Reduced], list[LeftOut]]:
     """Return the measurements that the model describes, the same reduced, and the rest."""
-    if len(measurements) > MAX_MEASUREMENTS:
-        raise RadlimitsError(f"there are {len(measurements)} measurements; a fit takes {MAX_MEASUREMENTS}.")
-    if (impurities := sum(len(each.impurities) for each in measurements)) > MAX_IMPURITIES:
-        raise RadlimitsError(f"the rows state {impurities} impurities in all; a fit takes {MAX_IMPURITIES}.")
-    if (causes := len({cause for each in measurements for cause in each.shared})) > MAX_SHARED_CAUSES:
-        raise RadlimitsError(
-            f"the rows share {causes} causes of uncertainty; a fit takes {MAX_SHARED_CAUSES}."
-        )
+    causes = {cause for each in measurements for cause in each.shared}
+    for what, count, limit in (
+        (tr("measurements"), len(measurements), MAX_MEASUREMENTS),
+        (tr("impurities"), sum(len(each.impurities) for each in measurements), MAX_IMPURITIES),
+        (tr("causes of uncertainty"), len(causes), MAX_SHARED_CAUSES),
+    ):
+        if count > limit:
+            cause = tr("there are {count} {what}; a fit takes {limit}.", count=count, what=what, limit=limit)
+            raise RadlimitsError(cause)
     kept, rows = [], []
     left_out: dict[str, LeftOut] = {}
     for number, given in enumerate(measurements, 1):
-        measurement = replace(given, row=given.row or f"measurement {number}")
+        measurement = replace(given, row=given.row or english("row {number}", number=number))
         with located(measurement.row):
             row = reduced(measurement, library)
             for impurity in row.impurities:
                 emissions_of(library, impurity.nuclide, options.cut_offs)  # so that a refusal names the row
             emissions = emissions_of(library, row.nuclide, options.cut_offs)
             if emissions.is_gas or emissions.is_positron_emitter:
-                earlier = left_out[row.nuclide].rows if row.nuclide in left_out else ()
-                labels = (*earlier, measurement.row)
-                left_out[row.nuclide] = LeftOut(
-                    row.nuclide, "gas" if emissions.is_gas else "positron emitter", labels
-                )
+                reason: Reason = "gas" if emissions.is_gas else "positron emitter"  # not translated
+                entry = left_out.setdefault(row.nuclide, LeftOut(row.nuclide, reason, []))
+                entry.rows.append(measurement.row)
                 continue
             if not emissions.response(TABLE_3).value > 0:
-                raise RadlimitsError(f"{row.nuclide} emits nothing above the cut-offs. Leave it out.")
+                raise RadlimitsError(
+                    tr("{nuclide} emits nothing above the cut-offs. Leave it out.", nuclide=row.nuclide)
+                )
         kept.append(measurement)
         rows.append(row)
     if not rows:
-        raise RadlimitsError("there are no measurements to fit. Gases and positron emitters do not count.")
-    return kept, rows, tuple(left_out.values())
-
-
-def _references(options: FitOptions, library: Library) -> dict[str, Reference]:
-    for name, reference in options.references.items():
-        require_positive(f"the reference value of {name}", reference.activity)
-        require_positive(
-            f"the uncertainty of the reference value of {name}", reference.uncertainty, or_zero=True
+        raise RadlimitsError(
+            tr("there are no measurements to fit. Gases and positron emitters do not count.")
         )
-        if not 0 <= reference.mixing <= 1:
-            raise RadlimitsError(f"the mixing ratio of {name} is {reference.mixing:g}; it must be 0 to 1.")
-    return {known_name(name, library): reference for name, reference in options.references.items()}
+    return kept, rows, list(left_out.values())
 
 
-def _fitted_energies(solved: Solved, prior: Chamber | None) -> tuple[float, float] | None:
+def _fitted_energies(solved: Solved, prior: Efficiencies | None) -> tuple[float, float] | None:
     emissions = list(solved.problem.model.emissions.values())
     fitted = list(prior.energies or ()) if prior else []
     for nuclide in solved.problem.measured:
@@ -180,7 +149,7 @@ def _fitted_energies(solved: Solved, prior: Chamber | None) -> tuple[float, floa
 
 
 def _measurement_results(
-    solved: Solved, chamber: Chamber, measurements: Sequence[Measurement]
+    solved: Solved, chamber: Efficiencies, measurements: Sequence[Measurement]
 ) -> Iterator[MeasurementResult]:
     problem, point = solved.problem, solved.point
     everything = replace(solved, problem=replace(problem, used=np.arange(len(measurements))), prior=None)
@@ -207,10 +176,19 @@ def _measurement_results(
         )
 
 
-def _nuclide_results(
-    solved: Solved, chamber: Chamber, library: Library, table: Sequence[MeasurementResult]
-) -> Iterator[NuclideResult]:
-    problem, predictor = solved.problem, Predictor(chamber, library)
+def _coefficients(chamber: Efficiencies) -> Iterator[Coefficient]:
+    layout = chamber.curves.layout
+    sizes = zip(get_args(CurveName), (layout.photon_order, layout.k_edge, layout.electron_order), strict=True)
+    names = [(curve, number + 1) for curve, size in sizes for number in range(size)]
+    uncertainties = np.sqrt(np.maximum(chamber.covariance.diagonal(), 0)).tolist()
+    for at, value in enumerate(chamber.curves.coefficients.tolist()):
+        yield Coefficient(*names[at], value, uncertainties[at])
+
+
+def _fitted_activities(
+    solved: Solved, predictor: Predictor, table: Sequence[MeasurementResult]
+) -> Iterator[tuple[str, FittedActivity]]:
+    problem = solved.problem
     nuclear_variances = solved.point.nuclear_covariance.diagonal()
     for nuclide in problem.measured:
         name, rows = problem.model.nuclides[nuclide], problem.rows_of(nuclide)
@@ -221,37 +199,32 @@ def _nuclide_results(
         measured, unadjusted = float(np.exp(mean[0])), table[rows[0]].modelled
         with located(table[rows[0]].row):
             prediction = predictor.predict({name: 1.0})
-        energies, currents = photon_currents(problem.model.emissions[name], solved.curves)
-        yield NuclideResult(
-            nuclide=name,
+        fitted = FittedActivity(
+            *prediction.figures,
             measurements=len(rows),
             measured=measured,
             measured_uncertainty=measured * float(np.sqrt(mean.covariance[0, 0])),
-            modelled=prediction.activity,
-            modelled_uncertainty=prediction.uncertainty,
             unadjusted=unadjusted,
             adjustment=unadjusted / prediction.activity - 1,
             nuclear_uncertainty=float(np.sqrt(nuclear_variances[nuclide])),
-            electron_share=prediction.electron_share,
-            energy=float(energies @ currents / currents.sum()) if currents.any() else None,
         )
+        yield name, fitted
 
 
-def _notices(fit: Fit, options: FitOptions) -> Iterator[Notice]:
+def _notices(fit: ChamberFitResult, chamber: Efficiencies, options: FitOptions) -> Iterator[Notice]:
     for each in fit.left_out:
-        yield Notice(
-            "chamber-left-out", {"nuclide": each.nuclide, "reason": each.reason, "rows": len(each.rows)}
-        )
-    if not fit.chamber.curves.layout.electron_order and options.electron_order != 0:
+        values = {"nuclide": each.nuclide, "reason": WORDS[each.reason], "rows": len(each.rows)}
+        yield Notice("chamber-left-out", values)
+    if not fit.electron_order and options.electron_order != 0:
         yield Notice("chamber-no-electron-curve")
     for row in fit.excluded:
         yield Notice("chamber-excluded", {"row": row.row, "nuclide": row.nuclide, "deviation": row.deviation})
-    if fit.chamber.failed_test:
-        yield fit.chamber.failed_test.notice
-    if options.prior is None and len(fit.nuclides) <= fit.chamber.curves.layout.size:
+    if chamber.failed_test:
+        yield chamber.failed_test.notice
+    if options.prior is None and len(fit.outputs) <= chamber.curves.layout.size:
         yield Notice("chamber-unchecked")
     checked = {each.nuclide for each in fit.leave_one_out}
-    if options.leave_one_out and (names := [e.nuclide for e in fit.nuclides if e.nuclide not in checked]):
+    if options.leave_one_out and (names := [name for name in fit.outputs if name not in checked]):
         yield Notice("chamber-unchecked", {"nuclide": ", ".join(names)}, variant="nuclide")
     if fit.monte_carlo and not fit.monte_carlo.agrees:
         yield Notice("chamber-monte-carlo", {"failed": fit.monte_carlo.failed, "trials": options.trials})

@@ -6,6 +6,8 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from radlimits.base.errors import RadlimitsError
+from radlimits.base.language import tr
+from radlimits.chambers.checks import require_positive
 from radlimits.nuclides.library import Library
 from radlimits.nuclides.names import canonical
 
@@ -87,16 +89,22 @@ def reduced(measurement: Measurement, library: Library) -> Reduced:
     nuclide = known_name(measurement.nuclide, library)
     for cause, size in measurement.shared.items():
         if not abs(size) < 1:
-            raise RadlimitsError(f'the relative uncertainty from "{cause}" is {size:g}; it must be below 1.')
-    shared = {f"shared {cause}": size for cause, size in measurement.shared.items()}
+            raise RadlimitsError(
+                tr(
+                    'the relative uncertainty from "{cause}" is {size:g}; it must be below 1.',
+                    cause=cause,
+                    size=size,
+                )
+            )
+    shared = {f"shared {cause}": size for cause, size in measurement.shared.items()}  # not translated
     impurities = tuple(checked_impurity(each, nuclide, library) for each in measurement.impurities)
     if measurement.current is not None:
         if measurement.activity is not None:
-            raise RadlimitsError("there is both an equivalent activity and a current. Give one of them.")
+            raise RadlimitsError(tr("there is both an equivalent activity and a current. Give one of them."))
         return _from_current(Reduced(nuclide, 0, 0, shared, impurities), measurement.current, library)
     if measurement.activity is None or measurement.uncertainty is None:
-        raise RadlimitsError("give an equivalent activity with its uncertainty, or a current.")
-    require_positive("the equivalent activity", measurement.activity)
+        raise RadlimitsError(tr("give an equivalent activity with its uncertainty, or a current."))
+    require_positive(tr("the equivalent activity"), measurement.activity)
     own = measurement.uncertainty / measurement.activity
     return Reduced(
         nuclide, _checked_activity(measurement.activity), _checked_relative(own), shared, impurities
@@ -109,36 +117,37 @@ def known_name(nuclide: str, library: Library) -> str:
     return canonical(nuclide) or nuclide
 
 
-def require_positive(what: str, value: float, *, or_zero: bool = False) -> None:
-    """Refuse a value that is negative or not finite, and zero unless it is allowed."""
-    if not (math.isfinite(value) and (value > 0 or (or_zero and value == 0))):
-        raise RadlimitsError(
-            f"{what} is {value:g}; it must be {'zero or more' if or_zero else 'above zero'}."
-        )
-
-
 def checked_impurity(impurity: Impurity, nuclide: str, library: Library) -> Impurity:
     """Return an impurity of `nuclide` in its usual spelling, unless it is impossible."""
     name = known_name(impurity.nuclide, library)
     if name == nuclide:
-        raise RadlimitsError(f"{name} cannot be an impurity of itself.")
-    require_positive(f"the ratio of {name}", impurity.ratio, or_zero=True)
-    require_positive(f"the uncertainty of the ratio of {name}", impurity.uncertainty, or_zero=True)
+        raise RadlimitsError(tr("{name} cannot be an impurity of itself.", name=name))
+    require_positive(tr("the ratio of {name}", name=name), impurity.ratio, or_zero=True)
+    require_positive(
+        tr("the uncertainty of the ratio of {name}", name=name), impurity.uncertainty, or_zero=True
+    )
     return impurity._replace(nuclide=name)
 
 
 def _checked_activity(activity: float) -> float:
     if not _LEAST_ACTIVITY < activity < _LARGEST_ACTIVITY:
         raise RadlimitsError(
-            f"an equivalent activity of {activity:g} kBq is impossible. Check values and units."
+            tr(
+                "an equivalent activity of {activity:g} kBq is impossible. Check values and units.",
+                activity=activity,
+            )
         )
     return activity
 
 
 def _checked_relative(uncertainty: float) -> float:
     if not 1e-9 <= uncertainty < 1:
+        percent = 100 * uncertainty
         raise RadlimitsError(
-            f"the uncertainty is {100 * uncertainty:.3g} % of the value; it must be above 0 and below 100 %."
+            tr(
+                "the uncertainty is {percent:.3g} % of the value; it must be above 0 and below 100 %.",
+                percent=percent,
+            )
         )
     return uncertainty
 
@@ -146,27 +155,29 @@ def _checked_relative(uncertainty: float) -> float:
 def _from_current(start: Reduced, given: Current, library: Library) -> Reduced:
     """Apply eq. (4) and (6). A half-life's uncertainty is shared by all the measurements that use it."""
     net, reference = given.current - given.background, given.reference_current - given.background
-    require_positive("the activity", given.activity)
-    require_positive("the current less the background", net)
-    require_positive("the reference current less the background", reference)
-    require_positive("the source factor", given.source_factor)
-    require_positive("the duration", given.duration, or_zero=True)
+    require_positive(tr("the activity"), given.activity)
+    require_positive(tr("the current less the background"), net)
+    require_positive(tr("the reference current less the background"), reference)
+    require_positive(tr("the source factor"), given.source_factor)
+    require_positive(tr("the duration"), given.duration, or_zero=True)
     parts = {
-        "activity": given.activity_uncertainty / given.activity,
-        "current": given.current_uncertainty / net,
-        "reference current": given.reference_uncertainty / reference,
+        "u(activity)": given.activity_uncertainty / given.activity,
+        "u(current)": given.current_uncertainty / net,
+        "u(reference_current)": given.reference_uncertainty / reference,
     }
-    for name, part in {**parts, "background": given.background_uncertainty}.items():
-        require_positive(f"the uncertainty of the {name}", part, or_zero=True)
+    for column, part in {**parts, "u(background)": given.background_uncertainty}.items():
+        require_positive(column, part, or_zero=True)
     own = math.hypot(*parts.values(), given.background_uncertainty * (1 / net - 1 / reference))
 
     source = known_name(given.reference_nuclide, library)
     left, by_half_life = _decay(library, start.nuclide, given.elapsed, given.duration)
     source_left, by_source = _decay(library, source, given.reference_elapsed, given.duration)
     if not (abs(math.log2(left)) < _MOST_HALF_LIVES and abs(math.log2(source_left)) < _MOST_HALF_LIVES):
-        raise RadlimitsError(f"the dates are over {_MOST_HALF_LIVES} half-lives apart. Check them.")
-    shared = {**start.shared, f"half-life {start.nuclide}": by_half_life}
-    shared[f"half-life {source}"] = shared.get(f"half-life {source}", 0.0) - by_source
+        raise RadlimitsError(
+            tr("the dates are over {limit} half-lives apart. Check them.", limit=_MOST_HALF_LIVES)
+        )
+    shared = {**start.shared, f"T½ {start.nuclide}": by_half_life}
+    shared[f"T½ {source}"] = shared.get(f"T½ {source}", 0.0) - by_source
     impurities = []
     for each in start.impurities:
         factor, by_impurity = _decay(library, each.nuclide, given.elapsed, given.duration)
@@ -183,7 +194,12 @@ def _decay(library: Library, nuclide: str, elapsed: float, duration: float) -> t
     half_life = library.half_life(nuclide)
     before, during = (math.log(2) * time / half_life.value for time in (elapsed, duration))
     if not before > -_MOST_HALF_LIVES:
-        raise RadlimitsError(f"the reference date is too long after the measurement for {nuclide}. Check it.")
+        raise RadlimitsError(
+            tr(
+                "the reference date is too long after the measurement for {nuclide}. Check it.",
+                nuclide=nuclide,
+            )
+        )
     mean = -math.expm1(-during) / during if during else 1.0
     slope = before + 1 - math.exp(-during) / mean
     return max(math.exp(-before) * mean, 1e-300), slope * half_life.uncertainty / half_life.value

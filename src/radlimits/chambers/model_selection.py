@@ -6,11 +6,13 @@ import numpy as np
 
 from radlimits.base.arrays import Floats
 from radlimits.base.errors import RadlimitsError
+from radlimits.base.language import tr
 from radlimits.chambers.curves import TABLE_3, Curves, Layout
+from radlimits.chambers.options import FitOptions
 from radlimits.chambers.prediction import MAINLY_BETA
 from radlimits.chambers.problem import UNSEEN, Problem
-from radlimits.chambers.results import FitOptions, OrderTried
-from radlimits.chambers.solving import MOST_STEPS, Prior, Solved, solve
+from radlimits.chambers.results import OrderTried
+from radlimits.chambers.solving import MOST_STEPS, Method, Prior, Solved, solve
 
 _DISCREPANT = 4.0
 _TEST_PROBABILITY = 1e-4
@@ -27,7 +29,7 @@ class Choice(NamedTuple):
     """The fit at the chosen orders, and all that were tried."""
 
     solved: Solved
-    tried: tuple[OrderTried, ...]
+    tried: list[OrderTried]
 
 
 def critical_value(degrees_of_freedom: int) -> float:
@@ -70,16 +72,18 @@ def _consistent(solved: Solved, options: FitOptions) -> Solved:
         elif solved.method == options.formulation:
             return solved
         else:
-            solved, converged = solve(solved.problem, solved.curves, options.formulation, solved.prior)
-            if not converged:
-                raise _undetermined(solved.curves.layout)
+            solved = _converged(solved.problem, solved.curves, options.formulation, solved.prior)
 
 
 def _refitted(solved: Solved, problem: Problem) -> Solved:
-    again, converged = solve(problem, solved.curves, solved.method, solved.prior)
+    return _converged(problem, solved.curves, solved.method, solved.prior)
+
+
+def _converged(problem: Problem, start: Curves, method: Method, prior: Prior | None) -> Solved:
+    solved, converged = solve(problem, start, method, prior)
     if not converged:
-        raise _undetermined(solved.curves.layout)
-    return again
+        raise _undetermined(start.layout)
+    return solved
 
 
 def _most_discrepant(solved: Solved) -> int | None:
@@ -93,18 +97,20 @@ def _most_discrepant(solved: Solved) -> int | None:
 
 def _undetermined(layout: Layout) -> RadlimitsError:
     return RadlimitsError(
-        f"the measurements do not determine curves of photon order {layout.photon_order} and electron order "
-        f"{layout.electron_order}{' with a step at the K edge' if layout.k_edge else ''}. "
-        "Check the values, lower the orders, or add nuclides of other energies."
+        tr(
+            "the measurements do not determine curves of photon order {photon} and electron order {electron}"
+            "{step}. Check the values, lower the orders, or add nuclides of other energies.",
+            photon=layout.photon_order,
+            electron=layout.electron_order,
+            step=tr(" with a step at the K edge") if layout.k_edge else "",
+        )
     )
 
 
 def _chosen(problem: Problem, options: FitOptions, prior: Prior | None) -> Choice:
     if options.prior is not None:
-        solved, converged = solve(problem, options.prior.curves, "linearised", prior)
-        if not converged:
-            raise _undetermined(solved.curves.layout)
-        return Choice(solved, (_summary(solved),))
+        solved = _converged(problem, options.prior.curves, "linearised", prior)
+        return Choice(solved, [_summary(solved)])
     ladder = _Ladder(problem, options.k_edge)
     telling = int((ladder.usual_shares > _TELLING_SHARE).sum())
     needed = bool((ladder.usual_shares > MAINLY_BETA).any())
@@ -115,8 +121,12 @@ def _chosen(problem: Problem, options: FitOptions, prior: Prior | None) -> Choic
     if needed and not electron_orders:
         name = problem.model.nuclides[problem.measured[ladder.usual_shares.argmax()]]
         raise RadlimitsError(
-            f"{name} needs an electron curve, and the measurements determine one of order 1 to {telling}. "
-            f"Give such an order, or leave {name} out."
+            tr(
+                "{name} needs an electron curve, and the measurements determine one of order 1 to {telling}. Give "
+                "such an order, or leave {name} out.",
+                name=name,
+                telling=telling,
+            )
         )
     fits = [
         fit
@@ -130,20 +140,24 @@ def _chosen(problem: Problem, options: FitOptions, prior: Prior | None) -> Choic
         layout = Layout(options.photon_order or 1, min(electron_orders) if needed else 0, options.k_edge)
         if layout.size > len(problem.measured):
             raise RadlimitsError(
-                f"{layout.size} coefficients need at least as many nuclides, but there are "
-                f"{len(problem.measured)}. Lower the orders, or add nuclides."
+                tr(
+                    "{size} coefficients need at least as many nuclides, but there are {count}. Lower the orders, or "
+                    "add nuclides.",
+                    size=layout.size,
+                    count=len(problem.measured),
+                )
             )
         raise _undetermined(layout)
     # Akaike's criterion finds where χ² saturates. Scatter that no curve removes raises a coefficient's price.
     scatter = max(1.0, min(fit.chi_squared / max(fit.degrees_of_freedom, 1) for fit in fits))
     best = min(fits, key=lambda fit: fit.chi_squared / scatter + 2 * fit.curves.layout.size)
-    return Choice(best, tuple(map(_summary, fits)))
+    return Choice(best, list(map(_summary, fits)))
 
 
 def _summary(solved: Solved) -> OrderTried:
-    layout, freedom = solved.curves.layout, solved.degrees_of_freedom
-    ratio = solved.chi_squared / critical_value(freedom) if freedom else 0.0
-    return OrderTried(layout.photon_order, layout.electron_order, solved.chi_squared, freedom, ratio)
+    layout, total, freedom = solved.curves.layout, solved.chi_squared, solved.degrees_of_freedom
+    ratio, reduced = total / critical_value(freedom) if freedom else 0.0, solved.reduced_chi_squared
+    return OrderTried(layout.photon_order, layout.electron_order, total, freedom, ratio, reduced)
 
 
 def _electrons_determined(solved: Solved) -> bool:

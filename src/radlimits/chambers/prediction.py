@@ -1,7 +1,8 @@
 """The equivalent activity of any nuclide or mixture (8.3), and impurity corrections (3.3)."""
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
+import re
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import permutations
 from typing import NamedTuple
 
@@ -9,11 +10,15 @@ import numpy as np
 
 from radlimits.base.arrays import Floats, Values
 from radlimits.base.errors import RadlimitsError
+from radlimits.base.language import tr
 from radlimits.base.notices import Notice
-from radlimits.chambers.chamber import Adjustments, Chamber, covariance_root
+from radlimits.base.parsing import parse_number
+from radlimits.chambers.checks import require_positive
 from radlimits.chambers.curves import TABLE_3, Curves
+from radlimits.chambers.efficiencies import Adjustments, Efficiencies, covariance_root
 from radlimits.chambers.emissions import Emissions, emissions_of
-from radlimits.chambers.measurements import Impurity, checked_impurity, known_name, require_positive
+from radlimits.chambers.measurements import Impurity, checked_impurity, known_name
+from radlimits.chambers.results import ImpurityFactor
 from radlimits.nuclides.beta_spectra import has_doubtful_shape
 from radlimits.nuclides.library import Library
 
@@ -32,11 +37,7 @@ _LEAST_RESPONSE, _LARGEST_RESPONSE = 1e-60, 1e60
 
 
 class Prediction(NamedTuple):
-    """An equivalent activity in kBq; of a mixture, that of all its nuclides together.
-
-    The two parts of the uncertainty are correlated for a nuclide of the fit, and then do not add up to it.
-    `loadings` tell what one standard deviation of each independent cause adds to 1/activity.
-    """
+    """The figures of a `ModelledActivity`, and what one standard deviation of each cause adds to 1/activity."""
 
     activity: float
     uncertainty: float
@@ -45,6 +46,11 @@ class Prediction(NamedTuple):
     electron_share: float
     loadings: dict[str, float]
     notices: tuple[Notice, ...]
+
+    @property
+    def figures(self) -> tuple[str, float, float, float, float, float]:
+        """The fields of a `ModelledActivity`."""
+        return "kBq", *self[:5]
 
 
 class _Part(NamedTuple):
@@ -60,7 +66,7 @@ class _Part(NamedTuple):
 class Predictor:
     """Predictions from one chamber and one set of decay data."""
 
-    def __init__(self, chamber: Chamber, library: Library) -> None:
+    def __init__(self, chamber: Efficiencies, library: Library) -> None:
         self._chamber, self._library = chamber, library
         nothing = Adjustments({}, np.zeros(0), np.zeros((0, 0)), np.zeros((len(chamber.covariance), 0)))
         self._adjusted = adjusted = chamber.adjustments or nothing
@@ -77,14 +83,17 @@ class Predictor:
     def predict(self, mixture: Mapping[str, float]) -> Prediction:
         """Return the prediction for nuclides with these relative activities."""
         fractions = self._fractions(mixture)
+        names = ", ".join(fractions)
         emissions = {name: self._emissions(name) for name in fractions}
         notices = list(self._electron_notices(fractions, emissions))
         parts = {name: self._part(emissions[name], fraction) for name, fraction in fractions.items()}
         total = _sum(list(parts.values()))
         if not total.value < _LARGEST_RESPONSE:
-            raise _impossible(", ".join(fractions))
+            raise _impossible(names)
         if total.value < _LEAST_RESPONSE:
-            raise RadlimitsError(f"the chamber has no response to {', '.join(fractions)} above the cut-offs.")
+            raise RadlimitsError(
+                tr("the chamber has no response to {names} above the cut-offs.", names=names)
+            )
         loadings, activity = self._loadings(total), 1 / total.value
         curve = total.by_coefficients @ self._chamber.covariance @ total.by_coefficients
         nuclear = total.by_adjustments @ self._adjusted.covariance @ total.by_adjustments
@@ -92,7 +101,7 @@ class Predictor:
         uncertainty = math.hypot(*loadings.values()) * activity**2
         from_curve, from_nuclear_data = (np.sqrt(np.maximum([curve, nuclear], 0)) * activity**2).tolist()
         if not math.isfinite(uncertainty + from_curve + from_nuclear_data):
-            raise _impossible(", ".join(fractions))
+            raise _impossible(names)
         notices += counted_twice(list(emissions.values()))
         if self._chamber.failed_test:
             notices.append(self._chamber.failed_test.notice)
@@ -101,23 +110,18 @@ class Predictor:
         if not self._chamber.covariance.any():
             notices.append(Notice("chamber-no-covariance"))
         if from_curve > _LINEAR * activity:
-            values = {"nuclide": ", ".join(fractions), "share": from_curve / activity}
-            notices.append(Notice("chamber-uncertain", values))
+            notices.append(Notice("chamber-uncertain", {"nuclide": names, "share": from_curve / activity}))
         share = total.electrons * activity
         return Prediction(
             activity, uncertainty, from_curve, from_nuclear_data, share, loadings, tuple(notices)
         )
 
     @np.errstate(all="ignore")
-    def impurity_factor(
-        self, nuclide: str, impurities: Mapping[str, tuple[float, float]]
-    ) -> tuple[float, float]:
-        """Return C of eq. (5) and its uncertainty, given each impurity's activity ratio and its uncertainty."""
-        nuclide = known_name(nuclide, self._library)
-        checked = [
-            checked_impurity(Impurity(n, *each), nuclide, self._library) for n, each in impurities.items()
-        ]
-        self.predict({nuclide: 1.0})  # refuses a nuclide that the curves cannot predict
+    def impurity_factor(self, nuclide: str, impurities: Sequence[Impurity]) -> ImpurityFactor:
+        """Return C of eq. (5), for a nuclide in its usual spelling that the curves can predict."""
+        checked = [checked_impurity(each, nuclide, self._library) for each in impurities]
+        if len({each.nuclide for each in checked}) < len(checked):
+            raise RadlimitsError(tr("an impurity is given twice. Keep one."))
         main = self._part(self._emissions(nuclide), 1.0)
         parts = [self._part(self._emissions(each.nuclide), each.ratio / main.value) for each in checked]
         excess = sum(part.value for part in parts)
@@ -127,8 +131,12 @@ class Predictor:
         ]
         uncertainty = math.hypot(*self._loadings(change).values(), *from_ratios)
         if not math.isfinite(excess + uncertainty):
-            raise RadlimitsError("the impurities give no finite factor. Check their ratios.")
-        return 1 + excess, uncertainty
+            raise RadlimitsError(tr("the impurities give no finite factor. Check their ratios."))
+        return ImpurityFactor(1 + excess, uncertainty)
+
+    def data_sources(self, nuclides: Iterable[str]) -> list[str]:
+        """Return where the decay data of the nuclides and their daughters come from."""
+        return sorted({source for name in nuclides for source in self._emissions(name).sources})
 
     def _emissions(self, nuclide: str) -> Emissions:
         return emissions_of(self._library, nuclide, self._chamber.cut_offs)
@@ -137,9 +145,9 @@ class Predictor:
         amounts: dict[str, float] = {}
         for typed, amount in mixture.items():
             name = known_name(typed, self._library)
-            require_positive(f"the share of {name}", amount, or_zero=True)
+            require_positive(tr("the share of {name}", name=name), amount, or_zero=True)
             amounts[name] = amounts.get(name, 0.0) + amount
-        require_positive("the sum of the mixture's shares", sum(amounts.values()))
+        require_positive(tr("the sum of the mixture's shares"), sum(amounts.values()))
         return {name: amount / sum(amounts.values()) for name, amount in amounts.items() if amount}
 
     def _part(self, emissions: Emissions, weight: float) -> _Part:
@@ -159,7 +167,8 @@ class Predictor:
 
     def _loadings(self, part: _Part) -> dict[str, float]:
         of_fit = np.concatenate([part.by_coefficients, part.by_adjustments]) @ self._root
-        loadings = {f"fit {number}": each for number, each in enumerate(of_fit.tolist(), 1)} | part.by_causes
+        loadings = {f"fit {n}": each for n, each in enumerate(of_fit.tolist(), 1)}  # not translated
+        loadings |= part.by_causes
         round_off = 1e-7 * math.hypot(*loadings.values())
         # What overflowed stays, so that the caller sees it.
         return {cause: each for cause, each in loadings.items() if not abs(each) <= round_off < math.inf}
@@ -175,8 +184,11 @@ class Predictor:
         names = ", ".join(fractions)
         if share > MAINLY_BETA:
             raise RadlimitsError(
-                f"the current of {names} comes mainly from beta particles, and this chamber has no electron "
-                "curve. Fit it with measurements of pure beta emitters."
+                tr(
+                    "the current of {names} comes mainly from beta particles, and this chamber has no electron "
+                    "curve. Fit it with measurements of pure beta emitters.",
+                    names=names,
+                )
             )
         if share > _SOME_BETA:
             yield Notice("chamber-electrons-missing", {"nuclide": names, "share": share})
@@ -217,7 +229,9 @@ def counted_twice(solution: Sequence[Emissions]) -> Iterator[Notice]:
 
 
 def _impossible(names: str) -> RadlimitsError:
-    return RadlimitsError(f"the curves give {names} an impossible response. Check their coefficients.")
+    return RadlimitsError(
+        tr("the curves give {names} an impossible response. Check their coefficients.", names=names)
+    )
 
 
 def _sum(parts: list[_Part]) -> _Part:
@@ -240,13 +254,18 @@ def photon_currents(emissions: Emissions, curves: Curves) -> tuple[Values, Value
     return energies, probabilities * curves.photon(energies)[0]
 
 
-def predict(chamber: Chamber, library: Library, mixture: Mapping[str, float]) -> Prediction:
-    """Return the equivalent activity of nuclides with these relative activities."""
-    return Predictor(chamber, library).predict(mixture)
-
-
-def impurity_factor(
-    chamber: Chamber, library: Library, nuclide: str, impurities: Mapping[str, tuple[float, float]]
-) -> tuple[float, float]:
-    """Return the factor by which impurities, each a ratio with its uncertainty, raise a nuclide's current."""
-    return Predictor(chamber, library).impurity_factor(nuclide, impurities)
+def parse_mixture(typed: str, library: Library) -> dict[str, float]:
+    """Return the activity ratios of a name, or of a mixture such as "Co-60=1,Cs-137=0.01"."""
+    mixture: dict[str, float] = {}
+    # Split only before a name, so that parse_number judges the signs in 1e+3 and 0,5.
+    for part in re.split(r"[,;+](?=\s*[0-9]*m?-?[A-Za-z])", typed):
+        name, equals, ratio = part.partition("=")
+        nuclide = known_name(name.strip(), library)
+        if nuclide in mixture:
+            raise RadlimitsError(tr("{nuclide} is in the mixture twice. Keep one.", nuclide=nuclide))
+        if not equals and part != typed:
+            raise RadlimitsError(
+                tr("put blanks between nuclides, or write a mixture like Co-60=1,Cs-137=0.01.")
+            )
+        mixture[nuclide] = parse_number(ratio) if equals else 1.0
+    return mixture

@@ -10,7 +10,7 @@ from radlimits.base.arrays import Floats, Indices, Values
 from radlimits.chambers.curves import Curves
 from radlimits.chambers.emissions import Emissions
 from radlimits.chambers.measurements import Reduced, Reference
-from radlimits.chambers.progress import Progress
+from radlimits.chambers.options import Progress
 
 # Stands for the response of a nuclide that the chamber does not see.
 UNSEEN = 1e-150

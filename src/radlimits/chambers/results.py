@@ -1,39 +1,75 @@
-"""The options of a chamber's fit, and what it returns. Activities are in kBq."""
+"""What a chamber's fit and its predictions give, as `--json` prints it. Activities are in kBq."""
 
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
-from typing import Literal, NamedTuple
+from typing import Literal
 
-from radlimits.base.notices import Notice
-from radlimits.chambers.chamber import Chamber
-from radlimits.chambers.emissions import CutOffs
-from radlimits.chambers.measurements import Reference
+from msgspec import Struct
+
+from radlimits.base.json_output import Digest, WordedNotice
+from radlimits.base.language import english
+
+Formulation = Literal["full", "partial"]
+CurveName = Literal["photon", "K edge", "electron"]  # not translated
+Reason = Literal["gas", "positron emitter"]  # not translated
+# How a reader is told the names of curves and the reasons.
+_CURVES = english("photon"), english("K edge"), english("electron")
+WORDS = {str(word): word for word in (*_CURVES, english("gas"), english("positron emitter"))}
 
 
-@dataclass(frozen=True, kw_only=True)
-class FitOptions:
-    """How to fit. An order of None is chosen from the data, and an electron order of 0 leaves that curve out.
+class ModelledActivity(Struct, frozen=True):
+    """An equivalent activity; of a mixture, that of all its nuclides together.
 
-    A `prior` sets the orders, and must come from other measurements. Its coefficients without a variance are
-    held. `references` serve the impurity corrections. `trials` is the size of the Monte Carlo check.
-    `progress` is told the share of the work that is done, and may raise to cancel.
+    The two parts of the uncertainty are correlated for a nuclide of the fit, and then do not add up to it.
     """
 
-    photon_order: int | None = None
-    electron_order: int | None = None
-    formulation: Literal["full", "partial"] = "full"
-    k_edge: bool = False
-    cut_offs: CutOffs = field(default_factory=CutOffs)
-    exclude_outliers: bool = True
-    prior: Chamber | None = None
-    references: Mapping[str, Reference] = field(default_factory=dict)
-    leave_one_out: bool = False
-    trials: int = 0
-    seed: int = 0
-    progress: Callable[[float], None] | None = None
+    unit: str
+    value: float
+    uncertainty: float
+    from_curve: float
+    from_nuclear_data: float
+    electron_share: float
 
 
-class OrderTried(NamedTuple):
+class ImpurityFactor(Struct, frozen=True):
+    """The current with the impurities, over that of the pure nuclide."""
+
+    value: float
+    uncertainty: float
+
+
+class PredictedActivity(ModelledActivity, frozen=True):
+    """A chamber's response to a nuclide or a mixture."""
+
+    impurity_factor: ImpurityFactor | None
+
+
+class Predictions(Struct, frozen=True, kw_only=True):
+    """What `radlimits chamber predict --json` prints."""
+
+    format: int
+    version: str
+    chamber: str
+    outputs: dict[str, PredictedActivity]
+    nuclide_data: list[str]
+    files: list[Digest]
+    warnings: list[WordedNotice]
+
+
+class FittedActivity(ModelledActivity, frozen=True):
+    """The model beside the weighted mean of a nuclide's measurements (8.3).
+
+    `unadjusted` is the model with the nuclear data as published. `adjustment` is the relative change that the fit
+    made to the response through those data, whose relative uncertainty before the fit is `nuclear_uncertainty`.
+    """
+
+    measurements: int
+    measured: float
+    measured_uncertainty: float
+    unadjusted: float
+    adjustment: float
+    nuclear_uncertainty: float
+
+
+class OrderTried(Struct, frozen=True):
     """A pair of orders; `ratio` is χ² over its critical value (7.1)."""
 
     photon_order: int
@@ -41,9 +77,19 @@ class OrderTried(NamedTuple):
     chi_squared: float
     degrees_of_freedom: int
     ratio: float
+    reduced_chi_squared: float | None
 
 
-class MeasurementResult(NamedTuple):
+class Coefficient(Struct, frozen=True):
+    """A coefficient of a curve's series, counted from 1, or the step at the K edge."""
+
+    curve: CurveName
+    number: int
+    value: float
+    uncertainty: float
+
+
+class MeasurementResult(Struct, frozen=True):
     """A measured equivalent activity, corrected by `impurity_factor` (8.2).
 
     `modelled` uses the nuclear data as published. `deviation` is measured less modelled, in standard deviations
@@ -61,93 +107,68 @@ class MeasurementResult(NamedTuple):
     excluded: bool
 
 
-class NuclideResult(NamedTuple):
-    """The weighted mean of a nuclide's measurements beside the model (8.3).
-
-    `modelled` is the chamber's prediction, and `unadjusted` the same with the nuclear data as published.
-    `adjustment` is the relative change that the fit made to the response through the nuclear data, whose
-    relative uncertainty before the fit is `nuclear_uncertainty`. `energy` is the photons' mean, by response.
-    """
-
-    nuclide: str
-    measurements: int
-    measured: float
-    measured_uncertainty: float
-    modelled: float
-    modelled_uncertainty: float
-    unadjusted: float
-    adjustment: float
-    nuclear_uncertainty: float
-    electron_share: float
-    energy: float | None
-
-
-class LeftOut(NamedTuple):
+class LeftOut(Struct, frozen=True):
     """A nuclide that the model does not describe, and the rows that measured it."""
 
     nuclide: str
-    reason: Literal["gas", "positron emitter"]
-    rows: tuple[str, ...]
+    reason: Reason
+    rows: list[str]
 
 
-class CrossCheck(NamedTuple):
-    """A nuclide as predicted by a fit without it."""
+class CrossCheck(Struct, frozen=True):
+    """A nuclide as predicted by a fit without it. `error` is relative, `deviation` in standard deviations of both."""
 
     nuclide: str
     measured: float
     measured_uncertainty: float
     predicted: float
     predicted_uncertainty: float
-
-    @property
-    def error(self) -> float:
-        """The relative error of the prediction."""
-        return self.predicted / self.measured - 1
-
-    @property
-    def deviation(self) -> float:
-        """The error in standard deviations of both."""
-        variance = self.measured_uncertainty**2 + self.predicted_uncertainty**2
-        return float((self.predicted - self.measured) / variance**0.5)
+    error: float
+    deviation: float
 
 
-class SpreadCheck(NamedTuple):
+class SpreadCheck(Struct, frozen=True):
     """A curve's relative uncertainty at an energy in keV: as propagated, and as the trials scatter."""
 
-    curve: Literal["photon", "electron"]
+    curve: CurveName
     energy: float
     propagated: float
     simulated: float
 
 
-class MonteCarloCheck(NamedTuple):
+class MonteCarloCheck(Struct, frozen=True):
     """Refits of data drawn at random (7.4). `failed` of the `trials` did not converge."""
 
     trials: int
     failed: int
-    points: tuple[SpreadCheck, ...]
+    points: list[SpreadCheck]
     agrees: bool
+    seed: int
 
 
-@dataclass(frozen=True, eq=False, kw_only=True)
-class Fit:
-    """A fitted chamber, and how well it fits. χ² allows for the nuclear data in both formulations (7.1)."""
+class ChamberFitResult(Struct, frozen=True, kw_only=True):
+    """What `radlimits chamber fit --json` prints. χ² allows for the nuclear data in both formulations (7.1)."""
 
-    chamber: Chamber
-    formulation: Literal["full", "partial"]
+    format: int
+    version: str
+    formulation: Formulation
+    photon_order: int
+    electron_order: int
     chi_squared: float
     degrees_of_freedom: int
+    reduced_chi_squared: float | None
     critical_value: float
     passed: bool
-    orders: tuple[OrderTried, ...]
-    left_out: tuple[LeftOut, ...]
-    nuclides: tuple[NuclideResult, ...]
-    measurements: tuple[MeasurementResult, ...]
-    leave_one_out: tuple[CrossCheck, ...]
+    excluded: list[MeasurementResult]
+    left_out: list[LeftOut]
+    orders: list[OrderTried]
+    coefficients: list[Coefficient]
+    outputs: dict[str, FittedActivity]
+    measurements: list[MeasurementResult]
+    leave_one_out: list[CrossCheck]
     monte_carlo: MonteCarloCheck | None
-    notices: tuple[Notice, ...]
-
-    @property
-    def excluded(self) -> tuple[MeasurementResult, ...]:
-        """The measurements that were excluded as discrepant (7.3)."""
-        return tuple(row for row in self.measurements if row.excluded)
+    skipped: int = 0
+    ignored_columns: list[str] = []
+    nuclide_data: list[str]
+    files: list[Digest] = []
+    warnings: list[WordedNotice] = []

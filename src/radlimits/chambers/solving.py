@@ -7,8 +7,8 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from radlimits.base.arrays import Floats, Values
-from radlimits.chambers.chamber import Adjustments, covariance_root
 from radlimits.chambers.curves import Curves
+from radlimits.chambers.efficiencies import Adjustments, covariance_root
 from radlimits.chambers.problem import Linearised, Problem
 from radlimits.fitting.linear import fit_linear
 from radlimits.fitting.noise import Noise
@@ -92,6 +92,11 @@ class Solved:
     def chi_squared(self) -> float:
         """The least value of eq. (23), which the test needs in either formulation (7.1)."""
         return float(fit_linear(self.design, self.residuals, self.noise).chi_squared)
+
+    @property
+    def reduced_chi_squared(self) -> float | None:
+        """χ² for each degree of freedom, if there is any."""
+        return self.chi_squared / self.degrees_of_freedom if self.degrees_of_freedom else None
 
     @cached_property
     def gain(self) -> Values:

@@ -1,16 +1,15 @@
 """Checks of a fit by fitting again: without each nuclide, and on data drawn at random (7.4)."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
-from typing import Literal
 
 import numpy as np
 
 from radlimits.base.arrays import Floats, Values
-from radlimits.chambers.chamber import Chamber
 from radlimits.chambers.curves import Curves
+from radlimits.chambers.efficiencies import Efficiencies
 from radlimits.chambers.prediction import Predictor
-from radlimits.chambers.results import CrossCheck, MonteCarloCheck, NuclideResult, SpreadCheck
+from radlimits.chambers.results import CrossCheck, CurveName, FittedActivity, MonteCarloCheck, SpreadCheck
 from radlimits.chambers.solving import Solved, solve
 from radlimits.nuclides.library import Library
 
@@ -21,20 +20,22 @@ _AGREEMENT = 0.1
 
 
 def leave_one_out(
-    solved: Solved, chamber: Chamber, library: Library, nuclides: Sequence[NuclideResult]
+    solved: Solved, chamber: Efficiencies, library: Library, nuclides: Mapping[str, FittedActivity]
 ) -> Iterator[CrossCheck]:
     """Predict each nuclide from the others, at the same orders. One that the curves depend on is passed over."""
     problem = solved.problem
-    for each in nuclides:
-        others = problem.without(problem.rows_of(problem.model.nuclides.index(each.nuclide)))
+    for name, each in nuclides.items():
+        others = problem.without(problem.rows_of(problem.model.nuclides.index(name)))
         again, converged = solve(others, solved.curves, solved.method, solved.prior)
         if converged:
-            fitted = Chamber(again.curves, again.covariance, chamber.cut_offs, None, again.adjustments())
-            activity, uncertainty, *_ = Predictor(fitted, library).predict({each.nuclide: 1.0})
-            yield CrossCheck(each.nuclide, each.measured, each.measured_uncertainty, activity, uncertainty)
+            fitted = Efficiencies(again.curves, again.covariance, chamber.cut_offs, None, again.adjustments())
+            activity, uncertainty, *_ = Predictor(fitted, library).predict({name: 1.0})
+            measured, spread, error = each.measured, each.measured_uncertainty, activity / each.measured - 1
+            deviation = (activity - measured) / (spread**2 + uncertainty**2) ** 0.5
+            yield CrossCheck(name, measured, spread, activity, uncertainty, error, deviation)
 
 
-def monte_carlo(solved: Solved, chamber: Chamber, trials: int, seed: int) -> MonteCarloCheck:
+def monte_carlo(solved: Solved, chamber: Efficiencies, trials: int, seed: int) -> MonteCarloCheck:
     """Draw measurements, nuclear data, impurities and prior, and compare the curves' scatter with the fit's."""
     normal, problem, prior = np.random.default_rng(seed).standard_normal, solved.problem, solved.prior
     drawn = []
@@ -48,16 +49,17 @@ def monte_carlo(solved: Solved, chamber: Chamber, trials: int, seed: int) -> Mon
         if converged:
             drawn.append(again.curves.coefficients)
     if len(drawn) < 2:
-        return MonteCarloCheck(trials, trials - len(drawn), (), agrees=False)
-    points = tuple(_spreads(chamber, np.cov(np.array(drawn).T).reshape(chamber.covariance.shape)))
+        return MonteCarloCheck(trials, trials - len(drawn), [], agrees=False, seed=seed)
+    points = list(_spreads(chamber, np.cov(np.array(drawn).T).reshape(chamber.covariance.shape)))
     allowed = _AGREEMENT + 3 / np.sqrt(2 * (len(drawn) - 1))
     close = all(abs(each.simulated - each.propagated) <= allowed * each.propagated + 1e-12 for each in points)
-    return MonteCarloCheck(trials, trials - len(drawn), points, bool(close and len(drawn) >= 0.95 * trials))
+    agrees = bool(close and len(drawn) >= 0.95 * trials)
+    return MonteCarloCheck(trials, trials - len(drawn), points, agrees, seed)
 
 
-def _spreads(chamber: Chamber, simulated: Floats) -> Iterator[SpreadCheck]:
+def _spreads(chamber: Efficiencies, simulated: Floats) -> Iterator[SpreadCheck]:
     curves = chamber.curves
-    grids: dict[Literal["photon", "electron"], Values] = {}
+    grids: dict[CurveName, Values] = {}
     if chamber.energies:
         grids["photon"] = np.geomspace(*chamber.energies, _PHOTON_POINTS)
     if curves.layout.electron_order:

@@ -1,39 +1,29 @@
 """`radlimits chamber`: efficiency curves of an ionization chamber, and its response to any nuclide."""
 
+from collections.abc import Callable
 from typing import Any
 
 import click
 
 from radlimits.base.errors import RadlimitsError
+from radlimits.base.language import any_of, tr
 from radlimits.base.parsing import parse_number
 from radlimits.cli import console, options
 from radlimits.cli.reporting import Reporter
 from radlimits.cli.typed_options import parse_measured, parsed_with, split_assignment
 
 _PATH = click.Path(readable=False)
+_CUT_OFFS = ("photon_energy", "photon_probability", "beta_probability", "electron_probability")
 
 
 def _impurity(text: str) -> tuple[str, tuple[float, float]]:
-    nuclide, ratio = split_assignment(text, "Co-60=0.001 or Co-60=0.001+-0.0002")
+    nuclide, ratio = split_assignment(text, any_of(["Co-60=0.001", "Co-60=0.001+-0.0002"]))
     return nuclide, parse_measured(ratio)
 
 
-# By the fields of `CutOffs`: the option's value, what it leaves out, and the default.
-_CUT_OFFS = {
-    "photon_energy": ("KEV", "photons below this energy", "20"),
-    "photon_probability": ("P", "photons below this probability", "1e-5"),
-    "beta_probability": ("P", "beta branches below this probability", "1e-3"),
-    "electron_probability": ("P", "conversion electrons below this probability", "1e-4"),
-}
-
-
-def _cut_off_options(command: options.Command) -> options.Command:
-    for name, (metavar, what, default) in reversed(_CUT_OFFS.items()):
-        flag, text = f"--min-{name.replace('_', '-')}", f"Leave out {what}.  [default: {default}]"
-        command = click.option(flag, name, metavar=metavar, callback=parsed_with(parse_number), help=text)(
-            command
-        )
-    return command
+def _cut_off(name: str, metavar: str, help: str) -> Callable[[options.Command], options.Command]:
+    flag = f"--min-{name.replace('_', '-')}"
+    return click.option(flag, name, metavar=metavar, callback=parsed_with(parse_number), help=help)
 
 
 _nuclide_data = click.option(
@@ -68,7 +58,14 @@ _nuclide_data = click.option(
     help="Adjust the nuclear data too, or only propagate their uncertainties.",
 )
 @click.option("--k-edge", is_flag=True, help="Let the photon curve step at the K edge of lead.")
-@_cut_off_options
+@_cut_off("photon_energy", "KEV", help="Leave out photons below this energy.  [default: 20]")
+@_cut_off("photon_probability", "P", help="Leave out photons below this probability.  [default: 1e-5]")
+@_cut_off("beta_probability", "P", help="Leave out beta branches below this probability.  [default: 1e-3]")
+@_cut_off(
+    "electron_probability",
+    "P",
+    help="Leave out conversion electrons below this probability.  [default: 1e-4]",
+)
 @click.option(
     "--references",
     metavar="TABLE",
@@ -96,24 +93,19 @@ def fit(measurements: str, output: str, plot: str | None, as_json: bool, **given
 
     MEASUREMENTS is a table with the columns nuclide, equivalent_activity_kBq and standard_uncertainty_kBq.
     """
-
-    from radlimits.api import chamber as api
-    from radlimits.reports.chamber import render_fit
+    from radlimits.api.chamber import check_file_name, fit_chamber
+    from radlimits.reports.chamber import fit_elements
 
     options.refuse_idle_seed(given["seed"], given["trials"])
-    api.check_file_name(output)
-    reporter = Reporter(
-        given.pop("report"), given.pop("language"), given.pop("lab"), given.pop("report_number")
-    )
-    table = options.take_table_options(given)
+    check_file_name(output)
+    reporter = Reporter(given.pop("report"), given.pop("lab"), given.pop("report_number"))
     cut_offs = {name: value for name in _CUT_OFFS if (value := given.pop(name)) is not None}
-    result = api.fit(measurements, options=table, cut_offs=cut_offs, **given)
+    fitted = fit_chamber(measurements, cut_offs=cut_offs, **given)
     if plot is not None:
-        result.plot(plot)
-    result.save(output)
-    document = result.to_dict()
-    console.show_document(document, render_fit, as_json=as_json)
-    reporter.write(result.document)
+        fitted.plot(plot)
+    fitted.chamber.save(output)
+    console.present(fitted.data(), fit_elements, as_json=as_json)
+    reporter.write(fitted.document)
 
 
 @click.command()
@@ -141,13 +133,13 @@ def predict(
     CHAMBER.json comes from chamber fit; bipm-7 stands for Table 3 of Monographie BIPM-7. A mixture is
     written with its activity ratios, as in Co-60=1,Cs-137=0.01; its result is the total activity.
     """
-    from radlimits.api import chamber as api
-    from radlimits.reports.chamber import render_predictions
+    from radlimits.api.chamber import read_chamber
+    from radlimits.reports.chamber import prediction_elements
 
     if len(dict(impurities)) < len(impurities):
-        raise RadlimitsError("a nuclide is given twice. Keep one.", "--impurity")
-    document = api.predict(path, nuclides, impurities=dict(impurities), nuclide_data=nuclide_data)
-    console.show_document(document, render_predictions, as_json=as_json)
+        raise RadlimitsError(tr("an impurity is given twice. Keep one."), "--impurity")
+    predictions = read_chamber(path, nuclide_data=nuclide_data).predictions(nuclides, dict(impurities))
+    console.present(predictions, prediction_elements, as_json=as_json)
 
 
 @click.group(commands=[fit, predict])

@@ -1,207 +1,283 @@
-"""A chamber's fit and its predictions as plain text: the tables of Monographie BIPM-7, section 8."""
+"""What is shown of a chamber, its fit and its predictions: the tables of Monographie BIPM-7, section 8."""
 
-from collections.abc import Iterable, Iterator, Sequence
-from typing import NamedTuple
+import json
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 
+from msgspec.structs import astuple
+
+from radlimits.base.display import (
+    NO_FIGURE,
+    Element,
+    Facts,
+    Heading,
+    Paragraph,
+    Plot,
+    Table,
+    Verdict,
+    in_full,
+)
+from radlimits.base.json_output import to_builtins, worded
+from radlimits.base.language import joined, localised, tr
+from radlimits.base.notices import Notice
 from radlimits.base.rounding import significant, with_uncertainty
-from radlimits.reports.figures import Entry, warnings_reminder
-from radlimits.reports.text import columns, displayable
+from radlimits.chambers.efficiencies import Efficiencies
+from radlimits.chambers.results import (
+    WORDS,
+    ChamberFitResult,
+    MeasurementResult,
+    ModelledActivity,
+    PredictedActivity,
+    Predictions,
+)
+from radlimits.reports.document.common import report_number
+from radlimits.reports.document.elements import Document, Letterhead
+from radlimits.reports.provenance import provenance_section
+from radlimits.reports.warnings import warning_box, warnings_reminder, warnings_section
 
 
-class FitTable(NamedTuple):
-    """Rounded cells, of which the first `texts` in a row are no figures."""
-
-    caption: str
-    header: Sequence[str]
-    rows: Sequence[Sequence[str]]
-    texts: int
+def fit_elements(fit: ChamberFitResult) -> list[Element]:
+    """Return the summary and the tables of a fit."""
+    return [*fit_summary(fit), *_fit_tables(fit), *warnings_reminder(fit.warnings)]
 
 
-def render_fit(document: Entry, *, encoding: str = "utf-8") -> str:
-    """Return the verdict, coefficients, measurements and modelled activities of a fit's JSON document."""
-    lines = [*_summary(document), *(line for table in fit_tables(document) for line in _lines(table))]
-    return _finished(lines, document, encoding)
-
-
-def fit_tables(document: Entry) -> Iterator[FitTable]:
-    """Yield the tables of a fit's JSON document. Some may have no rows."""
-    yield _table(
-        "Orders tried",
-        ("photon", "electron", "reduced chi-squared"),
-        (
-            (str(each["photon_order"]), str(each["electron_order"]), formatted(each["reduced_chi_squared"]))
-            for each in document["orders"] * (len(document["orders"]) > 1)
+def fit_document(
+    fit: ChamberFitResult, chamber: Efficiencies, letterhead: Letterhead, number: str | None
+) -> Document:
+    """Return the report of a fit. Without a `number`, its figures give one."""
+    body = [
+        Heading(tr("Curves and residuals")),
+        curves_plot(chamber, fit.measurements),
+        *warnings_section(fit.warnings),
+        Heading(tr("Tables of the fit")),
+        Paragraph(
+            tr("The tables follow Monographie BIPM-7, section 8. u is a standard uncertainty."), "note"
         ),
-    )
-    yield _table(
-        "Coefficients (the first of a series is not halved)",
-        ("curve", "number", "value ± u"),
-        ((each["curve"], str(each["number"]), _pair(each)) for each in document["coefficients"]),
-    )
-    yield _table(
-        "Corrected measured equivalent activities, in kBq",
-        ("nuclide", "laboratory", "row", "value ± u", "impurity factor", "residual [u]", ""),
-        map(_measurement_row, document["measurements"]),
-        texts=3,
-    )
-    yield _table(
-        "Mean of each nuclide's measurements, in kBq, against the model with the nuclear data as published",
-        ("nuclide", "rows", "mean ± u", "model [%]", "u of nuclear data [%]", "adjusted by [%]"),
-        (
-            (
-                name,
-                str(each["measurements"]),
-                _pair(each, "measured", "measured_uncertainty"),
-                formatted(each["unadjusted"] / each["measured"] - 1, "+.2f", 100),
-                formatted(each["nuclear_uncertainty"], ".2f", 100),
-                formatted(each["adjustment"], "+.2f", 100),
-            )
-            for name, each in document["outputs"].items()
-        ),
-    )
-    yield _activities(
-        "Modelled equivalent activities, in kBq (the two parts of u are correlated)", document["outputs"]
-    )
-    yield _table(
-        "Each nuclide predicted from a fit without it, in kBq",
-        ("nuclide", "predicted ± u", "error [%]", "error [u]"),
-        (
-            (
-                each["nuclide"],
-                _pair(each, "predicted", "predicted_uncertainty"),
-                formatted(each["error"], "+.2f", 100),
-                formatted(each["deviation"], "+.1f"),
-            )
-            for each in document["leave_one_out"]
-        ),
-    )
-    yield _table(
-        "Monte Carlo check of the curves' relative uncertainty",
-        ("curve", "keV", "propagated [%]", "simulated [%]"),
-        (
-            (
-                each["curve"],
-                f"{each['energy']:.0f}",
-                *(formatted(each[key], ".3g", 100) for key in ("propagated", "simulated")),
-            )
-            for each in (document["monte_carlo"] or {}).get("points", ())
-        ),
+        *_fit_tables(fit),
+        *provenance_section(fit.files, facts=[(tr("Nuclear data"), "; ".join(fit.nuclide_data))]),
+    ]
+    return Document(
+        title=tr("Efficiency curves of an ionization chamber"),
+        number=number or report_number(json.dumps(to_builtins(fit) | {"warnings": None}, sort_keys=True)),
+        letterhead=letterhead,
+        front=in_full([*fit_summary(fit), *warnings_reminder(fit.warnings)]),
+        body=in_full(body),
     )
 
 
-def render_predictions(document: Entry, *, encoding: str = "utf-8") -> str:
-    """Return the equivalent activities and impurity factors of a prediction's JSON document."""
-    activities = _activities(
-        "Equivalent activities, in kBq (of a mixture: its total activity)", document["outputs"]
-    )
-    factors = _table(
-        "Impurity correction factors: divide the current by them",
-        ("nuclide", "factor ± u"),
-        (
-            (name, _pair(output["impurity_factor"]))
-            for name, output in document["outputs"].items()
-            if output.get("impurity_factor")
-        ),
-    )
-    return _finished([*_lines(activities)[1:], *_lines(factors)], document, encoding)
+def prediction_elements(predictions: Predictions) -> list[Element]:
+    """Return the equivalent activities and the impurity factors."""
+    return [*activity_tables(predictions.outputs), *warnings_reminder(predictions.warnings)]
 
 
-def _summary(document: Entry) -> Iterator[str]:
-    electrons = document["electron_order"]
+def chamber_elements(chamber: Efficiencies) -> list[Element]:
+    """Return the orders of a chamber's curves, the files that they were fitted to, and their picture."""
+    facts = _orders(chamber.curves.layout.photon_order, chamber.curves.layout.electron_order)
+    if chamber.sources:
+        facts.append((tr("Fitted to"), joined(source.name for source in chamber.sources)))
+    failure = [chamber.failed_test.notice] if chamber.failed_test else []
+    return [Facts(facts), *boxes(failure), curves_plot(chamber)]
+
+
+def boxes(notices: Iterable[Notice]) -> list[Paragraph]:
+    """Return warnings in full, for where no other stream tells them."""
+    return [warning_box(each) for each in worded(notices)]
+
+
+def curves_plot(chamber: Efficiencies, measurements: Sequence[MeasurementResult] = ()) -> Plot:
+    """Return the picture of both curves, and of the residuals of any measurements."""
+
+    def draw() -> bytes:
+        from radlimits.reports.plots.chamber import PAGE_INCHES, chamber_figure
+        from radlimits.reports.plots.figures import as_bytes
+
+        return as_bytes(chamber_figure(chamber, measurements, PAGE_INCHES), "svg")
+
+    if not measurements:
+        return Plot(draw, tr("The efficiency curves and their uncertainty."))
+    return Plot(draw, tr("The efficiency curves, their uncertainty, and the residuals by nuclide."))
+
+
+def fit_summary(fit: ChamberFitResult) -> list[Element]:
+    """Return the verdict of the χ² test, and what was fitted."""
+    test = tr(
+        "χ² = {sum} for {freedom} degrees of freedom; reduced {reduced}; critical value {critical}.",
+        sum=_figure(fit.chi_squared, "z.1f"),
+        freedom=fit.degrees_of_freedom,
+        reduced=_figure(fit.reduced_chi_squared, "z.2f"),
+        critical=_figure(fit.critical_value, ".1f"),
+    )
+    verdict = Verdict(tr("Test of the fit"), tr("Passed") if fit.passed else tr("Not passed"), [test])
+    return [verdict, Facts([*_orders(fit.photon_order, fit.electron_order), *_fit_facts(fit)])]
+
+
+def activity_tables(outputs: Mapping[str, PredictedActivity]) -> Iterator[Table]:
+    """Yield the predicted activities, and any impurity factors."""
+    yield _activities(tr("Equivalent activities, in kBq (of a mixture: its total activity)"), outputs)
+    factors = {name: each.impurity_factor for name, each in outputs.items() if each.impurity_factor}
+    yield _table(
+        tr("Impurity correction factors: divide the current by them"),
+        (tr("nuclide"), tr("factor ± u")),
+        ((name, pair(each.value, each.uncertainty)) for name, each in factors.items()),
+    )
+
+
+def pair(value: float, uncertainty: float) -> str:
+    """Return a value with its uncertainty."""
+    return localised(with_uncertainty(value, uncertainty))
+
+
+def _orders(photon: int, electron: int) -> list[tuple[str, str]]:
+    return [
+        (tr("Order of the photon curve"), str(photon)),
+        (tr("Order of the electron curve"), str(electron) if electron else tr("no electron curve")),
+    ]
+
+
+def _fit_facts(fit: ChamberFitResult) -> Iterator[tuple[str, str]]:
+    is_full, excluded = fit.formulation == "full", len(fit.excluded)
     yield (
-        f"Curves        photon order {document['photon_order']}, "
-        f"{f'electron order {electrons}' if electrons else 'no electron curve'}; "
-        f"{document['formulation']} formulation"
+        tr("Formulation"),
+        tr("full: nuclear data adjusted") if is_full else tr("partial: nuclear data fixed"),
     )
+    yield tr("Nuclides"), joined(fit.outputs)
+    counts = {"used": len(fit.measurements) - excluded, "excluded": excluded, "skipped": fit.skipped}
     yield (
-        f"Test          chi-squared {document['chi_squared']:.1f} "
-        f"for {document['degrees_of_freedom']} degrees of freedom, "
-        f"reduced {formatted(document['reduced_chi_squared'])}; critical value "
-        f"{formatted(document['critical_value'], '.1f')}: {'passed' if document['passed'] else 'FAILED'}"
+        tr("Measurements"),
+        tr("{used} used, {excluded} excluded, {skipped} skipped as marked false", **counts),
     )
-    excluded = document["excluded"]
-    yield (
-        f"Measurements  {len(document['measurements']) - len(excluded)} used, {len(excluded)} excluded, "
-        f"{document['skipped']} skipped as marked false"
-    )
-    for row in excluded:
-        yield f"Excluded      {row['row']}: {row['nuclide']} {row['laboratory']}".rstrip()
-    for each in document["left_out"]:
-        yield f"Left out      {each['nuclide']}, a {each['reason']} (rows: {len(each['rows'])})"
-    if check := document["monte_carlo"]:
+    if fit.excluded:
+        yield tr("Excluded"), "; ".join(f"{e.row}: {e.nuclide} {e.laboratory}".rstrip() for e in fit.excluded)
+    if fit.left_out:
+        yield tr("Left out"), "; ".join(f"{each.nuclide} ({WORDS[each.reason]})" for each in fit.left_out)
+    if check := fit.monte_carlo:
+        run = {"trials": check.trials, "failed": check.failed, "seed": check.seed}
+        verdict = tr("Their scatter agrees with the propagated uncertainty.")
+        if not check.agrees:
+            verdict = tr("Their scatter does NOT agree with the propagated uncertainty.")
         yield (
-            f"Monte Carlo   {check['trials']} refits, {check['failed']} failed, seed {check['seed']}: "
-            f"their scatter {'agrees' if check['agrees'] else 'DISAGREES'} with the propagated uncertainty"
+            tr("Monte Carlo"),
+            joined([tr("{trials} refits, {failed} failed, seed {seed}.", **run), verdict], " "),
         )
 
 
-def _measurement_row(row: Entry) -> tuple[str, ...]:
-    factor = "" if row["impurity_factor"] == 1 else f"{row['impurity_factor']:.5f}"
-    remark = "excluded" if row["excluded"] else ""
-    return (
-        row["nuclide"],
-        row["laboratory"],
-        row["row"],
-        _pair(row, "activity"),
-        factor,
-        formatted(row["deviation"], "+.1f"),
-        remark,
+def _fit_tables(fit: ChamberFitResult) -> Iterator[Table]:
+    if len(fit.orders) > 1:
+        yield _table(
+            tr("Orders tried"),
+            (tr("photon"), tr("electron"), tr("reduced chi-squared")),
+            (
+                (each.photon_order, each.electron_order, _figure(each.reduced_chi_squared, "z.2f"))
+                for each in fit.orders
+            ),
+        )
+    yield _table(
+        tr("Coefficients (the first of a series is not halved)"),
+        (tr("curve"), tr("number"), tr("value ± u")),
+        ((WORDS[each.curve], each.number, pair(each.value, each.uncertainty)) for each in fit.coefficients),
     )
-
-
-def _activities(caption: str, outputs: Entry) -> FitTable:
-    return _table(
-        caption,
-        ("nuclide", "value ± u", "u [%]", "from curves", "from nuclear data", "electrons [%]"),
+    yield _table(
+        tr("Corrected measured equivalent activities, in kBq"),
+        (
+            tr("nuclide"),
+            tr("laboratory"),
+            tr("row"),
+            tr("value ± u"),
+            tr("impurity factor"),
+            tr("residual [u]"),
+            "",
+        ),
+        map(_measurement_row, fit.measurements),
+        texts=3,
+    )
+    yield _table(
+        tr(
+            "Mean of each nuclide's measurements, in kBq, against the model with the nuclear data as published"
+        ),
+        (
+            tr("nuclide"),
+            tr("rows"),
+            tr("mean ± u"),
+            tr("model [%]"),
+            tr("u of nuclear data [%]"),
+            tr("adjusted by [%]"),
+        ),
         (
             (
                 name,
-                _pair(output),
-                *(
-                    f"{significant(100 * output[key] / output['value'], 2)}{sign}"
-                    for key, sign in (("uncertainty", ""), ("from_curve", " %"), ("from_nuclear_data", " %"))
-                ),
-                formatted(output["electron_share"], ".1f", 100),
+                each.measurements,
+                pair(each.measured, each.measured_uncertainty),
+                _per_cent(each.unadjusted / each.measured - 1),
+                _per_cent(each.nuclear_uncertainty, ".2f"),
+                _per_cent(each.adjustment),
             )
-            for name, output in outputs.items()
+            for name, each in fit.outputs.items()
         ),
+    )
+    yield _activities(
+        tr("Modelled equivalent activities, in kBq (the two parts of u are correlated)"), fit.outputs
+    )
+    yield _table(
+        tr("Each nuclide predicted from a fit without it, in kBq"),
+        (tr("nuclide"), tr("predicted ± u"), tr("error [%]"), tr("error [u]")),
+        (
+            (
+                each.nuclide,
+                pair(each.predicted, each.predicted_uncertainty),
+                _per_cent(each.error),
+                _figure(each.deviation),
+            )
+            for each in fit.leave_one_out
+        ),
+    )
+    if fit.monte_carlo:
+        yield _table(
+            tr("Monte Carlo check of the curves' relative uncertainty"),
+            (tr("curve"), "keV", tr("propagated [%]"), tr("simulated [%]")),
+            (
+                (WORDS[curve], round(energy), _per_cent(propagated, ".3g"), _per_cent(simulated, ".3g"))
+                for curve, energy, propagated, simulated in map(astuple, fit.monte_carlo.points)
+            ),
+        )
+
+
+def _measurement_row(row: MeasurementResult) -> tuple[str, ...]:
+    factor = "" if row.impurity_factor == 1 else _figure(row.impurity_factor, ".5f")
+    figures = pair(row.activity, row.uncertainty), factor, _figure(row.deviation)
+    return row.nuclide, row.laboratory, row.row, *figures, tr("excluded") if row.excluded else ""
+
+
+def _activities(caption: str, outputs: Mapping[str, ModelledActivity]) -> Table:
+    def cells(each: ModelledActivity) -> tuple[str, ...]:
+        parts = each.uncertainty, each.from_curve, each.from_nuclear_data
+        whole, curves, nuclear = (localised(significant(100 * part / each.value, 2)) for part in parts)
+        electrons = _per_cent(each.electron_share, "z.1f")
+        return pair(each.value, each.uncertainty), whole, f"{curves} %", f"{nuclear} %", electrons
+
+    return _table(
+        caption,
+        (
+            tr("nuclide"),
+            tr("value ± u"),
+            "u [%]",
+            tr("from curves"),
+            tr("from nuclear data"),
+            tr("electrons [%]"),
+        ),
+        ((name, *cells(each)) for name, each in outputs.items()),
     )
 
 
-def _pair(entry: Entry, value: str = "value", uncertainty: str = "uncertainty") -> str:
-    if entry[value] is None or entry[uncertainty] is None:
-        return "-"
-    return with_uncertainty(entry[value], entry[uncertainty])
+def _figure(value: float | None, form: str = "+z.1f") -> str:
+    return NO_FIGURE if value is None else localised(format(value, form))
 
 
-def formatted(value: float | None, form: str = ".2f", scale: float = 1) -> str:
-    """Return a diagnostic figure, or a dash for none. One that rounds to zero is not negative."""
-    if value is None:
-        return "-"
-    sign, _, digits = form.partition(".")
-    return format(scale * value, f"{sign}z.{digits}")
+def _per_cent(share: float, form: str = "+z.2f") -> str:
+    return _figure(100 * share, form)
 
 
-def _table(caption: str, header: Sequence[str], rows: Iterable[Sequence[str]], texts: int = 1) -> FitTable:
-    return FitTable(caption, header, [[" ".join(cell.split()) for cell in row] for row in rows], texts)
-
-
-def _lines(table: FitTable) -> list[str]:
-    """Return a table whose texts stand to the left. Empty tables and columns are dropped."""
-    caption, header, body, texts = table
-    if not body:
-        return []
-    lines = [""] * (len(body) + 1)
-    for at, cells in enumerate(zip(header, *body, strict=True)):
-        if any(cells[1:]):
-            width = max(map(columns, cells))
-            for line, cell in enumerate(cells):
-                blanks = " " * (width - columns(cell))
-                lines[line] += f"  {cell}{blanks}" if at < texts else f"  {blanks}{cell}"
-    return ["", caption, *(line.rstrip() for line in lines)]
-
-
-def _finished(lines: list[str], document: Entry, encoding: str) -> str:
-    if reminder := warnings_reminder(document):
-        lines += ["", reminder]
-    return displayable("\n".join(lines), encoding)
+def _table(caption: str, header: Sequence[str], rows: Iterable[Sequence[object]], texts: int = 1) -> Table:
+    """Return a table without its empty columns. The first `texts` of them are no figures."""
+    cells = [[format(cell) for cell in row] for row in rows]
+    filled = [at for at in range(len(header)) if any(row[at] for row in cells)]
+    align = "".join("l" if at < texts else "r" for at in filled)
+    return Table([header[at] for at in filled], [[row[at] for at in filled] for row in cells], align, caption)

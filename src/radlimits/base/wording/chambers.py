@@ -6,7 +6,7 @@ ENGLISH = {
     ),
     "chamber-other-data": (
         "The chamber was fitted with the nuclide data of {name}, which are missing here or have changed. "
-        "Give the same file with --nuclide-data, or fit again."
+        "Give the same file with {option}, or fit again."
     ),
     "chamber-left-out": (
         "{nuclide} is a {reason}, which the model does not describe. Measurements left out of the fit: {rows}."

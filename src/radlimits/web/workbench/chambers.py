@@ -7,9 +7,9 @@ from msgspec import Meta
 
 from radlimits.base.display import Picture, Table
 from radlimits.base.errors import RadlimitsError
-from radlimits.base.rounding import with_uncertainty
+from radlimits.base.json_output import to_builtins
+from radlimits.base.language import tr
 from radlimits.base.size_limits import MAX_PREDICTIONS
-from radlimits.reports.document.translation import Translator
 from radlimits.web.workbench.jobs import Outcome, Progress
 from radlimits.web.workbench.reporting import Report, drawing, shown_parts
 from radlimits.web.workbench.requests import FileReference, Request
@@ -42,10 +42,10 @@ def fit_curves(workspace: Workspace, request: FitRequest, progress: Progress) ->
 
     That file also becomes an upload, for predictions and for models.
     """
-    from radlimits.api import chamber
+    from radlimits.api.chamber import fit_chamber
 
     names, files = workspace.gathered(measurements=request.measurements)
-    fitted = chamber.fit(
+    fitted = fit_chamber(
         names["measurements"],
         files=files,
         progress=lambda share: progress(_SHARE_OF_FIT * share),
@@ -55,14 +55,14 @@ def fit_curves(workspace: Workspace, request: FitRequest, progress: Progress) ->
         keep_outliers=request.keep_outliers,
         leave_one_out=request.leave_one_out,
     )
-    name, data = f"{PurePath(names['measurements']).stem}-chamber.json", fitted.to_bytes()
+    name, data = f"{PurePath(names['measurements']).stem}-chamber.json", fitted.chamber.content
     with drawing:
         progress(_SHARE_OF_FIT)
-        report = fitted.document(request.language, workspace.letterhead, None)
+        report = fitted.document(workspace.letterhead, None)
     # A cancelled fit must not replace the chamber file that models find under this name.
     progress(1.0)
     answer = {
-        "result": fitted.to_dict() | {"warnings": fitted.warnings(request.language)},
+        "result": to_builtins(fitted.data()),
         "chamber": {"upload": workspace.add_upload(name, data), "name": name},
         "shown": {
             "summary": shown_parts(report.front),
@@ -75,20 +75,19 @@ def fit_curves(workspace: Workspace, request: FitRequest, progress: Progress) ->
 
 def predict(workspace: Workspace, request: PredictRequest) -> dict[str, Any]:
     """Return what `chamber predict --json` prints, and each equivalent activity as text."""
-    from radlimits.api import chamber
+    from radlimits.api.chamber import PUBLISHED, read_chamber
+    from radlimits.reports.chamber import pair
 
     if not 1 <= len(request.nuclides) <= MAX_PREDICTIONS:
-        raise RadlimitsError(f"name between 1 and {MAX_PREDICTIONS} nuclides or mixtures.")
+        raise RadlimitsError(tr("name between 1 and {limit} nuclides or mixtures.", limit=MAX_PREDICTIONS))
     names, files = workspace.gathered(chamber=request.chamber)
-    name = names.get("chamber", chamber.PUBLISHED)
-    if names and name.lower() == chamber.PUBLISHED:
+    name = names.get("chamber", PUBLISHED)
+    if names and name.lower() == PUBLISHED:
         raise RadlimitsError(
-            "this name stands for the published curves. End the file's name with .json.", name
+            tr("this name stands for the published curves. End the file's name with .json."), name
         )
-    result = chamber.predict(name, request.nuclides, files=files, language=request.language)
-    number = Translator(request.language).number
+    result = read_chamber(name, files=files).predictions(request.nuclides)
     rows = [
-        [typed, f"{number(with_uncertainty(each['value'], each['uncertainty']))} {each['unit']}"]
-        for typed, each in result["outputs"].items()
+        [typed, f"{pair(each.value, each.uncertainty)} {each.unit}"] for typed, each in result.outputs.items()
     ]
-    return {"result": result, "shown": {"rows": rows}}
+    return {"result": to_builtins(result), "shown": {"rows": rows}}

@@ -1,13 +1,14 @@
-"""A calibrated chamber: all that a prediction needs."""
+"""A chamber's curves with their covariance: all that a prediction needs."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import NamedTuple
 
 import numpy as np
+from msgspec import Struct
 
 from radlimits.base.arrays import Floats
 from radlimits.base.notices import Notice
+from radlimits.base.source import Source
 from radlimits.chambers.curves import TABLE_3, TABLE_3_ENERGIES, Curves
 from radlimits.chambers.emissions import CutOffs
 
@@ -26,7 +27,7 @@ class Adjustments:
     with_coefficients: Floats
 
 
-class FailedTest(NamedTuple):
+class FailedTest(Struct, frozen=True, forbid_unknown_fields=True):
     """The χ² of a fit that failed its test. Every prediction repeats the warning."""
 
     chi_squared: float
@@ -41,8 +42,8 @@ class FailedTest(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Chamber:
-    """Efficiency curves, the covariance of their coefficients, and the photon `energies` (keV) they rest on."""
+class Efficiencies:
+    """Both curves, the covariance of their coefficients, and the photon `energies` (keV) and files they rest on."""
 
     curves: Curves
     covariance: Floats
@@ -50,6 +51,7 @@ class Chamber:
     energies: tuple[float, float] | None = None
     adjustments: Adjustments | None = None
     failed_test: FailedTest | None = None
+    sources: tuple[Source, ...] = ()
 
     @property
     def joint_covariance(self) -> Floats:
@@ -61,7 +63,7 @@ class Chamber:
 
 
 # The monograph gives no covariance.
-PUBLISHED_CHAMBER = Chamber(TABLE_3, np.zeros((TABLE_3.layout.size,) * 2), energies=TABLE_3_ENERGIES)
+PUBLISHED_CHAMBER = Efficiencies(TABLE_3, np.zeros((TABLE_3.layout.size,) * 2), energies=TABLE_3_ENERGIES)
 
 
 def covariance_root(covariance: Floats) -> Floats:

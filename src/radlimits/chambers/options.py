@@ -1,0 +1,80 @@
+"""How a chamber is to be fitted, and how far the fit has come."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+
+from radlimits.base.errors import RadlimitsError
+from radlimits.base.language import tr
+from radlimits.base.size_limits import MAX_CHAMBER_TRIALS, MAX_FITTED_ORDER
+from radlimits.chambers.checks import require_whole
+from radlimits.chambers.efficiencies import Efficiencies
+from radlimits.chambers.emissions import CutOffs
+from radlimits.chambers.measurements import Reference
+from radlimits.chambers.results import Formulation
+
+_FEWEST_TRIALS = 10
+# The search for the orders takes about as many fits.
+_FITS_OF_A_SEARCH = 30
+
+
+@dataclass(frozen=True, kw_only=True)
+class FitOptions:
+    """The arguments of `radlimits.fit_chamber`, with its files read."""
+
+    photon_order: int | None = None
+    electron_order: int | None = None
+    formulation: Formulation = "full"
+    k_edge: bool = False
+    cut_offs: CutOffs = field(default_factory=CutOffs)
+    exclude_outliers: bool = True
+    prior: Efficiencies | None = None
+    references: Mapping[str, Reference] = field(default_factory=dict)
+    leave_one_out: bool = False
+    trials: int = 0
+    seed: int = 0
+    progress: Callable[[float], None] | None = None
+
+    def __post_init__(self) -> None:
+        if self.formulation not in ("full", "partial"):
+            raise RadlimitsError(tr('the formulation must be "full" or "partial".'))
+        if self.photon_order is not None:
+            require_whole(tr("the photon order"), self.photon_order, 1, MAX_FITTED_ORDER)
+        if self.electron_order is not None:
+            require_whole(tr("the electron order"), self.electron_order, 0, MAX_FITTED_ORDER)
+        if self.trials:
+            require_whole(tr("the number of trials"), self.trials, _FEWEST_TRIALS, MAX_CHAMBER_TRIALS)
+        if self.prior is not None:
+            self._check_prior(self.prior)
+
+    def _check_prior(self, prior: Efficiencies) -> None:
+        layout = prior.curves.layout
+        if self.formulation != "full":
+            raise RadlimitsError(tr("only the full formulation takes a prior."))
+        if not prior.covariance.any():
+            raise RadlimitsError(
+                tr("the prior's coefficients have no uncertainties, so nothing is left to fit.")
+            )
+        if (
+            self.photon_order not in (None, layout.photon_order)
+            or self.electron_order not in (None, layout.electron_order)
+            or (self.k_edge and not layout.k_edge)
+        ):
+            raise RadlimitsError(
+                tr("a prior sets the orders and the K edge. Leave them out, or give the prior's.")
+            )
+
+
+class Progress:
+    """Tells `listener` the share of the fits that is done. The listener may raise to cancel."""
+
+    def __init__(self, listener: Callable[[float], None] | None = None, refits: int = 0) -> None:
+        self._listener, self._expected, self._begun = listener, _FITS_OF_A_SEARCH + refits, 0
+
+    def begin_fit(self) -> None:
+        """Count one more fit."""
+        self._begun += 1
+
+    def report(self) -> None:
+        """Call the listener. The share never falls, and stays below 1."""
+        if self._listener is not None:
+            self._listener(self._begun / max(self._expected, self._begun + 1))
