@@ -61,9 +61,9 @@ def curve(counts=(900, 520, 310, 200), start=(1, 30, 60, 100), time=600, **keys)
 def run(tmp_path):
     def run(model, text, **options):
         (tmp_path / "in.csv").write_text(text, encoding="utf-8")
-        summary = run_batch(model.compiled, tmp_path / "in.csv", tmp_path / "out.csv", **options)
+        finished = run_batch(model.compiled, tmp_path / "in.csv", tmp_path / "out.csv", **options)
         with (tmp_path / "out.csv").open(encoding="utf-8-sig", newline="") as file:
-            return list(csv.DictReader(file)), summary
+            return list(csv.DictReader(file)), finished
 
     return run
 
@@ -77,26 +77,26 @@ def of(model, values=None, output="a"):
 
 
 def test_a_relative_uncertainty_follows_its_column(run):
-    rows, summary = run(Model(**COUNTING), "sample,eps\n007,0.25\nB,0.05\n")
+    rows, finished = run(Model(**COUNTING), "sample,eps\n007,0.25\nB,0.05\n")
     assert [row["sample"] for row in rows] == ["007", "B"]
     assert figures(rows[0]) == pytest.approx([0.52, 0.0989747, 0.138011, 0.288797], rel=5e-6)
     assert figures(rows[1]) == pytest.approx([2.6, 0.494874, 0.690055, 1.44399], rel=5e-6)
-    told = summary.to_dict()
-    assert (told["columns"], told["kept"]) == ({"eps": "eps"}, ["nb", "tb", "n0", "t0"])
-    assert [warning["code"] for warning in told["warnings"]] == ["stale-input"]
+    told = finished.summary
+    assert (told.columns, told.kept) == ({"eps": "eps"}, ["nb", "tb", "n0", "t0"])
+    assert [warning.code for warning in told.warnings] == ["stale-input"]
 
 
 def test_a_table_of_one_column(run):
-    rows, summary = run(Model(**COUNTING), "nb\n530\n445\n430\n370\n")
+    rows, finished = run(Model(**COUNTING), "nb\n530\n445\n430\n370\n")
     assert [float(row["a.uncertainty"]) for row in rows] == pytest.approx(
         [0.0989747, 0.0885494, 0.0869253, 0.0812158], rel=5e-6
     )
     assert [row["a.detected"] for row in rows] == ["true", "true", "false", "false"]
-    assert summary.is_clean
+    assert finished.is_clean
 
 
 def test_a_bad_row_keeps_its_place_and_spoils_no_other(run):
-    rows, summary = run(
+    rows, finished = run(
         Model(**COUNTING),
         "id,NB,eps,n0\n1,,0.25,4000\n2,abc,0.25,4000\n3,-5,0.25,4000\n4,530,0,4000\n5,530,0.25,4000\n6,9,2,3\n",
     )
@@ -112,7 +112,7 @@ def test_a_bad_row_keeps_its_place_and_spoils_no_other(run):
     assert figures(rows[4]) == of(Model(**COUNTING))
     assert [row["warnings"] for row in rows[4:]] == ["", "out-of-range"]
     assert [row["a.status"] for row in rows] == ["invalid"] * 4 + ["valid", "invalid"]
-    assert (summary.to_dict()["failed"], summary.to_dict()["out_of_range"], summary.is_clean) == (4, 1, False)
+    assert (finished.summary.failed, finished.summary.out_of_range, finished.is_clean) == (4, 1, False)
 
 
 def test_units_and_dates_convert(run):
@@ -133,12 +133,12 @@ def test_units_and_dates_convert(run):
         (
             Model(**COUNTING),
             "n_b,eps\n1,1\n",
-            '--column "n_b=nb"',
+            'columns={"n_b": "nb"}',
         ),
-        (Model(**COUNTING), "nb,u_eps\n1,1\n", r'--column "u_eps=u\(eps\)"'),
+        (Model(**COUNTING), "nb,u_eps\n1,1\n", r'columns={"u_eps": "u\(eps\)"}'),
         (Model(**COUNTING), "nb,NB\n1,1\n", "sets the same"),
         (Model(**COUNTING), "nb,nb\n1,1\n", "sets the same"),
-        (curve(), "id,B\nA,0.1\n", "No column sets y90.counts.*--rows y90=TABLE"),
+        (curve(), "id,B\nA,0.1\n", 'No column sets y90.counts.*rows={"y90": "TABLE"}'),
         (DECAYING, "V [kg]\n1\n", 'does not convert to "L"'),
         (
             Model(**COUNTING | {"inputs": COUNTING["inputs"] | {"tb": {"value": 1, "per_sample": True}}}),
@@ -189,14 +189,14 @@ def test_curves_may_come_from_a_second_table(run, tmp_path):
         "E,1,1",
     ]
     (tmp_path / "rows.csv").write_text("\n".join(["ID,Counts,start", *lines]))
-    rows, summary = run(
+    rows, finished = run(
         curve(), "id,B\nA,0.1\nB,0.12\nC,0.1\nD,0.1\n", rows={"y90": tmp_path / "rows.csv"}, key="id"
     )
     assert figures(rows[0]) == of(curve([800, 500, 330, 250, 150], [0, 20, 45, 70, 99]))
     assert figures(rows[1]) == of(curve([700, 400], [2, 50]), {"B": 0.12})
     assert '"x" is no number' in rows[2]["error"]
     assert 'no line for "D"' in rows[3]["error"]
-    assert [warning["code"] for warning in summary.to_dict()["warnings"]] == ["unused-rows"]
+    assert [warning.code for warning in finished.summary.warnings] == ["unused-rows"]
 
 
 def test_a_line_without_a_key_or_of_totals_fails_its_sample_alone():
@@ -232,7 +232,7 @@ def test_samples_whose_lines_are_uncertain_fail():
 def test_a_table_of_rows_may_have_its_own_headers():
     lines = {"id": ["A", "A"], "Impulse": [700, 400], "Messzeit (min)": [20, 20], "remark": ["x", "y"]}
     options = {"rows": {"y90": lines}, "key": "id", "columns": {"Impulse": "y90.counts"}}
-    with pytest.raises(RadlimitsError, match=r'--column "Messzeit \(min\)=y90.time"'):
+    with pytest.raises(RadlimitsError, match=r'columns={"Messzeit \(min\)": "y90.time"}'):
         start(curve().compiled, [{"id": ["A"]}], **options)
     options["columns"]["Messzeit (min)"] = "y90.time"
     frame = pl.concat(start(curve().compiled, [{"id": ["A"]}], **options).frames())
@@ -327,7 +327,7 @@ def test_hidden_files_in_a_folder_are_passed_over(tmp_path):
     (folder / ".radlimits-1").mkdir(parents=True)
     for name in ("a.parquet", ".radlimits-1.parquet", ".radlimits-1/b.parquet"):
         pl.DataFrame({"nb": [530]}).write_parquet(folder / name)
-    assert run_batch(Model(**COUNTING).compiled, folder, tmp_path / "out.csv").to_dict()["rows"] == 1
+    assert run_batch(Model(**COUNTING).compiled, folder, tmp_path / "out.csv").summary.rows == 1
 
 
 def test_a_block_reads_its_rows_from_a_file_and_each_sample_may_name_its_own(run, tmp_path):

@@ -21,6 +21,7 @@ from distributed import Client
 import radlimits
 from radlimits import RadlimitsError
 from radlimits.api.batch import run_batch
+from radlimits.base.language import speaking
 from radlimits.batch import cluster
 from radlimits.batch.cluster import cluster_runner
 
@@ -118,6 +119,14 @@ def test_an_unreachable_scheduler_is_one_message(monkeypatch, capfd):
     assert capfd.readouterr() == ("", "")
 
 
+def test_workers_word_a_rows_error_in_the_language_of_the_run(staffed, tmp_path):
+    (tmp_path / "s.csv").write_text("nb,nb unit\n2000,kg\n")
+    with speaking("de"):
+        model = radlimits.load(EXAMPLE).compiled
+        summary = run_batch(model, tmp_path / "s.csv", tmp_path / "r.csv", scheduler=staffed.address).summary
+    assert "„kg“ ist keine Einheit" in summary.first_errors[0].message
+
+
 def test_a_cluster_without_workers_is_refused_after_the_stated_wait(empty, monkeypatch):
     monkeypatch.setattr(cluster, "WORKER_WAIT_SECONDS", 0.2)
     with pytest.raises(RadlimitsError, match=r"no worker for 0\.2 s"), cluster_runner(empty.address):
@@ -141,12 +150,12 @@ def test_losing_a_worker_in_mid_run_changes_no_result(empty, tmp_path, capfd):
             tasks_at_loss.append(tasks)
             victim.kill()
 
-    summary = run(tmp_path / "cluster.csv", scheduler=empty.address, progress=end_a_worker)
+    summary = run(tmp_path / "cluster.csv", scheduler=empty.address, progress=end_a_worker).summary
     run(tmp_path / "local.csv")
 
     assert tasks_at_loss
     assert len(empty.client.nthreads()) == 1
-    assert (summary.to_dict()["rows"], summary.to_dict()["failed"]) == (24, 1)
+    assert (summary.rows, summary.failed) == (24, 1)
     assert pl.read_csv(tmp_path / "cluster.csv")["c.monte_carlo.value"].count() == 23
     assert (tmp_path / "cluster.csv").read_bytes() == (tmp_path / "local.csv").read_bytes()
     assert capfd.readouterr() == ("", "")

@@ -20,8 +20,8 @@ MODEL = Model(
 
 
 def evaluated(path, **options):
-    summary = run_batch(MODEL.compiled, path, path.with_name("out.csv"), **options)
-    return pl.read_csv(path.with_name("out.csv"))["c.value"].to_list(), summary
+    finished = run_batch(MODEL.compiled, path, path.with_name("out.csv"), **options)
+    return pl.read_csv(path.with_name("out.csv"))["c.value"].to_list(), finished
 
 
 @pytest.mark.parametrize("stated", [False, True])
@@ -56,10 +56,10 @@ def test_lines_count_titles_gaps_and_line_breaks_in_cells(tmp_path, monkeypatch,
     rows = "".join(f'"two\nlines",S{row},{"x" if row % 4 == 0 else 5}\n{gap}' for row in range(9))
     text = f"March\n\nnote,Probe,n\n{rows}"
     (tmp_path / "s.csv").write_text(text, newline="\r\n")
-    errors = evaluated(tmp_path / "s.csv")[1].to_dict()["first_errors"]
-    assert [(each["row"], each["id"]) for each in errors] == [(1, "S0"), (5, "S4"), (9, "S8")]
+    errors = evaluated(tmp_path / "s.csv")[1].summary.first_errors
+    assert [(each.row, each.id) for each in errors] == [(1, "S0"), (5, "S4"), (9, "S8")]
     # The ID stands on the second line of its row.
-    assert [text.split("\n")[each["line"]] for each in errors] == [f'lines",S{row},x' for row in (0, 4, 8)]
+    assert [text.split("\n")[each.line] for each in errors] == [f'lines",S{row},x' for row in (0, 4, 8)]
 
 
 def test_a_sheets_row_is_named_in_the_summary_and_the_report(tmp_path):
@@ -67,8 +67,8 @@ def test_a_sheets_row_is_named_in_the_summary_and_the_report(tmp_path):
     for row in ([], ["March"], ["site", "vial", "n"], ["a", 16, 5], [], ["b", 17, "x"]):
         book.active.append(row)
     book.save(tmp_path / "s.xlsx")
-    _, summary = evaluated(tmp_path / "s.xlsx", id="vial", listed_rows=10)
-    (error,) = summary.to_dict()["first_errors"]
-    assert (error["row"], error["line"], error["id"]) == (2, 6, "17")
-    page = rendered(document_of_batch(summary, "en", Letterhead(), None), "html").decode()
+    _, finished = evaluated(tmp_path / "s.xlsx", id="vial", listed_rows=10)
+    (error,) = finished.summary.first_errors
+    assert (error.row, error.line, error.id) == (2, 6, "17")
+    page = rendered(document_of_batch(finished, Letterhead(), None), "html").decode()
     assert all(text in page for text in ("line in the file", ">6<", ">17<"))

@@ -132,7 +132,7 @@ def test_nothing_is_guessed(method, header, names):
     with pytest.raises(RadlimitsError) as caught:
         model.batch(columns)
     for target in (*names, ""):
-        assert f'--column "{header}={target}"' in str(caught.value)
+        assert f'columns={{"{header}": "{target}"}}' in str(caught.value)
 
 
 @pytest.mark.parametrize("path", sorted(METHODS.glob("*.toml")), ids=lambda path: path.stem)
@@ -179,7 +179,7 @@ def test_every_description_of_a_method_is_a_header(path):
 )
 def test_a_column_that_could_be_meant_is_refused_until_it_is_settled(header, cell, target):
     columns = {"nb": 2400, header: cell}
-    assert f'--column "{header}={target}"' in refusal(MODEL, columns)
+    assert f'columns={{"{header}": "{target}"}}' in refusal(MODEL, columns)
     frame = batch_frame(MODEL.compiled, table(**columns), columns={header: ""})
     assert frame["c.value"][0] == pytest.approx((2400 / 18000 - 0.1) / 0.002)
 
@@ -189,10 +189,10 @@ def test_a_column_that_could_be_meant_is_refused_until_it_is_settled(header, cel
     [
         ({"nb": 1, "Einwaage (g)": 8}, "g does not convert"),
         ({"nb": 1, "Background (cpm)": 8}, "cpm does not convert"),
-        ({"V": 1, "Coups": 1200}, '--column "Coups=nb"'),
-        ({"nb": 1, "Volume (mL)": 8, "Volume (L)": 2}, '--column "Volume (L)=V"'),
-        ({"nb": 1, "Blank counts": 1, "Counting time (min)": 5}, '--column "Counting time (min)=t0"'),
-        ({"nb": 1, "V [L]": 1, "u(V)": 1}, '--column "u(V)=u(V) [L]" or --column "u(V)=u(V) [mL]"'),
+        ({"V": 1, "Coups": 1200}, 'columns={"Coups": "nb"}'),
+        ({"nb": 1, "Volume (mL)": 8, "Volume (L)": 2}, 'columns={"Volume (L)": "V"}'),
+        ({"nb": 1, "Blank counts": 1, "Counting time (min)": 5}, 'columns={"Counting time (min)": "t0"}'),
+        ({"nb": 1, "V [L]": 1, "u(V)": 1}, 'columns={"u(V)": "u(V) [L]"} or columns={"u(V)": "u(V) [mL]"}'),
         ({"nb": 1, "U(V)": 1}, "expanded"),
         ({"nb": 1, "u(Xyz)": 1}, "names no input"),
     ],
@@ -237,7 +237,7 @@ def test_pairs_in_the_model_serve_every_table_and_yield_to_the_users():
         ({"columns": {"Aliquot (mL)": "V [L]"}}, "the header says mL"),
         ({"columns": {"Aliquot (mL)": "tb"}}, "does not convert"),
         ({"columns": {"Aliquod (mL)": "V"}}, 'Did you mean "Aliquot (mL)"'),
-        ({"id": "Name"}, '--id: there is no column "Name"'),
+        ({"id": "Name"}, 'id: there is no column "Name"'),
     ],
 )
 def test_a_pair_that_cannot_hold_is_refused(options, words):

@@ -71,7 +71,7 @@ def test_any_id_gives_a_safe_name_and_only_samples_have_reports(batch):
     rows = "".join(f"{name},{800 + row},500,330\n" for row, name in enumerate(ids))
     code, err, names = batch(f"id,{COUNTS}\n{rows}bad,x,1,1\nTotal,9,9,9\n", "--language", "de")
     assert names == ["Brunnen_1_ä.html", "NUL-row-3.html", "X-row-2.html", "row-4.html", "x.html"]
-    assert (code, "Wrote 5 reports" in err) == (1, True)
+    assert (code, "5 Berichte" in err) == (1, True)
 
 
 def test_reports_may_be_pdf(batch, tmp_path):

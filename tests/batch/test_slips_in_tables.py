@@ -43,7 +43,7 @@ def test_counts_that_are_all_printed_with_three_decimals_are_read_so(tmp_path):
     [
         ({"Counting time (min)": [10], "nb": [105], "Background counts": [100]}, "may be meant for tb"),
         ({"Net counts": [105], "f": [0.2]}, "net of the background"),
-        ({"nb": [105], "NE": [100]}, '--column "NE=n0"'),
+        ({"nb": [105], "NE": [100]}, 'columns={"NE": "n0"}'),
     ],
 )
 def test_a_column_that_may_be_misread_is_refused(columns, words):

@@ -17,7 +17,7 @@ SAMPLES = "id,kind,nb,V\nA,total,530,0.5\nB,dissolved,445,0.5\nC,total,430,0.25\
 
 def evaluated(folder, text):
     (folder / "in.csv").write_text(text, encoding="utf-8")
-    summary = run_batch(MODEL.compiled, folder / "in.csv", folder / "out.csv").to_dict()
+    summary = run_batch(MODEL.compiled, folder / "in.csv", folder / "out.csv").summary
     return pl.read_csv(folder / "out.csv", infer_schema=False), summary
 
 
@@ -43,9 +43,9 @@ def test_rows_of_totals_and_means_are_no_samples(tmp_path, monkeypatch, foot, ro
     monkeypatch.setattr(table_run, "_LONGEST_CHUNK", 2)
     frame, summary = evaluated(tmp_path, SAMPLES + foot)
     assert (frame["a.value"].is_null().arg_true() + 1).to_list() == rows
-    assert (summary["failed"], summary["not_samples"], frame["error"].count()) == (0, len(rows), 0)
+    assert (summary.failed, summary.not_samples, frame["error"].count()) == (0, len(rows), 0)
     assert (frame["warnings"].eq("summary-row").arg_true() + 1).to_list() == rows
-    told = [each["message"] for each in summary["warnings"] if each["code"] == "summary-row"]
+    told = [each.message for each in summary.warnings if each.code == "summary-row"]
     assert [f": {', '.join(str(row + 1) for row in rows)}. " in message for message in told] == [True] * bool(
         rows
     )
@@ -57,22 +57,22 @@ def test_rows_of_totals_and_means_are_no_samples(tmp_path, monkeypatch, foot, ro
 )
 def test_the_label_is_the_id_or_stands_in_the_first_column(tmp_path, text, values):
     frame, summary = evaluated(tmp_path, text)
-    assert (frame["a.value"].to_list(), summary["failed"]) == (values, 0)
+    assert (frame["a.value"].to_list(), summary.failed) == (values, 0)
 
 
 def test_a_few_small_counts_may_add_up_by_chance(tmp_path):
     _, summary = evaluated(tmp_path, "id,nb\nA,2\nB,3\nC,5\n")
-    assert summary["warnings"] == []
+    assert summary.warnings == []
 
 
 @pytest.mark.parametrize("text", ["nb,remark\n2,wet\n4,\n3,\n", "id,V\nA,0.5\nB,0.5\n,0.5\n"])
 def test_a_sample_without_a_remark_or_like_all_others_is_no_mean(tmp_path, text):
     _, summary = evaluated(tmp_path, text)
-    assert summary["not_samples"] == 0
+    assert summary.not_samples == 0
 
 
 @pytest.mark.parametrize("note", ["* counted twice", "1) see page 2,,,", "Checked by:,,AB,"])
 def test_a_footnote_is_a_failed_row(tmp_path, note):
     frame, summary = evaluated(tmp_path, f"{SAMPLES}\n{note}\n")
     assert frame["a.value"].to_list() == ["260.0", "90.0", "120.0", None]
-    assert [error["row"] for error in summary["first_errors"]] == [4]
+    assert [error.row for error in summary.first_errors] == [4]

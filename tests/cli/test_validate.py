@@ -13,11 +13,13 @@ from pypdf import PdfReader
 
 import radlimits
 from radlimits.api.validation import SHIPPED, half_last_digit, run_cases, shipped_cases
+from radlimits.base.language import speaking
+from radlimits.blocks.registry import BLOCK_KEYS
 from radlimits.equations.functions import FUNCTIONS
 from radlimits.model.inputs import LowCounts
 from radlimits.model.outputs import Rule
 from radlimits.model.series import Influences
-from radlimits.model_file.block_tables import ROW_KEYS
+from radlimits.reports.validation import validation_text
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
 
@@ -63,8 +65,8 @@ def test_the_chambers_case_fails_when_a_measurement_is_wrong(tmp_path):
     (case,) = (case for case in shipped_cases() if case.chamber_orders)
     lines = (SHIPPED / case.file).read_text().splitlines()
     (tmp_path / case.file).write_text("\n".join([*lines[:-1], "Na-24,4700,46.413"]))
-    (judged,) = run_cases([case], tmp_path)["cases"]
-    assert (judged["error"], judged["passed"]) == (None, False)
+    (judged,) = run_cases([case], tmp_path).cases
+    assert (judged.error, judged.passed) == (None, False)
 
 
 def test_the_cases_cover_every_kind_of_input_block_and_rule():
@@ -74,7 +76,7 @@ def test_the_cases_cover_every_kind_of_input_block_and_rule():
     }
     texts = [(SHIPPED / case.file).read_text(encoding="utf-8") for case in cases if not case.chamber_orders]
     models = [tomllib.loads(text) for text in texts]
-    assert {*ROW_KEYS, "spectra", "chambers", "correlations"} <= {key for model in models for key in model}
+    assert {*BLOCK_KEYS, "correlations"} <= {key for model in models for key in model}
     inputs = [each for model in models for each in model.get("inputs", {}).values() if isinstance(each, dict)]
     kinds = {"u", "u_rel", "U", "half_width", "counts", "preset", "half_life", "rate", "binomial", "repeats"}
     assert kinds <= {key for each in inputs for key in each}
@@ -108,7 +110,7 @@ def test_a_rounded_figure_is_within_half_its_last_digit(number, digits):
 def test_own_cases_with_decimal_commas_give_a_german_report(own, tmp_path):
     table = "File;Output;Value;Detection limit;who\nalpha-in-water.toml;c;15,49;5,420;me\n"
     code, _, err = own(table, "--report", tmp_path / "v.html", "--language", "de")
-    assert (code, err) == (0, "Columns not compared: who.\n")
+    assert (code, err) == (0, "Nicht verglichene Spalten: who.\n")
     page = (tmp_path / "v.html").read_text(encoding="utf-8")
     assert "2 von 2 Werten" in page
     assert "5,42015" in page
@@ -149,3 +151,12 @@ def test_a_table_that_would_check_nothing_is_refused(own, table, cause):
 
 def test_a_folder_without_a_table_is_refused(validate):
     assert validate("--projects", EXAMPLES)[0] == 2
+
+
+def test_a_german_run_words_the_shipped_cases_but_keeps_their_json():
+    outcome = run_cases([case for case in shipped_cases() if case.file == "end-gauge.toml"])
+    with speaking("de"):
+        text = validation_text(outcome)
+    assert "\nEndmaß\n  JCGM 100:2008, H.1 [veröffentlichte Werte]" in text
+    assert "Validierung bestanden." in text
+    assert outcome.cases[0].title == "End gauge"

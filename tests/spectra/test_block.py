@@ -224,9 +224,8 @@ def test_a_folder_of_spectra_is_a_table_of_samples(calibration, tmp_path):
     frame = model.batch(folder)
     assert frame["s.Cs.value"].to_list() == [pytest.approx(100, rel=0.01), pytest.approx(400, rel=0.01), None]
     assert "c.spe" in frame["error"][2]
-    assert run_batch(model.compiled, folder, tmp_path / "out.csv").to_dict()["warnings"] == [
-        each.to_dict() for each in model.warnings
-    ]
+    warnings = run_batch(model.compiled, folder, tmp_path / "out.csv").summary.warnings
+    assert [each.message for each in warnings] == [each.message for each in model.warnings]
 
 
 def test_each_row_of_a_folder_gets_the_warnings_of_its_own_spectrum(calibration, tmp_path):

@@ -8,6 +8,7 @@ import numpy as np
 import polars as pl
 
 from radlimits.base.errors import RadlimitsError
+from radlimits.base.language import tr
 from radlimits.tables.headers import parse_header
 
 
@@ -23,11 +24,13 @@ def as_polars(table: Any) -> pl.DataFrame:
     if isinstance(table, pl.DataFrame):
         return table
     if not is_pandas(table) and not isinstance(table, Mapping):
-        raise RadlimitsError(f"a frame, a dictionary of columns or a path is expected, not {table!r:.60}.")
+        cause = tr("a frame, a dictionary of columns or a path is expected, not {given!r:.60}.", given=table)
+        raise RadlimitsError(cause)
     try:
         return pl.DataFrame([_series(str(name), column) for name, column in table.items()])
     except (pl.exceptions.PolarsError, TypeError, ValueError) as error:
-        raise RadlimitsError(f"the columns do not make a table: {str(error).splitlines()[0]}") from None
+        reason = str(error).splitlines()[0]
+        raise RadlimitsError(tr("the columns do not make a table: {reason}", reason=reason)) from None
 
 
 def numbers_among_text(table: Any, frame: pl.DataFrame) -> dict[int, pl.Series]:
@@ -44,7 +47,7 @@ def refuse_indexed_inputs(table: Any, inputs: Collection[str]) -> None:
     """Refuse a pandas frame that has an input in its index only, since that would keep the model's value."""
     for name in table.index.names if is_pandas(table) else ():
         if isinstance(name, str) and parse_header(name).name in inputs and name not in table.columns:
-            raise RadlimitsError("the index sets no input. Make it a column with reset_index().", name)
+            raise RadlimitsError(tr("the index sets no input. Make it a column with reset_index()."), name)
 
 
 def _is_number(cell: Any) -> bool:
@@ -55,40 +58,32 @@ def _series(name: str, column: Any) -> pl.Series:
     if isinstance(column, pl.Series):
         return column.alias(name)
     if getattr(getattr(column, "dtype", None), "tz", None) is not None:
-        return pl.Series(name, column.dt.tz_convert(None).to_numpy("datetime64[us]")).dt.replace_time_zone(
-            "UTC"
-        )
+        in_utc = column.dt.tz_convert(None).to_numpy("datetime64[us]")
+        return pl.Series(name, in_utc).dt.replace_time_zone("UTC")
     if np.ma.isMaskedArray(column) and column.ndim == 1:
         return _series(name, column.data).scatter(np.flatnonzero(np.ma.getmaskarray(column)), None)
     # A list keeps the type of each entry; NumPy would turn them all into text.
     values = np.array(column, dtype=object) if isinstance(column, list | tuple) else np.asarray(column)
     if values.ndim != 1:
-        raise RadlimitsError(f"a column of values is expected, not {column!r:.60}.", name)
+        raise RadlimitsError(tr("a column of values is expected, not {given!r:.60}.", given=column), name)
     if values.dtype.kind in "Mm":
         return pl.Series(name, values.astype(f"{values.dtype.kind}8[us]"))
     if values.dtype.kind != "O":
         return pl.Series(name, values, nan_to_null=True)
     missing = column.isna() if hasattr(column, "isna") else [each is None for each in values]
     cells = [None if gap else each for each, gap in zip(values.tolist(), missing, strict=True)]
+    if all(each is None for each in cells):
+        return pl.Series(name, cells, dtype=pl.Float64)
     if all(each is None or _is_number(each) for each in cells):
-        return (
-            pl.Series(name, cells, strict=False)
-            if any(each is not None for each in cells)
-            else pl.Series(name, cells, dtype=pl.Float64)
-        )
+        return pl.Series(name, cells, strict=False)
     return pl.Series(name, [each if each is None else str(each) for each in cells], dtype=pl.String)
 
 
 def to_pandas(frame: pl.DataFrame, original: Any) -> Any:
     """Return the pandas frame `original`, with its index and types, and the further columns of `frame`."""
     pandas, width = sys.modules["pandas"], original.shape[1]
-    given = original.set_axis(
-        [
-            new if str(old).strip() != new else old
-            for old, new in zip(original.columns, frame.columns, strict=False)
-        ],
-        axis=1,
-    )
+    renamed = zip(original.columns, frame.columns, strict=False)
+    given = original.set_axis([new if str(old).strip() != new else old for old, new in renamed], axis=1)
     results = {
         series.name: series.to_numpy()
         if series.dtype == pl.Float64

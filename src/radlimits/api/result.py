@@ -178,11 +178,11 @@ class Result:
 
     def to_frame(self, *, statements: bool = False) -> Any:
         """Return a polars frame with a row for each sample, and the result columns of `Model.batch`."""
-        from radlimits.batch.sheet import Sheet
+        from radlimits.batch.result_columns import ResultColumns
 
         size = self.evaluation.samples.size
         rows = np.arange(1 if size is None else size)
-        sheet = Sheet(self.evaluation.evaluator.definition, len(rows), statements=statements)
+        sheet = ResultColumns(self.evaluation.evaluator.definition, len(rows), statements=statements)
         sheet.add(rows, self.evaluation)
         return sheet.frame()
 

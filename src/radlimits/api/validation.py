@@ -8,14 +8,17 @@ from collections.abc import Mapping, Sequence
 from datetime import datetime
 from decimal import Decimal
 from pathlib import Path
-from typing import Any, Literal
+from typing import Any
 
 import msgspec
 import numpy as np
 
 from radlimits.api.loading import load
 from radlimits.base.errors import RadlimitsError, suggestion
+from radlimits.base.json_output import JSON_FORMAT, WordedNotice
+from radlimits.base.language import current_language, tr
 from radlimits.base.version import __version__
+from radlimits.evaluation.validation_outcome import Basis, CaseOutcome, Check, ValidationOutcome
 
 SHIPPED = Path(__file__).parents[1] / "validation"
 SEED = 11929
@@ -30,7 +33,7 @@ class Case(msgspec.Struct, frozen=True, kw_only=True, forbid_unknown_fields=True
     file: str
     title: str
     source: str
-    basis: Literal["published", "recomputed", "closed-form", "own"]
+    basis: Basis
     expected: dict[str, str]
     tolerance: dict[str, float] = {}
     note: str = ""
@@ -55,67 +58,63 @@ def half_last_digit(printed: str) -> float:
     return float(f"5e{int(Decimal(printed).as_tuple().exponent) - 1}")
 
 
-def run_cases(cases: Sequence[Case], folder: Path = SHIPPED, table: Path | None = None) -> dict[str, Any]:
-    """Return what `validate --json` prints. A case that cannot be evaluated fails, and the others go on."""
+def run_cases(cases: Sequence[Case], folder: Path = SHIPPED, table: Path | None = None) -> ValidationOutcome:
+    """Judge every case. One that cannot be evaluated fails, and the others go on."""
     judged = [_judged(case, folder) for case in cases]
-    checks = [check for case in judged for check in case["checks"]]
-    failed = sum(not check["passed"] for check in checks)
+    passed = [check.passed for case in judged for check in case.checks]
+    software = [f"Python {platform.python_version()}", f"NumPy {np.__version__}"]  # not translated
     manifest = table or SHIPPED / "cases.toml"
-    return {
-        "format": 1,
-        "version": __version__,
-        "date": datetime.now().astimezone().isoformat(timespec="seconds"),
-        "system": f"{platform.platform()}, Python {platform.python_version()}, NumPy {np.__version__}",
-        "expected_file": manifest.name,
-        "expected_sha256": hashlib.sha256(manifest.read_bytes()).hexdigest(),
-        "passed": bool(checks) and not failed,
-        "checks": len(checks),
-        "failed": failed,
-        "cases": judged,
-        "warnings": [],
-    }
+    return ValidationOutcome(
+        format=JSON_FORMAT,
+        version=__version__,
+        date=datetime.now().astimezone().isoformat(timespec="seconds"),
+        system=", ".join([platform.platform(), *software]),
+        expected_file=manifest.name,
+        expected_sha256=hashlib.sha256(manifest.read_bytes()).hexdigest(),
+        passed=bool(passed) and all(passed),
+        checks=len(passed),
+        failed=passed.count(False),
+        cases=judged,
+        warnings=[],
+    )
 
 
-def _judged(case: Case, folder: Path) -> dict[str, Any]:
+def _judged(case: Case, folder: Path) -> CaseOutcome:
     result: dict[str, Any] = {}
     error = None
     try:
-        result = (
-            _chamber_fit(folder / case.file, *case.chamber_orders)
-            if case.chamber_orders
-            else _evaluated(case, folder)
-        )
+        result = _evaluated(case, folder)
         found = {name: _figure(result, name) for name in case.expected}
     except RadlimitsError as problem:
         error, found = str(problem), {}
     checks = [_check(case, name, found.get(name)) for name in case.expected]
-    return {
-        "file": case.file,
-        "title": case.title,
-        "source": case.source,
-        "basis": case.basis,
-        "note": case.note,
-        "model_sha256": result.get("model_sha256"),
-        "given": [
-            *(f"{name} = {value:.15g}" for name, value in case.values.items()),
-            *(f"{name} = {word}" for name, word in case.settings.items()),
-        ],
-        "trials": case.trials,
-        "seed": SEED if case.trials else None,
-        "error": error,
-        "warnings": result.get("warnings", []),
-        "passed": all(check["passed"] for check in checks),
-        "checks": checks,
-    }
+    given = {name: f"{value:.15g}" for name, value in case.values.items()} | case.settings
+    return CaseOutcome(
+        file=case.file,
+        title=case.title,
+        source=case.source,
+        basis=case.basis,
+        note=case.note,
+        model_sha256=result.get("model_sha256"),
+        given=[f"{name} = {typed}" for name, typed in given.items()],
+        trials=case.trials,
+        seed=SEED if case.trials else None,
+        error=error,
+        warnings=msgspec.convert(result.get("warnings", []), list[WordedNotice]),
+        passed=all(check.passed for check in checks),
+        checks=checks,
+    )
 
 
 def _evaluated(case: Case, folder: Path) -> dict[str, Any]:
+    if case.chamber_orders:
+        return _chamber_fit(folder / case.file, *case.chamber_orders)
     model = load(folder / case.file)
     if case.settings:
         model = model.with_settings(**case.settings)
     if case.trials:
-        return model.monte_carlo(case.values, trials=case.trials, seed=SEED).to_dict()
-    return model.evaluate(case.values).to_dict()
+        return model.monte_carlo(case.values, trials=case.trials, seed=SEED).to_dict(current_language())
+    return model.evaluate(case.values).to_dict(current_language())
 
 
 def _chamber_fit(path: Path, photon_order: int, electron_order: int) -> dict[str, Any]:
@@ -138,17 +137,17 @@ def _figure(result: Mapping[str, Any], name: str) -> float | None:
     output = max((each for each in outputs if name.startswith(f"{each}.")), key=len, default=None)
     if output is None:
         typed = name.rpartition(".")[0]
-        hint = suggestion(typed, outputs) or f" It has: {', '.join(outputs)}."
-        raise RadlimitsError(f'the model has no output "{typed}".{hint}')
+        hint = suggestion(typed, outputs) or " " + tr("It has: {names}.", names=", ".join(outputs))
+        raise RadlimitsError(tr('the model has no output "{name}".{hint}', name=typed, hint=hint))
     figure: Any = {**outputs[output], "correlation": result["correlation"].get(output)}
     for key in name.removeprefix(f"{output}.").split("."):
         figure = (figure or {}).get(key)
     return None if figure is None else float(figure)
 
 
-def _check(case: Case, name: str, found: float | None) -> dict[str, Any]:
+def _check(case: Case, name: str, found: float | None) -> Check:
     printed = case.expected[name]
     tolerance = case.tolerance.get(name, half_last_digit(printed))
     # A figure exactly half a digit away must not fail by the rounding of the subtraction.
     passed = found is not None and abs(found - float(printed)) <= tolerance + 2 * math.ulp(found)
-    return {"figure": name, "expected": printed, "found": found, "tolerance": tolerance, "passed": passed}
+    return Check(name, printed, found, tolerance, passed)

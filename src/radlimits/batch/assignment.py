@@ -4,7 +4,8 @@ from collections.abc import Collection, Iterator, Mapping, Sequence
 from functools import cached_property
 
 from radlimits.base.errors import RadlimitsError, located, suggestion
-from radlimits.batch.columns import Names, Vocabulary
+from radlimits.base.language import option, tr
+from radlimits.batch.columns import Names, Vocabulary, column_place
 from radlimits.batch.descriptions import Descriptions
 from radlimits.model_file.compiled import CompiledModel
 from radlimits.tables.cell_kinds import kind_of
@@ -27,31 +28,31 @@ class Assigner:
     """Knows a model, and the pairs of header and target from its `[columns]` and from the user."""
 
     def __init__(
-        self, method: CompiledModel, columns: Mapping[str, str], id_column: str | None = None
+        self, model: CompiledModel, columns: Mapping[str, str], id_column: str | None = None
     ) -> None:
-        self.method, self.vocabulary = method, Vocabulary(method)
+        self.model, self.vocabulary = model, Vocabulary(model)
         own = dict(columns) if id_column is None else {**columns, id_column: SAMPLE_ID}
-        self._required = {cleaned(str(typed)): "--id" if typed == id_column else "--column" for typed in own}
+        # The option that names each of the user's headers.
+        self._required = {cleaned(str(typed)): "id" if typed == id_column else "columns" for typed in own}
         self._targets: dict[str, str] = {}
-        with located(method.origin.name):
-            for typed, target in method.document.get("columns", {}).items():
+        with located(model.origin.name):
+            for typed, target in model.document.get("columns", {}).items():
                 self._add(typed, target, f'columns."{typed}"')
         for typed, target in own.items():
-            self._add(str(typed), target, f'--column "{typed}={target}"')
+            self._add(str(typed), target, option("columns", target, key=str(typed)))
         self._stated = Names(self._targets)
         self._weights: dict[str, int] = {}
 
     def _add(self, typed: str, target: object, place: str) -> None:
         if not isinstance(target, str):
-            raise RadlimitsError('the name of an input is expected, or "" for none.', place)
+            raise RadlimitsError(tr('the name of an input is expected, or "" for none.'), place)
         target, name = target.strip(), parse_header(target).name
         if target not in ("", SAMPLE_ID) and not self.vocabulary.recognises(target):
-            definition = self.method.definition
+            definition = self.model.definition
             if name in definition.equations:
-                raise RadlimitsError(f"{name} is computed, and only inputs can be set.", place)
-            raise RadlimitsError(
-                f'the model has no input "{name}".{suggestion(name, definition.inputs)}', place
-            )
+                raise RadlimitsError(tr("{name} is computed, and only inputs can be set.", name=name), place)
+            hint = suggestion(name, definition.inputs)
+            raise RadlimitsError(tr('the model has no input "{name}".{hint}', name=name, hint=hint), place)
         # The user's pair replaces the model's, in whatever letter case that is written.
         for earlier in [each for each in self._targets if each not in self._required]:
             if earlier.casefold() == cleaned(typed).casefold() and cleaned(typed) in self._required:
@@ -63,7 +64,7 @@ class Assigner:
     @cached_property
     def descriptions(self) -> Descriptions:
         """The model's inputs as people would call them."""
-        return Descriptions(self.method)
+        return Descriptions(self.model, self.vocabulary.calibrations)
 
     def recognises(self, typed: str) -> int:
         """Return how surely a cell is one of our headers, or 0."""
@@ -85,21 +86,23 @@ class Assigner:
     def refuse_absent(self, headers: Sequence[str]) -> None:
         """Refuse a header that the user has named, if it is in none of the tables."""
         known = Names(headers)
-        for typed, flag in self._required.items():
+        for typed, named_by in self._required.items():
             if not known.matches(typed):
-                raise RadlimitsError(f'there is no column "{typed}".{suggestion(typed, headers)}', flag)
+                cause = tr(
+                    'there is no column "{header}".{hint}', header=typed, hint=suggestion(typed, headers)
+                )
+                raise RadlimitsError(cause, option(named_by))
 
     def assigned(self, table: Table, given: Collection[str]) -> dict[str, Header]:
         """Return what the columns set. `given` are the keys that have their values from elsewhere."""
         targets, headers, others = self.targets_in(table), {}, []
         for typed in table.headers:
-            header = parse_header(table.repeated.get(typed, typed))
+            written = table.repeated.get(typed, typed)
+            header = parse_header(written)
             if typed in targets:
                 if targets[typed] not in ("", SAMPLE_ID):
                     headers[typed] = self.stated_header(typed, targets[typed])
-            elif header.name not in self.method.definition.equations and self.vocabulary.recognises(
-                table.repeated.get(typed, typed)
-            ):
+            elif header.name not in self.model.definition.equations and self.vocabulary.recognises(written):
                 headers[typed] = header._replace(unit=written_unit(header.unit) or header.unit)
             else:
                 others.append(typed)
@@ -124,21 +127,23 @@ class Assigner:
         header, unit = parse_header(target), said_by(typed).unit
         if header.unit or target.endswith(AS_IT_STANDS):
             if header.unit and unit and not same_size(unit, header.unit):
-                raise RadlimitsError(
-                    f"the header says {unit}, but {target} says otherwise.", f'column "{typed}"'
-                )
+                cause = tr("the header says {unit}, but {target} says otherwise.", unit=unit, target=target)
+                raise RadlimitsError(cause, column_place(typed))
             return header
-        inputs = self.method.definition.inputs
+        inputs = self.model.definition.inputs
         names = [
             *self.vocabulary.inputs.matches(header.name),
             *self.vocabulary.inputs.matches(f"{header.name}[1]"),
         ]
         entry = inputs[names[0]] if names else None
         if entry and entry.unit and not entry.date and (unknown := unknown_unit(typed)):
-            raise RadlimitsError(
-                f'"{unknown}" is no known unit. State the unit in the pair, as in "{typed}={target} [{entry.unit}]".',
-                f'column "{typed}"',
+            pair = option("columns", f"{target} [{entry.unit}]", key=typed)
+            cause = tr(
+                '"{unit}" is no known unit. State the unit in the pair, as in {pair}.',
+                unit=unknown,
+                pair=pair,
             )
+            raise RadlimitsError(cause, column_place(typed))
         return header._replace(unit=unit)
 
     def _described(self, table: Table, columns: Sequence[str]) -> Iterator[tuple[str, Header]]:
@@ -150,7 +155,7 @@ class Assigner:
             if header is None or self.vocabulary.is_result(typed):
                 continue
             cells, _ = kind_of(table.first_rows, typed)
-            is_date = bool(self.method.definition.inputs[header.name].date) and not header.form
+            is_date = bool(self.model.definition.inputs[header.name].date) and not header.form
             if cells != "text" and (cells == "dates") == is_date:
                 # A unit beside the header is weighed later, against all that the column shows.
                 yield typed, header._replace(unit=said_by(table.repeated.get(typed, typed)).unit)
@@ -161,7 +166,7 @@ class Assigner:
             return None
         is_relative = "relative" in said.words or said.unit == "%"
         words = said.words - OF_UNCERTAINTY
-        inputs = self.method.definition.inputs
+        inputs = self.model.definition.inputs
         units = {entry.unit for entry in inputs.values()} if is_relative else {said.unit}
         names = {self.descriptions.meant_by(Said("", unit, words)) for unit in units} - {None}
         if len(names) != 1:
@@ -178,12 +183,12 @@ class Assigner:
         self, table: Table, typed: str, headers: Mapping[str, Header], given: Collection[str]
     ) -> bool:
         """Tell whether a column such as `Counting time` may be that of another count, which the table gives without."""
-        inputs, names = self.method.definition.inputs, {header.name for header in headers.values()}
+        inputs, names = self.model.definition.inputs, {header.name for header in headers.values()}
         times = {inputs[name].time for name in names if name in inputs} - {None}
         if times <= {*names, *given}:
             return False
         is_time = any(entry.time == headers[typed].name for entry in inputs.values())
-        return is_time and not said_in(table, typed).words - meanings_in("counting time")
+        return is_time and not said_in(table, typed).words - meanings_in("counting time")  # not translated
 
 
 def said_in(table: Table, typed: str) -> Said:

@@ -20,6 +20,7 @@ from importlib import metadata
 from typing import TYPE_CHECKING, Any
 
 from radlimits.base.errors import RadlimitsError
+from radlimits.base.language import english, option, tr
 from radlimits.base.version import __version__
 
 if TYPE_CHECKING:
@@ -32,7 +33,7 @@ WORKER_WAIT_SECONDS = 30
 MOST_IN_FLIGHT = 128
 _IN_FLIGHT_PER_THREAD = 2
 _POLL_SECONDS = 0.5
-_INSTALL_SAME_VERSION = f'Run `pip install "radlimits[cluster]=={__version__}"` there and start it again.'
+_REQUIREMENT = f"radlimits[cluster]=={__version__}"
 
 
 @contextmanager
@@ -42,9 +43,8 @@ def cluster_runner(address: str) -> Iterator[Runner]:
         import dask.config
         import distributed  # noqa: F401  (sets up the loggers that are silenced below)
     except ImportError:
-        raise RadlimitsError(
-            'A cluster needs Dask. Install it with `pip install "radlimits[cluster]"`.', "--scheduler"
-        ) from None
+        cause = tr('A cluster needs Dask. Install it with `pip install "radlimits[cluster]"`.')
+        raise RadlimitsError(cause, option("scheduler")) from None
     with ExitStack() as stack:
         stack.enter_context(_dask_silenced())
         # On losing the scheduler, the client tries to reconnect for this long.
@@ -83,35 +83,38 @@ def _connect(address: str) -> Any:
     from distributed import Client
     from distributed.comm.addressing import get_address_host_port
 
-    place = f'--scheduler "{address}"'
+    place = option("scheduler", address)
     try:
         host, port = get_address_host_port(address, strict=False)
     except (ValueError, NotImplementedError):
         host, port = "", 0
     if not host or not 0 < port < 2**16:
-        raise RadlimitsError(
-            "This is no address. Write it as `dask scheduler` prints it: tcp://HOST:PORT.", place
-        )
+        cause = tr("This is no address. Write it as `dask scheduler` prints it: tcp://HOST:PORT.")
+        raise RadlimitsError(cause, place)
     try:
         return Client(  # type: ignore[no-untyped-call]
             address, timeout=CONNECT_SECONDS, set_as_default=False, direct_to_workers=False
         )
     except OSError:
-        raise RadlimitsError(
-            f"No Dask scheduler answered within {CONNECT_SECONDS} s. "
+        cause = tr(
+            "No Dask scheduler answered within {seconds} s. "
             "Start one with `dask scheduler`, and give the address that it prints.",
-            place,
-        ) from None
+            seconds=CONNECT_SECONDS,
+        )
+        raise RadlimitsError(cause, place) from None
     except (TypeError, ValueError, RuntimeError, AssertionError, ImportError) as error:
-        raise RadlimitsError(f"Dask could not connect: {error}", place) from None
+        raise RadlimitsError(tr("Dask could not connect: {error}", error=error), place) from None
 
 
 def _evaluate(client_version: str, job: Job, chunk_input: ChunkInput) -> ChunkResult:
     """Run on a worker, which may have joined after the versions were checked."""
     if client_version != __version__:
-        raise RadlimitsError(
-            f"A worker has radlimits {__version__}, but this is {client_version}. Install the same on both."
+        cause = english(
+            "A worker has radlimits {theirs}, but this is {ours}. Install the same on both.",
+            theirs=__version__,
+            ours=client_version,
         )
+        raise RadlimitsError(cause)
     return job(chunk_input)
 
 
@@ -156,10 +159,12 @@ class _Cluster:
             if self._threads:
                 return
             if time.monotonic() >= deadline:
-                raise self._error(
-                    f"The cluster has had no worker for {WORKER_WAIT_SECONDS} s. "
-                    f"Start one with `dask worker {self._address}`."
+                cause = tr(
+                    "The cluster has had no worker for {seconds} s. Start one with `dask worker {address}`.",
+                    seconds=WORKER_WAIT_SECONDS,
+                    address=self._address,
                 )
+                raise self._error(cause)
             time.sleep(_POLL_SECONDS)
 
     def check_versions(self) -> None:
@@ -169,12 +174,14 @@ class _Cluster:
         # Any other answer is from a worker that has just gone.
         for worker, answer in sorted(answers.items()):
             if isinstance(answer, ImportError):
-                raise self._error(f"The worker {worker} has no radlimits. {_INSTALL_SAME_VERSION}")
-            if isinstance(answer, str) and answer != __version__:
-                raise self._error(
-                    f"The worker {worker} has radlimits {answer}, but this is {__version__}. "
-                    f"{_INSTALL_SAME_VERSION}"
-                )
+                cause = tr("The worker {worker} has no radlimits.", worker=worker)
+            elif isinstance(answer, str) and answer != __version__:
+                versions = {"worker": worker, "theirs": answer, "ours": __version__}
+                cause = tr("The worker {worker} has radlimits {theirs}, but this is {ours}.", **versions)
+            else:
+                continue
+            advice = tr('Run `pip install "{package}"` there and start it again.', package=_REQUIREMENT)
+            raise self._error(f"{cause} {advice}")
 
     def _result(self, future: Future[ChunkResult]) -> ChunkResult:
         from distributed import KilledWorker
@@ -185,12 +192,15 @@ class _Cluster:
         try:
             return future.result()
         except KilledWorker:
-            raise self._error(
+            cause = tr(
                 "Several workers died on the same rows, probably for lack of memory. "
                 "Give them more with `dask worker --memory-limit`, or fewer threads with `--nthreads`."
-            ) from None
+            )
+            raise self._error(cause) from None
         except CancelledError:
-            raise self._error("The scheduler was lost or cancelled the work. Run the batch again.") from None
+            raise self._error(
+                tr("The scheduler was lost or cancelled the work. Run the batch again.")
+            ) from None
         except Exception:
             # A worker that joined late may be the cause.
             self.check_versions()
@@ -203,7 +213,7 @@ class _Cluster:
         except Exception as error:
             if self._client.status == "running" and not isinstance(error, OSError | CancelledError):
                 raise
-            raise self._error("The scheduler was lost. Start it and run the batch again.") from None
+            raise self._error(tr("The scheduler was lost. Start it and run the batch again.")) from None
 
     def _error(self, cause: str) -> RadlimitsError:
-        return RadlimitsError(cause, f'--scheduler "{self._address}"')
+        return RadlimitsError(cause, option("scheduler", self._address))

@@ -2,13 +2,18 @@
 
 import re
 from collections.abc import Iterable, Mapping, Sequence
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from radlimits.base.errors import RadlimitsError, located
+from radlimits.base.language import any_of, tr
+from radlimits.blocks.registry import block_kind
 from radlimits.model_file.block_tables import entries, owners
 from radlimits.model_file.compiled import CompiledModel
 from radlimits.model_file.label_units import has_labels, implied_unit
 from radlimits.tables.headers import Header, conversion, parse_header, unit_with_shown
+
+if TYPE_CHECKING:
+    from radlimits.batch.row_tables import RowTable
 
 _ROW = re.compile(r"(.+)\[(\d{1,6})\]")
 
@@ -16,7 +21,8 @@ _ROW = re.compile(r"(.+)\[(\d{1,6})\]")
 class Column(NamedTuple):
     """A column that sets `key`, such as `V` or `u(V)`, of the input `name`, once multiplied by `factor`.
 
-    `unit` is the one that the table states for it, if any, and `declared` the model's.
+    `unit` is the one that the table states for it, if any, and `declared` the model's. `row` is the block or
+    window and the number of the row that it sets, and `table` the table of rows that holds it, if any.
     """
 
     header: str
@@ -26,11 +32,35 @@ class Column(NamedTuple):
     is_date: bool
     unit: str
     declared: str
+    row: tuple[str, int] | None = None
+    table: "RowTable | None" = None
+
+    @property
+    def whole_key(self) -> str:
+        """The key, without its row's number if the column sets all rows."""
+        return self.key.replace(f"[{self.row[1]}]", "") if self.row and self.table else self.key
+
+    @property
+    def label(self) -> str:
+        """How a row's error names its cell."""
+        if not (self.row and self.table):
+            return self.header
+        return tr(
+            "{table}, {header} of count {number}",
+            table=self.table.name,
+            header=self.header,
+            number=self.row[1],
+        )
 
     @property
     def is_repeat(self) -> bool:
         """Whether it holds one repeat of a series, as `nb[2]` does."""
         return self.key.startswith(f"{self.name}[")
+
+
+def column_place(header: str) -> str:
+    """Return how an error names a column."""
+    return tr('column "{header}"', header=header)
 
 
 class Names:
@@ -52,7 +82,7 @@ class Names:
         found = self.matches(typed)
         if len(found) > 1:
             raise RadlimitsError(
-                f"this may mean {' or '.join(found)}; write it in the letter case of the model."
+                tr("this may mean {names}; write it in the letter case of the model.", names=any_of(found))
             )
         return found[0] if found else None
 
@@ -60,16 +90,23 @@ class Names:
 class Vocabulary:
     """All that the headers of a table can name in a model."""
 
-    def __init__(self, method: CompiledModel) -> None:
-        tables = owners(method.inline_document)
-        self.inputs = Names(method.definition.inputs)
+    def __init__(self, model: CompiledModel) -> None:
+        tables = owners(model.inline_document)
+        self.inputs = Names(model.definition.inputs)
         self.files = Names(f"{owner}.file" for owner in tables)
         # The owner and the key of each data key of a block.
         self.row_keys = {
             f"{owner}.{key}": (owner, key) for owner, table in tables.items() for key, _, _ in entries(*table)
         }
         self._row_keys = Names(self.row_keys)
-        self._outputs = method.definition.outputs
+        self._outputs = model.definition.outputs
+        kinds = {owner: block_kind(key) for owner, (key, _) in tables.items()}
+        self._observed = {
+            (owner, kind.observed or kind.row_keys[0]) for owner, kind in kinds.items() if kind.row_keys
+        }
+        # The blocks whose rows are standards, and those whose rows each sample must bring.
+        self.calibrations = {owner for owner, kind in kinds.items() if kind.is_calibration}
+        self.needing_rows = {owner for owner, kind in kinds.items() if kind.needs_own_rows}
 
     def is_result(self, typed: str) -> bool:
         """Tell whether a header is that of an output, or one that a table of results has."""
@@ -83,6 +120,11 @@ class Vocabulary:
         key = match and self._row_keys.find(match[1])
         return (*self.row_keys[key], int(match[2])) if match and key else None
 
+    def is_observed(self, name: str) -> bool:
+        """Tell whether a name is that of what was measured in a block's row, as `y90.counts[3]` is."""
+        row = self.row_of(name)
+        return row is not None and row[:2] in self._observed
+
     def recognises(self, typed: str) -> bool:
         """Tell whether a header sets something."""
         name = parse_header(typed).name
@@ -92,39 +134,33 @@ class Vocabulary:
 
 
 def matched(
-    method: CompiledModel, headers: Mapping[str, Header], shown_units: Mapping[str, Sequence[str]]
+    model: CompiledModel, headers: Mapping[str, Header], shown_units: Mapping[str, Sequence[str]]
 ) -> list[Column]:
     """Return the columns that set an input. `shown_units` are those that stand beside the headers."""
-    names = Names(method.definition.inputs)
-    series = Names(name for name, entry in method.definition.inputs.items() if entry.series)
+    names = Names(model.definition.inputs)
+    series = Names(name for name, entry in model.definition.inputs.items() if entry.series)
+    zone = model.definition.settings.time_zone
     columns: dict[tuple[str, bool], Column] = {}
     for typed, header in headers.items():
-        with located(f'column "{typed}"'):
+        with located(column_place(typed)):
             # The t of an equation is not the input T in another letter case.
-            if header.name in method.definition.equations:
+            if header.name in model.definition.equations:
                 continue
             repeat = None if header.form else _ROW.fullmatch(header.name)
             if (name := names.find(header.name) or (repeat and series.find(repeat[1]))) is None:
                 continue
             target = f"{name}[{int(repeat[2])}]" if repeat and "[" not in name else name
-            if (target, bool(header.form)) in columns:
+            if other := columns.get((target, bool(header.form))):
                 raise RadlimitsError(
-                    f'this sets the same as column "{columns[target, bool(header.form)].header}". '
-                    "Delete or rename one."
+                    tr('this sets the same as column "{header}". Delete or rename one.', header=other.header)
                 )
-            entry = method.definition.inputs[name]
+            entry = model.definition.inputs[name]
             is_date = entry.date is not None and not header.form
-            if (
-                is_date
-                and header.unit.upper().startswith(("UTC", "GMT"))
-                and method.definition.settings.time_zone not in (None, "UTC")
-            ):
-                raise RadlimitsError(
-                    f"dates without an offset are in {method.definition.settings.time_zone}; end each with Z."
-                )
+            if is_date and header.unit.upper().startswith(("UTC", "GMT")) and zone not in (None, "UTC"):
+                raise RadlimitsError(tr("dates without an offset are in {zone}; end each with Z.", zone=zone))
             declared = "" if header.form == "u_rel" else entry.unit or ("s" if entry.date else "")
             if not declared and header.form != "u_rel":
-                declared = unit_of_block_key(method, name)
+                declared = unit_of_block_key(model, name)
             unit = "" if is_date else unit_with_shown(header.unit, shown_units.get(typed, ()), declared)
             columns[target, bool(header.form)] = Column(
                 typed, header.key(target), name, conversion(unit, declared), is_date, unit, declared
@@ -132,9 +168,9 @@ def matched(
     return list(columns.values())
 
 
-def unit_of_block_key(method: CompiledModel, name: str) -> str:
+def unit_of_block_key(model: CompiledModel, name: str) -> str:
     """Return the unit in which a model with labels takes a key such as `curve.time[3]`, if that is known."""
-    document = method.inline_document
+    document = model.inline_document
     owner, _, key = name.partition("[")[0].rpartition(".")
     if not owner or not has_labels(document) or owner not in (tables := owners(document)):
         return ""

@@ -48,9 +48,9 @@ class Profile(NamedTuple):
         return self.words & ROLES
 
 
-def gross_inputs(method: CompiledModel) -> set[str]:
+def gross_inputs(model: CompiledModel) -> set[str]:
     """Return the inputs that hold the sample's signal."""
-    variations = [each.variation for each in method.evaluator().measurands.values() if each.variation]
+    variations = [each.variation for each in model.evaluator().measurands.values() if each.variation]
     moved = {name for each in variations for name in each.expected.moved}
     return {name for name in moved if ".priors." not in name and ".parameters." not in name}
 
@@ -58,9 +58,9 @@ def gross_inputs(method: CompiledModel) -> set[str]:
 class Descriptions:
     """The inputs of a model as people would call them. Of a block's rows, the first stands for all."""
 
-    def __init__(self, method: CompiledModel) -> None:
-        inputs, gross = method.definition.inputs, gross_inputs(method)
-        curves = tuple(f"{name}." for name in method.document.get("calibration_curves", ()))
+    def __init__(self, model: CompiledModel, calibrations: Collection[str]) -> None:
+        inputs, gross = model.definition.inputs, gross_inputs(model)
+        curves = tuple(f"{name}." for name in calibrations)
         self._profiles = {
             name: _profile(entry, name in gross)
             for name, entry in inputs.items()
@@ -72,7 +72,7 @@ class Descriptions:
                 counts_of.setdefault(profile.entry.time or "", []).append(profile)
         for name, counts in counts_of.items():
             self._profiles[name] = _as_counting_time(self._profiles[name], counts)
-        definition = method.definition
+        definition = model.definition
         computed = [*definition.equations, *(output.label for output in definition.outputs.values())]
         self._quantities = {name for each in self._profiles.values() for name in each.quantities}
         if "eta" in computed or any("yield" in meanings_in(text) for text in computed[-_MOST_COMPUTED:]):
@@ -216,7 +216,8 @@ def _reasons(said: Said, cells: CellKind, profile: Profile) -> Iterator[bool]:
     yield bool(profile.main) and profile.main <= words
     # Counts under a header in any language.
     is_unknown = not said.unit and not words & (_KNOWN | _UNDERSTOOD | {"ordinary", "result", "sample"})
-    yield is_unknown and cells == "whole numbers" and entry.counted and "gross" in profile.words
+    is_whole = cells == "whole numbers"  # not translated
+    yield is_unknown and is_whole and entry.counted and "gross" in profile.words
 
 
 def _mentions(said: Said, entry: Input) -> bool:

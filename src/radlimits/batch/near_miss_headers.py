@@ -3,6 +3,7 @@
 import re
 from collections.abc import Collection, Iterator, Mapping, Sequence
 
+from radlimits.base.language import any_of, option, tr, translated
 from radlimits.batch.assignment import AS_IT_STANDS, Assigner, said_in
 from radlimits.batch.columns import Column
 from radlimits.model.inputs import Input
@@ -15,10 +16,9 @@ from radlimits.tables.reading import Table
 _SPELLED_FORM = re.compile(r"(?i)(u_?rel|u|hw)[\W_]+(.+?)\W*")
 _MOST_SUSPECTS = 3
 _NUMBERED = re.compile(r"(.*?)[\W_]*([1-9]\d{0,2})")
-_AS_RATE = ", make it a rate with its time in the model"
 
 
-class Doubts:
+class NearMisses:
     """`used` are the table's columns that set something. `given` are all keys that are set, and `kept` the rest."""
 
     def __init__(
@@ -30,7 +30,7 @@ class Doubts:
         kept: Collection[str],
     ) -> None:
         self._assigner, self._table, self._used = assigner, table, used
-        self._definition = assigner.method.definition
+        self._definition = assigner.model.definition
         self._given, self._kept = given, set(kept)
         spreads = {header.name for header in map(parse_header, given) if header.form}
         self._without_spread = self._definition.inputs.keys() - spreads
@@ -39,45 +39,28 @@ class Doubts:
         """Yield a sentence with the way out for each doubtful one of these columns."""
         for typed in columns:
             if not self._assigner.vocabulary.is_result(typed) and (doubt := self._doubt(typed)):
-                yield f'The column "{typed}" {doubt}--column "{typed}=" if it sets nothing.'
+                yield doubt
 
     def _doubt(self, typed: str) -> str:
-        """Return the middle of the sentence, or nothing."""
+        """Return what is doubtful about a column, or nothing."""
         header = parse_header(self._table.repeated.get(typed, typed))
         if header.name in self._definition.equations:
-            return self._about_computed(header)
+            return self._about_computed(typed, header)
         said = said_in(self._table, typed)
         cells, unit = kind_of(self._table.first_rows, typed)
         said = said._replace(unit=said.unit or unit)
         if header.form or said.words & OF_UNCERTAINTY - {"relative"} or self._spelled_spread(header):
             return self._about_uncertainty(typed, header, said, cells)
         if repeat := self._repeat_named(said.text):
-            return _choice(typed, [f"a repeat of {repeat.partition('[')[0]}"], [repeat])
+            return choice(typed, [tr("a repeat of {name}", name=repeat.partition("[")[0])], [repeat])
         if self._repeats_an_input(said):
             return ""
         names = self._assigner.descriptions.suspects(said, cells, self._kept)
         if not names:
             return ""
         entries = [self._definition.inputs[name] for name in names[:_MOST_SUSPECTS]]
-        if cells == "dates" and not entries[0].date:
-            return (
-                f"holds dates, but {named(entries[0])} takes a number. "
-                "Give that a column, let the model compute it from dates, or add "
-            )
-        if "net" in said.words and entries[0].holds_counts:
-            return (
-                f"seems to be net of the background, unlike {named(entries[0])}. Give that a column, or add "
-            )
-        if not _takes(said.unit, entries[0]) and not entries[0].unit and not entries[0].counted:
-            return (
-                f"may be meant for {named(entries[0])}, which has no unit in the model. Give it one there, or add "
-                f'--column "{typed}={entries[0].name}{AS_IT_STANDS}" if the model takes it in {said.unit}, or '
-            )
-        if not _takes(said.unit, entries[0]):
-            return (
-                f"may be meant for {named(entries[0])}, but {said.unit} does not convert to its unit. "
-                f"Give {entries[0].name} a column in that unit{_AS_RATE * entries[0].counted}, or add "
-            )
+        if misfit := _misfit(typed, said, cells, entries[0]):
+            return misfit
         entries = [entry for entry in entries if _takes(said.unit, entry)]
         # Where the brackets hold no known unit, the user must confirm the model's.
         is_open = bool(unknown_unit(typed))
@@ -87,7 +70,7 @@ class Doubts:
         ]
         if entries[0].series and (numbered := _NUMBERED.fullmatch(said.text)):
             targets[0] += f"[{numbered[2]}]"
-        return _choice(typed, [named(entry) for entry in entries], targets)
+        return choice(typed, [named(entry) for entry in entries], targets)
 
     def _repeat_named(self, text: str) -> str:
         """Return the key of the repeat that a header such as `nb5` means, if no column sets it."""
@@ -106,11 +89,16 @@ class Doubts:
         lacks_time = any(count in self._given and time in self._kept for count, time in times.items())
         return not (lacks_time and name in times.values())
 
-    def _about_computed(self, header: Header) -> str:
+    def _about_computed(self, typed: str, header: Header) -> str:
         needed = self._definition.in_order([header.name])
         if not self._kept.intersection(needed):
             return ""
-        return f"cannot set {header.name}, which the model computes. Give its inputs columns, and add "
+        return tr(
+            'The column "{header}" cannot set {name}, which the model computes. '
+            "Give its inputs columns, and add {ignore} if it sets nothing.",
+            name=header.name,
+            **ignoring(typed),
+        )
 
     def _spelled_spread(self, header: Header) -> Header | None:
         """Return what a header such as `u_eps` or `u(n_b)` would set, but for its punctuation."""
@@ -123,7 +111,7 @@ class Doubts:
     def _about_uncertainty(self, typed: str, header: Header, said: Said, cells: CellKind) -> str:
         inputs = self._definition.inputs
         if spelled := self._spelled_spread(header):
-            return _choice(typed, [spelled.key(spelled.name)], [spelled.key(spelled.name)])
+            return choice(typed, [spelled.key(spelled.name)], [spelled.key(spelled.name)])
         others = {
             bare(said_in(self._table, each).text) for each in self._table.headers if each not in self._used
         }
@@ -140,21 +128,23 @@ class Doubts:
             names = [left.name]
         if not names:
             is_of_counts = self._assigner.descriptions.meant_by(Said("", "", said.words - OF_UNCERTAINTY))
-            return (
-                "names no input of the model. Correct it, or add " if header.form and not is_of_counts else ""
+            if is_of_counts or not header.form:
+                return ""
+            return tr(
+                'The column "{header}" names no input of the model. Correct it, or add {ignore} if it sets nothing.',
+                **ignoring(typed),
             )
-        is_pure = converts(inputs[names[0]].unit, "")
-        forms = ["u"] if said.unit != "%" and "relative" not in said.words else ["u_rel", "u"][: 1 + is_pure]
-        keys = [f"{form}({name})" for name in names[:_MOST_SUSPECTS] for form in forms]
-        return _choice(
-            typed, [f"the standard uncertainty of {name}" for name in names[:_MOST_SUSPECTS]], keys
-        )
+        names, forms = names[:_MOST_SUSPECTS], ["u"]
+        if said.unit == "%" or "relative" in said.words:
+            forms = ["u_rel", "u"] if converts(inputs[names[0]].unit, "") else ["u_rel"]
+        meanings = [tr("the standard uncertainty of {name}", name=name) for name in names]
+        return choice(typed, meanings, [f"{form}({name})" for name in names for form in forms])
 
 
 def named(entry: Input) -> str:
     """Return an input's name, with its description and its unit."""
-    unit = f"in {entry.unit}" if entry.unit and not entry.date else ""
-    about = ", ".join(filter(None, (entry.description[:80], unit)))
+    unit = tr("in {unit}", unit=entry.unit) if entry.unit and not entry.date else ""
+    about = ", ".join(filter(None, (translated(entry.description)[:80], unit)))
     return f"{entry.name} ({about})" if about else entry.name
 
 
@@ -162,6 +152,53 @@ def _takes(unit: str, entry: Input) -> bool:
     return bool(entry.date) or converts(unit, entry.unit)
 
 
-def _choice(typed: str, meanings: Sequence[str], targets: Sequence[str]) -> str:
-    flags = " or ".join(f'--column "{typed}={target}"' for target in targets)
-    return f"may be meant for {' or '.join(meanings)}. Add {flags}, or "
+def ignoring(typed: str) -> dict[str, str]:
+    """Return the `header` of a doubtful column, and the option to `ignore` it, for a sentence about it."""
+    return {"header": typed, "ignore": option("columns", "", key=typed)}
+
+
+def choice(typed: str, meanings: Sequence[str], targets: Sequence[str]) -> str:
+    """Return the sentence that offers what a column could set."""
+    return tr(
+        'The column "{header}" may be meant for {meanings}. Add {pairs}, or {ignore} if it sets nothing.',
+        meanings=any_of(meanings),
+        pairs=any_of(option("columns", target, key=typed) for target in targets),
+        **ignoring(typed),
+    )
+
+
+def _misfit(typed: str, said: Said, cells: CellKind, entry: Input) -> str:
+    """Return why a column cannot set the input that it seems to be meant for, or nothing."""
+    about = ignoring(typed) | {"input": named(entry), "name": entry.name, "unit": said.unit}
+    if cells == "dates" and not entry.date:
+        return tr(
+            'The column "{header}" holds dates, but {input} takes a number. '
+            "Give that a column, let the model compute it from dates, or add {ignore} if it sets nothing.",
+            **about,
+        )
+    if "net" in said.words and entry.holds_counts:
+        return tr(
+            'The column "{header}" seems to be net of the background, unlike {input}. '
+            "Give that a column, or add {ignore} if it sets nothing.",
+            **about,
+        )
+    if _takes(said.unit, entry):
+        return ""
+    if entry.counted:
+        return tr(
+            'The column "{header}" may be meant for {input}, but {unit} does not convert to its unit. Give {name} '
+            "a column in that unit, make it a rate with its time in the model, or add {ignore} if it sets nothing.",
+            **about,
+        )
+    if entry.unit:
+        return tr(
+            'The column "{header}" may be meant for {input}, but {unit} does not convert to its unit. '
+            "Give {name} a column in that unit, or add {ignore} if it sets nothing.",
+            **about,
+        )
+    return tr(
+        'The column "{header}" may be meant for {input}, which has no unit in the model. '
+        "Give it one there, or add {pair} if the model takes it in {unit}, or {ignore} if it sets nothing.",
+        pair=option("columns", entry.name + AS_IT_STANDS, key=typed),
+        **about,
+    )

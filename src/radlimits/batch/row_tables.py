@@ -10,10 +10,12 @@ import polars as pl
 
 from radlimits.base.arrays import Floats, Indices, Mask
 from radlimits.base.errors import RadlimitsError, located, suggestion
+from radlimits.base.language import option, tr
 from radlimits.base.notices import Notice
 from radlimits.base.size_limits import MAX_BLOCK_ROWS, MAX_ROW_TABLE_LINES
 from radlimits.batch.assignment import SAMPLE_ID, Assigner
 from radlimits.batch.columns import Names
+from radlimits.batch.near_miss_headers import ignoring
 from radlimits.model_file.row_columns import key_meant
 from radlimits.tables.cell_kinds import kind_of
 from radlimits.tables.chunk import Cells, Chunk
@@ -30,7 +32,10 @@ def key_column(headers: Sequence[str], key: str) -> str:
     """Return the header of the column that joins two tables."""
     found = Names(headers).find(key.strip())
     if found is None:
-        raise RadlimitsError(f'there is no column "{key}" to join the tables by.{suggestion(key, headers)}')
+        hint = suggestion(key, headers)
+        raise RadlimitsError(
+            tr('there is no column "{key}" to join the tables by.{hint}', key=key, hint=hint)
+        )
     return found
 
 
@@ -70,7 +75,7 @@ class _Column(NamedTuple):
         return _Column(self.values[lines], has_offset, bad, self.typed.gather(places[bad]))
 
 
-class Lines(NamedTuple):
+class SampleLines(NamedTuple):
     """The lines of a chunk's samples: how many each has, and where they start. The last line is empty."""
 
     counts: Indices
@@ -102,21 +107,21 @@ class LineStore:
     """All lines of a table of rows. They stay on this machine, and each chunk takes its own along."""
 
     def __init__(self, owner: str, table: Table, key: str, assigner: Assigner) -> None:
-        self._name, method = table.name, assigner.method
+        self._name, model = table.name, assigner.model
         with located(table.name):
             if table.is_longer_than(MAX_ROW_TABLE_LINES):
-                raise RadlimitsError(
-                    f"a table of rows may have {MAX_ROW_TABLE_LINES:,} lines; split the samples."
+                cause = tr(
+                    "a table of rows may have {most:,} lines; split the samples.", most=MAX_ROW_TABLE_LINES
                 )
+                raise RadlimitsError(cause)
             self._key = key_column(table.headers, key)
             headers = _block_headers(owner, table, self._key, assigner)
             doubts = list(_doubts(owner, table, self._key, headers, assigner))
             if not headers:
                 known = ", ".join(_keys_of(owner, assigner))
-                raise RadlimitsError(
-                    "\n- ".join([f"no column is one of the keys of {owner}: {known}.", *doubts])
-                )
-            dated = {name.partition("[")[0] for name, entry in method.definition.inputs.items() if entry.date}
+                cause = tr("no column is one of the keys of {block}: {keys}.", block=owner, keys=known)
+                raise RadlimitsError("\n- ".join([cause, *doubts]))
+            dated = {name.partition("[")[0] for name, entry in model.definition.inputs.items() if entry.date}
             dates = [typed for typed, header in headers.items() if header.name in dated and not header.form]
             counts = [typed for typed, header in headers.items() if header.name.endswith((".counts", ".net"))]
             numbers = [typed for typed in headers if typed not in dates]
@@ -124,9 +129,12 @@ class LineStore:
             fractions = self._read(table, list(headers), dates)
             longest = int(self._counts.max())
             if not longest:
-                raise RadlimitsError("there is no line below the headers.")
+                raise RadlimitsError(tr("there is no line below the headers."))
             if longest > MAX_BLOCK_ROWS:
-                raise RadlimitsError(f"a sample may have {MAX_BLOCK_ROWS:,} lines; is {key} the right key?")
+                cause = tr(
+                    "a sample may have {most:,} lines; is {key} the right key?", most=MAX_BLOCK_ROWS, key=key
+                )
+                raise RadlimitsError(cause)
         self.table = RowTable(
             owner,
             table.name,
@@ -148,18 +156,28 @@ class LineStore:
         strays = {bare(key): key for key, takers in zip(names, self._takers, strict=False) if not takers}
         for sample, key in enumerate(names):
             if self._takers[sample] > 1:
-                cause = f'several samples have the key "{key:.40}", so {self._name} cannot tell their lines apart.'
+                cause = tr(
+                    'several samples have the key "{key:.40}", so {table} cannot tell their lines apart.',
+                    key=key,
+                    table=self._name,
+                )
             elif self._takers[sample] and strays and (stray := strays.get(bare(key))):
-                cause = f'{self._name} has lines for both "{key:.40}" and "{stray:.40}". Spell the key in one way.'
+                cause = tr(
+                    '{table} has lines for both "{key:.40}" and "{other:.40}". Spell the key in one way.',
+                    table=self._name,
+                    key=key,
+                    other=stray,
+                )
             else:
                 continue
             self._problems.setdefault(sample, cause)
 
-    def take(self, keys: Sequence[str]) -> Lines:
+    def take(self, keys: Sequence[str]) -> SampleLines:
         """Return the lines of these samples, in the table's order for each."""
         samples = np.array([self._samples.get(key, -1) for key in keys], dtype=np.intp)
         problems = {
-            row: self._problems.get(sample) or f'{self._name} has no line for "{keys[row]:.40}".'
+            row: self._problems.get(sample)
+            or tr('{table} has no line for "{key:.40}".', table=self._name, key=keys[row])
             for row, sample in enumerate(samples.tolist())
             if sample < 0 or sample in self._problems
         }
@@ -168,7 +186,7 @@ class LineStore:
         places = np.repeat(self._starts[samples] - starts, counts) + np.arange(counts.sum())
         lines = np.append(self._order[places], -1)
         columns = {header: column.picked(lines) for header, column in self._columns.items()}
-        return Lines(counts, starts, columns, problems)
+        return SampleLines(counts, starts, columns, problems)
 
     def notices(self) -> Iterator[Notice]:
         """Yield the warning about keys that no sample has."""
@@ -189,10 +207,13 @@ class LineStore:
                 sample := self._samples.setdefault(key, len(self._samples)) if key else sample for key in keys
             ]
             if samples and samples[0] < 0:
-                raise RadlimitsError(f"{self._key} is empty. Write the key in every line.", "row 1")
+                cause = tr("{key} is empty. Write the key in every line.", key=self._key)
+                raise RadlimitsError(cause, tr("row {number}", number=1))
             for row, cause in self._causes(chunk, keys, unused).items():
                 if samples[row] not in self._problems:
-                    place = f"row {before + row + 1}" if chunk.lines is None else f"line {chunk.lines[row]}"
+                    place = tr("row {number}", number=before + row + 1)
+                    if chunk.lines is not None:
+                        place = tr("line {line}", line=chunk.lines[row])
                     self._problems[samples[row]] = f"{self._name}, {place}: {cause}"
             owners.append(np.array(samples, dtype=np.int32))
             before += len(chunk)
@@ -208,13 +229,10 @@ class LineStore:
 
     def _causes(self, chunk: Chunk, keys: Sequence[str], unused: Sequence[str]) -> dict[int, str]:
         keyless = [row for row, key in enumerate(keys) if not key] if "" in keys else []
-        return (
-            dict.fromkeys(keyless, f"{self._key} is empty. Write the key in every line, or delete this one.")
-            | dict.fromkeys(
-                labelled_summaries(chunk, unused), "this looks like a total or a mean. Delete it."
-            )
-            | chunk.problems
-        )
+        no_key = tr("{key} is empty. Write the key in every line, or delete this one.", key=self._key)
+        total = tr("this looks like a total or a mean. Delete it.")
+        totals = labelled_summaries(chunk, unused)
+        return {**dict.fromkeys(keyless, no_key), **dict.fromkeys(totals, total), **chunk.problems}
 
 
 def _block_headers(owner: str, table: Table, key: str, assigner: Assigner) -> dict[str, Header]:
@@ -259,9 +277,12 @@ def _doubts(
         if not target and cells != "text" and (meant := key_meant(typed, unset, has_dates=cells == "dates")):
             target = f"{owner}.{parse_header(meant).name}"
         if target:
-            yield (
-                f'The column "{typed}" of {table.name} may be meant for {target}. '
-                f'Add --column "{typed}={target}", or --column "{typed}=" if it sets nothing.'
+            yield tr(
+                'The column "{header}" of {table} may be meant for {key}. Add {pair}, or {ignore} if it sets nothing.',
+                table=table.name,
+                key=target,
+                pair=option("columns", target, key=typed),
+                **ignoring(typed),
             )
 
 

@@ -11,17 +11,18 @@ import polars as pl
 
 from radlimits.base.errors import RadlimitsError, located, suggestion
 from radlimits.base.file_guard import note_input
-from radlimits.base.language import Language
+from radlimits.base.json_output import worded
+from radlimits.base.language import option, tr
 from radlimits.base.notices import Notice
 from radlimits.base.size_limits import MAX_ROW_REPORTS
 from radlimits.batch.assignment import Assigner
 from radlimits.batch.columns import Names
-from radlimits.batch.job import NAMED_ROWS, ChunkInput, ChunkResult, Job
+from radlimits.batch.job import ChunkInput, ChunkResult, Job, path_in
 from radlimits.batch.matching import Matching
 from radlimits.batch.row_tables import LineStore
 from radlimits.batch.running import Runner, run_locally
-from radlimits.batch.sheet import worded
-from radlimits.batch.totals import with_summaries
+from radlimits.batch.summary import AcceptedInRows, BatchSummary, RowError
+from radlimits.batch.totals import with_totals
 from radlimits.evaluation.sampling.monte_carlo import check_trials
 from radlimits.model_file.block_tables import data_files_in, owners
 from radlimits.model_file.compiled import CompiledModel
@@ -34,7 +35,8 @@ _CELLS_IN_CHUNK = 2_000_000
 _LONGEST_CHUNK = 65_536
 _TRIALS_IN_CHUNK = 2_000_000
 _FILES_IN_CHUNK = 4
-_FIRST_ROWS = 10
+# How many failed or invalid rows a summary names, and how many a report.
+_FIRST_ROWS, _NAMED_ROWS = 10, 500
 _LONGEST_ID = 100
 
 # Opens a table, given what tells whether a header is one of ours.
@@ -42,15 +44,16 @@ Opener: TypeAlias = Callable[[Recogniser], AbstractContextManager[Table]]
 
 
 @dataclass(frozen=True, kw_only=True)
-class Request:
+class RunRequest:
     """What to evaluate.
 
     `folder` is where the files that the tables name are looked for. `other_folders` has those of the tables
     that lie elsewhere, by their position. `columns` says what some headers set, and `id` which names the
-    samples. `singled` are the IDs whose samples are kept for reports; all, if it is empty.
+    samples. `report_ids` are the IDs whose samples are kept for reports of their own; all, if it is empty.
+    The first `listed_rows` are kept for the report of the run.
     """
 
-    method: CompiledModel
+    model: CompiledModel
     tables: Sequence[Opener]
     folder: Path
     other_folders: Mapping[int, Path] = field(default_factory=dict)
@@ -62,65 +65,59 @@ class Request:
     statements: bool = False
     columns: Mapping[str, str] = field(default_factory=dict)
     id: str | None = None
-    singled: Collection[str] | None = None
+    report_ids: Collection[str] | None = None
+    listed_rows: int = 0
 
 
-class Singled(NamedTuple):
+class ReportedSample(NamedTuple):
     """One sample with its own model and values. `row` counts from 1, and `id` may be empty."""
 
     row: int
     id: str
-    method: CompiledModel
+    model: CompiledModel
     values: Mapping[str, Any]
 
 
 class BatchRun:
     """Matches the columns at once; `frames` then yields the results, and keeps the tally."""
 
-    def __init__(self, request: Request) -> None:
+    def __init__(self, request: RunRequest) -> None:
         self.request = request
-        files, values = data_files_in(request.method.document, request.values)
-        method = request.method.with_files(files)
-        self._assigner = Assigner(method, request.columns, request.id)
+        files, values = data_files_in(request.model.document, request.values)
+        model = request.model.with_files(files)
+        self._assigner = Assigner(model, request.columns, request.id)
         if bool(request.rows) != bool(request.key):
-            raise RadlimitsError(
-                "a table of rows and the key column that joins it go together: give --rows and --key."
+            cause = tr(
+                "a table of rows and the key column that joins it go together: give {rows} and {key}.",
+                rows=option("rows"),
+                key=option("key"),
             )
+            raise RadlimitsError(cause)
         if request.trials not in (None, "auto"):
-            check_trials(method.evaluator(), int(request.trials or 0))
-        self._stores = [self._store(method, owner, opener) for owner, opener in request.rows.items()]
+            check_trials(model.evaluator(), int(request.trials or 0))
+        self._stores = [self._store(model, owner, opener) for owner, opener in request.rows.items()]
         row_tables = [store.table for store in self._stores]
         with request.tables[0](self._recognises) as table:
             self.matching = Matching(self._assigner, table, values, row_tables, request.key, files)
             self._headers, self._shown_units = table.headers, self._units_of_used(table)
-        if request.singled and not self.matching.id:
-            raise RadlimitsError("no column names the samples. Choose one with --id.", "--report-id")
-        self.notices = [*method.evaluator().notices, *self.matching.notices()]
-        self.rows = self.failed = self.invalid = self.not_samples = 0
-        self.row_warnings: Counter[str] = Counter()
-        self.example_values: dict[str, None] = {}
-        # The first rows that failed, that are invalid, and that are no samples: `row`, `table`, `line` and `id`.
-        self.errors: list[dict[str, Any]] = []
-        self._invalid_rows: list[tuple[dict[str, Any], Sequence[Notice]]] = []
-        self.summaries: list[dict[str, Any]] = []
-        self.singled: list[Singled] = []
-        # The chunk_inputs whose results are still to come, each with the name of its table.
+        if request.report_ids and not self.matching.id:
+            cause = tr("no column names the samples. Choose one with {option}.", option=option("id"))
+            raise RadlimitsError(cause, option("report_id"))
+        self.notices = [*model.evaluator().notices, *self.matching.notices()]
+        self._rows = self._not_samples = 0
+        # How many rows have a text in the columns `error` and `invalid_because`.
+        self._counts: Counter[str] = Counter()
+        self._row_warnings: Counter[str] = Counter()
+        self._example_values: dict[str, None] = {}
+        # The first rows that failed, that are invalid, and that are no samples.
+        self.errors: list[RowError] = []
+        self.invalid_rows: list[RowError] = []
+        self.totals: list[RowError] = []
+        self.listed: list[pl.DataFrame] = []
+        self.reported: list[ReportedSample] = []
+        # The chunks whose results are still to come, each with the name of its table.
         self._waiting: deque[tuple[str, ChunkInput]] = deque()
-        self._unseen = set(request.singled or ())
-
-    @property
-    def first_errors(self) -> list[dict[str, Any]]:
-        """The failed rows that a summary names."""
-        return self.errors[:_FIRST_ROWS]
-
-    def invalid_rows(self, language: Language = "en") -> list[dict[str, Any]]:
-        """Return the first invalid rows, each with its reasons as `message`."""
-        return [place | {"message": worded(reasons, language)} for place, reasons in self._invalid_rows]
-
-    @property
-    def first_invalid(self) -> list[dict[str, Any]]:
-        """Those of them that a summary names."""
-        return self.invalid_rows()[:_FIRST_ROWS]
+        self._unseen = set(request.report_ids or ())
 
     def frames(
         self, runner: Runner = run_locally, progress: Callable[[float], None] | None = None
@@ -128,26 +125,60 @@ class BatchRun:
         """Yield the rows with their results, in order."""
         request = self.request
         job = Job(
-            self.matching, request.folder, request.trials, request.seed, request.statements, request.singled
+            self.matching,
+            request.folder,
+            request.trials,
+            request.seed,
+            request.statements,
+            request.report_ids,
         )
         for store in self._stores:
             store.expect(self._keys())
-        for done in runner(job, self._chunk_inputs()):
-            self._count(done, job)
+        for result in runner(job, self._chunk_inputs()):
+            table, chunk_input = self._waiting.popleft()
+            self._tally(result, table, chunk_input, job)
             if progress:
-                progress(done.read)
-            yield done.frame
+                progress(chunk_input.chunk.done)
+            yield result.frame
         self.notices += [notice for store in self._stores for notice in store.notices()]
-        if self.summaries:
-            first = self.summaries[:_FIRST_ROWS]
-            rows = ", ".join(str(each["line"] or each["row"]) for each in first)
-            more = ", ..." if self.not_samples > len(first) else ""
-            variant = "lines" if first[0]["line"] else ""
+        if first := self.totals[:_FIRST_ROWS]:
+            rows = ", ".join(str(each.line or each.row) for each in first)
+            more = ", ..." if self._not_samples > len(first) else ""
+            variant = "lines" if first[0].line else ""
             self.notices.append(Notice("summary-row", {"rows": rows + more}, variant=variant))
         if self._unseen:
-            raise RadlimitsError(
-                f'the column "{self.matching.id}" has no "{min(self._unseen):.40}".', "--report-id"
+            cause = tr(
+                'the column "{header}" has no "{id:.40}".', header=self.matching.id, id=min(self._unseen)
             )
+            raise RadlimitsError(cause, option("report_id"))
+
+    def summary(self, output: str) -> BatchSummary:
+        """Return what the run did, once all its frames have been written to `output`."""
+        request, matching, warned = self.request, self.matching, self._row_warnings
+        accepted = request.model.origin.accepted
+        return BatchSummary(
+            model_sha256=request.model.origin.sha256,
+            settings=request.model.definition.settings,
+            output=output,
+            rows=self._rows,
+            failed=self._counts["error"],
+            invalid=self._counts["invalid_because"],
+            out_of_range=warned["out-of-range"],
+            not_samples=self._not_samples,
+            id=matching.id,
+            columns=matching.described,
+            passed_through=matching.passed_through,
+            kept=matching.kept,
+            seed=None if request.trials is None else request.seed,
+            first_errors=self.errors[:_FIRST_ROWS],
+            first_invalid=self.invalid_rows[:_FIRST_ROWS],
+            accepted=[
+                AcceptedInRows(code, why, warned[code]) for code, why in accepted.items() if warned[code]
+            ],
+            example_values=list(self._example_values),
+            row_warnings=dict(warned),
+            warnings=worded(self.notices),
+        )
 
     def _recognises(self, typed: str) -> int:
         is_key = typed.strip().casefold() == (self.request.key or "\n").casefold()
@@ -162,15 +193,15 @@ class BatchRun:
                     yield from chunk.text(self.matching.key or "")
 
     def _units_of_used(self, table: Table) -> dict[str, Sequence[str] | None]:
-        return {typed: table.shown_units.get(typed) for typed in self.matching.columns(dates=False)}
+        return {typed: table.shown_units.get(typed) for typed in self.matching.headers(dates=False)}
 
-    def _store(self, method: CompiledModel, typed: str, opener: Opener) -> LineStore:
-        known = owners(method.inline_document)
+    def _store(self, model: CompiledModel, typed: str, opener: Opener) -> LineStore:
+        known = owners(model.inline_document)
         owner = Names(known).find(typed)
         if owner is None:
-            raise RadlimitsError(
-                f'the model has no block with rows called "{typed}".{suggestion(typed, known)}', "--rows"
-            )
+            hint = suggestion(typed, known)
+            cause = tr('the model has no block with rows called "{name}".{hint}', name=typed, hint=hint)
+            raise RadlimitsError(cause, option("rows"))
 
         def recognises(header: str) -> int:
             return self._recognises(header) or self._assigner.vocabulary.recognises(
@@ -182,7 +213,7 @@ class BatchRun:
 
     def _chunk_length(self) -> int:
         matching, trials = self.matching, self.request.trials
-        width = len(self._headers) + len(matching.feeds) + 14 * len(matching.method.definition.outputs)
+        width = len(self._headers) + len(matching.columns) + 14 * len(matching.model.definition.outputs)
         length = max(1, min(_LONGEST_CHUNK, _CELLS_IN_CHUNK // width))
         if trials is not None:
             length = 1 if trials == "auto" else max(1, min(32, _TRIALS_IN_CHUNK // int(trials)))
@@ -193,20 +224,23 @@ class BatchRun:
         for position, opener in enumerate(tables):
             with opener(self._recognises) as table, located(table.name):
                 if table.headers != self._headers:
+                    headers = ", ".join(self._headers[:12])
                     raise RadlimitsError(
-                        f"the columns differ from those of the first table: {', '.join(self._headers[:12])}."
+                        tr("the columns differ from those of the first table: {headers}.", headers=headers)
                     )
                 if self._units_of_used(table) != self._shown_units:
                     raise RadlimitsError(
-                        "the units beside the headers differ from those of the first table. Evaluate it alone."
+                        tr(
+                            "the units beside the headers differ from those of the first table. Evaluate it alone."
+                        )
                     )
-                numbers, dates = matching.columns(dates=False), matching.columns(dates=True)
+                numbers, dates = matching.headers(dates=False), matching.headers(dates=True)
                 table.settle(numbers, dates, counts=matching.counts, takes_shown_units=True)
-                for chunk, summaries in with_summaries(table, matching, self._chunk_length()):
+                for chunk, totals in with_totals(table, matching, self._chunk_length()):
                     frame = self._with_whole_paths(chunk, self.request.other_folders.get(position))
                     lines = [store.take(chunk.text(matching.key or "")) for store in self._stores]
-                    done = (position + chunk.done) / len(tables)
-                    chunk_input = ChunkInput(replace(chunk, frame=frame, done=done), lines, summaries)
+                    share_read = (position + chunk.done) / len(tables)
+                    chunk_input = ChunkInput(replace(chunk, frame=frame, done=share_read), lines, totals)
                     self._check_names(chunk_input.chunk)
                     self._waiting.append((table.name, chunk_input))
                     yield chunk_input
@@ -216,7 +250,7 @@ class BatchRun:
         names = (name for typed in self.matching.files for name in chunk.text(typed) if name)
         for name in names:
             # Another process may be the one that reads it.
-            note_input(self.request.folder / name.replace("\\", "/"))
+            note_input(path_in(self.request.folder, name))
         if self._unseen:
             self._unseen.difference_update(chunk.text(self.matching.id or ""))
 
@@ -229,38 +263,33 @@ class BatchRun:
             for typed in self.matching.files
         )
 
-    def _count(self, done: ChunkResult, job: Job) -> None:
-        table, (chunk, _, summaries) = self._waiting.popleft()
+    def _tally(self, result: ChunkResult, table: str, chunk_input: ChunkInput, job: Job) -> None:
+        frame, (chunk, _, totals) = result.frame, chunk_input
 
-        def place(row: int) -> dict[str, Any]:
+        def located_row(row: int, message: str = "") -> RowError:
             name = chunk.part(row, 1, 1.0).text(self.matching.id)[0] if self.matching.id else ""
             line = None if chunk.lines is None else int(chunk.lines[row])
-            return {
-                "row": self.rows + row + 1,
-                "table": table,
-                "line": line,
-                "id": name[:_LONGEST_ID] or None,
-            }
+            return RowError(self._rows + row + 1, table, line, name[:_LONGEST_ID] or None, message)
 
-        if done.failed and len(self.errors) < NAMED_ROWS:
-            errors = done.frame.select("error").with_row_index("row").drop_nulls()
-            found = errors.head(NAMED_ROWS - len(self.errors)).iter_rows()
-            self.errors += [place(row) | {"message": message} for row, message in found]
-        named = list(done.reasons.items())[: NAMED_ROWS - len(self._invalid_rows)]
-        self._invalid_rows += [(place(row), reasons) for row, reasons in named]
-        self.summaries += map(place, summaries[: NAMED_ROWS - len(self.summaries)])
-        if len(self.singled) + len(done.samples) > MAX_ROW_REPORTS:
-            raise RadlimitsError(
-                f"a run writes at most {MAX_ROW_REPORTS:,} reports. Choose samples with --report-id.",
-                "--row-reports",
+        for column, named in (("error", self.errors), ("invalid_because", self.invalid_rows)):
+            self._counts[column] += (count := frame[column].count())
+            if count and len(named) < _NAMED_ROWS:
+                found = frame.select(column).with_row_index().drop_nulls().head(_NAMED_ROWS - len(named))
+                named += [located_row(row, message) for row, message in found.iter_rows()]
+        self.totals += map(located_row, totals[: _NAMED_ROWS - len(self.totals)])
+        if len(self.reported) + len(result.samples) > MAX_ROW_REPORTS:
+            cause = tr(
+                "a run writes at most {most:,} reports. Choose samples with {option}.",
+                most=MAX_ROW_REPORTS,
+                option=option("report_id"),
             )
-        for row, shape, values in done.samples:
-            self.singled.append(
-                Singled(self.rows + row + 1, place(row)["id"] or "", job.method_of(shape), values)
-            )
-        self.not_samples += len(summaries)
-        self.rows += len(done.frame)
-        self.failed += done.failed
-        self.invalid += done.invalid
-        self.example_values |= dict.fromkeys(done.example_values)
-        self.row_warnings += done.warnings
+            raise RadlimitsError(cause, option("row_reports"))
+        for row, layout, values in result.samples:
+            place = located_row(row)
+            self.reported.append(ReportedSample(place.row, place.id or "", job.model_of(layout), values))
+        if self._rows < self.request.listed_rows:
+            self.listed.append(frame.head(self.request.listed_rows - self._rows))
+        self._not_samples += len(totals)
+        self._rows += len(frame)
+        self._example_values |= dict.fromkeys(result.example_values)
+        self._row_warnings += result.warnings

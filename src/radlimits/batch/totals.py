@@ -14,7 +14,7 @@ from radlimits.tables.summary_rows import are_codes, computed_summaries, labelle
 _MOST_ADDED_ROWS = 20_000
 
 
-def with_summaries(table: Table, matching: Matching, length: int) -> Iterator[tuple[Chunk, list[int]]]:
+def with_totals(table: Table, matching: Matching, length: int) -> Iterator[tuple[Chunk, list[int]]]:
     """Yield the table's chunks, each with its rows that look like totals or means."""
     computed, start = _computed(table, matching), 0
     for chunk in table.chunks(length):
@@ -40,7 +40,7 @@ def _labelled(chunk: Chunk, matching: Matching) -> list[int]:
 
 def _computed(table: Table, matching: Matching) -> list[int]:
     # Beside the sums of counts, a row of totals may repeat a volume or average an efficiency.
-    columns = matching.counts or matching.columns(dates=False)
+    columns = matching.counts or matching.headers(dates=False)
     if not columns or table.is_longer_than(_MOST_ADDED_ROWS):
         return []
     numbers, names = [], []

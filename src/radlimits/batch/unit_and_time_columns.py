@@ -8,8 +8,10 @@ import numpy as np
 import polars as pl
 
 from radlimits.base.arrays import Floats
+from radlimits.base.language import any_of, english, tr
 from radlimits.batch.columns import Column
 from radlimits.batch.descriptions import Descriptions
+from radlimits.batch.near_miss_headers import ignoring
 from radlimits.tables.cell_kinds import CLOCK, kind_of
 from radlimits.tables.chunk import Chunk
 from radlimits.tables.header_words import (
@@ -82,12 +84,14 @@ class UnitAndTimeColumns:
     @property
     def described(self) -> dict[str, str]:
         """What each column that is read gives."""
-        units = {
-            each.header: f"unit of {self._values[typed].name}"
+        described: dict[str, str] = {
+            each.header: english("unit of {name}", name=self._values[typed].name)
             for typed, each in self.units.items()
             if each.is_certain and typed in self._values
         }
-        return units | {clock: f"time of {self._values[typed].name}" for typed, clock in self.clocks.items()}
+        for typed, clock in self.clocks.items():
+            described[clock] = english("time of {name}", name=self._values[typed].name)
+        return described
 
     def _add_units(self, chunk: Chunk, header: str, left: str) -> None:
         cells = chunk.strings(header).drop_nulls().unique(maintain_order=True).head(_MOST_UNITS)
@@ -121,9 +125,12 @@ class UnitAndTimeColumns:
         if left in fitting or len(fitting) == 1:
             self.units[left if left in fitting else fitting[0]] = UnitColumn(header, is_certain=True)
         elif fitting:
-            self.unclear[header] = (
-                f'The column "{header}" may hold the unit of {" or ".join(fitting)}. '
-                f'Call it "{numbers[fitting[0]].name} unit" or the like, or add --column "{header}=" if it does not.'
+            self.unclear[header] = tr(
+                'The column "{header}" may hold the unit of {owners}. '
+                'Call it "{name} unit" or the like, or add {ignore} if it does not.',
+                owners=any_of(fitting),
+                name=numbers[fitting[0]].name,
+                **ignoring(header),
             )
         elif left in numbers and left not in self.units:
             # A unit that a pure number cannot take, such as cpm for counts, must fail its row.
@@ -153,9 +160,11 @@ class UnitAndTimeColumns:
         if is_clear and (left in owners or (len(owners) == 1 and words)):
             self.clocks[left if left in owners else owners[0]] = header
         elif left in days or owners:
-            self.unclear[header] = (
-                f'The column "{header}" may hold the times of day of "{left if left in days else owners[0]}". '
-                f'Write date and time in one cell, or add --column "{header}=" if it does not.'
+            self.unclear[header] = tr(
+                'The column "{header}" may hold the times of day of "{dates}". '
+                "Write date and time in one cell, or add {ignore} if it does not.",
+                dates=left if left in days else owners[0],
+                **ignoring(header),
             )
 
 

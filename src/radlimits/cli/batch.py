@@ -1,6 +1,5 @@
 """`radlimits batch`: a table of samples in, a table of results out."""
 
-from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal
@@ -8,13 +7,14 @@ from typing import TYPE_CHECKING, Any, Literal
 import click
 
 from radlimits.base.errors import RadlimitsError
-from radlimits.base.language import Language
+from radlimits.base.language import tr, trn
 from radlimits.cli import console, options
 from radlimits.cli.progress import progress_bar
 from radlimits.cli.reporting import Reporter
 
 if TYPE_CHECKING:
-    from radlimits.api.batch import Summary
+    from radlimits.batch.table_run import BatchRun
+    from radlimits.reports.document.elements import Letterhead
 
 
 def _pairs(_context: click.Context, _option: click.Parameter, typed: tuple[str, ...]) -> dict[str, str]:
@@ -22,10 +22,13 @@ def _pairs(_context: click.Context, _option: click.Parameter, typed: tuple[str, 
     for pair in typed:
         # A header such as "U (k=2)" has an equals sign of its own.
         header, equals, target = (part.strip() for part in pair.rpartition("="))
+        place = f"--column {pair}"  # not translated
         if not (header and equals):
-            raise RadlimitsError('write HEADER=INPUT, as in --column "Volume (mL)=V".', f"--column {pair}")
+            raise RadlimitsError(
+                tr('write HEADER=INPUT, as in --column "Volume (mL)=V".'), f"--column {pair}"
+            )
         if pairs.setdefault(header, target) != target:
-            raise RadlimitsError(f"{header} is given twice. Keep one.", f"--column {pair}")
+            raise RadlimitsError(tr("{name} is given twice. Keep one.", name=header), place)
     return pairs
 
 
@@ -113,7 +116,6 @@ def batch(
     output_decimal: str,
     statements: bool,
     report: str | None,
-    language: Language,
     lab: str | None,
     report_number: str | None,
     row_reports: str | None,
@@ -130,25 +132,24 @@ def batch(
     """
     from radlimits.api.batch import run_batch
     from radlimits.api.batch_report import MOST_LISTED_ROWS, document_of_batch
-    from radlimits.reports.batch import render_summary
+    from radlimits.api.report import letterhead
+    from radlimits.reports.batch import summary_text
     from radlimits.tables.options import TableOptions
 
     options.refuse_idle_seed(seed, trials)
     if row_reports is None and (row_report_format or report_ids):
         flag = "--report-id" if report_ids else "--row-report-format"
-        raise RadlimitsError(
-            "this concerns the reports of rows. Add --row-reports FOLDER, or leave it out.", flag
-        )
-    if row_reports is not None and report is None:
-        reporter = Reporter(None, "en", None, None)
-    else:
-        reporter = Reporter(report, language, lab, report_number)
-    write_rows = _row_reporter(row_reports, row_report_format or "html", language, lab, report_number)
+        cause = tr("this concerns the reports of rows. Add --row-reports FOLDER, or leave it out.")
+        raise RadlimitsError(cause, flag)
+    has_only_row_reports = row_reports is not None and report is None
+    reporter = Reporter(None, None, None) if has_only_row_reports else Reporter(report, lab, report_number)
+    # A lab file that cannot be read is refused before the work.
+    heading = None if row_reports is None else letterhead(lab)
     model = options.with_accepted(options.load_with_rule(path, rule, lab), accept, reason)
-    with progress_bar("Samples") as progress:
-        summary = run_batch(
+    with progress_bar(tr("Samples")) as progress:
+        finished = run_batch(
             model.compiled,
-            samples[0] if len(samples) == 1 else list(samples),
+            samples,
             target,
             values=values,
             options=TableOptions(**reading),
@@ -164,45 +165,39 @@ def batch(
             listed_rows=0 if report is None else MOST_LISTED_ROWS,
             columns=columns,
             id=id_column,
-            singled=None if row_reports is None else {each.strip() for each in report_ids},
+            report_ids=None if row_reports is None else {each.strip() for each in report_ids},
         )
-    document = summary.to_dict()
     if as_json:
-        console.show_json(document)
-    console.tell(render_summary(document))
-    console.tell_warnings(document)
-    reporter.write(partial(document_of_batch, summary))
-    write_rows(summary)
-    if not summary.is_clean:
+        console.show_json(finished.summary)
+    console.tell(summary_text(finished.summary))
+    console.warn(finished.summary.warnings)
+    reporter.write(partial(document_of_batch, finished))
+    if row_reports is not None and heading is not None:
+        _write_row_reports(finished.run, row_reports, row_report_format or "html", heading, report_number)
+    if not finished.is_clean:
         context.exit(1)
 
 
-def _row_reporter(
-    folder: str | None, suffix: str, language: Language, lab: str | None, number: str | None
-) -> Callable[["Summary"], None]:
-    """Read the lab file before the work, and return what writes the reports of the rows after it."""
-    if folder is None:
-        return lambda _: None
-    from radlimits.api.report import letterhead
+def _write_row_reports(
+    run: "BatchRun", folder: str, suffix: str, heading: "Letterhead", number: str | None
+) -> None:
     from radlimits.api.row_reports import write_row_reports
 
-    heading = letterhead(lab)
-
-    def write(summary: "Summary") -> None:
-        paths = write_row_reports(
-            summary, Path(folder), suffix=suffix, language=language, letterhead=heading, number=number
+    count, total = 0, len(run.reported)
+    try:
+        with progress_bar(tr("Reports")) as progress:
+            for count, _ in enumerate(write_row_reports(run, Path(folder), suffix, heading, number), 1):
+                if progress:
+                    progress(count / total)
+    except RadlimitsError as error:
+        cause = tr("only {count:,} of {total:,} reports were written.", count=count, total=total)
+        console.tell(tr("Error: {message}", message=f"{cause} {error}"))
+        click.get_current_context().exit(1)
+    console.tell(
+        trn(
+            "Wrote {count:,} report to {folder}.",
+            "Wrote {count:,} reports to {folder}.",
+            count,
+            folder=folder,
         )
-        count = 0
-        try:
-            with progress_bar("Reports") as progress:
-                for count, _ in enumerate(paths, 1):
-                    if progress:
-                        progress(count / len(summary.run.singled))
-        except RadlimitsError as error:
-            console.tell(
-                f"Error: only {count:,} of {len(summary.run.singled):,} reports were written. {error}"
-            )
-            click.get_current_context().exit(1)
-        console.tell(f"Wrote {count:,} {'report' if count == 1 else 'reports'} to {folder}.")
-
-    return write
+    )

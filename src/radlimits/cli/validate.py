@@ -5,9 +5,10 @@ from pathlib import Path
 from typing import Any
 
 import click
+from msgspec.structs import replace
 
 from radlimits.base.errors import RadlimitsError
-from radlimits.base.language import Language
+from radlimits.base.language import tr
 from radlimits.cli import console, options
 from radlimits.cli.reporting import Reporter
 
@@ -45,7 +46,6 @@ def validate(
     expected: str | None,
     tolerance: float | None,
     report: str | None,
-    language: Language,
     lab: str | None,
     report_number: str | None,
     as_json: bool,
@@ -57,29 +57,26 @@ def validate(
     """
     from radlimits.api.validation import run_cases, shipped_cases
     from radlimits.reports.document.of_validation import validation_document
-    from radlimits.reports.validation import render_validation
+    from radlimits.reports.validation import validation_text
 
-    reporter = Reporter(report, language, lab, report_number)
+    reporter = Reporter(report, lab, report_number)
     if projects is not None and expected is not None:
-        run = _run_own(
-            projects, Path(expected), DEFAULT_TOLERANCE if tolerance is None else tolerance, reading
-        )
-    elif any(option is not None for option in (projects, expected, tolerance, *reading.values())):
-        raise RadlimitsError("your own cases need both --projects FOLDER and --expected TABLE.")
+        from radlimits.api.reference_table import read_cases
+        from radlimits.tables.options import TableOptions
+
+        relative = DEFAULT_TOLERANCE if tolerance is None else tolerance
+        cases, ignored = read_cases(Path(expected), TableOptions(**reading), relative)
+        outcome = replace(run_cases(cases, projects, Path(expected)), ignored_columns=ignored)
+    elif any(each is not None for each in (projects, expected, tolerance, *reading.values())):
+        raise RadlimitsError(tr("your own cases need both --projects FOLDER and --expected TABLE."))
     else:
-        run = run_cases(shipped_cases())
-    console.show_document(run, render_validation, as_json=as_json)
-    if run.get("ignored_columns"):
-        console.tell(f"Columns not compared: {', '.join(run['ignored_columns'])}.")
-    reporter.write(partial(validation_document, run))
-    if not run["passed"]:
+        outcome = run_cases(shipped_cases())
+    if as_json:
+        console.show_json(outcome)
+    else:
+        console.show(validation_text(outcome, console.output_encoding()))
+    if outcome.ignored_columns:
+        console.tell(tr("Columns not compared: {headers}.", headers=", ".join(outcome.ignored_columns)))
+    reporter.write(partial(validation_document, outcome))
+    if not outcome.passed:
         context.exit(1)
-
-
-def _run_own(folder: Path, table: Path, tolerance: float, reading: dict[str, Any]) -> dict[str, Any]:
-    from radlimits.api.reference_table import read_cases
-    from radlimits.api.validation import run_cases
-    from radlimits.tables.options import TableOptions
-
-    cases, ignored = read_cases(table, TableOptions(**reading), tolerance)
-    return run_cases(cases, folder, table) | {"ignored_columns": ignored}

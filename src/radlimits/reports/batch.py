@@ -1,77 +1,115 @@
-"""The summary of a table's run: what was used, what was not, and what went wrong."""
+"""What the summary of a table's run says, and how a terminal lays it out."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from pathlib import PurePath
-from typing import Any
+from typing import NamedTuple
 
+from radlimits.base.language import tr, trn
+from radlimits.batch.summary import BatchSummary, RowError
 from radlimits.model.checks import INVALIDATING
 
 _MOST_NAMES = 40
 
 
-def render_summary(summary: Mapping[str, Any]) -> str:
-    """Return the lines that tell a user how a run went, from its JSON document."""
+class RunWording(NamedTuple):
+    """A run in words, for terminal, report and page. `columns` are lists of names under their labels."""
+
+    outcome: str
+    columns: dict[str, list[str]]
+    kept: list[str]
+    accepted: list[str]
+    row_warnings: list[str]
+    examples: list[str]
+
+
+def run_wording(summary: BatchSummary) -> RunWording:
+    """Return what was used, what was not, and what qualifies the results."""
     used = [
-        header if header == sets else f"{header} as {sets}" for header, sets in summary["columns"].items()
+        header if header == key else tr("{header} as {key}", header=header, key=key)
+        for header, key in summary.columns.items()
     ]
-    lists = {
-        "Columns used": used,
-        "Passed through": summary["passed_through"],
-        "Kept the model's value": kept_names(summary),
+    # One name stands for all rows of a block's key.
+    kept = list(dict.fromkeys(name.partition("[")[0] for name in summary.kept))
+    columns = {
+        tr("Columns used"): used,
+        tr("Passed through"): summary.passed_through,
+        tr("Kept the model's value"): kept,
     }
-    lines = [f"{label}: {_listed(names)}" for label, names in lists.items() if names]
-    if summary["seed"] is not None:
-        lines.append(f"Monte Carlo seed: {summary['seed']}")
-    lines += [f"Error in {_place(error)}: {error['message']}" for error in summary["first_errors"]]
-    if (unlisted := summary["failed"] - len(summary["first_errors"])) > 0:
-        lines.append(f'The column "error" has the cause for {_rows(unlisted)} more.')
-    lines += [f"Invalid in {_place(each)}: {each['message']}" for each in summary["first_invalid"]]
-    if (unlisted := summary["invalid"] - len(summary["first_invalid"])) > 0:
-        lines.append(f'The column "invalid_because" has the cause for {_rows(unlisted)} more.')
-    lines += [
-        f"Accepted [{each['code']}] in {_rows(each['rows'])}: {each['reason']}"
-        for each in summary["accepted"]
-    ]
-    by_count = sorted(summary["row_warnings"].items(), key=lambda pair: (-pair[1], pair[0]))
-    lines += [f"Warning [{code}] in {_rows(count)}." for code, count in by_count if code not in INVALIDATING]
-    if names := summary["example_values"]:
-        lines.append(
-            f"These results are examples. The model's made-up values are still in: {_listed(names)}."
-        )
-    return "\n".join([*lines, _outcome(summary)])
-
-
-def kept_names(summary: Mapping[str, Any]) -> list[str]:
-    """Return the inputs that kept the model's value, with one name for all rows of a block's column."""
-    return list(dict.fromkeys(name.partition("[")[0] for name in summary["kept"]))
-
-
-def _place(error: Mapping[str, Any]) -> str:
-    """Name a row as its author finds it: by its line in the file, and its ID."""
-    place = (
-        f"line {error['line']} of {PurePath(error['table']).name}" if error["line"] else f"row {error['row']}"
+    counts = {
+        "rows": summary.rows - summary.not_samples,
+        "failed": summary.failed,
+        "invalid": summary.invalid,
+    }
+    by_count = sorted(summary.row_warnings.items(), key=lambda pair: (-pair[1], pair[0]))
+    examples = tr(
+        "These results are examples. The model's made-up values are still in: {names}.",
+        names=_listed(summary.example_values),
     )
-    return f"{place} ({' '.join(error['id'].split())})" if error["id"] else place
+    return RunWording(
+        outcome=tr("{rows:,} in all, {failed:,} failed, {invalid:,} invalid", **counts),
+        columns={label: names for label, names in columns.items() if names},
+        kept=kept,
+        accepted=[
+            tr(
+                "Accepted [{code}] in {rows}: {reason}",
+                code=each.code,
+                rows=_rows(each.rows),
+                reason=each.reason,
+            )
+            for each in summary.accepted
+        ],
+        row_warnings=[
+            tr("Warning [{code}] in {rows}.", code=code, rows=_rows(count))
+            for code, count in by_count
+            if code not in INVALIDATING
+        ],
+        examples=[examples] if summary.example_values else [],
+    )
 
 
-def _outcome(summary: Mapping[str, Any]) -> str:
+def summary_text(summary: BatchSummary) -> str:
+    """Return the lines that tell a user how a run went."""
+    wording = run_wording(summary)
+    lines = [f"{label}: {_listed(names)}" for label, names in wording.columns.items()]
+    if summary.seed is not None:
+        lines.append(tr("Monte Carlo seed: {seed}", seed=summary.seed))
+    for each in summary.first_errors:
+        lines.append(tr("Error in {place}: {cause}", place=_place(each), cause=each.message))
+    lines += _unlisted("error", summary.failed - len(summary.first_errors))
+    for each in summary.first_invalid:
+        lines.append(tr("Invalid in {place}: {cause}", place=_place(each), cause=each.message))
+    lines += _unlisted("invalid_because", summary.invalid - len(summary.first_invalid))
+    return "\n".join([*lines, *wording.accepted, *wording.row_warnings, *wording.examples, _written(summary)])
+
+
+def _place(error: RowError) -> str:
+    """Name a row as its author finds it: by its line in the file, and its ID."""
+    place = tr("row {number}", number=error.row)
+    if error.line:
+        place = tr("line {line} of {file}", line=error.line, file=PurePath(error.table).name)
+    return f"{place} ({' '.join(error.id.split())})" if error.id else place
+
+
+def _unlisted(column: str, count: int) -> Iterator[str]:
+    if count > 0:
+        yield tr('The column "{column}" has the cause for {rows} more.', column=column, rows=_rows(count))
+
+
+def _written(summary: BatchSummary) -> str:
     troubles = [
-        f"{summary[key]:,} {words}"
-        for key, words in (
-            ("failed", "failed"),
-            ("invalid", "invalid"),
-            ("not_samples", "passed over as a total or a mean"),
-        )
-        if summary[key]
+        (summary.failed, tr("{count:,} failed", count=summary.failed)),
+        (summary.invalid, tr("{count:,} invalid", count=summary.invalid)),
+        (summary.not_samples, tr("{count:,} passed over as a total or a mean", count=summary.not_samples)),
     ]
-    wrote = f"Wrote {_rows(summary['rows'])} to {summary['output']}"
-    return f"{wrote}: {', '.join(troubles)}." if troubles else f"{wrote}."
+    wrote = tr("Wrote {rows} to {file}", rows=_rows(summary.rows), file=summary.output)
+    told = ", ".join(text for count, text in troubles if count)
+    return f"{wrote}: {told}." if told else f"{wrote}."
 
 
 def _rows(count: int) -> str:
-    return "1 row" if count == 1 else f"{count:,} rows"
+    return trn("{count:,} row", "{count:,} rows", count)
 
 
 def _listed(names: Sequence[str]) -> str:
-    more = f" and {len(names) - _MOST_NAMES} more" if len(names) > _MOST_NAMES else ""
-    return ", ".join(names[:_MOST_NAMES]) + more
+    first, more = ", ".join(names[:_MOST_NAMES]), len(names) - _MOST_NAMES
+    return tr("{names} and {count} more", names=first, count=more) if more > 0 else first

@@ -1,14 +1,14 @@
 """The result columns of some rows, while they are filled."""
 
 from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from functools import cache
 from typing import Any
 
 import numpy as np
 import polars as pl
 
-from radlimits.base.arrays import Indices, Values
-from radlimits.base.language import Language
+from radlimits.base.arrays import Indices, Mask, Values
 from radlimits.base.notices import Notice
 from radlimits.evaluation.evaluator import Evaluation
 from radlimits.evaluation.figures import Figures
@@ -17,15 +17,9 @@ from radlimits.model.definition import Definition
 from radlimits.model.outputs import Output, Settings
 
 _ALWAYS = (
-    *("value", "uncertainty", "decision_threshold", "detection_limit", "detected", "best_estimate"),
-    *(
-        "best_estimate_uncertainty",
-        "lower",
-        "upper",
-        "shortest_lower",
-        "shortest_upper",
-        "expanded_uncertainty",
-    ),
+    *("value", "uncertainty", "decision_threshold", "detection_limit", "detected"),
+    *("best_estimate", "best_estimate_uncertainty", "lower", "upper", "shortest_lower", "shortest_upper"),
+    "expanded_uncertainty",
 )
 _ISO = ("iso_decision_threshold", "iso_detection_limit")
 _DECISIONS = ("detected", "suitable", "conforms")
@@ -46,12 +40,7 @@ def _keys(output: Output, settings: Settings, statements: bool) -> list[str]:
     return [*_ALWAYS, *(key for key, wanted in optional.items() if wanted)]
 
 
-def worded(reasons: Iterable[Notice], language: Language = "en") -> str:
-    """Return the reasons of a row's invalid outputs, each once."""
-    return " ".join(dict.fromkeys(each.worded(language) for each in reasons))
-
-
-class Sheet:
+class ResultColumns:
     """A row keeps its first error, and then has no figures and no warnings."""
 
     def __init__(
@@ -83,6 +72,12 @@ class Sheet:
         """Give some rows an error."""
         for row in rows:
             self.errors.setdefault(row, cause)
+
+    def fail_cells(self, bad: Mask, texts: Sequence[str], cause: Callable[[str], str]) -> None:
+        """Give some rows the error that their cell's text has. Many rows share a text, so each is worded once."""
+        worded = cache(cause)
+        for row in np.flatnonzero(bad).tolist():
+            self.errors.setdefault(row, worded(texts[row]))
 
     def warn(self, rows: Indices, code: str, output: str | None) -> None:
         """Give some rows a warning."""
@@ -117,24 +112,16 @@ class Sheet:
                 )
             elif key == "statement":
                 values = np.array(values, dtype=object)
-            elif values is None or key in _DECISIONS:
-                values = (
-                    np.nan
-                    if values is None
-                    else np.ma.filled(np.ma.asarray(values, dtype=np.float64), np.nan)
-                )
+            elif values is None:
+                values = np.nan
+            elif key in _DECISIONS:
+                values = np.ma.filled(np.ma.asarray(values, dtype=np.float64), np.nan)
             if len(rows) == self._size and np.ndim(values):
                 self._columns[title] = values
                 continue
             if self._columns[title] is None:
                 self._columns[title] = np.full(self._size, None if key == "statement" else np.nan)
             self._columns[title][rows] = values
-
-    @property
-    def invalid(self) -> dict[int, list[Notice]]:
-        """Why each row that has no error has an invalid output."""
-        rows = sorted(self._reasons.keys() - self.errors.keys())
-        return {row: self._reasons[row] for row in rows}
 
     def warning_counts(self) -> Counter[str]:
         """Return how many rows have each code."""
@@ -165,8 +152,12 @@ class Sheet:
                     pl.Boolean if key in _DECISIONS else pl.Float64
                 )
             columns.append(series.clone().scatter(failed, None) if failed else series)
+        reasons = {
+            row: " ".join(dict.fromkeys(each.message for each in self._reasons[row]))
+            for row in self._reasons.keys() - self.errors.keys()
+        }
         texts = (
-            self._texts("invalid_because", {row: worded(each) for row, each in self.invalid.items()}),
+            self._texts("invalid_because", reasons),
             self._warning_column(failed),
             self._texts("error", self.errors),
         )
