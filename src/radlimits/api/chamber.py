@@ -312,9 +312,6 @@ def fit_chamber(
     return ChamberFit(Chamber(text.encode(), None, library, own_data), result, notices)
 
 
-fit = fit_chamber  # TRANSITION
-
-
 def check_file_name(path: FilePath) -> None:
     """Refuse a name that a chamber file should not have, such as that of the measurements."""
     if Path(name := _name_of(path)).suffix.lower() != ".json":

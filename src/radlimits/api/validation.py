@@ -119,9 +119,9 @@ def _evaluated(case: Case, folder: Path) -> dict[str, Any]:
 
 def _chamber_fit(path: Path, photon_order: int, electron_order: int) -> dict[str, Any]:
     """Return a fit in the shape of a result, whose outputs are the nuclides, the coefficients and `fit`."""
-    from radlimits.api.chamber import fit
+    from radlimits.api.chamber import fit_chamber
 
-    fitted = fit(path, photon_order=photon_order, electron_order=electron_order).to_dict()
+    fitted = fit_chamber(path, photon_order=photon_order, electron_order=electron_order).to_dict()
     coefficients = {f"{each['curve']}[{each['number']}]": each for each in fitted["coefficients"]}
     return {
         "outputs": {**fitted["outputs"], **coefficients, "fit": fitted},
