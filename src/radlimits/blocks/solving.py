@@ -8,11 +8,13 @@ from typing import Any
 import numpy as np
 
 from radlimits.base.arrays import Values, stacked
+from radlimits.base.language import tr
 from radlimits.equations.frame import Frame
 from radlimits.equations.graph import Node, Operation
 from radlimits.fitting import misfit
 from radlimits.fitting.linear import Solution, fit_linear
 from radlimits.fitting.noise import Noise
+from radlimits.model import kinds
 from radlimits.model.block import Context, Covariance
 from radlimits.model.checks import Check, refusal
 from radlimits.model.diagnostics import FittedRow
@@ -113,6 +115,11 @@ def _noise(
     return Noise.of(own, as_columns(flat, causes), correlation)
 
 
+def less_rate(rate: kinds.Kind, name: str, known: Mapping[str, kinds.Kind]) -> kinds.Kind:
+    """Return the kind of a rate from which the quantity `name` is subtracted."""
+    return kinds.merged(rate, [kinds.fitted(known[name], rate, tr("{name}, which is a rate,", name=name))])
+
+
 def fit_refusals(solution: Node, place: str, variant: str, **values: object) -> list[Check]:
     """Return the checks that a fit has one solution, and has found it."""
     return [
@@ -127,7 +134,7 @@ def chi_squared_check(
     """Return the check that tells of a χ² that chance does not explain, even `among` this many fits."""
     if degrees_of_freedom < 1:
         return []
-    excess = Operation("poor fit", partial(misfit.excess, degrees_of_freedom, among=among))(chi_squared)
+    excess = Operation("excess", partial(misfit.excess, degrees_of_freedom, among=among))(chi_squared)
     values = {"block": block, "reduced": chi_squared / degrees_of_freedom, "freedom": degrees_of_freedom}
     return [Check(excess > 0, code, "widened" if is_widened else "", values)]
 

@@ -73,11 +73,11 @@ MEAN_DECAY = _unary("fd", _mean_decay, lambda x, y: _MEAN_DECAY_SLOPE(x))
 CHOOSE: Operation = Operation("choose", where, _pull_choice)
 
 # These have no derivative: they serve conditions, and what is computed from uncertainties.
-IS_ZERO = Operation("is zero", lambda x: x == 0)
+IS_ZERO = Operation("is_zero", lambda x: x == 0)
 FROZEN = Operation("frozen", lambda x: x)
-AT_LEAST = Operation("at least", np.maximum)
-SUM_OF_PRODUCTS = Operation("sum of products", _sum_of_products)
-SUM_OF_SQUARED_PRODUCTS = Operation("sum of squared products", _sum_of_squared_products)
+AT_LEAST = Operation("at_least", np.maximum)
+SUM_OF_PRODUCTS = Operation("sum_of_products", _sum_of_products)
+SUM_OF_SQUARED_PRODUCTS = Operation("sum_of_squared_products", _sum_of_squared_products)
 _MEAN_DECAY_SLOPE: Operation = Operation("fd", _mean_decay_slope)
 
 

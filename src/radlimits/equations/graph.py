@@ -210,7 +210,7 @@ def _picker(part: int | str) -> Operation:
 
 
 def _no_value() -> None:
-    raise LookupError("a frame was asked for a variable that it was not given")
+    raise LookupError("a frame was asked for a variable that it was not given")  # not translated
 
 
 def _pull_quotient(node: Node, adjoint: Node, position: int) -> Node:

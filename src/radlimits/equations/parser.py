@@ -5,6 +5,7 @@ import re
 from typing import NoReturn
 
 from radlimits.base.errors import RadlimitsError
+from radlimits.base.language import english, joined, tr
 from radlimits.base.size_limits import MAX_FORMULA_CHARACTERS, MAX_FORMULA_NESTING
 from radlimits.equations.syntax import (
     RANKS,
@@ -34,6 +35,12 @@ _SPELLINGS = {
 }
 _DECIMAL_COMMA = re.compile(r"-?[0-9]+,[0-9]++(?!\.)")
 _PLAIN_LIST = re.compile(r"\([-0-9,]++\)")  # as in max(1,2,3)
+_ONE_NUMBER_OR_TWO = english(
+    "this may be one number or two; decimals take a point, and two a space after the comma"
+)
+_TOO_DEEP = english(
+    "this is nested more than {limit} deep; split it into several equations", limit=MAX_FORMULA_NESTING
+)
 _SHOWN_AROUND = 60
 
 
@@ -49,7 +56,7 @@ def parse_expression(text: str, *, powers_from_left: bool = False) -> Expression
     parser.end_of_line()
     parser.skip_line_ends()
     if parser.more():
-        parser.fail("one formula is expected here")
+        parser.fail(tr("one formula is expected here"))
     return expression
 
 
@@ -80,7 +87,7 @@ class _Parser:
     def __init__(self, source: str, powers_from_left: bool) -> None:
         if len(source) > MAX_FORMULA_CHARACTERS:
             raise RadlimitsError(
-                f"the text is longer than the limit of {MAX_FORMULA_CHARACTERS:,} characters."
+                tr("the text is longer than the limit of {limit:,} characters.", limit=MAX_FORMULA_CHARACTERS)
             )
         self.source = source
         self.powers_from_left = powers_from_left
@@ -111,10 +118,10 @@ class _Parser:
     def left_side(self) -> str:
         name = self.text
         if self.kind != "name" or not is_name(name):
-            self.fail('an equation starts with a plain name, as in "c = ..."')
+            self.fail(tr('an equation starts with a plain name, as in "c = ..."'))
         self.advance()
         if self.kind != "=":
-            self.fail(f'"=" is expected after "{name}"; the left side is one name')
+            self.fail(tr('"=" is expected after "{name}"; the left side is one name', name=name))
         self.advance()
         return name
 
@@ -125,7 +132,7 @@ class _Parser:
     def expression(self, lowest_rank: int = 1) -> Expression:
         self.depth += 1
         if self.depth > MAX_FORMULA_NESTING:
-            self.fail(f"this is nested more than {MAX_FORMULA_NESTING} deep; split it into several equations")
+            self.fail(_TOO_DEEP)
         left = self.operand()
         while True:
             if self.kind == "end":
@@ -151,17 +158,17 @@ class _Parser:
         self.skip_line_ends()
         kind, text, start = self.kind, self.text, self.start
         if kind == "end":
-            self.fail("the expression stops short", after_operator)
+            self.fail(tr("the expression stops short"), after_operator)
         if kind not in ("number", "name", "(", "-", "+"):
-            self.fail(f'a number, a name or "(" is expected, not "{text}"')
+            self.fail(tr('a number, a name or "(" is expected, not "{text}"', text=text))
         self.advance()
         if kind == "number":
             if math.isinf(float(text)):
-                self.fail("this number is too large", start)
+                self.fail(tr("this number is too large"), start)
             return Number(float(text))
         if kind == "name":
             if broken_line and self.kind == "=":
-                self.fail("the expression stops short", after_operator)
+                self.fail(tr("the expression stops short"), after_operator)
             return self.call(text) if self.kind == "(" else Name(text)
         if kind == "(":
             self.open_brackets.append(start)
@@ -185,29 +192,28 @@ class _Parser:
         # These take any number of arguments, so nothing else would notice the slip in max(x, 0,5).
         is_open_ended = function in ("min", "max") and len(arguments) > 2
         if cut_number and is_open_ended and not _PLAIN_LIST.match(self.source, opened):
-            cause = "this may be one number or two; decimals take a point, and two a space after the comma"
-            self.fail(cause, cut_number.start())
+            self.fail(_ONE_NUMBER_OR_TWO, cut_number.start())
         return Call(function, tuple(arguments))
 
     def close_bracket(self) -> None:
         opened = self.open_brackets.pop()
         if self.kind != ")":
             if self.kind == "end" or "\n" in self.source[self.previous_end : self.start]:
-                self.fail("this bracket is never closed", opened)
+                self.fail(tr("this bracket is never closed"), opened)
             self.unexpected()
         self.advance()
 
     def unexpected(self) -> NoReturn:
         if self.kind in ("number", "name", "("):
-            self.fail(f'an operator is missing before "{self.text}"; write a product with *')
+            self.fail(tr('an operator is missing before "{text}"; write a product with *', text=self.text))
         hints = {
-            ")": "this bracket closes nothing",
-            ",": "a comma cannot stand here; decimals take a point, as in 0.5",
-            "=": 'an equation has one "=", and a formula none',
-            ";": 'put each equation on its own line, and part arguments by ","',
-            "%": 'write a fraction, such as 0.05, in place of "%"',
+            ")": tr("this bracket closes nothing"),
+            ",": tr("a comma cannot stand here; decimals take a point, as in 0.5"),
+            "=": tr('an equation has one "=", and a formula none'),
+            ";": tr('put each equation on its own line, and part arguments by ","'),
+            "%": tr('write a fraction, such as 0.05, in place of "%"'),
         }
-        self.fail(hints.get(self.kind, f"{self.text!r} cannot stand in an equation"))
+        self.fail(hints.get(self.kind, tr("{text!r} cannot stand in an equation", text=self.text)))
 
     def fail(self, cause: str, position: int | None = None) -> NoReturn:
         position = self.start if position is None else position
@@ -215,7 +221,9 @@ class _Parser:
         before = self.source[max(first, position - _SHOWN_AROUND) : position].expandtabs(1)
         after = self.source[position : position + _SHOWN_AROUND].partition("\n")[0]
         line = self.source.count("\n", 0, position) + 1
-        place = f"line {line}" if "\n" in self.source else ""
-        error = RadlimitsError(f"{cause}.\n    {before}{after}\n    {' ' * len(before)}^", place)
+        place = english("line {line}", line=line) if "\n" in self.source else ""
+        error = RadlimitsError(
+            joined([cause, f".\n    {before}{after}\n    {' ' * len(before)}^"], ""), place
+        )
         error.column = position - first + 1
         raise error

@@ -7,11 +7,12 @@ import numpy as np
 
 from radlimits.base.arrays import Values, any_row, where
 from radlimits.base.errors import RadlimitsError
+from radlimits.base.language import tr
 from radlimits.equations.frame import Frame
 from radlimits.evaluation.assumption import Assumption
 from radlimits.evaluation.counted_terms import CountedTerms, counting_pair
 from radlimits.evaluation.few_counts import FewCounts
-from radlimits.evaluation.findings import Findings
+from radlimits.evaluation.findings import Findings, first_names
 from radlimits.evaluation.limits import Estimate, Limits, explain_missing_limit
 from radlimits.evaluation.poisson import at_least, likely_counts
 from radlimits.evaluation.variation import Variation, on_counts
@@ -71,12 +72,15 @@ class CountRule:
             counts = [
                 name for name in slopes if name in inputs and (inputs[name].count_like or name in scope.moved)
             ]
-            listed = ", ".join(counts[:6]) + ", ..." * (len(counts) > 6) or "none"
-            is_result = variation.gross[0] in scope.definition.block_of
-            reason = f"{variation.gross[0]} is a block's result" if is_result else f"its counts are {listed}"
+            if variation.gross[0] in scope.definition.block_of:
+                reason = tr("{gross} is a block's result", gross=variation.gross[0])
+            elif counts:
+                reason = tr("its counts are {names}", names=first_names(counts, 6))
+            else:
+                reason = tr("it has no counts")
             raise rule_misfit(self._settings, self._output.name, reason)
         if scope.links(pair, list(slopes)):
-            raise rule_misfit(self._settings, self._output.name, "one of its counts is correlated")
+            raise rule_misfit(self._settings, self._output.name, tr("one of its counts is correlated"))
         self._terms = CountedTerms(variation)
         self._gross, self._background = (scope.graph.variable(name) for name in pair)
         # The gross count's covariances are none, so this is all that is not counting.
@@ -140,7 +144,11 @@ class CountRule:
 def rule_misfit(settings: Settings, output: str, reason: str) -> RadlimitsError:
     """Return the error for a model that the rule in `settings` does not fit."""
     return RadlimitsError(
-        f'rule = "{settings.rule}" needs one gross and one background count, plain Poisson counts with preset time, '
-        f'but {reason}. Use rule = "checked", which serves any model.',
+        tr(
+            'rule = "{rule}" needs one gross and one background count, plain Poisson counts with preset time, but '
+            '{reason}. Use rule = "checked", which serves any model.',
+            rule=settings.rule,
+            reason=reason,
+        ),
         f"outputs.{output}",
     )

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from radlimits.base.arrays import Values
 from radlimits.base.errors import RadlimitsError
+from radlimits.base.language import tr
 from radlimits.base.notices import Notice
 from radlimits.base.units import DIMENSIONLESS, TIME, parse_unit
 from radlimits.equations.syntax import Binary, Name, Unary, operands
@@ -90,11 +91,21 @@ class Scaling:
         definition, spread = self._definition, count.spread
         if count.series and count.series.influences == "unknown":
             raise RadlimitsError(
-                f"{count.name} is a series with unknown influences, so nothing says how it would scatter over "
-                f'another {time}. State influences = "known" with theta, or vary another input.'
+                tr(
+                    "{name} is a series with unknown influences, so nothing says how it would scatter over another "
+                    '{time}. State influences = "known" with theta, or vary another input.',
+                    name=count.name,
+                    time=time,
+                )
             )
         if count.name in definition.in_order([time]):
-            raise RadlimitsError(f"{count.name} cannot be scaled with {time}, which is computed from it.")
+            raise RadlimitsError(
+                tr(
+                    "{name} cannot be scaled with {time}, which is computed from it.",
+                    name=count.name,
+                    time=time,
+                )
+            )
         yield self._follower(count.name, time)
         if spread is None:
             return
@@ -107,7 +118,11 @@ class Scaling:
                 yield self._follower(continuum, time)
             elif set(definition.in_order([time])).isdisjoint(definition.in_order([continuum])):
                 raise RadlimitsError(
-                    f"{continuum} is a formula that does not follow {time}. Give the continuum as a number."
+                    tr(
+                        "{continuum} is a formula that does not follow {time}. Give the continuum as a number.",
+                        continuum=continuum,
+                        time=time,
+                    )
                 )
 
 

@@ -1,6 +1,6 @@
 """The warnings and refusals of many rows, kept as arrays until someone reads them."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -89,6 +89,15 @@ class Findings:
         whole = np.full(self.length, elsewhere, dtype=object if isinstance(elsewhere, str) else None)
         whole[rows] = values
         return whole
+
+
+def first_names(names: Sequence[str], most: int) -> str:
+    """Return the start of a list for a message.
+
+    >>> first_names(["a", "b", "c"], 2)
+    'a, b, ...'
+    """
+    return ", ".join(names if len(names) <= most else [*names[:most], "..."])
 
 
 def merged(findings: Iterable[Finding]) -> list[Finding]:

@@ -6,9 +6,11 @@ import numpy as np
 from msgspec.structs import replace
 
 from radlimits.base.errors import RadlimitsError
+from radlimits.base.language import tr
 from radlimits.base.notices import Notice
 from radlimits.equations.derivatives import gradient
 from radlimits.equations.graph import Node
+from radlimits.evaluation.findings import first_names
 from radlimits.evaluation.scope import Scope
 from radlimits.evaluation.variation import Variation
 from radlimits.model.outputs import Output
@@ -41,7 +43,7 @@ def choose_gross(scope: Scope, output: Output) -> tuple[str, ...] | Notice:
         block = definition.block_of.get(name)
         if block and block.has_counts and name not in block.shape_results:
             candidates.append(name)
-    listed = {"candidates": ", ".join(candidates[:8]) + ", ..." * (len(candidates) > 8)}
+    listed = {"candidates": first_names(candidates, 8)}
     if not candidates:
         return Notice("no-limits", {}, output.name, "no-counts")
     if len(candidates) > 2:
@@ -100,8 +102,12 @@ def without_lost_covariance(scope: Scope, output: Output) -> Output:
             rising = [n for n in own if definition.inputs[n].count_like and scope.as_written[slopes[n]] > 0]
         if len(rising) != 1 or output.interpolate:
             raise RadlimitsError(
-                f"{name} shares inputs with the rest of {output.name}, so varying it would give wrong limits. "
-                "Name the count behind it as gross, and remove gross_u.",
+                tr(
+                    "{name} shares inputs with the rest of {output}, so varying it would give wrong limits. Name the "
+                    "count behind it as gross, and remove gross_u.",
+                    name=name,
+                    output=output.name,
+                ),
                 f"{output.place}.gross",
             )
         counts.append(rising[0])

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from radlimits.base.arrays import Values, any_row
+from radlimits.base.language import tr
 from radlimits.base.notices import Notice
 from radlimits.equations.frame import Frame
 from radlimits.equations.functions import SQUARE
@@ -59,7 +60,7 @@ class Measurand:
             and output.gross != ()
             and (not gross or isinstance(gross, Notice))
         ):
-            raise rule_misfit(settings, output.name, "no gross count is named, and none can be inferred")
+            raise rule_misfit(settings, output.name, tr("no gross count is named, and none can be inferred"))
         if isinstance(gross, Notice):
             self.notices.append(gross)
             return None

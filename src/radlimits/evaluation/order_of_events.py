@@ -6,6 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from radlimits.base.units import AMOUNTS, TIME
+from radlimits.equations.parser import is_name
 from radlimits.equations.syntax import Binary, Call, Name
 from radlimits.evaluation.scope import Scope
 from radlimits.model.checks import Check, invalidation
@@ -48,11 +49,11 @@ def order_checks(scope: Scope) -> Iterator[Check]:
             is_negative = (scope.declared(name) < -_BY_CHANCE * u) & (u * _BY_CHANCE < entry.value)
             yield invalidation(is_negative, f"{code}/negative", [name], name=name, value=scope.declared(name))
     has_dates = any(entry.date for entry in definition.inputs.values())
+    # Only the model's own equations: those of a block's rows have dots in their names.
     candidates = {
         name: formula
         for name, formula in definition.equations.items()
-        if formula.place.startswith("equation for")
-        and (has_dates or not _ELAPSED_ARGUMENT.keys().isdisjoint(formula.functions))
+        if is_name(name) and (has_dates or not _ELAPSED_ARGUMENT.keys().isdisjoint(formula.functions))
     }
     used = set(definition.in_order(definition.outputs)) if candidates else set()
     for name, formula in candidates.items():

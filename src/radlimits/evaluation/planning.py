@@ -7,6 +7,7 @@ import numpy as np
 
 from radlimits.base.arrays import Floats, Values
 from radlimits.base.errors import RadlimitsError
+from radlimits.base.language import tr
 from radlimits.evaluation.assumption import Assumption
 from radlimits.evaluation.budget import budget_of
 from radlimits.evaluation.counting_times import Scaling
@@ -121,7 +122,13 @@ class Planner:
         """Return the two times of this sum that give the lowest figure."""
         lowest, highest = self._total_bounds()
         if not lowest <= total <= highest:
-            raise RadlimitsError(f"the ranges of the two times allow a total of {lowest:g} to {highest:g}.")
+            raise RadlimitsError(
+                tr(
+                    "the ranges of the two times allow a total of {lowest:g} to {highest:g}.",
+                    lowest=lowest,
+                    highest=highest,
+                )
+            )
         totals = np.array([total])
         return [float(time[0]) for time in self._times(totals, self._splits(totals)[0])]
 

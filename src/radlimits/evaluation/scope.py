@@ -9,6 +9,7 @@ import numpy as np
 from msgspec.structs import replace
 
 from radlimits.base.errors import RadlimitsError
+from radlimits.base.language import tr
 from radlimits.base.size_limits import MAX_UNCERTAINTY_NESTING
 from radlimits.base.units import DIMENSIONLESS
 from radlimits.equations.frame import Frame
@@ -69,10 +70,14 @@ class _InProgress(list[str]):
     def working_on(self, label: str) -> "_InProgress":
         if label in self:
             circle = " -> ".join([*self[self.index(label) :], label])
-            raise RadlimitsError(f"circular definition: {circle}.")
+            raise RadlimitsError(tr("circular definition: {circle}.", circle=circle))
         if len(self) > MAX_UNCERTAINTY_NESTING:
             raise RadlimitsError(
-                f"uncertainties depend on each other more than {MAX_UNCERTAINTY_NESTING} deep.", label
+                tr(
+                    "uncertainties depend on each other more than {limit} deep.",
+                    limit=MAX_UNCERTAINTY_NESTING,
+                ),
+                label,
             )
         self.append(label)
         return self
@@ -452,7 +457,7 @@ class Scope:
         if scatter is None:
             return mean.value
         self.means[scatter] = mean
-        is_poor = Operation("poor fit", partial(misfit.excess, mean.degrees_of_freedom))(mean.chi_squared) > 0
+        is_poor = Operation("excess", partial(misfit.excess, mean.degrees_of_freedom))(mean.chi_squared) > 0
         values = {"name": scatter.partition(".")[0], "reduced": mean.chi_squared / mean.degrees_of_freedom}
         self.call_checks.append(Check(is_poor, "poor-fit", "mean", values))
         return mean.value + self.node(scatter)

@@ -7,14 +7,15 @@ from itertools import combinations
 import numpy as np
 
 from radlimits.base.arrays import Values, any_row, stacked
+from radlimits.base.language import all_of, english
 from radlimits.equations.frame import Frame
 from radlimits.equations.functions import ABS, AT_LEAST, FROZEN, IS_ZERO
 from radlimits.equations.graph import VARIABLE, Node, Operation, ancestors
-from radlimits.evaluation.findings import Findings
+from radlimits.evaluation.findings import Findings, first_names
 from radlimits.evaluation.order_of_events import order_checks
 from radlimits.evaluation.scope import Scope, spread_variable
 from radlimits.model.checks import NO_RESULT, Check, invalidation, refusal, slip
-from radlimits.model.inputs import Correlation, Input, QuantityKind
+from radlimits.model.inputs import HALF_LIFE, Correlation, Input, QuantityKind
 from radlimits.model.series import lowest_variable
 
 # A singular matrix whose coefficients are typed with six digits is this far from valid, for each of its rows.
@@ -126,8 +127,9 @@ def _input_checks(scope: Scope, entry: Input) -> Iterator[Check]:
     if entry.time_constant:
         tau = scope.formula(entry.time_constant)
         yield refusal((given < 0) | ~(tau > 0), "ratemeter", place, value=given, tau=tau)
-    if entry.datum and entry.datum.what == "half-life":
-        yield refusal(~(given > 0), "not-positive", place, name=f"the half-life of {entry.datum.nuclide}")
+    if entry.datum and entry.datum.what == HALF_LIFE:
+        half_life = english("the half-life of {nuclide}", nuclide=entry.datum.nuclide)
+        yield refusal(~(given > 0), "not-positive", place, name=half_life)
     yield from _slip_checks(scope, entry)
     if entry.kind:
         yield from _kind_checks(scope, entry.name, entry.kind)
@@ -251,11 +253,11 @@ def _correlation_checks(scope: Scope) -> Iterator[Check]:
         coefficients = [FROZEN(scope.propagation.coefficient(scope.link(each))) for each in group]
         for correlation, r in zip(group, coefficients, strict=True):
             variant = "covariance" if correlation.is_covariance else "correlation"
-            names = " and ".join(correlation.between[:2])
+            names = all_of(correlation.between[:2])
             yield refusal(ABS(r) > 1 + _CORRELATION_TOLERANCE, variant, correlation.place, names=names, r=r)
         if len(names_linked := members(group)) > 2:
             lowest = Operation("eigenvalue", partial(_lowest_eigenvalue, group))(*coefficients)
-            names = ", ".join(names_linked[:12]) + ", ..." * (len(names_linked) > 12)
+            names = first_names(names_linked, 12)
             yield refusal(
                 lowest < -_CORRELATION_TOLERANCE * len(names_linked),
                 "not-semi-definite",

@@ -4,11 +4,12 @@ from collections.abc import Sequence
 
 from msgspec.structs import replace
 
+from radlimits.base.language import english
 from radlimits.evaluation.findings import Finding
 from radlimits.model.definition import Definition
 
 # Why a plan and error rates accept `far-below-zero` by themselves.
-IDLE_GROSS = "The gross count plays no part in this question."
+IDLE_GROSS = english("The gross count plays no part in this question.")
 _NAMING = ("name", "gross", "earlier", "later")
 
 
@@ -20,7 +21,9 @@ def described(definition: Definition, finding: Finding) -> Finding:
     for key, word in finding.words:
         entry = definition.inputs.get(word)
         description = entry.description if entry else definition.descriptions.get(word, "")
-        words.append((key, f"{word} ({description:.80})" if description and key in _NAMING else word))
+        if description and key in _NAMING:
+            word = english("{name} ({description:.80})", name=word, description=description)
+        words.append((key, word))
     return replace(finding, words=tuple(words))
 
 

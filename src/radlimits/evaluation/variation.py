@@ -5,6 +5,7 @@ from collections.abc import Callable, Mapping
 from msgspec.structs import replace
 
 from radlimits.base.errors import RadlimitsError
+from radlimits.base.language import tr
 from radlimits.base.notices import Notice
 from radlimits.equations.derivatives import gradient
 from radlimits.equations.functions import AT_LEAST, CHOOSE, FROZEN, FUNCTIONS, SQRT, SQUARE
@@ -142,7 +143,7 @@ class Variation:
         if output.gross_u or not (output.interpolate_from or unknown):
             return {}
         if gross is None or len(self.gross) > 1:
-            cause = "only one input can be the gross quantity of an interpolation."
+            cause = tr("only one input can be the gross quantity of an interpolation.")
             raise RadlimitsError(cause, f"{output.place}.gross")
         blank = inputs[output.interpolate_from or self._only_blank_series(gross)]
         self.interpolates, self.follows_blank = True, settings.safeguards
@@ -171,8 +172,11 @@ class Variation:
         series = [each.name for each in below if each and each is not gross and _has_unknown_influences(each)]
         if len(series) != 1:
             raise RadlimitsError(
-                f"{gross.name} has unknown influences, so the limits interpolate from the scatter of a blank. "
-                'Name that series with interpolate_from = "...".',
+                tr(
+                    "{name} has unknown influences, so the limits interpolate from the scatter of a blank. Name that "
+                    'series with interpolate_from = "...".',
+                    name=gross.name,
+                ),
                 self.output.place,
             )
         return series[0]
@@ -198,7 +202,9 @@ class Variation:
         for block in definition.blocks:
             if block.results[0] in assumed:
                 if not block.has_counts:
-                    cause = f"{block.name} holds no counts, so its results cannot be a gross quantity."
+                    cause = tr(
+                        "{name} holds no counts, so its results cannot be a gross quantity.", name=block.name
+                    )
                     raise RadlimitsError(cause, f"{self.output.place}.gross")
                 moved.update({n: value / truth.scale(n) for n, value in block.expect(truth, assumed).items()})
         return Scope(definition, self._measured, moved, spreads, assumed)

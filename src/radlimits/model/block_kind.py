@@ -6,6 +6,7 @@ from typing import Any, TypedDict
 
 from radlimits.model.block import Block
 from radlimits.model.builder import ModelBuilder
+from radlimits.model.diagnostics import Diagnostics
 from radlimits.model.files import Files
 from radlimits.model.schema import Table
 
@@ -30,6 +31,8 @@ class BlockKind:
     table: type[Table]
     # Turns a table into a block, and gives the block's quantities to the builder.
     build: Callable[[Any, BlockHeader, ModelBuilder], Block | None]
+    # What its blocks say of a sample, for the description of the JSON.
+    diagnostics: type[Diagnostics] = Diagnostics
     # The keys that may have a value for each row. A `file` or a table of samples can fill them.
     row_keys: tuple[str, ...] = ()
     # The one of them that holds what was measured, if not the first. A sample lacks a row where that is empty.

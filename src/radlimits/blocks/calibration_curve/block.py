@@ -10,7 +10,7 @@ import numpy as np
 from msgspec.structs import replace
 
 from radlimits.base.arrays import Values, stacked
-from radlimits.base.language import english
+from radlimits.base.language import english, tr
 from radlimits.blocks import solving
 from radlimits.blocks.solving import UNSTACK, attribute, stack
 from radlimits.equations.frame import Frame
@@ -67,7 +67,7 @@ class CurveDiagnostics(Diagnostics, kw_only=True):
     fit_names = (english("weighted"), english("total"))
 
     def panels(self, name: str) -> "list[Panel]":
-        x_label, y_label = (f"ln {axis}" if axis in self.log else axis for axis in "xy")
+        x_label, y_label = (f"ln {axis}" if axis in self.log else axis for axis in "xy")  # not translated
         return [self.rows_panel(name, self.column("x"), x_label, y_label)]
 
     def withholding(self, kept: Container[str], areas: Container[str]) -> Self:
@@ -106,7 +106,7 @@ class CalibrationCurve(Block):
 
     def kinds(self, known: Mapping[str, Kind]) -> dict[str, Kind]:
         for axis in (self.x, self.y):
-            kinds.alike([known[name] for name in axis.names], "put on one axis")
+            kinds.alike([known[name] for name in axis.names], tr("put on one axis"))
         x, y = (
             kinds.PURE if axis.is_logarithmic else replace(known[axis.names[0]], date=False)
             for axis in (self.x, self.y)
@@ -118,8 +118,8 @@ class CalibrationCurve(Block):
 
     def call_kind(self, function: str, argument: Kind, known: Mapping[str, Kind]) -> Kind:
         given, found = (self.x, self.y) if function == self.name else (self.y, self.x)
-        argument = kinds.fitted(argument, known[given.names[0]], f"the argument of {function}()")
-        return kinds.merged(known[found.names[0]], [argument])
+        what = tr("the argument of {function}()", function=function)
+        return kinds.merged(known[found.names[0]], [kinds.fitted(argument, known[given.names[0]], what)])
 
     def estimate(self, context: Context) -> dict[str, Node]:
         if self.is_exact and context is not context.measured:
@@ -157,13 +157,12 @@ class CalibrationCurve(Block):
             "lowest": lowest,
             "highest": highest,
         }
-        estimate |= (
-            {"scatter": SQRT(attribute("chi_squared")(solution) / self._freedom)} if by_scatter else {}
-        )
+        if by_scatter:
+            estimate["scatter"] = SQRT(attribute("chi_squared")(solution) / self._freedom)
         x_step = graph.number(self.x.step)
         for each, result in zip(self.powers, self.results, strict=True):
-            estimate[f"mapped {each}"] = fitted[each]
-            estimate[f"shown {each}"] = graph.total(
+            estimate[f"mapped:{each}"] = fitted[each]
+            estimate[f"shown:{each}"] = graph.total(
                 math.comb(k, each)
                 * fitted[k]
                 * power(-centre, graph.number(k - each))
@@ -171,7 +170,7 @@ class CalibrationCurve(Block):
                 for k in self.powers
                 if k >= each
             )
-            estimate[result] = estimate[f"shown {each}"] * self.y.step / power(x_step, graph.number(each))
+            estimate[result] = estimate[f"shown:{each}"] * self.y.step / power(x_step, graph.number(each))
         return estimate
 
     def uncertainty(self, context: Context, name: str) -> Node:
@@ -185,7 +184,7 @@ class CalibrationCurve(Block):
     def call(self, context: Context, function: str, argument: Node) -> tuple[Node, list[Check]]:
         estimate = context.estimate(self)
         coefficients = [
-            estimate.get(f"mapped {each}", context.graph.zero) for each in range(self.powers.stop)
+            estimate.get(f"mapped:{each}", context.graph.zero) for each in range(self.powers.stop)
         ]
         centre, width = estimate["centre"], estimate["width"]
         checks: list[Check] = []
@@ -238,7 +237,7 @@ class CalibrationCurve(Block):
             solution.variances * (1.0 if scatter is None else scatter**2),
         )
         # In the units of the rows, not in SI units, so that they draw the curve through these.
-        coefficients = {f"a{each}": estimate[f"shown {each}"] for each in self.powers}
+        coefficients = {f"a{each}": estimate[f"shown:{each}"] for each in self.powers}
         return CurveDiagnostics(
             results={
                 name: Estimate(frame[node], np.sqrt(frame[context.variance(node)]))

@@ -5,7 +5,7 @@ from typing import Any, Literal
 from radlimits.base.errors import RadlimitsError
 from radlimits.base.language import english, tr
 from radlimits.base.size_limits import MAX_CURVE_DEGREE, MAX_CURVE_POINTS
-from radlimits.blocks.calibration_curve.block import Axis, CalibrationCurve
+from radlimits.blocks.calibration_curve.block import Axis, CalibrationCurve, CurveDiagnostics
 from radlimits.model.block_kind import BlockHeader, BlockKind
 from radlimits.model.builder import ModelBuilder
 from radlimits.model.rows import Rows
@@ -81,6 +81,7 @@ CALIBRATION_CURVES = BlockKind(
     name="calibration_curve",
     table=CalibrationTable,
     build=_build,
+    diagnostics=CurveDiagnostics,
     row_keys=("x", "y"),
     observed="y",
     is_calibration=True,

@@ -6,7 +6,7 @@ from typing import Any
 from radlimits.base.errors import RadlimitsError, located
 from radlimits.base.files import decode_text
 from radlimits.base.language import english, tr
-from radlimits.blocks.chamber.block import ChamberBlock, LinearResponse
+from radlimits.blocks.chamber.block import ChamberBlock, ChamberDiagnostics, LinearResponse
 from radlimits.chambers.chamber_file import missing_data, read_chamber, read_sources
 from radlimits.chambers.prediction import Predictor
 from radlimits.model.block_kind import BlockHeader, BlockKind
@@ -72,12 +72,16 @@ def _build(table: ChamberTable, header: BlockHeader, builder: ModelBuilder) -> C
         terms[term] = LinearResponse(1 / prediction.activity, loadings)
     return ChamberBlock(
         **header,
-        skipped=[],
         terms=terms,
         converts=builder.settings.units == "convert",
     )
 
 
 CHAMBERS = BlockKind(
-    key="chambers", name="chamber", table=ChamberTable, build=_build, inner_tables={"terms": ChamberTermTable}
+    key="chambers",
+    name="chamber",
+    table=ChamberTable,
+    build=_build,
+    diagnostics=ChamberDiagnostics,
+    inner_tables={"terms": ChamberTermTable},
 )

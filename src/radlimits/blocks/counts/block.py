@@ -12,6 +12,7 @@ import numpy as np
 
 from radlimits.base.arrays import Values
 from radlimits.base.errors import located
+from radlimits.base.language import tr
 from radlimits.blocks import solving
 from radlimits.blocks.counts.diagnostics import CountDiagnostics, DecayDiagnostics
 from radlimits.blocks.solving import UNSTACK, as_columns, attribute, stack
@@ -81,17 +82,18 @@ class CountBlock(Block):
         for row in self.rows:
             rate = kinds.combined("/", kinds.PURE, known[row.time])
             for name in row.known:
-                rate = kinds.merged(rate, [kinds.fitted(known[name], rate, f"{name}, which is a rate,")])
+                rate = solving.less_rate(rate, name, known)
             rates.append(rate)
             for term, response in row.responses.items():
                 if known[response].constant != 0:
                     amounts[term].append(kinds.combined("/", rate, known[response]))
-        kinds.alike(rates, "fit together rates of")
+        kinds.alike(rates, tr("fit together rates of"))
         results = {}
         for term, found in amounts.items():
             with located(f"terms.{term}"):
-                found += [known[self.priors[term]]] if term in self.priors else []
-                results[f"{self.name}.{term}"] = kinds.alike(found or rates, "fit a term that is both")
+                if term in self.priors:
+                    found.append(known[self.priors[term]])
+                results[f"{self.name}.{term}"] = kinds.alike(found or rates, tr("fit a term that is both"))
         return results
 
     def estimate(self, context: Context) -> dict[str, Node]:
@@ -323,4 +325,4 @@ def _lowest_row(counts: Values, due: Values, variances_of_due: Values) -> tuple[
     return lowest, count, background
 
 
-_LOWEST_ROW = Operation("lowest row", _lowest_row)
+_LOWEST_ROW = Operation("lowest_row", _lowest_row)

@@ -96,7 +96,7 @@ class NonlinearBlock(CountBlock):
         nodes = {**at_start, "linearised": linearised}
         for position, value in enumerate([*(fit[index] for index in range(len(self.terms))), *starts]):
             nodes[self.results[position]] = _WITH_SLOPES_OF(value, linearised[position])
-        nodes |= {f"held {each.name}": node for each, node in zip(self.parameters, held, strict=True)}
+        nodes |= {f"held:{each.name}": node for each, node in zip(self.parameters, held, strict=True)}
         if self.results[0] in context.assumed:
             # `expect` has moved the starts to the solution.
             return nodes
@@ -122,7 +122,7 @@ class NonlinearBlock(CountBlock):
         ]
         for each in self.parameters:
             if not each.prior:
-                held = estimate[f"held {each.name}"]
+                held = estimate[f"held:{each.name}"]
                 checks.append(refusal(held, "undetermined-parameter", self.place, parameters=each.name))
         values = {found: found} | {n: found[index] for index, n in enumerate(self._starts(context))}
         linear = super().checks(context)
@@ -225,7 +225,7 @@ def _amounts(solution: Solution) -> Values:
 
 _AMOUNTS = Operation("amounts", _amounts)
 _VARIANCES = Operation("variances", _variances)
-_IS_NAN = Operation("is nan", np.isnan)
+_IS_NAN = Operation("is_nan", np.isnan)
 _LARGEST = Operation("largest", lambda *entries: abs(stacked(entries)).max(axis=-1))
 _WITH_SLOPES_OF = Operation(
     "fitted", lambda value, other: value, lambda node, adjoint, position: adjoint if position else None

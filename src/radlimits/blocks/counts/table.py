@@ -11,6 +11,7 @@ from radlimits.base.language import english, tr
 from radlimits.base.notices import Notice
 from radlimits.base.size_limits import MAX_FIT_TERMS, MAX_PARAMETERS, MAX_RESPONSES
 from radlimits.blocks.counts.block import CountBlock, CountFit, CountRow
+from radlimits.blocks.counts.diagnostics import CountDiagnostics, DecayDiagnostics
 from radlimits.blocks.counts.nonlinear import NonlinearBlock, Parameter
 from radlimits.equations.syntax import Binary, Call, Expression, Name
 from radlimits.model.block_kind import BlockHeader, BlockKind
@@ -253,6 +254,7 @@ DECAY_CURVES = BlockKind(
     name="decay_curve",
     table=CountTable,
     build=_build,
+    diagnostics=DecayDiagnostics,
     row_keys=("counts", "time", "start", "background"),
     needs_own_rows=True,
     inner_tables={"windows": WindowTable},
@@ -261,6 +263,7 @@ RESPONSE_MATRICES = replace(
     DECAY_CURVES,
     key="response_matrices",
     name="response_matrix",
+    diagnostics=CountDiagnostics,
     needs_own_rows=False,
     row_keys=("counts", "time", "background"),
 )

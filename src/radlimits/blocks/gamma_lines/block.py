@@ -48,11 +48,8 @@ class Line:
     @property
     def names(self) -> list[str]:
         """All that it has."""
-        return [
-            *filter(
-                None, (self.net, self.time, self.efficiency, self.probability, self.background, self.factor)
-            )
-        ]
+        names = (self.net, self.time, self.efficiency, self.probability, self.background, self.factor)
+        return [name for name in names if name]
 
 
 class LinesDiagnostics(Diagnostics, kw_only=True):
@@ -112,13 +109,11 @@ class GammaLines(Block):
         for line in self.lines:
             kind = kinds.combined("/", kinds.fitted(known[line.net], kinds.PURE, line.net), known[line.time])
             if line.background:
-                kind = kinds.merged(
-                    kind, [kinds.fitted(known[line.background], kind, f"{line.background}, a rate,")]
-                )
+                kind = solving.less_rate(kind, line.background, known)
             for operator, name in (("/", line.efficiency), ("/", line.probability), ("*", line.factor)):
                 kind = kinds.combined(operator, kind, known[name]) if name else kind
             activities.append(kind)
-        return {self.results[0]: kinds.alike(activities, "average")}
+        return {self.results[0]: kinds.alike(activities, tr("average"))}
 
     def estimate(self, context: Context) -> dict[str, Node]:
         activities = self._activities(context)

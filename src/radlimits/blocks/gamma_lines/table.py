@@ -5,7 +5,7 @@ from typing import Any, Literal
 from radlimits.base.errors import RadlimitsError, located
 from radlimits.base.language import english, tr
 from radlimits.base.size_limits import MAX_GAMMA_LINES
-from radlimits.blocks.gamma_lines.block import GammaLines, Line
+from radlimits.blocks.gamma_lines.block import GammaLines, Line, LinesDiagnostics
 from radlimits.model.block_kind import BlockHeader, BlockKind
 from radlimits.model.builder import ModelBuilder
 from radlimits.model.formula import Formula
@@ -73,13 +73,7 @@ def _build(table: GammaTable, header: BlockHeader, builder: ModelBuilder) -> Gam
     misfit = None
     if len(lines) > 1 and builder.settings.safeguards:
         misfit = builder.add_deviation(f"{name}.scatter", place, english("disagreement of the lines"), name)
-    return GammaLines(
-        **header,
-        skipped=skipped,
-        mean=table.mean,
-        lines=lines,
-        misfit=misfit,
-    )
+    return GammaLines(**header, skipped=skipped, mean=table.mean, lines=lines, misfit=misfit)
 
 
 def _tabulated_probabilities(table: GammaTable, place: str, builder: ModelBuilder) -> object:
@@ -122,6 +116,7 @@ GAMMA_LINES = BlockKind(
     name="gamma_lines",
     table=GammaTable,
     build=_build,
+    diagnostics=LinesDiagnostics,
     row_keys=("net", "time", "efficiency", "probability", "background", "factor", "continuum", "energy"),
     other_data_keys=("continuum_factor",),
 )

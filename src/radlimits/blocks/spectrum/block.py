@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from radlimits.base.arrays import Values
+from radlimits.base.language import english, tr
 from radlimits.blocks import solving
 from radlimits.blocks.solving import as_columns, attribute, stack
 from radlimits.blocks.spectrum.diagnostics import LineArea, PeakArea, SpectrumDiagnostics
@@ -167,14 +168,14 @@ class SpectrumBlock(Block):
                     ):
                         kind = kinds.combined(operator, kind, known[name]) if isinstance(name, str) else kind
                     amounts.append(kind)
-            found[result] = kinds.alike(amounts, "average")
+            found[result] = kinds.alike(amounts, tr("average"))
         return found
 
     def estimate(self, context: Context) -> Mapping[str, Node]:
         return _Estimate(self, context)
 
     def unfolded(self, context: Context, result: str) -> dict[str, Node]:
-        """Return the results of one family, and under "fit of" each the fit, if there is one."""
+        """Return the results of one family, and under "fit:" and each of them the fit, if there is one."""
         terms, signals = self._family(result)
         if signals[0].term:
             return {result: signals[0].net_area(context)}
@@ -197,7 +198,7 @@ class SpectrumBlock(Block):
         )
         solution = solving.fitted(solver, len(terms), *map(stack, arguments))
         results = {f"{self.name}.{term}": solution[position] for position, term in enumerate(terms)}
-        return results | {f"fit of {each}": solution for each in results}
+        return results | {f"fit:{each}": solution for each in results}
 
     def expect(self, context: Context, assumed: Mapping[str, Node]) -> dict[str, Node]:
         varied = {
@@ -249,17 +250,17 @@ class SpectrumBlock(Block):
             check for part in windows for check in part.checks(context, self.name, self.place, len(windows))
         ]
         for terms, signals in {id(family): family for family in self._families.values()}.values():
-            solution = context.estimate(self).get(f"fit of {self.name}.{terms[0]}")
-            if solution is not None:
-                listed = ", ".join(terms)
-                checks.append(
-                    refusal(attribute("singular")(solution), "interfering", self.place, terms=listed)
-                )
+            solution = context.estimate(self).get(f"fit:{self.name}.{terms[0]}")
+            if solution is None:
+                continue
+            listed = ", ".join(terms)
+            checks.append(refusal(attribute("singular")(solution), "interfering", self.place, terms=listed))
+            if not self.pooled:
+                name = english("{terms} in {block}", terms=listed, block=self.name)
                 chi_squared, freedom = attribute("chi_squared")(solution), len(signals) - len(terms)
-                if not self.pooled:
-                    checks += solving.chi_squared_check(
-                        chi_squared, freedom, "lines-disagree", f"{listed} in {self.name}", is_widened=False
-                    )
+                checks += solving.chi_squared_check(
+                    chi_squared, freedom, "lines-disagree", name, is_widened=False
+                )
         return checks
 
     def diagnostics(self, context: Context, frame: Frame) -> SpectrumDiagnostics:
@@ -347,7 +348,7 @@ class _Estimate(Mapping[str, Node]):
         self._built: dict[str, Node] = {}
 
     def __getitem__(self, key: str) -> Node:
-        result = key.removeprefix("fit of ")
+        result = key.removeprefix("fit:")
         if result not in self._built:
             self._built |= self._block.unfolded(self._context, result)
         return self._built[key]

@@ -14,7 +14,7 @@ MOST_UNEXPLAINED = 12
 _FAINT = 1e-4  # of a peak's height
 _LOGARITHMIC_RATIO = 300
 _MOST_MARKS = 8
-_POWERS = ("", " ch", " ch²", " ch³")
+_POWERS = ("", " ch", " ch²", " ch³")  # not translated
 
 
 def calibration_text(coefficients: Sequence[float]) -> str:
@@ -23,11 +23,8 @@ def calibration_text(coefficients: Sequence[float]) -> str:
     >>> calibration_text([-0.2, 0.719, -3e-8, 0])
     '-0.2 + 0.719 ch - 3e-08 ch²'
     """
-    terms = (
-        f"{each:.7g}{_POWERS[power] if power < len(_POWERS) else f' ch^{power}'}"
-        for power, each in enumerate(coefficients)
-        if each
-    )
+    powers = [*_POWERS, *(f" ch^{n}" for n in range(len(_POWERS), len(coefficients)))]  # not translated
+    terms = (f"{each:.7g}{power}" for each, power in zip(coefficients, powers, strict=False) if each)
     return " + ".join(terms).replace("+ -", "- ")
 
 

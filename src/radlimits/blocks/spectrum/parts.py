@@ -8,6 +8,7 @@ from typing import TypeAlias
 import numpy as np
 
 from radlimits.base.arrays import Floats, Values, any_row, stacked
+from radlimits.base.language import english
 from radlimits.blocks import solving
 from radlimits.blocks.spectrum.diagnostics import WindowFit, WindowPeak
 from radlimits.equations.derivatives import gradient
@@ -70,7 +71,7 @@ class FittedPart:
             return expected_counts(design, solution.parameters, lines, dict(zip(areas, values, strict=True)))
 
         solution = self.solution(context.measured)
-        expected = Operation("expected counts", counts)(
+        expected = Operation("expected_counts", counts)(
             solution, solving.attribute("design")(solution), *areas.values()
         )
         return {self.channels: expected} | dict.fromkeys(self.noises.values(), context.graph.zero)
@@ -78,18 +79,12 @@ class FittedPart:
     def checks(self, context: Context, block: str, place: str, windows: int) -> list[Check]:
         """Return the checks of the fit, one of `windows` that may each be poor by chance."""
         solution, low, high = self.solution(context), f"{self.energies[0]:.0f}", f"{self.energies[-1]:.0f}"
+        where, name = english("{low} to {high} keV", low=low, high=high), f"{block} ({low}-{high} keV)"
         chi_squared = solving.attribute("chi_squared")(solution)
         return [
-            refusal(
-                solving.attribute("singular")(solution), "unresolved", place, where=f"{low} to {high} keV"
-            ),
+            refusal(solving.attribute("singular")(solution), "unresolved", place, where=where),
             *solving.chi_squared_check(
-                chi_squared,
-                self._freedom,
-                "poor-fit",
-                f"{block} ({low}-{high} keV)",
-                is_widened=False,
-                among=windows,
+                chi_squared, self._freedom, "poor-fit", name, is_widened=False, among=windows
             ),
         ]
 

@@ -19,7 +19,7 @@ from radlimits.model.definition import Definition
 from radlimits.model.inputs import Correlation
 
 # The names of random numbers start with these. CHANNELS is followed by their number.
-NORMAL, UNIFORM, CHANNELS = "normal ", "uniform ", "channels "
+NORMAL, UNIFORM, CHANNELS = "normal ", "uniform ", "channels "  # not translated
 
 _MIX = Operation("mix", lambda mixed, *normals: mixed.matrix @ np.array(normals))
 
@@ -138,7 +138,7 @@ class InterpolatedSpread:
         self._variation = variation
         self.nodes: dict[str, Node] = {}
         scope, graph = variation.expected, variation.expected.graph
-        self._line = graph.variable("variance at zero"), graph.variable("slope of the variance")
+        self._line = graph.variable("variance-at-zero"), graph.variable("slope-of-variance")
         if variation.interpolates:
             gross = variation.gross[0]
             lacking = self._line[0] + self._line[1] * variation.value - variation.variance

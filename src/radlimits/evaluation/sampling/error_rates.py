@@ -16,6 +16,7 @@ from msgspec.structs import replace
 from radlimits.base.arrays import Floats, Values
 from radlimits.base.chunk_tuning import tuned_for_chunks
 from radlimits.base.errors import RadlimitsError
+from radlimits.base.language import tr
 from radlimits.base.notices import Notice
 from radlimits.base.size_limits import MAX_TRIALS
 from radlimits.equations.frame import Frame
@@ -33,6 +34,7 @@ from radlimits.evaluation.variation import Variation, on_counts
 from radlimits.model.series import scatter_variable
 
 RATES = ("false_positive_rate", "false_negative_rate")
+_OBSERVED = "observed "  # not translated: it names a stream of random numbers
 _FEWEST_TRIALS = 1000
 _CALIBRATIONS = 65_536
 _CALIBRATION_GROUPS = 512
@@ -50,12 +52,17 @@ def error_rates(
     """Return the rates of each output of one sample; NaN for one that lacks the limit."""
     if not _FEWEST_TRIALS <= trials <= MAX_TRIALS:
         raise RadlimitsError(
-            f"the trials must number from {_FEWEST_TRIALS:,} to {MAX_TRIALS:,}, not {trials:,}."
+            tr(
+                "the trials must number from {fewest:,} to {limit:,}, not {trials:,}.",
+                fewest=_FEWEST_TRIALS,
+                limit=MAX_TRIALS,
+                trials=trials,
+            )
         )
     measurands = evaluation.evaluator.measurands
     if not any(measurand.variation for measurand in measurands.values()):
         raise RadlimitsError(
-            'no output has a gross quantity, so there is no decision to try. Name one with gross = "...".'
+            tr('no output has a gross quantity, so there is no decision to try. Name one with gross = "...".')
         )
     outcomes = {}
     with np.errstate(all="ignore"), tuned_for_chunks():
@@ -90,7 +97,9 @@ class Experiment:
         )
         for name in variation.gross:
             if name in definition.equations:
-                cause = f"{name} is computed, and not as count / time. Name the count behind it."
+                cause = tr(
+                    "{name} is computed, and not as count / time. Name the count behind it.", name=name
+                )
                 raise RadlimitsError(cause, f"{measurand.output.place}.gross")
         self._constants = Samples(
             truth.graph, {**evaluation.samples.values, **self._empty_counts()}
@@ -260,7 +269,7 @@ class Experiment:
             len(series.observations),
             block.stop - block.start,
         )
-        random = generator(self._run.seed, f"observed {name}", block.start)
+        random = generator(self._run.seed, _OBSERVED + name, block.start)
         if not series.influences or repeats > _MOST_REPEATS_DRAWN:
             scatter = np.maximum(scatter, mean) if series.influences else scatter
             drawn = mean + np.sqrt(scatter / repeats) * random.standard_normal(size)
@@ -274,7 +283,7 @@ class Experiment:
         """Return what is measured of one input in each trial."""
         scope, size = self._variation.expected, block.stop - block.start
         entry, mean = scope.definition.inputs[name], expected[scope.declared(name)]
-        random = generator(self._run.seed, f"observed {name}", block.start)
+        random = generator(self._run.seed, _OBSERVED + name, block.start)
         if name in self._presets:
             count = expected[scope.declared(self._presets[name])]
             return np.asarray(random.gamma(count, 1 / count, size) * mean)
