@@ -7,7 +7,7 @@ from radlimits.base.errors import RadlimitsError, located
 from radlimits.base.files import decode_text
 from radlimits.base.language import english, tr
 from radlimits.blocks.chamber.block import ChamberBlock, ChamberDiagnostics, LinearResponse
-from radlimits.chambers.chamber_file import missing_data, read_chamber, read_sources
+from radlimits.chambers.chamber_file import missing_data, parse_chamber
 from radlimits.chambers.prediction import Predictor
 from radlimits.model.block_kind import BlockHeader, BlockKind
 from radlimits.model.builder import ModelBuilder
@@ -41,9 +41,8 @@ def _build(table: ChamberTable, header: BlockHeader, builder: ModelBuilder) -> C
     with located(place):
         data = builder.files.read(table.file)
         with located(table.file):
-            text = decode_text(data)
-            chamber = read_chamber(text)
-    builder.warn(*missing_data(read_sources(text), builder.files.digests.values()))
+            chamber = parse_chamber(decode_text(data))
+    builder.warn(*missing_data(chamber.sources, builder.files.digests.values()))
     predictor = Predictor(chamber, builder.nuclides.library)
 
     def cause_input(cause: str) -> str:
