@@ -20,10 +20,11 @@ from importlib import metadata
 from typing import TYPE_CHECKING, Any
 
 from radlimits.base.errors import RadlimitsError
-from radlimits.base.language import english, option, tr
+from radlimits.base.language import current_language, current_spelling, option, speaking, tr
 from radlimits.base.version import __version__
 
 if TYPE_CHECKING:
+    from radlimits.base.language import Language, Spelling
     from radlimits.batch.job import ChunkInput, ChunkResult, Job
     from radlimits.batch.running import Runner
 
@@ -106,16 +107,16 @@ def _connect(address: str) -> Any:
         raise RadlimitsError(tr("Dask could not connect: {error}", error=error), place) from None
 
 
-def _evaluate(client_version: str, job: Job, chunk_input: ChunkInput) -> ChunkResult:
-    """Run on a worker, which may have joined after the versions were checked."""
-    if client_version != __version__:
-        cause = english(
-            "A worker has radlimits {theirs}, but this is {ours}. Install the same on both.",
-            theirs=__version__,
-            ours=client_version,
+def _evaluate(ours: str, language: Language, spelling: Spelling, job: Job, chunk: ChunkInput) -> ChunkResult:
+    """Run on a worker, which may have joined after the versions were checked. `ours` is the client's version."""
+    with speaking(language, spelling):
+        if ours == __version__:
+            return job(chunk)
+        versions = {"theirs": __version__, "ours": ours}
+        cause = tr(
+            "A worker has radlimits {theirs}, but this is {ours}. Install the same on both.", **versions
         )
         raise RadlimitsError(cause)
-    return job(chunk_input)
 
 
 class _Cluster:
@@ -131,14 +132,13 @@ class _Cluster:
         from dask.task_spec import Task
 
         executor = self._client.get_executor(pure=False)
+        evaluate = partial(_evaluate, __version__, current_language(), current_spelling(), job)
         in_flight: deque[Future[ChunkResult]] = deque()
         try:
             for chunk_input in chunk_inputs:
                 # As bytes, the work is opened only inside the task: the scheduler needs no radlimits, and a
                 # worker without it fails with a cause instead of dropping its connection.
-                work = pickle.dumps(
-                    partial(_evaluate, __version__, job, chunk_input), pickle.HIGHEST_PROTOCOL
-                )
+                work = pickle.dumps(partial(evaluate, chunk_input), pickle.HIGHEST_PROTOCOL)
                 with self._scheduler_needed():
                     in_flight.append(executor.submit(operator.call, Task(None, pickle.loads, work)))
                 while len(in_flight) >= min(_IN_FLIGHT_PER_THREAD * self._threads + 1, MOST_IN_FLIGHT):

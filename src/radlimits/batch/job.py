@@ -13,21 +13,12 @@ import polars as pl
 from radlimits.base.arrays import Indices, Mask, Values
 from radlimits.base.dates import seconds_of_clock_times, text_of
 from radlimits.base.errors import RadlimitsError
-from radlimits.base.language import (
-    Language,
-    Spelling,
-    current_language,
-    current_spelling,
-    speaking,
-    tr,
-    translated,
-)
+from radlimits.base.language import tr, translated
 from radlimits.base.parsing import thousands_meant
 from radlimits.batch.columns import Column
 from radlimits.batch.matching import Matching
 from radlimits.batch.result_columns import MONTE_CARLO, ResultColumns
 from radlimits.batch.row_tables import SampleLines
-from radlimits.batch.unit_and_time_columns import seconds_of_day
 from radlimits.blocks.registry import block_kind
 from radlimits.evaluation.evaluator import Evaluation
 from radlimits.evaluation.figures import Figures
@@ -39,7 +30,6 @@ from radlimits.model_file.row_files import keys_in_file, unreadable
 from radlimits.tables.chunk import Cells, Chunk
 
 _MOST_LAYOUTS_KEPT = 256
-_DAY = 86_400
 
 
 class ChunkInput(NamedTuple):
@@ -78,8 +68,7 @@ class RowLayout(NamedTuple):
 class Job:
     """`folder` is where the files that the table names are looked for.
 
-    The rows with an ID among `report_ids` are also returned as samples; all rows, if it is empty. A job speaks as
-    the thread that made it.
+    The rows with an ID among `report_ids` are also returned as samples; all rows, if it is empty.
     """
 
     matching: Matching
@@ -88,18 +77,12 @@ class Job:
     seed: int = 0
     statements: bool = False
     report_ids: Collection[str] | None = None
-    language: Language = field(default_factory=current_language)
-    spelling: Spelling = field(default_factory=current_spelling)
     _models: dict[RowLayout, CompiledModel] = field(default_factory=dict, repr=False)
 
     def __getstate__(self) -> dict[str, Any]:
         return {**self.__dict__, "_models": {}}
 
     def __call__(self, chunk_input: ChunkInput) -> ChunkResult:
-        with speaking(self.language, self.spelling):
-            return self._result_of(chunk_input)
-
-    def _result_of(self, chunk_input: ChunkInput) -> ChunkResult:
         matching, chunk = self.matching, chunk_input.chunk
         definition, has_trials = matching.model.definition, self.trials is not None
         results = ResultColumns(definition, len(chunk), statements=self.statements, monte_carlo=has_trials)
@@ -136,9 +119,8 @@ class Job:
         given = given.rename({typed: _free_name(typed, given.columns) for typed in stale})
         given = given.rename({old: _free_name(new, given.columns) for old, new in matching.retitled.items()})
         samples.sort(key=lambda sample: sample.row)
-        return ChunkResult(
-            given.hstack(figures), results.warning_counts(), list(results.example_values), samples
-        )
+        frame = given.hstack(figures)
+        return ChunkResult(frame, results.warning_counts(), list(results.example_values), samples)
 
     def _reported(self, chunk: Chunk) -> Collection[int]:
         if not self.report_ids:
@@ -186,38 +168,19 @@ class Job:
                 results.fail(range(len(chunk)), f"{column.label}: {cause}")
             if table is None:
                 self._refuse_thousands(cells[position], column, chunk, results)
-                cells[position], column = self._completed(cells[position], column, chunk, results)
+                completing = matching.unit_and_time_columns
+                cells[position], column = completing.completed(cells[position], column, chunk, results)
             cells[position] = self._converted(cells[position], column, results)
         return cells, absent
 
     def _refuse_thousands(self, cells: Cells, column: Column, chunk: Chunk, results: ResultColumns) -> None:
         definition, header = self.matching.model.definition, column.header
-        if header not in self.matching.counts or not may_hold_thousands(
-            definition, definition.inputs[column.name]
-        ):
-            return
-        if (bad := chunk.may_be_thousands(header, cells.values)).any():
+        is_count = header in self.matching.counts
+        is_open = is_count and may_hold_thousands(definition, definition.inputs[column.name])
+        if is_open and (bad := chunk.may_be_thousands(header, cells.values)).any():
             results.fail_cells(
                 bad, chunk.text(header), lambda text: thousands_meant(text.replace(",", "."), header).message
             )
-
-    def _completed(
-        self, cells: Cells, column: Column, chunk: Chunk, results: ResultColumns
-    ) -> tuple[Cells, Column]:
-        """Return the cells with their times of day or their units from another column, and what is left to do."""
-        completing = self.matching.unit_and_time_columns
-        if other := completing.clocks.get(column.header):
-            values = cells.values + np.where(cells.values % _DAY == 0, seconds_of_day(chunk, other), np.nan)
-        elif units := completing.units.get(column.header):
-            other, values = units.header, cells.values * units.factors(chunk, column)
-            column = column._replace(factor=1.0)
-        else:
-            return cells, column
-        if (bad := np.isnan(values) & ~np.isnan(cells.values)).any():
-            results.fail_cells(
-                bad, chunk.text(other), lambda text: f"{other}: {_no_completion(column, text)}."
-            )
-        return Cells(values, cells.empty, cells.has_offset), column
 
     def _converted(self, cells: Cells, column: Column, results: ResultColumns) -> Cells:
         """Return numbers in the model's unit, and dates in its time zone."""
@@ -336,18 +299,6 @@ def path_in(folder: Path, name: str) -> Path:
 
 def _unreadable_cell(column: Column, text: str) -> str:
     return f"{column.label}: {unreadable(text, column.is_date)}."
-
-
-def _no_completion(column: Column, text: str) -> str:
-    """Return why a cell gives `column` no time of day, or no unit."""
-    if not text:
-        return unreadable(text, False)
-    about = {"text": text, "header": column.header, "unit": column.unit or column.declared}
-    if column.is_date:
-        return tr('"{text:.40}" is no time of day that can be added to "{header}"', **about)
-    if about["unit"]:
-        return tr('"{text:.40}" is no unit for "{header}", which takes {unit}', **about)
-    return tr('"{text:.40}" is no unit for "{header}", which takes a pure number', **about)
 
 
 def _groups(

@@ -3,6 +3,7 @@
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
+from contextvars import copy_context
 from typing import TypeAlias
 
 from radlimits.batch.job import ChunkInput, ChunkResult, Job
@@ -18,7 +19,8 @@ def run_locally(job: Job, chunk_inputs: Iterable[ChunkInput]) -> Iterator[ChunkR
     waiting: deque[Future[ChunkResult]] = deque()
     try:
         for chunk_input in chunk_inputs:
-            waiting.append(pool.submit(job, chunk_input))
+            # The context holds the language of the rows' errors.
+            waiting.append(pool.submit(copy_context().run, job, chunk_input))
             if len(waiting) > threads:
                 yield waiting.popleft().result()
         while waiting:

@@ -12,8 +12,10 @@ from radlimits.base.language import any_of, english, tr
 from radlimits.batch.columns import Column
 from radlimits.batch.descriptions import Descriptions
 from radlimits.batch.near_miss_headers import ignoring
+from radlimits.batch.result_columns import ResultColumns
+from radlimits.model_file.row_files import unreadable
 from radlimits.tables.cell_kinds import CLOCK, kind_of
-from radlimits.tables.chunk import Chunk
+from radlimits.tables.chunk import Cells, Chunk
 from radlimits.tables.header_words import (
     bare,
     is_of_activity,
@@ -53,7 +55,7 @@ class UnitColumn(NamedTuple):
 
 
 class UnitAndTimeColumns:
-    """`units` and `clocks` are by the header that they complete. `unclear` has a sentence for each other one."""
+    """`units` and the clocks are by the header that they complete. `unclear` has a sentence for each other one."""
 
     def __init__(
         self,
@@ -64,7 +66,7 @@ class UnitAndTimeColumns:
         descriptions: Descriptions,
     ) -> None:
         self.units: dict[str, UnitColumn] = {}
-        self.clocks: dict[str, str] = {}
+        self._clocks: dict[str, str] = {}
         self.unclear: dict[str, str] = {}
         self._values = {typed: column for typed, column in used.items() if column.key == column.name}
         self._counts, left = counts, ""
@@ -89,9 +91,25 @@ class UnitAndTimeColumns:
             for typed, each in self.units.items()
             if each.is_certain and typed in self._values
         }
-        for typed, clock in self.clocks.items():
+        for typed, clock in self._clocks.items():
             described[clock] = english("time of {name}", name=self._values[typed].name)
         return described
+
+    def completed(
+        self, cells: Cells, column: Column, chunk: Chunk, results: ResultColumns
+    ) -> tuple[Cells, Column]:
+        """Return the cells with their times of day or their units from another column, and what is left to do."""
+        if other := self._clocks.get(column.header):
+            values = cells.values + np.where(cells.values % _DAY == 0, _seconds_of_day(chunk, other), np.nan)
+        elif units := self.units.get(column.header):
+            other, values = units.header, cells.values * units.factors(chunk, column)
+            column = column._replace(factor=1.0)
+        else:
+            return cells, column
+        if (bad := np.isnan(values) & ~np.isnan(cells.values)).any():
+            texts = chunk.text(other)
+            results.fail_cells(bad, texts, lambda text: f"{other}: {_no_completion(column, text)}.")
+        return Cells(values, cells.empty, cells.has_offset), column
 
     def _add_units(self, chunk: Chunk, header: str, left: str) -> None:
         cells = chunk.strings(header).drop_nulls().unique(maintain_order=True).head(_MOST_UNITS)
@@ -145,7 +163,7 @@ class UnitAndTimeColumns:
             typed
             for typed, column in self._values.items()
             if column.is_date
-            and typed not in self.clocks
+            and typed not in self._clocks
             and not (chunk.dates(typed).values % _DAY > 0).any()
         ]
         said = meanings_in(header)
@@ -158,7 +176,7 @@ class UnitAndTimeColumns:
         # A counting time may be the start of the count, or its length.
         is_clear = bool(said & {"clock", "start"}) or "counting" not in words
         if is_clear and (left in owners or (len(owners) == 1 and words)):
-            self.clocks[left if left in owners else owners[0]] = header
+            self._clocks[left if left in owners else owners[0]] = header
         elif left in days or owners:
             self.unclear[header] = tr(
                 'The column "{header}" may hold the times of day of "{dates}". '
@@ -168,7 +186,19 @@ class UnitAndTimeColumns:
             )
 
 
-def seconds_of_day(chunk: Chunk, header: str) -> Floats:
+def _no_completion(column: Column, text: str) -> str:
+    """Return why a cell gives `column` no time of day, or no unit."""
+    if not text:
+        return unreadable(text, False)
+    about = {"text": text, "header": column.header, "unit": column.unit or column.declared}
+    if column.is_date:
+        return tr('"{text:.40}" is no time of day that can be added to "{header}"', **about)
+    if about["unit"]:
+        return tr('"{text:.40}" is no unit for "{header}", which takes {unit}', **about)
+    return tr('"{text:.40}" is no unit for "{header}", which takes a pure number', **about)
+
+
+def _seconds_of_day(chunk: Chunk, header: str) -> Floats:
     """Return a column of times such as 18:30 as seconds since midnight, or NaN."""
     parts = chunk.strings(header).str.extract_groups(CLOCK).struct.unnest().get_columns()
     hour, minute, second = (part.cast(pl.Float64).to_numpy() for part in parts[:3])

@@ -2,12 +2,12 @@
 
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Literal
+from typing import TYPE_CHECKING, Any
 
 import click
 
 from radlimits.base.errors import RadlimitsError
-from radlimits.base.language import tr, trn
+from radlimits.base.language import option, tr, trn
 from radlimits.cli import console, options
 from radlimits.cli.progress import progress_bar
 from radlimits.cli.reporting import Reporter
@@ -22,7 +22,7 @@ def _pairs(_context: click.Context, _option: click.Parameter, typed: tuple[str, 
     for pair in typed:
         # A header such as "U (k=2)" has an equals sign of its own.
         header, equals, target = (part.strip() for part in pair.rpartition("="))
-        place = f"--column {pair}"  # not translated
+        place = option("columns", pair)
         if not (header and equals):
             raise RadlimitsError(
                 tr('write HEADER=INPUT, as in --column "Volume (mL)=V".'), f"--column {pair}"
@@ -52,7 +52,7 @@ def _pairs(_context: click.Context, _option: click.Parameter, typed: tuple[str, 
     callback=_pairs,
     help="Say what a column sets; with nothing after the =, that it sets nothing. May be repeated.",
 )
-@click.option("--id", "id_column", metavar="COLUMN", help="The column that names the samples.")
+@click.option("--id", metavar="COLUMN", help="The column that names the samples.")
 @options.set_option
 @options.rule_option
 @options.accept_options
@@ -101,20 +101,9 @@ def batch(
     path: str,
     samples: tuple[str, ...],
     target: str,
-    columns: dict[str, str],
-    id_column: str | None,
-    values: dict[str, str],
     rule: str | None,
     accept: tuple[str, ...],
     reason: tuple[str, ...],
-    rows: dict[str, str],
-    key: str | None,
-    trials: int | Literal["auto"] | None,
-    seed: int | None,
-    scheduler: str | None,
-    output_separator: str | None,
-    output_decimal: str,
-    statements: bool,
     report: str | None,
     lab: str | None,
     report_number: str | None,
@@ -122,7 +111,7 @@ def batch(
     row_report_format: str | None,
     report_ids: tuple[str, ...],
     as_json: bool,
-    **reading: Any,
+    **choices: Any,
 ) -> None:
     """Evaluate a table of samples, one in each row.
 
@@ -134,9 +123,8 @@ def batch(
     from radlimits.api.batch_report import MOST_LISTED_ROWS, document_of_batch
     from radlimits.api.report import letterhead
     from radlimits.reports.batch import summary_text
-    from radlimits.tables.options import TableOptions
 
-    options.refuse_idle_seed(seed, trials)
+    options.refuse_idle_seed(choices["seed"], choices["trials"])
     if row_reports is None and (row_report_format or report_ids):
         flag = "--report-id" if report_ids else "--row-report-format"
         cause = tr("this concerns the reports of rows. Add --row-reports FOLDER, or leave it out.")
@@ -146,27 +134,11 @@ def batch(
     # A lab file that cannot be read is refused before the work.
     heading = None if row_reports is None else letterhead(lab)
     model = options.with_accepted(options.load_with_rule(path, rule, lab), accept, reason)
+    reading = options.take_table_options(choices)
+    choices["listed_rows"] = 0 if report is None else MOST_LISTED_ROWS
+    choices["report_ids"] = None if row_reports is None else {each.strip() for each in report_ids}
     with progress_bar(tr("Samples")) as progress:
-        finished = run_batch(
-            model.compiled,
-            samples,
-            target,
-            values=values,
-            options=TableOptions(**reading),
-            rows=rows,
-            key=key,
-            trials=trials,
-            seed=seed,
-            scheduler=scheduler,
-            output_separator=output_separator,
-            output_decimal=output_decimal,
-            statements=statements,
-            progress=progress,
-            listed_rows=0 if report is None else MOST_LISTED_ROWS,
-            columns=columns,
-            id=id_column,
-            report_ids=None if row_reports is None else {each.strip() for each in report_ids},
-        )
+        finished = run_batch(model.compiled, samples, target, options=reading, progress=progress, **choices)
     if as_json:
         console.show_json(finished.summary)
     console.tell(summary_text(finished.summary))

@@ -62,10 +62,9 @@ def validate(
     reporter = Reporter(report, lab, report_number)
     if projects is not None and expected is not None:
         from radlimits.api.reference_table import read_cases
-        from radlimits.tables.options import TableOptions
 
         relative = DEFAULT_TOLERANCE if tolerance is None else tolerance
-        cases, ignored = read_cases(Path(expected), TableOptions(**reading), relative)
+        cases, ignored = read_cases(Path(expected), options.take_table_options(reading), relative)
         outcome = replace(run_cases(cases, projects, Path(expected)), ignored_columns=ignored)
     elif any(each is not None for each in (projects, expected, tolerance, *reading.values())):
         raise RadlimitsError(tr("your own cases need both --projects FOLDER and --expected TABLE."))

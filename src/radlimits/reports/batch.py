@@ -18,7 +18,6 @@ class RunWording(NamedTuple):
     columns: dict[str, list[str]]
     kept: list[str]
     accepted: list[str]
-    row_warnings: list[str]
     examples: list[str]
 
 
@@ -40,7 +39,6 @@ def run_wording(summary: BatchSummary) -> RunWording:
         "failed": summary.failed,
         "invalid": summary.invalid,
     }
-    by_count = sorted(summary.row_warnings.items(), key=lambda pair: (-pair[1], pair[0]))
     examples = tr(
         "These results are examples. The model's made-up values are still in: {names}.",
         names=_listed(summary.example_values),
@@ -58,11 +56,6 @@ def run_wording(summary: BatchSummary) -> RunWording:
             )
             for each in summary.accepted
         ],
-        row_warnings=[
-            tr("Warning [{code}] in {rows}.", code=code, rows=_rows(count))
-            for code, count in by_count
-            if code not in INVALIDATING
-        ],
         examples=[examples] if summary.example_values else [],
     )
 
@@ -79,7 +72,11 @@ def summary_text(summary: BatchSummary) -> str:
     for each in summary.first_invalid:
         lines.append(tr("Invalid in {place}: {cause}", place=_place(each), cause=each.message))
     lines += _unlisted("invalid_because", summary.invalid - len(summary.first_invalid))
-    return "\n".join([*lines, *wording.accepted, *wording.row_warnings, *wording.examples, _written(summary)])
+    lines += wording.accepted
+    for code, count in sorted(summary.row_warnings.items(), key=lambda pair: (-pair[1], pair[0])):
+        if code not in INVALIDATING:
+            lines.append(tr("Warning [{code}] in {rows}.", code=code, rows=_rows(count)))
+    return "\n".join([*lines, *wording.examples, _written(summary)])
 
 
 def _place(error: RowError) -> str:
