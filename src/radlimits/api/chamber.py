@@ -1,6 +1,7 @@
 """Fitting an ionization chamber's efficiency curves, and predicting its response."""
 
 import hashlib
+import io
 import os
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import fields, replace
@@ -20,7 +21,13 @@ from radlimits.base.language import Language, speaking, tr
 from radlimits.base.notices import Notice
 from radlimits.base.source import Source
 from radlimits.base.version import __version__
-from radlimits.chambers import chamber_file
+from radlimits.chambers.chamber_file import (
+    OWN_DATA,
+    chamber_text,
+    description_of,
+    missing_data,
+    parse_chamber,
+)
 from radlimits.chambers.efficiencies import PUBLISHED_CHAMBER
 from radlimits.chambers.emissions import CutOffs
 from radlimits.chambers.measurements import Impurity
@@ -67,7 +74,7 @@ class Chamber:
     def __init__(
         self, content: bytes, file: str | None, library: Library, digests: Mapping[str, str]
     ) -> None:
-        self.efficiencies = chamber_file.parse_chamber(decode_text(content))
+        self.efficiencies = parse_chamber(decode_text(content))
         self.content, self.file, self.sha256 = content, file, hashlib.sha256(content).hexdigest()
         self._library, self._digests = library, dict(digests)
         self._predictor = Predictor(self.efficiencies, library)
@@ -125,7 +132,7 @@ class Chamber:
                 mixture |= {each.nuclide: each.ratio for each in given}
                 # What makes an impurity's response doubtful does so to the factor.
                 notices += self._predictor.predict(mixture).notices
-        missing = chamber_file.missing_data(self.efficiencies.sources, self._digests.values())
+        missing = missing_data(self.efficiencies.sources, self._digests.values())
         own = [replace(notice, output=typed) for notice in notices]
         return PredictedActivity(*found.figures, factor), [*missing, *own], list(mixture)
 
@@ -207,7 +214,7 @@ def read_chamber(
         return Chamber(path.content, path.file, library, files.digests) if nuclide_data else path
     name = _name_of(path)
     if name.lower() == PUBLISHED and name not in files.known:
-        content = chamber_file.chamber_text(PUBLISHED_CHAMBER).encode()
+        content = chamber_text(PUBLISHED_CHAMBER).encode()
     else:
         content = files.read(name)
     with located(name):
@@ -268,8 +275,8 @@ def fit_chamber(
     files, reading = (files or Files()).branch(), TableOptions(**table_options)
     library = _library(nuclide_data, files)
     own_data = dict(files.digests)
-    name, data, how = _table(measurements, "measurements", files, reading)
-    table = read_measurements(name, data, library, how)
+    name, data = _table(measurements, "measurements", files)
+    table = read_measurements(name, data, library, reading)
     # By role, the name and the checksum of each file.
     read = {"measurements": (name, hashlib.sha256(data).hexdigest())}
     earlier, known = None if prior is None else read_chamber(prior, files=files), {}
@@ -279,8 +286,8 @@ def fit_chamber(
             cause = tr("this prior was fitted to the same measurements, which would then count twice.")
             raise RadlimitsError(cause, read["prior"][0])
     if references is not None:
-        place, data, how = _table(references, "references", files, reading)
-        known = read_references(place, data, library, how)
+        place, data = _table(references, "references", files)
+        known = read_references(place, data, library, reading)
         read["references"] = place, hashlib.sha256(data).hexdigest()
     _require(cut_offs or {}, Mapping, "cut_offs", '{"photon_energy": 30}')
     options = FitOptions(
@@ -299,11 +306,9 @@ def fit_chamber(
     )
     with located(name):
         efficiencies, result, notices = fit_efficiencies(table.measurements, library, options)
-    roles = [*read.items(), *((chamber_file.OWN_DATA, each) for each in own_data.items())]
+    roles = [*read.items(), *((OWN_DATA, each) for each in own_data.items())]
     sources = tuple(Source(role, Path(file).name, sha256) for role, (file, sha256) in roles)
-    text = chamber_file.chamber_text(
-        replace(efficiencies, sources=sources), chamber_file.description_of(result)
-    )
+    text = chamber_text(replace(efficiencies, sources=sources), description_of(result))
     if doubtful := [f'"{header[:50]}"' for header in table.ignored if header.lower() not in _REMARKS]:
         notices.insert(0, Notice("chamber-ignored-column", {"columns": ", ".join(doubtful[:10])}))
     digests = digests_of(own_data | dict(read.values()))
@@ -330,15 +335,15 @@ def _name_of(path: FilePath) -> str:
     return os.fspath(path)
 
 
-def _table(table: Any, role: str, files: Files, options: TableOptions) -> tuple[str, bytes, TableOptions]:
-    """Return a table's name, its content and how to read that. A frame becomes CSV, so that it has a checksum."""
+def _table(table: Any, role: str, files: Files) -> tuple[str, bytes]:
+    """Return a table's name and content. A frame becomes Parquet, so that it has a checksum as a file has."""
     if isinstance(table, str | os.PathLike):
-        return os.fspath(table), files.read(os.fspath(table)), options
+        return os.fspath(table), files.read(os.fspath(table))
     from radlimits.api.frames import as_polars
 
     with located(role):
-        text = as_polars(table).write_csv()
-    return role, text.encode(), TableOptions(",", ".", "utf-8", options.dates, header_row=1)
+        as_polars(table).write_parquet(stream := io.BytesIO())
+    return role, stream.getvalue()
 
 
 def _library(tables: FilePath | Sequence[FilePath], files: Files) -> Library:
@@ -352,12 +357,10 @@ def _library(tables: FilePath | Sequence[FilePath], files: Files) -> Library:
 
 def _impurities(given: Impurities) -> list[Impurity]:
     _require(given, Mapping, "impurities", '{"Co-60": (0.001, 0.0001)}')
-    return [
-        Impurity(str(name), *ratio)
-        if isinstance(ratio, tuple | list) and len(ratio) == 2
-        else Impurity(str(name), ratio)
-        for name, ratio in given.items()
-    ]
+    pairs = (
+        each if isinstance(each, tuple | list) and len(each) == 2 else (each, 0.0) for each in given.values()
+    )
+    return [Impurity(str(name), *pair) for name, pair in zip(given, pairs, strict=True)]
 
 
 def _distinct(notices: Iterable[Notice]) -> tuple[Notice, ...]:

@@ -2,6 +2,7 @@
 
 import json
 import math
+import re
 from typing import Any, NamedTuple, TypeVar
 
 import msgspec
@@ -37,18 +38,16 @@ def read_versioned(text: str, shape: type[File], kind: FileKind) -> File:
         # An escape can spell half a character, which nothing could print or save.
         json.dumps(document, ensure_ascii=False).encode()
     except RecursionError:
-        raise RadlimitsError(
-            tr(
-                "this is no {noun}: its lists and tables are nested too deeply. {remedy}",
-                noun=noun,
-                remedy=remedy,
-            )
-        ) from None
+        cause = tr(
+            "this is no {noun}: its lists and tables are nested too deeply. {remedy}",
+            noun=noun,
+            remedy=remedy,
+        )
+        raise RadlimitsError(cause) from None
     except ValueError as error:
         place = tr("line {line}", line=error.lineno) if isinstance(error, json.JSONDecodeError) else ""
-        raise RadlimitsError(
-            tr("this is no {noun}, or it is damaged. {remedy}", noun=noun, remedy=remedy), place
-        ) from None
+        cause = tr("this is no {noun}, or it is damaged. {remedy}", noun=noun, remedy=remedy)
+        raise RadlimitsError(cause, place) from None
     if not isinstance(document, dict) or document.get("kind") != mark:
         raise RadlimitsError(
             tr('this is no {noun}: it lacks "kind": "{mark}". {remedy}', noun=noun, mark=mark, remedy=remedy)
@@ -57,18 +56,23 @@ def read_versioned(text: str, shape: type[File], kind: FileKind) -> File:
     if type(number) is not int or number < 1:
         raise RadlimitsError(tr('a {noun} must state "format": {newest}.', noun=noun, newest=newest))
     if number > newest:
-        raise RadlimitsError(
-            tr(
-                "this {noun} has format {number}, and this version reads format {newest}. Update radlimits.",
-                noun=noun,
-                number=number,
-                newest=newest,
-            )
+        cause = tr(
+            "this {noun} has format {number}, and this version reads format {newest}. Update radlimits.",
+            noun=noun,
+            number=number,
+            newest=newest,
         )
+        raise RadlimitsError(cause)
     try:
         return msgspec.convert(document, shape)
     except msgspec.ValidationError as error:
-        raise RadlimitsError(tr("the {noun} is not valid: {why}.", noun=noun, why=str(error)[:200])) from None
+        problem, _, path = str(error)[:200].partition(" - at `$.")  # not translated
+        why = tr("the value has the wrong type, length or size")
+        if field := re.search(r"(unknown|required) field `([^`]*)", problem):  # not translated
+            is_unknown, key = field[1] == "unknown", field[2]
+            why = tr('unknown key "{key}"', key=key) if is_unknown else tr('"{key}" is missing', key=key)
+        cause = tr("the {noun} is not valid: {why}.", noun=noun, why=why)
+        raise RadlimitsError(cause, path.rstrip("`")) from None
 
 
 def _finite(text: str) -> float:
@@ -89,9 +93,8 @@ def _unique(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
 def check_covariance(name: str, covariance: Matrix, size: int) -> None:
     """Refuse a matrix that is no covariance of `size` coefficients."""
     if len(covariance) != size or any(len(row) != size for row in covariance):
-        raise RadlimitsError(
-            tr("{size} coefficients need a covariance of {size} rows and columns.", size=size), name
-        )
+        cause = tr("{size} coefficients need a covariance of {size} rows and columns.", size=size)
+        raise RadlimitsError(cause, name)
     matrix = np.array(covariance)
     deviations = np.sqrt(np.abs(np.diagonal(matrix)))
     deviations[deviations == 0] = 1

@@ -45,9 +45,8 @@ class CutOffs(NamedTuple):
                 raise RadlimitsError(tr("there is no cut-off {name!r:.50}.{hint}", name=name, hint=hint))
             require_positive(tr("the cut-off {name}", name=name), value, or_zero=True)
             if name.endswith("probability") and value >= 1:
-                raise RadlimitsError(
-                    tr("the cut-off {name} is a probability, and must be below 1.", name=name)
-                )
+                cause = tr("the cut-off {name} is a probability, and must be below 1.", name=name)
+                raise RadlimitsError(cause)
         return cls(**{name: float(value) for name, value in given.items()})
 
 

@@ -131,24 +131,22 @@ def checked_impurity(impurity: Impurity, nuclide: str, library: Library) -> Impu
 
 def _checked_activity(activity: float) -> float:
     if not _LEAST_ACTIVITY < activity < _LARGEST_ACTIVITY:
-        raise RadlimitsError(
-            tr(
-                "an equivalent activity of {activity:g} kBq is impossible. Check values and units.",
-                activity=activity,
-            )
+        cause = tr(
+            "an equivalent activity of {activity:g} kBq is impossible. Check values and units.",
+            activity=activity,
         )
+        raise RadlimitsError(cause)
     return activity
 
 
 def _checked_relative(uncertainty: float) -> float:
     if not 1e-9 <= uncertainty < 1:
         percent = 100 * uncertainty
-        raise RadlimitsError(
-            tr(
-                "the uncertainty is {percent:.3g} % of the value; it must be above 0 and below 100 %.",
-                percent=percent,
-            )
+        cause = tr(
+            "the uncertainty is {percent:.3g} % of the value; it must be above 0 and below 100 %.",
+            percent=percent,
         )
+        raise RadlimitsError(cause)
     return uncertainty
 
 
@@ -173,9 +171,8 @@ def _from_current(start: Reduced, given: Current, library: Library) -> Reduced:
     left, by_half_life = _decay(library, start.nuclide, given.elapsed, given.duration)
     source_left, by_source = _decay(library, source, given.reference_elapsed, given.duration)
     if not (abs(math.log2(left)) < _MOST_HALF_LIVES and abs(math.log2(source_left)) < _MOST_HALF_LIVES):
-        raise RadlimitsError(
-            tr("the dates are over {limit} half-lives apart. Check them.", limit=_MOST_HALF_LIVES)
-        )
+        cause = tr("the dates are over {limit} half-lives apart. Check them.", limit=_MOST_HALF_LIVES)
+        raise RadlimitsError(cause)
     shared = {**start.shared, f"T½ {start.nuclide}": by_half_life}
     shared[f"T½ {source}"] = shared.get(f"T½ {source}", 0.0) - by_source
     impurities = []
@@ -194,12 +191,10 @@ def _decay(library: Library, nuclide: str, elapsed: float, duration: float) -> t
     half_life = library.half_life(nuclide)
     before, during = (math.log(2) * time / half_life.value for time in (elapsed, duration))
     if not before > -_MOST_HALF_LIVES:
-        raise RadlimitsError(
-            tr(
-                "the reference date is too long after the measurement for {nuclide}. Check it.",
-                nuclide=nuclide,
-            )
+        cause = tr(
+            "the reference date is too long after the measurement for {nuclide}. Check it.", nuclide=nuclide
         )
+        raise RadlimitsError(cause)
     mean = -math.expm1(-during) / during if during else 1.0
     slope = before + 1 - math.exp(-during) / mean
     return max(math.exp(-before) * mean, 1e-300), slope * half_life.uncertainty / half_life.value

@@ -120,14 +120,13 @@ def _chosen(problem: Problem, options: FitOptions, prior: Prior | None) -> Choic
         electron_orders = [options.electron_order] if 0 < options.electron_order <= telling else []
     if needed and not electron_orders:
         name = problem.model.nuclides[problem.measured[ladder.usual_shares.argmax()]]
-        raise RadlimitsError(
-            tr(
-                "{name} needs an electron curve, and the measurements determine one of order 1 to {telling}. Give "
-                "such an order, or leave {name} out.",
-                name=name,
-                telling=telling,
-            )
+        cause = tr(
+            "{name} needs an electron curve, and the measurements determine one of order 1 to {telling}. Give "
+            "such an order, or leave {name} out.",
+            name=name,
+            telling=telling,
         )
+        raise RadlimitsError(cause)
     fits = [
         fit
         for order in electron_orders
@@ -139,14 +138,13 @@ def _chosen(problem: Problem, options: FitOptions, prior: Prior | None) -> Choic
     if not fits:
         layout = Layout(options.photon_order or 1, min(electron_orders) if needed else 0, options.k_edge)
         if layout.size > len(problem.measured):
-            raise RadlimitsError(
-                tr(
-                    "{size} coefficients need at least as many nuclides, but there are {count}. Lower the orders, or "
-                    "add nuclides.",
-                    size=layout.size,
-                    count=len(problem.measured),
-                )
+            cause = tr(
+                "{size} coefficients need at least as many nuclides, but there are {count}. Lower the orders, or "
+                "add nuclides.",
+                size=layout.size,
+                count=len(problem.measured),
             )
+            raise RadlimitsError(cause)
         raise _undetermined(layout)
     # Akaike's criterion finds where χ² saturates. Scatter that no curve removes raises a coefficient's price.
     scatter = max(1.0, min(fit.chi_squared / max(fit.degrees_of_freedom, 1) for fit in fits))

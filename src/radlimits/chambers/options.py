@@ -51,17 +51,15 @@ class FitOptions:
         if self.formulation != "full":
             raise RadlimitsError(tr("only the full formulation takes a prior."))
         if not prior.covariance.any():
-            raise RadlimitsError(
-                tr("the prior's coefficients have no uncertainties, so nothing is left to fit.")
-            )
+            cause = tr("the prior's coefficients have no uncertainties, so nothing is left to fit.")
+            raise RadlimitsError(cause)
         if (
             self.photon_order not in (None, layout.photon_order)
             or self.electron_order not in (None, layout.electron_order)
             or (self.k_edge and not layout.k_edge)
         ):
-            raise RadlimitsError(
-                tr("a prior sets the orders and the K edge. Leave them out, or give the prior's.")
-            )
+            cause = tr("a prior sets the orders and the K edge. Leave them out, or give the prior's.")
+            raise RadlimitsError(cause)
 
 
 class Progress:

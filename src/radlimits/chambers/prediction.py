@@ -91,9 +91,8 @@ class Predictor:
         if not total.value < _LARGEST_RESPONSE:
             raise _impossible(names)
         if total.value < _LEAST_RESPONSE:
-            raise RadlimitsError(
-                tr("the chamber has no response to {names} above the cut-offs.", names=names)
-            )
+            cause = tr("the chamber has no response to {names} above the cut-offs.", names=names)
+            raise RadlimitsError(cause)
         loadings, activity = self._loadings(total), 1 / total.value
         curve = total.by_coefficients @ self._chamber.covariance @ total.by_coefficients
         nuclear = total.by_adjustments @ self._adjusted.covariance @ total.by_adjustments
@@ -183,13 +182,12 @@ class Predictor:
         share = sum(fraction * each.value * each.electron_share for fraction, each in usual) / (total or 1)
         names = ", ".join(fractions)
         if share > MAINLY_BETA:
-            raise RadlimitsError(
-                tr(
-                    "the current of {names} comes mainly from beta particles, and this chamber has no electron "
-                    "curve. Fit it with measurements of pure beta emitters.",
-                    names=names,
-                )
+            cause = tr(
+                "the current of {names} comes mainly from beta particles, and this chamber has no electron "
+                "curve. Fit it with measurements of pure beta emitters.",
+                names=names,
             )
+            raise RadlimitsError(cause)
         if share > _SOME_BETA:
             yield Notice("chamber-electrons-missing", {"nuclide": names, "share": share})
 
@@ -264,8 +262,7 @@ def parse_mixture(typed: str, library: Library) -> dict[str, float]:
         if nuclide in mixture:
             raise RadlimitsError(tr("{nuclide} is in the mixture twice. Keep one.", nuclide=nuclide))
         if not equals and part != typed:
-            raise RadlimitsError(
-                tr("put blanks between nuclides, or write a mixture like Co-60=1,Cs-137=0.01.")
-            )
+            cause = tr("put blanks between nuclides, or write a mixture like Co-60=1,Cs-137=0.01.")
+            raise RadlimitsError(cause)
         mixture[nuclide] = parse_number(ratio) if equals else 1.0
     return mixture

@@ -42,28 +42,19 @@ class Quadrature(NamedTuple):
     weights_by_shape: Floats
 
 
-class TabulatedSpectrum(NamedTuple):
-    """A branch's spectrum on any scale, linear between rising energies, of which the last is the endpoint."""
-
-    nuclide: str
-    energies: tuple[float, ...]
-    densities: tuple[float, ...]
-
-
-def _branch_of(library: Library, table: TabulatedSpectrum) -> Beta:
-    branches, last = library.betas(table.nuclide), max(table.energies)
+def _branch_of(library: Library, nuclide: str, last: float) -> Beta:
+    branches = library.betas(nuclide)
     near = [beta for beta in branches if abs(beta.energy - last) <= _SAME_BRANCH * beta.energy]
     if not near:
         endpoints = ", ".join(f"{beta.energy:g}" for beta in branches) or tr("none")
-        raise RadlimitsError(
-            tr(
-                "the beta spectrum of {nuclide} ends at {last:g} keV, where no branch ends (endpoints in keV: "
-                "{endpoints}). Tabulate each branch up to its endpoint.",
-                nuclide=table.nuclide,
-                last=last,
-                endpoints=endpoints,
-            )
+        cause = tr(
+            "the beta spectrum of {nuclide} ends at {last:g} keV, where no branch ends (endpoints in keV: "
+            "{endpoints}). Tabulate each branch up to its endpoint.",
+            nuclide=nuclide,
+            last=last,
+            endpoints=endpoints,
         )
+        raise RadlimitsError(cause)
     return min(near, key=lambda beta: abs(beta.energy - last))
 
 
@@ -78,18 +69,19 @@ def spectrum_of(library: Library, nuclide: str, beta: Beta) -> Quadrature:
 def _tabulated_branches(library: Library, nuclide: str) -> dict[Beta, Quadrature]:
     branches: dict[Beta, Quadrature] = {}
     for rows in library.beta_spectra(nuclide):
-        energies, densities = (tuple(row.number(key) for row in rows) for key in ("kinetic_keV", "density"))
-        table = TabulatedSpectrum(nuclide, energies, densities)
+        energies, densities = np.array([(row.number("kinetic_keV"), row.number("density")) for row in rows]).T
         with located(rows[0].places[0]):
-            quadrature = _tabulated(table)
-            if branches.setdefault(beta := _branch_of(library, table), quadrature) is not quadrature:
-                raise RadlimitsError(
-                    tr(
-                        "two beta spectra of {nuclide} belong to the branch of {energy:g} keV. Keep one.",
-                        nuclide=nuclide,
-                        energy=beta.energy,
-                    )
+            quadrature, beta = (
+                _tabulated(nuclide, energies, densities),
+                _branch_of(library, nuclide, energies[-1]),
+            )
+            if branches.setdefault(beta, quadrature) is not quadrature:
+                cause = tr(
+                    "two beta spectra of {nuclide} belong to the branch of {energy:g} keV. Keep one.",
+                    nuclide=nuclide,
+                    energy=beta.energy,
                 )
+                raise RadlimitsError(cause)
     return branches
 
 
@@ -109,17 +101,15 @@ def computed_spectrum(beta: Beta, mass_number: int, points: int = _POINTS) -> Qu
     theory's. The mean of a function with a kink, such as a curve beyond its range, is within 0.3 %.
     """
     if beta.daughter_charge > _HIGHEST_CHARGE or beta.energy > _HIGHEST_KEV:
-        raise RadlimitsError(
-            tr(
-                "a beta branch has daughter_Z {daughter_charge} and the endpoint {energy:g} keV. Spectra are "
-                "computed up to {highest_charge} and {highest_kev:g} keV.",
-                daughter_charge=beta.daughter_charge,
-                energy=beta.energy,
-                highest_charge=_HIGHEST_CHARGE,
-                highest_kev=_HIGHEST_KEV,
-            ),
-            beta.source,
+        cause = tr(
+            "a beta branch has daughter_Z {daughter_charge} and the endpoint {energy:g} keV. Spectra are "
+            "computed up to {highest_charge} and {highest_kev:g} keV.",
+            daughter_charge=beta.daughter_charge,
+            energy=beta.energy,
+            highest_charge=_HIGHEST_CHARGE,
+            highest_kev=_HIGHEST_KEV,
         )
+        raise RadlimitsError(cause, beta.source)
     momentum = _MOMENTUM[beta.forbiddenness]
     sign = -1 if beta.particle == "beta+" else 1
     potential = _SCREENING_KEV * abs(beta.daughter_charge - sign) ** (4 / 3)
@@ -204,23 +194,21 @@ def _legendre(points: int) -> tuple[Floats, Floats]:
     return (nodes + 1) / 2, weights / 2
 
 
-def _tabulated(table: TabulatedSpectrum) -> Quadrature:
-    """Return Gauss points in each interval of the table. A change of the endpoint stretches the spectrum."""
-    edges, densities = np.array(table.energies, dtype=float), np.array(table.densities, dtype=float)
+def _tabulated(nuclide: str, edges: Floats, densities: Floats) -> Quadrature:
+    """Return Gauss points in each interval, where the density is linear. Another endpoint stretches the spectrum."""
     is_sound = (
-        len(edges) == len(densities) > 1
+        len(edges) > 1
         and np.isfinite([edges, densities]).all()
         and min(edges[0], densities.min()) >= 0
         and min(np.diff(edges).min(), densities.max()) > 0
     )
     if not is_sound:
-        raise RadlimitsError(
-            tr(
-                "the beta spectrum of {nuclide} cannot be used. Give two or more rising energies from 0 keV up, each "
-                "with a density that is not negative, and not all densities 0.",
-                nuclide=table.nuclide,
-            )
+        cause = tr(
+            "the beta spectrum of {nuclide} cannot be used. Give two or more rising energies from 0 keV up, each "
+            "with a density that is not negative, and not all densities 0.",
+            nuclide=nuclide,
         )
+        raise RadlimitsError(cause)
     nodes, widths = _legendre(max(2, math.ceil(_POINTS / (len(edges) - 1))))
     steps = np.diff(edges)[:, None]
     energies = (edges[:-1, None] + steps * nodes).ravel()

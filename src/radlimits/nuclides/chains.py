@@ -48,17 +48,13 @@ def paths(first: str, last: str, daughters_of: Callable[[str], Sequence[str]]) -
     def onward(name: str, trail: tuple[str, ...]) -> list[tuple[str, ...]]:
         if name in trail:
             circle = " → ".join((*trail[trail.index(name) :], name))
-            raise RadlimitsError(
-                tr("the decays run in a circle: {circle}. Correct the daughters.", circle=circle)
-            )
+            cause = tr("the decays run in a circle: {circle}. Correct the daughters.", circle=circle)
+            raise RadlimitsError(cause)
         if len(trail) >= MAX_CHAIN_MEMBERS:
-            raise RadlimitsError(
-                tr(
-                    "the chain of {first} has more than {limit} members.",
-                    first=first,
-                    limit=MAX_CHAIN_MEMBERS,
-                )
+            cause = tr(
+                "the chain of {first} has more than {limit} members.", first=first, limit=MAX_CHAIN_MEMBERS
             )
+            raise RadlimitsError(cause)
         if name not in known:
             tails = [
                 tail
@@ -66,14 +62,13 @@ def paths(first: str, last: str, daughters_of: Callable[[str], Sequence[str]]) -
                 for tail in onward(daughter, (*trail, name))
             ]
             if len(tails) > MAX_CHAIN_PATHS:
-                raise RadlimitsError(
-                    tr(
-                        "more than {limit} paths lead from {first} to {last}. Leave out weak branches.",
-                        limit=MAX_CHAIN_PATHS,
-                        first=first,
-                        last=last,
-                    )
+                cause = tr(
+                    "more than {limit} paths lead from {first} to {last}. Leave out weak branches.",
+                    limit=MAX_CHAIN_PATHS,
+                    first=first,
+                    last=last,
                 )
+                raise RadlimitsError(cause)
             known[name] = [(name,)] if name == last else [(name, *tail) for tail in tails]
         return known[name]
 

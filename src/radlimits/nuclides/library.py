@@ -95,30 +95,13 @@ class Library:
     def photons(self, nuclide: str) -> tuple[Photon, ...]:
         """Return the gamma, X-ray and annihilation lines, by rising energy."""
         return tuple(
-            Photon(
-                row.text("kind") or "gamma",
-                row.text("line"),
-                _energy(row),
-                row.number("u_energy_keV"),
-                row.number("probability"),
-                row.number("u_probability"),
-                _source(row),
-            )
+            Photon(row.text("kind") or "gamma", row.text("line"), *_figures(row), _source(row))
             for row in self._emissions(PHOTONS, nuclide)
         )
 
     def alphas(self, nuclide: str) -> tuple[Alpha, ...]:
         """Return the alpha lines, by rising energy."""
-        return tuple(
-            Alpha(
-                _energy(row),
-                row.number("u_energy_keV"),
-                row.number("probability"),
-                row.number("u_probability"),
-                _source(row),
-            )
-            for row in self._emissions(ALPHAS, nuclide)
-        )
+        return tuple(Alpha(*_figures(row), _source(row)) for row in self._emissions(ALPHAS, nuclide))
 
     def betas(self, nuclide: str) -> tuple[Beta, ...]:
         """Return the beta branches, by rising endpoint."""
@@ -126,10 +109,7 @@ class Library:
             Beta(
                 row.text("particle"),
                 round(row.number("daughter_Z")),
-                _energy(row),
-                row.number("u_endpoint_keV"),
-                row.number("probability"),
-                row.number("u_probability"),
+                *_figures(row, "u_endpoint_keV"),
                 row.text("forbiddenness"),
                 row.number("mean_energy_keV") or None,
                 _source(row),
@@ -140,13 +120,7 @@ class Library:
     def electrons(self, nuclide: str) -> tuple[Electron, ...]:
         """Return the conversion electrons, by rising energy."""
         return tuple(
-            Electron(
-                row.text("shell"),
-                _energy(row),
-                row.number("probability"),
-                row.number("u_probability"),
-                _source(row),
-            )
+            Electron(row.text("shell"), _energy(row), *_figures(row)[2:], _source(row))
             for row in self._emissions(ELECTRONS, nuclide)
         )
 
@@ -182,14 +156,12 @@ class Library:
         for row in own:
             key = (_energy(row), _radiation(row), *map(row.text, ("line", "daughter", "mode")))
             if (first := seen.setdefault(key, row)) is not row:
-                raise RadlimitsError(
-                    tr(
-                        "this datum of {nuclide} is also given in {place}. Keep one.",
-                        nuclide=nuclide,
-                        place=first.places[-1],
-                    ),
-                    *row.places,
+                cause = tr(
+                    "this datum of {nuclide} is also given in {place}. Keep one.",
+                    nuclide=nuclide,
+                    place=first.places[-1],
                 )
+                raise RadlimitsError(cause, *row.places)
         if (total := sum(row.number("branching") for row in own)) > _BRANCHING_SLACK:
             raise RadlimitsError(
                 tr("the branches of {nuclide} add up to {total:g}, above 1.", nuclide=nuclide, total=total),
@@ -210,14 +182,10 @@ class Library:
                 labels = {column: old.text(column) for column in ("kind", "line", "forbiddenness")}
                 row = Row(labels | row.cells, row.places)
             elif not row.number("probability"):
-                raise RadlimitsError(
-                    tr(
-                        "{nuclide} has no line at {energy:g} keV to remove.",
-                        nuclide=nuclide,
-                        energy=_energy(row),
-                    ),
-                    *row.places,
+                cause = tr(
+                    "{nuclide} has no line at {energy:g} keV to remove.", nuclide=nuclide, energy=_energy(row)
                 )
+                raise RadlimitsError(cause, *row.places)
             added.append(row)
         return kept + added
 
@@ -303,6 +271,11 @@ def _source(row: Row) -> str:
 
 def _energy(row: Row) -> float:
     return row.number("energy_keV") or row.number("alpha_energy_keV") or row.number("endpoint_keV")
+
+
+def _figures(row: Row, of_energy: str = "u_energy_keV") -> tuple[float, float, float, float]:
+    """Return an emission's energy and its probability, each followed by its uncertainty."""
+    return _energy(row), row.number(of_energy), row.number("probability"), row.number("u_probability")
 
 
 def _radiation(row: Row) -> str:

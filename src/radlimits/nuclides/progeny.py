@@ -54,15 +54,14 @@ def in_equilibrium(library: Library, nuclide: str, longest: float) -> dict[str, 
 
     def progeny(member: str, trail: tuple[str, ...]) -> dict[str, float]:
         if member in trail or len(trail) >= MAX_CHAIN_MEMBERS:
-            raise RadlimitsError(
-                tr(
-                    "the chain of {parent} runs in a circle or has more than {limit} members, at {member}. Correct "
-                    "the daughters.",
-                    parent=parent,
-                    limit=MAX_CHAIN_MEMBERS,
-                    member=member,
-                )
+            cause = tr(
+                "the chain of {parent} runs in a circle or has more than {limit} members, at {member}. Correct "
+                "the daughters.",
+                parent=parent,
+                limit=MAX_CHAIN_MEMBERS,
+                member=member,
             )
+            raise RadlimitsError(cause)
         if member not in known:
             activities: dict[str, float] = {}
             for branch in library.daughters(member):

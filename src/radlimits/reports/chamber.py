@@ -2,8 +2,9 @@
 
 import json
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from itertools import starmap
 
-from msgspec.structs import astuple
+from msgspec.structs import asdict
 
 from radlimits.base.display import (
     NO_FIGURE,
@@ -20,19 +21,16 @@ from radlimits.base.json_output import to_builtins, worded
 from radlimits.base.language import joined, localised, tr
 from radlimits.base.notices import Notice
 from radlimits.base.rounding import significant, with_uncertainty
+from radlimits.chambers import results
 from radlimits.chambers.efficiencies import Efficiencies
-from radlimits.chambers.results import (
-    WORDS,
-    ChamberFitResult,
-    MeasurementResult,
-    ModelledActivity,
-    PredictedActivity,
-    Predictions,
-)
+from radlimits.chambers.results import WORDS, ChamberFitResult, MeasurementResult
 from radlimits.reports.document.common import report_number
 from radlimits.reports.document.elements import Document, Letterhead
 from radlimits.reports.provenance import provenance_section
 from radlimits.reports.warnings import warning_box, warnings_reminder, warnings_section
+
+# A row of a table, by the headers.
+_Cells = Mapping[str, object]
 
 
 def fit_elements(fit: ChamberFitResult) -> list[Element]:
@@ -64,7 +62,7 @@ def fit_document(
     )
 
 
-def prediction_elements(predictions: Predictions) -> list[Element]:
+def prediction_elements(predictions: results.Predictions) -> list[Element]:
     """Return the equivalent activities and the impurity factors."""
     return [*activity_tables(predictions.outputs), *warnings_reminder(predictions.warnings)]
 
@@ -110,15 +108,16 @@ def fit_summary(fit: ChamberFitResult) -> list[Element]:
     return [verdict, Facts([*_orders(fit.photon_order, fit.electron_order), *_fit_facts(fit)])]
 
 
-def activity_tables(outputs: Mapping[str, PredictedActivity]) -> Iterator[Table]:
+def activity_tables(outputs: Mapping[str, results.PredictedActivity]) -> Iterator[Table]:
     """Yield the predicted activities, and any impurity factors."""
-    yield _activities(tr("Equivalent activities, in kBq (of a mixture: its total activity)"), outputs)
-    factors = {name: each.impurity_factor for name, each in outputs.items() if each.impurity_factor}
-    yield _table(
-        tr("Impurity correction factors: divide the current by them"),
-        (tr("nuclide"), tr("factor ± u")),
-        ((name, pair(each.value, each.uncertainty)) for name, each in factors.items()),
-    )
+    caption = tr("Equivalent activities, in kBq (of a mixture: its total activity)")
+    yield _table(caption, starmap(_activity_row, outputs.items()))
+    factors = [
+        {tr("nuclide"): name, tr("factor ± u"): pair(factor.value, factor.uncertainty)}
+        for name, each in outputs.items()
+        if (factor := each.impurity_factor)
+    ]
+    yield _table(tr("Impurity correction factors: divide the current by them"), factors)
 
 
 def pair(value: float, uncertainty: float) -> str:
@@ -127,144 +126,112 @@ def pair(value: float, uncertainty: float) -> str:
 
 
 def _orders(photon: int, electron: int) -> list[tuple[str, str]]:
-    return [
-        (tr("Order of the photon curve"), str(photon)),
-        (tr("Order of the electron curve"), str(electron) if electron else tr("no electron curve")),
-    ]
+    of_electrons = str(electron) if electron else tr("no electron curve")
+    return [(tr("Photon order"), str(photon)), (tr("Electron order"), of_electrons)]
 
 
 def _fit_facts(fit: ChamberFitResult) -> Iterator[tuple[str, str]]:
-    is_full, excluded = fit.formulation == "full", len(fit.excluded)
-    yield (
-        tr("Formulation"),
-        tr("full: nuclear data adjusted") if is_full else tr("partial: nuclear data fixed"),
-    )
+    formulations = {"full": tr("full: nuclear data adjusted"), "partial": tr("partial: nuclear data fixed")}
+    yield tr("Formulation"), formulations[fit.formulation]
     yield tr("Nuclides"), joined(fit.outputs)
-    counts = {"used": len(fit.measurements) - excluded, "excluded": excluded, "skipped": fit.skipped}
-    yield (
-        tr("Measurements"),
-        tr("{used} used, {excluded} excluded, {skipped} skipped as marked false", **counts),
+    counts = {"used": len(fit.measurements) - len(fit.excluded), "excluded": len(fit.excluded)}
+    rows = tr(
+        "{used} used, {excluded} excluded, {skipped} skipped as marked false", skipped=fit.skipped, **counts
     )
+    yield tr("Measurements"), rows
     if fit.excluded:
         yield tr("Excluded"), "; ".join(f"{e.row}: {e.nuclide} {e.laboratory}".rstrip() for e in fit.excluded)
     if fit.left_out:
         yield tr("Left out"), "; ".join(f"{each.nuclide} ({WORDS[each.reason]})" for each in fit.left_out)
     if check := fit.monte_carlo:
-        run = {"trials": check.trials, "failed": check.failed, "seed": check.seed}
+        refits = tr("{trials} refits, {failed} failed, seed {seed}.", **asdict(check))
         verdict = tr("Their scatter agrees with the propagated uncertainty.")
         if not check.agrees:
             verdict = tr("Their scatter does NOT agree with the propagated uncertainty.")
-        yield (
-            tr("Monte Carlo"),
-            joined([tr("{trials} refits, {failed} failed, seed {seed}.", **run), verdict], " "),
-        )
+        yield tr("Monte Carlo"), f"{refits} {verdict}"
 
 
 def _fit_tables(fit: ChamberFitResult) -> Iterator[Table]:
     if len(fit.orders) > 1:
-        yield _table(
-            tr("Orders tried"),
-            (tr("photon"), tr("electron"), tr("reduced chi-squared")),
-            (
-                (each.photon_order, each.electron_order, _figure(each.reduced_chi_squared, "z.2f"))
-                for each in fit.orders
-            ),
-        )
-    yield _table(
-        tr("Coefficients (the first of a series is not halved)"),
-        (tr("curve"), tr("number"), tr("value ± u")),
-        ((WORDS[each.curve], each.number, pair(each.value, each.uncertainty)) for each in fit.coefficients),
+        yield _table(tr("Orders tried"), map(_order_row, fit.orders))
+    caption = tr("Coefficients (the first of a series is not halved)")
+    yield _table(caption, map(_coefficient_row, fit.coefficients))
+    caption = tr("Corrected measured equivalent activities, in kBq")
+    yield _table(caption, map(_measurement_row, fit.measurements), texts=3)
+    caption = tr(
+        "Mean of each nuclide's measurements, in kBq, against the model with the nuclear data as published"
     )
-    yield _table(
-        tr("Corrected measured equivalent activities, in kBq"),
-        (
-            tr("nuclide"),
-            tr("laboratory"),
-            tr("row"),
-            tr("value ± u"),
-            tr("impurity factor"),
-            tr("residual [u]"),
-            "",
-        ),
-        map(_measurement_row, fit.measurements),
-        texts=3,
-    )
-    yield _table(
-        tr(
-            "Mean of each nuclide's measurements, in kBq, against the model with the nuclear data as published"
-        ),
-        (
-            tr("nuclide"),
-            tr("rows"),
-            tr("mean ± u"),
-            tr("model [%]"),
-            tr("u of nuclear data [%]"),
-            tr("adjusted by [%]"),
-        ),
-        (
-            (
-                name,
-                each.measurements,
-                pair(each.measured, each.measured_uncertainty),
-                _per_cent(each.unadjusted / each.measured - 1),
-                _per_cent(each.nuclear_uncertainty, ".2f"),
-                _per_cent(each.adjustment),
-            )
-            for name, each in fit.outputs.items()
-        ),
-    )
-    yield _activities(
-        tr("Modelled equivalent activities, in kBq (the two parts of u are correlated)"), fit.outputs
-    )
-    yield _table(
-        tr("Each nuclide predicted from a fit without it, in kBq"),
-        (tr("nuclide"), tr("predicted ± u"), tr("error [%]"), tr("error [u]")),
-        (
-            (
-                each.nuclide,
-                pair(each.predicted, each.predicted_uncertainty),
-                _per_cent(each.error),
-                _figure(each.deviation),
-            )
-            for each in fit.leave_one_out
-        ),
-    )
+    yield _table(caption, starmap(_mean_row, fit.outputs.items()))
+    caption = tr("Modelled equivalent activities, in kBq (the two parts of u are correlated)")
+    yield _table(caption, starmap(_activity_row, fit.outputs.items()))
+    caption = tr("Each nuclide predicted from a fit without it, in kBq")
+    yield _table(caption, map(_cross_check_row, fit.leave_one_out))
     if fit.monte_carlo:
-        yield _table(
-            tr("Monte Carlo check of the curves' relative uncertainty"),
-            (tr("curve"), "keV", tr("propagated [%]"), tr("simulated [%]")),
-            (
-                (WORDS[curve], round(energy), _per_cent(propagated, ".3g"), _per_cent(simulated, ".3g"))
-                for curve, energy, propagated, simulated in map(astuple, fit.monte_carlo.points)
-            ),
-        )
+        caption = tr("Monte Carlo check of the curves' relative uncertainty")
+        yield _table(caption, map(_spread_row, fit.monte_carlo.points))
 
 
-def _measurement_row(row: MeasurementResult) -> tuple[str, ...]:
-    factor = "" if row.impurity_factor == 1 else _figure(row.impurity_factor, ".5f")
-    figures = pair(row.activity, row.uncertainty), factor, _figure(row.deviation)
-    return row.nuclide, row.laboratory, row.row, *figures, tr("excluded") if row.excluded else ""
+def _order_row(row: results.OrderTried) -> _Cells:
+    orders = {tr("photon"): row.photon_order, tr("electron"): row.electron_order}
+    return {**orders, tr("reduced chi-squared"): _figure(row.reduced_chi_squared, "z.2f")}
 
 
-def _activities(caption: str, outputs: Mapping[str, ModelledActivity]) -> Table:
-    def cells(each: ModelledActivity) -> tuple[str, ...]:
-        parts = each.uncertainty, each.from_curve, each.from_nuclear_data
-        whole, curves, nuclear = (localised(significant(100 * part / each.value, 2)) for part in parts)
-        electrons = _per_cent(each.electron_share, "z.1f")
-        return pair(each.value, each.uncertainty), whole, f"{curves} %", f"{nuclear} %", electrons
+def _coefficient_row(row: results.Coefficient) -> _Cells:
+    figures = pair(row.value, row.uncertainty)
+    return {tr("curve"): WORDS[row.curve], tr("number"): row.number, tr("value ± u"): figures}
 
-    return _table(
-        caption,
-        (
-            tr("nuclide"),
-            tr("value ± u"),
-            "u [%]",
-            tr("from curves"),
-            tr("from nuclear data"),
-            tr("electrons [%]"),
-        ),
-        ((name, *cells(each)) for name, each in outputs.items()),
-    )
+
+def _measurement_row(row: MeasurementResult) -> _Cells:
+    return {
+        tr("nuclide"): row.nuclide,
+        tr("laboratory"): row.laboratory,
+        tr("row"): row.row,
+        tr("value ± u"): pair(row.activity, row.uncertainty),
+        tr("impurity factor"): "" if row.impurity_factor == 1 else _figure(row.impurity_factor, ".5f"),
+        tr("residual [u]"): _figure(row.deviation),
+        "": tr("excluded") if row.excluded else "",
+    }
+
+
+def _mean_row(nuclide: str, row: results.FittedActivity) -> _Cells:
+    return {
+        tr("nuclide"): nuclide,
+        tr("rows"): row.measurements,
+        tr("mean ± u"): pair(row.measured, row.measured_uncertainty),
+        tr("model [%]"): _per_cent(row.unadjusted / row.measured - 1),
+        tr("u of nuclear data [%]"): _per_cent(row.nuclear_uncertainty, ".2f"),
+        tr("adjusted by [%]"): _per_cent(row.adjustment),
+    }
+
+
+def _activity_row(nuclide: str, row: results.ModelledActivity) -> _Cells:
+    parts = row.uncertainty, row.from_curve, row.from_nuclear_data
+    whole, curves, nuclear = (localised(significant(100 * part / row.value, 2)) for part in parts)
+    return {
+        tr("nuclide"): nuclide,
+        tr("value ± u"): pair(row.value, row.uncertainty),
+        "u [%]": whole,
+        tr("from curves"): f"{curves} %",
+        tr("from nuclear data"): f"{nuclear} %",
+        tr("electrons [%]"): _per_cent(row.electron_share, "z.1f"),
+    }
+
+
+def _cross_check_row(row: results.CrossCheck) -> _Cells:
+    predicted = {
+        tr("nuclide"): row.nuclide,
+        tr("predicted ± u"): pair(row.predicted, row.predicted_uncertainty),
+    }
+    return {**predicted, tr("error [%]"): _per_cent(row.error), tr("error [u]"): _figure(row.deviation)}
+
+
+def _spread_row(row: results.SpreadCheck) -> _Cells:
+    return {
+        tr("curve"): WORDS[row.curve],
+        "keV": round(row.energy),
+        tr("propagated [%]"): _per_cent(row.propagated, ".3g"),
+        tr("simulated [%]"): _per_cent(row.simulated, ".3g"),
+    }
 
 
 def _figure(value: float | None, form: str = "+z.1f") -> str:
@@ -275,9 +242,12 @@ def _per_cent(share: float, form: str = "+z.2f") -> str:
     return _figure(100 * share, form)
 
 
-def _table(caption: str, header: Sequence[str], rows: Iterable[Sequence[object]], texts: int = 1) -> Table:
+def _table(caption: str, rows: Iterable[_Cells], texts: int = 1) -> Table:
     """Return a table without its empty columns. The first `texts` of them are no figures."""
-    cells = [[format(cell) for cell in row] for row in rows]
-    filled = [at for at in range(len(header)) if any(row[at] for row in cells)]
-    align = "".join("l" if at < texts else "r" for at in filled)
-    return Table([header[at] for at in filled], [[row[at] for at in filled] for row in cells], align, caption)
+    columns: dict[str, list[str]] = {}
+    for row in rows:
+        for header, cell in row.items():
+            columns.setdefault(header, []).append(format(cell))
+    sides = {header: "l" if at < texts else "r" for at, header in enumerate(columns) if any(columns[header])}
+    cells = zip(*(columns[header] for header in sides), strict=True)
+    return Table(list(sides), list(cells), "".join(sides.values()), caption)

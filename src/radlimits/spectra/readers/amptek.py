@@ -16,13 +16,9 @@ _ENTRY = re.compile(r"^[ \t]*(\w+)[ \t]+-[ \t]*(.*)$", re.MULTILINE)
 
 def read_mca(text: str) -> Spectrum:
     """Return the spectrum of an MCA file. Its GAIN is a code for the number of channels, not a calibration."""
-    parts = MCA_SECTION.split(text)
-    names = [name.upper() for name in parts[1::2]]
-    sections = dict(zip(names, parts[2::2], strict=True))
+    sections = fields.read_sections(MCA_SECTION, text, "<<DATA>>")
     if "DATA" not in sections or "END" not in sections:
         raise fields.cut_short(tr("its counts do not end with <<END>>"))
-    if names.count("DATA") > 1:
-        raise fields.repeated_section("<<DATA>>")
     header = _entries(sections.get("PMCA SPECTRUM", ""))
     start, of_start = fields.read_start(header.get("START_TIME", ""))
     with located("<<CALIBRATION>>"):

@@ -17,9 +17,9 @@ Numbers = NDArray[np.float64]
 
 KEV_PER_UNIT = {"ev": 1e-3, "kev": 1.0, "mev": 1e3}
 
-_MONTH_FIRST = re.compile(r"(\d\d?)[/-] ?(\d\d?)[/-] ?(\d{4}|\d\d)(?!\d)(.*?)(?: ?([AP])M)?", re.IGNORECASE)
+# Of a date with a short year, such a first number may as well be the year.
+_SURELY_DAY_FIRST = re.compile(r"(?:1[3-9]|[23]\d)[/-] ?\d\d?[/-] ?\d{4}")
 _POINT_BEFORE_THOUSAND = re.compile(r"[1-9]\d{0,2}\.\d{3}")
-_FIRST_CENTURY_YEAR = 70
 _HIGHEST_DEGREE = 3
 _CLOSE_CHANNELS = 0.05
 
@@ -35,23 +35,33 @@ def require_size(data: bytes, needed: int) -> None:
         raise cut_short(tr("it has {size} bytes, and needs {needed}", size=len(data), needed=needed))
 
 
-def repeated_section(name: str) -> RadlimitsError:
-    """Return the error of a file with two sections of counts."""
-    return RadlimitsError(
-        tr("the section {name} stands more than once. Save each spectrum in its own file.", name=name)
-    )
+def require_channels(stated: int, found: int) -> None:
+    """Refuse a text file that holds fewer channels than it states."""
+    if found < stated:
+        raise cut_short(tr("it states {stated} channels and holds {found}", stated=stated, found=found))
+
+
+def read_sections(heading: re.Pattern[str], text: str, of_counts: str) -> dict[str, str]:
+    """Return each section's text by its name in capitals. `of_counts` is how the file heads its section DATA."""
+    parts = heading.split(text)
+    names = [name.upper() for name in parts[1::2]]
+    if names.count("DATA") > 1:
+        cause = tr(
+            "the section {name} stands more than once. Save each spectrum in its own file.", name=of_counts
+        )
+        raise RadlimitsError(cause)
+    return dict(zip(names, parts[2::2], strict=True))
 
 
 def limit_channels(number: int) -> None:
     """Refuse more channels than any analyser has."""
     if number > MAX_CHANNELS:
-        raise RadlimitsError(
-            tr(
-                "a spectrum may have {limit} channels, and this one has {number}.",
-                limit=MAX_CHANNELS,
-                number=number,
-            )
+        cause = tr(
+            "a spectrum may have {limit} channels, and this one has {number}.",
+            limit=MAX_CHANNELS,
+            number=number,
         )
+        raise RadlimitsError(cause)
 
 
 def read_counts(words: Sequence[str], first: int = 0) -> Numbers:
@@ -64,12 +74,11 @@ def read_counts(words: Sequence[str], first: int = 0) -> Numbers:
         return counts
     marked = [word for word in words if "." in word]
     if marked and all(_POINT_BEFORE_THOUSAND.fullmatch(word) for word in marked):
-        raise RadlimitsError(
-            tr(
-                'the point in the count "{count}" may mark decimals or thousands. Save counts as whole numbers.',
-                count=marked[0],
-            )
+        cause = tr(
+            'the point in the count "{count}" may mark decimals or thousands. Save counts as whole numbers.',
+            count=marked[0],
         )
+        raise RadlimitsError(cause)
     for channel, word in enumerate(words, first):
         with located(tr("channel {channel}", channel=channel)):
             counts[channel] = parse_number(word)
@@ -87,26 +96,9 @@ def read_start(text: str, *, day_first: bool = False) -> tuple[datetime | None, 
     if not typed.strip("0/-.: "):
         return None, ()
     try:
-        return _date(typed, day_first), ()
+        return parse_date(typed, "dmy" if day_first or _SURELY_DAY_FIRST.match(typed) else "mdy"), ()
     except RadlimitsError:
         return None, (Notice("doubtful-spectrum", {"text": typed[:40]}, variant="start"),)
-
-
-def _date(typed: str, day_first: bool) -> datetime:
-    match = _MONTH_FIRST.fullmatch(typed)
-    if not match:
-        return parse_date(typed)
-    month, day, year = (int(part) for part in match.group(1, 2, 3))
-    if month > 12 and year < 100 and not day_first:
-        raise RadlimitsError(tr("the first number may be the day or the year."))
-    if day_first or month > 12:
-        month, day = day, month
-    if year < 100:
-        year += 1900 if year >= _FIRST_CENTURY_YEAR else 2000
-    moment = parse_date(f"{year}-{month}-{day}{match[4]}")
-    if match[5]:
-        return moment.replace(hour=moment.hour % 12 + (12 if match[5].upper() == "P" else 0))
-    return moment
 
 
 def single(number: float) -> float:

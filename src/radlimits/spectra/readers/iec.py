@@ -51,19 +51,13 @@ def _counts(records: list[str], length: int) -> fields.Numbers:
     for number, record in enumerate(records, _HEADER_RECORDS + 1):
         channel, *counts = record.split() or [""]
         if counts and channel != str(len(words)):
-            raise RadlimitsError(
-                tr('channel {channel} is expected, not "{text}".', channel=len(words), text=channel[:20]),
-                tr("record {number}", number=number),
-            )
+            cause = tr('channel {channel} is expected, not "{text}".', channel=len(words), text=channel[:20])
+            raise RadlimitsError(cause, tr("record {number}", number=number))
         words += counts
-    if len(words) < length:
-        raise fields.cut_short(
-            tr("it states {stated} channels and holds {found}", stated=length, found=len(words))
-        )
+    fields.require_channels(length, len(words))
     if any(word.strip("0") for word in words[length:]):
-        raise RadlimitsError(
-            tr("the file states {length} channels, but has counts beyond them.", length=length)
-        )
+        cause = tr("the file states {length} channels, but has counts beyond them.", length=length)
+        raise RadlimitsError(cause)
     return fields.read_counts(words[:length])
 
 

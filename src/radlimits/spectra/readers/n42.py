@@ -50,12 +50,11 @@ def read_n42(text: str, record: int | None) -> Spectrum:
         sum(abs(float(run[1])) for each in packed for run in _RUN_OF_ZEROS.finditer(each))
         > MAX_PACKED_CHANNELS
     ):
-        raise RadlimitsError(
-            tr(
-                "the file packs over {limit:,} empty channels. Save fewer spectra in it.",
-                limit=MAX_PACKED_CHANNELS,
-            )
+        cause = tr(
+            "the file packs over {limit:,} empty channels. Save fewer spectra in it.",
+            limit=MAX_PACKED_CHANNELS,
         )
+        raise RadlimitsError(cause)
     # The library judges a file by its first bytes: the root must be among them, and a short file fails.
     text = _TIMES.sub(_in_seconds, text[root.start() :]).ljust(_LEAST_BYTES)
     spectrum = read_with_library("N42", "loadFromN42", text.encode(), record)
@@ -79,9 +78,8 @@ def _check_numbers(element: re.Match[str]) -> None:
     if are_counts and (word := _NO_NUMBER.search(content)):
         raise RadlimitsError(tr('the file is damaged: "{word}" stands among its counts.', word=word[0]))
     if re.search(r"\d,\d", content) and re.search(r"\d\s+[-+]?\d", content):
-        raise RadlimitsError(
-            tr("a comma stands within a number. N42 has decimal points, and no marks of thousands.")
-        )
+        cause = tr("a comma stands within a number. N42 has decimal points, and no marks of thousands.")
+        raise RadlimitsError(cause)
     if are_counts and _FIRST_CHANNEL.search(element["tag"]):
         raise RadlimitsError(tr("the counts do not begin at the first channel. Save the whole spectrum."))
 

@@ -24,14 +24,10 @@ _PLAIN_LENGTH = 256
 
 def read_spe(text: str) -> Spectrum:
     """Return the spectrum of an SPE file."""
-    parts = SPE_SECTION.split(text)
-    names = [name.upper() for name in parts[1::2]]
-    sections = dict(zip(names, parts[2::2], strict=True))
+    sections = fields.read_sections(SPE_SECTION, text, "$DATA")
     if "DATA" not in sections:
         raise fields.cut_short(tr("it has no section $DATA"))
-    if names.count("DATA") > 1:
-        raise fields.repeated_section("$DATA")
-    counts = _spe_counts(sections["DATA"].split(), is_last=names[-1] == "DATA")
+    counts = _spe_counts(sections["DATA"].split(), is_last=list(sections)[-1] == "DATA")
     with located("$MEAS_TIM"):
         times = [fields.read_decimal(word) for word in sections.get("MEAS_TIM", "").split()[:2]]
     start, notices = fields.read_start(sections.get("DATE_MEA", ""))
@@ -57,14 +53,10 @@ def _spe_counts(words: list[str], *, is_last: bool) -> fields.Numbers:
     # Some programs write the number of channels in place of the last one.
     states_length = first == 0 and found == last and found % _PLAIN_LENGTH == 0 and not is_last
     stated = last if states_length else last - first + 1
-    if found < stated:
-        raise fields.cut_short(
-            tr("it states {stated} channels and holds {found}", stated=stated, found=found)
-        )
+    fields.require_channels(stated, found)
     if found > stated:
-        raise RadlimitsError(
-            tr("it states {stated} channels, but holds {found} numbers.", stated=stated, found=found), "$DATA"
-        )
+        cause = tr("it states {stated} channels, but holds {found} numbers.", stated=stated, found=found)
+        raise RadlimitsError(cause, "$DATA")
     return fields.read_counts(words[2:], first)
 
 

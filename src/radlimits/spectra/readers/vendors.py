@@ -81,14 +81,13 @@ def _library(kind: str) -> Any:
     try:
         import SpecUtils
     except ImportError:
-        raise RadlimitsError(
-            tr(
-                '{kind} files need the package SandiaSpecUtils, which is not installed. Run "pip install '
-                'SandiaSpecUtils" (on Linux and Windows for Arm that needs a C++ compiler), or save the spectrum as '
-                "SPE, CHN, TKA or IEC 61455.",
-                kind=kind,
-            )
-        ) from None
+        cause = tr(
+            '{kind} files need the package SandiaSpecUtils, which is not installed. Run "pip install '
+            'SandiaSpecUtils" (on Linux and Windows for Arm that needs a C++ compiler), or save the spectrum as '
+            "SPE, CHN, TKA or IEC 61455.",
+            kind=kind,
+        )
+        raise RadlimitsError(cause) from None
     return SpecUtils
 
 
@@ -101,9 +100,8 @@ def read_with_library(kind: str, loader: str, data: bytes, record: int | None) -
         is_read = False
     found = [each for each in file.measurements() if each.numGammaChannels() > 1] if is_read else []
     if not found:
-        raise RadlimitsError(
-            tr("the file begins as {kind}, but is damaged, truncated or holds no spectrum.", kind=kind)
-        )
+        cause = tr("the file begins as {kind}, but is damaged, truncated or holds no spectrum.", kind=kind)
+        raise RadlimitsError(cause)
     # The caller refuses a record that does not exist, for every format alike.
     measurement = found[min(record or 1, len(found)) - 1]
     calibration, notices = _calibration(measurement)

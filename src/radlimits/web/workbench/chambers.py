@@ -83,9 +83,8 @@ def predict(workspace: Workspace, request: PredictRequest) -> dict[str, Any]:
     names, files = workspace.gathered(chamber=request.chamber)
     name = names.get("chamber", PUBLISHED)
     if names and name.lower() == PUBLISHED:
-        raise RadlimitsError(
-            tr("this name stands for the published curves. End the file's name with .json."), name
-        )
+        cause = tr("this name stands for the published curves. End the file's name with .json.")
+        raise RadlimitsError(cause, name)
     result = read_chamber(name, files=files).predictions(request.nuclides)
     rows = [
         [typed, f"{pair(each.value, each.uncertainty)} {each.unit}"] for typed, each in result.outputs.items()
