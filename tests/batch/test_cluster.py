@@ -21,7 +21,7 @@ from distributed import Client
 import radlimits
 from radlimits import RadlimitsError
 from radlimits.api.batch import run_batch
-from radlimits.base.language import speaking
+from radlimits.base.language import as_keyword, speaking
 from radlimits.batch import cluster
 from radlimits.batch.cluster import cluster_runner
 
@@ -197,7 +197,7 @@ def test_a_worker_with_another_version_is_refused(staffed, monkeypatch):
 
 def test_a_worker_checks_the_version_again_with_each_chunk():
     with pytest.raises(RadlimitsError, match=r"but this is 0\.0\.1"):
-        cluster._evaluate("0.0.1", operator.neg, 1)
+        cluster._evaluate("0.0.1", "en", as_keyword, operator.neg, 1)
 
 
 def test_a_worker_without_radlimits_is_refused(staffed):
