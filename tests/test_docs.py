@@ -8,7 +8,8 @@ import pytest
 
 import radlimits
 from radlimits.base.wording import ENGLISH
-from radlimits.reports.terminal import render
+from radlimits.reports.result.elements import result_elements
+from radlimits.reports.terminal import as_text
 
 ROOT = Path(__file__).resolve().parents[1]
 README = ROOT / "README.md"
@@ -34,7 +35,7 @@ def anchors(page):
 
 
 def example_result():
-    return radlimits.load(ROOT / "examples" / "alpha-in-water.toml").evaluate().to_dict()
+    return radlimits.load(ROOT / "examples" / "alpha-in-water.toml").evaluate()
 
 
 @pages_with("toml")
@@ -47,7 +48,7 @@ def test_toml_blocks_parse_and_complete_models_evaluate_without_warnings(page):
 
 
 def test_the_readme_shows_the_real_output_of_its_example():
-    assert blocks(README, "text")[0].split() == render(example_result(), encoding="utf-8").split()
+    assert blocks(README, "text")[0].split() == as_text(result_elements(example_result().data())).split()
 
 
 def test_the_page_of_warnings_lists_exactly_the_codes_that_exist():
@@ -58,7 +59,7 @@ def test_the_page_of_warnings_lists_exactly_the_codes_that_exist():
 
 
 def test_every_json_key_is_documented():
-    result = example_result()
+    result = example_result().to_dict()
     output = result["outputs"]["c"]
     documented = re.findall(r"`(\w+)`", (DOCS / "reference/json.md").read_text("utf-8"))
     assert {*result, *result["settings"], *output, *output["budget"][0]} - set(documented) == set()

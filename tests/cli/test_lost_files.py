@@ -346,7 +346,7 @@ def test_the_library_keeps_files_too(run):
     with pytest.raises(radlimits.RadlimitsError, match=r"not recognised as a report.*force=True"):
         other.report("page.html")
     assert contents() == before
-    write_document(other.document("en", Letterhead(), None), "r.html", force=True)
+    write_document(other.document(Letterhead(), None), "r.html", force=True)
     model.evaluate().report("r.html")
 
 

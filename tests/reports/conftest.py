@@ -1,15 +1,41 @@
+import msgspec
 import pytest
+
+from radlimits.evaluation.results import SampleResult
+from radlimits.reports.result.elements import result_elements
+from radlimits.reports.terminal import as_text
+
+
+@pytest.fixture(scope="session")
+def typed():
+    """Return a function that turns a result's JSON into its struct."""
+    return lambda result: msgspec.convert(result, SampleResult)
+
+
+@pytest.fixture(scope="session")
+def render(typed):
+    """Return a function that gives a result's JSON as the terminal shows it."""
+    return lambda result, encoding="utf-8": as_text(result_elements(typed(result)), encoding)
 
 
 @pytest.fixture
 def result():
     """ISO 11929's example 1a as `Result.to_dict()` gives it, with a shortened budget."""
     budget = [
-        {"input": "f", "value": 0.6, "uncertainty": 0.11547, "share": 0.75, "unit": None, "description": ""},
+        {
+            "input": "f",
+            "value": 0.6,
+            "uncertainty": 0.11547,
+            "sensitivity": -25.8,
+            "share": 0.75,
+            "unit": "",
+            "description": "",
+        },
         {
             "input": "V",
             "value": 0.5,
             "uncertainty": 0.005,
+            "sensitivity": -31.0,
             "share": 0.25,
             "unit": "L",
             "description": "volume",
@@ -17,7 +43,7 @@ def result():
     ]
     output = {
         "unit": "Bq/L",
-        "label": None,
+        "label": "",
         "status": "valid",
         "value": 15.49074,
         "uncertainty": 3.475502,
@@ -35,6 +61,8 @@ def result():
         "upper": 22.303,
         "shortest_lower": 8.679,
         "shortest_upper": 22.302,
+        "expanded_uncertainty": 6.951,
+        "k": 2.0,
         "conformity": None,
         "conforms": None,
         "statement": "(15.5 ± 7.0) Bq/L, k = 2",
@@ -45,11 +73,28 @@ def result():
         "budget": budget,
         "correlation_terms": [],
     }
+    settings = {
+        "alpha": 0.05,
+        "beta": 0.1,
+        "gamma": 0.05,
+        "k_alpha": 1.645,
+        "k_beta": 1.282,
+        "rule": "checked",
+        "edition": 2019,
+    }
+    settings |= {"safeguards": True, "low_counts": "zero-to-one", "units": "convert", "time_zone": None}
     return {
+        "format": 1,
+        "version": "1",
+        "model_sha256": None,
         "title": "Alpha activity",
-        "settings": {"alpha": 0.05, "beta": 0.1, "gamma": 0.05},
+        "settings": settings,
         "sample": {"id": "W-0412"},
         "outputs": {"c": output},
         "correlation": {"c": {"c": 1.0}},
+        "covariance": {"c": {"c": 12.08}},
+        "blocks": {},
+        "nuclide_data": [],
+        "files": [],
         "warnings": [],
     }

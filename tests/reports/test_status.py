@@ -11,8 +11,10 @@ from pypdf import PdfReader
 import radlimits
 from radlimits.base.display import Facts, Picture, Table
 from radlimits.base.errors import RadlimitsError
+from radlimits.base.language import speaking
 from radlimits.reports.document.elements import Letterhead
-from radlimits.reports.terminal import render
+from radlimits.reports.result.elements import result_elements
+from radlimits.reports.terminal import as_text
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
 METHODS = Path(radlimits.__file__).parent / "methods"
@@ -40,6 +42,10 @@ def counts(tmp_path, nb, n0, output="", factor="", unit="s", settings=""):
     return path
 
 
+def render(result):
+    return as_text(result_elements(result.data()))
+
+
 def flat(text):
     return " ".join(text.split())
 
@@ -50,7 +56,8 @@ def page_one(result, tmp_path, language):
 
 
 def body(result, language="en"):
-    return result.document(language, Letterhead(), None).body
+    with speaking(language):
+        return result.document(Letterhead(), None).body
 
 
 def table_of_inputs(result, language="en"):
@@ -60,7 +67,7 @@ def table_of_inputs(result, language="en"):
 
 def test_an_invalid_result_shows_its_reason_and_inputs_but_no_verdict_budget_or_trials():
     result = radlimits.load(WIPE).monte_carlo(DEAD, trials=2000, seed=1)
-    for text in (flat(render(result.to_dict())), result._repr_html_()):
+    for text in (flat(render(result)), result._repr_html_()):
         assert "Check that the counter worked" in text
         assert "0.620 ± 0.025" in text
         assert not re.search(r"%|Monte Carlo|few-trials", text)
@@ -89,7 +96,7 @@ def test_an_invalid_report_has_the_reason_on_page_one_and_no_chart(tmp_path, lan
 )
 def test_an_invalid_result_keeps_its_residuals_and_withholds_the_results_of_its_fit(method, wrong, name):
     model = radlimits.load(METHODS / f"{method}.toml")
-    sound, invalid = (render(model.evaluate(given).to_dict()) for given in ({}, wrong))
+    sound, invalid = (render(model.evaluate(given)) for given in ({}, wrong))
     figure = re.search(rf"\n  \w+\.{name} +\(?([\d.]+)", sound)[1]
     assert figure not in invalid
     assert figure not in str(
@@ -157,29 +164,29 @@ def test_a_question_about_the_method_accepts_any_gross_count_quietly_and_lets_no
 def test_the_standards_own_figures_stand_beside_those_that_decide(tmp_path):
     result = radlimits.load(counts(tmp_path, 3, 2)).evaluate()
     # Currie: 1.645 * sqrt(2 * 2) = 3.29, and 2.71 + 2 * 3.29 = 9.29
-    assert "alone decision threshold 3.3 Bq, detection limit 9.3 Bq" in flat(render(result.to_dict()))
+    assert "alone decision threshold 3.3 Bq, detection limit 9.3 Bq" in flat(render(result))
     assert "allein Erkennungsgrenze 3,3 Bq, Nachweisgrenze 9,3 Bq" in page_one(result, tmp_path, "de")
-    assert "alone" not in render(radlimits.load(counts(tmp_path, 3000, 2000)).evaluate().to_dict())
+    assert "alone" not in render(radlimits.load(counts(tmp_path, 3000, 2000)).evaluate())
 
 
 def test_a_bound_above_the_limit_is_inconclusive(tmp_path):
     result = radlimits.load(
         counts(tmp_path, 900, 900, 'conformity = { upper = 5, rule = "simple" }')
     ).evaluate()
-    assert "Conformity Inconclusive" in flat(render(result.to_dict()))
+    assert "Conformity Inconclusive" in flat(render(result))
     assert "Bq; Konformität nicht entscheidbar" in (text := page_one(result, tmp_path, "de"))
     assert "Konformität: Nicht entscheidbar" in text
 
 
 def test_a_conformity_that_the_simulation_overturns_says_so(tmp_path):
     skewed, far_above = (radlimits.load(WIPE).evaluate(nb=nb, tb=10, S=100) for nb in (990, 9900))
-    assert "Does not conform: the simulated distribution" in render(skewed.to_dict())
+    assert "Does not conform: the simulated distribution" in render(skewed)
     assert "Nicht konform: Die simulierte Verteilung" in page_one(skewed, tmp_path, "de")
-    assert "Does not conform. By the rule" in render(far_above.to_dict())
+    assert "Does not conform. By the rule" in render(far_above)
 
 
 def test_an_output_without_a_decision_is_not_said_to_lack_limits(tmp_path):
-    text = render(radlimits.load(counts(tmp_path, 900, 800, "decision = false")).evaluate().to_dict())
+    text = render(radlimits.load(counts(tmp_path, 900, 800, "decision = false")).evaluate())
     assert "Detection limit" in text
     assert "takes no decision" in text
 
@@ -217,7 +224,7 @@ def as_issued_in_format_1(path):
 )
 def test_an_old_report_shows_todays_result_beside_the_issued_one(tmp_path, model, issued, today, german):
     result = as_issued_in_format_1(counts(tmp_path, **model)).evaluate()
-    before, _, after = flat(render(result.to_dict())).partition("Today's give:")
+    before, _, after = flat(render(result)).partition("Today's give:")
     assert f"Result {issued}" in before
     assert today in after.partition("As issued")[0]
     text = page_one(result, tmp_path, "de")

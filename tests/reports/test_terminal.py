@@ -2,13 +2,16 @@ import pytest
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
-from radlimits.reports.terminal import render
 from radlimits.reports.text import columns
 
 
-def words(result, **changes):
-    result["outputs"]["c"].update(changes)
-    return " ".join(render(result).split())
+@pytest.fixture
+def words(render):
+    def words(result, **changes):
+        result["outputs"]["c"].update(changes)
+        return " ".join(render(result).split())
+
+    return words
 
 
 @pytest.mark.parametrize(
@@ -28,7 +31,7 @@ def words(result, **changes):
         f"f 75.0 % {'█' * 12} 0.60 ± 0.12 V 25.0 % {'█' * 4} (0.5000 ± 0.0050) L, volume",
     ],
 )
-def test_report_holds_the_rounded_figures(result, expected):
+def test_report_holds_the_rounded_figures(words, result, expected):
     assert expected in words(result)
 
 
@@ -48,11 +51,11 @@ def test_report_holds_the_rounded_figures(result, expected):
         ({"label": "Gross alpha"}, "Gross alpha (c)"),
     ],
 )
-def test_each_outcome_is_put_in_words(result, changes, expected):
+def test_each_outcome_is_put_in_words(words, result, changes, expected):
     assert expected in words(result, **changes)
 
 
-def test_conformity_names_its_rule_limits_and_source(result):
+def test_conformity_names_its_rule_limits_and_source(words, result):
     conformity = {"lower": 0.125, "upper": 15.0, "rule": "simple", "source": "SOP 3"}
     assert (
         'Does not conform. By the rule "simple", '
@@ -60,7 +63,7 @@ def test_conformity_names_its_rule_limits_and_source(result):
     ) in words(result, conformity=conformity, conforms=False)
 
 
-def test_negative_shares_and_correlation_terms_have_bars_of_their_own(result):
+def test_negative_shares_and_correlation_terms_have_bars_of_their_own(words, result):
     first, second = result["outputs"]["c"]["budget"]
     first["share"], second["share"] = 2.0, -1.0
     text = words(result, correlation_terms=[{"between": ["f", "V"], "share": -3.0}])
@@ -69,32 +72,32 @@ def test_negative_shares_and_correlation_terms_have_bars_of_their_own(result):
     assert f"f with V -300.0 % {'░' * 16}" in text
 
 
-def test_small_contributions_are_summed_in_one_line(result):
+def test_small_contributions_are_summed_in_one_line(words, result):
     line = result["outputs"]["c"]["budget"][0]
     assert "12 more 60.0 %" in words(
         result, budget=[{**line, "input": f"x{i}", "share": 0.05} for i in range(20)]
     )
 
 
-def test_correlations_between_outputs_are_listed(result):
+def test_correlations_between_outputs_are_listed(words, result):
     result["outputs"]["d"] = result["outputs"]["c"]
     result["correlation"] = {"c": {"c": 1.0, "d": -0.456}, "d": {"c": -0.456, "d": 1.0}}
     assert "c with d r = -0.46" in words(result)
 
 
-def test_a_saved_report_shows_that_there_were_warnings(result):
+def test_a_saved_report_shows_that_there_were_warnings(words, result):
     result["warnings"] = [{"code": "low-background", "message": "…", "output": "c"}]
     assert "Mind the warnings: low-background." in words(result)
 
 
-def test_what_the_encoding_lacks_is_spelled_out(result):
+def test_what_the_encoding_lacks_is_spelled_out(render, result):
     result["title"] = "Müller's λ"
     assert render(result, encoding="ascii").startswith("M\\xfcller's lambda")
     assert "(15.5 +/- 7.0)" in render(result, encoding="ascii")
     assert render(result, encoding="cp1252").startswith("Müller's lambda")
 
 
-def test_users_text_is_neither_markup_nor_a_command_to_the_terminal(result):
+def test_users_text_is_neither_markup_nor_a_command_to_the_terminal(render, result):
     result["title"] = "[bold]{x}[/bold] \x1b[2J\r\N{RIGHT-TO-LEFT OVERRIDE}"
     assert render(result).startswith("[bold]{x}[/bold] \\x1b[2J\\r\\u202e\n")
 
@@ -105,7 +108,7 @@ def test_users_text_is_neither_markup_nor_a_command_to_the_terminal(result):
     repeats=st.integers(1, 30),
     encoding=st.sampled_from(["utf-8", "ascii", "cp437"]),
 )
-def test_any_text_fits_80_columns_and_the_encoding(result, text, repeats, encoding):
+def test_any_text_fits_80_columns_and_the_encoding(render, result, text, repeats, encoding):
     output = result["outputs"]["c"]
     text *= repeats
     result["title"] = output["label"] = output["unit"] = output["budget"][0]["input"] = text

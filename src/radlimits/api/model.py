@@ -5,6 +5,7 @@ from typing import Any, Literal
 
 from radlimits.api.result import Result
 from radlimits.base.errors import RadlimitsError, located, suggestion
+from radlimits.base.language import joined, tr
 from radlimits.base.notices import Notice
 from radlimits.evaluation.evaluator import Evaluator
 from radlimits.model.checks import INVALIDATING
@@ -67,10 +68,13 @@ class Model:
     def accepting(self, code: str, *, reason: str) -> "Model":
         """Return the model in which findings with this code leave a result valid, for a reason that it states."""
         if code not in INVALIDATING:
-            hint = suggestion(str(code), INVALIDATING) or f" These can: {', '.join(INVALIDATING)}."
-            raise RadlimitsError(f'"{code!s:.60}" makes no result invalid, so it cannot be accepted.{hint}')
+            known = joined(["", tr("These can: {codes}.", codes=joined(INVALIDATING))], " ")
+            cause = tr('"{code!s:.60}" makes no result invalid, so it cannot be accepted.', code=code)
+            raise RadlimitsError(joined([cause, suggestion(str(code), INVALIDATING) or known], ""))
         if not isinstance(reason, str) or not reason.strip():
-            raise RadlimitsError(f"say why {code} is accepted: the reason stands in the report.")
+            raise RadlimitsError(
+                tr("say why {code} is accepted: the reason stands in the report.", code=code)
+            )
         return self.from_compiled(self.compiled.accepting({code: reason.strip()}))
 
     def evaluate(self, values: Mapping[str, Any] | None = None, /, **inputs: Any) -> Result:
@@ -159,7 +163,7 @@ class Model:
         return batch_frame(self.compiled, table, rows=rows, key=key, **options)
 
     def __repr__(self) -> str:
-        return f"<Model {self.title or self.compiled.origin.name!r} of {', '.join(self.outputs)}>"
+        return f"<Model {self.title or self.compiled.origin.name!r} of {', '.join(self.outputs)}>"  # not translated
 
 
 def _as_mapping(values: Any) -> Mapping[str, Any]:
@@ -169,4 +173,6 @@ def _as_mapping(values: Any) -> Mapping[str, Any]:
         from radlimits.api.frames import as_polars
 
         return as_polars(values).to_dict()
-    raise RadlimitsError(f"the values must be a dictionary by the names of inputs, not {values!r:.60}.")
+    raise RadlimitsError(
+        tr("the values must be a dictionary by the names of inputs, not {values!r:.60}.", values=values)
+    )

@@ -1,11 +1,23 @@
 """One output of a result, with its budget and its trials."""
 
+from dataclasses import replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
-from radlimits.evaluation.budget import Budget, BudgetLine, CorrelationTerm, budget_of
+import msgspec
+
+from radlimits.base.json_output import to_builtins
+from radlimits.evaluation.budget import Budget, budget_of
 from radlimits.evaluation.evaluator import Evaluation
-from radlimits.evaluation.figures import Figure, Figures, as_json
+from radlimits.evaluation.figures import Figure, Figures, public_number
+from radlimits.evaluation.results import (
+    BudgetLine,
+    CorrelationTerm,
+    ErrorRates,
+    Histogram,
+    MonteCarlo,
+    Output,
+)
 
 if TYPE_CHECKING:
     from radlimits.evaluation.sampling.monte_carlo import Outcome
@@ -23,16 +35,16 @@ class MonteCarloResult(Figures):
 
     def __init__(self, evaluation: Evaluation, name: str, outcome: "Outcome") -> None:
         super().__init__(evaluation, name, outcome.figures)
-        details = as_json(outcome.details)
+        details = to_builtins(outcome.details)
         if self.status == "invalid":
             details |= {"gaussian_confirmed": None, "standard_errors": {}, "histograms": {}}
-        self.__dict__.update(details, _details=tuple(details))
+        self.__dict__.update(details, _details=details)
 
-    _details: tuple[str, ...]
+    _details: dict[str, Any]
 
-    def to_dict(self) -> dict[str, Any]:
-        """Return the figures as they stand in JSON."""
-        return super().to_dict() | {key: as_json(getattr(self, key)) for key in self._details}
+    def data(self) -> MonteCarlo:
+        histograms = msgspec.convert(self.histograms, dict[str, Histogram])
+        return MonteCarlo(**self._fields(), **self._details | {"histograms": histograms})
 
 
 class OutputResult(Figures):
@@ -51,7 +63,7 @@ class OutputResult(Figures):
         )
         self.__dict__.update(
             monte_carlo=monte_carlo and MonteCarloResult(evaluation, name, monte_carlo),
-            error_rates=error_rates and (as_json(error_rates.details) or None),
+            error_rates=error_rates and (to_builtins(error_rates.details) or None),
         )
 
     @cached_property
@@ -59,7 +71,7 @@ class OutputResult(Figures):
         budget = budget_of(self._evaluation, self.name)
         if self._evaluation.samples.size is not None or self.status != "invalid":
             return budget
-        return Budget([line._replace(sensitivity=None, share=None) for line in budget.lines], [])
+        return Budget([replace(line, sensitivity=None, share=None) for line in budget.lines], [])
 
     @property
     def budget(self) -> list[BudgetLine]:
@@ -71,10 +83,20 @@ class OutputResult(Figures):
         """The part of the budget's shares that each correlation causes."""
         return list(self._budget.correlation_terms)
 
-    def to_dict(self) -> dict[str, Any]:
-        """Return the output as it stands in JSON."""
-        keys = ["budget", "correlation_terms"]
+    def data(self) -> Output:
+        fields = self._fields() | {
+            "budget": [_finite(each) for each in self.budget],
+            "correlation_terms": [_finite(each) for each in self.correlation_terms],
+        }
         if "false_positive_rate" in self._figures:
-            keys += ["false_positive_rate", "false_negative_rate", "error_rates"]
-        entry = super().to_dict() | {key: as_json(getattr(self, key)) for key in keys}
-        return entry | {"monte_carlo": self.monte_carlo.to_dict()} if self.monte_carlo else entry
+            fields["false_positive_rate"] = self.false_positive_rate
+            fields["false_negative_rate"] = self.false_negative_rate
+            fields["error_rates"] = self.error_rates and ErrorRates(**self.error_rates)
+        if self.monte_carlo:
+            fields["monte_carlo"] = self.monte_carlo.data()
+        return Output(**fields)
+
+
+def _finite(line: Any) -> Any:
+    """Return a line of a budget with None for each figure that does not exist."""
+    return replace(line, **{key: public_number(x) for key, x in vars(line).items() if isinstance(x, float)})

@@ -1,6 +1,5 @@
 """Planning a measurement: `radlimits.plan`."""
 
-import json
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -8,19 +7,21 @@ from numbers import Real
 from typing import Any
 
 import numpy as np
-from msgspec.structs import replace
+from msgspec.structs import asdict, replace
 
 from radlimits.api.model import Model
 from radlimits.api.output_result import OutputResult
 from radlimits.api.result import Result
 from radlimits.base.arrays import Floats, Values
 from radlimits.base.dates import text_of
-from radlimits.base.errors import RadlimitsError, suggestion
+from radlimits.base.errors import RadlimitsError
+from radlimits.base.json_output import to_builtins, to_json, worded
+from radlimits.base.language import all_of, english, joined, tr
 from radlimits.base.notices import Notice
 from radlimits.blocks.gamma_lines.block import GammaLines
 from radlimits.evaluation.counting_times import Scaling
-from radlimits.evaluation.figures import as_json
 from radlimits.evaluation.planning import Axis, Goal, Outcome, Planner
+from radlimits.evaluation.results import GOALS, PlannedResult, PlanSummary
 from radlimits.model.definition import Definition
 from radlimits.model_file.compiled import Evaluated
 from radlimits.model_file.overrides import SPREAD_KEY, input_named
@@ -30,29 +31,34 @@ from radlimits.model_file.overrides import SPREAD_KEY, input_named
 class Plan:
     """`solution` is what to give `Model.evaluate`, or None if the target cannot be reached.
 
-    `result` is evaluated at the solution, or else at the present values. `summary` is the JSON's "plan".
+    `result` is evaluated at the solution, or else at the present values.
     """
 
     solution: Mapping[str, float | str] | None
-    summary: Mapping[str, Any]
+    _summary: PlanSummary
     result: Result
     warnings: Sequence[Notice]
 
     def __getitem__(self, name: str) -> OutputResult:
         return self.result[name]
 
+    @property
+    def summary(self) -> dict[str, Any]:
+        """The question, and how near the plan comes to its target: the JSON's "plan"."""
+        return dict(to_builtins(self._summary))
+
+    def data(self) -> PlannedResult:
+        """Return the plan as a struct, in the current language. It may change with any version."""
+        fields = asdict(self.result.data()) | {"warnings": worded(self.warnings)}
+        return PlannedResult(None if self.solution is None else dict(self.solution), self._summary, **fields)
+
     def to_dict(self) -> dict[str, Any]:
         """Return what `--json` prints."""
-        return {
-            "solution": as_json(self.solution),
-            "plan": as_json(self.summary),
-            **self.result.to_dict(),
-            "warnings": [notice.to_dict() for notice in self.warnings],
-        }
+        return dict(to_builtins(self.data()))
 
     def to_json(self) -> str:
         """Return `to_dict()` as strict JSON."""
-        return json.dumps(self.to_dict(), indent=2, allow_nan=False)
+        return to_json(self.data())
 
 
 def plan(
@@ -87,18 +93,18 @@ def plan(
 
     definition, reached = evaluated.method.definition, outcome.status != "unreachable"
     changes = _as_typed(definition, planner, outcome.values)
-    summary = {
-        "output": planner.output,
-        "goal": goal,
-        "target": target,
-        "reached": reached,
-        "achieved": figure if math.isfinite(figure) else None,
-        "vary": [member.name for axis in planner.axes for member in axis.members],
-        "units": {key: _unit(definition, key) for key in changes},
-        "total_time": total_time or (planner.total(outcome.values) if reached and len(names) > 1 else None),
-        "best_at": None if reached or outcome.open_ended or math.isinf(figure) else changes,
-        "limited_by": None if reached else planner.obstacle(outcome.values),
-    }
+    summary = PlanSummary(
+        output=planner.output,
+        goal=goal,
+        target=target,
+        reached=reached,
+        achieved=figure if math.isfinite(figure) else None,
+        vary=[member.name for axis in planner.axes for member in axis.members],
+        units={key: _unit(definition, key) for key in changes},
+        total_time=total_time or (planner.total(outcome.values) if reached and len(names) > 1 else None),
+        best_at=None if reached or outcome.open_ended or math.isinf(figure) else changes,
+        limited_by=None if reached else planner.obstacle(outcome.values),
+    )
     notices = [*planner.scaling.notices, *_notices(summary, outcome, names)]
     replaced = {_variable(definition, key) for key in changes}
     kept = {key: raw for key, raw in (values or {}).items() if _variable(definition, key) not in replaced}
@@ -130,26 +136,32 @@ def detection_limit_curve(
 
 
 def _check_question(names: Sequence[str], limit: object, relative: object, total_time: object) -> None:
-    for label, number in (
-        ("detection limit", limit),
-        ("relative uncertainty", relative),
-        ("total time", total_time),
-    ):
+    for label, number in zip((*GOALS.values(), tr("total time")), (limit, relative, total_time), strict=True):
         if number is not None and not (isinstance(number, Real) and 0 < float(number) < math.inf):
-            raise RadlimitsError(f"the {label} must be a number above zero, not {number!r:.60}.")
+            raise RadlimitsError(
+                tr(
+                    "the {figure} must be a number above zero, not {number!r:.60}.",
+                    figure=label,
+                    number=number,
+                )
+            )
     if isinstance(relative, Real) and float(relative) > 1:
         raise RadlimitsError(
-            f"the relative uncertainty is a fraction: write {float(relative) / 100:g} for {relative:g} %."
+            tr(
+                "the relative uncertainty is a fraction: write {fraction} for {per_cent:g} %.",
+                fraction=f"{float(relative) / 100:g}",
+                per_cent=relative,
+            )
         )
     if len(names) not in (1, 2):
-        raise RadlimitsError("vary one input, or two counting times.")
+        raise RadlimitsError(tr("vary one input, or two counting times."))
     if limit is not None and relative is not None:
-        raise RadlimitsError("give a detection limit or a relative uncertainty as the target, not both.")
+        raise RadlimitsError(tr("give a detection limit or a relative uncertainty as the target, not both."))
     if total_time is not None and len(names) != 2:
-        raise RadlimitsError("a total time is split between two counting times. Vary both.")
+        raise RadlimitsError(tr("a total time is split between two counting times. Vary both."))
     if limit is None and relative is None and total_time is None:
         raise RadlimitsError(
-            "give a target: a detection limit, a relative uncertainty, or a total time to split."
+            tr("give a target: a detection limit, a relative uncertainty, or a total time to split.")
         )
 
 
@@ -158,7 +170,7 @@ def _planner(evaluated: Evaluated, names: Sequence[str], output: str | None, goa
     method, overrides = evaluated.method, evaluated.overrides
     definition = method.definition
     if any(isinstance(each, np.ndarray) for each in overrides.values.values()):
-        raise RadlimitsError("a plan is for one sample; give numbers, not arrays.")
+        raise RadlimitsError(tr("a plan is for one sample; give numbers, not arrays."))
     present = {**definition.values, **overrides.values}
     axes = [_axis(definition, str(name).strip(), present) for name in names]
     if len(axes) == 2:
@@ -172,7 +184,10 @@ def _planner(evaluated: Evaluated, names: Sequence[str], output: str | None, goa
     varied = [member.name for axis in axes for member in axis.members]
     if definition.channels and (timed := [name for name in varied if name in definition.optional]):
         raise RadlimitsError(
-            f'the channels of a fitted spectrum cannot be scaled with {timed[0]}; use method = "region".'
+            tr(
+                'the channels of a fitted spectrum cannot be scaled with {name}; use method = "region".',
+                name=timed[0],
+            )
         )
     scaling = Scaling(method.evaluator(overrides.forms), present, varied, area_times)
     forms = dict(overrides.forms) | {each.name: each.form for each in scaling.followers if each.form}
@@ -181,7 +196,11 @@ def _planner(evaluated: Evaluated, names: Sequence[str], output: str | None, goa
     name = _output(result, output, goal)
     if result[name].status == "invalid":
         raise RadlimitsError(
-            f"{name} cannot be planned from an invalid measurement. {result[name].reasons()[0]}"
+            tr(
+                "{name} cannot be planned from an invalid measurement. {reason}",
+                name=name,
+                reason=result[name].reason_notices()[0].message,
+            )
         )
     return Planner(evaluator, present, axes, scaling, name, goal, evaluated.evaluation.accepted)
 
@@ -198,10 +217,14 @@ def _axis(definition: Definition, name: str, present: Mapping[str, Values]) -> A
 def _check_times(first: Axis, second: Axis) -> None:
     one, other = first.members[0], second.members[0]
     if {each.name for each in first.members} & {each.name for each in second.members}:
-        raise RadlimitsError(f"{second.name} is varied twice.")
+        raise RadlimitsError(tr("{name} is varied twice.", name=second.name))
     if one.date or other.date or one.dimension != other.dimension or min(first.present, second.present) <= 0:
         raise RadlimitsError(
-            f"two inputs are varied only as counting times, and {first.name} and {second.name} are not."
+            tr(
+                "two inputs are varied only as counting times, and {first} and {second} are not.",
+                first=first.name,
+                second=second.name,
+            )
         )
 
 
@@ -212,15 +235,22 @@ def _output(result: Result, name: str | None, goal: Goal) -> str:
         for each in result.outputs
         if goal == "relative_uncertainty" or result[each].gross or result[each].decision_threshold is not None
     ]
-    if name is not None and name not in result.outputs:
-        raise RadlimitsError(f'the model has no output "{name}".{suggestion(name, result.outputs)}')
-    if not able or (name is not None and name not in able):
+    if name is not None:
+        if result[name].name not in able:
+            raise RadlimitsError(
+                tr(
+                    "{name} has no detection limit. Name its gross count, or plan a relative uncertainty.",
+                    name=name,
+                )
+            )
+        return name
+    if not able:
         raise RadlimitsError(
-            f"{name or 'the model'} has no detection limit. Name its gross count, or plan a relative uncertainty."
+            tr("the model has no detection limit. Name its gross count, or plan a relative uncertainty.")
         )
-    if name is None and len(able) > 1:
-        raise RadlimitsError(f"name the output to plan for: {', '.join(able)}.")
-    return name or able[0]
+    if len(able) > 1:
+        raise RadlimitsError(tr("name the output to plan for: {names}.", names=joined(able)))
+    return able[0]
 
 
 def _as_typed(definition: Definition, planner: Planner, values: Sequence[float]) -> dict[str, float | str]:
@@ -251,18 +281,17 @@ def _unit(definition: Definition, key: str) -> str:
     return entry.unit if entry and not entry.date else ""
 
 
-def _notices(summary: Mapping[str, Any], outcome: Outcome, names: Sequence[str]) -> list[Notice]:
+def _notices(summary: PlanSummary, outcome: Outcome, names: Sequence[str]) -> list[Notice]:
     values = {
-        "figure": summary["goal"].replace("_", " "),
-        "vary": " and ".join(names),
-        "target": summary["target"],
-        "best": summary["achieved"],
-        "input": summary["limited_by"] or "no single input",
+        "figure": GOALS[summary.goal],
+        "vary": all_of(names),
+        "target": summary.target,
+        "best": summary.achieved,
+        "input": summary.limited_by or english("no single input"),
     }
-    notices = []
     if outcome.status == "always-met":
-        notices.append(Notice("target-always-met", values, summary["output"]))
-    elif outcome.status == "unreachable":
-        variant = "none" if summary["achieved"] is None else "approached" if outcome.open_ended else "best"
-        notices.append(Notice("target-unreachable", values, summary["output"], variant))
-    return notices
+        return [Notice("target-always-met", values, summary.output)]
+    if outcome.status == "unreachable":
+        variant = "none" if summary.achieved is None else "approached" if outcome.open_ended else "best"
+        return [Notice("target-unreachable", values, summary.output, variant)]
+    return []

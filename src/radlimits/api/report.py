@@ -7,7 +7,7 @@ from typing import get_args
 from radlimits.base.errors import RadlimitsError, located
 from radlimits.base.file_kinds import Kind
 from radlimits.base.files import write_whole
-from radlimits.base.language import Language
+from radlimits.base.language import Language, tr
 from radlimits.reports.document.elements import Document, Letterhead
 from radlimits.reports.lab_file import lab_path, read_lab
 
@@ -19,7 +19,9 @@ FilePath = str | os.PathLike[str]
 def report_format(path: FilePath) -> str:
     """Return "html" or "pdf", as the suffix of `path` asks."""
     if (kind := _FORMATS.get(Path(path).suffix.lower())) is None:
-        raise RadlimitsError("a report is written as .html or .pdf. End the name with one.", os.fspath(path))
+        raise RadlimitsError(
+            tr("a report is written as .html or .pdf. End the name with one."), os.fspath(path)
+        )
     return kind
 
 
@@ -58,5 +60,7 @@ def write_document(document: Document, path: FilePath, *, force: bool = False) -
 def checked_language(language: Language) -> Language:
     """Return a language in which reports are written, or refuse it."""
     if language not in get_args(Language):
-        raise RadlimitsError(f'the language of a report is "en" or "de", not {language!r:.40}.')
+        raise RadlimitsError(
+            tr('the language of a report is "en" or "de", not {language!r:.40}.', language=language)
+        )
     return language

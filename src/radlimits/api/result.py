@@ -1,27 +1,29 @@
 """The public result."""
 
-import json
 import math
 import os
 from collections.abc import Iterator, Mapping
-from functools import cached_property
+from functools import cached_property, partial
 from pathlib import PurePath
 from types import MappingProxyType
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from msgspec.structs import asdict
+from msgspec.structs import astuple, replace
 
 from radlimits.api.output_result import OutputResult
 from radlimits.base.arrays import Floats
 from radlimits.base.errors import RadlimitsError, suggestion
 from radlimits.base.files import decode_text
-from radlimits.base.language import Language
+from radlimits.base.json_output import JSON_FORMAT, digests_of, to_builtins, to_json, worded
+from radlimits.base.language import Language, Text, english, speaking, tr
 from radlimits.base.notices import Notice
 from radlimits.base.version import __version__
-from radlimits.evaluation.budget import covariances_of, diagnostics_of
-from radlimits.evaluation.figures import as_json, public_number
-from radlimits.evaluation.statement import INVALID
+from radlimits.evaluation.budget import covariances_of
+from radlimits.evaluation.diagnostics import diagnostics_of
+from radlimits.evaluation.figures import public_number
+from radlimits.evaluation.results import NuclideDatum, Output, SampleResult, Today
+from radlimits.evaluation.statement import invalid_statement
 from radlimits.model_file.compiled import CompiledModel, Evaluated
 from radlimits.model_file.settings import DEFAULTS
 
@@ -30,15 +32,19 @@ if TYPE_CHECKING:
     from radlimits.reports.document.elements import Document, Letterhead
     from radlimits.reports.embedded_model import Record
 
-JSON_FORMAT = 1
-_COMPARED = (
-    *("status", "value", "uncertainty", "decision_threshold", "detection_limit"),
-    *("detected", "suitable", "conforms", "statement"),
-)
-
 
 class UnknownOutputError(RadlimitsError, KeyError):
     """A result was asked for an output that its model does not have."""
+
+
+def _old(document):  # TRANSITION
+    def call(self, *args, **keywords):
+        if args and isinstance(args[0], str):
+            with speaking(args[0]):
+                return document(self, *args[1:3], **keywords)
+        return document(self, *args, **keywords)
+
+    return __import__("functools").wraps(document)(call)
 
 
 class Result:
@@ -77,34 +83,24 @@ class Result:
         return not any(np.any(output.status == "invalid") for output in self._outputs.values())
 
     @property
-    def today(self) -> "dict[str, dict[str, Any]]":
+    def today(self) -> dict[str, dict[str, Any]]:
         """For a report that was issued under other defaults: each output that today's give otherwise."""
-        return self._today("en")
+        outputs = self.data().outputs if self.compiled.origin.today else {}
+        return {name: to_builtins(output.today) for name, output in outputs.items() if output.today}
 
-    def _today(self, language: Language) -> "dict[str, dict[str, Any]]":
+    def _by_todays_defaults(self) -> dict[str, Today]:
         origin = self.compiled.origin.today
-        if origin is None or self.evaluation.samples.size is not None:
+        if origin is None:
             return {}
         try:
-            result = Result(
-                CompiledModel(_as_read_today(self.compiled), origin).evaluate(self._given, is_sample=False)
-            )
+            compiled = CompiledModel(_as_read_today(self.compiled), origin)
+            result = Result(compiled.evaluate(self._given, is_sample=False))
         except RadlimitsError as error:
             error.places = tuple(place for place in error.places if place != origin.name)
-            refused = {"status": "invalid", "statement": f"{INVALID}{error}"}
-            return {name: dict.fromkeys(_COMPARED) | refused for name in self._outputs}
-        issued, now = (
-            {
-                name: {key: as_json(getattr(output, key)) for key in _COMPARED}
-                for name, output in each.outputs.items()
-            }
-            for each in (self, result)
-        )
-        differing = {name: figures for name, figures in now.items() if _differ(figures, issued[name])}
-        for name, figures in differing.items():
-            if reasons := result[name].reasons(language):
-                figures["statement"] = INVALID + reasons[0]
-        return differing
+            figures: dict[str, Any] = dict.fromkeys(Today.__struct_fields__)
+            figures |= {"status": "invalid", "statement": invalid_statement(Text(partial(str, error)))}
+            return dict.fromkeys(self._outputs, Today(**figures))
+        return {name: _compared(output.data()) for name, output in result.outputs.items()}
 
     @cached_property
     def _covariances(self) -> Floats:
@@ -132,49 +128,52 @@ class Result:
     @property
     def blocks(self) -> dict[str, dict[str, Any]]:
         """The χ², results and residuals of each block, for one sample; nothing for many."""
-        diagnostics: dict[str, dict[str, Any]] = as_json(diagnostics_of(self.evaluation))
-        return diagnostics
+        return dict(to_builtins(diagnostics_of(self.evaluation)))
 
     @property
     def nuclide_data(self) -> list[dict[str, Any]]:
         """The decay data of the model, each with its source."""
+        return list(to_builtins(self._nuclide_data()))
+
+    def _nuclide_data(self) -> list[NuclideDatum]:
+        given = dict.fromkeys(self._overrides.values, english("given with the sample"))
         return [
-            {
-                "nuclide": entry.datum.nuclide,
-                "datum": entry.datum.what,
-                "source": "given with the sample" if name in self._overrides.values else entry.source,
-            }
+            NuclideDatum(entry.datum.nuclide, entry.datum.what, given.get(name, entry.source))
             for name, entry in self.evaluation.evaluator.definition.inputs.items()
             if entry.datum
         ]
 
+    def data(self) -> SampleResult:
+        """Return the result as a struct, in the current language. It may change with any version."""
+        definition = self.evaluation.evaluator.definition
+        outputs = {name: output.data() for name, output in self._outputs.items()}
+        if self.evaluation.samples.size is None:
+            today = self._by_todays_defaults()
+            for name, output in self._outputs.items():
+                if reasons := output.reason_notices():
+                    outputs[name] = replace(outputs[name], reason=reasons[0].message)
+                if name in today and _differ(today[name], _compared(outputs[name])):
+                    outputs[name] = replace(outputs[name], today=today[name])
+        return SampleResult(
+            format=JSON_FORMAT,
+            version=__version__,
+            title=definition.title,
+            model_sha256=self.compiled.origin.sha256,
+            settings=definition.settings,
+            sample={**definition.sample, **self._overrides.sample},
+            outputs=outputs,
+            covariance=self.covariance,
+            correlation=self.correlation,
+            blocks=diagnostics_of(self.evaluation),
+            nuclide_data=self._nuclide_data(),
+            files=digests_of(self.compiled.files.digests),
+            warnings=worded(self.warnings),
+        )
+
     def to_dict(self, language: Language = "en") -> dict[str, Any]:
         """Return what `--json` prints, with the warnings in English or German."""
-        definition, today = self.evaluation.evaluator.definition, self._today(language)
-        return {
-            "format": JSON_FORMAT,
-            "version": __version__,
-            "title": definition.title,
-            "model_sha256": self.compiled.origin.sha256,
-            "settings": asdict(definition.settings),
-            "sample": {**definition.sample, **self._overrides.sample},
-            "outputs": {name: self._output_entry(name, language, today) for name in self._outputs},
-            "covariance": as_json(self.covariance),
-            "correlation": as_json(self.correlation),
-            "blocks": self.blocks,
-            "nuclide_data": self.nuclide_data,
-            "files": [
-                {"name": name, "sha256": digest} for name, digest in self.compiled.files.digests.items()
-            ],
-            "warnings": [notice.to_dict(language) for notice in self.warnings],
-        }
-
-    def _output_entry(self, name: str, language: Language, today: Mapping[str, Any]) -> dict[str, Any]:
-        output = self._outputs[name]
-        entry = output.to_dict()
-        if self.evaluation.samples.size is None and output.status == "invalid":
-            entry["reason"] = output.reasons(language)[0]
-        return entry | {"today": today[name]} if name in today else entry
+        with speaking(language):
+            return dict(to_builtins(self.data()))
 
     def to_frame(self, *, statements: bool = False) -> Any:
         """Return a polars frame with a row for each sample, and the result columns of `Model.batch`."""
@@ -188,7 +187,7 @@ class Result:
 
     def to_json(self) -> str:
         """Return `to_dict()` as strict JSON."""
-        return json.dumps(self.to_dict(), indent=2, allow_nan=False)
+        return to_json(self.data())
 
     def report(
         self,
@@ -206,27 +205,16 @@ class Result:
         from radlimits.api.report import checked_language, letterhead, report_format, write_document
 
         report_format(path)
-        write_document(self.document(checked_language(language), letterhead(lab), number), path, force=force)
+        with speaking(checked_language(language)):
+            write_document(self.document(letterhead(lab), number), path, force=force)
 
-    def document(
-        self,
-        language: Language,
-        letterhead: "Letterhead",
-        number: str | None,
-        figures: dict[str, Any] | None = None,
-    ) -> "Document":
-        """Return the report. `figures` stands in for `to_dict(language)`."""
-        from radlimits.reports.document.of_result import result_document
+    @_old
+    def document(self, letterhead: "Letterhead", number: str | None) -> "Document":
+        """Return the report, in the current language."""
+        from radlimits.reports.result.report import result_document
 
         record = self.record()
-        return result_document(
-            figures or self.to_dict(language),
-            self.evaluation.evaluator.definition,
-            record,
-            language=language,
-            letterhead=letterhead,
-            number=number,
-        )
+        return result_document(self.data(), self.evaluation.evaluator.definition, record, letterhead, number)
 
     def record(self) -> "Record":
         """Return what a report needs to repeat this evaluation."""
@@ -234,7 +222,7 @@ class Result:
         from radlimits.reports.embedded_model import Record, recorded_values
 
         if self.evaluation.samples.size is not None:
-            raise RadlimitsError("a report is of one sample; for many, use the report of a batch.")
+            raise RadlimitsError(tr("a report is of one sample; for many, use the report of a batch."))
         method, origin = self.compiled, self.compiled.origin
         text, trials = write_toml(method.document), next(iter(self._outputs.values())).monte_carlo
         return Record(
@@ -253,7 +241,11 @@ class Result:
     def __getitem__(self, name: str) -> OutputResult:
         if name not in self._outputs:
             raise UnknownOutputError(
-                f'the model has no output "{name}".{suggestion(str(name), self._outputs)}'
+                tr(
+                    'the model has no output "{name}".{hint}',
+                    name=name,
+                    hint=suggestion(str(name), self._outputs),
+                )
             )
         return self._outputs[name]
 
@@ -261,12 +253,19 @@ class Result:
         return iter(self._outputs)
 
     def __repr__(self) -> str:
-        return f"<Result {' '.join(map(repr, self._outputs.values()))}>"
+        return f"<Result {' '.join(map(repr, self._outputs.values()))}>"  # not translated
 
     def _repr_html_(self) -> str:
-        from radlimits.reports.notebook import html_table
+        from radlimits.reports.notebook import as_html
+        from radlimits.reports.result.elements import result_elements
+        from radlimits.reports.result.many_samples import first_samples
+        from radlimits.reports.warnings import told_warnings, warnings_by_label
 
-        return html_table(self.to_dict())
+        if self.evaluation.samples.size is None:
+            data = self.data()
+            return as_html([*result_elements(data), *warnings_by_label(told_warnings(data))])
+        samples = [each for output in self._outputs.values() for each in first_samples(output)]
+        return as_html([*samples, *warnings_by_label(worded(self.warnings))], self.compiled.definition.title)
 
 
 def _as_read_today(method: CompiledModel) -> Mapping[str, Any]:
@@ -280,10 +279,14 @@ def _as_read_today(method: CompiledModel) -> Mapping[str, Any]:
     return document | {"settings": stated | method.document["settings"]}
 
 
-def _differ(first: Mapping[str, Any], second: Mapping[str, Any]) -> bool:
+def _compared(output: Output) -> Today:
+    return Today(**{key: getattr(output, key) for key in Today.__struct_fields__})
+
+
+def _differ(first: Today, second: Today) -> bool:
     return any(
         not math.isclose(one, other, rel_tol=1e-9)
         if isinstance(one, float) and isinstance(other, float)
         else one != other
-        for one, other in zip(first.values(), second.values(), strict=True)
+        for one, other in zip(astuple(first), astuple(second), strict=True)
     )

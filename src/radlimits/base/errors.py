@@ -9,7 +9,8 @@ from radlimits.base.language import joined, tr, translated
 class RadlimitsError(Exception):
     """Bad input. The text gives the place, the cause and, where there is one, the way out."""
 
-    # Of a slip in an equation, from 1.
+    # Of a slip in a model file or in an equation, from 1.
+    line: int | None = None
     column: int | None = None
 
     def __init__(self, cause: str, *places: str) -> None:

@@ -31,10 +31,20 @@ def measured(value: float, uncertainty: float, unit: str | None) -> str:
     >>> measured(15.49074, 6.951, "Bq/L")
     '(15.5 ± 7.0) Bq/L'
     """
-    if not unit:
+    if not shown_unit(unit):
         return with_uncertainty(value, uncertainty)
     pair, power = _pair(value, uncertainty)
     return f"({pair}){power} {unit}"
+
+
+def shown_unit(unit: str | None) -> str:
+    """Return the unit, but not the "1" of a pure number, which would read as a digit."""
+    return unit if unit and unit != "1" else ""
+
+
+def with_unit(figure: str, unit: str | None) -> str:
+    """Return a rounded figure with its unit, if it has one."""
+    return f"{figure} {unit}" if shown_unit(unit) else figure
 
 
 def to_uncertainty(x: float, uncertainty: float, direction: Direction = "nearest") -> str:

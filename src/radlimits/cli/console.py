@@ -11,11 +11,13 @@ import click
 
 from radlimits.base.errors import RadlimitsError
 from radlimits.base.json_output import WordedNotice, to_json
+from radlimits.base.language import tr
 from radlimits.reports.findings import label_of, told_findings
 from radlimits.reports.text import displayable
 
 if TYPE_CHECKING:
     from radlimits.base.display import Element
+    from radlimits.evaluation.results import SampleResult
 
 
 class _Warned(Protocol):
@@ -63,7 +65,9 @@ def show(text: str) -> None:
         # Windows reports a closed pipe as an invalid argument.
         if isinstance(error, BrokenPipeError) or (os.name == "nt" and error.errno == errno.EINVAL):
             return
-        raise RadlimitsError(f"the result cannot be written: {error.strerror}.", "standard output") from None
+        raise RadlimitsError(
+            tr("the result cannot be written: {cause}.", cause=error.strerror), tr("standard output")
+        ) from None
 
 
 def show_json(data: object) -> None:
@@ -71,14 +75,29 @@ def show_json(data: object) -> None:
     show(to_json(data))
 
 
-def show_result(document: Mapping[str, Any], *, as_json: bool, plot: str | None = None) -> None:
+def show_result(result: "SampleResult", *, as_json: bool, plot: str | None = None) -> None:
     """Write one sample's result to standard output, its warnings to standard error, and its fits to `plot`."""
+    if isinstance(result, dict):  # TRANSITION
+        from radlimits.reports.old_terminal import render
+
+        if plot is not None:
+            __import__("radlimits.api.plots", fromlist=["x"]).write_plot(result, plot)
+        return show_document(result, render, as_json=as_json)
     if plot is not None:
-        from radlimits.api.plots import write_plot
+        from radlimits.api.plots import plot_blocks
 
         # First, so that standard output stays empty if it fails.
-        write_plot(document, plot)
-    show_document(document, _render_result, as_json=as_json)
+        plot_blocks(result.blocks, plot)
+    if as_json:
+        show_json(result)
+    else:
+        from radlimits.reports.result.elements import result_elements
+
+        show_elements(result_elements(result))
+    if result.warnings:
+        from radlimits.reports.warnings import told_warnings
+
+        warn(told_warnings(result))
 
 
 def show_document(document: Mapping[str, Any], render: Callable[..., str], *, as_json: bool) -> None:
@@ -88,13 +107,6 @@ def show_document(document: Mapping[str, Any], render: Callable[..., str], *, as
     else:
         show(render(document, encoding=output_encoding()))
     tell_warnings(document)
-
-
-def _render_result(document: Mapping[str, Any], *, encoding: str) -> str:
-    # Imported here, so that --json starts without it.
-    from radlimits.reports.terminal import render
-
-    return render(document, encoding=encoding)
 
 
 def tell(message: str) -> None:
@@ -109,9 +121,13 @@ def tell_warnings(document: Mapping[str, Any]) -> None:
         tell(f"{label_of(finding)} [{finding['code']}]: {finding['message']}")
 
 
-def exit_if_invalid(document: Mapping[str, Any]) -> None:
-    """End the command with exit code 1 if an output of a result's JSON document is invalid."""
-    if any(output["status"] == "invalid" for output in document["outputs"].values()):
+def exit_if_invalid(result: "SampleResult") -> None:
+    """End the command with exit code 1 if an output is invalid."""
+    if isinstance(result, dict):  # TRANSITION
+        return click.get_current_context().exit(
+            int(any(o["status"] == "invalid" for o in result["outputs"].values()))
+        )
+    if any(output.status == "invalid" for output in result.outputs.values()):
         click.get_current_context().exit(1)
 
 

@@ -2,6 +2,7 @@
 
 import click
 
+from radlimits.base.language import tr
 from radlimits.cli import console, options
 from radlimits.cli.progress import progress_bar
 
@@ -23,8 +24,8 @@ def error_rates(
     """
     model = options.load_with_rule(path, rule)
     chosen = {} if trials is None else {"trials": trials}
-    with progress_bar("Error rates") as progress:
+    with progress_bar(tr("Error rates")) as progress:
         result = model.error_rates(values, seed=seed, progress=progress, **chosen)
-    console.show_result(result.to_dict(), as_json=as_json)
+    console.show_result(result.data(), as_json=as_json)
     if not result.is_valid:
         click.get_current_context().exit(1)

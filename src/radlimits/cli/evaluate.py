@@ -4,7 +4,6 @@ from typing import Literal
 
 import click
 
-from radlimits.base.language import Language
 from radlimits.cli import console, options
 from radlimits.cli.progress import progress_bar
 from radlimits.cli.reporting import Reporter
@@ -30,7 +29,6 @@ def evaluate(
     seed: int | None,
     plot: str | None,
     report: str | None,
-    language: Language,
     lab: str | None,
     report_number: str | None,
     as_json: bool,
@@ -40,7 +38,7 @@ def evaluate(
     MODEL is a model file (.toml), an UncertRadio project (.txp or .csv), or a report to repeat (.html, or the
     .json attached to a PDF). The exit code is 1 if a result is invalid.
     """
-    reporter = Reporter(report, language, lab, report_number)
+    reporter = Reporter(report, lab, report_number)
     model = options.with_accepted(options.load_with_rule(path, rule, lab), accept, reason)
     recorded = model.compiled.origin
     trials = recorded.trials if trials is None else trials
@@ -51,7 +49,7 @@ def evaluate(
     else:
         with progress_bar("Monte Carlo") as progress:
             result = model.monte_carlo(values, trials=trials, seed=seed, progress=progress)
-    console.show_result(result.to_dict(), as_json=as_json, plot=plot)
+    console.show_result(result.data(), as_json=as_json, plot=plot)
     reporter.write(result.document)
     if not result.is_valid:
         click.get_current_context().exit(1)

@@ -46,9 +46,8 @@ def plan(
     cannot be reached, or a result is invalid.
     """
     import radlimits
-    from radlimits.reports.plan import render_plan
 
-    document = radlimits.plan(
+    planned = radlimits.plan(
         load_with_rule(model, rule),
         vary,
         output=output,
@@ -56,8 +55,8 @@ def plan(
         relative_uncertainty=relative_uncertainty,
         total_time=total_time,
         values=values,
-    ).to_dict()
-    console.show_document(document, render_plan, as_json=as_json)
-    if document["solution"] is None:
+    ).data()
+    console.show_result(planned, as_json=as_json)
+    if planned.solution is None:
         context.exit(1)
-    console.exit_if_invalid(document)
+    console.exit_if_invalid(planned)

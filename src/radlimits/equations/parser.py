@@ -225,5 +225,5 @@ class _Parser:
         error = RadlimitsError(
             joined([cause, f".\n    {before}{after}\n    {' ' * len(before)}^"], ""), place
         )
-        error.column = position - first + 1
+        error.line, error.column = line if place else None, position - first + 1
         raise error

@@ -1,4 +1,4 @@
-"""Uncertainty budgets, covariances of outputs and diagnostics of blocks, made when someone asks for them."""
+"""Uncertainty budgets and covariances of outputs, made when someone asks for them."""
 
 from typing import Any, NamedTuple
 
@@ -6,31 +6,13 @@ import numpy as np
 
 from radlimits.base.arrays import Floats, Values, where
 from radlimits.base.dates import text_of
+from radlimits.base.language import english
 from radlimits.evaluation.evaluator import Evaluation
-from radlimits.model.dimensions import si_units
+from radlimits.evaluation.results import BudgetLine, CorrelationTerm
 from radlimits.model.inputs import Input
 
 # The line of a budget that no single input accounts for.
-SECOND_ORDER = "(second order)"
-
-
-class BudgetLine(NamedTuple):
-    """One input, in its declared unit. `share` is its sensitivity times its covariance with the output, over u²."""
-
-    input: str
-    value: Any
-    uncertainty: Any
-    sensitivity: Any
-    share: Any
-    unit: str
-    description: str
-
-
-class CorrelationTerm(NamedTuple):
-    """What a correlation adds to u², as a share of it."""
-
-    between: list[str]
-    share: Any
+SECOND_ORDER = english("(second order)")
 
 
 class Budget(NamedTuple):
@@ -88,11 +70,9 @@ def budget_of(evaluation: Evaluation, output: str) -> Budget:
     if "second_order" in figures:
         added = np.nan_to_num(figures["second_order"])
         zero, u = _plain(0 * added), _plain(np.sqrt(added))
-        labels = definition.outputs[output].unit, "curvature of the model in its inputs"
+        labels = definition.outputs[output].unit, english("curvature of the model in its inputs")
         lines.append(BudgetLine(SECOND_ORDER, zero, u, zero + 1, share(added), *labels))
-    lines.sort(
-        key=lambda line: -abs(line.share) if isinstance(line.share, float) else -np.nansum(abs(line.share))
-    )
+    lines.sort(key=lambda line: -_weight(line.share))
     return Budget(lines, [CorrelationTerm(between, share(next(columns))) for between, _ in terms])
 
 
@@ -114,30 +94,8 @@ def covariances_of(evaluation: Evaluation) -> Floats:
     return matrix
 
 
-def diagnostics_of(evaluation: Evaluation) -> dict[str, dict[str, Any]]:
-    """Return what each block says of its fit, if there is one sample."""
-    scope, frame = evaluation.evaluator.scope, evaluation.samples.constants
-    diagnostics = {}
-    blocks = list(scope.estimated) if evaluation.samples.size is None else []
-    units = si_units(scope.definition, [name for block in blocks for name in block.results])
-    with np.errstate(all="ignore"):
-        for block in blocks:
-            nodes = {name.removeprefix(f"{block.name}."): scope.node(name) for name in block.results}
-            diagnostics[block.name] = {
-                "kind": block.kind,
-                "description": block.description,
-                "results": {
-                    name: {
-                        "value": frame[node],
-                        "uncertainty": frame[scope.propagation.uncertainty(node)],
-                        "unit": units[f"{block.name}.{name}"],
-                    }
-                    for name, node in nodes.items()
-                },
-                "skipped": list(block.skipped),
-                **block.diagnostics(scope, frame),
-            }
-    return diagnostics
+def _weight(share: Any) -> float:
+    return abs(share) if isinstance(share, float) else float(np.nansum(abs(share)))
 
 
 def _plain(values: Values) -> Any:

@@ -1,29 +1,22 @@
 """The figures of one output, as users read them."""
 
 import math
-from collections.abc import Mapping
-from functools import cached_property
+from collections.abc import Iterator, Mapping
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
 
 from radlimits.base.arrays import Values
-from radlimits.base.language import Language
+from radlimits.base.json_output import to_builtins
+from radlimits.base.language import Language, Text, tr
 from radlimits.base.notices import Notice
 from radlimits.evaluation.conformity import conforms, stated_bound
 from radlimits.evaluation.evaluator import Evaluation
 from radlimits.evaluation.findings import Finding
-from radlimits.evaluation.statement import EXAMPLE, INCONCLUSIVE, INVALID, statement
+from radlimits.evaluation.results import Accepted, ConformityLimits, OutputFigures
+from radlimits.evaluation.statement import invalid_statement, statement
 from radlimits.evaluation.status import IDLE_GROSS
-
-_NUMPY_TYPES = (np.ndarray, np.generic)
-_KEYS = (
-    *("label", "unit", "status", "value", "uncertainty", "gross", "decision_threshold", "detection_limit"),
-    *("detected", "iso_decision_threshold", "iso_detection_limit"),
-    *("guideline", "suitable", "best_estimate", "best_estimate_uncertainty", "lower", "upper"),
-    *("shortest_lower", "shortest_upper", "expanded_uncertainty", "k", "conformity", "conforms"),
-    *("inconclusive", "statement", "invalid_because", "accepted", "example_values"),
-)
 
 
 def public_number(values: Values) -> Any:
@@ -32,19 +25,6 @@ def public_number(values: Values) -> Any:
         values.flags.writeable = False
         return values
     return float(values) if math.isfinite(values) else None
-
-
-def as_json(value: Any) -> Any:
-    """Return `value` in the types of strict JSON."""
-    if isinstance(value, _NUMPY_TYPES):
-        value = value.tolist()
-    if isinstance(value, float):
-        return value if math.isfinite(value) else None
-    if hasattr(value, "_asdict"):
-        value = value._asdict()
-    if isinstance(value, dict):
-        return {key: as_json(entry) for key, entry in value.items()}
-    return [as_json(entry) for entry in value] if isinstance(value, (list, tuple)) else value
 
 
 class Figure:
@@ -105,7 +85,7 @@ class Figures:
     k: float
 
     def __setattr__(self, name: str, value: object) -> None:
-        raise AttributeError("a result cannot be changed")
+        raise AttributeError(tr("a result cannot be changed"))
 
     def figure_of(self, key: str) -> Values:
         size, figures = self._evaluation.samples.size, self._figures
@@ -142,9 +122,13 @@ class Figures:
     @property
     def accepted(self) -> list[dict[str, str]]:
         """The findings that would have made it invalid, each with the reason for which it was accepted."""
+        return list(to_builtins(self._accepted))
+
+    @property
+    def _accepted(self) -> list[Accepted]:
         reasons = self._evaluation.accepted
         codes = dict.fromkeys(finding.code for finding in self._evaluation.spoiling[self.name])
-        return [{"code": code, "reason": reasons[code]} for code in codes if code in reasons]
+        return [Accepted(code, reasons[code]) for code in codes if code in reasons]
 
     @cached_property
     def example_values(self) -> list[str]:
@@ -194,14 +178,18 @@ class Figures:
     @property
     def conformity(self) -> dict[str, Any] | None:
         """The limits that the sample is judged by, and the rule."""
-        conformity = self._output.conformity
-        return conformity and {key: getattr(conformity, key) for key in ("upper", "lower", "rule", "source")}
+        return self._conformity and dict(to_builtins(self._conformity))
+
+    @property
+    def _conformity(self) -> ConformityLimits | None:
+        given = self._output.conformity
+        return given and ConformityLimits(given.upper, given.lower, given.rule, given.source)
 
     @property
     def conforms(self) -> Any:
         """Whether the sample keeps those limits; None without any, or if that is `inconclusive`."""
         # Nobody has vouched for the gross count of a plan, so it must not conform.
-        if self._output.conformity is None or any(each["reason"] == IDLE_GROSS for each in self.accepted):
+        if self._output.conformity is None or any(each.reason == IDLE_GROSS for each in self._accepted):
             return None
         value, uncertainty, lower, upper = map(self.figure_of, ("value", "uncertainty", "lower", "upper"))
         holds = conforms(self._output.conformity, value, self.k * uncertainty, lower, upper)
@@ -224,38 +212,51 @@ class Figures:
 
     @cached_property
     def statement(self) -> Any:
-        """What to report; for many samples a list, with None where there is no result."""
-        keys = ("value", "uncertainty", "detected", "decision_threshold", "detection_limit", "inconclusive")
-        columns = [as_json(getattr(self, key)) for key in keys]
-        is_one = self._evaluation.samples.size is None
-        statements = [self._stated(*row) for row in ([columns] if is_one else zip(*columns, strict=True))]
-        for row, reason in self.reasons().items():
-            statements[row] = INVALID + reason
-        return statements[0] if is_one else statements
+        """What to report, in English; for many samples a list, with None where there is no result."""
+        statements = [each and str(each) for each in self._statements()]
+        return statements[0] if self._evaluation.samples.size is None else statements
 
-    def _stated(
-        self, value: Any, uncertainty: Any, detected: Any, threshold: Any, limit: Any, inconclusive: bool
-    ) -> str | None:
-        if value is None:
-            return None
-        reporting = self._evaluation.evaluator.definition.reporting
-        stated = statement(
-            value,
-            uncertainty,
-            detected=detected,
-            threshold=threshold,
-            detection_limit=limit,
-            unit=self.unit,
-            reporting=reporting,
-        )
-        if inconclusive:
-            stated += INCONCLUSIVE
-        return EXAMPLE + stated if self.example_values else stated
+    def _statements(self) -> Iterator[Text | None]:
+        keys = ("value", "uncertainty", "detected", "decision_threshold", "detection_limit", "inconclusive")
+        columns = to_builtins([getattr(self, key) for key in keys])
+        rows = [columns] if self._evaluation.samples.size is None else zip(*columns, strict=True)
+        reasons = self.reason_notices()
+        for row, (value, uncertainty, detected, threshold, limit, is_inconclusive) in enumerate(rows):
+            if row in reasons:
+                yield invalid_statement(Text(partial(getattr, reasons[row], "message")))
+            elif value is None:
+                yield None
+            else:
+                yield statement(
+                    value,
+                    uncertainty,
+                    detected=detected,
+                    threshold=threshold,
+                    detection_limit=limit,
+                    unit=self.unit,
+                    reporting=self._evaluation.evaluator.definition.reporting,
+                    is_inconclusive=is_inconclusive,
+                    is_example=bool(self.example_values),
+                )
+
+    def _fields(self) -> dict[str, Any]:
+        """Return the fields of `OutputFigures`. The statement of one sample stays translatable."""
+        is_one = self._evaluation.samples.size is None
+        stated = next(self._statements()) if is_one else self.statement
+        own = {"statement": stated, "accepted": self._accepted, "conformity": self._conformity}
+        return {key: getattr(self, key) for key in OutputFigures.__struct_fields__ if key not in own} | own
+
+    def data(self) -> OutputFigures:
+        """Return the output as a struct. It serves radlimits itself, and may change with any version."""
+        return OutputFigures(**self._fields())
 
     def to_dict(self) -> dict[str, Any]:
         """Return the output as it stands in JSON."""
-        return {key: as_json(getattr(self, key)) for key in _KEYS}
+        return dict(to_builtins(self.data()))
 
     def __repr__(self) -> str:
         size = self._evaluation.samples.size
-        return f"<{self.name}: {self.statement if size is None else f'{size} samples'}>"
+        return f"<{self.name}: {self.statement if size is None else f'{size} samples'}>"  # not translated
+
+
+as_json = to_builtins  # TRANSITION

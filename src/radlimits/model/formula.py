@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from msgspec import Struct
 
 from radlimits.base.errors import located
+from radlimits.base.language import english
 from radlimits.equations.parser import parse_expression
 from radlimits.equations.syntax import Call, Expression, Name, postorder
 
@@ -69,3 +70,8 @@ class Formula(Struct, frozen=True):
     def bound(self, local: Mapping[str, str], place: str | None = None) -> "Formula":
         """Return the same formula, with names that stand for other quantities."""
         return Formula(self.steps, place or self.place, self.typed_names, self.functions, local)
+
+
+def equation_place(name: str) -> str:
+    """Return how errors name the equation of a quantity."""
+    return english("equation for {name}", name=name)

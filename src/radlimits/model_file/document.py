@@ -19,7 +19,7 @@ from radlimits.model.block_kind import BlockHeader
 from radlimits.model.builder import ModelBuilder, read_range, read_unit
 from radlimits.model.definition import WEIGHTED_MEAN, Definition
 from radlimits.model.files import Files
-from radlimits.model.formula import Formula
+from radlimits.model.formula import Formula, equation_place
 from radlimits.model.half_lives import Nuclides
 from radlimits.model.inputs import Correlation, Input, Spread
 from radlimits.model.outputs import Conformity, Output, Reporting
@@ -177,10 +177,7 @@ def _equations(text: str) -> dict[str, Formula]:
             )
             raise RadlimitsError(cause, "equations")
         lines[equation.name] = equation.line
-    return {
-        each.name: Formula.of(each.expression, english("equation for {name}", name=each.name))
-        for each in parsed
-    }
+    return {each.name: Formula.of(each.expression, equation_place(each.name)) for each in parsed}
 
 
 def _with_scatters_of_means(definition: Definition, equations: Mapping[str, Formula]) -> Definition:

@@ -155,6 +155,8 @@ def _error_at(text: str, position: int, cause: str) -> RadlimitsError:
     line = text[start : start + _SHOWN_WIDTH].partition("\n")[0]
     shown = "".join(character if character.isprintable() else " " for character in line).rstrip()
     number = text.count("\n", 0, position) + 1
-    return RadlimitsError(
+    error = RadlimitsError(
         f"{cause}\n    {shown}\n    {' ' * (position - start)}^", tr("line {line}", line=number)
     )
+    error.line = number
+    return error

@@ -9,14 +9,16 @@ from typing import Any, Literal
 
 import msgspec
 from msgspec import Struct
+from msgspec.structs import replace
 
 from radlimits.base.errors import RadlimitsError
+from radlimits.base.language import english, tr
 from radlimits.model.checks import INVALIDATING
 
 RECORD_FORMAT = 2
 # Format 1 did not record the defaults that it was issued under, and made no result invalid.
 _DEFAULTS_OF_FORMAT_1 = {"rule": "iso", "edition": 2010, "safeguards": False, "low_counts": "zero-to-one"}
-_UNCHECKED = "The report was issued before this check existed."
+_UNCHECKED = english("The report was issued before this check existed.")
 HTML_OPENING = '<script type="application/json" id="radlimits-record">'
 HTML_CLOSING = "</script>"
 _MARK = "radlimits_record"
@@ -57,7 +59,7 @@ class Record(Struct, kw_only=True, frozen=True):
 
     def to_json(self) -> str:
         """Return JSON in ASCII, which no text of the user's can break out of inside a script element."""
-        return json.dumps(msgspec.to_builtins(self)).replace("<", "\\u003c")
+        return json.dumps(msgspec.to_builtins(self, enc_hook=str)).replace("<", "\\u003c")
 
 
 def recorded_values(given: Mapping[str, Any]) -> dict[str, float | str]:
@@ -79,7 +81,7 @@ def holds_record(text: str) -> bool:
     start = text[:_PAGE_START].lstrip().lower()
     if start.startswith("{"):
         return _MARK in text
-    is_page = start.startswith("<") and ("<html" in start or "<!doctype html" in start)
+    is_page = start.startswith("<") and ("<html" in start or "<!doctype html" in start)  # not translated
     return is_page or (start.startswith(("from:", "mime-version:")) and "multipart/related" in start)
 
 
@@ -91,26 +93,34 @@ def read_record(text: str) -> Record:
         entries = msgspec.json.decode(text, type=dict[str, Any])
         if isinstance(version := entries.get(_MARK), int) and version > RECORD_FORMAT:
             raise RadlimitsError(
-                f"the report has format {version}, which needs a newer radlimits; this reads {RECORD_FORMAT}."
+                tr(
+                    "the report has format {version}, which needs a newer radlimits; this reads {known}.",
+                    version=version,
+                    known=RECORD_FORMAT,
+                )
             )
         if version == 1:
             entries |= {
                 "defaults": _DEFAULTS_OF_FORMAT_1,
-                "accepted": dict.fromkeys(INVALIDATING, _UNCHECKED),
+                "accepted": dict.fromkeys(INVALIDATING, str(_UNCHECKED)),
             }
-        return msgspec.convert(entries, Record)
+        record = msgspec.convert(entries, Record)
     except (msgspec.MsgspecError, RecursionError) as error:
-        raise RadlimitsError(f"the model in this report is damaged: {error}.") from None
+        raise RadlimitsError(tr("the model in this report is damaged: {error}.", error=error)) from None
+    # Our own reason is worded in the reader's language.
+    return replace(record, accepted=dict.fromkeys(record.accepted, _UNCHECKED) | record.accepted_by_analyst)
 
 
 def _embedded(page: str) -> str:
     # Users' text is escaped, so it can hold no such element.
     opening = _OPENING.search(page)
     if opening and _OPENING.search(page, opening.end()):
-        raise RadlimitsError("this page holds several reports. Evaluate each from its own file.")
+        raise RadlimitsError(tr("this page holds several reports. Evaluate each from its own file."))
     if not (opening and (closing := _CLOSING.search(page, opening.end()))):
         raise RadlimitsError(
-            "this page holds no whole model. Only the report of one sample has one, and mail programs, word "
-            "processors and web archives (.mhtml) may drop it. Use the file that radlimits wrote."
+            tr(
+                "this page holds no whole model. Only the report of one sample has one, and mail programs, word "
+                "processors and web archives (.mhtml) may drop it. Use the file that radlimits wrote."
+            )
         )
     return page[opening.end() : closing.start()]

@@ -9,6 +9,7 @@ from msgspec import Struct
 from radlimits.base.dates import zone_named
 from radlimits.base.errors import RadlimitsError, located, suggestion
 from radlimits.base.files import decode_text, read_bytes
+from radlimits.base.language import tr
 from radlimits.base.size_limits import MAX_LAB_FILE_BYTES, MAX_LOGO_BYTES, MAX_SIGNATURES
 from radlimits.model_file.syntax import parse_toml
 
@@ -49,15 +50,22 @@ def _lab(entries: dict[str, object]) -> Lab:
     keys = Lab.__struct_fields__
     for key in entries:
         if key not in keys:
-            raise RadlimitsError(f'a lab file has no key "{key[:50]}".{suggestion(key, keys)}')
+            raise RadlimitsError(
+                tr('a lab file has no key "{key}".{hint}', key=key[:50], hint=suggestion(key, keys))
+            )
     try:
         lab = msgspec.convert(entries, Lab)
     except msgspec.ValidationError:
         raise RadlimitsError(
-            'name, address, logo and time_zone are texts in quotes, and signatures is a list like ["Measured by"].'
+            tr(
+                "name, address, logo and time_zone are texts in quotes, and signatures is a list like "
+                '["Measured by"].'
+            )
         ) from None
     if len(lab.signatures) > MAX_SIGNATURES:
-        raise RadlimitsError(f"a report has room for {MAX_SIGNATURES} signatures. Name fewer.")
+        raise RadlimitsError(
+            tr("a report has room for {limit} signatures. Name fewer.", limit=MAX_SIGNATURES)
+        )
     if lab.time_zone:
         with located("time_zone"):
             zone_named(lab.time_zone)
@@ -67,5 +75,5 @@ def _lab(entries: dict[str, object]) -> Lab:
 def _logo(path: Path) -> bytes:
     data = read_bytes(os.fspath(path), limit=MAX_LOGO_BYTES)
     if not (data.startswith(_PNG_AND_JPEG) or b"<svg" in data):
-        raise RadlimitsError("save the logo as PNG, JPEG or SVG.", os.fspath(path))
+        raise RadlimitsError(tr("save the logo as PNG, JPEG or SVG."), os.fspath(path))
     return data

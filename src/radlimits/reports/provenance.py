@@ -29,7 +29,7 @@ def provenance_section(
     """Return the version, further `facts`, each file's SHA-256 and the nuclear data, for the full presentation."""
     section: list[Element] = [
         Heading(tr("Provenance")),
-        Facts([(tr("Software"), f"radlimits {__version__}"), *facts]),
+        Facts([(tr("Software"), f"radlimits {__version__}"), *facts]),  # not translated
         Table([tr("File"), "SHA-256"], [(file_name(each.name), each.sha256) for each in files], "ll"),
         Table([tr("Nuclide"), tr("Nuclear data"), tr("Source")], nuclide_sources(nuclide_data), "lll"),
     ]

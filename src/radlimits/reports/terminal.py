@@ -1,4 +1,4 @@
-"""A result as plain text, 80 columns wide. It has no colour or markup, so it reads the same in a file."""
+"""Display elements as plain text, 80 columns wide. It has no colour or markup, so it reads the same in a file."""
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
@@ -6,9 +6,6 @@ from itertools import zip_longest
 
 from radlimits.base import display
 from radlimits.base.display import Element, share_text
-from radlimits.reports.figures import Contribution, Entry, warnings_reminder
-from radlimits.reports.sections import Section, sections
-from radlimits.reports.shown import as_shown
 from radlimits.reports.text import columns, displayable, wrap
 
 WIDTH = 80
@@ -17,13 +14,12 @@ _GAP = 2
 _LABEL_WIDTH = 18
 _NAME_WIDTH = 26  # as in lsc.low.counts[1..18]
 _BAR_WIDTH = 16
-_FIGURE_WIDTH = 16
 _HISTOGRAM_WIDTH = 36
 
 
 def as_text(elements: Iterable[Element], encoding: str = "utf-8") -> str:
     """Return the short presentation as text that holds only characters of `encoding`."""
-    layout, lines, is_first = TextLayout(encoding), [], True
+    layout, lines, is_first = _Layout(encoding), [], True
     for element in display.in_short(elements):
         if own := list(layout.lines(element)):
             lines += own if is_first else ["", *own]
@@ -31,27 +27,8 @@ def as_text(elements: Iterable[Element], encoding: str = "utf-8") -> str:
     return "\n".join(lines)
 
 
-def render(result: Entry, *, encoding: str = "utf-8") -> str:
-    """Return one sample's `Result.to_dict()` as text that holds only characters of `encoding`."""
-    layout, result = TextLayout(encoding), as_shown(result)
-    paragraphs = [layout.wrapped(result["title"], WIDTH)] if result["title"] else []
-    paragraphs += [list(layout.section(section)) for section in sections(result)]
-    if footer := _footer(result):
-        paragraphs.append(layout.wrapped(footer, WIDTH))
-    return "\n\n".join("\n".join(lines) for lines in paragraphs)
-
-
-def _footer(result: Entry) -> str:
-    notes = []
-    if any(output["decision_threshold"] is not None for output in result["outputs"].values()):
-        simulated = any(output.get("monte_carlo") for output in result["outputs"].values())
-        exception = ", except beside Monte Carlo" if simulated else ""
-        notes.append(f"Limits are rounded up{exception}; decisions use the unrounded figures.")
-    return " ".join(filter(None, [*notes, warnings_reminder(result)]))
-
-
 @dataclass(frozen=True)
-class TextLayout:
+class _Layout:
     """Text is spelled for the encoding before it is measured, since "±" may become "+/-"."""
 
     encoding: str
@@ -67,7 +44,7 @@ class TextLayout:
             case display.Heading(text):
                 yield from self._caption(text)
             case display.Paragraph(text):
-                for line in text.splitlines():
+                for line in text.strip("\n").split("\n"):
                     yield from self.wrapped(line, WIDTH)
             case display.Code(text):
                 yield displayable(text, self.encoding)
@@ -100,30 +77,13 @@ class TextLayout:
         for row in cells:
             yield _line(row, widths, table.align)
 
-    def section(self, section: Section) -> Iterator[str]:
-        if section.heading:
-            yield from self.wrapped(section.heading, WIDTH)
-            yield displayable("─" * WIDTH, self.encoding)
-        if section.caption:
-            yield from self._side_by_side([section.caption], [])
-        yield from self._rows(section.rows)
-        if section.bars:
-            # Correlations can take a share past 100 %.
-            yield from self._bars(section.bars, _BAR_WIDTH, least_scale=1.0)
-        for line in section.table:
-            yield from self._side_by_side(line, [_LABEL_WIDTH, _FIGURE_WIDTH, _FIGURE_WIDTH])
-        if section.histogram:
-            yield from self._bars(section.histogram, _HISTOGRAM_WIDTH, least_scale=0.0)
-
     def _rows(self, rows: Sequence[tuple[str, str]]) -> Iterator[str]:
         # A name has no space at which it could wrap.
         longest = max((len(word) for label, _ in rows for word in label.split()), default=0)
         for row in rows:
             yield from self._side_by_side(row, [max(_LABEL_WIDTH, min(longest, WIDTH // 3))])
 
-    def _bars(
-        self, bars: Sequence[Contribution | display.Bar], width: int, least_scale: float
-    ) -> Iterator[str]:
+    def _bars(self, bars: Sequence[display.Bar], width: int, least_scale: float) -> Iterator[str]:
         name_width = min(_NAME_WIDTH, max(columns(displayable(bar.name, self.encoding)) for bar in bars))
         share_width = min(_LABEL_WIDTH, max(len(share_text(bar.share)) for bar in bars))
         full_scale = max(least_scale, *(abs(bar.share) for bar in bars))
@@ -146,3 +106,9 @@ def _line(cells: Sequence[str], widths: Sequence[int], align: str) -> str:
         padding = " " * (width - columns(cell))
         padded.append(padding + cell if side == "r" else cell + padding)
     return (" " * _INDENT + (" " * _GAP).join(padded)).rstrip()
+
+
+def TextLayout(encoding):  # TRANSITION
+    from radlimits.reports.old_terminal import TextLayout
+
+    return TextLayout(encoding)

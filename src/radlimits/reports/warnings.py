@@ -2,9 +2,26 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 
-from radlimits.base.display import Heading, Paragraph
+from msgspec import UNSET
+
+from radlimits.base.display import Facts, Heading, Paragraph
 from radlimits.base.json_output import WordedNotice
 from radlimits.base.language import joined, tr
+from radlimits.evaluation.results import PlannedResult, SampleResult
+
+# These speak of an output's verdict or trials, and an invalid output shows neither.
+_OF_VERDICTS = ("skewed-result", "decision-as-counted", "few-trials")
+
+
+def told_warnings(result: SampleResult) -> list[WordedNotice]:
+    """Return those warnings and findings of a result that concern its reader."""
+    invalid = [name for name, output in result.outputs.items() if output.status == "invalid"]
+    told = [each for each in result.warnings if not (each.code in _OF_VERDICTS and each.output in invalid)]
+    has_rates = any(output.error_rates is not UNSET for output in result.outputs.values())
+    if has_rates or isinstance(result, PlannedResult):
+        # These ask about the method, and so accept this finding by themselves.
+        return [each for each in told if each.code != "far-below-zero"]
+    return told
 
 
 def label_of(warning: WordedNotice) -> str:
@@ -23,6 +40,12 @@ def warnings_reminder(warnings: Iterable[WordedNotice]) -> Iterator[Paragraph]:
     """Yield a line that names the warnings, if any. They go to another stream, and text may be saved alone."""
     if codes := warning_codes(warnings):
         yield Paragraph(tr("Mind the warnings: {codes}.", codes=joined(codes)), "warning")
+
+
+def warnings_by_label(warnings: Sequence[WordedNotice]) -> Iterator[Facts]:
+    """Yield every warning, for a notebook."""
+    for effect, label in (("invalid", tr("Invalid")), ("accepted", tr("Accepted")), (UNSET, tr("Warnings"))):
+        yield Facts([(each.code, each.message) for each in warnings if each.effect == effect], label)
 
 
 def warning_box(warning: WordedNotice) -> Paragraph:

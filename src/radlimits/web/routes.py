@@ -165,13 +165,13 @@ def _open(workspace: Workspace, request: OpenRequest) -> Opened:
 
 def _view(workspace: Workspace, request: ViewRequest) -> dict[str, Any]:
     """Give a model's equations, errors and result, ready to show."""
-    return view_of(workspace, request.text, request.path, request.language, request.accept)
+    return view_of(workspace, request.text, request.path, request.accept)
 
 
 def _edit(workspace: Workspace, request: EditRequest) -> dict[str, Any]:
     """Change a model's text, and give its view."""
     text, entered = edited(request.text, request.changes, request.entered)
-    return view_of(workspace, text, request.path, request.language, request.accept) | {"entered": entered}
+    return view_of(workspace, text, request.path, request.accept) | {"entered": entered}
 
 
 ENDPOINTS = [

@@ -16,8 +16,6 @@ from radlimits.equations.parser import parse_expression
 from radlimits.reports.document import elements
 from radlimits.reports.document.html import render_html
 from radlimits.reports.document.pdf import render_pdf
-from radlimits.reports.document.translation import ENGLISH
-from radlimits.reports.figures import Contribution
 from radlimits.reports.plots.result import budget_chart, decision_chart
 
 EMPTY = elements.Document(title="Title", number="R-17", letterhead=elements.Letterhead(), front=[], body=[])
@@ -85,16 +83,16 @@ def test_characters_that_hide_or_turn_text_are_spelled_out(read):
     assert shown in read(with_front(display.Paragraph(typed)))
 
 
-def test_a_chart_draws_dollars_as_typed_and_escapes_what_its_font_lacks(result):
-    output = {**result["outputs"]["c"], "unit": r"$\frac$ 水"}
-    svg = decision_chart("c", output, {"k_alpha": 1.645, "k_beta": 1.645}, ENGLISH)
+def test_a_chart_draws_dollars_as_typed_and_escapes_what_its_font_lacks(result, typed):
+    result["outputs"]["c"]["unit"] = r"$\frac$ 水"
+    svg = decision_chart("c", typed(result).outputs["c"], typed(result).settings)
     assert rb"<!-- c in $\frac$ \u6c34 -->" in svg
     assert b"LastResort" not in svg
 
 
 def test_a_users_matplotlib_settings_change_no_chart():
-    bars = [Contribution("n_0 $x$", "", 1.0)]
-    plain = budget_chart(bars, ENGLISH)
+    bars = [display.Bar("n_0 $x$", 1.0)]
+    plain = budget_chart(bars)
     with mpl.rc_context({"text.usetex": True, "text.color": "white", "svg.fonttype": "none"}):
-        assert budget_chart(bars, ENGLISH) == plain
+        assert budget_chart(bars) == plain
         assert mpl.rcParams["text.color"] == "white"

@@ -1,11 +1,14 @@
 """The parts of a report as plain data: all text is already in its language and rounded."""
 
+import hashlib
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from radlimits.base.display import Drawn
 from radlimits.base.language import Language, current_language, tr
 from radlimits.equations.syntax import Expression
+
+_NUMBER_DIGITS = 10
 
 
 @dataclass(frozen=True)
@@ -28,6 +31,11 @@ class Maths:
 
 
 Element = Drawn | Maths
+
+
+def report_number(content: str) -> str:
+    """Return the number of a report that was given none. The same content gives the same number."""
+    return hashlib.sha256(content.encode(errors="replace")).hexdigest()[:_NUMBER_DIGITS].upper()
 
 
 def _page_label() -> str:

@@ -23,7 +23,7 @@ def render_html(document: elements.Document) -> str:
     """Return the page, which loads nothing from elsewhere and runs no script."""
     style = files("radlimits.reports.document").joinpath("report.css").read_text(encoding="utf-8")
     lines = [
-        "<!DOCTYPE html>",
+        "<!DOCTYPE html>",  # not translated
         f'<html lang="{document.language}">',
         '<head><meta charset="utf-8"><meta name="viewport" content="width=device-width, initial-scale=1">',
         f'<meta name="generator" content="{mark_of(document)}">',
@@ -46,7 +46,7 @@ def render_html(document: elements.Document) -> str:
 
 
 def _tag(name: str, text: str, style: str = "") -> str:
-    attribute = f' class="{style}"' if style else ""
+    attribute = f' class="{style}"' if style else ""  # not translated
     return f"<{name}{attribute}>{escape(visible(text), quote=False)}</{name}>"
 
 
@@ -117,7 +117,7 @@ def _element(element: elements.Element, language: Language) -> str:
             return _tag("p", text, style)
         case display.Verdict(label, statement, lines, is_invalid):
             head = _tag("p", label, "label") + _tag("p", statement, "statement")
-            classes = "verdict invalid" if is_invalid else "verdict"
+            classes = "verdict invalid" if is_invalid else "verdict"  # not translated
             return f'<div class="{classes}">{head}{_tags("p", lines)}</div>'
         case display.Facts(rows, caption):
             note = _tag("p", caption, "note") if caption else ""

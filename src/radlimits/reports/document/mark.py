@@ -5,8 +5,7 @@ import re
 
 from radlimits.base.display import Picture
 from radlimits.base.file_kinds import report_mark
-from radlimits.reports.document.common import report_number
-from radlimits.reports.document.elements import Document, Maths
+from radlimits.reports.document.elements import Document, Maths, report_number
 
 # When a validation ran is none of its figures. A sample's dates still count, through its record or its table.
 _TIME_OF_RUN = re.compile(r"'\d{4}-\d\d-\d\d \d\d:\d\d:\d\d[+-]\d\d:\d\d'")

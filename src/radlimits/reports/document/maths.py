@@ -7,10 +7,10 @@ from radlimits.base.language import Language
 from radlimits.equations.syntax import Binary, Call, Expression, Name, Number, operands, postorder
 
 _GREEK_NAMES = (
-    "alpha beta gamma delta eps epsilon zeta eta theta kappa lambda mu nu xi pi rho sigma tau phi chi psi omega "
-    "Gamma Delta Theta Lambda Xi Pi Sigma Phi Psi Omega"
+    "alpha,beta,gamma,delta,eps,epsilon,zeta,eta,theta,kappa,lambda,mu,nu,xi,pi,rho,sigma,tau,phi,chi,psi,omega,"
+    "Gamma,Delta,Theta,Lambda,Xi,Pi,Sigma,Phi,Psi,Omega"
 )
-_GREEK = dict(zip(_GREEK_NAMES.split(), "αβγδεϵζηθκλμνξπρστφχψωΓΔΘΛΞΠΣΦΨΩ", strict=True))
+_GREEK = dict(zip(_GREEK_NAMES.split(","), "αβγδεϵζηθκλμνξπρστφχψωΓΔΘΛΞΠΣΦΨΩ", strict=True))
 _SIGNS = {"+": "+", "-": "−", "*": "⋅"}
 # A part that is wider (in characters) or nested deeper is written along the line, where it can break.
 _WIDEST = 64

@@ -2,34 +2,13 @@
 
 from collections.abc import Iterator
 
-from radlimits.base.display import Facts, Heading, Paragraph, Picture, Table
+from radlimits.base.display import Table
 from radlimits.base.rounding import significant, with_uncertainty
-from radlimits.reports import blocks, spectra
+from radlimits.reports import spectra
 from radlimits.reports.document.common import NO_FIGURE, figure_text
-from radlimits.reports.document.elements import Element
 from radlimits.reports.document.rows import reworded, translated
 from radlimits.reports.document.translation import Translator
 from radlimits.reports.figures import Entry, per_cent
-from radlimits.reports.plots.figures import MOST_PANELS
-from radlimits.reports.plots.result import fit_chart
-
-
-def block_section(name: str, block: Entry, t: Translator) -> Iterator[Element]:
-    """Yield all that is known of one block."""
-    heading = reworded(blocks.block_heading(name, block), t)
-    yield Heading(heading)
-    if block["description"]:
-        yield Paragraph(block["description"])
-    rows = [*blocks.fit_rows(name, {**block, "description": ""}), *spectra.scale_rows(block)]
-    if rows:
-        yield Facts(translated(rows, t))
-    if block["kind"] == "spectrum":
-        yield from (table for table in spectrum_tables(block, t) if table.rows)
-        yield from _windows(name, block, t)
-    elif block["kind"] in ("decay_curve", "calibration_curve"):
-        yield Picture(fit_chart(name, block, t), t("{name}: data, fit and residuals.", name=heading))
-    if block["rows"]:
-        yield _residuals(block, t)
 
 
 def _residuals(block: Entry, t: Translator) -> Table:
@@ -75,16 +54,6 @@ def spectrum_tables(block: Entry, t: Translator) -> Iterator[Table]:
     yield Table(columns, peaks, "llrrrr", t("Peaks"))
     unexplained = translated(spectra.unexplained_rows(block), t)
     yield Table(header, unexplained, "lr", reworded(spectra.unexplained_caption(block), t))
-
-
-def _windows(name: str, block: Entry, t: Translator) -> Iterator[Element]:
-    windows = block["windows"]
-    for window in windows[:MOST_PANELS]:
-        caption = t("Channels {channels}: data, fit and residuals.", channels=_channels(window, t))
-        yield Picture(fit_chart(name, {**block, "windows": [window]}, t), caption)
-    if len(windows) > MOST_PANELS:
-        note = t("The first {shown} of {count} windows are drawn.", shown=MOST_PANELS, count=len(windows))
-        yield Paragraph(note, "note")
 
 
 def _channels(window: Entry, t: Translator) -> str:

@@ -9,7 +9,7 @@ import msgspec
 
 from radlimits.base.display import Paragraph, Picture, Table
 from radlimits.base.errors import RadlimitsError
-from radlimits.base.language import Language
+from radlimits.base.language import Language, english, joined, speaking, tr, translated
 from radlimits.reports.document.elements import Document, Element, Maths
 from radlimits.reports.document.fonts import coverage
 from radlimits.reports.document.mark import mark_of
@@ -18,12 +18,10 @@ from radlimits.reports.text import visible
 
 RECORD_NAME = "radlimits-record.json"
 _MARK_RULE = b"#set document(keywords: sys.inputs.mark)\n"
-_ESCAPED = {
-    "en": "Some characters are in no installed font, and stand as their Unicode numbers after \\u or \\U. "
-    "The HTML report shows them.",
-    "de": "Zeichen, die keine installierte Schrift enthält, stehen als Unicode-Nummern hinter \\u oder \\U. "
-    "Der HTML-Bericht zeigt sie.",
-}
+_ESCAPED = english(
+    "Some characters are in no installed font, and stand as their Unicode numbers after \\u or \\U. "
+    "The HTML report shows them."
+)
 
 
 def render_pdf(document: Document) -> bytes:
@@ -46,15 +44,18 @@ def render_pdf(document: Document) -> bytes:
     fonts, missing = coverage(map(visible, _texts(data)))
     escapes = {ord(each): ascii(each)[1:-1] for each in missing}
     if missing:
-        data["front"].append(_as_data(Paragraph(_ESCAPED[document.language], "warning"), document.language))
+        with speaking(document.language):
+            data["front"].append(_as_data(Paragraph(translated(_ESCAPED), "warning"), document.language))
     data = _with_texts(data, lambda text: visible(text).translate(escapes))
     data |= {"logo": list(letterhead.logo or b""), "record": document.record, "record_name": RECORD_NAME}
-    inputs = {"document": msgspec.json.encode(data).decode(), "mark": mark_of(document)}
+    inputs = {"document": msgspec.json.encode(data, enc_hook=str).decode(), "mark": mark_of(document)}
     try:
         return typst.compile(template, format="pdf", sys_inputs=inputs, font_paths=fonts)
     except typst.TypstError as error:
-        advice = " Check that the logo is a whole PNG, JPEG or SVG file." if letterhead.logo else ""
-        raise RadlimitsError(f"the PDF cannot be typeset: {error}.{advice}") from None
+        sentences = [tr("the PDF cannot be typeset: {error}.", error=error)]
+        if letterhead.logo:
+            sentences.append(tr("Check that the logo is a whole PNG, JPEG or SVG file."))
+        raise RadlimitsError(joined(sentences, " ")) from None
 
 
 def _texts(data: Any) -> list[str]:

@@ -1,5 +1,6 @@
 """What is asked of one model: its result, trials, the curve of its detection limit, and its report."""
 
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -10,14 +11,15 @@ from radlimits.api.plan import detection_limit_curve
 from radlimits.api.result import Result
 from radlimits.api.sampling import whole_trials
 from radlimits.base.errors import RadlimitsError
-from radlimits.base.language import Language
+from radlimits.base.json_output import to_builtins
+from radlimits.base.language import tr
 from radlimits.base.size_limits import MAX_WORKBENCH_TRIALS
-from radlimits.evaluation.figures import as_json
+from radlimits.evaluation.results import SampleResult
 from radlimits.model_file.overrides import input_named
 from radlimits.web.workbench.jobs import Outcome, Progress
 from radlimits.web.workbench.reporting import Report, ReportFormat
 from radlimits.web.workbench.requests import Acceptance, Request, Source, with_accepted
-from radlimits.web.workbench.view import shown
+from radlimits.web.workbench.result_view import result_view
 from radlimits.web.workbench.workspace import Workspace
 
 # From a hundredth of the present time to a hundred times it, which is the middle point.
@@ -35,7 +37,7 @@ class ModelRequest(Request, kw_only=True):
     def model(self, workspace: Workspace) -> Model:
         """Return the model, with the findings in `accept` accepted."""
         if self.source is not None and (self.text, self.path) != (None, None):
-            raise RadlimitsError('give "text" and "path" either in "source" or beside it, not both.')
+            raise RadlimitsError(tr('give "text" and "path" either in "source" or beside it, not both.'))
         return with_accepted(workspace.model(self.source or Source(self.text, self.path)), self.accept)
 
 
@@ -67,12 +69,12 @@ class ReportRequest(TrialsRequest, kw_only=True):
     format: ReportFormat = "html"
 
 
-def evaluate(workspace: Workspace, request: EvaluateRequest) -> dict[str, Any]:
+def evaluate(workspace: Workspace, request: EvaluateRequest) -> SampleResult:
     """Return what `evaluate --json` prints."""
     model = request.model(workspace)
     if request.rule is not None:
         model = model.with_settings(rule=request.rule)
-    return _result(model, request.values, request.monte_carlo, request.seed, None).to_dict(request.language)
+    return _result(model, request.values, request.monte_carlo, request.seed, None).data()
 
 
 def monte_carlo(workspace: Workspace, request: TrialsRequest, progress: Progress) -> Outcome:
@@ -80,7 +82,7 @@ def monte_carlo(workspace: Workspace, request: TrialsRequest, progress: Progress
     result = request.model(workspace).monte_carlo(
         seed=request.seed, progress=progress, **_trials(request.trials)
     )
-    return _outcome(result, request.language)
+    return _outcome(result)
 
 
 def error_rates(workspace: Workspace, request: TrialsRequest, progress: Progress) -> Outcome:
@@ -88,7 +90,7 @@ def error_rates(workspace: Workspace, request: TrialsRequest, progress: Progress
     result = request.model(workspace).error_rates(
         seed=request.seed, progress=progress, **_trials(request.trials)
     )
-    return _outcome(result, request.language)
+    return _outcome(result)
 
 
 def limit_curve(workspace: Workspace, request: CurveRequest, progress: Progress) -> Outcome:
@@ -99,20 +101,25 @@ def limit_curve(workspace: Workspace, request: CurveRequest, progress: Progress)
     entry = input_named(definition, request.vary)
     present = float(definition.values[entry.name])
     if entry.date or not present > 0:
-        raise RadlimitsError(f"{entry.name} is not a counting time above zero. Vary another input.")
+        raise RadlimitsError(
+            tr("{name} is not a counting time above zero. Vary another input.", name=entry.name)
+        )
     outputs = [name for name in result if result[name].gross or result[name].decision_threshold is not None]
     if invalid := [name for name in outputs if result[name].status == "invalid"]:
         outputs = [name for name in outputs if name not in invalid]
         if not outputs:
             raise RadlimitsError(
-                f"an invalid measurement has no detection limit. {result[invalid[0]].reasons()[0]}"
+                tr(
+                    "an invalid measurement has no detection limit. {reason}",
+                    reason=result[invalid[0]].reason_notices()[0].message,
+                )
             )
     if not outputs:
-        raise RadlimitsError("the model has no detection limit. Name its gross count.")
+        raise RadlimitsError(tr("the model has no detection limit. Name its gross count."))
     times, limits = present * _TIME_FACTORS, {}
     for done, name in enumerate(outputs):
         progress(done / len(outputs))
-        limits[name] = as_json(detection_limit_curve(model, entry.name, times, name).tolist())
+        limits[name] = to_builtins(detection_limit_curve(model, entry.name, times, name))
     return Outcome(
         {
             "vary": entry.name,
@@ -129,9 +136,8 @@ def report(workspace: Workspace, request: ReportRequest, progress: Progress) -> 
     model = request.model(workspace)
     result = _result(model, {}, request.trials, request.seed, lambda fraction: progress(0.9 * fraction))
     progress(0.9 if request.trials else 0.1)
-    name, data = Report(
-        model.compiled.origin.name, lambda: result.document(request.language, workspace.letterhead, None)
-    ).file(request.format)
+    document = partial(result.document, workspace.letterhead, None)
+    name, data = Report(model.compiled.origin.name, document).file(request.format)
     return Outcome({"name": name, "size": len(data)}, (name, data))
 
 
@@ -146,7 +152,7 @@ def _result(
     if trials is not None:
         return model.monte_carlo(values, seed=seed, progress=progress, **_trials(trials))
     if seed is not None:
-        raise RadlimitsError("only a Monte Carlo run has a seed. Give its trials, or leave the seed out.")
+        raise RadlimitsError(tr("only a Monte Carlo run has a seed. Give its trials, or leave the seed out."))
     return model.evaluate(values)
 
 
@@ -156,10 +162,14 @@ def _trials(trials: float | None) -> dict[str, Any]:
         return {}
     if trials > MAX_WORKBENCH_TRIALS:
         raise RadlimitsError(
-            f"the workbench runs at most {MAX_WORKBENCH_TRIALS} trials. Use the command line for more."
+            tr(
+                "the workbench runs at most {limit} trials. Use the command line for more.",
+                limit=MAX_WORKBENCH_TRIALS,
+            )
         )
     return {"trials": whole_trials(trials)}
 
 
-def _outcome(result: Result, language: Language) -> Outcome:
-    return Outcome({"result": result.to_dict(language), "shown": shown(result, language)})
+def _outcome(result: Result) -> Outcome:
+    data = result.data()
+    return Outcome({"result": to_builtins(data), "shown": result_view(data)})

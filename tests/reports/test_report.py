@@ -14,24 +14,23 @@ from pypdf import PdfReader
 
 import radlimits
 from radlimits.base.display import Facts, Paragraph, Picture, Table, Verdict
+from radlimits.base.language import speaking
 from radlimits.reports.document.elements import Letterhead
-from radlimits.reports.document.german_result import GERMAN, SENTENCES
 from radlimits.reports.document.html import render_html
-from radlimits.reports.document.of_result import result_document
 from radlimits.reports.document.pdf import render_pdf
-from radlimits.reports.document.rows import verdict_rows
-from radlimits.reports.document.translation import Translator
 from radlimits.reports.plots.result import ellipse
+from radlimits.reports.result.report import result_document
+from radlimits.reports.result.verdicts import judgement_rows
 
-EXAMPLES = Path(__file__).resolve().parents[3] / "examples"
+EXAMPLES = Path(__file__).resolve().parents[2] / "examples"
 PLAIN = EXAMPLES / "alpha-in-water.toml"
 # A setting such as "zero-to-one" is a keyword of the model file, and stays.
 ENGLISH_WORDS = re.compile(r"\b(the|of|for|to|with|and|not|limit|trials|more|value)\b(?!-)", re.IGNORECASE)
 
 
 def document_of(result, language="en"):
-    parts = result.to_dict(language), result.compiled.definition, result.record()
-    return result_document(*parts, language=language, letterhead=Letterhead())
+    with speaking(language):
+        return result.document(Letterhead(), None)
 
 
 def html_text(document):
@@ -98,25 +97,20 @@ def test_no_english_is_left_in_the_german_rows(name):
     assert any("Histogramme" in picture.caption for picture in all_of(Picture, document.body))
 
 
-def test_german_conformity_keeps_the_users_source_as_typed(result):
+def test_german_conformity_keeps_the_users_source_as_typed(result, typed):
     conformity = {"rule": "interval", "lower": 0.5, "upper": 30.5, "source": "Annex 1.2 to the {act}"}
-    output = {**result["outputs"]["c"], "conformity": conformity, "conforms": True}
-    assert verdict_rows(output, Translator("de"))[-1].text == (
+    result["outputs"]["c"].update(conformity=conformity, conforms=True)
+    with speaking("de"):
+        *_, row = judgement_rows(typed(result), "c")
+    assert row.text == (
         "Konform. Regel „interval“: das Überdeckungsintervall muss mindestens 0,5 Bq/L und höchstens "
         "30,5 Bq/L (Annex 1.2 to the {act}) betragen."
     )
 
 
-def test_each_translation_has_the_placeholders_of_its_english():
-    for english, german in (*GERMAN.items(), *SENTENCES.items()):
-        assert set(re.findall(r"\{\w+\}", english)) == set(re.findall(r"\{\w+\}", german))
-
-
 @given(st.floats(-0.99, 0.99))
 def test_the_ellipse_lies_at_the_95_per_cent_point_of_chi_squared(r):
-    outputs = {"a": {"value": 1.0, "uncertainty": 2.0}, "b": {"value": -3.0, "uncertainty": 0.5}}
-    result = {"settings": {"gamma": 0.05}, "outputs": outputs, "correlation": {"a": {"b": r}}}
-    offsets = np.transpose(ellipse(result, "a", "b")) - [1.0, -3.0]
+    offsets = ellipse(r, 0.05) * [2.0, 0.5]
     distances = (offsets @ np.linalg.inv([[4.0, r], [r, 0.25]]) * offsets).sum(axis=1)
     assert distances == pytest.approx(5.991, abs=0.001)
 
@@ -143,12 +137,12 @@ def test_a_result_far_above_its_limits_is_drawn_on_an_axis_that_says_it_is_logar
     assert b"logarithmic above" not in all_of(Picture, near)[0].svg
 
 
-def test_page_one_never_calls_a_value_above_the_threshold_below_it():
+def test_page_one_never_calls_a_value_above_the_threshold_below_it(typed):
     result = radlimits.load(PLAIN).evaluate()
     figures = result.to_dict()
     figures["outputs"]["c"]["detected"] = False
-    parts = figures, result.compiled.definition, result.record()
-    text = html_text(result_document(*parts, language="en", letterhead=Letterhead()))
+    parts = typed(figures), result.compiled.definition, result.record()
+    text = html_text(result_document(*parts, Letterhead(), None))
     assert "the counts, as counted, do not exceed" in text
     assert "below the decision threshold" not in text
 
@@ -180,11 +174,11 @@ def test_page_one_tells_which_spectrum_was_measured_and_when(tmp_path):
     header = "$DATE_MEA:\n03/01/2026 08:30:00\n$MEAS_TIM:\n100 100\n$DATA:\n0 99\n"
     (tmp_path / "milk-7.spe").write_text(f"{header}{counts}\n")
     (tmp_path / "m.toml").write_text(
-        'format = 1\ntitle = "Activities at 2026-02-27 12:00:00"\nequations = "A = s.net"\n'
+        'format = 1\ntitle = "Milk"\nequations = "A = s.net"\n'
         'outputs.A.gross = "s.net"\n[spectra.s]\nfile = "milk-7.spe"\nterms.net = { channels = [40, 50], sides = 5 }'
     )
     document = document_of(radlimits.load(tmp_path / "m.toml").evaluate(), "de")
-    assert document.title == "Aktivitäten am 2026-02-27 12:00:00"
+    assert document.title == "Milk"
     assert document.front[0].rows == [
         ("Datendateien", "milk-7.spe"),
         ("Beginn der Messung", "2026-03-01T08:30:00"),
