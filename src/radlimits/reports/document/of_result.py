@@ -1,30 +1,18 @@
 """The report of one sample: page one for the customer, then all that an auditor asks for."""
 
 from collections.abc import Iterator
-from itertools import combinations
 
-from radlimits.base.display import Facts, Heading, Paragraph, Picture, Table, Verdict
-from radlimits.base.language import Language
-from radlimits.base.rounding import significant
-from radlimits.evaluation.budget import SECOND_ORDER
-from radlimits.model.definition import Definition
-from radlimits.reports import error_rates, figures, monte_carlo
-from radlimits.reports.document import common, of_model, of_status
-from radlimits.reports.document.common import NO_FIGURE, figure_text
-from radlimits.reports.document.elements import Document, Element, Letterhead
-from radlimits.reports.document.of_blocks import block_section
+from radlimits.base.display import Facts, Paragraph, Table
+from radlimits.reports import figures
+from radlimits.reports.document.common import NO_FIGURE
+from radlimits.reports.document.elements import Element
 from radlimits.reports.document.rows import (
-    figure_rows,
-    model_text,
     reworded,
-    status_rows,
     translated,
     verdict_rows,
 )
 from radlimits.reports.document.translation import Translator
-from radlimits.reports.embedded_model import Record
-from radlimits.reports.figures import Entry, output_heading, per_cent
-from radlimits.reports.shown import as_shown
+from radlimits.reports.figures import Entry, output_heading
 
 MOST_CHARTED_OUTPUTS = 12
 MOST_ELLIPSES = 3
