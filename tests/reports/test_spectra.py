@@ -2,47 +2,56 @@
 
 import pytest
 
-from radlimits.reports.plots.figures import MOST_PANELS, as_bytes, result_figure
-from radlimits.reports.spectra import MOST_UNEXPLAINED, line_rows, unexplained_rows, window_rows
+from radlimits.base.display import in_short
+from radlimits.base.panels import MOST_PANELS
+from radlimits.blocks.spectrum.diagnostics import (
+    LineArea,
+    PeakArea,
+    SpectrumDiagnostics,
+    WindowFit,
+    WindowPeak,
+)
+from radlimits.blocks.spectrum.display import MOST_UNEXPLAINED
+from radlimits.reports.plots.figures import as_bytes, panel_figure
 
 
-def spectrum_figure(block):
-    return result_figure({"blocks": {"spectrum": block}})
+def spectrum_figure(block, name="spectrum"):
+    return panel_figure(block.panels(name))
 
 
 @pytest.fixture
 def block():
-    peak = {"energy": 661.66, "terms": ["Cs137"], "area": 14.0, "uncertainty": 5.0, "fwhm": 1.5}
-    window = {
-        "first": 10,
-        "last": 12,
-        "energies": [661.0, 662.0, 663.0],
-        "counts": [6, 20, 3],
-        "fitted": [4, 16, 9],
-        "continuum": [4, 4, 4],
-        "chi_squared": 6.0,
-        "degrees_of_freedom": 1,
-        "peaks": [
-            {**peak, "counts": [0, 12, 2]},
-            {**peak, "energy": 663.0, "terms": [], "counts": [0, 0, 3]},
+    area = {"area": 14.0, "uncertainty": 5.0}
+    window = WindowFit(
+        first=10,
+        last=12,
+        energies=[661.0, 662.0, 663.0],
+        counts=[6, 20, 3],
+        fitted=[4, 16, 9],
+        continuum=[4, 4, 4],
+        chi_squared=6.0,
+        degrees_of_freedom=1,
+        peaks=[
+            WindowPeak(**area, energy=661.66, terms=["Cs137"], fwhm=1.5, counts=[0, 12, 2]),
+            WindowPeak(**area, energy=663.0, terms=[], fwhm=1.5, counts=[0, 0, 3]),
         ],
-    }
-    line = {**peak, "emitter": "Ba-137m", "efficiency": 0.02, "probability": 0.85, "activity": 8.2}
-    unexplained = [{"energy": 100.0 + n, "area": 50.0 + n, "uncertainty": 9.0} for n in range(20)]
-    return {
-        "kind": "spectrum",
-        "fit": "fit",
-        "windows": [window],
-        "lines": [line],
-        "unexplained": unexplained,
-    }
+    )
+    factors = {"background": 0.0, "efficiency": 0.02, "probability": 0.85, "activity": 8.2}
+    return SpectrumDiagnostics(
+        kind="spectrum",
+        fit="fit",
+        energy_calibration=[651.0, 1.0],
+        windows=[window],
+        lines=[LineArea(**area, **factors, energy=661.66, term="Cs137", emitter="Ba-137m")],
+        unexplained=[PeakArea(energy=100.0 + n, area=50.0 + n, uncertainty=9.0) for n in range(20)],
+    )
 
 
 def test_the_text_names_lines_unnamed_peaks_and_the_largest_unexplained_ones(block):
-    assert next(line_rows(block)).text.startswith("Ba-137m, 14.0 ± 5.0 counts, efficiency 0.02")
-    assert ["unnamed" in row.text for row in window_rows(block)] == [False, False, True]
-    labels = [row.label for row in unexplained_rows(block)]
-    assert (len(labels), labels[-1]) == (MOST_UNEXPLAINED, "119.00 keV")
+    lines, windows, unexplained = (each.rows for each in in_short(block.tables()))
+    assert lines[0].text.startswith("Ba-137m, 14.0 ± 5.0 counts, efficiency 0.02")
+    assert ["unnamed" in row.text for row in windows] == [False, False, True]
+    assert (len(unexplained), unexplained[-1][0]) == (MOST_UNEXPLAINED, "119.00 keV")
 
 
 def test_the_figure_has_data_fit_components_and_residuals_in_styles_of_their_own(block):
@@ -64,16 +73,23 @@ def test_the_figure_has_data_fit_components_and_residuals_in_styles_of_their_own
 
 @pytest.mark.parametrize("kind", ["svg", "png", "pdf"])
 def test_users_text_is_never_mathematics_and_one_result_gives_one_file(block, kind):
-    block["windows"][0]["peaks"][0]["terms"] = [r"$\nothing{$ 試"]
-    result = {"blocks": {r"$\frac$": block}}
-    assert as_bytes(result_figure(result), kind) == as_bytes(result_figure(result), kind)
+    block.windows[0].peaks[0].terms = [r"$\nothing{$ 試"]
+    first, second = (as_bytes(spectrum_figure(block, r"$\frac$"), kind) for _ in range(2))
+    assert first == second
 
 
 def test_a_figure_says_when_it_leaves_windows_out(block):
-    block["windows"] *= MOST_PANELS + 1
+    block.windows *= MOST_PANELS + 1
     assert spectrum_figure(block).get_suptitle() == "The first 36 of 37 fits"
 
 
 def test_a_region_is_not_drawn_as_a_fit(block):
-    above, _ = spectrum_figure({**block, "fit": "region"}).axes
+    block.windows[0].chi_squared = None
+    above, _ = spectrum_figure(block).axes
     assert above.get_legend_handles_labels()[1] == ["data", "continuum", "net area", "net area"]
+
+
+def test_a_spectrum_without_an_energy_scale_is_drawn_over_its_channels(block):
+    assert spectrum_figure(block).axes[1].get_xlabel() == "energy in keV"
+    block.energy_calibration = None
+    assert spectrum_figure(block).axes[1].get_xlabel() == "channel"

@@ -18,9 +18,9 @@ def draw_panel(panel: Panel, above: Axes, below: Axes, font_size: float) -> None
     """Draw the data above and the residuals below, on axes that share their x."""
     for each in panel.series:
         _draw(each, above)
+    below.axhline(0, color=QUIET_COLOUR, linewidth=0.6, zorder=1)
     for points in panel.residuals:
         _draw(points, below)
-    below.axhline(0, color=QUIET_COLOUR, linewidth=0.6, zorder=1)
     if not panel.residual_label:
         residuals = np.abs(np.concatenate([points.y for points in panel.residuals]))
         reach = max(3.5, 1.15 * np.max(residuals, initial=0, where=np.isfinite(residuals)))
