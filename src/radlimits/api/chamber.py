@@ -12,7 +12,7 @@ from typing import Any
 from msgspec import structs
 
 from radlimits.api.plots import plot_format
-from radlimits.api.report import checked_language, letterhead, report_format, write_document
+from radlimits.api.report import checked_language, write_report
 from radlimits.base.errors import RadlimitsError, located, suggestion
 from radlimits.base.file_kinds import Kind
 from radlimits.base.files import decode_text, write_whole
@@ -177,9 +177,7 @@ class ChamberFit:
         force: bool = False,
     ) -> None:
         """Write the report of the fit as .html or .pdf. The keywords are those of `Result.report`."""
-        report_format(path)
-        with speaking(checked_language(language)):
-            write_document(self.document(letterhead(lab), number), path, force=force)
+        write_report(self.document, path, language, lab, number, force=force)
 
     def document(self, letterhead: Letterhead, number: str | None) -> Document:
         """Return the report in the language being spoken."""

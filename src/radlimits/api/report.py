@@ -1,13 +1,14 @@
 """Reports as files, and the lab's letterhead on them."""
 
 import os
+from collections.abc import Callable
 from pathlib import Path
 from typing import get_args
 
 from radlimits.base.errors import RadlimitsError, located
 from radlimits.base.file_kinds import Kind
 from radlimits.base.files import write_whole
-from radlimits.base.language import Language, tr
+from radlimits.base.language import Language, speaking, tr
 from radlimits.reports.document.elements import Document, Letterhead
 from radlimits.reports.lab_file import lab_path, read_lab
 
@@ -55,6 +56,21 @@ def write_document(document: Document, path: FilePath, *, force: bool = False) -
     with located(os.fspath(path)):
         data = rendered(document, kind)
     write_whole(path, data, Kind.REPORT, force=force)
+
+
+def write_report(
+    document: Callable[[Letterhead, str | None], Document],
+    path: FilePath,
+    language: Language,
+    lab: FilePath | None,
+    number: str | None,
+    *,
+    force: bool,
+) -> None:
+    """Write what `document` makes of a letterhead and a number, as the public `report` methods do."""
+    report_format(path)
+    with speaking(checked_language(language)):
+        write_document(document(letterhead(lab), number), path, force=force)
 
 
 def checked_language(language: Language) -> Language:

@@ -172,7 +172,9 @@ class Result:
 
     def to_dict(self, language: Language = "en") -> dict[str, Any]:
         """Return what `--json` prints, with the warnings in English or German."""
-        with speaking(language):
+        from radlimits.api.report import checked_language
+
+        with speaking(checked_language(language)):
             return dict(to_builtins(self.data()))
 
     def to_frame(self, *, statements: bool = False) -> Any:
@@ -202,11 +204,9 @@ class Result:
 
         `force` lets it replace a file of another kind, or a numbered report with other figures.
         """
-        from radlimits.api.report import checked_language, letterhead, report_format, write_document
+        from radlimits.api.report import write_report
 
-        report_format(path)
-        with speaking(checked_language(language)):
-            write_document(self.document(letterhead(lab), number), path, force=force)
+        write_report(self.document, path, language, lab, number, force=force)
 
     @_old
     def document(self, letterhead: "Letterhead", number: str | None) -> "Document":

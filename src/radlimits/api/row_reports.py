@@ -8,7 +8,7 @@ from pathlib import Path
 from radlimits.api.model import Model
 from radlimits.api.report import write_document
 from radlimits.base.errors import RadlimitsError
-from radlimits.base.language import current_language, tr
+from radlimits.base.language import tr
 from radlimits.batch.table_run import BatchRun, ReportedSample
 from radlimits.model_file.compiled import CompiledModel
 from radlimits.reports.document.elements import Letterhead
@@ -35,7 +35,7 @@ def write_row_reports(
         else:
             result = model.monte_carlo(values, trials=request.trials, seed=request.seed)
         path = folder / f"{name}.{suffix}"
-        document = result.document(current_language(), letterhead, number and f"{number}-{sample.row}")
+        document = result.document(letterhead, number and f"{number}-{sample.row}")
         write_document(replace(document, is_numbered=bool(number)), path)
         yield path
 

@@ -45,8 +45,8 @@ def show_elements(elements: "Iterable[Element]") -> None:
 
 
 def warn(warnings: Iterable[WordedNotice]) -> None:
-    """Write warnings and findings to standard error."""
-    for each in warnings:
+    """Write warnings and findings to standard error, each wording once."""
+    for each in {(each.code, each.message, each.effect): each for each in warnings}.values():
         from radlimits.reports.warnings import label_of
 
         tell(f"{label_of(each)} [{each.code}]: {each.message}")

@@ -24,8 +24,7 @@ from radlimits.base.rounding import significant, with_uncertainty
 from radlimits.chambers import results
 from radlimits.chambers.efficiencies import Efficiencies
 from radlimits.chambers.results import WORDS, ChamberFitResult, MeasurementResult
-from radlimits.reports.document.common import report_number
-from radlimits.reports.document.elements import Document, Letterhead
+from radlimits.reports.document.elements import Document, Letterhead, report_number
 from radlimits.reports.provenance import provenance_section
 from radlimits.reports.warnings import warning_box, warnings_reminder, warnings_section
 

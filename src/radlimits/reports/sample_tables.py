@@ -10,7 +10,7 @@ from radlimits.batch.result_columns import MONTE_CARLO
 from radlimits.evaluation.statement import statement
 from radlimits.model.definition import Definition
 from radlimits.model.outputs import Output, Reporting
-from radlimits.reports.figures import output_heading
+from radlimits.reports.result.verdicts import output_heading
 
 _DECISIONS = {
     "detected": (english("detected"), english("not detected")),
@@ -81,7 +81,7 @@ def without_empty_columns(
 def _parts(listing: Listing) -> Iterator[tuple[Heading, Output, list[ListedSample]]]:
     """Yield each output by each way of evaluation. The samples' cells then go by the bare names of its figures."""
     for output in listing.definition.outputs.values():
-        label = output_heading(output.name, {"label": output.label})
+        label = output_heading(output.name, output.label)
         headings = {f"{output.name}.": label}
         if listing.has_trials:
             headings[f"{output.name}.{MONTE_CARLO}"] = f"{label}, {tr('Monte Carlo')}"
@@ -111,9 +111,8 @@ def _verdict_cells(cells: Mapping[str, Any], output: Output, reporting: Reportin
         detection_limit=cells["detection_limit"],
         unit=output.unit,
         reporting=reporting,
+        is_example=cells["status"] == "example",
     )
-    if cells["status"] == "example":
-        stated = tr("Example: {statement}", statement=stated)
     return translated(stated), ", ".join(map(translated, decisions))
 
 

@@ -4,7 +4,9 @@ from pathlib import Path
 import pytest
 
 import radlimits
-from radlimits.web.workbench.view import shown, view_of
+from radlimits.base.language import speaking
+from radlimits.web.workbench.result_view import result_view
+from radlimits.web.workbench.view import view_of
 from radlimits.web.workbench.workspace import Workspace
 
 EXAMPLES = Path(__file__).parents[3] / "examples"
@@ -12,7 +14,8 @@ MODEL = EXAMPLES / "alpha-in-water.toml"
 
 
 def view(text, language="en"):
-    return view_of(Workspace(EXAMPLES), text, None, language)
+    with speaking(language):
+        return view_of(Workspace(EXAMPLES), text, None)
 
 
 def of_equations(equations, rest=""):
@@ -67,10 +70,13 @@ def test_a_misshapen_model_is_an_error_in_the_view(text):
 
 def test_a_run_is_shown_by_its_own_rows():
     model = radlimits.load(MODEL)
-    rows = dict(shown(model.monte_carlo(trials=20_000, seed=1))["outputs"][0]["rows"])
+    rows = dict(result_view(model.monte_carlo(trials=20_000, seed=1).data())["outputs"][0]["rows"])
     assert rows["Monte Carlo"] == "20,000 trials, seed 1"
     assert "Gaussian: 5.42" in rows["Detection limit"]
-    assert "where alpha states 5 %" in shown(model.error_rates(trials=20_000))["outputs"][0]["rows"][0][1]
+    assert (
+        "where alpha states 5 %"
+        in result_view(model.error_rates(trials=20_000).data())["outputs"][0]["rows"][0][1]
+    )
 
 
 def test_the_budget_of_a_block_is_in_german():

@@ -3,7 +3,7 @@
 import json
 from collections.abc import Iterator, Mapping, Sequence
 
-from msgspec.structs import asdict, replace
+from msgspec.structs import replace
 
 from radlimits.base.display import (
     Code,
@@ -17,19 +17,17 @@ from radlimits.base.display import (
     in_full,
 )
 from radlimits.base.json_output import digests_of, to_builtins
-from radlimits.base.language import current_language, localised, tr, translated
+from radlimits.base.language import localised, tr, translated
+from radlimits.base.rounding import with_unit
 from radlimits.batch.summary import BatchSummary, RowError
 from radlimits.batch.table_run import BatchRun
 from radlimits.model.outputs import Output
 from radlimits.model_file.writer import write_toml
 from radlimits.reports.batch import run_wording
-from radlimits.reports.document import rows as old_rows
-from radlimits.reports.document.common import report_number
-from radlimits.reports.document.elements import Document, Letterhead
-from radlimits.reports.document.of_model import equations_section, settings_section
-from radlimits.reports.document.translation import Translator
-from radlimits.reports.figures import rule_rows
+from radlimits.reports.document.elements import Document, Letterhead, report_number
 from radlimits.reports.provenance import file_name, provenance_section
+from radlimits.reports.result.figures import rule_row
+from radlimits.reports.result.model import equations_section, settings_section
 from radlimits.reports.sample_tables import Listing, figure_tables, statement_tables, without_empty_columns
 from radlimits.reports.warnings import warning_codes, warnings_section
 
@@ -44,11 +42,10 @@ def batch_document(
 ) -> Document:
     """Return the report of a finished run. Without a `number`, its figures and files give one."""
     definition, model_text = listing.definition, write_toml(run.request.model.document)
-    t = Translator(current_language())
     body = [
         *in_full(_figures(run, summary, listing)),
-        *settings_section(asdict(summary.settings), t),
-        *equations_section(definition, t),
+        *settings_section(summary.settings),
+        *equations_section(definition),
         Code(model_text),
         *in_full(provenance_section(digests_of(digests), facts=_origins(run, summary))),
     ]
@@ -104,7 +101,8 @@ def _facts(run: BatchRun, summary: BatchSummary) -> Iterator[tuple[str, str]]:
     if run.request.trials is not None:
         yield tr("Monte Carlo"), _trials_text(run.request.trials, summary)
     yield tr("Formulas"), f"ISO 11929:{summary.settings.edition}"
-    yield from old_rows.translated(rule_rows(asdict(summary.settings)), Translator(current_language()))
+    if not summary.settings.has_standard_limits:
+        yield rule_row(summary.settings)
     yield tr("Coverage factor"), localised(f"k = {definition.reporting.k:g}")
     for output in definition.outputs.values():
         if output.guideline is not None:
@@ -137,7 +135,7 @@ def _origins(run: BatchRun, summary: BatchSummary) -> Iterator[tuple[str, str]]:
 
 
 def _stated(figure: float, output: Output) -> str:
-    return figure_text(figure) if output.unit in ("", "1") else f"{figure_text(figure)} {output.unit}"
+    return with_unit(figure_text(figure), output.unit)
 
 
 def _named_rows(named: Sequence[RowError], last: str) -> Table:
