@@ -263,7 +263,7 @@ def feed_spectrum(data: bytes) -> None:
 
 
 def feed_nuclides(data: bytes) -> None:
-    from radlimits.nuclides.tables import read_user_table
+    from radlimits.nuclides.user_tables import read_user_table
 
     read_user_table("nuclides.csv", decode_text(data))
 

@@ -44,7 +44,7 @@ def test_a_header_in_another_case_sets_the_term_that_the_block_has(file):
 
 
 @pytest.mark.parametrize(
-    ("header", "meant"), [("backgound", "background"), ("times", "time"), ("u_eps", r"u\(eps\)")]
+    ("header", "meant"), [("backgound", "background"), ("times", "time"), ("u_epps", r"u\(eps\)")]
 )
 def test_a_column_that_nearly_names_a_key_is_refused(file, header, meant):
     with pytest.raises(RadlimitsError, match=f'column "{header}": .* Rename it to "{meant}"'):

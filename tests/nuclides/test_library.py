@@ -145,8 +145,9 @@ def test_betas_and_electrons_can_be_replaced():
     ("text", "message"),
     [
         ("", "no header"),
-        ("nuclide,half_life\nH-3,1", "line 1: a column is missing"),
-        ("nuclide,half_life_s,uncertainty_s\n", 'Did you mean "standard_uncertainty_s"'),
+        ("nuclide,half_life\nH-3,1", "line 1.*state the unit"),
+        ("nuclide,life_s\nH-3,1", "line 1: a column is missing"),
+        ("nuclide,half_life_s,uncertanty_s\n", 'Did you mean "standard_uncertainty_s"'),
         (LIVES + "H-3,12,3", "line 2: .*no column"),
         (LIVES + "H-3,0", "line 2, half_life_s: .*above 0"),
         (LIVES + "H-3,12 a", "not a number"),

@@ -46,7 +46,7 @@ def test_a_named_source_needs_no_fitting_pattern_and_an_unstated_coverage_warns(
 @pytest.mark.parametrize(
     ("text", "cause"),
     [
-        (SEVERAL, "--source"),
+        (SEVERAL, "pick a source with source"),
         (PLAIN.replace(" [kBq]", ""), "state the unit"),
         (PLAIN.replace("kBq", "kg"), "does not convert"),
         (PLAIN.replace("0.05", "3"), "per cent"),

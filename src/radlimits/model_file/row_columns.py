@@ -1,13 +1,15 @@
 """Which column of a block's `file` gives which of its keys."""
 
 import re
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from typing import Any, NamedTuple, TypeAlias
 
-from radlimits.base.errors import RadlimitsError
+from radlimits.base.errors import RadlimitsError, located
+from radlimits.blocks.registry import block_kind
 from radlimits.model.schema import GROUPS
-from radlimits.model_file.block_tables import ROW_KEYS, entries
-from radlimits.tables.header_words import bare, quantity_of, said_by, written_unit
+from radlimits.model_file.block_tables import entries
+from radlimits.tables.columns import COVERAGE, column_place, coverage_factor, missing_coverage, read_column
+from radlimits.tables.header_words import bare, quantity_of, said_by
 from radlimits.tables.headers import Header, parse_header
 
 # A key of the block, or one of its GROUPS and a name in that.
@@ -41,6 +43,8 @@ class RowColumn(NamedTuple):
 
     header: Header
     path: KeyPath
+    # What its cells are divided by, or the column that says so for each row.
+    coverage: float | str = 1.0
 
 
 class RowKeys:
@@ -51,18 +55,22 @@ class RowKeys:
 
     def __init__(self, kind: str, tables: Iterable[Mapping[str, Any]]) -> None:
         self._paths: dict[str, KeyPath] = {}
-        self._stated: dict[str, KeyPath] = {key: (key,) for key in ROW_KEYS[kind]}
+        own: dict[str, KeyPath] = {key: (key,) for key in block_kind(kind).row_keys}
+        self._stated = dict(own)
         for table in tables:
             for name, holder, key in entries(kind, table):
                 if isinstance(holder[key], str):
                     self._paths |= {each: ("inputs", each) for each in _NAME_IN_FORMULA.findall(holder[key])}
                 if holder is not table:
                     self._stated[name] = (name.partition(".")[0] if name != key else "inputs", key)
-        self._paths |= self._stated | {key: (key,) for key in ROW_KEYS[kind]}
+        self._paths |= self._stated | own
 
-    def path_of(self, typed: str) -> KeyPath | None:
-        """Return the key that a header names, if any."""
-        name = parse_header(typed).name
+    def recognises(self, typed: str) -> bool:
+        """Tell whether a header names a key."""
+        return read_column(typed, self._path_of) is not None
+
+    def _path_of(self, header: Header) -> KeyPath | None:
+        name = header.name
         group, _, rest = name.partition(".")
         if not rest or group.lower() not in GROUPS:
             return self._paths.get(name) or self._paths.get(name.lower()) or self._in_other_case(name)
@@ -70,16 +78,25 @@ class RowKeys:
         stated = self._stated.get(name) or self._in_other_case(name)
         return stated if stated and stated[0] == group.lower() else (group.lower(), rest)
 
-    def columns(self, headers: Iterable[str], repeated: Mapping[str, str]) -> dict[str, RowColumn]:
+    def columns(self, headers: Sequence[str], repeated: Mapping[str, str]) -> dict[str, RowColumn]:
         """Return the columns that give a key. `repeated` has the typed header of each that was renamed."""
-        columns = {
-            header: RowColumn(_with_usual_unit(parse_header(typed)), path)
+        found = {header: read_column(repeated.get(header, header), self._path_of) for header in headers}
+        coverages = [
+            header
             for header in headers
-            if (path := self.path_of(typed := repeated.get(header, header)))
-        }
+            if not found[header] and re.sub(r"\s", "_", header.lower()) in COVERAGE
+        ]
+        columns = {}
+        for header, column in found.items():
+            if column and (path := self._path_of(column.header)):
+                if column.lacks_coverage and len(coverages) != 1:
+                    raise missing_coverage(column)
+                with located(column_place(header)):
+                    coverage = coverages[0] if column.lacks_coverage else coverage_factor(column.coverage)
+                columns[header] = RowColumn(column.header, path, coverage)
         if not columns:
             raise RadlimitsError(f"no column is one of the block's keys: {', '.join(self._stated):.300}.")
-        if len({(header.form != "", path) for header, path in columns.values()}) < len(columns):
+        if len({(header.form != "", path) for header, path, _ in columns.values()}) < len(columns):
             raise RadlimitsError("two columns give the same key.")
         return columns
 
@@ -90,15 +107,15 @@ class RowKeys:
         form, name, _ = parse_header(typed)
         if not form and (spelled := _SPELLED_FORM.fullmatch(name)):
             form, name = spelled[1].lower(), spelled[2]
-        given = {path for header, path in columns if bool(header.form) == bool(form)}
+        given = {path for header, path, _ in columns if bool(header.form) == bool(form)}
         unset = {bare(path[-1]): key for key, path in self._stated.items() if path not in given}
         for near in get_close_matches(bare(name), unset, n=1, cutoff=_LEAST_LIKENESS):
             meant = Header(form, name, "").key(unset[near])
             cause = f'this nearly matches a key. Rename it to "{meant}", or to something else if it is none.'
-            raise RadlimitsError(cause, f'column "{typed}"')
+            raise RadlimitsError(cause, column_place(typed))
         if not form and (header_meant := key_meant(typed, unset.values(), has_dates=has_dates)):
             cause = f'this may be meant for a key. Rename it to "{header_meant}", or delete it if it is not.'
-            raise RadlimitsError(cause, f'column "{typed}"')
+            raise RadlimitsError(cause, column_place(typed))
 
     def _in_other_case(self, name: str) -> KeyPath | None:
         found = [path for key, path in self._stated.items() if key.casefold() == name.casefold()]
@@ -120,7 +137,3 @@ def key_meant(typed: str, unset: Collection[str], *, has_dates: bool) -> str | N
         if meaning in meanings and meaning in ("background", "start"):
             break
     return None
-
-
-def _with_usual_unit(header: Header) -> Header:
-    return header._replace(unit=written_unit(header.unit) or header.unit)

@@ -9,14 +9,16 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from radlimits.base.errors import RadlimitsError, located
+from radlimits.base.language import joined, tr
 from radlimits.base.notices import Notice
 from radlimits.base.size_limits import MAX_BLOCK_ROWS
+from radlimits.blocks.registry import block_kinds
 from radlimits.model.builder import SPREAD_KEYS
 from radlimits.model.files import Files
 from radlimits.model.schema import GROUPS
-from radlimits.model_file.block_tables import ROW_KEYS
 from radlimits.model_file.label_units import has_dates, has_labels, implied_unit, unit_of
 from radlimits.model_file.row_columns import KeyPath, RowColumn, RowKeys
+from radlimits.tables.columns import column_place, coverage_factor, is_stated, relative_if_per_cent
 from radlimits.tables.headers import Header, conversion, converts, same_size, unit_with_shown
 
 if TYPE_CHECKING:
@@ -29,11 +31,11 @@ _KEY_OF_FORM = {"u": "u", "u_rel": "u_rel", "hw": "half_width"}
 def with_file_rows(document: Mapping[str, Any], files: Files) -> dict[str, Any]:
     """Return the document with the rows of each block's `file` inline."""
     changed = dict(document)
-    for kind in ROW_KEYS:
-        blocks = document.get(kind)
-        if isinstance(blocks, dict):
-            changed[kind] = {
-                name: _inlined(kind, table, f"{kind}.{name}", {}, document, files)
+    for kind in block_kinds(document):
+        blocks = document[kind.key]
+        if kind.row_keys and isinstance(blocks, dict):
+            changed[kind.key] = {
+                name: _inlined(kind.key, table, f"{kind.key}.{name}", {}, document, files)
                 for name, table in blocks.items()
             }
     return changed
@@ -95,20 +97,22 @@ def keys_in_file(kind: str, tables: Iterable[Mapping[str, Any]], name: str, data
     keys = RowKeys(kind, tables)
     with _opened(keys, name, data) as source:
         columns = keys.columns(source.headers, source.repeated).values()
-    return {".".join(path).removeprefix("inputs.") for header, path in columns if not header.form}
+    return {".".join(path).removeprefix("inputs.") for header, path, _ in columns if not header.form}
 
 
 def _opened(keys: RowKeys, name: str, data: bytes) -> "Table":
     from radlimits.tables.options import TableOptions
     from radlimits.tables.reading import table_of_bytes
 
-    return table_of_bytes(name, data, TableOptions(), lambda typed: keys.path_of(typed) is not None)
+    return table_of_bytes(name, data, TableOptions(), keys.recognises)
 
 
 def _read_rows(
     keys: RowKeys, name: str, place: str, data: bytes, notices: list[Notice]
 ) -> tuple[dict[str, RowColumn], list["Chunk"], Mapping[str, Sequence[str]]]:
     """Return the columns that give a key, the rows and the units that cells show. Warn of other data."""
+    from radlimits.tables.conventions import OpenConventionError
+
     with _opened(keys, name, data) as source:
         columns = keys.columns(source.headers, source.repeated)
         first = _all_rows(source)[0]
@@ -117,14 +121,16 @@ def _read_rows(
         counts = [typed for typed in numbers if columns[typed].path in (("counts",), ("net",))]
         try:
             source.settle(numbers, dates, counts=counts, takes_shown_units=True)
-        except RadlimitsError as error:
-            # The flags that settle a table of samples do not reach a block's file.
-            way_out = "Write numbers like 1234.50 and dates like 2026-03-27 10:15."
-            raise RadlimitsError(re.sub(r"State [^\n]* --d.*", way_out, error.cause), *error.places) from None
+        except OpenConventionError as error:
+            # The options that settle a table of samples do not reach a block's file.
+            way_out = tr("Write numbers like 1234.50 and dates like 2026-03-27 10:15.")
+            raise RadlimitsError(joined([error.doubt, way_out], " "), *error.places) from None
         chunks = _all_rows(source)
-    _refuse_summaries(chunks, [typed for typed in source.headers if typed not in columns])
-    for typed in source.headers:
-        if typed not in columns and _holds_data(chunks[0], typed):
+    used = {*columns, *(column.coverage for column in columns.values())}
+    unused = [typed for typed in source.headers if typed not in used]
+    _refuse_summaries(chunks, unused)
+    for typed in unused:
+        if _holds_data(chunks[0], typed):
             keys.refuse_near_miss(typed, columns.values(), has_dates=holds_dates(chunks[0], typed))
             values = {"column": typed, "file": name, "place": place}
             notices.append(Notice("doubtful-column", values, variant="block"))
@@ -168,7 +174,7 @@ def _holds_data(chunk: "Chunk", typed: str) -> bool:
 def _check_keys(
     columns: Collection[RowColumn], table: Mapping[str, Any], block: Mapping[str, Any], inputs: Any
 ) -> None:
-    for _, path in columns:
+    for _, path, _ in columns:
         is_declared = _stated(path, table, block) is not None
         if path[0] == "inputs" and not is_declared and isinstance(inputs, dict) and path[1] in inputs:
             raise RadlimitsError(
@@ -177,7 +183,7 @@ def _check_keys(
     old_areas = table.get("net")
     if isinstance(old_areas, dict) and "value" in old_areas:
         is_of_old_areas = any(isinstance(old_areas.get(key), int | float | list) for key in SPREAD_KEYS)
-        if is_of_old_areas and [header.form for header, path in columns if path == ("net",)] == [""]:
+        if is_of_old_areas and [header.form for header, path, _ in columns if path == ("net",)] == [""]:
             raise RadlimitsError('new areas need their own uncertainty: add a column "u(net)".')
 
 
@@ -195,9 +201,14 @@ def _add_columns(
 ) -> None:
     # Values first, since they may bring the unit of their uncertainties.
     for typed, column in sorted(columns.items(), key=lambda item: item[1].header.form):
-        header, path = column
-        with located(f'column "{typed}"'):
+        header, path, coverage = column
+        with located(column_place(typed)):
             cells = _cells(chunks, typed, _is_date(column, chunks[0], typed))
+            if isinstance(coverage, str):
+                factors = [_stated_factor(text) for chunk in chunks for text in chunk.text(coverage)]
+                cells = (np.array(cells) / factors).tolist()
+            elif coverage != 1:
+                cells = [cell / coverage for cell in cells]
             merged = _merged(_stated(path, table, block), path[-1] if len(path) == 1 else "", header, cells)
             if (
                 unit_of(merged) in ("%", "percent")
@@ -208,6 +219,12 @@ def _add_columns(
         (table.setdefault(path[0], {}) if len(path) > 1 else table)[path[-1]] = merged
 
 
+def _stated_factor(text: str) -> float:
+    if not is_stated(text):
+        raise RadlimitsError("an expanded uncertainty needs its coverage in each row.")
+    return coverage_factor(text)
+
+
 def _with_units(
     columns: Mapping[str, RowColumn],
     shown_units: Mapping[str, Sequence[str]],
@@ -216,9 +233,9 @@ def _with_units(
 ) -> dict[str, RowColumn]:
     """Return the columns with the units that stand beside their headers. Refuse what may be misread."""
     found, value_units = {}, dict[KeyPath, str]()
-    for typed, (header, path) in sorted(columns.items(), key=lambda item: item[1].header.form):
+    for typed, (header, path, coverage) in sorted(columns.items(), key=lambda item: item[1].header.form):
         stated = "keV" if path == ("energy",) else unit_of(_stated(path, table, block))
-        with located(f'column "{typed}"'):
+        with located(column_place(typed)):
             unit = unit_with_shown(
                 header.unit, shown_units.get(typed, ()), "" if header.form == "u_rel" else stated
             )
@@ -227,14 +244,11 @@ def _with_units(
                 raise RadlimitsError(
                     f"it is open whether this is in {of_value} or in {stated}. Write the unit in the header."
                 )
-            if header.form and typed.lstrip().startswith("U"):
-                raise RadlimitsError(
-                    "a capital U stands for an expanded uncertainty. Give the standard uncertainty, and name it "
-                    f'"{header.key(header.name)}".'
-                )
         if not header.form:
             value_units[path] = unit
-        found[typed] = RowColumn(header._replace(unit=unit or of_value), path)
+        header = header._replace(unit=unit or of_value)
+        header = relative_if_per_cent(header, of_value or stated, is_count=path == ("net",))
+        found[typed] = RowColumn(header, path, coverage)
     return {typed: found[typed] for typed in columns}
 
 
@@ -248,9 +262,9 @@ def _label_keys(
     """Give each key that has no label, but a column with a unit, the unit in which the model takes it."""
     whole = {**block, **table}
     for typed, column in columns.items():
-        header, path = column
+        header, path, _ = column
         entry, is_date = _stated(path, table, block), _is_date(column, chunk, typed)
-        with located(f'column "{typed}"'):
+        with located(column_place(typed)):
             if path == ("start",) and not header.form and entry is not None and has_dates(entry) != is_date:
                 kind = "dates" if has_dates(entry) else "numbers"
                 raise RadlimitsError(f"the formulas of the block take start as {kind}. Give it so.")

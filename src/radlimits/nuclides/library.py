@@ -17,7 +17,6 @@ from radlimits.nuclides.tables import (
     HALF_LIVES,
     PHOTONS,
     Row,
-    read_user_table,
     shipped,
 )
 
@@ -37,6 +36,8 @@ class Library:
     def __init__(self, user_tables: Sequence[tuple[str, str]] = ()) -> None:
         self._changed: dict[tuple[str, str], list[Row]] = {}
         for name, text in user_tables:
+            from radlimits.nuclides.user_tables import read_user_table
+
             table, rows = read_user_table(name, text)
             by_nuclide: dict[str, list[Row]] = {}
             for row in rows:

@@ -8,6 +8,7 @@ import polars as pl
 
 from radlimits.base.date_grammar import PRESENT_YEARS
 from radlimits.base.errors import RadlimitsError
+from radlimits.base.language import joined, option, tr
 from radlimits.tables.dates import moments
 from radlimits.tables.numbers import AMBIGUOUS, pattern, tidied
 
@@ -18,6 +19,18 @@ _SHORT_DATE = r"^\s*(?P<first>[0-9]{1,2})[-/.] ?[0-9]{1,2}[-/.] ?(?P<last>[0-9]{
 _OPEN_ORDER = r"^\s*[0-9]{1,2}[-/]"
 _OTHER_MARK = {".": ",", ",": "."}
 _LARGE = r"^[-+]?[1-9][0-9]{2}"
+
+
+class OpenConventionError(RadlimitsError):
+    """The cells leave open how they are read. The cause is the `doubt`, and then the option that settles it."""
+
+    doubt = ""
+
+
+def _open(doubt: str, way_out: str) -> OpenConventionError:
+    error = OpenConventionError(joined([doubt, way_out], " "))
+    error.doubt = doubt
+    return error
 
 
 @dataclass
@@ -114,17 +127,17 @@ class DecimalEvidence:
                 return "."
         if mark := next(filter(self._prevails, _OTHER_MARK), None):
             return mark
-        way_out = "State the decimal mark: 9,000 is nine thousand with --decimal point, and 9.000 with --decimal comma."
-        if len(clear.counts) == 2:
-            raise RadlimitsError(
-                f"{clear.examples['.']} has a decimal point, but {clear.examples[',']} has a decimal comma. "
-                f"{way_out}"
-            )
-        example = ambiguous.examples.get(",") or ambiguous.examples["."]
-        raise RadlimitsError(
-            f"{example} is ambiguous: the mark may stand before decimals or between thousands, "
-            f"and the other cells do not settle it. {way_out}"
+        way_out = tr(
+            "State the decimal mark: 9,000 is nine thousand with {point}, and 9.000 with {comma}.",
+            point=option("decimal", "point"),
+            comma=option("decimal", "comma"),
         )
+        if len(clear.counts) == 2:
+            point, comma = clear.examples["."], clear.examples[","]
+            raise _open(f"{point} has a decimal point, but {comma} has a decimal comma.", way_out)
+        cell = ambiguous.examples.get(",") or ambiguous.examples["."]
+        doubt = f"{cell} is ambiguous: the mark may stand before decimals or between thousands, and the other cells do not settle it."
+        raise _open(doubt, way_out)
 
     def _prevails(self, mark: str) -> bool:
         """Tell whether cells with the other mark are a few slips, each of which will fail its own row.
@@ -200,18 +213,24 @@ class DateEvidence:
 
     def decide(self) -> str:
         """Return "dmy" or "mdy", or raise."""
-        if self._may_begin_with_years:
-            raise RadlimitsError(
-                f"{self._short.examples['']} may have the year first. If so, write the years with four digits. "
-                "If the day is first, state it with --dates dmy."
-            )
         counts, examples = self._tally.counts, self._tally.examples
+        dmy, mdy = option("dates", "dmy"), option("dates", "mdy")
+        if self._may_begin_with_years:
+            cell = self._short.examples[""]
+            doubt = f"{cell} may have the year first. If so, write the years with four digits."
+            raise _open(doubt, f"If the day is first, state it with {dmy}.")
         order = self._tally.winner("dmy", "mdy", _CLEAR_MAJORITY if counts["ambiguous"] else 1)
         if order or not counts:
             return order or "dmy"
-        cause = (
-            f"{examples['dmy']} has the day first, but {examples['mdy']} has the month first."
-            if counts["dmy"]
-            else f"{examples['ambiguous']} is ambiguous, and no other date shows the order of day and month."
-        )
-        raise RadlimitsError(f"{cause} State it with --dates dmy (day first) or --dates mdy (month first).")
+        if counts["dmy"]:
+            doubt = tr(
+                "{one} has the day first, but {other} has the month first.",
+                one=examples["dmy"],
+                other=examples["mdy"],
+            )
+        else:
+            doubt = tr(
+                "{cell} is ambiguous, and no other date shows the order of day and month.",
+                cell=examples["ambiguous"],
+            )
+        raise _open(doubt, f"State it with {dmy} (day first) or {mdy} (month first).")

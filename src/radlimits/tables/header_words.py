@@ -66,7 +66,7 @@ def said_by(typed: str) -> Said:
     if header.unit and (not unit or re.fullmatch("[A-KM-Z]", unit)):
         text, unit = f"{text} {header.unit}", ""
     elif not unit and (parts := _TRAILING_UNIT.fullmatch(text)):
-        last = written_unit(parts[3])
+        last = written_unit(parts[3]).replace("percent", "%")
         # "Mass m" and "n_g" end in symbols, and "line at 662 keV" in a quantity.
         is_symbol = parts[2].strip() in ("", "_") and last in ("m", "t", "a", "b")
         is_symbol |= parts[2] == "_" and len(parts[1]) == len(last) == 1

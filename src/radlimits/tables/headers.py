@@ -1,7 +1,7 @@
 """The header of a column: what it sets, and in which unit."""
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -65,29 +65,6 @@ def unit_in(text: str) -> str:
     except RadlimitsError:
         return ""
     return "" if text in _NO_UNIT else text
-
-
-class Column(NamedTuple):
-    """A header as typed, and the unit that it states."""
-
-    header: str
-    unit: str
-
-
-def columns_by_meaning(
-    headers: Sequence[str], meaning: Callable[[str], tuple[str, str]]
-) -> dict[str, Column]:
-    """Return the columns to which `meaning` gives a key and a unit. No two may have one key."""
-    columns: dict[str, Column] = {}
-    for header in headers:
-        key, unit = meaning(header)
-        if key in columns:
-            raise RadlimitsError(
-                f'the columns "{columns[key].header}" and "{header}" say the same. Keep one.'
-            )
-        if key:
-            columns[key] = Column(header, unit)
-    return columns
 
 
 def conversion(unit: str, declared: str) -> float:
