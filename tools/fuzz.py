@@ -224,10 +224,9 @@ def feed_lab(data: bytes) -> None:
 
 
 def feed_chamber(data: bytes) -> None:
-    from radlimits.chambers.chamber_file import read_chamber, read_sources
+    from radlimits.chambers.chamber_file import parse_chamber
 
-    read_chamber(decode_text(data))
-    read_sources(decode_text(data))
+    parse_chamber(decode_text(data))
 
 
 def feed_calibration(data: bytes) -> None:

@@ -124,7 +124,7 @@ def test_gases_and_strong_positron_emitters_are_told_apart():
     [
         (lambda: Layout(0), "photon order is 0"),
         (lambda: Layout(3, photon_range=(50, 20)), "rising"),
-        (lambda: Curves(Layout(3), np.ones(1)), "need 3"),
+        (lambda: Curves(Layout(3), [1.0]), "need 3"),
         (lambda: CutOffs.of({"photon_energy": math.nan}), "photon_energy"),
         (lambda: emissions_of(LIBRARY, "Co-99"), "Co-99"),
     ],

@@ -27,10 +27,15 @@ class FileKind(NamedTuple):
     most_bytes: int
     remedy: str
 
+    def refusal(self, why: str, place: str = "") -> RadlimitsError:
+        """Return the error of a file that is not of this kind."""
+        cause = tr("this is no {noun}: {why}. {remedy}", noun=self.noun, why=why, remedy=self.remedy)
+        return RadlimitsError(cause, place)
+
 
 def read_versioned(text: str, shape: type[File], kind: FileKind) -> File:
     """Return the contents of a JSON file that states its kind and format."""
-    noun, mark, newest, most_bytes, remedy = kind
+    noun, mark, newest, most_bytes, _ = kind
     if len(text) > most_bytes:
         raise RadlimitsError(tr("a {noun} may have {size} MB at most.", noun=noun, size=most_bytes // 10**6))
     try:
@@ -38,27 +43,18 @@ def read_versioned(text: str, shape: type[File], kind: FileKind) -> File:
         # An escape can spell half a character, which nothing could print or save.
         json.dumps(document, ensure_ascii=False).encode()
     except RecursionError:
-        cause = tr(
-            "this is no {noun}: its lists and tables are nested too deeply. {remedy}",
-            noun=noun,
-            remedy=remedy,
-        )
-        raise RadlimitsError(cause) from None
+        raise kind.refusal(tr("its lists and tables are nested too deeply")) from None
     except ValueError as error:
         place = tr("line {line}", line=error.lineno) if isinstance(error, json.JSONDecodeError) else ""
-        cause = tr("this is no {noun}, or it is damaged. {remedy}", noun=noun, remedy=remedy)
-        raise RadlimitsError(cause, place) from None
+        raise kind.refusal(tr("it is no JSON, or it is damaged"), place) from None
     if not isinstance(document, dict) or document.get("kind") != mark:
-        raise RadlimitsError(
-            tr('this is no {noun}: it lacks "kind": "{mark}". {remedy}', noun=noun, mark=mark, remedy=remedy)
-        )
+        raise kind.refusal(tr('it lacks "kind": "{mark}"', mark=mark))
     number = document.get("format")
     if type(number) is not int or number < 1:
         raise RadlimitsError(tr('a {noun} must state "format": {newest}.', noun=noun, newest=newest))
     if number > newest:
         cause = tr(
-            "this {noun} has format {number}, and this version reads format {newest}. Update radlimits.",
-            noun=noun,
+            "the file has format {number}, and this version reads format {newest}. Update radlimits.",
             number=number,
             newest=newest,
         )

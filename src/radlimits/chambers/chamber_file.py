@@ -134,13 +134,6 @@ def parse_chamber(text: str) -> Efficiencies:
     )
 
 
-read_chamber = parse_chamber  # TRANSITION
-
-
-def read_sources(text: str) -> tuple[Source, ...]:  # TRANSITION
-    return parse_chamber(text).sources
-
-
 def missing_data(sources: Sequence[Source], digests: Collection[str]) -> list[Notice]:
     """Return a warning for each table of decay data that the fit used, and that is not among `digests`."""
     return [

@@ -102,6 +102,7 @@ class Curves:
     coefficients: Floats
 
     def __post_init__(self) -> None:
+        object.__setattr__(self, "coefficients", np.asarray(self.coefficients, dtype=float))
         if self.coefficients.shape != (self.layout.size,):
             raise RadlimitsError(tr("the orders need {size} coefficients.", size=self.layout.size))
 

@@ -36,9 +36,8 @@ class FailedTest(Struct, frozen=True, forbid_unknown_fields=True):
     @property
     def notice(self) -> Notice:
         """The warning."""
-        return Notice(
-            "chamber-inconsistent", {"chi_squared": self.chi_squared, "critical": self.critical_value}
-        )
+        values = {"chi_squared": self.chi_squared, "critical": self.critical_value}
+        return Notice("chamber-inconsistent", values)
 
 
 @dataclass(frozen=True, eq=False)

@@ -13,6 +13,7 @@ from radlimits.base.language import english, tr
 from radlimits.base.notices import Notice
 from radlimits.base.size_limits import MAX_IMPURITIES, MAX_MEASUREMENTS, MAX_SHARED_CAUSES
 from radlimits.base.version import __version__
+from radlimits.chambers import results
 from radlimits.chambers.curves import TABLE_3
 from radlimits.chambers.efficiencies import Efficiencies, FailedTest, covariance_root
 from radlimits.chambers.emissions import emissions_of
@@ -21,16 +22,7 @@ from radlimits.chambers.model_selection import critical_value, judged_fit, passe
 from radlimits.chambers.options import FitOptions, Progress
 from radlimits.chambers.prediction import Predictor, counted_twice, photon_currents
 from radlimits.chambers.problem import Model, Problem
-from radlimits.chambers.results import (
-    WORDS,
-    ChamberFitResult,
-    Coefficient,
-    CurveName,
-    FittedActivity,
-    LeftOut,
-    MeasurementResult,
-    Reason,
-)
+from radlimits.chambers.results import ChamberFitResult, FittedActivity, LeftOut, MeasurementResult
 from radlimits.chambers.solving import Prior, Solved
 from radlimits.chambers.validation import leave_one_out, monte_carlo
 from radlimits.fitting.linear import fit_linear
@@ -122,7 +114,7 @@ def _sorted_out(
                 emissions_of(library, impurity.nuclide, options.cut_offs)  # so that a refusal names the row
             emissions = emissions_of(library, row.nuclide, options.cut_offs)
             if emissions.is_gas or emissions.is_positron_emitter:
-                reason: Reason = "gas" if emissions.is_gas else "positron emitter"  # not translated
+                reason: results.Reason = "gas" if emissions.is_gas else "positron emitter"  # not translated
                 entry = left_out.setdefault(row.nuclide, LeftOut(row.nuclide, reason, []))
                 entry.rows.append(measurement.row)
                 continue
@@ -176,13 +168,15 @@ def _measurement_results(
         )
 
 
-def _coefficients(chamber: Efficiencies) -> Iterator[Coefficient]:
+def _coefficients(chamber: Efficiencies) -> Iterator[results.Coefficient]:
     layout = chamber.curves.layout
-    sizes = zip(get_args(CurveName), (layout.photon_order, layout.k_edge, layout.electron_order), strict=True)
+    sizes = zip(
+        get_args(results.CurveName), (layout.photon_order, layout.k_edge, layout.electron_order), strict=True
+    )
     names = [(curve, number + 1) for curve, size in sizes for number in range(size)]
     uncertainties = np.sqrt(np.maximum(chamber.covariance.diagonal(), 0)).tolist()
     for at, value in enumerate(chamber.curves.coefficients.tolist()):
-        yield Coefficient(*names[at], value, uncertainties[at])
+        yield results.Coefficient(*names[at], value, uncertainties[at])
 
 
 def _fitted_activities(
@@ -213,7 +207,7 @@ def _fitted_activities(
 
 def _notices(fit: ChamberFitResult, chamber: Efficiencies, options: FitOptions) -> Iterator[Notice]:
     for each in fit.left_out:
-        values = {"nuclide": each.nuclide, "reason": WORDS[each.reason], "rows": len(each.rows)}
+        values = {"nuclide": each.nuclide, "reason": results.WORDS[each.reason], "rows": len(each.rows)}
         yield Notice("chamber-left-out", values)
     if not fit.electron_order and options.electron_order != 0:
         yield Notice("chamber-no-electron-curve")

@@ -87,15 +87,14 @@ class Reduced(NamedTuple):
 def reduced(measurement: Measurement, library: Library) -> Reduced:
     """Check a measurement, and correct it for currents and decay."""
     nuclide = known_name(measurement.nuclide, library)
-    for cause, size in measurement.shared.items():
+    for name, size in measurement.shared.items():
         if not abs(size) < 1:
-            raise RadlimitsError(
-                tr(
-                    'the relative uncertainty from "{cause}" is {size:g}; it must be below 1.',
-                    cause=cause,
-                    size=size,
-                )
+            cause = tr(
+                'the relative uncertainty from "{name}" is {size:g}; it must be below 1.',
+                name=name,
+                size=size,
             )
+            raise RadlimitsError(cause)
     shared = {f"shared {cause}": size for cause, size in measurement.shared.items()}  # not translated
     impurities = tuple(checked_impurity(each, nuclide, library) for each in measurement.impurities)
     if measurement.current is not None:
@@ -106,9 +105,7 @@ def reduced(measurement: Measurement, library: Library) -> Reduced:
         raise RadlimitsError(tr("give an equivalent activity with its uncertainty, or a current."))
     require_positive(tr("the equivalent activity"), measurement.activity)
     own = measurement.uncertainty / measurement.activity
-    return Reduced(
-        nuclide, _checked_activity(measurement.activity), _checked_relative(own), shared, impurities
-    )
+    return _checked(Reduced(nuclide, measurement.activity, own, shared, impurities))
 
 
 def known_name(nuclide: str, library: Library) -> str:
@@ -129,25 +126,16 @@ def checked_impurity(impurity: Impurity, nuclide: str, library: Library) -> Impu
     return impurity._replace(nuclide=name)
 
 
-def _checked_activity(activity: float) -> float:
-    if not _LEAST_ACTIVITY < activity < _LARGEST_ACTIVITY:
+def _checked(row: Reduced) -> Reduced:
+    if not _LEAST_ACTIVITY < row.activity < _LARGEST_ACTIVITY:
+        cause = tr("an equivalent activity of {value:g} kBq is impossible.", value=row.activity)
+    elif not 1e-9 <= row.own < 1:
         cause = tr(
-            "an equivalent activity of {activity:g} kBq is impossible. Check values and units.",
-            activity=activity,
+            "the uncertainty is {share:.3g} %; it must be above 0 and below 100 %.", share=100 * row.own
         )
-        raise RadlimitsError(cause)
-    return activity
-
-
-def _checked_relative(uncertainty: float) -> float:
-    if not 1e-9 <= uncertainty < 1:
-        percent = 100 * uncertainty
-        cause = tr(
-            "the uncertainty is {percent:.3g} % of the value; it must be above 0 and below 100 %.",
-            percent=percent,
-        )
-        raise RadlimitsError(cause)
-    return uncertainty
+    else:
+        return row
+    raise RadlimitsError(tr("{cause} Check values and units.", cause=cause))
 
 
 def _from_current(start: Reduced, given: Current, library: Library) -> Reduced:
@@ -181,9 +169,7 @@ def _from_current(start: Reduced, given: Current, library: Library) -> Reduced:
         uncertainty = math.hypot(each.uncertainty, each.ratio * by_impurity, each.ratio * by_half_life)
         impurities.append(Impurity(each.nuclide, each.ratio * factor / left, uncertainty * factor / left))
     activity = given.activity * given.source_factor * reference / net * left / source_left
-    return Reduced(
-        start.nuclide, _checked_activity(activity), _checked_relative(own), shared, tuple(impurities)
-    )
+    return _checked(Reduced(start.nuclide, activity, own, shared, tuple(impurities)))
 
 
 def _decay(library: Library, nuclide: str, elapsed: float, duration: float) -> tuple[float, float]:
@@ -191,9 +177,7 @@ def _decay(library: Library, nuclide: str, elapsed: float, duration: float) -> t
     half_life = library.half_life(nuclide)
     before, during = (math.log(2) * time / half_life.value for time in (elapsed, duration))
     if not before > -_MOST_HALF_LIVES:
-        cause = tr(
-            "the reference date is too long after the measurement for {nuclide}. Check it.", nuclide=nuclide
-        )
+        cause = tr("the reference date is too long after the measurement for {name}. Check it.", name=nuclide)
         raise RadlimitsError(cause)
     mean = -math.expm1(-during) / during if during else 1.0
     slope = before + 1 - math.exp(-during) / mean

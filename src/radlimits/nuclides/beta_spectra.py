@@ -71,17 +71,15 @@ def _tabulated_branches(library: Library, nuclide: str) -> dict[Beta, Quadrature
     for rows in library.beta_spectra(nuclide):
         energies, densities = np.array([(row.number("kinetic_keV"), row.number("density")) for row in rows]).T
         with located(rows[0].places[0]):
-            quadrature, beta = (
-                _tabulated(nuclide, energies, densities),
-                _branch_of(library, nuclide, energies[-1]),
-            )
-            if branches.setdefault(beta, quadrature) is not quadrature:
+            quadrature = _tabulated(nuclide, energies, densities)
+            if (beta := _branch_of(library, nuclide, energies[-1])) in branches:
                 cause = tr(
                     "two beta spectra of {nuclide} belong to the branch of {energy:g} keV. Keep one.",
                     nuclide=nuclide,
                     energy=beta.energy,
                 )
                 raise RadlimitsError(cause)
+            branches[beta] = quadrature
     return branches
 
 

@@ -5,7 +5,7 @@ from bisect import bisect
 from collections.abc import Sequence
 
 from radlimits.base.errors import RadlimitsError, suggestion
-from radlimits.base.language import joined, option, tr
+from radlimits.base.language import english, joined, option, tr
 from radlimits.nuclides.names import canonical
 from radlimits.nuclides.records import Alpha, Beta, Branch, Datum, Electron, Photon
 from radlimits.nuclides.tables import (
@@ -27,7 +27,9 @@ _UNRESOLVED_KEV = 0.5  # lines this close make one peak in a germanium detector
 _MUCH_STRONGER = 10
 _BRANCHING_SLACK = 1.001  # rounded fractions may add up to a little over 1
 _INCLUDES = "includes the isomeric transition of "  # not translated
-_OWN_DATA = option("nuclide_data")
+_IN_OWN_DATA = english(
+    "in a table named in [settings] nuclide_data = [...] or with {option}", option=option("nuclide_data")
+)
 
 
 class Library:
@@ -194,40 +196,24 @@ class Library:
         known = [*shipped(HALF_LIVES), *(name for table, name in self._changed if table == HALF_LIVES)]
         name = canonical(nuclide)
         if name is None:
-            return RadlimitsError(
-                tr(
-                    '"{nuclide}" is not the name of a nuclide.{hint} Write it like Sr-90 or Tc-99m.',
-                    nuclide=nuclide[:50],
-                    hint=suggestion(nuclide, known),
-                )
-            )
+            cause = tr('"{name}" is not the name of a nuclide.', name=nuclide[:50])
+            advice = tr("Write it like Sr-90 or Tc-99m.")
+            return RadlimitsError(f"{cause}{suggestion(nuclide, known)} {advice}")
         isotopes = [other for other in known if other.split("-")[0] == name.split("-")[0]]
         hint = tr(" They have {names}.", names=joined(isotopes)) if isotopes else suggestion(name, known)
-        return RadlimitsError(
-            tr(
-                "the nuclide data lack {name}.{hint} Give `value` on the input, or add {name} in a table named in "
-                "[settings] nuclide_data = [...] or with {own_data}.",
-                name=name,
-                hint=hint,
-                own_data=_OWN_DATA,
-            )
-        )
+        cause = tr("the nuclide data lack {name}.{hint}", name=name, hint=hint)
+        remedy = tr("Give `value` on the input, or add {name} {where}.", name=name, where=_IN_OWN_DATA)
+        return RadlimitsError(f"{cause} {remedy}")
 
     def _why_no_line(self, nuclide: str, energy: float) -> str:
+        sentences = [tr("{nuclide} has no line at {energy:g} keV.", nuclide=nuclide, energy=energy)]
         strongest = sorted(self.photons(nuclide), key=lambda photon: -photon.probability)
         # X-rays would crowd out the lines that a user looks for.
-        strong = sorted(
-            ([photon for photon in strongest if photon.kind != "x"] or strongest)[:6],
-            key=lambda photon: photon.energy,
-        )
-        # They keep their decimal points, since a user types one of them.
-        energies = ", ".join(f"{photon.energy:.1f}" for photon in strong)
-        sentences = [
-            tr("{nuclide} has no line at {energy:g} keV.", nuclide=nuclide, energy=energy),
-            tr("Its strongest are at {energies} keV.", energies=energies)
-            if strong
-            else tr("The data list no photons for it."),
-        ]
+        if strong := ([photon for photon in strongest if photon.kind != "x"] or strongest)[:6]:
+            energies = ", ".join(f"{each:.1f}" for each in sorted(photon.energy for photon in strong))
+            sentences.append(tr("Its strongest are at {energies} keV.", energies=energies))
+        else:
+            sentences.append(tr("The data list no photons for it."))
         found = [
             (photon.probability, photon.energy, daughter)
             for daughter in self._short_lived_progeny(nuclide)
@@ -236,31 +222,18 @@ class Library:
         ]
         if found:
             _, at, daughter = max(found)
-            sentences.append(
-                tr(
-                    "Its decay product {daughter} has one at {at:.1f} keV: name that nuclide, and allow for "
-                    "branching and ingrowth.",
-                    daughter=daughter,
-                    at=at,
-                )
-            )
-        remedy = tr(
-            "To add a line, give its `probability`, or list it in a table named in [settings] nuclide_data = "
-            "[...] or with {own_data}.",
-            own_data=_OWN_DATA,
-        )
-        return joined([*sentences, remedy], " ")
+            sentences.append(tr("Its decay product {name} has one at {at:.1f} keV.", name=daughter, at=at))
+            sentences.append(tr("Name that nuclide, and allow for branching and ingrowth."))
+        sentences.append(tr("To add a line, give its `probability`, or list it {where}.", where=_IN_OWN_DATA))
+        return joined(sentences, " ")
 
     def _short_lived_progeny(self, nuclide: str) -> list[str]:
         longest = self.half_life(nuclide).value if self.knows(nuclide) else math.inf
         family = [nuclide]
         for member in family:
             for daughter, *_ in self.daughters(member):
-                if (
-                    daughter not in family
-                    and self.knows(daughter)
-                    and self.half_life(daughter).value < longest
-                ):
+                is_shorter = self.knows(daughter) and self.half_life(daughter).value < longest
+                if is_shorter and daughter not in family:
                     family.append(daughter)
         return family[1:]
 
