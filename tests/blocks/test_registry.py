@@ -45,7 +45,9 @@ def values_of(path):
 
 def test_it_gives_the_mean_and_its_report_repeats_it(folder):
     result = json.loads(printed(folder, "evaluate mean.toml --json --report mean.html --plot mean.svg"))
-    assert (result["outputs"]["y"]["value"], result["outputs"]["y"]["uncertainty"]) == pytest.approx((10, 2.5))
+    assert (result["outputs"]["y"]["value"], result["outputs"]["y"]["uncertainty"]) == pytest.approx(
+        (10, 2.5)
+    )
     assert [row["observed"] for row in result["blocks"]["level"]["rows"]] == [9, 11]
     assert "Mean level" in (folder / "mean.html").read_text("utf-8")
     assert json.loads(printed(folder, "evaluate mean.html --json"))["outputs"] == result["outputs"]
