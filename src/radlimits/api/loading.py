@@ -10,6 +10,7 @@ from typing import Any
 from radlimits.api.model import Model
 from radlimits.base.errors import RadlimitsError, located
 from radlimits.base.files import decode_text, read_bytes
+from radlimits.base.language import tr
 from radlimits.base.notices import Notice
 from radlimits.base.size_limits import MAX_MODEL_BYTES, MAX_REPORT_BYTES
 from radlimits.importers.uncertradio.csv_rows import is_csv_project
@@ -29,7 +30,7 @@ def load(path: str | os.PathLike[str], *, lab: str | os.PathLike[str] | None = N
     Dates without a time zone are in that of the `lab` file, or of the user's own, if it names one.
     """
     if not isinstance(path, str | os.PathLike):
-        raise RadlimitsError(f"the path of a file is expected, not {path!r:.60}.")
+        raise RadlimitsError(tr("the path of a file is expected, not {path!r:.60}.", path=path))
     name = os.fspath(path)
     return model_of(name, read_bytes(name, limit=MAX_REPORT_BYTES), Files(Path(name).parent), lab)
 
@@ -40,7 +41,7 @@ def model_of(name: str, data: bytes, files: Files, lab: str | os.PathLike[str] |
     with located(name):
         if data.startswith(b"%PDF"):
             raise RadlimitsError(
-                "a PDF report has its model attached as a .json file. Save that, and evaluate it."
+                tr("a PDF report has its model attached as a .json file. Save that, and evaluate it.")
             )
         text = "" if suffix in _TABLE_SUFFIXES and suffix != ".csv" else decode_text(data)
         if not holds_record(text):
@@ -89,9 +90,8 @@ def _is_project(name: str, text: str) -> bool:
 
 def _read(name: str, data: bytes, text: str, files: Files) -> tuple[dict[str, Any], Origin]:
     if len(data) > MAX_MODEL_BYTES:
-        raise RadlimitsError(
-            f"a model may have {MAX_MODEL_BYTES // 1_000_000} MB; put long rows in a file of their own."
-        )
+        cause = tr("a model may have {size} MB.", size=MAX_MODEL_BYTES // 1_000_000)
+        raise RadlimitsError(tr("{cause} Put long rows in a file of their own.", cause=cause))
     suffix = Path(name).suffix.lower()
     is_project = _is_project(name, text)
     if is_project:
@@ -100,8 +100,10 @@ def _read(name: str, data: bytes, text: str, files: Files) -> tuple[dict[str, An
         document, notices = translate_project(text)
     elif suffix in _TABLE_SUFFIXES:
         raise RadlimitsError(
-            "this is a table, not a model. Name a model file (.toml) or an UncertRadio project: "
-            'a .txp file, or a .csv file that begins with "Project:".'
+            tr(
+                "this is a table, not a model. Name a model file (.toml) or an UncertRadio project: a .txp file, or "
+                'a .csv file that begins with "Project:".'
+            )
         )
     else:
         document, notices = parse_toml(text), lost_thousands(text)

@@ -2,21 +2,22 @@
 
 import os
 from collections import Counter
-from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable
 from pathlib import Path
-from typing import Any, TypeAlias
+from typing import Any
+
+from msgspec import Struct
 
 from radlimits.api.loading import load
-from radlimits.api.result import JSON_FORMAT
+from radlimits.api.uncertradio import invalid_output_message
 from radlimits.base.errors import RadlimitsError
 from radlimits.base.file_guard import note_input
 from radlimits.base.files import decode_text, read_bytes
+from radlimits.base.json_output import JSON_FORMAT
+from radlimits.base.language import current_language, tr
 from radlimits.base.size_limits import MAX_MODEL_BYTES
 from radlimits.base.version import __version__
 from radlimits.importers.uncertradio.csv_rows import is_csv_project
-
-_PathLike: TypeAlias = str | os.PathLike[str]
 
 _OUTPUT_COLUMNS: dict[str, type] = {
     "unit": str,
@@ -34,55 +35,32 @@ _COLUMNS = {
 }
 
 
-@dataclass(frozen=True)
-class ProjectsSummary:
-    """What became of the files. `row_warnings` counts by code.
+class ProjectsSummary(Struct, frozen=True, kw_only=True):
+    """What became of the files, as `--json` prints it. `row_warnings` counts by code.
 
-    `errors` has a message for each file that failed, and `invalid` one for each output that is invalid.
+    `errors` has a message for each file that `failed`, and `invalid` one for each output that is invalid.
     """
 
+    format: int = JSON_FORMAT
+    version: str = __version__
     files: int
     rows: int
-    errors: Sequence[str]
-    row_warnings: Mapping[str, int]
+    failed: int
+    errors: list[str]
+    invalid: list[str]
+    row_warnings: dict[str, int]
     output: str
-    invalid: Sequence[str] = ()
-
-    @property
-    def is_clean(self) -> bool:
-        """Whether every file was evaluated, and no output is invalid."""
-        return not self.errors and not self.invalid
-
-    def to_dict(self) -> dict[str, Any]:
-        """Return what `--json` prints."""
-        return {
-            "format": JSON_FORMAT,
-            "version": __version__,
-            "files": self.files,
-            "rows": self.rows,
-            "failed": len(self.errors),
-            "errors": list(self.errors),
-            "invalid": list(self.invalid),
-            "row_warnings": dict(self.row_warnings),
-            "output": self.output,
-        }
 
 
 def evaluate_projects(
-    paths: _PathLike | Iterable[_PathLike],
-    output: _PathLike,
-    *,
-    progress: Callable[[float], None] | None = None,
+    paths: Iterable[str], output: str, *, progress: Callable[[float], None] | None = None
 ) -> ProjectsSummary:
     """Write one row for each file and output. A folder stands for the projects in and below it, hidden ones aside."""
     import polars as pl
 
     from radlimits.tables.writing import Layout, table_writer
 
-    named = [paths] if isinstance(paths, str | os.PathLike) else paths
-    files = list(dict.fromkeys(file for path in named for file in _projects_at(Path(path))))
-    if not files:
-        raise RadlimitsError("name at least one project, or a folder of projects.")
+    files = list(dict.fromkeys(file for path in paths for file in _projects_at(Path(path))))
     for file in files:
         note_input(file)
     rows: list[dict[str, Any]] = []
@@ -94,10 +72,16 @@ def evaluate_projects(
         write(pl.DataFrame({key: [row.get(key) for row in rows] for key in _COLUMNS}, schema=_COLUMNS))
     codes = Counter(code for row in rows if row.get("warnings") for code in row["warnings"].split("; "))
     errors = [row["error"] for row in rows if "error" in row]
-    invalid = [
-        f"{row['file']}: {row['output']} is invalid: {row['reason']}" for row in rows if row.get("reason")
-    ]
-    return ProjectsSummary(len(files), len(rows), errors, codes, os.fspath(output), invalid)
+    invalid = (row for row in rows if row.get("reason"))
+    return ProjectsSummary(
+        files=len(files),
+        rows=len(rows),
+        failed=len(errors),
+        errors=errors,
+        invalid=[invalid_output_message(row["file"], row["output"], row["reason"]) for row in invalid],
+        row_warnings=dict(codes),
+        output=output,
+    )
 
 
 def _projects_at(path: Path) -> list[Path]:
@@ -110,7 +94,7 @@ def _projects_at(path: Path) -> list[Path]:
     )
     if found := sorted(filter(_is_project, visible)):
         return found
-    raise RadlimitsError("this folder holds no UncertRadio project (.txp, or its CSV form).", str(path))
+    raise RadlimitsError(tr("this folder holds no UncertRadio project (.txp, or its CSV form)."), str(path))
 
 
 def _is_project(path: Path) -> bool:
@@ -136,7 +120,7 @@ def _rows_of(path: Path) -> list[dict[str, Any]]:
             {"file": file, "output": name, "model_sha256": result.compiled.origin.sha256}
             | {key: getattr(output, key) for key in _OUTPUT_COLUMNS}
             | {"k": float(output.k), "warnings": "; ".join(codes) or None}
-            | {"status": output.status, "reason": output.reasons().get(0)}
+            | {"status": output.status, "reason": output.reasons(current_language()).get(0)}
         )
     return rows
 

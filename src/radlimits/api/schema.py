@@ -1,11 +1,11 @@
 """The JSON Schema of the model file, for editors."""
 
 import json
-import os
 
 from radlimits.base.errors import RadlimitsError
 from radlimits.base.file_kinds import Kind
 from radlimits.base.files import write_whole
+from radlimits.base.language import tr
 from radlimits.model_file.json_schema import json_schema
 
 
@@ -14,8 +14,8 @@ def schema_text() -> str:
     return json.dumps(json_schema(), indent=2)
 
 
-def write_schema(path: str | os.PathLike[str]) -> None:
+def write_schema(path: str) -> None:
     """Write the schema to a file, whose name ends in .json."""
-    if not os.fspath(path).lower().endswith(".json"):
-        raise RadlimitsError("the name of a schema ends in .json, as in model.schema.json.", os.fspath(path))
+    if not path.lower().endswith(".json"):
+        raise RadlimitsError(tr("the name of a schema ends in .json, as in model.schema.json."), path)
     write_whole(path, f"{schema_text()}\n".encode(), Kind.SCHEMA)

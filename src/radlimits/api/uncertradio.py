@@ -3,26 +3,27 @@
 import math
 import time
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
 from datetime import datetime
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal, TypeAlias
 
+from msgspec import Struct, field, structs
+
 from radlimits.api.model import Model
-from radlimits.api.result import JSON_FORMAT, Result
+from radlimits.api.result import Result
 from radlimits.base.errors import RadlimitsError, located
 from radlimits.base.file_guard import announce
 from radlimits.base.file_kinds import Kind
 from radlimits.base.files import decode_text, read_bytes, write_whole
-from radlimits.base.notices import Notice
-from radlimits.base.size_limits import MAX_LISTED_SYMBOLS, MAX_MODEL_BYTES, MAX_SERIAL_ROWS
+from radlimits.base.json_output import JSON_FORMAT, WordedNotice, worded
+from radlimits.base.language import current_language, joined, tr
+from radlimits.base.size_limits import MAX_LISTED_SYMBOLS, MAX_MODEL_BYTES
 from radlimits.base.version import __version__
 from radlimits.importers.uncertradio import result_files
 from radlimits.importers.uncertradio.project import Project
-from radlimits.importers.uncertradio.reading import read_either_form
 from radlimits.importers.uncertradio.result_files import FIGURES, Marks, OutputFigures, Report
 from radlimits.importers.uncertradio.serial import computed_names, with_cells
-from radlimits.importers.uncertradio.translate import project_document
+from radlimits.importers.uncertradio.translate import project_document, read_either_form
 from radlimits.model_file.compiled import CompiledModel, Origin
 
 if TYPE_CHECKING:
@@ -33,70 +34,51 @@ if TYPE_CHECKING:
 Accept: TypeAlias = Callable[[Model], Model]
 
 
-def _as_it_is(model: Model) -> Model:
-    return model
+class Outcome(Struct, kw_only=True):
+    """The files that a mode wrote, and what its user must be told. `--json` prints it."""
 
-
-@dataclass
-class Outcome:
-    """The files that a mode wrote, and what its user must be told."""
-
-    files: list[Path] = field(default_factory=list)
-    warnings: list[dict[str, Any]] = field(default_factory=list)
-    errors: list[str] = field(default_factory=list)
+    format: int = JSON_FORMAT
+    version: str = __version__
+    files: list[str]
     seed: int | None = None
+    errors: list[str] = field(default_factory=list)
+    warnings: list[WordedNotice] = field(default_factory=list)
     accepted: list[dict[str, str]] = field(default_factory=list)
 
-    def note(self, result: Result, place: str, notices: Sequence[Notice], prefix: str = "") -> None:
-        """Add `notices`, why each invalid output of a result is invalid, and what was accepted in it."""
-        self.warnings += [notice.to_dict() | {"message": prefix + notice.message} for notice in notices]
+    def note(self, result: Result, place: str) -> None:
+        """Add why each invalid output of a result is invalid, and what was accepted in it."""
         for name, output in result.outputs.items():
-            self.errors += [f"{place}: {name} is invalid: {reason}" for reason in output.reasons().values()]
+            for reason in output.reasons(current_language()).values():
+                self.errors.append(invalid_output_message(place, name, reason))
             self.accepted += [entry for entry in output.accepted if entry not in self.accepted]
 
-    def to_dict(self) -> dict[str, Any]:
-        """Return what `--json` prints."""
-        return {
-            "format": JSON_FORMAT,
-            "version": __version__,
-            "files": [str(path) for path in self.files],
-            "seed": self.seed,
-            "errors": self.errors,
-            "warnings": self.warnings,
-            "accepted": self.accepted,
-        }
+
+def invalid_output_message(place: str, name: str, reason: str) -> str:
+    """Return the error about an output that has no figures."""
+    return tr("{place}: {name} is invalid: {reason}", place=place, name=name, reason=reason)
 
 
-def run_auto(
-    path: str,
-    sample_id: str,
-    marks: Marks | None = None,
-    folder: str | None = None,
-    *,
-    accept: Accept = _as_it_is,
-) -> Outcome:
+def run_auto(path: str, sample_id: str, marks: Marks | None, folder: str | None, accept: Accept) -> Outcome:
     """Append a project's results to `AutoReport-Result.csv`, in `folder` or else the current one."""
     marks, target = marks or Marks(), _folder(folder, Path()) / result_files.AUTO_REPORT
     project, result = _evaluated(path, accept)
     fits = [
         block["reduced_chi_squared"] for block in result.blocks.values() if "reduced_chi_squared" in block
     ]
-    chi_squared = None if not fits else math.nan if fits[0] is None else fits[0]
+    chi_squared = next((math.nan if each is None else each for each in fits), None)
     lines = result_files.auto_lines(_report(path, project, result.outputs), sample_id, chi_squared, marks)
     result_files.append_to_report(target, lines, marks)
     return _outcome(target, result, path)
 
 
-def run_autosep(
-    path: str, marks: Marks | None = None, folder: str | None = None, *, accept: Accept = _as_it_is
-) -> Outcome:
+def run_autosep(path: str, marks: Marks | None, folder: str | None, accept: Accept) -> Outcome:
     """Write the results and computed symbols of a project `X.csv` to `X_res.csv`, in `folder` or beside it."""
     target = _announced_output(path, "res", folder)
     project, result = _evaluated(path, accept)
     others = computed_names(project)[len(project.outputs) :]
     if len(others) > MAX_LISTED_SYMBOLS:
         raise RadlimitsError(
-            f"AUTOSEP lists at most {MAX_LISTED_SYMBOLS:,} computed symbols. Use AUTO.", path
+            tr("AUTOSEP lists at most {limit:,} computed symbols. Use AUTO.", limit=MAX_LISTED_SYMBOLS), path
         )
     computed = _computed(result, others)
     report = _report(path, project, result.outputs)
@@ -108,13 +90,13 @@ def run_autosep(
 def run_batser(
     path: str,
     table: str,
-    marks: Marks | None = None,
-    folder: str | None = None,
+    marks: Marks | None,
+    folder: str | None,
+    accept: Accept,
     *,
-    trials: int | Literal["auto"] | None = None,
-    seed: int | None = None,
-    progress: Callable[[float], None] | None = None,
-    accept: Accept = _as_it_is,
+    trials: int | Literal["auto"] | None,
+    seed: int | None,
+    progress: Callable[[float], None] | None,
 ) -> Outcome:
     """Evaluate a project for each row of `X.csv` into `X_res.csv`, and with `trials` into `X_mc.csv` too.
 
@@ -122,22 +104,18 @@ def run_batser(
     """
     from radlimits.importers.uncertradio.serial_table import read_serial_table
 
-    outcome = Outcome(
-        [_announced_output(table, kind, folder) for kind in (("res", "mc") if trials else ("res",))]
-    )
-    project = _read(path)
-    with located(path):
-        model = _model(project)
-    model = accept(model)
+    targets = [_announced_output(table, kind, folder) for kind in (("res", "mc") if trials else ("res",))]
+    project, model = _opened(path, accept)
+    outcome = Outcome(files=list(map(str, targets)), warnings=worded(model.warnings))
     if trials:
         from radlimits.api.sampling import chosen_seed
 
         outcome.seed = chosen_seed(seed)
-    serial = read_serial_table(table, project, set(model.inputs), marks, MAX_SERIAL_ROWS)
+    serial = read_serial_table(table, project, set(model.inputs), marks)
     marks, common_warnings = marks or Marks(), model.warnings
-    outcome.warnings += [notice.to_dict() for notice in common_warnings]
-    files = {target: [result_files.serial_heading(marks)] for target in outcome.files}
+    files = {target: [result_files.serial_heading(marks)] for target in targets}
     for number, row in enumerate(serial.rows, start=1):
+        place = joined([table, tr("row {number}", number=number)])
         last: Result | None = None
         results = _results(project, serial, row, accept, trials, outcome.seed)
         for target, lines in files.items():
@@ -145,17 +123,19 @@ def run_batser(
             try:
                 if (result := next(results, None)) is not None:
                     last = result
-                    is_simulated = target != outcome.files[0]
+                    is_simulated = target != targets[0]
                     outputs = {
                         n: each.monte_carlo if is_simulated else each for n, each in result.outputs.items()
                     }
             except RadlimitsError as error:
-                outcome.errors.append(f"{table}, row {number}: {error}")
+                outcome.errors.append(f"{place}: {error}")
             seconds = time.process_time() - started
             lines += result_files.serial_lines(_report(path, project, outputs), number, seconds, marks)
         if last is not None:
-            own = [notice for notice in last.warnings if notice not in common_warnings]
-            outcome.note(last, f"{table}, row {number}", own, f"Row {number}: ")
+            outcome.note(last, place)
+            for own in worded(notice for notice in last.warnings if notice not in common_warnings):
+                message = tr("Row {number}: {message}", number=number, message=own.message)
+                outcome.warnings.append(structs.replace(own, message=message))
         if progress:
             progress(number / len(serial.rows))
     for target, lines in files.items():
@@ -178,10 +158,12 @@ def _results(
         yield model.monte_carlo(trials=trials, seed=seed)
 
 
-def _read(path: str) -> Project:
+def _opened(path: str, accept: Accept) -> tuple[Project, Model]:
     data = read_bytes(path, limit=MAX_MODEL_BYTES)
     with located(path):
-        return read_either_form(decode_text(data))
+        project = read_either_form(decode_text(data))
+        model = _model(project)
+    return project, accept(model)
 
 
 def _model(project: Project, *, decides: bool = True) -> Model:
@@ -190,17 +172,14 @@ def _model(project: Project, *, decides: bool = True) -> Model:
 
 
 def _evaluated(path: str, accept: Accept) -> tuple[Project, Result]:
-    project = _read(path)
-    with located(path):
-        model = _model(project)
-    model = accept(model)
+    project, model = _opened(path, accept)
     with located(path):
         return project, model.evaluate()
 
 
 def _outcome(target: Path, result: Result, path: str) -> Outcome:
-    outcome = Outcome([target])
-    outcome.note(result, path, result.warnings)
+    outcome = Outcome(files=[str(target)], warnings=worded(result.warnings))
+    outcome.note(result, path)
     return outcome
 
 
@@ -231,7 +210,7 @@ def _computed(result: Result, names: Sequence[str]) -> dict[str, tuple[float, fl
 
 def _folder(given: str | None, default: Path) -> Path:
     if given is not None and not Path(given).is_dir():
-        raise RadlimitsError("there is no such folder. Create it first.", given)
+        raise RadlimitsError(tr("there is no such folder. Create it first."), given)
     return default if given is None else Path(given)
 
 

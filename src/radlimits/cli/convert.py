@@ -2,26 +2,20 @@
 
 import click
 
-from radlimits.cli import console
+from radlimits.base.json_output import worded
+from radlimits.base.language import tr
+from radlimits.cli import console, options
 
 
 @click.command()
-@click.argument("project", type=click.Path(readable=False))
-@click.option(
-    "-o",
-    "--output",
-    "target",
-    required=True,
-    type=click.Path(readable=False),
-    metavar="MODEL.toml",
-    help="The model file to write.",
-)
-def convert(project: str, target: str) -> None:
+@click.argument("project", type=options.PATH)
+@options.output_option("MODEL.toml", help="The model file to write.", required=True)
+def convert(project: str, output: str) -> None:
     """Write an UncertRadio project as a model file.
 
     PROJECT is a .txp file, or a project in its CSV form.
     """
     from radlimits.api import convert as api
 
-    console.tell_warnings({"warnings": [notice.to_dict() for notice in api.convert(project, target)]})
-    console.tell(f"Wrote {target}.")
+    console.warn(worded(api.convert(project, output)))
+    console.tell(tr("Wrote {file}.", file=output))

@@ -2,7 +2,8 @@
 
 import click
 
-from radlimits.cli import console
+from radlimits.base.language import filled, tr
+from radlimits.cli import console, options
 from radlimits.reports.text import displayable
 
 
@@ -17,9 +18,9 @@ def methods(as_json: bool) -> None:
         console.show_json({"methods": listed})
         return
     width = max(len(method["name"]) for method in listed)
-    lines = "\n".join(f"{method['name']:{width}}  {method['title']}" for method in listed)
+    lines = "\n".join(f"{method['name']:{width}}  {filled(method['title'], {})}" for method in listed)
     console.show(displayable(lines, console.output_encoding()))
-    console.tell("Start from one with: radlimits new METHOD -o MODEL.toml")
+    console.tell(tr("Start from one with: radlimits new METHOD -o MODEL.toml"))
 
 
 def _method_names(_context: click.Context, _parameter: click.Parameter, typed: str) -> list[str]:
@@ -30,23 +31,16 @@ def _method_names(_context: click.Context, _parameter: click.Parameter, typed: s
 
 @click.command()
 @click.argument("method", shell_complete=_method_names)
-@click.option(
-    "-o",
-    "--output",
-    "target",
-    type=click.Path(readable=False),
-    metavar="MODEL.toml",
-    help="The model file to write. Without it, the model is printed.",
-)
-def new(method: str, target: str | None) -> None:
+@options.output_option("MODEL.toml", help="The model file to write. Without it, the model is printed.")
+def new(method: str, output: str | None) -> None:
     """Start a model file from a ready method.
 
     METHOD is a name that "radlimits methods" lists.
     """
     from radlimits.api.methods import method_text, write_method
 
-    if target is None:
+    if output is None:
         console.show(displayable(method_text(method).rstrip("\n"), console.output_encoding()))
         return
-    write_method(method, target)
-    console.tell(f"Wrote {target}. Its values are examples: replace them with your own.")
+    write_method(method, output)
+    console.tell(tr("Wrote {file}. Its values are examples: replace them with your own.", file=output))

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any, TypeVar
 import click
 
 from radlimits.base.errors import RadlimitsError, located
+from radlimits.base.language import any_of, english, joined, tr
 
 if TYPE_CHECKING:
     from radlimits.api.model import Model
@@ -16,6 +17,8 @@ if TYPE_CHECKING:
 
 Command = TypeVar("Command", bound=Callable[..., None])
 
+# Our own readers say what is wrong with a file.
+PATH = click.Path(readable=False)
 AUTO = "auto"
 # Digits may be grouped by underscores. A point needs an exponent, since 10.000 could be ten thousand.
 _WHOLE_NUMBER = re.compile(r"[0-9]{1,18}(_[0-9]{3}){0,5}|[0-9]{1,3}(\.[0-9]{1,9})?e\+?[0-9]{1,2}")
@@ -32,9 +35,9 @@ def by_name(
             name, equals, value = (part.strip() for part in assignment.partition("="))
             place = f"{option.opts[0]} {assignment}"
             if not (name and equals) or not (value or may_be_empty):
-                raise RadlimitsError(f"write {form}.", place)
+                raise RadlimitsError(tr("write {form}.", form=form), place)
             if name in values:
-                raise RadlimitsError(f"{name} {twice}. Keep one.", place)
+                raise RadlimitsError(tr("{name} {twice}. Keep one.", name=name, twice=twice), place)
             values[name] = value
         return values
 
@@ -55,8 +58,8 @@ class _Trials(click.ParamType):  # type: ignore[type-arg]  # older versions of c
             return text
         if _WHOLE_NUMBER.fullmatch(text) and (number := Decimal(text)) == int(number) > 0:
             return int(number)
-        forms = " or ".join(("1000000, 1e6", "1_000_000", *self._words))
-        self.fail(f"{value!r} is not a number of trials. Write {forms}.", param, ctx)
+        forms = any_of(["1000000", "1e6", "1_000_000", *self._words])
+        self.fail(tr("{value!r} is not a number of trials. Write {forms}.", value=value, forms=forms))
 
 
 class _Mark(click.ParamType):  # type: ignore[type-arg]
@@ -74,11 +77,16 @@ class _Mark(click.ParamType):  # type: ignore[type-arg]
         text = str(value).lower().replace("\\t", "\t")
         if (mark := self._marks.get(text, text)) in self._marks.values():
             return mark
-        self.fail(f"write one of {', '.join(self._marks)}, or the character itself.", param, ctx)
+        self.fail(tr("write one of {names}, or the character itself.", names=joined(self._marks)))
 
 
 SEPARATOR = _Mark(comma=",", semicolon=";", tab="\t", bar="|")
 DECIMAL = _Mark(point=".", comma=",")
+
+
+def output_option(metavar: str, *, help: str, required: bool = False) -> Callable[[Command], Command]:
+    """Return `-o`, the file that a command writes."""
+    return click.option("-o", "--output", type=PATH, required=required, metavar=metavar, help=help)
 
 
 def table_options(command: Command) -> Command:
@@ -138,10 +146,10 @@ def with_accepted(model: "Model", codes: tuple[str, ...], reasons: tuple[str, ..
     """Return the model that accepts each code, for the reason in the same place or for the only one."""
     if reasons and not codes:
         raise RadlimitsError(
-            "this says why a finding is accepted. Add --accept CODE, or leave it out.", "--reason"
+            tr("this says why a finding is accepted. Add --accept CODE, or leave it out."), "--reason"
         )
     if codes and len(reasons) not in (1, len(codes)):
-        raise RadlimitsError('say why, with --reason "TEXT": once, or once for each code.', "--accept")
+        raise RadlimitsError(tr('say why, with --reason "TEXT": once, or once for each code.'), "--accept")
     with located("--accept"):
         for code, reason in zip(codes, reasons * len(codes), strict=False):
             model = model.accepting(code.strip().lower(), reason=reason)
@@ -152,7 +160,7 @@ def refuse_idle_seed(seed: int | None, trials: int | str | None) -> None:
     """Refuse `seed_option` without `monte_carlo_option`: the user expects a simulation and would get none."""
     if seed is not None and trials is None:
         raise RadlimitsError(
-            "only a Monte Carlo run has a seed. Add --monte-carlo 1e6, or leave it out.", "--seed"
+            tr("only a Monte Carlo run has a seed. Add --monte-carlo 1e6, or leave it out."), "--seed"
         )
 
 
@@ -177,15 +185,11 @@ def report_options(command: Command) -> Command:
     """Add `report`, `lab` and `report_number`, the arguments of `reporting.Reporter`."""
     added = (
         click.option(
-            "--report",
-            type=click.Path(readable=False),
-            metavar="FILE",
-            callback=_report_path,
-            help="Write a .html or .pdf report.",
+            "--report", type=PATH, metavar="FILE", callback=_report_path, help="Write a .html or .pdf report."
         ),
         click.option(
             "--lab",
-            type=click.Path(readable=False),
+            type=PATH,
             metavar="FILE",
             help="The lab's name, logo, signature lines and time zone, as TOML.",
         ),
@@ -198,7 +202,7 @@ def report_options(command: Command) -> Command:
 
 plot_option = click.option(
     "--plot",
-    type=click.Path(readable=False),
+    type=PATH,
     metavar="FILE",
     callback=_plot_path,
     help="Draw data, fit and residuals into a .svg, .png or .pdf file.",
@@ -213,7 +217,9 @@ set_option = click.option(
     "values",
     multiple=True,
     metavar="NAME=VALUE",
-    callback=by_name("NAME=VALUE with no spaces, as in --set nb=2700", "is set twice", may_be_empty=True),
+    callback=by_name(
+        english("NAME=VALUE with no spaces, as in --set nb=2700"), english("is set twice"), may_be_empty=True
+    ),
     help="Replace an input's value (nb=2700), its uncertainty ('u(V)=0.01') or a detail of the sample "
     "(sample.id=W-0412). May be repeated.",
 )

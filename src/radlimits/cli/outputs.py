@@ -11,7 +11,7 @@ from radlimits.base.file_kinds import Kind
 # Options that mean the same in every command.
 _KIND_OF_FLAG = {"--plot": Kind.PLOT, "--report": Kind.REPORT, "--write-model": Kind.MODEL}
 # What a command writes, to its -o if it has one.
-_KIND_OF_COMMAND = {
+_KIND_OF_COMMAND = {  # not translated
     "batch": Kind.RESULTS,
     "chamber fit": Kind.CHAMBER,
     "convert": Kind.MODEL,
@@ -22,7 +22,7 @@ _KIND_OF_COMMAND = {
     "uncertradio batser": Kind.UNCERTRADIO_RESULTS,
     "uncertradio projects": Kind.RESULTS,
 }
-_HELP = "Replace a model, a numbered report or a file of another kind."
+_HELP = "Replace a model, a numbered report or a file of another kind."  # not translated
 
 
 def guard_outputs(group: click.Group, path: str = "") -> None:

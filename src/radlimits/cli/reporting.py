@@ -8,7 +8,7 @@ import click
 
 from radlimits.base.errors import RadlimitsError
 from radlimits.base.file_guard import ProtectedFileError
-from radlimits.base.language import current_language
+from radlimits.base.language import current_language, tr
 from radlimits.cli import console
 
 if TYPE_CHECKING:
@@ -27,9 +27,9 @@ class Reporter:
 
                 # Its time zone serves the evaluation itself.
                 lab = None if read_lab(lab)[0].time_zone else lab
-            given = {"--lab": lab, "--report-number": report_number}
-            for flag in filter(given.get, given):
-                raise RadlimitsError("this concerns a report. Add --report FILE, or leave it out.", flag)
+            if lab or report_number:
+                flag = "--lab" if lab else "--report-number"
+                raise RadlimitsError(tr("this concerns a report. Add --report FILE, or leave it out."), flag)
             return
         from radlimits.api.report import letterhead
 
@@ -57,5 +57,5 @@ class Reporter:
         except ProtectedFileError:
             raise
         except RadlimitsError as error:
-            console.tell(f"Error: no report was written. {error}")
+            console.tell(tr("Error: no report was written. {message}", message=error))
             click.get_current_context().exit(1)

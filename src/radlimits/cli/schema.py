@@ -2,24 +2,18 @@
 
 import click
 
-from radlimits.cli import console
+from radlimits.base.language import tr
+from radlimits.cli import console, options
 
 
 @click.command()
-@click.option(
-    "-o",
-    "--output",
-    "target",
-    type=click.Path(readable=False),
-    metavar="SCHEMA.json",
-    help="The file to write. Without it, the schema is printed.",
-)
-def schema(target: str | None) -> None:
+@options.output_option("SCHEMA.json", help="The file to write. Without it, the schema is printed.")
+def schema(output: str | None) -> None:
     """Give the JSON Schema of the model file, for editors."""
     from radlimits.api.schema import schema_text, write_schema
 
-    if target is None:
+    if output is None:
         console.show(schema_text())
         return
-    write_schema(target)
-    console.tell(f"Wrote {target}.")
+    write_schema(output)
+    console.tell(tr("Wrote {file}.", file=output))

@@ -2,11 +2,12 @@
 
 import click
 
-from radlimits.cli import console
+from radlimits.base.language import tr
+from radlimits.cli import console, options
 
 
 @click.command()
-@click.argument("folder", default=".", type=click.Path(readable=False))
+@click.argument("folder", default=".", type=options.PATH)
 @click.option(
     "--port",
     default=8929,
@@ -28,7 +29,7 @@ def serve(folder: str, port: int, no_browser: bool) -> None:
     from radlimits.web import app
 
     def announce(address: str) -> None:
-        console.tell(f"The workbench is at {address} (Ctrl+C stops it).")
+        console.tell(tr("The workbench is at {address} (Ctrl+C stops it).", address=address))
         if not no_browser:
             # Opening some browsers returns only when they are closed.
             threading.Thread(target=webbrowser.open, args=(address,), daemon=True).start()

@@ -7,6 +7,7 @@ from typing import Any
 import click
 
 from radlimits.base.errors import RadlimitsError, located
+from radlimits.base.language import tr
 from radlimits.base.parsing import parse_number
 
 _WITH_UNCERTAINTY = re.compile(r"±|\+/?-")
@@ -28,13 +29,12 @@ def parse_measured(text: str) -> tuple[float, float]:
     """Return the value and standard uncertainty of 0.5, 0.5±0.01, 0.5+-0.01 or 0.5+-2%."""
     first, *rest = _WITH_UNCERTAINTY.split(text.strip(), maxsplit=1)
     value, uncertainty = parse_number(first), rest[0] if rest else "0"
-    return value, parse_number(uncertainty.removesuffix("%")) * (
-        value / 100 if uncertainty.endswith("%") else 1
-    )
+    scale = value / 100 if uncertainty.endswith("%") else 1
+    return value, parse_number(uncertainty.removesuffix("%")) * scale
 
 
 def split_assignment(text: str, example: str) -> tuple[str, str]:
     name, equals, value = text.partition("=")
     if not equals:
-        raise RadlimitsError(f'"{text[:50]}" lacks "=". Write it like {example}.')
+        raise RadlimitsError(tr('"{text:.50}" lacks "=". Write it like {form}.', text=text, form=example))
     return name.strip(), value

@@ -6,8 +6,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from radlimits.base.errors import RadlimitsError
-from radlimits.base.notices import Notice
-from radlimits.importers.uncertradio.cells import CUT_SHORT, read_keys
+from radlimits.base.language import english, joined, speaking, tr
+from radlimits.importers.uncertradio.cells import cut_short, read_keys
 from radlimits.importers.uncertradio.draft import Draft
 from radlimits.importers.uncertradio.fit_sections import (
     read_cell,
@@ -28,16 +28,17 @@ def add_calibration_curve(draft: Draft, name: str) -> None:
     count, degree, *switches = read_switches(lines, "KalPars", _SWITCHES, 2)
     rows = [line for line in lines if "#" in line.text and "=" not in line.text]
     if len(rows) < count:
-        raise RadlimitsError(
-            f"KalPars states {count} points, and there are {len(rows)}. {CUT_SHORT}", _SECTION
-        )
+        cause = tr("KalPars states {count} points, and there are {found}.", count=count, found=len(rows))
+        raise cut_short(cause, _SECTION)
     rows = rows[:count]
     title = read_keys(lines, ("CCTitle",)).get("CCTitle")
     description = title.text if title else ""
     x_uncertainties = [read_cell(row_cells(row, 2)[1], row, "u(x)", 0) for row in rows]
     if any(x_uncertainties):
-        draft.notices.append(Notice("fit-setting", {}, variant="x-uncertainty"))
-        description = f"{description}\nu(x), not used: {x_uncertainties}".strip()
+        draft.warn("fit-setting/x-uncertainty")
+        unused = english("u(x), not used: {values}", values=x_uncertainties)
+        with speaking("en"):
+            description = joined(filter(None, [description, unused]), "\n")
 
     block: Table = {"description": description} if description else {}
     block |= {
@@ -68,7 +69,8 @@ def _uncertainties(rows: Sequence[Line], block: Table) -> list[float]:
     # A first and a last u(y) of 1 make them all mere weights, which the scatter scales.
     powers = list(range(0 if block.get("intercept", True) else 1, block["degree"] + 1))
     if len(rows) <= len(powers) or not powers:
-        raise RadlimitsError("there are too few points to take the uncertainty from their scatter.", _SECTION)
+        cause = tr("there are too few points to take the uncertainty from their scatter.")
+        raise RadlimitsError(cause, _SECTION)
     x, y = np.array(block["x"], dtype=float), np.array(block["y"], dtype=float)
     weights = 1 / np.array(stated, dtype=float)
     fitted = np.polynomial.polynomial.polyval(x, np.polynomial.polynomial.polyfit(x, y, powers, w=weights))

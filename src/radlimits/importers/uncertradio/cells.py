@@ -2,17 +2,22 @@
 
 import math
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
 from radlimits.base.errors import RadlimitsError
+from radlimits.base.language import english, joined, tr
 from radlimits.importers.uncertradio.project import Line, Symbol
-
-CUT_SHORT = "The project may have been cut short: copy or save it again."
 
 MISSING = -999.0
 _NUMBER = re.compile(r"[+-]?(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][+-]?[0-9]+)?")
 _WHOLE_NUMBER = re.compile(r"([+-]?[0-9]{1,9})(?:\.0+)?")
 _FAILED_RESULT = re.compile(r"[+-]?(?:nan|inf|infinity)", re.IGNORECASE)
+CUT_SHORT = english("The project may have been cut short: copy or save it again.")
+
+
+def cut_short(cause: str, *places: str) -> RadlimitsError:
+    """Return the error about something that the end of a file may have taken away."""
+    return RadlimitsError(joined([cause, CUT_SHORT], " "), *places)
 
 
 def read_number(cell: str, line: Line, name: str) -> float:
@@ -21,10 +26,11 @@ def read_number(cell: str, line: Line, name: str) -> float:
     if _NUMBER.fullmatch(cell) and math.isfinite(number := float(cell)):
         return number
     if not cell:
-        raise RadlimitsError(f"the number is missing. {CUT_SHORT}", line.place, name)
-    has_comma = "," in cell and _NUMBER.fullmatch(cell.replace(",", "."))
-    hint = f" Write it with a decimal point: {cell.replace(',', '.')}." if has_comma else ""
-    raise RadlimitsError(f'"{cell[:40]}" is not a number.{hint}', line.place, name)
+        raise cut_short(tr("the number is missing."), line.place, name)
+    cause = tr('"{text}" is not a number.', text=cell[:40])
+    if "," in cell and _NUMBER.fullmatch(with_point := cell.replace(",", ".")):
+        cause = tr("{cause} Write it with a decimal point: {number}.", cause=cause, number=with_point)
+    raise RadlimitsError(cause, line.place, name)
 
 
 def read_optional_number(cell: str, line: Line, name: str) -> float | None:
@@ -43,16 +49,14 @@ def read_whole_number(cell: str, line: Line, name: str, what: str, allowed: rang
     cell = cell.strip()
     if (match := _WHOLE_NUMBER.fullmatch(cell)) and int(match[1]) in allowed:
         return int(match[1])
-    raise RadlimitsError(
-        f'{what} must be a whole number from {allowed.start} to {allowed.stop - 1}, not "{cell[:40]}".',
-        line.place,
-        name,
-    )
+    values = {"what": what, "least": allowed.start, "most": allowed.stop - 1, "text": cell[:40]}
+    cause = tr('{what} must be a whole number from {least} to {most}, not "{text}".', **values)
+    raise RadlimitsError(cause, line.place, name)
 
 
 def read_row_number(cell: str, line: Line, key: str, symbols: Sequence[Symbol]) -> Symbol | None:
     """Return the symbol in the row that `cell` numbers, or None for 0."""
-    row = read_whole_number(cell, line, key, "a row of the symbol table", range(len(symbols) + 1))
+    row = read_whole_number(cell, line, key, tr("a row of the symbol table"), range(len(symbols) + 1))
     return symbols[row - 1] if row else None
 
 
@@ -60,11 +64,12 @@ def split_row(line: Line, count: int) -> list[str]:
     """Return the first `count` cells of a table's row, with their blanks."""
     cells = line.text.split("#")
     if len(cells) <= count:
-        raise RadlimitsError(
-            f'the row needs {count} cells that each end with "#", and has {len(cells) - 1}. {CUT_SHORT}',
-            line.place,
-            cells[0].strip()[:40],
+        cause = tr(
+            'the row needs {count} cells that each end with "#", and has {found}.',
+            count=count,
+            found=len(cells) - 1,
         )
+        raise cut_short(cause, line.place, cells[0].strip()[:40])
     return cells[:count]
 
 
@@ -82,8 +87,13 @@ def read_keys(lines: Iterable[Line], keys: Iterable[str]) -> dict[str, Line]:
     return found
 
 
-def required_key(found: dict[str, Line], key: str, section: str) -> Line:
+def read_whole_key(found: Mapping[str, Line], key: str, what: str, allowed: range, default: int = 0) -> int:
+    """Return the whole number in the line of `key`, or `default` if there is no such line."""
+    return read_whole_number(found[key].text, found[key], key, what, allowed) if key in found else default
+
+
+def required_key(found: Mapping[str, Line], key: str, section: str) -> Line:
     """Return the line of a key that every project has."""
     if key not in found:
-        raise RadlimitsError(f'the line "{key}=" is missing. {CUT_SHORT}', section)
+        raise cut_short(tr('the line "{key}=" is missing.', key=key), section)
     return found[key]

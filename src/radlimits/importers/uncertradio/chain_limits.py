@@ -2,7 +2,6 @@
 
 import re
 
-from radlimits.base.notices import Notice
 from radlimits.equations.syntax import Binary, Name, names_in, postorder
 from radlimits.importers.uncertradio.chains import Chain
 from radlimits.importers.uncertradio.draft import Draft
@@ -44,7 +43,7 @@ def chain_limit_keys(draft: Draft, output: str, rates: dict[str, str | None]) ->
     gross = [system.symbols[name] for net in nets if (name := rates[net])]
     if len(nets) == 1:
         return limit_keys(draft, output, Output(system.symbols[nets[0]], gross[0]))
-    draft.notices.append(Notice("scaled-chain", {"names": ", ".join(each.name for each in gross)}, output))
+    draft.warn("scaled-chain", output, names=", ".join(each.name for each in gross))
     draft.without_decision(output, "chain", "")
     keys: Table = {"gross": [each.name for each in gross], "net": nets, "shares": list(nets)}
     if any(each.name in system.equations for each in gross):

@@ -7,9 +7,10 @@ from itertools import combinations, pairwise
 from typing import NamedTuple
 
 from radlimits.base.errors import RadlimitsError
+from radlimits.base.language import tr
 from radlimits.base.size_limits import MAX_PROJECT_CHAIN_MEMBERS
 from radlimits.equations.syntax import Binary, Call, Expression, Name, Number, Unary
-from radlimits.importers.uncertradio.cells import CUT_SHORT, read_keys, required_key
+from radlimits.importers.uncertradio.cells import cut_short, read_keys, required_key
 from radlimits.importers.uncertradio.fit_sections import read_switches, row_cells, section_lines
 from radlimits.importers.uncertradio.project import Line, Project
 
@@ -55,8 +56,11 @@ class Chain(NamedTuple):
                     times = times if forward else (Unary(elapsed), times[1])
                     return _total("+", list(self._contributions(times, activities, int(wanted) - 1)))
         raise RadlimitsError(
-            "SDECAY(forward, t, tm, average, first, wanted, A_first, ..., A_last) needs 0 or 1 for forward "
-            f"and average, first <= wanted <= {size}, and an activity for each member from first to {size}."
+            tr(
+                "SDECAY(forward, t, tm, average, first, wanted, A_first, ..., A_last) needs 0 or 1 for forward and "
+                "average, first <= wanted <= {size}, and an activity for each member from first to {size}.",
+                size=size,
+            )
         )
 
     def _solved_back(
@@ -95,22 +99,25 @@ def read_chain(project: Project) -> Chain:
     allowed = (_ANY, _ANY, range(2), _ANY, _ANY, _ANY, range(1, 10**9))
     _, _, are_constants, *_, size = read_switches(lines, "Pars", allowed, len(allowed))
     if size > MAX_PROJECT_CHAIN_MEMBERS:
-        raise RadlimitsError(
-            f"a chain may have {MAX_PROJECT_CHAIN_MEMBERS} members, not {size}.", _SECTION, "Pars"
+        cause = tr(
+            "a chain may have {limit} members, not {size}.", limit=MAX_PROJECT_CHAIN_MEMBERS, size=size
         )
+        raise RadlimitsError(cause, _SECTION, "Pars")
     rows = [line for line in lines if "#" in line.text][:size]
     if len(rows) < size:
-        raise RadlimitsError(f"Pars states {size} members, and there are {len(rows)}. {CUT_SHORT}", _SECTION)
+        cause = tr("Pars states {size} members, and there are {count}.", size=size, count=len(rows))
+        raise cut_short(cause, _SECTION)
     branching = _BRANCHINGS.get(name.lower())
     if branching and size != len(branching.keys() - {(0, 2)}) + 1:
-        raise RadlimitsError(f"the chain {name} does not have {size} members.", _SECTION, "Pars")
+        cause = tr("the chain {name} does not have {size} members.", name=name, size=size)
+        raise RadlimitsError(cause, _SECTION, "Pars")
     spelling = {symbol.name.lower(): symbol.name for symbol in project.symbols}
     constants: list[Expression] = []
     efficiencies: set[str] = set()
     for row in rows:
         _, _, typed, *channels = row_cells(row, 6)
         if typed.lower() not in spelling:
-            raise RadlimitsError(f'"{typed[:40]}" is not in the symbol table.', row.place)
+            raise RadlimitsError(tr('"{name}" is not in the symbol table.', name=typed[:40]), row.place)
         symbol = Name(spelling[typed.lower()])
         constants.append(symbol if are_constants else Binary("/", Call("ln", (Number(2.0),)), symbol))
         efficiencies.update(cell.lower() for cell in channels if cell)
@@ -141,9 +148,13 @@ def _tabulated(chain: str, rows: Sequence[Line]) -> dict[tuple[int, int], float]
     for member in range(1, len(members)):
         if not any(last == member for _, last in branching):
             raise RadlimitsError(
-                f'the project does not hold the branching of the chain "{chain[:40]}", and in the decay data no '
-                f'earlier member decays to "{typed[member][:40]}". Name the members as nuclides, such as Y-90, '
-                "or write out their equations in place of SDECAY.",
+                tr(
+                    'the project does not hold the branching of the chain "{chain}", and in the decay data no '
+                    'earlier member decays to "{name}". Name the members as nuclides, such as Y-90, or write out '
+                    "their equations in place of SDECAY.",
+                    chain=chain[:40],
+                    name=typed[member][:40],
+                ),
                 rows[member].place,
             )
     return branching

@@ -3,7 +3,7 @@
 import re
 
 from radlimits.base.errors import RadlimitsError
-from radlimits.base.notices import Notice
+from radlimits.base.language import english, tr
 from radlimits.equations.syntax import Binary, Call, Name
 from radlimits.importers.uncertradio.draft import Draft
 from radlimits.importers.uncertradio.project import Kind, Symbol
@@ -23,12 +23,12 @@ def add_own_uncertainties(draft: Draft) -> None:
             continue
         if row < last_gross:
             _refuse_only_uncertainty(draft, symbol)
-            draft.notices.append(Notice("computed-formula", {"name": symbol.name}, variant="ignored"))
+            draft.warn("computed-formula/ignored", name=symbol.name)
             continue
         counted.append(symbol)
         if draft.is_uncertain(symbol.name):
             _refuse_second_counting_uncertainty(draft, symbol)
-            draft.notices.append(Notice("computed-formula", {"name": symbol.name}, variant="added"))
+            draft.warn("computed-formula/added", name=symbol.name)
     if counted:
         computed_gross = filter(system.is_computed_gross, with_formula)
         counted += [symbol for symbol in computed_gross if not draft.is_uncertain(symbol.name)]
@@ -45,8 +45,10 @@ def _refuse_only_uncertainty(draft: Draft, symbol: Symbol) -> None:
     has_other = draft.is_uncertain(symbol.name) or any(system.symbols[name].formula for name in below)
     if not has_other and draft.outputs_using(symbol.name):
         raise RadlimitsError(
-            "the symbol would be exact: its inputs have no uncertainty, and the formula of a computed symbol "
-            "above the gross quantity has no effect. Put the uncertainty on its inputs.",
+            tr(
+                "the symbol would be exact: its inputs have no uncertainty, and the formula of a computed symbol "
+                "above the gross quantity has no effect. Put the uncertainty on its inputs."
+            ),
             symbol.place,
         )
 
@@ -63,8 +65,11 @@ def _refuse_second_counting_uncertainty(draft: Draft, symbol: Symbol) -> None:
     absolute_forms = (*absolute, f"sqrt({count}/{time}^2)", f"{name}/sqrt({count})")
     if text in ((f"1/sqrt({count})",) if symbol.is_relative else absolute_forms):
         raise RadlimitsError(
-            f"the formula repeats the counting uncertainty that {count} already has, so that would count "
-            "twice. Delete the formula.",
+            tr(
+                "the formula repeats the counting uncertainty that {count} already has, so that would count twice. "
+                "Delete the formula.",
+                count=count,
+            ),
             symbol.place,
         )
 
@@ -92,7 +97,7 @@ def _add_carrier(draft: Draft, symbol: Symbol, suffix: str) -> str:
     table = {
         "value": 0,
         "u": draft.system.uncertainty_formula(symbol),
-        "description": f"carries the uncertainty formula of {symbol.name}",
+        "description": english("carries the uncertainty formula of {name}", name=symbol.name),
     }
     return draft.add_input(f"{symbol.name}_{suffix}", table)
 

@@ -3,6 +3,7 @@
 import math
 
 from radlimits.base.errors import RadlimitsError
+from radlimits.base.language import all_of, joined, tr
 from radlimits.equations.parser import parse_expression
 from radlimits.equations.syntax import Expression, to_text
 from radlimits.importers.uncertradio.draft import Draft, tidy
@@ -28,7 +29,7 @@ def correlation_tables(draft: Draft) -> list[Table]:
 def _row_table(draft: Draft, row: Covariance) -> Table:
     system = draft.system
     names = [row.first.name, row.second.name]
-    place = f"{row.line.place}, {' and '.join(names)}"
+    place = joined([row.line.place, all_of(names)])
     system.used.update(names)
     table = {"between": names, "r" if row.is_correlation else "covariance": _stated(system, row, place)}
     if system.equations.keys().isdisjoint(names):
@@ -43,7 +44,10 @@ def _row_table(draft: Draft, row: Covariance) -> Table:
         covariance = quotient(covariance, derivative)
     if inputs[0] == inputs[1]:
         raise RadlimitsError(
-            f"both symbols come from {inputs[0]}, so the equations already correlate them. Delete the row.",
+            tr(
+                "both symbols come from {name}, so the equations already correlate them. Delete the row.",
+                name=inputs[0],
+            ),
             place,
         )
     return {"between": inputs, "covariance": to_text(covariance)}
@@ -53,9 +57,10 @@ def _stated(system: System, row: Covariance, place: str) -> float | str:
     if row.formula:
         return system.resolve_uncertainties(system.read_formula(row.formula, place).text)
     if row.number is None or math.isnan(row.number):
-        raise RadlimitsError("the row has neither a formula nor a number.", place)
+        raise RadlimitsError(tr("the row has neither a formula nor a number."), place)
     if row.is_correlation and abs(row.number) > 1:
-        raise RadlimitsError(f"a correlation lies between -1 and 1, and this is {row.number:g}.", place)
+        cause = tr("a correlation lies between -1 and 1, and this is {number:g}.", number=row.number)
+        raise RadlimitsError(cause, place)
     return tidy(row.number)
 
 
@@ -75,6 +80,9 @@ def _input_behind(draft: Draft, name: str, place: str) -> tuple[str, Expression]
         if draft.has_own_uncertainty(source):
             return draft.added_terms.get(source, source), slope(system, name, source)
     raise RadlimitsError(
-        f"{name} is computed from exact inputs, so it has no covariance. Give them their uncertainties.",
+        tr(
+            "{name} is computed from exact inputs, so it has no covariance. Give them their uncertainties.",
+            name=name,
+        ),
         place,
     )

@@ -1,12 +1,13 @@
 """Reads the CSV form of a project, by laying its cells out as the sections of a `.txp` file."""
 
-import dataclasses
 import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from typing import Any, TypeAlias
+from dataclasses import replace
+from typing import TypeAlias
 
 from radlimits.base.errors import RadlimitsError
-from radlimits.importers.uncertradio.cells import CUT_SHORT
+from radlimits.base.language import tr
+from radlimits.importers.uncertradio.cells import cut_short
 from radlimits.importers.uncertradio.csv_rows import (
     Row,
     check_decimal_marks,
@@ -14,21 +15,20 @@ from radlimits.importers.uncertradio.csv_rows import (
     numbered,
     rows_by_heading,
 )
-from radlimits.importers.uncertradio.project import Line, Project
-from radlimits.importers.uncertradio.txp import read_project
+from radlimits.importers.uncertradio.project import Line, Project, Symbol
+from radlimits.importers.uncertradio.txp import SELECTION, project_of
 from radlimits.importers.uncertradio.txp_settings import ENDS_IN_NUMBER
 
 _Laid: TypeAlias = tuple[Row, str]  # a row, and its text in a .txp file
 
 _REQUIRED = ("Formeltext", "Optionen", "Projektparameter", "Symbole", "Werte, Unsicherheiten", "CovarGrid")
-_SECTION_OF_PARAMETER = {"knetto": "@Menu1 und Menu2", "kbrutto": "@Menu1 und Menu2", "binpoi": "@Sonstige"}
+_SECTION_OF_PARAMETER = {"knetto": SELECTION, "kbrutto": SELECTION, "binpoi": "@Sonstige"}
 _TEXTS = ("Project", "Titeltext", "Symbole")
 # The numbers of these keys count by their position, which an empty cell would shift.
 _BY_POSITION = ("knetto", "kbrutto", "binpoi", "meantyp", "modpar", "unitradio", "kalpars", "pars")
 _EMPTY = "-999"
 # A "#" would end a .txp cell, so in labels it travels as a character that no text file holds.
 _HASH = "\x01"
-_TXP_PLACE = re.compile(r"(@[^,]*, )?\bline ([0-9]+)")
 
 
 def read_csv_project(text: str) -> Project:
@@ -37,38 +37,42 @@ def read_csv_project(text: str) -> Project:
     last = [*parts.values()][-1][-1]
     for position, heading in enumerate(_REQUIRED):
         if heading not in parts and not parts.keys().isdisjoint(_REQUIRED[position:]):
-            raise RadlimitsError(f'the heading "{heading}:" is missing, or is misspelt.')
+            raise RadlimitsError(tr('the heading "{heading}:" is missing, or is misspelt.', heading=heading))
         if heading not in parts:
-            raise RadlimitsError(f'the heading "{heading}:" is missing. {CUT_SHORT}', last.line.place)
+            raise cut_short(tr('the heading "{heading}:" is missing.', heading=heading), last.line.place)
     check_decimal_marks([row for heading, rows in parts.items() if heading not in _TEXTS for row in rows])
-    laid = [entry for section in _sections(parts).values() for entry in section]
-    origins = {number: row.line for number, (row, _) in enumerate(laid, start=1)}
     try:
-        project: Project = _relocated(read_project("".join(f"{line}\n" for _, line in laid)), origins)
+        project = project_of(_sections(parts))
     except RadlimitsError as error:
-        cause, *places = (_reworded(each, origins) for each in (error.cause, *error.places))
-        raise RadlimitsError(cause, *places) from None
+        headings = {section: heading for heading, (section, _) in _LAYOUTS.items()}
+        headings[SELECTION] = "Projektparameter"
+        raise RadlimitsError(error.cause, *(headings.get(each, each) for each in error.places)) from None
     if re.search(r"[0-9]\Z", text):
         raise RadlimitsError(ENDS_IN_NUMBER, last.line.place)
-    return project
+    return replace(project, symbols=tuple(map(_with_hashes, project.symbols)))
 
 
-def _sections(parts: Mapping[str, Sequence[Row]]) -> dict[str, list[_Laid]]:
-    """Return the lines of each .txp section, beginning with its header."""
-    sections: dict[str, list[_Laid]] = {}
-    opening, *parameters = parts["Projektparameter"]
-    for section in ("@Symbole-GRID", *_SECTION_OF_PARAMETER.values()):
-        sections[section] = [(opening, f"{section}:")]
-    for row, line in _keys(parameters):
-        key = line.partition("=")[0].lower()
-        sections[_SECTION_OF_PARAMETER.get(key, "@Symbole-GRID")].append((row, line))
+def _with_hashes(symbol: Symbol) -> Symbol:
+    unit, description = (label.replace(_HASH, "#") for label in (symbol.unit, symbol.description))
+    return symbol._replace(unit=unit, description=description)
+
+
+def _sections(parts: Mapping[str, Sequence[Row]]) -> dict[str, list[Line]]:
+    """Return the lines of each .txp section, at their places in the CSV file."""
+    laid: dict[str, list[_Laid]] = {SELECTION: []}
+    for row, text in _keys(parts["Projektparameter"][1:]):
+        section = _SECTION_OF_PARAMETER.get(text.partition("=")[0].lower(), "@Symbole-GRID")
+        laid.setdefault(section, []).append((row, text))
     for heading, (section, lay_out) in _LAYOUTS.items():
-        if heading in parts:
-            opening, *rows = parts[heading]
-            is_unused = heading not in _REQUIRED and not any(row.cells for row in rows)
-            if not is_unused:
-                sections.setdefault(section, [(opening, f"{section}:")]).extend(lay_out(rows))
-    return sections
+        rows = parts.get(heading, ())[1:]
+        if heading in _REQUIRED or any(row.cells for row in rows):
+            laid.setdefault(section, []).extend(lay_out(rows))
+    return {
+        section: [
+            row.line._replace(text=text) for row, text in rows if text.strip() or section == "@Titeltext"
+        ]
+        for section, rows in laid.items()
+    }
 
 
 def _title(rows: Sequence[Row]) -> Iterator[_Laid]:
@@ -83,7 +87,7 @@ def _options(rows: Sequence[Row]) -> Iterator[_Laid]:
     for row in rows:
         if cells := [cell for cell in row.values() if cell]:
             if row.separator == "," and len(cells) > 2 and cells[2].isdecimal():
-                raise RadlimitsError("write the number with a decimal point.", row.line.place, cells[0])
+                raise RadlimitsError(tr("write the number with a decimal point."), row.line.place, cells[0])
             yield row, f"{cells[0].rstrip(':=')}={''.join(cells[1:2])}"
 
 
@@ -95,9 +99,8 @@ def _keys(rows: Sequence[Row]) -> Iterator[_Laid]:
             key = key.rstrip(": ")
             sign = ":" if key.lower().endswith("_data") else "="
             if key.lower() in _BY_POSITION and "" in row.values()[row.values().index(cells[0]) :]:
-                raise RadlimitsError(
-                    "a cell before the last number is empty. Fill it in.", row.line.place, key
-                )
+                cause = tr("a cell before the last number is empty. Fill it in.")
+                raise RadlimitsError(cause, row.line.place, key)
             if row.separator != ",":
                 first = first.replace(",", ".") if re.fullmatch(r"\s*[0-9]+,[0-9]+", first) else first
             yield row, key + sign + " ".join([first, *cells[1:]]).strip()
@@ -134,9 +137,8 @@ def _decay_curve(rows: Sequence[Row]) -> Iterator[_Laid]:
         return
     yield from _keys(heads[:1])
     # The reference date, which may be empty, and the unit of time stand with or without a label.
-    found = [(row, " ".join(cell for cell in row.values() if cell[:1].isdecimal())) for row in heads[1:]]
-    found = [(row, line) for row, line in found if line]
-    yield from [(heads[0], "")] * (2 - len(found)) + found
+    for row in heads[1:]:
+        yield row, " ".join(cell for cell in row.values() if cell[:1].isdecimal())
     yield from _numbers(data, 11)
 
 
@@ -150,9 +152,8 @@ def _calibration_curve(rows: Sequence[Row]) -> Iterator[_Laid]:
     heads, data = _heads_and_data(rows)
     for row, line in _keys(heads):
         if line.lower().startswith("cctitle="):
-            line = "CCTitle=" + re.split("cctitle", row.text_from(0), maxsplit=1, flags=re.I)[1].lstrip(
-                ":=;, "
-            )
+            title = re.split("cctitle", row.text_from(0), maxsplit=1, flags=re.I)[1]
+            line = "CCTitle=" + title.lstrip(":=;, ")
         yield row, line
     yield from _numbers(data, 4)
 
@@ -163,11 +164,12 @@ def _heads_and_data(rows: Sequence[Row]) -> tuple[list[Row], list[Row]]:
     data = numbered(rows[first:])
     for position, row in enumerate(data, start=1):
         if row.values()[0].lstrip("0") != str(position):
-            raise RadlimitsError(f"the row must begin with its running number, {position}.", row.line.place)
+            cause = tr("the row must begin with its running number, {position}.", position=position)
+            raise RadlimitsError(cause, row.line.place)
     heads = [row for row in rows[:first] if row.cells]
     for row in heads:
         if re.match(r"[+-]?\.?[0-9]", row.cells[0].strip()) and len(row.cells) > 2:
-            raise RadlimitsError("the row must begin with its running number.", row.line.place)
+            raise RadlimitsError(tr("the row must begin with its running number."), row.line.place)
     if heads and names_columns(heads[-1]) and not re.search("cctitle|chname", heads[-1].line.text, re.I):
         heads.pop()
     return heads, data
@@ -181,14 +183,18 @@ def _cells(row: Row, count: int) -> list[str]:
     """Return the `count` cells after the running number."""
     cells = row.values()[1:]
     if len(cells) > count:
-        hint = " Where commas separate cells, write numbers with a decimal point." * (row.separator == ",")
-        raise RadlimitsError(f"the row has {len(cells) + 1} cells, not {count + 1}.{hint}", row.line.place)
+        cause = tr("the row has {found} cells, not {count}.", found=len(cells) + 1, count=count + 1)
+        if row.separator == ",":
+            cause = tr(
+                "{cause} Where commas separate cells, write numbers with a decimal point.", cause=cause
+            )
+        raise RadlimitsError(cause, row.line.place)
     return cells + [""] * (count - len(cells))
 
 
 def _joined(row: Row, cells: Sequence[str]) -> str:
     if any("#" in cell for cell in cells):
-        raise RadlimitsError('a name, number or formula cannot hold a "#".', row.line.place)
+        raise RadlimitsError(tr('a name, number or formula cannot hold a "#".'), row.line.place)
     return "".join(f"{cell} #" for cell in cells)
 
 
@@ -206,33 +212,3 @@ _LAYOUTS: dict[str, tuple[str, Callable[[Sequence[Row]], Iterator[_Laid]]]] = {
     "Kalfit-Grid": ("@Kalfit-Grid", _calibration_curve),
     "Means": ("@means", _keys),
 }
-
-
-def _relocated(value: Any, origins: Mapping[int, Line]) -> Any:
-    """Return a project, or a part of one, with the places of the CSV file and its labels' "#" restored."""
-    if isinstance(value, Line):
-        return origins[value.number]._replace(text=value.text)
-    if isinstance(value, str):
-        return value.replace(_HASH, "#")
-    if isinstance(value, tuple):
-        entries = (_relocated(entry, origins) for entry in value)
-        return tuple(entries) if type(value) is tuple else type(value)(*entries)
-    if isinstance(value, Mapping):
-        return {key: _relocated(entry, origins) for key, entry in value.items()}
-    if dataclasses.is_dataclass(value) and not isinstance(value, type):
-        return dataclasses.replace(value, **_relocated(vars(value), origins))
-    return value
-
-
-def _reworded(message: str, origins: Mapping[int, Line]) -> str:
-    """Return a message about the .txp sections as one about the CSV file."""
-
-    def place(match: re.Match[str]) -> str:
-        origin = origins.get(int(match[2]))
-        return match[0] if origin is None else origin.place if match[1] else f"line {origin.number}"
-
-    message = _TXP_PLACE.sub(place, message)
-    headings = {section: heading for heading, (section, _) in _LAYOUTS.items()}
-    for section, heading in {**headings, "@Menu1 und Menu2": "Projektparameter"}.items():
-        message = re.sub(rf"{section}\b", heading, message)
-    return message

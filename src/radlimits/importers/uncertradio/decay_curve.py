@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from functools import partial
 
 from radlimits.base.errors import RadlimitsError
-from radlimits.base.notices import Notice
+from radlimits.base.language import english, joined, tr
 from radlimits.importers.uncertradio.decay_grid import SECTION, DecayGrid, Measurement, State
 from radlimits.importers.uncertradio.draft import Doubt, Draft
 from radlimits.importers.uncertradio.fit_sections import one_or_all, section_lines
@@ -23,7 +23,7 @@ def add_decay_curve(draft: Draft, grid: DecayGrid) -> tuple[str, list[State]]:
     groups = _equation_groups(draft, grid)
     states = [state if term < len(groups[0][0]) else State.OMITTED for term, state in enumerate(grid.states)]
     if State.FITTED not in states:
-        raise RadlimitsError("no term is fitted.", SECTION, "ModPar")
+        raise RadlimitsError(tr("no term is fitted."), SECTION, "ModPar")
     meanings = _row_symbols(draft, grid)
     is_shared = grid.uses_covariances and _has_shared_background(grid.channels[0])
     windows = []
@@ -52,10 +52,15 @@ def _equation_groups(draft: Draft, grid: DecayGrid) -> list[list[Sequence[Line]]
     count = per_channel * len(grid.channels)
     size, rest = divmod(len(equations), count)
     if rest or size > len(grid.states):
-        owners = "measurements" if grid.has_row_equations else "channels"
+        owners = tr("measurements") if grid.has_row_equations else tr("channels")
         raise RadlimitsError(
-            f"each of the {count} {owners} needs the same number of equations, from 1 to 3, "
-            f"and there are {len(equations)} in all.",
+            tr(
+                "each of the {count} {owners} needs the same number of equations, from 1 to 3, and there are "
+                "{found} in all.",
+                count=count,
+                owners=owners,
+                found=len(equations),
+            ),
             _TERMS,
         )
     groups: list[Sequence[Line]] = [equations[first : first + size] for first in range(0, count * size, size)]
@@ -65,13 +70,15 @@ def _equation_groups(draft: Draft, grid: DecayGrid) -> list[list[Sequence[Line]]
 def _row_symbols(draft: Draft, grid: DecayGrid) -> dict[str, str]:
     """Return what stands for tmess and tstart in a block, and for symbols that `time` and `start` hide."""
     meanings: dict[str, str] = {
-        name: draft.add_equation(f"{name}_", name, f"{name}, for the formulas of the decay curve")
+        name: draft.add_equation(
+            f"{name}_", name, english("{name}, for the formulas of the decay curve", name=name)
+        )
         for name in ("time", "start")
         if name in draft.system.symbols
     }
     elapsed = "start"
     if grid.reference:
-        table = {"value": grid.reference, "description": "date of the separation"}
+        table = {"value": grid.reference, "description": english("date of the separation")}
         elapsed = f"(start - {draft.add_input('separated', table)})"
     for reserved, meaning in (("tmess", "time"), ("tstart", elapsed)):
         if name := draft.system.spelled(reserved):
@@ -82,10 +89,9 @@ def _row_symbols(draft: Draft, grid: DecayGrid) -> dict[str, str]:
 def _term_formula(draft: Draft, line: Line, meanings: dict[str, str]) -> str:
     left, equals, right = line.text.partition("=")
     if not equals:
-        raise RadlimitsError(
-            'an equation has the form "X1 = expression". To continue one, end its line with "&".', line.place
-        )
-    formula = draft.system.read_formula(right.strip(), f"{line.place}, {left.strip()[:40]}")
+        cause = tr('an equation has the form "X1 = expression". To continue one, end its line with "&".')
+        raise RadlimitsError(cause, line.place)
+    formula = draft.system.read_formula(right.strip(), joined([line.place, left.strip()[:40]]))
     text = draft.system.resolve_uncertainties(formula.text)
     return " ".join(_WORD.sub(lambda word: meanings.get(word[0], word[0]), text).split())
 
@@ -119,7 +125,7 @@ def _background(draft: Draft, grid: DecayGrid, rows: Sequence[Measurement], *, i
             parts += [f"exact({blank})", system.free_name(f"{blank}_error")]
             inputs[parts[-1]] = {"value": [0] * len(rows), "u": f"uval({blank})"}
             if rows is grid.channels[0]:
-                draft.notices.append(Notice("fit-setting", {"name": blank}, variant="independent-blank"))
+                draft.warn("fit-setting/independent-blank", name=blank)
                 draft.doubts.append(
                     Doubt("blank", blank, partial(_share_blank, " + ".join(parts[-2:]), blank))
                 )
@@ -136,7 +142,8 @@ def _share_blank(independent: str, blank: str, document: Table) -> None:
 def _excess_over_first(draft: Draft, rows: Sequence[Measurement]) -> Table:
     """Return what the backgrounds have beyond that of the first row, whose variance they all share."""
     variances = [row.background_variance - rows[0].background_variance for row in rows]
-    draft.warn_once(Notice("fit-setting", {}, variant="unequal-backgrounds"))
+    if not any(notice.variant == "unequal-backgrounds" for notice in draft.notices):
+        draft.warn("fit-setting/unequal-backgrounds")
     return {
         "value": [row.background - rows[0].background for row in rows],
         "u": [math.sqrt(max(variance, 0)) for variance in variances],
@@ -146,14 +153,14 @@ def _excess_over_first(draft: Draft, rows: Sequence[Measurement]) -> Table:
 def _method(draft: Draft, grid: DecayGrid, states: Sequence[State]) -> Table:
     has_fixed = State.FIXED in states
     if not grid.is_weighted:
-        draft.notices.append(Notice("fit-setting", {}, variant="unweighted"))
+        draft.warn("fit-setting/unweighted")
         return {"fit": "unweighted"}
     if has_fixed and not grid.uses_covariances:
-        draft.notices.append(Notice("fit-setting", {}, variant="fixed-term"))
+        draft.warn("fit-setting/fixed-term")
     if grid.method == "PMLE":
         if len(grid.channels) == 1 and not has_fixed and states[0] == State.FITTED != states[2]:
             return {"fit": "poisson", "free_background": True}
-        draft.notices.append(Notice("fit-setting", {}, variant="measured-background"))
+        draft.warn("fit-setting/measured-background")
     return {"fit": _FITS["WLS" if grid.method == "PLSQ" and has_fixed else grid.method]}
 
 

@@ -6,7 +6,8 @@ from enum import IntEnum
 from typing import NamedTuple
 
 from radlimits.base.errors import RadlimitsError
-from radlimits.importers.uncertradio.cells import CUT_SHORT, read_whole_number
+from radlimits.base.language import tr
+from radlimits.importers.uncertradio.cells import cut_short, read_whole_number
 from radlimits.importers.uncertradio.fit_sections import (
     read_amount,
     read_cell,
@@ -72,16 +73,18 @@ def read_decay_grid(project: Project) -> DecayGrid:
     *states, weighted, covariances, method, by_row = [*read_switches(lines, "ModPar", _SWITCHES, 5), 0, 0][:7]
     heading = [line for line in lines[1:] if "#" not in line.text]
     if len(heading) not in (1, 2):
-        raise RadlimitsError(
-            f"the reference date and the unit of time must follow ModPar, a line each. {CUT_SHORT}", SECTION
-        )
-    unit = read_whole_number(heading[-1].text, heading[-1], "", "the unit of time", range(1, 3))
+        cause = tr("the reference date and the unit of time must follow ModPar, a line each.")
+        raise cut_short(cause, SECTION)
+    unit = read_whole_number(heading[-1].text, heading[-1], "", tr("the unit of time"), range(1, 3))
     rows = [_read_row(line, 60 if unit == 2 else 1) for line in lines if "#" in line.text]
     size, rest = divmod(len(rows), project.channel_count)
     if rest or not size:
         raise RadlimitsError(
-            f"{len(rows)} measurements cannot be shared out equally among nchs={project.channel_count} "
-            "channels.",
+            tr(
+                "{count} measurements cannot be shared out equally among nchs={channel_count} channels.",
+                count=len(rows),
+                channel_count=project.channel_count,
+            ),
             SECTION,
         )
     reference, rows = _with_one_kind_of_start(rows, heading[0] if len(heading) == 2 else None)
@@ -100,11 +103,11 @@ def _read_row(line: Line, seconds: int) -> Measurement:
     start, time, counts, _, _, background_time, background_counts = row_cells(line, 7)
     is_date = start.count(".") > 1 or ":" in start or " " in start
     return Measurement(
-        _read_date(start, line) if is_date else read_cell(start, line, "start"),
-        trimmed(read_positive(time, line, "counting time") * seconds),
-        read_amount(counts, line, "gross counts"),
-        trimmed(read_positive(background_time, line, "background counting time") * seconds),
-        read_amount(background_counts, line, "background counts"),
+        _read_date(start, line) if is_date else read_cell(start, line, tr("start")),
+        trimmed(read_positive(time, line, tr("counting time")) * seconds),
+        read_amount(counts, line, tr("gross counts")),
+        trimmed(read_positive(background_time, line, tr("background counting time")) * seconds),
+        read_amount(background_counts, line, tr("background counts")),
     )
 
 
@@ -117,7 +120,8 @@ def _read_date(text: str, line: Line) -> datetime:
             return datetime(year, month, day, hour, minute, second)
         except ValueError:
             pass
-    raise RadlimitsError(f'"{text.strip()[:40]}" is not a date such as 27.03.2026 14:05.', line.place)
+    cause = tr('"{text}" is not a date such as 27.03.2026 14:05.', text=text.strip()[:40])
+    raise RadlimitsError(cause, line.place)
 
 
 def _with_one_kind_of_start(
@@ -127,15 +131,16 @@ def _with_one_kind_of_start(
     if not any(are_dates):
         if reference_line and _DAY_NUMBER.fullmatch(reference_line.text.strip()):
             raise RadlimitsError(
-                "this may be a spreadsheet's day number, like the starts below it. Format them all as dates such "
-                "as 27.03.2026 14:05, or empty this cell if the starts are seconds.",
+                tr(
+                    "this may be a spreadsheet's day number, like the starts below it. Format them all as dates such "
+                    "as 27.03.2026 14:05, or empty this cell if the starts are seconds."
+                ),
                 reference_line.place,
             )
         return None, rows
     if not reference_line:
-        raise RadlimitsError(
-            "the starts are dates, so the date of the separation must follow ModPar.", SECTION
-        )
+        cause = tr("the starts are dates, so the date of the separation must follow ModPar.")
+        raise RadlimitsError(cause, SECTION)
     reference = _read_date(reference_line.text, reference_line)
     if all(are_dates):
         return reference, rows

@@ -4,10 +4,11 @@ import re
 from collections.abc import Iterable
 
 from radlimits.base.errors import RadlimitsError
+from radlimits.base.language import english, tr
 
 _WITH_MARK = re.compile(r"[+-]?(?:[0-9]+|(?=.[0-9]))([.,])[0-9]*(?:[eE][+-]?[0-9]+)?")
 _MAY_BE_THOUSANDS = re.compile(r"[+-]?[1-9][0-9]{0,2}([.,])[0-9]{3}")
-_NAMES = {".": "point", ",": "comma"}
+_NAMES = {".": english("point"), ",": english("comma")}
 
 
 def proven_marks(cells: Iterable[str]) -> set[str]:
@@ -25,6 +26,13 @@ def refuse_thousands(cell: str, marks: set[str]) -> None:
     if match and marks and match[1] not in marks:
         (mark,) = marks
         raise RadlimitsError(
-            f'the {_NAMES[match[1]]} in "{cell}" may mark thousands, since decimals take a {_NAMES[mark]} here. '
-            f"Write {cell.replace(match[1], '')} or {cell.replace(match[1], mark)}."
+            tr(
+                'the {mark} in "{number}" may mark thousands, since decimals take a {other} here. '
+                "Write {whole} or {fraction}.",
+                mark=_NAMES[match[1]],
+                number=cell,
+                other=_NAMES[mark],
+                whole=cell.replace(match[1], ""),
+                fraction=cell.replace(match[1], mark),
+            )
         )

@@ -44,10 +44,10 @@ class Draft:
         self.doubts: list[Doubt] = []
         self.undecided: list[Notice] = []
 
-    def warn_once(self, notice: Notice) -> None:
-        """Add a warning, unless it is already there."""
-        if notice not in self.notices:
-            self.notices.append(notice)
+    def warn(self, key: str, output: str | None = None, **values: object) -> None:
+        """Add the warning `code` or `code/variant`."""
+        code, _, variant = key.partition("/")
+        self.notices.append(Notice(code, values, output, variant))
 
     def without_decision(self, output: str, cause: str, name: str) -> None:
         """Settle that the threshold of an output decides nothing."""

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 
-from radlimits.base.notices import Notice
 from radlimits.equations.syntax import Binary, Expression, Name, names_in, postorder
 from radlimits.importers.uncertradio.draft import Draft
 from radlimits.importers.uncertradio.project import Code, Table
@@ -24,7 +23,7 @@ def check_exact_counts(draft: Draft, outputs: Table) -> None:
         backgrounds = list(_subtracted(system, [output, *below], varied))
         counts = [name for part in backgrounds if (name := _exact_count(draft, part))]
         for name in dict.fromkeys(counts):
-            draft.notices.append(Notice("missing-counting-uncertainty", {"name": name}, output, "part"))
+            draft.warn("missing-counting-uncertainty/part", output, name=name)
         own = (
             {name for each in varied for name in system.rates.get(each, (each,))} if "gross_u" in keys else ()
         )

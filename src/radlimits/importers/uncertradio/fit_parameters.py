@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from radlimits.base.errors import RadlimitsError
-from radlimits.base.notices import Notice
+from radlimits.base.language import tr
 from radlimits.equations.syntax import Expression, Name, substituted, to_text
 from radlimits.importers.uncertradio.decay_curve import add_decay_curve
 from radlimits.importers.uncertradio.decay_grid import SECTION, State, read_decay_grid
@@ -28,14 +28,15 @@ def add_linfit(draft: Draft, left_side: str) -> None:
                 draft.fitted.add(name)
     for name in filter(None, map(system.spelled, ROW_SYMBOLS)):
         if name in in_equations:
-            draft.notices.append(Notice("fit-setting", {"name": name}, variant="row-symbol"))
+            draft.warn("fit-setting/row-symbol", name=name)
         else:
             draft.inputs.pop(name, None)
             system.used.discard(name)
 
     outputs = list(draft.outputs)
     if len(outputs) > len(states):
-        raise RadlimitsError(f"a decay curve has at most 3 outputs, and this has {len(outputs)}.", SECTION)
+        cause = tr("a decay curve has at most 3 outputs, and this has {count}.", count=len(outputs))
+        raise RadlimitsError(cause, SECTION)
     _define_left_side(draft, left_side, results)
     for output, parameter, result, state in zip(outputs, parameters, results, states, strict=False):
         sources = {output, *system.below(output)}
@@ -46,7 +47,7 @@ def add_linfit(draft: Draft, left_side: str) -> None:
         else:
             del draft.outputs[output]
     if not draft.outputs:
-        raise RadlimitsError("no output belongs to a fitted term.", SECTION, "ModPar")
+        raise RadlimitsError(tr("no output belongs to a fitted term."), SECTION, "ModPar")
     _drop_placeholders(draft, {name for name in parameters if name and name not in draft.fitted})
 
 

@@ -5,8 +5,9 @@ from collections.abc import Sequence
 from typing import TypeVar
 
 from radlimits.base.errors import RadlimitsError
+from radlimits.base.language import tr
 from radlimits.importers.uncertradio.cells import (
-    CUT_SHORT,
+    cut_short,
     read_keys,
     read_optional_number,
     read_whole_number,
@@ -21,7 +22,13 @@ _Entry = TypeVar("_Entry")
 def section_lines(project: Project, section: str, function: str) -> tuple[Line, ...]:
     """Return the lines of a section that `function` cannot do without."""
     if not project.fit_sections.get(section):
-        raise RadlimitsError(f'{function} needs the section "{section}:", which is missing or empty.')
+        raise RadlimitsError(
+            tr(
+                '{function} needs the section "{section}:", which is missing or empty.',
+                function=function,
+                section=section,
+            )
+        )
     return project.fit_sections[section]
 
 
@@ -30,9 +37,10 @@ def read_switches(lines: Sequence[Line], key: str, allowed: Sequence[range], few
     line = required_key(read_keys(lines, (key,)), key, lines[0].section)
     cells = line.text.split()
     if len(cells) < fewest:
-        raise RadlimitsError(f"{fewest} numbers are needed, not {len(cells)}. {CUT_SHORT}", line.place, key)
+        cause = tr("{fewest} numbers are needed, not {count}.", fewest=fewest, count=len(cells))
+        raise cut_short(cause, line.place, key)
     return [
-        read_whole_number(cell, line, key, f"item {position}", choices)
+        read_whole_number(cell, line, key, tr("item {position}", position=position), choices)
         for position, (cell, choices) in enumerate(zip(cells, allowed, strict=False), start=1)
     ]
 
@@ -41,7 +49,8 @@ def row_cells(line: Line, count: int) -> list[str]:
     """Return the first `count` cells of a row, whose last "#" may be missing."""
     cells = [cell.strip() for cell in line.text.split("#")]
     if len(cells) < count:
-        raise RadlimitsError(f"the row needs {count} cells, and has {len(cells)}. {CUT_SHORT}", line.place)
+        cause = tr("the row needs {count} cells, and has {found}.", count=count, found=len(cells))
+        raise cut_short(cause, line.place)
     return cells[:count]
 
 
@@ -50,7 +59,7 @@ def read_cell(cell: str, line: Line, what: str, default: float | None = None) ->
     number = read_optional_number(cell, line, what)
     number = default if number is None else number
     if number is None or math.isnan(number):
-        raise RadlimitsError("the cell has no number. Enter one.", line.place, what)
+        raise RadlimitsError(tr("the cell has no number. Enter one."), line.place, what)
     return tidy(float(number))
 
 
@@ -58,7 +67,8 @@ def read_amount(cell: str, line: Line, what: str, default: float | None = None) 
     """Return the number in a cell that cannot be negative."""
     number = read_cell(cell, line, what, default)
     if number < 0:
-        raise RadlimitsError(f"this cannot be negative, and is {number:g}.", line.place, what)
+        cause = tr("this cannot be negative, and is {number:g}.", number=number)
+        raise RadlimitsError(cause, line.place, what)
     return number
 
 
@@ -66,7 +76,8 @@ def read_positive(cell: str, line: Line, what: str, default: float | None = None
     """Return the number in a cell that must be above zero."""
     number = read_cell(cell, line, what, default)
     if number <= 0:
-        raise RadlimitsError(f"this must be above zero, and is {number:g}.", line.place, what)
+        cause = tr("this must be above zero, and is {number:g}.", number=number)
+        raise RadlimitsError(cause, line.place, what)
     return number
 
 

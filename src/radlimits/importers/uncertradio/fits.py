@@ -4,6 +4,7 @@ import re
 from dataclasses import replace
 
 from radlimits.base.errors import RadlimitsError
+from radlimits.base.language import tr
 from radlimits.importers.uncertradio.draft import Draft
 from radlimits.importers.uncertradio.fit_parameters import PARAMETERS, ROW_SYMBOLS, add_linfit
 from radlimits.importers.uncertradio.gamma_lines import add_gamma_lines, symbol_covariance_rows
@@ -25,9 +26,8 @@ def without_stored_fit(project: Project) -> Project:
     """Return the project without the old results of a fit, which stand among its inputs and covariances."""
     curves, means = callers(project, "linfit"), callers(project, "gamspk1")
     if len(curves) + len(means) > 1:
-        raise RadlimitsError(
-            "a project can call only one of Linfit and Gamspk1, and only once.", "@Formeltext"
-        )
+        cause = tr("a project can call only one of Linfit and Gamspk1, and only once.")
+        raise RadlimitsError(cause, "@Formeltext")
     if not curves and not means:
         return project
     stale = {*curves, *means, *(name.lower() for name in PARAMETERS if curves)}

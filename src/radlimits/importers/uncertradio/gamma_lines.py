@@ -1,15 +1,17 @@
 """Gamspk1 as a block of `[gamma_lines]`."""
 
 from collections.abc import Sequence
+from functools import partial
 from itertools import combinations
 from typing import NamedTuple
 
 import numpy as np
 
 from radlimits.base.errors import RadlimitsError
-from radlimits.base.notices import Notice
+from radlimits.base.language import Text, filled, joined, speaking, tr
 from radlimits.base.size_limits import MAX_GAMMA_LINES
-from radlimits.importers.uncertradio.cells import read_keys, read_whole_number, required_key
+from radlimits.base.wording import ENGLISH
+from radlimits.importers.uncertradio.cells import read_keys, read_whole_key, read_whole_number, required_key
 from radlimits.importers.uncertradio.draft import Draft
 from radlimits.importers.uncertradio.fit_sections import (
     read_amount,
@@ -48,50 +50,50 @@ def symbol_covariance_rows(project: Project) -> list[Line]:
 
 def add_gamma_lines(draft: Draft, left_side: str) -> None:
     """Add the block with the lines that are in use, and tie the outputs to their mean."""
-
     system = draft.system
     lines = section_lines(system.project, _SECTION, "Gamspk1")
     rows = [line for line in lines if "#" in line.text]
-    used = [
-        row for row in rows if read_whole_number(row_cells(row, 14)[0], row, "", "the switch use", range(2))
-    ]
+    switch = tr("the switch use")
+    used = [row for row in rows if read_whole_number(row_cells(row, 14)[0], row, "", switch, range(2))]
     if not used:
-        raise RadlimitsError("no line is in use.", _SECTION)
+        raise RadlimitsError(tr("no line is in use."), _SECTION)
     if len(rows) > MAX_GAMMA_LINES:
-        raise RadlimitsError(f"a project may have {MAX_GAMMA_LINES} gamma lines.", _SECTION)
+        raise RadlimitsError(tr("a project may have {limit} gamma lines.", limit=MAX_GAMMA_LINES), _SECTION)
     keys = read_keys(lines, ("MeanTyp", "FBT", "EcorrUse"))
     switches = read_switches(lines, "UnitRadio", [range(1, 3)] * 7, 5)
     if len(switches) == 6:
-        raise RadlimitsError("five or seven switches are needed, not six.", _SECTION, "UnitRadio")
+        raise RadlimitsError(tr("five or seven switches are needed, not six."), _SECTION, "UnitRadio")
     if len(switches) == 5:
         switches = [switches[0], 2, switches[1], 2, *switches[2:]]
     per_second, *per_cent = (switch == 1 for switch in switches)
-    is_weighted = _switch(keys, "MeanTyp", range(1, 3), 1) == 1
+    is_weighted = read_whole_key(keys, "MeanTyp", tr("the switch"), range(1, 3), default=1) == 1
     continuum_factor = required_key(keys, "FBT", _SECTION)
 
     name = system.free_name("lines")
     block: Table = {"mean": "weighted" if is_weighted else "least-squares"}
-    energies = [read_cell(row_cells(row, 2)[1], row, "energy", 0) for row in used]
+    energies = [read_cell(row_cells(row, 2)[1], row, tr("energy"), 0) for row in used]
     if all(energy > 0 for energy in energies):
         block["energy"] = energies
     live_time = system.operands_of(left_side)[0]
     block |= _areas(draft, live_time, used, 1 if per_second else 60)
     # A block's areas are inputs, so they cannot follow the time as the project's rates do.
-    values = {"name": live_time, "seconds": draft.inputs[live_time]["value"], "block": name}
-    block["description"] = Notice("live-time", values).message
+    held = {"name": live_time, "seconds": draft.inputs[live_time]["value"], "block": name}
+    with speaking("en"):
+        block["description"] = Text(partial(filled, ENGLISH["live-time"], held))
     draft.inputs[live_time]["set_with"] = [f"{name}.net", f"{name}.continuum"]
     block["continuum_factor"] = read_amount(continuum_factor.text, continuum_factor, "FBT")
-    block["efficiency"] = _quantity(used, _Column(6, "efficiency", None, per_cent[0], per_cent[1]))
-    block["probability"] = _quantity(used, _Column(8, "emission probability", 1, per_cent[2], per_cent[3]))
+    block["efficiency"] = _quantity(used, _Column(6, tr("efficiency"), None, per_cent[0], per_cent[1]))
+    block["probability"] = _quantity(used, _Column(8, tr("emission probability"), 1, *per_cent[2:4]))
     factors = {
-        system.free_name("f_att"): _quantity(used, _Column(10, "attenuation", 1, False, per_cent[4])),
-        system.free_name("f_coin"): _quantity(used, _Column(12, "summing", 1, False, per_cent[5])),
+        system.free_name("f_att"): _quantity(used, _Column(10, tr("attenuation"), 1, False, per_cent[4])),
+        system.free_name("f_coin"): _quantity(used, _Column(12, tr("summing"), 1, False, per_cent[5])),
     }
     if factors := {key: table for key, table in factors.items() if table != {"value": [1] * len(used)}}:
         block |= {"factor": " * ".join(factors), "inputs": factors}
     draft.blocks["gamma_lines"] = {name: block}
     _warn_of_fine_efficiency(draft, block["efficiency"])
-    if _switch(keys, "EcorrUse", range(2), 0) and block["efficiency"].keys() != {"value"}:
+    uses_correlations = read_whole_key(keys, "EcorrUse", tr("the switch"), range(2))
+    if uses_correlations and block["efficiency"].keys() != {"value"}:
         indices = {row: index for index, row in enumerate(rows)}
         entries = {indices[row]: f"{name}.efficiency[{number}]" for number, row in enumerate(used, start=1)}
         draft.correlations += _efficiency_correlations(draft, len(rows), entries)
@@ -102,26 +104,20 @@ def add_gamma_lines(draft: Draft, left_side: str) -> None:
         draft.vary(output, f"{name}.activity", is_related=left_side in (output, *system.below(output)))
 
 
-def _switch(keys: dict[str, Line], key: str, allowed: range, default: int) -> int:
-    return (
-        read_whole_number(keys[key].text, keys[key], key, "the switch", allowed) if key in keys else default
-    )
-
-
 def _areas(draft: Draft, live_time: str, rows: Sequence[Line], seconds: int) -> Table:
     """Return the keys that the rates become. A net area still holds its background peak."""
     table = draft.inputs.get(live_time, {})
     if not table.get("value", 0) > 0:
         place = draft.system.symbols[live_time].place
-        raise RadlimitsError("the live time of Gamspk1 must be an input with a value above zero.", place)
+        raise RadlimitsError(tr("the live time of Gamspk1 must be an input with a value above zero."), place)
     net, continuum, peak, peak_uncertainty = [], [], [], []
     for row in rows:
         cells = row_cells(row, 6)
-        rate = read_amount(cells[4], row, "background peak", 0)
-        net.append(trimmed((read_cell(cells[2], row, "net rate") + rate) / seconds * table["value"]))
-        continuum.append(trimmed(read_amount(cells[3], row, "continuum") / seconds * table["value"]))
+        rate = read_amount(cells[4], row, tr("background peak"), 0)
+        net.append(trimmed((read_cell(cells[2], row, tr("net rate")) + rate) / seconds * table["value"]))
+        continuum.append(trimmed(read_amount(cells[3], row, tr("continuum")) / seconds * table["value"]))
         peak.append(trimmed(rate / seconds))
-        peak_uncertainty.append(trimmed(read_amount(cells[5], row, "u(background peak)", 0) / seconds))
+        peak_uncertainty.append(trimmed(read_amount(cells[5], row, tr("u(background peak)"), 0) / seconds))
     # The project states rates, which the uncertainty of the live time does not reach.
     time = f"exact({live_time})" if draft.is_uncertain(live_time) else live_time
     keys: Table = {"time": time, "net": net, "continuum": continuum}
@@ -137,7 +133,7 @@ def _quantity(rows: Sequence[Line], column: _Column) -> Table:
         divisor = 100 if column.is_in_per_cent else 1
         default = column.default and column.default * divisor
         values.append(trimmed(read_positive(value, row, column.what, default) / divisor))
-        stated = read_amount(uncertainty, row, f"u({column.what})", 0)
+        stated = read_amount(uncertainty, row, joined(["u(", column.what, ")"], ""), 0)
         uncertainties.append(trimmed(stated / 100) if column.has_relative_uncertainty else stated)
     key = "u_rel" if column.has_relative_uncertainty else "u"
     return {"value": values, key: uncertainties} if any(uncertainties) else {"value": values}
@@ -147,7 +143,7 @@ def _warn_of_fine_efficiency(draft: Draft, table: Table) -> None:
     absolute = zip(table.get("u", ()), table["value"], strict=False)
     relative = table.get("u_rel") or [uncertainty / value for uncertainty, value in absolute]
     if fine := [each for each in relative if 0 < each < _BEST_EFFICIENCY]:
-        draft.notices.append(Notice("fine-efficiency", {"per_cent": 100 * min(fine)}))
+        draft.warn("fine-efficiency", per_cent=100 * min(fine))
 
 
 def _covariance_rows(project: Project) -> list[Line]:
@@ -155,9 +151,8 @@ def _covariance_rows(project: Project) -> list[Line]:
 
 
 def _pair(line: Line) -> list[int]:
-    return [
-        read_whole_number(cell, line, "", "a row number", range(_MOST_ROWS)) for cell in row_cells(line, 2)
-    ]
+    what = tr("a row number")
+    return [read_whole_number(cell, line, "", what, range(_MOST_ROWS)) for cell in row_cells(line, 2)]
 
 
 def _concerns_lines(project: Project, line: Line) -> bool:
@@ -176,13 +171,14 @@ def _efficiency_correlations(draft: Draft, line_count: int, entries: dict[int, s
         # The numbers go stale when symbols are added, but a full table is known by its order.
         pairs = list(combinations(range(line_count), 2))
         if len(pairs) != len(rows):
-            raise RadlimitsError("the row names neither two symbols nor two efficiencies.", strays[0].place)
+            cause = tr("the row names neither two symbols nor two efficiencies.")
+            raise RadlimitsError(cause, strays[0].place)
     correlations = []
     for row, pair in zip(rows, pairs, strict=True):
         if pair[0] == pair[1] or not entries.keys() >= set(pair):
             continue
         *_, kind, formula, number = row_cells(row, 5)
-        key = "r" if read_whole_number(kind, row, "", "the type", range(1, 3)) == 2 else "covariance"
+        key = "r" if read_whole_number(kind, row, "", tr("the type"), range(1, 3)) == 2 else "covariance"
         stated = (
             draft.system.read_formula(formula, row.place).text if formula else read_cell(number, row, key, 0)
         )
@@ -204,4 +200,4 @@ def _reconcile(draft: Draft, correlations: Sequence[Table], names: Sequence[str]
     if _LOWEST_EIGENVALUE < lowest < -1e-12:
         for table in correlations:
             table["r"] = trimmed(table["r"] / (1 - lowest))
-        draft.notices.append(Notice("fit-setting", {"factor": 1 / (1 - lowest)}, variant="correlations"))
+        draft.warn("fit-setting/correlations", factor=1 / (1 - lowest))

@@ -2,7 +2,6 @@
 
 import re
 
-from radlimits.base.notices import Notice
 from radlimits.equations.syntax import Binary, Name
 from radlimits.importers.uncertradio.draft import Draft
 from radlimits.importers.uncertradio.language import SumEval
@@ -35,7 +34,7 @@ def limit_keys(draft: Draft, output: str, selection: Output) -> Table:
         return {"gross": gross.name}
     rate = system.rates.get(gross.name)
     if not draft.is_uncertain(gross.name) or (rate and _lacks_counting_uncertainty(draft, gross.name, rate)):
-        draft.notices.append(Notice("missing-counting-uncertainty", {"name": gross.name}, output))
+        draft.warn("missing-counting-uncertainty", output, name=gross.name)
     if rate:
         return _rate_keys(draft, output, gross, rate)
     return {"gross": gross.name, "gross_u": system.uncertainty_formula(gross)}
@@ -60,14 +59,14 @@ def _rate_keys(draft: Draft, output: str, gross: Symbol, rate: Rate) -> Table:
             "gross": gross.name,
             "gross_u": re.sub(rf"\b{count}\b(?!\()", f"({gross.name}*{time})", formula),
         }
-    is_correlated = any(gross in (row.first, row.second) for row in system.project.covariances)
+    is_correlated = any(gross.name in (row.first.name, row.second.name) for row in system.project.covariances)
     if is_preset and time in draft.inputs and (is_correlated or time not in draft.preset_times):
         return {"gross": time, "gross_u": f"{bracketed(formula)} * {time} / {gross.name}"}
     if is_correlated:
         # The rate's covariance has passed to the count, where cutting the equation would lose it.
         return {"gross": count, "gross_u": f"{bracketed(formula)} * {time}"}
     if not is_preset and draft.is_uncertain(time):
-        draft.notices.append(Notice("lost-time-uncertainty", {"name": gross.name, "time": time}, output))
+        draft.warn("lost-time-uncertainty", output, name=gross.name, time=time)
     return {"gross": gross.name, "gross_u": formula}
 
 
@@ -95,7 +94,7 @@ def _sum_keys(draft: Draft, output: str, total: SumEval) -> Table:
             return draft.without_limits(output, "part", part)
         counts.append(count)
         if not draft.is_uncertain(count):
-            draft.notices.append(Notice("missing-counting-uncertainty", {"name": count}, output, "part"))
+            draft.warn("missing-counting-uncertainty/part", output, name=count)
     keys: Table = {
         "gross": counts,
         "net": list(total.parts),
@@ -127,7 +126,7 @@ def warn_of_weighted_mean(draft: Draft) -> None:
     if not total or not total.is_mean or len(total.parts) == 1:
         return
     if any(_gross_count(system, part) for part in total.parts):
-        draft.notices.append(Notice("weighted-mean", {"name": total.name}, variant="bias"))
+        draft.warn("weighted-mean/bias", name=total.name)
     below = system.below(total.name)
     if any(row.first.name in below and row.second.name in below for row in system.project.covariances):
-        draft.notices.append(Notice("weighted-mean", {"name": total.name}, variant="covariances"))
+        draft.warn("weighted-mean/covariances", name=total.name)

@@ -4,7 +4,7 @@ import math
 from functools import partial
 
 from radlimits.base.errors import RadlimitsError
-from radlimits.base.notices import Notice
+from radlimits.base.language import tr
 from radlimits.equations.syntax import Binary, Call, Name
 from radlimits.importers.uncertradio.draft import Doubt, Draft, tidy
 from radlimits.importers.uncertradio.project import Code, Kind, Symbol, Table
@@ -38,7 +38,7 @@ def check_values(draft: Draft) -> None:
     defined = {*draft.inputs, *system.equations, *draft.right_sides}
     for name, symbol in system.symbols.items():
         if name in system.used and name not in defined:
-            raise RadlimitsError("the input has no value. Enter one.", symbol.place)
+            raise RadlimitsError(tr("the input has no value. Enter one."), symbol.place)
 
 
 def _input_table(draft: Draft, symbol: Symbol) -> Table | None:
@@ -51,16 +51,21 @@ def _input_table(draft: Draft, symbol: Symbol) -> Table | None:
         return None
     if symbol.kind == Kind.TRIGGER:
         if value not in (0, 1):
-            raise RadlimitsError(f"a trigger is 0 or 1, not {value:g}.", symbol.place)
+            raise RadlimitsError(tr("a trigger is 0 or 1, not {value:g}.", value=value), symbol.place)
         return {"value": tidy(value)}
     if symbol.code in (Code.COUNT, Code.BINOMIAL_COUNT):
         if value < 0:
-            raise RadlimitsError(f"a count cannot be negative, and this is {value:g}.", symbol.place)
+            cause = tr("a count cannot be negative, and this is {value:g}.", value=value)
+            raise RadlimitsError(cause, symbol.place)
         # Fractions such as 2.125 are more likely meant as they stand.
         if THOUSANDS.fullmatch(str(value)) and not (8 * value).is_integer():
             raise RadlimitsError(
-                f"the count {value} is no whole number, and its point may mark thousands. "
-                f"Write {str(value).replace('.', '')}, or round it to two decimals if it is a scaled count.",
+                tr(
+                    "the count {value} is no whole number, and its point may mark thousands. Write {whole}, or "
+                    "round it to two decimals if it is a scaled count.",
+                    value=value,
+                    whole=str(value).replace(".", ""),
+                ),
                 symbol.place,
             )
         return _count_table(draft, symbol, value)
@@ -81,13 +86,19 @@ def _uncertainty(draft: Draft, symbol: Symbol) -> Table:
             _warn_exact(draft, symbol)
         return {}
     if not stated > 0:
-        what = "half-width" if by_half_width else "uncertainty"
-        raise RadlimitsError(f"the {what} must be 0 or a positive number, not {stated:g}.", symbol.place)
+        what = tr("the half-width") if by_half_width else tr("the uncertainty")
+        cause = tr("{what} must be 0 or a positive number, not {stated:g}.", what=what, stated=stated)
+        raise RadlimitsError(cause, symbol.place)
     # A skewed distribution may well be wider than its mean.
     if symbol.is_relative and stated > 1 and symbol.code not in (Code.LOG_NORMAL, Code.GAMMA):
         raise RadlimitsError(
-            f"a relative uncertainty of {stated:g} is {100 * stated:g} %. Write {stated / 100:g} for "
-            f"{stated:g} %, or state it as absolute if it is that large.",
+            tr(
+                "a relative uncertainty of {stated:g} is {per_cent:g} %. Write {fraction:g} for {stated:g} %, or state "
+                "it as absolute if it is that large.",
+                stated=stated,
+                per_cent=100 * stated,
+                fraction=stated / 100,
+            ),
             symbol.place,
         )
     coverage_factor = draft.system.project.settings.input_coverage_factor
@@ -100,11 +111,16 @@ def _uncertainty(draft: Draft, symbol: Symbol) -> Table:
 
 
 def _warn_exact(draft: Draft, symbol: Symbol) -> None:
-    needs_formula = symbol.code in (Code.PRESET_TIME, Code.BINOMIAL_COUNT)
-    variant = "formula" if needs_formula else "half-width" if symbol.is_by_half_width else "uncertainty"
-    draft.notices.append(Notice("exact-input", {"name": symbol.name}, variant=variant))
-    if not needs_formula:
-        key = ("u" if symbol.is_by_half_width else "half_width") + "_rel" * symbol.is_relative
+    if symbol.code in (Code.PRESET_TIME, Code.BINOMIAL_COUNT):
+        draft.warn("exact-input/formula", name=symbol.name)
+    else:
+        draft.warn(
+            "exact-input/half-width" if symbol.is_by_half_width else "exact-input/uncertainty",
+            name=symbol.name,
+        )
+        key = "u" if symbol.is_by_half_width else "half_width"
+        if symbol.is_relative:
+            key += "_rel"
         table = {"value": symbol.value, key: symbol.uncertainty or symbol.half_width}
         draft.doubts.append(Doubt("input", symbol.name, partial(_replace_input, symbol.name, table)))
 
@@ -129,7 +145,7 @@ def _count_table(draft: Draft, symbol: Symbol, count: float) -> Table:
         system.used.update(named.name for named in binomial[:3])
     if count + system.project.settings.added_counts == 0 and (ratio := _time_ratio(system, symbol)) != 1:
         table |= {"counts": ratio, "low_counts": "as-counted"}
-        draft.notices.append(Notice("replaced-count", {"name": symbol.name, "count": ratio}))
+        draft.warn("replaced-count", name=symbol.name, count=ratio)
         # The stand-in is worth one count of the background, so it is detected only if that has none.
         if not _background_count(system) >= 1:
             for output in draft.outputs_using(symbol.name):
@@ -152,8 +168,10 @@ def _time_ratio(system: System, symbol: Symbol) -> float:
         if are_inputs and gross_time.value and background_time.value:
             return gross_time.value / background_time.value
     raise RadlimitsError(
-        "a binomial count of 0 is replaced by the gross time over the background time. For that, BinPoi must "
-        "name a background rate of the form count / time, and both times must be inputs.",
+        tr(
+            "a binomial count of 0 is replaced by the gross time over the background time. For that, BinPoi must "
+            "name a background rate of the form count / time, and both times must be inputs."
+        ),
         symbol.place,
     )
 

@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
 from radlimits.base.errors import RadlimitsError, located, suggestion
+from radlimits.base.language import joined, tr
 from radlimits.equations.functions import FUNCTIONS
 from radlimits.equations.parser import parse_expression
 from radlimits.equations.syntax import Call, Expression, Name, Number, names_in, rewritten, to_text
@@ -68,11 +69,11 @@ class Language:
         left, equals, right = line.text.partition("=")
         typed = left.strip()
         if not equals or not typed:
-            raise RadlimitsError(
-                'an equation has the form "name = expression". To continue one, end its line with "&".',
-                line.place,
+            cause = tr(
+                'an equation has the form "name = expression". To continue one, end its line with "&".'
             )
-        with located(f"{line.place}, {typed[:40]}"):
+            raise RadlimitsError(cause, line.place)
+        with located(joined([line.place, typed[:40]])):
             name = self._symbol(typed)
             fit = _COUNTED_FIT.fullmatch(right.strip())
             formula = self._counted_fit(fit[1].lower(), fit[2]) if fit else self._read(right.strip())
@@ -86,19 +87,23 @@ class Language:
         with located(place):
             formula = self._read(_with_decimal_points(text) if "," in text else text)
             if "sumeval(" in formula.text:
-                raise RadlimitsError("SumEval can only stand in an equation.")
+                raise RadlimitsError(tr("SumEval can only stand in an equation."))
         return formula
 
     def _symbol(self, typed: str) -> str:
         if name := self._spelling.get(typed.lower()):
             return name
         raise RadlimitsError(
-            f'"{typed[:40]}" is not in the symbol table.{suggestion(typed, self._spelling.values())}'
+            tr(
+                '"{name}" is not in the symbol table.{hint}',
+                name=typed[:40],
+                hint=suggestion(typed, self._spelling.values()),
+            )
         )
 
     def _read(self, typed: str) -> Formula:
         if "#" in typed:
-            raise RadlimitsError('"#" cannot stand in an equation: a project has no comments.')
+            raise RadlimitsError(tr('"#" cannot stand in an equation: a project has no comments.'))
         names: dict[str, None] = {}
 
         def respell(word: re.Match[str]) -> str:
@@ -106,8 +111,8 @@ class Language:
                 names[name := self._symbol(word[1])] = None
                 return name
             if word[1].lower() not in _FUNCTIONS:
-                hint = suggestion(word[1], _FUNCTIONS) or " A product needs its *."
-                raise RadlimitsError(f'there is no function "{word[1][:40]}".{hint}')
+                hint = suggestion(word[1], _FUNCTIONS) or joined(["", tr("A product needs its *.")], " ")
+                raise RadlimitsError(tr('there is no function "{name}".{hint}', name=word[1][:40], hint=hint))
             return f"{word[1].lower()}("
 
         text = _WORD.sub(respell, typed)
@@ -116,7 +121,7 @@ class Language:
         if text.count("^") + text.count("**") > 1 and to_text(parse_expression(text)) != to_text(tree):
             text = to_text(tree)
         if "linfit(" in text or "gamspk1(" in text:
-            raise RadlimitsError("Linfit and Gamspk1 must be the whole right side of an equation.")
+            raise RadlimitsError(tr("Linfit and Gamspk1 must be the whole right side of an equation."))
         if "kalfit(" in text or "sdecay(" in text:
             tree = rewritten(tree, self._native_call)
             return Formula(to_text(tree), tree, tuple(names_in(tree)))
@@ -127,7 +132,7 @@ class Language:
         names: tuple[str, ...] = ()
         if function == "gamspk1":
             if arguments.count(",") != 1:
-                raise RadlimitsError("Gamspk1(E, tlive) takes two symbols.")
+                raise RadlimitsError(tr("Gamspk1(E, tlive) takes two symbols."))
             names = (self._symbol(arguments.partition(",")[2].strip()),)
         tree = Call(function, tuple(map(Name, names)))
         return Formula(to_text(tree), tree, names)
@@ -142,14 +147,14 @@ class Language:
                     self.calibration if direction == 1 else f"{self.calibration}.inverse", (argument,)
                 )
             case Call("kalfit"):
-                raise RadlimitsError(
-                    "write KALFIT(1, x) to read the curve, or KALFIT(2, y) to read it backwards."
-                )
+                cause = tr("write KALFIT(1, x) to read the curve, or KALFIT(2, y) to read it backwards.")
+                raise RadlimitsError(cause)
         return part
 
     def _write_out_sum(self, name: str, formula: Formula) -> Formula:
         if self.sum_eval:
-            raise RadlimitsError(f"SumEval can stand only once, and already defines {self.sum_eval.name}.")
+            cause = tr("SumEval can stand only once, and already defines {name}.", name=self.sum_eval.name)
+            raise RadlimitsError(cause)
         match formula.tree:
             case Call("sumeval", (Number(1 | 2 as mode), Number(count), *arguments)) if arguments:
                 parts = tuple(part.name for part in arguments if isinstance(part, Name))
@@ -159,8 +164,10 @@ class Language:
                     text = f"weighted_mean({', '.join(parts)})" if is_weighted else " + ".join(parts)
                     return Formula(text, parse_expression(text), parts)
         raise RadlimitsError(
-            "SumEval(mode, n, A1, ..., An) must be the whole right side, with mode 1 (mean) or 2 (sum) "
-            "and n different symbols."
+            tr(
+                "SumEval(mode, n, A1, ..., An) must be the whole right side, with mode 1 (mean) or 2 (sum) and n "
+                "different symbols."
+            )
         )
 
 

@@ -5,9 +5,11 @@ from dataclasses import dataclass, field
 from enum import IntEnum
 from typing import Any, NamedTuple
 
+from radlimits.base.language import joined, tr
+
 
 class Line(NamedTuple):
-    """A line of the file, with the place that messages give for it."""
+    """A line of the file. Its `section` is as the file heads it."""
 
     section: str
     number: int
@@ -16,7 +18,7 @@ class Line(NamedTuple):
     @property
     def place(self) -> str:
         """The section and the line's number in the file."""
-        return f"{self.section}, line {self.number}"
+        return joined([self.section, tr("line {line}", line=self.number)])
 
 
 class Code(IntEnum):
@@ -72,7 +74,7 @@ class Symbol(NamedTuple):
     @property
     def place(self) -> str:
         """Where the symbol's numbers stand."""
-        return f"{self.line.place}, {self.name}"
+        return joined([self.line.place, self.name])
 
     @property
     def is_by_half_width(self) -> bool:

@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from radlimits.base.errors import RadlimitsError
+from radlimits.base.language import tr
 from radlimits.importers.uncertradio.project import Settings
 
 AUTO_REPORT = "AutoReport-Result.csv"
@@ -83,8 +84,10 @@ def read_marks(argument: str) -> Marks:
     match = _LC.fullmatch(argument)
     if not match or match[1] == match[2]:
         raise RadlimitsError(
-            "write LC= with the language (DE, EN or FR), the decimal mark and a different separator, "
-            'as in "LC=DE,;". A shell needs the quotes.',
+            tr(
+                "write LC= with the language (DE, EN or FR), the decimal mark and a different separator, as in "
+                '"LC=DE,;". A shell needs the quotes.'
+            ),
             argument,
         )
     return Marks(match[1], match[2])
@@ -170,11 +173,10 @@ def append_to_report(path: Path, lines: Sequence[str], marks: Marks) -> None:
             written = stream.write(data)
             if written < len(data):
                 stream.truncate(stream.tell() - written)
-                raise RadlimitsError(
-                    "the file cannot grow, and is left as it was. Is the disk full?", str(path)
-                )
+                cause = tr("the file cannot grow, and is left as it was. Is the disk full?")
+                raise RadlimitsError(cause, str(path))
     except OSError as error:
-        cause = f"cannot write this file: {error.strerror}. Is it open in another program?"
+        cause = tr("cannot write this file: {reason}. Is it open in another program?", reason=error.strerror)
         raise RadlimitsError(cause, str(path)) from None
 
 
@@ -182,8 +184,11 @@ def _check_heading(opening: bytes, path: Path, marks: Marks) -> None:
     bare = re.sub(rb'[" ]', b"", opening.removeprefix(codecs.BOM_UTF8))
     if not bare.startswith(marks.line(_AUTO_HEADINGS[:3]).encode()):
         raise RadlimitsError(
-            f'the file does not begin with the headings of AUTO, separated by "{marks.separator}". '
-            "Pass the LC= that it was written with, or move it away.",
+            tr(
+                'the file does not begin with the headings of AUTO, separated by "{separator}". Pass the LC= that it '
+                "was written with, or move it away.",
+                separator=marks.separator,
+            ),
             str(path),
         )
 

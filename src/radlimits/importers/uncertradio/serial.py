@@ -6,6 +6,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from radlimits.base.errors import RadlimitsError, suggestion
+from radlimits.base.language import tr
 from radlimits.importers.uncertradio.project import Code, Kind, Project, Symbol
 
 _HEADING = re.compile(r"(u|hw)\s*\(\s*(.*?)\s*\)", re.IGNORECASE)
@@ -31,17 +32,27 @@ class Column(NamedTuple):
         return (self.form == "hw") == symbol.is_by_half_width
 
 
+def column_place(heading: str) -> str:
+    """Return a column as messages name it."""
+    return tr('column "{name}"', name=heading)
+
+
 def read_heading(heading: str, symbols: Mapping[str, Symbol]) -> Column:
     """Return what a heading sets. `symbols` are the project's inputs, by their names in lower case."""
     typed = heading.strip()
     form, name = match.groups() if (match := _HEADING.fullmatch(typed)) else ("", typed)
     if name.lower() not in symbols:
+        place = column_place(typed)
         if any(part.strip().lower() in symbols for part in re.split("[;,\t]", typed)):
-            raise RadlimitsError("the table has another separator. State it in LC=.", f'column "{typed}"')
+            raise RadlimitsError(tr("the table has another separator. State it in LC=."), place)
         hint = suggestion(name, (symbol.name for symbol in symbols.values()))
         raise RadlimitsError(
-            f'the project has no input "{name}".{hint} Only radlimits batch takes units and other columns.',
-            f'column "{typed}"',
+            tr(
+                'the project has no input "{name}".{hint} Only radlimits batch takes units and other columns.',
+                name=name,
+                hint=hint,
+            ),
+            place,
         )
     return Column(symbols[name.lower()], form.lower())
 

@@ -6,13 +6,15 @@ from collections.abc import Collection, Iterator, Mapping
 from typing import NamedTuple
 
 from radlimits.base.errors import RadlimitsError, located
+from radlimits.base.language import tr
 from radlimits.base.notices import Notice
 from radlimits.base.parsing import parse_number
+from radlimits.base.size_limits import MAX_SERIAL_ROWS
 from radlimits.importers.uncertradio.cells import MISSING
 from radlimits.importers.uncertradio.decimal_marks import proven_marks, refuse_thousands
 from radlimits.importers.uncertradio.project import Project, Symbol
 from radlimits.importers.uncertradio.result_files import Marks
-from radlimits.importers.uncertradio.serial import Column, read_heading
+from radlimits.importers.uncertradio.serial import Column, column_place, read_heading
 from radlimits.tables.chunk import Chunk
 from radlimits.tables.options import TableOptions
 from radlimits.tables.reading import Table, open_table
@@ -38,10 +40,10 @@ class SerialTable(NamedTuple):
             raise RadlimitsError(row.problem)
         numbers = {}
         for (heading, column), cell in zip(self.columns.items(), row.cells, strict=True):
-            with located(f'column "{heading}"'):
+            with located(column_place(heading)):
                 numbers[column] = self._number(cell) if isinstance(cell, str) else cell
                 if numbers[column] == MISSING:
-                    raise RadlimitsError(f"{MISSING:g} stands for an empty cell. Enter a number.")
+                    raise RadlimitsError(tr("-999 stands for an empty cell. Enter a number."))
         return numbers
 
     def _number(self, text: str) -> float:
@@ -50,7 +52,7 @@ class SerialTable(NamedTuple):
 
 
 def read_serial_table(
-    path: str, project: Project, inputs: Collection[str], marks: Marks | None, most_rows: int
+    path: str, project: Project, inputs: Collection[str], marks: Marks | None
 ) -> SerialTable:
     """Return the table for a project, whose model has the `inputs`."""
     symbols = {symbol.name.lower(): symbol for symbol in project.symbols if symbol.name in inputs}
@@ -67,18 +69,21 @@ def read_serial_table(
         columns = _columns(table, symbols)
         table.settle(list(columns), ())
         rows: list[Row] = []
-        for chunk in table.chunks(most_rows + 1):
-            if len(rows) + len(chunk) > most_rows:
-                raise RadlimitsError(f"BATSER takes at most {most_rows:,} rows. Use radlimits batch.")
+        for chunk in table.chunks(MAX_SERIAL_ROWS + 1):
+            if len(rows) + len(chunk) > MAX_SERIAL_ROWS:
+                cause = tr("BATSER takes at most {limit:,} rows. Use radlimits batch.", limit=MAX_SERIAL_ROWS)
+                raise RadlimitsError(cause)
             listed = zip(*(_cells(chunk, heading) for heading in columns), strict=True)
             rows += [Row(cells, chunk.problems.get(position)) for position, cells in enumerate(listed)]
         if not rows:
-            raise RadlimitsError("the table has no rows below its headings.")
+            raise RadlimitsError(tr("the table has no rows below its headings."))
         # A project's units are free text. As one bad row, they would leave all others in the project's units.
         if len(rows) > 1 and len(columns) > 1 and not any(map(_is_number_like, rows[0].cells)):
             raise RadlimitsError(
-                "the row below the headings has no number. BATSER converts no units: give all numbers in the "
-                "project's units, and delete the row."
+                tr(
+                    "the row below the headings has no number. BATSER converts no units: give all numbers in the "
+                    "project's units, and delete the row."
+                )
             )
     decimals = proven_marks(cell for row in rows for cell in row.cells if isinstance(cell, str))
     stated = {marks.decimal} if marks else set()
@@ -98,7 +103,7 @@ def _columns(table: Table, symbols: Mapping[str, Symbol]) -> dict[str, Column]:
                 Notice("ignored-column", {"column": heading, "name": column.symbol.name}).message
             )
         if headings.setdefault(column, heading) != heading:
-            raise RadlimitsError("an earlier column sets the same. Delete one.", f'column "{heading}"')
+            raise RadlimitsError(tr("an earlier column sets the same. Delete one."), column_place(heading))
     return {heading: column for column, heading in headings.items()}
 
 

@@ -3,7 +3,7 @@
 import math
 
 from radlimits.base.errors import RadlimitsError
-from radlimits.base.notices import Notice
+from radlimits.base.language import english, tr
 from radlimits.equations.syntax import Binary, Expression, Name, Unary, names_in, to_text
 from radlimits.importers.uncertradio.draft import Draft, tidy
 from radlimits.importers.uncertradio.project import Code, Kind, Series, Symbol, Table, VarianceMode
@@ -35,12 +35,14 @@ def series_table(system: System, symbol: Symbol) -> Table:
     if "theta" not in table:
         table.setdefault("variance", "classical")
     if len(series.data) < fewest:
-        hint = " Add some, or choose meantyp 3." if fewest == _FEWEST_BAYESIAN else ""
-        raise RadlimitsError(
-            f"the series needs at least {fewest} values, and has {len(series.data)}.{hint}",
-            series.line.place,
-            symbol.name,
+        cause = tr(
+            "the series needs at least {fewest} values, and has {found}.",
+            fewest=fewest,
+            found=len(series.data),
         )
+        if fewest == _FEWEST_BAYESIAN:
+            cause = tr("{cause} Add some, or choose meantyp 3.", cause=cause)
+        raise RadlimitsError(cause, series.line.place, symbol.name)
     if symbol.formula and symbol.name in system.gross_names:
         table["u"] = system.uncertainty_formula(symbol)
     return table
@@ -63,7 +65,7 @@ def mean_limits(draft: Draft, output: str, net: str, gross: str) -> Table:
     table = draft.inputs[mean]
     if table.get("influences") == "known":
         if "u" in table:
-            draft.notices.append(Notice("changed-interpolation", {"name": mean}, output, "formula"))
+            draft.warn("changed-interpolation/formula", output, name=mean)
         return {"gross": mean}
 
     below_net = set(system.below(net)) - {mean}
@@ -75,7 +77,7 @@ def mean_limits(draft: Draft, output: str, net: str, gross: str) -> Table:
     has_other_end = blank and is_counted and series[blank].mode != VarianceMode.BAYESIAN_COUNTS
     has_offset = not _is_proportional(system, output, net)
     if has_other_end or "u" in table or (has_offset and _holds(system, slope(system, output, net), net)):
-        draft.notices.append(Notice("changed-interpolation", {"name": mean}, output, "line"))
+        draft.warn("changed-interpolation/line", output, name=mean)
 
     background = _subtrahend(system, net, gross)
     counted, blank_time = _count_and_time(system, background) if background else (None, None)
@@ -149,7 +151,9 @@ def _gross_uncertainty_at_zero(draft: Draft, net: str, gross: str, blank: str | 
     """Return the formula for u(gross) without an effect: that of the whole background, as measured."""
     system = draft.system
     # In the limits uval() of the gross quantity follows it, while that of a copy stays.
-    measured = draft.add_equation(f"{gross}_measured", gross, f"keeps the measured uncertainty of {gross}")
+    measured = draft.add_equation(
+        f"{gross}_measured", gross, english("keeps the measured uncertainty of {name}", name=gross)
+    )
     variance = f"uval({net})^2 - {_squared_slope(system, net, gross)}uval({measured})^2"
     if blank and ratio != 1:
         own_times = [rate.time for rate in system.rates.values() if rate.counts == blank]
@@ -166,7 +170,11 @@ def _uncertainty_with_offset(draft: Draft, output: str, net: str, gross: str, gr
     """
     system = draft.system
     factor = bracketed(to_text(slope(system, output, net)))
-    offset = draft.add_equation(f"{output}_offset", f"{output} - {net} * {factor}", f"{output} at {net} = 0")
+    offset = draft.add_equation(
+        f"{output}_offset",
+        f"{output} - {net} * {factor}",
+        english("{output} at {net} = 0", output=output, net=net),
+    )
     change = f"{_squared_slope(system, net, gross)}(({gross_at_zero})^2 - uval({gross})^2)"
     start = f"{_squared_slope(system, output, net)}(uval({net})^2 + {change}) + uval({offset})^2"
     return f"sqrt(uval({output})^2 + {output} / ({output} - {offset}) * ({start} - uval({output})^2))"

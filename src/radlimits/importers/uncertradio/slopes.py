@@ -1,6 +1,7 @@
 """Derivatives written as formulas, for the few places where a model file has to state one."""
 
 from radlimits.base.errors import RadlimitsError
+from radlimits.base.language import tr
 from radlimits.equations.syntax import Binary, Call, Expression, Name, Number, Unary, operands, postorder
 from radlimits.importers.uncertradio.system import System
 
@@ -16,8 +17,11 @@ def slope(system: System, name: str, by: str) -> Expression:
             found = _tree_slope(equation.right.tree, slopes)
             if found is None:
                 raise RadlimitsError(
-                    f"the derivative by {by} is needed as a formula, which this equation's functions do not "
-                    "allow. State the covariance or the mean for an input instead.",
+                    tr(
+                        "the derivative by {by} is needed as a formula, which this equation's functions do not "
+                        "allow. State the covariance or the mean for an input instead.",
+                        by=by,
+                    ),
                     equation.line.place,
                     each,
                 )

@@ -6,6 +6,7 @@ from graphlib import CycleError, TopologicalSorter
 from typing import NamedTuple
 
 from radlimits.base.errors import RadlimitsError
+from radlimits.base.language import tr
 from radlimits.base.size_limits import MAX_WRITTEN_OUT
 from radlimits.equations.parser import parse_expression
 from radlimits.equations.syntax import RANKS, Binary, Call, Expression, Name, Number, operands
@@ -39,9 +40,8 @@ class System:
             equation = self._language.equation(line)
             earlier = self.equations.setdefault(equation.name, equation)
             if earlier is not equation:
-                raise RadlimitsError(
-                    f"line {earlier.line.number} already defines this symbol.", line.place, equation.name
-                )
+                cause = tr("line {number} already defines this symbol.", number=earlier.line.number)
+                raise RadlimitsError(cause, line.place, equation.name)
         self.sum_eval = self._language.sum_eval
         self.used = {name for equation in self.equations.values() for name in equation.right.names}
         """The symbols that the equations, and the formulas read so far, name."""
@@ -71,7 +71,8 @@ class System:
     def uncertainty_formula(self, symbol: Symbol, within: tuple[str, ...] = ()) -> str:
         """Return the formula of a symbol's absolute uncertainty, its sign dropped."""
         if symbol.name in within:
-            raise RadlimitsError(f"the formula needs uval({symbol.name}), its own result.", symbol.place)
+            cause = tr("the formula needs uval({name}), its own result.", name=symbol.name)
+            raise RadlimitsError(cause, symbol.place)
         formula = self.formula_of(symbol)
         text = self.resolve_uncertainties(formula.text, (*within, symbol.name))
         if symbol.is_relative:
@@ -128,7 +129,8 @@ class System:
         except CycleError as error:
             circle = error.args[1][::-1]
             place = self.equations[circle[0]].line.place
-            raise RadlimitsError(f"the definition is circular: {' -> '.join(circle)}.", place) from None
+            cause = tr("the definition is circular: {circle}.", circle=" -> ".join(circle))
+            raise RadlimitsError(cause, place) from None
 
     def check_size(self, tree: Expression, name: str) -> None:
         """Refuse a formula made from the equations below `name` that is too long, as each may double it."""
@@ -138,8 +140,11 @@ class System:
             if not pending:
                 return
         raise RadlimitsError(
-            f"the equations below this one must be written out as one formula, which may have {MAX_WRITTEN_OUT:,} "
-            "names, numbers and operators. Simplify them.",
+            tr(
+                "the equations below this one must be written out as one formula, which may have {limit:,} names, "
+                "numbers and operators. Simplify them.",
+                limit=MAX_WRITTEN_OUT,
+            ),
             self.equations[name].line.place,
             name,
         )

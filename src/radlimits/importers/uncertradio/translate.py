@@ -6,6 +6,8 @@ from radlimits.importers.uncertradio.chain_limits import chain_limit_keys, measu
 from radlimits.importers.uncertradio.chains import read_chain
 from radlimits.importers.uncertradio.computed import add_own_uncertainties, resolve_equations
 from radlimits.importers.uncertradio.correlations import correlation_tables
+from radlimits.importers.uncertradio.csv_form import read_csv_project
+from radlimits.importers.uncertradio.csv_rows import is_csv_project
 from radlimits.importers.uncertradio.decisions import withhold_wrong_decisions
 from radlimits.importers.uncertradio.draft import Draft, tidy
 from radlimits.importers.uncertradio.exact_counts import check_exact_counts
@@ -13,11 +15,16 @@ from radlimits.importers.uncertradio.fits import add_counted_block, callers, wit
 from radlimits.importers.uncertradio.gross import limit_keys, warn_of_weighted_mean
 from radlimits.importers.uncertradio.inputs import add_inputs, check_values
 from radlimits.importers.uncertradio.project import Project, Settings, Symbol, Table
-from radlimits.importers.uncertradio.reading import read_either_form
 from radlimits.importers.uncertradio.system import System
+from radlimits.importers.uncertradio.txp import read_project
 
 # The (N+x) rule.
 _LOW_COUNTS = {0.0: "zero-to-one", 0.5: "plus-half", 1.0: "plus-one"}
+
+
+def read_either_form(text: str) -> Project:
+    """Return the project in the text of a `.txp` or `.csv` file."""
+    return read_csv_project(text) if is_csv_project(text) else read_project(text)
 
 
 def translate_project(text: str) -> tuple[Table, list[Notice]]:
@@ -34,7 +41,7 @@ def project_document(project: Project, *, decides: bool = True) -> tuple[Table, 
     system = System(project, lambda call: read_chain(project).write_out(call))
     draft = Draft(system)
     if end := project.doubtful_end:
-        draft.notices.append(Notice("project-may-be-cut", {"place": end.place}))
+        draft.warn("project-may-be-cut", place=end.place)
     chain_rates = _prepare_chain(draft) if callers(project, "sdecay") else None
     add_inputs(draft)
     add_counted_block(draft)
@@ -84,7 +91,7 @@ def _prepare_chain(draft: Draft) -> dict[str, str | None]:
     """Return the measured rates of a chain's members, whose gross rates become gross quantities."""
     chain = read_chain(draft.system.project)
     if not chain.is_known:
-        draft.notices.append(Notice("fit-setting", {"name": chain.name}, variant="unknown-chain"))
+        draft.warn("fit-setting/unknown-chain", name=chain.name)
     rates = measured_rates(draft.system, chain)
     draft.system.gross_names.update(filter(None, rates.values()))
     return rates

@@ -5,11 +5,14 @@ import re
 from collections.abc import Mapping, Sequence
 
 from radlimits.base.errors import RadlimitsError, suggestion
+from radlimits.base.language import english, joined, tr
 from radlimits.importers.uncertradio.cells import (
     CUT_SHORT,
+    cut_short,
     read_keys,
     read_number,
     read_row_number,
+    read_whole_key,
     read_whole_number,
     required_key,
 )
@@ -26,7 +29,7 @@ from radlimits.importers.uncertradio.project import (
 
 SETTINGS = "@Sonstige"
 MEANS = "@means"
-ENDS_IN_NUMBER = (
+ENDS_IN_NUMBER = english(
     "the file ends in a number without a line break, so it may have been cut short there. If the number is "
     "whole, add the line break."
 )
@@ -47,16 +50,18 @@ def read_settings(lines: Sequence[Line], symbols: Sequence[Symbol]) -> Settings:
     found = read_keys(lines, _KEYS)
     _refuse_misspelt_keys(lines, found)
 
-    def number(key: str, default: float | None = None, *, below: float = math.inf) -> float:
+    def number(key: str, default: float | None = None, *, is_probability: bool = False) -> float:
         if default is not None and key not in found:
             return default
         line = required_key(found, key, SETTINGS)
         value = read_number(line.text, line, key)
         if value == 0 and default is not None and key in ("coverin", "GamDistAdd"):
             return default
-        if not 0 < value < below:
-            bound = "" if math.isinf(below) else f" and below {below:g}"
-            raise RadlimitsError(f"the value must be above 0{bound}, not {line.text}.", line.place, key)
+        if value <= 0 or (is_probability and value >= 1):
+            cause = tr("the value must be above 0, not {text}.", text=line.text)
+            if is_probability:
+                cause = tr("the value must be above 0 and below 1, not {text}.", text=line.text)
+            raise RadlimitsError(cause, line.place, key)
         return value
 
     settings = Settings(
@@ -64,14 +69,15 @@ def read_settings(lines: Sequence[Line], symbols: Sequence[Symbol]) -> Settings:
         k_beta=number("kbeta"),
         coverage_factor=number("coverf"),
         input_coverage_factor=number("coverin", 1.0),
-        coverage_probability=number("1-gamma", 0.95, below=1),
+        coverage_probability=number("1-gamma", 0.95, is_probability=True),
         added_counts=number("GamDistAdd", 0.0),
         has_limits=_has_limits(found),
         binomial=_read_binomial(found["BinPoi"], symbols) if "BinPoi" in found else None,
     )
     if settings.added_counts not in (0, 0.5, 1):
         line = found["GamDistAdd"]
-        raise RadlimitsError(f"the value must be 0, 0.5 or 1, not {line.text}.", line.place, "GamDistAdd")
+        cause = tr("the value must be 0, 0.5 or 1, not {text}.", text=line.text)
+        raise RadlimitsError(cause, line.place, "GamDistAdd")
     return settings
 
 
@@ -87,7 +93,8 @@ def _refuse_misspelt_keys(lines: Sequence[Line], found: Mapping[str, Line]) -> N
             from difflib import get_close_matches
 
             for near in get_close_matches(typed.lower(), absent, n=1, cutoff=0.75):
-                raise RadlimitsError(f'unknown key "{typed}". Did you mean "{absent[near]}"?', line.place)
+                cause = tr('unknown key "{name}". Did you mean "{known}"?', name=typed, known=absent[near])
+                raise RadlimitsError(cause, line.place)
 
 
 def _has_limits(found: Mapping[str, Line]) -> bool:
@@ -96,18 +103,16 @@ def _has_limits(found: Mapping[str, Line]) -> bool:
             for word, has_limits in meanings.items():
                 if line.text.lower() == word.lower():
                     return has_limits
-            raise RadlimitsError(
-                f'"{line.text[:40]}" is none of {", ".join(meanings)}. {CUT_SHORT}', line.place, key
-            )
+            cause = tr('"{text}" is none of {meanings}.', text=line.text[:40], meanings=", ".join(meanings))
+            raise cut_short(cause, line.place, key)
     return True
 
 
 def _read_binomial(line: Line, symbols: Sequence[Symbol]) -> Binomial | None:
     cells = line.text.split()
     if len(cells) != len(Binomial._fields):
-        raise RadlimitsError(
-            f"four row numbers are needed, not {len(cells)}. {CUT_SHORT}", line.place, "BinPoi"
-        )
+        cause = tr("four row numbers are needed, not {count}.", count=len(cells))
+        raise cut_short(cause, line.place, "BinPoi")
     named = [symbol for cell in cells if (symbol := read_row_number(cell, line, "BinPoi", symbols))]
     return Binomial(*named) if len(named) == len(cells) else None
 
@@ -123,24 +128,19 @@ def read_series(lines: Sequence[Line], symbols: Sequence[Symbol]) -> dict[str, S
             data_lines.setdefault(match[1].lower(), Line(line.section, line.number, match[2]))
     for key, symbol in means.items():
         if key not in data_lines:
-            hint = suggestion(key, data_lines.keys() - means.keys()) or f" {CUT_SHORT}"
-            raise RadlimitsError(
-                f'the symbol has type m, but there is no line "{symbol.name}_data:".{hint}',
-                MEANS,
-                symbol.name,
-            )
+            hint = suggestion(key, data_lines.keys() - means.keys()) or joined(["", CUT_SHORT], " ")
+            cause = tr('the symbol has type m, but there is no line "{name}_data:".', name=symbol.name)
+            raise RadlimitsError(joined([cause, hint], ""), MEANS, symbol.name)
     found = read_keys(lines, ("meantyp", "refmean"))
     modes = required_key(found, "meantyp", MEANS)
     mode_cells = modes.text.split()
-    reference = 0
-    if stated := found.get("refmean"):
-        positions = range(len(data_lines) + 1)
-        reference = read_whole_number(stated.text, stated, "refmean", "the reference's position", positions)
+    reference = read_whole_key(found, "refmean", tr("the reference's position"), range(len(data_lines) + 1))
     series = {}
     for position, (key, line) in enumerate(data_lines.items(), start=1):
         if key not in means:
             if position == reference:
-                raise RadlimitsError("the reference series belongs to no symbol of type m.", line.place, key)
+                cause = tr("the reference series belongs to no symbol of type m.")
+                raise RadlimitsError(cause, line.place, key)
             continue
         name = means[key].name
         cell = mode_cells[position - 1] if position <= len(mode_cells) else ""
@@ -172,9 +172,7 @@ def check_end(
         "BinPoi": Code.BINOMIAL_COUNT in codes and "BinPoi" not in found,
     }
     for key in filter(is_missing.get, is_missing):
-        raise RadlimitsError(
-            f'the figures depend on the line "{key}=", which is missing. {CUT_SHORT}', last.place
-        )
+        raise cut_short(tr('the figures depend on the line "{key}=", which is missing.', key=key), last.place)
     if is_doubtful and not _HARMLESS_END.fullmatch(last.text):
         raise RadlimitsError(ENDS_IN_NUMBER, last.place)
     return last if is_doubtful else None
@@ -185,16 +183,13 @@ def _ends_in_doubtful_number(last: Line, symbols: Sequence[Symbol], series: Mapp
     text = last.text.strip().lower()
     # A leftover is the end of a line, and a stump its beginning.
     if any(word.lower().startswith(text) for word in (*_KEYS, MEANS)):
-        raise RadlimitsError(f"the file ends within a word. {CUT_SHORT}", last.place)
+        raise cut_short(tr("the file ends within a word."), last.place)
     for symbol in symbols:
         if symbol.name in series and series[symbol.name].line.number == last.number:
             data = series[symbol.name].data
             if not data or not symbol.value or math.isnan(symbol.value):
                 return True
             if not math.isclose(sum(data) / len(data), symbol.value, rel_tol=1e-6):
-                raise RadlimitsError(
-                    f"the file ends within this series, whose mean is not the one saved with it. {CUT_SHORT}",
-                    last.place,
-                    symbol.name,
-                )
+                cause = tr("the file ends within this series, whose mean is not the one saved with it.")
+                raise cut_short(cause, last.place, symbol.name)
     return bool(read_keys([last], (*_NUMBER_KEYS, "BinPoi")))
