@@ -94,9 +94,9 @@ def run_batser(
     folder: str | None,
     accept: Accept,
     *,
-    trials: int | Literal["auto"] | None,
-    seed: int | None,
-    progress: Callable[[float], None] | None,
+    trials: int | Literal["auto"] | None = None,
+    seed: int | None = None,
+    progress: Callable[[float], None] | None = None,
 ) -> Outcome:
     """Evaluate a project for each row of `X.csv` into `X_res.csv`, and with `trials` into `X_mc.csv` too.
 

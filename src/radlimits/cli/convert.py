@@ -2,7 +2,6 @@
 
 import click
 
-from radlimits.base.json_output import worded
 from radlimits.base.language import tr
 from radlimits.cli import console, options
 
@@ -16,6 +15,7 @@ def convert(project: str, output: str) -> None:
     PROJECT is a .txp file, or a project in its CSV form.
     """
     from radlimits.api import convert as api
+    from radlimits.base.json_output import worded
 
     console.warn(worded(api.convert(project, output)))
     console.tell(tr("Wrote {file}.", file=output))

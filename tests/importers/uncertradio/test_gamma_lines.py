@@ -97,6 +97,6 @@ def test_another_live_time_needs_its_counts_but_keeps_the_rates_in_a_serial_eval
     output = model.evaluate(counts, tlive=500)["y"]
     assert (output.value, output.uncertainty) == pytest.approx(mean_of(RATE, 1, 1, time=500))
     table.write_text("tlive\n500\n")
-    outcome = run_batser(str(path), str(table))
-    cells = outcome.files[0].read_text().splitlines()[1].split(";")
+    run_batser(str(path), str(table), None, None, lambda model: model)
+    cells = (table.parent / f"{table.stem}_res.csv").read_text().splitlines()[1].split(";")
     assert (float(cells[3]), float(cells[4])) == pytest.approx(mean_of(RATE, 1, 1, time=500))

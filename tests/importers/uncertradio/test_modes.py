@@ -77,7 +77,7 @@ def test_a_limit_that_does_not_exist_is_nan_in_the_chosen_folder(run):
     [
         (("missing.txp", "S2"), "no such file"),
         (("p.txp", "S2", "LC=EN.,"), "headings of AUTO"),
-        (("p.txp", "S2", "LC=DE,,"), "different separator"),
+        (("p.txp", "S2", "LC=DE,,"), "anderen Trennzeichen"),
         (("p.txp", "S2", "--results", "nowhere"), "no such folder"),
         (("p.txp",), "SAMPLE_ID"),
     ],
@@ -188,8 +188,8 @@ def test_a_number_keeps_ten_digits_under_either_mark(number, decimal):
     ("table", "marks", "cause"),
     [
         ("Ng;w\n2.591;0,5\n", (), "may mark thousands"),
-        ("Ng;w\n2.591;2\n", ("LC=DE,;",), "may mark thousands"),
-        ("Ng;w\n2,591;0.5\n", ("LC=DE,;",), "may mark thousands"),
+        ("Ng;w\n2.591;2\n", ("LC=DE,;",), "kann Tausender abtrennen"),
+        ("Ng;w\n2,591;0.5\n", ("LC=DE,;",), "kann Tausender abtrennen"),
         ("Ng;w\n150;-999\n", (), "an empty cell"),
     ],
 )
