@@ -121,7 +121,8 @@ def _chamber_fit(path: Path, photon_order: int, electron_order: int) -> dict[str
     """Return a fit in the shape of a result, whose outputs are the nuclides, the coefficients and `fit`."""
     from radlimits.api.chamber import fit_chamber
 
-    fitted = fit_chamber(path, photon_order=photon_order, electron_order=electron_order).to_dict()
+    fit = fit_chamber(path, photon_order=photon_order, electron_order=electron_order)
+    fitted = fit.to_dict(current_language())
     coefficients = {f"{each['curve']}[{each['number']}]": each for each in fitted["coefficients"]}
     return {
         "outputs": {**fitted["outputs"], **coefficients, "fit": fitted},

@@ -5,11 +5,12 @@ from typing import Any, NamedTuple
 
 from radlimits.base.display import Heading, Table
 from radlimits.base.language import english, localised, tr, translated
-from radlimits.base.rounding import limit, to_uncertainty, with_uncertainty
+from radlimits.base.rounding import to_uncertainty, with_uncertainty
 from radlimits.batch.result_columns import MONTE_CARLO
 from radlimits.evaluation.statement import statement
 from radlimits.model.definition import Definition
 from radlimits.model.outputs import Output, Reporting
+from radlimits.reports.result.figures import limit_text
 from radlimits.reports.result.verdicts import output_heading
 
 _DECISIONS = {
@@ -126,7 +127,7 @@ def _figure_cells(cells: Mapping[str, Any]) -> list[str]:
         best = with_uncertainty(cells["best_estimate"], spread)
     if lower is not None and upper is not None:
         lower, upper = to_uncertainty(lower, spread, "down"), to_uncertainty(upper, spread, "up")
-        interval = tr("{lower} to {upper}", lower=lower, upper=upper)
+        interval = tr("{first} to {last}", first=lower, last=upper)
     return [measured, *(_limits(cells, "") or ("", "")), best, interval, "; ".join(_limits(cells, "iso_"))]
 
 
@@ -134,5 +135,4 @@ def _limits(cells: Mapping[str, Any], prefix: str) -> tuple[str, ...]:
     """Return the decision threshold and the detection limit, or nothing."""
     if (threshold := cells.get(f"{prefix}decision_threshold")) is None:
         return ()
-    found = cells[f"{prefix}detection_limit"]
-    return limit(threshold), tr("does not exist") if found is None else limit(found)
+    return limit_text(threshold, ""), limit_text(cells[f"{prefix}detection_limit"], "")

@@ -5,20 +5,10 @@ from collections.abc import Iterator, Mapping, Sequence
 
 from msgspec.structs import replace
 
-from radlimits.base.display import (
-    Code,
-    Element,
-    Facts,
-    Heading,
-    Paragraph,
-    Table,
-    Verdict,
-    figure_text,
-    in_full,
-)
+from radlimits.base.display import Code, Element, Facts, Heading, Paragraph, Table, Verdict, in_full
 from radlimits.base.json_output import digests_of, to_builtins
 from radlimits.base.language import localised, tr, translated
-from radlimits.base.rounding import with_unit
+from radlimits.base.rounding import to_uncertainty, with_unit
 from radlimits.batch.summary import BatchSummary, RowError
 from radlimits.batch.table_run import BatchRun
 from radlimits.model.outputs import Output
@@ -135,7 +125,7 @@ def _origins(run: BatchRun, summary: BatchSummary) -> Iterator[tuple[str, str]]:
 
 
 def _stated(figure: float, output: Output) -> str:
-    return with_unit(figure_text(figure), output.unit)
+    return localised(with_unit(to_uncertainty(figure, 0.0), output.unit))
 
 
 def _named_rows(named: Sequence[RowError], last: str) -> Table:
