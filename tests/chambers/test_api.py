@@ -100,6 +100,8 @@ def test_a_fitted_chamber_keeps_its_own_decay_data_and_a_read_one_asks_for_them(
         (lambda _: fit_chamber(3), "a frame, a dictionary of columns or a path"),
         (lambda _: fit_chamber({"nuclide": ["Co-60"]}), "equivalent_activity_kBq"),
         (lambda _: fitted(photon_order=2.5), "whole number from 1 to 20"),
+        (lambda _: fitted(photon_order=True), "whole number"),
+        (lambda fit: fit.chamber.predictions("Co-60"), "nuclides: something like"),
         (lambda _: fitted(electron_order="2"), "whole number from 0 to 20"),
         (lambda _: fitted(formulation="half"), '"full" or "partial"'),
         (lambda _: fitted(cut_offs={"photon_enrgy": 30}), 'Did you mean "photon_energy"'),
@@ -144,6 +146,7 @@ def test_a_fit_and_a_chamber_draw_themselves_and_tell_their_warnings(fit):
         assert (b"Residuals" in base64.b64decode(picture)) == (shown is fit)
     assert "chamber-no-electron-curve" in fit._repr_html_()
     assert "chamber-extrapolated" in fit.chamber.predict("Co-60")._repr_html_()
+    assert "chamber-no-covariance" in read_chamber("bipm-7")._repr_html_()
     assert "Coefficients" in str(fit)
 
 

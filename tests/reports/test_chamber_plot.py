@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from radlimits.chambers.curves import TABLE_3
-from radlimits.chambers.efficiencies import Efficiencies
+from radlimits.chambers.efficiencies import PUBLISHED_CHAMBER, Efficiencies
 from radlimits.chambers.results import MeasurementResult
 from radlimits.reports.plots.chamber import chamber_figure
 
@@ -22,3 +22,9 @@ def test_both_curves_show_their_uncertainty_and_an_excluded_row_its_residual():
     assert axes["u(electron)"].lines[0].get_ydata() == pytest.approx(5)
     (points,) = axes["residuals"].containers
     assert (points.get_label(), points[0].get_ydata()[0]) == ("excluded", pytest.approx(3))
+
+
+def test_curves_without_a_covariance_keep_their_logarithmic_energies():
+    for axes in chamber_figure(PUBLISHED_CHAMBER, []).axes:
+        low, middle, high = axes.transData.transform([(30, 1), (300, 1), (3000, 1)])[:, 0]
+        assert middle - low == pytest.approx(high - middle)

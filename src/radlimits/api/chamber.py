@@ -12,7 +12,7 @@ from typing import Any
 from msgspec import structs
 
 from radlimits.api.plots import plot_format
-from radlimits.api.report import checked_language, write_report
+from radlimits.api.report import FilePath, checked_language, write_report
 from radlimits.base.errors import RadlimitsError, located, suggestion
 from radlimits.base.file_kinds import Kind
 from radlimits.base.files import decode_text, write_whole
@@ -47,7 +47,6 @@ PUBLISHED = "bipm-7"
 # Columns that are plainly remarks. Any other that is ignored may be misspelt, and would change the result.
 _REMARKS = ("year", "source", "note", "notes", "comment", "remark", "method", "id")
 
-FilePath = str | os.PathLike[str]
 Impurities = Mapping[str, float | tuple[float, float]]
 
 
@@ -98,8 +97,9 @@ class Chamber:
         activity, notices, _ = self._predicted(nuclide, impurities)
         return EquivalentActivity(**structs.asdict(activity), nuclide=nuclide, warnings=_distinct(notices))
 
-    def predictions(self, nuclides: Iterable[str], impurities: Impurities | None = None) -> Predictions:
+    def predictions(self, nuclides: Sequence[str], impurities: Impurities | None = None) -> Predictions:
         """Return what `radlimits chamber predict --json` prints: `predict` for each, with the data's sources."""
+        _require(nuclides, list | tuple, "nuclides", '["Co-60", "Lu-177"]')
         found = {typed: self._predicted(typed, impurities) for typed in nuclides}
         return Predictions(
             format=JSON_FORMAT,
@@ -165,7 +165,7 @@ class ChamberFit:
         from radlimits.reports.plots.figures import as_bytes
 
         figure = chamber_figure(self.chamber.efficiencies, self._result.measurements)
-        write_whole(path, as_bytes(figure, plot_format(path)), Kind.PLOT, force=force)
+        write_whole(path, as_bytes(figure, plot_format(_name_of(path))), Kind.PLOT, force=force)
 
     def report(
         self,
@@ -327,7 +327,7 @@ def _require(value: object, kind: Any, keyword: str, example: str) -> None:
         raise RadlimitsError(cause, keyword)
 
 
-def _name_of(path: FilePath) -> str:
+def _name_of(path: object) -> str:
     if not isinstance(path, str | os.PathLike):
         raise RadlimitsError(tr("a file's path is expected, not {value!r:.60}.", value=path))
     return os.fspath(path)

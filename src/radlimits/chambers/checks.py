@@ -19,7 +19,7 @@ def require_positive(what: str, value: float, *, or_zero: bool = False) -> None:
 
 def require_whole(what: str, value: int, low: int, high: int) -> None:
     """Refuse what is no whole number from `low` to `high`."""
-    if not (isinstance(value, Integral) and low <= value <= high):
+    if isinstance(value, bool) or not (isinstance(value, Integral) and low <= value <= high):
         numbers = {"value": value, "low": low, "high": high}
         cause = tr(
             "{what} is {value!r:.40}. Give a whole number from {low} to {high:,}.", what=what, **numbers

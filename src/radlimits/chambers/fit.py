@@ -57,10 +57,9 @@ def fit_efficiencies(measurements: Sequence[Measurement], library: Library, opti
     energies = _fitted_energies(solved, options.prior)
     critical = critical_value(solved.degrees_of_freedom)
     failed = None if passes(solved) else FailedTest(solved.chi_squared, critical)
-    chamber = Efficiencies(
-        solved.curves, solved.covariance, options.cut_offs, energies, solved.adjustments(), failed
-    )
-    predictor, layout = Predictor(chamber, library), solved.curves.layout
+    layout, adjusted = solved.curves.layout, solved.adjustments()
+    chamber = Efficiencies(solved.curves, solved.covariance, options.cut_offs, energies, adjusted, failed)
+    predictor = Predictor(chamber, library)
     table = list(_measurement_results(solved, chamber, kept))
     outputs = dict(_fitted_activities(solved, predictor, table))
     result = ChamberFitResult(

@@ -120,9 +120,7 @@ def checked_impurity(impurity: Impurity, nuclide: str, library: Library) -> Impu
     if name == nuclide:
         raise RadlimitsError(tr("{name} cannot be an impurity of itself.", name=name))
     require_positive(tr("the ratio of {name}", name=name), impurity.ratio, or_zero=True)
-    require_positive(
-        tr("the uncertainty of the ratio of {name}", name=name), impurity.uncertainty, or_zero=True
-    )
+    require_positive(tr("the uncertainty of {name}'s ratio", name=name), impurity.uncertainty, or_zero=True)
     return impurity._replace(nuclide=name)
 
 

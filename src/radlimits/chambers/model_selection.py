@@ -59,7 +59,7 @@ def judged_fit(problem: Problem, options: FitOptions, prior: Prior | None) -> Ch
         # Discrepant measurements mislead the choice. At better orders, each gets another chance.
         choice = _chosen(solved.problem, options, prior)
         if choice.solved.curves.layout != solved.curves.layout:
-            solved = _consistent(_refitted(choice.solved, problem), options)
+            solved = _consistent(_converged(problem, choice.solved.curves, "linearised", prior), options)
     return Choice(solved, choice.tried)
 
 
@@ -68,15 +68,11 @@ def _consistent(solved: Solved, options: FitOptions) -> Solved:
     while True:
         row = _most_discrepant(solved) if options.exclude_outliers and not passes(solved) else None
         if row is not None:
-            solved = _refitted(solved, solved.problem.without(row))
+            solved = _converged(solved.problem.without(row), solved.curves, solved.method, solved.prior)
         elif solved.method == options.formulation:
             return solved
         else:
             solved = _converged(solved.problem, solved.curves, options.formulation, solved.prior)
-
-
-def _refitted(solved: Solved, problem: Problem) -> Solved:
-    return _converged(problem, solved.curves, solved.method, solved.prior)
 
 
 def _converged(problem: Problem, start: Curves, method: Method, prior: Prior | None) -> Solved:

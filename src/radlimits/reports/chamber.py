@@ -3,6 +3,7 @@
 import json
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import starmap
+from typing import Any
 
 from msgspec.structs import asdict
 
@@ -29,7 +30,7 @@ from radlimits.reports.provenance import provenance_section
 from radlimits.reports.warnings import warning_box, warnings_reminder, warnings_section
 
 # A row of a table, by the headers.
-_Cells = Mapping[str, object]
+_Cells = Mapping[Any, object]
 
 
 def fit_elements(fit: ChamberFitResult) -> list[Element]:
@@ -71,8 +72,10 @@ def chamber_elements(chamber: Efficiencies) -> list[Element]:
     facts = _orders(chamber.curves.layout.photon_order, chamber.curves.layout.electron_order)
     if chamber.sources:
         facts.append((tr("Fitted to"), joined(source.name for source in chamber.sources)))
-    failure = [chamber.failed_test.notice] if chamber.failed_test else []
-    return [Facts(facts), *boxes(failure), curves_plot(chamber)]
+    notices = [chamber.failed_test.notice] if chamber.failed_test else []
+    if not chamber.covariance.any():
+        notices.append(Notice("chamber-no-covariance"))
+    return [Facts(facts), *boxes(notices), curves_plot(chamber)]
 
 
 def boxes(notices: Iterable[Notice]) -> list[Paragraph]:

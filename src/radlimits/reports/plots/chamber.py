@@ -1,6 +1,7 @@
 """A chamber's efficiency curves with their bands, and the residuals of its fit by nuclide."""
 
 from collections.abc import Callable, Sequence
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -31,7 +32,7 @@ def chamber_figure(
     chamber: Efficiencies, measurements: Sequence[MeasurementResult], inches: tuple[float, float] = _INCHES
 ) -> Figure:
     """Return both curves, each above its relative uncertainty, and the residuals of any measurements."""
-    rows = [["photon", "electron"], ["u(photon)", "u(electron)"], ["residuals", "residuals"]]
+    rows: list[Any] = [["photon", "electron"], ["u(photon)", "u(electron)"], ["residuals", "residuals"]]
     heights = _HEIGHTS if measurements else _HEIGHTS[:-1]
     figure = Figure(figsize=(inches[0], inches[1] * sum(heights) / sum(_HEIGHTS)), layout="constrained")
     axes = figure.subplot_mosaic(rows[: len(heights)], height_ratios=heights)
@@ -71,7 +72,7 @@ def _draw_curve(
     above.set_ylabel(tr("response in 1/kBq"))
     above.legend(fontsize=8, loc="lower right")  # not translated
     below.sharex(above)
-    below.plot(energies, 100 * relative, color=FIT_COLOUR, linewidth=1.2)
+    below.semilogx(energies, 100 * relative, color=FIT_COLOUR, linewidth=1.2)
     if relative.any():
         below.set_yscale("log")
         below.yaxis.set_major_formatter(lambda x, _: localised(f"{x:g}"))

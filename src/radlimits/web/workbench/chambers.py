@@ -86,7 +86,5 @@ def predict(workspace: Workspace, request: PredictRequest) -> dict[str, Any]:
         cause = tr("this name stands for the published curves. End the file's name with .json.")
         raise RadlimitsError(cause, name)
     result = read_chamber(name, files=files).predictions(request.nuclides)
-    rows = [
-        [typed, f"{pair(each.value, each.uncertainty)} {each.unit}"] for typed, each in result.outputs.items()
-    ]
+    rows = [[typed, f"{pair(each.value, each.uncertainty)} kBq"] for typed, each in result.outputs.items()]
     return {"result": to_builtins(result), "shown": {"rows": rows}}
