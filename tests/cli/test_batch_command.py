@@ -94,7 +94,7 @@ def test_a_workbook_has_statements_and_the_model(batch):
     ("flags", "cause"),
     [
         (["--rows", "counts.csv"], "write BLOCK=TABLE"),
-        (["--rows", "a=1.csv", "--rows", "a=2.csv"], "two tables"),
+        (["--rows", "a=1.csv", "--rows", "a=2.csv"], "a is set twice"),
         (["--column", "nb"], "write HEADER=INPUT"),
         (["--report-id", "a"], "--row-reports"),
         (["--seed", "1"], "only a Monte Carlo run"),

@@ -87,12 +87,11 @@ def use_everything(client):
 
 
 def closed(components):
-    """Return the schemas with no room for further keys, but for those of what a command prints with --json."""
+    """Return the schemas with no room for further keys. An error may say more, for the page."""
     return {
-        name: schema
-        if "format" in schema["properties"]
-        or name in ("Output", "MonteCarlo", "EquivalentActivity", "Notice", "Message")
-        else schema | {"additionalProperties": False}
+        name: schema | {"additionalProperties": False}
+        if "properties" in schema and name not in ("Message", "SpectrumInfo", "CalibrationFit")
+        else schema
         for name, schema in components.items()
     }
 

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from radlimits.base.errors import RadlimitsError
-from radlimits.base.language import option, tr, trn
+from radlimits.base.language import english, option, tr, trn
 from radlimits.cli import console, options
 from radlimits.cli.progress import progress_bar
 from radlimits.cli.reporting import Reporter
@@ -60,7 +60,7 @@ def _pairs(_context: click.Context, _option: click.Parameter, typed: tuple[str, 
     "--rows",
     multiple=True,
     metavar="BLOCK=TABLE",
-    callback=options.by_name("BLOCK=TABLE, as in --rows y90=counts.csv", "is given two tables"),
+    callback=options.by_name(english("BLOCK=TABLE, as in --rows y90=counts.csv")),
     help="Read a block's rows from a second table, one line per count. May be repeated.",
 )
 @click.option("--key", metavar="COLUMN", help="The column that names the sample in both tables.")

@@ -25,7 +25,7 @@ _WHOLE_NUMBER = re.compile(r"[0-9]{1,18}(_[0-9]{3}){0,5}|[0-9]{1,3}(\.[0-9]{1,9}
 
 
 def by_name(
-    form: str, twice: str, *, may_be_empty: bool = False
+    form: str, *, may_be_empty: bool = False
 ) -> Callable[[click.Context, click.Parameter, tuple[str, ...]], dict[str, str]]:
     """Return a callback that splits each NAME=VALUE. The value stays text: only the model knows its kind."""
 
@@ -37,7 +37,7 @@ def by_name(
             if not (name and equals) or not (value or may_be_empty):
                 raise RadlimitsError(tr("write {form}.", form=form), place)
             if name in values:
-                raise RadlimitsError(tr("{name} {twice}. Keep one.", name=name, twice=twice), place)
+                raise RadlimitsError(tr("{name} is set twice. Keep one.", name=name), place)
             values[name] = value
         return values
 
@@ -217,9 +217,7 @@ set_option = click.option(
     "values",
     multiple=True,
     metavar="NAME=VALUE",
-    callback=by_name(
-        english("NAME=VALUE with no spaces, as in --set nb=2700"), english("is set twice"), may_be_empty=True
-    ),
+    callback=by_name(english("NAME=VALUE with no spaces, as in --set nb=2700"), may_be_empty=True),
     help="Replace an input's value (nb=2700), its uncertainty ('u(V)=0.01') or a detail of the sample "
     "(sample.id=W-0412). May be repeated.",
 )

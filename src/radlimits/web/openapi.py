@@ -7,6 +7,8 @@ from typing import Any, TypedDict
 import msgspec
 
 from radlimits.base.version import __version__
+from radlimits.blocks.registry import block_kinds
+from radlimits.model.diagnostics import Diagnostics
 from radlimits.web.endpoint import Download, Endpoint
 from radlimits.web.workbench.jobs import Message
 
@@ -45,11 +47,15 @@ class _Schemas:
 
 def openapi_document(endpoints: Sequence[Endpoint]) -> Description:
     """Return the description of these endpoints in OpenAPI 3.1."""
-    types: list[Any] = [Refusal]
+    of_blocks = dict.fromkeys(kind.diagnostics for kind in block_kinds())
+    types: list[Any] = [Refusal, Diagnostics, *of_blocks]
     for endpoint in endpoints:
         types += [_request(endpoint), endpoint.types["return"]]
         types += [each for kind in (endpoint.kinds or {}).values() for each in (kind.request, kind.result)]
     schemas = _Schemas([each for each in dict.fromkeys(types) if each not in (None, Download)])
+    # A kind of block may have a subclass, which msgspec cannot tell from the type of the field.
+    subclasses = [schemas.references[each] for each in of_blocks if each is not Diagnostics]
+    schemas.components[Diagnostics.__name__] = {"anyOf": [*subclasses, schemas[Diagnostics]]}
     paths: dict[str, dict[str, Any]] = {}
     for endpoint in endpoints:
         path = endpoint.path.replace(":path}", "}")

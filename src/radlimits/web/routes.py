@@ -15,6 +15,7 @@ from radlimits.base.size_limits import (
     MAX_WORKBENCH_TRIALS,
 )
 from radlimits.base.version import __version__
+from radlimits.chambers.results import Predictions
 from radlimits.web import answers
 from radlimits.web.endpoint import Endpoint
 from radlimits.web.workbench import chambers, model_jobs, spectra
@@ -183,10 +184,10 @@ ENDPOINTS = [
     Endpoint("PUT", "/api/files/{path:path}", _save),
     Endpoint("POST", "/api/uploads", _upload, raw=True),
     Endpoint("POST", "/api/open", _open),
-    Endpoint("POST", "/api/evaluate", model_jobs.evaluate, answers.Result),
+    Endpoint("POST", "/api/evaluate", model_jobs.evaluate),
     Endpoint("POST", "/api/view", _view, answers.View),
     Endpoint("POST", "/api/edit", _edit, answers.View),
     Endpoint("POST", "/api/spectrum", spectra.look_at, answers.Spectrum),
     Endpoint("GET", "/api/nuclides", spectra.photon_emitters, answers.Nuclides),
-    Endpoint("POST", "/api/chamber/predict", chambers.predict, answers.Predicted),
+    Endpoint("POST", "/api/chamber/predict", chambers.predict, answers.Presented[Predictions]),
 ]

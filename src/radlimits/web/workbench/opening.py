@@ -11,11 +11,10 @@ from radlimits.api.model import Model
 from radlimits.base.errors import RadlimitsError, located
 from radlimits.base.files import decode_text
 from radlimits.base.json_output import WordedNotice, worded
-from radlimits.base.language import current_language, tr
+from radlimits.base.language import tr
 from radlimits.model_file.writer import write_toml
-from radlimits.reports.document.rows import verdict_rows
-from radlimits.reports.document.translation import Translator
 from radlimits.reports.embedded_model import Record, holds_record, read_record
+from radlimits.reports.result.verdicts import statement_text
 from radlimits.web.workbench.requests import Acceptance, FileReference
 from radlimits.web.workbench.workspace import Workspace, version_of
 
@@ -70,14 +69,13 @@ def _recorded_text(workspace: Workspace, record: Record, model: Model) -> str:
 
 def _issued_otherwise(model: Model) -> Iterator[WordedNotice]:
     """Yield what an old report stated, where its model gives something else by today's defaults."""
-    language = current_language()
     with suppress(RadlimitsError):  # the view will show that fault
-        for name, output in model.evaluate().to_dict(language)["outputs"].items():
-            if "today" in output:
+        for name, output in model.evaluate().data().outputs.items():
+            if output.today:
                 message = tr(
                     'The report stated "{statement}" for {name}, under earlier defaults. '
                     "The page evaluates by today's.",
                     name=name,
-                    statement=verdict_rows(output, Translator(language))[0].text,
+                    statement=statement_text(output),
                 )
                 yield WordedNotice("earlier-defaults", message, name)
