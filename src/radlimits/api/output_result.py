@@ -4,8 +4,6 @@ from dataclasses import replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
-import msgspec
-
 from radlimits.base.json_output import to_builtins
 from radlimits.evaluation.budget import Budget, budget_of
 from radlimits.evaluation.evaluator import Evaluation
@@ -43,8 +41,9 @@ class MonteCarloResult(Figures):
     _details: dict[str, Any]
 
     def data(self) -> MonteCarlo:
-        histograms = msgspec.convert(self.histograms, dict[str, Histogram])
-        return MonteCarlo(**self._fields(), **self._details | {"histograms": histograms})
+        fields = self._fields() | self._details
+        fields["histograms"] = {key: Histogram(**each) for key, each in self._details["histograms"].items()}
+        return MonteCarlo(**fields)
 
 
 class OutputResult(Figures):
@@ -84,10 +83,9 @@ class OutputResult(Figures):
         return list(self._budget.correlation_terms)
 
     def data(self) -> Output:
-        fields = self._fields() | {
-            "budget": [_finite(each) for each in self.budget],
-            "correlation_terms": [_finite(each) for each in self.correlation_terms],
-        }
+        fields = self._fields()
+        fields["budget"] = [_finite(each) for each in self.budget]
+        fields["correlation_terms"] = [_finite(each) for each in self.correlation_terms]
         if "false_positive_rate" in self._figures:
             fields["false_positive_rate"] = self.false_positive_rate
             fields["false_negative_rate"] = self.false_negative_rate

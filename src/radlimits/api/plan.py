@@ -49,7 +49,7 @@ class Plan:
 
     def data(self) -> PlannedResult:
         """Return the plan as a struct, in the current language. It may change with any version."""
-        fields = asdict(self.result.data()) | {"warnings": worded(self.warnings)}
+        fields = asdict(replace(self.result.data(), warnings=worded(self.warnings)))
         return PlannedResult(None if self.solution is None else dict(self.solution), self._summary, **fields)
 
     def to_dict(self) -> dict[str, Any]:

@@ -6,6 +6,7 @@ from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
+from msgspec.structs import asdict
 
 from radlimits.base.arrays import Values
 from radlimits.base.json_output import to_builtins
@@ -178,7 +179,7 @@ class Figures:
     @property
     def conformity(self) -> dict[str, Any] | None:
         """The limits that the sample is judged by, and the rule."""
-        return self._conformity and dict(to_builtins(self._conformity))
+        return asdict(self._conformity) if self._conformity else None
 
     @property
     def _conformity(self) -> ConformityLimits | None:

@@ -91,3 +91,24 @@ def test_a_slip_far_into_a_line_has_its_own_column():
 
 def test_the_name_of_a_faulty_equation_is_not_asked_for_as_an_input():
     assert of_equations("c = R * w\nR = a * * b")["undefined"] == ["w"]
+
+
+@pytest.mark.parametrize(
+    ("text", "where", "name", "line"),
+    [
+        ("format = 1\n\ntitle = \n", "text", None, 3),
+        ('format = 1\nequations = "y = 1\\nz = 2 +* 3"\n[outputs.y]', "equations", None, 2),
+        (
+            'format = 1\nequations = "y = z\\nz = a + b"\n[outputs.y]\nunit = "s"\n'
+            '[inputs]\na = { value = 1, unit = "s" }\nb = { value = 1, unit = "kg" }',
+            "equations",
+            "z",
+            2,
+        ),
+    ],
+)
+def test_a_fault_has_the_same_place_in_every_language(text, where, name, line):
+    english, german = (view(text, language)["error"] for language in ("en", "de"))
+    assert english["message"] != german["message"]
+    for fault in (english, german):
+        assert (fault["where"], fault["name"], fault["line"]) == (where, name, line)

@@ -115,7 +115,8 @@ def ellipse_chart(result: SampleResult, first: str, second: str, r: float) -> by
     centre, spread = np.array([[across.value, up.value], [across.uncertainty, up.uncertainty]], dtype=float)
     outline = centre + spread * ellipse(r, result.settings.gamma)
     axes.plot(*outline.T, color=BLUE, label=tr("confidence ellipse"))
-    axes.errorbar(*centre, spread[1], spread[0], fmt="o", color=DATA_COLOUR, ms=4, label=tr("value ± u"))
+    (x, y), (u_x, u_y) = centre, spread
+    axes.errorbar(x, y, u_y, u_x, fmt="o", color=DATA_COLOUR, ms=4, label=tr("value ± u"))
     axes.set_ylabel(_axis_label(second, up.unit), size=PAGE_FONT, parse_math=False)
     _localise(axes.yaxis)
     return _with_legend(figure, axes)
@@ -125,7 +126,7 @@ def ellipse(r: float, gamma: float) -> Floats:
     """Return the points of the ellipse's outline, in standard uncertainties (JCGM 102, 6.5.3)."""
     radius = math.sqrt(-2 * math.log(gamma))  # of χ² with two degrees of freedom
     angles = np.linspace(0, 2 * np.pi, 2 * _POINTS)
-    return radius * np.column_stack([np.cos(angles), np.cos(angles + math.acos(r))])
+    return np.column_stack([radius * np.cos(angles + phase) for phase in (0, math.acos(r))])
 
 
 def _chart(height: float, label: str, *, left: float = 0.2, right: float) -> tuple[Figure, Axes]:
