@@ -1,6 +1,6 @@
 """Bias, coverage and both error rates of fitted areas, from simulated spectra of known shape.
 
-`python -m benchmarks.spectrum_accuracy` prints the table of docs/methods/spectra-accuracy.md.
+`python -m benchmarks.spectrum_accuracy` prints the table of docs/methods/spectra.md.
 """
 
 from collections.abc import Iterator
@@ -155,7 +155,7 @@ def all_figures() -> Iterator[tuple[Case, float, Figures]]:
 
 
 def is_on_target(level: float, figures: Figures) -> bool:
-    """Tell whether the figures keep the targets that docs/methods/spectra-accuracy.md states."""
+    """Tell whether the figures keep the targets of bias, coverage and error rates."""
     if max(map(abs, figures.bias)) >= 0.05:
         return False
     if level < 5:

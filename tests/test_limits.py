@@ -257,7 +257,7 @@ def test_the_page_of_limits_gives_the_values_of_the_code():
 
 REFUSALS = """
 import polars as pl
-from radlimits.api.activities import _wanted
+from radlimits import Spectrum, analyse
 from radlimits.web.workbench.editing import Change, apply_changes
 from radlimits.base.errors import RadlimitsError
 from radlimits.chambers.options import FitOptions
@@ -278,7 +278,7 @@ CHECKS = {
     "check_fit(pl.DataFrame({'a': ['a' * 32_768]}), rows_before=0)": "32,767 characters",
     "paths('0', '40', lambda n: [str(int(n) + 1)] if n != '40' else [])": "40 members",
     "paths('0', '30', lambda n: [str(i) for i in range(int(n) + 1, 31)])": "200 paths",
-    "_wanted(['Co-60'] * 201, [], [])": "200 nuclides",
+    "analyse(Spectrum([1])).activities(['Co-60'] * 201)": "200 nuclides",
     "FitOptions(photon_order=21)": "1 to 20",
     "FitOptions(electron_order=21)": "0 to 20",
     "FitOptions(trials=100_001)": "10 to 100,000",

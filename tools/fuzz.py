@@ -230,9 +230,9 @@ def feed_chamber(data: bytes) -> None:
 
 
 def feed_calibration(data: bytes) -> None:
-    from radlimits.spectra.calibration.calibration_file import read_calibration, write_calibration
+    from radlimits.spectra.calibration.calibration_file import parse_calibration, write_calibration
 
-    write_calibration(read_calibration(decode_text(data)))
+    write_calibration(parse_calibration(decode_text(data)))
 
 
 def feed_certificate(data: bytes) -> None:

@@ -17,21 +17,40 @@ from radlimits.base.errors import RadlimitsError
 from radlimits.base.version import __version__
 
 if TYPE_CHECKING:
+    from radlimits.api.analysis import analyse
+    from radlimits.api.calibrate import calibrate, read_calibration
+    from radlimits.api.chamber import Chamber, ChamberFit, fit_chamber, read_chamber
     from radlimits.api.loading import load
     from radlimits.api.model import Model
     from radlimits.api.plan import plan
     from radlimits.api.result import Result
+    from radlimits.api.spectrum import Spectrum, read_spectrum
 
-__all__ = ["Model", "RadlimitsError", "Result", "__version__", "load", "plan"]
+__all__ = ["Chamber", "ChamberFit", "Model", "RadlimitsError", "Result", "Spectrum", "__version__", "analyse"]
+__all__ += ["calibrate", "fit_chamber", "load", "plan", "read_calibration", "read_chamber", "read_spectrum"]
 
 # Imported at first use, so that `radlimits --help` does not wait for NumPy.
-_HOMES = {"Model": "api.model", "Result": "api.result", "load": "api.loading", "plan": "api.plan"}
+_HOMES = {
+    "Chamber": "chamber",
+    "ChamberFit": "chamber",
+    "Model": "model",
+    "Result": "result",
+    "Spectrum": "spectrum",
+    "analyse": "analysis",
+    "calibrate": "calibrate",
+    "fit_chamber": "chamber",
+    "load": "loading",
+    "plan": "plan",
+    "read_calibration": "calibrate",
+    "read_chamber": "chamber",
+    "read_spectrum": "spectrum",
+}
 
 
 def __getattr__(name: str) -> Any:
     if name not in _HOMES:
         raise AttributeError(f"module 'radlimits' has no attribute {name!r}")
-    return getattr(import_module(f"radlimits.{_HOMES[name]}"), name)
+    return getattr(import_module(f"radlimits.api.{_HOMES[name]}"), name)
 
 
 def __dir__() -> list[str]:

@@ -11,8 +11,7 @@ import pytest
 from scipy.special import ndtr
 
 import radlimits
-from radlimits.api.activities import activities
-from radlimits.api.calibrate import calibrate
+from radlimits import analyse, calibrate
 from radlimits.cli.main import main
 
 # Half-life in days, and keV with probability, from the DDEP's tables.
@@ -84,7 +83,7 @@ def measure(run):
 
 
 def test_a_spectrum_with_no_scale_gives_the_curves_that_it_was_made_with(folder):
-    found = calibrate(folder / "standard.spe", folder / "c.csv").calibration
+    found = calibrate(folder / "standard.spe", folder / "c.csv")
     assert np.polynomial.polynomial.polyval([400, 3000], found.energy) == pytest.approx([185, 1355], abs=0.05)
     assert found.resolution.fwhm(1000) == pytest.approx(math.sqrt(3), rel=0.02)
     energies = np.array([200, 500, 1300])
@@ -96,8 +95,8 @@ def test_a_spectrum_with_no_scale_gives_the_curves_that_it_was_made_with(folder)
 def test_two_lines_make_a_calibration_once_a_rough_scale_is_given(tmp_path):
     simulate(tmp_path / "s.spe", {"Co-60": 100})
     (tmp_path / "c.csv").write_text("nuclide,activity_Bq,u_rel,reference_time\nCo-60,100,0.01,2026-01-01\n")
-    result = calibrate(tmp_path / "s.spe", tmp_path / "c.csv", energy=[7, 0.45])
-    assert result.calibration.energy == pytest.approx((5, 0.45), rel=0.01)
+    result = calibrate(tmp_path / "s.spe", tmp_path / "c.csv", calibration=[7, 0.45])
+    assert result.energy == pytest.approx((5, 0.45), rel=0.01)
     assert {notice.code for notice in result.warnings} >= {"unchecked-curve", "cascade-standard"}
 
 
@@ -151,7 +150,7 @@ def test_the_written_model_gives_the_same_from_another_folder(measure):
     result = measure(
         "--nuclide Cs-137 --background blank.spe --reference-time 2026-01-01 --write-model models/m.toml"
     )
-    again = radlimits.load("models/m.toml").evaluate()["Cs137"]
+    again = radlimits.load("models/m.toml").evaluate()["Cs-137"]
     assert again.detection_limit == pytest.approx(result["outputs"]["Cs-137"]["detection_limit"])
     assert again.value == pytest.approx(result["outputs"]["Cs-137"]["value"])
 
@@ -213,7 +212,8 @@ def iaea(shared, tmp_path, spectrum, nuclides, used):
     standard = folder / "iaea-marinelli-standard.chn"
     calibrate(standard, folder / "certificates.csv", nuclides=used, time_zone=zone).save(curve)
     reference = datetime.fromisoformat("2002-11-01T12:00-05:00")
-    return activities(folder / spectrum, curve, nuclides, reference_time=reference, time_zone=zone).to_dict()
+    model = analyse(folder / spectrum, curve).activities(nuclides, reference_time=reference, time_zone=zone)
+    return model.evaluate().to_dict()
 
 
 @pytest.mark.parametrize(
@@ -245,7 +245,7 @@ def test_the_iaea_ore_has_the_natural_ratio_of_uranium_235_to_radium(shared, tmp
 
 def test_the_report_of_activities_gives_them_again(measure):
     result = measure("--nuclide Cs-137 --background blank.spe --reference-time 2026-01-01 --report r.html")
-    again = radlimits.load("r.html").evaluate()["Cs137"]
+    again = radlimits.load("r.html").evaluate()["Cs-137"]
     assert again.detection_limit == pytest.approx(result["outputs"]["Cs-137"]["detection_limit"])
 
 

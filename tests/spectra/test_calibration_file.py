@@ -5,7 +5,7 @@ import pytest
 
 from radlimits import RadlimitsError
 from radlimits.base.source import Source
-from radlimits.spectra.calibration.calibration_file import read_calibration, write_calibration
+from radlimits.spectra.calibration.calibration_file import parse_calibration, write_calibration
 from radlimits.spectra.calibration.detector import Calibration, Efficiency, Point
 from radlimits.spectra.scales import Resolution
 
@@ -21,7 +21,7 @@ TEXT = write_calibration(CALIBRATION)
 
 
 def test_a_written_calibration_reads_back_the_same():
-    assert read_calibration(TEXT) == CALIBRATION
+    assert parse_calibration(TEXT) == CALIBRATION
 
 
 def test_the_loadings_give_the_covariance_of_the_curve():
@@ -57,4 +57,4 @@ def changed(section, **entries):
 )
 def test_a_bad_file_is_refused_with_its_cause(text, cause):
     with pytest.raises(RadlimitsError, match=cause):
-        read_calibration(text)
+        parse_calibration(text)

@@ -1,145 +1,208 @@
-"""Calibrating a detector with the spectrum of a standard and its certificate."""
+"""The public calibration of a detector."""
 
+import hashlib
 import os
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass, field
 from datetime import datetime
+from functools import cached_property
+from numbers import Integral
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from radlimits.api.plots import plot_format
+from radlimits.api.spectrum import FilePath, Spectrum, as_spectrum, checked_path, checked_scale, checked_type
 from radlimits.base.dates import zone_named
 from radlimits.base.errors import RadlimitsError, located
 from radlimits.base.file_kinds import Kind
-from radlimits.base.files import write_whole
-from radlimits.base.language import Language
+from radlimits.base.files import decode_text, write_whole
+from radlimits.base.language import option, tr
 from radlimits.base.notices import Notice
 from radlimits.base.source import Source
 from radlimits.model.files import Files
 from radlimits.nuclides.names import canonical
-from radlimits.spectra.calibration.calibrating import Calibrated, calibrate_detector
-from radlimits.spectra.calibration.calibration_file import (
-    calibration_document,
-    read_calibration,
-    write_calibration,
-)
-from radlimits.spectra.calibration.certificate import read_certificate
-from radlimits.spectra.calibration.curves import Curve
-from radlimits.spectra.calibration.standard import source_lines
-from radlimits.spectra.readers.reading import read_spectrum
-from radlimits.spectra.scales import EnergyScale, typed_scale
-from radlimits.tables.options import TableOptions
+from radlimits.spectra.calibration import detector
+from radlimits.spectra.calibration.calibration_file import parse_calibration, write_calibration
+from radlimits.spectra.calibration.detector import Fits
+
+if TYPE_CHECKING:
+    from radlimits.reports.calibration import CalibrationResult
 
 
-class CalibrationResult:
-    """A detector's curves, with the figures of their fits and the warnings."""
+class Certificate(NamedTuple):
+    """The name and the bytes of a certificate's table."""
 
-    def __init__(self, calibrated: Calibrated, notices: Sequence[Notice]) -> None:
-        self._calibrated = calibrated
-        self.calibration = calibrated.calibration
-        self.warnings = [*notices, *calibrated.notices]
+    name: str
+    data: bytes
 
-    def save(self, path: str | os.PathLike[str]) -> None:
-        """Write the calibration file."""
-        if Path(path).suffix.lower() != ".json":
-            raise RadlimitsError("give the calibration file a name that ends in .json.", os.fspath(path))
-        write_whole(path, self.to_bytes(), Kind.CALIBRATION)
 
-    def to_bytes(self) -> bytes:
-        """Return the calibration file."""
-        text = write_calibration(self.calibration)
-        read_calibration(text)  # A file that would be refused later is refused now.
+@dataclass(frozen=True, repr=False)
+class Calibration(detector.Calibration):
+    """The curves of one detector and geometry, with the `points` and `sources` that they were made from.
+
+    One that was read has its `file`. One that was just made has the `fits` and their `warnings`.
+    """
+
+    fits: Fits = field(default_factory=Fits, compare=False)
+    warnings: tuple[Notice, ...] = field(default=(), compare=False)
+    file: str | None = field(default=None, compare=False, init=False)
+
+    @cached_property
+    def contents(self) -> bytes:
+        """The bytes of its file, as it was read or would be saved."""
+        text = write_calibration(self)
+        parse_calibration(text)  # A file that would be refused later is refused now.
         return text.encode()
 
-    def plot(self, path: str | os.PathLike[str]) -> None:
-        """Write a picture of the curves and their residuals."""
-        from radlimits.reports.plots.calibration import calibration_figure
-        from radlimits.reports.plots.figures import as_bytes
+    @property
+    def sha256(self) -> str:
+        """The checksum of its file."""
+        return hashlib.sha256(self.contents).hexdigest()
 
-        write_whole(path, as_bytes(calibration_figure(self.calibration), plot_format(path)), Kind.PLOT)
+    def save(self, path: FilePath, *, force: bool = False) -> None:
+        """Write the calibration to a .json file. `force` lets it replace a file of another kind."""
+        if Path(name := checked_path(path, "path")).suffix.lower() != ".json":
+            raise RadlimitsError(tr("give the calibration file a name that ends in .json."), name)
+        write_whole(name, self.contents, Kind.CALIBRATION, force=force)
 
-    def to_dict(self, language: Language = "en") -> dict[str, Any]:
-        """Return what `--json` prints: the content of the file, the fits and the warnings."""
-        return {
-            **calibration_document(self.calibration),
-            "fits": {
-                "energy": _figures(self._calibrated.energy_fit),
-                "efficiency": _figures(self._calibrated.efficiency_fit),
-            },
-            "warnings": [notice.to_dict(language) for notice in self.warnings],
-        }
+    def plot(self, path: FilePath) -> None:
+        """Write a picture of the curves and their residuals as .svg, .png or .pdf."""
+        write_whole(path, self._picture(plot_format(checked_path(path, "path"))), Kind.PLOT)
+
+    def data(self) -> "CalibrationResult":
+        """Return what `spectrum calibrate --json` prints."""
+        from radlimits.reports.calibration import calibration_result
+
+        return calibration_result(self, self.fits, self.warnings)
+
+    def _picture(self, kind: str) -> bytes:
+        from radlimits.reports.calibration import calibration_panels
+        from radlimits.reports.plots.figures import as_bytes, panel_figure
+
+        if not (panels := list(calibration_panels(self))):
+            raise RadlimitsError(tr("there is nothing to plot: the calibration has no points."))
+        return as_bytes(panel_figure(panels), kind)
+
+    def __repr__(self) -> str:
+        return f"<Calibration {self.file or ''!r} of {len(self.points)} lines>"  # not translated
+
+    def _repr_html_(self) -> str:
+        from radlimits.base.display import Picture
+        from radlimits.reports.calibration import calibration_elements
+        from radlimits.reports.notebook import as_html
+
+        pictures = [Picture(self._picture("svg"))] if self.points else []
+        return as_html([*calibration_elements(self.data()), *pictures], self.file or "")
+
+
+def read_calibration(path: FilePath) -> Calibration:
+    """Return the calibration in a file that `Calibration.save` or `spectrum calibrate` wrote.
+
+    >>> import tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     calibrate("examples/gamma/standard.spe", "examples/gamma/certificate.csv").save(f"{folder}/ge1.json")
+    ...     len(read_calibration(f"{folder}/ge1.json").points)
+    9
+    """
+    return calibration_in(Files(), checked_path(path, "path"))
+
+
+def calibration_in(files: Files, name: str) -> Calibration:
+    """Return the calibration that `files` find by a name."""
+    data = files.read(name)
+    with located(name):
+        calibration = Calibration(**vars(parse_calibration(decode_text(data))))
+    vars(calibration).update(file=name, contents=data)
+    return calibration
 
 
 def calibrate(
-    standard: str | os.PathLike[str],
-    certificate: str | os.PathLike[str],
+    standard: Spectrum | FilePath,
+    certificate: Any,
     *,
-    energy: Sequence[float] | None = None,
+    calibration: Sequence[float] | None = None,
     nuclides: Sequence[str] = (),
     exclude: Sequence[str] = (),
     source: str | None = None,
     degree: int | None = None,
-    time_zone: str | None = None,
     start: datetime | None = None,
-    record: int | None = None,
-    options: TableOptions | None = None,
-    files: Files | None = None,
-) -> CalibrationResult:
-    """Return the energy, resolution and efficiency curves from a standard's spectrum.
+    time_zone: str | None = None,
+    **table_options: Any,
+) -> Calibration:
+    """Return the energy, resolution and efficiency curves from the spectrum of a standard.
 
-    `energy` holds the coefficients of a first energy scale. `nuclides` and `exclude` pick those of the
-    certificate that make the efficiency curve. `start` replaces the file's start of the count.
+    - `certificate`: the certified activities, as the path of a table, a frame or a dictionary of columns.
+    - `calibration`: a first energy scale, as keV in rising powers of the channel, if none is found.
+    - `nuclides`, `exclude`: pick those that make the efficiency curve; `degree` is that of the curve.
+    - `source`: one source of a table that holds several.
+    - `start`: when the count began, in place of the spectrum's; `time_zone` is that of dates with no offset.
+    - `separator`, `decimal`, `encoding`, `dates`, `sheet`, `header_row`: what the table leaves open.
+
+    >>> calibration = calibrate("examples/gamma/standard.spe", "examples/gamma/certificate.csv")
+    >>> round(calibration.efficiency.at(661.7), 4)
+    0.0195
     """
-    name, table, files = os.fspath(standard), os.fspath(certificate), (files or Files()).branch()
+    from radlimits.spectra.calibration.calibrating import calibrate_detector
+    from radlimits.spectra.calibration.certificate import read_certificate
+    from radlimits.spectra.calibration.standard import source_lines
+    from radlimits.tables.options import TableOptions
+
+    spectrum, (table, data) = as_spectrum(standard, "standard"), _certificate(certificate)
+    for keyword in table_options.keys() - vars(TableOptions()):
+        raise RadlimitsError(tr("there is no such option."), option(keyword))
+    checked_type(degree, Integral | None, tr("a whole number"), "degree")
+    checked_type(start, datetime | None, tr("a date and time"), "start")
     if time_zone is not None:
-        zone_named(time_zone)
-    with located("--calibration"):
-        given = None if energy is None else typed_scale(energy)
-    spectrum = read_spectrum(name, files.read, record)
-    sources = [Source("standard", Path(each).name, digest) for each, digest in files.digests.items()]
-    certified, notices = read_certificate(table, files.read(table), Path(name).name, source, options)
-    sources.append(Source("certificate", Path(table).name, files.digests[table]))
+        zone_named(checked_type(time_zone, str, tr("a name"), "time_zone"))
+    given = None if calibration is None else checked_scale(calibration, "calibration")
+    name, live = spectrum.file or "", spectrum.live_time
+    certified, notices = read_certificate(table, data, Path(name).name, source, TableOptions(**table_options))
+    nuclides, exclude = checked_names(nuclides, "nuclides"), checked_names(exclude, "exclude")
     with located(table):
         used = _used([row.nuclide for row in certified], nuclides, exclude)
     with located(name):
-        if not spectrum.live_time:
-            raise RadlimitsError(
-                "the file has no live time, which an efficiency needs. Use a format with times."
-            )
-        if spectrum.live_time > (spectrum.real_time or spectrum.live_time):
-            raise RadlimitsError("the live time is above the real time, so one of them is wrong.")
+        if not live:
+            raise RadlimitsError(tr("the spectrum has no live time, which an efficiency needs."))
+        if live > (spectrum.real_time or live):
+            raise RadlimitsError(tr("the live time is above the real time, so one of them is wrong."))
         if (start := start or spectrum.start) is None:
-            raise RadlimitsError("the file does not say when the count began. Give --start.")
-        lines, of_dates = source_lines(certified, start, spectrum.real_time or spectrum.live_time, time_zone)
-        calibrated = calibrate_detector(
-            spectrum.counts,
-            spectrum.live_time,
-            lines,
-            used,
-            given=given,
-            stored=EnergyScale(spectrum.energy_calibration) if spectrum.energy_calibration else None,
-            degree=degree,
-        )
-    calibrated = calibrated._replace(calibration=replace(calibrated.calibration, sources=tuple(sources)))
-    return CalibrationResult(calibrated, [*spectrum.notices, *notices, *of_dates])
+            cause = tr("the spectrum does not say when the count began. Give {start}.", start=option("start"))
+            raise RadlimitsError(cause)
+        lines, of_dates = source_lines(certified, start, spectrum.real_time or live, time_zone)
+        curves, fits, of_fits = calibrate_detector(spectrum, live, lines, used, given=given, degree=degree)
+    files = [*(("standard", *each) for each in spectrum.contents.items()), ("certificate", table, data)]
+    sources = tuple(
+        Source(role, Path(path).name, hashlib.sha256(each).hexdigest()) for role, path, each in files
+    )
+    warnings = (*spectrum.notices, *notices, *of_dates, *of_fits)
+    return Calibration(**vars(curves) | {"sources": sources}, fits=fits, warnings=warnings)
+
+
+def checked_names(names: Sequence[str], keyword: str) -> list[str]:
+    """Return an argument that is a list of nuclides, or one."""
+    listed = list(names) if hasattr(names, "__iter__") and not isinstance(names, str) else [names]
+    return [str(checked_type(each, str, tr("a name"), keyword)) for each in listed]
+
+
+def _certificate(given: Any) -> Certificate:
+    if isinstance(given, Certificate):
+        return given
+    if isinstance(given, str | os.PathLike):
+        return Certificate(name := os.fspath(given), Files().read(name))
+    from radlimits.api.frames import as_polars
+
+    with located(option("certificate")):
+        return Certificate("certificate.csv", as_polars(given).write_csv().encode())
 
 
 def _used(certified: list[str], nuclides: Sequence[str], exclude: Sequence[str]) -> list[str]:
     for typed in (*nuclides, *exclude):
         if canonical(typed) not in certified:
-            raise RadlimitsError(f'the source has no "{typed[:50]}". It has {", ".join(certified)}.')
+            listed = ", ".join(certified)
+            raise RadlimitsError(
+                tr('the source has no "{name}". It has {listed}.', name=typed[:50], listed=listed)
+            )
     kept = set(map(canonical, nuclides or certified)) - set(map(canonical, exclude))
     if not kept:
-        raise RadlimitsError("every nuclide of the source is excluded.")
+        raise RadlimitsError(tr("every nuclide of the source is excluded."))
     return [nuclide for nuclide in certified if nuclide in kept]
-
-
-def _figures(curve: Curve | None) -> dict[str, float] | None:
-    if curve is None:
-        return None
-    return {
-        "degree": len(curve.coefficients) - 1,
-        "chi_squared": curve.chi_squared,
-        "degrees_of_freedom": curve.degrees_of_freedom,
-        "excess": curve.excess,
-    }

@@ -1,14 +1,32 @@
 """`radlimits spectrum`: what a spectrum file holds, and the lines in it."""
 
+import os
+import re
 from typing import Any, Literal
 
 import click
 
-from radlimits.base.errors import located
-from radlimits.base.parsing import parse_number
+from radlimits.base.errors import RadlimitsError
+from radlimits.base.language import tr
+from radlimits.base.parsing import parse_number, parse_numbers
 from radlimits.cli import console, options
-from radlimits.cli.progress import progress_bar
-from radlimits.cli.spectrum_activities import activities, calibrate
+from radlimits.cli.spectrum_activities import activities, calibrate, evaluated
+from radlimits.cli.typed_options import parsed_with
+
+_COEFFICIENTS = re.compile(r"[-+−\d.,; eE]+")
+
+
+def _calibration(typed: str) -> str | list[float]:
+    """Return the coefficients in `A,B[,C]`, or else the text, as the name of a calibration file."""
+    if not _COEFFICIENTS.fullmatch(typed) or os.path.isfile(typed):
+        return typed
+    if len(coefficients := parse_numbers(typed)) not in (2, 3):
+        raise RadlimitsError(
+            tr(
+                "write two or three coefficients with decimal points, as in 8.01,0.4329, or name a calibration file."
+            )
+        )
+    return coefficients
 
 
 @click.command()
@@ -20,11 +38,10 @@ def info(path: str, record: int | None, as_json: bool) -> None:
 
     FILE is SPE, CHN, SPC, CNF, N42, IEC 61455, MCA, TKA or plain columns.
     """
-    from radlimits.api.spectrum import spectrum_info
-    from radlimits.reports.spectrum_info import render_info
+    from radlimits import read_spectrum
+    from radlimits.reports.spectrum_info import info_elements, spectrum_info
 
-    document = spectrum_info(path, record)
-    console.show_document(document, render_info, as_json=as_json)
+    console.present(spectrum_info(read_spectrum(path, record=record)), info_elements, as_json=as_json)
 
 
 @click.command()
@@ -47,15 +64,23 @@ def info(path: str, record: int | None, as_json: bool) -> None:
 @click.option(
     "--shape",
     type=click.Choice(["gamma", "alpha"], case_sensitive=False),
-    help="The shape of the lines.  [default: gamma]",
+    default="gamma",
+    show_default=True,
+    help="The shape of the lines.",
 )
 @click.option(
     "--calibration",
     metavar="C",
+    callback=parsed_with(_calibration),
     help="A calibration file, or A,B[,C] for keV = A + B*channel + C*channel^2, in place of the stored one.",
 )
 @options.record_option
-@click.option("--fwhm", metavar="KEV", help="The width of the lines, in place of that of the strong lines.")
+@click.option(
+    "--fwhm",
+    metavar="KEV",
+    callback=parsed_with(parse_number),
+    help="The width of the lines, in place of that of the strong lines.",
+)
 @click.option(
     "--tails", type=click.IntRange(0, 3), metavar="N", help="Low-energy tails.  [default: 0 gamma, 2 alpha]"
 )
@@ -70,8 +95,7 @@ def info(path: str, record: int | None, as_json: bool) -> None:
 def peaks(
     path: str,
     energies: tuple[str, ...],
-    calibration: str | None,
-    fwhm: str | None,
+    record: int | None,
     rule: str | None,
     trials: int | Literal["auto"] | None,
     seed: int | None,
@@ -83,20 +107,13 @@ def peaks(
 
     The exit code is 1 if a result is invalid.
     """
-    from radlimits.api.spectrum import Peaks, calibration_of
+    from radlimits import analyse, read_spectrum
 
     options.refuse_idle_seed(seed, trials)
-    with located("--fwhm"):
-        width = None if fwhm is None else parse_number(fwhm)
-    scale = None if calibration is None else calibration_of(calibration)
-    model = Peaks(path, energies, rule=rule, calibration=scale, fwhm=width, **keys)
-    if trials is None:
-        document = model.evaluate()
-    else:
-        with progress_bar("Monte Carlo") as progress:
-            document = model.evaluate(trials=trials, seed=seed, progress=progress)
-    console.show_result(document, as_json=as_json, plot=plot)
-    console.exit_if_invalid(document)
+    model = analyse(read_spectrum(path, record=record), **keys).net_counts(energies)
+    data = evaluated(model.with_settings(rule=rule) if rule else model, trials, seed).data()
+    console.show_result(data, as_json=as_json, plot=plot)
+    console.exit_if_invalid(data)
 
 
 @click.group(commands=[info, peaks, calibrate, activities])

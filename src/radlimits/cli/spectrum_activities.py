@@ -1,25 +1,35 @@
 """`radlimits spectrum calibrate` and `radlimits spectrum activities`."""
 
 from datetime import datetime
-from functools import partial
-from typing import Any, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
 import click
 
-from radlimits.base.language import Language
+from radlimits.base.language import any_of
 from radlimits.base.parsing import parse_date, parse_number, parse_numbers
 from radlimits.cli import console, options
 from radlimits.cli.progress import progress_bar
 from radlimits.cli.reporting import Reporter
 from radlimits.cli.typed_options import parse_measured, parsed_with, split_assignment
 
+if TYPE_CHECKING:
+    from radlimits import Model, Result
+
 _PATH = click.Path(readable=False)
 
 
-def _factor(text: str) -> tuple[str, float | None, tuple[float, float]]:
-    name, value = split_assignment(text, "Co-60=1.08 or Co-60@1173.2=1.08+-0.02")
+def evaluated(model: "Model", trials: int | Literal["auto"] | None, seed: int | None) -> "Result":
+    """Return the result of a model, with Monte Carlo if trials are asked for."""
+    if trials is None:
+        return model.evaluate()
+    with progress_bar("Monte Carlo") as progress:
+        return model.monte_carlo(trials=trials, seed=seed, progress=progress)
+
+
+def _factor(text: str) -> tuple[str | tuple[str, float], tuple[float, float]]:
+    name, value = split_assignment(text, any_of(["Co-60=1.08", "Co-60@1173.2=1.08+-0.02"]))
     nuclide, at, energy = name.partition("@")
-    return nuclide, parse_number(energy) if at else None, parse_measured(value)
+    return (nuclide, parse_number(energy)) if at else nuclide, parse_measured(value)
 
 
 def _lines(text: str) -> tuple[str, list[float]]:
@@ -42,7 +52,6 @@ _time_zone = click.option(
 @click.option("-o", "--output", required=True, metavar="CAL.json", type=_PATH, help="The file to write.")
 @click.option(
     "--calibration",
-    "energy",
     metavar="A,B[,C]",
     callback=parsed_with(parse_numbers),
     help="A first energy scale, keV = A + B*channel + C*channel^2. Needed only if none is found.",
@@ -60,22 +69,20 @@ _time_zone = click.option(
 @options.plot_option
 @options.json_option
 def calibrate(
-    standard: str, certificate: str, output: str, plot: str | None, as_json: bool, **given: Any
+    standard: str, record: int | None, output: str, plot: str | None, as_json: bool, **given: Any
 ) -> None:
     """Fit energy, resolution and efficiency curves to a standard.
 
     STANDARD is the spectrum of a source whose nuclides the certificate lists.
     """
-    from radlimits.api import calibrate as api
-    from radlimits.reports.calibration import render_calibration
+    import radlimits
+    from radlimits.reports.calibration import calibration_elements
 
-    table = options.take_table_options(given)
-    result = api.calibrate(standard, certificate, options=table, **given)
+    calibration = radlimits.calibrate(radlimits.read_spectrum(standard, record=record), **given)
     if plot is not None:
-        result.plot(plot)
-    result.save(output)
-    document = result.to_dict()
-    console.show_document(document, render_calibration, as_json=as_json)
+        calibration.plot(plot)
+    calibration.save(output)
+    console.present(calibration.data(), calibration_elements, as_json=as_json)
 
 
 @click.command()
@@ -129,6 +136,9 @@ def calibrate(
 @options.json_option
 def activities(
     spectrum: str,
+    record: int | None,
+    calibration: str,
+    background: str | None,
     reference_time: datetime | None,
     time_zone: str | None,
     write_model: str | None,
@@ -138,7 +148,6 @@ def activities(
     seed: int | None,
     plot: str | None,
     report: str | None,
-    language: Language,
     lab: str | None,
     report_number: str | None,
     as_json: bool,
@@ -148,25 +157,19 @@ def activities(
 
     The exit code is 1 if a result is invalid.
     """
+    from radlimits import analyse, read_spectrum
     from radlimits.api import activities as api
     from radlimits.api.report import lab_time_zone
 
     options.refuse_idle_seed(seed, trials)
-    reporter = Reporter(report, language, lab, report_number)
-    with progress_bar("Monte Carlo") as progress:
-        found = api.activities(
-            spectrum,
-            reference_time=reference_time,
-            time_zone=time_zone or (lab_time_zone(lab) if reference_time else None),
-            accepting=partial(options.with_accepted, codes=accept, reasons=reason),
-            trials=trials,
-            seed=seed,
-            progress=progress,
-            **given,
-        )
+    reporter = Reporter(report, lab, report_number)
+    analysis = analyse(read_spectrum(spectrum, record=record), calibration, background=background)
+    time_zone = time_zone or (lab_time_zone(lab) if reference_time else None)
+    model = analysis.activities(reference_time=reference_time, time_zone=time_zone, **given)
+    result = evaluated(options.with_accepted(model, accept, reason), trials, seed)
     if write_model is not None:
-        found.write_model(write_model)
-    document = found.to_dict()
-    console.show_result(document, as_json=as_json, plot=plot)
-    reporter.write(found.document)
-    console.exit_if_invalid(document)
+        api.write_model(model, write_model)
+    data = api.activities_result(result)
+    console.show_result(data, as_json=as_json, plot=plot)
+    reporter.write(result.document)
+    console.exit_if_invalid(data)

@@ -94,9 +94,6 @@ class ModelBuilder:
         self.channels: Mapping[str, Floats] = self._channels
         self.optional: Set[str] = self._optional
         self.notices: Sequence[Notice] = self._notices
-        # The tables of all spectra, and the prefix of each calibration's inputs by its checksum.
-        self.spectra: Mapping[str, Any] = {}
-        self.calibrations: dict[str, str] = {}
         # Over all blocks so far: rows times keys, and the names, numbers and operators in the rows' formulas.
         self.cell_count = self.formula_part_count = 0
         self._own_half_lives: set[str] = set()

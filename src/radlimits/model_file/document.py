@@ -76,7 +76,7 @@ def read_document(
     reporting = read_table(top.report, Reporting, "report")
     if reporting.k <= 0:
         raise RadlimitsError(tr("the coverage factor must be above zero."), "report.k")
-    outputs = {name: _output(name, raw, builder) for name, raw in top.outputs.items()}
+    outputs = {name: _output(name, raw, builder, equations) for name, raw in top.outputs.items()}
     definition = Definition(
         title=top.title,
         description=top.description,
@@ -220,9 +220,16 @@ def _texts(texts: str | list[str]) -> tuple[str, ...]:
     return (texts,) if isinstance(texts, str) else tuple(texts)
 
 
-def _output(name: str, raw: object, builder: ModelBuilder) -> Output:
+def _output(name: str, raw: object, builder: ModelBuilder, equations: Mapping[str, Formula]) -> Output:
     place = f"outputs.{name}"
     table = read_table(raw, OutputTable, place)
+    if table.quantity not in ("", name):
+        if name in equations or builder.defines(name):
+            cause = tr(
+                "{name} is an input or has an equation, so it cannot name another quantity too.", name=name
+            )
+            raise RadlimitsError(cause, place)
+        builder.add_equation(name, Formula.naming(table.quantity, f"{place}.quantity"))
     scale, dimension = read_unit(table.unit, builder.settings, place)
     for key in given_keys(table, "gross", "uncertainty_at_zero", "guideline"):
         if not table.limits and getattr(table, key) != []:

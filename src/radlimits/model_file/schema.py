@@ -38,8 +38,9 @@ DocumentTable = cast(
 
 
 class OutputTable(Table, kw_only=True):
-    """`outputs.NAME`."""
+    """`outputs.NAME`. With a `quantity`, the name is free text, such as "Cs-137"."""
 
+    quantity: str = ""
     unit: str = ""
     label: str = ""
     description: str = ""

@@ -1,33 +1,101 @@
-"""A calibration as plain text."""
+"""What is said and drawn of a detector's calibration."""
 
-from radlimits.reports.figures import Entry, warnings_reminder
-from radlimits.reports.spectra import calibration_text
-from radlimits.reports.text import displayable
+from collections.abc import Callable, Iterable, Iterator, Sequence
 
-_HEADER = "  nuclide        keV   channel    FWHM        area  efficiency   u [%]"
+import numpy as np
+from msgspec.structs import asdict
 
-
-def render_calibration(document: Entry, *, encoding: str = "utf-8") -> str:
-    """Return the curves and points of a calibration's JSON document."""
-    efficiency, fit = document["efficiency"], document["fits"]["efficiency"]
-    lines = [
-        f"Energy      keV = {calibration_text(document['energy']['coefficients'])}",
-        f"Resolution  FWHM² = {calibration_text(document['resolution']['coefficients']).replace('ch', 'E')}",
-        f"Efficiency  degree {fit['degree']} in ln E, "
-        f"from {efficiency['lowest']:.1f} to {efficiency['highest']:.1f} keV",
-        f"            chi-squared {fit['chi_squared']:.1f} for {fit['degrees_of_freedom']} degrees of freedom",
-        "",
-        _HEADER,
-        *map(_row, document["points"]),
-    ]
-    if reminder := warnings_reminder(document):
-        lines += ["", reminder]
-    return displayable("\n".join(lines), encoding)
+from radlimits.base.arrays import Values
+from radlimits.base.display import Element, Facts, Table
+from radlimits.base.json_output import WordedNotice, worded
+from radlimits.base.language import localised, tr
+from radlimits.base.notices import Notice
+from radlimits.base.panels import Curve, Panel, Points
+from radlimits.reports.warnings import warnings_reminder
+from radlimits.spectra.calibration.calibration_file import CalibrationFile, calibration_file
+from radlimits.spectra.calibration.detector import Calibration, Fits, Point
+from radlimits.spectra.scales import EnergyScale, polynomial_text
 
 
-def _row(point: Entry) -> str:
-    return (
-        f"  {point['nuclide']:<9}{point['energy']:9.2f}{point['channel']:10.2f}{point['fwhm']:8.2f}"
-        f"{point['area']:12.0f}{point['efficiency']:#12.4g}{100 * point['uncertainty'] / point['efficiency']:8.1f}"
-        + ("  cascade" if point["has_cascade"] else "")
+class CalibrationResult(CalibrationFile, kw_only=True):
+    """What `radlimits spectrum calibrate --json` prints: the calibration file, its fits and their warnings."""
+
+    fits: Fits
+    warnings: list[WordedNotice]
+
+
+def calibration_result(calibration: Calibration, fits: Fits, notices: Iterable[Notice]) -> CalibrationResult:
+    """Return the figures of a calibration, with its warnings in the current language."""
+    return CalibrationResult(**asdict(calibration_file(calibration)), fits=fits, warnings=worded(notices))
+
+
+def calibration_elements(result: CalibrationResult) -> Iterator[Element]:
+    """Yield the curves and the points."""
+    rows = []
+    if result.energy:
+        rows.append((tr("Energy"), localised(f"keV = {polynomial_text(result.energy.coefficients)}")))
+    if widths := result.resolution:
+        rows.append((tr("Resolution"), localised(f"FWHM² = {polynomial_text(widths.coefficients, 'E')}")))
+    if curve := result.efficiency:
+        values = {"degree": len(curve.coefficients) - 1, "low": curve.lowest, "high": curve.highest}
+        rows.append(
+            (tr("Efficiency"), tr("degree {degree} in ln E, from {low:.1f} to {high:.1f} keV", **values))
+        )
+    if fit := result.fits.efficiency:
+        values = {"figure": fit.chi_squared, "freedom": fit.degrees_of_freedom}
+        rows.append((tr("Fit"), tr("chi-squared {figure:.1f} for {freedom} degrees of freedom", **values)))
+    yield Facts(rows)
+    header = [tr("nuclide"), "keV", tr("channel"), "FWHM", tr("area"), tr("efficiency"), "u [%]", ""]
+    yield Table(header, [_cells(point) for point in result.points], "lrrrrrrl")
+    yield from warnings_reminder(result.warnings)
+
+
+def _cells(point: Point) -> list[str]:
+    figures = [f"{point.energy:.2f}", f"{point.channel:.2f}", f"{point.fwhm:.2f}", f"{point.area:.0f}"]
+    figures += [f"{point.efficiency:#.4g}", f"{100 * point.uncertainty / point.efficiency:.1f}"]
+    return [point.nuclide, *map(localised, figures), tr("cascade") if point.has_cascade else ""]
+
+
+def calibration_panels(calibration: Calibration) -> Iterator[Panel]:
+    """Yield the curves that a calibration has, each above the residuals of the standard's lines."""
+    if not (points := calibration.points):
+        return
+    if efficiency := calibration.efficiency:
+        labels = tr("Efficiency"), tr("counts per photon")
+        yield _panel(points, "efficiency", lambda at: np.exp(efficiency.logarithm(at)[0]), *labels)
+    if calibration.resolution:
+        yield _panel(points, "fwhm", calibration.resolution.fwhm, tr("Resolution"), tr("FWHM in keV"))
+    if calibration.energy:
+        yield _panel(
+            points, "channel", EnergyScale(calibration.energy).channel, tr("Energy scale"), tr("channel")
+        )
+
+
+def _panel(
+    points: Sequence[Point], key: str, curve: Callable[[Values], Values], title: str, label: str
+) -> Panel:
+    energies, values, doubts, cascades = (
+        np.array([getattr(point, name) for point in points])
+        for name in ("energy", key, "uncertainty", "has_cascade")
+    )
+    grid = np.geomspace(0.95 * energies.min(), 1.05 * energies.max(), 200)
+    is_relative, is_efficiency = key != "channel", key == "efficiency"
+    scale = 100 / curve(energies) if is_relative else np.ones(len(points))
+    observed, residuals = [], []
+    for is_cascade, name in ((False, tr("line")), (True, tr("line of a cascade"))):
+        if (chosen := cascades == is_cascade).any():
+            at, bars = energies[chosen], (doubts * scale)[chosen] if is_efficiency else None
+            observed.append(Points(at, values[chosen], name, is_hollow=is_cascade))
+            residuals.append(
+                Points(at, (values[chosen] - curve(at)) * scale[chosen], "", bars, 0, is_cascade)
+            )
+    return Panel(
+        title=title,
+        x_label=tr("energy in keV"),
+        y_label=label,
+        series=[Curve(grid, curve(grid), tr("curve")), *observed],
+        residuals=residuals,
+        residual_label=tr("residual in %") if is_relative else tr("residual"),
+        is_x_logarithmic=is_efficiency,
+        is_y_logarithmic=is_efficiency,
     )

@@ -6,7 +6,7 @@ import numpy as np
 
 from radlimits.base.arrays import Floats
 from radlimits.base.rounding import significant, with_uncertainty
-from radlimits.blocks.spectrum.display import calibration_text as calibration_text
+from radlimits.spectra.scales import polynomial_text as calibration_text
 from radlimits.reports.figures import Entry, Row
 
 MOST_UNEXPLAINED = 12

@@ -1,35 +1,131 @@
-"""What a report says of a spectrum file."""
+"""What is said and drawn of a whole spectrum."""
 
-from collections.abc import Iterator
+import hashlib
+from collections.abc import Iterator, Sequence
+from typing import TYPE_CHECKING
 
-from radlimits.reports.figures import Entry, Row, per_cent
-from radlimits.reports.sections import Section
-from radlimits.reports.spectra import calibration_text
-from radlimits.reports.terminal import TextLayout
+from msgspec import Struct
 
-_UNKNOWN = "not in the file"
+from radlimits.base.display import Element, Facts, Heading, Plot, Row, Table, share_text
+from radlimits.base.json_output import JSON_FORMAT, Digest, WordedNotice, worded
+from radlimits.base.language import joined, localised, tr, translated
+from radlimits.base.notices import Notice
+from radlimits.base.rounding import with_uncertainty
+from radlimits.base.version import __version__
+from radlimits.reports.warnings import warning_box
+from radlimits.spectra.scales import polynomial_text
+from radlimits.spectra.spectrum import Spectrum
+
+if TYPE_CHECKING:
+    from radlimits.spectra.identification.candidates import FoundPeak, Identification
+
+_MOST_PEAKS = 20
 
 
-def render_info(info: Entry, *, encoding: str = "utf-8") -> str:
-    """Return the document of `spectrum info` as text."""
-    section = Section(heading=info["files"][0]["name"], rows=list(info_rows(info)))
-    return "\n".join(TextLayout(encoding).section(section))
+class SpectrumInfo(Struct, kw_only=True, frozen=True):
+    """What `radlimits spectrum info --json` prints. Times are in seconds."""
+
+    format: int = JSON_FORMAT
+    version: str = __version__
+    file_format: str
+    title: str
+    record: int
+    records: int
+    channels: int
+    live_time: float | None
+    real_time: float | None
+    start: str | None
+    total_counts: float
+    energy_calibration: tuple[float, ...] | None
+    files: list[Digest]
+    warnings: list[WordedNotice]
 
 
-def info_rows(info: Entry) -> Iterator[Row]:
-    """Yield what the file says of its measurement."""
-    yield Row("Format", info["file_format"])
-    if info["title"]:
-        yield Row("Title", info["title"])
-    if info["records"] > 1:
-        yield Row("Record", f"{info['record']} of {info['records']}")
-    yield Row("Channels", str(info["channels"]))
-    yield Row("Counts", f"{info['total_counts']:.15g}")
-    yield Row("Start", (info["start"] or _UNKNOWN).replace("T", " "))
-    live, real = info["live_time"], info["real_time"]
-    for label, time in (("Live time", live), ("Real time", real)):
-        yield Row(label, _UNKNOWN if time is None else f"{time:.10g} s")
+def spectrum_info(spectrum: Spectrum) -> SpectrumInfo:
+    """Return what is known of a spectrum, with the warnings in the current language."""
+    live, real, notices = spectrum.live_time, spectrum.real_time, list(spectrum.notices)
+    values = {"file": spectrum.file or "Spectrum", "live": live, "real": real}
+    if live == 0 or (live is not None and real is not None and live > real):
+        notices.append(Notice("impossible-time", values, variant="above" if live else "zero"))
+    total = float(spectrum.counts.sum())
+    return SpectrumInfo(
+        file_format=spectrum.format,
+        title=spectrum.title,
+        record=spectrum.record or 1,
+        records=spectrum.records,
+        channels=len(spectrum.counts),
+        live_time=live,
+        real_time=real,
+        start=spectrum.start.isoformat() if spectrum.start else None,
+        total_counts=int(total) if total.is_integer() else total,
+        energy_calibration=spectrum.energy_calibration,
+        files=[Digest(name, hashlib.sha256(data).hexdigest()) for name, data in spectrum.contents.items()],
+        warnings=worded(notices),
+    )
+
+
+def info_rows(info: SpectrumInfo) -> Iterator[Row]:
+    """Yield the facts of the measurement."""
+    unknown = tr("not in the file") if info.files else tr("not given")
+    if info.file_format:
+        yield Row(tr("Format"), translated(info.file_format))
+    if info.title:
+        yield Row(tr("Title"), info.title)
+    if info.records > 1:
+        yield Row(tr("Record"), tr("{record} of {records}", record=info.record, records=info.records))
+    yield Row(tr("Channels"), str(info.channels))
+    yield Row(tr("Counts"), localised(f"{info.total_counts:.15g}"))
+    yield Row(tr("Start"), info.start.replace("T", " ") if info.start else unknown)
+    live, real = info.live_time, info.real_time
+    for label, time in ((tr("Live time"), live), (tr("Real time"), real)):
+        yield Row(label, unknown if time is None else localised(f"{time:.10g} s"))
     if live and real and live <= real:
-        yield Row("Dead time", per_cent(1 - live / real))
-    calibration = info["energy_calibration"]
-    yield Row("Energy in keV", calibration_text(calibration) if calibration else "no calibration in the file")
+        yield Row(tr("Dead time"), share_text(1 - live / real))
+    unknown = tr("no calibration in the file") if info.files else unknown
+    yield Row(tr("Energy in keV"), localised(polynomial_text(info.energy_calibration or ())) or unknown)
+
+
+def info_elements(info: SpectrumInfo) -> list[Element]:
+    """Return the facts under the file's name."""
+    return [Heading(info.files[0].name if info.files else tr("Spectrum")), Facts(list(info_rows(info)))]
+
+
+def spectrum_elements(spectrum: Spectrum) -> list[Element]:
+    """Return the facts, the picture and the warnings."""
+    info = spectrum_info(spectrum)
+    return [
+        *info_elements(info),
+        _plot(spectrum, spectrum.energy_calibration),
+        *map(warning_box, info.warnings),
+    ]
+
+
+def analysis_elements(spectrum: Spectrum, found: "Identification") -> Iterator[Element]:
+    """Yield the picture with its peaks named, the nuclides, the largest peaks and the warnings."""
+    largest = sorted(sorted(found.peaks, key=lambda peak: -peak.area / peak.uncertainty)[:_MOST_PEAKS])
+    yield Heading(spectrum.file or tr("Spectrum"))
+    yield _plot(spectrum, found.scale.coefficients, largest)
+    verdicts = {"identified": tr("identified"), "possible": tr("possible")}
+    rows = [(each.nuclide, f"{verdicts[each.verdict]}. {each.reason}") for each in found.nuclides]
+    yield Facts(rows, tr("Common nuclides that the peaks point to"))
+    cells = [
+        [
+            *map(localised, (f"{peak.energy:.2f}", f"{peak.fwhm:.2f}", with_uncertainty(*peak[3:5]))),
+            joined(peak.origins) or tr("unexplained"),
+        ]
+        for peak in largest
+    ]
+    caption = tr("Peaks")
+    if len(largest) < len(found.peaks):
+        caption = tr("The {shown} clearest of {count} peaks", shown=len(largest), count=len(found.peaks))
+    yield Table(
+        [tr("Energy in keV"), tr("FWHM in keV"), tr("Area ± u"), tr("Origin")], cells, "rrrl", caption
+    )
+    yield from map(warning_box, worded([*spectrum.notices, *found.notices]))
+
+
+def _plot(spectrum: Spectrum, scale: tuple[float, ...] | None, peaks: "Sequence[FoundPeak]" = ()) -> Plot:
+    from radlimits.reports.plots.spectrum import spectrum_svg
+
+    marks = {round(peak.channel): joined(peak.origins) or "?" for peak in peaks}
+    return Plot(lambda: spectrum_svg(spectrum.counts, scale, marks))

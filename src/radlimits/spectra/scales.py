@@ -6,8 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from radlimits.base.arrays import Values
+from radlimits.base.arrays import Matrix, Values
 from radlimits.base.errors import RadlimitsError
+from radlimits.base.language import tr
 
 # No detector's coefficient or width in keV comes near this, and the fit's powers of it stay finite.
 IMPOSSIBLE_KEV = 1_000_000_000
@@ -56,19 +57,33 @@ class EnergyScale:
 
 def typed_scale(coefficients: Sequence[float]) -> EnergyScale:
     """Return the scale whose coefficients a user gave, if they can be one."""
-    if not 2 <= len(coefficients) <= 5 or coefficients[1] <= 0:
+    if not 2 <= len(coefficients) <= 5 or coefficients[1] <= 0 or np.isnan(coefficients).any():
         raise RadlimitsError(
-            "the coefficients are keV at channel 0, keV a channel (above zero), and up to three more."
+            tr("the coefficients are keV at channel 0, keV a channel (above zero), and up to three more.")
         )
     refuse_impossible(coefficients)
     return EnergyScale(tuple(coefficients))
+
+
+def polynomial_text(coefficients: Sequence[float], variable: str = "ch") -> str:
+    """Return a polynomial, by default of the channel.
+
+    >>> polynomial_text([-0.2, 0.719, -3e-8, 0])
+    '-0.2 + 0.719 ch - 3e-08 ch²'
+    """
+    powers = ["", f" {variable}", f" {variable}²", f" {variable}³"]
+    powers += [f" {variable}^{power}" for power in range(4, len(coefficients))]
+    terms = (f"{each:.7g}{power}" for each, power in zip(coefficients, powers, strict=False) if each)
+    return " + ".join(terms).replace("+ -", "- ")
 
 
 def refuse_impossible(numbers: Sequence[float]) -> None:
     """Refuse coefficients or widths in keV that no detector has."""
     for number in numbers:
         if abs(number) >= IMPOSSIBLE_KEV:
-            raise RadlimitsError(f"{number:g} is too large for any detector. Check its exponent.")
+            raise RadlimitsError(
+                tr("{number:g} is too large for any detector. Check its exponent.", number=number)
+            )
 
 
 @dataclass(frozen=True)
@@ -76,7 +91,7 @@ class Resolution:
     """The square of the FWHM as a polynomial of the energy, both in keV, lowest power first."""
 
     coefficients: tuple[float, ...]
-    covariance: Values | None = None
+    covariance: Matrix | None = None
 
     def _square(self, energy: Values) -> Values:
         return _polynomial(self.coefficients, np.asarray(energy, dtype=np.float64)[()])

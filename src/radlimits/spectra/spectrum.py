@@ -1,6 +1,8 @@
 """A measured spectrum, whatever file it came from."""
 
-from dataclasses import dataclass
+import hashlib
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from datetime import datetime
 
 import numpy as np
@@ -28,3 +30,12 @@ class Spectrum:
     format: str = ""
     records: int = 1
     notices: tuple[Notice, ...] = ()
+    # What it was read from. A copy with other fields is no longer that file, so `replace` leaves these out.
+    file: str | None = field(default=None, init=False)
+    record: int | None = field(default=None, init=False)
+    contents: Mapping[str, bytes] = field(default_factory=dict, init=False)
+
+    @property
+    def sha256(self) -> str | None:
+        """The checksum of its file, if it came from one."""
+        return None if self.file is None else hashlib.sha256(self.contents[self.file]).hexdigest()

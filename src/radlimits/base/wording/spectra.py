@@ -115,7 +115,7 @@ ENGLISH = {
         "The efficiencies scatter more than their uncertainties allow (chi-squared {chi_squared:.1f} for "
         "{freedom} degrees of freedom), so each was widened by {excess:.1%}. Check the certificate and its dates."
     ),
-    "unchecked-curve": "The {curve} curve has as many coefficients as lines, so nothing checks its shape.",
+    "unchecked-curve": "The {curve} has as many coefficients as lines, so nothing checks its shape.",
     "unused-standard": "{nuclide} gives no line that is strong and alone in its peak, so the curves do not use it.",
     "scale-kept": "Too few lines were found to fit an energy scale, so the calibration keeps the one it began with.",
     "reference-after-count": "The reference time lies {days:.3g} days after the start of the count. Is that meant?",

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property, partial
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -132,12 +132,13 @@ class Family(NamedTuple):
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class SpectrumBlock(Block):
-    """`facts` are the entries of its diagnostics that no input changes. If `pooled`, a nuclide's peaks are summed."""
+    """If `pooled`, a nuclide's peaks are summed."""
 
     fit: str
     terms: Sequence[str]
     signals: Sequence[Signal]
-    facts: Mapping[str, Any]
+    energy_calibration: list[float] | None
+    unexplained: list[PeakArea]
     pooled: bool = False
 
     @cached_property
@@ -274,8 +275,8 @@ class SpectrumBlock(Block):
             fit=self.fit,
             chi_squared=sum(chi_squares) if chi_squares else None,
             degrees_of_freedom=sum(window.degrees_of_freedom for window in windows),
-            energy_calibration=[*map(float, self.facts["energy_calibration"] or ())] or None,
-            unexplained=[PeakArea(**peak) for peak in self.facts["unexplained"]],
+            energy_calibration=self.energy_calibration,
+            unexplained=self.unexplained,
             lines=[line for signal in self.signals for line in self._lines(signal, context, frame)],
             windows=windows,
         )

@@ -1,6 +1,6 @@
 """How a spectrum block is shown: its lines, windows and unexplained peaks, and the plot of each window."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 
 import numpy as np
 
@@ -9,29 +9,18 @@ from radlimits.base.language import localised, tr
 from radlimits.base.panels import Band, Curve, Mark, Panel, Points
 from radlimits.base.rounding import significant, with_uncertainty
 from radlimits.blocks.spectrum.diagnostics import LineArea, PeakArea, SpectrumDiagnostics, WindowFit
+from radlimits.spectra.scales import polynomial_text
 
 MOST_UNEXPLAINED = 12
 _FAINT = 1e-4  # of a peak's height
 _LOGARITHMIC_RATIO = 300
 _MOST_MARKS = 8
-_POWERS = ("", " ch", " ch²", " ch³")  # not translated
-
-
-def calibration_text(coefficients: Sequence[float]) -> str:
-    """Return a polynomial of the channel.
-
-    >>> calibration_text([-0.2, 0.719, -3e-8, 0])
-    '-0.2 + 0.719 ch - 3e-08 ch²'
-    """
-    powers = [*_POWERS, *(f" ch^{n}" for n in range(len(_POWERS), len(coefficients)))]  # not translated
-    terms = (f"{each:.7g}{power}" for each, power in zip(coefficients, powers, strict=False) if each)
-    return " + ".join(terms).replace("+ -", "- ")
 
 
 def facts(block: SpectrumDiagnostics) -> Iterator[Row]:
     """Yield the energy calibration that was used."""
     if block.energy_calibration:
-        yield Row(tr("Energy in keV"), localised(calibration_text(block.energy_calibration)))
+        yield Row(tr("Energy in keV"), localised(polynomial_text(block.energy_calibration)))
 
 
 def tables(block: SpectrumDiagnostics) -> list[Element]:

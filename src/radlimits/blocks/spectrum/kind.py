@@ -1,16 +1,55 @@
-"""The kind `[spectra.NAME]`."""
+"""The block of `[spectra.NAME]`, built from its analysis."""
 
-from radlimits.blocks.spectrum.block import SpectrumBlock
-from radlimits.blocks.spectrum.data import SpectrumTable
-from radlimits.blocks.spectrum.table import read_spectrum_block
-from radlimits.blocks.spectrum.terms import TermTable
+from radlimits.base.errors import RadlimitsError
+from radlimits.base.language import tr
+from radlimits.blocks.spectrum.block import Signal, SpectrumBlock
+from radlimits.blocks.spectrum.data import SpectrumInputs
+from radlimits.blocks.spectrum.diagnostics import PeakArea, SpectrumDiagnostics
+from radlimits.blocks.spectrum.prepare import Prepared, prepare
+from radlimits.blocks.spectrum.table import SpectrumTable, TermTable
+from radlimits.blocks.spectrum.terms import add_emissions
 from radlimits.model.block_kind import BlockHeader, BlockKind
 from radlimits.model.builder import ModelBuilder
 
 
-def _build(_table: SpectrumTable, header: BlockHeader, builder: ModelBuilder) -> SpectrumBlock | None:
-    builder.spectra, name = builder.prepared["spectra"], header["name"]
-    return read_spectrum_block(header["kind"], name, builder.spectra[name], header["place"], builder)
+def _build(table: SpectrumTable, header: BlockHeader, builder: ModelBuilder) -> SpectrumBlock | None:
+    """A spectrum without terms serves only as a background."""
+    prepared: Prepared = builder.prepared["spectra"]
+    name = header["name"]
+    if not table.terms:
+        if all(prepared.tables[other].background != name for other in prepared.analyses):
+            cause = tr('there is nothing to find. Add a term, as in terms.Cs137 = {{ nuclide = "Cs-137" }}.')
+            raise RadlimitsError(cause, header["place"])
+        return None
+    analysis = prepared.analyses[name]
+    sample, blank, peaks = analysis.request.sample, analysis.request.background, analysis.peaks
+    for notice in analysis.notices:
+        if notice not in builder.notices:
+            builder.warn(notice)
+    inputs = SpectrumInputs(sample, table, builder, name)
+    emissions = add_emissions(analysis, table, builder, prepared.calibrations.get(str(table.calibration), ""))
+    signals = [
+        Signal(inputs.area(peak.area), None, peak.energy, peak.term, [emissions[each] for each in peak.lines])
+        for peak in peaks
+    ]
+    if blank:
+        inputs = SpectrumInputs(blank, prepared.tables[blank.name], builder, name)
+        signals = [
+            signal._replace(background=inputs.area(peak.background) if peak.background else None)
+            for signal, peak in zip(signals, peaks, strict=True)
+        ]
+    return SpectrumBlock(
+        **header | {"place": sample.place},
+        skipped=[],
+        fit="region" if peaks[0].energy is None else table.method,
+        terms=list(dict.fromkeys([*table.terms, *analysis.nuclides])),
+        signals=signals,
+        pooled=table.shape == "alpha",
+        energy_calibration=[*map(float, analysis.scale.coefficients)] if analysis.scale else None,
+        unexplained=[
+            PeakArea(energy=n.energy, area=n.area, uncertainty=n.uncertainty) for n in analysis.unexplained
+        ],
+    )
 
 
 SPECTRA = BlockKind(
@@ -18,7 +57,8 @@ SPECTRA = BlockKind(
     name="spectrum",
     table=SpectrumTable,
     build=_build,
+    diagnostics=SpectrumDiagnostics,
     file_replaces="counts",
     inner_tables={"terms": TermTable},
-    prepare=lambda document, _files, _earlier: document["spectra"],
+    prepare=prepare,
 )

@@ -2,15 +2,15 @@
 
 import math
 from collections.abc import Collection, Iterator, Sequence
-from typing import NamedTuple
 
 import numpy as np
 
 from radlimits.base.arrays import Floats
 from radlimits.base.errors import RadlimitsError
+from radlimits.base.language import english, option, tr
 from radlimits.base.notices import Notice
 from radlimits.spectra.calibration.curves import Curve, fit_energy_scale
-from radlimits.spectra.calibration.detector import Calibration, Point
+from radlimits.spectra.calibration.detector import Calibration, Fits, Point
 from radlimits.spectra.calibration.efficiency_fit import fit_efficiency
 from radlimits.spectra.calibration.pattern import Landmarks, matched_scale, pairs_within
 from radlimits.spectra.calibration.standard import SourceLine
@@ -19,6 +19,7 @@ from radlimits.spectra.peaks.search import live_range
 from radlimits.spectra.peaks.shapes import FWHM_PER_SIGMA
 from radlimits.spectra.peaks.survey import Survey
 from radlimits.spectra.scales import EnergyScale
+from radlimits.spectra.spectrum import Spectrum
 
 _AS_IT_IS = FitOptions(shift=Parameter(0.0))
 _USUAL_RANGE_KEV = 3000.0
@@ -31,35 +32,27 @@ _LARGEST_AREA_DOUBT = 0.1
 _BEST_DETECTED_KEV = 120.0
 
 
-class Calibrated(NamedTuple):
-    """A calibration, with the fits behind it and its warnings."""
-
-    calibration: Calibration
-    energy_fit: Curve | None
-    efficiency_fit: Curve
-    notices: list[Notice]
-
-
 def calibrate_detector(
-    counts: Floats,
+    spectrum: Spectrum,
     live_time: float,
     lines: Sequence[SourceLine],
     used: Collection[str],
     *,
-    given: EnergyScale | None = None,
-    stored: EnergyScale | None = None,
+    given: tuple[float, ...] | None = None,
     degree: int | None = None,
-) -> Calibrated:
+) -> tuple[Calibration, Fits, list[Notice]]:
     """Return the curves. All `lines` set the energy scale, and those of the nuclides `used` the efficiency.
 
-    The first scale is the first that fits of: the one `given`, that of the lines' pattern, and the `stored`.
+    The first scale is the first that fits of: the one `given`, that of the lines' pattern, and the spectrum's own.
     """
-    usable = [line for line in lines if line.is_usable]
+    counts, usable = spectrum.counts, [line for line in lines if line.is_usable]
     if not any(line.nuclide in used for line in usable):
-        raise RadlimitsError(f"the nuclide data have no gamma line of {', '.join(used)} to calibrate with.")
+        raise RadlimitsError(
+            tr("the nuclide data have no gamma line of {names} to calibrate with.", names=", ".join(used))
+        )
     if not counts.any():
-        raise RadlimitsError("the spectrum has no counts.")
-    scale = _first_scale(counts, usable, given, stored)
+        raise RadlimitsError(tr("the spectrum has no counts."))
+    scale = _first_scale(counts, usable, given, spectrum.energy_calibration)
     first = Survey(counts, scale, None, FitOptions(), _within(scale, counts, usable))
     energy_fit = _energy_fit(_found(first), first.scale, lines, len(counts))
     scale = EnergyScale(tuple(energy_fit.coefficients.tolist())) if energy_fit else first.scale
@@ -68,7 +61,9 @@ def calibrate_detector(
     measured = list(_points(survey, live_range(counts), live_time, lines, used, notices))
     if not measured:
         raise RadlimitsError(
-            "no line of the certificate shows as a clear peak. Check the certificate and the energy scale."
+            tr(
+                "no line of the certificate shows as a clear peak. Check the certificate and the energy scale."
+            )
         )
     points = tuple(point for point, _ in measured)
     _refuse_impossible(points)
@@ -79,10 +74,10 @@ def calibrate_detector(
     if energy_fit is None:
         notices.append(Notice("scale-kept"))
     elif not energy_fit.degrees_of_freedom:
-        notices.append(Notice("unchecked-curve", {"curve": "energy"}))
+        notices.append(Notice("unchecked-curve", {"curve": english("energy curve")}))
     covariance = tuple(map(tuple, energy_fit.covariance.tolist())) if energy_fit else None
     calibration = Calibration(scale.coefficients, survey.resolution, fit.efficiency, covariance, points)
-    return Calibrated(calibration, energy_fit, fit.curve, notices + fit.notices)
+    return calibration, Fits(energy_fit.fit if energy_fit else None, fit.curve.fit), notices + fit.notices
 
 
 def _within(scale: EnergyScale, counts: Floats, lines: Sequence[SourceLine]) -> list[float]:
@@ -98,35 +93,40 @@ def _found(survey: Survey) -> Landmarks:
 
 
 def _first_scale(
-    counts: Floats, usable: Sequence[SourceLine], given: EnergyScale | None, stored: EnergyScale | None
+    counts: Floats,
+    usable: Sequence[SourceLine],
+    given: tuple[float, ...] | None,
+    stored: tuple[float, ...] | None,
 ) -> EnergyScale:
     found = _found(Survey(counts, EnergyScale((0.0, _USUAL_RANGE_KEV / len(counts))), None, _AS_IT_IS, []))
     energies = np.array([line.energy for line in usable])
     # Only the order matters, so a rough efficiency will do.
     strengths = np.array([line.rate for line in usable]) / np.maximum(energies, _BEST_DETECTED_KEV)
 
-    def if_fitting(scale: EnergyScale | None) -> EnergyScale | None:
-        if scale is None:
+    def if_fitting(coefficients: tuple[float, ...] | None) -> EnergyScale | None:
+        if not coefficients:
             return None
+        scale = EnergyScale(coefficients)
         reach = found.widths + _STORED_DOUBT_KEV / scale.width(found.channels)
         on_lines, _ = pairs_within(scale.channel(energies), found.channels, reach)
         return scale if strengths[on_lines].sum() > strengths.sum() / 2 else None
 
-    if (
-        scale := if_fitting(given)
-        or matched_scale(found, energies, strengths, len(counts))
-        or if_fitting(stored)
-    ):
+    scale = if_fitting(given) or matched_scale(found, energies, strengths, len(counts)) or if_fitting(stored)
+    if scale:
         return scale
     if given is not None:
         raise RadlimitsError(
-            "under the energy scale that was given, the strong lines of the certificate fall on no peaks. "
-            "Check the scale, the certificate and its dates."
+            tr(
+                "under the energy scale that was given, the strong lines of the certificate fall on no peaks. Check "
+                "the scale, the certificate and its dates."
+            )
         )
-    raise RadlimitsError(
+    cause = tr(
         "the peaks do not show which lines of the certificate they are, which takes three or more, and no stored "
-        "energy calibration fits. Check the certificate, or give the scale as --calibration A,B."
+        "energy calibration fits. Check the certificate, or give the scale as {option}.",
+        option=option("calibration", "A,B"),
     )
+    raise RadlimitsError(cause)
 
 
 def _energy_fit(found: Landmarks, scale: EnergyScale, lines: Sequence[SourceLine], size: int) -> Curve | None:
@@ -216,6 +216,11 @@ def _refuse_impossible(points: Sequence[Point]) -> None:
     best = max(points, key=lambda point: point.efficiency)
     if best.efficiency > 1:
         raise RadlimitsError(
-            f"{best.nuclide} at {best.energy:.1f} keV gives an efficiency of {best.efficiency:.3g}, above 1. "
-            "Check the unit of its activity, and its reference time."
+            tr(
+                "{nuclide} at {energy:.1f} keV gives an efficiency of {efficiency:.3g}, above 1. Check the unit of "
+                "its activity, and its reference time.",
+                nuclide=best.nuclide,
+                energy=best.energy,
+                efficiency=best.efficiency,
+            )
         )

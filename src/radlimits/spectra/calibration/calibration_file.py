@@ -1,36 +1,40 @@
 """Calibration files: versioned JSON with the curves, their covariances and where they came from."""
 
-import json
-from dataclasses import asdict
-from typing import Annotated, Any
+from typing import Annotated
 
 import msgspec
 import numpy as np
 
 from radlimits.base.arrays import Matrix
-from radlimits.base.errors import RadlimitsError
+from radlimits.base.errors import RadlimitsError, located
 from radlimits.base.json_checks import FileKind, check_covariance, read_versioned
+from radlimits.base.json_output import to_json
+from radlimits.base.language import english, tr
 from radlimits.base.size_limits import MAX_CALIBRATION_BYTES, MAX_CALIBRATION_DEGREE
 from radlimits.base.source import Source
 from radlimits.base.version import __version__
 from radlimits.spectra.calibration.detector import PIVOT_KEV, Calibration, Efficiency, Point
-from radlimits.spectra.scales import Resolution
+from radlimits.spectra.scales import Resolution, refuse_impossible
 
 FORMAT = 1
-KIND = "spectrum calibration"
+KIND = "spectrum calibration"  # not translated
 
-_REMEDY = "Make one with `radlimits spectrum calibrate`."
+_REMEDY = english("Make one by calibrating with a standard.")
 _LEAST_EFFICIENCY = 1e-30
 _Coefficients = Annotated[tuple[float, ...], msgspec.Meta(min_length=1)]
 _Energy = Annotated[float, msgspec.Meta(gt=0)]
 
 
-class _Curve(msgspec.Struct, forbid_unknown_fields=True):
+class Polynomial(msgspec.Struct, forbid_unknown_fields=True):
+    """Coefficients in rising powers, with their covariance."""
+
     coefficients: _Coefficients
     covariance: Matrix | None = None
 
 
-class _EfficiencyCurve(msgspec.Struct, forbid_unknown_fields=True):
+class EfficiencyCurve(msgspec.Struct, forbid_unknown_fields=True):
+    """ln efficiency in rising powers of ln(keV / pivot), and the keV between which it had standards."""
+
     coefficients: _Coefficients
     covariance: Matrix
     pivot: _Energy
@@ -38,59 +42,58 @@ class _EfficiencyCurve(msgspec.Struct, forbid_unknown_fields=True):
     highest: _Energy
 
 
-class _File(msgspec.Struct, forbid_unknown_fields=True):
+class CalibrationFile(msgspec.Struct, kw_only=True, forbid_unknown_fields=True):
+    """A detector's curves. `energy` is keV by channel, and `resolution` the squared FWHM by keV."""
+
     format: int
     kind: str
     version: str = ""
-    energy: _Curve | None = None
-    resolution: _Curve | None = None
-    efficiency: _EfficiencyCurve | None = None
+    energy: Polynomial | None = None
+    resolution: Polynomial | None = None
+    efficiency: EfficiencyCurve | None = None
     points: tuple[Point, ...] = ()
     sources: tuple[Source, ...] = ()
 
 
-def calibration_document(calibration: Calibration) -> dict[str, Any]:
+def calibration_file(calibration: Calibration) -> CalibrationFile:
     """Return what a calibration file holds."""
-    energy, resolution, efficiency = calibration.energy, calibration.resolution, calibration.efficiency
-    curve = None
-    if efficiency is not None:
-        curve = _curve(efficiency.coefficients, efficiency.covariance)
-        curve |= {"pivot": PIVOT_KEV, "lowest": efficiency.lowest, "highest": efficiency.highest}
-    return {
-        "format": FORMAT,
-        "kind": KIND,
-        "version": __version__,
-        "energy": None if energy is None else _curve(energy, calibration.energy_covariance),
-        "resolution": None if resolution is None else _curve(resolution.coefficients, resolution.covariance),
-        "efficiency": curve,
-        "points": [asdict(point) for point in calibration.points],
-        "sources": [asdict(source) for source in calibration.sources],
-    }
+    energy, widths, curve = calibration.energy, calibration.resolution, calibration.efficiency
+    file = CalibrationFile(format=FORMAT, kind=KIND, version=__version__)
+    file.points, file.sources = calibration.points, calibration.sources
+    if energy:
+        file.energy = Polynomial(energy, calibration.energy_covariance)
+    if widths:
+        file.resolution = Polynomial(widths.coefficients, widths.covariance)
+    if curve:
+        file.efficiency = EfficiencyCurve(
+            curve.coefficients, curve.covariance, PIVOT_KEV, curve.lowest, curve.highest
+        )
+    return file
 
 
 def write_calibration(calibration: Calibration) -> str:
     """Return the text of a calibration file."""
-    return json.dumps(calibration_document(calibration), indent=2, allow_nan=False) + "\n"
+    return to_json(calibration_file(calibration)) + "\n"
 
 
-def read_calibration(text: str) -> Calibration:
+def parse_calibration(text: str) -> Calibration:
     """Return the calibration in the text of a file."""
-    file = read_versioned(text, _File, FileKind("calibration", KIND, FORMAT, MAX_CALIBRATION_BYTES, _REMEDY))
-    for name, curve in (
-        ("energy", file.energy),
-        ("resolution", file.resolution),
-        ("efficiency", file.efficiency),
-    ):
-        if curve is None:
+    kind = FileKind(tr("calibration file"), KIND, FORMAT, MAX_CALIBRATION_BYTES, _REMEDY)
+    file = read_versioned(text, CalibrationFile, kind)
+    for name in ("energy", "resolution", "efficiency"):
+        if (curve := getattr(file, name)) is None:
             continue
-        if (degree := len(curve.coefficients) - 1) > MAX_CALIBRATION_DEGREE:
-            raise RadlimitsError(
-                f"the curve has degree {degree}; it may have {MAX_CALIBRATION_DEGREE} at most.", name
-            )
+        if (degree := len(curve.coefficients) - 1) > (most := MAX_CALIBRATION_DEGREE):
+            cause = tr("the curve has degree {degree}; it may have {most} at most.", degree=degree, most=most)
+            raise RadlimitsError(cause, name)
         if curve.covariance is not None:
             check_covariance(name, curve.covariance, len(curve.coefficients))
     if file.energy and not any(file.energy.coefficients[1:]):
-        raise RadlimitsError("every channel would have the same energy. Give an offset and a gain.", "energy")
+        raise RadlimitsError(
+            tr("every channel would have the same energy. Give an offset and a gain."), "energy"
+        )
+    with located("energy"):
+        refuse_impossible(file.energy.coefficients if file.energy else ())
     return Calibration(
         file.energy.coefficients if file.energy else None,
         _resolution(file.resolution) if file.resolution else None,
@@ -101,32 +104,25 @@ def read_calibration(text: str) -> Calibration:
     )
 
 
-def _curve(coefficients: Any, covariance: Any) -> dict[str, Any]:
-    return {
-        "coefficients": np.asarray(coefficients, dtype=float).tolist(),
-        "covariance": None if covariance is None else np.asarray(covariance, dtype=float).tolist(),
-    }
-
-
-def _resolution(curve: _Curve) -> Resolution:
+def _resolution(curve: Polynomial) -> Resolution:
     if max(curve.coefficients) <= 0:
-        raise RadlimitsError("the square of a line's width must be above zero.", "resolution")
+        raise RadlimitsError(tr("the square of a line's width must be above zero."), "resolution")
     size = len(curve.coefficients)
     return Resolution(curve.coefficients, curve.covariance or ((0.0,) * size,) * size)
 
 
-def _efficiency(curve: _EfficiencyCurve) -> Efficiency:
+def _efficiency(curve: EfficiencyCurve) -> Efficiency:
     if curve.pivot != PIVOT_KEV:
-        raise RadlimitsError(f'"pivot" must be {PIVOT_KEV:g} keV in format {FORMAT}.', "efficiency")
+        cause = tr('"pivot" must be {pivot:g} keV in format {format}.', pivot=PIVOT_KEV, format=FORMAT)
+        raise RadlimitsError(cause, "efficiency")
     if curve.lowest > curve.highest:
-        raise RadlimitsError('"lowest" must not lie above "highest".', "efficiency")
+        raise RadlimitsError(tr('"lowest" must not lie above "highest".'), "efficiency")
     efficiency = Efficiency(curve.coefficients, curve.covariance, curve.lowest, curve.highest)
     with np.errstate(all="ignore"):
         logarithms, _ = efficiency.logarithm(np.geomspace(curve.lowest, curve.highest, 50))
     if not (logarithms <= 0).all():
-        raise RadlimitsError("the curve rises above 1, which no efficiency can.", "efficiency")
+        raise RadlimitsError(tr("the curve rises above 1, which no efficiency can."), "efficiency")
     if logarithms.min() < np.log(_LEAST_EFFICIENCY):
-        raise RadlimitsError(
-            f"the curve falls below {_LEAST_EFFICIENCY:g}. Check its coefficients.", "efficiency"
-        )
+        cause = tr("the curve falls below {least:g}. Check its coefficients.", least=_LEAST_EFFICIENCY)
+        raise RadlimitsError(cause, "efficiency")
     return efficiency

@@ -7,8 +7,10 @@ import numpy as np
 
 from radlimits.base.arrays import Floats
 from radlimits.base.errors import RadlimitsError
+from radlimits.base.language import tr
 from radlimits.fitting.linear import Solution, fit_linear
 from radlimits.fitting.noise import Noise
+from radlimits.spectra.calibration.detector import Fit
 
 _HALVINGS = 20
 
@@ -26,6 +28,11 @@ class Curve(NamedTuple):
     excess: float
     criterion: float
 
+    @property
+    def fit(self) -> Fit:
+        """How well it fits."""
+        return Fit(len(self.coefficients) - 1, self.chi_squared, self.degrees_of_freedom, self.excess)
+
 
 def fit_curve(design: Floats, values: Floats, variances: Floats, loadings: Floats | None = None) -> Curve:
     """Return the generalised fit, with all points widened alike until χ² is no more than expected.
@@ -39,7 +46,9 @@ def fit_curve(design: Floats, values: Floats, variances: Floats, loadings: Float
 
     solution = stated = widened(0.0)
     if stated.singular:
-        raise RadlimitsError("the lines lie too close together for a curve of this degree. Lower the degree.")
+        raise RadlimitsError(
+            tr("the lines lie too close together for a curve of this degree. Lower the degree.")
+        )
     freedom, excess = stated.degrees_of_freedom, 0.0
     if freedom and stated.chi_squared > freedom:
         low, excess = 0.0, float(np.sqrt(np.sum(stated.residuals**2) / freedom))

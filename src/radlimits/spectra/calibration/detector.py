@@ -1,5 +1,6 @@
 """What a standard tells of a detector: its energy scale, resolution and efficiency."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -34,6 +35,11 @@ class Efficiency:
         """Tell whether an energy lies among the standards, or within 3 % of the outermost."""
         return 0.97 * self.lowest <= energy <= 1.03 * self.highest
 
+    def at(self, energy: float) -> float:
+        """Return the counts per photon at an energy in keV; far from the standards, no more than 1."""
+        logarithm = float(logarithm_powers(energy, len(self.coefficients) - 1) @ self.coefficients)
+        return math.exp(min(max(logarithm, -200), 0))
+
     def logarithm(self, energy: Values) -> tuple[Values, Floats]:
         """Return ln efficiency, and along a last axis what one standard deviation of each cause adds to it.
 
@@ -58,6 +64,24 @@ class Point:
     efficiency: float
     uncertainty: float
     has_cascade: bool
+
+
+@dataclass(frozen=True)
+class Fit:
+    """How well a curve fits. `chi_squared` is from before each point got the standard deviation `excess`."""
+
+    degree: int
+    chi_squared: float
+    degrees_of_freedom: int
+    excess: float
+
+
+@dataclass(frozen=True)
+class Fits:
+    """The fits behind the curves of a calibration, as far as they are known."""
+
+    energy: Fit | None = None
+    efficiency: Fit | None = None
 
 
 @dataclass(frozen=True)

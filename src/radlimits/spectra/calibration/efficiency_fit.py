@@ -7,6 +7,7 @@ import numpy as np
 
 from radlimits.base.arrays import Floats
 from radlimits.base.errors import RadlimitsError
+from radlimits.base.language import english, tr
 from radlimits.base.notices import Notice
 from radlimits.fitting.linear import probability_above
 from radlimits.spectra.calibration.curves import Curve, fit_curve
@@ -69,8 +70,12 @@ def _degrees(energies: Floats, asked: int | None) -> range:
     distinct = 1 + int(np.count_nonzero(np.diff(np.log(np.sort(energies))) > _DISTINCT))
     if asked is not None:
         if not 0 <= asked < distinct:
+            values = {"count": distinct, "most": distinct - 1}
             raise RadlimitsError(
-                f"the standard has lines at {distinct} distinct energies, so the degree may be 0 to {distinct - 1}."
+                tr(
+                    "the standard has lines at {count} distinct energies, so the degree may be 0 to {most}.",
+                    **values,
+                )
             )
         return range(asked, asked + 1)
     lowest = 1
@@ -82,7 +87,7 @@ def _degrees(energies: Floats, asked: int | None) -> range:
 
 def _cautions(curve: Curve) -> list[Notice]:
     if not curve.degrees_of_freedom:
-        return [Notice("unchecked-curve", {"curve": "efficiency"})]
+        return [Notice("unchecked-curve", {"curve": english("efficiency curve")})]
     if probability_above(curve.chi_squared, curve.degrees_of_freedom) < _UNLIKELY:
         told = {"chi_squared": curve.chi_squared, "freedom": curve.degrees_of_freedom, "excess": curve.excess}
         return [Notice("efficiency-scatter", told)]

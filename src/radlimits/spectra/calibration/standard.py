@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from radlimits.base.dates import seconds_of
 from radlimits.base.errors import RadlimitsError
+from radlimits.base.language import tr
 from radlimits.base.notices import Notice
 from radlimits.equations.functions import MEAN_DECAY
 from radlimits.nuclides.library import Library
@@ -63,8 +64,13 @@ def source_lines(
         decays = constant * elapsed
         if abs(decays) > _MOST_HALF_LIVES * math.log(2):
             raise RadlimitsError(
-                f"more than {_MOST_HALF_LIVES} half-lives of {row.nuclide} lie between its reference time and "
-                f"the count of {start:%Y-%m-%d}. Check both dates."
+                tr(
+                    "more than {limit} half-lives of {nuclide} lie between its reference time and the count of "
+                    "{start:%Y-%m-%d}. Check both dates.",
+                    limit=_MOST_HALF_LIVES,
+                    nuclide=row.nuclide,
+                    start=start,
+                )
             )
         if not is_certain:
             doubts.append((-math.expm1(-constant * _CLOCK_DOUBT_S), row.nuclide))
@@ -73,7 +79,9 @@ def source_lines(
         shared = math.hypot(row.relative_uncertainty, by_half_life)
         found += _of_nuclide(library, row.nuclide, activity, shared)
     change, nuclide = max(doubts, default=(0.0, ""))
-    notices = [Notice("assumed-time-zone", {"nuclide": nuclide, "change": change})] * (change > _NEGLIGIBLE)
+    notices = []
+    if change > _NEGLIGIBLE:
+        notices.append(Notice("assumed-time-zone", {"nuclide": nuclide, "change": change}))
     return sorted(found, key=lambda line: line.energy), notices
 
 

@@ -1,16 +1,17 @@
 """Which lines quantify each nuclide, and which other lines fall into their peaks."""
 
 import math
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import islice
 from typing import NamedTuple
 
-from radlimits.base.arrays import Floats
 from radlimits.base.errors import RadlimitsError
+from radlimits.base.language import joined, tr
 from radlimits.nuclides.library import Library
 from radlimits.nuclides.progeny import TYPED_WITHIN_KEV, Line, gamma_lines, in_equilibrium, without_isomers
 from radlimits.nuclides.records import Photon
 from radlimits.spectra.calibration.detector import Efficiency
+from radlimits.spectra.measurement import Measurement
 from radlimits.spectra.peaks.shapes import FWHM_PER_SIGMA
 from radlimits.spectra.peaks.survey import Survey
 from radlimits.spectra.peaks.widths import ANNIHILATION
@@ -27,9 +28,9 @@ _ALPHA_TYPED_WITHIN_KEV = 10.0
 _WEAKEST_ALPHA = 0.01
 _LANDMARK_SHARE, _MOST_LANDMARKS = 0.02, 6
 # They are in most samples and shields, whether anyone asks for them or not.
-_NATURAL = ("Pb-214", "Bi-214", "Ac-228", "Pb-212", "Bi-212", "Tl-208", "K-40", "Th-234", "Pa-234m")
+NATURAL = ("Pb-214", "Bi-214", "Ac-228", "Pb-212", "Bi-212", "Tl-208", "K-40", "Th-234", "Pa-234m")
 # Common nuclides with many lines. They count as present only if two of those show it.
-_ARTIFICIAL = (
+ARTIFICIAL = (
     *("Sc-46", "Fe-59", "Co-60", "Se-75", "Ag-108m", "Ag-110m", "Sb-124", "Sb-125", "I-131", "I-132"),
     *("Ba-133", "Cs-134", "Cs-136", "Ba-140", "La-140", "Eu-152", "Eu-154", "Ta-182", "Ir-192"),
 )
@@ -48,6 +49,40 @@ class Nuclide(NamedTuple):
     name: str
     lines: Sequence[Line]
     chosen: Sequence[Line]
+    is_tabulated: bool = True
+
+    @property
+    def term(self) -> str:
+        """Its name in equations."""
+        return self.name.replace("-", "")
+
+
+class PlacedLine(NamedTuple):
+    """A line of a term that adds to a peak. `leader` is the chosen line that it is, or that it lies beside.
+
+    Its area is fitted at `place`, and holds the share `overlap` of it.
+    """
+
+    term: str
+    line: Line
+    leader: Line | None
+    place: float
+    overlap: float
+
+
+def gamma_nuclide(
+    library: Library, nuclide: str, others: Sequence[str], named: Sequence[float], sample: Measurement
+) -> Nuclide:
+    """Return a term that is measured by the lines `named`, or else by its best ones."""
+    lines = own_lines(library, nuclide, others, named)
+    chosen = meant_lines(nuclide, lines, named) if named else best_lines(nuclide, lines, sample)
+    return Nuclide(nuclide, lines, chosen)
+
+
+def naming_energies(nuclide: Nuclide) -> list[float]:
+    """Return rounded energies that name the chosen lines. Of two that are too close for that, one is named."""
+    meant = [meant_lines(nuclide.name, nuclide.lines, [line.energy])[0] for line in nuclide.chosen]
+    return [round(line.energy, 2) for line in dict.fromkeys(meant)]
 
 
 def own_lines(
@@ -74,29 +109,31 @@ def alpha_nuclide(library: Library, nuclide: str, named: Sequence[float]) -> Nuc
         for each in library.alphas(nuclide)
     ]
     if not lines:
-        raise RadlimitsError(
-            f"the nuclide data have no alpha line of {nuclide}. Give energy and probability."
+        cause = tr(
+            "the nuclide data have no alpha line of {name}. Give energy and probability.", name=nuclide
         )
+        raise RadlimitsError(cause)
     if named:
         return Nuclide(nuclide, lines, meant_lines(nuclide, lines, named))
     # How the alphas divide among the lines may be uncertain, but that leaves their sum as it is.
     lines = [line._replace(uncertainty=0.0) for line in lines]
     least = _WEAKEST_ALPHA * max(line.probability for line in lines)
-    strong = sorted((line for line in lines if line.probability >= least), key=lambda line: -line.probability)
-    return Nuclide(nuclide, lines, strong)
+    return Nuclide(nuclide, lines, _ranked(line for line in lines if line.probability >= least))
 
 
 def landmarks(nuclide: Nuclide) -> list[float]:
     """Return the energies of the strong gamma lines, by which a nuclide may check an energy scale alone."""
     gammas = [line for line in nuclide.lines if line.kind == "gamma" and line.energy > _LOWEST_KEV]
-    ranked = sorted(gammas, key=lambda line: -line.probability)[:_MOST_LANDMARKS]
+    ranked = _ranked(gammas)[:_MOST_LANDMARKS]
     return [line.energy for line in ranked if line.probability >= _LANDMARK_SHARE * ranked[0].probability]
 
 
 def _strongest(lines: Sequence[Line], most: int) -> str:
-    return ", ".join(
-        f"{line.energy:.1f}" for line in sorted(lines, key=lambda line: -line.probability)[:most]
-    )
+    return joined(f"{line.energy:.1f}" for line in _ranked(lines)[:most])
+
+
+def _ranked(lines: Iterable[Line]) -> list[Line]:
+    return sorted(lines, key=lambda line: -line.probability)
 
 
 def meant_lines(nuclide: str, lines: Sequence[Line], energies: Sequence[float]) -> list[Line]:
@@ -106,48 +143,46 @@ def meant_lines(nuclide: str, lines: Sequence[Line], energies: Sequence[float]) 
     for energy in energies:
         near = [line for line in lines if abs(line.energy - energy) <= reach]
         if not near:
-            raise RadlimitsError(
-                f"{nuclide} has no line at {energy:g} keV; its strongest are at {_strongest(lines, 6) or 'none'}. "
-                "For another line, give its probability."
+            cause = tr(
+                "{nuclide} has no line at {energy:g} keV; its strongest are at {strongest}. "
+                "For another line, give its probability.",
+                nuclide=nuclide,
+                energy=energy,
+                strongest=_strongest(lines, 6) or "-",
             )
+            raise RadlimitsError(cause)
         meant.append(max(near, key=lambda line: line.probability))
     if len(set(meant)) < len(meant):
-        raise RadlimitsError("two energies mean the same line.")
+        raise RadlimitsError(tr("two energies mean the same line."))
     return meant
 
 
-def best_lines(
-    nuclide: str,
-    lines: Sequence[Line],
-    efficiency: Callable[[float], float],
-    spectrum: tuple[float, float],
-    calibrated: Efficiency,
-) -> list[Line]:
+def best_lines(nuclide: str, lines: Sequence[Line], sample: Measurement) -> list[Line]:
     """Return the gamma lines that give the most counts, if possible among the energies of the standards."""
-    usable = [
-        each
-        for each in lines
-        if each.kind == "gamma" and max(_LOWEST_KEV, spectrum[0]) < each.energy < spectrum[1]
-    ]
+    calibrated, (low, high) = sample.curves.efficiency, sample.energy_range
+    assert calibrated is not None
+    low = max(_LOWEST_KEV, low)
+    usable = [each for each in lines if each.kind == "gamma" and low < each.energy < high]
     if not usable:
-        photons = [line for line in lines if line.energy > _LOWEST_SEEN_KEV]
-        way = (
-            f"Its strongest photons are at {_strongest(photons, 3)} keV. To use one of them, name it as its line."
-            if photons
-            else "It has no photons to measure, or only those of a daughter that is asked for too. Leave it out."
+        way = tr(
+            "It has no photons to measure, or only those of a daughter that is asked for too. Leave it out."
         )
-        raise RadlimitsError(
-            f"{nuclide} has no gamma line from {max(_LOWEST_KEV, spectrum[0]):.0f} to {spectrum[1]:.0f} keV. {way}"
-        )
+        if strongest_photons := _strongest([line for line in lines if line.energy > _LOWEST_SEEN_KEV], 3):
+            way = tr(
+                "Its strongest photons are at {energies} keV. To use one of them, name it as its line.",
+                energies=strongest_photons,
+            )
+        values = {"name": nuclide, "low": low, "high": high, "way": way}
+        raise RadlimitsError(tr("{name} has no gamma line from {low:.0f} to {high:.0f} keV. {way}", **values))
     if nuclide == "U-235" and (clean := _clean_of_uranium(usable, calibrated)):
         return clean
     strongest = max(line.probability for line in usable)
     inside = [each for each in usable if calibrated.covers(each.energy)]
     if inside and max(line.probability for line in inside) >= _WEAKEST_BESIDE_BEST * strongest:
         usable = inside
-    usable = sorted(usable, key=lambda line: -line.probability)[: 4 * _MOST_LINES]
+    usable = _ranked(usable)[: 4 * _MOST_LINES]
     yields = {
-        line: line.probability * efficiency(min(max(line.energy, calibrated.lowest), calibrated.highest))
+        line: line.probability * calibrated.at(min(max(line.energy, calibrated.lowest), calibrated.highest))
         for line in usable
     }
     ranked = sorted(yields, key=lambda line: -yields[line])
@@ -166,7 +201,7 @@ def _clean_of_uranium(lines: Sequence[Line], calibrated: Efficiency) -> list[Lin
 
     The stronger one at 143.8 keV will not do: in natural samples, Ra-223 and Th-230 add 40 % to it.
     """
-    ranked = sorted(lines, key=lambda line: -line.probability)
+    ranked = _ranked(lines)
     main, *others = ([line for line in ranked if abs(line.energy - at) < 0.1][:1] for at in _URANIUM_KEV)
     found = [line for each in others for line in each]
     return main + ([line for line in found if calibrated.covers(line.energy)] or found) if main else []
@@ -182,24 +217,23 @@ def _is_at_186(line: Line) -> bool:
 
 
 def interfering_nuclides(
-    library: Library,
-    asked: Sequence[Nuclide],
-    choose: Callable[[str, Sequence[Line]], list[Line]],
-    interferences: "Interferences",
+    library: Library, asked: Sequence[Nuclide], sample: Measurement, interferences: "Interferences"
 ) -> list[Nuclide]:
     """Return the nuclides that nobody asked for, but whose lines lie in the peaks of the `asked` ones."""
+    if not asked or sample.curves.efficiency is None:
+        return []
     targets = [line.energy for each in asked for line in each.chosen]
     covered = {line.emitter for each in asked for line in each.lines} | {each.name for each in asked}
     at_186 = [each.name for each in asked if each.name in _PAIRED and any(map(_is_at_186, each.chosen))]
     found = []
-    for name in (*(_PAIRED[each] for each in at_186), *_NATURAL, *_ARTIFICIAL):
+    for name in (*(_PAIRED[each] for each in at_186), *NATURAL, *ARTIFICIAL):
         if name in covered or (
-            name in _ARTIFICIAL and not interferences.shows(library.photons(name), targets)
+            name in ARTIFICIAL and not interferences.shows(library.photons(name), targets)
         ):
             continue
         lines = [line for line in gamma_lines(library, name).lines if line.emitter == name]
         try:
-            interfering = Nuclide(name, lines, choose(name, lines))
+            interfering = Nuclide(name, lines, best_lines(name, lines, sample))
         except RadlimitsError:
             continue  # Its lines lie outside this spectrum.
         if name in _PAIRED or interferences.on(targets, interfering):
@@ -210,8 +244,27 @@ def interfering_nuclides(
 class Interferences:
     """Judges, from the peaks that the survey found, whether a line adds enough to a neighbour to matter."""
 
-    def __init__(self, survey: Survey, counts: Floats, efficiency: Callable[[float], float] | None) -> None:
-        self._survey, self._counts, self._efficiency = survey, counts, efficiency
+    def __init__(self, survey: Survey, curve: Efficiency | None) -> None:
+        self._survey, self._efficiency = survey, curve.at if curve else None
+
+    def placed_lines(self, terms: Mapping[str, Nuclide]) -> Iterator[PlacedLine]:
+        """Yield each term's chosen lines, its others in their peaks, and those that matter to other nuclides."""
+        for term, nuclide in terms.items():
+            leaders: dict[Line, Line | None] = {}
+            if nuclide.is_tabulated:
+                others = [other for other in terms.values() if other.name != nuclide.name]
+                leaders |= dict.fromkeys(self.on([n.energy for each in others for n in each.chosen], nuclide))
+                leaders |= self._beside_own(nuclide)
+            leaders |= {line: line for line in nuclide.chosen}
+            for line, leader in leaders.items():
+                yield PlacedLine(term, line, leader, *self._placed(line, nuclide, terms.values()))
+
+    def explained(self, nuclides: Iterable[Nuclide]) -> Iterator[float]:
+        """Yield the energies of the chosen lines, and of all of any weight if the best is a significant peak."""
+        for each in nuclides:
+            least = 1e-4 * max(line.probability for line in each.lines)
+            lines = each.lines if self._survey.area_at(each.chosen[0].energy) > 0 else each.chosen
+            yield from (line.energy for line in lines if line.probability > least)
 
     def on(self, targets: Sequence[float], nuclide: Nuclide) -> list[Line]:
         """Return the lines of `nuclide` that matter at one of the energies `targets`, its chosen ones too."""
@@ -220,18 +273,12 @@ class Interferences:
             return []
         found = []
         for target in targets:
-            fwhm, channel = self._width(target), round(float(self._survey.scale.channel(target)))
-            reach = max(1, round(fwhm / float(self._survey.scale.width(channel))))
-            noise = math.sqrt(self._counts[max(channel - reach, 0) : channel + reach + 1].sum() + 1)
+            fwhm, least = self._width(target), 0.3 * self._survey.noise_at(target)
             near = [line for line in nuclide.lines if abs(line.energy - target) <= fwhm]
-            found += [
-                line
-                for line in near
-                if decays * line.probability * self._efficiency(line.energy) > 0.3 * noise
-            ]
+            found += [n for n in near if decays * n.probability * self._efficiency(n.energy) > least]
         return list(dict.fromkeys(found))
 
-    def beside_own(self, nuclide: Nuclide) -> Mapping[Line, Line]:
+    def _beside_own(self, nuclide: Nuclide) -> Mapping[Line, Line]:
         """Return the nuclide's other lines that lie in the peak of a chosen one, each with that one."""
         return {
             line: chosen
@@ -243,7 +290,7 @@ class Interferences:
             and line not in nuclide.chosen
         }
 
-    def placed(self, line: Line, nuclide: Nuclide, terms: Iterable[Nuclide]) -> tuple[float, float]:
+    def _placed(self, line: Line, nuclide: Nuclide, terms: Iterable[Nuclide]) -> tuple[float, float]:
         """Return the energy at which a line's area is fitted, and the share of the line that this area holds.
 
         A weak line in the flank of a strong one gets no area of its own, for that would take up every flaw of the
@@ -265,10 +312,6 @@ class Interferences:
         distance = (line.energy - host.energy) / fwhm * FWHM_PER_SIGMA
         return host.energy, min(1.0, (1 + distance**2 / 4) * math.exp(-(distance**2) / 4))
 
-    def is_present(self, nuclide: Nuclide) -> bool:
-        """Tell whether its best line is a significant peak."""
-        return self._area(nuclide.chosen[0]) > 0
-
     def shows(self, photons: Sequence[Photon], targets: Sequence[float]) -> bool:
         """Tell whether the two strongest gamma lines away from the `targets` are peaks, in their proportion."""
         ranked = sorted(
@@ -284,10 +327,7 @@ class Interferences:
         return len(decays) == 2 and 0 < max(decays) <= _LINES_AGREE * min(decays)
 
     def _area(self, line: Line | Photon) -> float:
-        reach = self._width(line.energy) / 2
-        return max(
-            (peak.area for peak in self._survey.peaks if abs(peak.energy - line.energy) <= reach), default=0.0
-        )
+        return self._survey.area_at(line.energy)
 
     def _width(self, energy: float) -> float:
         return float(self._survey.resolution.fwhm(energy))

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from radlimits.base.errors import RadlimitsError
+from radlimits.base.language import tr
 from radlimits.spectra.peaks import regions
 from radlimits.spectra.peaks.regions import Span
 from radlimits.spectra.peaks.survey import Survey
@@ -22,14 +23,15 @@ class LineRegion(NamedTuple):
 
 
 def line_regions(
-    survey: Survey, channels: int, energies: Sequence[float], *, alpha: bool, sides: int | None
+    survey: Survey, energies: Sequence[float], *, alpha: bool, sides: int | None
 ) -> Iterator[LineRegion]:
-    """Yield disjoint regions in a spectrum of so many `channels`. `sides` fixes the channels on each side."""
+    """Yield disjoint regions. `sides` fixes the channels on each side."""
+    channels = len(survey.counts)
 
     def span_of(energy: float) -> Span:
         centre = float(survey.scale.channel(energy))
         if not 0 <= centre < channels:
-            raise RadlimitsError(f"{energy:g} keV lies outside the spectrum.")
+            raise RadlimitsError(tr("{energy:g} keV lies outside the spectrum.", energy=energy))
         fwhm = float(survey.resolution.fwhm(energy) / survey.scale.width(centre))
         if alpha:
             below, above = _ALPHA_REACH

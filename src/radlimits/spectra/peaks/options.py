@@ -22,11 +22,13 @@ class FitOptions:
     """How lines are fitted. What is None or empty is found from the spectrum.
 
     `fwhm`, `tail_lengths` and `shift`, which is added to the energy scale, are in keV. `degree` is that of
-    the continuum. A tail's fraction is its share of the line's area.
+    the continuum, and `sides` the channels beside a region. A tail's fraction is its share of the line's area.
     """
 
+    method: Literal["fit", "region"] = "fit"
     shape: Literal["gamma", "alpha"] = "gamma"
     degree: int | None = None
+    sides: int | None = None
     tails: int | None = None
     fwhm: Parameter | None = None
     shift: Parameter | None = None

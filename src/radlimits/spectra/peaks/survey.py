@@ -8,6 +8,7 @@ import numpy as np
 
 from radlimits.base.arrays import Floats, Values
 from radlimits.base.errors import RadlimitsError
+from radlimits.base.language import tr
 from radlimits.base.notices import Notice
 from radlimits.base.size_limits import MAX_WINDOW_LINES
 from radlimits.spectra.peaks import cautions
@@ -62,11 +63,13 @@ class Survey:
         self._alpha = options.shape == "alpha"
         self.notices: list[Notice] = []
         if len(self.counts) < _LEAST_CHANNELS:
-            raise RadlimitsError(f"a spectrum of {len(self.counts)} channels is too short to fit a line in.")
+            raise RadlimitsError(
+                tr("a spectrum of {count} channels is too short to fit a line in.", count=len(self.counts))
+            )
         self._first, self._last = live_range(self.counts)
         channels = np.arange(self._first, self._last + 1.0)
         if not np.all(scale.width(channels) > 0):
-            raise RadlimitsError("the energy calibration does not rise over all channels. Give another.")
+            raise RadlimitsError(tr("the energy calibration does not rise over all channels. Give another."))
         shift = options.shift
         self.scale = stated = moved(scale, [shift.value or 0.0]) if shift else scale
         named = np.asarray(energies, dtype=np.float64)
@@ -85,15 +88,28 @@ class Survey:
         widths = self._apparent_widths(at) * self.scale.width(at)
         spreads = self.found.areas / self.found.significances
         rows = np.array([self.scale.energy(at), at, widths, self.found.areas, spreads]).T.tolist()
-        self.peaks = [
-            Peak(energy, channel, fwhm, area, spread, self._members_near(named, energy, fwhm))
-            for energy, channel, fwhm, area, spread in rows
-        ]
+        self.peaks = [Peak(*row) for row in rows]
 
     @property
     def known_lines(self) -> int:
         """The number of known lines that confirm the scale."""
         return len(self._alignment.lines)
+
+    @property
+    def energy_range(self) -> tuple[float, float]:
+        """The energies of the first and the last channel that count."""
+        return float(self.scale.energy(self._first)), float(self.scale.energy(self._last))
+
+    def area_at(self, energy: float) -> float:
+        """Return the area of the peak at an energy, and 0 if there is no significant one."""
+        reach = float(self.resolution.fwhm(energy)) / 2
+        return max((peak.area for peak in self.peaks if abs(peak.energy - energy) <= reach), default=0.0)
+
+    def noise_at(self, energy: float) -> float:
+        """Return the standard deviation of the counts within a FWHM of an energy."""
+        channel = round(float(self.scale.channel(energy)))
+        reach = max(1, round(float(self.resolution.fwhm(energy) / self.scale.width(channel))))
+        return float(np.sqrt(self.counts[max(channel - reach, 0) : channel + reach + 1].sum() + 1))
 
     def for_blank(self, counts: Floats) -> "Survey":
         """Return the survey of a spectrum with this one's scale and shapes, and with no peaks but those named."""
@@ -101,10 +117,6 @@ class Survey:
         blank.counts, blank.found = counts, self.found.only(np.zeros(len(self.peaks), dtype=bool))
         blank.unchecked, blank.peaks, blank.notices = False, [], []
         return blank
-
-    @staticmethod
-    def _members_near(named: Floats, energy: float, fwhm: float) -> tuple[int, ...]:
-        return tuple((np.abs(named - energy) < _INSEPARABLE * fwhm).nonzero()[0].tolist())
 
     def _typical_energy(self, named: Floats) -> Values:
         if len(self.found.channels):
@@ -116,10 +128,15 @@ class Survey:
         channels = self.scale.channel(energies)
         outside = ~((channels >= self._first - 0.5) & (channels <= self._last + 0.5))
         if outside.any():
-            low, high = self.scale.energy(np.array([self._first, self._last]))
+            low, high = self.energy_range
             raise RadlimitsError(
-                f"{energies[outside][0]:g} keV is outside the spectrum, which covers {low:.1f} to {high:.1f} keV. "
-                "Check the energy and the energy calibration."
+                tr(
+                    "{energy:g} keV is outside the spectrum, which covers {low:.1f} to {high:.1f} keV. Check the "
+                    "energy and the energy calibration.",
+                    energy=energies[outside][0],
+                    low=low,
+                    high=high,
+                )
             )
         return channels
 
@@ -136,8 +153,10 @@ class Survey:
         chosen = (measured or given) if fwhm.free and not has_prior else (given or measured)
         if chosen is None:
             raise RadlimitsError(
-                "the spectrum has no peak that is clear enough to tell the width of a line. "
-                "Give fwhm in keV, or a calibration with a resolution."
+                tr(
+                    "the spectrum has no peak that is clear enough to tell the width of a line. Give fwhm in keV, or "
+                    "a calibration with a resolution."
+                )
             )
         self.resolution = chosen
         self._apparent = measured if measured and self._alpha else chosen
@@ -317,8 +336,12 @@ class Survey:
         ]
         if sum(bool(line.members) for line in inside) > MAX_WINDOW_LINES:
             low, high = self.scale.energy(np.array([first, last]))
+            values = {"most": MAX_WINDOW_LINES, "low": low, "high": high}
             raise RadlimitsError(
-                f"over {MAX_WINDOW_LINES} lines overlap from {low:.0f} to {high:.0f} keV. Ask for fewer at a time."
+                tr(
+                    "over {most} lines overlap from {low:.0f} to {high:.0f} keV. Ask for fewer at a time.",
+                    **values,
+                )
             )
         tails = self._tails
         if options.tail_count:

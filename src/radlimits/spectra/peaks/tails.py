@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from radlimits.base.errors import RadlimitsError
+from radlimits.base.language import tr
 from radlimits.spectra.peaks.multiplet import Tails
 from radlimits.spectra.peaks.options import FitOptions, Parameter
 from radlimits.spectra.scales import IMPOSSIBLE_KEV
@@ -25,21 +26,25 @@ def check_options(options: FitOptions) -> None:
     """Refuse options that describe no shape."""
     count = options.tail_count
     if count not in _USUAL_ALPHA:
-        raise RadlimitsError(f"a line has 0 to 3 tails, not {count}.")
+        raise RadlimitsError(tr("a line has 0 to 3 tails, not {count}.", count=count))
     if not 0 <= options.continuum_degree <= 3:
-        raise RadlimitsError(f"the continuum has a degree of 0 to 3, not {options.degree}.")
+        raise RadlimitsError(tr("the continuum has a degree of 0 to 3, not {degree}.", degree=options.degree))
     for key, given in (("tail_lengths", options.tail_lengths), ("tail_fractions", options.tail_fractions)):
         if given and len(given) != count:
+            values = {"key": key, "count": count, "given": len(given)}
             raise RadlimitsError(
-                f"{key} needs one entry for each of the {count} tails, but has {len(given)}."
+                tr("{key} needs one entry for each of the {count} tails, but has {given}.", **values)
             )
     for key, lengths in (("fwhm", [options.fwhm or _FREE]), ("tail_lengths", options.tail_lengths)):
         if any(length.value is not None and not length.value > 1 / IMPOSSIBLE_KEV for length in lengths):
-            raise RadlimitsError(f"{key} must be above 0 keV, by more than {1 / IMPOSSIBLE_KEV:g}.")
+            least = 1 / IMPOSSIBLE_KEV
+            raise RadlimitsError(
+                tr("{key} must be above 0 keV, by more than {least:g}.", key=key, least=least)
+            )
     fractions = [fraction.value or 0.0 for fraction in options.tail_fractions]
     if min(fractions, default=0.0) < 0 or sum(fractions) > 1 + 1e-9:
         raise RadlimitsError(
-            "tail_fractions are shares of a line's area: none below 0, and at most 1 in all."
+            tr("tail_fractions are shares of a line's area: none below 0, and at most 1 in all.")
         )
 
 

@@ -38,7 +38,7 @@ def is_annihilation(energy: Values, fwhm: Values) -> Values:
 
 def constant_resolution(fwhm: float, uncertainty: float) -> Resolution:
     """Return one width for all energies."""
-    return Resolution((fwhm**2,), np.array([[(2 * fwhm * uncertainty) ** 2]]))
+    return Resolution((fwhm**2,), (((2 * fwhm * uncertainty) ** 2,),))
 
 
 def measured_resolution(peaks: Found, spreads: Floats, scale: EnergyScale, alpha: bool) -> Resolution | None:
@@ -85,4 +85,5 @@ def measured_resolution(peaks: Found, spreads: Floats, scale: EnergyScale, alpha
         coefficients = np.maximum(covariance @ (weighted @ widths**2 + precisions * guess), 0.01 * guess)
         trust = agree / np.maximum(((widths**2 / (powers @ coefficients) - 1) / (3 * spreads)) ** 2, 1.0)
     units = _UNIT ** -np.arange(3.0)
-    return Resolution(tuple((coefficients * units).tolist()), covariance * units * units[:, None])
+    matrix = tuple(map(tuple, (covariance * units * units[:, None]).tolist()))
+    return Resolution(tuple((coefficients * units).tolist()), matrix)

@@ -19,7 +19,7 @@ class Peak:
     is_free: bool = False
 
 
-@dataclass
+@dataclass(frozen=True, eq=False)
 class Window:
     """The channels `first` to `last`, and the design that is fitted to them: peaks first, then continuum.
 

@@ -26,6 +26,7 @@ def read_spectrum(name: str, read: Callable[[str], bytes], record: int | None = 
     Records count from 1. Without a choice the first is taken, with a warning if there are more.
     """
     data = read(name)
+    contents = {name: data}
     with located(name):
         if not data:
             raise RadlimitsError(tr("the file is empty."))
@@ -38,7 +39,7 @@ def read_spectrum(name: str, read: Callable[[str], bytes], record: int | None = 
             )
         if record is not None and record < 1:
             raise RadlimitsError(tr("there is no record {record}: records count from 1.", record=record))
-        spectrum = _by_content(name, data, read, record)
+        spectrum = _by_content(name, data, lambda other: contents.setdefault(other, read(other)), record)
         if record is not None and record > spectrum.records:
             raise RadlimitsError(
                 tr(
@@ -47,19 +48,21 @@ def read_spectrum(name: str, read: Callable[[str], bytes], record: int | None = 
                     records=spectrum.records,
                 )
             )
-        _refuse_impossible(spectrum)
+        refuse_impossible_spectrum(spectrum)
     notices = list(spectrum.notices)
     if record is None and spectrum.records > 1:
         notices.append(Notice("several-records", {"records": spectrum.records}))
     if np.any(spectrum.counts % 1):
         notices.append(Notice("doubtful-spectrum", variant="fractions"))
     spectrum.counts.flags.writeable = False
-    return replace(
+    spectrum = replace(
         spectrum,
         energy_calibration=fields.usable_calibration(spectrum.energy_calibration, len(spectrum.counts)),
         title=" ".join(spectrum.title.replace("\0", " ").split())[:_MAX_TITLE],
         notices=tuple(replace(notice, values={**notice.values, "file": name}) for notice in notices),
     )
+    vars(spectrum).update(file=name, record=record, contents=contents)
+    return spectrum
 
 
 def _by_content(name: str, data: bytes, read: Callable[[str], bytes], record: int | None) -> Spectrum:
@@ -108,7 +111,8 @@ def _report_beside(stem: str, read: Callable[[str], bytes]) -> str | None:
     return None
 
 
-def _refuse_impossible(spectrum: Spectrum) -> None:
+def refuse_impossible_spectrum(spectrum: Spectrum) -> None:
+    """Refuse counts and times that no measurement has."""
     counts = spectrum.counts
     fields.limit_channels(len(counts))
     if not len(counts):

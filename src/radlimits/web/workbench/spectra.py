@@ -1,24 +1,23 @@
 """Spectra on the workbench: a look at one, its lines, its activities, and a detector's calibration."""
 
-import json
-from functools import partial
 from pathlib import PurePath
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 from msgspec import field
 
-from radlimits.api.activities import activities
-from radlimits.api.calibrate import calibrate
+from radlimits.api.activities import activities_result
+from radlimits.api.analysis import analyse
+from radlimits.api.calibrate import Calibration, Certificate, calibrate, calibration_in
 from radlimits.api.report import lab_time_zone
-from radlimits.api.spectrum import Peaks, open_spectrum
+from radlimits.api.spectrum import Spectrum, spectrum_in
 from radlimits.base.errors import RadlimitsError, located
-from radlimits.base.files import decode_text
-from radlimits.base.language import Language
+from radlimits.base.json_output import to_json
+from radlimits.base.language import tr
 from radlimits.base.parsing import parse_date, parse_number
-from radlimits.base.size_limits import MAX_ASKED_LINES
+from radlimits.evaluation.results import SampleResult
 from radlimits.nuclides.tables import PHOTONS, shipped
-from radlimits.spectra.calibration.calibration_file import read_calibration
+from radlimits.reports.spectrum_info import info_rows, spectrum_info
 from radlimits.spectra.scales import EnergyScale
 from radlimits.web.workbench import spectra_shown
 from radlimits.web.workbench.jobs import Outcome, Progress
@@ -40,8 +39,8 @@ class PeaksRequest(SpectrumRequest, kw_only=True):
     """The lines to fit, in keV as typed."""
 
     energies: list[str]
-    method: str = "fit"
-    shape: str = "gamma"
+    method: Literal["fit", "region"] = "fit"
+    shape: Literal["gamma", "alpha"] = "gamma"
 
 
 class ActivitiesRequest(SpectrumRequest, kw_only=True):
@@ -74,107 +73,93 @@ def photon_emitters() -> dict[str, Any]:
 
 def look_at(workspace: Workspace, request: SpectrumRequest) -> dict[str, Any]:
     """Return what `spectrum info --json` prints, with the counts and, if there is a scale, their energies."""
-    names, files = workspace.gathered(spectrum=request.spectrum, calibration=request.calibration)
-    spectrum, info = open_spectrum(names["spectrum"], files, request.record, request.language)
-    scale = spectrum.energy_calibration
-    if name := names.get("calibration"):
-        with located(name):
-            scale = read_calibration(decode_text(files.read(name))).energy or scale
-    channels = np.arange(len(spectrum.counts), dtype=float)
-    return {
-        "result": info,
-        "counts": spectrum.counts.tolist(),
-        "energies": scale and np.round(EnergyScale(scale).energy(channels), 2).tolist(),
-        "shown": spectra_shown.of_spectrum(info, request.language),
-    }
+    spectrum, calibration, _ = _read(workspace, request)
+    scale, info = (
+        (calibration.energy if calibration else None) or spectrum.energy_calibration,
+        spectrum_info(spectrum),
+    )
+    energies = scale and np.round(EnergyScale(scale).energy(np.arange(info.channels)), 2).tolist()
+    shown = {"facts": list(info_rows(info))}
+    return {"result": info, "counts": spectrum.counts.tolist(), "energies": energies, "shown": shown}
 
 
 def peaks_job(workspace: Workspace, request: PeaksRequest, progress: Progress) -> Outcome:
     """Give the net counts of lines, as `spectrum peaks` does."""
-    if not 1 <= len(request.energies) <= MAX_ASKED_LINES:
-        raise RadlimitsError(f"name between 1 and {MAX_ASKED_LINES} lines.")
     for energy in request.energies:
         refuse_thousands(energy, request.language)
-    names, files = workspace.gathered(spectrum=request.spectrum, calibration=request.calibration)
-    peaks = Peaks(
-        names["spectrum"],
-        request.energies,
-        files=files,
-        calibration=names.get("calibration"),
-        record=request.record,
-        method=request.method,
-        shape=request.shape,
-    )
+    spectrum, calibration, _ = _read(workspace, request)
+    analysis = analyse(spectrum, calibration, method=request.method, shape=request.shape)
+    model = analysis.net_counts(request.energies)
     progress(0.5)
-    return _outcome(
-        peaks.evaluate(request.language), f"{_stem(names['spectrum'])}-peaks.json", request.language
-    )
+    return _outcome(model.evaluate().data(), f"{_stem(spectrum)}-peaks.json")
 
 
 def activities_job(workspace: Workspace, request: ActivitiesRequest, progress: Progress) -> Outcome:
     """Give the activities of nuclides and their report, as `spectrum activities` does."""
     if request.calibration is None:
-        raise RadlimitsError("activities need a calibration file. Add one, or calibrate from a standard.")
-    with located("reference time"):
+        raise RadlimitsError(tr("activities need a calibration file. Add one, or calibrate from a standard."))
+    with located(tr("reference time")):
         reference_time = parse_date(request.reference_time) if request.reference_time.strip() else None
-    names, files = workspace.gathered(
-        spectrum=request.spectrum, calibration=request.calibration, background=request.background
-    )
-    name, language = names["spectrum"], request.language
-    found = activities(
-        name,
-        names["calibration"],
+    spectrum, calibration, background = _read(workspace, request, request.background)
+    model = analyse(spectrum, calibration, background=background).activities(
         request.nuclides,
-        files=files,
-        background=names.get("background"),
         amount=_amount(request),
         unit=request.unit,
         reference_time=reference_time,
         time_zone=request.time_zone.strip() or (lab_time_zone() if reference_time else None),
-        record=request.record,
-        accepting=partial(with_accepted, accept=request.accept),
     )
-    progress(0.8)
-    report = Report(name, lambda: found.document(language, workspace.letterhead, None))
-    return _outcome(found.to_dict(language), f"{_stem(name)}-activities.json", language, report)
+    progress(0.5)
+    result = with_accepted(model, request.accept).evaluate()
+    report = Report(spectrum.file or "", lambda: result.document(workspace.letterhead, None))
+    return _outcome(activities_result(result), f"{_stem(spectrum)}-activities.json", report)
 
 
 def calibration_job(workspace: Workspace, request: CalibrationRequest, progress: Progress) -> Outcome:
     """Fit a detector's curves, as `spectrum calibrate` does. The file becomes an upload and the download."""
     names, files = workspace.gathered(standard=request.standard, certificate=request.certificate)
     found = calibrate(
-        names["standard"],
-        names["certificate"],
-        files=files,
+        standard := spectrum_in(files, names["standard"]),
+        Certificate(names["certificate"], files.read(names["certificate"])),
         nuclides=request.nuclides,
         source=request.source.strip() or None,
         time_zone=request.time_zone.strip() or None,
     )
     progress(0.8)
-    name, data = f"{_stem(names['standard'])}-calibration.json", found.to_bytes()
-    answer = {
-        "result": found.to_dict(request.language),
-        "upload": workspace.add_upload(name, data),
-        "name": name,
-        "shown": spectra_shown.of_calibration(found.calibration, request.language),
-    }
-    return Outcome(answer, (name, data))
+    name, shown = f"{_stem(standard)}-calibration.json", spectra_shown.of_calibration(found)
+    upload = workspace.add_upload(name, found.contents)
+    return Outcome(
+        {"result": found.data(), "upload": upload, "name": name, "shown": shown}, (name, found.contents)
+    )
 
 
-def _stem(name: str) -> str:
-    return PurePath(name).stem
+def _read(
+    workspace: Workspace, request: SpectrumRequest, background: FileReference | None = None
+) -> tuple[Spectrum, Calibration | None, Spectrum | None]:
+    """Return the spectrum, the calibration and the background."""
+    names, files = workspace.gathered(
+        spectrum=request.spectrum, calibration=request.calibration, background=background
+    )
+    return (
+        spectrum_in(files, names["spectrum"], request.record),
+        calibration_in(files, names["calibration"]) if request.calibration else None,
+        spectrum_in(files, names["background"]) if background else None,
+    )
+
+
+def _stem(spectrum: Spectrum) -> str:
+    return PurePath(spectrum.file or "").stem
 
 
 def _amount(request: ActivitiesRequest) -> tuple[float, float] | None:
     amount, uncertainty = request.amount.strip(), request.amount_uncertainty.strip()
-    with located("amount"):
+    with located(tr("amount")):
         if bool(amount) != bool(request.unit.strip()) or (uncertainty and not amount):
-            raise RadlimitsError("give both the amount and its unit, or leave all its fields empty.")
+            raise RadlimitsError(tr("give both the amount and its unit, or leave all its fields empty."))
         for typed in (amount, uncertainty):
             refuse_thousands(typed, request.language)
         return (parse_number(amount), parse_number(uncertainty or "0")) if amount else None
 
 
-def _outcome(result: dict[str, Any], name: str, language: Language, report: Report | None = None) -> Outcome:
-    answer = {"result": result, "shown": spectra_shown.of_result(result, language)}
-    return Outcome(answer, (name, json.dumps(result, ensure_ascii=False, indent=2).encode()), report)
+def _outcome(result: SampleResult, name: str, report: Report | None = None) -> Outcome:
+    answer = {"result": result, "shown": spectra_shown.of_result(result)}
+    return Outcome(answer, (name, to_json(result).encode()), report)

@@ -1,0 +1,275 @@
+"""The public analysis of a spectrum."""
+
+import os
+from collections import deque
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from datetime import datetime
+from functools import cached_property
+from numbers import Integral, Real
+from typing import Any, Literal
+
+import numpy as np
+
+from radlimits.api import activities
+from radlimits.api.calibrate import Calibration, read_calibration
+from radlimits.api.model import Model
+from radlimits.api.spectrum import FilePath, Spectrum, as_spectrum, checked_scale, checked_type
+from radlimits.base.errors import RadlimitsError, located
+from radlimits.base.files import decode_text
+from radlimits.base.language import any_of, english, option, tr
+from radlimits.base.notices import Notice
+from radlimits.base.parsing import parse_number
+from radlimits.base.size_limits import MAX_ASKED_LINES
+from radlimits.blocks.spectrum.prepare import Prepared
+from radlimits.model.files import Files
+from radlimits.model.schema import FORMAT
+from radlimits.model_file.compiled import CompiledModel, Origin
+from radlimits.nuclides.library import Library
+from radlimits.spectra.analysis import LineAnalysis, Request, analyse_lines
+from radlimits.spectra.calibration.calibration_file import parse_calibration
+from radlimits.spectra.identification.candidates import Candidate, FoundPeak, Identification, identify
+from radlimits.spectra.identification.lines import Nuclide, gamma_nuclide, naming_energies
+from radlimits.spectra.measurement import Measurement
+from radlimits.spectra.peaks.options import FitOptions, Parameter
+from radlimits.spectra.scales import IMPOSSIBLE_KEV, EnergyScale
+
+_NET_COUNTS, _BLANK = "spectrum", "blank"
+_KEPT_ANALYSES = 16
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Analysis:
+    """A spectrum under a calibration, as `analyse` gives it. Each part is worked out once, when it is first needed."""
+
+    spectrum: Spectrum
+    calibration: Calibration | tuple[float, ...] | None
+    background: Spectrum | None
+    _options: FitOptions
+    _made: deque[LineAnalysis] = field(default_factory=lambda: deque(maxlen=_KEPT_ANALYSES), init=False)
+
+    @property
+    def peaks(self) -> tuple[FoundPeak, ...]:
+        """The significant peaks by rising energy, with fitted areas from which no background is subtracted."""
+        return self._identified.peaks
+
+    @property
+    def nuclides(self) -> tuple[Candidate, ...]:
+        """Those of the common gamma emitters that the peaks point to. No others are looked for."""
+        return self._identified.nuclides
+
+    @property
+    def unexplained(self) -> tuple[FoundPeak, ...]:
+        """The peaks that have no origin among the `nuclides`."""
+        return tuple(peak for peak in self.peaks if not peak.origins)
+
+    @property
+    def energy_calibration(self) -> tuple[float, ...]:
+        """The scale of the `peaks`, as keV in rising powers of the channel. Natural lines may have corrected it."""
+        return self._identified.scale.coefficients
+
+    @property
+    def warnings(self) -> tuple[Notice, ...]:
+        """The warnings about the spectrum and its `peaks`. A result has its own."""
+        return (*self.spectrum.notices, *self._identified.notices)
+
+    def activities(
+        self,
+        nuclides: Sequence[str],
+        *,
+        amount: activities.Number | None = None,
+        unit: str = "",
+        reference_time: datetime | None = None,
+        time_zone: str | None = None,
+        factors: Mapping[activities.Target, activities.Number] | None = None,
+        lines: Mapping[str, Sequence[float]] | None = None,
+    ) -> Model:
+        """Return the model of the activities in Bq, with an output for each nuclide under its name as typed.
+
+        - `amount`, `unit`: what the activities are divided by, such as `(0.5, 0.002)` and "kg". A pair is a value
+          with its standard uncertainty.
+        - `reference_time`: the date of the activities, in place of the start of the count; `time_zone` is that of
+          dates with no offset.
+        - `factors`: multiply a nuclide's activity, as in `{"Co-60": (1.08, 0.02)}`, or that from one line by its
+          keV, as in `{("Co-60", 1173.2): 1.08}`.
+        - `lines`: the keV of the only lines to use, as in `{"Eu-152": [344.3, 1408]}`.
+
+        >>> from radlimits import calibrate
+        >>> calibration = calibrate("examples/gamma/standard.spe", "examples/gamma/certificate.csv")
+        >>> analysis = analyse("examples/gamma/sample.spe", calibration)
+        >>> analysis.activities(["Cs-137"], amount=0.5, unit="kg").evaluate()["Cs-137"].unit
+        'Bq/kg'
+        """
+        library, sample = Library(), self._measured(activities.BLOCK, self.spectrum)
+        wanted = activities.wanted_nuclides(library, nuclides, lines, factors)
+        per = activities.amount_input(amount, checked_type(unit, str, tr("a name"), "unit").strip())
+        checked_type(reference_time, datetime | None, tr("a date and time"), "reference_time")
+        checked_type(time_zone, str | None, tr("a name"), "time_zone")
+        if sample.curves.efficiency is None or sample.options.shape == "alpha":
+            cause = tr("activities need gamma lines, and a calibration that has an efficiency curve.")
+            raise RadlimitsError(cause, getattr(self.calibration, "file", None) or "")
+        self._require_live_times()
+        names, terms = [each.nuclide for each in wanted], []
+        with located(sample.place):
+            elapsed = activities.elapsed_since(reference_time, self.spectrum, time_zone)
+            duration = self.spectrum.real_time or self.spectrum.live_time or 0.0
+            notices = list(activities.decay_cautions(library, wanted, elapsed, duration))
+            for each in wanted:
+                if each.factors.keys() - {None} and not each.lines:
+                    each.lines = naming_energies(gamma_nuclide(library, each.nuclide, names, (), sample))
+                terms.append((each.term, gamma_nuclide(library, each.nuclide, names, each.lines, sample)))
+        document, tables = activities.activity_document(wanted, per, reference_time)
+        if time_zone:
+            document["settings"] = {"time_zone": time_zone}
+        return self._model(document, sample, terms, tables, notices)
+
+    def net_counts(self, energies: Sequence[float | str]) -> Model:
+        """Return the model of the net counts of the lines at `energies` in keV, each named by its energy as typed.
+
+        >>> analyse("examples/gamma/sample.spe").net_counts([661.7]).evaluate()["661.7"].detected
+        True
+        """
+        typed = list(energies) if np.iterable(energies) and not isinstance(energies, str) else [energies]
+        if not 1 <= len(typed) <= MAX_ASKED_LINES:
+            raise RadlimitsError(tr("name between 1 and {most} lines.", most=MAX_ASKED_LINES))
+        lines: dict[str, float] = {}
+        for name in map(str, typed):
+            with located(option("energies", name)):
+                if (energy := parse_number(name)) <= 0:
+                    raise RadlimitsError(tr("an energy must be above zero."))
+                if energy in lines.values():
+                    raise RadlimitsError(tr("this energy is given twice. Keep one."))
+            lines[name] = energy
+        if self.background:
+            self._require_live_times()
+        outputs = {
+            name: {
+                "quantity": f"{_NET_COUNTS}.{name}",
+                "label": english("Net counts at {energy} keV", energy=name),
+            }
+            for name in lines
+        }
+        document = {"title": self.spectrum.file or self.spectrum.title, "outputs": outputs}
+        tables = {name: {"energy": energy} for name, energy in lines.items()}
+        return self._model(document, self._measured(_NET_COUNTS, self.spectrum), [*lines.items()], tables)
+
+    @cached_property
+    def _identified(self) -> Identification:
+        return identify(self._measured(_NET_COUNTS, self.spectrum))
+
+    def _require_live_times(self) -> None:
+        for keyword, spectrum in (("spectrum", self.spectrum), ("background", self.background)):
+            if spectrum and spectrum.live_time is None:
+                cause = tr("the spectrum has no live time, which a count rate needs.")
+                raise RadlimitsError(cause, spectrum.file or option(keyword))
+
+    def _measured(self, name: str, spectrum: Spectrum) -> Measurement:
+        for earlier in (each.request.sample for each in self._made):
+            if earlier.name == name:
+                return earlier
+        curves: Any = self.calibration
+        if isinstance(curves, Calibration):
+            # As its file gives it, so that a report repeats the figures to the last digit.
+            curves = parse_calibration(decode_text(curves.contents))
+        elif curves:
+            curves = EnergyScale(curves)
+        place = spectrum.file or option("background" if name == _BLANK else "spectrum")
+        return Measurement(name, spectrum, curves, self._options, place)
+
+    def _model(
+        self,
+        document: dict[str, Any],
+        sample: Measurement,
+        terms: Sequence[tuple[str, Nuclide | float]],
+        tables: dict[str, Any],
+        notices: Sequence[Notice] = (),
+    ) -> Model:
+        """Return the model of a document and these spectra. Its block finds the analysis made already."""
+        request = Request(sample, tuple(terms), self.background and self._measured(_BLANK, self.background))
+        if (analysis := next((each for each in self._made if each.request == request), None)) is None:
+            self._made.append(analysis := analyse_lines(request, Library()))
+        files, calibration = dict(self.spectrum.contents), self.calibration
+        shared: dict[str, Any] = {"calibration": calibration} if calibration else {}
+        if isinstance(calibration, Calibration):
+            shared["calibration"] = name = calibration.file or "calibration.json"
+            files[name] = calibration.contents
+        spectra = {sample.name: _table(self.spectrum) | shared | _keys(self._options) | {"terms": tables}}
+        if self.background:
+            spectra[sample.name]["background"] = _BLANK
+            spectra[_BLANK] = _table(self.background) | shared
+            files |= self.background.contents
+        prepared = {"spectra": Prepared({sample.name: analysis})}
+        origin = Origin(notices=notices, files=Files(known=files), prepared=prepared)
+        return Model.from_compiled(CompiledModel({"format": FORMAT, **document, "spectra": spectra}, origin))
+
+    def __repr__(self) -> str:
+        return f"<Analysis of {self.spectrum!r}>"  # not translated
+
+    def _repr_html_(self) -> str:
+        from radlimits.reports.notebook import as_html
+        from radlimits.reports.spectrum_info import analysis_elements
+
+        return as_html(analysis_elements(self.spectrum, self._identified))
+
+
+def analyse(
+    spectrum: Spectrum | FilePath,
+    calibration: Calibration | FilePath | Sequence[float] | None = None,
+    *,
+    background: Spectrum | FilePath | None = None,
+    method: Literal["fit", "region"] = "fit",
+    shape: Literal["gamma", "alpha"] = "gamma",
+    fwhm: float | None = None,
+    tails: int | None = None,
+    degree: int | None = None,
+) -> Analysis:
+    """Return the analysis of a spectrum: its peaks, and the models of its activities and net counts.
+
+    - `calibration`: a calibration, its path, or keV in rising powers of the channel; else the spectrum's own scale.
+    - `background`: the spectrum of a blank, whose peaks are subtracted from activities and net counts.
+    - `method`: "fit" the shapes of the lines, or sum a "region" of each. `shape` is "gamma" or "alpha".
+    - `fwhm`: the width of the lines in keV, in place of the calibration's or that of the strong lines.
+    - `tails`, `degree`: the number of low-energy tails, and the degree of the continuum; each from 0 to 3.
+
+    >>> analysis = analyse("examples/gamma/sample.spe")
+    >>> [each.nuclide for each in analysis.nuclides]
+    ['K-40', 'Cs-137']
+    """
+    sample = as_spectrum(spectrum, "spectrum")
+    curves: Any = calibration
+    if isinstance(calibration, str | os.PathLike):
+        curves = read_calibration(calibration)
+    elif calibration is not None and not isinstance(calibration, Calibration):
+        curves = checked_scale(calibration, "calibration")
+    blank = None if background is None else as_spectrum(background, "background")
+    if blank and any(sample.contents.get(name, data) != data for name, data in blank.contents.items()):
+        blank = replace(blank)  # The file was overwritten in between, and a model knows one file by a name.
+    for keyword, value, choices in (
+        ("method", method, ("fit", "region")),
+        ("shape", shape, ("gamma", "alpha")),
+        ("tails", 0 if tails is None else tails, range(4)),
+        ("degree", 0 if degree is None else degree, range(4)),
+    ):
+        if not isinstance(value, str | Integral) or isinstance(value, bool) or value not in choices:
+            cause = tr("choose {choices}, not {given}.", choices=any_of(choices), given=f"{value!r:.60}")
+            raise RadlimitsError(cause, option(keyword))
+    checked_type(fwhm, Real | None, tr("a number"), "fwhm")
+    if fwhm is not None and not 0 < fwhm < IMPOSSIBLE_KEV:
+        raise RadlimitsError(tr("give the width of a line in keV, above zero."), option("fwhm"))
+    width = None if fwhm is None else Parameter(float(fwhm))
+    return Analysis(sample, curves, blank, FitOptions(method, shape, degree, tails=tails, fwhm=width))
+
+
+def _table(spectrum: Spectrum) -> dict[str, Any]:
+    """Return the keys that give a spectrum in a model."""
+    keys: dict[str, Any] = {"file": spectrum.file, "record": spectrum.record}
+    if spectrum.file is None:
+        counts = spectrum.counts if np.any(spectrum.counts % 1) else spectrum.counts.astype(np.int64)
+        keys = {"counts": counts, "energy_calibration": spectrum.energy_calibration, "start": spectrum.start}
+        keys |= {"time": spectrum.live_time, "real_time": spectrum.real_time}
+    return {key: value for key, value in keys.items() if value is not None}
+
+
+def _keys(options: FitOptions) -> dict[str, Any]:
+    keys = {key: value for key, value in vars(options).items() if value != getattr(FitOptions, key)}
+    return keys | {"fwhm": options.fwhm.value} if options.fwhm else keys

@@ -1,0 +1,212 @@
+"""The analyses that the tables `[spectra.NAME]` ask for. They are made before the model is read, and kept."""
+
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import PurePosixPath
+from typing import Any
+
+import numpy as np
+
+from radlimits.base.errors import RadlimitsError, located, suggestion
+from radlimits.base.files import decode_text
+from radlimits.base.language import tr
+from radlimits.base.size_limits import MAX_INLINE_CHANNELS, MAX_SPECTRUM_TERMS
+from radlimits.blocks.spectrum.table import ParameterTable, SpectrumTable, TermTable
+from radlimits.model.files import Files
+from radlimits.model.half_lives import Nuclides
+from radlimits.model.schema import Table, check_name, given_keys, read_table
+from radlimits.nuclides.progeny import Line
+from radlimits.spectra.analysis import Channels, LineAnalysis, Request, analyse_lines
+from radlimits.spectra.calibration.calibration_file import parse_calibration
+from radlimits.spectra.calibration.detector import Calibration
+from radlimits.spectra.identification.lines import Nuclide, alpha_nuclide, gamma_nuclide
+from radlimits.spectra.measurement import Measurement
+from radlimits.spectra.peaks.options import FitOptions, Parameter
+from radlimits.spectra.scales import EnergyScale, refuse_impossible, typed_scale
+from radlimits.spectra.spectrum import HIGHEST_COUNT, Spectrum
+
+# A background is evaluated as its sample is, but for the keys that it has itself.
+_SHARED_KEYS = ("method", "shape", "degree", "sides", "tails", "tail_lengths", "tail_fractions", "fwhm")
+_SHAPE_KEYS = {"degree", "tails", "tail_lengths", "tail_fractions", "fwhm", "shift", "step"}
+_ENERGY = re.compile(r"\s*[+.,\d]")  # A line may be named by its energy.
+
+
+@dataclass(frozen=True)
+class Prepared:
+    """The analysis of each spectrum that has terms, the table of each, and a name for each calibration file."""
+
+    analyses: dict[str, LineAnalysis]
+    tables: dict[str, SpectrumTable] = field(default_factory=dict)
+    calibrations: dict[str, str] = field(default_factory=dict)
+
+
+class _Settings(Table, kw_only=True, forbid_unknown_fields=False):
+    nuclide_data: list[str] = []
+
+
+def prepare(document: Mapping[str, Any], files: Files, earlier: Prepared | None) -> Prepared:
+    """Return the analyses of a document. An `earlier` one that answers the same request is not made again."""
+    raws = document["spectra"]
+    tables = {name: read_table(raw, SpectrumTable, f"spectra.{name}") for name, raw in raws.items()}
+    nuclide_data = read_table(document.get("settings", {}), _Settings, "settings").nuclide_data
+    nuclides, analyses = Nuclides(files, nuclide_data), {}
+    for name, table in tables.items():
+        if not table.terms:
+            continue
+        before = earlier.analyses.get(name) if earlier else None
+        sample = _measurement(name, table, files, before.request.sample if before else None)
+        request = Request(
+            sample, tuple(_terms(table, sample, nuclides).items()), nuclide_data=tuple(nuclide_data)
+        )
+        if (other := table.background) is not None:
+            if other == name or other not in tables:
+                hint = suggestion(other, tables.keys() - {name})
+                cause = tr('there is no other spectrum "{name}".{hint}', name=other, hint=hint)
+                raise RadlimitsError(cause, f"spectra.{name}.background")
+            shared = {key: raws[name][key] for key in _SHARED_KEYS if key in raws[name]}
+            blank = read_table(shared | raws[other], SpectrumTable, f"spectra.{other}")
+            request = request._replace(
+                background=_measurement(other, blank, files, before.request.background if before else None),
+                background_has_own_shapes=not _SHAPE_KEYS.isdisjoint(raws[other]),
+            )
+        if before is None or before.request != request:
+            before = analyse_lines(request, nuclides.library)
+        analyses[name] = before
+    return Prepared(analyses, tables, _calibration_names([tables[name] for name in analyses], files))
+
+
+def _calibration_names(tables: Sequence[SpectrumTable], files: Files) -> dict[str, str]:
+    """Files that are the same get one name, so that their blocks share the inputs of the efficiency."""
+    names: dict[str, str] = {}
+    paths = [table.calibration for table in tables if isinstance(table.calibration, str)]
+    for path in paths:
+        stem = re.sub(r"\W", "_", PurePosixPath(path.replace("\\", "/")).stem)
+        names.setdefault(files.digests[path], f"{stem}_{len(names) + 1}" if stem in names.values() else stem)
+    return {path: names[files.digests[path]] for path in paths}
+
+
+def _measurement(name: str, table: SpectrumTable, files: Files, before: Measurement | None) -> Measurement:
+    with located(place := f"spectra.{name}"):
+        spectrum = _spectrum(table, files, before.spectrum if before else None)
+        options = FitOptions(
+            method=table.method,
+            shape=table.shape,
+            degree=table.degree,
+            sides=table.sides,
+            tails=table.tails,
+            fwhm=_parameter(table.fwhm, "fwhm"),
+            shift=_parameter(0.0 if table.shift is False else table.shift, "shift"),
+            tail_lengths=tuple(_parameter(each, "tail_lengths") for each in table.tail_lengths),
+            tail_fractions=tuple(_parameter(each, "tail_fractions") for each in table.tail_fractions),
+            step=table.step,
+        )
+        measurement = Measurement(name, spectrum, _calibration(table.calibration, files), options, place)
+    return before if before and before == measurement else measurement
+
+
+def _spectrum(table: SpectrumTable, files: Files, before: Spectrum | None) -> Spectrum:
+    if table.file is not None:
+        if before and (before.file, before.record) == (table.file, table.record):
+            for name in before.contents:
+                files.read(name)  # A result lists the files that its model has read.
+            return before
+        from radlimits.spectra.readers.reading import read_spectrum
+
+        return read_spectrum(table.file, files.read, table.record)
+    counts = np.array(table.counts or (), dtype=np.float64)
+    if not 0 < len(counts) <= MAX_INLINE_CHANNELS or counts.min() < 0:
+        most = MAX_INLINE_CHANNELS
+        raise RadlimitsError(
+            tr("give a file, or counts = [...] with up to {most:,} channels, none negative.", most=most)
+        )
+    if counts.max() > HIGHEST_COUNT:
+        raise RadlimitsError(tr("the count {count:g} is impossible.", count=counts.max()), "counts")
+    with located("energy_calibration"):
+        scale = typed_scale(table.energy_calibration).coefficients if table.energy_calibration else None
+    if before and before.energy_calibration == scale and np.array_equal(before.counts, counts):
+        return before
+    return Spectrum(counts, energy_calibration=scale)
+
+
+def _calibration(given: str | list[float] | None, files: Files) -> Calibration | EnergyScale | None:
+    if not isinstance(given, str):
+        with located("calibration"):
+            return None if given is None else typed_scale(given)
+    data = files.read(given)
+    with located(given):
+        return parse_calibration(decode_text(data))
+
+
+def _parameter(raw: Any, key: str) -> Any:
+    if raw is None:
+        return None
+    if raw == "free":
+        return Parameter(free=True)
+    table = read_table(raw if isinstance(raw, dict) else {"value": raw}, ParameterTable, key)
+    is_negative = table.u < 0 or (key != "shift" and (table.value or 0) < 0)
+    if is_negative or (table.value is None and (table.u or not table.fit)):
+        raise RadlimitsError(tr('give a number, "free", or a value with its u; none of them negative.'), key)
+    with located(key):
+        refuse_impossible((table.value or 0, table.u))
+    return Parameter(table.value, table.u, table.fit)
+
+
+def _terms(
+    spectrum: SpectrumTable, sample: Measurement, nuclides: Nuclides
+) -> dict[str, Nuclide | float | Channels]:
+    prefix = f"spectra.{sample.name}"
+    if len(spectrum.terms) > MAX_SPECTRUM_TERMS:
+        raise RadlimitsError(tr("a spectrum may have {most} terms.", most=MAX_SPECTRUM_TERMS), prefix)
+    tables = {term: _term(term, raw, f"{prefix}.terms.{term}") for term, raw in spectrum.terms.items()}
+    names = {term: nuclides.name(table.nuclide) for term, table in tables.items() if table.nuclide}
+    terms: dict[str, Nuclide | float | Channels] = {}
+    for term, table in tables.items():
+        if table.nuclide:
+            with located(f"{prefix}.terms.{term}"):
+                terms[term] = _nuclide(names[term], table, list(names.values()), sample, nuclides)
+        elif table.channels:
+            terms[term] = Channels(table.channels, table.sides, table.degree)
+        else:
+            terms[term] = table.energies[0]
+    return terms
+
+
+def _term(term: str, raw: object, place: str) -> TermTable:
+    table = read_table(raw, TermTable, place)
+    if table.nuclide or not _ENERGY.match(term):
+        check_name(term, place)
+    if table.nuclide:
+        for key in given_keys(table, "channels", "sides", "degree"):
+            raise RadlimitsError(tr("{key} goes only with a term that has no nuclide.", key=key), place)
+        return table
+    for key in given_keys(table, "factor", "probability", "efficiency"):
+        raise RadlimitsError(tr("{key} goes only with a term that has a nuclide.", key=key), place)
+    if len(table.energies) != (0 if table.channels else 1):
+        raise RadlimitsError(tr("give a nuclide, or one energy, or channels."), place)
+    for key in () if table.channels else given_keys(table, "sides", "degree"):
+        cause = tr("{key} goes with channels here; for lines, give it to the whole spectrum.", key=key)
+        raise RadlimitsError(cause, place)
+    return table
+
+
+def _nuclide(
+    name: str, table: TermTable, asked: Sequence[str], sample: Measurement, nuclides: Nuclides
+) -> Nuclide:
+    energies, is_alpha = table.energies, sample.options.shape == "alpha"
+    if is_alpha and table.efficiency is None:
+        raise RadlimitsError(
+            tr("give the efficiency, or efficiency = 1 if a tracer's term divides this one.")
+        )
+    if not is_alpha and sample.curves.efficiency is None and (table.efficiency is None or not energies):
+        raise RadlimitsError(
+            tr("there is no efficiency: give a calibration file that has one, or energy and efficiency.")
+        )
+    if table.probability is not None:
+        if not energies:
+            raise RadlimitsError(tr("probability needs the energy of each line."))
+        lines = [Line(name, energy, 1.0, 0.0, "", "gamma") for energy in energies]
+        return Nuclide(name, lines, lines, is_tabulated=False)
+    if is_alpha:
+        return alpha_nuclide(nuclides.library, name, energies)
+    return gamma_nuclide(nuclides.library, name, asked, energies, sample)

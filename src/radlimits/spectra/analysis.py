@@ -1,0 +1,212 @@
+"""The analysis of a spectrum for some lines and nuclides: all that is searched, chosen and fitted before a model."""
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from radlimits.base.errors import RadlimitsError, located
+from radlimits.base.language import all_of, tr
+from radlimits.base.notices import Notice
+from radlimits.nuclides.library import Library
+from radlimits.spectra.identification.lines import (
+    Interferences,
+    Nuclide,
+    PlacedLine,
+    interfering_nuclides,
+    landmarks,
+)
+from radlimits.spectra.measurement import Measurement
+from radlimits.spectra.peaks import regions
+from radlimits.spectra.peaks.line_regions import line_regions
+from radlimits.spectra.peaks.regions import Region, Span
+from radlimits.spectra.peaks.survey import Survey
+from radlimits.spectra.peaks.window import Peak, Window
+from radlimits.spectra.scales import EnergyScale
+
+_OF_SCALE = ("energy-shifted", "energy-unchecked")
+
+
+class Channels(NamedTuple):
+    """A region that is given by its channels. `sides` are the channels on each side, or their ranges."""
+
+    peak: Span
+    sides: int | Sequence[Span] | None = None
+    degree: int | None = None
+
+
+class Request(NamedTuple):
+    """What is wanted of a sample. Each term has a name, and is a nuclide, a line by its keV, or a region."""
+
+    sample: Measurement
+    terms: tuple[tuple[str, Nuclide | float | Channels], ...]
+    background: Measurement | None = None
+    background_has_own_shapes: bool = False
+    # The user's tables that the library holds.
+    nuclide_data: tuple[str, ...] = ()
+
+
+class AreaSource(NamedTuple):
+    """Where counts are taken: a peak of a window by its position, or a region, which has a `label`."""
+
+    part: Window | Region
+    scale: EnergyScale | None
+    position: int = 0
+    label: str = ""
+
+
+class MeasuredPeak(NamedTuple):
+    """A peak of the sample and of the background. It is a `term` itself, or holds `lines` of nuclides."""
+
+    area: AreaSource
+    energy: float | None
+    term: str | None = None
+    lines: Sequence[PlacedLine] = ()
+    background: AreaSource | None = None
+
+
+class LineAnalysis(NamedTuple):
+    """The answer to a `request`. `nuclides` are those asked for and those that interfere, by their terms."""
+
+    request: Request
+    scale: EnergyScale | None
+    nuclides: Mapping[str, Nuclide]
+    lines: tuple[PlacedLine, ...]
+    peaks: tuple[MeasuredPeak, ...]
+    unexplained: tuple[Peak, ...]
+    notices: tuple[Notice, ...]
+
+
+def analyse_lines(request: Request, library: Library) -> LineAnalysis:
+    """Search the sample, choose the lines that interfere, and find the shapes in the window of each line."""
+    sample, terms = request.sample, dict(request.terms)
+    by_energy = {term: each for term, each in terms.items() if isinstance(each, float)}
+    nuclides = {term: each for term, each in terms.items() if isinstance(each, Nuclide)}
+    asked, known = list(nuclides.values()), list(by_energy.values())
+    survey, scale, notices = None, sample.scale, list(sample.spectrum.notices)
+    lines: list[PlacedLine] = []
+    peaks: list[MeasuredPeak] = []
+    if by_energy or nuclides:
+        chosen = [line.energy for each in asked for line in each.chosen]
+        survey = sample.survey([*known, *chosen], [energy for each in asked for energy in landmarks(each)])
+        interferences = Interferences(survey, sample.curves.efficiency)
+        for each in interfering_nuclides(library, asked, sample, interferences):
+            if each.term not in terms:
+                nuclides[each.term] = each
+        lines = list(interferences.placed_lines(nuclides))
+        scale, energies = survey.scale, [*known, *(line.place for line in lines)]
+        known += interferences.explained(nuclides.values())
+        entries: list[str | PlacedLine] = [*by_energy, *lines]
+        with located(sample.place):
+            notices += [*survey.notices, *survey.continuum_cautions(energies)]
+            for area, members in list(_areas(sample, survey, energies, notices)):
+                peaks.append(_peak(area, [(entries[n], energies[n]) for n in members], sample))
+    for term, wanted in terms.items():
+        if isinstance(wanted, Channels):
+            with located(f"{sample.place}.terms.{term}"):
+                peaks.append(MeasuredPeak(_region(sample, scale, term, wanted), None, term))
+    if request.background:
+        peaks = _with_background(peaks, request, request.background, survey, notices)
+    unexplained = tuple(_unexplained(survey.peaks, known)) if survey else ()
+    return LineAnalysis(request, scale, nuclides, tuple(lines), tuple(peaks), unexplained, tuple(notices))
+
+
+def _areas(
+    measurement: Measurement, survey: Survey, energies: Sequence[float], notices: list[Notice]
+) -> Iterator[tuple[AreaSource, Sequence[int]]]:
+    """Yield the peaks that hold `energies`, each with the positions of its own."""
+    options = measurement.options
+    if options.method == "fit":
+        for window in survey.windows(energies):
+            for position, peak in enumerate(window.peaks):
+                if peak.members:
+                    notices += window.notices
+                    yield AreaSource(window, survey.scale, position), peak.members
+        return
+    is_alpha = options.shape == "alpha"
+    for each in line_regions(survey, energies, alpha=is_alpha, sides=options.sides):
+        energy = energies[each.members[0]]
+        for other in each.intruders:
+            values = {"block": measurement.name, "energy": energy, "other": other}
+            notices.append(Notice("region-overlap", values, variant="alpha" if is_alpha else ""))
+        label = f"at{energy:.1f}".replace(".", "_")
+        yield _region(measurement, survey.scale, label, Channels(each.peak, each.sides)), each.members
+
+
+def _region(measurement: Measurement, scale: EnergyScale | None, label: str, wanted: Channels) -> AreaSource:
+    options, (first, last) = measurement.options, wanted.peak
+    half = math.ceil((last - first + 1) / 2)
+    sides = next(each for each in (wanted.sides, options.sides, half) if each is not None)
+    degree = next(each for each in (wanted.degree, options.degree, 1) if each is not None)
+    spans = regions.beside(wanted.peak, sides) if isinstance(sides, int) else sorted(sides)
+    region = regions.region(wanted.peak, spans, degree, len(measurement.spectrum.counts))
+    return AreaSource(region, scale, label=label)
+
+
+def _peak(
+    area: AreaSource, members: Sequence[tuple[str | PlacedLine, float]], sample: Measurement
+) -> MeasuredPeak:
+    entries, energies = zip(*members, strict=True)
+    lines = tuple(each for each in entries if isinstance(each, PlacedLine))
+    terms = list(dict.fromkeys(each.term if isinstance(each, PlacedLine) else each for each in entries))
+    is_region = isinstance(area.part, Region)
+    if is_region and sample.options.shape == "alpha" and lines and len(terms) > 1:
+        names = all_of(terms[:4])
+        raise RadlimitsError(
+            tr("the regions of {terms} overlap. Fit them, or give each term its channels.", terms=names)
+        )
+    if len(lines) == len(entries):
+        return MeasuredPeak(area, float(np.median(energies)), None, lines)
+    if len(entries) > 1:
+        way = tr("Ask for one of them: its area is their sum.")
+        if is_region:
+            way = tr("Their regions overlap. Fit them, or take their sum as one term.")
+        listed = all_of(f"{energy:g}" for energy in energies[:4])
+        raise RadlimitsError(
+            tr("the lines at {energies} keV are too close to separate. {way}", energies=listed, way=way)
+        )
+    return MeasuredPeak(area, energies[0], terms[0])
+
+
+def _with_background(
+    peaks: Sequence[MeasuredPeak],
+    request: Request,
+    blank: Measurement,
+    survey: Survey | None,
+    notices: list[Notice],
+) -> list[MeasuredPeak]:
+    """Return the peaks with their areas in the `blank`.
+
+    One that is not significant there counts too: it may be in a longer count, and would pass for the sample's.
+    """
+    sample, scale = request.sample, blank.scale
+    found: dict[int, AreaSource] = {}
+    notices += blank.spectrum.notices
+    if survey:
+        # Peaks that are given by their channels come last, and have no energy.
+        energies = [peak.energy for peak in peaks if peak.energy is not None]
+        # A blank is often too empty to show a width, and an alpha blank to show tails or the shift of its scale.
+        is_alike = sample.scale == scale and len(sample.spectrum.counts) == len(blank.spectrum.counts)
+        if blank.options.shape == "alpha" and is_alike and not request.background_has_own_shapes:
+            survey = survey.for_blank(blank.spectrum.counts)
+        else:
+            survey = blank.survey(energies, widths=survey.resolution)
+        scale, told = survey.scale, list(survey.notices)
+        with located(blank.place):
+            found = {members[0]: area for area, members in _areas(blank, survey, energies, told)}
+        for each in told:
+            is_of_scale = each.code in _OF_SCALE and not each.variant
+            values = {**each.values, "block": blank.name}
+            notices.append(Notice(each.code, values, variant="background") if is_of_scale else each)
+    for position, peak in enumerate(peaks):
+        if peak.energy is None and isinstance(region := peak.area.part, Region):
+            wanted = Channels(region.peak, region.whole_sides, region.degree)
+            with located(blank.place):
+                found[position] = _region(blank, scale, f"{sample.name}_{peak.term}", wanted)
+    return [peak._replace(background=found.get(position)) for position, peak in enumerate(peaks)]
+
+
+def _unexplained(peaks: Sequence[Peak], known: Sequence[float]) -> Iterator[Peak]:
+    energies = np.array(known)
+    return (peak for peak in peaks if abs(energies - peak.energy).min() > 0.75 * peak.fwhm)

@@ -1,0 +1,103 @@
+"""A spectrum with its calibration, and the energy scale under which its lines are searched."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+
+import numpy as np
+
+from radlimits.base.errors import RadlimitsError, located
+from radlimits.base.language import tr
+from radlimits.base.notices import Notice
+from radlimits.spectra.calibration.detector import Calibration
+from radlimits.spectra.peaks.options import FitOptions
+from radlimits.spectra.peaks.survey import Survey
+from radlimits.spectra.scales import IMPOSSIBLE_KEV, EnergyScale, Resolution
+from radlimits.spectra.spectrum import Spectrum
+
+_OTHER_GAIN = 0.01  # between two scales, as a share of the energy range
+_LEAST_RANGE_KEV = 10.0
+_CONVINCING = 3  # known lines
+
+
+@dataclass(frozen=True)
+class Measurement:
+    """Warnings call it `name`, and errors `place`. A `calibration` that is only a scale overrules the spectrum's."""
+
+    name: str
+    spectrum: Spectrum
+    calibration: Calibration | EnergyScale | None = None
+    options: FitOptions = field(default_factory=FitOptions)
+    place: str = field(default="", compare=False)
+
+    @property
+    def curves(self) -> Calibration:
+        """Those of the detector, as far as they are known."""
+        if isinstance(self.calibration, EnergyScale):
+            return Calibration(self.calibration.coefficients)
+        return self.calibration or Calibration()
+
+    @property
+    def scale(self) -> EnergyScale | None:
+        """The energy scale as it is stated, if it is."""
+        coefficients = self.curves.energy or self.spectrum.energy_calibration
+        return EnergyScale(coefficients) if coefficients else None
+
+    def required_scale(self) -> EnergyScale:
+        """Return the stated scale, or say that there is none."""
+        if self.scale is None:
+            cause = tr(
+                "the energy calibration is missing: the spectrum holds none. Give a calibration, as a file or as "
+                "coefficients (keV at channel 0, keV a channel)."
+            )
+            raise RadlimitsError(cause, self.place)
+        return self.scale
+
+    @cached_property
+    def energy_range(self) -> tuple[float, float]:
+        """The energies between which a line has room for its window."""
+        scale = self.required_scale()
+        if self._rival_scale():
+            with suppress(RadlimitsError):
+                scale = self.survey([]).scale
+        low, high = scale.energy(np.array([0.005, 0.99]) * (len(self.spectrum.counts) - 1))
+        return float(low), float(high)
+
+    def survey(
+        self, energies: Sequence[float], landmarks: Sequence[float] = (), widths: Resolution | None = None
+    ) -> Survey:
+        """Return the survey that lines at `energies` help to make. `widths` serve if none are calibrated."""
+        counts, given = self.spectrum.counts, self.required_scale()
+        options = self.options if self.options.method == "fit" else replace(self.options, degree=None)
+
+        def under(scale: EnergyScale) -> Survey:
+            with located(self.place):
+                return Survey(counts, scale, self.curves.resolution or widths, options, energies, landmarks)
+
+        if (stored := self._rival_scale()) is None:
+            return under(given)
+        last = len(counts) - 1
+        ends = {"block": self.name, "given": float(given.energy(last)), "stored": float(stored.energy(last))}
+        rival = survey = None
+        with suppress(RadlimitsError):
+            rival = under(stored)
+        with suppress(RadlimitsError):
+            survey = under(given)
+        known_lines = survey.known_lines if survey else 0
+        if rival and rival.known_lines >= max(_CONVINCING, 2 * known_lines):
+            rival.notices.append(Notice("energy-shifted", ends, variant="stored"))
+            return rival
+        survey = survey or under(given)  # Raises the error that was put off for the stored scale's sake.
+        if not known_lines:
+            survey.notices.append(Notice("energy-unchecked", ends, variant="stored"))
+        return survey
+
+    def _rival_scale(self) -> EnergyScale | None:
+        """Return the spectrum's own scale if it has another gain than the calibration, which may be older."""
+        stored, last = self.spectrum.energy_calibration, len(self.spectrum.counts) - 1
+        if not (stored and isinstance(self.calibration, Calibration) and self.options.shift is None):
+            return None
+        rival, end = EnergyScale(stored), self.required_scale().energy(last)
+        is_possible = max(map(abs, stored)) < IMPOSSIBLE_KEV and rival.energy(last) > _LEAST_RANGE_KEV
+        return rival if is_possible and abs(rival.energy(last) - end) > _OTHER_GAIN * end else None
