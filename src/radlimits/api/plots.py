@@ -2,9 +2,8 @@
 
 import os
 from collections.abc import Mapping
-from typing import Any
 
-from radlimits.base.errors import RadlimitsError, located
+from radlimits.base.errors import RadlimitsError
 from radlimits.base.file_kinds import Kind
 from radlimits.base.files import write_whole
 from radlimits.base.language import option, tr
@@ -33,13 +32,3 @@ def plot_blocks(blocks: Mapping[str, Diagnostics], path: str | os.PathLike[str])
         cause = tr("there is nothing to plot: the model has no spectrum, decay curve or calibration curve.")
         raise RadlimitsError(cause, option("plot"))
     write_whole(path, as_bytes(panel_figure(panels), kind), Kind.PLOT)
-
-
-def write_plot(result: Mapping[str, Any], path: str | os.PathLike[str]) -> None:
-    """Write one picture of all spectra, decay curves and calibration curves in a `Result.to_dict()`."""
-    from radlimits.reports.plots.figures import as_bytes, result_figure
-
-    kind = plot_format(path)
-    with located("--plot"):
-        figure = result_figure(result)
-    write_whole(path, as_bytes(figure, kind), Kind.PLOT)

@@ -37,16 +37,6 @@ class UnknownOutputError(RadlimitsError, KeyError):
     """A result was asked for an output that its model does not have."""
 
 
-def _old(document):  # TRANSITION
-    def call(self, *args, **keywords):
-        if args and isinstance(args[0], str):
-            with speaking(args[0]):
-                return document(self, *args[1:3], **keywords)
-        return document(self, *args, **keywords)
-
-    return __import__("functools").wraps(document)(call)
-
-
 class Result:
     """The outputs of one sample or of many, by name: `result["c"].detection_limit`."""
 
@@ -208,7 +198,6 @@ class Result:
 
         write_report(self.document, path, language, lab, number, force=force)
 
-    @_old
     def document(self, letterhead: "Letterhead", number: str | None) -> "Document":
         """Return the report, in the current language."""
         from radlimits.reports.result.report import result_document

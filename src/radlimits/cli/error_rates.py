@@ -25,7 +25,6 @@ def error_rates(
     model = options.load_with_rule(path, rule)
     chosen = {} if trials is None else {"trials": trials}
     with progress_bar(tr("Error rates")) as progress:
-        result = model.error_rates(values, seed=seed, progress=progress, **chosen)
-    console.show_result(result.data(), as_json=as_json)
-    if not result.is_valid:
-        click.get_current_context().exit(1)
+        result = model.error_rates(values, seed=seed, progress=progress, **chosen).data()
+    console.show_result(result, as_json=as_json)
+    console.exit_if_invalid(result)

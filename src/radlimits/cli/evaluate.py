@@ -49,7 +49,7 @@ def evaluate(
     else:
         with progress_bar("Monte Carlo") as progress:
             result = model.monte_carlo(values, trials=trials, seed=seed, progress=progress)
-    console.show_result(result.data(), as_json=as_json, plot=plot)
+    data = result.data()
+    console.show_result(data, as_json=as_json, plot=plot)
     reporter.write(result.document)
-    if not result.is_valid:
-        click.get_current_context().exit(1)
+    console.exit_if_invalid(data)

@@ -258,6 +258,3 @@ class Figures:
     def __repr__(self) -> str:
         size = self._evaluation.samples.size
         return f"<{self.name}: {self.statement if size is None else f'{size} samples'}>"  # not translated
-
-
-as_json = to_builtins  # TRANSITION

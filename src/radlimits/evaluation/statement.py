@@ -37,6 +37,3 @@ def statement(
 def invalid_statement(reason: str) -> Text:
     """Return what stands in the place of an invalid result."""
     return english("Invalid: {reason}", reason=reason)
-
-
-EXAMPLE, INVALID, INCONCLUSIVE = "Example: ", "Invalid: ", "; conformity inconclusive"  # TRANSITION

@@ -106,9 +106,3 @@ def _line(cells: Sequence[str], widths: Sequence[int], align: str) -> str:
         padding = " " * (width - columns(cell))
         padded.append(padding + cell if side == "r" else cell + padding)
     return (" " * _INDENT + (" " * _GAP).join(padded)).rstrip()
-
-
-def TextLayout(encoding):  # TRANSITION
-    from radlimits.reports.old_terminal import TextLayout
-
-    return TextLayout(encoding)

@@ -2,19 +2,14 @@
 
 import io
 from collections.abc import Sequence
-from functools import partial
 from typing import Any
 
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from radlimits.base.errors import RadlimitsError
 from radlimits.base.language import tr
-from radlimits.base.panels import MOST_PANELS as MOST_PANELS
-from radlimits.reports.blocks import block_heading
-from radlimits.reports.figures import Entry
+from radlimits.base.panels import MOST_PANELS, Panel
 from radlimits.reports.plots.drawing import draw_panel
-from radlimits.reports.plots.panels import draw_curve, draw_window
 from radlimits.reports.plots.style import PAGE_FONT, PAGE_WIDTH, drawable, own_style
 
 _PANEL_INCHES = (5.6, 4.2)
@@ -22,13 +17,6 @@ _DOTS_PER_INCH = 120
 _FONT = 10
 # Without dates, one result gives one file.
 _METADATA: dict[str, dict[str, Any]] = {"svg": {"Date": None}, "pdf": {"CreationDate": None}, "png": {}}
-
-Panel = Any
-
-
-def result_figure(result: Entry) -> Figure:
-    """Return the spectra, decay curves and calibration curves of one sample's `Result.to_dict()`."""
-    return panel_figure([panel for name, block in result["blocks"].items() for panel in _panels(name, block)])
 
 
 @own_style()
@@ -39,26 +27,9 @@ def as_bytes(figure: Figure, kind: str) -> bytes:
     return stream.getvalue()
 
 
-def _panels(name: str, block: Entry) -> list[Panel]:
-    if block["kind"] == "spectrum":
-        prefix = f"{name}: " if name != "spectrum" else ""
-        draw = partial(draw_window, is_region=block["fit"] == "region")
-        return [
-            partial(draw, window, f"{prefix}channels {window['first']} to {window['last']}")
-            for window in block["windows"]
-        ]
-    if block["kind"] in ("decay_curve", "calibration_curve"):
-        return [partial(draw_curve, block, block_heading(name, block))]
-    return []
-
-
 @own_style()
 def panel_figure(panels: Sequence[Panel]) -> Figure:
     """Return the first panels in a grid, each on two axes."""
-    if not panels:
-        raise RadlimitsError(
-            "there is nothing to plot: the model has no spectrum, decay curve or calibration curve."
-        )
     shown = panels[:MOST_PANELS]
     columns = 1 if len(shown) == 1 else 2 if len(shown) <= 4 else 3
     rows = -(-len(shown) // columns)
@@ -70,9 +41,6 @@ def panel_figure(panels: Sequence[Panel]) -> Figure:
         )
     for position, panel in enumerate(shown):
         above, below = _axes(figure, position, rows, columns)
-        if callable(panel):
-            panel(above, below)
-            continue
         draw_panel(panel, above, below, _FONT)
         above.set_title(drawable(panel.title), size=_FONT, loc="left", parse_math=False)
     return figure

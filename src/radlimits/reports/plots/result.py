@@ -162,9 +162,8 @@ def _localise(axis: Axis) -> None:
 
 def _with_legend(figure: Figure, axes: Axes) -> bytes:
     if axes.get_legend_handles_labels()[0]:
-        axes.legend(
-            fontsize=PAGE_FONT - 0.5, frameon=False, loc="upper left", bbox_to_anchor=(1.0, 1.0)
-        )  # not translated
+        corner = "upper left"  # not translated
+        axes.legend(fontsize=PAGE_FONT - 0.5, frameon=False, loc=corner, bbox_to_anchor=(1.0, 1.0))
     return as_bytes(figure, "svg")
 
 
