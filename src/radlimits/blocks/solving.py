@@ -129,14 +129,14 @@ def fit_refusals(solution: Node, place: str, variant: str, **values: object) -> 
 
 
 def chi_squared_check(
-    chi_squared: Node, degrees_of_freedom: int, code: str, block: str, *, is_widened: bool, among: int = 1
+    chi_squared: Node, degrees_of_freedom: int, code: str, block: str, *, widens: bool = False, among: int = 1
 ) -> list[Check]:
     """Return the check that tells of a χ² that chance does not explain, even `among` this many fits."""
     if degrees_of_freedom < 1:
         return []
     excess = Operation("excess", partial(misfit.excess, degrees_of_freedom, among=among))(chi_squared)
     values = {"block": block, "reduced": chi_squared / degrees_of_freedom, "freedom": degrees_of_freedom}
-    return [Check(excess > 0, code, "widened" if is_widened else "", values)]
+    return [Check(excess > 0, code, "widened" if widens else "", values)]
 
 
 def widening(context: Context, chi_squared: Node, degrees_of_freedom: int) -> Node:
@@ -162,10 +162,8 @@ def fitted_rows(
 
 def rows_of_mean(context: Context, frame: Frame, parts: Sequence[Node], mean: Node) -> list[FittedRow]:
     """Return the rows of a block whose result is a mean of `parts`, numbered from 1."""
-    observed, variances = (
-        values_in(frame, parts),
-        values_in(frame, [context.variance(each) for each in parts]),
-    )
+    observed = values_in(frame, parts)
+    variances = values_in(frame, [context.variance(each) for each in parts])
     labels = [str(number) for number in range(1, len(parts) + 1)]
     return fitted_rows(labels, [None] * len(parts), observed, observed - frame[mean], variances)
 

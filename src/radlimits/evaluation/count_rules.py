@@ -31,10 +31,8 @@ def critical_count(background: Values, ratio: Values, settings: Settings) -> Val
     # Given their sum, the gross count of a blank is binomial: P(n or more) = I(p; n, background + 1).
     mean = (background + 1) * ratio
     reach = settings.k_alpha + 2
-    low, high = (
-        np.zeros_like(mean),
-        np.ceil(mean + reach * np.sqrt(mean * (1 + ratio)) + reach**2 * (1 + ratio)),
-    )
+    low = np.zeros_like(mean)
+    high = np.ceil(mean + reach * np.sqrt(mean * (1 + ratio)) + reach**2 * (1 + ratio))
     while any_row(high - low > np.maximum(1, 1e-15 * high)):
         middle = np.maximum(np.floor((low + high) / 2), 1)
         significant = betainc(middle, background + 1, ratio / (1 + ratio)) <= settings.alpha * (1 + 1e-12)

@@ -92,11 +92,7 @@ def without_lost_covariance(scope: Scope, output: Output) -> Output:
     counts = []
     for name in gross:
         elsewhere = set(definition.in_order([output.name], [name]))
-        own = [
-            each
-            for each in definition.in_order([name])
-            if each in definition.inputs and each not in elsewhere
-        ]
+        own = [n for n in definition.in_order([name]) if n in definition.inputs and n not in elsewhere]
         slopes = scope.propagation.sensitivities(scope.node(name))
         with np.errstate(all="ignore"):
             rising = [n for n in own if definition.inputs[n].count_like and scope.as_written[slopes[n]] > 0]

@@ -71,11 +71,10 @@ class StatedAtZero:
     def __init__(self, scope: Scope, output: Output) -> None:
         stated = output.uncertainty_at_zero
         assert stated is not None
-        self._at_zero = (
-            scope.formula(stated) / output.scale
-            if isinstance(stated, Formula)
-            else scope.graph.number(stated)
-        )
+        if isinstance(stated, Formula):
+            self._at_zero = scope.formula(stated) / output.scale
+        else:
+            self._at_zero = scope.graph.number(stated)
         self._output = output.name
         self._settings = scope.definition.settings
 
@@ -305,14 +304,9 @@ def explain_missing_limit(missing: Values, assumption: Assumption, scale: Values
     k, beta = variation.expected.definition.settings.k_beta, variation.expected.definition.settings.beta
     calibration = missing & (k * relative >= 0.999) & (relative < 1e3)
     values = {"relative": relative, "input": blamed, "beta": beta, "allowed": 1 / k}
-    findings.add(calibration, "no-detection-limit", "calibration", variation.output.name, **values)
-    findings.add(
-        missing & ~calibration,
-        "no-detection-limit",
-        "range",
-        variation.output.name,
-        gross=", ".join(variation.gross),
-    )
+    output, gross = variation.output.name, ", ".join(variation.gross)
+    findings.add(calibration, "no-detection-limit", "calibration", output, **values)
+    findings.add(missing & ~calibration, "no-detection-limit", "range", output, gross=gross)
 
 
 def _line(at_zero: Values, estimate: Estimate, threshold: Values, settings: Settings) -> Interpolation:

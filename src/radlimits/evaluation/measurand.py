@@ -55,11 +55,8 @@ class Measurand:
         if not output.non_negative:
             return None
         gross = self._named_or_inferred_gross() if output.uncertainty_at_zero is None else ()
-        if (
-            not settings.has_standard_limits
-            and output.gross != ()
-            and (not gross or isinstance(gross, Notice))
-        ):
+        lacks_gross = not gross or isinstance(gross, Notice)
+        if lacks_gross and output.gross != () and not settings.has_standard_limits:
             raise rule_misfit(settings, output.name, tr("no gross count is named, and none can be inferred"))
         if isinstance(gross, Notice):
             self.notices.append(gross)

@@ -83,9 +83,8 @@ def _checks_of_elapsed(scope: Scope, elapsed: Formula, equation: str) -> Iterato
     definition = scope.definition
     below = definition.in_order(elapsed.names)
     inputs = [definition.inputs[name] for name in below if name in definition.inputs]
-    if not inputs or any(
-        each.date or each.kind or _is_free(each) or _is_waiting_time(each) for each in inputs
-    ):
+    has_own_rule = (each.date or each.kind or _is_free(each) or _is_waiting_time(each) for each in inputs)
+    if not inputs or any(has_own_rule):
         return
     node = scope.formula(elapsed)
     with np.errstate(all="ignore"):

@@ -88,11 +88,10 @@ class Planner:
             changes = self.changes([each.ravel() for each in values])
             evaluation = self._evaluator.evaluate({**self._present, **changes})
             found = evaluation.figures[self.output]
-            figure = (
-                found.get("detection_limit", np.full(values[0].size, np.nan))
-                if self.goal == "detection_limit"
-                else found["uncertainty"] / abs(found["value"])
-            )
+            if self.goal == "detection_limit":
+                figure = found.get("detection_limit", np.full(values[0].size, np.nan))
+            else:
+                figure = found["uncertainty"] / abs(found["value"])
         figure = np.where(figure >= 0, figure, np.inf)
         for finding in evaluation.spoiling[self.output]:
             if finding.code not in self._accepted:
@@ -122,13 +121,10 @@ class Planner:
         """Return the two times of this sum that give the lowest figure."""
         lowest, highest = self._total_bounds()
         if not lowest <= total <= highest:
-            raise RadlimitsError(
-                tr(
-                    "the ranges of the two times allow a total of {lowest:g} to {highest:g}.",
-                    lowest=lowest,
-                    highest=highest,
-                )
+            cause = tr(
+                "the ranges of the two times allow a total of {low:g} to {high:g}.", low=lowest, high=highest
             )
+            raise RadlimitsError(cause)
         totals = np.array([total])
         return [float(time[0]) for time in self._times(totals, self._splits(totals)[0])]
 

@@ -9,13 +9,7 @@ from msgspec import Struct
 
 from radlimits.base.arrays import Values, stacked, where
 from radlimits.equations.derivatives import gradient
-from radlimits.equations.functions import (
-    CHOOSE,
-    IS_ZERO,
-    SQRT,
-    SUM_OF_PRODUCTS,
-    SUM_OF_SQUARED_PRODUCTS,
-)
+from radlimits.equations.functions import CHOOSE, IS_ZERO, SQRT, SUM_OF_PRODUCTS, SUM_OF_SQUARED_PRODUCTS
 from radlimits.equations.graph import INPUT, Graph, Node, Operation
 from radlimits.fitting.algebra import Factors, batch_first, batch_last
 from radlimits.model.block import Covariance
@@ -129,15 +123,9 @@ class Propagation:
     def structured(self, quantities: Sequence[Node], exact: Set[str]) -> Covariance:
         """Return the covariance of many quantities, in a form that grows only with their number."""
         zero = self._graph.zero
-        if (
-            len(quantities) > 1
-            and len(set(quantities)) == 1
-            and self.sensitivities(quantities[0])
-            and not exact
-        ):
-            return Covariance(
-                [zero] * len(quantities), [[self.uncertainty(quantities[0])] * len(quantities)], {}
-            )
+        count = len(quantities)
+        if count > 1 and len(set(quantities)) == 1 and self.sensitivities(quantities[0]) and not exact:
+            return Covariance([zero] * count, [[self.uncertainty(quantities[0])] * count], {})
         rows = [{n: c for n, c in self.sensitivities(each).items() if n not in exact} for each in quantities]
         uses: dict[str, int] = {}
         for name in chain.from_iterable(rows):

@@ -72,13 +72,10 @@ class _InProgress(list[str]):
             circle = " -> ".join([*self[self.index(label) :], label])
             raise RadlimitsError(tr("circular definition: {circle}.", circle=circle))
         if len(self) > MAX_UNCERTAINTY_NESTING:
-            raise RadlimitsError(
-                tr(
-                    "uncertainties depend on each other more than {limit} deep.",
-                    limit=MAX_UNCERTAINTY_NESTING,
-                ),
-                label,
+            cause = tr(
+                "uncertainties depend on each other more than {limit} deep.", limit=MAX_UNCERTAINTY_NESTING
             )
+            raise RadlimitsError(cause, label)
         self.append(label)
         return self
 
@@ -165,11 +162,9 @@ class Scope:
     @cached_property
     def has_empty_count(self) -> Node | None:
         """Whether one of those is below 1; None if the model has none."""
-        return (
-            reduce(operator.or_, (each < 1 for each in self.substituted.values()))
-            if self.substituted
-            else None
-        )
+        if not self.substituted:
+            return None
+        return reduce(operator.or_, (each < 1 for each in self.substituted.values()))
 
     @cached_property
     def as_counted(self) -> "Scope":
@@ -238,10 +233,8 @@ class Scope:
         """Return the value of a formula in SI units."""
         if id(formula) not in self._formulas:
             unmoved = self._unmoved(self.definition.used_by([formula]) if self.moved else [])
-            self._formulas[id(formula)] = (
-                formula,
-                self.measured.formula(formula) if unmoved else self._built(formula),
-            )
+            node = self.measured.formula(formula) if unmoved else self._built(formula)
+            self._formulas[id(formula)] = formula, node
         return self._formulas[id(formula)][1]
 
     def estimate(self, block: Block) -> Mapping[str, Node]:

@@ -27,6 +27,11 @@ _ENOUGH_COUNTS = 30
 # Evaluations of a half-life differ by less than this factor, and hours and days by more.
 _FAR_FROM_TABULATED = 10
 _NEVER_FAILING = frozenset({"+", "-", "*", "negate", "abs", "input", "variable", "constant"})
+# These refusals judge the values alone, and so come before the equations are blamed.
+_OF_VALUES = frozenset(
+    {"negative-counts", "time", "not-positive", "before-separation", "negative-background"}
+    | {"preset", "ratemeter", "support", "doubtful-half-life"}
+)
 
 
 class Screening:
@@ -95,21 +100,6 @@ class Screening:
             elif operation in ("sqrt", "log", "log10", "log2", "log1p", "asin", "acos"):
                 findings.refuse(failed, "domain", place, function=operation, argument=arguments[0])
             findings.refuse(failed, "overflow", place)
-
-
-_OF_VALUES = frozenset(
-    {
-        "negative-counts",
-        "time",
-        "not-positive",
-        "before-separation",
-        "negative-background",
-        "preset",
-        "ratemeter",
-        "support",
-        "doubtful-half-life",
-    }
-)
 
 
 def _input_checks(scope: Scope, entry: Input) -> Iterator[Check]:
@@ -253,14 +243,10 @@ def _correlation_checks(scope: Scope) -> Iterator[Check]:
         coefficients = [FROZEN(scope.propagation.coefficient(scope.link(each))) for each in group]
         for correlation, r in zip(group, coefficients, strict=True):
             variant = "covariance" if correlation.is_covariance else "correlation"
-            names = all_of(correlation.between[:2])
+            names: str = all_of(correlation.between[:2])
             yield refusal(ABS(r) > 1 + _CORRELATION_TOLERANCE, variant, correlation.place, names=names, r=r)
         if len(names_linked := members(group)) > 2:
             lowest = Operation("eigenvalue", partial(_lowest_eigenvalue, group))(*coefficients)
             names = first_names(names_linked, 12)
-            yield refusal(
-                lowest < -_CORRELATION_TOLERANCE * len(names_linked),
-                "not-semi-definite",
-                "correlations",
-                names=names,
-            )
+            is_contradiction = lowest < -_CORRELATION_TOLERANCE * len(names_linked)
+            yield refusal(is_contradiction, "not-semi-definite", "correlations", names=names)

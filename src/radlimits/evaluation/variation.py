@@ -159,11 +159,9 @@ class Variation:
         scatter = measured.graph.variable(scatter_variable(blank.name)) * ratio * ratio
         self.scatter = _grown(scatter, at_zero, knob, _MOST_RELATIVE_SCATTER) if grows else scatter
         series = gross.series
-        widening = (
-            series.widening_for_decision(settings.alpha)
-            if settings.safeguards
-            else series.widening(settings.gamma)
-        )
+        widening = series.widening(settings.gamma)
+        if settings.safeguards:
+            widening = series.widening_for_decision(settings.alpha)
         return {gross.name: SQRT(series.variance_of_mean(knob, self.scatter, widening))}
 
     def _only_blank_series(self, gross: Input) -> str:

@@ -79,10 +79,8 @@ def fit_total(curve: Curve, variables: Values, data: Values, noise: Noise) -> To
         settled = settled | ~(change > allowed).any(axis=0)
         if settled.all():
             break
-        parameters, adjusted = (
-            np.where(settled, parameters, solution.solved),
-            np.where(settled, adjusted, moved),
-        )
+        parameters = np.where(settled, parameters, solution.solved)
+        adjusted = np.where(settled, adjusted, moved)
     solution.converged = batch_first(settled)[()]
     return solution
 

@@ -5,7 +5,7 @@ from collections.abc import Container, Iterable, Sequence
 from typing import TYPE_CHECKING, Any, ClassVar, Self
 
 import numpy as np
-from msgspec import UNSET, Struct, UnsetType, to_builtins
+from msgspec import UNSET, Struct, UnsetType
 from msgspec.structs import replace
 
 from radlimits.base.arrays import Floats
@@ -16,16 +16,21 @@ if TYPE_CHECKING:
     from radlimits.base.panels import Panel
 
 
+def finite(value: Any) -> Any:
+    """Return NumPy's numbers and arrays as JSON holds them: what is not finite becomes None."""
+    if isinstance(value, float):
+        return float(value) if math.isfinite(value) else None
+    if isinstance(value, np.ndarray | np.generic):
+        return np.where(np.isfinite(value), value, np.array(None)).tolist()
+    return value
+
+
 class Plain(Struct):
-    """Takes NumPy's numbers and arrays, and holds them as JSON does: what is not finite is None."""
+    """It takes NumPy's values, and holds them as `finite` returns them."""
 
     def __post_init__(self) -> None:
         for name in self.__struct_fields__:
-            value = getattr(self, name)
-            if isinstance(value, np.ndarray | np.generic):
-                setattr(self, name, np.where(np.isfinite(value), value, np.array(None)).tolist())
-            elif isinstance(value, float) and not math.isfinite(value):
-                setattr(self, name, None)
+            setattr(self, name, finite(getattr(self, name)))
 
 
 class Estimate(Plain):
@@ -142,9 +147,3 @@ class Diagnostics(Plain, kw_only=True):
             series=series,
             residuals=residuals,
         )
-
-    def keys(self) -> list[str]:
-        return [k for k in self.__struct_fields__[4:] + ("results",) if k != "results" or self.results]
-
-    def __getitem__(self, key: str) -> Any:
-        return to_builtins(getattr(self, key))

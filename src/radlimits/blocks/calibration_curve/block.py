@@ -150,13 +150,8 @@ class CalibrationCurve(Block):
         fitted = {each: solution[position] for position, each in enumerate(self.powers)}
         if self.is_exact:
             fitted = {each: FROZEN(node) for each, node in fitted.items()}
-        estimate = {
-            "solution": solution,
-            "centre": centre,
-            "width": width,
-            "lowest": lowest,
-            "highest": highest,
-        }
+        mapping = {"centre": centre, "width": width, "lowest": lowest, "highest": highest}
+        estimate = {"solution": solution, **mapping}
         if by_scatter:
             estimate["scatter"] = SQRT(attribute("chi_squared")(solution) / self._freedom)
         x_step = graph.number(self.x.step)
@@ -216,12 +211,9 @@ class CalibrationCurve(Block):
         checks += solving.fit_refusals(estimate["solution"], self.place, "undetermined-curve")
         if "scatter" not in estimate:
             chi_squared = attribute("chi_squared")(estimate["solution"])
+            widens = context.settings.safeguards and not self.is_exact
             checks += solving.chi_squared_check(
-                chi_squared,
-                self._freedom,
-                "poor-fit",
-                self.name,
-                is_widened=context.settings.safeguards and not self.is_exact,
+                chi_squared, self._freedom, "poor-fit", self.name, widens=widens
             )
         return checks
 

@@ -69,11 +69,7 @@ def _build(table: ChamberTable, header: BlockHeader, builder: ModelBuilder) -> C
         if rest := math.hypot(*(each for each in prediction.loadings.values() if abs(each) <= floor)):
             loadings[cause_input(f"other data of {term}")] = rest  # not translated
         terms[term] = LinearResponse(1 / prediction.activity, loadings)
-    return ChamberBlock(
-        **header,
-        terms=terms,
-        converts=builder.settings.units == "convert",
-    )
+    return ChamberBlock(**header, terms=terms, converts=builder.settings.units == "convert")
 
 
 CHAMBERS = BlockKind(

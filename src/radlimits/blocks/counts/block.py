@@ -159,11 +159,8 @@ class CountBlock(Block):
     def uncertainty(self, context: Context, name: str) -> Node:
         if name == self.background_count:
             return self._uncertainty_of_background_count(context.measured)
-        if (
-            self.results[0] in context.assumed
-            or self.fit not in ("pearson", "poisson")
-            or self.background_count
-        ):
+        has_expected_counts = self.fit in ("pearson", "poisson") and not self.background_count
+        if self.results[0] in context.assumed or not has_expected_counts:
             return SQRT(context.node(name) * self.widening(context))
         estimate = context.estimate(self)
         expected = attribute("expected")(estimate["solution"]) * estimate["times"]
@@ -177,9 +174,9 @@ class CountBlock(Block):
         if self.fit != "unweighted":
             return attribute("chi_squared")(estimate["solution"])
         # Only a fit with the right weights tells whether the rows scatter more than counts do.
-        return (
-            attribute("chi_squared")(estimate["weighted"]) if "weighted" in estimate else context.graph.zero
-        )
+        if "weighted" in estimate:
+            return attribute("chi_squared")(estimate["weighted"])
+        return context.graph.zero
 
     def _uncertainty_of_background_count(self, context: Context) -> Node:
         time = context.node(self.rows[0].time)
@@ -210,13 +207,8 @@ class CountBlock(Block):
         if self.background_count:
             checks.append(refusal(~(self._background_shape(context)[1] > 0), "no-background", self.place))
         checks += solving.fit_refusals(solution, self.place, "indistinct", terms=", ".join(self.terms))
-        checks += solving.chi_squared_check(
-            self._chi_squared(context),
-            self._freedom,
-            "poor-fit",
-            self.name,
-            is_widened=context.settings.safeguards,
-        )
+        chi_squared, widens = self._chi_squared(context), context.settings.safeguards
+        checks += solving.chi_squared_check(chi_squared, self._freedom, "poor-fit", self.name, widens=widens)
         return [*checks, self._below_background(context)]
 
     def _below_background(self, context: Context) -> Check:

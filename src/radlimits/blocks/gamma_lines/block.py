@@ -17,7 +17,7 @@ from radlimits.equations.graph import Node
 from radlimits.model import kinds
 from radlimits.model.block import Block, Context
 from radlimits.model.checks import Check, invalidation, refusal
-from radlimits.model.diagnostics import Diagnostics, FittedRow
+from radlimits.model.diagnostics import Diagnostics, FittedRow, finite
 from radlimits.model.kinds import Kind
 
 if TYPE_CHECKING:
@@ -154,30 +154,23 @@ class GammaLines(Block):
             checks.append(
                 invalidation(is_impossible, "far-below-zero/line", self.results, name=line.net, net=net)
             )
-        freedom = len(self.lines) - 1
+        chi_squared, freedom = context.estimate(self)["chi_squared"], len(self.lines) - 1
         return checks + solving.chi_squared_check(
-            context.estimate(self)["chi_squared"],
-            freedom,
-            "lines-disagree",
-            self.name,
-            is_widened=bool(self.misfit),
+            chi_squared, freedom, "lines-disagree", self.name, widens=bool(self.misfit)
         )
 
     def diagnostics(self, context: Context, frame: Frame) -> LinesDiagnostics:
         estimate = context.estimate(self)
         rows = solving.rows_of_mean(context, frame, self._activities(context), estimate["mean"])
+        for row, line, weight in zip(rows, self.lines, frame[estimate["weights"]], strict=True):
+            row.row, row.x, row.weight = line.label, line.energy, finite(weight)
         chi_squared, freedom = frame[estimate["chi_squared"]], len(self.lines) - 1
         internal = np.sqrt(frame[context.variance(estimate["mean"])])
         return LinesDiagnostics(
             fit=self.mean,
             chi_squared=chi_squared,
             degrees_of_freedom=freedom,
-            rows=[
-                FittedRow(
-                    line.label, line.energy, row.observed, row.uncertainty, row.fitted, row.residual, weight
-                )
-                for line, row, weight in zip(self.lines, rows, frame[estimate["weights"]], strict=True)
-            ],
+            rows=rows,
             internal_uncertainty=internal,
             external_uncertainty=internal * np.sqrt(chi_squared / freedom) if freedom else None,
         )
@@ -186,16 +179,11 @@ class GammaLines(Block):
         fractions = {"efficiency": line.efficiency} if context.is_pure_number(line.efficiency) else {}
         if line.energy is None or (line.energy > _HIGHEST_X_RAY and abs(line.energy - 511) > 2):
             fractions["emission"] = line.probability
-        return [
-            invalidation(
-                context.node(name) > 1,
-                f"per-cent-meant/{variant}",
-                self.results,
-                name=name,
-                value=context.node(name),
-            )
-            for variant, name in fractions.items()
-        ]
+        checks = []
+        for variant, name in fractions.items():
+            value, key = context.node(name), f"per-cent-meant/{variant}"
+            checks.append(invalidation(value > 1, key, self.results, name=name, value=value))
+        return checks
 
     def _activities(self, context: Context) -> list[Node]:
         return [

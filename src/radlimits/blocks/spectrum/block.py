@@ -112,11 +112,9 @@ class Signal(NamedTuple):
 
     def foreign_counts(self, context: Context) -> Node:
         """Return the counts of the peak that are the background's."""
-        return (
-            self.background.rate(context) * context.node(self.area.time)
-            if self.background
-            else context.graph.zero
-        )
+        if not self.background:
+            return context.graph.zero
+        return self.background.rate(context) * context.node(self.area.time)
 
     def response(self, context: Context, term: str) -> Node:
         """Return the counts per second for one becquerel of a term."""
@@ -162,11 +160,8 @@ class SpectrumBlock(Block):
             for signal in signals:
                 for each in (each for each in signal.emissions if each.term == term):
                     kind = kinds.combined("/", kinds.PURE, known[signal.area.time])
-                    for operator, name in (
-                        ("/", each.efficiency),
-                        ("/", each.probability),
-                        ("*", each.factor),
-                    ):
+                    factors = ("/", each.efficiency), ("/", each.probability), ("*", each.factor)
+                    for operator, name in factors:
                         kind = kinds.combined(operator, kind, known[name]) if isinstance(name, str) else kind
                     amounts.append(kind)
             found[result] = kinds.alike(amounts, tr("average"))
@@ -192,22 +187,16 @@ class SpectrumBlock(Block):
             [context.variance(rate) for rate in rates],
             [context.node(signal.area.time) for signal in signals],
         )
-        solver = (
-            partial(_sum_of_lines, len(terms))
-            if self.pooled
-            else partial(_mean_of_lines, len(terms), relative)
-        )
+        solver = partial(_mean_of_lines, len(terms), relative)
+        if self.pooled:
+            solver = partial(_sum_of_lines, len(terms))
         solution = solving.fitted(solver, len(terms), *map(stack, arguments))
         results = {f"{self.name}.{term}": solution[position] for position, term in enumerate(terms)}
         return results | {f"fit:{each}": solution for each in results}
 
     def expect(self, context: Context, assumed: Mapping[str, Node]) -> dict[str, Node]:
-        varied = {
-            id(family): family
-            for r in self.results
-            if assumed[r].operation is VARIABLE
-            for family in [self._family(r)]
-        }
+        families = (self._family(each) for each in self.results if assumed[each].operation is VARIABLE)
+        varied = {id(family): family for family in families}
         areas: dict[Part, dict[int, Node]] = {}
         for signal in (signal for family in varied.values() for signal in family.signals):
             amounts = {term: assumed[f"{self.name}.{term}"] for term in signal.terms}
@@ -259,9 +248,7 @@ class SpectrumBlock(Block):
             if not self.pooled:
                 name = english("{terms} in {block}", terms=listed, block=self.name)
                 chi_squared, freedom = attribute("chi_squared")(solution), len(signals) - len(terms)
-                checks += solving.chi_squared_check(
-                    chi_squared, freedom, "lines-disagree", name, is_widened=False
-                )
+                checks += solving.chi_squared_check(chi_squared, freedom, "lines-disagree", name)
         return checks
 
     def diagnostics(self, context: Context, frame: Frame) -> SpectrumDiagnostics:

@@ -83,9 +83,7 @@ class FittedPart:
         chi_squared = solving.attribute("chi_squared")(solution)
         return [
             refusal(solving.attribute("singular")(solution), "unresolved", place, where=where),
-            *solving.chi_squared_check(
-                chi_squared, self._freedom, "poor-fit", name, is_widened=False, among=windows
-            ),
+            *solving.chi_squared_check(chi_squared, self._freedom, "poor-fit", name, among=windows),
         ]
 
     def counted(self, context: Context, result: Node) -> Channels:
@@ -215,7 +213,7 @@ class RegionPart:
         inside = (channels >= first) & (channels <= last)
         continuum[inside] = frame[self._continuum(context)] / (last + 1 - first)
         line: Values = np.where(inside, self.counts - continuum, 0.0)
-        energies = channels if self.energies is None else self.energies
+        energies: Values = channels if self.energies is None else self.energies
         peak = WindowPeak(
             energy=energies[inside].mean(),
             terms=terms[0],

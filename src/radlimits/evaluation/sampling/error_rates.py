@@ -68,11 +68,8 @@ def error_rates(
     with np.errstate(all="ignore"), tuned_for_chunks():
         for position, (name, measurand) in enumerate(measurands.items()):
             figures = evaluation.figures[name]
-            if (
-                measurand.variation is None
-                or math.isnan(figures["decision_threshold"])
-                or evaluation.invalidating(name)
-            ):
+            has_decision = measurand.variation is not None and not math.isnan(figures["decision_threshold"])
+            if not has_decision or evaluation.invalidating(name):
                 outcomes[name] = Outcome(dict.fromkeys(RATES, math.nan), {}, [])
                 continue
             experiment = Experiment(evaluation, measurand, with_spreads, run)
@@ -109,14 +106,10 @@ class Experiment:
         uncertain = list(expected.propagation.sensitivities(variation.result))
         timers = {entry.time: name for name, entry in inputs.items() if entry.preset}
         self._presets = {name: timers[name] for name in uncertain if name in timers}
-        self._data = [
-            n
-            for n in uncertain
-            if inputs[n].count_like or inputs[n].is_area or n in expected.moved or n in timers
-        ]
         self._channels = list(dict.fromkeys(channels_behind(definition, uncertain).values()))
         uncertain = [name for name in uncertain if not inputs[name].stands_for]
-        self._data = [name for name in self._data if name in uncertain]
+        moving = {*expected.moved, *timers}
+        self._data = [n for n in uncertain if inputs[n].count_like or inputs[n].is_area or n in moving]
         draws = Draws(truth)
         self._true_values = draws.around(
             truth, [n for n in uncertain if n not in self._data and not inputs[n].spread_from]
@@ -205,10 +198,8 @@ class Experiment:
         backgrounds, weights = likely_counts(float(self._constants[expected.declared(pair[1])]))
         highest = max(each.max(initial=0.0) for each in means)
         # Bisect for the lowest gross count that is detected beside each background.
-        low, high = (
-            np.full(len(backgrounds), -1.0),
-            np.full(len(backgrounds), math.ceil(highest + 10 * math.sqrt(highest) + 20.0)),
-        )
+        low = np.full(len(backgrounds), -1.0)
+        high = np.full(len(backgrounds), math.ceil(highest + 10 * math.sqrt(highest) + 20.0))
         while (high - low > np.maximum(1, 1e-15 * high)).any():
             middle = np.maximum(np.floor((low + high) / 2), 0.0)
             detected = self._decided({pair[0]: middle, pair[1]: backgrounds}) == 1
@@ -233,10 +224,8 @@ class Experiment:
                 else:
                     data[name] = self._observed(name, numbers, expected, block)
             for name in self._channels:
-                random, means = (
-                    generator(self._run.seed, name, block.start),
-                    expected[self._variation.expected.declared(name)],
-                )
+                random = generator(self._run.seed, name, block.start)
+                means = expected[self._variation.expected.declared(name)]
                 data[name] = _poisson(random, means, (block.stop - block.start, means.shape[-1]))
             for name in self._areas:
                 data[spread_variable(name)] = np.sqrt(data[name] + self._excess(name, expected))
@@ -244,11 +233,9 @@ class Experiment:
 
         hits = usable = done = 0
         for decisions in in_threads(decided, self._streams.blocks(trials), self._run.threads):
-            hits, usable, done = (
-                hits + int(np.nansum(decisions)),
-                usable + int(np.isfinite(decisions).sum()),
-                done + len(decisions),
-            )
+            hits += int(np.nansum(decisions))
+            usable += int(np.isfinite(decisions).sum())
+            done += len(decisions)
             progress(done / trials)
         return hits, usable
 
@@ -264,11 +251,8 @@ class Experiment:
         assert series is not None
         own = scope.graph.variable(scatter_variable(name))
         scatter = expected[variation.scatter if name in variation.gross and variation.scatter else own]
-        mean, repeats, size = (
-            expected[scope.declared(name)],
-            len(series.observations),
-            block.stop - block.start,
-        )
+        mean, repeats = expected[scope.declared(name)], len(series.observations)
+        size = block.stop - block.start
         random = generator(self._run.seed, _OBSERVED + name, block.start)
         if not series.influences or repeats > _MOST_REPEATS_DRAWN:
             scatter = np.maximum(scatter, mean) if series.influences else scatter
@@ -293,14 +277,10 @@ class Experiment:
         if entry.is_poisson and name not in self._normals:
             return _poisson(random, mean, size)
         u = expected[self._spread.nodes.get(name) or scope.uncertainty(name)]
-        if (
-            name in self._normals
-            or not entry.count_like
-            or (entry.series and entry.series.influences == "unknown")
-        ):
-            drawn = mean + u * (
-                numbers[self._normals[name]] if name in self._normals else random.standard_normal(size)
-            )
+        has_unknown_influences = entry.series and entry.series.influences == "unknown"
+        if name in self._normals or not entry.count_like or has_unknown_influences:
+            normal = numbers[self._normals[name]] if name in self._normals else random.standard_normal(size)
+            drawn = mean + u * normal
             return np.asarray(np.maximum(drawn, 0.0) if entry.count_like else drawn)
         # A rate stands for (value / uncertainty)² counts.
         step = np.where((mean > 0) & (u > 0), u * u / mean, 1.0)
@@ -311,8 +291,6 @@ def _poisson(random: np.random.Generator, mean: Values, size: int | tuple[int, i
     mean = np.maximum(mean, 0.0)
     ordinary = mean < _POISSON_BELOW
     counts = random.poisson(np.where(ordinary, mean, 0.0), size).astype(np.float64)
-    return (
-        counts
-        if np.all(ordinary)
-        else np.where(ordinary, counts, mean + np.sqrt(mean) * random.standard_normal(size))
-    )
+    if np.all(ordinary):
+        return counts
+    return np.where(ordinary, counts, mean + np.sqrt(mean) * random.standard_normal(size))

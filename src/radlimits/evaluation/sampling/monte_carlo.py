@@ -131,15 +131,11 @@ class Simulation:
         self._result = draws.of_result(scope, self._name) + (
             measurand.as_counted(self._frame) - self._frame[measurand.value]
         )
-        self._notices = [
-            Notice(
-                "correlation-not-reached",
-                {"names": ", ".join(names), "miss": self._frame[node].miss},
-                self._name,
-            )
-            for node, names in draws.mixings.items()
-            if node not in known and self._frame[node].miss > 0.01
-        ]
+        self._notices = []
+        for node, names in draws.mixings.items():
+            if node not in known and (miss := self._frame[node].miss) > 0.01:
+                values = {"names": ", ".join(names), "miss": miss}
+                self._notices.append(Notice("correlation-not-reached", values, self._name))
         if self._notices and settings.safeguards:
             raise RadlimitsError(self._notices[0].message, "correlations")
         self._unsettling = unsettling_input(scope, draws, measurand.value, self._frame)
@@ -173,15 +169,11 @@ class Simulation:
         count = int(min(max(trials * self._tail / 10, 8), _MOST_BATCHES))
         batches = [slice(index * trials // count, (index + 1) * trials // count) for index in range(count)]
         threads = self._run.threads if trials > _PILOT_TRIALS else 1
-        errors = summary.standard_errors(
-            list(
-                in_threads(
-                    lambda batch: self._figures({k: in_order(c[batch]) for k, c in columns.items()}, aims),
-                    batches,
-                    threads,
-                )
-            )
-        )
+
+        def figures_of(batch: slice) -> dict[str, float]:
+            return self._figures({key: in_order(column[batch]) for key, column in columns.items()}, aims)
+
+        errors = summary.standard_errors(list(in_threads(figures_of, batches, threads)))
         ordered = dict(zip(columns, in_threads(in_order, columns.values(), threads), strict=True))
         figures: dict[str, Values] = self._figures(ordered, aims)
 
@@ -218,12 +210,8 @@ class Simulation:
         spread = (figures["upper"] - figures["lower"]) / 4 if self._unsettling else figures["uncertainty"]
         keys = ("lower", "upper") if self._unsettling else ("value", "uncertainty", "lower", "upper")
         allowed = dict.fromkeys(keys, tolerance(spread)) | {key: tolerance(figures[key]) for key in _LIMITS}
-        return float(
-            max(
-                (2 * errors[k] / each for k, each in allowed.items() if each > 0 and errors[k] > 0),
-                default=0.0,
-            )
-        )
+        misses = (2 * errors[key] / each for key, each in allowed.items() if each > 0 and errors[key] > 0)
+        return float(max(misses, default=0.0))
 
     def _variables(self, assumed: float) -> Mapping[Node, Values]:
         assert self._assumption is not None
@@ -264,11 +252,8 @@ class Simulation:
             return kept[block.start]
 
         def trials_at(assumed: float) -> Floats:
-            ordered = in_order(
-                self._sweep(
-                    [(self._assumed_result, self._variables(assumed))], blocks, frame_of, lambda _: None
-                )[0]
-            )
+            job = self._assumed_result, self._variables(assumed)
+            ordered = in_order(self._sweep([job], blocks, frame_of, lambda _: None)[0])
             return ordered if 2 * len(ordered) > size else ordered[:0]
 
         search = Search(trials_at, by_mean=self._unsettling is None)

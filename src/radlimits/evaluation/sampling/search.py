@@ -105,10 +105,8 @@ class Search:
 
     def _with_rise(self, aim: Aim, trials: Floats, step: float) -> Aim:
         further = aim._replace(assumed=aim.assumed + step)
-        (true_value, low), (next_value, high) = (
-            aim.read(trials),
-            further.read(self._trials_at(further.assumed)),
-        )
+        true_value, low = aim.read(trials)
+        next_value, high = further.read(self._trials_at(further.assumed))
         return aim._replace(
             rise=(high - low) / (next_value - true_value) if next_value != true_value else math.nan
         )

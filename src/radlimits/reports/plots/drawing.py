@@ -24,7 +24,7 @@ def draw_panel(panel: Panel, above: Axes, below: Axes, font_size: float) -> None
     if not panel.residual_label:
         residuals = np.abs(np.concatenate([points.y for points in panel.residuals]))
         reach = max(3.5, 1.15 * np.max(residuals, initial=0, where=np.isfinite(residuals)))
-        below.axhspan(-2, 2, color="#e8e8e8", linewidth=0)
+        below.axhspan(-2, 2, color="#e8e8e8", linewidth=0, zorder=0)
         below.set_ylim(-reach, reach)
     _scale(panel, above, below)
     above.set_ylabel(panel.y_label, size=font_size, parse_math=False)
