@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from typing import Final
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -33,6 +34,7 @@ _REACH = 4  # standard deviations
 _FAR = 15  # detection limits
 _POINTS = 81
 _LONGEST_NAME = 30
+_LEGEND_CORNER: Final = "upper left"  # not translated
 _CURVES = {
     "zero": (english("true value zero"), DATA_COLOUR, "-"),
     "detection_limit": (english("true value at the detection limit"), BLUE, "--"),
@@ -162,8 +164,7 @@ def _localise(axis: Axis) -> None:
 
 def _with_legend(figure: Figure, axes: Axes) -> bytes:
     if axes.get_legend_handles_labels()[0]:
-        corner = "upper left"  # not translated
-        axes.legend(fontsize=PAGE_FONT - 0.5, frameon=False, loc=corner, bbox_to_anchor=(1.0, 1.0))
+        axes.legend(fontsize=PAGE_FONT - 0.5, frameon=False, loc=_LEGEND_CORNER, bbox_to_anchor=(1.0, 1.0))
     return as_bytes(figure, "svg")
 
 
