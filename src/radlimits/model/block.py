@@ -118,6 +118,16 @@ class Block(ABC):
         """The results that are no amounts: they may be negative, and the limits keep their estimates."""
         return ()
 
+    @property
+    def area_times(self) -> Mapping[str, str]:
+        """The counting time of each input that is a net area, by which a plan scales it."""
+        return {}
+
+    @property
+    def start_of_count(self) -> str | None:
+        """The input that may say when its one count began, which a report states with the sample."""
+        return None
+
     def needs_of(self, result: str) -> Sequence[str]:
         """Return the quantities that one result uses."""
         return self.needs

@@ -104,6 +104,10 @@ class GammaLines(Block):
             *filter(None, [self.misfit]),
         ]
 
+    @property
+    def area_times(self) -> dict[str, str]:
+        return {line.net: line.time for line in self.lines}
+
     def kinds(self, known: Mapping[str, Kind]) -> dict[str, Kind]:
         activities = []
         for line in self.lines:

@@ -149,6 +149,10 @@ class SpectrumBlock(Block):
         # Channels first: they are what moves, and the search for a moved quantity stops at the first.
         return list(dict.fromkeys([*(part.needs[0] for part in self._parts), *names]))
 
+    @property
+    def start_of_count(self) -> str:
+        return f"{self.name}.start"
+
     def needs_of(self, result: str) -> list[str]:
         return list(dict.fromkeys(name for signal in self._family(result).signals for name in signal.needs))
 

@@ -1,6 +1,7 @@
 """Figures of a result's fits. They are made without pyplot, so they need no display and share no state."""
 
 import io
+import math
 from collections.abc import Sequence
 from typing import Any
 
@@ -15,6 +16,7 @@ from radlimits.reports.plots.style import PAGE_FONT, PAGE_WIDTH, drawable, own_s
 _PANEL_INCHES = (5.6, 4.2)
 _DOTS_PER_INCH = 120
 _FONT = 10
+_MOST_COLUMNS = 3
 # Without dates, one result gives one file.
 _METADATA: dict[str, dict[str, Any]] = {"svg": {"Date": None}, "pdf": {"CreationDate": None}, "png": {}}
 
@@ -31,14 +33,13 @@ def as_bytes(figure: Figure, kind: str) -> bytes:
 def panel_figure(panels: Sequence[Panel]) -> Figure:
     """Return the first panels in a grid, each on two axes."""
     shown = panels[:MOST_PANELS]
-    columns = 1 if len(shown) == 1 else 2 if len(shown) <= 4 else 3
-    rows = -(-len(shown) // columns)
+    columns = min(math.ceil(math.sqrt(len(shown))), _MOST_COLUMNS)
+    rows = math.ceil(len(shown) / columns)
     width, height = _PANEL_INCHES
     figure = Figure(figsize=(width * columns, height * rows))
     if len(shown) < len(panels):
-        figure.suptitle(
-            tr("The first {shown} of {count} fits", shown=len(shown), count=len(panels)), y=1, size=10
-        )
+        note = tr("The first {shown} of {count} fits", shown=len(shown), count=len(panels))
+        figure.suptitle(note, y=1, size=_FONT)
     for position, panel in enumerate(shown):
         above, below = _axes(figure, position, rows, columns)
         draw_panel(panel, above, below, _FONT)
