@@ -9,7 +9,7 @@ from jsonschema import Draft7Validator
 
 import radlimits
 from radlimits.base.files import decode_text
-from radlimits.importers.uncertradio.translate import translate_project
+from radlimits.importers.uncertradio.conversion import convert_project
 from radlimits.model_file.json_schema import json_schema
 
 ROOT = Path(__file__).resolve().parents[2]
@@ -36,7 +36,7 @@ def test_examples_methods_and_validation_cases_fit(path):
 
 def test_converted_projects_fit(shared):
     for path in sorted((shared / "uncertradio" / "projects" / "en").glob("*.txp")):
-        assert complaints(translate_project(decode_text(path.read_bytes()))[0]) == [], path.name
+        assert complaints(convert_project(decode_text(path.read_bytes()))[0]) == [], path.name
 
 
 def test_a_file_of_rows_stands_for_the_required_keys():

@@ -95,9 +95,9 @@ def _read(name: str, data: bytes, text: str, files: Files) -> tuple[dict[str, An
     suffix = Path(name).suffix.lower()
     is_project = _is_project(name, text)
     if is_project:
-        from radlimits.importers.uncertradio.translate import translate_project
+        from radlimits.importers.uncertradio.conversion import convert_project
 
-        document, notices = translate_project(text)
+        document, notices = convert_project(text)
     elif suffix in _TABLE_SUFFIXES:
         raise RadlimitsError(
             tr(

@@ -261,9 +261,9 @@ def _as_read_today(method: CompiledModel) -> Mapping[str, Any]:
     """Return a report's model. A project is translated anew, with the settings that keep its figures."""
     if not (method.origin.is_project and method.origin.source):
         return method.document
-    from radlimits.importers.uncertradio.translate import translate_project
+    from radlimits.importers.uncertradio.conversion import convert_project
 
-    document, _ = translate_project(decode_text(method.origin.source))
+    document, _ = convert_project(decode_text(method.origin.source))
     stated = {key: each for key, each in document["settings"].items() if key in DEFAULTS}
     return document | {"settings": stated | method.document["settings"]}
 

@@ -20,10 +20,10 @@ from radlimits.base.language import current_language, joined, tr
 from radlimits.base.size_limits import MAX_LISTED_SYMBOLS, MAX_MODEL_BYTES
 from radlimits.base.version import __version__
 from radlimits.importers.uncertradio import result_files
+from radlimits.importers.uncertradio.conversion import project_document, read_either_form
 from radlimits.importers.uncertradio.project import Project
 from radlimits.importers.uncertradio.result_files import FIGURES, Marks, OutputFigures, Report
-from radlimits.importers.uncertradio.serial import computed_names, with_cells
-from radlimits.importers.uncertradio.translate import project_document, read_either_form
+from radlimits.importers.uncertradio.serial import with_cells
 from radlimits.model_file.compiled import CompiledModel, Origin
 
 if TYPE_CHECKING:
@@ -75,7 +75,7 @@ def run_autosep(path: str, marks: Marks | None, folder: str | None, accept: Acce
     """Write the results and computed symbols of a project `X.csv` to `X_res.csv`, in `folder` or beside it."""
     target = _announced_output(path, "res", folder)
     project, result = _evaluated(path, accept)
-    others = computed_names(project)[len(project.outputs) :]
+    others = project.computed[len(project.outputs) :]
     if len(others) > MAX_LISTED_SYMBOLS:
         raise RadlimitsError(
             tr("AUTOSEP lists at most {limit:,} computed symbols. Use AUTO.", limit=MAX_LISTED_SYMBOLS), path
@@ -187,7 +187,7 @@ def _report(path: str, project: Project, outputs: Mapping[str, Any]) -> Report:
     """An output without a result keeps its line, so that the others keep their places."""
     listed = [
         OutputFigures(number, name, {key: getattr(outputs.get(name), key, None) for key in FIGURES})
-        for number, name in enumerate(computed_names(project)[: len(project.outputs)], start=1)
+        for number, name in enumerate(project.computed[: len(project.outputs)], start=1)
     ]
     return Report(Path(path).name, project.settings, listed, datetime.now().astimezone())
 

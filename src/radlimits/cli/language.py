@@ -42,7 +42,7 @@ def speaking_for(root: click.Command, arguments: Sequence[str]) -> Iterator[None
     command = root
     for argument in arguments:
         command = _subcommands(command).get(argument.lower(), command)
-    flags = {each.name: each.opts[-1] for each in command.params if isinstance(each, click.Option)}
+    flags = {str(each.name): each.opts[-1] for each in command.params if isinstance(each, click.Option)}
     with speaking(_language_of(arguments), partial(_as_flag, {**_FLAGS, **flags})):
         yield
 
@@ -62,7 +62,7 @@ def _language_of(arguments: Sequence[str]) -> Language:
     return cast("Language", next((each for each in reversed(asked) if each in get_args(Language)), "en"))
 
 
-def _as_flag(flags: Mapping[str | None, str], name: str, value: object, key: str | None) -> str:
+def _as_flag(flags: Mapping[str, str], name: str, value: object, key: str | None) -> str:
     flag = flags.get(name, "--" + name.replace("_", "-"))
     if value is None or value is True:
         return flag

@@ -20,7 +20,7 @@ from radlimits.web import answers
 from radlimits.web.endpoint import Endpoint
 from radlimits.web.workbench import chambers, model_jobs, spectra
 from radlimits.web.workbench.editing import Change
-from radlimits.web.workbench.examples import edited
+from radlimits.web.workbench.example_values import edited
 from radlimits.web.workbench.listing import Listing, listing
 from radlimits.web.workbench.opening import Opened, open_model
 from radlimits.web.workbench.requests import Acceptance, FileReference, Request, Strict

@@ -7,7 +7,7 @@ import pytest
 from scipy.optimize import brentq, minimize
 
 from radlimits import RadlimitsError
-from radlimits.importers.uncertradio.translate import translate_project
+from radlimits.importers.uncertradio.conversion import convert_project
 
 K = 1.644854
 START = np.array([0.0, 3600, 7200, 14400])
@@ -88,7 +88,7 @@ def test_left_side_of_the_call_is_each_outputs_own_term(evaluate):
 def test_dates_stay_dates_and_minutes_become_seconds(project, evaluate):
     dates = ["31.12.99 23:00", "1.1.00 00:00:00", "01.01.2000 01.00", "01.01.00 03:00"]
     changes = curve(starts=dates, heading="31.12.1999 23:00\n2", unit=60)
-    document, _ = translate_project(project(ONE_OUTPUT, **changes))
+    document, _ = convert_project(project(ONE_OUTPUT, **changes))
     assert document["decay_curves"]["curve"]["start"][1] == datetime(2000, 1, 1)
     assert document["inputs"].keys() == {"w", "lam", "Rbl", "separated"}
     plain = evaluate(ONE_OUTPUT, **curve())["y"]
@@ -195,17 +195,17 @@ def test_symbols_named_like_the_blocks_own_keep_their_meaning(evaluate):
 )
 def test_damaged_curve_is_refused(project, changes, message):
     with pytest.raises(RadlimitsError, match=message):
-        translate_project(project(ONE_OUTPUT, **curve(**changes)))
+        convert_project(project(ONE_OUTPUT, **curve(**changes)))
 
 
 def test_a_spreadsheets_day_numbers_are_not_taken_for_seconds(project):
     changes = curve(starts=46108.5 + START / 86400, heading="46108.25\n1")
     with pytest.raises(RadlimitsError, match="day number"):
-        translate_project(project(ONE_OUTPUT, **changes))
+        convert_project(project(ONE_OUTPUT, **changes))
 
 
 def test_a_long_way_from_linfit_to_two_outputs_is_written_out(project):
     steps = "".join(f"e{i} = e{i + 1}\n" for i in range(1500))
     equations = f"y = w * e0\nz = e0\n{steps}e1500 = Linfit(1, Rbl, tmess, tstart)"
-    document, _ = translate_project(project(equations, **curve(net="- -")))
+    document, _ = convert_project(project(equations, **curve(net="- -")))
     assert document["equations"] == "y = w * curve.X1\nz = curve.X2\n"

@@ -3,7 +3,7 @@
 import pytest
 
 from radlimits import RadlimitsError
-from radlimits.importers.uncertradio.translate import translate_project
+from radlimits.importers.uncertradio.conversion import convert_project
 
 
 def test_too_many_symbols_are_refused(tmp_path, assert_refused, project):
@@ -40,4 +40,4 @@ def test_a_formula_that_doubles_with_each_equation_is_refused(tmp_path, assert_r
 def test_too_many_gamma_lines_are_refused(project):
     fit = "@Gamspk1-Grid:\n" + ("1 #" * 14 + "\n") * 101
     with pytest.raises(RadlimitsError, match="100 gamma lines"):
-        translate_project(project("y = Gamspk1(w, tg)", fit=fit, net="-", gross="-"))
+        convert_project(project("y = Gamspk1(w, tg)", fit=fit, net="-", gross="-"))

@@ -6,8 +6,8 @@ from hypothesis import strategies as st
 
 import radlimits
 from radlimits.base.errors import RadlimitsError
+from radlimits.importers.uncertradio.conversion import convert_project
 from radlimits.importers.uncertradio.project import Code
-from radlimits.importers.uncertradio.translate import translate_project
 from radlimits.importers.uncertradio.txp import read_project
 
 MEANS = {
@@ -32,24 +32,24 @@ def test_encoding_and_line_ends_do_not_matter(project, tmp_path, encoding, line_
 @pytest.mark.parametrize("leftover", ["osLin\n", "pe=PosLin", "=PosLin\n", "6510.0", "ModelType=Lin\n"])
 @pytest.mark.parametrize("changes", [{}, MEANS])
 def test_leftovers_of_an_older_file_are_skipped(project, leftover, changes):
-    assert translate_project(project(**changes) + leftover) == translate_project(project(**changes))
+    assert convert_project(project(**changes) + leftover) == convert_project(project(**changes))
 
 
 def test_last_line_needs_no_line_end(project):
-    assert translate_project(project().rstrip()) == translate_project(project())
+    assert convert_project(project().rstrip()) == convert_project(project())
 
 
 def test_old_files_get_the_defaults(project):
     old = {"coverin": None, "NWGTyp": 1, "GamDistAdd": None, "ModelType": None}
     text = project(settings=old).replace("nchs=1\nnEGr=1\n", "")
-    assert translate_project(text) == translate_project(project())
+    assert convert_project(text) == convert_project(project())
 
 
 def test_rows_of_values_are_matched_by_name(project):
     lines = project().split("\n")
     start, end = lines.index("@Unc-Grid:") + 1, lines.index("@Covar-Grid:")
     lines[start:end] = [line.upper() for line in reversed(lines[start:end])]
-    assert translate_project("\n".join(lines)) == translate_project(project())
+    assert convert_project("\n".join(lines)) == convert_project(project())
 
 
 @pytest.mark.parametrize(("cell", "code"), [("6", Code.GAMMA), (" 6 ", Code.COUNT), ("6  ", Code.GAMMA)])
@@ -61,12 +61,12 @@ def test_code_6_before_exactly_two_blanks_is_a_count(project, cell, code):
 def test_covariance_list_skips_twins_and_ends_at_no_symbol(project):
     rows = [("w", "w", 1, 1.0), ("w", "N0", 2, 0.5), ("-", "w", 1, 1.0), ("Ng", "N0", 2, 0.5)]
     text = project(covariances=rows).replace("@Covar-Grid:\n", "@Covar-Grid:\nncov=4\n")
-    assert translate_project(text)[0]["correlations"] == [{"between": ["w", "N0"], "r": 0.5}]
+    assert convert_project(text)[0]["correlations"] == [{"between": ["w", "N0"], "r": 0.5}]
 
 
 def test_results_of_a_failed_run_do_not_matter(project):
     text = project(y={"value": "NaN", "u": "Infinity"}, Ng={"value": 150, "formula": "sqrt(Ng)", "u": "NaN"})
-    assert translate_project(text) == translate_project(project())
+    assert convert_project(text) == convert_project(project())
 
 
 def test_fit_sections_are_kept_and_a_damaged_one_is_refused(project):
@@ -74,7 +74,7 @@ def test_fit_sections_are_kept_and_a_damaged_one_is_refused(project):
     text = text.replace("@Sonstige:", "@Abkling-Grid:\n1 #2 #\n@Sonstige:")
     assert [line.text for line in read_project(text).fit_sections["@Abkling-Grid"]] == ["1 #2 #"]
     with pytest.raises(RadlimitsError, match='@Abkling-Grid: the line "ModPar=" is missing'):
-        translate_project(text)
+        convert_project(text)
 
 
 @pytest.mark.parametrize("changes", [{}, MEANS, COUNTS, BINOMIAL])
@@ -82,20 +82,20 @@ def test_project_cut_after_any_line_is_refused(project, changes):
     lines = project(**changes).splitlines(keepends=True)
     for kept in range(len(lines)):
         with pytest.raises(RadlimitsError, match="cut short"):
-            translate_project("".join(lines[:kept]))
+            convert_project("".join(lines[:kept]))
 
 
 @pytest.mark.parametrize("changes", [{}, MEANS, COUNTS, BINOMIAL])
 def test_project_cut_within_its_settings_is_refused_or_unchanged(project, changes):
     text = project(**changes)
-    whole, _ = translate_project(text)
+    whole, _ = convert_project(text)
     for end in range(text.index("@Sonstige"), len(text)):
         assert document_of(text[:end]) in (None, whole), text[:end][-40:]
 
 
 def document_of(text):
     try:
-        return translate_project(text)[0]
+        return convert_project(text)[0]
     except RadlimitsError:
         return None
 
@@ -105,7 +105,7 @@ def test_slip_anywhere_gives_a_document_or_a_message(project, data, insert, leng
     text = project(**MEANS, covariances=[("R0", "w", 2, 0.1)])
     start = data.draw(st.integers(0, len(text)))
     try:
-        document, _ = translate_project(text[:start] + insert + text[start + length :])
+        document, _ = convert_project(text[:start] + insert + text[start + length :])
     except RadlimitsError as error:
         message = str(error)
     else:
@@ -150,7 +150,7 @@ def test_slip_anywhere_gives_a_document_or_a_message(project, data, insert, leng
 )
 def test_bad_entry_is_named_with_section_line_and_symbol(project, changes, message):
     with pytest.raises(RadlimitsError, match=message):
-        translate_project(project(**changes))
+        convert_project(project(**changes))
 
 
 @pytest.mark.parametrize(
@@ -174,7 +174,7 @@ def test_bad_entry_is_named_with_section_line_and_symbol(project, changes, messa
 )
 def test_damaged_text_is_named_with_its_place(project, old, new, message):
     with pytest.raises(RadlimitsError, match=message):
-        translate_project(project().replace(old, new))
+        convert_project(project().replace(old, new))
 
 
 OLD = {"coverin": None, "NWGTyp": 1, "GamDistAdd": None, "ModelType": None}
@@ -182,13 +182,13 @@ OLD = {"coverin": None, "NWGTyp": 1, "GamDistAdd": None, "ModelType": None}
 
 def test_old_project_with_counts_that_ends_before_their_rule_is_refused(project):
     with pytest.raises(RadlimitsError, match=r'line 4.: the figures depend on the line "GamDistAdd="'):
-        translate_project(project(Ng=COUNTS["Ng"], settings=OLD))
-    assert translate_project(project(Ng=COUNTS["Ng"], settings=OLD | COUNTS["settings"]))[1] == []
+        convert_project(project(Ng=COUNTS["Ng"], settings=OLD))
+    assert convert_project(project(Ng=COUNTS["Ng"], settings=OLD | COUNTS["settings"]))[1] == []
 
 
 def test_old_project_without_its_last_line_break_opens_only_if_its_last_number_is_whole(project):
     text = project(settings=dict.fromkeys(OLD)).rstrip()
-    document, notices = translate_project(text)
+    document, notices = convert_project(text)
     assert (document["settings"]["gamma"], [each.code for each in notices]) == (0.05, ["project-may-be-cut"])
     with pytest.raises(RadlimitsError, match="add the line break"):
-        translate_project(text.removesuffix("500"))
+        convert_project(text.removesuffix("500"))

@@ -25,7 +25,7 @@ _SWITCHES = (range(1, 10_000), range(4), range(2), range(2))
 def add_calibration_curve(draft: Draft, name: str) -> None:
     """Add the block that the calls of KALFIT have been pointed to."""
     lines = section_lines(draft.system.project, _SECTION, "KALFIT")
-    count, degree, *switches = read_switches(lines, "KalPars", _SWITCHES, 2)
+    count, degree, is_uncertain, lacks_intercept = read_switches(lines, "KalPars", _SWITCHES, defaults=(1, 0))
     rows = [line for line in lines if "#" in line.text and "=" not in line.text]
     if len(rows) < count:
         cause = tr("KalPars states {count} points, and there are {found}.", count=count, found=len(rows))
@@ -47,9 +47,9 @@ def add_calibration_curve(draft: Draft, name: str) -> None:
         "degree": degree,
         "extrapolate": True,
     }
-    if switches[:1] == [0]:
+    if not is_uncertain:
         block["exact"] = True
-    if switches[1:] == [1]:
+    if lacks_intercept:
         block["intercept"] = False
     if uncertainties := _uncertainties(rows, block):
         block["y"] = {"value": block["y"], "u": uncertainties}

@@ -2,7 +2,7 @@
 
 import re
 
-from radlimits.equations.syntax import Binary, Name, names_in, postorder
+from radlimits.equations.syntax import Binary, names_in, postorder
 from radlimits.importers.uncertradio.chains import Chain
 from radlimits.importers.uncertradio.draft import Draft
 from radlimits.importers.uncertradio.gross import limit_keys
@@ -20,15 +20,9 @@ def measured_rates(system: System, chain: Chain) -> dict[str, str | None]:
         divisors = (part.right for part in parts if isinstance(part, Binary) and part.operator == "/")
         divides = any(name.lower() in chain.efficiencies for each in divisors for name in names_in(each))
         if divides and (net := _NUMERATOR.match(equation.right.text)) and net[1] in system.symbols:
-            rates[net[1]] = _minuend(system, net[1])
+            gross = system.minuend_of(net[1])
+            rates[net[1]] = gross if gross and system.symbols[gross].formula else None
     return rates
-
-
-def _minuend(system: System, net: str) -> str | None:
-    first = system.equations[net].right.tree if net in system.equations else None
-    while isinstance(first, Binary) and first.operator == "-":
-        first = first.left
-    return first.name if isinstance(first, Name) and system.symbols[first.name].formula else None
 
 
 def chain_limit_keys(draft: Draft, output: str, rates: dict[str, str | None]) -> Table:

@@ -97,7 +97,7 @@ def read_chain(project: Project) -> Chain:
     lines = section_lines(project, _SECTION, "SDECAY")
     name = required_key(read_keys(lines, ("CHName",)), "CHName", _SECTION).text
     allowed = (_ANY, _ANY, range(2), _ANY, _ANY, _ANY, range(1, 10**9))
-    _, _, are_constants, *_, size = read_switches(lines, "Pars", allowed, len(allowed))
+    _, _, are_constants, *_, size = read_switches(lines, "Pars", allowed)
     if size > MAX_PROJECT_CHAIN_MEMBERS:
         cause = tr(
             "a chain may have {limit} members, not {size}.", limit=MAX_PROJECT_CHAIN_MEMBERS, size=size
@@ -111,14 +111,13 @@ def read_chain(project: Project) -> Chain:
     if branching and size != len(branching.keys() - {(0, 2)}) + 1:
         cause = tr("the chain {name} does not have {size} members.", name=name, size=size)
         raise RadlimitsError(cause, _SECTION, "Pars")
-    spelling = {symbol.name.lower(): symbol.name for symbol in project.symbols}
     constants: list[Expression] = []
     efficiencies: set[str] = set()
     for row in rows:
         _, _, typed, *channels = row_cells(row, 6)
-        if typed.lower() not in spelling:
+        if typed.lower() not in project.spellings:
             raise RadlimitsError(tr('"{name}" is not in the symbol table.', name=typed[:40]), row.place)
-        symbol = Name(spelling[typed.lower()])
+        symbol = Name(project.spellings[typed.lower()])
         constants.append(symbol if are_constants else Binary("/", Call("ln", (Number(2.0),)), symbol))
         efficiencies.update(cell.lower() for cell in channels if cell)
     return Chain(name, branching is not None, constants, efficiencies, branching or _tabulated(name, rows))

@@ -11,7 +11,7 @@ from radlimits.base.size_limits import MAX_PROJECT_ROWS
 from radlimits.importers.uncertradio.decimal_marks import proven_marks, refuse_thousands
 from radlimits.importers.uncertradio.project import Line
 
-HEADINGS = (
+_HEADINGS = (
     "Titeltext",
     "Formeltext",
     "FormeltextFit",
@@ -159,4 +159,4 @@ def _letters(text: str) -> str:
     return re.sub(r"\W", "", text.lower())
 
 
-_SPELLINGS = {_letters(heading): heading for heading in HEADINGS}
+_SPELLINGS = {_letters(heading): heading for heading in _HEADINGS}

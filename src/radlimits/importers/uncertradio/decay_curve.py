@@ -126,9 +126,8 @@ def _background(draft: Draft, grid: DecayGrid, rows: Sequence[Measurement], *, i
             inputs[parts[-1]] = {"value": [0] * len(rows), "u": f"uval({blank})"}
             if rows is grid.channels[0]:
                 draft.warn("fit-setting/independent-blank", name=blank)
-                draft.doubts.append(
-                    Doubt("blank", blank, partial(_share_blank, " + ".join(parts[-2:]), blank))
-                )
+                mend = partial(_share_blank, " + ".join(parts[-2:]), blank)
+                draft.doubts.append(Doubt("blank", blank, mend))
     return {"background": " + ".join(parts), "inputs": inputs}
 
 
@@ -158,7 +157,12 @@ def _method(draft: Draft, grid: DecayGrid, states: Sequence[State]) -> Table:
     if has_fixed and not grid.uses_covariances:
         draft.warn("fit-setting/fixed-term")
     if grid.method == "PMLE":
-        if len(grid.channels) == 1 and not has_fixed and states[0] == State.FITTED != states[2]:
+        if (
+            len(grid.channels) == 1
+            and not has_fixed
+            and states[0] == State.FITTED
+            and states[2] != State.FITTED
+        ):
             return {"fit": "poisson", "free_background": True}
         draft.warn("fit-setting/measured-background")
     return {"fit": _FITS["WLS" if grid.method == "PLSQ" and has_fixed else grid.method]}

@@ -70,7 +70,9 @@ class DecayGrid(NamedTuple):
 def read_decay_grid(project: Project) -> DecayGrid:
     """Return the decay curve of a project."""
     lines = section_lines(project, SECTION, "Linfit")
-    *states, weighted, covariances, method, by_row = [*read_switches(lines, "ModPar", _SWITCHES, 5), 0, 0][:7]
+    *states, weighted, covariances, method, by_row = read_switches(
+        lines, "ModPar", _SWITCHES, defaults=(0, 0)
+    )
     heading = [line for line in lines[1:] if "#" not in line.text]
     if len(heading) not in (1, 2):
         cause = tr("the reference date and the unit of time must follow ModPar, a line each.")

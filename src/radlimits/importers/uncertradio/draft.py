@@ -60,7 +60,7 @@ class Draft:
     def without_limits(self, output: str, reason: str, name: str) -> Table:
         """Settle that an output has no limits, say why, and return its keys."""
         if self.system.project.settings.has_limits:
-            self.notices.append(Notice("project-without-limits", {"name": name}, output, reason))
+            self.warn(f"project-without-limits/{reason}", output, name=name)
             self.outputs[output] = {"gross": []}
         return self.outputs[output]
 

@@ -24,9 +24,8 @@ def check_exact_counts(draft: Draft, outputs: Table) -> None:
         counts = [name for part in backgrounds if (name := _exact_count(draft, part))]
         for name in dict.fromkeys(counts):
             draft.warn("missing-counting-uncertainty/part", output, name=name)
-        own = (
-            {name for each in varied for name in system.rates.get(each, (each,))} if "gross_u" in keys else ()
-        )
+        with_formula = varied if "gross_u" in keys else ()
+        own = {name for each in with_formula for name in system.rates.get(each, (each,))}
         counts += [name for name in below if name not in own and _lacks_formula(draft, name)]
         if output in lacking:
             # Where the gross count is exact, an exact background is hardly one that is known so well.

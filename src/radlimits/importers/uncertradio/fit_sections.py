@@ -32,17 +32,20 @@ def section_lines(project: Project, section: str, function: str) -> tuple[Line, 
     return project.fit_sections[section]
 
 
-def read_switches(lines: Sequence[Line], key: str, allowed: Sequence[range], fewest: int) -> list[int]:
-    """Return the whole numbers of the line `key=`. Older files end after the first `fewest`."""
+def read_switches(
+    lines: Sequence[Line], key: str, allowed: Sequence[range], *, defaults: Sequence[int] = ()
+) -> list[int]:
+    """Return the whole numbers of the line `key=`. Older files lack the last, which have `defaults`."""
     line = required_key(read_keys(lines, (key,)), key, lines[0].section)
     cells = line.text.split()
-    if len(cells) < fewest:
+    if len(cells) < (fewest := len(allowed) - len(defaults)):
         cause = tr("{fewest} numbers are needed, not {count}.", fewest=fewest, count=len(cells))
         raise cut_short(cause, line.place, key)
-    return [
+    stated = [
         read_whole_number(cell, line, key, tr("item {position}", position=position), choices)
         for position, (cell, choices) in enumerate(zip(cells, allowed, strict=False), start=1)
     ]
+    return [*stated, *defaults[len(stated) - fewest :]]
 
 
 def row_cells(line: Line, count: int) -> list[str]:

@@ -15,10 +15,10 @@ _PLACEHOLDER = re.compile(r"\bgamspk1\s*\(\s*(\w+)", re.IGNORECASE)
 
 
 def callers(project: Project, function: str) -> list[str]:
-    """Return the left sides, in lower case, of the equations that call a function."""
+    """Return the symbols whose equations call a function."""
     call = re.compile(rf"\b{function}\s*\(", re.IGNORECASE)
     return [
-        line.text.partition("=")[0].strip().lower() for line in project.equations if call.search(line.text)
+        name for name, line in zip(project.computed, project.equations, strict=True) if call.search(line.text)
     ]
 
 
@@ -30,7 +30,7 @@ def without_stored_fit(project: Project) -> Project:
         raise RadlimitsError(cause, "@Formeltext")
     if not curves and not means:
         return project
-    stale = {*curves, *means, *(name.lower() for name in PARAMETERS if curves)}
+    stale = {name.lower() for name in ([*curves, *PARAMETERS] if curves else means)}
     symbols = tuple(
         _emptied(symbol) if symbol.name.lower() in stale else symbol for symbol in project.symbols
     )
@@ -48,9 +48,9 @@ def add_counted_block(draft: Draft) -> None:
     """Add the decay curve or the gamma lines, if the project has either."""
     system = draft.system
     for name in callers(system.project, "linfit"):
-        add_linfit(draft, system.spelled(name) or name)
+        add_linfit(draft, name)
     for name in callers(system.project, "gamspk1"):
-        add_gamma_lines(draft, system.spelled(name) or name)
+        add_gamma_lines(draft, name)
     for line in system.project.equations:
         if (call := _PLACEHOLDER.search(line.text)) and system.spelled(call[1]) not in system.used:
             draft.inputs.pop(system.spelled(call[1]) or "", None)

@@ -60,7 +60,8 @@ def add_gamma_lines(draft: Draft, left_side: str) -> None:
     if len(rows) > MAX_GAMMA_LINES:
         raise RadlimitsError(tr("a project may have {limit} gamma lines.", limit=MAX_GAMMA_LINES), _SECTION)
     keys = read_keys(lines, ("MeanTyp", "FBT", "EcorrUse"))
-    switches = read_switches(lines, "UnitRadio", [range(1, 3)] * 7, 5)
+    padded = read_switches(lines, "UnitRadio", [range(1, 3)] * 7, defaults=(0, 0))
+    switches = [switch for switch in padded if switch]
     if len(switches) == 6:
         raise RadlimitsError(tr("five or seven switches are needed, not six."), _SECTION, "UnitRadio")
     if len(switches) == 5:

@@ -2,9 +2,9 @@
 
 import re
 
-from radlimits.equations.syntax import Binary, Name
+from radlimits.equations.syntax import Binary
 from radlimits.importers.uncertradio.draft import Draft
-from radlimits.importers.uncertradio.language import SumEval
+from radlimits.importers.uncertradio.formulas import SumEval
 from radlimits.importers.uncertradio.project import Code, Output, Symbol, Table
 from radlimits.importers.uncertradio.series import gross_mean, mean_limits
 from radlimits.importers.uncertradio.system import UVAL, Rate, System, bracketed
@@ -109,13 +109,9 @@ def _gross_count(system: System, part: str) -> str | None:
     """Return N, if part = w * R with R = G - R0 and G = N / t. R should be the second symbol."""
     names = system.operands_of(part)
     for net in (*names[1:], *names[:1]):
-        first = system.equations[net].right.tree if net in system.equations else None
-        if not isinstance(first, Binary) or first.operator != "-":
-            continue
-        while isinstance(first, Binary) and first.operator == "-":
-            first = first.left
-        if isinstance(first, Name) and first.name in system.rates:
-            return system.rates[first.name].counts
+        is_difference = isinstance(system.tree_of(net), Binary)
+        if is_difference and (rate := system.rates.get(system.minuend_of(net) or "")):
+            return rate.counts
     return None
 
 

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from enum import IntEnum
+from functools import cached_property
 from typing import Any, NamedTuple
 
 from radlimits.base.language import joined, tr
@@ -152,6 +153,17 @@ class Project:
     channel_count: int = 1
     doubtful_end: Line | None = None
     """The last line, if the file may have been cut off there without harm."""
+
+    @cached_property
+    def spellings(self) -> dict[str, str]:
+        """The name of each symbol, by that name in lower case."""
+        return {symbol.name.lower(): symbol.name for symbol in self.symbols}
+
+    @cached_property
+    def computed(self) -> list[str]:
+        """The symbols that have an equation, in its order. The outputs come first."""
+        left_sides = (line.text.partition("=")[0].strip() for line in self.equations)
+        return [self.spellings.get(name.lower(), name) for name in left_sides]
 
 
 Table = dict[str, Any]

@@ -71,10 +71,3 @@ def with_cells(project: Project, cells: Mapping[Column, float]) -> Project:
         else:
             symbols[symbol.name] = symbol._replace(value=number)
     return replace(project, symbols=tuple(symbols.values()))
-
-
-def computed_names(project: Project) -> list[str]:
-    """Return the symbols that have an equation, in its order. The outputs come first."""
-    spelling = {symbol.name.lower(): symbol.name for symbol in project.symbols}
-    left_sides = (line.text.partition("=")[0].strip() for line in project.equations)
-    return [spelling.get(name.lower(), name) for name in left_sides]

@@ -82,12 +82,8 @@ def mean_limits(draft: Draft, output: str, net: str, gross: str) -> Table:
     background = _subtrahend(system, net, gross)
     counted, blank_time = _count_and_time(system, background) if background else (None, None)
     # The ratio applies to the blank's scatter, and not to the uncertainty of its time.
-    if (
-        blank
-        and background
-        and counted == blank
-        and (ratio == 1 or not blank_time or not draft.is_uncertain(blank_time))
-    ):
+    is_scalable = ratio == 1 or not blank_time or not draft.is_uncertain(blank_time)
+    if blank and background and counted == blank and is_scalable:
         if not has_offset and _pair_up(draft, gross, background):
             return {"gross": mean, "interpolate_from": blank}
         at_zero = f"uval({background})" if ratio == 1 else f"{math.sqrt(ratio)!r} * uval({background})"
@@ -108,7 +104,7 @@ def _count_and_time(system: System, name: str) -> tuple[str, str | None]:
 
 def _subtrahend(system: System, net: str, gross: str) -> str | None:
     """Return B, if the net equation is just `gross - B`."""
-    match system.equations[net].right.tree if net in system.equations else None:
+    match system.tree_of(net):
         case Binary("-", Name(first), Name(second)) if first == gross:
             return second
     return None

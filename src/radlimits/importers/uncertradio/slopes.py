@@ -30,17 +30,19 @@ def slope(system: System, name: str, by: str) -> Expression:
     return slopes.get(name, ZERO)
 
 
-def product(left: Expression, right: Expression) -> Expression:
+def _product(left: Expression, right: Expression) -> Expression:
     """Return left * right, leaving out what is 0 or 1."""
     if ZERO in (left, right):
         return ZERO
-    return right if left == ONE else left if right == ONE else Binary("*", left, right)
+    if left == ONE:
+        return right
+    return left if right == ONE else Binary("*", left, right)
 
 
 def quotient(left: Expression, right: Expression) -> Expression:
     """Return left / right, leaving out what is 0 or 1."""
     if isinstance(right, Binary) and right.operator == "/" and right.left == ONE:
-        return product(left, right.right)
+        return _product(left, right.right)
     return left if left == ZERO or right == ONE else Binary("/", left, right)
 
 
@@ -74,22 +76,22 @@ def _chain_rule(part: Expression, inner: list[Expression]) -> Expression | None:
         case Binary("+" | "-" as operator):
             return _combined(operator, *inner)
         case Binary("*", left, right):
-            return _combined("+", product(inner[0], right), product(left, inner[1]))
+            return _combined("+", _product(inner[0], right), _product(left, inner[1]))
         case Binary("/", _, right):
-            return quotient(_combined("-", inner[0], product(part, inner[1])), right)
+            return quotient(_combined("-", inner[0], _product(part, inner[1])), right)
         case Binary("^", base, exponent):
-            by_base = quotient(product(exponent, inner[0]), base)
-            return product(part, _combined("+", by_base, product(Call("log", (base,)), inner[1])))
+            by_base = quotient(_product(exponent, inner[0]), base)
+            return _product(part, _combined("+", by_base, _product(Call("log", (base,)), inner[1])))
         case Call("uval"):
             return ZERO
         case Call("exp"):
-            return product(part, inner[0])
+            return _product(part, inner[0])
         case Call("sqrt"):
-            return quotient(inner[0], product(Number(2.0), part))
+            return quotient(inner[0], _product(Number(2.0), part))
         case Call("log" | "ln", (argument,)):
             return quotient(inner[0], argument)
         case Call("log10", (argument,)):
-            return quotient(inner[0], product(argument, Call("log", (Number(10.0),))))
+            return quotient(inner[0], _product(argument, Call("log", (Number(10.0),))))
         case Call("abs", (argument,)):
-            return quotient(product(part, inner[0]), argument)
+            return quotient(_product(part, inner[0]), argument)
     return None

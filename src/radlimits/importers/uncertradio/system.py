@@ -10,7 +10,7 @@ from radlimits.base.language import tr
 from radlimits.base.size_limits import MAX_WRITTEN_OUT
 from radlimits.equations.parser import parse_expression
 from radlimits.equations.syntax import RANKS, Binary, Call, Expression, Name, Number, operands
-from radlimits.importers.uncertradio.language import Definition, Formula, Language
+from radlimits.importers.uncertradio.formulas import Definition, Formula, FormulaReader
 from radlimits.importers.uncertradio.project import Code, Kind, Project, Symbol
 
 UVAL = re.compile(r"\buval\(\s*(\w+)\s*\)")
@@ -31,18 +31,18 @@ class System:
         self.project = project
         self.symbols = {symbol.name: symbol for symbol in project.symbols}
         self.gross_names = {output.gross.name for output in project.outputs if output.gross}
-        self._language = Language(self.symbols, write_out_chain)
-        self.spelled = self._language.spelled
-        self.free_name = self._language.free_name
+        self._reader = FormulaReader(project.spellings, write_out_chain)
+        self.spelled = self._reader.spelled
+        self.free_name = self._reader.free_name
         self._formulas: dict[str, Formula] = {}
         self.equations: dict[str, Definition] = {}
         for line in project.equations:
-            equation = self._language.equation(line)
+            equation = self._reader.equation(line)
             earlier = self.equations.setdefault(equation.name, equation)
             if earlier is not equation:
                 cause = tr("line {number} already defines this symbol.", number=earlier.line.number)
                 raise RadlimitsError(cause, line.place, equation.name)
-        self.sum_eval = self._language.sum_eval
+        self.sum_eval = self._reader.sum_eval
         self.used = {name for equation in self.equations.values() for name in equation.right.names}
         """The symbols that the equations, and the formulas read so far, name."""
         self.rates: dict[str, Rate] = {}
@@ -54,11 +54,11 @@ class System:
     @property
     def calibration(self) -> str | None:
         """The name of the calibration curve, if an equation or a formula read so far calls KALFIT."""
-        return self._language.calibration
+        return self._reader.calibration
 
     def read_formula(self, text: str, place: str) -> Formula:
         """Return a formula of the uncertainty or the covariance table."""
-        formula = self._language.formula(text, place)
+        formula = self._reader.formula(text, place)
         self.used.update(formula.names)
         return formula
 
@@ -148,6 +148,17 @@ class System:
             self.equations[name].line.place,
             name,
         )
+
+    def tree_of(self, name: str) -> Expression | None:
+        """Return the right side of the equation of `name`. An input has none."""
+        return self.equations[name].right.tree if name in self.equations else None
+
+    def minuend_of(self, name: str) -> str | None:
+        """Return G, if the equation of `name` is `G - ...`, or G alone."""
+        first = self.tree_of(name)
+        while isinstance(first, Binary) and first.operator == "-":
+            first = first.left
+        return first.name if isinstance(first, Name) else None
 
     def operands_of(self, name: str) -> tuple[str, ...]:
         """Return the symbols in the equation of `name`. An input has none."""

@@ -172,7 +172,8 @@ def check_end(
         "BinPoi": Code.BINOMIAL_COUNT in codes and "BinPoi" not in found,
     }
     for key in filter(is_missing.get, is_missing):
-        raise cut_short(tr('the figures depend on the line "{key}=", which is missing.', key=key), last.place)
+        cause = tr('the figures depend on the line "{key}=", which is missing.', key=key)
+        raise cut_short(cause, lines[-1].place)
     if is_doubtful and not _HARMLESS_END.fullmatch(last.text):
         raise RadlimitsError(ENDS_IN_NUMBER, last.place)
     return last if is_doubtful else None

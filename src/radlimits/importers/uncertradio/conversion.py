@@ -27,7 +27,7 @@ def read_either_form(text: str) -> Project:
     return read_csv_project(text) if is_csv_project(text) else read_project(text)
 
 
-def translate_project(text: str) -> tuple[Table, list[Notice]]:
+def convert_project(text: str) -> tuple[Table, list[Notice]]:
     """Return the model document for the text of a project in either form, and the warnings that go with it."""
     return project_document(read_either_form(text))
 
@@ -51,16 +51,11 @@ def project_document(project: Project, *, decides: bool = True) -> tuple[Table, 
     selections = dict(zip(system.equations, project.outputs, strict=False))
     outputs = {}
     for name, keys in draft.outputs.items():
-        if (
-            chain_rates is not None
-            and project.settings.has_limits
-            and not keys
-            and not selections[name].gross
-        ):
+        is_open = project.settings.has_limits and not keys and not selections[name].gross
+        if is_open and chain_rates is not None:
             draft.outputs[name] = chain_limit_keys(draft, name, chain_rates)
-        outputs[name] = _labels(system.symbols[name]) | (
-            draft.outputs[name] or limit_keys(draft, name, selections[name])
-        )
+        limits = draft.outputs[name] or limit_keys(draft, name, selections[name])
+        outputs[name] = _labels(system.symbols[name]) | limits
     if system.calibration:
         add_calibration_curve(draft, system.calibration)
     warn_of_weighted_mean(draft)
@@ -119,9 +114,8 @@ def _descriptions(draft: Draft, outputs: Table) -> dict[str, str]:
     for name in draft.right_sides:
         symbol = draft.system.symbols.get(name)
         if symbol and name not in outputs and (symbol.description or symbol.unit):
-            described[name] = (
-                f"{symbol.description} [{symbol.unit}]".lstrip() if symbol.unit else symbol.description
-            )
+            unit = f" [{symbol.unit}]" if symbol.unit else ""
+            described[name] = (symbol.description + unit).lstrip()
     return described | draft.descriptions
 
 

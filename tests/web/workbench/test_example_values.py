@@ -6,7 +6,7 @@ import pytest
 
 from radlimits.api.methods import list_methods, method_text
 from radlimits.web.workbench.editing import Change
-from radlimits.web.workbench.examples import edited
+from radlimits.web.workbench.example_values import edited
 
 WIPE, DECAY = method_text("wipe-test"), method_text("sr90-y90-decay")
 ROWS = "start [h]\tcounts\ttime [min]\n4\t900\t600\n30\t700\t600\n60\t500\t600\n"

@@ -4,7 +4,7 @@ import math
 
 import pytest
 
-from radlimits.importers.uncertradio.translate import translate_project
+from radlimits.importers.uncertradio.conversion import convert_project
 
 RESTRICTED = {"ModelType": "GUM_restricted"}
 BARE = dict.fromkeys(["Rg", "w", "Ng", "tg", "N0", "t0"]) | {
@@ -26,7 +26,7 @@ def test_document_reads_like_one_typed_by_hand(project):
         forgotten={},
         settings={"kalpha": 3, "coverf": 2, "1-gamma": 0.9, "GamDistAdd": 0.5},
     )
-    assert translate_project(text) == (
+    assert convert_project(text) == (
         {
             "format": 1,
             "title": "A filter in µBq/m³",
@@ -115,7 +115,7 @@ def test_uncertainty_of_an_input_with_a_coverage_factor_of_two(evaluate, row, ex
 
 @pytest.mark.parametrize("row", [{"code": 2, "u": 0.1}, {"half_width": 0.1}, {"code": 11, "u": 0.1}])
 def test_uncertainty_in_the_wrong_cell_is_warned_of(project, row):
-    document, notices = translate_project(project(w={"value": 2} | row))
+    document, notices = convert_project(project(w={"value": 2} | row))
     assert document["inputs"]["w"] == 2
     assert [notice.message[:19] for notice in notices] == ["w is taken as exact"]
 

@@ -1,7 +1,7 @@
 """UncertRadio's equation language, rewritten as ours with as few changes as possible."""
 
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Mapping
 from typing import NamedTuple
 
 from radlimits.base.errors import RadlimitsError, located, suggestion
@@ -44,11 +44,11 @@ class SumEval(NamedTuple):
     parts: tuple[str, ...]
 
 
-class Language:
+class FormulaReader:
     """Reads the formulas of one project. Each symbol gets the spelling that it has in the symbol table."""
 
-    def __init__(self, names: Iterable[str], write_out_chain: Callable[[Call], Expression]) -> None:
-        self._spelling = {name.lower(): name for name in names}
+    def __init__(self, spellings: Mapping[str, str], write_out_chain: Callable[[Call], Expression]) -> None:
+        self._spelling = spellings
         self._write_out_chain = write_out_chain
         self.sum_eval: SumEval | None = None
         self.calibration: str | None = None
