@@ -30,6 +30,9 @@ from radlimits.nuclides.names import canonical
 from radlimits.nuclides.progeny import TYPED_WITHIN_KEV, in_equilibrium
 
 BLOCK = "gamma"
+_COMMENT = (
+    "A term of a spectrum is the mean activity during the count; decay() takes it back."  # not translated
+)
 _MOST_HALF_LIVES = 100
 _NOTABLE_DECAY = 0.01
 # The natural series, and the fission products that are usually measured beside their daughters.
@@ -254,8 +257,7 @@ def write_model(model: Model, path: FilePath) -> None:
     document = model.to_dict()
     for block in document["spectra"].values():
         block.update({key: _seen_from(Path(path).parent, block[key]) for key in ("file", "calibration")})
-    comment = tr("A term of [spectra.gamma] is the mean activity during the count; decay() takes it back.")
-    write_whole(path, write_toml(document, [comment]).encode(), Kind.MODEL)
+    write_whole(path, write_toml(document, [_COMMENT]).encode(), Kind.MODEL)
 
 
 def _seen_from(folder: Path, name: str) -> str:

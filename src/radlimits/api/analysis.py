@@ -185,7 +185,8 @@ class Analysis:
         notices: Sequence[Notice] = (),
     ) -> Model:
         """Return the model of a document and these spectra. Its block finds the analysis made already."""
-        request = Request(sample, tuple(terms), self.background and self._measured(_BLANK, self.background))
+        blank = self._measured(_BLANK, self.background) if self.background else None
+        request = Request(sample, tuple(terms), blank)
         if (analysis := next((each for each in self._made if each.request == request), None)) is None:
             self._made.append(analysis := analyse_lines(request, Library()))
         files, calibration = dict(self.spectrum.contents), self.calibration

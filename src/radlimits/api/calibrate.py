@@ -3,7 +3,7 @@
 import hashlib
 import os
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import datetime
 from functools import cached_property
 from numbers import Integral
@@ -175,7 +175,7 @@ def calibrate(
         Source(role, Path(path).name, hashlib.sha256(each).hexdigest()) for role, path, each in files
     )
     warnings = (*spectrum.notices, *notices, *of_dates, *of_fits)
-    return Calibration(**vars(curves) | {"sources": sources}, fits=fits, warnings=warnings)
+    return Calibration(**vars(replace(curves, sources=sources)), fits=fits, warnings=warnings)
 
 
 def checked_names(names: Sequence[str], keyword: str) -> list[str]:

@@ -106,7 +106,10 @@ class SpectrumInputs:
     def _add_count(self, name: str, spans: Sequence[Span]) -> str:
         counts = sum(float(self._spectrum.counts[first : last + 1].sum()) for first, last in spans)
         listed = all_of(english("{first} to {last}", first=first, last=last) for first, last in spans)
-        entry = {"counts": counts, "description": english("channels {ranges}", ranges=listed)}
+        entry: dict[str, object] = {
+            "counts": counts,
+            "description": english("channels {ranges}", ranges=listed),
+        }
         time = self._builder.inputs.get(self._time)
         if time is None or math.isfinite(time.value):
             entry["time"] = self._time
