@@ -12,8 +12,7 @@ import pandas as pd
 import polars as pl
 import pytest
 
-from radlimits import RadlimitsError
-from radlimits.api.chamber import fit_chamber, read_chamber
+from radlimits import RadlimitsError, fit_chamber, read_chamber
 from radlimits.base.language import speaking
 from radlimits.model.files import Files
 

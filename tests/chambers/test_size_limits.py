@@ -57,4 +57,5 @@ CASES = {
 def test_a_file_past_a_limit_is_refused(assert_refused, tmp_path, words):
     command, content = CASES[words]
     (tmp_path / "f").write_text(content())
+    (tmp_path / "a.spe").write_text("$MEAS_TIM:\n10 10\n$DATA:\n0 3\n1\n2\n3\n4\n")
     assert_refused(command, words)

@@ -7,7 +7,6 @@ from msgspec import Meta
 
 from radlimits.base.display import Picture, Table
 from radlimits.base.errors import RadlimitsError
-from radlimits.base.json_output import to_builtins
 from radlimits.base.language import tr
 from radlimits.base.size_limits import MAX_PREDICTIONS
 from radlimits.web.workbench.jobs import Outcome, Progress
@@ -62,7 +61,7 @@ def fit_curves(workspace: Workspace, request: FitRequest, progress: Progress) ->
     # A cancelled fit must not replace the chamber file that models find under this name.
     progress(1.0)
     answer = {
-        "result": to_builtins(fitted.data()),
+        "result": fitted.data(),
         "chamber": {"upload": workspace.add_upload(name, data), "name": name},
         "shown": {
             "summary": shown_parts(report.front),
@@ -87,4 +86,4 @@ def predict(workspace: Workspace, request: PredictRequest) -> dict[str, Any]:
         raise RadlimitsError(cause, name)
     result = read_chamber(name, files=files).predictions(request.nuclides)
     rows = [[typed, f"{pair(each.value, each.uncertainty)} kBq"] for typed, each in result.outputs.items()]
-    return {"result": to_builtins(result), "shown": {"rows": rows}}
+    return {"result": result, "shown": {"rows": rows}}
