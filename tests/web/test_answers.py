@@ -90,7 +90,7 @@ def closed(components):
     """Return the schemas with no room for further keys. An error may say more, for the page."""
     return {
         name: schema | {"additionalProperties": False}
-        if "properties" in schema and name not in ("Message", "SpectrumInfo", "CalibrationFit")
+        if "properties" in schema and name != "Message"
         else schema
         for name, schema in components.items()
     }

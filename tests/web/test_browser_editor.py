@@ -103,6 +103,16 @@ def test_an_error_is_marked_in_its_equation_until_it_is_repaired(page):
     expect(page.locator(".editor").get_by_role("alert")).to_have_count(0)
 
 
+def test_the_german_page_marks_an_error_in_its_equation_and_words_it_in_german(page):
+    open_model(page, EXAMPLE)
+    field(page, "Equations").fill("c = Rn / (V * eps * f)\nRn = nb/tb - * n0/t0")
+    expect(page.locator(".editor mark")).to_have_text("*")
+    page.get_by_role("button", name="Deutsch").click()
+    expect(page.locator(".editor").get_by_role("alert")).to_contain_text("Zeile 2")
+    expect(page.locator(".editor-wrong-line")).to_have_text("Rn = nb/tb - * n0/t0")
+    expect(page.locator(".editor mark")).to_have_text("*")
+
+
 def test_answers_during_typing_keep_the_focus_the_comma_and_the_comments(page):
     open_model(page, EXAMPLE)
     volume = field(page, "Value of V")

@@ -19,7 +19,6 @@ _NEEDS_NO_QUOTES = re.compile(r"[\w.,:=+/-]+")
 
 def add_language_option(command: click.Command) -> None:
     """Let `command` and all below it accept `--language`. No function receives it: see `speaking_for`."""
-    code = getattr(command.callback, "__wrapped__", command.callback).__code__  # TRANSITION
     command.params.append(
         click.Option(
             ["--language"],
@@ -28,7 +27,7 @@ def add_language_option(command: click.Command) -> None:
             show_default=True,
             envvar=VARIABLE,
             show_envvar=True,
-            expose_value="language" in code.co_varnames + code.co_consts,  # TRANSITION
+            expose_value=False,
             help="The language of messages, results and reports.",
         )
     )

@@ -8,7 +8,7 @@ import click
 
 from radlimits.base.errors import RadlimitsError
 from radlimits.base.file_guard import ProtectedFileError
-from radlimits.base.language import current_language, tr
+from radlimits.base.language import tr
 from radlimits.cli import console
 
 if TYPE_CHECKING:
@@ -18,8 +18,7 @@ if TYPE_CHECKING:
 class Reporter:
     """Takes the values of `options.report_options`."""
 
-    def __init__(self, report: str | None, *rest: str | None) -> None:
-        lab, report_number = rest[-2:]  # TRANSITION
+    def __init__(self, report: str | None, lab: str | None, report_number: str | None) -> None:
         self._path, self._number = report, report_number
         if report is None:
             if lab is not None:
@@ -45,14 +44,7 @@ class Reporter:
         from radlimits.api.report import write_document
 
         try:
-            import inspect  # TRANSITION
-
-            old = (
-                {"language": current_language()}
-                if any(x in str(inspect.signature(document)) for x in ("language:", "**"))
-                else {}
-            )
-            made = document(**old, letterhead=self._letterhead, number=self._number)
+            made = document(letterhead=self._letterhead, number=self._number)
             write_document(replace(made, is_numbered=bool(self._number)), self._path)
         except ProtectedFileError:
             raise

@@ -4,15 +4,15 @@ from typing import Annotated, Any, Generic, NotRequired, TypedDict, TypeVar
 
 from msgspec import Meta
 
-from radlimits.base.json_output import Digest, WordedNotice
 from radlimits.chambers.results import ChamberFitResult
 from radlimits.evaluation.results import SampleResult
+from radlimits.reports.calibration import CalibrationResult
+from radlimits.reports.spectrum_info import SpectrumInfo
 from radlimits.web.workbench.jobs import Message
 
 Shown = Annotated[  # not translated
     Any, Meta(description="For display on the page only. Its form may change with any version.")
 ]
-Details = dict[str, Any]
 Printed = TypeVar("Printed")
 
 
@@ -45,40 +45,6 @@ class View(TypedDict):
     shown: Shown
 
 
-class Old(TypedDict):
-    """What every output of `--json` has."""
-
-    format: int
-    version: str
-    warnings: list[WordedNotice]
-
-
-class SpectrumInfo(Old):
-    """What `radlimits spectrum info --json` prints."""
-
-    file_format: str
-    title: str
-    record: int
-    records: int
-    channels: int
-    live_time: float | None
-    real_time: float | None
-    start: str | None
-    total_counts: float
-    energy_calibration: list[float] | None
-    files: list[Digest]
-
-
-class CalibrationFit(Old):
-    """What `radlimits spectrum calibrate --json` prints."""
-
-    energy: Details | None
-    resolution: Details | None
-    efficiency: Details | None
-    points: list[Details]
-    fits: Details
-
-
 class Spectrum(Presented[SpectrumInfo]):
     """The counts of each channel, and its energy in keV to two decimals, if there is a scale."""
 
@@ -109,7 +75,7 @@ class Written(TypedDict):
     size: int
 
 
-class Calibrated(Presented[CalibrationFit], Kept):
+class Calibrated(Presented[CalibrationResult], Kept):
     """A detector's curves. Their file is kept as an upload, and is the job's download."""
 
 

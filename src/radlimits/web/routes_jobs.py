@@ -2,9 +2,11 @@
 
 from msgspec import Struct
 
+from radlimits.api.activities import ActivitiesResult
 from radlimits.batch.summary import BatchSummary
 from radlimits.evaluation.results import SampleResult
 from radlimits.web import answers
+from radlimits.web.answers import Presented
 from radlimits.web.endpoint import Download, Endpoint, JobKind
 from radlimits.web.workbench import chambers, model_jobs, samples, spectra
 from radlimits.web.workbench.jobs import Jobs, JobStatus
@@ -12,13 +14,13 @@ from radlimits.web.workbench.reporting import ReportFormat
 from radlimits.web.workbench.workspace import Workspace
 
 KINDS = {
-    "monte-carlo": JobKind(model_jobs.TrialsRequest, model_jobs.monte_carlo, answers.Presented[SampleResult]),
-    "error-rates": JobKind(model_jobs.TrialsRequest, model_jobs.error_rates, answers.Presented[SampleResult]),
+    "monte-carlo": JobKind(model_jobs.TrialsRequest, model_jobs.monte_carlo, Presented[SampleResult]),
+    "error-rates": JobKind(model_jobs.TrialsRequest, model_jobs.error_rates, Presented[SampleResult]),
     "limit-curve": JobKind(model_jobs.CurveRequest, model_jobs.limit_curve, answers.LimitCurve),
     "report": JobKind(model_jobs.ReportRequest, model_jobs.report, answers.Written),
-    "batch": JobKind(samples.BatchRequest, samples.evaluate_samples, answers.Presented[BatchSummary]),
-    "peaks": JobKind(spectra.PeaksRequest, spectra.peaks_job, answers.Presented[SampleResult]),
-    "activities": JobKind(spectra.ActivitiesRequest, spectra.activities_job, answers.Presented[SampleResult]),
+    "batch": JobKind(samples.BatchRequest, samples.evaluate_samples, Presented[BatchSummary]),
+    "peaks": JobKind(spectra.PeaksRequest, spectra.peaks_job, Presented[SampleResult]),
+    "activities": JobKind(spectra.ActivitiesRequest, spectra.activities_job, Presented[ActivitiesResult]),
     "calibration": JobKind(spectra.CalibrationRequest, spectra.calibration_job, answers.Calibrated),
     "chamber-fit": JobKind(chambers.FitRequest, chambers.fit_curves, answers.FittedChamber),
 }

@@ -86,7 +86,7 @@ def look_at(workspace: Workspace, request: SpectrumRequest) -> dict[str, Any]:
 def peaks_job(workspace: Workspace, request: PeaksRequest, progress: Progress) -> Outcome:
     """Give the net counts of lines, as `spectrum peaks` does."""
     for energy in request.energies:
-        refuse_thousands(energy, request.language)
+        refuse_thousands(energy)
     spectrum, calibration, _ = _read(workspace, request)
     analysis = analyse(spectrum, calibration, method=request.method, shape=request.shape)
     model = analysis.net_counts(request.energies)
@@ -156,7 +156,7 @@ def _amount(request: ActivitiesRequest) -> tuple[float, float] | None:
         if bool(amount) != bool(request.unit.strip()) or (uncertainty and not amount):
             raise RadlimitsError(tr("give both the amount and its unit, or leave all its fields empty."))
         for typed in (amount, uncertainty):
-            refuse_thousands(typed, request.language)
+            refuse_thousands(typed)
         return (parse_number(amount), parse_number(uncertainty or "0")) if amount else None
 
 

@@ -8,7 +8,7 @@ from radlimits.base.language import current_language, localised, tr
 _DOUBTFUL = re.compile(r"([-+−]?[1-9]\d{0,2})([.,])(\d{3})")
 
 
-def refuse_thousands(typed: str, _language: object = None, *, is_count: bool = False) -> None:
+def refuse_thousands(typed: str, *, is_count: bool = False) -> None:
     """Refuse 1.200 and 1,200 on the German page, and as a count. Elsewhere `parse_number` refuses the comma.
 
     >>> refuse_thousands("1.200", is_count=True)
