@@ -10,6 +10,7 @@ from radlimits.api.plots import plot_blocks
 from radlimits.base.display import Picture, Table, in_full
 from radlimits.base.json_output import to_builtins
 from radlimits.base.language import speaking
+from radlimits.base.panels import Panel, Points
 from radlimits.blocks.calibration_curve.block import CurveDiagnostics
 from radlimits.blocks.counts.diagnostics import DecayDiagnostics
 from radlimits.blocks.gamma_lines.block import LinesDiagnostics
@@ -114,3 +115,13 @@ def test_a_german_fit_has_german_words_and_decimal_commas_but_the_same_data():
     assert data["fit"] == "unweighted"
     assert below.get_xlabel() == "Zeit seit der ersten Messung in h"
     assert "1,6" in [label.get_text() for label in above.get_yticklabels()]
+
+
+def test_a_logarithmic_axis_of_one_decade_has_several_labels():
+    x = np.array([150.0, 1500.0])
+    points = Points(x, 9 / x, "line")
+    labels = {"title": "", "x_label": "", "y_label": ""}
+    panel = Panel(**labels, series=[points], residuals=[points], is_x_logarithmic=True, is_y_logarithmic=True)
+    above, below = panel_figure([panel]).axes
+    assert [label.get_text() for label in below.get_xticklabels()] == ["200", "500", "1000"]
+    assert [label.get_text() for label in above.get_yticklabels()] == ["0.01", "0.02", "0.05"]

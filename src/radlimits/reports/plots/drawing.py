@@ -4,14 +4,16 @@ from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.ticker import MaxNLocator, NullFormatter
+from matplotlib.axis import Axis
+from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter
 
-from radlimits.base.language import tr
+from radlimits.base.language import localised, tr
 from radlimits.base.panels import Band, Curve, Mark, Panel, Points
 from radlimits.reports.plots.style import BLUE, DATA_COLOUR, FIT_COLOUR, QUIET_COLOUR, Ticks, drawable
 
 _MARKERS = "os^Dv"
 _LONGEST_MARK = 24
+_FEW_DECADES = 300
 
 
 def draw_panel(panel: Panel, above: Axes, below: Axes, font_size: float) -> None:
@@ -26,7 +28,16 @@ def draw_panel(panel: Panel, above: Axes, below: Axes, font_size: float) -> None
         reach = max(3.5, 1.15 * np.max(residuals, initial=0, where=np.isfinite(residuals)))
         below.axhspan(-2, 2, color="#e8e8e8", linewidth=0, zorder=0)
         below.set_ylim(-reach, reach)
-    _scale(panel, above, below)
+    below.xaxis.set_major_locator(MaxNLocator(6))
+    if panel.is_x_logarithmic:
+        below.set_xscale("log")
+    if panel.is_y_logarithmic:
+        above.set_yscale("log")
+    if panel.y_range:
+        above.set_ylim(panel.y_range)
+    _label_ticks(below.xaxis, below.get_xlim())
+    _label_ticks(above.yaxis, above.get_ylim())
+    _label_ticks(below.yaxis, below.get_ylim())
     above.set_ylabel(panel.y_label, size=font_size, parse_math=False)
     below.set_ylabel(panel.residual_label or tr("residual / u"), size=font_size)
     below.set_xlabel(panel.x_label, size=font_size, parse_math=False)
@@ -38,21 +49,16 @@ def draw_panel(panel: Panel, above: Axes, below: Axes, font_size: float) -> None
         text.set_parse_math(False)
 
 
-def _scale(panel: Panel, above: Axes, below: Axes) -> None:
-    if panel.is_x_logarithmic:
-        above.set_xscale("log")
-        below.xaxis.set_minor_formatter(NullFormatter())
-    else:
-        below.xaxis.set_major_locator(MaxNLocator(6))
-    if panel.is_y_logarithmic:
-        above.set_yscale("log")
-        above.yaxis.set_minor_formatter(NullFormatter())
-    else:
-        above.yaxis.set_major_formatter(Ticks())
-    if panel.y_range:
-        above.set_ylim(panel.y_range)
-    below.xaxis.set_major_formatter(Ticks())
-    below.yaxis.set_major_formatter(Ticks())
+def _label_ticks(axis: Axis, limits: tuple[float, float]) -> None:
+    if axis.get_scale() == "linear":
+        axis.set_major_formatter(Ticks())
+        return
+    axis.set_minor_formatter(NullFormatter())
+    if limits[1] < _FEW_DECADES * limits[0]:
+        # Powers of ten alone might give the axis one label, or none.
+        ticks = LogLocator(subs=(1, 2, 5)).tick_values(*limits)
+        inside = ticks[(ticks >= limits[0]) & (ticks <= limits[1])]
+        axis.set_ticks(inside, [localised(f"{tick:g}") for tick in inside])
 
 
 def _draw(part: Points | Curve | Band | Mark, axes: Axes) -> None:
@@ -85,6 +91,6 @@ def _draw(part: Points | Curve | Band | Mark, axes: Axes) -> None:
 
 
 def _marker_size(points: int) -> float:
-    if points < 30:
+    if points < 20:
         return 4
     return 2.5 if points < 150 else 1.2
