@@ -13,6 +13,7 @@ from pathlib import Path
 
 from babel.messages import Catalog, extract, mofile, pofile
 
+from radlimits.api.methods import list_methods
 from radlimits.base.language import DOMAIN, LOCALE
 from radlimits.base.wording import ENGLISH
 
@@ -43,10 +44,10 @@ def marked_in(folder: Path) -> set[Template]:
 
 
 def templates() -> set[Template]:
-    """Return every text that the source marks, the wording of every warning, and the words of the reference cases."""
+    """Return every marked text, every warning, and the words of the reference cases and the ready methods."""
     cases = tomllib.loads((SOURCE / "validation" / "cases.toml").read_text("utf-8"))["cases"]
     of_cases = {case[key] for case in cases for key in ("title", "source", "note") if key in case}
-    return marked_in(SOURCE) | set(ENGLISH.values()) | of_cases
+    return marked_in(SOURCE) | set(ENGLISH.values()) | of_cases | {method["title"] for method in list_methods()}
 
 
 def updated(catalogue: Catalog) -> Catalog:
