@@ -56,7 +56,7 @@ def _label_ticks(axis: Axis, limits: tuple[float, float]) -> None:
     axis.set_minor_formatter(NullFormatter())
     if limits[1] < _FEW_DECADES * limits[0]:
         # Powers of ten alone might give the axis one label, or none.
-        ticks = LogLocator(subs=(1, 2, 5)).tick_values(*limits)
+        ticks = np.array(LogLocator(subs=(1, 2, 5)).tick_values(*limits))
         inside = ticks[(ticks >= limits[0]) & (ticks <= limits[1])]
         axis.set_ticks(inside, [localised(f"{tick:g}") for tick in inside])
 
