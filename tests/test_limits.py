@@ -138,7 +138,7 @@ FILES = {
     "cases.csv": (
         lambda: "file,output,value\n" + "small.toml,y,9\n" * 10_001,
         "validate --projects . --expected {}",
-        "10,000 cases",
+        "10,000 rows",
     ),
     "chamber.json": (lambda: "{" + " " * 20 * MB + "}", "chamber predict {} Co-60", "20 MB"),
     "calibration.json": (

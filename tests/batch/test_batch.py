@@ -135,7 +135,7 @@ def test_units_and_dates_convert(run):
             "n_b,eps\n1,1\n",
             'columns={"n_b": "nb"}',
         ),
-        (Model(**COUNTING), "nb,u_eps\n1,1\n", r'columns={"u_eps": "u\(eps\)"}'),
+        (Model(**COUNTING), "nb,u.eps\n1,1\n", r'columns={"u.eps": "u\(eps\)"}'),
         (Model(**COUNTING), "nb,NB\n1,1\n", "sets the same"),
         (Model(**COUNTING), "nb,nb\n1,1\n", "sets the same"),
         (curve(), "id,B\nA,0.1\n", 'No column sets y90.counts.*rows={"y90": "TABLE"}'),

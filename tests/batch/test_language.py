@@ -55,7 +55,7 @@ def test_the_report_is_german_and_keeps_its_number(batch, tmp_path):
 
 
 def test_a_refusal_spells_options_as_the_command_takes_them(batch):
-    code, _, err = batch("de", samples="n,u_V\n400,1\n")
+    code, _, err = batch("de", samples="n,u.V\n400,1\n")
     assert code == 2
-    assert 'Ergänzen Sie --column "u_V=u(V)", oder --column "u_V=", wenn sie nichts setzt.' in err
+    assert 'Ergänzen Sie --column "u.V=u(V)", oder --column "u.V=", wenn sie nichts setzt.' in err
     assert err.endswith("unter [columns] festhalten.\n")

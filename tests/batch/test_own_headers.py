@@ -174,7 +174,7 @@ def test_every_description_of_a_method_is_a_header(path):
         ("± (mL)", 1, "u(V)"),
         ("Expanded uncertainty of the volume (mL)", 1, "u(V)"),
         ("Efficiency uncertainty (%)", 1, "u_rel(eps)"),
-        ("u_eps", 0.01, "u(eps)"),
+        ("u.eps", 0.01, "u(eps)"),
     ],
 )
 def test_a_column_that_could_be_meant_is_refused_until_it_is_settled(header, cell, target):

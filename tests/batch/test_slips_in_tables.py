@@ -70,3 +70,19 @@ def test_its_own_workbook_is_read_again(tmp_path):
     (samples := tmp_path / "s.csv").write_text("nb\n612\n")
     run_batch(MODEL.compiled, samples, tmp_path / "r.xlsx")
     assert MODEL.batch(tmp_path / "r.xlsx")["a.value"].to_list() == [pytest.approx(261)]
+
+
+@pytest.mark.parametrize(
+    "columns",
+    [
+        {"V": 2, "u_V": 0.04},
+        {"V in mL": 2000, "U(V) [mL] (k=2)": 80},
+        {"V {mL}": 2000, "u(V) [%]": 2},
+        {"V": 2000, "U(V) (k=2)": 80, "V unit": "mL"},
+    ],
+)
+def test_an_uncertainty_is_read_as_in_every_other_kind_of_table(columns):
+    inputs = {"V": {"value": 1, "u": 0.5, "unit": "L"}}
+    model = Model(equations="y = 3 * V", outputs={"y": {"unit": "L", "limits": False}}, inputs=inputs)
+    row = model.batch({header: [cell] for header, cell in columns.items()}).row(0, named=True)
+    assert (row["y.value"], row["y.uncertainty"]) == pytest.approx((6, 0.12))

@@ -108,9 +108,9 @@ def test_a_rounded_figure_is_within_half_its_last_digit(number, digits):
 
 
 def test_own_cases_with_decimal_commas_give_a_german_report(own, tmp_path):
-    table = "File;Output;Value;Detection limit;who\nalpha-in-water.toml;c;15,49;5,420;me\n"
+    table = "File;Output;Value;Detection limit;value_old\nalpha-in-water.toml;c;15,49;5,420;15\n"
     code, _, err = own(table, "--report", tmp_path / "v.html", "--language", "de")
-    assert (code, err) == (0, "Nicht verglichene Spalten: who.\n")
+    assert (code, err) == (0, "Nicht verglichene Spalten: value_old.\n")
     page = (tmp_path / "v.html").read_text(encoding="utf-8")
     assert "2 von 2 Werten" in page
     assert "5,42015" in page
@@ -138,10 +138,10 @@ def test_page_one_names_the_cases_that_failed(own, tmp_path):
     [
         ("file,output,value\n", "no cases"),
         ("file,output,valeu\na,c,1\n", "at least one of"),
-        ("file,output,value\na,c,nan\n", "not a number"),
-        ("file,output,value\na,c,1e400\n", "not a number"),
+        ("file,output,value\na,c,nan\n", "a number is needed"),
+        ("file,output,value\na,c,1e400\n", "a number is needed"),
         ("file,output,value\na,c,\n", "at least one figure"),
-        ("file,output,value,Value\na,c,1,2\n", "twice"),
+        ("file,output,value,Value\na,c,1,2\n", "say the same"),
     ],
 )
 def test_a_table_that_would_check_nothing_is_refused(own, table, cause):

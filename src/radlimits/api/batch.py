@@ -4,6 +4,7 @@ import os
 import warnings
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import ExitStack, closing
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any, Literal, NamedTuple
@@ -115,9 +116,7 @@ def start(
             tables = _table_paths(paths)
             folders = [path.absolute().parent for path in tables]
     # The sheet and the header row that the user names are those of the samples.
-    of_rows = TableOptions(
-        separator=options.separator, decimal=options.decimal, encoding=options.encoding, dates=options.dates
-    )
+    of_rows = replace(options, sheet=None, header_row=None)
     request = RunRequest(
         model=model,
         tables=[_opener(table, options) for table in tables],

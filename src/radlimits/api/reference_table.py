@@ -1,81 +1,63 @@
 """A laboratory's own reference cases, from a table with one row for each output."""
 
-import math
 from pathlib import Path
 
 from radlimits.api.validation import Case, half_last_digit
 from radlimits.base.errors import RadlimitsError, located
-from radlimits.base.size_limits import MAX_REFERENCE_CASES
-from radlimits.tables.chunk import Chunk
+from radlimits.base.files import read_bytes
+from radlimits.base.language import option, tr
+from radlimits.base.size_limits import MAX_DATA_FILE_BYTES, MAX_REFERENCE_CASES
+from radlimits.tables.columns import Column
 from radlimits.tables.options import TableOptions
-from radlimits.tables.reading import open_table
+from radlimits.tables.records import Record, TableKind, read_records
 
-FIGURES = (
-    "value",
-    "uncertainty",
-    "decision_threshold",
-    "detection_limit",
-    "best_estimate",
-    "best_estimate_uncertainty",
-    "lower",
-    "upper",
-    "shortest_lower",
-    "shortest_upper",
+_FIGURES = (
+    *("value", "uncertainty", "decision_threshold", "detection_limit"),
+    *("best_estimate", "best_estimate_uncertainty", "lower", "upper", "shortest_lower", "shortest_upper"),
 )
-_KNOWN = ("file", "output", "source", *FIGURES)
 
 
-def _key(header: str) -> str:
-    return "_".join(header.lower().split())
+class _References(TableKind):
+    """Figures are compared as printed. So a header such as `value [mBq]` or `value_old` names none of them."""
+
+    def column(self, typed: str) -> Column | None:
+        column = super().column(typed)
+        return None if column is None or column.header.unit else column
+
+
+_REFERENCES = _References(numbers=dict.fromkeys(_FIGURES), others=("file", "output", "source"))
 
 
 def read_cases(path: Path, options: TableOptions, relative: float) -> tuple[list[Case], list[str]]:
     """Return the cases and the headers that were ignored. No tolerance is below `relative` of its figure."""
     if not 0 <= relative < 1:
-        raise RadlimitsError("give a fraction from 0 to below 1, as in 1e-4.", "--tolerance")
-    table = open_table(path, options, lambda header: _key(header) in _KNOWN)
-    headers: dict[str, str] = {}
-    for header in table.headers:
-        key = _key(table.repeated.get(header, header))
-        if key in _KNOWN and headers.setdefault(key, header) != header:
-            raise RadlimitsError(f'the column "{key}" is there twice. Keep one.', table.name)
-    numbers = [header for key, header in headers.items() if key in FIGURES]
-    if not (numbers and {"file", "output"} <= headers.keys()):
-        cause = f"the columns file and output are needed, and at least one of: {', '.join(FIGURES)}."
-        raise RadlimitsError(cause, table.name)
-    table.settle(numbers, ())
-    cases: list[Case] = []
-    for chunk in table.chunks(MAX_REFERENCE_CASES):
-        if len(cases) + len(chunk) > MAX_REFERENCE_CASES:
-            raise RadlimitsError(f"a table may have {MAX_REFERENCE_CASES:,} cases. Split it.", table.name)
-        cells = Chunk(chunk.normalised(numbers, ()))
-        columns = {key: cells.text(header) for key, header in headers.items()}
-        parsed = {_key(header): chunk.numbers(header) for header in numbers}
-        for row in range(len(chunk)):
-            with located(table.name), located(f"row {len(cases) + 1}"):
-                if row in chunk.problems:
-                    raise RadlimitsError(chunk.problems[row])
-                for key, column in parsed.items():
-                    if math.isnan(column.values[row]) and not column.empty[row]:
-                        raise RadlimitsError(f'"{columns[key][row]:.60}" is not a number.', key)
-                cases.append(_case({key: texts[row] for key, texts in columns.items()}, path.name, relative))
-    if not cases:
-        raise RadlimitsError("there are no cases. Add a row for each output.", table.name)
-    return cases, [header for header in table.headers if header not in headers.values()]
+        raise RadlimitsError(tr("give a fraction from 0 to below 1, as in 1e-4."), option("tolerance"))
+    data = read_bytes(path, limit=MAX_DATA_FILE_BYTES)
+    rows, columns, ignored = read_records(str(path), data, _REFERENCES, options, MAX_REFERENCE_CASES)
+    with located(str(path)):
+        if not ({"file", "output"} <= columns.keys() and columns.keys() & _FIGURES):
+            names = ", ".join(_FIGURES)
+            cause = tr(
+                "the columns file and output are needed, and at least one of: {figures}.", figures=names
+            )
+            raise RadlimitsError(cause)
+        if not rows:
+            raise RadlimitsError(tr("there are no cases. Add a row for each output."))
+        return [_case(row, path.name, relative) for row in rows], ignored
 
 
-def _case(row: dict[str, str], table: str, relative: float) -> Case:
-    expected = {f"{row['output']}.{figure}": row[figure] for figure in FIGURES if row.get(figure)}
-    if not (row["file"] and row["output"] and expected):
-        raise RadlimitsError("a case needs a file, an output and at least one figure.")
+def _case(row: Record, table: str, relative: float) -> Case:
+    with located(row.place):
+        file, output = row.text("file"), row.text("output")
+        keys = {f"{output}.{key}": key for key in _FIGURES if row.text(key)}
+        if not (file and output and keys):
+            raise RadlimitsError(tr("a case needs a file, an output and at least one figure."))
+        least = {name: relative * abs(row.number(key)) for name, key in keys.items()}
     return Case(
-        file=row["file"].replace("\\", "/"),
-        title=f"{row['file']}: {row['output']}",
-        source=row.get("source") or table,
+        file=file.replace("\\", "/"),
+        title=f"{file}: {output}",
+        source=row.text("source") or table,
         basis="own",
-        expected=expected,
-        tolerance={
-            name: max(half_last_digit(printed), relative * abs(float(printed)))
-            for name, printed in expected.items()
-        },
+        expected={name: row.text(key) for name, key in keys.items()},
+        tolerance={name: max(half_last_digit(row.text(key)), least[name]) for name, key in keys.items()},
     )

@@ -5,13 +5,14 @@ from functools import cached_property
 
 from radlimits.base.errors import RadlimitsError, located, suggestion
 from radlimits.base.language import option, tr
-from radlimits.batch.columns import Names, Vocabulary, column_place
+from radlimits.batch.columns import Names, Vocabulary
 from radlimits.batch.descriptions import Descriptions
 from radlimits.model_file.compiled import CompiledModel
 from radlimits.tables.cell_kinds import kind_of
+from radlimits.tables.columns import column_place, read_column
 from radlimits.tables.glossary import OF_UNCERTAINTY
 from radlimits.tables.header_row import cleaned
-from radlimits.tables.header_words import Said, meanings_in, said_by, unknown_unit, written_unit
+from radlimits.tables.header_words import Said, meanings_in, said_by, unknown_unit
 from radlimits.tables.headers import Header, converts, parse_header, same_size
 from radlimits.tables.reading import Table
 
@@ -98,12 +99,12 @@ class Assigner:
         targets, headers, others = self.targets_in(table), {}, []
         for typed in table.headers:
             written = table.repeated.get(typed, typed)
-            header = parse_header(written)
+            is_computed = parse_header(written).name in self.model.definition.equations
             if typed in targets:
                 if targets[typed] not in ("", SAMPLE_ID):
                     headers[typed] = self.stated_header(typed, targets[typed])
-            elif header.name not in self.model.definition.equations and self.vocabulary.recognises(written):
-                headers[typed] = header._replace(unit=written_unit(header.unit) or header.unit)
+            elif not is_computed and (column := read_column(written, self._names_input)):
+                headers[typed] = column.header
             else:
                 others.append(typed)
         taken = {_slot(parse_header(key)) for key in given}
@@ -121,6 +122,9 @@ class Assigner:
             for typed, header in ordered.items()
             if typed not in others or not self._may_be_another_time(table, typed, ordered, given)
         }
+
+    def _names_input(self, header: Header) -> bool:
+        return header.name not in self.model.definition.equations and self.vocabulary.recognises(header.name)
 
     def stated_header(self, typed: str, target: str) -> Header:
         """Return what a column sets by a pair such as `Volume (mL)=V`. The target may state the unit."""

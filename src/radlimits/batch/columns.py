@@ -10,6 +10,7 @@ from radlimits.blocks.registry import block_kind
 from radlimits.model_file.block_tables import entries, owners
 from radlimits.model_file.compiled import CompiledModel
 from radlimits.model_file.label_units import has_labels, implied_unit
+from radlimits.tables.columns import column_place, relative_if_per_cent
 from radlimits.tables.headers import Header, conversion, parse_header, unit_with_shown
 
 if TYPE_CHECKING:
@@ -34,6 +35,8 @@ class Column(NamedTuple):
     declared: str
     row: tuple[str, int] | None = None
     table: "RowTable | None" = None
+    # What an expanded uncertainty is divided by.
+    coverage: float = 1.0
 
     @property
     def whole_key(self) -> str:
@@ -56,11 +59,6 @@ class Column(NamedTuple):
     def is_repeat(self) -> bool:
         """Whether it holds one repeat of a series, as `nb[2]` does."""
         return self.key.startswith(f"{self.name}[")
-
-
-def column_place(header: str) -> str:
-    """Return how an error names a column."""
-    return tr('column "{header}"', header=header)
 
 
 class Names:
@@ -127,10 +125,8 @@ class Vocabulary:
 
     def recognises(self, typed: str) -> bool:
         """Tell whether a header sets something."""
-        name = parse_header(typed).name
-        return any(
-            names.matches(name.partition("[")[0]) for names in (self.inputs, self.files, self._row_keys)
-        )
+        name = parse_header(typed).name.partition("[")[0]
+        return any(names.matches(name) for names in (self.inputs, self.files, self._row_keys))
 
 
 def matched(
@@ -158,13 +154,15 @@ def matched(
             is_date = entry.date is not None and not header.form
             if is_date and header.unit.upper().startswith(("UTC", "GMT")) and zone not in (None, "UTC"):
                 raise RadlimitsError(tr("dates without an offset are in {zone}; end each with Z.", zone=zone))
-            declared = "" if header.form == "u_rel" else entry.unit or ("s" if entry.date else "")
-            if not declared and header.form != "u_rel":
-                declared = unit_of_block_key(model, name)
+            declared = entry.unit or ("s" if entry.date else unit_of_block_key(model, name))
+            header = relative_if_per_cent(header, declared, is_count=".net[" in name)
+            if header.form == "u_rel":
+                declared = ""
             unit = "" if is_date else unit_with_shown(header.unit, shown_units.get(typed, ()), declared)
-            columns[target, bool(header.form)] = Column(
+            column = Column(
                 typed, header.key(target), name, conversion(unit, declared), is_date, unit, declared
             )
+            columns[target, bool(header.form)] = column
     return list(columns.values())
 
 

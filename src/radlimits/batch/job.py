@@ -186,7 +186,8 @@ class Job:
         """Return numbers in the model's unit, and dates in its time zone."""
         zone = self.matching.model.definition.settings.time_zone
         if cells.has_offset is None or not zone:
-            return cells if column.factor == 1 else Cells(cells.values * column.factor, cells.empty)
+            factor = column.factor / column.coverage
+            return cells if factor == 1 else Cells(cells.values * factor, cells.empty)
         seconds = np.where(cells.has_offset, cells.values, seconds_of_clock_times(cells.values, zone))
         unclear = np.flatnonzero(np.isnan(seconds) & ~np.isnan(cells.values)).tolist()
         cause = tr("clocks changed at this time in {zone}; add its offset from UTC.", zone=zone)

@@ -12,7 +12,7 @@ from radlimits.base.language import any_of, option, tr
 from radlimits.base.notices import Notice
 from radlimits.base.size_limits import MAX_BLOCK_ROWS
 from radlimits.batch.assignment import AS_IT_STANDS, SAMPLE_ID, Assigner
-from radlimits.batch.columns import Column, column_place, matched, unit_of_block_key
+from radlimits.batch.columns import Column, matched, unit_of_block_key
 from radlimits.batch.descriptions import gross_inputs
 from radlimits.batch.near_miss_headers import NearMisses, named
 from radlimits.batch.row_tables import RowTable, key_column
@@ -23,8 +23,10 @@ from radlimits.model_file.label_units import has_labels
 from radlimits.model_file.overrides import Seconds, read_overrides
 from radlimits.model_file.repeats import series_of
 from radlimits.tables.cell_kinds import kind_of
+from radlimits.tables.columns import Column as ReadHeader
+from radlimits.tables.columns import column_place, coverage_factor, read_column
 from radlimits.tables.header_words import meanings_in
-from radlimits.tables.headers import Header, parse_header
+from radlimits.tables.headers import Header
 from radlimits.tables.reading import Table
 
 _MOST_PROBLEMS = 50
@@ -103,7 +105,9 @@ class Matching:
         for column in matched(self.model, headers, shown_units):
             row = self.vocabulary.row_of(column.name)
             source, typed = sources.get(column.header, (None, column.header))
-            self.columns.append(column._replace(header=typed, row=row and row[::2], table=source))
+            with located(column_place(typed)):
+                k = coverage_factor(read.coverage) if (read := self._as_uncertainty(typed)) else 1.0
+            self.columns.append(column._replace(header=typed, row=row and row[::2], table=source, coverage=k))
         # The results repeat no row of units, so their headers say them.
         self.retitled = {
             column.header: f"{column.header} [{column.unit}]"
@@ -111,6 +115,11 @@ class Matching:
             if column.table is None and column.unit and not headers[column.header].unit
             if column.factor != 1 or not self.vocabulary.recognises(column.header)
         }
+
+    def _as_uncertainty(self, typed: str) -> ReadHeader | None:
+        """Return what a header says of an uncertainty, unless it is an input's name or the user has assigned it."""
+        read = read_column(typed, lambda header: header.form or self.vocabulary.recognises(header.name))
+        return read if read and read.header.form and typed not in self._stated else None
 
     def headers(self, *, dates: bool) -> list[str]:
         """Return the headers of the main table's columns of numbers, or of dates."""
@@ -256,7 +265,7 @@ class Matching:
         values = {column.name: column for column in self.columns if column.key == column.name}
         for column in {(each.header, each.table): each for each in self.columns}.values():
             typed, key, value = column.header, column.whole_key, values.get(column.name)
-            if typed.startswith("U") and parse_header(typed).form and typed not in self._stated:
+            if (read := self._as_uncertainty(typed)) and read.lacks_coverage:
                 yield tr(
                     'The column "{header}" may hold an expanded uncertainty. '
                     "Give the standard uncertainty, or add {pair} if it is that.",

@@ -107,9 +107,8 @@ class ResultColumns:
             values = figures.value if key == "status" else getattr(figures, key)
             title = f"{figures.name}.{prefix}{key}"
             if key == "status":
-                values = np.where(
-                    np.isnan(np.asarray(values, dtype=np.float64)), np.nan, bool(figures.example_values)
-                )
+                has_none = np.isnan(np.asarray(values, dtype=np.float64))
+                values = np.where(has_none, np.nan, bool(figures.example_values))
             elif key == "statement":
                 values = np.array(values, dtype=object)
             elif values is None:
@@ -148,20 +147,15 @@ class ResultColumns:
             if key == "statement":
                 series = pl.Series(title, values.tolist(), dtype=pl.String)
             else:
-                series = pl.Series(title, values, nan_to_null=True).cast(
-                    pl.Boolean if key in _DECISIONS else pl.Float64
-                )
+                dtype = pl.Boolean if key in _DECISIONS else pl.Float64
+                series = pl.Series(title, values, nan_to_null=True).cast(dtype)
             columns.append(series.clone().scatter(failed, None) if failed else series)
         reasons = {
             row: " ".join(dict.fromkeys(each.message for each in self._reasons[row]))
             for row in self._reasons.keys() - self.errors.keys()
         }
-        texts = (
-            self._texts("invalid_because", reasons),
-            self._warning_column(failed),
-            self._texts("error", self.errors),
-        )
-        return pl.DataFrame([*columns, *texts])
+        columns += [self._texts("invalid_because", reasons), self._warning_column(failed)]
+        return pl.DataFrame([*columns, self._texts("error", self.errors)])
 
     def _texts(self, title: str, by_row: Mapping[int, str]) -> pl.Series:
         if not by_row:
@@ -179,6 +173,5 @@ class ResultColumns:
             combinations += list(numbers)[len(combinations) :]
             of_row[rows] = np.array(after, dtype=np.uint32)[position]
         of_row[failed] = 0
-        return pl.Series(
-            "warnings", ["; ".join(sorted(each)) or None for each in combinations], dtype=pl.String
-        ).gather(of_row)
+        texts = ["; ".join(sorted(each)) or None for each in combinations]
+        return pl.Series("warnings", texts, dtype=pl.String).gather(of_row)

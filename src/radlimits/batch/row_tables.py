@@ -19,7 +19,8 @@ from radlimits.batch.near_miss_headers import ignoring
 from radlimits.model_file.row_columns import key_meant
 from radlimits.tables.cell_kinds import kind_of
 from radlimits.tables.chunk import Cells, Chunk
-from radlimits.tables.header_words import bare, written_unit
+from radlimits.tables.columns import read_column
+from radlimits.tables.header_words import bare
 from radlimits.tables.headers import Header, parse_header
 from radlimits.tables.reading import Table
 from radlimits.tables.summary_rows import labelled_summaries
@@ -135,16 +136,9 @@ class LineStore:
                     "a sample may have {most:,} lines; is {key} the right key?", most=MAX_BLOCK_ROWS, key=key
                 )
                 raise RadlimitsError(cause)
+        stated, units = list(assigner.targets_in(table)), table.shown_units
         self.table = RowTable(
-            owner,
-            table.name,
-            headers,
-            fractions,
-            table.shown_units,
-            longest,
-            table.headers,
-            list(assigner.targets_in(table)),
-            doubts,
+            owner, table.name, headers, fractions, units, longest, table.headers, stated, doubts
         )
         self._takers = np.zeros(len(self._counts), dtype=np.intp)
 
@@ -239,16 +233,20 @@ def _block_headers(owner: str, table: Table, key: str, assigner: Assigner) -> di
     """Return the columns that hold a data key of `owner`, each with that key's full name."""
     names, targets = Names(assigner.vocabulary.row_keys), assigner.targets_in(table)
     prefixes = (f"{owner}.", f"{owner.partition('.')[0]}.", "")
+
+    def key_of(header: Header) -> str | None:
+        return next(filter(None, (names.find(each + header.name) for each in prefixes)), None)
+
     headers = {}
     for typed in table.headers:
         if typed == key or targets.get(typed) in ("", SAMPLE_ID):
             continue
-        header = parse_header(table.repeated.get(typed, typed))
-        header = header._replace(unit=written_unit(header.unit) or header.unit)
-        if typed in targets:
-            header = assigner.stated_header(typed, targets[typed])
-        if found := next(filter(None, (names.find(each + header.name) for each in prefixes)), None):
-            headers[typed] = header._replace(name=found)
+        column = read_column(table.repeated.get(typed, typed), key_of)
+        header = (
+            assigner.stated_header(typed, targets[typed]) if typed in targets else column and column.header
+        )
+        if header and (name := key_of(header)):
+            headers[typed] = header._replace(name=name)
     return headers
 
 

@@ -24,9 +24,7 @@ def _pairs(_context: click.Context, _option: click.Parameter, typed: tuple[str, 
         header, equals, target = (part.strip() for part in pair.rpartition("="))
         place = option("columns", pair)
         if not (header and equals):
-            raise RadlimitsError(
-                tr('write HEADER=INPUT, as in --column "Volume (mL)=V".'), f"--column {pair}"
-            )
+            raise RadlimitsError(tr('write HEADER=INPUT, as in --column "Volume (mL)=V".'), place)
         if pairs.setdefault(header, target) != target:
             raise RadlimitsError(tr("{name} is given twice. Keep one.", name=header), place)
     return pairs

@@ -4,6 +4,8 @@ from collections.abc import Iterator, Sequence
 from pathlib import PurePath
 from typing import NamedTuple
 
+from msgspec.structs import astuple
+
 from radlimits.base.language import tr, trn
 from radlimits.batch.summary import BatchSummary, RowError
 from radlimits.model.checks import INVALIDATING
@@ -34,28 +36,25 @@ def run_wording(summary: BatchSummary) -> RunWording:
         tr("Passed through"): summary.passed_through,
         tr("Kept the model's value"): kept,
     }
-    counts = {
-        "rows": summary.rows - summary.not_samples,
-        "failed": summary.failed,
-        "invalid": summary.invalid,
-    }
+    rows, failed, invalid = summary.rows - summary.not_samples, summary.failed, summary.invalid
+    accepted: list[str] = [
+        tr("Accepted [{code}] in {rows}: {reason}", code=code, rows=_rows(count), reason=reason)
+        for code, reason, count in map(astuple, summary.accepted)
+    ]
     examples = tr(
         "These results are examples. The model's made-up values are still in: {names}.",
         names=_listed(summary.example_values),
     )
     return RunWording(
-        outcome=tr("{rows:,} in all, {failed:,} failed, {invalid:,} invalid", **counts),
+        outcome=tr(
+            "{rows:,} in all, {failed:,} failed, {invalid:,} invalid",
+            rows=rows,
+            failed=failed,
+            invalid=invalid,
+        ),
         columns={label: names for label, names in columns.items() if names},
         kept=kept,
-        accepted=[
-            tr(
-                "Accepted [{code}] in {rows}: {reason}",
-                code=each.code,
-                rows=_rows(each.rows),
-                reason=each.reason,
-            )
-            for each in summary.accepted
-        ],
+        accepted=accepted,
         examples=[examples] if summary.example_values else [],
     )
 

@@ -52,17 +52,9 @@ def statement_tables(listing: Listing) -> Iterator[Heading | Table]:
 def figure_tables(listing: Listing) -> Iterator[Heading | Table]:
     """Yield the limits and intervals of each sample."""
     coverage = 100 * (1 - listing.definition.settings.gamma)
-    header = [
-        tr("row"),
-        tr("value ± u"),
-        tr("decision threshold"),
-        tr("detection limit"),
-        tr("best estimate ± u"),
-    ]
-    header += [
-        tr("symmetric interval ({coverage:.10g} %)", coverage=coverage),
-        tr("threshold; limit by ISO 11929 alone"),
-    ]
+    header = [tr("row"), tr("value ± u"), tr("decision threshold"), tr("detection limit")]
+    header += [tr("best estimate ± u"), tr("symmetric interval ({coverage:.10g} %)", coverage=coverage)]
+    header += [tr("threshold; limit by ISO 11929 alone")]
     for heading, output, samples in _parts(listing):
         rows = [[str(row), *map(localised, _figure_cells(cells))] for row, _, cells in samples]
         caption = "" if output.unit in ("", "1") else tr("Figures in {unit}", unit=output.unit)

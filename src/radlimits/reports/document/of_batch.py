@@ -1,12 +1,11 @@
 """The report of a table of samples."""
 
-import json
 from collections.abc import Iterator, Mapping, Sequence
 
 from msgspec.structs import replace
 
 from radlimits.base.display import Code, Element, Facts, Heading, Paragraph, Table, Verdict, in_full
-from radlimits.base.json_output import digests_of, to_builtins
+from radlimits.base.json_output import digests_of, to_json
 from radlimits.base.language import localised, tr, translated
 from radlimits.base.rounding import to_uncertainty, with_unit
 from radlimits.batch.summary import BatchSummary, RowError
@@ -31,20 +30,16 @@ def batch_document(
     number: str | None,
 ) -> Document:
     """Return the report of a finished run. Without a `number`, its figures and files give one."""
-    definition, model_text = listing.definition, write_toml(run.request.model.document)
+    definition = listing.definition
     body = [
         *in_full(_figures(run, summary, listing)),
         *settings_section(summary.settings),
         *equations_section(definition),
-        Code(model_text),
+        Code(write_toml(run.request.model.document)),
         *in_full(provenance_section(digests_of(digests), facts=_origins(run, summary))),
     ]
-    # No worded text counts, so that the number is the same in every language.
-    unworded = replace(summary, first_errors=[], first_invalid=[], warnings=[])
-    figures = [[cell for cell in each.cells.values() if isinstance(cell, float)] for each in listing.samples]
-    content = json.dumps(
-        [to_builtins(unworded), figures, digests, run.request.values, model_text], default=str
-    )
+    # The digest of the results stands for their figures.
+    content = to_json([replace(summary, warnings=[]), digests])
     return Document(
         title=translated(definition.title) or tr("Results of a table of samples"),
         number=number or report_number(content),
