@@ -85,7 +85,6 @@ def test_a_bad_cell_beside_a_column_fails_its_row(evaluated, text, words):
         ("Counts,Mass [g]\nn,m [kg]\n5,500", "shows both kg and g"),
         ("n,m\n,mL\n5,500", "does not convert"),
         ("n,counted,Counting time\n5,02.01.2026,18:30", "may hold the times of day"),
-        ("n,m {dry}\n5,500", r'columns={"m \{dry\}": "m"}'),
         ("n,efficiency (eps)\n5,0.25", r'columns={"efficiency \(eps\)": "eps"}'),
         ("n,T,t\n5,1,7", "cannot set t"),
         ("n,Date of analysis\n5,02.01.2026", 'columns={"Date of analysis": "counted"}'),

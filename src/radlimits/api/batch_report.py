@@ -22,7 +22,8 @@ _NAMING_COLUMNS = 2
 
 def listed_samples(run: BatchRun) -> Listing:
     """Return the samples among the rows that a run kept, each named by the first columns that are no inputs."""
-    matching, totals, samples = run.matching, {each.row for each in run.totals}, []
+    matching, totals = run.matching, {each.row for each in run.totals}
+    samples: list[ListedSample] = []
     for frame in run.listed:
         naming = dict.fromkeys([matching.id, *matching.passed_through, *matching.files])
         columns = [name for name in naming if name in frame.columns][:_NAMING_COLUMNS]
