@@ -10,10 +10,15 @@ from typing import Any
 
 from msgspec.structs import asdict
 
-from radlimits.api.calibrate import checked_names
+from radlimits.api.arguments import (
+    FilePath,
+    checked_names,
+    checked_numbers,
+    unlike,
+)
 from radlimits.api.model import Model
 from radlimits.api.result import Result
-from radlimits.api.spectrum import FilePath, Spectrum, checked_numbers
+from radlimits.api.spectrum import Spectrum
 from radlimits.base.dates import seconds_of
 from radlimits.base.errors import RadlimitsError, located
 from radlimits.base.file_kinds import Kind
@@ -89,11 +94,11 @@ def wanted_nuclides(library: Library, nuclides: Sequence[str], lines: Any, facto
             raise RadlimitsError(cause)
         return wanted[nuclide]
 
-    for typed, energies in _pairs(lines, "lines"):
-        named(typed).lines += checked_numbers(energies, "lines").tolist()
-    for target, factor in _pairs(factors, "factors"):
+    for typed, energies in _pairs({} if lines is None else lines, "lines"):
+        named(typed).lines += checked_numbers(energies, "[344.3, 1408]", "lines").tolist()
+    for target, factor in _pairs({} if factors is None else factors, "factors"):
         typed, *at = target if isinstance(target, tuple) and len(target) == 2 else (target,)
-        each, energy = named(typed), float(checked_numbers(at, "factors")[0]) if at else None
+        each, energy = named(typed), float(checked_numbers(at, "[1173.2]", "factors")[0]) if at else None
         if energy in each.factors:
             raise RadlimitsError(
                 tr("a factor of {nuclide} is given twice. Give their product.", nuclide=typed)
@@ -103,16 +108,15 @@ def wanted_nuclides(library: Library, nuclides: Sequence[str], lines: Any, facto
 
 
 def _pairs(given: Any, keyword: str) -> Iterable[tuple[Any, Any]]:
-    pairs = list(given.items()) if isinstance(given, Mapping) else given or ()
+    pairs = list(given.items()) if isinstance(given, Mapping) else given
     if not isinstance(pairs, list | tuple) or any(not isinstance(n, tuple) or len(n) != 2 for n in pairs):
-        cause = tr("a dictionary by nuclide is expected, not {given}.", given=f"{given!r:.60}")
-        raise RadlimitsError(cause, option(keyword))
+        raise unlike('{"Co-60": ...}', given, keyword)
     return pairs
 
 
 def _positive(number: Number, keyword: str) -> dict[str, float]:
     """Return the table of an input."""
-    value, *spread = checked_numbers(number or [0] if isinstance(number, tuple | list) else [number], keyword)
+    value, *spread = checked_numbers(number, "(0.5, 0.002)", keyword).tolist() or [0.0]
     if len(spread) > 1 or not (0 < value < math.inf and all(0 <= each < math.inf for each in spread)):
         cause = tr("give a value above zero, alone or with an uncertainty that is not negative.")
         raise RadlimitsError(cause, option(keyword))

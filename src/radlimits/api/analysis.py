@@ -12,9 +12,13 @@ from typing import Any, Literal
 import numpy as np
 
 from radlimits.api import activities
+from radlimits.api.arguments import (
+    FilePath,
+    checked_type,
+)
 from radlimits.api.calibrate import Calibration, read_calibration
 from radlimits.api.model import Model
-from radlimits.api.spectrum import FilePath, Spectrum, as_spectrum, checked_scale, checked_type
+from radlimits.api.spectrum import Spectrum, as_spectrum, checked_scale
 from radlimits.base.errors import RadlimitsError, located
 from radlimits.base.files import decode_text
 from radlimits.base.language import any_of, english, option, tr
@@ -102,9 +106,9 @@ class Analysis:
         """
         library, sample = Library(), self._measured(activities.BLOCK, self.spectrum)
         wanted = activities.wanted_nuclides(library, nuclides, lines, factors)
-        per = activities.amount_input(amount, checked_type(unit, str, tr("a name"), "unit").strip())
-        checked_type(reference_time, datetime | None, tr("a date and time"), "reference_time")
-        checked_type(time_zone, str | None, tr("a name"), "time_zone")
+        per = activities.amount_input(amount, checked_type(unit, str, '"kg"', "unit").strip())
+        checked_type(reference_time, datetime | None, "datetime(2026, 1, 31)", "reference_time")
+        checked_type(time_zone, str | None, '"Europe/Berlin"', "time_zone")
         if sample.curves.efficiency is None or sample.options.shape == "alpha":
             cause = tr("activities need gamma lines, and a calibration that has an efficiency curve.")
             raise RadlimitsError(cause, getattr(self.calibration, "file", None) or "")
@@ -254,7 +258,7 @@ def analyse(
         if not isinstance(value, str | Integral) or isinstance(value, bool) or value not in choices:
             cause = tr("choose {choices}, not {given}.", choices=any_of(choices), given=f"{value!r:.60}")
             raise RadlimitsError(cause, option(keyword))
-    checked_type(fwhm, Real | None, tr("a number"), "fwhm")
+    checked_type(fwhm, Real | None, "1.8", "fwhm")
     if fwhm is not None and not 0 < fwhm < IMPOSSIBLE_KEV:
         raise RadlimitsError(tr("give the width of a line in keV, above zero."), option("fwhm"))
     width = None if fwhm is None else Parameter(float(fwhm))
@@ -267,7 +271,7 @@ def _table(spectrum: Spectrum) -> dict[str, Any]:
     if spectrum.file is None:
         counts = spectrum.counts if np.any(spectrum.counts % 1) else spectrum.counts.astype(np.int64)
         keys = {"counts": counts, "energy_calibration": spectrum.energy_calibration, "start": spectrum.start}
-        keys |= {"time": spectrum.live_time, "real_time": spectrum.real_time}
+        keys |= {"time": spectrum.live_time, "real_time": spectrum.real_time or None}
     return {key: value for key, value in keys.items() if value is not None}
 
 

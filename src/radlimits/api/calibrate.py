@@ -10,8 +10,14 @@ from numbers import Integral
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
+from radlimits.api.arguments import (
+    FilePath,
+    checked_names,
+    checked_path,
+    checked_type,
+)
 from radlimits.api.plots import plot_format
-from radlimits.api.spectrum import FilePath, Spectrum, as_spectrum, checked_path, checked_scale, checked_type
+from radlimits.api.spectrum import Spectrum, as_spectrum, checked_scale
 from radlimits.base.dates import zone_named
 from radlimits.base.errors import RadlimitsError, located
 from radlimits.base.file_kinds import Kind
@@ -61,13 +67,13 @@ class Calibration(detector.Calibration):
 
     def save(self, path: FilePath, *, force: bool = False) -> None:
         """Write the calibration to a .json file. `force` lets it replace a file of another kind."""
-        if Path(name := checked_path(path, "path")).suffix.lower() != ".json":
+        if Path(name := checked_path(path, "ge1.json")).suffix.lower() != ".json":
             raise RadlimitsError(tr("give the calibration file a name that ends in .json."), name)
         write_whole(name, self.contents, Kind.CALIBRATION, force=force)
 
     def plot(self, path: FilePath) -> None:
         """Write a picture of the curves and their residuals as .svg, .png or .pdf."""
-        write_whole(path, self._picture(plot_format(checked_path(path, "path"))), Kind.PLOT)
+        write_whole(path, self._picture(plot_format(checked_path(path, "ge1.png"))), Kind.PLOT)
 
     def data(self) -> "CalibrationResult":
         """Return what `spectrum calibrate --json` prints."""
@@ -104,7 +110,7 @@ def read_calibration(path: FilePath) -> Calibration:
     ...     len(read_calibration(f"{folder}/ge1.json").points)
     9
     """
-    return calibration_in(Files(), checked_path(path, "path"))
+    return calibration_in(Files(), checked_path(path, "ge1.json"))
 
 
 def calibration_in(files: Files, name: str) -> Calibration:
@@ -148,12 +154,15 @@ def calibrate(
     from radlimits.tables.options import TableOptions
 
     spectrum, (table, data) = as_spectrum(standard, "standard"), _certificate(certificate)
-    for keyword in table_options.keys() - vars(TableOptions()):
-        raise RadlimitsError(tr("there is no such option."), option(keyword))
-    checked_type(degree, Integral | None, tr("a whole number"), "degree")
-    checked_type(start, datetime | None, tr("a date and time"), "start")
+    for keyword, value in {**table_options, "source": source}.items():
+        if keyword not in (*vars(TableOptions()), "source"):
+            raise RadlimitsError(tr("there is no such option."), option(keyword))
+        kind, example = (Integral, "2") if keyword == "header_row" else (str, '"text"')
+        checked_type(value, kind | None, example, keyword)
+    checked_type(degree, Integral | None, "2", "degree")
+    checked_type(start, datetime | None, "datetime(2026, 1, 31)", "start")
     if time_zone is not None:
-        zone_named(checked_type(time_zone, str, tr("a name"), "time_zone"))
+        zone_named(checked_type(time_zone, str, '"Europe/Berlin"', "time_zone"))
     given = None if calibration is None else checked_scale(calibration, "calibration")
     name, live = spectrum.file or "", spectrum.live_time
     certified, notices = read_certificate(table, data, Path(name).name, source, TableOptions(**table_options))
@@ -176,12 +185,6 @@ def calibrate(
     )
     warnings = (*spectrum.notices, *notices, *of_dates, *of_fits)
     return Calibration(**vars(replace(curves, sources=sources)), fits=fits, warnings=warnings)
-
-
-def checked_names(names: Sequence[str], keyword: str) -> list[str]:
-    """Return an argument that is a list of nuclides, or one."""
-    listed = list(names) if hasattr(names, "__iter__") and not isinstance(names, str) else [names]
-    return [str(checked_type(each, str, tr("a name"), keyword)) for each in listed]
 
 
 def _certificate(given: Any) -> Certificate:

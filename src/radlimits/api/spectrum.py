@@ -1,5 +1,6 @@
 """The public spectrum."""
 
+import math
 import os
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -9,6 +10,12 @@ from typing import Any
 
 import numpy as np
 
+from radlimits.api.arguments import (
+    FilePath,
+    checked_numbers,
+    checked_path,
+    checked_type,
+)
 from radlimits.base.errors import RadlimitsError, located
 from radlimits.base.language import option, tr
 from radlimits.base.notices import Notice
@@ -16,8 +23,6 @@ from radlimits.model.files import Files
 from radlimits.spectra import spectrum as measured
 from radlimits.spectra.readers import reading
 from radlimits.spectra.scales import typed_scale
-
-FilePath = str | os.PathLike[str]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -34,19 +39,22 @@ class Spectrum(measured.Spectrum):
     """
 
     def __post_init__(self) -> None:
-        counts = checked_numbers(self.counts, "counts")
+        counts = checked_numbers(self.counts, "[3, 5, 4]", "counts")
         counts.flags.writeable = False
         checked: dict[str, Any] = {"counts": counts}
         for key in ("live_time", "real_time"):
-            time = checked_type(getattr(self, key), Real | None, tr("a number of seconds"), key)
+            time = checked_type(getattr(self, key), Real | None, "3600", key)
             checked[key] = None if time is None else float(time)
-        checked_type(self.start, datetime | None, tr("a date and time"), "start")
+        checked_type(self.title, str, '"Soil"', "title")
+        checked_type(self.start, datetime | None, "datetime(2026, 1, 31)", "start")
         if self.energy_calibration is not None:
             checked["energy_calibration"] = checked_scale(self.energy_calibration, "energy_calibration")
         if np.any(np.isfinite(counts) & (counts != np.rint(counts))) and not self.notices:
             checked["notices"] = (Notice("doubtful-spectrum", {"file": "counts"}, variant="fractions"),)
         vars(self).update(checked)
         reading.refuse_impossible_spectrum(self)
+        if self.live_time is not None and not 0 < self.live_time <= (self.real_time or math.inf) * (1 + 1e-6):
+            raise RadlimitsError(tr("the live time must be above zero, and cannot exceed the real time."))
 
     def __repr__(self) -> str:
         name = f" {self.file!r}" if self.file else ""
@@ -68,8 +76,8 @@ def read_spectrum(path: FilePath, *, record: int | None = None) -> Spectrum:
     >>> read_spectrum("examples/gamma/sample.spe").live_time
     60000.0
     """
-    checked_type(record, Integral | None, tr("a whole number"), "record")
-    return spectrum_in(Files(), checked_path(path, "path"), None if record is None else int(record))
+    checked_type(record, Integral | None, "2", "record")
+    return spectrum_in(Files(), checked_path(path, "sample.spe"), None if record is None else int(record))
 
 
 def spectrum_in(files: Files, name: str, record: int | None = None) -> Spectrum:
@@ -81,37 +89,11 @@ def spectrum_in(files: Files, name: str, record: int | None = None) -> Spectrum:
 
 def as_spectrum(given: Spectrum | FilePath, keyword: str) -> Spectrum:
     """Return a spectrum that is given as such, or by its path."""
-    checked_type(given, Spectrum | str | os.PathLike, tr("a Spectrum or the path of one"), keyword)
+    checked_type(given, Spectrum | str | os.PathLike, '"sample.spe"', keyword)
     return given if isinstance(given, Spectrum) else read_spectrum(given)
-
-
-def checked_type(value: Any, kind: Any, expected: str, keyword: str) -> Any:
-    """Return the argument of a public function, if it is of the `kind` that `expected` describes."""
-    if isinstance(value, bool) or not isinstance(value, kind):
-        cause = tr("{expected} is expected, not {given}.", expected=expected, given=f"{value!r:.60}")
-        raise RadlimitsError(cause, option(keyword))
-    return value
-
-
-def checked_path(path: FilePath, keyword: str) -> str:
-    """Return an argument that is a path."""
-    return str(os.fspath(checked_type(path, str | os.PathLike, tr("the path of a file"), keyword)))
-
-
-def checked_numbers(values: Any, keyword: str) -> Any:
-    """Return a copy of an argument that is a row of numbers."""
-    try:
-        array = np.array(values)
-    except ValueError:
-        array = np.array(None)
-    if array.ndim != 1 or array.dtype.kind not in "iuf":
-        raise RadlimitsError(
-            tr("a list of numbers is expected, not {given}.", given=f"{values!r:.60}"), option(keyword)
-        )
-    return array.astype(np.float64)
 
 
 def checked_scale(coefficients: Sequence[float], keyword: str) -> tuple[float, ...]:
     """Return an argument that is an energy scale."""
     with located(option(keyword)):
-        return typed_scale(checked_numbers(coefficients, keyword).tolist()).coefficients
+        return typed_scale(checked_numbers(coefficients, "[0, 0.5]", keyword).tolist()).coefficients
