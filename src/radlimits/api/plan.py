@@ -18,7 +18,6 @@ from radlimits.base.errors import RadlimitsError
 from radlimits.base.json_output import to_builtins, to_json, worded
 from radlimits.base.language import all_of, english, joined, tr
 from radlimits.base.notices import Notice
-from radlimits.blocks.gamma_lines.block import GammaLines
 from radlimits.evaluation.counting_times import Scaling
 from radlimits.evaluation.planning import Axis, Goal, Outcome, Planner
 from radlimits.evaluation.results import GOALS, PlannedResult, PlanSummary
@@ -175,12 +174,7 @@ def _planner(evaluated: Evaluated, names: Sequence[str], output: str | None, goa
     axes = [_axis(definition, str(name).strip(), present) for name in names]
     if len(axes) == 2:
         _check_times(*axes)
-    area_times = {
-        line.net: line.time
-        for block in definition.blocks
-        if isinstance(block, GammaLines)
-        for line in block.lines
-    }
+    area_times = {net: time for block in definition.blocks for net, time in block.area_times.items()}
     varied = [member.name for axis in axes for member in axis.members]
     if definition.channels and (timed := [name for name in varied if name in definition.optional]):
         raise RadlimitsError(

@@ -248,11 +248,11 @@ class Result:
         from radlimits.reports.notebook import as_html
         from radlimits.reports.result.elements import result_elements
         from radlimits.reports.result.many_samples import first_samples
-        from radlimits.reports.warnings import told_warnings, warnings_by_label
+        from radlimits.reports.warnings import warnings_by_label
 
         if self.evaluation.samples.size is None:
             data = self.data()
-            return as_html([*result_elements(data), *warnings_by_label(told_warnings(data))])
+            return as_html([*result_elements(data), *warnings_by_label(data.told_warnings())])
         samples = [each for output in self._outputs.values() for each in first_samples(output)]
         return as_html([*samples, *warnings_by_label(worded(self.warnings))], self.compiled.definition.title)
 

@@ -8,9 +8,11 @@ from typing import Any, Literal
 import msgspec
 from msgspec import UNSET, Struct, UnsetType
 
+from radlimits.base.language import tr
 from radlimits.base.notices import Notice
 
 JSON_FORMAT = 1
+_EFFECTS: dict[str, Literal["invalid", "accepted"]] = {"invalid": "invalid", "accepted": "accepted"}
 
 
 class Digest(Struct, frozen=True):
@@ -28,6 +30,13 @@ class WordedNotice(Struct, frozen=True):
     output: str | None = None
     effect: Literal["invalid", "accepted"] | UnsetType = UNSET
     rows: list[int] | UnsetType = UNSET
+
+    @property
+    def label(self) -> str:
+        """What stands before its message."""
+        if self.effect == "invalid":
+            return tr("Invalid")
+        return tr("Accepted") if self.effect else tr("Warning")
 
 
 def digests_of(digests: Mapping[str, str]) -> list[Digest]:
@@ -47,9 +56,6 @@ def worded(notices: Iterable[Notice]) -> list[WordedNotice]:
         )
         for each in notices
     ]
-
-
-_EFFECTS: dict[str, Literal["invalid", "accepted"]] = {"invalid": "invalid", "accepted": "accepted"}
 
 
 def to_builtins(value: object) -> Any:

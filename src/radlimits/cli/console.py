@@ -46,9 +46,7 @@ def show_elements(elements: "Iterable[Element]") -> None:
 def warn(warnings: "Iterable[WordedNotice]") -> None:
     """Write warnings and findings to standard error, each wording once."""
     for each in {(each.code, each.message, each.effect): each for each in warnings}.values():
-        from radlimits.reports.warnings import label_of
-
-        tell(f"{label_of(each)} [{each.code}]: {each.message}")
+        tell(f"{each.label} [{each.code}]: {each.message}")
 
 
 def output_encoding() -> str:
@@ -89,10 +87,7 @@ def show_result(result: "SampleResult", *, as_json: bool, plot: str | None = Non
         from radlimits.reports.result.elements import result_elements
 
         show_elements(result_elements(result))
-    if result.warnings:
-        from radlimits.reports.warnings import told_warnings
-
-        warn(told_warnings(result))
+    warn(result.told_warnings())
 
 
 def tell(message: str) -> None:

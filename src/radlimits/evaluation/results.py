@@ -15,6 +15,8 @@ from radlimits.model.outputs import Settings
 
 Status: TypeAlias = Literal["valid", "example", "invalid"]
 
+# These speak of an output's verdict or trials, and an invalid output shows neither.
+_OF_VERDICTS = ("skewed-result", "decision-as-counted", "few-trials")
 # What a plan may aim at.
 GOALS = {
     "detection_limit": english("detection limit"),
@@ -175,6 +177,16 @@ class SampleResult(Struct, frozen=True, kw_only=True):
     nuclide_data: list[NuclideDatum]
     files: list[Digest]
     warnings: list[WordedNotice]
+
+    def told_warnings(self) -> list[WordedNotice]:
+        """Return those warnings and findings that concern a reader."""
+        invalid = [name for name, output in self.outputs.items() if output.status == "invalid"]
+        told = [each for each in self.warnings if not (each.code in _OF_VERDICTS and each.output in invalid)]
+        has_rates = any(output.error_rates is not UNSET for output in self.outputs.values())
+        if has_rates or isinstance(self, PlannedResult):
+            # These ask about the method, and so accept this finding by themselves.
+            return [each for each in told if each.code != "far-below-zero"]
+        return told
 
 
 class PlanSummary(Struct, frozen=True, kw_only=True):

@@ -18,7 +18,7 @@ from radlimits.reports.result.budget import budget_elements
 from radlimits.reports.result.figures import figure_rows
 from radlimits.reports.result.plan import plan_rows
 from radlimits.reports.result.trials import trial_elements
-from radlimits.reports.warnings import told_warnings, warnings_reminder
+from radlimits.reports.warnings import warnings_reminder
 
 MOST_CHARTED_OUTPUTS = 12
 MOST_CORRELATIONS = 10
@@ -33,7 +33,7 @@ def as_shown(result: SampleResult) -> SampleResult:
         name: replace(each, monte_carlo=UNSET, error_rates=UNSET) if each.status == "invalid" else each
         for name, each in result.outputs.items()
     }
-    return replace(result, outputs=outputs, warnings=told_warnings(result))
+    return replace(result, outputs=outputs, warnings=result.told_warnings())
 
 
 def result_elements(result: SampleResult, descriptions: Mapping[str, str] | None = None) -> Iterator[Element]:

@@ -50,10 +50,12 @@ def measurement_rows(result: SampleResult, definition: Definition, given: Given)
     """Yield the data files, and when each spectrum was counted. Often nothing else tells the sample."""
     if result.files:
         yield tr("Data files"), ", ".join(file_name(file.name) for file in result.files)
-    spectra = [name for name, block in result.blocks.items() if block.kind == "spectrum"]
-    for name in spectra:
-        if entry := definition.inputs.get(f"{name}.start"):
-            label = tr("Start of the count") + (f" ({name})" if len(spectra) > 1 else "")
+    starts = {
+        b.name: b.start_of_count for b in definition.blocks if b.start_of_count and b.name in result.blocks
+    }
+    for name, start in starts.items():
+        if entry := definition.inputs.get(start):
+            label = tr("Start of the count") + (f" ({name})" if len(starts) > 1 else "")
             yield label, _as_given(_stated_value(entry, _by_input(given, definition), result.settings))
 
 

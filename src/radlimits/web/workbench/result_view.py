@@ -24,9 +24,7 @@ def result_view(result: SampleResult) -> dict[str, Any]:
         block.name: {
             "rows": list(block.facts()),
             "withheld": block.is_withheld,
-            "residuals": [
-                each.residuals[0].y for each in block.panels() if block.diagnostics.kind == "spectrum"
-            ],
+            "residuals": [each.residuals[0].y for each in block.panels()],
         }
         for block in shown_blocks(result.blocks, result.outputs)
     }
