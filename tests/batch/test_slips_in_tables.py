@@ -74,14 +74,9 @@ def test_its_own_workbook_is_read_again(tmp_path):
 
 @pytest.mark.parametrize(
     "columns",
-    [
-        {"V": 2, "u_V": 0.04},
-        {"V in mL": 2000, "U(V) [mL] (k=2)": 80},
-        {"V {mL}": 2000, "u(V) [%]": 2},
-        {"V": 2000, "U(V) (k=2)": 80, "V unit": "mL"},
-    ],
+    [{"V {mL}": 2000, "u(V) [%]": 2}, {"V": 2000, "U(V) (k=2)": 80, "V unit": "mL"}],
 )
-def test_an_uncertainty_is_read_as_in_every_other_kind_of_table(columns):
+def test_an_uncertainty_follows_the_unit_of_its_value(columns):
     inputs = {"V": {"value": 1, "u": 0.5, "unit": "L"}}
     model = Model(equations="y = 3 * V", outputs={"y": {"unit": "L", "limits": False}}, inputs=inputs)
     row = model.batch({header: [cell] for header, cell in columns.items()}).row(0, named=True)

@@ -4,7 +4,7 @@ import math
 
 import pytest
 
-from radlimits import RadlimitsError
+from radlimits import Model, RadlimitsError
 from radlimits.chambers.measurement_table import read_measurements
 from radlimits.model.files import Files
 from radlimits.model_file.row_files import with_file_rows
@@ -42,10 +42,18 @@ def rows_of_a_block(headers, cells, folder):
     return value, time["u_rel"][0] if "u_rel" in time else time["u"][0] / value
 
 
+def samples(headers, cells, folder):
+    (folder / "s.csv").write_text(f"id;{headers.format(x='time', big='ks', small='s')}\nA;{cells}\n")
+    inputs = {"time": {"value": 1, "u": 1, "unit": "s"}}
+    model = Model(equations="y = time", outputs={"y": {"unit": "s", "limits": False}}, inputs=inputs)
+    value, uncertainty = model.batch(folder / "s.csv").select("y.value", "y.uncertainty").row(0)
+    return value, uncertainty / value
+
+
 KINDS = [certificate, chamber, decay_data, rows_of_a_block]
 
 
-@pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.parametrize("kind", [*KINDS, samples])
 @pytest.mark.parametrize(
     ("headers", "cells"),
     [
@@ -61,11 +69,18 @@ KINDS = [certificate, chamber, decay_data, rows_of_a_block]
         ("{x} [{big}];U({x}) [{small}] (k=2)", "2,5;100"),
         ("{x} [{big}];U({x}) [%, k = 2.5]", "2,5;5"),
         ("{x} [{big}];U_rel({x}) (95.45 %)", "2,5;0,04"),
-        ("{x} [{big}];U({x}) [{small}];k", "2,5;100;2"),
-        ("{x} [{big}];U({x}) [%];coverage", "2,5;6;99,73 %"),
     ],
 )
 def test_every_kind_of_table_takes_every_spelling(kind, headers, cells, tmp_path):
+    assert kind(headers, cells, tmp_path) == pytest.approx((2500, 0.02), rel=1e-5)
+
+
+@pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.parametrize(
+    ("headers", "cells"),
+    [("{x} [{big}];U({x}) [{small}];k", "2,5;100;2"), ("{x} [{big}];U({x}) [%];coverage", "2,5;6;99,73 %")],
+)
+def test_a_column_may_give_the_coverage_of_each_row(kind, headers, cells, tmp_path):
     assert kind(headers, cells, tmp_path) == pytest.approx((2500, 0.02), rel=1e-5)
 
 

@@ -24,6 +24,7 @@ from radlimits.blocks.registry import block_kinds
 from radlimits.model_file.compiled import CompiledModel
 from radlimits.model_file.writer import write_toml
 from radlimits.tables.options import TableOptions
+from radlimits.tables.parquet import are_sound
 from radlimits.tables.reading import open_table, table_of_frame
 from radlimits.tables.writing import Layout, table_writer
 
@@ -198,6 +199,9 @@ def _table_paths(samples: Sequence[Path]) -> list[Path]:
         if not found:
             cause = tr("this folder holds no Parquet file, and no spectrum for the model.")
             raise RadlimitsError(cause, str(path))
+        if path.is_dir():
+            # One check of all is far quicker than one of each. A damaged file is refused when it is opened.
+            are_sound(found)
         paths += found
     if not paths:
         raise RadlimitsError(tr("name a table of samples."))

@@ -12,8 +12,8 @@ from radlimits.base.errors import RadlimitsError
 from radlimits.base.language import tr
 from radlimits.batch.job import path_in
 from radlimits.batch.table_run import BatchRun
+from radlimits.reports.batch_report import batch_document
 from radlimits.reports.document.elements import Document, Letterhead
-from radlimits.reports.document.of_batch import batch_document
 from radlimits.reports.sample_tables import ListedSample, Listing
 
 MOST_LISTED_ROWS = 500

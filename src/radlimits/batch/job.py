@@ -158,7 +158,7 @@ class Job:
                 bad &= ~(cells[position].empty & has_repeats[column.name])
             if bad.any():
                 texts = lines[table].texts(header, row[1]) if table and row else chunk.text(header)
-                results.fail_cells(bad, texts, partial(_unreadable_cell, column))
+                results.fail_cells(bad, texts, partial(_unreadable_cell, str(column.label), column.is_date))
             if header in (table or chunk).fractions and self._takes_percent(column):
                 cause = tr(
                     'a cell that shows 25% holds 0.25, but {name} is in %. Name the column "{header} [%]".',
@@ -298,8 +298,8 @@ def path_in(folder: Path, name: str) -> Path:
     return folder / name.replace("\\", "/")
 
 
-def _unreadable_cell(column: Column, text: str) -> str:
-    return f"{column.label}: {unreadable(text, column.is_date)}."
+def _unreadable_cell(label: str, is_date: bool, text: str) -> str:
+    return f"{label}: {unreadable(text, is_date)!s}."
 
 
 def _groups(

@@ -203,12 +203,12 @@ class LineStore:
             if samples and samples[0] < 0:
                 cause = tr("{key} is empty. Write the key in every line.", key=self._key)
                 raise RadlimitsError(cause, tr("row {number}", number=1))
-            for row, cause in self._causes(chunk, keys, unused).items():
+            for row, problem in self._causes(chunk, keys, unused).items():
                 if samples[row] not in self._problems:
                     place = tr("row {number}", number=before + row + 1)
                     if chunk.lines is not None:
                         place = tr("line {line}", line=chunk.lines[row])
-                    self._problems[samples[row]] = f"{self._name}, {place}: {cause}"
+                    self._problems[samples[row]] = f"{self._name}, {place}: {problem}"
             owners.append(np.array(samples, dtype=np.int32))
             before += len(chunk)
             for typed in headers:

@@ -56,8 +56,8 @@ def validate(
     These are published examples and closed forms, or your own. The exit code is 1 if a figure disagrees.
     """
     from radlimits.api.validation import run_cases, shipped_cases
-    from radlimits.reports.document.of_validation import validation_document
     from radlimits.reports.validation import validation_text
+    from radlimits.reports.validation_report import validation_document
 
     reporter = Reporter(report, lab, report_number)
     if projects is not None and expected is not None:
