@@ -11,6 +11,7 @@ from scipy.special import ndtr
 
 import radlimits
 from radlimits.base.errors import RadlimitsError
+from radlimits.base.language import speaking
 from radlimits.web.workbench import spectra
 from radlimits.web.workbench.requests import FileReference
 from radlimits.web.workbench.workspace import Workspace
@@ -118,7 +119,7 @@ def test_a_standard_calibrates_a_sample_and_a_changed_entry_marks_the_result(pag
     assert cells(page, "Mn-54")[2] == "below the decision threshold"
     result = downloaded(page, "Activities")
     assert result["outputs"]["Cs-137"]["value"] == pytest.approx(2000, rel=0.03)
-    assert {file["name"] for file in result["files"]} == {"sample.spe", "standard-calibration.json"}
+    assert {file.name for file in result.files} == {"sample.spe", "standard-calibration.json"}
     statement = cells(page, "Cs-137")[1]
     page.reload()
     assert cells(page, "Cs-137")[1] == statement
@@ -151,8 +152,8 @@ def test_a_background_with_the_name_of_the_sample_is_another_file(files):
         nuclides=["Cs-137"],
     )
     result = spectra.activities_job(workspace, request, lambda _: None).result["result"]
-    assert result["outputs"]["Cs-137"]["value"] == pytest.approx(700, rel=0.04)
-    assert {"counts.spe", "counts (background).spe"} <= {file["name"] for file in result["files"]}
+    assert result.outputs["Cs-137"].value == pytest.approx(700, rel=0.04)
+    assert {"counts.spe", "counts (background).spe"} <= {file.name for file in result.files}
 
 
 def test_the_iaea_sample_gives_its_certified_activity(page, shared):
@@ -192,6 +193,7 @@ def test_lines_are_worded_in_german(files, method):
     request = spectra.PeaksRequest(
         spectrum=FileReference(path="sample.spe"), energies=["661,66"], method=method, language="de"
     )
-    shown = spectra.peaks_job(Workspace(files), request, lambda _: None).result["shown"]
+    with speaking("de"):
+        shown = spectra.peaks_job(Workspace(files), request, lambda _: None).result["shown"]
     assert "Nachweisgrenze" in shown["summary"]["header"]
     assert (shown["windows"][0]["residuals"] is None) == (method == "region")

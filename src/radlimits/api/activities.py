@@ -46,11 +46,6 @@ _PARENTS = (
     *("Ba-140", "Te-132", "Zr-95", "Mo-99", "Ru-106", "Ce-144"),
 )
 
-# A value, or one with its standard uncertainty.
-Number = float | tuple[float, float]
-# A nuclide, or one of its lines by its keV.
-Target = str | tuple[str, float]
-
 
 @dataclass
 class Wanted:
@@ -114,7 +109,7 @@ def _pairs(given: Any, keyword: str) -> Iterable[tuple[Any, Any]]:
     return pairs
 
 
-def _positive(number: Number, keyword: str) -> dict[str, float]:
+def _positive(number: object, keyword: str) -> dict[str, float]:
     """Return the table of an input."""
     value, *spread = checked_numbers(number, "(0.5, 0.002)", keyword).tolist() or [0.0]
     if len(spread) > 1 or not (0 < value < math.inf and all(0 <= each < math.inf for each in spread)):
@@ -123,7 +118,7 @@ def _positive(number: Number, keyword: str) -> dict[str, float]:
     return {"value": value, "u": spread[0]} if any(spread) else {"value": value}
 
 
-def amount_input(amount: Number | None, unit: str) -> dict[str, Any] | None:
+def amount_input(amount: object, unit: str) -> dict[str, Any] | None:
     """Return the table of the input that the activities are divided by, if there is one."""
     if (amount is None) == bool(unit):
         raise RadlimitsError(

@@ -7,11 +7,10 @@ from dataclasses import dataclass, field, replace
 from datetime import datetime
 from functools import cached_property
 from numbers import Integral, Real
-from typing import Any, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 
-from radlimits.api import activities
 from radlimits.api.arguments import (
     FilePath,
     checked_type,
@@ -32,11 +31,16 @@ from radlimits.model_file.compiled import CompiledModel, Origin
 from radlimits.nuclides.library import Library
 from radlimits.spectra.analysis import LineAnalysis, Request, analyse_lines
 from radlimits.spectra.calibration.calibration_file import parse_calibration
-from radlimits.spectra.identification.candidates import Candidate, FoundPeak, Identification, identify
 from radlimits.spectra.identification.lines import Nuclide, gamma_nuclide, naming_energies
 from radlimits.spectra.measurement import Measurement
 from radlimits.spectra.peaks.options import FitOptions, Parameter
 from radlimits.spectra.scales import IMPOSSIBLE_KEV, EnergyScale
+
+if TYPE_CHECKING:
+    from radlimits.spectra.identification.candidates import Candidate, FoundPeak, Identification
+
+# A value, or one with its standard uncertainty.
+Number = float | tuple[float, float]
 
 _NET_COUNTS, _BLANK = "spectrum", "blank"
 _KEPT_ANALYSES = 16
@@ -53,17 +57,17 @@ class Analysis:
     _made: deque[LineAnalysis] = field(default_factory=lambda: deque(maxlen=_KEPT_ANALYSES), init=False)
 
     @property
-    def peaks(self) -> tuple[FoundPeak, ...]:
+    def peaks(self) -> "tuple[FoundPeak, ...]":
         """The significant peaks by rising energy, with fitted areas from which no background is subtracted."""
         return self._identified.peaks
 
     @property
-    def nuclides(self) -> tuple[Candidate, ...]:
+    def nuclides(self) -> "tuple[Candidate, ...]":
         """Those of the common gamma emitters that the peaks point to. No others are looked for."""
         return self._identified.nuclides
 
     @property
-    def unexplained(self) -> tuple[FoundPeak, ...]:
+    def unexplained(self) -> "tuple[FoundPeak, ...]":
         """The peaks that have no origin among the `nuclides`."""
         return tuple(peak for peak in self.peaks if not peak.origins)
 
@@ -81,11 +85,11 @@ class Analysis:
         self,
         nuclides: Sequence[str],
         *,
-        amount: activities.Number | None = None,
+        amount: Number | None = None,
         unit: str = "",
         reference_time: datetime | None = None,
         time_zone: str | None = None,
-        factors: Mapping[activities.Target, activities.Number] | None = None,
+        factors: Mapping[str | tuple[str, float], Number] | None = None,
         lines: Mapping[str, Sequence[float]] | None = None,
     ) -> Model:
         """Return the model of the activities in Bq, with an output for each nuclide under its name as typed.
@@ -104,6 +108,8 @@ class Analysis:
         >>> analysis.activities(["Cs-137"], amount=0.5, unit="kg").evaluate()["Cs-137"].unit
         'Bq/kg'
         """
+        from radlimits.api import activities
+
         library, sample = Library(), self._measured(activities.BLOCK, self.spectrum)
         wanted = activities.wanted_nuclides(library, nuclides, lines, factors)
         per = activities.amount_input(amount, checked_type(unit, str, '"kg"', "unit").strip())
@@ -158,7 +164,9 @@ class Analysis:
         return self._model(document, self._measured(_NET_COUNTS, self.spectrum), [*lines.items()], tables)
 
     @cached_property
-    def _identified(self) -> Identification:
+    def _identified(self) -> "Identification":
+        from radlimits.spectra.identification.candidates import identify
+
         return identify(self._measured(_NET_COUNTS, self.spectrum))
 
     def _require_live_times(self) -> None:
