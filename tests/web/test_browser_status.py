@@ -50,7 +50,7 @@ def test_the_german_page_refuses_a_point_before_thousands_and_words_the_reason(p
     result = open_method(page, "wipe-test", "de")
     count = page.get_by_label("Wert von nb", exact=True)
     count.fill("1.200")
-    expect(page.locator(".editor-problem")).to_contain_text("Write 1,2 or 1200")
+    expect(page.locator(".editor-problem")).to_contain_text("Schreiben Sie 1,2 oder 1200")
     count.fill("0")
     expect(result).to_contain_text("Ungültig: nb (gross counts of the wipe) liegt weit unter")
 
