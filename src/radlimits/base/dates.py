@@ -7,6 +7,7 @@ import numpy as np
 
 from radlimits.base.arrays import Floats, Values
 from radlimits.base.errors import RadlimitsError, suggestion
+from radlimits.base.language import tr
 
 _DAY = 86400
 
@@ -20,14 +21,14 @@ def zone_named(name: str) -> tzinfo:
 
     # Some systems have their own zone under this name, with which a result would depend on the computer.
     if name.lower() == "localtime":
-        raise RadlimitsError('name the time zone itself, as in "Europe/Berlin".')
+        raise RadlimitsError(tr('name the time zone itself, as in "Europe/Berlin".'))
     try:
         return zoneinfo.ZoneInfo(name)
     except (zoneinfo.ZoneInfoNotFoundError, ValueError, OSError):
         if not (known := zoneinfo.available_timezones()):
-            raise RadlimitsError('this computer has no time zones. Run "pip install tzdata".') from None
-        hint = suggestion(name, known) or ' Write one like "Europe/Berlin".'
-        raise RadlimitsError(f'unknown time zone "{name}".{hint}') from None
+            raise RadlimitsError(tr('this computer has no time zones. Run "pip install tzdata".')) from None
+        hint = suggestion(name, known) or " " + tr('Write one like "Europe/Berlin".')
+        raise RadlimitsError(tr('unknown time zone "{name}".{hint}', name=name, hint=hint)) from None
 
 
 def seconds_of(moment: date, time_zone: str | None) -> tuple[float, Literal["naive", "aware"]]:
@@ -40,8 +41,13 @@ def seconds_of(moment: date, time_zone: str | None) -> tuple[float, Literal["nai
         moment = moment.replace(tzinfo=zone_named(time_zone))
         if moment.utcoffset() != moment.replace(fold=1).utcoffset():
             raise RadlimitsError(
-                f"clocks changed at {moment:%Y-%m-%d %H:%M} in {time_zone}, so that time occurred twice or "
-                f"not at all. Add its offset, as in {moment.isoformat()}."
+                tr(
+                    "clocks changed at {moment:%Y-%m-%d %H:%M} in {time_zone}, so that time occurred twice or not at "
+                    "all. Add its offset, as in {example}.",
+                    moment=moment,
+                    time_zone=time_zone,
+                    example=moment.isoformat(),
+                )
             )
     return moment.timestamp(), "aware"
 

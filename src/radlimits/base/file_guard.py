@@ -13,6 +13,8 @@ from pathlib import Path
 
 from radlimits.base.errors import RadlimitsError
 from radlimits.base.file_kinds import Content, Kind, content_of
+from radlimits.base.language import joined, option, tr
+from radlimits.base.system_errors import reason_of
 
 FilePath = str | os.PathLike[str]
 
@@ -53,7 +55,7 @@ def guarding(*, force: bool = False) -> Iterator[None]:
             with suppress(OSError):
                 target.unlink() if copy is None else copy.replace(target)
         if command.earlier:
-            error.cause += " The command's other files are left as they were."
+            error.cause = joined([error.cause, tr("The command's other files are left as they were.")], " ")
         raise
     finally:
         _running.pop()
@@ -92,10 +94,10 @@ def check_inputs(name: str, kind: Kind) -> None:
     """Refuse to replace a file that the command has read so far."""
     if not _running or _identity(name) not in _running[-1].read or (old := _content(name)) is None:
         return
-    cause = "the output would overwrite an input of this command."
+    cause = tr("the output would overwrite an input of this command.")
     # Curves may replace their prior, and a report the one that it repeats. Raw data never give way.
     if old.kind is not kind:
-        raise ProtectedFileError(f"{cause} Choose another name.", name)
+        raise ProtectedFileError(tr("{cause} Choose another name.", cause=cause), name)
     if not _running[-1].force:
         raise _refusal(cause, name)
 
@@ -111,8 +113,13 @@ def check(name: str, kind: Kind, *, force: bool = False) -> Content | None:
     if old is None or old.kind is Kind.EMPTY:
         return None
     if old.kind is not kind:
-        what = "is not recognised as" if old.kind is Kind.FOREIGN else f"is {old.kind.value}, not"
-        raise _refusal(f"this file exists already, and {what} {kind.value}.", name)
+        if old.kind is Kind.FOREIGN:
+            raise _refusal(
+                tr("this file exists already, and is not recognised as {new}.", new=kind.value), name
+            )
+        raise _refusal(
+            tr("this file exists already, and is {old}, not {new}.", old=old.kind.value, new=kind.value), name
+        )
     return old
 
 
@@ -121,7 +128,7 @@ def put_in_place(new: Path, name: str, kind: Kind, *, force: bool = False) -> No
     target = Path(os.path.realpath(name))
     old = check(name, kind, force=force)
     if old and kind is Kind.MODEL and new.read_bytes() != target.read_bytes():
-        raise _refusal("this file exists already, and holds another model.", name)
+        raise _refusal(tr("this file exists already, and holds another model."), name)
     if old and old.number and old != (successor := content_of(new)):
         raise _numbered(name, old, successor.number)
     if not _running:
@@ -166,26 +173,37 @@ def _content(name: str) -> Content | None:
     try:
         return content_of(Path(name)) if os.path.isfile(name) else None
     except OSError as error:
-        cause = f"cannot see what this file holds: {error.strerror}. Is it open in another program?"
+        cause = tr(
+            "cannot see what this file holds: {reason}. Is it open in another program?",
+            reason=reason_of(error),
+        )
         raise ProtectedFileError(cause, name) from None
 
 
 def _numbered(name: str, old: Content, number: str | None) -> ProtectedFileError:
-    if number != old.number:
-        difference = f"the new one has {'another' if number else 'no'} number"
+    if not number:
+        cause = tr('this is the report "{old}", and the new one has no number.', old=old.number[:60])
+    elif number != old.number:
+        cause = tr('this is the report "{old}", and the new one has another number.', old=old.number[:60])
     elif old.digest:
-        difference = "the new one has that number but other figures or words"
+        cause = tr(
+            'this is the report "{old}", and the new one has that number but other figures or words.',
+            old=old.number[:60],
+        )
     else:
-        difference = "an older radlimits wrote it, so its figures cannot be compared"
-    return _refusal(f'this is the report "{old.number[:60]}", and {difference}.', name)
+        cause = tr(
+            'this is the report "{old}", and an older radlimits wrote it, so its figures cannot be compared.',
+            old=old.number[:60],
+        )
+    return _refusal(cause, name)
 
 
 def _written_twice(name: str) -> ProtectedFileError:
     return ProtectedFileError(
-        "one output of this command would overwrite another. Give each its own name.", name
+        tr("one output of this command would overwrite another. Give each its own name."), name
     )
 
 
 def _refusal(cause: str, name: str) -> ProtectedFileError:
-    how = "add --force" if _running else "pass force=True"
-    return ProtectedFileError(f"{cause} Choose another name, or {how} to replace it.", name)
+    how = tr("Choose another name, or add {force} to replace it.", force=option("force", True))
+    return ProtectedFileError(joined([cause, how], " "), name)

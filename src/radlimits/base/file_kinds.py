@@ -6,20 +6,22 @@ from enum import Enum
 from pathlib import Path
 from typing import BinaryIO, NamedTuple
 
+from radlimits.base.language import english
+
 
 class Kind(Enum):
     """The values are the words of messages."""
 
-    EMPTY = "an empty file"
-    FOREIGN = "a file of another kind"
-    MODEL = "a model"
-    SCHEMA = "a schema of the model file"
-    CALIBRATION = "a detector's calibration"
-    CHAMBER = "a chamber file"
-    RESULTS = "a table of results from radlimits"
-    UNCERTRADIO_RESULTS = "a result file of AUTOSEP or BATSER"
-    PLOT = "a plot"
-    REPORT = "a report from radlimits"
+    EMPTY = english("an empty file")
+    FOREIGN = english("a file of another kind")
+    MODEL = english("a model")
+    SCHEMA = english("a schema of the model file")
+    CALIBRATION = english("a detector's calibration")
+    CHAMBER = english("a chamber file")
+    RESULTS = english("a table of results from radlimits")
+    UNCERTRADIO_RESULTS = english("a result file of AUTOSEP or BATSER")
+    PLOT = english("a plot")
+    REPORT = english("a report from radlimits")
 
 
 class Content(NamedTuple):
@@ -38,7 +40,7 @@ _MARKED = rf"{_MARK}/([\w.~%-]*)/([0-9a-f]*)"
 # The numbers that a report gives itself. Ten digits are more likely a lab's.
 _OWN_NUMBER = r"(?!\d+$)[0-9A-F]{10}|V-\d{14}"
 _RESULT_HEADERS = ("best_estimate_uncertainty", "shortest_upper", "warnings", "error")
-_JSON_MARKS = {
+_JSON_MARKS = {  # not translated
     Kind.CALIBRATION: r'"kind"\s*:\s*"spectrum calibration"',
     Kind.CHAMBER: r'"kind"\s*:\s*"ionization chamber"',
     Kind.SCHEMA: r'"title"\s*:\s*"radlimits model file',
@@ -72,7 +74,7 @@ def content_of(path: Path) -> Content:
         if start.startswith(b"%PDF"):
             return _of_pdf(_text(start + stream.read(_MOST_REPORT_BYTES)))
         text = _text(start).removeprefix("\ufeff").lstrip()
-        if text[:20].lower().startswith("<!doctype html"):
+        if text[:20].lower().startswith("<!doctype html"):  # not translated
             return _of_page(_text(start + stream.read(_MOST_REPORT_BYTES)))
     return Content(_kind_of_text(text))
 

@@ -14,6 +14,8 @@ from typing import BinaryIO
 from radlimits.base.errors import RadlimitsError
 from radlimits.base.file_guard import check, hidden_beside, note_input, put_in_place
 from radlimits.base.file_kinds import Kind
+from radlimits.base.language import tr
+from radlimits.base.system_errors import reason_of, why_not_read
 
 # The encodings that are read, each with how unlikely it is, on charset-normalizer's scale of "chaos". Left to
 # itself, that reads `V [µL]` as Chinese. UTF-16 without a byte order mark fits almost any bytes.
@@ -48,25 +50,20 @@ def read_bytes(path: str | os.PathLike[str], *, limit: int, is_input: bool = Tru
     file = Path(name)
     try:
         if file.is_dir():
-            raise RadlimitsError("this is a folder. Name a file in it.", name)
+            raise RadlimitsError(tr("this is a folder. Name a file in it."), name)
         with file.open("rb") as stream:
             # Asking for the whole limit at once would reserve that much memory, which is slow on Windows.
             size = os.fstat(stream.fileno()).st_size
             data = stream.read(size + 1) if size <= limit else b""
             if len(data) > size:  # A pipe states no size.
                 data += stream.read(limit + 1 - len(data))
-    except (FileNotFoundError, NotADirectoryError):
-        raise RadlimitsError("there is no such file.", name) from None
-    except PermissionError:
-        raise RadlimitsError(
-            "no permission to read this file. Is it locked by another program?", name
-        ) from None
     except OSError as error:
-        raise RadlimitsError(f"cannot read this file: {error.strerror}.", name) from None
+        raise RadlimitsError(why_not_read(error), name) from None
     except ValueError:
-        raise RadlimitsError(f"{name!r} is not a possible name for a file.") from None
+        raise RadlimitsError(tr("{name!r} is not a possible name for a file.", name=name)) from None
     if max(size, len(data)) > limit:
-        raise RadlimitsError(f"the file is too large: at most {_size_text(limit)} are read.", name)
+        most = tr("{size:.3g} MB", size=limit / 1e6) if limit >= 1e6 else tr("{size} bytes", size=limit)
+        raise RadlimitsError(tr("the file is too large: at most {size} are read.", size=most), name)
     return data
 
 
@@ -81,7 +78,7 @@ def decode_text(data: bytes, *, padded: bool = False) -> str:
     if padded:
         text = text.rstrip("\0").replace("\0", " ")
     if _CONTROL_CHARACTER.search(text := text.rstrip(_DOS_END_OF_FILE)):
-        raise RadlimitsError("this is not a text file. Save it as plain text, in UTF-8.")
+        raise RadlimitsError(tr("this is not a text file. Save it as plain text, in UTF-8."))
     return text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
 
 
@@ -97,7 +94,7 @@ def encoding_of(stream: BinaryIO) -> str:
         key=lambda each: _ENCODINGS[each.encoding] + each.chaos - _JOINED_WEIGHT * each.multi_byte_usage,
     )
     if not best.bom and excerpt.startswith((codecs.BOM_UTF8, codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        raise RadlimitsError("the file begins as Unicode text, but is damaged or cut short.")
+        raise RadlimitsError(tr("the file begins as Unicode text, but is damaged or cut short."))
     return best.encoding
 
 
@@ -130,13 +127,13 @@ def replacing(path: str | os.PathLike[str], kind: Kind, *, force: bool = False) 
     """
     name = os.fspath(path)
     if not name or "\0" in name:
-        raise RadlimitsError(f"{name!r} is not a possible name for a file.")
+        raise RadlimitsError(tr("{name!r} is not a possible name for a file.", name=name))
     target = Path(os.path.realpath(name))
     temporary = hidden_beside(target)
     try:
         exists = target.exists()
         if name.endswith(("/", os.sep)) or (exists and not target.is_file()):
-            raise RadlimitsError("this is a folder or a device. Name a file.", name)
+            raise RadlimitsError(tr("this is a folder or a device. Name a file."), name)
         if exists and not os.access(target, os.W_OK):
             raise PermissionError
         check(name, kind, force=force)
@@ -156,14 +153,10 @@ def replacing(path: str | os.PathLike[str], kind: Kind, *, force: bool = False) 
 
 def _why_not_written(error: OSError, target: Path) -> str:
     if isinstance(error, PermissionError):
-        return "no permission to write this file. Is it open in another program?"
+        return tr("no permission to write this file. Is it open in another program?")
     if not os.path.isdir(target.parent):
-        return "its folder does not exist. Create it first."
-    return f"cannot write this file: {error.strerror or error}."
-
-
-def _size_text(size: int) -> str:
-    return f"{size / 1e6:.3g} MB" if size >= 1e6 else f"{size} bytes"
+        return tr("its folder does not exist. Create it first.")
+    return tr("cannot write this file: {reason}.", reason=reason_of(error))
 
 
 def inside(root: Path, path: Path, name: str) -> Path:
@@ -176,4 +169,4 @@ def inside(root: Path, path: Path, name: str) -> Path:
             return resolved
     except (OSError, ValueError, RuntimeError):
         pass
-    raise RadlimitsError("only files inside the working folder can be used here.", name[:200])
+    raise RadlimitsError(tr("only files inside the working folder can be used here."), name[:200])

@@ -6,6 +6,7 @@ from datetime import date, datetime, time, timedelta, timezone
 
 from radlimits.base.date_grammar import DATE, FIRST_SHORT_YEAR, PRESENT_YEARS, RESPELLINGS, WORD
 from radlimits.base.errors import RadlimitsError
+from radlimits.base.language import tr
 from radlimits.base.notices import Notice
 from radlimits.base.size_limits import MAX_TYPED_CHARACTERS
 
@@ -24,15 +25,21 @@ def parse_number(text: str) -> float:
     typed = _trimmed(text)
     if _COMMA_BEFORE_THOUSAND.fullmatch(typed):
         raise RadlimitsError(
-            f'the comma in "{typed}" may mark decimals or thousands. '
-            f"Write {typed.replace(',', '.')}0 or {typed.replace(',', '')}."
+            tr(
+                'the comma in "{typed}" may mark decimals or thousands. Write {decimal}0 or {whole}.',
+                typed=typed,
+                decimal=typed.replace(",", "."),
+                whole=typed.replace(",", ""),
+            )
         )
     match = _NUMBER.fullmatch(typed)
     if not match:
         raise RadlimitsError(_why_no_number(typed))
     number = float(typed.replace(",", "."))
     if math.isinf(number) or (number == 0 and match["digits"].strip("0.,")):
-        raise RadlimitsError(f'"{typed}" is out of range. Numbers reach from about 1e-308 to 1e308.')
+        raise RadlimitsError(
+            tr('"{typed}" is out of range. Numbers reach from about 1e-308 to 1e308.', typed=typed)
+        )
     return number
 
 
@@ -63,7 +70,9 @@ def parse_date(text: str, order: str | None = None) -> datetime:
     try:
         return datetime.combine(date(*_year_month_day(match, order, typed)), _clock(match))
     except ValueError:
-        raise RadlimitsError(f'"{typed}" does not exist: no calendar or clock shows it.') from None
+        raise RadlimitsError(
+            tr('"{typed}" does not exist: no calendar or clock shows it.', typed=typed)
+        ) from None
 
 
 def _year_month_day(match: re.Match[str], order: str | None, typed: str) -> tuple[int, int, int]:
@@ -75,8 +84,11 @@ def _year_month_day(match: re.Match[str], order: str | None, typed: str) -> tupl
     may_begin_with_year = first in PRESENT_YEARS and year <= 31
     if order is None and (may_begin_with_year or (first != second and max(first, second) <= 12)):
         raise RadlimitsError(
-            f'"{typed}" is ambiguous: in this form, countries differ in the order of day, month and year. '
-            "Write it like 2026-03-27 10:15."
+            tr(
+                '"{typed}" is ambiguous: in this form, countries differ in the order of day, month and year. Write '
+                "it like 2026-03-27 10:15.",
+                typed=typed,
+            )
         )
     if len(match["c"]) == 2:
         year += 1900 if year >= FIRST_SHORT_YEAR else 2000
@@ -104,24 +116,31 @@ def thousands_meant(typed: str, place: str) -> Notice:
 def _trimmed(text: str) -> str:
     typed = " ".join(text.split()).translate(_MINUS_SIGNS)
     if not typed:
-        raise RadlimitsError("a value is needed, but nothing is given.")
+        raise RadlimitsError(tr("a value is needed, but nothing is given."))
     if len(typed) > MAX_TYPED_CHARACTERS:
         raise RadlimitsError(
-            f"a value may have {MAX_TYPED_CHARACTERS} characters, and this one has {len(typed)}."
+            tr(
+                "a value may have {limit} characters, and this one has {count}.",
+                limit=MAX_TYPED_CHARACTERS,
+                count=len(typed),
+            )
         )
     return typed
 
 
 def _why_no_number(typed: str) -> str:
     if typed.lstrip("+-").lower() in ("nan", "inf", "infinity", "∞"):
-        return f'"{typed}" is not a finite number.'
+        return tr('"{typed}" is not a finite number.', typed=typed)
     if _GROUPED.fullmatch(typed):
-        return f'"{typed}" has marks between its thousands. Leave them out, as in 1234567.8.'
-    return f'"{typed}" is not a number. Write it like 2591, 0.5 or 1.2e-3, without a unit.'
+        return tr('"{typed}" has marks between its thousands. Leave them out, as in 1234567.8.', typed=typed)
+    return tr('"{typed}" is not a number. Write it like 2591, 0.5 or 1.2e-3, without a unit.', typed=typed)
 
 
 def _why_no_date(typed: str) -> str:
     # Spreadsheets count days from 1900 or from 1904, and the number does not tell which.
     if re.fullmatch(r"[2-6]\d{4}(?:[.,]\d+)?", typed):
-        return f'"{typed}" is not a date, but may be a spreadsheet\'s day number: format the cell as a date.'
-    return f'"{typed}" is not a date. Write it like 2026-03-27 10:15.'
+        return tr(
+            '"{typed}" is not a date, but may be a spreadsheet\'s day number: format the cell as a date.',
+            typed=typed,
+        )
+    return tr('"{typed}" is not a date. Write it like 2026-03-27 10:15.', typed=typed)

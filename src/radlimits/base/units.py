@@ -9,6 +9,7 @@ from fractions import Fraction
 from functools import lru_cache
 
 from radlimits.base.errors import RadlimitsError, suggestion
+from radlimits.base.language import quoted, tr
 from radlimits.base.size_limits import MAX_UNIT_CHARACTERS, MAX_UNIT_POWER
 
 _MAX_SCALE_BITS = 1000  # keeps every scale, and its reciprocal, within the range of a float
@@ -40,7 +41,7 @@ class Dimension:
         above = [_power_text(base, exponent) for base, exponent in pairs if exponent > 0]
         below = [_power_text(base, -exponent) for base, exponent in pairs if exponent < 0]
         if not below:
-            return " ".join(above) or "a pure number"
+            return " ".join(above) or format(tr("a pure number"))
         denominator = below[0] if len(below) == 1 else f"({' '.join(below)})"
         return f"{' '.join(above) or 1}/{denominator}"
 
@@ -81,7 +82,7 @@ _PRESSURE = _dimension(kg=1, m=-1, s=-2)
 
 # Spellings, scale, dimension, prefixes. A unit takes only the prefixes that are in use with it, so that
 # a slip of the shift key (ML, MSv, PCi) is an error and not a factor of 1e9.
-_TABLE: tuple[tuple[str, int | str | Fraction, Dimension, str], ...] = (
+_TABLE: tuple[tuple[str, int | str | Fraction, Dimension, str], ...] = (  # not translated
     ("count counts cts Imp decay decays atom atoms radian sr", 1, DIMENSIONLESS, ""),
     ("% percent", "1e-2", DIMENSIONLESS, ""),
     ("‰", "1e-3", DIMENSIONLESS, ""),
@@ -164,7 +165,11 @@ def parse_unit(text: str) -> Unit:
     """
     if len(text) > MAX_UNIT_CHARACTERS:
         raise RadlimitsError(
-            f"a unit may have {MAX_UNIT_CHARACTERS} characters, and this one has {len(text)}."
+            tr(
+                "a unit may have {limit} characters, and this one has {count}.",
+                limit=MAX_UNIT_CHARACTERS,
+                count=len(text),
+            )
         )
     return _UnitReader(text).read()
 
@@ -202,8 +207,11 @@ class _UnitReader:
             # People write "Bq/m2 s" for Bq/(m2 s), which is not what it says. "*" reads as in equations.
             if divided and sign not in ("/", "*"):
                 raise RadlimitsError(
-                    f'the unit "{self._typed}" does not show where its denominator ends. '
-                    'Use brackets, as in "Bq/(m2 s)" or "(Bq/m2) s".'
+                    tr(
+                        'the unit "{typed}" does not show where its denominator ends. Use brackets, as in "Bq/(m2 '
+                        's)" or "(Bq/m2) s".',
+                        typed=self._typed,
+                    )
                 )
             divided = divided or sign == "/"
             unit = self._times(unit, factor, -1 if sign == "/" else 1)
@@ -227,10 +235,18 @@ class _UnitReader:
     def _named(self, name: str) -> Unit:
         name = "".join(name.split())
         if name not in _SPELLINGS:
-            inside = "" if name == self._typed else f' in "{self._typed}"'
+            unit = (
+                quoted(name)
+                if name == self._typed
+                else tr('"{name}" in "{unit}"', name=name, unit=self._typed)
+            )
             raise RadlimitsError(
-                f'unknown unit "{name}"{inside}.{suggestion(name, _SPELLINGS)} '
-                'With units = "labels" in [settings], units are only shown, not checked or converted.'
+                tr(
+                    'unknown unit {unit}.{hint} With units = "labels" in [settings], units are only shown, not '
+                    "checked or converted.",
+                    unit=unit,
+                    hint=suggestion(name, _SPELLINGS),
+                )
             )
         power_of_ten, scale, dimension = _SPELLINGS[name]
         return Unit(Fraction(scale) * Fraction(10) ** power_of_ten, dimension)
@@ -245,7 +261,7 @@ class _UnitReader:
             scale = unit.scale * Fraction(factor.scale**power)
             if max(scale.numerator, scale.denominator).bit_length() <= _MAX_SCALE_BITS:
                 return Unit(scale, unit.dimension * factor.dimension**power)
-        raise RadlimitsError(f'the unit "{self._typed}" has too high a power.')
+        raise RadlimitsError(tr('the unit "{typed}" has too high a power.', typed=self._typed))
 
     def _take(self, pattern: re.Pattern[str]) -> str:
         """Remove and return what `pattern` finds at the start of the remaining text, or return nothing."""
@@ -257,6 +273,9 @@ class _UnitReader:
 
     def _unreadable(self) -> RadlimitsError:
         return RadlimitsError(
-            f'cannot read the unit "{self._typed}". Write it like "Bq/L", "mBq/m3" or "1/(cm^2 s)", '
-            'or put units = "labels" in [settings] to have units only shown.'
+            tr(
+                'cannot read the unit "{typed}". Write it like "Bq/L", "mBq/m3" or "1/(cm^2 s)", or put units = '
+                '"labels" in [settings] to have units only shown.',
+                typed=self._typed,
+            )
         )

@@ -47,7 +47,7 @@ def read_measurements(
             if _is_wanted(row):
                 measurements.append(_measurement(row, library))
     if not measurements:
-        raise RadlimitsError("every row is marked false." if rows else "the table has no rows.", name)
+        raise RadlimitsError(tr("every row is marked false.") if rows else tr("the table has no rows."), name)
     return MeasurementTable(measurements, len(rows) - len(measurements), ignored)
 
 
@@ -62,9 +62,11 @@ def read_references(
                 continue
             known, mixing = _measurement(row, library), row.number("mixing", 1.0)
             if known.nuclide in references:
-                raise RadlimitsError(f"{known.nuclide} is listed twice. Keep one.")
+                raise RadlimitsError(tr("{nuclide} is listed twice. Keep one.", nuclide=known.nuclide))
             if not 0 <= mixing <= 1:
-                raise RadlimitsError(f"the mixing ratio is {mixing:g}; it must be from 0 to 1.")
+                raise RadlimitsError(
+                    tr("the mixing ratio is {mixing:g}; it must be from 0 to 1.", mixing=mixing)
+                )
             references[known.nuclide] = Reference(
                 row.number(_EQUIVALENT), row.uncertainty(_EQUIVALENT), mixing
             )
@@ -78,18 +80,25 @@ def _read(name: str, data: bytes, options: TableOptions | None) -> Records:
         for header in table.ignored:
             if parse_header(header).form:
                 raise RadlimitsError(
-                    'this is the uncertainty of no known column. Write it like "u(current)" or "u(current) [%]".',
+                    tr(
+                        'this is the uncertainty of no known column. Write it like "u(current)" or "u(current) [%]".'
+                    ),
                     column_place(header),
                 )
         if "nuclide" not in columns or not (_EQUIVALENT in columns or "current" in columns):
             missing = "nuclide" if "nuclide" not in columns else f"{_EQUIVALENT}_kBq"
             raise RadlimitsError(
-                f'the table needs a column "{missing}". '
-                'The headers may be "nuclide, equivalent_activity_kBq, standard_uncertainty_kBq".'
+                tr(
+                    'the table needs a column "{missing}". The headers may be "nuclide, equivalent_activity_kBq, '
+                    'standard_uncertainty_kBq".',
+                    missing=missing,
+                )
             )
         _MEASUREMENTS.check_units(columns)
         if len({columns[key].header.unit for key in _CURRENTS if key in columns}) > 1:
-            raise RadlimitsError("give the current, the reference current and the background in one unit.")
+            raise RadlimitsError(
+                tr("give the current, the reference current and the background in one unit.")
+            )
     return table
 
 
@@ -97,7 +106,9 @@ def _is_wanted(row: Record) -> bool:
     mark = row.text("in_reference_value")
     if mark.lower() not in _TRUE + _FALSE:
         hint = suggestion(mark, ("true", "false", "unknown")) or " " + tr("Write true, false or unknown.")
-        raise RadlimitsError(f'"{mark:.50}" is no mark.{hint}', row.place_of("in_reference_value"))
+        raise RadlimitsError(
+            tr('"{mark:.50}" is no mark.{hint}', mark=mark, hint=hint), row.place_of("in_reference_value")
+        )
     return mark.lower() in _TRUE
 
 
@@ -144,7 +155,7 @@ def _seconds_since(row: Record, key: str) -> float:
         return 0.0
     (start, kind), (earlier, other_kind) = (seconds_of(row.date(each), None) for each in ("start", key))
     if key == "reference_time" and kind != other_kind:
-        raise RadlimitsError("only one of start and reference_time has a time zone. Give it to both.")
+        raise RadlimitsError(tr("only one of start and reference_time has a time zone. Give it to both."))
     return start - earlier
 
 
@@ -160,6 +171,6 @@ def _shared(row: Record) -> Iterator[tuple[str, float]]:
         if family == "shared" and row.text(key):
             if cause.lower() == "laboratory":
                 if not row.text("laboratory"):
-                    raise RadlimitsError("name the laboratory that shares it.", row.place_of(key))
+                    raise RadlimitsError(tr("name the laboratory that shares it."), row.place_of(key))
                 cause = f"laboratory {row.text('laboratory').casefold()}"  # not translated
             yield cause, row.number(key)

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from radlimits.base.errors import RadlimitsError, located
-from radlimits.base.language import joined, tr
+from radlimits.base.language import joined, quoted, tr
 from radlimits.base.notices import Notice
 from radlimits.base.size_limits import MAX_BLOCK_ROWS
 from radlimits.blocks.registry import block_kinds
@@ -18,7 +18,7 @@ from radlimits.model.files import Files
 from radlimits.model.schema import GROUPS
 from radlimits.model_file.label_units import has_dates, has_labels, implied_unit, unit_of
 from radlimits.model_file.row_columns import KeyPath, RowColumn, RowKeys
-from radlimits.tables.columns import column_place, coverage_factor, is_stated, relative_if_per_cent
+from radlimits.tables.columns import column_place, coverage_factor, is_stated, relative_if_per_cent, row_place
 from radlimits.tables.headers import Header, conversion, converts, same_size, unit_with_shown
 
 if TYPE_CHECKING:
@@ -49,12 +49,15 @@ def naming_unused_columns(files: Files) -> Iterator[None]:
     except RadlimitsError as error:
         place = f"{next(iter(error.places), '')}."
         unused = [
-            f'"{notice.values["column"]}"'
+            quoted(notice.values["column"])
             for notice in files.notices
             if notice.variant == "block" and place.startswith(f"{notice.values.get('place')}.")
         ]
         if unused and "\n" not in error.cause:
-            error.cause += f" These columns of the block's file name no key: {', '.join(unused):.200}."
+            hint = tr(
+                "These columns of the block's file name no key: {columns:.200}.", columns=joined(unused)
+            )
+            error.cause = joined([error.cause, hint], " ")
         raise
 
 
@@ -76,7 +79,7 @@ def _inlined(
         return table
     name = table["file"]
     if not isinstance(name, str):
-        raise RadlimitsError("the name of a file is expected, in quotes.", f"{place}.file")
+        raise RadlimitsError(tr("the name of a file is expected, in quotes."), f"{place}.file")
     table = {key: dict(value) if key in GROUPS else value for key, value in table.items() if key != "file"}
     with located(place):
         data = files.read(name)
@@ -143,8 +146,10 @@ def _refuse_summaries(chunks: Sequence["Chunk"], labels: Sequence[str]) -> None:
     # Further up, "mean of two" is rather a remark on a point.
     last = chunks[-1]
     if len(last) - 1 in labelled_summaries(last, labels):
-        cause = "its label names a total or a mean, which a fit must not take. Delete the row, or rename it."
-        raise RadlimitsError(cause, f"row {sum(map(len, chunks))}")
+        cause = tr(
+            "its label names a total or a mean, which a fit must not take. Delete the row, or rename it."
+        )
+        raise RadlimitsError(cause, row_place(sum(map(len, chunks))))
 
 
 def _all_rows(source: "Table") -> list["Chunk"]:
@@ -155,7 +160,7 @@ def _all_rows(source: "Table") -> list["Chunk"]:
         if (count := count + len(chunk)) > MAX_BLOCK_ROWS:
             break
     if not 0 < count <= MAX_BLOCK_ROWS:
-        raise RadlimitsError(f"a block needs from 1 to {MAX_BLOCK_ROWS:,} rows.")
+        raise RadlimitsError(tr("a block needs from 1 to {limit:,} rows.", limit=MAX_BLOCK_ROWS))
     return chunks
 
 
@@ -178,13 +183,16 @@ def _check_keys(
         is_declared = _stated(path, table, block) is not None
         if path[0] == "inputs" and not is_declared and isinstance(inputs, dict) and path[1] in inputs:
             raise RadlimitsError(
-                f"{path[1]} is an input of the model; to give it for each row, declare inputs.{path[1]} in the block."
+                tr(
+                    "{name} is an input of the model; to give it for each row, declare inputs.{name} in the block.",
+                    name=path[1],
+                )
             )
     old_areas = table.get("net")
     if isinstance(old_areas, dict) and "value" in old_areas:
         is_of_old_areas = any(isinstance(old_areas.get(key), int | float | list) for key in SPREAD_KEYS)
         if is_of_old_areas and [header.form for header, path, _ in columns if path == ("net",)] == [""]:
-            raise RadlimitsError('new areas need their own uncertainty: add a column "u(net)".')
+            raise RadlimitsError(tr('new areas need their own uncertainty: add a column "u(net)".'))
 
 
 def _stated(path: KeyPath, *tables: Mapping[str, Any]) -> Any:
@@ -215,13 +223,15 @@ def _add_columns(
                 and header.form != "u_rel"
                 and typed in chunks[0].fractions
             ):
-                raise RadlimitsError(f'a cell that shows 25% holds 0.25. Name the column "{typed} [%]".')
+                raise RadlimitsError(
+                    tr('a cell that shows 25% holds 0.25. Name the column "{typed} [%]".', typed=typed)
+                )
         (table.setdefault(path[0], {}) if len(path) > 1 else table)[path[-1]] = merged
 
 
 def _stated_factor(text: str) -> float:
     if not is_stated(text):
-        raise RadlimitsError("an expanded uncertainty needs its coverage in each row.")
+        raise RadlimitsError(tr("an expanded uncertainty needs its coverage in each row."))
     return coverage_factor(text)
 
 
@@ -242,7 +252,11 @@ def _with_units(
             of_value = value_units.get(path, "") if header.form in ("u", "hw") else ""
             if not unit and of_value and stated and not same_size(of_value, stated):
                 raise RadlimitsError(
-                    f"it is open whether this is in {of_value} or in {stated}. Write the unit in the header."
+                    tr(
+                        "it is open whether this is in {of_value} or in {stated}. Write the unit in the header.",
+                        of_value=of_value,
+                        stated=stated,
+                    )
                 )
         if not header.form:
             value_units[path] = unit
@@ -266,16 +280,20 @@ def _label_keys(
         entry, is_date = _stated(path, table, block), _is_date(column, chunk, typed)
         with located(column_place(typed)):
             if path == ("start",) and not header.form and entry is not None and has_dates(entry) != is_date:
-                kind = "dates" if has_dates(entry) else "numbers"
-                raise RadlimitsError(f"the formulas of the block take start as {kind}. Give it so.")
+                if is_date:
+                    raise RadlimitsError(tr("the formulas of the block take start as numbers. Give it so."))
+                raise RadlimitsError(tr("the formulas of the block take start as dates. Give it so."))
             is_own = is_date or header.form == "u_rel" or path in (("counts",), ("energy",))
             if is_own or not header.unit or unit_of(entry):
                 continue
             unit = implied_unit(path[0], whole, inputs) or ("1" if converts(header.unit, "") else "")
             if not unit:
                 raise RadlimitsError(
-                    f'with units = "labels", the model does not say in which unit it takes {path[-1]}. '
-                    "Give it a unit in the block, or leave the unit out of the header."
+                    tr(
+                        'with units = "labels", the model does not say in which unit it takes {name}. Give it a unit '
+                        "in the block, or leave the unit out of the header.",
+                        name=path[-1],
+                    )
                 )
         labelled = entry if isinstance(entry, dict) else {}
         if isinstance(entry, int | float | list) and header.form:
@@ -293,10 +311,10 @@ def _cells(chunks: Iterable["Chunk"], header: str, are_dates: bool) -> list[Any]
     for chunk in chunks:
         cells = chunk.dates(header) if are_dates else chunk.numbers(header)
         for position, cause in chunk.problems.items():
-            raise RadlimitsError(cause, f"row {len(column) + position + 1}")
+            raise RadlimitsError(cause, row_place(len(column) + position + 1))
         for position in np.flatnonzero(np.isnan(cells.values)).tolist():
             cause = f"{unreadable(chunk.text(header)[position], are_dates)}."
-            raise RadlimitsError(cause, f"row {len(column) + position + 1}")
+            raise RadlimitsError(cause, row_place(len(column) + position + 1))
         column += _moments(cells) if are_dates else cells.values.tolist()
     return column
 
@@ -309,21 +327,23 @@ def _moments(cells: "Cells") -> list[datetime]:
             for each, known in zip(cells.values.tolist(), offsets, strict=True)
         ]
     except OverflowError:
-        raise RadlimitsError("a date must lie in the years 1 to 9999.") from None
+        raise RadlimitsError(tr("a date must lie in the years 1 to 9999.")) from None
 
 
 def unreadable(text: str, is_date: bool) -> str:
     """Return why a cell gives no value."""
     if not is_date and re.fullmatch(r"[-+]?\d+[.,]\d+", text):
-        return f'"{text:.40}" is no number with the decimal mark of this table'
-    return f'"{text:.40}" is no {"date" if is_date else "number"}' if text else "the cell is empty"
+        return tr('"{text:.40}" is no number with the decimal mark of this table', text=text)
+    if not text:
+        return tr("the cell is empty")
+    return tr('"{text:.40}" is no date', text=text) if is_date else tr('"{text:.40}" is no number', text=text)
 
 
 def _merged(inline: Any, key: str, header: Header, cells: list[Any]) -> Any:
     """Return a data key with a column in it. What the block says of the key's unit and uncertainty stays."""
     if key in ("counts", "energy"):
         if header.form:
-            raise RadlimitsError(f"{key} takes no uncertainty.")
+            raise RadlimitsError(tr("{key} takes no uncertainty.", key=key))
         return (np.array(cells) * conversion(header.unit, "keV" if key == "energy" else "")).tolist()
     if header.form:
         return _with_spread(inline, header, cells)
@@ -332,14 +352,16 @@ def _merged(inline: Any, key: str, header: Header, cells: list[Any]) -> Any:
         entry.setdefault("unit", header.unit)
     if isinstance(cells[0], datetime):
         if header.unit.upper().startswith(("UTC", "GMT")):
-            raise RadlimitsError("leave the zone out of the header: set time_zone, or end each date with Z.")
+            raise RadlimitsError(
+                tr("leave the zone out of the header: set time_zone, or end each date with Z.")
+            )
         return entry | {"value": cells}
     return entry | {"counts" if "counts" in entry else "value": _converted(cells, header.unit, entry)}
 
 
 def _with_spread(inline: Any, header: Header, cells: list[float]) -> dict[str, Any]:
     if inline is None or isinstance(inline, str):
-        raise RadlimitsError("there is no value for this uncertainty.")
+        raise RadlimitsError(tr("there is no value for this uncertainty."))
     stated = inline if isinstance(inline, dict) else {"value": inline}
     entry = {key: value for key, value in stated.items() if key not in (*SPREAD_KEYS, "k")}
     if stated.keys() & {"half_width", "half_width_rel"}:

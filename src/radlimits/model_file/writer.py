@@ -7,7 +7,7 @@ from decimal import Decimal
 from typing import Any
 
 import tomlkit
-from tomlkit.items import AoT, DottedKey, Item, Key, SingleKey, Table, Trivia
+from tomlkit.items import AoT, Item, Key, SingleKey, Table, Trivia
 
 from radlimits.blocks.registry import BLOCK_KEYS
 
@@ -77,9 +77,12 @@ def toml_table(entries: Mapping[str, Any], path: KeyPath) -> Table:
     lines = list(_lines(own, (), _DOTTED if len(path) > 1 else ()))
     width = max((size for key, _ in lines if (size := len(key.as_string())) <= _MOST_PADDING), default=0)
     table = tomlkit.table(is_super_table=bool(inner) and not own and len(path) % 2 == 1)
+    # Otherwise tomlkit searches the whole table for the place of each new line.
+    table.value.parsing(True)
     for key, value in lines:
         key.sep = " " * (width - len(key.as_string())) + " = "
         table.add(key, _Spelled(_wrapped(value, _WIDTH - len(key.as_string() + key.sep))))
+    table.value.parsing(False)
     for name, value in inner.items():
         table.add(_key(name), toml_table(value, (*path, name)))
     return table
@@ -130,7 +133,7 @@ def _lines(
 ) -> Iterator[tuple[Key, Any]]:
     """Yield keys with their values. A table takes dotted keys if asked, or if its lists need wrapping."""
     for name, value in table.items():
-        key = DottedKey(list(map(_key, (*prefix, name)))) if prefix else _key(name)
+        key = _key(*prefix, name)
         if isinstance(value, Mapping) and value and (name in dotted or _needs_wrapping(key, value)):
             yield from _lines(value, (*prefix, name))
         else:
@@ -170,8 +173,10 @@ def _number(number: float) -> str:
     return re.sub(r"e\+?(-?)0*", r"e\1", text)
 
 
-def _key(name: str) -> SingleKey:
-    return SingleKey(name, original=name if re.fullmatch(r"[A-Za-z0-9_-]+", name) else spelled(name))
+def _key(*names: str) -> Key:
+    """Return a key, which is dotted if it has several names."""
+    text = ".".join(name if re.fullmatch(r"[A-Za-z0-9_-]+", name) else spelled(name) for name in names)
+    return SingleKey(text, original=text)
 
 
 def _escaped(text: str) -> str:

@@ -73,7 +73,10 @@ def read_user_table(name: str, text: str) -> tuple[str, list[Row]]:
         records = list(islice(filled, MAX_NUCLIDE_TABLE_ROWS + 1))
         if not 0 < len(records) <= MAX_NUCLIDE_TABLE_ROWS:
             raise RadlimitsError(
-                f"a table of decay data must have 1 to {MAX_NUCLIDE_TABLE_ROWS:,} rows below its header."
+                tr(
+                    "a table of decay data must have 1 to {limit:,} rows below its header.",
+                    limit=MAX_NUCLIDE_TABLE_ROWS,
+                )
             )
         key_of = {column.typed: key for key, column in columns.items()}
         keys = [key_of.get(cell, "") for cell in header]
@@ -90,7 +93,12 @@ def read_user_table(name: str, text: str) -> tuple[str, list[Row]]:
         ((nuclide, most),) = Counter(row.text("nuclide") for row in rows).most_common(1)
         if most > MAX_LINES_OF_A_NUCLIDE and table != BETA_SPECTRA:
             raise RadlimitsError(
-                f"{nuclide} has {most:,} rows; a nuclide may have {MAX_LINES_OF_A_NUCLIDE:,}."
+                tr(
+                    "{nuclide} has {most:,} rows; a nuclide may have {limit:,}.",
+                    nuclide=nuclide,
+                    most=most,
+                    limit=MAX_LINES_OF_A_NUCLIDE,
+                )
             )
         return table, rows
 
@@ -110,7 +118,11 @@ def _refuse_thousands(records: list[tuple[int, list[str]]], columns: list[str], 
     ):
         line, column, cell = doubtful[0]
         raise RadlimitsError(
-            f'the point in "{cell}" may mark decimals or thousands. Write {cell}0 or {cell.replace(".", "")}.',
+            tr(
+                'the point in "{cell}" may mark decimals or thousands. Write {cell}0 or {whole}.',
+                cell=cell,
+                whole=cell.replace(".", ""),
+            ),
             _line(line),
             column,
         )
@@ -121,10 +133,10 @@ def _records(text: str, delimiter: str) -> Iterator[tuple[int, list[str]]]:
     try:
         for cells in reader:
             if any("\n" in cell for cell in cells):
-                raise RadlimitsError("a quoted cell runs over several lines.", _line(reader.line_num))
+                raise RadlimitsError(tr("a quoted cell runs over several lines."), _line(reader.line_num))
             yield reader.line_num, [cell.strip() for cell in cells]
     except csv.Error:
-        raise RadlimitsError("this is not a CSV table.", _line(reader.line_num)) from None
+        raise RadlimitsError(tr("this is not a CSV table."), _line(reader.line_num)) from None
 
 
 def _find_header(text: str) -> tuple[str, int, list[str]]:
@@ -133,7 +145,12 @@ def _find_header(text: str) -> tuple[str, int, list[str]]:
             cells = [cell.strip().strip('"') for cell in content.split(delimiter)]
             if "nuclide" in map(str.lower, cells) and sum(map(bool, cells)) > 1:
                 return delimiter, line, cells
-    raise RadlimitsError(f"there is no header with a column nuclide. {_expected_headers()}")
+    raise RadlimitsError(
+        tr(
+            "there is no header with a column nuclide. {expected_headers}",
+            expected_headers=_expected_headers(),
+        )
+    )
 
 
 def _line(number: int) -> str:
@@ -150,7 +167,7 @@ def _recognise(header: list[str]) -> tuple[str, TableKind]:
     for table, (required, _) in _COLUMNS.items():
         if _DECAY_DATA.columns(required).keys() <= keys:
             return table, _ALPHA_DATA if table == ALPHAS else _DECAY_DATA
-    raise RadlimitsError(f"a column is missing. {_expected_headers()}")
+    raise RadlimitsError(tr("a column is missing. {expected_headers}", expected_headers=_expected_headers()))
 
 
 def _shipped_names(
@@ -165,8 +182,13 @@ def _shipped_names(
         if cell not in (columns[key].typed for key in names):
             listed = [column.typed for column in known.values()]
             raise RadlimitsError(
-                f'a table of the kind "{table}" has no column "{cell:.50}".{suggestion(cell, listed)} '
-                f"Its columns are {joined(listed)}."
+                tr(
+                    'a table of the kind "{table}" has no column "{cell:.50}".{hint} Its columns are {listed}.',
+                    table=table,
+                    cell=cell,
+                    hint=suggestion(cell, listed),
+                    listed=joined(listed),
+                )
             )
     for column in columns.values():
         # U_PROBABILITY is a shipped name in capitals.
@@ -180,7 +202,10 @@ def _cells_by_key(cells: list[str], keys: list[str]) -> dict[str, str]:
     for cell, key in zip_longest(cells, keys):
         if cell and not key:
             raise RadlimitsError(
-                f'"{cell:.50}" stands in no column. With decimal commas, put semicolons between the cells.'
+                tr(
+                    '"{cell:.50}" stands in no column. With decimal commas, put semicolons between the cells.',
+                    cell=cell,
+                )
             )
     return {key: cell for key, cell in zip(keys, cells, strict=False) if cell}
 
@@ -198,16 +223,21 @@ def _checked_row(table: str, names: Mapping[str, str], record: Record) -> dict[s
                 row[names[key]] = _checked_text(key, cell)
     for column in ("nuclide", *_COLUMNS[table][0]):
         if column not in row:
-            raise RadlimitsError(f"{column} is empty.")
+            raise RadlimitsError(tr("{column} is empty.", column=column))
     # A positron gives two photons, and a cascade of vacancies several X-rays.
     most = 1 if row.get("kind", "gamma") == "gamma" else 2
     for column in ("branching", "probability", "u_branching", "u_probability"):
         if float(row.get(column, 0)) > most:
             raise RadlimitsError(
-                f"{row[column]} is above {most}. Give it per decay, not in per cent.", column
+                tr(
+                    "{value} is above {most}. Give it per decay, not in per cent.",
+                    value=row[column],
+                    most=most,
+                ),
+                column,
             )
     if table == BETAS and float(row.get("mean_energy_keV", 0)) >= float(row["endpoint_keV"]):
-        raise RadlimitsError("the mean energy must lie below the endpoint.", "mean_energy_keV")
+        raise RadlimitsError(tr("the mean energy must lie below the endpoint."), "mean_energy_keV")
     return row
 
 
@@ -215,13 +245,15 @@ def _checked_text(key: str, cell: str) -> str:
     if key in ("nuclide", "daughter"):
         if name := canonical(cell):
             return name
-        raise RadlimitsError(f'"{cell:.50}" is not the name of a nuclide. Write it like Sr-90 or Tc-99m.')
+        raise RadlimitsError(
+            tr('"{cell:.50}" is not the name of a nuclide. Write it like Sr-90 or Tc-99m.', cell=cell)
+        )
     if key not in _CHOICES:
         return cell
     for choice in _CHOICES[key]:
         if choice.lower() == cell.lower():
             return choice
-    raise RadlimitsError(f'"{cell:.50}" is none of {joined(_CHOICES[key])}.')
+    raise RadlimitsError(tr('"{cell:.50}" is none of {choices}.', cell=cell, choices=joined(_CHOICES[key])))
 
 
 def _number(name: str, cell: str, delimiter: str) -> float:
@@ -233,9 +265,11 @@ def _number(name: str, cell: str, delimiter: str) -> float:
 
 def _checked_number(name: str, number: float) -> str:
     if name in _POSITIVE and not 0 < number < math.inf:
-        raise RadlimitsError(f"{number:g} must be above 0.")
+        raise RadlimitsError(tr("{number:g} must be above 0.", number=number))
     if not 0 <= number < math.inf:
-        raise RadlimitsError(f"{number:g} must be at least 0.")
+        raise RadlimitsError(tr("{number:g} must be at least 0.", number=number))
     if name.endswith("_keV") and (number > _HIGHEST_KEV or (name in _POSITIVE and number < _LEAST_KEV)):
-        raise RadlimitsError(f"no decay has an energy of {number:g} keV. Is it in another unit?")
+        raise RadlimitsError(
+            tr("no decay has an energy of {number:g} keV. Is it in another unit?", number=number)
+        )
     return repr(number)

@@ -8,7 +8,7 @@ import polars as pl
 from radlimits.tables.chunk import Chunk
 from radlimits.tables.header_words import written_unit
 
-CellKind: TypeAlias = Literal["whole numbers", "numbers", "dates", "clock", "text", "empty"]
+CellKind: TypeAlias = Literal["whole numbers", "numbers", "dates", "clock", "text", "empty"]  # not translated
 
 CLOCK = r"(?i)^\s*([0-9]{1,2})[:h]([0-5][0-9])(?::([0-5][0-9](?:\.[0-9]+)?))?\s*(?:([AP])M|Uhr)?\s*$"
 _WHOLE = re.compile(r"[0-9]+(?:\.0)?")
@@ -33,7 +33,7 @@ def kind_of(chunk: Chunk, header: str) -> tuple[CellKind, str]:
     if any(map(_DURATION.match, cells)):
         return "clock", ""
     if all(map(_WHOLE.fullmatch, cells)):
-        return "whole numbers", ""
+        return "whole numbers", ""  # not translated
     rests = [found[1].strip() for found in map(_NUMBER.fullmatch, cells) if found]
     units = [written_unit(rest) for rest in rests]
     # 12A and 3b are rather names than amperes and barns.

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 from radlimits.base.errors import RadlimitsError
-from radlimits.base.language import tr
+from radlimits.base.language import english, tr
 from radlimits.tables.header_words import said_by, written_unit
 from radlimits.tables.headers import Header, converts, parse_header, same_size
 
@@ -116,6 +116,11 @@ def missing_coverage(column: Column) -> RadlimitsError:
         key=column.header.key(column.header.name),
     )
     return RadlimitsError(cause, column_place(column.typed))
+
+
+def row_place(number: int) -> str:
+    """Return a row as the place of an error. As data, such as a label in a chamber's file, it is English."""
+    return english("row {number}", number=number)
 
 
 def column_place(header: str) -> str:

@@ -43,7 +43,9 @@ class _Tally:
     def add(self, kind: str, header: str, cells: pl.Series) -> None:
         if len(cells):
             self.counts[kind] += len(cells)
-            self.examples.setdefault(kind, f'"{cells[0][:40]}" in column "{header}"')
+            self.examples.setdefault(
+                kind, tr('"{cell}" in column "{header}"', cell=cells[0][:40], header=header)
+            )
 
     def winner(self, first: str, second: str, majority: int) -> str | None:
         for kind, other in ((first, second), (second, first)):
@@ -134,9 +136,16 @@ class DecimalEvidence:
         )
         if len(clear.counts) == 2:
             point, comma = clear.examples["."], clear.examples[","]
-            raise _open(f"{point} has a decimal point, but {comma} has a decimal comma.", way_out)
+            raise _open(
+                tr("{point} has a decimal point, but {comma} has a decimal comma.", point=point, comma=comma),
+                way_out,
+            )
         cell = ambiguous.examples.get(",") or ambiguous.examples["."]
-        doubt = f"{cell} is ambiguous: the mark may stand before decimals or between thousands, and the other cells do not settle it."
+        doubt = tr(
+            "{cell} is ambiguous: the mark may stand before decimals or between thousands, and the other cells "
+            "do not settle it.",
+            cell=cell,
+        )
         raise _open(doubt, way_out)
 
     def _prevails(self, mark: str) -> bool:
@@ -217,8 +226,8 @@ class DateEvidence:
         dmy, mdy = option("dates", "dmy"), option("dates", "mdy")
         if self._may_begin_with_years:
             cell = self._short.examples[""]
-            doubt = f"{cell} may have the year first. If so, write the years with four digits."
-            raise _open(doubt, f"If the day is first, state it with {dmy}.")
+            doubt = tr("{cell} may have the year first. If so, write the years with four digits.", cell=cell)
+            raise _open(doubt, tr("If the day is first, state it with {dmy}.", dmy=dmy))
         order = self._tally.winner("dmy", "mdy", _CLEAR_MAJORITY if counts["ambiguous"] else 1)
         if order or not counts:
             return order or "dmy"
@@ -233,4 +242,4 @@ class DateEvidence:
                 "{cell} is ambiguous, and no other date shows the order of day and month.",
                 cell=examples["ambiguous"],
             )
-        raise _open(doubt, f"State it with {dmy} (day first) or {mdy} (month first).")
+        raise _open(doubt, tr("State it with {dmy} (day first) or {mdy} (month first).", dmy=dmy, mdy=mdy))

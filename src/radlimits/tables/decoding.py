@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator
 from typing import BinaryIO
 
 from radlimits.base.errors import RadlimitsError
+from radlimits.base.language import option, tr
 from radlimits.base.size_limits import MAX_LINE_LENGTH
 
 PIECE_LENGTH = 2_000_000
@@ -23,7 +24,13 @@ def pieces(opener: Opener, encoding: str) -> Iterator[tuple[str, int]]:
                 text = text.lstrip("\ufeff").rstrip("\x1a")
                 yield text if text.endswith("\n") else text + "\n", stream.tell()
         except UnicodeError:
-            raise RadlimitsError(f"the file is not {encoding} text. Correct --encoding.") from None
+            raise RadlimitsError(
+                tr(
+                    "the file is not {encoding} text. Correct {option}.",
+                    encoding=encoding,
+                    option=option("encoding"),
+                )
+            ) from None
 
 
 def _check_lines(text: str) -> None:
@@ -31,4 +38,6 @@ def _check_lines(text: str) -> None:
     while len(text) - start > MAX_LINE_LENGTH:
         start = text.rfind("\n", start, start + MAX_LINE_LENGTH + 1) + 1
         if not start:
-            raise RadlimitsError(f"a line may have {MAX_LINE_LENGTH} characters, and one here has more.")
+            raise RadlimitsError(
+                tr("a line may have {limit} characters, and one here has more.", limit=MAX_LINE_LENGTH)
+            )

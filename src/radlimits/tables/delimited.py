@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from radlimits.base.errors import RadlimitsError
 from radlimits.base.files import encoding_of
+from radlimits.base.language import tr, trn
 from radlimits.base.size_limits import MAX_LINE_LENGTH
 from radlimits.tables.chunk import Chunk
 from radlimits.tables.decoding import Opener, pieces
@@ -117,8 +118,9 @@ class DelimitedSource:
                 continue
             is_wide = column.str.count_matches(mark) >= max(self._least_cells - 1, 1)
             for row in (is_wide & column.str.contains(with_number)).arg_true():
-                chunk.problems[row] = (
-                    f'a quote in column "{column.name}" encloses what looks like further rows. Remove it.'
+                chunk.problems[row] = tr(
+                    'a quote in column "{name}" encloses what looks like further rows. Remove it.',
+                    name=column.name,
                 )
         return chunk
 
@@ -171,23 +173,33 @@ class DelimitedSource:
         return Chunk(pl.DataFrame(cells), done, self._problems(rows), lines=numbers)
 
     def _problems(self, rows: pl.Series) -> dict[int, str]:
-        counts = rows.list.len()
+        counts, least = rows.list.len(), self._least_cells
         problems: dict[int, str] = {}
-        for position in set(range(self._least_cells)) - set(self.columns.positions.values()):
+        for position in set(range(least)) - set(self.columns.positions.values()):
             is_filled = rows.list.get(position, null_on_oob=True).str.contains(r"\S")
             problems |= dict.fromkeys(
-                is_filled.arg_true(), f"column {position + 1} has a cell, but no header."
+                is_filled.arg_true(),
+                tr("column {position} has a cell, but no header.", position=position + 1),
             )
-        is_ragged = counts < self._least_cells
-        is_ragged |= rows.list.slice(self._least_cells).list.join("").str.contains(r"\S")
+        is_ragged = counts < least
+        is_ragged |= rows.list.slice(least).list.join("").str.contains(r"\S")
         if self._mark == ",":
             # A decimal comma shifts the cells after it, even where the last of them is empty.
             is_ragged |= counts > self._most_cells
         for row, count in zip(is_ragged.arg_true(), counts.filter(is_ragged), strict=True):
-            problems[row] = (
-                f"the row has {count} {'cell' if count == 1 else 'cells'}, but the header has "
-                f"{self._least_cells}. Look for a separator too {'few' if count < self._least_cells else 'many'}."
-            )
+            if count < least:
+                problems[row] = trn(
+                    "the row has {count} cell, but the header has {cells}. Look for a separator too few.",
+                    "the row has {count} cells, but the header has {cells}. Look for a separator too few.",
+                    count,
+                    cells=least,
+                )
+            else:
+                problems[row] = tr(
+                    "the row has {count} cells, but the header has {cells}. Look for a separator too many.",
+                    count=count,
+                    cells=least,
+                )
         return problems
 
 
@@ -202,7 +214,9 @@ def _line_numbers(first: int, rows: int, columns: list[pl.Series]) -> NDArray[np
 def _best_trial(text: str, options: TableOptions, recognises: Recogniser) -> _Trial:
     sample = text[:4096]
     if len(_CONTROL_CHARACTER.findall(sample)) > max(len(sample) / 50, 2):
-        raise RadlimitsError("this is not a table in CSV, Excel or Parquet form. Save it as one of these.")
+        raise RadlimitsError(
+            tr("this is not a table in CSV, Excel or Parquet form. Save it as one of these.")
+        )
     declared = _SEPARATOR_LINE.match(text)
     start = declared.end() if declared else 0
     if options.header_row:

@@ -14,8 +14,10 @@ import xlsxwriter
 from xlsxwriter.exceptions import FileCreateError
 
 from radlimits.base.errors import RadlimitsError
+from radlimits.base.language import tr
 from radlimits.base.library_stream import library_stream
 from radlimits.base.size_limits import MAX_EXCEL_CHARACTERS, MAX_EXCEL_COLUMNS, MAX_EXCEL_ROWS
+from radlimits.tables.columns import column_place
 from radlimits.tables.output_cells import NUMBER, by_header
 
 _LARGEST_EXACT_INTEGER = 10**15
@@ -27,8 +29,7 @@ _SHOWN_DIGITS = 5
 _NARROWEST, _WIDEST = 12, 60
 _FILTER_BUTTON = 4
 _RESULT_HEADER = re.compile(r"\w+(\.\w+)+")
-_TIME_FORMATS = {datetime.datetime: "yyyy-mm-dd hh:mm:ss", datetime.date: "yyyy-mm-dd"}
-_WAY_OUT = "Write a .csv or .parquet file."
+_TIME_FORMATS = {datetime.datetime: "yyyy-mm-dd hh:mm:ss", datetime.date: "yyyy-mm-dd"}  # not translated
 
 _Writer = Callable[[int, int, Any, Any], object]
 
@@ -36,14 +37,27 @@ _Writer = Callable[[int, int, Any, Any], object]
 def check_fit(frame: pl.DataFrame, *, rows_before: int) -> None:
     """Refuse a frame that Excel would cut short."""
     if rows_before + frame.height > MAX_EXCEL_ROWS:
-        raise RadlimitsError(f"an Excel sheet holds at most {MAX_EXCEL_ROWS:,} samples. {_WAY_OUT}")
+        raise RadlimitsError(
+            tr(
+                "an Excel sheet holds at most {limit:,} samples. Write a .csv or .parquet file.",
+                limit=MAX_EXCEL_ROWS,
+            )
+        )
     if frame.width > MAX_EXCEL_COLUMNS:
-        raise RadlimitsError(f"an Excel sheet holds at most {MAX_EXCEL_COLUMNS:,} columns. {_WAY_OUT}")
+        raise RadlimitsError(
+            tr(
+                "an Excel sheet holds at most {limit:,} columns. Write a .csv or .parquet file.",
+                limit=MAX_EXCEL_COLUMNS,
+            )
+        )
     for header, column in by_header(frame).items():
         if column.dtype == pl.String and _has_long_cell(column):
             raise RadlimitsError(
-                f"an Excel cell holds at most {MAX_EXCEL_CHARACTERS:,} characters. {_WAY_OUT}",
-                f'column "{header}"',
+                tr(
+                    "an Excel cell holds at most {limit:,} characters. Write a .csv or .parquet file.",
+                    limit=MAX_EXCEL_CHARACTERS,
+                ),
+                column_place(header),
             )
 
 

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping
 
 import polars as pl
 
+from radlimits.base.language import tr
 from radlimits.tables.chunk import Chunk
 from radlimits.tables.damage import refusing_damage
 from radlimits.tables.header_row import cleaned, missing_header, name_columns
@@ -47,7 +48,9 @@ class FrameSource:
             for position, column in enumerate(frame.get_columns()):
                 if rows := _beyond_the_calendar(column):
                     frame.replace_column(position, column.clone().scatter(rows, None))
-                    problems |= dict.fromkeys(rows, f"{column.name}: this date or time is out of range.")
+                    problems |= dict.fromkeys(
+                        rows, tr("{name}: this date or time is out of range.", name=column.name)
+                    )
             done = (start + frame.height) / self._rows if self._rows else 1.0
             yield Chunk(frame, done, problems, self._native_part(start, frame.height))
 

@@ -5,7 +5,9 @@ from collections.abc import Sequence
 import polars as pl
 
 from radlimits.base.errors import RadlimitsError
+from radlimits.base.language import tr
 from radlimits.tables.chunk import Chunk
+from radlimits.tables.columns import row_place
 from radlimits.tables.header_row import cleaned
 from radlimits.tables.headers import parse_header
 
@@ -39,9 +41,13 @@ def refuse_further_headers(chunk: Chunk, numbers: Sequence[str], rows_before: in
                 if not rows_before + row and found[header][0] not in names:
                     continue
                 raise RadlimitsError(
-                    f'another table begins here, with "{words[header]:.40}" in the column "{header}". '
-                    "Give each table a file or a sheet of its own.",
-                    f"row {rows_before + row + 1}",
+                    tr(
+                        'another table begins here, with "{words:.40}" in the column "{header}". Give each table a '
+                        "file or a sheet of its own.",
+                        words=words[header],
+                        header=header,
+                    ),
+                    row_place(rows_before + row + 1),
                 )
 
 

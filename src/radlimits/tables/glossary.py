@@ -6,7 +6,7 @@ def _by_word(meanings: dict[str, str]) -> dict[str, str]:
 
 
 # What a column holds. Words are in lower case, with ae, oe, ue and ss.
-_QUANTITIES = {
+_QUANTITIES = {  # not translated
     "counts": "count counts cts cnts impuls impulse imp pulses",
     "time": "time times duration zeit zeiten dauer",
     "date": "date datum zeitpunkt timestamp",
@@ -37,7 +37,7 @@ _QUANTITIES = {
     "pressure": "pressure druck",
 }
 # Whose quantity it is, if not the sample's. A header means such an input only if it says so.
-_ROLES = {
+_ROLES = {  # not translated
     "background": "background bkg bkgd bg blank blanks unused empty clean null nulleffekt untergrund "
     "hintergrund leer blind ne",
     "standard": "standard reference ref calibration comparator certified kalibrier kalibrierung referenz",
@@ -46,7 +46,7 @@ _ROLES = {
     "dead": "dead tot",
     "ratio": "ratio per verhaeltnis",
 }
-_QUALIFIERS = {
+_QUALIFIERS = {  # not translated
     "gross": "gross brutto",
     "net": "net netto",
     "counting": "counting counted measuring measurement live acquisition mess messung zaehl",
@@ -72,14 +72,14 @@ _QUALIFIERS = {
     "amount": "amount quantity size aliquot menge",
     "clock": "clock uhrzeit",
 }
-_OF_UNCERTAINTY = {
+_OF_UNCERTAINTY = {  # not translated
     "uncertainty": "u uncertainty unc uncert unsicherheit sd stdev",
     "relative": "relative rel relativ",
     # These leave open whether a standard uncertainty is meant.
     "spread": "error err fehler tolerance toleranz sigma σ expanded erweiterte ±",
 }
 # Columns that describe a sample, or its result.
-_ORDINARY = {
+_ORDINARY = {  # not translated
     "id": "id no nr number nummer name code label bezeichnung kennung",
     "ordinary": "depth tiefe height hoehe latitude longitude lat lon ph year jahr month monat week woche "
     "position pos rack batch charge site station ort operator bearbeiter remark remarks bemerkung comment "
@@ -87,13 +87,13 @@ _ORDINARY = {
     "result": "result ergebnis limit grenze threshold mda concentration konzentration",
 }
 # These add nothing to what a header means.
-_FILLERS = (
+_FILLERS = (  # not translated
     "of the a an in at for with by its this each and to from der die das des dem den im am von vom fuer und "
     "value wert factor faktor correction korrektur korrektion index parameter detection nachweis self selbst "
     "anzahl zahl over"
 )
 
-MEANINGS = _by_word(
+MEANINGS = _by_word(  # not translated
     _QUANTITIES
     | _ROLES
     | _QUALIFIERS
@@ -107,7 +107,7 @@ QUALIFIERS = frozenset(_QUALIFIERS)
 OF_UNCERTAINTY = frozenset(_OF_UNCERTAINTY)
 
 # Several words with one meaning, as regular expressions.
-PHRASES = {
+PHRASES = {  # not translated
     r"half.?li[fv]e": "halflife",
     r"cross.talk": "crosstalk",
     r"\bover th(?:at|ose)\b": "ratio",
@@ -123,7 +123,7 @@ PHRASES = {
     r"time of day": "clock",
 }
 # Units as they are written in words, in lower case.
-UNITS = _by_word(
+UNITS = _by_word(  # not translated
     {
         "s": "sec secs sek sekunden",
         "min": "min mins minuten minutes",

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from itertools import zip_longest
 
 from radlimits.base.errors import RadlimitsError
+from radlimits.base.language import option, tr
 from radlimits.base.size_limits import MAX_COLUMNS
 from radlimits.tables.header_words import said_by, written_unit
 from radlimits.tables.headers import parse_header, unit_in
@@ -101,7 +102,9 @@ def _with_neighbour(best: HeaderRow, other: HeaderRow, known: set[str]) -> Heade
     found = known.intersection(joined)
     if new & found and any(above in known and not below for above, below in pairs):
         if lost := sorted(known.intersection([*upper.cells, *lower.cells]) - found):
-            raise RadlimitsError(f'the headers stand in two rows, as "{lost[0]}" does. Write them in one.')
+            raise RadlimitsError(
+                tr('the headers stand in two rows, as "{lost}" does. Write them in one.', lost=lost[0])
+            )
         return HeaderRow(lower.index, joined, len(found))
     return best
 
@@ -145,7 +148,7 @@ def name_columns(typed: Mapping[int, str], *units: Mapping[int, set[str]]) -> Co
     taken = set(typed.values())
     copies: Counter[str] = Counter()
     for position, header in typed.items():
-        stem = unique = header or f"column {position + 1}"
+        stem = unique = header or f"column {position + 1}"  # not translated
         while unique in columns.positions or (unique != header and unique in taken) or _is_pattern(unique):
             copies[stem] += 1
             unique = f"{stem}_{copies[stem] + 1}"
@@ -165,14 +168,24 @@ def _is_pattern(name: str) -> bool:
 def check_width(columns: int) -> None:
     """Refuse a table that is too wide."""
     if columns > MAX_COLUMNS:
-        raise RadlimitsError(f"a table may have {MAX_COLUMNS} columns, and this one has more.")
+        raise RadlimitsError(
+            tr("a table may have {limit} columns, and this one has more.", limit=MAX_COLUMNS)
+        )
 
 
 def missing_header(header_row: int | None) -> RadlimitsError:
     """Return the error for a table in which no headers were found."""
     if header_row:
-        return RadlimitsError(f"row {header_row} holds no headers. Correct --header-row.")
-    return RadlimitsError("the table is empty. It needs a row of headers, and then a row for each sample.")
+        return RadlimitsError(
+            tr(
+                "row {header_row} holds no headers. Correct {option}.",
+                header_row=header_row,
+                option=option("header_row"),
+            )
+        )
+    return RadlimitsError(
+        tr("the table is empty. It needs a row of headers, and then a row for each sample.")
+    )
 
 
 def _is_word(cell: str) -> bool:

@@ -6,6 +6,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from radlimits.base.errors import RadlimitsError
+from radlimits.base.language import tr
 from radlimits.base.units import parse_unit
 
 _FORM = re.compile(r"(u_?rel|u|hw)\s*\(\s*([^()]+?)\s*\)", re.IGNORECASE)
@@ -77,13 +78,31 @@ def conversion(unit: str, declared: str) -> float:
         # In a header of capitals, only an M can be either of two prefixes.
         if unit == declared.upper() and not unit.startswith("M"):
             return 1.0
-        hint = " Letter case counts in units." if unit.isupper() else ""
+        hint = " " + tr("Letter case counts in units.") if unit.isupper() else ""
         raise RadlimitsError(
-            f'"{unit}" is no unit that converts to "{declared or 1}".{hint} Correct the header.'
+            tr(
+                '"{unit}" is no unit that converts to "{declared}".{hint} Correct the header.',
+                unit=unit,
+                declared=declared or 1,
+                hint=hint,
+            )
         ) from None
     if given.dimension != wanted.dimension:
-        ours = f'"{declared}"' if declared else "a pure number, since the model gives it no unit"
-        raise RadlimitsError(f'the unit "{unit}" does not convert to {ours}. Correct the header.')
+        if declared:
+            raise RadlimitsError(
+                tr(
+                    'the unit "{unit}" does not convert to "{declared}". Correct the header.',
+                    unit=unit,
+                    declared=declared,
+                )
+            )
+        raise RadlimitsError(
+            tr(
+                'the unit "{unit}" does not convert to a pure number, since the model gives it no unit. Correct the '
+                "header.",
+                unit=unit,
+            )
+        )
     return float(given.scale / wanted.scale)
 
 
@@ -111,7 +130,11 @@ def unit_with_shown(unit: str, shown: Sequence[str], declared: str) -> str:
     units += [each or unit or declared or "1" for each in shown]
     if other := next((each for each in units if not same_size(each, units[0])), None):
         raise RadlimitsError(
-            f"the table shows both {units[0]} and {other} for this column. Give all its cells in one unit, "
-            "and write that in the header."
+            tr(
+                "the table shows both {one} and {other} for this column. Give all its cells in one unit, "
+                "and write that in the header.",
+                one=units[0],
+                other=other,
+            )
         )
     return units[0] if units else ""

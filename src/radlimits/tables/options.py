@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from radlimits.base.errors import RadlimitsError
+from radlimits.base.language import any_of, option, quoted, tr
 
 _NAMED_MARKS = {
     "bar": "|",
@@ -27,21 +28,29 @@ class TableOptions:
     header_row: int | None = None
 
     def __post_init__(self) -> None:
-        for option in ("separator", "decimal"):
-            if (mark := getattr(self, option)) is not None:
-                object.__setattr__(self, option, _NAMED_MARKS.get(mark.lower(), mark))
+        for name in ("separator", "decimal"):
+            if (mark := getattr(self, name)) is not None:
+                object.__setattr__(self, name, _NAMED_MARKS.get(mark.lower(), mark))
         if self.separator not in (None, *",;\t|: "):
-            raise RadlimitsError('choose ",", ";", "|", ":", "tab" or "space".', "--separator")
+            raise _choose([",", ";", "|", ":", "tab", "space"], "separator")
         if self.decimal not in (None, ".", ","):
-            raise RadlimitsError('choose "." or ",".', "--decimal")
+            raise _choose([".", ","], "decimal")
         if self.dates not in (None, "dmy", "mdy"):
-            raise RadlimitsError('choose "dmy" (day first) or "mdy" (month first).', "--dates")
+            raise RadlimitsError(tr('choose "dmy" (day first) or "mdy" (month first).'), option("dates"))
         if self.header_row is not None and self.header_row < 1:
-            raise RadlimitsError("rows are counted from 1.", "--header-row")
+            raise RadlimitsError(tr("rows are counted from 1."), option("header_row"))
         if self.encoding is not None:
             try:
                 "a".encode(self.encoding).decode(self.encoding, "replace")
             except (LookupError, ValueError):
                 raise RadlimitsError(
-                    f'"{self.encoding}" is not an encoding. Try utf-8, utf-16 or windows-1252.', "--encoding"
+                    tr(
+                        '"{encoding}" is not an encoding. Try utf-8, utf-16 or windows-1252.',
+                        encoding=self.encoding,
+                    ),
+                    option("encoding"),
                 ) from None
+
+
+def _choose(choices: list[str], name: str) -> RadlimitsError:
+    return RadlimitsError(tr("choose {choices}.", choices=any_of(map(quoted, choices))), option(name))

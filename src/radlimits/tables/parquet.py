@@ -18,7 +18,7 @@ import json, sys, polars
 data = sys.stdin.buffer.read()
 for file in json.loads(data) if data.startswith(b"[") else [data]:
     polars.scan_parquet(file, glob=False, hive_partitioning=False).sink_batches(lambda batch: None)
-"""
+"""  # not translated
 # The files that were read without harm, each by its path, size and time of change.
 _sound: set[tuple[str, int, int]] = set()
 

@@ -15,6 +15,7 @@ from radlimits.base.errors import RadlimitsError, located
 from radlimits.base.file_guard import note_input
 from radlimits.base.files import read_bytes
 from radlimits.base.size_limits import MAX_WORKBOOK_BYTES
+from radlimits.base.system_errors import why_not_read
 from radlimits.tables.chunk import Chunk
 from radlimits.tables.conventions import DateEvidence, DecimalEvidence, has_small_numbers
 from radlimits.tables.delimited import DelimitedSource
@@ -155,7 +156,7 @@ class Table:
             try:
                 yield
             except OSError as error:
-                raise RadlimitsError(f"cannot read this file: {error.strerror}.") from None
+                raise RadlimitsError(why_not_read(error)) from None
 
 
 def _recognises_nothing(header: str) -> bool:

@@ -8,9 +8,17 @@ from datetime import datetime
 from typing import NamedTuple
 
 from radlimits.base.errors import RadlimitsError, located
-from radlimits.base.language import english, tr
+from radlimits.base.language import tr
 from radlimits.base.parsing import parse_date
-from radlimits.tables.columns import COVERAGE, Column, column_place, coverage_factor, is_per_cent, read_column
+from radlimits.tables.columns import (
+    COVERAGE,
+    Column,
+    column_place,
+    coverage_factor,
+    is_per_cent,
+    read_column,
+    row_place,
+)
 from radlimits.tables.headers import Header, conversion, unit_with_shown
 from radlimits.tables.options import TableOptions
 
@@ -207,7 +215,7 @@ def read_records(
             for at in range(len(chunk)):
                 cells = {key: column[at] for key, column in texts.items() if column[at]}
                 figures = {key: values[key][at] for key in cells if key in values}
-                place, problem = english("row {number}", number=len(rows) + 1), chunk.problems.get(at, "")
+                place, problem = row_place(len(rows) + 1), chunk.problems.get(at, "")
                 rows.append(Record(kind, columns, cells, figures, place, problem, chunk.date_order))
     used = {column.typed for column in columns.values()}
     return Records(rows, columns, [header for header in table.headers if header not in used])

@@ -10,7 +10,7 @@ from radlimits.tables.chunk import Chunk
 
 FOOT_ROWS = 10
 
-_WORDS = (
+_WORDS = (  # not translated
     *("(?:grand |sub-? ?)?totals?", "sums?", "means?", "averages?", "avg", "median", "min(?:imum)?"),
     *("max(?:imum)?", r"st(?:d|andard)?\.? ?dev(?:iation)?", "Σ|∑|Ø|⌀", "(?:gesamt|zwischen)?summen?"),
     *(

@@ -4,6 +4,7 @@ import math
 from collections.abc import Mapping, Sequence
 
 from radlimits.base.errors import RadlimitsError
+from radlimits.base.language import joined, tr
 from radlimits.tables.chunk import Chunk
 from radlimits.tables.header_row import shown_unit
 from radlimits.tables.header_words import written_unit
@@ -24,7 +25,7 @@ def rows_of_units(chunk: Chunk, numbers: Sequence[str], taken: Mapping[str, Sequ
             if shown_unit(text) in taken.get(header, ()) and shown_unit(text):
                 count = row + 1
             elif unit := written_unit(text):
-                raise _error("the row below the headers holds units", header, unit)
+                raise _error(tr("the row below the headers holds units."), header, unit)
     return count
 
 
@@ -33,11 +34,13 @@ def refuse_shown_units(numbers: Sequence[str], shown_units: Mapping[str, Sequenc
     for header in numbers:
         for unit in filter(None, shown_units.get(header, ())):
             if not same_size(unit, parse_header(header).unit):
-                raise _error("a row next to the headers holds units, or the cells' formats do", header, unit)
+                raise _error(
+                    tr("a row next to the headers holds units, or the cells' formats do."), header, unit
+                )
 
 
 def _error(cause: str, header: str, unit: str) -> RadlimitsError:
     parsed = parse_header(header)
-    return RadlimitsError(
-        f'{cause}. Move each into its header, as in "{parsed.key(parsed.name)} [{unit}]", and delete it there.'
-    )
+    example = f"{parsed.key(parsed.name)} [{unit}]"
+    way_out = tr('Move each into its header, as in "{example}", and delete it there.', example=example)
+    return RadlimitsError(joined([cause, way_out], " "))

@@ -12,7 +12,9 @@ import polars as pl
 from python_calamine import CalamineSheet, CalamineWorkbook, PasswordError, SheetTypeEnum, SheetVisibleEnum
 
 from radlimits.base.errors import RadlimitsError, located, suggestion
+from radlimits.base.language import joined, option, quoted, tr
 from radlimits.tables.chunk import Chunk
+from radlimits.tables.columns import column_place
 from radlimits.tables.damage import refusing_damage
 from radlimits.tables.header_row import (
     SEARCHED_ROWS,
@@ -87,7 +89,7 @@ def _read_sheets(data: bytes, options: TableOptions, recognises: Recogniser) -> 
     try:
         book = CalamineWorkbook.from_filelike(io.BytesIO(data))
     except PasswordError:
-        raise RadlimitsError("the workbook has a password. Save a copy without one.") from None
+        raise RadlimitsError(tr("the workbook has a password. Save a copy without one.")) from None
     is_visible = {
         sheet.name: sheet.visible == SheetVisibleEnum.Visible
         for sheet in book.sheets_metadata
@@ -96,7 +98,7 @@ def _read_sheets(data: bytes, options: TableOptions, recognises: Recogniser) -> 
     names = list(is_visible)
     sheets = []
     for name in names if options.sheet is None else [_named(names, options.sheet)]:
-        with located(f'sheet "{name}"'):
+        with located(place := tr('sheet "{name}"', name=name)):
             hidden = archive.inspect(name) if archive else Hidden({}, [], {})
             sheet = book.get_sheet_by_name(name)
             if sheet.end is None:
@@ -104,7 +106,7 @@ def _read_sheets(data: bytes, options: TableOptions, recognises: Recogniser) -> 
             rows = _rows(sheet, hidden)
         start = options.header_row - 1 if options.header_row else (sheet.start or (0, 0))[0]
         top = [[_text(cell) for cell in row] for row in rows[start : start + SEARCHED_ROWS]]
-        with located(f'sheet "{name}"'):
+        with located(place):
             header = find_header(top, recognises, 0 if options.header_row else None)
         if header:
             first = start + header.index + 1
@@ -136,7 +138,7 @@ def _rows(sheet: CalamineSheet, hidden: Hidden) -> list[list[Any]]:
             covered = range(left + (row == top), min(right + 1, width))
             rows[row][covered.start : covered.stop] = [""] * len(covered)
             if (room := room - max(len(covered), 1)) < 0:
-                raise RadlimitsError("merged cells overlap, so the workbook is damaged. Save it again.")
+                raise RadlimitsError(tr("merged cells overlap, so the workbook is damaged. Save it again."))
     return rows
 
 
@@ -179,8 +181,10 @@ def _possible_fractions(rows: list[list[Any]], header: HeaderRow, recognises: Re
             columns.add(at)
             if _PERCENT_HEADER.search(text) and recognises(text):
                 raise RadlimitsError(
-                    "in this kind of workbook, a cell that shows 25% cannot be told from 0.25. Save it as .xlsx.",
-                    f'column "{text}"',
+                    tr(
+                        "in this kind of workbook, a cell that shows 25% cannot be told from 0.25. Save it as .xlsx."
+                    ),
+                    column_place(text),
                 )
     return columns
 
@@ -192,7 +196,13 @@ def _named(names: list[str], wanted: str) -> str:
     if wanted.isdecimal() and len(wanted) < 5 and 1 <= int(wanted) <= len(names):
         return names[int(wanted) - 1]
     raise RadlimitsError(
-        f'there is no sheet "{wanted}".{suggestion(wanted, names)} Give --sheet one of {_listed(names)}.'
+        tr(
+            'there is no sheet "{wanted}".{hint} Give {option} one of {names}.',
+            wanted=wanted,
+            hint=suggestion(wanted, names),
+            option=option("sheet"),
+            names=_listed(names),
+        )
     )
 
 
@@ -207,12 +217,18 @@ def _chosen(sheets: list[_Sheet], options: TableOptions) -> _Sheet:
         return candidates[0]
     if len(candidates) > 1:
         names = _listed([sheet.name for sheet in candidates])
-        raise RadlimitsError(f"several sheets may hold the table: {names}. Choose one with --sheet.")
+        raise RadlimitsError(
+            tr(
+                "several sheets may hold the table: {names}. Choose one with {option}.",
+                names=names,
+                option=option("sheet"),
+            )
+        )
     return candidates[0]
 
 
 def _listed(names: list[str]) -> str:
-    return ", ".join(f'"{name}"' for name in names[:20]) + (", …" if len(names) > 20 else "")
+    return joined(map(quoted, names[:20])) + (", …" if len(names) > 20 else "")
 
 
 def _text(cell: object) -> str:

@@ -10,6 +10,7 @@ from typing import NamedTuple
 from xml.etree import ElementTree
 
 from radlimits.base.errors import RadlimitsError
+from radlimits.base.language import tr
 from radlimits.base.size_limits import MAX_SHEET_CELLS, MAX_UNPACKED_BYTES
 from radlimits.tables.headers import unit_in
 
@@ -23,7 +24,6 @@ _CONTENT = re.compile(
 )
 # Programs that cannot calculate ask for this, and store 0 as the result of each formula.
 _NEVER_CALCULATED = re.compile(rb"""fullCalcOnLoad=["'](?:1|true)""")
-_NO_RESULT = "formula that was never calculated"
 # Excel's built-in formats 0% and 0.00%. In other formats a quoted or escaped % does not scale the number.
 _PERCENT_FORMATS = {"9": "0%", "10": "0.00%"}
 _FORMAT_LITERAL = re.compile(r'"[^"]*"|[\\_*].')
@@ -40,8 +40,13 @@ def check_area(rows: int, columns: int) -> None:
     """Refuse a sheet whose filled cells lie so far apart that it would not fit in memory."""
     if rows * columns > MAX_SHEET_CELLS:
         raise RadlimitsError(
-            f"the cells span {rows} rows and {columns} columns, and at most {MAX_SHEET_CELLS} cells are read. "
-            "Delete stray cells, or save the table as CSV."
+            tr(
+                "the cells span {rows} rows and {columns} columns, and at most {limit} cells are read. Delete stray "
+                "cells, or save the table as CSV.",
+                rows=rows,
+                columns=columns,
+                limit=MAX_SHEET_CELLS,
+            )
         )
 
 
@@ -69,7 +74,10 @@ class Archive:
         self._zip = zipfile.ZipFile(io.BytesIO(data))
         if sum(entry.file_size for entry in self._zip.infolist()) > MAX_UNPACKED_BYTES:
             raise RadlimitsError(
-                f"the workbook unpacks to more than {MAX_UNPACKED_BYTES // 10**6} MB. Save the table as CSV."
+                tr(
+                    "the workbook unpacks to more than {limit} MB. Save the table as CSV.",
+                    limit=MAX_UNPACKED_BYTES // 10**6,
+                )
             )
         names = self._zip.namelist()
         # Whether cells may show as per cent without `inspect` finding them.
@@ -112,7 +120,9 @@ class Archive:
             return value.decode(errors="replace")
         if content["formula"] is None or _TEXT_RESULT.search(cell[0]):
             return ""
-        return _NO_RESULT if not value.strip() or (value == b"0" and self._is_uncalculated) else ""
+        if value.strip() and not (value == b"0" and self._is_uncalculated):
+            return ""
+        return tr("formula that was never calculated")
 
     @cached_property
     def _is_uncalculated(self) -> bool:

@@ -13,6 +13,7 @@ from radlimits.base.errors import RadlimitsError, located
 from radlimits.base.file_guard import check_inputs
 from radlimits.base.file_kinds import Kind
 from radlimits.base.files import replacing
+from radlimits.base.language import all_of, option, tr
 from radlimits.base.library_stream import library_stream
 from radlimits.tables.output_cells import NUMBER, by_header, flattened, without_formulas
 
@@ -59,14 +60,20 @@ def table_writer(path: str | os.PathLike[str], layout: Layout) -> Iterator[Write
 
 def _check(name: str, suffix: str, layout: Layout) -> None:
     if suffix not in _SUFFIXES:
-        raise RadlimitsError(f"the name must end in one of {', '.join(_SUFFIXES)}, to pick the format.", name)
-    if layout.decimal not in (".", ","):
-        raise RadlimitsError("the decimal mark is a point or a comma.", "--output-decimal")
-    if layout.separator not in (None, *_POSSIBLE_SEPARATORS):
-        raise RadlimitsError("the separator is a comma, a semicolon, a tab or |.", "--output-separator")
-    if suffix not in _SEPARATORS and (layout.separator or layout.decimal != "."):
         raise RadlimitsError(
-            "only CSV and TSV files take --output-separator and --output-decimal. Leave them out.", name
+            tr("the name must end in one of {suffixes}, to pick the format.", suffixes=", ".join(_SUFFIXES)),
+            name,
+        )
+    if layout.decimal not in (".", ","):
+        raise RadlimitsError(tr("the decimal mark is a point or a comma."), option("output_decimal"))
+    if layout.separator not in (None, *_POSSIBLE_SEPARATORS):
+        raise RadlimitsError(
+            tr("the separator is a comma, a semicolon, a tab or |."), option("output_separator")
+        )
+    if suffix not in _SEPARATORS and (layout.separator or layout.decimal != "."):
+        options = all_of([option("output_separator"), option("output_decimal")])
+        raise RadlimitsError(
+            tr("only CSV and TSV files take {options}. Leave them out.", options=options), name
         )
 
 
@@ -88,7 +95,9 @@ def _of_one_shape(write: Write, name: str) -> Write:
         if not headers:
             headers.extend(frame.columns)
         if differing := sorted(set(headers) ^ set(frame.columns)):
-            raise RadlimitsError(f'only some of the rows have the column "{differing[0]}".', name)
+            raise RadlimitsError(
+                tr('only some of the rows have the column "{header}".', header=differing[0]), name
+            )
         write(
             frame
             if frame.columns == headers

@@ -10,6 +10,7 @@ from tomlkit.exceptions import TOMLKitError
 from tomlkit.items import AoT, Array, InlineTable
 
 from radlimits.base.errors import RadlimitsError
+from radlimits.base.language import tr
 from radlimits.model_file.writer import are_tables, is_same, spelled, toml_item, toml_table
 
 
@@ -22,7 +23,7 @@ def rewritten(text: str, before: Mapping[str, Any], after: Mapping[str, Any]) ->
         # An unusual layout must never turn an edit into another model.
         if is_same(tomllib.loads(changed), after):
             return changed.replace("\n", "\r\n") if "\r\n" in text else changed
-    raise RadlimitsError("this change does not fit the layout of the file. Make it in the model's text.")
+    raise RadlimitsError(tr("this change does not fit the layout of the file. Make it in the model's text."))
 
 
 def _update(table: Any, before: Mapping[str, Any], after: Mapping[str, Any], path: tuple[str, ...]) -> None:
