@@ -169,8 +169,8 @@ def test_what_excel_would_cut_short_is_refused(tmp_path, frame, cause):
     [
         ("r.xls", {}, "must end in"),
         ("r.xlsx", {"decimal": ","}, "only CSV and TSV"),
-        ("r.csv", {"separator": "e"}, "--output-separator"),
-        ("r.csv", {"decimal": "x"}, "--output-decimal"),
+        ("r.csv", {"separator": "e"}, "output_separator"),
+        ("r.csv", {"decimal": "x"}, "output_decimal"),
         ("absent/r.parquet", {}, "folder does not exist"),
     ],
 )

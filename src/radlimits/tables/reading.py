@@ -189,10 +189,7 @@ def open_table(
 
 
 def table_of_bytes(
-    name: str,
-    data: bytes,
-    options: TableOptions = _NO_OPTIONS,
-    recognises: Recogniser = _recognises_nothing,
+    name: str, data: bytes, options: TableOptions = _NO_OPTIONS, recognises: Recogniser = _recognises_nothing
 ) -> Table:
     """Open the content of a file."""
     with located(name):
