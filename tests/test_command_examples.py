@@ -9,25 +9,19 @@ import csv
 import re
 import shlex
 import shutil
+import tomllib
 from pathlib import Path
 
 import click
 import pytest
 
+import radlimits
 from radlimits.cli.main import commands, main
 
 ROOT = Path(__file__).resolve().parents[1]
-STORED = ROOT / "tests" / "stored"
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
-# The reader's own files, as the examples name them. The content of a spectrum tells its format.
-STAND_INS = {
-    "standard.chn": STORED / "standard.spe",
-    "sample.chn": STORED / "standard.spe",
-    "sample.spe": STORED / "standard.spe",
-    "certificate.csv": STORED / "certificate.csv",
-    "measurements.csv": STORED / "measurements.csv",
-    "archive/water.csv": ROOT / "tools" / "fuzz_samples" / "projects" / "water.csv",
-}
+# That guide changes the source, and has a test of its own.
+PAGES = [page for page in sorted((ROOT / "docs").rglob("*.md")) if page.name != "adding-a-block.md"]
+PAGES.append(ROOT / "README.md")
 # These wait for a browser or a cluster, or name a reader's own folder. They are only parsed.
 NOT_RUN = {"serve", "--scheduler", "FOLDER"}
 
@@ -54,6 +48,14 @@ def run(arguments, capsys):
     return printed
 
 
+def assert_parses_and_evaluates_if_complete(text):
+    document = tomllib.loads(text)
+    if "format" in document:
+        result = radlimits.Model.from_dict(document).evaluate()
+        assert result.warnings == []
+        assert all(output.uncertainty > 0 for output in result.outputs.values())
+
+
 def assert_is_rounded_from(excerpt, path):
     written = csv.DictReader(Path(path).read_text("utf-8-sig").splitlines())
     for shown, row in zip(csv.DictReader(excerpt.splitlines()), written, strict=True):
@@ -70,8 +72,7 @@ def readers_folder(tmp_path, monkeypatch):
     shutil.copytree(ROOT / "examples", "examples")
     for folder in ("archive", "FOLDER"):
         Path(folder).mkdir()
-    for name, source in STAND_INS.items():
-        shutil.copy(source, name)
+    shutil.copy(ROOT / "tools" / "fuzz_samples" / "projects" / "water.csv", "archive")
 
 
 @pytest.mark.usefixtures("readers_folder")
@@ -81,6 +82,8 @@ def readers_folder(tmp_path, monkeypatch):
 def test_a_page_gives_what_it_shows(page, capsys):
     namespace, printed, written = {}, None, None
     for name, language, text in blocks(page):
+        if language == "toml":
+            assert_parses_and_evaluates_if_complete(text)
         if name:
             Path(name).write_text(text, "utf-8")
         elif language == "python":

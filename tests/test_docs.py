@@ -1,7 +1,6 @@
 """The README and the pages of docs/ say what the code does."""
 
 import re
-import tomllib
 from pathlib import Path
 
 import pytest
@@ -25,10 +24,6 @@ def name_of(page):
     return page.relative_to(ROOT).as_posix()
 
 
-def pages_with(language):
-    return pytest.mark.parametrize("page", [page for page in PAGES if blocks(page, language)], ids=name_of)
-
-
 def anchors(page):
     headings = re.findall(r"^#+ (.*)", page.read_text("utf-8"), re.MULTILINE)
     return {re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings}
@@ -36,15 +31,6 @@ def anchors(page):
 
 def example_result():
     return radlimits.load(ROOT / "examples" / "alpha-in-water.toml").evaluate()
-
-
-@pages_with("toml")
-def test_toml_blocks_parse_and_complete_models_evaluate_without_warnings(page):
-    for document in map(tomllib.loads, blocks(page, "toml")):
-        if "format" in document:
-            result = radlimits.Model.from_dict(document).evaluate()
-            assert result.warnings == []
-            assert all(output.uncertainty > 0 for output in result.outputs.values())
 
 
 def test_the_readme_shows_the_real_output_of_its_example():
