@@ -254,3 +254,15 @@ def test_an_output_may_name_a_quantity_but_not_hide_one():
     ):
         with pytest.raises(RadlimitsError, match=f"outputs.*{message}"):
             radlimits.Model(**model, outputs=outputs)
+
+
+def test_a_factor_for_all_lines_holds_beside_one_for_a_single_line(shared):
+    folder = shared / "spectra"
+    curves = calibrate(folder / "iaea-marinelli-standard.chn", folder / "certificates.csv")
+    analysis, line = analyse(folder / "iaea-ore-24h.chn", curves), {("Bi-214", 609): 1.1}
+    one, both = (
+        analysis.activities(["Bi-214", "Co-60"], factors=each).evaluate()
+        for each in (line, line | {"Bi-214": 2})
+    )
+    assert both["Bi-214"].value == pytest.approx(2 * one["Bi-214"].value, rel=1e-9)
+    assert both["Co-60"].value == pytest.approx(one["Co-60"].value, rel=1e-6)

@@ -119,19 +119,28 @@ class Analysis:
             cause = tr("activities need gamma lines, and a calibration that has an efficiency curve.")
             raise RadlimitsError(cause, getattr(self.calibration, "file", None) or "")
         self._require_live_times()
-        names, terms = [each.nuclide for each in wanted], []
+        names = [each.nuclide for each in wanted]
+
+        def analysed() -> LineAnalysis:
+            with located(sample.place):
+                found = [gamma_nuclide(library, each.nuclide, names, each.lines, sample) for each in wanted]
+            return self._analysed(sample, {each.term: each for each in found})
+
         with located(sample.place):
             elapsed = activities.elapsed_since(reference_time, self.spectrum, time_zone)
             duration = self.spectrum.real_time or self.spectrum.live_time or 0.0
             notices = list(activities.decay_cautions(library, wanted, elapsed, duration))
-            for each in wanted:
-                if each.factors.keys() - {None} and not each.lines:
-                    each.lines = naming_energies(gamma_nuclide(library, each.nuclide, names, (), sample))
-                terms.append((each.term, gamma_nuclide(library, each.nuclide, names, each.lines, sample)))
+        analysis = analysed()
+        # A model gives factors to lines that it names. Unless more lines then count, the analysis is the same.
+        if unnamed := [each for each in wanted if each.factors.keys() - {None} and not each.lines]:
+            for each in unnamed:
+                used = [placed.line for placed in analysis.lines if placed.term == each.term]
+                each.lines = naming_energies(analysis.nuclides[each.term], used)
+            analysis = analysed()
         document, tables = activities.activity_document(wanted, per, reference_time)
         if time_zone:
             document["settings"] = {"time_zone": time_zone}
-        return self._model(document, sample, terms, tables, notices)
+        return self._model(document, analysis, tables, notices)
 
     def net_counts(self, energies: Sequence[float | str]) -> Model:
         """Return the model of the net counts of the lines at `energies` in keV, each named by its energy as typed.
@@ -161,7 +170,9 @@ class Analysis:
         }
         document = {"title": self.spectrum.file or self.spectrum.title, "outputs": outputs}
         tables = {name: {"energy": energy} for name, energy in lines.items()}
-        return self._model(document, self._measured(_NET_COUNTS, self.spectrum), [*lines.items()], tables)
+        return self._model(
+            document, self._analysed(self._measured(_NET_COUNTS, self.spectrum), lines), tables
+        )
 
     @cached_property
     def _identified(self) -> "Identification":
@@ -188,19 +199,22 @@ class Analysis:
         place = spectrum.file or option("background" if name == _BLANK else "spectrum")
         return Measurement(name, spectrum, curves, self._options, place)
 
+    def _analysed(self, sample: Measurement, terms: Mapping[str, Nuclide | float]) -> LineAnalysis:
+        blank = self._measured(_BLANK, self.background) if self.background else None
+        request = Request(sample, tuple(terms.items()), blank)
+        if (analysis := next((each for each in self._made if each.request == request), None)) is None:
+            self._made.append(analysis := analyse_lines(request, Library()))
+        return analysis
+
     def _model(
         self,
         document: dict[str, Any],
-        sample: Measurement,
-        terms: Sequence[tuple[str, Nuclide | float]],
+        analysis: LineAnalysis,
         tables: dict[str, Any],
         notices: Sequence[Notice] = (),
     ) -> Model:
         """Return the model of a document and these spectra. Its block finds the analysis made already."""
-        blank = self._measured(_BLANK, self.background) if self.background else None
-        request = Request(sample, tuple(terms), blank)
-        if (analysis := next((each for each in self._made if each.request == request), None)) is None:
-            self._made.append(analysis := analyse_lines(request, Library()))
+        sample = analysis.request.sample
         files, calibration = dict(self.spectrum.contents), self.calibration
         shared: dict[str, Any] = {"calibration": calibration} if calibration else {}
         if isinstance(calibration, Calibration):

@@ -79,10 +79,11 @@ def gamma_nuclide(
     return Nuclide(nuclide, lines, chosen)
 
 
-def naming_energies(nuclide: Nuclide) -> list[float]:
-    """Return rounded energies that name the chosen lines. Of two that are too close for that, one is named."""
-    meant = [meant_lines(nuclide.name, nuclide.lines, [line.energy])[0] for line in nuclide.chosen]
-    return [round(line.energy, 2) for line in dict.fromkeys(meant)]
+def naming_energies(nuclide: Nuclide, used: Sequence[Line]) -> list[float]:
+    """Return rounded energies that name the lines `used`. Of two that are too close for that, one is named."""
+    meant = {meant_lines(nuclide.name, nuclide.lines, [line.energy])[0] for line in used}
+    ordered = nuclide.chosen if meant == set(nuclide.chosen) else sorted(meant, key=lambda line: line.energy)
+    return [round(line.energy, 2) for line in ordered]
 
 
 def own_lines(
