@@ -6,6 +6,7 @@ from datetime import datetime
 from hypothesis import example, given
 from hypothesis import strategies as st
 
+from radlimits.base.language import english, speaking
 from radlimits.model_file.writer import write_toml
 
 TEXT = st.text() | st.text("\"\\\n\r\t\x1b\x7f'#é e")
@@ -34,6 +35,13 @@ def test_any_document_parses_back(document, comments):
 def test_any_text_of_several_lines_parses_back(first, second):
     document = {"description": f"{first}\n{second}"}
     assert tomllib.loads(write_toml(document)) == document
+
+
+def test_a_file_is_the_same_in_every_language():
+    text = english("the cell is empty")
+    with speaking("de"):
+        written = write_toml({"title": text, "inputs": {text: {"description": text, "of": [text]}}}, [text])
+    assert written.count("the cell is empty") == 5
 
 
 def test_a_model_is_laid_out_as_a_person_would_type_it():

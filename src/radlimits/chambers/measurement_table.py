@@ -103,6 +103,8 @@ def _read(name: str, data: bytes, options: TableOptions | None) -> Records:
 
 
 def _is_wanted(row: Record) -> bool:
+    if row.problem:
+        raise RadlimitsError(row.problem)
     mark = row.text("in_reference_value")
     if mark.lower() not in _TRUE + _FALSE:
         hint = suggestion(mark, ("true", "false", "unknown")) or " " + tr("Write true, false or unknown.")

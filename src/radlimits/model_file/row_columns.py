@@ -58,7 +58,7 @@ class RowKeys:
         self._paths: dict[str, KeyPath] = {}
         own: dict[str, KeyPath] = {key: (key,) for key in block_kind(kind).row_keys}
         self._stated = dict(own)
-        for table in tables:
+        for table in map(dict, tables):
             for name, holder, key in entries(kind, table):
                 if isinstance(holder[key], str):
                     self._paths |= {each: ("inputs", each) for each in _NAME_IN_FORMULA.findall(holder[key])}

@@ -98,16 +98,15 @@ def _inlined(
 def keys_in_file(kind: str, tables: Iterable[Mapping[str, Any]], name: str, data: bytes) -> set[str]:
     """Return the data keys whose values a block's file gives, as quantities spell them."""
     keys = RowKeys(kind, tables)
-    with _opened(keys, name, data) as source:
-        columns = keys.columns(source.headers, source.repeated).values()
+    source = _opened(keys, name, data)
+    columns = keys.columns(source.headers, source.repeated).values()
     return {".".join(path).removeprefix("inputs.") for header, path, _ in columns if not header.form}
 
 
 def _opened(keys: RowKeys, name: str, data: bytes) -> "Table":
-    from radlimits.tables.options import TableOptions
     from radlimits.tables.reading import table_of_bytes
 
-    return table_of_bytes(name, data, TableOptions(), keys.recognises)
+    return table_of_bytes(name, data, recognises=keys.recognises)
 
 
 def _read_rows(
@@ -116,19 +115,19 @@ def _read_rows(
     """Return the columns that give a key, the rows and the units that cells show. Warn of other data."""
     from radlimits.tables.conventions import OpenConventionError
 
-    with _opened(keys, name, data) as source:
-        columns = keys.columns(source.headers, source.repeated)
-        first = _all_rows(source)[0]
-        dates = [typed for typed, column in columns.items() if _is_date(column, first, typed)]
-        numbers = [typed for typed in columns if typed not in dates]
-        counts = [typed for typed in numbers if columns[typed].path in (("counts",), ("net",))]
-        try:
-            source.settle(numbers, dates, counts=counts, takes_shown_units=True)
-        except OpenConventionError as error:
-            # The options that settle a table of samples do not reach a block's file.
-            way_out = tr("Write numbers like 1234.50 and dates like 2026-03-27 10:15.")
-            raise RadlimitsError(joined([error.doubt, way_out], " "), *error.places) from None
-        chunks = _all_rows(source)
+    source = _opened(keys, name, data)
+    columns = keys.columns(source.headers, source.repeated)
+    first = _all_rows(source)[0]
+    dates = [typed for typed, column in columns.items() if _is_date(column, first, typed)]
+    numbers = [typed for typed in columns if typed not in dates]
+    counts = [typed for typed in numbers if columns[typed].path in (("counts",), ("net",))]
+    try:
+        source.settle(numbers, dates, counts=counts, takes_shown_units=True)
+    except OpenConventionError as error:
+        # The options that settle a table of samples do not reach a block's file.
+        way_out = tr("Write numbers like 1234.50 and dates like 2026-03-27 10:15.")
+        raise RadlimitsError(joined([error.doubt, way_out], " "), *error.places) from None
+    chunks = _all_rows(source)
     used = {*columns, *(column.coverage for column in columns.values())}
     unused = [typed for typed in source.headers if typed not in used]
     _refuse_summaries(chunks, unused)

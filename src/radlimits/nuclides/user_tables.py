@@ -145,21 +145,17 @@ def _find_header(text: str) -> tuple[str, int, list[str]]:
             cells = [cell.strip().strip('"') for cell in content.split(delimiter)]
             if "nuclide" in map(str.lower, cells) and sum(map(bool, cells)) > 1:
                 return delimiter, line, cells
-    raise RadlimitsError(
-        tr(
-            "there is no header with a column nuclide. {expected_headers}",
-            expected_headers=_expected_headers(),
-        )
-    )
+    raise _unrecognised(tr("there is no header with a column nuclide."))
 
 
 def _line(number: int) -> str:
     return english("line {line}", line=number)
 
 
-def _expected_headers() -> str:
-    headers = (f"nuclide, {', '.join(required)} ({table})" for table, (required, _) in _COLUMNS.items())
-    return tr("A table needs one of these sets of columns: {headers}.", headers="; ".join(headers))
+def _unrecognised(cause: str) -> RadlimitsError:
+    sets = (f"nuclide, {', '.join(required)} ({table})" for table, (required, _) in _COLUMNS.items())
+    way_out = tr("A table needs one of these sets of columns: {headers}.", headers="; ".join(sets))
+    return RadlimitsError(joined([cause, way_out], " "))
 
 
 def _recognise(header: list[str]) -> tuple[str, TableKind]:
@@ -167,7 +163,7 @@ def _recognise(header: list[str]) -> tuple[str, TableKind]:
     for table, (required, _) in _COLUMNS.items():
         if _DECAY_DATA.columns(required).keys() <= keys:
             return table, _ALPHA_DATA if table == ALPHAS else _DECAY_DATA
-    raise RadlimitsError(tr("a column is missing. {expected_headers}", expected_headers=_expected_headers()))
+    raise _unrecognised(tr("a column is missing."))
 
 
 def _shipped_names(
@@ -216,9 +212,8 @@ def _checked_row(table: str, names: Mapping[str, str], record: Record) -> dict[s
         form, name, _ = record.columns[key].header
         with located(names[key]):
             if key in record.values:
-                row[names[key]] = _checked_number(
-                    names[key], record.uncertainty(name) if form else record.number(key)
-                )
+                number = record.uncertainty(name) if form else record.number(key)
+                row[names[key]] = _checked_number(names[key], number)
             else:
                 row[names[key]] = _checked_text(key, cell)
     for column in ("nuclide", *_COLUMNS[table][0]):

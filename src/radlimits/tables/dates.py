@@ -63,7 +63,7 @@ def _any_form(cells: pl.Series, order: str) -> pl.DataFrame:
         pl.when(half.is_null() & (hour < 24))
         .then(hour)
         .when(half.is_not_null() & hour.is_between(1, 12))
-        .then(hour % 12 + 12 * (half == "PM").cast(pl.Int64))
+        .then(hour % 12 + pl.when(half == "PM").then(12).otherwise(0))
     )
     offset = (60 * hours + minutes) * pl.when(pl.col("sign") == "-").then(-1).otherwise(1)
     second = pl.col("second").str.replace(",", ".").cast(pl.Float64).fill_null(0)

@@ -159,14 +159,10 @@ class Table:
                 raise RadlimitsError(why_not_read(error)) from None
 
 
-def _recognises_nothing(header: str) -> bool:
-    return False
-
-
 def open_table(
     path: str | os.PathLike[str],
     options: TableOptions = _NO_OPTIONS,
-    recognises: Recogniser = _recognises_nothing,
+    recognises: Recogniser = lambda _: False,
 ) -> Table:
     """Open a file, whose content tells its form. `recognises` helps to find headers, sheet and separator."""
     name = os.fspath(path)
@@ -189,7 +185,7 @@ def open_table(
 
 
 def table_of_bytes(
-    name: str, data: bytes, options: TableOptions = _NO_OPTIONS, recognises: Recogniser = _recognises_nothing
+    name: str, data: bytes, options: TableOptions = _NO_OPTIONS, recognises: Recogniser = lambda _: False
 ) -> Table:
     """Open the content of a file."""
     with located(name):

@@ -115,8 +115,6 @@ class Record:
 
     def text(self, key: str) -> str:
         """Return a cell, which is empty if the table lacks its column."""
-        if self.problem:
-            raise RadlimitsError(self.problem, self.place)
         return self.texts.get(key, "")
 
     def number(self, key: str, default: float | None = None) -> float:

@@ -135,7 +135,7 @@ def _rows(sheet: CalamineSheet, hidden: Hidden) -> list[list[Any]]:
     room = height * width
     for (top, left), (bottom, right) in sheet.merged_cell_ranges or ():
         for row in range(top, min(bottom + 1, height)):
-            covered = range(left + (row == top), min(right + 1, width))
+            covered = range(left + 1 if row == top else left, min(right + 1, width))
             rows[row][covered.start : covered.stop] = [""] * len(covered)
             if (room := room - max(len(covered), 1)) < 0:
                 raise RadlimitsError(tr("merged cells overlap, so the workbook is damaged. Save it again."))

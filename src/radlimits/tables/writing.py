@@ -55,7 +55,7 @@ def table_writer(path: str | os.PathLike[str], layout: Layout) -> Iterator[Write
         else:
             writer = _parquet(temporary)
         with writer as write:
-            yield _sparing_inputs(_of_one_shape(write, name), name)
+            yield _checked(write, name)
 
 
 def _check(name: str, suffix: str, layout: Layout) -> None:
@@ -77,32 +77,21 @@ def _check(name: str, suffix: str, layout: Layout) -> None:
         )
 
 
-def _sparing_inputs(write: Write, name: str) -> Write:
-    """Stop as soon as a row has read the file that is to be replaced, and not only after the last."""
-
-    def checked(frame: pl.DataFrame) -> None:
-        check_inputs(name, Kind.RESULTS)
-        write(frame)
-
-    return checked
-
-
-def _of_one_shape(write: Write, name: str) -> Write:
-    """Refuse a frame whose cells would stand under the wrong headers."""
+def _checked(write: Write, name: str) -> Write:
+    """Refuse a frame whose cells would stand under the wrong headers, or whose rows have read the output."""
     headers: list[str] = []
 
     def checked(frame: pl.DataFrame) -> None:
+        check_inputs(name, Kind.RESULTS)
         if not headers:
             headers.extend(frame.columns)
         if differing := sorted(set(headers) ^ set(frame.columns)):
             raise RadlimitsError(
                 tr('only some of the rows have the column "{header}".', header=differing[0]), name
             )
-        write(
-            frame
-            if frame.columns == headers
-            else pl.DataFrame({header: frame.get_column(header) for header in headers})
-        )
+        if frame.columns != headers:
+            frame = pl.DataFrame({header: frame.get_column(header) for header in headers})
+        write(frame)
 
     return checked
 

@@ -74,6 +74,8 @@ def _check(columns: Mapping[str, Column]) -> None:
 
 
 def _certified(row: Record) -> Certified:
+    if row.problem:
+        raise RadlimitsError(row.problem)
     typed = row.text("nuclide")
     nuclide = canonical(typed)
     if nuclide and not Library().knows(nuclide):
