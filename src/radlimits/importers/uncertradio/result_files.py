@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 from radlimits.base.errors import RadlimitsError
 from radlimits.base.language import tr
+from radlimits.base.system_errors import reason_of
 from radlimits.importers.uncertradio.project import Settings
 
 AUTO_REPORT = "AutoReport-Result.csv"
@@ -176,7 +177,9 @@ def append_to_report(path: Path, lines: Sequence[str], marks: Marks) -> None:
                 cause = tr("the file cannot grow, and is left as it was. Is the disk full?")
                 raise RadlimitsError(cause, str(path))
     except OSError as error:
-        cause = tr("cannot write this file: {reason}. Is it open in another program?", reason=error.strerror)
+        cause = tr(
+            "cannot write this file: {reason}. Is it open in another program?", reason=reason_of(error)
+        )
         raise RadlimitsError(cause, str(path)) from None
 
 

@@ -20,6 +20,7 @@ from radlimits.base.size_limits import (
     MAX_MODEL_BYTES,
     MAX_UPLOAD_BYTES,
 )
+from radlimits.base.system_errors import reason_of
 from radlimits.model.files import Files
 from radlimits.reports.document.elements import Letterhead
 from radlimits.web.workbench.requests import FileReference, Source
@@ -154,7 +155,7 @@ class Workspace:
         try:
             return TemporaryDirectory(prefix=".radlimits-", dir=self.folder, ignore_cleanup_errors=True)
         except OSError as error:
-            cause = tr("this needs a folder that can be written to: {reason}.", reason=error.strerror)
+            cause = tr("this needs a folder that can be written to: {reason}.", reason=reason_of(error))
             raise RadlimitsError(cause) from None
 
     def save(self, path: str, text: str, version: str | None, *, overwrite: bool = False) -> str:
