@@ -11,7 +11,7 @@ import tomllib
 from collections.abc import Iterator
 from pathlib import Path
 
-from babel.messages import Catalog, extract, mofile, pofile
+from babel.messages import Catalog, mofile, pofile
 
 from radlimits.api.methods import list_methods
 from radlimits.base.language import DOMAIN, LOCALE
@@ -20,7 +20,7 @@ from radlimits.base.wording import ENGLISH
 Template = str | tuple[str, str]
 
 SOURCE = LOCALE.parent
-MARKS = {"tr": None, "english": None, "trn": (1, 2)}
+MARKS = ("tr", "trn", "english", "bad_input")
 # Ends a line whose text no user reads in their own language, such as a keyword of another program's files.
 EXEMPTION = "# not translated"
 # These describe the interfaces to programmers, or are a fault's own report.
@@ -40,7 +40,15 @@ def read_catalogue(path: Path) -> Catalog:
 
 
 def marked_in(folder: Path) -> set[Template]:
-    return {message for _, _, message, _, _ in extract.extract_from_dir(folder, keywords=MARKS)}
+    found: set[Template] = set()
+    for path in folder.rglob("*.py"):
+        for node in ast.walk(ast.parse(path.read_text("utf-8"))):
+            mark = getattr(node.func, "id", None) if isinstance(node, ast.Call) else None
+            if mark == "trn":
+                found.add((ast.literal_eval(node.args[0]), ast.literal_eval(node.args[1])))
+            elif mark in MARKS:
+                found.add(ast.literal_eval(node.args[0]))
+    return found
 
 
 def templates() -> set[Template]:

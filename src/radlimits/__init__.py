@@ -49,7 +49,7 @@ _HOMES = {
 
 def __getattr__(name: str) -> Any:
     if name not in _HOMES:
-        raise AttributeError(f"module 'radlimits' has no attribute {name!r}")
+        raise AttributeError(name)
     return getattr(import_module(f"radlimits.api.{_HOMES[name]}"), name)
 
 

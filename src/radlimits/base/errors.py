@@ -2,8 +2,9 @@
 
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from functools import partial
 
-from radlimits.base.language import joined, tr, translated
+from radlimits.base.language import Text, filled, joined, tr, translated
 
 
 class RadlimitsError(Exception):
@@ -20,6 +21,11 @@ class RadlimitsError(Exception):
 
     def __str__(self) -> str:
         return f"{joined(self.places)}: {self.cause}" if self.places else translated(self.cause)
+
+
+def bad_input(template: str, /, *places: str, **values: object) -> RadlimitsError:
+    """Return the error whose cause is `template`, translated and filled as by `tr`."""
+    return RadlimitsError(Text(partial(filled, template, values)), *places)
 
 
 @contextmanager

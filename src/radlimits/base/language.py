@@ -99,8 +99,11 @@ def trn(singular: str, plural: str, count: int, /, **values: object) -> Text:
 
 def english(template: str, /, **values: object) -> Text:
     """Return a text that is English as data, such as a constant or a value in JSON, and translated when shown."""
-    with speaking("en"):
+    token = _language.set("en")
+    try:
         return Text(partial(filled, template, values))
+    finally:
+        _language.reset(token)
 
 
 def translated(text: str) -> str:

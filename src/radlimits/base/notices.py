@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from radlimits.base.language import Language, current_language, filled, speaking, tr
+from radlimits.base.language import Language, filled, speaking, tr
 from radlimits.base.wording import ENGLISH
 
 
@@ -27,17 +27,17 @@ class Notice:
     @property
     def message(self) -> str:
         """The warning as a sentence."""
-        return self.worded(current_language())
+        key = f"{self.code}/{self.variant}" if self.variant else self.code
+        message = filled(ENGLISH[key], {"output": self.output, **self.values})
+        if self.rows is None or len(self.rows) < 2:
+            return message
+        among = tr("In {count} samples, first at index {first}", count=len(self.rows), first=self.rows[0])
+        return f"{among}: {message}"
 
     def worded(self, language: Language) -> str:
-        """Return the warning as a sentence."""
-        key = f"{self.code}/{self.variant}" if self.variant else self.code
+        """Return the warning as a sentence in another language."""
         with speaking(language):
-            message = filled(ENGLISH[key], {"output": self.output, **self.values})
-            if self.rows is None or len(self.rows) < 2:
-                return message
-            among = tr("In {count} samples, first at index {first}", count=len(self.rows), first=self.rows[0])
-            return f"{among}: {message}"
+            return self.message
 
     def to_dict(self, language: Language = "en") -> dict[str, Any]:
         """Return the warning as it stands in JSON."""

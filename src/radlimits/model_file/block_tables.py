@@ -10,24 +10,6 @@ from radlimits.base.language import tr
 from radlimits.blocks.registry import block_kind, block_kinds
 from radlimits.model.schema import GROUPS, lists_in
 
-# The keys at the top of a document whose blocks have rows, each with its data keys.
-ROW_KEYS = {
-    "decay_curves": ("counts", "time", "start", "background"),
-    "response_matrices": ("counts", "time", "background"),
-    "gamma_lines": (
-        "net",
-        "time",
-        "efficiency",
-        "probability",
-        "background",
-        "factor",
-        "continuum",
-        "energy",
-    ),
-    "calibration_curves": ("x", "y"),
-}
-SPECTRA = "spectra"
-
 
 def owners(document: Mapping[str, Any]) -> dict[str, tuple[str, dict[str, Any]]]:
     """Return the top-level key and the table of each block and window, by the prefix of its quantities."""
@@ -40,7 +22,7 @@ def owners(document: Mapping[str, Any]) -> dict[str, tuple[str, dict[str, Any]]]
     return found
 
 
-def entries(key: str, table: dict[str, Any]) -> Iterator[tuple[str, dict[str, Any], str]]:
+def entries(key: str, table: Any) -> Iterator[tuple[str, dict[str, Any], str]]:
     """Yield each data key of a table under a top-level `key` as quantities spell it, with its holder and key."""
     kind = block_kind(key)
     if not kind.row_keys:

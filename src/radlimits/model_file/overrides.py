@@ -216,7 +216,7 @@ def _dates(raw: Any, time_zone: str | None, kind: str) -> tuple[Values, Any]:
         return seconds if moments.ndim else float(seconds[0]), "aware" if time_zone or has_zone else "naive"
     if moments.ndim != 1 or moments.dtype.kind not in "OU":
         raise RadlimitsError(tr("a date is expected, such as 2026-03-27T10:15, not {raw!r:.60}.", raw=raw))
-    seconds, kinds = np.full(len(moments), np.nan), {}
+    seconds, kinds = np.full(len(moments), np.nan), dict[str, Any]()
     for row, moment in enumerate(moments.tolist()):
         # An entry that is no date loses only its own sample.
         with suppress(RadlimitsError, ValueError):
