@@ -298,13 +298,15 @@ def test_a_change_below_the_listed_rows_is_a_change_of_the_report(done, refused)
 
 
 def test_a_numbered_validation_may_be_repeated_later(done, monkeypatch):
+    from msgspec.structs import replace
+
     from radlimits.api import validation
 
     line = "validate --projects . --expected expected.csv --report r.html --report-number 17"
     done(line)
     judge = validation.run_cases
     monkeypatch.setattr(
-        validation, "run_cases", lambda *given: judge(*given) | {"date": "2040-01-01T10:00:00+01:00"}
+        validation, "run_cases", lambda *given: replace(judge(*given), date="2040-01-01T10:00:00+01:00")
     )
     done(line)
     assert "2040-01-01" in Path("r.html").read_text("utf-8")
