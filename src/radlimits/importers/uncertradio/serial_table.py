@@ -65,7 +65,8 @@ def read_serial_table(
         return True
 
     options = TableOptions(separator=marks.separator if marks else None, decimal=(marks or Marks()).decimal)
-    with open_table(path, options, recognises) as table, located(path):
+    table = open_table(path, options, recognises)
+    with located(path):
         columns = _columns(table, symbols)
         table.settle(list(columns), ())
         rows: list[Row] = []
