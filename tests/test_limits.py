@@ -133,7 +133,7 @@ FILES = {
     "stray.xlsx": (lambda: workbook("K1000000"), BATCH, "10000000 cells"),
     "packed.xlsx": (lambda: workbook(padding_mb=251), BATCH, "250 MB"),
     "channels.txt": (lambda: "5\n" * 262_145, "spectrum info {}", "262144 channels"),
-    "rows.csv": (lambda: MEASUREMENTS + CO60 * 5001, FIT, "5000 rows"),
+    "rows.csv": (lambda: MEASUREMENTS + CO60 * 5001, FIT, "5,000 rows"),
     "fitted.csv": (lambda: MEASUREMENTS + CO60 * 2001, FIT, "takes 2000"),
     "cases.csv": (
         lambda: "file,output,value\n" + "small.toml,y,9\n" * 10_001,
@@ -204,7 +204,7 @@ CALLS = {
         "from radlimits.spectra.calibration.certificate import read_certificate\n"
         "head = b'nuclide,activity [Bq],u [%],reference_time\\n'\n"
         "read_certificate('a.csv', head + b'Co-60,5,1,2026-01-01\\n' * 10_001, 'a.spe')",
-        "10000 rows",
+        "10,000 rows",
     ),
 }
 

@@ -26,7 +26,7 @@ from radlimits.evaluation.sampling.monte_carlo import Run, monte_carlo
 from radlimits.model_file.block_tables import owners, row_count
 from radlimits.model_file.compiled import CompiledModel
 from radlimits.model_file.overrides import Seconds, may_hold_thousands
-from radlimits.model_file.row_files import keys_in_file, unreadable
+from radlimits.model_file.row_reading import keys_in_file, unreadable
 from radlimits.tables.chunk import Cells, Chunk
 
 _MOST_LAYOUTS_KEPT = 256

@@ -13,7 +13,7 @@ from radlimits.batch.columns import Column
 from radlimits.batch.descriptions import Descriptions
 from radlimits.batch.near_miss_headers import ignoring
 from radlimits.batch.result_columns import ResultColumns
-from radlimits.model_file.row_files import unreadable
+from radlimits.model_file.row_reading import unreadable
 from radlimits.tables.cell_kinds import CLOCK, kind_of
 from radlimits.tables.chunk import Cells, Chunk
 from radlimits.tables.header_words import (
