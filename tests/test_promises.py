@@ -1,6 +1,7 @@
 """What labs build on stays: names, flags and their defaults, routes, keys, columns and warning codes.
 
-stored/promises.txt has a line for each. `python tests/test_promises.py` adds new ones, and never drops any.
+stored/promises.txt has a line for each. A type's keys stand once, under its name, and where it is used only that
+name stands. `python tests/test_promises.py` adds new lines, and never drops any.
 """
 
 import asyncio
@@ -55,6 +56,9 @@ JSON_COMMANDS = [
 ]
 # Members that serve radlimits itself, and that the docs do not show.
 INNER = {"compiled", "from_compiled", "evaluation", "document", "record", "figure_of", "reason_notices"}
+INNER |= {"content", "contents", "efficiencies", "fits", "notices"}
+# The keys of these are pinned by their types, from which the OpenAPI document is made too.
+TYPED = {"outputs", "blocks", "settings", "warnings", "nuclide_data", "files"}
 # The keys of these tables are the user's own names.
 NAMED_BY_USERS = {
     "outputs",
@@ -79,12 +83,23 @@ def signature(function):
 def python_names():
     for name in radlimits.__all__:
         member = getattr(radlimits, name)
-        is_called_by_users = name in ("Model", "load", "plan")
+        is_called_by_users = name in ("Model", "Spectrum") or inspect.isfunction(member)
         yield f"python {name}{signature(member) if is_called_by_users else ''}"
     model = radlimits.load(STORED / "model-1.toml")
     # So few counts draw a warning.
     result = model.monte_carlo({"nb": 3, "n0": 4}, trials=20_000, seed=1)
+    calibration = radlimits.read_calibration(STORED / "calibration-1.json")
+    analysis = radlimits.analyse(STORED / "standard.spe", calibration)
+    fit = radlimits.fit_chamber(STORED / "measurements.csv", photon_order=2, electron_order=0)
     objects = {
+        "spectrum": radlimits.read_spectrum(STORED / "standard.spe"),
+        "calibration": calibration,
+        "analysis": analysis,
+        "analysis.peak": analysis.peaks[0],
+        "analysis.nuclide": analysis.nuclides[0],
+        "chamber_fit": fit,
+        "chamber": fit.chamber,
+        "prediction": fit.chamber.predict("Co-60"),
         "model": model,
         "result": result,
         "output": result["c"],
@@ -118,10 +133,13 @@ def flags(command, path):
         yield from flags(subcommand, f"{path} {name}")
 
 
-def routes(folder):
+def openapi(folder):
     served = {route.path: route for route in create_app(folder).routes if isinstance(route, Route)}
     response = asyncio.run(served["/openapi.json"].endpoint(Request({"type": "http", "query_string": b""})))
-    document = json.loads(response.body)
+    return json.loads(response.body)
+
+
+def routes(document):
     for path, operations in document["paths"].items():
         for method, operation in operations.items():
             route = f"route {method.upper()} {path}"
@@ -129,8 +147,7 @@ def routes(folder):
             yield from (f"{route} {each['in']} {each['name']}" for each in operation["parameters"])
             for status, answer in operation["responses"].items():
                 schema = answer["content"].get("application/json", {}).get("schema", {})
-                keys = schema_paths(schema, document["components"]["schemas"])
-                yield from (f"{route} answer {status} {key}" for key in keys)
+                yield from (f"{route} answer {status} {key.strip()}" for key in schema_paths(schema))
             content = operation.get("requestBody", {}).get("content", {})
             body = content.get("application/json", {}).get("schema", {})
             for variant in body.get("oneOf", [body]):
@@ -147,33 +164,41 @@ def key_paths(value, path="", depth_of_names=0):
         for key, item in value.items():
             inner = f"{path}.{'*' if depth_of_names else key}"
             yield inner
+            if key in TYPED and not path:
+                continue
             depth = 2 if key in ("covariance", "correlation") else int(key in NAMED_BY_USERS)
             yield from key_paths(item, inner, depth_of_names - 1 if depth_of_names else depth)
 
 
-def schema_paths(schema, definitions, path=""):
-    """Yield the keys of a JSON Schema with their choices and defaults, whatever its definitions are named."""
+def schema_paths(schema, path=""):
+    """Yield the keys of a JSON Schema with their choices and defaults, and the name of each type that it uses."""
     if "$ref" in schema:
-        yield from schema_paths(definitions[schema["$ref"].rpartition("/")[2]], definitions, path)
+        yield f"{path} is {schema['$ref'].rpartition('/')[2]}"
     for variant in schema.get("anyOf", ()):
-        yield from schema_paths(variant, definitions, path)
+        yield from schema_paths(variant, path)
     for variant in schema.get("oneOf", ()):
-        yield from schema_paths(variant, definitions, f"{path}({variant['title']})")
+        yield from schema_paths(variant, f"{path}({variant['title']})")
     yield from (f"{path} = {json.dumps(choice)}" for choice in schema.get("enum", ()))
     if schema.get("default") not in (None, "", [], {}):
         yield f"{path} default {json.dumps(schema['default'])}"
     for key, inner in schema.get("properties", {}).items():
         if not inner.get("description", "").startswith("For display"):
             yield f"{path}.{key}"
-            yield from schema_paths(inner, definitions, f"{path}.{key}")
+            yield from schema_paths(inner, f"{path}.{key}")
     for keyword, mark in (("additionalProperties", ".*"), ("items", "[]")):
         if isinstance(schema.get(keyword), dict):
-            yield from schema_paths(schema[keyword], definitions, path + mark)
+            yield from schema_paths(schema[keyword], path + mark)
 
 
-def model_keys():
-    schema = json_schema()
-    return (f"model {path}" for path in schema_paths(schema, schema["definitions"]))
+def with_types(lines, label, definitions):
+    """Return the lines, and the keys of each type that they lead to."""
+    lines, seen = list(lines), set()
+    for line in lines:
+        name = line.rpartition("is ")[2]
+        if name in definitions and name not in seen:
+            seen.add(name)
+            lines += [f"{label} {path}" for path in schema_paths(definitions[name], name)]
+    return lines
 
 
 def printed_by(line, folder):
@@ -203,13 +228,14 @@ def json_keys_and_columns(folder):
 
 
 def interface(folder):
+    document, schema = openapi(folder), json_schema()
     codes = (f"warning {key.partition('/')[0]}" for key in ENGLISH)
     return {
         *python_names(),
         *flags(commands, "radlimits"),
-        *routes(folder),
+        *with_types(routes(document), "type", document["components"]["schemas"]),
         *json_keys_and_columns(folder),
-        *model_keys(),
+        *with_types((f"model {path}" for path in schema_paths(schema)), "model", schema["definitions"]),
         *codes,
     }
 
