@@ -55,7 +55,9 @@ def templates() -> set[Template]:
     """Return every marked text, every warning, and the words of the reference cases and the ready methods."""
     cases = tomllib.loads((SOURCE / "validation" / "cases.toml").read_text("utf-8"))["cases"]
     of_cases = {case[key] for case in cases for key in ("title", "source", "note") if key in case}
-    return marked_in(SOURCE) | set(ENGLISH.values()) | of_cases | {method["title"] for method in list_methods()}
+    return (
+        marked_in(SOURCE) | set(ENGLISH.values()) | of_cases | {method["title"] for method in list_methods()}
+    )
 
 
 def updated(catalogue: Catalog) -> Catalog:

@@ -20,7 +20,7 @@ from radlimits.api.model import Model
 from radlimits.api.result import Result
 from radlimits.api.spectrum import Spectrum
 from radlimits.base.dates import seconds_of
-from radlimits.base.errors import RadlimitsError, located
+from radlimits.base.errors import bad_input, located
 from radlimits.base.file_kinds import Kind
 from radlimits.base.files import write_whole
 from radlimits.base.language import english, option, tr
@@ -66,27 +66,25 @@ def wanted_nuclides(library: Library, nuclides: Sequence[str], lines: Any, facto
     """Return the nuclides that `Analysis.activities` is asked for, each with its lines and factors."""
     names, wanted = checked_names(nuclides, "nuclides"), dict[str, Wanted]()
     if not 1 <= len(names) <= MAX_NUCLIDES:
-        raise RadlimitsError(tr("name between 1 and {most} nuclides.", most=MAX_NUCLIDES))
+        raise bad_input("name between 1 and {most} nuclides.", most=MAX_NUCLIDES)
     for typed in names:
         nuclide = canonical(typed)
         if nuclide and not library.knows(nuclide):
-            cause = tr(
+            raise bad_input(
                 "the nuclide data lack {nuclide}. Write the model of your other nuclides to a file, "
                 "add a term for it, and name its tables in [settings] nuclide_data = [...].",
                 nuclide=nuclide,
             )
-            raise RadlimitsError(cause)
         library.half_life(typed)
         if (nuclide := nuclide or typed) in wanted:
-            raise RadlimitsError(tr("{nuclide} is named twice. Keep one.", nuclide=nuclide))
+            raise bad_input("{nuclide} is named twice. Keep one.", nuclide=nuclide)
         wanted[nuclide] = Wanted(typed, nuclide)
 
     def named(typed: object) -> Wanted:
         if (nuclide := canonical(name := str(typed)) or "") not in wanted:
-            cause = tr(
+            raise bad_input(
                 '"{name}" has lines or a factor, but is not among the nuclides asked for.', name=name[:50]
             )
-            raise RadlimitsError(cause)
         return wanted[nuclide]
 
     for typed, energies in _pairs({} if lines is None else lines, "lines"):
@@ -95,9 +93,7 @@ def wanted_nuclides(library: Library, nuclides: Sequence[str], lines: Any, facto
         typed, *at = target if isinstance(target, tuple) and len(target) == 2 else (target,)
         each, energy = named(typed), float(checked_numbers(at, "[1173.2]", "factors")[0]) if at else None
         if energy in each.factors:
-            raise RadlimitsError(
-                tr("a factor of {nuclide} is given twice. Give their product.", nuclide=typed)
-            )
+            raise bad_input("a factor of {nuclide} is given twice. Give their product.", nuclide=typed)
         each.factors[energy] = _positive(factor, "factors")
     return list(wanted.values())
 
@@ -113,17 +109,16 @@ def _positive(number: object, keyword: str) -> dict[str, float]:
     """Return the table of an input."""
     value, *spread = checked_numbers(number, "(0.5, 0.002)", keyword).tolist() or [0.0]
     if len(spread) > 1 or not (0 < value < math.inf and all(0 <= each < math.inf for each in spread)):
-        cause = tr("give a value above zero, alone or with an uncertainty that is not negative.")
-        raise RadlimitsError(cause, option(keyword))
+        raise bad_input(
+            "give a value above zero, alone or with an uncertainty that is not negative.", option(keyword)
+        )
     return {"value": value, "u": spread[0]} if any(spread) else {"value": value}
 
 
 def amount_input(amount: object, unit: str) -> dict[str, Any] | None:
     """Return the table of the input that the activities are divided by, if there is one."""
     if (amount is None) == bool(unit):
-        raise RadlimitsError(
-            tr("an amount and its unit go together, such as 0.5 and kg. Give both or neither.")
-        )
+        raise bad_input("an amount and its unit go together, such as 0.5 and kg. Give both or neither.")
     if amount is None:
         return None
     with located(option("unit")):
@@ -160,9 +155,7 @@ def _term(wanted: Wanted, inputs: dict[str, Any]) -> dict[str, Any]:
         line = None if energy is None else _line_at(energy, wanted)
         if line in names:
             values = {"nuclide": wanted.nuclide, "energy": line}
-            raise RadlimitsError(
-                tr("two factors are for {nuclide} at {energy:g} keV. Give their product.", **values)
-            )
+            raise bad_input("two factors are for {nuclide} at {energy:g} keV. Give their product.", **values)
         names[line] = f"f_{wanted.term}" + ("" if line is None else f"_{line:g}".replace(".", "_"))
         inputs[names[line]] = factor
     term: dict[str, Any] = {"nuclide": wanted.nuclide}
@@ -180,7 +173,7 @@ def _line_at(energy: float, wanted: Wanted) -> float:
     if not abs(line - energy) <= TYPED_WITHIN_KEV:
         used = ", ".join(f"{at:.1f}" for at in sorted(wanted.lines))
         values = {"nuclide": wanted.nuclide, "energy": energy, "used": used}
-        raise RadlimitsError(tr("no line of {nuclide} at {energy:g} keV is used, only {used} keV.", **values))
+        raise bad_input("no line of {nuclide} at {energy:g} keV is used, only {used} keV.", **values)
     return line
 
 
@@ -189,16 +182,13 @@ def elapsed_since(reference_time: datetime | None, spectrum: Spectrum, time_zone
     if reference_time is None:
         return 0.0
     if spectrum.start is None:
-        raise RadlimitsError(
-            tr("the spectrum does not say when the count began, so leave out the reference time.")
-        )
+        raise bad_input("the spectrum does not say when the count began, so leave out the reference time.")
     (now, first), (then, second) = (seconds_of(each, time_zone) for each in (spectrum.start, reference_time))
     if first != second:
-        cause = tr(
+        raise bad_input(
             "only one of the start of the count and the reference time states its offset from UTC. "
             "Give the time zone of the other, such as Europe/Berlin."
         )
-        raise RadlimitsError(cause)
     return now - then
 
 
@@ -221,11 +211,8 @@ def decay_cautions(
                 tr("If {parent} feeds it, ask for that.", parent=parent) if parent else tr("Check the dates.")
             )
             values = {"most": _MOST_HALF_LIVES, "nuclide": each.nuclide, "hint": hint}
-            raise RadlimitsError(
-                tr(
-                    "over {most} half-lives of {nuclide} lie between reference time and count. {hint}",
-                    **values,
-                )
+            raise bad_input(
+                "over {most} half-lives of {nuclide} lie between reference time and count. {hint}", **values
             )
         factor = math.exp(constant * elapsed) / float(MEAN_DECAY.compute(constant * duration))
         if parent and abs(factor - 1) > _NOTABLE_DECAY:
@@ -252,7 +239,7 @@ def write_model(model: Model, path: FilePath) -> None:
     from radlimits.model_file.writer import write_toml
 
     if Path(path).suffix.lower() != ".toml":
-        raise RadlimitsError(tr("give the model file a name that ends in .toml."), os.fspath(path))
+        raise bad_input("give the model file a name that ends in .toml.", os.fspath(path))
     document = model.to_dict()
     for block in document["spectra"].values():
         block.update({key: _seen_from(Path(path).parent, block[key]) for key in ("file", "calibration")})

@@ -18,9 +18,9 @@ from radlimits.api.arguments import (
 from radlimits.api.calibrate import Calibration, read_calibration
 from radlimits.api.model import Model
 from radlimits.api.spectrum import Spectrum, as_spectrum, checked_scale
-from radlimits.base.errors import RadlimitsError, located
+from radlimits.base.errors import bad_input, located
 from radlimits.base.files import decode_text
-from radlimits.base.language import any_of, english, option, tr
+from radlimits.base.language import any_of, english, option
 from radlimits.base.notices import Notice
 from radlimits.base.parsing import parse_number
 from radlimits.base.size_limits import MAX_ASKED_LINES
@@ -116,8 +116,10 @@ class Analysis:
         checked_type(reference_time, datetime | None, "datetime(2026, 1, 31)", "reference_time")
         checked_type(time_zone, str | None, '"Europe/Berlin"', "time_zone")
         if sample.curves.efficiency is None or sample.options.shape == "alpha":
-            cause = tr("activities need gamma lines, and a calibration that has an efficiency curve.")
-            raise RadlimitsError(cause, getattr(self.calibration, "file", None) or "")
+            raise bad_input(
+                "activities need gamma lines, and a calibration that has an efficiency curve.",
+                getattr(self.calibration, "file", None) or "",
+            )
         self._require_live_times()
         names = [each.nuclide for each in wanted]
 
@@ -150,14 +152,14 @@ class Analysis:
         """
         typed = list(energies) if np.iterable(energies) and not isinstance(energies, str) else [energies]
         if not 1 <= len(typed) <= MAX_ASKED_LINES:
-            raise RadlimitsError(tr("name between 1 and {most} lines.", most=MAX_ASKED_LINES))
+            raise bad_input("name between 1 and {most} lines.", most=MAX_ASKED_LINES)
         lines: dict[str, float] = {}
         for name in map(str, typed):
             with located(option("energies", name)):
                 if (energy := parse_number(name)) <= 0:
-                    raise RadlimitsError(tr("an energy must be above zero."))
+                    raise bad_input("an energy must be above zero.")
                 if energy in lines.values():
-                    raise RadlimitsError(tr("this energy is given twice. Keep one."))
+                    raise bad_input("this energy is given twice. Keep one.")
             lines[name] = energy
         if self.background:
             self._require_live_times()
@@ -183,8 +185,10 @@ class Analysis:
     def _require_live_times(self) -> None:
         for keyword, spectrum in (("spectrum", self.spectrum), ("background", self.background)):
             if spectrum and spectrum.live_time is None:
-                cause = tr("the spectrum has no live time, which a count rate needs.")
-                raise RadlimitsError(cause, spectrum.file or option(keyword))
+                raise bad_input(
+                    "the spectrum has no live time, which a count rate needs.",
+                    spectrum.file or option(keyword),
+                )
 
     def _measured(self, name: str, spectrum: Spectrum) -> Measurement:
         for earlier in (each.request.sample for each in self._made):
@@ -278,11 +282,15 @@ def analyse(
         ("degree", 0 if degree is None else degree, range(4)),
     ):
         if not isinstance(value, str | Integral) or isinstance(value, bool) or value not in choices:
-            cause = tr("choose {choices}, not {given}.", choices=any_of(choices), given=f"{value!r:.60}")
-            raise RadlimitsError(cause, option(keyword))
+            raise bad_input(
+                "choose {choices}, not {given}.",
+                option(keyword),
+                choices=any_of(choices),
+                given=f"{value!r:.60}",
+            )
     checked_type(fwhm, Real | None, "1.8", "fwhm")
     if fwhm is not None and not 0 < fwhm < IMPOSSIBLE_KEV:
-        raise RadlimitsError(tr("give the width of a line in keV, above zero."), option("fwhm"))
+        raise bad_input("give the width of a line in keV, above zero.", option("fwhm"))
     width = None if fwhm is None else Parameter(float(fwhm))
     return Analysis(sample, curves, blank, FitOptions(method, shape, degree, tails=tails, fwhm=width))
 

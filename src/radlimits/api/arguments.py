@@ -7,16 +7,20 @@ from typing import Any
 import numpy as np
 
 from radlimits.base.arrays import Floats
-from radlimits.base.errors import RadlimitsError
-from radlimits.base.language import option, tr
+from radlimits.base.errors import RadlimitsError, bad_input
+from radlimits.base.language import option
 
 FilePath = str | os.PathLike[str]
 
 
 def unlike(example: str, value: object, keyword: str) -> RadlimitsError:
     """Return the error for an argument that is nothing like the `example`."""
-    cause = tr("something like {example} is expected, not {value!r:.60}.", example=example, value=value)
-    return RadlimitsError(cause, option(keyword))
+    return bad_input(
+        "something like {example} is expected, not {value!r:.60}.",
+        option(keyword),
+        example=example,
+        value=value,
+    )
 
 
 def checked_type(value: Any, kind: Any, example: str, keyword: str) -> Any:

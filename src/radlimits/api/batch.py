@@ -14,8 +14,8 @@ from msgspec.structs import asdict
 
 from radlimits.api.frames import as_polars, is_pandas, numbers_among_text, refuse_indexed_inputs, to_pandas
 from radlimits.api.sampling import chosen_seed, whole_trials
-from radlimits.base.errors import RadlimitsError
-from radlimits.base.language import option, tr
+from radlimits.base.errors import bad_input
+from radlimits.base.language import option
 from radlimits.base.version import __version__
 from radlimits.batch.running import Runner, run_locally
 from radlimits.batch.summary import BatchSummary
@@ -103,11 +103,15 @@ def start(
     fields of `RunRequest`.
     """
     if not isinstance(columns, Mapping | None):
-        cause = tr("a dictionary of headers and inputs is expected, not {given!r:.60}.", given=columns)
-        raise RadlimitsError(cause, option("columns"))
+        raise bad_input(
+            "a dictionary of headers and inputs is expected, not {given!r:.60}.",
+            option("columns"),
+            given=columns,
+        )
     if model.origin.values:
-        cause = tr("this report holds the values of one sample. Give the model file itself.")
-        raise RadlimitsError(cause, model.origin.name)
+        raise bad_input(
+            "this report holds the values of one sample. Give the model file itself.", model.origin.name
+        )
     folders = [Path.cwd()]
     if all(isinstance(table, str | os.PathLike) for table in tables):
         paths = [Path(table) for table in tables]
@@ -175,11 +179,9 @@ def _spectrum_table(model: CompiledModel, paths: Sequence[Path]) -> dict[str, li
     measured = [name for name in spectra if name not in backgrounds]
     if len(measured) != 1:
         columns = ", ".join(f"{name}.file" for name in measured)
-        raise RadlimitsError(
-            tr(
-                "the model has several spectra for each sample; give a table with the columns {headers}.",
-                headers=columns,
-            )
+        raise bad_input(
+            "the model has several spectra for each sample; give a table with the columns {headers}.",
+            headers=columns,
         )
     return {f"{measured[0]}.file": files}
 
@@ -197,14 +199,13 @@ def _table_paths(samples: Sequence[Path]) -> list[Path]:
     for path in samples:
         found = parquet_files(path) if path.is_dir() else [path]
         if not found:
-            cause = tr("this folder holds no Parquet file, and no spectrum for the model.")
-            raise RadlimitsError(cause, str(path))
+            raise bad_input("this folder holds no Parquet file, and no spectrum for the model.", str(path))
         if path.is_dir():
             # One check of all is far quicker than one of each. A damaged file is refused when it is opened.
             are_sound(found)
         paths += found
     if not paths:
-        raise RadlimitsError(tr("name a table of samples."))
+        raise bad_input("name a table of samples.")
     return paths
 
 

@@ -8,8 +8,7 @@ from pathlib import Path
 import polars as pl
 
 from radlimits.api.batch import FinishedRun, parquet_files
-from radlimits.base.errors import RadlimitsError
-from radlimits.base.language import tr
+from radlimits.base.errors import RadlimitsError, bad_input
 from radlimits.batch.job import path_in
 from radlimits.batch.table_run import BatchRun
 from radlimits.reports.batch_report import batch_document
@@ -73,5 +72,6 @@ def _table_digests(finished: FinishedRun) -> Iterator[tuple[str, str]]:
             with path.open("rb") as stream:
                 yield str(path), hashlib.file_digest(stream, "sha256").hexdigest()
         except OSError as error:
-            cause = tr("cannot read this file again: {reason}.", reason=error.strerror)
-            raise RadlimitsError(cause, str(path)) from None
+            raise bad_input(
+                "cannot read this file again: {reason}.", str(path), reason=error.strerror
+            ) from None

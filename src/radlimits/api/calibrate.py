@@ -19,10 +19,10 @@ from radlimits.api.arguments import (
 from radlimits.api.plots import plot_format
 from radlimits.api.spectrum import Spectrum, as_spectrum, checked_scale
 from radlimits.base.dates import zone_named
-from radlimits.base.errors import RadlimitsError, located
+from radlimits.base.errors import bad_input, located
 from radlimits.base.file_kinds import Kind
 from radlimits.base.files import decode_text, write_whole
-from radlimits.base.language import option, tr
+from radlimits.base.language import option
 from radlimits.base.notices import Notice
 from radlimits.base.source import Source
 from radlimits.model.files import Files
@@ -68,7 +68,7 @@ class Calibration(detector.Calibration):
     def save(self, path: FilePath, *, force: bool = False) -> None:
         """Write the calibration to a .json file. `force` lets it replace a file of another kind."""
         if Path(name := checked_path(path, "ge1.json")).suffix.lower() != ".json":
-            raise RadlimitsError(tr("give the calibration file a name that ends in .json."), name)
+            raise bad_input("give the calibration file a name that ends in .json.", name)
         write_whole(name, self.contents, Kind.CALIBRATION, force=force)
 
     def plot(self, path: FilePath) -> None:
@@ -86,7 +86,7 @@ class Calibration(detector.Calibration):
         from radlimits.reports.plots.figures import as_bytes, panel_figure
 
         if not (panels := list(calibration_panels(self))):
-            raise RadlimitsError(tr("there is nothing to plot: the calibration has no points."))
+            raise bad_input("there is nothing to plot: the calibration has no points.")
         return as_bytes(panel_figure(panels), kind)
 
     def __repr__(self) -> str:
@@ -156,7 +156,7 @@ def calibrate(
     spectrum, (table, data) = as_spectrum(standard, "standard"), _certificate(certificate)
     for keyword, value in {**table_options, "source": source}.items():
         if keyword not in (*vars(TableOptions()), "source"):
-            raise RadlimitsError(tr("there is no such option."), option(keyword))
+            raise bad_input("there is no such option.", option(keyword))
         kind, example = (Integral, "2") if keyword == "header_row" else (str, '"text"')
         checked_type(value, kind | None, example, keyword)
     checked_type(degree, Integral | None, "2", "degree")
@@ -171,12 +171,13 @@ def calibrate(
         used = _used([row.nuclide for row in certified], nuclides, exclude)
     with located(name):
         if not live:
-            raise RadlimitsError(tr("the spectrum has no live time, which an efficiency needs."))
+            raise bad_input("the spectrum has no live time, which an efficiency needs.")
         if live > (spectrum.real_time or live):
-            raise RadlimitsError(tr("the live time is above the real time, so one of them is wrong."))
+            raise bad_input("the live time is above the real time, so one of them is wrong.")
         if (start := start or spectrum.start) is None:
-            cause = tr("the spectrum does not say when the count began. Give {start}.", start=option("start"))
-            raise RadlimitsError(cause)
+            raise bad_input(
+                "the spectrum does not say when the count began. Give {start}.", start=option("start")
+            )
         lines, of_dates = source_lines(certified, start, spectrum.real_time or live, time_zone)
         curves, fits, of_fits = calibrate_detector(spectrum, live, lines, used, given=given, degree=degree)
     files = [*(("standard", *each) for each in spectrum.contents.items()), ("certificate", table, data)]
@@ -202,10 +203,8 @@ def _used(certified: list[str], nuclides: Sequence[str], exclude: Sequence[str])
     for typed in (*nuclides, *exclude):
         if canonical(typed) not in certified:
             listed = ", ".join(certified)
-            raise RadlimitsError(
-                tr('the source has no "{name}". It has {listed}.', name=typed[:50], listed=listed)
-            )
+            raise bad_input('the source has no "{name}". It has {listed}.', name=typed[:50], listed=listed)
     kept = set(map(canonical, nuclides or certified)) - set(map(canonical, exclude))
     if not kept:
-        raise RadlimitsError(tr("every nuclide of the source is excluded."))
+        raise bad_input("every nuclide of the source is excluded.")
     return [nuclide for nuclide in certified if nuclide in kept]

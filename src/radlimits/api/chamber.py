@@ -13,11 +13,11 @@ from msgspec import structs
 
 from radlimits.api.plots import plot_format
 from radlimits.api.report import FilePath, checked_language, write_report
-from radlimits.base.errors import RadlimitsError, located, suggestion
+from radlimits.base.errors import bad_input, located, suggestion
 from radlimits.base.file_kinds import Kind
 from radlimits.base.files import decode_text, write_whole
 from radlimits.base.json_output import JSON_FORMAT, digests_of, to_builtins, worded
-from radlimits.base.language import Language, speaking, tr
+from radlimits.base.language import Language, speaking
 from radlimits.base.notices import Notice
 from radlimits.base.source import Source
 from radlimits.base.version import __version__
@@ -127,7 +127,7 @@ class Chamber:
             notices = list(found.notices)
             if impurities is not None and (given := _impurities(impurities)):
                 if list(mixture.values()) != [1]:
-                    raise RadlimitsError(tr("a mixture takes no impurities. Put them into the mixture."))
+                    raise bad_input("a mixture takes no impurities. Put them into the mixture.")
                 factor = self._predictor.impurity_factor(next(iter(mixture)), given)
                 mixture |= {each.nuclide: each.ratio for each in given}
                 # What makes an impurity's response doubtful does so to the factor.
@@ -269,7 +269,7 @@ def fit_chamber(
 
     for keyword in table_options.keys() - {each.name for each in fields(TableOptions)}:
         hint = suggestion(keyword, signature(fit_chamber).parameters)
-        raise RadlimitsError(tr("there is no such keyword.{hint}", hint=hint), keyword)
+        raise bad_input("there is no such keyword.{hint}", keyword, hint=hint)
     files, reading = (files or Files()).branch(), TableOptions(**table_options)
     library = _library(nuclide_data, files)
     own_data = dict(files.digests)
@@ -281,8 +281,10 @@ def fit_chamber(
     if earlier is not None:
         read["prior"] = earlier.file or "prior", earlier.sha256
         if any(source.sha256 == read["measurements"][1] for source in earlier.efficiencies.sources):
-            cause = tr("this prior was fitted to the same measurements, which would then count twice.")
-            raise RadlimitsError(cause, read["prior"][0])
+            raise bad_input(
+                "this prior was fitted to the same measurements, which would then count twice.",
+                read["prior"][0],
+            )
     if references is not None:
         place, data = _table(references, "references", files)
         known = read_references(place, data, library, reading)
@@ -318,18 +320,19 @@ def fit_chamber(
 def check_file_name(path: FilePath) -> None:
     """Refuse a name that a chamber file should not have, such as that of the measurements."""
     if Path(name := _name_of(path)).suffix.lower() != ".json":
-        raise RadlimitsError(tr("give the chamber file a name that ends in .json."), name)
+        raise bad_input("give the chamber file a name that ends in .json.", name)
 
 
 def _require(value: object, kind: Any, keyword: str, example: str) -> None:
     if not isinstance(value, kind):
-        cause = tr("something like {example} is expected, not {value!r:.60}.", example=example, value=value)
-        raise RadlimitsError(cause, keyword)
+        raise bad_input(
+            "something like {example} is expected, not {value!r:.60}.", keyword, example=example, value=value
+        )
 
 
 def _name_of(path: object) -> str:
     if not isinstance(path, str | os.PathLike):
-        raise RadlimitsError(tr("a file's path is expected, not {value!r:.60}.", value=path))
+        raise bad_input("a file's path is expected, not {value!r:.60}.", value=path)
     return os.fspath(path)
 
 

@@ -4,7 +4,7 @@ from pathlib import Path
 
 from radlimits.api.loading import load
 from radlimits.api.model import Model
-from radlimits.base.errors import RadlimitsError
+from radlimits.base.errors import bad_input
 from radlimits.base.file_kinds import Kind
 from radlimits.base.files import read_bytes, write_whole
 from radlimits.base.language import english, tr, translated
@@ -23,15 +23,13 @@ def convert(project: str, target: str) -> tuple[Notice, ...]:
     """Write a project (`.txp` or `.csv`) as a model file. Return the warnings, which it holds as comments."""
     model = load(project)
     if Path(project).suffix.lower() == ".toml":
-        raise RadlimitsError(tr("this is a model file already. Name a .txp or .csv project."), project)
+        raise bad_input("this is a model file already. Name a .txp or .csv project.", project)
     if Path(target).suffix.lower() in (".txp", ".csv"):
-        raise RadlimitsError(
-            tr("a model file is not named like a project. Give a name that ends in .toml."), target
-        )
+        raise bad_input("a model file is not named like a project. Give a name that ends in .toml.", target)
     # A report may hold a project too, but the values of its sample would be lost.
     origin = model.compiled.origin
     if not origin.is_project or origin.source != read_bytes(project, limit=MAX_REPORT_BYTES):
-        raise RadlimitsError(tr("this is no UncertRadio project. Name a .txp or .csv project."), project)
+        raise bad_input("this is no UncertRadio project. Name a .txp or .csv project.", project)
     write_whole(target, converted_text(model, project).encode(), Kind.MODEL)
     return model.warnings
 

@@ -7,8 +7,7 @@ from typing import Any
 import numpy as np
 import polars as pl
 
-from radlimits.base.errors import RadlimitsError
-from radlimits.base.language import tr
+from radlimits.base.errors import bad_input
 from radlimits.tables.headers import parse_header
 
 
@@ -24,13 +23,14 @@ def as_polars(table: Any) -> pl.DataFrame:
     if isinstance(table, pl.DataFrame):
         return table
     if not is_pandas(table) and not isinstance(table, Mapping):
-        cause = tr("a frame, a dictionary of columns or a path is expected, not {given!r:.60}.", given=table)
-        raise RadlimitsError(cause)
+        raise bad_input(
+            "a frame, a dictionary of columns or a path is expected, not {given!r:.60}.", given=table
+        )
     try:
         return pl.DataFrame([_series(str(name), column) for name, column in table.items()])
     except (pl.exceptions.PolarsError, TypeError, ValueError) as error:
         reason = str(error).splitlines()[0]
-        raise RadlimitsError(tr("the columns do not make a table: {reason}", reason=reason)) from None
+        raise bad_input("the columns do not make a table: {reason}", reason=reason) from None
 
 
 def numbers_among_text(table: Any, frame: pl.DataFrame) -> dict[int, pl.Series]:
@@ -47,7 +47,7 @@ def refuse_indexed_inputs(table: Any, inputs: Collection[str]) -> None:
     """Refuse a pandas frame that has an input in its index only, since that would keep the model's value."""
     for name in table.index.names if is_pandas(table) else ():
         if isinstance(name, str) and parse_header(name).name in inputs and name not in table.columns:
-            raise RadlimitsError(tr("the index sets no input. Make it a column with reset_index()."), name)
+            raise bad_input("the index sets no input. Make it a column with reset_index().", name)
 
 
 def _is_number(cell: Any) -> bool:
@@ -65,7 +65,7 @@ def _series(name: str, column: Any) -> pl.Series:
     # A list keeps the type of each entry; NumPy would turn them all into text.
     values = np.array(column, dtype=object) if isinstance(column, list | tuple) else np.asarray(column)
     if values.ndim != 1:
-        raise RadlimitsError(tr("a column of values is expected, not {given!r:.60}.", given=column), name)
+        raise bad_input("a column of values is expected, not {given!r:.60}.", name, given=column)
     if values.dtype.kind in "Mm":
         return pl.Series(name, values.astype(f"{values.dtype.kind}8[us]"))
     if values.dtype.kind != "O":

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from radlimits.api.model import Model
-from radlimits.base.errors import RadlimitsError, located
+from radlimits.base.errors import RadlimitsError, bad_input, located
 from radlimits.base.files import decode_text, read_bytes
 from radlimits.base.language import tr
 from radlimits.base.notices import Notice
@@ -30,7 +30,7 @@ def load(path: str | os.PathLike[str], *, lab: str | os.PathLike[str] | None = N
     Dates without a time zone are in that of the `lab` file, or of the user's own, if it names one.
     """
     if not isinstance(path, str | os.PathLike):
-        raise RadlimitsError(tr("the path of a file is expected, not {path!r:.60}.", path=path))
+        raise bad_input("the path of a file is expected, not {path!r:.60}.", path=path)
     name = os.fspath(path)
     return model_of(name, read_bytes(name, limit=MAX_REPORT_BYTES), Files(Path(name).parent), lab)
 
@@ -40,8 +40,8 @@ def model_of(name: str, data: bytes, files: Files, lab: str | os.PathLike[str] |
     suffix = Path(name).suffix.lower()
     with located(name):
         if data.startswith(b"%PDF"):
-            raise RadlimitsError(
-                tr("a PDF report has its model attached as a .json file. Save that, and evaluate it.")
+            raise bad_input(
+                "a PDF report has its model attached as a .json file. Save that, and evaluate it."
             )
         text = "" if suffix in _TABLE_SUFFIXES and suffix != ".csv" else decode_text(data)
         if not holds_record(text):
@@ -91,7 +91,7 @@ def _is_project(name: str, text: str) -> bool:
 def _read(name: str, data: bytes, text: str, files: Files) -> tuple[dict[str, Any], Origin]:
     if len(data) > MAX_MODEL_BYTES:
         cause = tr("a model may have {size} MB.", size=MAX_MODEL_BYTES // 1_000_000)
-        raise RadlimitsError(tr("{cause} Put long rows in a file of their own.", cause=cause))
+        raise bad_input("{cause} Put long rows in a file of their own.", cause=cause)
     suffix = Path(name).suffix.lower()
     is_project = _is_project(name, text)
     if is_project:
@@ -99,11 +99,9 @@ def _read(name: str, data: bytes, text: str, files: Files) -> tuple[dict[str, An
 
         document, notices = convert_project(text)
     elif suffix in _TABLE_SUFFIXES:
-        raise RadlimitsError(
-            tr(
-                "this is a table, not a model. Name a model file (.toml) or an UncertRadio project: a .txp file, or "
-                'a .csv file that begins with "Project:".'
-            )
+        raise bad_input(
+            "this is a table, not a model. Name a model file (.toml) or an UncertRadio project: a .txp file, or "
+            'a .csv file that begins with "Project:".'
         )
     else:
         document, notices = parse_toml(text), lost_thousands(text)

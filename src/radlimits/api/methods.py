@@ -6,7 +6,7 @@ from importlib.resources import files
 from importlib.resources.abc import Traversable
 from typing import TypedDict
 
-from radlimits.base.errors import RadlimitsError, suggestion
+from radlimits.base.errors import bad_input, suggestion
 from radlimits.base.file_kinds import Kind
 from radlimits.base.files import write_whole
 from radlimits.base.language import tr
@@ -35,7 +35,7 @@ def method_text(name: str) -> str:
     file = known.get(name.strip().lower().removesuffix(_SUFFIX))
     if file is None:
         cause = tr('there is no method "{name}".{hint}', name=name[:100], hint=suggestion(name, known))
-        raise RadlimitsError(tr('{cause} "radlimits methods" lists them all.', cause=cause))
+        raise bad_input('{cause} "radlimits methods" lists them all.', cause=cause)
     return file.read_text(encoding="utf-8")
 
 
@@ -43,7 +43,7 @@ def write_method(name: str, path: str | os.PathLike[str]) -> None:
     """Write a ready method to a model file."""
     text, target = method_text(name), os.fspath(path)
     if not target.lower().endswith(_SUFFIX):
-        raise RadlimitsError(tr("the name of a model file ends in .toml, as in water.toml."), target)
+        raise bad_input("the name of a model file ends in .toml, as in water.toml.", target)
     write_whole(target, text.encode(), Kind.MODEL)
 
 

@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping
 from typing import Any, Literal
 
 from radlimits.api.result import Result
-from radlimits.base.errors import RadlimitsError, located, suggestion
+from radlimits.base.errors import RadlimitsError, bad_input, located, suggestion
 from radlimits.base.language import joined, tr
 from radlimits.base.notices import Notice
 from radlimits.evaluation.evaluator import Evaluator
@@ -72,9 +72,7 @@ class Model:
             cause = tr('"{code!s:.60}" makes no result invalid, so it cannot be accepted.', code=code)
             raise RadlimitsError(joined([cause, suggestion(str(code), INVALIDATING) or known], ""))
         if not isinstance(reason, str) or not reason.strip():
-            raise RadlimitsError(
-                tr("say why {code} is accepted: the reason stands in the report.", code=code)
-            )
+            raise bad_input("say why {code} is accepted: the reason stands in the report.", code=code)
         return self.from_compiled(self.compiled.accepting({code: reason.strip()}))
 
     def evaluate(self, values: Mapping[str, Any] | None = None, /, **inputs: Any) -> Result:
@@ -173,6 +171,6 @@ def _as_mapping(values: Any) -> Mapping[str, Any]:
         from radlimits.api.frames import as_polars
 
         return as_polars(values).to_dict()
-    raise RadlimitsError(
-        tr("the values must be a dictionary by the names of inputs, not {values!r:.60}.", values=values)
+    raise bad_input(
+        "the values must be a dictionary by the names of inputs, not {values!r:.60}.", values=values
     )

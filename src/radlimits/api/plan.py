@@ -14,7 +14,7 @@ from radlimits.api.output_result import OutputResult
 from radlimits.api.result import Result
 from radlimits.base.arrays import Floats, Values
 from radlimits.base.dates import text_of
-from radlimits.base.errors import RadlimitsError
+from radlimits.base.errors import bad_input
 from radlimits.base.json_output import to_builtins, to_json, worded
 from radlimits.base.language import all_of, english, joined, tr
 from radlimits.base.notices import Notice
@@ -137,31 +137,23 @@ def detection_limit_curve(
 def _check_question(names: Sequence[str], limit: object, relative: object, total_time: object) -> None:
     for label, number in zip((*GOALS.values(), tr("total time")), (limit, relative, total_time), strict=True):
         if number is not None and not (isinstance(number, Real) and 0 < float(number) < math.inf):
-            raise RadlimitsError(
-                tr(
-                    "the {figure} must be a number above zero, not {number!r:.60}.",
-                    figure=label,
-                    number=number,
-                )
+            raise bad_input(
+                "the {figure} must be a number above zero, not {number!r:.60}.", figure=label, number=number
             )
     if isinstance(relative, Real) and float(relative) > 1:
-        raise RadlimitsError(
-            tr(
-                "the relative uncertainty is a fraction: write {fraction} for {per_cent:g} %.",
-                fraction=f"{float(relative) / 100:g}",
-                per_cent=relative,
-            )
+        raise bad_input(
+            "the relative uncertainty is a fraction: write {fraction} for {per_cent:g} %.",
+            fraction=f"{float(relative) / 100:g}",
+            per_cent=relative,
         )
     if len(names) not in (1, 2):
-        raise RadlimitsError(tr("vary one input, or two counting times."))
+        raise bad_input("vary one input, or two counting times.")
     if limit is not None and relative is not None:
-        raise RadlimitsError(tr("give a detection limit or a relative uncertainty as the target, not both."))
+        raise bad_input("give a detection limit or a relative uncertainty as the target, not both.")
     if total_time is not None and len(names) != 2:
-        raise RadlimitsError(tr("a total time is split between two counting times. Vary both."))
+        raise bad_input("a total time is split between two counting times. Vary both.")
     if limit is None and relative is None and total_time is None:
-        raise RadlimitsError(
-            tr("give a target: a detection limit, a relative uncertainty, or a total time to split.")
-        )
+        raise bad_input("give a target: a detection limit, a relative uncertainty, or a total time to split.")
 
 
 def _planner(evaluated: Evaluated, names: Sequence[str], output: str | None, goal: Goal) -> Planner:
@@ -169,7 +161,7 @@ def _planner(evaluated: Evaluated, names: Sequence[str], output: str | None, goa
     method, overrides = evaluated.method, evaluated.overrides
     definition = method.definition
     if any(isinstance(each, np.ndarray) for each in overrides.values.values()):
-        raise RadlimitsError(tr("a plan is for one sample; give numbers, not arrays."))
+        raise bad_input("a plan is for one sample; give numbers, not arrays.")
     present = {**definition.values, **overrides.values}
     axes = [_axis(definition, str(name).strip(), present) for name in names]
     if len(axes) == 2:
@@ -177,11 +169,9 @@ def _planner(evaluated: Evaluated, names: Sequence[str], output: str | None, goa
     area_times = {net: time for block in definition.blocks for net, time in block.area_times.items()}
     varied = [member.name for axis in axes for member in axis.members]
     if definition.channels and (timed := [name for name in varied if name in definition.optional]):
-        raise RadlimitsError(
-            tr(
-                'the channels of a fitted spectrum cannot be scaled with {name}; use method = "region".',
-                name=timed[0],
-            )
+        raise bad_input(
+            'the channels of a fitted spectrum cannot be scaled with {name}; use method = "region".',
+            name=timed[0],
         )
     scaling = Scaling(method.evaluator(overrides.forms), present, varied, area_times)
     forms = dict(overrides.forms) | {each.name: each.form for each in scaling.followers if each.form}
@@ -189,12 +179,10 @@ def _planner(evaluated: Evaluated, names: Sequence[str], output: str | None, goa
     result = Result(evaluated)
     name = _output(result, output, goal)
     if result[name].status == "invalid":
-        raise RadlimitsError(
-            tr(
-                "{name} cannot be planned from an invalid measurement. {reason}",
-                name=name,
-                reason=result[name].reason_notices()[0].message,
-            )
+        raise bad_input(
+            "{name} cannot be planned from an invalid measurement. {reason}",
+            name=name,
+            reason=result[name].reason_notices()[0].message,
         )
     return Planner(evaluator, present, axes, scaling, name, goal, evaluated.evaluation.accepted)
 
@@ -211,14 +199,12 @@ def _axis(definition: Definition, name: str, present: Mapping[str, Values]) -> A
 def _check_times(first: Axis, second: Axis) -> None:
     one, other = first.members[0], second.members[0]
     if {each.name for each in first.members} & {each.name for each in second.members}:
-        raise RadlimitsError(tr("{name} is varied twice.", name=second.name))
+        raise bad_input("{name} is varied twice.", name=second.name)
     if one.date or other.date or one.dimension != other.dimension or min(first.present, second.present) <= 0:
-        raise RadlimitsError(
-            tr(
-                "two inputs are varied only as counting times, and {first} and {second} are not.",
-                first=first.name,
-                second=second.name,
-            )
+        raise bad_input(
+            "two inputs are varied only as counting times, and {first} and {second} are not.",
+            first=first.name,
+            second=second.name,
         )
 
 
@@ -231,19 +217,17 @@ def _output(result: Result, name: str | None, goal: Goal) -> str:
     ]
     if name is not None:
         if result[name].name not in able:
-            raise RadlimitsError(
-                tr(
-                    "{name} has no detection limit. Name its gross count, or plan a relative uncertainty.",
-                    name=name,
-                )
+            raise bad_input(
+                "{name} has no detection limit. Name its gross count, or plan a relative uncertainty.",
+                name=name,
             )
         return name
     if not able:
-        raise RadlimitsError(
-            tr("the model has no detection limit. Name its gross count, or plan a relative uncertainty.")
+        raise bad_input(
+            "the model has no detection limit. Name its gross count, or plan a relative uncertainty."
         )
     if len(able) > 1:
-        raise RadlimitsError(tr("name the output to plan for: {names}.", names=joined(able)))
+        raise bad_input("name the output to plan for: {names}.", names=joined(able))
     return able[0]
 
 

@@ -3,10 +3,10 @@
 import os
 from collections.abc import Mapping
 
-from radlimits.base.errors import RadlimitsError
+from radlimits.base.errors import bad_input
 from radlimits.base.file_kinds import Kind
 from radlimits.base.files import write_whole
-from radlimits.base.language import option, tr
+from radlimits.base.language import option
 from radlimits.model.diagnostics import Diagnostics
 
 _FORMATS = ("svg", "png", "pdf")
@@ -16,9 +16,7 @@ def plot_format(path: str | os.PathLike[str]) -> str:
     """Return the format that the suffix of `path` asks for."""
     suffix = os.path.splitext(path)[1].lower().removeprefix(".")
     if suffix not in _FORMATS:
-        raise RadlimitsError(
-            tr("a plot is written as .svg, .png or .pdf. End the name with one."), os.fspath(path)
-        )
+        raise bad_input("a plot is written as .svg, .png or .pdf. End the name with one.", os.fspath(path))
     return suffix
 
 
@@ -29,6 +27,8 @@ def plot_blocks(blocks: Mapping[str, Diagnostics], path: str | os.PathLike[str])
     kind = plot_format(path)
     panels = [panel for name, block in blocks.items() for panel in block.panels(name)]
     if not panels:
-        cause = tr("there is nothing to plot: the model has no spectrum, decay curve or calibration curve.")
-        raise RadlimitsError(cause, option("plot"))
+        raise bad_input(
+            "there is nothing to plot: the model has no spectrum, decay curve or calibration curve.",
+            option("plot"),
+        )
     write_whole(path, as_bytes(panel_figure(panels), kind), Kind.PLOT)

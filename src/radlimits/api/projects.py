@@ -10,11 +10,11 @@ from msgspec import Struct
 
 from radlimits.api.loading import load
 from radlimits.api.uncertradio import invalid_output_message
-from radlimits.base.errors import RadlimitsError
+from radlimits.base.errors import RadlimitsError, bad_input
 from radlimits.base.file_guard import note_input
 from radlimits.base.files import decode_text, read_bytes
 from radlimits.base.json_output import JSON_FORMAT
-from radlimits.base.language import current_language, tr
+from radlimits.base.language import current_language
 from radlimits.base.size_limits import MAX_MODEL_BYTES
 from radlimits.base.version import __version__
 from radlimits.importers.uncertradio.csv_rows import is_csv_project
@@ -94,7 +94,7 @@ def _projects_at(path: Path) -> list[Path]:
     )
     if found := sorted(filter(_is_project, visible)):
         return found
-    raise RadlimitsError(tr("this folder holds no UncertRadio project (.txp, or its CSV form)."), str(path))
+    raise bad_input("this folder holds no UncertRadio project (.txp, or its CSV form).", str(path))
 
 
 def _is_project(path: Path) -> bool:

@@ -3,9 +3,9 @@
 from pathlib import Path
 
 from radlimits.api.validation import Case, half_last_digit
-from radlimits.base.errors import RadlimitsError, located
+from radlimits.base.errors import bad_input, located
 from radlimits.base.files import read_bytes
-from radlimits.base.language import option, tr
+from radlimits.base.language import option
 from radlimits.base.size_limits import MAX_DATA_FILE_BYTES, MAX_REFERENCE_CASES
 from radlimits.tables.columns import Column
 from radlimits.tables.options import TableOptions
@@ -31,18 +31,17 @@ _REFERENCES = _References(numbers=dict.fromkeys(_FIGURES), others=("file", "outp
 def read_cases(path: Path, options: TableOptions, relative: float) -> tuple[list[Case], list[str]]:
     """Return the cases and the headers that were ignored. No tolerance is below `relative` of its figure."""
     if not 0 <= relative < 1:
-        raise RadlimitsError(tr("give a fraction from 0 to below 1, as in 1e-4."), option("tolerance"))
+        raise bad_input("give a fraction from 0 to below 1, as in 1e-4.", option("tolerance"))
     data = read_bytes(path, limit=MAX_DATA_FILE_BYTES)
     rows, columns, ignored = read_records(str(path), data, _REFERENCES, options, MAX_REFERENCE_CASES)
     with located(str(path)):
         if not ({"file", "output"} <= columns.keys() and columns.keys() & _FIGURES):
             names = ", ".join(_FIGURES)
-            cause = tr(
+            raise bad_input(
                 "the columns file and output are needed, and at least one of: {figures}.", figures=names
             )
-            raise RadlimitsError(cause)
         if not rows:
-            raise RadlimitsError(tr("there are no cases. Add a row for each output."))
+            raise bad_input("there are no cases. Add a row for each output.")
         return [_case(row, path.name, relative) for row in rows], ignored
 
 
@@ -51,7 +50,7 @@ def _case(row: Record, table: str, relative: float) -> Case:
         file, output = row.text("file"), row.text("output")
         keys = {f"{output}.{key}": key for key in _FIGURES if row.text(key)}
         if not (file and output and keys):
-            raise RadlimitsError(tr("a case needs a file, an output and at least one figure."))
+            raise bad_input("a case needs a file, an output and at least one figure.")
         least = {name: relative * abs(row.number(key)) for name, key in keys.items()}
     return Case(
         file=file.replace("\\", "/"),

@@ -5,10 +5,10 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import get_args
 
-from radlimits.base.errors import RadlimitsError, located
+from radlimits.base.errors import bad_input, located
 from radlimits.base.file_kinds import Kind
 from radlimits.base.files import write_whole
-from radlimits.base.language import Language, speaking, tr
+from radlimits.base.language import Language, speaking
 from radlimits.reports.document.elements import Document, Letterhead
 from radlimits.reports.lab_file import lab_path, read_lab
 
@@ -20,9 +20,7 @@ FilePath = str | os.PathLike[str]
 def report_format(path: FilePath) -> str:
     """Return "html" or "pdf", as the suffix of `path` asks."""
     if (kind := _FORMATS.get(Path(path).suffix.lower())) is None:
-        raise RadlimitsError(
-            tr("a report is written as .html or .pdf. End the name with one."), os.fspath(path)
-        )
+        raise bad_input("a report is written as .html or .pdf. End the name with one.", os.fspath(path))
     return kind
 
 
@@ -76,7 +74,5 @@ def write_report(
 def checked_language(language: Language) -> Language:
     """Return a language in which reports are written, or refuse it."""
     if language not in get_args(Language):
-        raise RadlimitsError(
-            tr('the language of a report is "en" or "de", not {language!r:.40}.', language=language)
-        )
+        raise bad_input('the language of a report is "en" or "de", not {language!r:.40}.', language=language)
     return language

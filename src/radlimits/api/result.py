@@ -13,7 +13,7 @@ from msgspec.structs import astuple, replace
 
 from radlimits.api.output_result import OutputResult
 from radlimits.base.arrays import Floats
-from radlimits.base.errors import RadlimitsError, suggestion
+from radlimits.base.errors import RadlimitsError, bad_input, suggestion
 from radlimits.base.files import decode_text
 from radlimits.base.json_output import JSON_FORMAT, digests_of, to_builtins, to_json, worded
 from radlimits.base.language import Language, Text, english, speaking, tr
@@ -211,7 +211,7 @@ class Result:
         from radlimits.reports.embedded_model import Record, recorded_values
 
         if self.evaluation.samples.size is not None:
-            raise RadlimitsError(tr("a report is of one sample; for many, use the report of a batch."))
+            raise bad_input("a report is of one sample; for many, use the report of a batch.")
         method, origin = self.compiled, self.compiled.origin
         text, trials = write_toml(method.document), next(iter(self._outputs.values())).monte_carlo
         return Record(

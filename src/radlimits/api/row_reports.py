@@ -7,7 +7,7 @@ from pathlib import Path
 
 from radlimits.api.model import Model
 from radlimits.api.report import write_document
-from radlimits.base.errors import RadlimitsError
+from radlimits.base.errors import bad_input
 from radlimits.base.language import tr
 from radlimits.batch.table_run import BatchRun, ReportedSample
 from radlimits.model_file.compiled import CompiledModel
@@ -25,8 +25,7 @@ def write_row_reports(
     try:
         folder.mkdir(exist_ok=True)
     except (OSError, ValueError):
-        cause = tr("this folder cannot be made. Does the one above it exist?")
-        raise RadlimitsError(cause, str(folder)) from None
+        raise bad_input("this folder cannot be made. Does the one above it exist?", str(folder)) from None
     for sample, name in zip(run.reported, _file_names(run.reported), strict=True):
         model = _model_of(sample.model, request.model)
         values = {**sample.values, "sample.id": sample.id or str(tr("row {number}", number=sample.row))}

@@ -2,10 +2,9 @@
 
 import json
 
-from radlimits.base.errors import RadlimitsError
+from radlimits.base.errors import bad_input
 from radlimits.base.file_kinds import Kind
 from radlimits.base.files import write_whole
-from radlimits.base.language import tr
 from radlimits.model_file.json_schema import json_schema
 
 
@@ -17,5 +16,5 @@ def schema_text() -> str:
 def write_schema(path: str) -> None:
     """Write the schema to a file, whose name ends in .json."""
     if not path.lower().endswith(".json"):
-        raise RadlimitsError(tr("the name of a schema ends in .json, as in model.schema.json."), path)
+        raise bad_input("the name of a schema ends in .json, as in model.schema.json.", path)
     write_whole(path, f"{schema_text()}\n".encode(), Kind.SCHEMA)

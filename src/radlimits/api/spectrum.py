@@ -16,8 +16,8 @@ from radlimits.api.arguments import (
     checked_path,
     checked_type,
 )
-from radlimits.base.errors import RadlimitsError, located
-from radlimits.base.language import option, tr
+from radlimits.base.errors import bad_input, located
+from radlimits.base.language import option
 from radlimits.base.notices import Notice
 from radlimits.model.files import Files
 from radlimits.spectra import spectrum as measured
@@ -54,7 +54,7 @@ class Spectrum(measured.Spectrum):
         vars(self).update(checked)
         reading.refuse_impossible_spectrum(self)
         if self.live_time is not None and not 0 < self.live_time <= (self.real_time or math.inf) * (1 + 1e-6):
-            raise RadlimitsError(tr("the live time must be above zero, and cannot exceed the real time."))
+            raise bad_input("the live time must be above zero, and cannot exceed the real time.")
 
     def __repr__(self) -> str:
         name = f" {self.file!r}" if self.file else ""

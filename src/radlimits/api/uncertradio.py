@@ -11,7 +11,7 @@ from msgspec import Struct, field, structs
 
 from radlimits.api.model import Model
 from radlimits.api.result import Result
-from radlimits.base.errors import RadlimitsError, located
+from radlimits.base.errors import RadlimitsError, bad_input, located
 from radlimits.base.file_guard import announce
 from radlimits.base.file_kinds import Kind
 from radlimits.base.files import decode_text, read_bytes, write_whole
@@ -77,8 +77,8 @@ def run_autosep(path: str, marks: Marks | None, folder: str | None, accept: Acce
     project, result = _evaluated(path, accept)
     others = project.computed[len(project.outputs) :]
     if len(others) > MAX_LISTED_SYMBOLS:
-        raise RadlimitsError(
-            tr("AUTOSEP lists at most {limit:,} computed symbols. Use AUTO.", limit=MAX_LISTED_SYMBOLS), path
+        raise bad_input(
+            "AUTOSEP lists at most {limit:,} computed symbols. Use AUTO.", path, limit=MAX_LISTED_SYMBOLS
         )
     computed = _computed(result, others)
     report = _report(path, project, result.outputs)
@@ -210,7 +210,7 @@ def _computed(result: Result, names: Sequence[str]) -> dict[str, tuple[float, fl
 
 def _folder(given: str | None, default: Path) -> Path:
     if given is not None and not Path(given).is_dir():
-        raise RadlimitsError(tr("there is no such folder. Create it first."), given)
+        raise bad_input("there is no such folder. Create it first.", given)
     return default if given is None else Path(given)
 
 

@@ -14,7 +14,7 @@ import msgspec
 import numpy as np
 
 from radlimits.api.loading import load
-from radlimits.base.errors import RadlimitsError, suggestion
+from radlimits.base.errors import RadlimitsError, bad_input, suggestion
 from radlimits.base.json_output import JSON_FORMAT, WordedNotice
 from radlimits.base.language import current_language, tr
 from radlimits.base.version import __version__
@@ -139,7 +139,7 @@ def _figure(result: Mapping[str, Any], name: str) -> float | None:
     if output is None:
         typed = name.rpartition(".")[0]
         hint = suggestion(typed, outputs) or " " + tr("It has: {names}.", names=", ".join(outputs))
-        raise RadlimitsError(tr('the model has no output "{name}".{hint}', name=typed, hint=hint))
+        raise bad_input('the model has no output "{name}".{hint}', name=typed, hint=hint)
     figure: Any = {**outputs[output], "correlation": result["correlation"].get(output)}
     for key in name.removeprefix(f"{output}.").split("."):
         figure = (figure or {}).get(key)

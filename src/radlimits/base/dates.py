@@ -6,7 +6,7 @@ from typing import Literal
 import numpy as np
 
 from radlimits.base.arrays import Floats, Values
-from radlimits.base.errors import RadlimitsError, suggestion
+from radlimits.base.errors import RadlimitsError, bad_input, suggestion
 from radlimits.base.language import tr
 
 _DAY = 86400
@@ -21,14 +21,14 @@ def zone_named(name: str) -> tzinfo:
 
     # Some systems have their own zone under this name, with which a result would depend on the computer.
     if name.lower() == "localtime":
-        raise RadlimitsError(tr('name the time zone itself, as in "Europe/Berlin".'))
+        raise bad_input('name the time zone itself, as in "Europe/Berlin".')
     try:
         return zoneinfo.ZoneInfo(name)
     except (zoneinfo.ZoneInfoNotFoundError, ValueError, OSError):
         if not (known := zoneinfo.available_timezones()):
-            raise RadlimitsError(tr('this computer has no time zones. Run "pip install tzdata".')) from None
+            raise bad_input('this computer has no time zones. Run "pip install tzdata".') from None
         hint = suggestion(name, known) or " " + tr('Write one like "Europe/Berlin".')
-        raise RadlimitsError(tr('unknown time zone "{name}".{hint}', name=name, hint=hint)) from None
+        raise bad_input('unknown time zone "{name}".{hint}', name=name, hint=hint) from None
 
 
 def seconds_of(moment: date, time_zone: str | None) -> tuple[float, Literal["naive", "aware"]]:
@@ -40,14 +40,12 @@ def seconds_of(moment: date, time_zone: str | None) -> tuple[float, Literal["nai
     if moment.tzinfo is None and time_zone is not None:
         moment = moment.replace(tzinfo=zone_named(time_zone))
         if moment.utcoffset() != moment.replace(fold=1).utcoffset():
-            raise RadlimitsError(
-                tr(
-                    "clocks changed at {moment:%Y-%m-%d %H:%M} in {time_zone}, so that time occurred twice or not at "
-                    "all. Add its offset, as in {example}.",
-                    moment=moment,
-                    time_zone=time_zone,
-                    example=moment.isoformat(),
-                )
+            raise bad_input(
+                "clocks changed at {moment:%Y-%m-%d %H:%M} in {time_zone}, so that time occurred twice or not at "
+                "all. Add its offset, as in {example}.",
+                moment=moment,
+                time_zone=time_zone,
+                example=moment.isoformat(),
             )
     return moment.timestamp(), "aware"
 

@@ -11,7 +11,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO
 
-from radlimits.base.errors import RadlimitsError
+from radlimits.base.errors import RadlimitsError, bad_input
 from radlimits.base.file_guard import check, hidden_beside, note_input, put_in_place
 from radlimits.base.file_kinds import Kind
 from radlimits.base.language import tr
@@ -50,7 +50,7 @@ def read_bytes(path: str | os.PathLike[str], *, limit: int, is_input: bool = Tru
     file = Path(name)
     try:
         if file.is_dir():
-            raise RadlimitsError(tr("this is a folder. Name a file in it."), name)
+            raise bad_input("this is a folder. Name a file in it.", name)
         with file.open("rb") as stream:
             # Asking for the whole limit at once would reserve that much memory, which is slow on Windows.
             size = os.fstat(stream.fileno()).st_size
@@ -60,10 +60,10 @@ def read_bytes(path: str | os.PathLike[str], *, limit: int, is_input: bool = Tru
     except OSError as error:
         raise RadlimitsError(why_not_read(error), name) from None
     except ValueError:
-        raise RadlimitsError(tr("{name!r} is not a possible name for a file.", name=name)) from None
+        raise bad_input("{name!r} is not a possible name for a file.", name=name) from None
     if max(size, len(data)) > limit:
         most = tr("{size:.3g} MB", size=limit / 1e6) if limit >= 1e6 else tr("{size} bytes", size=limit)
-        raise RadlimitsError(tr("the file is too large: at most {size} are read.", size=most), name)
+        raise bad_input("the file is too large: at most {size} are read.", name, size=most)
     return data
 
 
@@ -78,7 +78,7 @@ def decode_text(data: bytes, *, padded: bool = False) -> str:
     if padded:
         text = text.rstrip("\0").replace("\0", " ")
     if _CONTROL_CHARACTER.search(text := text.rstrip(_DOS_END_OF_FILE)):
-        raise RadlimitsError(tr("this is not a text file. Save it as plain text, in UTF-8."))
+        raise bad_input("this is not a text file. Save it as plain text, in UTF-8.")
     return text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
 
 
@@ -94,7 +94,7 @@ def encoding_of(stream: BinaryIO) -> str:
         key=lambda each: _ENCODINGS[each.encoding] + each.chaos - _JOINED_WEIGHT * each.multi_byte_usage,
     )
     if not best.bom and excerpt.startswith((codecs.BOM_UTF8, codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        raise RadlimitsError(tr("the file begins as Unicode text, but is damaged or cut short."))
+        raise bad_input("the file begins as Unicode text, but is damaged or cut short.")
     return best.encoding
 
 
@@ -127,13 +127,13 @@ def replacing(path: str | os.PathLike[str], kind: Kind, *, force: bool = False) 
     """
     name = os.fspath(path)
     if not name or "\0" in name:
-        raise RadlimitsError(tr("{name!r} is not a possible name for a file.", name=name))
+        raise bad_input("{name!r} is not a possible name for a file.", name=name)
     target = Path(os.path.realpath(name))
     temporary = hidden_beside(target)
     try:
         exists = target.exists()
         if name.endswith(("/", os.sep)) or (exists and not target.is_file()):
-            raise RadlimitsError(tr("this is a folder or a device. Name a file."), name)
+            raise bad_input("this is a folder or a device. Name a file.", name)
         if exists and not os.access(target, os.W_OK):
             raise PermissionError
         check(name, kind, force=force)
@@ -169,4 +169,4 @@ def inside(root: Path, path: Path, name: str) -> Path:
             return resolved
     except (OSError, ValueError, RuntimeError):
         pass
-    raise RadlimitsError(tr("only files inside the working folder can be used here."), name[:200])
+    raise bad_input("only files inside the working folder can be used here.", name[:200])

@@ -9,7 +9,7 @@ import msgspec
 import numpy as np
 
 from radlimits.base.arrays import Matrix
-from radlimits.base.errors import RadlimitsError
+from radlimits.base.errors import RadlimitsError, bad_input
 from radlimits.base.language import tr
 
 _ROUNDING = 1e-6  # of a correlation coefficient
@@ -29,15 +29,16 @@ class FileKind(NamedTuple):
 
     def refusal(self, why: str, place: str = "") -> RadlimitsError:
         """Return the error of a file that is not of this kind."""
-        cause = tr("this is no {noun}: {why}. {remedy}", noun=self.noun, why=why, remedy=self.remedy)
-        return RadlimitsError(cause, place)
+        return bad_input(
+            "this is no {noun}: {why}. {remedy}", place, noun=self.noun, why=why, remedy=self.remedy
+        )
 
 
 def read_versioned(text: str, shape: type[File], kind: FileKind) -> File:
     """Return the contents of a JSON file that states its kind and format."""
     noun, mark, newest, most_bytes, _ = kind
     if len(text) > most_bytes:
-        raise RadlimitsError(tr("a {noun} may have {size} MB at most.", noun=noun, size=most_bytes // 10**6))
+        raise bad_input("a {noun} may have {size} MB at most.", noun=noun, size=most_bytes // 10**6)
     try:
         document = json.loads(text, parse_float=_finite, parse_constant=_finite, object_pairs_hook=_unique)
         # An escape can spell half a character, which nothing could print or save.
@@ -51,14 +52,13 @@ def read_versioned(text: str, shape: type[File], kind: FileKind) -> File:
         raise kind.refusal(tr('it lacks "kind": "{mark}"', mark=mark))
     number = document.get("format")
     if type(number) is not int or number < 1:
-        raise RadlimitsError(tr('a {noun} must state "format": {newest}.', noun=noun, newest=newest))
+        raise bad_input('a {noun} must state "format": {newest}.', noun=noun, newest=newest)
     if number > newest:
-        cause = tr(
+        raise bad_input(
             "the file has format {number}, and this version reads format {newest}. Update radlimits.",
             number=number,
             newest=newest,
         )
-        raise RadlimitsError(cause)
     try:
         return msgspec.convert(document, shape)
     except msgspec.ValidationError as error:
@@ -67,13 +67,12 @@ def read_versioned(text: str, shape: type[File], kind: FileKind) -> File:
         if field := re.search(r"(unknown|required) field `([^`]*)", problem):  # not translated
             is_unknown, key = field[1] == "unknown", field[2]
             why = tr('unknown key "{key}"', key=key) if is_unknown else tr('"{key}" is missing', key=key)
-        cause = tr("the {noun} is not valid: {why}.", noun=noun, why=why)
-        raise RadlimitsError(cause, path.rstrip("`")) from None
+        raise bad_input("the {noun} is not valid: {why}.", path.rstrip("`"), noun=noun, why=why) from None
 
 
 def _finite(text: str) -> float:
     if not math.isfinite(number := float(text)):
-        raise RadlimitsError(tr("{text} is not a finite number.", text=text[:30]))
+        raise bad_input("{text} is not a finite number.", text=text[:30])
     return number
 
 
@@ -81,7 +80,7 @@ def _unique(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     table: dict[str, Any] = {}
     for key, value in pairs:
         if key in table:
-            raise RadlimitsError(tr('the key "{key}" appears twice. Keep one.', key=key[:50]))
+            raise bad_input('the key "{key}" appears twice. Keep one.', key=key[:50])
         table[key] = value
     return table
 
@@ -89,8 +88,7 @@ def _unique(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
 def check_covariance(name: str, covariance: Matrix, size: int) -> None:
     """Refuse a matrix that is no covariance of `size` coefficients."""
     if len(covariance) != size or any(len(row) != size for row in covariance):
-        cause = tr("{size} coefficients need a covariance of {size} rows and columns.", size=size)
-        raise RadlimitsError(cause, name)
+        raise bad_input("{size} coefficients need a covariance of {size} rows and columns.", name, size=size)
     matrix = np.array(covariance)
     deviations = np.sqrt(np.abs(np.diagonal(matrix)))
     deviations[deviations == 0] = 1
@@ -98,4 +96,4 @@ def check_covariance(name: str, covariance: Matrix, size: int) -> None:
         correlation = matrix / deviations / deviations[:, None]
         is_symmetric = (np.abs(correlation - correlation.T) <= _ROUNDING).all()
     if not is_symmetric or np.linalg.eigvalsh(correlation)[0] < -_ROUNDING:
-        raise RadlimitsError(tr("the covariance must be symmetric and positive semi-definite."), name)
+        raise bad_input("the covariance must be symmetric and positive semi-definite.", name)

@@ -5,7 +5,7 @@ import re
 from datetime import date, datetime, time, timedelta, timezone
 
 from radlimits.base.date_grammar import DATE, FIRST_SHORT_YEAR, PRESENT_YEARS, RESPELLINGS, WORD
-from radlimits.base.errors import RadlimitsError
+from radlimits.base.errors import RadlimitsError, bad_input
 from radlimits.base.language import tr
 from radlimits.base.notices import Notice
 from radlimits.base.size_limits import MAX_TYPED_CHARACTERS
@@ -24,22 +24,18 @@ def parse_number(text: str) -> float:
     """
     typed = _trimmed(text)
     if _COMMA_BEFORE_THOUSAND.fullmatch(typed):
-        raise RadlimitsError(
-            tr(
-                'the comma in "{typed}" may mark decimals or thousands. Write {decimal}0 or {whole}.',
-                typed=typed,
-                decimal=typed.replace(",", "."),
-                whole=typed.replace(",", ""),
-            )
+        raise bad_input(
+            'the comma in "{typed}" may mark decimals or thousands. Write {decimal}0 or {whole}.',
+            typed=typed,
+            decimal=typed.replace(",", "."),
+            whole=typed.replace(",", ""),
         )
     match = _NUMBER.fullmatch(typed)
     if not match:
         raise RadlimitsError(_why_no_number(typed))
     number = float(typed.replace(",", "."))
     if math.isinf(number) or (number == 0 and match["digits"].strip("0.,")):
-        raise RadlimitsError(
-            tr('"{typed}" is out of range. Numbers reach from about 1e-308 to 1e308.', typed=typed)
-        )
+        raise bad_input('"{typed}" is out of range. Numbers reach from about 1e-308 to 1e308.', typed=typed)
     return number
 
 
@@ -70,9 +66,7 @@ def parse_date(text: str, order: str | None = None) -> datetime:
     try:
         return datetime.combine(date(*_year_month_day(match, order, typed)), _clock(match))
     except ValueError:
-        raise RadlimitsError(
-            tr('"{typed}" does not exist: no calendar or clock shows it.', typed=typed)
-        ) from None
+        raise bad_input('"{typed}" does not exist: no calendar or clock shows it.', typed=typed) from None
 
 
 def _year_month_day(match: re.Match[str], order: str | None, typed: str) -> tuple[int, int, int]:
@@ -83,12 +77,10 @@ def _year_month_day(match: re.Match[str], order: str | None, typed: str) -> tupl
         order = "dmy"
     may_begin_with_year = first in PRESENT_YEARS and year <= 31
     if order is None and (may_begin_with_year or (first != second and max(first, second) <= 12)):
-        raise RadlimitsError(
-            tr(
-                '"{typed}" is ambiguous: in this form, countries differ in the order of day, month and year. Write '
-                "it like 2026-03-27 10:15.",
-                typed=typed,
-            )
+        raise bad_input(
+            '"{typed}" is ambiguous: in this form, countries differ in the order of day, month and year. Write '
+            "it like 2026-03-27 10:15.",
+            typed=typed,
         )
     if len(match["c"]) == 2:
         year += 1900 if year >= FIRST_SHORT_YEAR else 2000
@@ -116,14 +108,12 @@ def thousands_meant(typed: str, place: str) -> Notice:
 def _trimmed(text: str) -> str:
     typed = " ".join(text.split()).translate(_MINUS_SIGNS)
     if not typed:
-        raise RadlimitsError(tr("a value is needed, but nothing is given."))
+        raise bad_input("a value is needed, but nothing is given.")
     if len(typed) > MAX_TYPED_CHARACTERS:
-        raise RadlimitsError(
-            tr(
-                "a value may have {limit} characters, and this one has {count}.",
-                limit=MAX_TYPED_CHARACTERS,
-                count=len(typed),
-            )
+        raise bad_input(
+            "a value may have {limit} characters, and this one has {count}.",
+            limit=MAX_TYPED_CHARACTERS,
+            count=len(typed),
         )
     return typed
 

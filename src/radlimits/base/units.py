@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 from functools import lru_cache
 
-from radlimits.base.errors import RadlimitsError, suggestion
+from radlimits.base.errors import RadlimitsError, bad_input, suggestion
 from radlimits.base.language import quoted, tr
 from radlimits.base.size_limits import MAX_UNIT_CHARACTERS, MAX_UNIT_POWER
 
@@ -164,12 +164,10 @@ def parse_unit(text: str) -> Unit:
     1/1000 1/(m^3 s)
     """
     if len(text) > MAX_UNIT_CHARACTERS:
-        raise RadlimitsError(
-            tr(
-                "a unit may have {limit} characters, and this one has {count}.",
-                limit=MAX_UNIT_CHARACTERS,
-                count=len(text),
-            )
+        raise bad_input(
+            "a unit may have {limit} characters, and this one has {count}.",
+            limit=MAX_UNIT_CHARACTERS,
+            count=len(text),
         )
     return _UnitReader(text).read()
 
@@ -206,12 +204,10 @@ class _UnitReader:
             factor = self._factor()
             # People write "Bq/m2 s" for Bq/(m2 s), which is not what it says. "*" reads as in equations.
             if divided and sign not in ("/", "*"):
-                raise RadlimitsError(
-                    tr(
-                        'the unit "{typed}" does not show where its denominator ends. Use brackets, as in "Bq/(m2 '
-                        's)" or "(Bq/m2) s".',
-                        typed=self._typed,
-                    )
+                raise bad_input(
+                    'the unit "{typed}" does not show where its denominator ends. Use brackets, as in "Bq/(m2 '
+                    's)" or "(Bq/m2) s".',
+                    typed=self._typed,
                 )
             divided = divided or sign == "/"
             unit = self._times(unit, factor, -1 if sign == "/" else 1)
@@ -240,13 +236,11 @@ class _UnitReader:
                 if name == self._typed
                 else tr('"{name}" in "{unit}"', name=name, unit=self._typed)
             )
-            raise RadlimitsError(
-                tr(
-                    'unknown unit {unit}.{hint} With units = "labels" in [settings], units are only shown, not '
-                    "checked or converted.",
-                    unit=unit,
-                    hint=suggestion(name, _SPELLINGS),
-                )
+            raise bad_input(
+                'unknown unit {unit}.{hint} With units = "labels" in [settings], units are only shown, not '
+                "checked or converted.",
+                unit=unit,
+                hint=suggestion(name, _SPELLINGS),
             )
         power_of_ten, scale, dimension = _SPELLINGS[name]
         return Unit(Fraction(scale) * Fraction(10) ** power_of_ten, dimension)
@@ -261,7 +255,7 @@ class _UnitReader:
             scale = unit.scale * Fraction(factor.scale**power)
             if max(scale.numerator, scale.denominator).bit_length() <= _MAX_SCALE_BITS:
                 return Unit(scale, unit.dimension * factor.dimension**power)
-        raise RadlimitsError(tr('the unit "{typed}" has too high a power.', typed=self._typed))
+        raise bad_input('the unit "{typed}" has too high a power.', typed=self._typed)
 
     def _take(self, pattern: re.Pattern[str]) -> str:
         """Remove and return what `pattern` finds at the start of the remaining text, or return nothing."""
@@ -272,10 +266,8 @@ class _UnitReader:
         return match[1]
 
     def _unreadable(self) -> RadlimitsError:
-        return RadlimitsError(
-            tr(
-                'cannot read the unit "{typed}". Write it like "Bq/L", "mBq/m3" or "1/(cm^2 s)", or put units = '
-                '"labels" in [settings] to have units only shown.',
-                typed=self._typed,
-            )
+        return bad_input(
+            'cannot read the unit "{typed}". Write it like "Bq/L", "mBq/m3" or "1/(cm^2 s)", or put units = '
+            '"labels" in [settings] to have units only shown.',
+            typed=self._typed,
         )

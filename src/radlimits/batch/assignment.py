@@ -3,8 +3,8 @@
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from functools import cached_property
 
-from radlimits.base.errors import RadlimitsError, located, suggestion
-from radlimits.base.language import option, tr
+from radlimits.base.errors import bad_input, located, suggestion
+from radlimits.base.language import option
 from radlimits.batch.columns import Names, Vocabulary
 from radlimits.batch.descriptions import Descriptions
 from radlimits.model_file.compiled import CompiledModel
@@ -46,14 +46,14 @@ class Assigner:
 
     def _add(self, typed: str, target: object, place: str) -> None:
         if not isinstance(target, str):
-            raise RadlimitsError(tr('the name of an input is expected, or "" for none.'), place)
+            raise bad_input('the name of an input is expected, or "" for none.', place)
         target, name = target.strip(), parse_header(target).name
         if target not in ("", SAMPLE_ID) and not self.vocabulary.recognises(target):
             definition = self.model.definition
             if name in definition.equations:
-                raise RadlimitsError(tr("{name} is computed, and only inputs can be set.", name=name), place)
+                raise bad_input("{name} is computed, and only inputs can be set.", place, name=name)
             hint = suggestion(name, definition.inputs)
-            raise RadlimitsError(tr('the model has no input "{name}".{hint}', name=name, hint=hint), place)
+            raise bad_input('the model has no input "{name}".{hint}', place, name=name, hint=hint)
         # The user's pair replaces the model's, in whatever letter case that is written.
         for earlier in [each for each in self._targets if each not in self._required]:
             if earlier.casefold() == cleaned(typed).casefold() and cleaned(typed) in self._required:
@@ -89,10 +89,12 @@ class Assigner:
         known = Names(headers)
         for typed, named_by in self._required.items():
             if not known.matches(typed):
-                cause = tr(
-                    'there is no column "{header}".{hint}', header=typed, hint=suggestion(typed, headers)
+                raise bad_input(
+                    'there is no column "{header}".{hint}',
+                    option(named_by),
+                    header=typed,
+                    hint=suggestion(typed, headers),
                 )
-                raise RadlimitsError(cause, option(named_by))
 
     def assigned(self, table: Table, given: Collection[str]) -> dict[str, Header]:
         """Return what the columns set. `given` are the keys that have their values from elsewhere."""
@@ -131,8 +133,12 @@ class Assigner:
         header, unit = parse_header(target), said_by(typed).unit
         if header.unit or target.endswith(AS_IT_STANDS):
             if header.unit and unit and not same_size(unit, header.unit):
-                cause = tr("the header says {unit}, but {target} says otherwise.", unit=unit, target=target)
-                raise RadlimitsError(cause, column_place(typed))
+                raise bad_input(
+                    "the header says {unit}, but {target} says otherwise.",
+                    column_place(typed),
+                    unit=unit,
+                    target=target,
+                )
             return header
         inputs = self.model.definition.inputs
         names = [
@@ -142,12 +148,12 @@ class Assigner:
         entry = inputs[names[0]] if names else None
         if entry and entry.unit and not entry.date and (unknown := unknown_unit(typed)):
             pair = option("columns", f"{target} [{entry.unit}]", key=typed)
-            cause = tr(
+            raise bad_input(
                 '"{unit}" is no known unit. State the unit in the pair, as in {pair}.',
+                column_place(typed),
                 unit=unknown,
                 pair=pair,
             )
-            raise RadlimitsError(cause, column_place(typed))
         return header._replace(unit=unit)
 
     def _described(self, table: Table, columns: Sequence[str]) -> Iterator[tuple[str, Header]]:

@@ -19,7 +19,7 @@ from functools import partial
 from importlib import metadata
 from typing import TYPE_CHECKING, Any
 
-from radlimits.base.errors import RadlimitsError
+from radlimits.base.errors import RadlimitsError, bad_input
 from radlimits.base.language import current_language, current_spelling, option, speaking, tr
 from radlimits.base.version import __version__
 
@@ -44,8 +44,9 @@ def cluster_runner(address: str) -> Iterator[Runner]:
         import dask.config
         import distributed  # noqa: F401  (sets up the loggers that are silenced below)
     except ImportError:
-        cause = tr('A cluster needs Dask. Install it with `pip install "radlimits[cluster]"`.')
-        raise RadlimitsError(cause, option("scheduler")) from None
+        raise bad_input(
+            'A cluster needs Dask. Install it with `pip install "radlimits[cluster]"`.', option("scheduler")
+        ) from None
     with ExitStack() as stack:
         stack.enter_context(_dask_silenced())
         # On losing the scheduler, the client tries to reconnect for this long.
@@ -90,21 +91,20 @@ def _connect(address: str) -> Any:
     except (ValueError, NotImplementedError):
         host, port = "", 0
     if not host or not 0 < port < 2**16:
-        cause = tr("This is no address. Write it as `dask scheduler` prints it: tcp://HOST:PORT.")
-        raise RadlimitsError(cause, place)
+        raise bad_input("This is no address. Write it as `dask scheduler` prints it: tcp://HOST:PORT.", place)
     try:
         return Client(  # type: ignore[no-untyped-call]
             address, timeout=CONNECT_SECONDS, set_as_default=False, direct_to_workers=False
         )
     except OSError:
-        cause = tr(
+        raise bad_input(
             "No Dask scheduler answered within {seconds} s. "
             "Start one with `dask scheduler`, and give the address that it prints.",
+            place,
             seconds=CONNECT_SECONDS,
-        )
-        raise RadlimitsError(cause, place) from None
+        ) from None
     except (TypeError, ValueError, RuntimeError, AssertionError, ImportError) as error:
-        raise RadlimitsError(tr("Dask could not connect: {error}", error=error), place) from None
+        raise bad_input("Dask could not connect: {error}", place, error=error) from None
 
 
 def _evaluate(ours: str, language: Language, spelling: Spelling, job: Job, chunk: ChunkInput) -> ChunkResult:
@@ -113,10 +113,9 @@ def _evaluate(ours: str, language: Language, spelling: Spelling, job: Job, chunk
         if ours == __version__:
             return job(chunk)
         versions = {"theirs": __version__, "ours": ours}
-        cause = tr(
+        raise bad_input(
             "A worker has radlimits {theirs}, but this is {ours}. Install the same on both.", **versions
         )
-        raise RadlimitsError(cause)
 
 
 class _Cluster:

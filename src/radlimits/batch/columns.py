@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, NamedTuple
 
-from radlimits.base.errors import RadlimitsError, located
+from radlimits.base.errors import bad_input, located
 from radlimits.base.language import any_of, tr
 from radlimits.blocks.registry import block_kind
 from radlimits.model_file.block_tables import entries, owners
@@ -79,8 +79,8 @@ class Names:
         """Return the name that `typed` means, if any."""
         found = self.matches(typed)
         if len(found) > 1:
-            raise RadlimitsError(
-                tr("this may mean {names}; write it in the letter case of the model.", names=any_of(found))
+            raise bad_input(
+                "this may mean {names}; write it in the letter case of the model.", names=any_of(found)
             )
         return found[0] if found else None
 
@@ -147,13 +147,13 @@ def matched(
                 continue
             target = f"{name}[{int(repeat[2])}]" if repeat and "[" not in name else name
             if other := columns.get((target, bool(header.form))):
-                raise RadlimitsError(
-                    tr('this sets the same as column "{header}". Delete or rename one.', header=other.header)
+                raise bad_input(
+                    'this sets the same as column "{header}". Delete or rename one.', header=other.header
                 )
             entry = model.definition.inputs[name]
             is_date = entry.date is not None and not header.form
             if is_date and header.unit.upper().startswith(("UTC", "GMT")) and zone not in (None, "UTC"):
-                raise RadlimitsError(tr("dates without an offset are in {zone}; end each with Z.", zone=zone))
+                raise bad_input("dates without an offset are in {zone}; end each with Z.", zone=zone)
             declared = entry.unit or ("s" if entry.date else unit_of_block_key(model, name))
             header = relative_if_per_cent(header, declared, is_count=".net[" in name)
             if header.form == "u_rel":

@@ -12,7 +12,7 @@ import polars as pl
 
 from radlimits.base.arrays import Indices, Mask, Values
 from radlimits.base.dates import seconds_of_clock_times, text_of
-from radlimits.base.errors import RadlimitsError
+from radlimits.base.errors import RadlimitsError, bad_input
 from radlimits.base.language import tr, translated
 from radlimits.base.parsing import thousands_meant
 from radlimits.batch.columns import Column
@@ -233,10 +233,11 @@ class Job:
                 family = (tables[owner.partition(".")[0]][1], table)
                 found = keys_in_file(kind, family, name, model.files.read(name))
                 if missing := [key for key in keys if key not in found]:
-                    cause = tr(
-                        "no column sets {keys}, which the model marks as per_sample.", keys=", ".join(missing)
+                    raise bad_input(
+                        "no column sets {keys}, which the model marks as per_sample.",
+                        name,
+                        keys=", ".join(missing),
                     )
-                    raise RadlimitsError(cause, name)
 
     def _given(self, model: CompiledModel, cells: list[Cells], selection: Any, first: int) -> dict[str, Any]:
         """Return the values of some rows, whose dates are of the kind of the `first`."""

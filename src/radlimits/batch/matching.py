@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from radlimits.base.errors import RadlimitsError, located
+from radlimits.base.errors import RadlimitsError, bad_input, located
 from radlimits.base.language import any_of, option, tr
 from radlimits.base.notices import Notice
 from radlimits.base.size_limits import MAX_BLOCK_ROWS
@@ -221,8 +221,9 @@ class Matching:
             owner, key, number = row
             block = owner.partition(".")[0]
             if not 1 <= number <= MAX_BLOCK_ROWS:
-                cause = tr("rows count from 1 to {most:,}.", most=MAX_BLOCK_ROWS)
-                raise RadlimitsError(cause, column_place(header.name))
+                raise bad_input(
+                    "rows count from 1 to {most:,}.", column_place(header.name), most=MAX_BLOCK_ROWS
+                )
             if f"{owner}.{key}[{number}]" not in model.definition.inputs:
                 unit = "" if header.form else header.unit
                 if has_labels(document):

@@ -9,7 +9,7 @@ import numpy as np
 import polars as pl
 
 from radlimits.base.arrays import Floats, Indices, Mask
-from radlimits.base.errors import RadlimitsError, located, suggestion
+from radlimits.base.errors import RadlimitsError, bad_input, located, suggestion
 from radlimits.base.language import option, tr
 from radlimits.base.notices import Notice
 from radlimits.base.size_limits import MAX_BLOCK_ROWS, MAX_ROW_TABLE_LINES
@@ -34,9 +34,7 @@ def key_column(headers: Sequence[str], key: str) -> str:
     found = Names(headers).find(key.strip())
     if found is None:
         hint = suggestion(key, headers)
-        raise RadlimitsError(
-            tr('there is no column "{key}" to join the tables by.{hint}', key=key, hint=hint)
-        )
+        raise bad_input('there is no column "{key}" to join the tables by.{hint}', key=key, hint=hint)
     return found
 
 
@@ -111,10 +109,9 @@ class LineStore:
         self._name, model = table.name, assigner.model
         with located(table.name):
             if table.is_longer_than(MAX_ROW_TABLE_LINES):
-                cause = tr(
+                raise bad_input(
                     "a table of rows may have {most:,} lines; split the samples.", most=MAX_ROW_TABLE_LINES
                 )
-                raise RadlimitsError(cause)
             self._key = key_column(table.headers, key)
             headers = _block_headers(owner, table, self._key, assigner)
             doubts = list(_doubts(owner, table, self._key, headers, assigner))
@@ -130,12 +127,11 @@ class LineStore:
             fractions = self._read(table, list(headers), dates)
             longest = int(self._counts.max())
             if not longest:
-                raise RadlimitsError(tr("there is no line below the headers."))
+                raise bad_input("there is no line below the headers.")
             if longest > MAX_BLOCK_ROWS:
-                cause = tr(
+                raise bad_input(
                     "a sample may have {most:,} lines; is {key} the right key?", most=MAX_BLOCK_ROWS, key=key
                 )
-                raise RadlimitsError(cause)
         stated, units = list(assigner.targets_in(table)), table.shown_units
         self.table = RowTable(
             owner, table.name, headers, fractions, units, longest, table.headers, stated, doubts
@@ -201,8 +197,11 @@ class LineStore:
                 sample := self._samples.setdefault(key, len(self._samples)) if key else sample for key in keys
             ]
             if samples and samples[0] < 0:
-                cause = tr("{key} is empty. Write the key in every line.", key=self._key)
-                raise RadlimitsError(cause, tr("row {number}", number=1))
+                raise bad_input(
+                    "{key} is empty. Write the key in every line.",
+                    tr("row {number}", number=1),
+                    key=self._key,
+                )
             for row, problem in self._causes(chunk, keys, unused).items():
                 if samples[row] not in self._problems:
                     place = tr("row {number}", number=before + row + 1)

@@ -9,10 +9,10 @@ from typing import Any, Literal, NamedTuple, TypeAlias
 
 import polars as pl
 
-from radlimits.base.errors import RadlimitsError, located, suggestion
+from radlimits.base.errors import bad_input, located, suggestion
 from radlimits.base.file_guard import note_input
 from radlimits.base.json_output import worded
-from radlimits.base.language import option, tr
+from radlimits.base.language import option
 from radlimits.base.notices import Notice
 from radlimits.base.size_limits import MAX_ROW_REPORTS
 from radlimits.batch.assignment import Assigner
@@ -87,12 +87,11 @@ class BatchRun:
         model = request.model.with_files(files)
         self._assigner = Assigner(model, request.columns, request.id)
         if bool(request.rows) != bool(request.key):
-            cause = tr(
+            raise bad_input(
                 "a table of rows and the key column that joins it go together: give {rows} and {key}.",
                 rows=option("rows"),
                 key=option("key"),
             )
-            raise RadlimitsError(cause)
         if request.trials not in (None, "auto"):
             check_trials(model.evaluator(), int(request.trials or 0))
         self._stores = [self._store(model, owner, opener) for owner, opener in request.rows.items()]
@@ -101,8 +100,11 @@ class BatchRun:
             self.matching = Matching(self._assigner, table, values, row_tables, request.key, files)
             self._headers, self._shown_units = table.headers, self._units_of_used(table)
         if request.report_ids and not self.matching.id:
-            cause = tr("no column names the samples. Choose one with {option}.", option=option("id"))
-            raise RadlimitsError(cause, option("report_id"))
+            raise bad_input(
+                "no column names the samples. Choose one with {option}.",
+                option("report_id"),
+                option=option("id"),
+            )
         self.notices = [*model.evaluator().notices, *self.matching.notices()]
         self._rows = self._not_samples = 0
         # How many rows have a text in the columns `error` and `invalid_because`.
@@ -147,10 +149,12 @@ class BatchRun:
             variant = "lines" if first[0].line else ""
             self.notices.append(Notice("summary-row", {"rows": rows + more}, variant=variant))
         if self._unseen:
-            cause = tr(
-                'the column "{header}" has no "{id:.40}".', header=self.matching.id, id=min(self._unseen)
+            raise bad_input(
+                'the column "{header}" has no "{id:.40}".',
+                option("report_id"),
+                header=self.matching.id,
+                id=min(self._unseen),
             )
-            raise RadlimitsError(cause, option("report_id"))
 
     def summary(self, output: str) -> BatchSummary:
         """Return what the run did, once all its frames have been written to `output`."""
@@ -200,8 +204,12 @@ class BatchRun:
         owner = Names(known).find(typed)
         if owner is None:
             hint = suggestion(typed, known)
-            cause = tr('the model has no block with rows called "{name}".{hint}', name=typed, hint=hint)
-            raise RadlimitsError(cause, option("rows"))
+            raise bad_input(
+                'the model has no block with rows called "{name}".{hint}',
+                option("rows"),
+                name=typed,
+                hint=hint,
+            )
 
         def recognises(header: str) -> int:
             return self._recognises(header) or self._assigner.vocabulary.recognises(
@@ -225,14 +233,12 @@ class BatchRun:
             with opener(self._recognises) as table, located(table.name):
                 if table.headers != self._headers:
                     headers = ", ".join(self._headers[:12])
-                    raise RadlimitsError(
-                        tr("the columns differ from those of the first table: {headers}.", headers=headers)
+                    raise bad_input(
+                        "the columns differ from those of the first table: {headers}.", headers=headers
                     )
                 if self._units_of_used(table) != self._shown_units:
-                    raise RadlimitsError(
-                        tr(
-                            "the units beside the headers differ from those of the first table. Evaluate it alone."
-                        )
+                    raise bad_input(
+                        "the units beside the headers differ from those of the first table. Evaluate it alone."
                     )
                 numbers, dates = matching.headers(dates=False), matching.headers(dates=True)
                 table.settle(numbers, dates, counts=matching.counts, takes_shown_units=True)
@@ -278,12 +284,12 @@ class BatchRun:
                 named += [located_row(row, message) for row, message in found.iter_rows()]
         self.totals += map(located_row, totals[: _NAMED_ROWS - len(self.totals)])
         if len(self.reported) + len(result.samples) > MAX_ROW_REPORTS:
-            cause = tr(
+            raise bad_input(
                 "a run writes at most {most:,} reports. Choose samples with {option}.",
+                option("row_reports"),
                 most=MAX_ROW_REPORTS,
                 option=option("report_id"),
             )
-            raise RadlimitsError(cause, option("row_reports"))
         for row, layout, values in result.samples:
             place = located_row(row)
             self.reported.append(ReportedSample(place.row, place.id or "", job.model_of(layout), values))

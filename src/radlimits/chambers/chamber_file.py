@@ -8,7 +8,7 @@ import numpy as np
 from msgspec import UNSET, UnsetType
 
 from radlimits.base.arrays import Floats, Matrix
-from radlimits.base.errors import RadlimitsError, located
+from radlimits.base.errors import bad_input, located
 from radlimits.base.json_checks import FileKind, check_covariance, read_versioned
 from radlimits.base.json_output import to_json
 from radlimits.base.language import english, option, tr
@@ -120,7 +120,7 @@ def parse_chamber(text: str) -> Efficiencies:
     )
     curves = Curves(layout, np.array([*photon.coefficients, *step, *electron.coefficients]))
     if file.energies and not 0 < file.energies[0] <= file.energies[1]:
-        raise RadlimitsError(tr("give the lowest and the highest energy in keV, in this order."), "energies")
+        raise bad_input("give the lowest and the highest energy in keV, in this order.", "energies")
     covariance = np.zeros((layout.size, layout.size))
     if file.covariance is not None:
         check_covariance("covariance", file.covariance, layout.size)
@@ -147,34 +147,28 @@ def _adjustments(given: _Adjustments, of_coefficients: Floats) -> Adjustments | 
     count, size = len(given.directions), len(of_coefficients)
     causes = len({cause for each in given.directions.values() for cause in each})
     if count > MAX_ADJUSTED_NUCLIDES or causes > MAX_ADJUSTED_DATA:
-        raise RadlimitsError(
-            tr(
-                "they concern {count:,} nuclides and {causes:,} decay data; at most {nuclides} and {data:,} are read.",
-                count=count,
-                causes=causes,
-                nuclides=MAX_ADJUSTED_NUCLIDES,
-                data=MAX_ADJUSTED_DATA,
-            )
+        raise bad_input(
+            "they concern {count:,} nuclides and {causes:,} decay data; at most {nuclides} and {data:,} are read.",
+            count=count,
+            causes=causes,
+            nuclides=MAX_ADJUSTED_NUCLIDES,
+            data=MAX_ADJUSTED_DATA,
         )
     nuclides = tuple(given.directions) if given.nuclides is None else given.nuclides
     if sorted(nuclides) != sorted(given.directions):
-        raise RadlimitsError(
-            tr('"nuclides" and "directions" must name the same nuclides. {remedy}', remedy=_REMEDY)
-        )
+        raise bad_input('"nuclides" and "directions" must name the same nuclides. {remedy}', remedy=_REMEDY)
     for nuclide in nuclides:
         if canonical(nuclide) != nuclide:
-            raise RadlimitsError(
-                tr('"{nuclide}" is not a nuclide in its usual spelling, such as Co-60.', nuclide=nuclide[:50])
+            raise bad_input(
+                '"{nuclide}" is not a nuclide in its usual spelling, such as Co-60.', nuclide=nuclide[:50]
             )
     widths = {len(given.shifts), len(given.covariance), *map(len, given.covariance + given.with_coefficients)}
     if widths != {count} or len(given.with_coefficients) != size:
-        raise RadlimitsError(
-            tr(
-                "the sizes do not suit {count} nuclides and {size} coefficients. {remedy}",
-                count=count,
-                size=size,
-                remedy=_REMEDY,
-            )
+        raise bad_input(
+            "the sizes do not suit {count} nuclides and {size} coefficients. {remedy}",
+            count=count,
+            size=size,
+            remedy=_REMEDY,
         )
     if not count:
         return None

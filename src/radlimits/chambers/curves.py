@@ -8,7 +8,7 @@ from numpy.polynomial.chebyshev import chebder, chebvander
 from numpy.typing import ArrayLike
 
 from radlimits.base.arrays import Floats, Mask
-from radlimits.base.errors import RadlimitsError
+from radlimits.base.errors import bad_input
 from radlimits.base.language import tr
 from radlimits.base.size_limits import MAX_STORED_ORDER
 from radlimits.chambers.checks import require_whole
@@ -51,7 +51,7 @@ class Layout:
             ("electron.range", self.electron_range),
         ):
             if not 0 < low < high < np.inf:
-                raise RadlimitsError(tr("give two rising, positive energies."), key)
+                raise bad_input("give two rising, positive energies.", key)
 
     @property
     def photon_size(self) -> int:
@@ -104,7 +104,7 @@ class Curves:
     def __post_init__(self) -> None:
         object.__setattr__(self, "coefficients", np.asarray(self.coefficients, dtype=float))
         if self.coefficients.shape != (self.layout.size,):
-            raise RadlimitsError(tr("the orders need {size} coefficients.", size=self.layout.size))
+            raise bad_input("the orders need {size} coefficients.", size=self.layout.size)
 
     def photon(self, energies: ArrayLike) -> tuple[Floats, Floats]:
         """Return the efficiency at energies in keV, and on a last axis its derivatives by the coefficients."""

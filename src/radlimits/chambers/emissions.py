@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from radlimits.base.arrays import Floats, Indices
-from radlimits.base.errors import RadlimitsError, suggestion
+from radlimits.base.errors import bad_input, suggestion
 from radlimits.base.language import tr
 from radlimits.chambers.checks import require_positive
 from radlimits.chambers.curves import Basis, Curves, Layout
@@ -42,11 +42,10 @@ class CutOffs(NamedTuple):
         for name, value in given.items():
             if name not in cls._fields:
                 hint = suggestion(str(name), cls._fields)
-                raise RadlimitsError(tr("there is no cut-off {name!r:.50}.{hint}", name=name, hint=hint))
+                raise bad_input("there is no cut-off {name!r:.50}.{hint}", name=name, hint=hint)
             require_positive(tr("the cut-off {name}", name=name), value, or_zero=True)
             if name.endswith("probability") and value >= 1:
-                cause = tr("the cut-off {name} is a probability, and must be below 1.", name=name)
-                raise RadlimitsError(cause)
+                raise bad_input("the cut-off {name} is a probability, and must be below 1.", name=name)
         return cls(**{name: float(value) for name, value in given.items()})
 
 

@@ -7,7 +7,7 @@ from typing import NamedTuple, get_args
 import numpy as np
 
 from radlimits.base.chunk_tuning import tuned_for_chunks
-from radlimits.base.errors import RadlimitsError, located
+from radlimits.base.errors import bad_input, located
 from radlimits.base.json_output import JSON_FORMAT
 from radlimits.base.language import english, tr
 from radlimits.base.notices import Notice
@@ -101,8 +101,9 @@ def _sorted_out(
         (tr("causes of uncertainty"), len(causes), MAX_SHARED_CAUSES),
     ):
         if count > limit:
-            cause = tr("there are {count} {what}; a fit takes {limit}.", count=count, what=what, limit=limit)
-            raise RadlimitsError(cause)
+            raise bad_input(
+                "there are {count} {what}; a fit takes {limit}.", count=count, what=what, limit=limit
+            )
     kept, rows = [], []
     left_out: dict[str, LeftOut] = {}
     for number, given in enumerate(measurements, 1):
@@ -118,15 +119,13 @@ def _sorted_out(
                 entry.rows.append(measurement.row)
                 continue
             if not emissions.response(TABLE_3).value > 0:
-                raise RadlimitsError(
-                    tr("{nuclide} emits nothing above the cut-offs. Leave it out.", nuclide=row.nuclide)
+                raise bad_input(
+                    "{nuclide} emits nothing above the cut-offs. Leave it out.", nuclide=row.nuclide
                 )
         kept.append(measurement)
         rows.append(row)
     if not rows:
-        raise RadlimitsError(
-            tr("there are no measurements to fit. Gases and positron emitters do not count.")
-        )
+        raise bad_input("there are no measurements to fit. Gases and positron emitters do not count.")
     return kept, rows, list(left_out.values())
 
 

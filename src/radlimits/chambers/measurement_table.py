@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from radlimits.base.dates import seconds_of
-from radlimits.base.errors import RadlimitsError, located, suggestion
+from radlimits.base.errors import RadlimitsError, bad_input, located, suggestion
 from radlimits.base.language import tr
 from radlimits.base.size_limits import MAX_MEASUREMENT_ROWS
 from radlimits.chambers.measurements import Current, Impurity, Measurement, Reference, known_name, reduced
@@ -62,11 +62,9 @@ def read_references(
                 continue
             known, mixing = _measurement(row, library), row.number("mixing", 1.0)
             if known.nuclide in references:
-                raise RadlimitsError(tr("{nuclide} is listed twice. Keep one.", nuclide=known.nuclide))
+                raise bad_input("{nuclide} is listed twice. Keep one.", nuclide=known.nuclide)
             if not 0 <= mixing <= 1:
-                raise RadlimitsError(
-                    tr("the mixing ratio is {mixing:g}; it must be from 0 to 1.", mixing=mixing)
-                )
+                raise bad_input("the mixing ratio is {mixing:g}; it must be from 0 to 1.", mixing=mixing)
             references[known.nuclide] = Reference(
                 row.number(_EQUIVALENT), row.uncertainty(_EQUIVALENT), mixing
             )
@@ -79,26 +77,20 @@ def _read(name: str, data: bytes, options: TableOptions | None) -> Records:
     with located(name):
         for header in table.ignored:
             if parse_header(header).form:
-                raise RadlimitsError(
-                    tr(
-                        'this is the uncertainty of no known column. Write it like "u(current)" or "u(current) [%]".'
-                    ),
+                raise bad_input(
+                    'this is the uncertainty of no known column. Write it like "u(current)" or "u(current) [%]".',
                     column_place(header),
                 )
         if "nuclide" not in columns or not (_EQUIVALENT in columns or "current" in columns):
             missing = "nuclide" if "nuclide" not in columns else f"{_EQUIVALENT}_kBq"
-            raise RadlimitsError(
-                tr(
-                    'the table needs a column "{missing}". The headers may be "nuclide, equivalent_activity_kBq, '
-                    'standard_uncertainty_kBq".',
-                    missing=missing,
-                )
+            raise bad_input(
+                'the table needs a column "{missing}". The headers may be "nuclide, equivalent_activity_kBq, '
+                'standard_uncertainty_kBq".',
+                missing=missing,
             )
         _MEASUREMENTS.check_units(columns)
         if len({columns[key].header.unit for key in _CURRENTS if key in columns}) > 1:
-            raise RadlimitsError(
-                tr("give the current, the reference current and the background in one unit.")
-            )
+            raise bad_input("give the current, the reference current and the background in one unit.")
     return table
 
 
@@ -108,8 +100,8 @@ def _is_wanted(row: Record) -> bool:
     mark = row.text("in_reference_value")
     if mark.lower() not in _TRUE + _FALSE:
         hint = suggestion(mark, ("true", "false", "unknown")) or " " + tr("Write true, false or unknown.")
-        raise RadlimitsError(
-            tr('"{mark:.50}" is no mark.{hint}', mark=mark, hint=hint), row.place_of("in_reference_value")
+        raise bad_input(
+            '"{mark:.50}" is no mark.{hint}', row.place_of("in_reference_value"), mark=mark, hint=hint
         )
     return mark.lower() in _TRUE
 
@@ -118,7 +110,7 @@ def _measurement(row: Record, library: Library) -> Measurement:
     has_activity = bool(row.text(_EQUIVALENT)) or "current" not in row.columns
     has_current = "current" in row.columns and any(map(row.text, _OF_A_CURRENT))
     if has_activity and f"u({_EQUIVALENT})" not in row.columns:
-        raise RadlimitsError(tr('this row needs a column "{key}".', key="standard_uncertainty_kBq"))
+        raise bad_input('this row needs a column "{key}".', key="standard_uncertainty_kBq")
     measurement = Measurement(
         known_name(row.text("nuclide"), library),
         row.place,
@@ -157,7 +149,7 @@ def _seconds_since(row: Record, key: str) -> float:
         return 0.0
     (start, kind), (earlier, other_kind) = (seconds_of(row.date(each), None) for each in ("start", key))
     if key == "reference_time" and kind != other_kind:
-        raise RadlimitsError(tr("only one of start and reference_time has a time zone. Give it to both."))
+        raise bad_input("only one of start and reference_time has a time zone. Give it to both.")
     return start - earlier
 
 
@@ -173,6 +165,6 @@ def _shared(row: Record) -> Iterator[tuple[str, float]]:
         if family == "shared" and row.text(key):
             if cause.lower() == "laboratory":
                 if not row.text("laboratory"):
-                    raise RadlimitsError(tr("name the laboratory that shares it."), row.place_of(key))
+                    raise bad_input("name the laboratory that shares it.", row.place_of(key))
                 cause = f"laboratory {row.text('laboratory').casefold()}"  # not translated
             yield cause, row.number(key)

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from radlimits.base.errors import RadlimitsError
+from radlimits.base.errors import bad_input
 from radlimits.base.language import tr
 from radlimits.chambers.checks import require_positive
 from radlimits.nuclides.library import Library
@@ -89,20 +89,19 @@ def reduced(measurement: Measurement, library: Library) -> Reduced:
     nuclide = known_name(measurement.nuclide, library)
     for name, size in measurement.shared.items():
         if not abs(size) < 1:
-            cause = tr(
+            raise bad_input(
                 'the relative uncertainty from "{name}" is {size:g}; it must be below 1.',
                 name=name,
                 size=size,
             )
-            raise RadlimitsError(cause)
     shared = {f"shared {cause}": size for cause, size in measurement.shared.items()}  # not translated
     impurities = tuple(checked_impurity(each, nuclide, library) for each in measurement.impurities)
     if measurement.current is not None:
         if measurement.activity is not None:
-            raise RadlimitsError(tr("there is both an equivalent activity and a current. Give one of them."))
+            raise bad_input("there is both an equivalent activity and a current. Give one of them.")
         return _from_current(Reduced(nuclide, 0, 0, shared, impurities), measurement.current, library)
     if measurement.activity is None or measurement.uncertainty is None:
-        raise RadlimitsError(tr("give an equivalent activity with its uncertainty, or a current."))
+        raise bad_input("give an equivalent activity with its uncertainty, or a current.")
     require_positive(tr("the equivalent activity"), measurement.activity)
     own = measurement.uncertainty / measurement.activity
     return _checked(Reduced(nuclide, measurement.activity, own, shared, impurities))
@@ -118,7 +117,7 @@ def checked_impurity(impurity: Impurity, nuclide: str, library: Library) -> Impu
     """Return an impurity of `nuclide` in its usual spelling, unless it is impossible."""
     name = known_name(impurity.nuclide, library)
     if name == nuclide:
-        raise RadlimitsError(tr("{name} cannot be an impurity of itself.", name=name))
+        raise bad_input("{name} cannot be an impurity of itself.", name=name)
     require_positive(tr("the ratio of {name}", name=name), impurity.ratio, or_zero=True)
     require_positive(tr("the uncertainty of {name}'s ratio", name=name), impurity.uncertainty, or_zero=True)
     return impurity._replace(nuclide=name)
@@ -133,7 +132,7 @@ def _checked(row: Reduced) -> Reduced:
         )
     else:
         return row
-    raise RadlimitsError(tr("{cause} Check values and units.", cause=cause))
+    raise bad_input("{cause} Check values and units.", cause=cause)
 
 
 def _from_current(start: Reduced, given: Current, library: Library) -> Reduced:
@@ -157,8 +156,7 @@ def _from_current(start: Reduced, given: Current, library: Library) -> Reduced:
     left, by_half_life = _decay(library, start.nuclide, given.elapsed, given.duration)
     source_left, by_source = _decay(library, source, given.reference_elapsed, given.duration)
     if not (abs(math.log2(left)) < _MOST_HALF_LIVES and abs(math.log2(source_left)) < _MOST_HALF_LIVES):
-        cause = tr("the dates are over {limit} half-lives apart. Check them.", limit=_MOST_HALF_LIVES)
-        raise RadlimitsError(cause)
+        raise bad_input("the dates are over {limit} half-lives apart. Check them.", limit=_MOST_HALF_LIVES)
     shared = {**start.shared, f"T½ {start.nuclide}": by_half_life}
     shared[f"T½ {source}"] = shared.get(f"T½ {source}", 0.0) - by_source
     impurities = []
@@ -175,8 +173,9 @@ def _decay(library: Library, nuclide: str, elapsed: float, duration: float) -> t
     half_life = library.half_life(nuclide)
     before, during = (math.log(2) * time / half_life.value for time in (elapsed, duration))
     if not before > -_MOST_HALF_LIVES:
-        cause = tr("the reference date is too long after the measurement for {name}. Check it.", name=nuclide)
-        raise RadlimitsError(cause)
+        raise bad_input(
+            "the reference date is too long after the measurement for {name}. Check it.", name=nuclide
+        )
     mean = -math.expm1(-during) / during if during else 1.0
     slope = before + 1 - math.exp(-during) / mean
     return max(math.exp(-before) * mean, 1e-300), slope * half_life.uncertainty / half_life.value

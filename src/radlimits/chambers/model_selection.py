@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from radlimits.base.arrays import Floats
-from radlimits.base.errors import RadlimitsError
+from radlimits.base.errors import RadlimitsError, bad_input
 from radlimits.base.language import tr
 from radlimits.chambers.curves import TABLE_3, Curves, Layout
 from radlimits.chambers.options import FitOptions
@@ -92,14 +92,12 @@ def _most_discrepant(solved: Solved) -> int | None:
 
 
 def _undetermined(layout: Layout) -> RadlimitsError:
-    return RadlimitsError(
-        tr(
-            "the measurements do not determine curves of photon order {photon} and electron order {electron}"
-            "{step}. Check the values, lower the orders, or add nuclides of other energies.",
-            photon=layout.photon_order,
-            electron=layout.electron_order,
-            step=tr(" with a step at the K edge") if layout.k_edge else "",
-        )
+    return bad_input(
+        "the measurements do not determine curves of photon order {photon} and electron order {electron}"
+        "{step}. Check the values, lower the orders, or add nuclides of other energies.",
+        photon=layout.photon_order,
+        electron=layout.electron_order,
+        step=tr(" with a step at the K edge") if layout.k_edge else "",
     )
 
 
@@ -116,13 +114,12 @@ def _chosen(problem: Problem, options: FitOptions, prior: Prior | None) -> Choic
         electron_orders = [options.electron_order] if 0 < options.electron_order <= telling else []
     if needed and not electron_orders:
         name = problem.model.nuclides[problem.measured[ladder.usual_shares.argmax()]]
-        cause = tr(
+        raise bad_input(
             "{name} needs an electron curve, and the measurements determine one of order 1 to {telling}. Give "
             "such an order, or leave {name} out.",
             name=name,
             telling=telling,
         )
-        raise RadlimitsError(cause)
     fits = [
         fit
         for order in electron_orders
@@ -134,13 +131,12 @@ def _chosen(problem: Problem, options: FitOptions, prior: Prior | None) -> Choic
     if not fits:
         layout = Layout(options.photon_order or 1, min(electron_orders) if needed else 0, options.k_edge)
         if layout.size > len(problem.measured):
-            cause = tr(
+            raise bad_input(
                 "{size} coefficients need at least as many nuclides, but there are {count}. Lower the orders, or "
                 "add nuclides.",
                 size=layout.size,
                 count=len(problem.measured),
             )
-            raise RadlimitsError(cause)
         raise _undetermined(layout)
     # Akaike's criterion finds where χ² saturates. Scatter that no curve removes raises a coefficient's price.
     scatter = max(1.0, min(fit.chi_squared / max(fit.degrees_of_freedom, 1) for fit in fits))

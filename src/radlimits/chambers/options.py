@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 
-from radlimits.base.errors import RadlimitsError
+from radlimits.base.errors import bad_input
 from radlimits.base.language import tr
 from radlimits.base.size_limits import MAX_CHAMBER_TRIALS, MAX_FITTED_ORDER
 from radlimits.chambers.checks import require_whole
@@ -36,7 +36,7 @@ class FitOptions:
 
     def __post_init__(self) -> None:
         if self.formulation not in ("full", "partial"):
-            raise RadlimitsError(tr('the formulation must be "full" or "partial".'))
+            raise bad_input('the formulation must be "full" or "partial".')
         if self.photon_order is not None:
             require_whole(tr("the photon order"), self.photon_order, 1, MAX_FITTED_ORDER)
         if self.electron_order is not None:
@@ -49,17 +49,15 @@ class FitOptions:
     def _check_prior(self, prior: Efficiencies) -> None:
         layout = prior.curves.layout
         if self.formulation != "full":
-            raise RadlimitsError(tr("only the full formulation takes a prior."))
+            raise bad_input("only the full formulation takes a prior.")
         if not prior.covariance.any():
-            cause = tr("the prior's coefficients have no uncertainties, so nothing is left to fit.")
-            raise RadlimitsError(cause)
+            raise bad_input("the prior's coefficients have no uncertainties, so nothing is left to fit.")
         if (
             self.photon_order not in (None, layout.photon_order)
             or self.electron_order not in (None, layout.electron_order)
             or (self.k_edge and not layout.k_edge)
         ):
-            cause = tr("a prior sets the orders and the K edge. Leave them out, or give the prior's.")
-            raise RadlimitsError(cause)
+            raise bad_input("a prior sets the orders and the K edge. Leave them out, or give the prior's.")
 
 
 class Progress:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from radlimits.base.arrays import Floats, Values
-from radlimits.base.errors import RadlimitsError
+from radlimits.base.errors import RadlimitsError, bad_input
 from radlimits.base.language import tr
 from radlimits.base.notices import Notice
 from radlimits.base.parsing import parse_number
@@ -91,8 +91,7 @@ class Predictor:
         if not total.value < _LARGEST_RESPONSE:
             raise _impossible(names)
         if total.value < _LEAST_RESPONSE:
-            cause = tr("the chamber has no response to {names} above the cut-offs.", names=names)
-            raise RadlimitsError(cause)
+            raise bad_input("the chamber has no response to {names} above the cut-offs.", names=names)
         loadings, activity = self._loadings(total), 1 / total.value
         curve = total.by_coefficients @ self._chamber.covariance @ total.by_coefficients
         nuclear = total.by_adjustments @ self._adjusted.covariance @ total.by_adjustments
@@ -120,7 +119,7 @@ class Predictor:
         """Return C of eq. (5), for a nuclide in its usual spelling that the curves can predict."""
         checked = [checked_impurity(each, nuclide, self._library) for each in impurities]
         if len({each.nuclide for each in checked}) < len(checked):
-            raise RadlimitsError(tr("an impurity is given twice. Keep one."))
+            raise bad_input("an impurity is given twice. Keep one.")
         main = self._part(self._emissions(nuclide), 1.0)
         parts = [self._part(self._emissions(each.nuclide), each.ratio / main.value) for each in checked]
         excess = sum(part.value for part in parts)
@@ -130,7 +129,7 @@ class Predictor:
         ]
         uncertainty = math.hypot(*self._loadings(change).values(), *from_ratios)
         if not math.isfinite(excess + uncertainty):
-            raise RadlimitsError(tr("the impurities give no finite factor. Check their ratios."))
+            raise bad_input("the impurities give no finite factor. Check their ratios.")
         return ImpurityFactor(1 + excess, uncertainty)
 
     def data_sources(self, nuclides: Iterable[str]) -> list[str]:
@@ -182,12 +181,11 @@ class Predictor:
         share = sum(fraction * each.value * each.electron_share for fraction, each in usual) / (total or 1)
         names = ", ".join(fractions)
         if share > MAINLY_BETA:
-            cause = tr(
+            raise bad_input(
                 "the current of {names} comes mainly from beta particles, and this chamber has no electron "
                 "curve. Fit it with measurements of pure beta emitters.",
                 names=names,
             )
-            raise RadlimitsError(cause)
         if share > _SOME_BETA:
             yield Notice("chamber-electrons-missing", {"nuclide": names, "share": share})
 
@@ -227,9 +225,7 @@ def counted_twice(solution: Sequence[Emissions]) -> Iterator[Notice]:
 
 
 def _impossible(names: str) -> RadlimitsError:
-    return RadlimitsError(
-        tr("the curves give {names} an impossible response. Check their coefficients.", names=names)
-    )
+    return bad_input("the curves give {names} an impossible response. Check their coefficients.", names=names)
 
 
 def _sum(parts: list[_Part]) -> _Part:
@@ -260,9 +256,8 @@ def parse_mixture(typed: str, library: Library) -> dict[str, float]:
         name, equals, ratio = part.partition("=")
         nuclide = known_name(name.strip(), library)
         if nuclide in mixture:
-            raise RadlimitsError(tr("{nuclide} is in the mixture twice. Keep one.", nuclide=nuclide))
+            raise bad_input("{nuclide} is in the mixture twice. Keep one.", nuclide=nuclide)
         if not equals and part != typed:
-            cause = tr("put blanks between nuclides, or write a mixture like Co-60=1,Cs-137=0.01.")
-            raise RadlimitsError(cause)
+            raise bad_input("put blanks between nuclides, or write a mixture like Co-60=1,Cs-137=0.01.")
         mixture[nuclide] = parse_number(ratio) if equals else 1.0
     return mixture

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from radlimits.base.errors import RadlimitsError
+from radlimits.base.errors import RadlimitsError, bad_input
 from radlimits.base.language import english, option, tr, trn
 from radlimits.cli import console, options
 from radlimits.cli.progress import progress_bar
@@ -24,9 +24,9 @@ def _pairs(_context: click.Context, _option: click.Parameter, typed: tuple[str, 
         header, equals, target = (part.strip() for part in pair.rpartition("="))
         place = option("columns", pair)
         if not (header and equals):
-            raise RadlimitsError(tr('write HEADER=INPUT, as in --column "Volume (mL)=V".'), place)
+            raise bad_input('write HEADER=INPUT, as in --column "Volume (mL)=V".', place)
         if pairs.setdefault(header, target) != target:
-            raise RadlimitsError(tr("{name} is given twice. Keep one.", name=header), place)
+            raise bad_input("{name} is given twice. Keep one.", place, name=header)
     return pairs
 
 
@@ -125,8 +125,7 @@ def batch(
     options.refuse_idle_seed(choices["seed"], choices["trials"])
     if row_reports is None and (row_report_format or report_ids):
         flag = "--report-id" if report_ids else "--row-report-format"
-        cause = tr("this concerns the reports of rows. Add --row-reports FOLDER, or leave it out.")
-        raise RadlimitsError(cause, flag)
+        raise bad_input("this concerns the reports of rows. Add --row-reports FOLDER, or leave it out.", flag)
     has_only_row_reports = row_reports is not None and report is None
     reporter = Reporter(None, None, None) if has_only_row_reports else Reporter(report, lab, report_number)
     # A lab file that cannot be read is refused before the work.

@@ -5,8 +5,8 @@ from typing import Any
 
 import click
 
-from radlimits.base.errors import RadlimitsError
-from radlimits.base.language import any_of, tr
+from radlimits.base.errors import bad_input
+from radlimits.base.language import any_of
 from radlimits.base.parsing import parse_number
 from radlimits.cli import console, options
 from radlimits.cli.reporting import Reporter
@@ -137,7 +137,7 @@ def predict(
     from radlimits.reports.chamber import prediction_elements
 
     if len(dict(impurities)) < len(impurities):
-        raise RadlimitsError(tr("an impurity is given twice. Keep one."), "--impurity")
+        raise bad_input("an impurity is given twice. Keep one.", "--impurity")
     predictions = read_chamber(path, nuclide_data=nuclide_data).predictions(nuclides, dict(impurities))
     console.present(predictions, prediction_elements, as_json=as_json)
 

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Protocol, TextIO, TypeVar
 
 import click
 
-from radlimits.base.errors import RadlimitsError
+from radlimits.base.errors import bad_input
 from radlimits.base.language import tr
 from radlimits.reports.text import displayable
 
@@ -62,8 +62,8 @@ def show(text: str) -> None:
         # Windows reports a closed pipe as an invalid argument.
         if isinstance(error, BrokenPipeError) or (os.name == "nt" and error.errno == errno.EINVAL):
             return
-        raise RadlimitsError(
-            tr("the result cannot be written: {cause}.", cause=error.strerror), tr("standard output")
+        raise bad_input(
+            "the result cannot be written: {cause}.", tr("standard output"), cause=error.strerror
         ) from None
 
 

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, TypeVar
 
 import click
 
-from radlimits.base.errors import RadlimitsError, located
+from radlimits.base.errors import bad_input, located
 from radlimits.base.language import any_of, english, joined, tr
 
 if TYPE_CHECKING:
@@ -35,9 +35,9 @@ def by_name(
             name, equals, value = (part.strip() for part in assignment.partition("="))
             place = f"{option.opts[0]} {assignment}"
             if not (name and equals) or not (value or may_be_empty):
-                raise RadlimitsError(tr("write {form}.", form=form), place)
+                raise bad_input("write {form}.", place, form=form)
             if name in values:
-                raise RadlimitsError(tr("{name} is set twice. Keep one.", name=name), place)
+                raise bad_input("{name} is set twice. Keep one.", place, name=name)
             values[name] = value
         return values
 
@@ -145,11 +145,11 @@ def accept_options(command: Command) -> Command:
 def with_accepted(model: "Model", codes: tuple[str, ...], reasons: tuple[str, ...]) -> "Model":
     """Return the model that accepts each code, for the reason in the same place or for the only one."""
     if reasons and not codes:
-        raise RadlimitsError(
-            tr("this says why a finding is accepted. Add --accept CODE, or leave it out."), "--reason"
+        raise bad_input(
+            "this says why a finding is accepted. Add --accept CODE, or leave it out.", "--reason"
         )
     if codes and len(reasons) not in (1, len(codes)):
-        raise RadlimitsError(tr('say why, with --reason "TEXT": once, or once for each code.'), "--accept")
+        raise bad_input('say why, with --reason "TEXT": once, or once for each code.', "--accept")
     with located("--accept"):
         for code, reason in zip(codes, reasons * len(codes), strict=False):
             model = model.accepting(code.strip().lower(), reason=reason)
@@ -159,8 +159,8 @@ def with_accepted(model: "Model", codes: tuple[str, ...], reasons: tuple[str, ..
 def refuse_idle_seed(seed: int | None, trials: int | str | None) -> None:
     """Refuse `seed_option` without `monte_carlo_option`: the user expects a simulation and would get none."""
     if seed is not None and trials is None:
-        raise RadlimitsError(
-            tr("only a Monte Carlo run has a seed. Add --monte-carlo 1e6, or leave it out."), "--seed"
+        raise bad_input(
+            "only a Monte Carlo run has a seed. Add --monte-carlo 1e6, or leave it out.", "--seed"
         )
 
 

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 import click
 
-from radlimits.base.errors import RadlimitsError
+from radlimits.base.errors import RadlimitsError, bad_input
 from radlimits.base.file_guard import ProtectedFileError
 from radlimits.base.language import tr
 from radlimits.cli import console
@@ -28,7 +28,7 @@ class Reporter:
                 lab = None if read_lab(lab)[0].time_zone else lab
             if lab or report_number:
                 flag = "--lab" if lab else "--report-number"
-                raise RadlimitsError(tr("this concerns a report. Add --report FILE, or leave it out."), flag)
+                raise bad_input("this concerns a report. Add --report FILE, or leave it out.", flag)
             return
         from radlimits.api.report import letterhead
 

@@ -6,8 +6,7 @@ from typing import Any, Literal
 
 import click
 
-from radlimits.base.errors import RadlimitsError
-from radlimits.base.language import tr
+from radlimits.base.errors import bad_input
 from radlimits.base.parsing import parse_number, parse_numbers
 from radlimits.cli import console, options
 from radlimits.cli.spectrum_activities import activities, calibrate, evaluated
@@ -21,10 +20,8 @@ def _calibration(typed: str) -> str | list[float]:
     if not _COEFFICIENTS.fullmatch(typed) or os.path.isfile(typed):
         return typed
     if len(coefficients := parse_numbers(typed)) not in (2, 3):
-        raise RadlimitsError(
-            tr(
-                "write two or three coefficients with decimal points, as in 8.01,0.4329, or name a calibration file."
-            )
+        raise bad_input(
+            "write two or three coefficients with decimal points, as in 8.01,0.4329, or name a calibration file."
         )
     return coefficients
 

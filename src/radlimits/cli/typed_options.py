@@ -6,8 +6,7 @@ from typing import Any
 
 import click
 
-from radlimits.base.errors import RadlimitsError, located
-from radlimits.base.language import tr
+from radlimits.base.errors import bad_input, located
 from radlimits.base.parsing import parse_number
 
 _WITH_UNCERTAINTY = re.compile(r"±|\+/?-")
@@ -36,5 +35,5 @@ def parse_measured(text: str) -> tuple[float, float]:
 def split_assignment(text: str, example: str) -> tuple[str, str]:
     name, equals, value = text.partition("=")
     if not equals:
-        raise RadlimitsError(tr('"{text:.50}" lacks "=". Write it like {form}.', text=text, form=example))
+        raise bad_input('"{text:.50}" lacks "=". Write it like {form}.', text=text, form=example)
     return name.strip(), value

@@ -7,7 +7,7 @@ from typing import Any
 import click
 from msgspec.structs import replace
 
-from radlimits.base.errors import RadlimitsError
+from radlimits.base.errors import bad_input
 from radlimits.base.language import tr
 from radlimits.cli import console, options
 from radlimits.cli.reporting import Reporter
@@ -67,7 +67,7 @@ def validate(
         cases, ignored = read_cases(Path(expected), options.take_table_options(reading), relative)
         outcome = replace(run_cases(cases, projects, Path(expected)), ignored_columns=ignored)
     elif any(each is not None for each in (projects, expected, tolerance, *reading.values())):
-        raise RadlimitsError(tr("your own cases need both --projects FOLDER and --expected TABLE."))
+        raise bad_input("your own cases need both --projects FOLDER and --expected TABLE.")
     else:
         outcome = run_cases(shipped_cases())
     if as_json:

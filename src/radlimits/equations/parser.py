@@ -4,7 +4,7 @@ import math
 import re
 from typing import NoReturn
 
-from radlimits.base.errors import RadlimitsError
+from radlimits.base.errors import RadlimitsError, bad_input
 from radlimits.base.language import english, joined, tr
 from radlimits.base.size_limits import MAX_FORMULA_CHARACTERS, MAX_FORMULA_NESTING
 from radlimits.equations.syntax import (
@@ -86,8 +86,8 @@ class _Parser:
 
     def __init__(self, source: str, powers_from_left: bool) -> None:
         if len(source) > MAX_FORMULA_CHARACTERS:
-            raise RadlimitsError(
-                tr("the text is longer than the limit of {limit:,} characters.", limit=MAX_FORMULA_CHARACTERS)
+            raise bad_input(
+                "the text is longer than the limit of {limit:,} characters.", limit=MAX_FORMULA_CHARACTERS
             )
         self.source = source
         self.powers_from_left = powers_from_left

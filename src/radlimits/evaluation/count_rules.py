@@ -6,7 +6,7 @@ from functools import lru_cache
 import numpy as np
 
 from radlimits.base.arrays import Values, any_row, where
-from radlimits.base.errors import RadlimitsError
+from radlimits.base.errors import RadlimitsError, bad_input
 from radlimits.base.language import tr
 from radlimits.equations.frame import Frame
 from radlimits.evaluation.assumption import Assumption
@@ -141,12 +141,10 @@ class CountRule:
 
 def rule_misfit(settings: Settings, output: str, reason: str) -> RadlimitsError:
     """Return the error for a model that the rule in `settings` does not fit."""
-    return RadlimitsError(
-        tr(
-            'rule = "{rule}" needs one gross and one background count, plain Poisson counts with preset time, but '
-            '{reason}. Use rule = "checked", which serves any model.',
-            rule=settings.rule,
-            reason=reason,
-        ),
+    return bad_input(
+        'rule = "{rule}" needs one gross and one background count, plain Poisson counts with preset time, but '
+        '{reason}. Use rule = "checked", which serves any model.',
         f"outputs.{output}",
+        rule=settings.rule,
+        reason=reason,
     )

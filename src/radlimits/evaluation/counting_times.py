@@ -5,8 +5,7 @@ from collections.abc import Collection, Iterator, Mapping
 from typing import NamedTuple
 
 from radlimits.base.arrays import Values
-from radlimits.base.errors import RadlimitsError
-from radlimits.base.language import tr
+from radlimits.base.errors import RadlimitsError, bad_input
 from radlimits.base.notices import Notice
 from radlimits.base.units import DIMENSIONLESS, TIME, parse_unit
 from radlimits.equations.syntax import Binary, Name, Unary, operands
@@ -90,21 +89,15 @@ class Scaling:
         """Yield a count, and what its variance needs to stay in proportion to the time."""
         definition, spread = self._definition, count.spread
         if count.series and count.series.influences == "unknown":
-            raise RadlimitsError(
-                tr(
-                    "{name} is a series with unknown influences, so nothing says how it would scatter over another "
-                    '{time}. State influences = "known" with theta, or vary another input.',
-                    name=count.name,
-                    time=time,
-                )
+            raise bad_input(
+                "{name} is a series with unknown influences, so nothing says how it would scatter over another "
+                '{time}. State influences = "known" with theta, or vary another input.',
+                name=count.name,
+                time=time,
             )
         if count.name in definition.in_order([time]):
-            raise RadlimitsError(
-                tr(
-                    "{name} cannot be scaled with {time}, which is computed from it.",
-                    name=count.name,
-                    time=time,
-                )
+            raise bad_input(
+                "{name} cannot be scaled with {time}, which is computed from it.", name=count.name, time=time
             )
         yield self._follower(count.name, time)
         if spread is None:
@@ -117,12 +110,10 @@ class Scaling:
             if continuum in definition.inputs:
                 yield self._follower(continuum, time)
             elif set(definition.in_order([time])).isdisjoint(definition.in_order([continuum])):
-                raise RadlimitsError(
-                    tr(
-                        "{continuum} is a formula that does not follow {time}. Give the continuum as a number.",
-                        continuum=continuum,
-                        time=time,
-                    )
+                raise bad_input(
+                    "{continuum} is a formula that does not follow {time}. Give the continuum as a number.",
+                    continuum=continuum,
+                    time=time,
                 )
 
 

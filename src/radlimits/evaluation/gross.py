@@ -5,8 +5,7 @@ import re
 import numpy as np
 from msgspec.structs import replace
 
-from radlimits.base.errors import RadlimitsError
-from radlimits.base.language import tr
+from radlimits.base.errors import bad_input
 from radlimits.base.notices import Notice
 from radlimits.equations.derivatives import gradient
 from radlimits.equations.graph import Node
@@ -97,14 +96,12 @@ def without_lost_covariance(scope: Scope, output: Output) -> Output:
         with np.errstate(all="ignore"):
             rising = [n for n in own if definition.inputs[n].count_like and scope.as_written[slopes[n]] > 0]
         if len(rising) != 1 or output.interpolate:
-            raise RadlimitsError(
-                tr(
-                    "{name} shares inputs with the rest of {output}, so varying it would give wrong limits. Name the "
-                    "count behind it as gross, and remove gross_u.",
-                    name=name,
-                    output=output.name,
-                ),
+            raise bad_input(
+                "{name} shares inputs with the rest of {output}, so varying it would give wrong limits. Name the "
+                "count behind it as gross, and remove gross_u.",
                 f"{output.place}.gross",
+                name=name,
+                output=output.name,
             )
         counts.append(rising[0])
     return replace(output, gross=tuple(counts), gross_u=())

@@ -6,8 +6,7 @@ from typing import Literal, NamedTuple, TypeAlias
 import numpy as np
 
 from radlimits.base.arrays import Floats, Values
-from radlimits.base.errors import RadlimitsError
-from radlimits.base.language import tr
+from radlimits.base.errors import bad_input
 from radlimits.evaluation.assumption import Assumption
 from radlimits.evaluation.budget import budget_of
 from radlimits.evaluation.counting_times import Scaling
@@ -121,10 +120,9 @@ class Planner:
         """Return the two times of this sum that give the lowest figure."""
         lowest, highest = self._total_bounds()
         if not lowest <= total <= highest:
-            cause = tr(
+            raise bad_input(
                 "the ranges of the two times allow a total of {low:g} to {high:g}.", low=lowest, high=highest
             )
-            raise RadlimitsError(cause)
         totals = np.array([total])
         return [float(time[0]) for time in self._times(totals, self._splits(totals)[0])]
 

@@ -8,8 +8,7 @@ from functools import cached_property, partial, reduce
 import numpy as np
 from msgspec.structs import replace
 
-from radlimits.base.errors import RadlimitsError
-from radlimits.base.language import tr
+from radlimits.base.errors import bad_input
 from radlimits.base.size_limits import MAX_UNCERTAINTY_NESTING
 from radlimits.base.units import DIMENSIONLESS
 from radlimits.equations.frame import Frame
@@ -70,12 +69,13 @@ class _InProgress(list[str]):
     def working_on(self, label: str) -> "_InProgress":
         if label in self:
             circle = " -> ".join([*self[self.index(label) :], label])
-            raise RadlimitsError(tr("circular definition: {circle}.", circle=circle))
+            raise bad_input("circular definition: {circle}.", circle=circle)
         if len(self) > MAX_UNCERTAINTY_NESTING:
-            cause = tr(
-                "uncertainties depend on each other more than {limit} deep.", limit=MAX_UNCERTAINTY_NESTING
+            raise bad_input(
+                "uncertainties depend on each other more than {limit} deep.",
+                label,
+                limit=MAX_UNCERTAINTY_NESTING,
             )
-            raise RadlimitsError(cause, label)
         self.append(label)
         return self
 

@@ -4,8 +4,7 @@ from collections.abc import Callable, Mapping
 
 from msgspec.structs import replace
 
-from radlimits.base.errors import RadlimitsError
-from radlimits.base.language import tr
+from radlimits.base.errors import bad_input
 from radlimits.base.notices import Notice
 from radlimits.equations.derivatives import gradient
 from radlimits.equations.functions import AT_LEAST, CHOOSE, FROZEN, FUNCTIONS, SQRT, SQUARE
@@ -143,8 +142,9 @@ class Variation:
         if output.gross_u or not (output.interpolate_from or unknown):
             return {}
         if gross is None or len(self.gross) > 1:
-            cause = tr("only one input can be the gross quantity of an interpolation.")
-            raise RadlimitsError(cause, f"{output.place}.gross")
+            raise bad_input(
+                "only one input can be the gross quantity of an interpolation.", f"{output.place}.gross"
+            )
         blank = inputs[output.interpolate_from or self._only_blank_series(gross)]
         self.interpolates, self.follows_blank = True, settings.safeguards
         # The scatter is that of the rates (ISO 11929-1:2019, annex A).
@@ -169,13 +169,11 @@ class Variation:
         below = [definition.inputs.get(name) for name in definition.in_order([self.output.name])]
         series = [each.name for each in below if each and each is not gross and _has_unknown_influences(each)]
         if len(series) != 1:
-            raise RadlimitsError(
-                tr(
-                    "{name} has unknown influences, so the limits interpolate from the scatter of a blank. Name that "
-                    'series with interpolate_from = "...".',
-                    name=gross.name,
-                ),
+            raise bad_input(
+                "{name} has unknown influences, so the limits interpolate from the scatter of a blank. Name that "
+                'series with interpolate_from = "...".',
                 self.output.place,
+                name=gross.name,
             )
         return series[0]
 
@@ -200,10 +198,11 @@ class Variation:
         for block in definition.blocks:
             if block.results[0] in assumed:
                 if not block.has_counts:
-                    cause = tr(
-                        "{name} holds no counts, so its results cannot be a gross quantity.", name=block.name
+                    raise bad_input(
+                        "{name} holds no counts, so its results cannot be a gross quantity.",
+                        f"{self.output.place}.gross",
+                        name=block.name,
                     )
-                    raise RadlimitsError(cause, f"{self.output.place}.gross")
                 moved.update({n: value / truth.scale(n) for n, value in block.expect(truth, assumed).items()})
         return Scope(definition, self._measured, moved, spreads, assumed)
 

@@ -9,7 +9,7 @@ from msgspec.structs import replace
 
 from radlimits.base.arrays import Floats
 from radlimits.base.dates import seconds_of
-from radlimits.base.errors import RadlimitsError, located, suggestion
+from radlimits.base.errors import bad_input, located, suggestion
 from radlimits.base.language import any_of, tr
 from radlimits.base.notices import Notice
 from radlimits.base.parsing import thousands_meant
@@ -67,7 +67,7 @@ def read_unit(text: str, settings: Settings, place: str) -> tuple[float, Dimensi
 def read_range(bounds: tuple[float, float] | None, place: str) -> tuple[float, float] | None:
     """Return `bounds`, if the lower comes first."""
     if bounds and not bounds[0] <= bounds[1]:
-        raise RadlimitsError(tr("the lower end must come first."), place)
+        raise bad_input("the lower end must come first.", place)
     return bounds
 
 
@@ -175,15 +175,13 @@ class ModelBuilder:
         holder = self.inputs.get(self.nuclides.half_lives.get(nuclide, ""))
         is_own = bool(given_keys(table, "value", *SPREAD_KEYS))
         if holder and is_own and nuclide in self._own_half_lives:
-            raise RadlimitsError(
-                tr("{name} already gives the half-life of {nuclide}.", name=holder.name, nuclide=nuclide)
+            raise bad_input(
+                "{name} already gives the half-life of {nuclide}.", name=holder.name, nuclide=nuclide
             )
         if holder and self.settings.units == "labels" and (table.unit or "s") != (holder.unit or "s"):
-            raise RadlimitsError(
-                tr(
-                    '{name} is the same half-life, so with units = "labels" it must have the same unit.',
-                    name=holder.name,
-                )
+            raise bad_input(
+                '{name} is the same half-life, so with units = "labels" it must have the same unit.',
+                name=holder.name,
             )
         if holder and not is_own:
             self._equations[name] = Formula.naming(holder.name, place)
@@ -196,14 +194,14 @@ class ModelBuilder:
             table.unit = table.unit or "s"
             unit = parse_unit(table.unit)
             if unit.dimension != TIME:
-                raise RadlimitsError(tr('a half-life is a time, and cannot be in "{unit}".', unit=table.unit))
+                raise bad_input('a half-life is a time, and cannot be in "{unit}".', unit=table.unit)
             value, uncertainty, source = self.nuclides.library.half_life(table.half_life or "")
             table.value, table.source = value / float(unit.scale), table.source or source
             table.u = table.u if is_own else uncertainty / float(unit.scale)
         table.source = table.source or OWN_SOURCE
         entry = self._with_spread(self._with_value(name, table, place), table, {})
         if entry.date or (self.settings.units == "convert" and entry.dimension != TIME):
-            raise RadlimitsError(tr('a half-life needs the unit of its value, as in unit = "d".'))
+            raise bad_input('a half-life needs the unit of its value, as in unit = "d".')
         self.nuclides.half_lives[nuclide] = name
         library, tabulated = self.nuclides.library, None
         if entry.dimension == TIME and library.knows(nuclide):
@@ -240,24 +238,20 @@ class ModelBuilder:
             hint = ""
             if isinstance(value, str):
                 hint = tr(" Write it without quotes; a formula belongs among the equations.")
-            raise RadlimitsError(
-                tr("a number or a date is expected, not {value!r:.60}.{hint}", value=value, hint=hint), place
+            raise bad_input(
+                "a number or a date is expected, not {value!r:.60}.{hint}", place, value=value, hint=hint
             )
         if (table.counts is not None or table.influences) and (scale, dimension) != (1.0, DIMENSIONLESS):
-            raise RadlimitsError(
-                tr('counts are a pure number, and cannot be in "{unit}".', unit=table.unit), place
-            )
+            raise bad_input('counts are a pure number, and cannot be in "{unit}".', place, unit=table.unit)
         if not table.meant:
             for counts in [table.counts] if table.counts else (table.influences and table.repeats) or ():
                 self._doubt_thousands(counts, place)
         if table.after and not kind:
-            raise RadlimitsError(tr("after goes only with a date."), place)
+            raise bad_input("after goes only with a date.", place)
         if table.kind == "fraction" and dimension != DIMENSIONLESS:
-            raise RadlimitsError(
-                tr('a fraction is a pure number, and cannot be in "{unit}".', unit=table.unit), place
-            )
+            raise bad_input('a fraction is a pure number, and cannot be in "{unit}".', place, unit=table.unit)
         if table.time == name:
-            raise RadlimitsError(tr("time must name another input, the counting time."), place)
+            raise bad_input("time must name another input, the counting time.", place)
         return Input(
             name=name,
             place=place,
@@ -333,9 +327,8 @@ class ModelBuilder:
         if isinstance(amount, str):
             return Spread(Formula.parse(amount, f"{place}.{key}").bound(local), relative, divisor)
         if amount < 0:
-            raise RadlimitsError(
-                tr("an uncertainty cannot be negative, but {key} is {amount:g}.", key=key, amount=amount),
-                place,
+            raise bad_input(
+                "an uncertainty cannot be negative, but {key} is {amount:g}.", place, key=key, amount=amount
             )
         # A skewed distribution may well be wider than its mean.
         if relative and amount > 1 and not table.meant and distribution not in ("log-normal", "gamma"):
@@ -374,8 +367,8 @@ class ModelBuilder:
         reference = self.inputs.get(theta) if isinstance(theta, str) else None
         if reference and reference.series:
             if len(reference.series.observations) < 2 or reference.series.mean <= 0:
-                raise RadlimitsError(
-                    tr("{theta} needs two or more counts above zero to give theta.", theta=theta), entry.place
+                raise bad_input(
+                    "{theta} needs two or more counts above zero to give theta.", entry.place, theta=theta
                 )
             entry = replace(entry, also_uses=(reference.name,))
             excess = reference.series.excess_scatter
@@ -383,7 +376,7 @@ class ModelBuilder:
                 self.warn(Notice("theta", {"name": entry.name, "reference": theta}, variant="zero"))
             theta = math.sqrt(max(excess, 0.0))
         if isinstance(theta, float) and theta < 0:
-            raise RadlimitsError(tr("theta cannot be negative."), entry.place)
+            raise bad_input("theta cannot be negative.", entry.place)
         if isinstance(theta, float) and theta > 0.2:
             self.warn(Notice("theta", {"name": entry.name, "theta": theta}, variant="large"))
         assert entry.series is not None
@@ -394,16 +387,14 @@ class ModelBuilder:
     def _make_time_random(self, count: Input) -> None:
         timer = self.inputs.get(count.time or "")
         if timer is None:
-            raise RadlimitsError(
-                tr("with preset counts, time must name the input that holds the time."), count.place
-            )
+            raise bad_input("with preset counts, time must name the input that holds the time.", count.place)
         if timer.spread is not None:
-            cause = tr(
+            raise bad_input(
                 "{name} gets its uncertainty from the preset {count}, but already has one.",
+                timer.place,
                 name=timer.name,
                 count=count.name,
             )
-            raise RadlimitsError(cause, timer.place)
         formula = _PRESET_TIME.bound({"t": timer.name, "n": count.name}, timer.place)
         self._inputs[timer.name] = replace(timer, spread=Spread(formula))
 
@@ -434,13 +425,11 @@ def check_dates(kinds: Mapping[str, str]) -> None:
     """Refuse dates with an offset beside dates without one."""
     one_of_each = {kind: name for name, kind in kinds.items()}
     if len(one_of_each) > 1:
-        raise RadlimitsError(
-            tr(
-                "{with_offset} has an offset from UTC and {without} has none. Give both one, or add time_zone = "
-                '"Europe/Berlin" (or yours) to [settings].',
-                with_offset=one_of_each["aware"],
-                without=one_of_each["naive"],
-            )
+        raise bad_input(
+            "{with_offset} has an offset from UTC and {without} has none. Give both one, or add time_zone = "
+            '"Europe/Berlin" (or yours) to [settings].',
+            with_offset=one_of_each["aware"],
+            without=one_of_each["naive"],
         )
 
 
@@ -458,33 +447,31 @@ def _check_keys(table: InputTable) -> None:
     values, spreads = given_keys(table, *VALUE_KEYS), given_keys(table, *SPREAD_KEYS)
     for keys in (values, spreads):
         if len(keys) > 1:
-            raise RadlimitsError(tr("give {key} or {other}, not both.", key=keys[0], other=keys[1]))
+            raise bad_input("give {key} or {other}, not both.", key=keys[0], other=keys[1])
     if table.half_life is not None and values not in ([], ["value"]):
-        raise RadlimitsError(tr("give half_life or {key}, not both.", key=values[0]))
+        raise bad_input("give half_life or {key}, not both.", key=values[0])
     if not values and not table.per_sample and table.half_life is None:
-        raise RadlimitsError(tr("the input has no value: give value, counts, repeats or rate."))
+        raise bad_input("the input has no value: give value, counts, repeats or rate.")
     for key, owners in GOES_WITH.items():
         if getattr(table, key) is not None and not given_keys(table, *owners):
-            raise RadlimitsError(tr("{key} goes only with {owners}.", key=key, owners=any_of(owners)))
+            raise bad_input("{key} goes only with {owners}.", key=key, owners=any_of(owners))
     if given_keys(table, "U", "U_rel") and not (table.k and table.k > 0):
-        raise RadlimitsError(tr("an expanded uncertainty needs a coverage factor above zero, as in k = 2."))
+        raise bad_input("an expanded uncertainty needs a coverage factor above zero, as in k = 2.")
     if table.rate is not None and len(given_keys(table, "time", "time_constant")) != 1:
-        raise RadlimitsError(tr("a rate needs either its counting time, or a ratemeter's time_constant."))
+        raise bad_input("a rate needs either its counting time, or a ratemeter's time_constant.")
     if (
         spreads
         and values != ["value"]
         and values
         and (table.preset == "counts" or not isinstance(table.u, str))
     ):
-        raise RadlimitsError(
-            tr(
-                "the uncertainty follows from {key}. Remove {spread}, or write value.",
-                key=values[0],
-                spread=spreads[0],
-            )
+        raise bad_input(
+            "the uncertainty follows from {key}. Remove {spread}, or write value.",
+            key=values[0],
+            spread=spreads[0],
         )
     if table.distribution is not None and not spreads and table.repeats is None:
-        raise RadlimitsError(tr("a distribution needs an uncertainty: give value, with u or half_width."))
+        raise bad_input("a distribution needs an uncertainty: give value, with u or half_width.")
 
 
 def _distribution(table: InputTable, place: str) -> Distribution:
@@ -493,34 +480,31 @@ def _distribution(table: InputTable, place: str) -> Distribution:
     name, known = _SPELLINGS.get(typed, typed), get_args(Distribution)
     if name not in known:
         hint = suggestion(name, known) or tr(" Choose from {choices}.", choices=", ".join(known))
-        raise RadlimitsError(
-            tr('unknown distribution "{distribution}".{hint}', distribution=table.distribution, hint=hint),
-            place,
+        raise bad_input(
+            'unknown distribution "{distribution}".{hint}', place, distribution=table.distribution, hint=hint
         )
     if has_width and name not in HALF_WIDTH_RATIOS:
-        raise RadlimitsError(tr("a {name} distribution has no half-width; give u.", name=name), place)
+        raise bad_input("a {name} distribution has no half-width; give u.", place, name=name)
     if name == "t" and table.repeats is None and not (table.dof and table.dof > 0):
-        raise RadlimitsError(tr("a t distribution needs its degrees of freedom, as in dof = 9."), place)
+        raise bad_input("a t distribution needs its degrees of freedom, as in dof = 9.", place)
     for key, owner in (("dof", "t"), ("bounds", "beta")):
         if getattr(table, key) is not None and name != owner:
-            raise RadlimitsError(
-                tr('{key} goes only with distribution = "{owner}".', key=key, owner=owner), place
-            )
+            raise bad_input('{key} goes only with distribution = "{owner}".', place, key=key, owner=owner)
     if table.repeats is not None and name not in ("normal", "t"):
-        raise RadlimitsError(tr("the mean of repeats is normal or t."), place)
+        raise bad_input("the mean of repeats is normal or t.", place)
     return cast(Distribution, name)
 
 
 def _date_unit(table: InputTable) -> float:
     if given_keys(table, "u_rel", "U_rel", "half_width_rel", "range"):
-        raise RadlimitsError(tr("a date has no relative uncertainty and no range."))
+        raise bad_input("a date has no relative uncertainty and no range.")
     if not table.unit and all(
         isinstance(getattr(table, key), str) for key in given_keys(table, *SPREAD_KEYS)
     ):
         return 1.0
     unit = parse_unit(table.unit)
     if unit.dimension != TIME:
-        raise RadlimitsError(tr('the unit of a date is that of its uncertainty, a time such as unit = "h".'))
+        raise bad_input('the unit of a date is that of its uncertainty, a time such as unit = "h".')
     return float(unit.scale)
 
 
@@ -528,23 +512,21 @@ def _series(table: InputTable, settings: Settings) -> Series:
     observations = tuple(table.repeats or ())
     bayesian = table.variance == "bayesian"
     if table.time and not table.influences:
-        raise RadlimitsError(tr('repeated counts must state influences: "none", "unknown" or "known".'))
+        raise bad_input('repeated counts must state influences: "none", "unknown" or "known".')
     if (table.influences == "known") != (table.theta is not None):
-        raise RadlimitsError(tr('influences = "known" and theta go together.'))
+        raise bad_input('influences = "known" and theta go together.')
     from_scatter = table.influences in (None, "unknown")
     if bayesian and not from_scatter:
-        raise RadlimitsError(tr('variance = "bayesian" widens a scatter, which these influences do not use.'))
+        raise bad_input('variance = "bayesian" widens a scatter, which these influences do not use.')
     needed = 4 if bayesian else 2 if from_scatter else 1
     if len(observations) < needed:
-        raise RadlimitsError(
-            tr(
-                "this variance needs at least {needed} repeats, not {count}.",
-                needed=needed,
-                count=len(observations),
-            )
+        raise bad_input(
+            "this variance needs at least {needed} repeats, not {count}.",
+            needed=needed,
+            count=len(observations),
         )
     if table.influences and min(observations) < 0:
-        raise RadlimitsError(tr("counts cannot be negative, but one is {count:g}.", count=min(observations)))
+        raise bad_input("counts cannot be negative, but one is {count:g}.", count=min(observations))
     variance: SeriesVariance = table.variance or "classical"
     if table.variance is None and from_scatter and settings.edition > 2010:
         variance = "bayesian" if len(observations) > 3 else "student"

@@ -6,8 +6,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 from radlimits.base.arrays import Floats
-from radlimits.base.errors import RadlimitsError
-from radlimits.base.language import tr
+from radlimits.base.errors import bad_input
 from radlimits.base.notices import Notice
 from radlimits.model.block import Block
 from radlimits.model.formula import Formula
@@ -154,7 +153,7 @@ class Definition:
                 if name in path:
                     walked = list(path)
                     circle = " -> ".join([*walked[walked.index(name) :], name])
-                    raise RadlimitsError(tr("circular definition: {circle}.", circle=circle), "equations")
+                    raise bad_input("circular definition: {circle}.", "equations", circle=circle)
                 if name not in ordered and name not in known:
                     if needs[name]:
                         path[name] = iter(needs[name])

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 
 from msgspec.structs import replace
 
-from radlimits.base.errors import RadlimitsError, located
+from radlimits.base.errors import RadlimitsError, bad_input, located
 from radlimits.base.language import english, tr
 from radlimits.base.notices import Notice
 from radlimits.base.units import DIMENSIONLESS
@@ -194,13 +194,13 @@ class _Checker:
         if entry.time_constant:
             tau = self.of(entry.time_constant)
             if tau.dimension * entry.dimension != DIMENSIONLESS:
-                cause = tr(
+                raise bad_input(
                     "the units do not fit: the rate is {rate} and its time_constant is {tau}. Give the rate a "
                     'unit such as "1/s", and name an input such as tau = {{ value = 3, unit = "s" }}.',
+                    entry.place,
                     rate=self.kinds[entry.name],
                     tau=tau,
                 )
-                raise RadlimitsError(cause, entry.place)
         if entry.spread and isinstance(entry.spread.amount, Formula):
             target = PURE if entry.spread.relative else Kind(entry.dimension, entry.unit_scale)
             self.require(entry.spread.amount, target, tr("the uncertainty of {name}", name=entry.name))
@@ -208,9 +208,7 @@ class _Checker:
     def check_output(self, output: Output) -> None:
         kind = self.kinds[output.name]
         if kind.date:
-            raise RadlimitsError(
-                tr("an output cannot be a date; subtract another date from it."), output.place
-            )
+            raise bad_input("an output cannot be a date; subtract another date from it.", output.place)
         if kind.dimension != output.dimension:
             cause = tr(
                 'the unit "{unit}" does not fit: {name} comes out as {kind}.',

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 from msgspec import structs
 
-from radlimits.base.errors import RadlimitsError, located
+from radlimits.base.errors import bad_input, located
 from radlimits.base.files import decode_text
 from radlimits.base.language import english, tr
 from radlimits.base.notices import Notice
@@ -54,15 +54,13 @@ class Nuclides:
     def replace_daughters(self, nuclide: str, fractions: Mapping[str, float]) -> None:
         """Give a nuclide other daughters than the tables do."""
         if min(fractions.values(), default=0) < 0 or sum(fractions.values()) > 1.001:
-            raise RadlimitsError(
-                tr("the fractions cannot be negative, or add up to more than 1."), "daughters"
-            )
+            raise bad_input("the fractions cannot be negative, or add up to more than 1.", "daughters")
         named = {self.name(daughter): fraction for daughter, fraction in fractions.items()}
         if len(named) < len(fractions):
-            raise RadlimitsError(tr("two keys name the same nuclide."), "daughters")
+            raise bad_input("two keys name the same nuclide.", "daughters")
         if self.daughters.setdefault(nuclide, named) != named:
-            raise RadlimitsError(
-                tr("another input already gives other daughters of {nuclide}.", nuclide=nuclide), "daughters"
+            raise bad_input(
+                "another input already gives other daughters of {nuclide}.", "daughters", nuclide=nuclide
             )
 
     def with_chains(self, definition: Definition) -> Definition:
@@ -84,13 +82,11 @@ class Nuclides:
                         ' If it does, give the share of its decays: daughters = {{ "{last}" = SHARE }}.',
                         last=last,
                     )
-                    raise RadlimitsError(
-                        tr(
-                            "by the decay data, {first} does not decay to {last}.{hint}",
-                            first=first,
-                            last=last,
-                            hint=hint,
-                        )
+                    raise bad_input(
+                        "by the decay data, {first} does not decay to {last}.{hint}",
+                        first=first,
+                        last=last,
+                        hint=hint,
                     )
                 steps |= dict.fromkeys(step for path in found for step in pairwise(path))
                 chains[pair] = [
@@ -113,11 +109,9 @@ class Nuclides:
         for nuclide, holder in self.half_lives.items():
             if holder == name or (alias and isinstance(alias.expression, Name) and alias.names == [holder]):
                 return nuclide
-        raise RadlimitsError(
-            tr(
-                'chain() needs to know which nuclide {name} is: write {name} = {{ half_life = "..." }}.',
-                name=name,
-            )
+        raise bad_input(
+            'chain() needs to know which nuclide {name} is: write {name} = {{ half_life = "..." }}.',
+            name=name,
         )
 
     def _branches(self, nuclide: str) -> dict[str, tuple[float, float, str]]:
@@ -136,11 +130,9 @@ class Nuclides:
             if labels and any(
                 inputs[each].unit not in ("", "s") for each in self.half_lives.values() if each in inputs
             ):
-                raise RadlimitsError(
-                    tr(
-                        'with units = "labels", {nuclide} needs an input in the unit of the others.',
-                        nuclide=nuclide,
-                    )
+                raise bad_input(
+                    'with units = "labels", {nuclide} needs an input in the unit of the others.',
+                    nuclide=nuclide,
                 )
             entry = _datum(name, value, uncertainty, source, NuclearDatum(nuclide, HALF_LIFE))
             inputs[name] = structs.replace(entry, unit="s", dimension=DIMENSIONLESS if labels else TIME)

@@ -8,7 +8,7 @@ from typing import TypeAlias
 from msgspec import Struct
 from msgspec.structs import replace
 
-from radlimits.base.errors import RadlimitsError
+from radlimits.base.errors import bad_input
 from radlimits.base.language import tr
 from radlimits.base.units import DIMENSIONLESS, TIME, Dimension
 from radlimits.model.conversion_factors import may_convert
@@ -59,13 +59,11 @@ def fitted(kind: Kind, target: Kind, what: str) -> Kind:
     if kind.constant == 0 and not target.date:
         return replace(target, constant=0.0)
     if kind.dimension != target.dimension or kind.date != target.date:
-        raise RadlimitsError(
-            tr(
-                "the units do not fit: {what} must be {target}, but is {kind}.",
-                what=what,
-                target=target,
-                kind=kind,
-            )
+        raise bad_input(
+            "the units do not fit: {what} must be {target}, but is {kind}.",
+            what=what,
+            target=target,
+            kind=kind,
         )
     return converted(kind, target.scale)
 
@@ -82,13 +80,11 @@ def alike(kinds: Sequence[Kind], action: str) -> Kind:
     first = next((kind for kind in kinds if kind.constant != 0), kinds[0])
     for kind in kinds:
         if kind.constant != 0 and (kind.dimension != first.dimension or kind.date != first.date):
-            raise RadlimitsError(
-                tr(
-                    "the units do not fit: cannot {action} {first} and {other}.",
-                    action=action,
-                    first=first,
-                    other=kind,
-                )
+            raise bad_input(
+                "the units do not fit: cannot {action} {first} and {other}.",
+                action=action,
+                first=first,
+                other=kind,
             )
     common = merged(first, kinds)
     for kind in kinds:
@@ -145,7 +141,7 @@ def _with_date(operator: str, left: Kind, right: Kind) -> Kind:
     date, shift = (left, right) if left.date else (right, left)
     if operator == "+" or (operator == "-" and left.date):
         return merged(date, [fitted(shift, DURATION, tr("what shifts a date"))])
-    raise RadlimitsError(tr("dates can only be subtracted from each other, or shifted by a time."))
+    raise bad_input("dates can only be subtracted from each other, or shifted by a time.")
 
 
 def _folded(operator: str, left: float, right: float) -> float | None:

@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from radlimits.base.errors import RadlimitsError
+from radlimits.base.errors import bad_input
 from radlimits.base.language import joined, tr
 from radlimits.base.size_limits import MAX_BLOCK_CELLS, MAX_BLOCK_ROWS, MAX_FORMULA_PARTS
 from radlimits.equations.parser import is_name
@@ -35,13 +35,11 @@ class Rows:
         self.count = self._common_length()
         for number in skip:
             if not 1 <= number <= self.count:
-                raise RadlimitsError(
-                    tr(
-                        "there is no row {number}; rows count from 1 to {count}.",
-                        number=number,
-                        count=self.count,
-                    ),
+                raise bad_input(
+                    "there is no row {number}; rows count from 1 to {count}.",
                     f"{place}.skip",
+                    number=number,
+                    count=self.count,
                 )
         self.skipped = sorted(set(skip))
         self.numbers = sorted(set(range(1, self.count + 1)) - set(skip))
@@ -53,13 +51,9 @@ class Rows:
         }
         for name, key in self._keys.items():
             if not is_name(name) or (key != name and name in data):
-                raise RadlimitsError(
-                    tr('"{name}" cannot be the name of an input here.', name=name), f"{place}.{key}"
-                )
+                raise bad_input('"{name}" cannot be the name of an input here.', f"{place}.{key}", name=name)
             if name in self._parameters:
-                raise RadlimitsError(
-                    tr("{name} is a parameter too; rename one.", name=name), f"{place}.{key}"
-                )
+                raise bad_input("{name} is a parameter too; rename one.", f"{place}.{key}", name=name)
         self._parsed: dict[tuple[str, str], Formula] = {}
         self._varying = self._varying_keys()
         self._check_size()
@@ -96,9 +90,7 @@ class Rows:
             or key in self._inherited
             or not all(n in self._builder.inputs for n in names)
         ):
-            raise RadlimitsError(
-                tr("a list of numbers is expected, one for each row."), f"{self._place}.{key}"
-            )
+            raise bad_input("a list of numbers is expected, one for each row.", f"{self._place}.{key}")
         return names
 
     def formula(self, key: str, number: int) -> Formula | None:
@@ -111,16 +103,14 @@ class Rows:
             listed = joined(
                 tr("{name} has {length}", name=key, length=length) for length, key in lengths.items()
             )
-            raise RadlimitsError(tr("the lists differ in length: {listed}.", listed=listed), self._place)
+            raise bad_input("the lists differ in length: {listed}.", self._place, listed=listed)
         count = next(iter(lengths), 1)
         if not 0 < count <= MAX_BLOCK_ROWS:
-            raise RadlimitsError(
-                tr(
-                    "a block needs from 1 to {limit:,} rows, not {count:,}.",
-                    limit=MAX_BLOCK_ROWS,
-                    count=count,
-                ),
+            raise bad_input(
+                "a block needs from 1 to {limit:,} rows, not {count:,}.",
                 self._place,
+                limit=MAX_BLOCK_ROWS,
+                count=count,
             )
         return count
 
@@ -130,17 +120,16 @@ class Rows:
         for (key, _), formula in self._parsed.items():
             builder.formula_part_count += len(formula.steps) * (self.count if key in self._varying else 1)
         if builder.cell_count > MAX_BLOCK_CELLS:
-            raise RadlimitsError(
-                tr("all blocks together may have {limit:,} rows times keys.", limit=MAX_BLOCK_CELLS),
-                self._place,
+            raise bad_input(
+                "all blocks together may have {limit:,} rows times keys.", self._place, limit=MAX_BLOCK_CELLS
             )
         if builder.formula_part_count > MAX_FORMULA_PARTS:
-            cause = tr(
+            raise bad_input(
                 "the formulas of all rows together may have {limit:,} names, numbers and operators. Move what "
                 "the rows have in common to the equations.",
+                self._place,
                 limit=MAX_FORMULA_PARTS,
             )
-            raise RadlimitsError(cause, self._place)
 
     def _parse(self, key: str, text: str) -> Formula:
         if (key, text) not in self._parsed:
@@ -190,8 +179,6 @@ class Rows:
     def _correlate(self, key: str, r: object) -> None:
         place = f"{self._place}.{key}.r"
         if isinstance(r, bool) or not isinstance(r, int | float) or key not in self._varying:
-            raise RadlimitsError(
-                tr("r is a number: the correlation between any two entries of a list."), place
-            )
+            raise bad_input("r is a number: the correlation between any two entries of a list.", place)
         names = [self._name(key, number) for number in self.numbers]
         self._builder.correlate(names, float(r), place, group=self._name(key, 1))

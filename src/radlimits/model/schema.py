@@ -12,7 +12,7 @@ import msgspec
 import numpy as np
 from msgspec import Struct
 
-from radlimits.base.errors import RadlimitsError, suggestion
+from radlimits.base.errors import RadlimitsError, bad_input, suggestion
 from radlimits.base.language import any_of, english, tr
 from radlimits.base.size_limits import MAX_MODEL_NESTING
 from radlimits.equations.parser import is_name
@@ -97,20 +97,18 @@ def read_table(raw: object, table: type[_Table], place: str) -> _Table:
     except msgspec.ValidationError as error:
         problem = str(error)
     if not isinstance(raw, dict):
-        raise RadlimitsError(tr("a table is expected here, not {raw!r:.60}.", raw=raw), place)
+        raise bad_input("a table is expected here, not {raw!r:.60}.", place, raw=raw)
     fields = _field_types(table)
     for key in raw:
         if key not in fields:
             hint = suggestion(key, fields) or tr(" The keys here are: {fields}.", fields=", ".join(fields))
-            raise RadlimitsError(tr('unknown key "{key}".{hint}', key=key, hint=hint), place)
+            raise bad_input('unknown key "{key}".{hint}', place, key=key, hint=hint)
     if missing := re.match(r"Object missing required field `(\w+)`$", problem):
-        raise RadlimitsError(
-            tr(
-                'the key "{key}" is missing.{choices}',
-                key=missing[1],
-                choices=_choices(fields[missing[1]]),
-            ),
+        raise bad_input(
+            'the key "{key}" is missing.{choices}',
             place,
+            key=missing[1],
+            choices=_choices(fields[missing[1]]),
         )
     problem, _, path = problem.partition(" - at `$.")
     key = re.split(r"[\[`.]", path)[0]
@@ -129,11 +127,11 @@ def read_table(raw: object, table: type[_Table], place: str) -> _Table:
 def check_name(name: str, place: str) -> None:
     """Refuse a name that equations could not use."""
     if not is_name(name):
-        cause = tr(
+        raise bad_input(
             '"{name:.60}" is no name. A name is letters, digits and _, and does not start with a digit.',
+            place,
             name=name,
         )
-        raise RadlimitsError(cause, place)
 
 
 def given_keys(table: Struct, *keys: str) -> list[str]:
@@ -161,16 +159,15 @@ def plain(value: object, place: str = "", depth: int = 0) -> Any:
     """Return a copy of a document in TOML's types, in which every number is finite."""
     if isinstance(value, str | bool | date | time):
         if value != value:
-            raise RadlimitsError(tr("the date is missing."), place)
+            raise bad_input("the date is missing.", place)
         return value
     if isinstance(value, int | float):
         if not abs(value) < 1e300 and not (math.inf == abs(value) and place.endswith(".range")):
-            raise RadlimitsError(tr("a finite number below 1e300 is expected."), place)
+            raise bad_input("a finite number below 1e300 is expected.", place)
         return float(value) if isinstance(value, float) else value
     if depth > MAX_MODEL_NESTING:
-        raise RadlimitsError(
-            tr("this is nested more than {limit} deep, or contains itself.", limit=MAX_MODEL_NESTING),
-            place[:100],
+        raise bad_input(
+            "this is nested more than {limit} deep, or contains itself.", place[:100], limit=MAX_MODEL_NESTING
         )
     if isinstance(value, Mapping):
         prefix = f"{place}." if place else ""
@@ -186,7 +183,7 @@ def plain(value: object, place: str = "", depth: int = 0) -> Any:
         if set(map(type, value)) <= {int, float} and all(abs(entry) < 1e300 for entry in value):
             return list(value)
         return [plain(entry, place, depth + 1) for entry in value]
-    raise RadlimitsError(tr("a model cannot hold {value!r:.60}.", value=value), place)
+    raise bad_input("a model cannot hold {value!r:.60}.", place, value=value)
 
 
 def _is_moderate(array: Any) -> bool:

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import replace
 
-from radlimits.base.errors import RadlimitsError, suggestion
+from radlimits.base.errors import RadlimitsError, bad_input, suggestion
 from radlimits.base.language import quoted, tr, trn
 from radlimits.base.notices import Notice
 from radlimits.base.size_limits import MAX_ARGUMENTS, MAX_OUTPUTS
@@ -35,14 +35,15 @@ BUILT_IN = frozenset({*FUNCTIONS, *_ARGUMENTS, *_NAMES_FIRST})
 def validated(definition: Definition) -> Definition:
     """Return `definition` with the warnings that it deserves, or refuse it."""
     if len(definition.outputs) > MAX_OUTPUTS:
-        raise RadlimitsError(tr("a model may have {limit} outputs. Split it.", limit=MAX_OUTPUTS), "outputs")
+        raise bad_input("a model may have {limit} outputs. Split it.", "outputs", limit=MAX_OUTPUTS)
     _check_names(definition)
     definition.in_order(definition.needs)
     for block in definition.blocks:
         if circular := set(block.results).intersection(definition.in_order(block.needs)):
-            raise RadlimitsError(
-                tr("circular definition: the block uses its own result {circular}.", circular=min(circular)),
+            raise bad_input(
+                "circular definition: the block uses its own result {circular}.",
                 block.place,
+                circular=min(circular),
             )
     for output in definition.outputs.values():
         _check_limits(definition, output)
@@ -74,8 +75,8 @@ def _check_names(definition: Definition) -> None:
     known = definition.needs
     for name, formula in definition.equations.items():
         if name in definition.inputs:
-            raise RadlimitsError(
-                tr("{name} has an equation and is an input too; remove one.", name=name), formula.place
+            raise bad_input(
+                "{name} has an equation and is an input too; remove one.", formula.place, name=name
             )
     functions = BUILT_IN.union(*[block.functions for block in definition.blocks])
     checked_calls = set()
@@ -112,9 +113,8 @@ def _check_calls(definition: Definition, formula: Formula, functions: frozenset[
         if not isinstance(call, Call):
             continue
         if call.function not in functions and formula.resolve(call.function) in definition.needs:
-            raise RadlimitsError(
-                tr('{function} is no function; is a * missing before "("?', function=call.function),
-                formula.place,
+            raise bad_input(
+                '{function} is no function; is a * missing before "("?', formula.place, function=call.function
             )
         _require([call.function], functions, formula.place, tr("unknown function"))
         least, most = _ARGUMENTS.get(call.function, (1, 1))
@@ -125,26 +125,24 @@ def _check_calls(definition: Definition, formula: Formula, functions: frozenset[
                 else tr("{least} to {most} arguments", least=least, most=most)
             )
             hint = tr(" Decimals take a point.") if len(call.arguments) > most else ""
-            cause = tr(
+            raise bad_input(
                 "{function}() takes {wanted}, not {count}.{hint}",
+                formula.place,
                 function=call.function,
                 wanted=wanted,
                 count=len(call.arguments),
                 hint=hint,
             )
-            raise RadlimitsError(cause, formula.place)
         if not all(isinstance(each, Name) for each in call.arguments[: _NAMES_FIRST.get(call.function, 0)]):
-            cause = tr(
+            raise bad_input(
                 "{function}() takes the name of a quantity here; give the expression an equation.",
+                formula.place,
                 function=call.function,
             )
-            raise RadlimitsError(cause, formula.place)
         if call.function == "decay":
             first, *times = (_is_half_life(definition, formula, each) for each in call.arguments)
             if any(times) and not first:
-                raise RadlimitsError(
-                    tr("decay() takes the half-life first, and then the time."), formula.place
-                )
+                raise bad_input("decay() takes the half-life first, and then the time.", formula.place)
 
 
 def _is_half_life(definition: Definition, formula: Formula, argument: Expression) -> bool:
@@ -213,23 +211,23 @@ def _check_correlations(definition: Definition) -> None:
     for correlation in definition.correlations:
         for name in correlation.between:
             if name in definition.needs and name not in definition.inputs:
-                cause = tr(
+                raise bad_input(
                     "{name} is computed, so its correlations follow from its inputs. Name inputs here.",
+                    correlation.place,
                     name=name,
                 )
-                raise RadlimitsError(cause, correlation.place)
         _require(correlation.between, definition.inputs, correlation.place, tr("unknown input"))
         first_shared: dict[str, str] = {}
         for name in correlation.between:
             for earlier in places.setdefault(name, set()):
                 if earlier in first_shared:
-                    cause = tr(
+                    raise bad_input(
                         "{first_shared} and {name} are already correlated in {earlier}.",
+                        correlation.place,
                         first_shared=first_shared[earlier],
                         name=name,
                         earlier=earlier,
                     )
-                    raise RadlimitsError(cause, correlation.place)
                 first_shared[earlier] = name
             places[name].add(correlation.place)
 

@@ -5,8 +5,7 @@ import os
 from collections.abc import Collection, Iterator, Mapping
 from typing import Any
 
-from radlimits.base.errors import RadlimitsError
-from radlimits.base.language import tr
+from radlimits.base.errors import bad_input
 from radlimits.blocks.registry import block_kind, block_kinds
 from radlimits.model.schema import GROUPS, lists_in
 
@@ -58,9 +57,7 @@ def data_files_in(
     for key in keys:
         if key.removesuffix(".file") in known:
             if not isinstance(given[key], str | os.PathLike):
-                raise RadlimitsError(
-                    tr("the path of one file is expected, not {given!r:.60}.", given=given[key]), key
-                )
+                raise bad_input("the path of one file is expected, not {given!r:.60}.", key, given=given[key])
             files[key.removesuffix(".file")] = os.path.abspath(given[key])
     return files, {key: value for key, value in given.items() if str(key).removesuffix(".file") not in files}
 
@@ -123,6 +120,6 @@ def _as_inputs(raw: Any, unit: str, document: Mapping[str, Any], name: str) -> A
         return {"value": [named.get("value", 0.0)], "unit": named.get("unit", "")}
     if isinstance(named, int | float) or name.endswith(".time"):
         return {"value": [1.0], "unit": unit}
-    raise RadlimitsError(
-        tr("{name} is a formula in the model, so a table cannot set its rows. Set what it uses.", name=name)
+    raise bad_input(
+        "{name} is a formula in the model, so a table cannot set its rows. Set what it uses.", name=name
     )

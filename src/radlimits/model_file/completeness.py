@@ -3,7 +3,7 @@
 from collections.abc import Collection, Iterable, Mapping
 from typing import Any
 
-from radlimits.base.errors import RadlimitsError
+from radlimits.base.errors import bad_input
 from radlimits.base.language import tr
 from radlimits.model.definition import Definition
 from radlimits.model_file.block_tables import entries, owners
@@ -27,12 +27,10 @@ def require_per_sample(definition: Definition, given: Collection[str]) -> None:
     """Refuse a sample that gives only some of the inputs that belong to each sample. `given` may name columns."""
     missing = [name for name in definition.per_sample if name not in given and _column(name) not in given]
     if missing and len(missing) < len(definition.per_sample):
-        raise RadlimitsError(
-            tr(
-                "this sample lacks {missing}. The model marks these inputs as per_sample, so give all of them or "
-                "none; the model's own values belong to another sample.",
-                missing=_listed(missing),
-            )
+        raise bad_input(
+            "this sample lacks {missing}. The model marks these inputs as per_sample, so give all of them or "
+            "none; the model's own values belong to another sample.",
+            missing=_listed(missing),
         )
 
 

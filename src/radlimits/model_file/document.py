@@ -7,8 +7,8 @@ from dataclasses import replace
 from datetime import date, time
 from typing import Any
 
-from radlimits.base.errors import RadlimitsError, located
-from radlimits.base.language import english, tr
+from radlimits.base.errors import bad_input, located
+from radlimits.base.language import english
 from radlimits.base.notices import Notice
 from radlimits.base.size_limits import MAX_BLOCKS, MAX_CORRELATED_INPUTS, MAX_EQUATIONS, MAX_INPUTS
 from radlimits.blocks.registry import BLOCK_KEYS, block_kinds
@@ -60,22 +60,22 @@ def read_document(
         builder.add(name, raw, f"inputs.{name}")
     equations = _equations(top.equations)
     for name in equations.keys() & builder.equations:
-        raise RadlimitsError(
-            tr("{name} has an equation and is an input too; remove one.", name=name), equations[name].place
+        raise bad_input(
+            "{name} has an equation and is an input too; remove one.", equations[name].place, name=name
         )
     blocks = _blocks(document, builder)
     stated = [_correlation(raw, f"correlations[{n}]") for n, raw in enumerate(top.correlations, 1)]
     if len({name for each in stated for name in each.between}) > MAX_CORRELATED_INPUTS:
-        cause = tr(
+        raise bad_input(
             "at most {limit:,} inputs may be correlated. Give what they share its own input.",
+            "correlations",
             limit=MAX_CORRELATED_INPUTS,
         )
-        raise RadlimitsError(cause, "correlations")
     if not top.outputs:
-        raise RadlimitsError(tr("the model has no output. Add a table such as [outputs.c] for each result."))
+        raise bad_input("the model has no output. Add a table such as [outputs.c] for each result.")
     reporting = read_table(top.report, Reporting, "report")
     if reporting.k <= 0:
-        raise RadlimitsError(tr("the coverage factor must be above zero."), "report.k")
+        raise bad_input("the coverage factor must be above zero.", "report.k")
     outputs = {name: _output(name, raw, builder, equations) for name, raw in top.outputs.items()}
     definition = Definition(
         title=top.title,
@@ -103,7 +103,7 @@ def read_document(
 def sample_text(value: object, key: str) -> str:
     """Return an entry of `[sample]` as text."""
     if isinstance(value, list | dict):
-        raise RadlimitsError(tr("text, a number or a date is expected."), f"sample.{key}")
+        raise bad_input("text, a number or a date is expected.", f"sample.{key}")
     return value.isoformat() if isinstance(value, date | time) else str(value)
 
 
@@ -114,8 +114,8 @@ def _blocks(document: Mapping[str, Any], builder: ModelBuilder) -> list[Block]:
             place = f"{kind.key}.{name}"
             check_name(name, place)
             if name in blocks or name in BUILT_IN:
-                raise RadlimitsError(
-                    tr("another block or a function is called {name}; choose another name.", name=name), place
+                raise bad_input(
+                    "another block or a function is called {name}; choose another name.", place, name=name
                 )
             table = read_table(raw, kind.table, place)
             header = BlockHeader(
@@ -125,42 +125,39 @@ def _blocks(document: Mapping[str, Any], builder: ModelBuilder) -> list[Block]:
                 continue
             blocks[name] = block
             for result in filter(builder.defines, block.results):
-                raise RadlimitsError(
-                    tr("{result} is both a result and a datum of the block; rename one.", result=result),
-                    place,
+                raise bad_input(
+                    "{result} is both a result and a datum of the block; rename one.", place, result=result
                 )
     return list(blocks.values())
 
 
 def _check_format(version: object) -> None:
     if version is None:
-        raise RadlimitsError(
-            tr('the line "format = {format}" is missing from the top of the model.', format=FORMAT)
-        )
+        raise bad_input('the line "format = {format}" is missing from the top of the model.', format=FORMAT)
     if isinstance(version, int) and version > FORMAT:
-        raise RadlimitsError(
-            tr(
-                "the model has format {version}, which needs a newer radlimits; this reads {format}.",
-                version=version,
-                format=FORMAT,
-            )
+        raise bad_input(
+            "the model has format {version}, which needs a newer radlimits; this reads {format}.",
+            version=version,
+            format=FORMAT,
         )
     if version != FORMAT:
-        raise RadlimitsError(
-            tr("unknown format {version!r:.40}; write format = {format}.", version=version, format=FORMAT),
+        raise bad_input(
+            "unknown format {version!r:.40}; write format = {format}.",
             "format",
+            version=version,
+            format=FORMAT,
         )
 
 
 def _check_size(top: TopTable) -> None:
     if len(top.inputs) > MAX_INPUTS:
-        raise RadlimitsError(
-            tr("a model may have {limit:,} inputs. Give many samples in a table.", limit=MAX_INPUTS), "inputs"
+        raise bad_input(
+            "a model may have {limit:,} inputs. Give many samples in a table.", "inputs", limit=MAX_INPUTS
         )
     if len(_EQUATION_START.findall(top.equations)) > MAX_EQUATIONS:
-        raise RadlimitsError(tr("a model may have {limit:,} equations.", limit=MAX_EQUATIONS), "equations")
+        raise bad_input("a model may have {limit:,} equations.", "equations", limit=MAX_EQUATIONS)
     if sum(len(getattr(top, key)) for key in BLOCK_KEYS) > MAX_BLOCKS:
-        raise RadlimitsError(tr("a model may have {limit} blocks. Split it.", limit=MAX_BLOCKS))
+        raise bad_input("a model may have {limit} blocks. Split it.", limit=MAX_BLOCKS)
 
 
 def _equations(text: str) -> dict[str, Formula]:
@@ -169,13 +166,13 @@ def _equations(text: str) -> dict[str, Formula]:
     lines: dict[str, int] = {}
     for equation in parsed:
         if equation.name in lines:
-            cause = tr(
+            raise bad_input(
                 "{name} is defined twice, in lines {first} and {second}.",
+                "equations",
                 name=equation.name,
                 first=lines[equation.name],
                 second=equation.line,
             )
-            raise RadlimitsError(cause, "equations")
         lines[equation.name] = equation.line
     return {each.name: Formula.of(each.expression, equation_place(each.name)) for each in parsed}
 
@@ -225,29 +222,28 @@ def _output(name: str, raw: object, builder: ModelBuilder, equations: Mapping[st
     table = read_table(raw, OutputTable, place)
     if table.quantity not in ("", name):
         if name in equations or builder.defines(name):
-            cause = tr(
-                "{name} is an input or has an equation, so it cannot name another quantity too.", name=name
+            raise bad_input(
+                "{name} is an input or has an equation, so it cannot name another quantity too.",
+                place,
+                name=name,
             )
-            raise RadlimitsError(cause, place)
         builder.add_equation(name, Formula.naming(table.quantity, f"{place}.quantity"))
     scale, dimension = read_unit(table.unit, builder.settings, place)
     for key in given_keys(table, "gross", "uncertainty_at_zero", "guideline"):
         if not table.limits and getattr(table, key) != []:
-            raise RadlimitsError(tr("limits = false does not go with {key}.", key=key), place)
+            raise bad_input("limits = false does not go with {key}.", place, key=key)
     if table.guideline is not None and table.guideline <= 0:
-        raise RadlimitsError(tr("a guideline value must be above zero."), f"{place}.guideline")
+        raise bad_input("a guideline value must be above zero.", f"{place}.guideline")
     at_zero = table.uncertainty_at_zero
     if at_zero is not None and (table.gross or table.interpolate_from):
-        raise RadlimitsError(
-            tr("uncertainty_at_zero stands in place of a gross quantity; give one of them."), place
-        )
+        raise bad_input("uncertainty_at_zero stands in place of a gross quantity; give one of them.", place)
     if isinstance(at_zero, float) and at_zero < 0:
-        raise RadlimitsError(tr("an uncertainty cannot be negative."), f"{place}.uncertainty_at_zero")
+        raise bad_input("an uncertainty cannot be negative.", f"{place}.uncertainty_at_zero")
     shares = table.shares
     if isinstance(shares, list) and any(isinstance(share, float) and share < 0 for share in shares):
-        raise RadlimitsError(tr("a share cannot be negative."), f"{place}.shares")
+        raise bad_input("a share cannot be negative.", f"{place}.shares")
     if shares and all(share == 0 for share in shares):
-        raise RadlimitsError(tr("at least one share must be above zero."), f"{place}.shares")
+        raise bad_input("at least one share must be above zero.", f"{place}.shares")
     return Output(
         name=name,
         unit=table.unit,
@@ -273,7 +269,7 @@ def _output(name: str, raw: object, builder: ModelBuilder, equations: Mapping[st
 def _conformity(raw: object, place: str) -> Conformity:
     conformity = read_table(raw, Conformity, place)
     if conformity.upper is None and conformity.lower is None:
-        raise RadlimitsError(tr("give the limit to keep: upper, lower or both."), place)
+        raise bad_input("give the limit to keep: upper, lower or both.", place)
     if conformity.upper is not None and conformity.lower is not None:
         read_range((conformity.lower, conformity.upper), place)
     return conformity
@@ -283,8 +279,8 @@ def _correlation(raw: object, place: str) -> Correlation:
     table = read_table(raw, CorrelationTable, place)
     amount = table.covariance if table.r is None else table.r
     if amount is None or len(given_keys(table, "r", "covariance")) > 1:
-        raise RadlimitsError(tr("give either r or covariance."), place)
+        raise bad_input("give either r or covariance.", place)
     count = len(table.between)
     if len(set(table.between)) < count or count < 2 or (count > 2 and table.r is None):
-        raise RadlimitsError(tr("between names two different inputs, or with r two or more."), place)
+        raise bad_input("between names two different inputs, or with r two or more.", place)
     return Correlation(tuple(table.between), _number_or_formula(amount, place), table.r is None, place)

@@ -12,7 +12,7 @@ from msgspec.structs import replace
 
 from radlimits.base.arrays import Values
 from radlimits.base.dates import seconds_of, seconds_of_clock_times
-from radlimits.base.errors import RadlimitsError, located, suggestion
+from radlimits.base.errors import RadlimitsError, bad_input, located, suggestion
 from radlimits.base.language import tr
 from radlimits.base.parsing import parse_date, parse_number, thousands_meant
 from radlimits.evaluation.scope import spread_variable
@@ -66,7 +66,7 @@ def read_overrides(definition: Definition, given: Mapping[str, Any]) -> Override
         variable = spread_variable(name) if form else name
         with located(key):
             if variable in values:
-                raise RadlimitsError(tr("{variable} is given twice.", variable=variable))
+                raise bad_input("{variable} is given twice.", variable=variable)
             if form:
                 _check_form(definition, entry, form)
                 forms[name] = form
@@ -80,15 +80,13 @@ def read_overrides(definition: Definition, given: Mapping[str, Any]) -> Override
     for name in values.keys() - forms.keys():
         area = definition.inputs.get(name)
         if area and area.is_area and area.spread and isinstance(area.spread.amount, float):
-            raise RadlimitsError(
-                tr("a new area needs its own uncertainty: set u({name}) too.", name=name), name
-            )
+            raise bad_input("a new area needs its own uncertainty: set u({name}) too.", name, name=name)
     lengths = {len(column): name for name, column in values.items() if isinstance(column, np.ndarray)}
     if len(lengths) > 1:
         listed = ", ".join(
             tr("{name} has {length}", name=name, length=length) for length, name in lengths.items()
         )
-        raise RadlimitsError(tr("the arrays differ in length: {listed}.", listed=listed))
+        raise bad_input("the arrays differ in length: {listed}.", listed=listed)
     return Overrides(values, frozenset(forms.items()), sample)
 
 
@@ -99,13 +97,11 @@ def _require_companions(definition: Definition, values: Mapping[str, Values]) ->
         if entry and entry.set_with and (np.ndim(value) or value != entry.value):
             companions = (each for each in definition.inputs if each.partition("[")[0] in entry.set_with)
             if missing := [each for each in companions if each not in values]:
-                raise RadlimitsError(
-                    tr(
-                        "the model's {missing} belong to its own {name}. Set them too.",
-                        missing=", ".join(missing),
-                        name=name,
-                    ),
+                raise bad_input(
+                    "the model's {missing} belong to its own {name}. Set them too.",
                     name,
+                    missing=", ".join(missing),
+                    name=name,
                 )
 
 
@@ -116,7 +112,7 @@ def _of_series(
     found = {}
     for name, given in repeats.items():
         if name in values:
-            raise RadlimitsError(tr("give the mean {name} or its repeats, not both.", name=name))
+            raise bad_input("give the mean {name} or its repeats, not both.", name=name)
         found[name], scatter = mean_and_scatter(definition.inputs[name], given)
         if scatter_variable(name) in definition.values:
             found[scatter_variable(name)] = scatter
@@ -149,18 +145,16 @@ def input_named(definition: Definition, name: str) -> Input:
         if spelling in definition.inputs:
             return definition.inputs[spelling]
     if name in definition.needs:
-        raise RadlimitsError(tr("{name} is computed, and only inputs can be set.", name=name))
+        raise bad_input("{name} is computed, and only inputs can be set.", name=name)
     if rows := [each for each in definition.inputs if each.startswith(f"{name.partition('[')[0]}[")]:
-        raise RadlimitsError(
-            tr(
-                'the model has no input "{name}"; the rows are {first} to {last}.',
-                name=name,
-                first=rows[0],
-                last=rows[-1],
-            )
+        raise bad_input(
+            'the model has no input "{name}"; the rows are {first} to {last}.',
+            name=name,
+            first=rows[0],
+            last=rows[-1],
         )
-    raise RadlimitsError(
-        tr('the model has no input "{name}".{hint}', name=name, hint=suggestion(name, definition.inputs))
+    raise bad_input(
+        'the model has no input "{name}".{hint}', name=name, hint=suggestion(name, definition.inputs)
     )
 
 
@@ -172,15 +166,13 @@ def with_given_spread(entry: Input, form: str) -> Input:
 
 def _check_form(definition: Definition, entry: Input, form: str) -> None:
     if any(each.preset and entry.name in (each.name, each.time) for each in definition.inputs.values()):
-        raise RadlimitsError(
-            tr("with preset counts, the uncertainties of count and time follow from the count.")
-        )
+        raise bad_input("with preset counts, the uncertainties of count and time follow from the count.")
     if entry.counted and "." in entry.name and entry.name.rpartition(".")[2].startswith("counts"):
-        raise RadlimitsError(tr("the counts of a fit are Poisson counts; their uncertainty cannot be set."))
+        raise bad_input("the counts of a fit are Poisson counts; their uncertainty cannot be set.")
     if form == "hw" and entry.distribution not in HALF_WIDTH_RATIOS:
-        raise RadlimitsError(tr("{name} is not rectangular or triangular; set u({name}).", name=entry.name))
+        raise bad_input("{name} is not rectangular or triangular; set u({name}).", name=entry.name)
     if form == "u_rel" and entry.date:
-        raise RadlimitsError(tr("a date has no relative uncertainty."))
+        raise bad_input("a date has no relative uncertainty.")
 
 
 def _numbers(raw: Any) -> Values:
@@ -192,9 +184,7 @@ def _numbers(raw: Any) -> Values:
             raise TypeError
         numbers = numbers.astype(np.float64)
     except (TypeError, ValueError, OverflowError):
-        raise RadlimitsError(
-            tr("a number or a list of numbers is expected, not {raw!r:.60}.", raw=raw)
-        ) from None
+        raise bad_input("a number or a list of numbers is expected, not {raw!r:.60}.", raw=raw) from None
     if isinstance(raw, np.ndarray) and np.ma.isMaskedArray(raw):
         numbers = np.where(np.ma.getmaskarray(raw), np.nan, numbers)
     return numbers if numbers.ndim else float(numbers)
@@ -215,7 +205,7 @@ def _dates(raw: Any, time_zone: str | None, kind: str) -> tuple[Values, Any]:
             seconds = seconds_of_clock_times(seconds, time_zone)
         return seconds if moments.ndim else float(seconds[0]), "aware" if time_zone or has_zone else "naive"
     if moments.ndim != 1 or moments.dtype.kind not in "OU":
-        raise RadlimitsError(tr("a date is expected, such as 2026-03-27T10:15, not {raw!r:.60}.", raw=raw))
+        raise bad_input("a date is expected, such as 2026-03-27T10:15, not {raw!r:.60}.", raw=raw)
     seconds, kinds = np.full(len(moments), np.nan), dict[str, Any]()
     for row, moment in enumerate(moments.tolist()):
         # An entry that is no date loses only its own sample.

@@ -8,8 +8,7 @@ from typing import Any
 import numpy as np
 
 from radlimits.base.arrays import Values
-from radlimits.base.errors import RadlimitsError
-from radlimits.base.language import tr
+from radlimits.base.errors import bad_input
 from radlimits.model.definition import Definition
 from radlimits.model.inputs import Input
 
@@ -32,8 +31,8 @@ def other_lengths(definition: Definition, keys: Sequence[str]) -> dict[str, int]
     lengths = {}
     for name, given in numbers.items():
         if sorted(given) != list(range(1, len(given) + 1)):
-            raise RadlimitsError(
-                tr("give the repeats as {name}[1], {name}[2] and so on, with none left out.", name=name), name
+            raise bad_input(
+                "give the repeats as {name}[1], {name}[2] and so on, with none left out.", name, name=name
             )
         series = definition.inputs[name].series
         if series and len(given) != len(series.observations):
@@ -54,7 +53,7 @@ def mean_and_scatter(entry: Input, repeats: Sequence[Values]) -> tuple[Values, V
     """Return the mean and the sample variance of the repeats, for one sample or many."""
     assert entry.series is not None
     if len({np.size(each) for each in repeats if np.ndim(each)}) > 1:
-        raise RadlimitsError(tr("the arrays of its repeats differ in length."), entry.name)
+        raise bad_input("the arrays of its repeats differ in length.", entry.name)
     table = np.array(np.broadcast_arrays(*repeats))
     mean = table.mean(axis=0)
     if entry.series.influences:

@@ -4,8 +4,7 @@ import re
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from typing import Any, NamedTuple, TypeAlias
 
-from radlimits.base.errors import RadlimitsError, located
-from radlimits.base.language import tr
+from radlimits.base.errors import bad_input, located
 from radlimits.blocks.registry import block_kind
 from radlimits.model.schema import GROUPS
 from radlimits.model_file.block_tables import entries
@@ -96,11 +95,11 @@ class RowKeys:
                     coverage = coverages[0] if column.lacks_coverage else coverage_factor(column.coverage)
                 columns[header] = RowColumn(column.header, path, coverage)
         if not columns:
-            raise RadlimitsError(
-                tr("no column is one of the block's keys: {keys:.300}.", keys=", ".join(self._stated))
+            raise bad_input(
+                "no column is one of the block's keys: {keys:.300}.", keys=", ".join(self._stated)
             )
         if len({(header.form != "", path) for header, path, _ in columns.values()}) < len(columns):
-            raise RadlimitsError(tr("two columns give the same key."))
+            raise bad_input("two columns give the same key.")
         return columns
 
     def refuse_near_miss(self, typed: str, columns: Collection[RowColumn], *, has_dates: bool) -> None:
@@ -114,17 +113,17 @@ class RowKeys:
         unset = {bare(path[-1]): key for key, path in self._stated.items() if path not in given}
         for near in get_close_matches(bare(name), unset, n=1, cutoff=_LEAST_LIKENESS):
             meant = Header(form, name, "").key(unset[near])
-            cause = tr(
+            raise bad_input(
                 'this nearly matches a key. Rename it to "{meant}", or to something else if it is none.',
+                column_place(typed),
                 meant=meant,
             )
-            raise RadlimitsError(cause, column_place(typed))
         if not form and (header_meant := key_meant(typed, unset.values(), has_dates=has_dates)):
-            cause = tr(
+            raise bad_input(
                 'this may be meant for a key. Rename it to "{header_meant}", or delete it if it is not.',
+                column_place(typed),
                 header_meant=header_meant,
             )
-            raise RadlimitsError(cause, column_place(typed))
 
     def _in_other_case(self, name: str) -> KeyPath | None:
         found = [path for key, path in self._stated.items() if key.casefold() == name.casefold()]

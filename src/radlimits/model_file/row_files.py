@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any
 
-from radlimits.base.errors import RadlimitsError, located
+from radlimits.base.errors import RadlimitsError, bad_input, located
 from radlimits.base.language import joined, quoted, tr
 from radlimits.blocks.registry import block_kinds
 from radlimits.model.files import Files
@@ -61,7 +61,7 @@ def _inlined(
     if "file" not in table:
         return table
     if not isinstance(table["file"], str):
-        raise RadlimitsError(tr("the name of a file is expected, in quotes."), f"{place}.file")
+        raise bad_input("the name of a file is expected, in quotes.", f"{place}.file")
     from radlimits.model_file.row_reading import with_rows
 
     with located(place):

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from radlimits.base.errors import RadlimitsError, located
+from radlimits.base.errors import RadlimitsError, bad_input, located
 from radlimits.base.language import joined, tr
 from radlimits.base.notices import Notice
 from radlimits.base.size_limits import MAX_BLOCK_ROWS
@@ -90,10 +90,10 @@ def _refuse_summaries(chunks: Sequence[Chunk], labels: Sequence[str]) -> None:
     # Further up, "mean of two" is rather a remark on a point.
     last = chunks[-1]
     if len(last) - 1 in labelled_summaries(last, labels):
-        cause = tr(
-            "its label names a total or a mean, which a fit must not take. Delete the row, or rename it."
+        raise bad_input(
+            "its label names a total or a mean, which a fit must not take. Delete the row, or rename it.",
+            row_place(sum(map(len, chunks))),
         )
-        raise RadlimitsError(cause, row_place(sum(map(len, chunks))))
 
 
 def _all_rows(source: Table) -> list[Chunk]:
@@ -104,7 +104,7 @@ def _all_rows(source: Table) -> list[Chunk]:
         if (count := count + len(chunk)) > MAX_BLOCK_ROWS:
             break
     if not 0 < count <= MAX_BLOCK_ROWS:
-        raise RadlimitsError(tr("a block needs from 1 to {limit:,} rows.", limit=MAX_BLOCK_ROWS))
+        raise bad_input("a block needs from 1 to {limit:,} rows.", limit=MAX_BLOCK_ROWS)
     return chunks
 
 
@@ -126,17 +126,15 @@ def _check_keys(
     for _, path, _ in columns:
         is_declared = _stated(path, table, block) is not None
         if path[0] == "inputs" and not is_declared and isinstance(inputs, dict) and path[1] in inputs:
-            raise RadlimitsError(
-                tr(
-                    "{name} is an input of the model; to give it for each row, declare inputs.{name} in the block.",
-                    name=path[1],
-                )
+            raise bad_input(
+                "{name} is an input of the model; to give it for each row, declare inputs.{name} in the block.",
+                name=path[1],
             )
     old_areas = table.get("net")
     if isinstance(old_areas, dict) and "value" in old_areas:
         is_of_old_areas = any(isinstance(old_areas.get(key), int | float | list) for key in SPREAD_KEYS)
         if is_of_old_areas and [header.form for header, path, _ in columns if path == ("net",)] == [""]:
-            raise RadlimitsError(tr('new areas need their own uncertainty: add a column "u(net)".'))
+            raise bad_input('new areas need their own uncertainty: add a column "u(net)".')
 
 
 def _stated(path: KeyPath, *tables: Mapping[str, Any]) -> Any:
@@ -167,15 +165,15 @@ def _add_columns(
                 and header.form != "u_rel"
                 and typed in chunks[0].fractions
             ):
-                raise RadlimitsError(
-                    tr('a cell that shows 25% holds 0.25. Name the column "{typed} [%]".', typed=typed)
+                raise bad_input(
+                    'a cell that shows 25% holds 0.25. Name the column "{typed} [%]".', typed=typed
                 )
         (table.setdefault(path[0], {}) if len(path) > 1 else table)[path[-1]] = merged
 
 
 def _stated_factor(text: str) -> float:
     if not is_stated(text):
-        raise RadlimitsError(tr("an expanded uncertainty needs its coverage in each row."))
+        raise bad_input("an expanded uncertainty needs its coverage in each row.")
     return coverage_factor(text)
 
 
@@ -195,12 +193,10 @@ def _with_units(
             )
             of_value = value_units.get(path, "") if header.form in ("u", "hw") else ""
             if not unit and of_value and stated and not same_size(of_value, stated):
-                raise RadlimitsError(
-                    tr(
-                        "it is open whether this is in {of_value} or in {stated}. Write the unit in the header.",
-                        of_value=of_value,
-                        stated=stated,
-                    )
+                raise bad_input(
+                    "it is open whether this is in {of_value} or in {stated}. Write the unit in the header.",
+                    of_value=of_value,
+                    stated=stated,
                 )
         if not header.form:
             value_units[path] = unit
@@ -225,19 +221,17 @@ def _label_keys(
         with located(column_place(typed)):
             if path == ("start",) and not header.form and entry is not None and has_dates(entry) != is_date:
                 if is_date:
-                    raise RadlimitsError(tr("the formulas of the block take start as numbers. Give it so."))
-                raise RadlimitsError(tr("the formulas of the block take start as dates. Give it so."))
+                    raise bad_input("the formulas of the block take start as numbers. Give it so.")
+                raise bad_input("the formulas of the block take start as dates. Give it so.")
             is_own = is_date or header.form == "u_rel" or path in (("counts",), ("energy",))
             if is_own or not header.unit or unit_of(entry):
                 continue
             unit = implied_unit(path[0], whole, inputs) or ("1" if converts(header.unit, "") else "")
             if not unit:
-                raise RadlimitsError(
-                    tr(
-                        'with units = "labels", the model does not say in which unit it takes {name}. Give it a unit '
-                        "in the block, or leave the unit out of the header.",
-                        name=path[-1],
-                    )
+                raise bad_input(
+                    'with units = "labels", the model does not say in which unit it takes {name}. Give it a unit '
+                    "in the block, or leave the unit out of the header.",
+                    name=path[-1],
                 )
         labelled = entry if isinstance(entry, dict) else {}
         if isinstance(entry, int | float | list) and header.form:
@@ -271,7 +265,7 @@ def _moments(cells: Cells) -> list[datetime]:
             for each, known in zip(cells.values.tolist(), offsets, strict=True)
         ]
     except OverflowError:
-        raise RadlimitsError(tr("a date must lie in the years 1 to 9999.")) from None
+        raise bad_input("a date must lie in the years 1 to 9999.") from None
 
 
 def unreadable(text: str, is_date: bool) -> str:
@@ -287,7 +281,7 @@ def _merged(inline: Any, key: str, header: Header, cells: list[Any]) -> Any:
     """Return a data key with a column in it. What the block says of the key's unit and uncertainty stays."""
     if key in ("counts", "energy"):
         if header.form:
-            raise RadlimitsError(tr("{key} takes no uncertainty.", key=key))
+            raise bad_input("{key} takes no uncertainty.", key=key)
         return (np.array(cells) * conversion(header.unit, "keV" if key == "energy" else "")).tolist()
     if header.form:
         return _with_spread(inline, header, cells)
@@ -296,16 +290,14 @@ def _merged(inline: Any, key: str, header: Header, cells: list[Any]) -> Any:
         entry.setdefault("unit", header.unit)
     if isinstance(cells[0], datetime):
         if header.unit.upper().startswith(("UTC", "GMT")):
-            raise RadlimitsError(
-                tr("leave the zone out of the header: set time_zone, or end each date with Z.")
-            )
+            raise bad_input("leave the zone out of the header: set time_zone, or end each date with Z.")
         return entry | {"value": cells}
     return entry | {"counts" if "counts" in entry else "value": _converted(cells, header.unit, entry)}
 
 
 def _with_spread(inline: Any, header: Header, cells: list[float]) -> dict[str, Any]:
     if inline is None or isinstance(inline, str):
-        raise RadlimitsError(tr("there is no value for this uncertainty."))
+        raise bad_input("there is no value for this uncertainty.")
     stated = inline if isinstance(inline, dict) else {"value": inline}
     entry = {key: value for key, value in stated.items() if key not in (*SPREAD_KEYS, "k")}
     if stated.keys() & {"half_width", "half_width_rel"}:

@@ -5,8 +5,7 @@ from typing import Any
 
 from radlimits.base import normal
 from radlimits.base.dates import zone_named
-from radlimits.base.errors import RadlimitsError, located
-from radlimits.base.language import tr
+from radlimits.base.errors import bad_input, located
 from radlimits.model.outputs import Settings
 from radlimits.model.schema import read_table
 from radlimits.model_file.schema import SettingsTable
@@ -23,10 +22,10 @@ def read_settings(raw: Mapping[str, Any]) -> Settings:
     alpha, k_alpha = _probability_and_quantile("alpha", table.alpha, table.k_alpha)
     beta, k_beta = _probability_and_quantile("beta", table.beta, table.k_beta)
     if not 1e-12 <= table.gamma <= 0.5:
-        cause = tr(
-            "gamma is the probability outside the interval, such as 0.05; it must lie between 0 and 0.5."
+        raise bad_input(
+            "gamma is the probability outside the interval, such as 0.05; it must lie between 0 and 0.5.",
+            "settings.gamma",
         )
-        raise RadlimitsError(cause, "settings.gamma")
     if table.time_zone is not None:
         with located("settings.time_zone"):
             zone_named(table.time_zone)
@@ -52,16 +51,12 @@ def changed_settings(raw: Mapping[str, Any], changes: Mapping[str, Any]) -> dict
 
 def _probability_and_quantile(key: str, probability: float | None, k: float | None) -> tuple[float, float]:
     if k is not None and probability is not None:
-        raise RadlimitsError(tr("give {key} or k_{key}, not both.", key=key), "settings")
+        raise bad_input("give {key} or k_{key}, not both.", "settings", key=key)
     if k is not None:
         if not 0 <= k <= 10:
-            raise RadlimitsError(
-                tr("the quantile must lie between 0 and 10, as 1.645 does."), f"settings.k_{key}"
-            )
+            raise bad_input("the quantile must lie between 0 and 10, as 1.645 does.", f"settings.k_{key}")
         return float(normal.cdf(-k)), k
     probability = _DEFAULT_PROBABILITY if probability is None else probability
     if not 1e-23 <= probability <= 0.5:
-        raise RadlimitsError(
-            tr("the probability must lie between 0 and 0.5, as 0.05 does."), f"settings.{key}"
-        )
+        raise bad_input("the probability must lie between 0 and 0.5, as 0.05 does.", f"settings.{key}")
     return probability, abs(float(normal.quantile(probability)))

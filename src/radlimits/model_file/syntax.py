@@ -4,7 +4,7 @@ import re
 import tomllib
 from typing import Any
 
-from radlimits.base.errors import RadlimitsError
+from radlimits.base.errors import RadlimitsError, bad_input
 from radlimits.base.language import any_of, english, tr
 from radlimits.base.notices import Notice
 from radlimits.base.parsing import thousands_meant
@@ -44,9 +44,7 @@ def parse_toml(text: str) -> dict[str, Any]:
     except RecursionError:
         raise RadlimitsError(_TOO_DEEP) from None
     except ValueError:
-        raise RadlimitsError(
-            tr("a whole number has thousands of digits. Use an exponent, as in 1.5e20.")
-        ) from None
+        raise bad_input("a whole number has thousands of digits. Use an exponent, as in 1.5e20.") from None
     _check_structure(text, document)
     _check_lists(text, bare)
     return document
@@ -65,18 +63,13 @@ def lost_thousands(text: str) -> list[Notice]:
 
 def _check_size(bare: str) -> None:
     if max(bare.count(","), bare.count("=") + bare.count("[")) > MAX_TOML_ENTRIES:
-        raise RadlimitsError(
-            tr(
-                "a model file may have {limit:,} keys, and as many list entries. Put rows in a file.",
-                limit=MAX_TOML_ENTRIES,
-            )
+        raise bad_input(
+            "a model file may have {limit:,} keys, and as many list entries. Put rows in a file.",
+            limit=MAX_TOML_ENTRIES,
         )
     if bare.count('"') > MAX_QUOTED_CHARACTERS:
-        raise RadlimitsError(
-            tr(
-                "a model file may have {limit:,} characters of text and formulas.",
-                limit=MAX_QUOTED_CHARACTERS,
-            )
+        raise bad_input(
+            "a model file may have {limit:,} characters of text and formulas.", limit=MAX_QUOTED_CHARACTERS
         )
 
 

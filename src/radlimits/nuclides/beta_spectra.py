@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from radlimits.base.arrays import Floats
-from radlimits.base.errors import RadlimitsError, located
+from radlimits.base.errors import bad_input, located
 from radlimits.base.language import tr
 from radlimits.nuclides.library import Beta, Library
 from radlimits.nuclides.names import canonical
@@ -47,14 +47,13 @@ def _branch_of(library: Library, nuclide: str, last: float) -> Beta:
     near = [beta for beta in branches if abs(beta.energy - last) <= _SAME_BRANCH * beta.energy]
     if not near:
         endpoints = ", ".join(f"{beta.energy:g}" for beta in branches) or tr("none")
-        cause = tr(
+        raise bad_input(
             "the beta spectrum of {nuclide} ends at {last:g} keV, where no branch ends (endpoints in keV: "
             "{endpoints}). Tabulate each branch up to its endpoint.",
             nuclide=nuclide,
             last=last,
             endpoints=endpoints,
         )
-        raise RadlimitsError(cause)
     return min(near, key=lambda beta: abs(beta.energy - last))
 
 
@@ -73,12 +72,11 @@ def _tabulated_branches(library: Library, nuclide: str) -> dict[Beta, Quadrature
         with located(rows[0].places[0]):
             quadrature = _tabulated(nuclide, energies, densities)
             if (beta := _branch_of(library, nuclide, energies[-1])) in branches:
-                cause = tr(
+                raise bad_input(
                     "two beta spectra of {nuclide} belong to the branch of {energy:g} keV. Keep one.",
                     nuclide=nuclide,
                     energy=beta.energy,
                 )
-                raise RadlimitsError(cause)
             branches[beta] = quadrature
     return branches
 
@@ -99,15 +97,15 @@ def computed_spectrum(beta: Beta, mass_number: int, points: int = _POINTS) -> Qu
     theory's. The mean of a function with a kink, such as a curve beyond its range, is within 0.3 %.
     """
     if beta.daughter_charge > _HIGHEST_CHARGE or beta.energy > _HIGHEST_KEV:
-        cause = tr(
+        raise bad_input(
             "a beta branch has daughter_Z {daughter_charge} and the endpoint {energy:g} keV. Spectra are "
             "computed up to {highest_charge} and {highest_kev:g} keV.",
+            beta.source,
             daughter_charge=beta.daughter_charge,
             energy=beta.energy,
             highest_charge=_HIGHEST_CHARGE,
             highest_kev=_HIGHEST_KEV,
         )
-        raise RadlimitsError(cause, beta.source)
     momentum = _MOMENTUM[beta.forbiddenness]
     sign = -1 if beta.particle == "beta+" else 1
     potential = _SCREENING_KEV * abs(beta.daughter_charge - sign) ** (4 / 3)
@@ -201,12 +199,11 @@ def _tabulated(nuclide: str, edges: Floats, densities: Floats) -> Quadrature:
         and min(np.diff(edges).min(), densities.max()) > 0
     )
     if not is_sound:
-        cause = tr(
+        raise bad_input(
             "the beta spectrum of {nuclide} cannot be used. Give two or more rising energies from 0 keV up, each "
             "with a density that is not negative, and not all densities 0.",
             nuclide=nuclide,
         )
-        raise RadlimitsError(cause)
     nodes, widths = _legendre(max(2, math.ceil(_POINTS / (len(edges) - 1))))
     steps = np.diff(edges)[:, None]
     energies = (edges[:-1, None] + steps * nodes).ravel()

@@ -10,8 +10,7 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from radlimits.base.arrays import Values, any_row, where
-from radlimits.base.errors import RadlimitsError
-from radlimits.base.language import tr
+from radlimits.base.errors import bad_input
 from radlimits.base.size_limits import MAX_CHAIN_MEMBERS, MAX_CHAIN_PATHS
 from radlimits.equations.functions import MEAN_DECAY, decay_factor
 from radlimits.equations.graph import EXP, Node, Operation
@@ -48,13 +47,11 @@ def paths(first: str, last: str, daughters_of: Callable[[str], Sequence[str]]) -
     def onward(name: str, trail: tuple[str, ...]) -> list[tuple[str, ...]]:
         if name in trail:
             circle = " → ".join((*trail[trail.index(name) :], name))
-            cause = tr("the decays run in a circle: {circle}. Correct the daughters.", circle=circle)
-            raise RadlimitsError(cause)
+            raise bad_input("the decays run in a circle: {circle}. Correct the daughters.", circle=circle)
         if len(trail) >= MAX_CHAIN_MEMBERS:
-            cause = tr(
+            raise bad_input(
                 "the chain of {first} has more than {limit} members.", first=first, limit=MAX_CHAIN_MEMBERS
             )
-            raise RadlimitsError(cause)
         if name not in known:
             tails = [
                 tail
@@ -62,13 +59,12 @@ def paths(first: str, last: str, daughters_of: Callable[[str], Sequence[str]]) -
                 for tail in onward(daughter, (*trail, name))
             ]
             if len(tails) > MAX_CHAIN_PATHS:
-                cause = tr(
+                raise bad_input(
                     "more than {limit} paths lead from {first} to {last}. Leave out weak branches.",
                     limit=MAX_CHAIN_PATHS,
                     first=first,
                     last=last,
                 )
-                raise RadlimitsError(cause)
             known[name] = [(name,)] if name == last else [(name, *tail) for tail in tails]
         return known[name]
 

@@ -4,7 +4,7 @@ import math
 from bisect import bisect
 from collections.abc import Sequence
 
-from radlimits.base.errors import RadlimitsError, suggestion
+from radlimits.base.errors import RadlimitsError, bad_input, suggestion
 from radlimits.base.language import english, joined, option, tr
 from radlimits.nuclides.names import canonical
 from radlimits.nuclides.records import Alpha, Beta, Branch, Datum, Electron, Photon
@@ -159,16 +159,18 @@ class Library:
         for row in own:
             key = (_energy(row), _radiation(row), *map(row.text, ("line", "daughter", "mode")))
             if (first := seen.setdefault(key, row)) is not row:
-                cause = tr(
+                raise bad_input(
                     "this datum of {nuclide} is also given in {place}. Keep one.",
+                    *row.places,
                     nuclide=nuclide,
                     place=first.places[-1],
                 )
-                raise RadlimitsError(cause, *row.places)
         if (total := sum(row.number("branching") for row in own)) > _BRANCHING_SLACK:
-            raise RadlimitsError(
-                tr("the branches of {nuclide} add up to {total:g}, above 1.", nuclide=nuclide, total=total),
+            raise bad_input(
+                "the branches of {nuclide} add up to {total:g}, above 1.",
                 *own[-1].places,
+                nuclide=nuclide,
+                total=total,
             )
         if table in (HALF_LIVES, DAUGHTERS):
             return own
@@ -185,10 +187,12 @@ class Library:
                 labels = {column: old.text(column) for column in ("kind", "line", "forbiddenness")}
                 row = Row(labels | row.cells, row.places)
             elif not row.number("probability"):
-                cause = tr(
-                    "{nuclide} has no line at {energy:g} keV to remove.", nuclide=nuclide, energy=_energy(row)
+                raise bad_input(
+                    "{nuclide} has no line at {energy:g} keV to remove.",
+                    *row.places,
+                    nuclide=nuclide,
+                    energy=_energy(row),
                 )
-                raise RadlimitsError(cause, *row.places)
             added.append(row)
         return kept + added
 

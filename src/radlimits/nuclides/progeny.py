@@ -5,8 +5,7 @@ from collections.abc import Collection, Sequence
 from itertools import combinations
 from typing import NamedTuple
 
-from radlimits.base.errors import RadlimitsError
-from radlimits.base.language import tr
+from radlimits.base.errors import bad_input
 from radlimits.base.size_limits import MAX_CHAIN_MEMBERS
 from radlimits.nuclides.library import Library
 from radlimits.nuclides.names import canonical
@@ -54,14 +53,13 @@ def in_equilibrium(library: Library, nuclide: str, longest: float) -> dict[str, 
 
     def progeny(member: str, trail: tuple[str, ...]) -> dict[str, float]:
         if member in trail or len(trail) >= MAX_CHAIN_MEMBERS:
-            cause = tr(
+            raise bad_input(
                 "the chain of {parent} runs in a circle or has more than {limit} members, at {member}. Correct "
                 "the daughters.",
                 parent=parent,
                 limit=MAX_CHAIN_MEMBERS,
                 member=member,
             )
-            raise RadlimitsError(cause)
         if member not in known:
             activities: dict[str, float] = {}
             for branch in library.daughters(member):

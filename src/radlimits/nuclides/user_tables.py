@@ -9,7 +9,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from itertools import islice, zip_longest
 
-from radlimits.base.errors import RadlimitsError, located, suggestion
+from radlimits.base.errors import RadlimitsError, bad_input, located, suggestion
 from radlimits.base.language import english, joined, tr
 from radlimits.base.parsing import parse_number
 from radlimits.base.size_limits import MAX_LINES_OF_A_NUCLIDE, MAX_NUCLIDE_TABLE_ROWS
@@ -72,11 +72,9 @@ def read_user_table(name: str, text: str) -> tuple[str, list[Row]]:
         filled = (each for each in _records(text, delimiter) if each[0] > header_line and any(each[1]))
         records = list(islice(filled, MAX_NUCLIDE_TABLE_ROWS + 1))
         if not 0 < len(records) <= MAX_NUCLIDE_TABLE_ROWS:
-            raise RadlimitsError(
-                tr(
-                    "a table of decay data must have 1 to {limit:,} rows below its header.",
-                    limit=MAX_NUCLIDE_TABLE_ROWS,
-                )
+            raise bad_input(
+                "a table of decay data must have 1 to {limit:,} rows below its header.",
+                limit=MAX_NUCLIDE_TABLE_ROWS,
             )
         key_of = {column.typed: key for key, column in columns.items()}
         keys = [key_of.get(cell, "") for cell in header]
@@ -92,13 +90,11 @@ def read_user_table(name: str, text: str) -> tuple[str, list[Row]]:
             rows.append(Row({"source": name} | checked, (name, _line(line))))
         ((nuclide, most),) = Counter(row.text("nuclide") for row in rows).most_common(1)
         if most > MAX_LINES_OF_A_NUCLIDE and table != BETA_SPECTRA:
-            raise RadlimitsError(
-                tr(
-                    "{nuclide} has {most:,} rows; a nuclide may have {limit:,}.",
-                    nuclide=nuclide,
-                    most=most,
-                    limit=MAX_LINES_OF_A_NUCLIDE,
-                )
+            raise bad_input(
+                "{nuclide} has {most:,} rows; a nuclide may have {limit:,}.",
+                nuclide=nuclide,
+                most=most,
+                limit=MAX_LINES_OF_A_NUCLIDE,
             )
         return table, rows
 
@@ -117,14 +113,12 @@ def _refuse_thousands(records: list[tuple[int, list[str]]], columns: list[str], 
         any("," in cell for *_, cell in numbers) or (delimiter == ";" and not has_decimal_point)
     ):
         line, column, cell = doubtful[0]
-        raise RadlimitsError(
-            tr(
-                'the point in "{cell}" may mark decimals or thousands. Write {cell}0 or {whole}.',
-                cell=cell,
-                whole=cell.replace(".", ""),
-            ),
+        raise bad_input(
+            'the point in "{cell}" may mark decimals or thousands. Write {cell}0 or {whole}.',
             _line(line),
             column,
+            cell=cell,
+            whole=cell.replace(".", ""),
         )
 
 
@@ -133,10 +127,10 @@ def _records(text: str, delimiter: str) -> Iterator[tuple[int, list[str]]]:
     try:
         for cells in reader:
             if any("\n" in cell for cell in cells):
-                raise RadlimitsError(tr("a quoted cell runs over several lines."), _line(reader.line_num))
+                raise bad_input("a quoted cell runs over several lines.", _line(reader.line_num))
             yield reader.line_num, [cell.strip() for cell in cells]
     except csv.Error:
-        raise RadlimitsError(tr("this is not a CSV table."), _line(reader.line_num)) from None
+        raise bad_input("this is not a CSV table.", _line(reader.line_num)) from None
 
 
 def _find_header(text: str) -> tuple[str, int, list[str]]:
@@ -177,14 +171,12 @@ def _shipped_names(
     for cell in filter(None, header):
         if cell not in (columns[key].typed for key in names):
             listed = [column.typed for column in known.values()]
-            raise RadlimitsError(
-                tr(
-                    'a table of the kind "{table}" has no column "{cell:.50}".{hint} Its columns are {listed}.',
-                    table=table,
-                    cell=cell,
-                    hint=suggestion(cell, listed),
-                    listed=joined(listed),
-                )
+            raise bad_input(
+                'a table of the kind "{table}" has no column "{cell:.50}".{hint} Its columns are {listed}.',
+                table=table,
+                cell=cell,
+                hint=suggestion(cell, listed),
+                listed=joined(listed),
             )
     for column in columns.values():
         # U_PROBABILITY is a shipped name in capitals.
@@ -197,11 +189,9 @@ def _shipped_names(
 def _cells_by_key(cells: list[str], keys: list[str]) -> dict[str, str]:
     for cell, key in zip_longest(cells, keys):
         if cell and not key:
-            raise RadlimitsError(
-                tr(
-                    '"{cell:.50}" stands in no column. With decimal commas, put semicolons between the cells.',
-                    cell=cell,
-                )
+            raise bad_input(
+                '"{cell:.50}" stands in no column. With decimal commas, put semicolons between the cells.',
+                cell=cell,
             )
     return {key: cell for key, cell in zip(keys, cells, strict=False) if cell}
 
@@ -218,21 +208,19 @@ def _checked_row(table: str, names: Mapping[str, str], record: Record) -> dict[s
                 row[names[key]] = _checked_text(key, cell)
     for column in ("nuclide", *_COLUMNS[table][0]):
         if column not in row:
-            raise RadlimitsError(tr("{column} is empty.", column=column))
+            raise bad_input("{column} is empty.", column=column)
     # A positron gives two photons, and a cascade of vacancies several X-rays.
     most = 1 if row.get("kind", "gamma") == "gamma" else 2
     for column in ("branching", "probability", "u_branching", "u_probability"):
         if float(row.get(column, 0)) > most:
-            raise RadlimitsError(
-                tr(
-                    "{value} is above {most}. Give it per decay, not in per cent.",
-                    value=row[column],
-                    most=most,
-                ),
+            raise bad_input(
+                "{value} is above {most}. Give it per decay, not in per cent.",
                 column,
+                value=row[column],
+                most=most,
             )
     if table == BETAS and float(row.get("mean_energy_keV", 0)) >= float(row["endpoint_keV"]):
-        raise RadlimitsError(tr("the mean energy must lie below the endpoint."), "mean_energy_keV")
+        raise bad_input("the mean energy must lie below the endpoint.", "mean_energy_keV")
     return row
 
 
@@ -240,15 +228,15 @@ def _checked_text(key: str, cell: str) -> str:
     if key in ("nuclide", "daughter"):
         if name := canonical(cell):
             return name
-        raise RadlimitsError(
-            tr('"{cell:.50}" is not the name of a nuclide. Write it like Sr-90 or Tc-99m.', cell=cell)
+        raise bad_input(
+            '"{cell:.50}" is not the name of a nuclide. Write it like Sr-90 or Tc-99m.', cell=cell
         )
     if key not in _CHOICES:
         return cell
     for choice in _CHOICES[key]:
         if choice.lower() == cell.lower():
             return choice
-    raise RadlimitsError(tr('"{cell:.50}" is none of {choices}.', cell=cell, choices=joined(_CHOICES[key])))
+    raise bad_input('"{cell:.50}" is none of {choices}.', cell=cell, choices=joined(_CHOICES[key]))
 
 
 def _number(name: str, cell: str, delimiter: str) -> float:
@@ -260,11 +248,9 @@ def _number(name: str, cell: str, delimiter: str) -> float:
 
 def _checked_number(name: str, number: float) -> str:
     if name in _POSITIVE and not 0 < number < math.inf:
-        raise RadlimitsError(tr("{number:g} must be above 0.", number=number))
+        raise bad_input("{number:g} must be above 0.", number=number)
     if not 0 <= number < math.inf:
-        raise RadlimitsError(tr("{number:g} must be at least 0.", number=number))
+        raise bad_input("{number:g} must be at least 0.", number=number)
     if name.endswith("_keV") and (number > _HIGHEST_KEV or (name in _POSITIVE and number < _LEAST_KEV)):
-        raise RadlimitsError(
-            tr("no decay has an energy of {number:g} keV. Is it in another unit?", number=number)
-        )
+        raise bad_input("no decay has an energy of {number:g} keV. Is it in another unit?", number=number)
     return repr(number)

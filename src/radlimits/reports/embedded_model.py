@@ -11,8 +11,8 @@ import msgspec
 from msgspec import Struct
 from msgspec.structs import replace
 
-from radlimits.base.errors import RadlimitsError
-from radlimits.base.language import english, tr
+from radlimits.base.errors import bad_input
+from radlimits.base.language import english
 from radlimits.model.checks import INVALIDATING
 
 RECORD_FORMAT = 2
@@ -92,12 +92,10 @@ def read_record(text: str) -> Record:
     try:
         entries = msgspec.json.decode(text, type=dict[str, Any])
         if isinstance(version := entries.get(_MARK), int) and version > RECORD_FORMAT:
-            raise RadlimitsError(
-                tr(
-                    "the report has format {version}, which needs a newer radlimits; this reads {known}.",
-                    version=version,
-                    known=RECORD_FORMAT,
-                )
+            raise bad_input(
+                "the report has format {version}, which needs a newer radlimits; this reads {known}.",
+                version=version,
+                known=RECORD_FORMAT,
             )
         if version == 1:
             entries |= {
@@ -106,7 +104,7 @@ def read_record(text: str) -> Record:
             }
         record = msgspec.convert(entries, Record)
     except (msgspec.MsgspecError, RecursionError) as error:
-        raise RadlimitsError(tr("the model in this report is damaged: {error}.", error=error)) from None
+        raise bad_input("the model in this report is damaged: {error}.", error=error) from None
     # Our own reason is worded in the reader's language.
     return replace(record, accepted=dict.fromkeys(record.accepted, _UNCHECKED) | record.accepted_by_analyst)
 
@@ -115,12 +113,10 @@ def _embedded(page: str) -> str:
     # Users' text is escaped, so it can hold no such element.
     opening = _OPENING.search(page)
     if opening and _OPENING.search(page, opening.end()):
-        raise RadlimitsError(tr("this page holds several reports. Evaluate each from its own file."))
+        raise bad_input("this page holds several reports. Evaluate each from its own file.")
     if not (opening and (closing := _CLOSING.search(page, opening.end()))):
-        raise RadlimitsError(
-            tr(
-                "this page holds no whole model. Only the report of one sample has one, and mail programs, word "
-                "processors and web archives (.mhtml) may drop it. Use the file that radlimits wrote."
-            )
+        raise bad_input(
+            "this page holds no whole model. Only the report of one sample has one, and mail programs, word "
+            "processors and web archives (.mhtml) may drop it. Use the file that radlimits wrote."
         )
     return page[opening.end() : closing.start()]

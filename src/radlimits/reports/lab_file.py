@@ -7,9 +7,8 @@ import msgspec
 from msgspec import Struct
 
 from radlimits.base.dates import zone_named
-from radlimits.base.errors import RadlimitsError, located, suggestion
+from radlimits.base.errors import bad_input, located, suggestion
 from radlimits.base.files import decode_text, read_bytes
-from radlimits.base.language import tr
 from radlimits.base.size_limits import MAX_LAB_FILE_BYTES, MAX_LOGO_BYTES, MAX_SIGNATURES
 from radlimits.model_file.syntax import parse_toml
 
@@ -50,22 +49,16 @@ def _lab(entries: dict[str, object]) -> Lab:
     keys = Lab.__struct_fields__
     for key in entries:
         if key not in keys:
-            raise RadlimitsError(
-                tr('a lab file has no key "{key}".{hint}', key=key[:50], hint=suggestion(key, keys))
-            )
+            raise bad_input('a lab file has no key "{key}".{hint}', key=key[:50], hint=suggestion(key, keys))
     try:
         lab = msgspec.convert(entries, Lab)
     except msgspec.ValidationError:
-        raise RadlimitsError(
-            tr(
-                "name, address, logo and time_zone are texts in quotes, and signatures is a list like "
-                '["Measured by"].'
-            )
+        raise bad_input(
+            "name, address, logo and time_zone are texts in quotes, and signatures is a list like "
+            '["Measured by"].'
         ) from None
     if len(lab.signatures) > MAX_SIGNATURES:
-        raise RadlimitsError(
-            tr("a report has room for {limit} signatures. Name fewer.", limit=MAX_SIGNATURES)
-        )
+        raise bad_input("a report has room for {limit} signatures. Name fewer.", limit=MAX_SIGNATURES)
     if lab.time_zone:
         with located("time_zone"):
             zone_named(lab.time_zone)
@@ -75,5 +68,5 @@ def _lab(entries: dict[str, object]) -> Lab:
 def _logo(path: Path) -> bytes:
     data = read_bytes(os.fspath(path), limit=MAX_LOGO_BYTES)
     if not (data.startswith(_PNG_AND_JPEG) or b"<svg" in data):
-        raise RadlimitsError(tr("save the logo as PNG, JPEG or SVG."), os.fspath(path))
+        raise bad_input("save the logo as PNG, JPEG or SVG.", os.fspath(path))
     return data

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from radlimits.base.errors import RadlimitsError, located
+from radlimits.base.errors import bad_input, located
 from radlimits.base.language import all_of, tr
 from radlimits.base.notices import Notice
 from radlimits.nuclides.library import Library
@@ -153,8 +153,8 @@ def _peak(
     is_region = isinstance(area.part, Region)
     if is_region and sample.options.shape == "alpha" and lines and len(terms) > 1:
         names = all_of(terms[:4])
-        raise RadlimitsError(
-            tr("the regions of {terms} overlap. Fit them, or give each term its channels.", terms=names)
+        raise bad_input(
+            "the regions of {terms} overlap. Fit them, or give each term its channels.", terms=names
         )
     if len(lines) == len(entries):
         return MeasuredPeak(area, float(np.median(energies)), None, lines)
@@ -163,8 +163,8 @@ def _peak(
         if is_region:
             way = tr("Their regions overlap. Fit them, or take their sum as one term.")
         listed = all_of(f"{energy:g}" for energy in energies[:4])
-        raise RadlimitsError(
-            tr("the lines at {energies} keV are too close to separate. {way}", energies=listed, way=way)
+        raise bad_input(
+            "the lines at {energies} keV are too close to separate. {way}", energies=listed, way=way
         )
     return MeasuredPeak(area, energies[0], terms[0])
 

@@ -7,8 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
-from radlimits.base.errors import RadlimitsError, located
-from radlimits.base.language import tr
+from radlimits.base.errors import RadlimitsError, bad_input, located
 from radlimits.base.notices import Notice
 from radlimits.spectra.calibration.detector import Calibration
 from radlimits.spectra.peaks.options import FitOptions
@@ -47,11 +46,11 @@ class Measurement:
     def required_scale(self) -> EnergyScale:
         """Return the stated scale, or say that there is none."""
         if self.scale is None:
-            cause = tr(
+            raise bad_input(
                 "the energy calibration is missing: the spectrum holds none. Give a calibration, as a file or as "
-                "coefficients (keV at channel 0, keV a channel)."
+                "coefficients (keV at channel 0, keV a channel).",
+                self.place,
             )
-            raise RadlimitsError(cause, self.place)
         return self.scale
 
     @cached_property

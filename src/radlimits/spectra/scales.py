@@ -7,8 +7,7 @@ from typing import Any
 import numpy as np
 
 from radlimits.base.arrays import Matrix, Values
-from radlimits.base.errors import RadlimitsError
-from radlimits.base.language import tr
+from radlimits.base.errors import bad_input
 
 # No detector's coefficient or width in keV comes near this, and the fit's powers of it stay finite.
 IMPOSSIBLE_KEV = 1_000_000_000
@@ -58,8 +57,8 @@ class EnergyScale:
 def typed_scale(coefficients: Sequence[float]) -> EnergyScale:
     """Return the scale whose coefficients a user gave, if they can be one."""
     if not 2 <= len(coefficients) <= 5 or coefficients[1] <= 0 or np.isnan(coefficients).any():
-        raise RadlimitsError(
-            tr("the coefficients are keV at channel 0, keV a channel (above zero), and up to three more.")
+        raise bad_input(
+            "the coefficients are keV at channel 0, keV a channel (above zero), and up to three more."
         )
     refuse_impossible(coefficients)
     return EnergyScale(tuple(coefficients))
@@ -81,9 +80,7 @@ def refuse_impossible(numbers: Sequence[float]) -> None:
     """Refuse coefficients or widths in keV that no detector has."""
     for number in numbers:
         if abs(number) >= IMPOSSIBLE_KEV:
-            raise RadlimitsError(
-                tr("{number:g} is too large for any detector. Check its exponent.", number=number)
-            )
+            raise bad_input("{number:g} is too large for any detector. Check its exponent.", number=number)
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
-from radlimits.base.errors import RadlimitsError
+from radlimits.base.errors import RadlimitsError, bad_input
 from radlimits.base.language import english, tr
 from radlimits.tables.header_words import said_by, written_unit
 from radlimits.tables.headers import Header, converts, parse_header, same_size
@@ -102,20 +102,18 @@ def coverage_factor(text: str) -> float:
             return NormalDist().inv_cdf(0.5 + number / 200)
         if not match[3] and 1 <= number <= _LARGEST_FACTOR:
             return number
-    raise RadlimitsError(
-        tr('"{text:.50}" is no coverage. Write it like "95 %", "k = 2" or "not stated".', text=text)
-    )
+    raise bad_input('"{text:.50}" is no coverage. Write it like "95 %", "k = 2" or "not stated".', text=text)
 
 
 def missing_coverage(column: Column) -> RadlimitsError:
     """Return the error for an expanded uncertainty whose coverage is open."""
-    cause = tr(
+    return bad_input(
         'a capital U stands for an expanded uncertainty. State its coverage, as in "{typed} (k=2)", or give the '
         'standard uncertainty as "{key}".',
+        column_place(column.typed),
         typed=column.typed,
         key=column.header.key(column.header.name),
     )
-    return RadlimitsError(cause, column_place(column.typed))
 
 
 def row_place(number: int) -> str:

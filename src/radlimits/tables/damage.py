@@ -3,15 +3,12 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from radlimits.base.errors import RadlimitsError
-from radlimits.base.language import tr
+from radlimits.base.errors import RadlimitsError, bad_input
 
 
 def damaged(form: str) -> RadlimitsError:
     """Return the error for a file that cannot be read in the `form` that it begins with."""
-    return RadlimitsError(
-        tr("this is no {form} file, or it is damaged or cut short. Save it again.", form=form)
-    )
+    return bad_input("this is no {form} file, or it is damaged or cut short. Save it again.", form=form)
 
 
 @contextmanager

@@ -4,8 +4,8 @@ import io
 from collections.abc import Callable, Iterator
 from typing import BinaryIO
 
-from radlimits.base.errors import RadlimitsError
-from radlimits.base.language import option, tr
+from radlimits.base.errors import bad_input
+from radlimits.base.language import option
 from radlimits.base.size_limits import MAX_LINE_LENGTH
 
 PIECE_LENGTH = 2_000_000
@@ -24,12 +24,10 @@ def pieces(opener: Opener, encoding: str) -> Iterator[tuple[str, int]]:
                 text = text.lstrip("\ufeff").rstrip("\x1a")
                 yield text if text.endswith("\n") else text + "\n", stream.tell()
         except UnicodeError:
-            raise RadlimitsError(
-                tr(
-                    "the file is not {encoding} text. Correct {option}.",
-                    encoding=encoding,
-                    option=option("encoding"),
-                )
+            raise bad_input(
+                "the file is not {encoding} text. Correct {option}.",
+                encoding=encoding,
+                option=option("encoding"),
             ) from None
 
 
@@ -38,6 +36,6 @@ def _check_lines(text: str) -> None:
     while len(text) - start > MAX_LINE_LENGTH:
         start = text.rfind("\n", start, start + MAX_LINE_LENGTH + 1) + 1
         if not start:
-            raise RadlimitsError(
-                tr("a line may have {limit} characters, and one here has more.", limit=MAX_LINE_LENGTH)
+            raise bad_input(
+                "a line may have {limit} characters, and one here has more.", limit=MAX_LINE_LENGTH
             )

@@ -10,7 +10,7 @@ import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
-from radlimits.base.errors import RadlimitsError
+from radlimits.base.errors import bad_input
 from radlimits.base.files import encoding_of
 from radlimits.base.language import tr, trn
 from radlimits.base.size_limits import MAX_LINE_LENGTH
@@ -214,9 +214,7 @@ def _line_numbers(first: int, rows: int, columns: list[pl.Series]) -> NDArray[np
 def _best_trial(text: str, options: TableOptions, recognises: Recogniser) -> _Trial:
     sample = text[:4096]
     if len(_CONTROL_CHARACTER.findall(sample)) > max(len(sample) / 50, 2):
-        raise RadlimitsError(
-            tr("this is not a table in CSV, Excel or Parquet form. Save it as one of these.")
-        )
+        raise bad_input("this is not a table in CSV, Excel or Parquet form. Save it as one of these.")
     declared = _SEPARATOR_LINE.match(text)
     start = declared.end() if declared else 0
     if options.header_row:

@@ -13,8 +13,7 @@ import polars as pl
 import xlsxwriter
 from xlsxwriter.exceptions import FileCreateError
 
-from radlimits.base.errors import RadlimitsError
-from radlimits.base.language import tr
+from radlimits.base.errors import bad_input
 from radlimits.base.library_stream import library_stream
 from radlimits.base.size_limits import MAX_EXCEL_CHARACTERS, MAX_EXCEL_COLUMNS, MAX_EXCEL_ROWS
 from radlimits.tables.columns import column_place
@@ -37,27 +36,21 @@ _Writer = Callable[[int, int, Any, Any], object]
 def check_fit(frame: pl.DataFrame, *, rows_before: int) -> None:
     """Refuse a frame that Excel would cut short."""
     if rows_before + frame.height > MAX_EXCEL_ROWS:
-        raise RadlimitsError(
-            tr(
-                "an Excel sheet holds at most {limit:,} samples. Write a .csv or .parquet file.",
-                limit=MAX_EXCEL_ROWS,
-            )
+        raise bad_input(
+            "an Excel sheet holds at most {limit:,} samples. Write a .csv or .parquet file.",
+            limit=MAX_EXCEL_ROWS,
         )
     if frame.width > MAX_EXCEL_COLUMNS:
-        raise RadlimitsError(
-            tr(
-                "an Excel sheet holds at most {limit:,} columns. Write a .csv or .parquet file.",
-                limit=MAX_EXCEL_COLUMNS,
-            )
+        raise bad_input(
+            "an Excel sheet holds at most {limit:,} columns. Write a .csv or .parquet file.",
+            limit=MAX_EXCEL_COLUMNS,
         )
     for header, column in by_header(frame).items():
         if column.dtype == pl.String and _has_long_cell(column):
-            raise RadlimitsError(
-                tr(
-                    "an Excel cell holds at most {limit:,} characters. Write a .csv or .parquet file.",
-                    limit=MAX_EXCEL_CHARACTERS,
-                ),
+            raise bad_input(
+                "an Excel cell holds at most {limit:,} characters. Write a .csv or .parquet file.",
                 column_place(header),
+                limit=MAX_EXCEL_CHARACTERS,
             )
 
 

@@ -4,8 +4,7 @@ from collections.abc import Sequence
 
 import polars as pl
 
-from radlimits.base.errors import RadlimitsError
-from radlimits.base.language import tr
+from radlimits.base.errors import bad_input
 from radlimits.tables.chunk import Chunk
 from radlimits.tables.columns import row_place
 from radlimits.tables.header_row import cleaned
@@ -40,14 +39,12 @@ def refuse_further_headers(chunk: Chunk, numbers: Sequence[str], rows_before: in
                 # Right below the headers, other words describe the columns.
                 if not rows_before + row and found[header][0] not in names:
                     continue
-                raise RadlimitsError(
-                    tr(
-                        'another table begins here, with "{words:.40}" in the column "{header}". Give each table a '
-                        "file or a sheet of its own.",
-                        words=words[header],
-                        header=header,
-                    ),
+                raise bad_input(
+                    'another table begins here, with "{words:.40}" in the column "{header}". Give each table a '
+                    "file or a sheet of its own.",
                     row_place(rows_before + row + 1),
+                    words=words[header],
+                    header=header,
                 )
 
 

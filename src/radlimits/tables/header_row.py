@@ -6,8 +6,8 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import zip_longest
 
-from radlimits.base.errors import RadlimitsError
-from radlimits.base.language import option, tr
+from radlimits.base.errors import RadlimitsError, bad_input
+from radlimits.base.language import option
 from radlimits.base.size_limits import MAX_COLUMNS
 from radlimits.tables.header_words import said_by, written_unit
 from radlimits.tables.headers import parse_header, unit_in
@@ -102,8 +102,8 @@ def _with_neighbour(best: HeaderRow, other: HeaderRow, known: set[str]) -> Heade
     found = known.intersection(joined)
     if new & found and any(above in known and not below for above, below in pairs):
         if lost := sorted(known.intersection([*upper.cells, *lower.cells]) - found):
-            raise RadlimitsError(
-                tr('the headers stand in two rows, as "{lost}" does. Write them in one.', lost=lost[0])
+            raise bad_input(
+                'the headers stand in two rows, as "{lost}" does. Write them in one.', lost=lost[0]
             )
         return HeaderRow(lower.index, joined, len(found))
     return best
@@ -168,24 +168,18 @@ def _is_pattern(name: str) -> bool:
 def check_width(columns: int) -> None:
     """Refuse a table that is too wide."""
     if columns > MAX_COLUMNS:
-        raise RadlimitsError(
-            tr("a table may have {limit} columns, and this one has more.", limit=MAX_COLUMNS)
-        )
+        raise bad_input("a table may have {limit} columns, and this one has more.", limit=MAX_COLUMNS)
 
 
 def missing_header(header_row: int | None) -> RadlimitsError:
     """Return the error for a table in which no headers were found."""
     if header_row:
-        return RadlimitsError(
-            tr(
-                "row {header_row} holds no headers. Correct {option}.",
-                header_row=header_row,
-                option=option("header_row"),
-            )
+        return bad_input(
+            "row {header_row} holds no headers. Correct {option}.",
+            header_row=header_row,
+            option=option("header_row"),
         )
-    return RadlimitsError(
-        tr("the table is empty. It needs a row of headers, and then a row for each sample.")
-    )
+    return bad_input("the table is empty. It needs a row of headers, and then a row for each sample.")
 
 
 def _is_word(cell: str) -> bool:

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
-from radlimits.base.errors import RadlimitsError
+from radlimits.base.errors import RadlimitsError, bad_input
 from radlimits.base.language import tr
 from radlimits.base.units import parse_unit
 
@@ -79,29 +79,23 @@ def conversion(unit: str, declared: str) -> float:
         if unit == declared.upper() and not unit.startswith("M"):
             return 1.0
         hint = " " + tr("Letter case counts in units.") if unit.isupper() else ""
-        raise RadlimitsError(
-            tr(
-                '"{unit}" is no unit that converts to "{declared}".{hint} Correct the header.',
-                unit=unit,
-                declared=declared or 1,
-                hint=hint,
-            )
+        raise bad_input(
+            '"{unit}" is no unit that converts to "{declared}".{hint} Correct the header.',
+            unit=unit,
+            declared=declared or 1,
+            hint=hint,
         ) from None
     if given.dimension != wanted.dimension:
         if declared:
-            raise RadlimitsError(
-                tr(
-                    'the unit "{unit}" does not convert to "{declared}". Correct the header.',
-                    unit=unit,
-                    declared=declared,
-                )
-            )
-        raise RadlimitsError(
-            tr(
-                'the unit "{unit}" does not convert to a pure number, since the model gives it no unit. Correct the '
-                "header.",
+            raise bad_input(
+                'the unit "{unit}" does not convert to "{declared}". Correct the header.',
                 unit=unit,
+                declared=declared,
             )
+        raise bad_input(
+            'the unit "{unit}" does not convert to a pure number, since the model gives it no unit. Correct the '
+            "header.",
+            unit=unit,
         )
     return float(given.scale / wanted.scale)
 
@@ -129,12 +123,10 @@ def unit_with_shown(unit: str, shown: Sequence[str], declared: str) -> str:
     units = [unit] if unit else []
     units += [each or unit or declared or "1" for each in shown]
     if other := next((each for each in units if not same_size(each, units[0])), None):
-        raise RadlimitsError(
-            tr(
-                "the table shows both {one} and {other} for this column. Give all its cells in one unit, "
-                "and write that in the header.",
-                one=units[0],
-                other=other,
-            )
+        raise bad_input(
+            "the table shows both {one} and {other} for this column. Give all its cells in one unit, "
+            "and write that in the header.",
+            one=units[0],
+            other=other,
         )
     return units[0] if units else ""

@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass
 
-from radlimits.base.errors import RadlimitsError
-from radlimits.base.language import any_of, option, quoted, tr
+from radlimits.base.errors import RadlimitsError, bad_input
+from radlimits.base.language import any_of, option, quoted
 
 _NAMED_MARKS = {
     "bar": "|",
@@ -36,21 +36,19 @@ class TableOptions:
         if self.decimal not in (None, ".", ","):
             raise _choose([".", ","], "decimal")
         if self.dates not in (None, "dmy", "mdy"):
-            raise RadlimitsError(tr('choose "dmy" (day first) or "mdy" (month first).'), option("dates"))
+            raise bad_input('choose "dmy" (day first) or "mdy" (month first).', option("dates"))
         if self.header_row is not None and self.header_row < 1:
-            raise RadlimitsError(tr("rows are counted from 1."), option("header_row"))
+            raise bad_input("rows are counted from 1.", option("header_row"))
         if self.encoding is not None:
             try:
                 "a".encode(self.encoding).decode(self.encoding, "replace")
             except (LookupError, ValueError):
-                raise RadlimitsError(
-                    tr(
-                        '"{encoding}" is not an encoding. Try utf-8, utf-16 or windows-1252.',
-                        encoding=self.encoding,
-                    ),
+                raise bad_input(
+                    '"{encoding}" is not an encoding. Try utf-8, utf-16 or windows-1252.',
                     option("encoding"),
+                    encoding=self.encoding,
                 ) from None
 
 
 def _choose(choices: list[str], name: str) -> RadlimitsError:
-    return RadlimitsError(tr("choose {choices}.", choices=any_of(map(quoted, choices))), option(name))
+    return bad_input("choose {choices}.", option(name), choices=any_of(map(quoted, choices)))

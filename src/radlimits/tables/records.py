@@ -7,8 +7,7 @@ from dataclasses import dataclass, field
 from datetime import datetime
 from typing import NamedTuple
 
-from radlimits.base.errors import RadlimitsError, located
-from radlimits.base.language import tr
+from radlimits.base.errors import bad_input, located
 from radlimits.base.parsing import parse_date
 from radlimits.tables.columns import (
     COVERAGE,
@@ -61,12 +60,11 @@ class TableKind:
             if name == "coverage" and not has_expanded:
                 continue
             if (first := columns.setdefault(f"u({name})" if form else name, column)) is not column:
-                cause = tr(
+                raise bad_input(
                     'the columns "{first}" and "{second}" say the same. Keep one.',
                     first=first.typed,
                     second=column.typed,
                 )
-                raise RadlimitsError(cause)
         return columns
 
     def check_units(self, columns: Mapping[str, Column]) -> None:
@@ -74,11 +72,9 @@ class TableKind:
         for typed, (form, name, unit), _ in columns.values():
             with located(column_place(typed)):
                 if name not in columns:
-                    raise RadlimitsError(tr('there is no column "{name}" for it.', name=name))
+                    raise bad_input('there is no column "{name}" for it.', name=name)
                 if not form and not unit and (wanted := self.unit_of(name)):
-                    raise RadlimitsError(
-                        tr('state the unit, as in "{name} [{unit}]".', name=name, unit=wanted)
-                    )
+                    raise bad_input('state the unit, as in "{name} [{unit}]".', name=name, unit=wanted)
 
     def unit_of(self, name: str) -> str | None:
         """Return the unit in which a number is wanted."""
@@ -137,10 +133,8 @@ class Record:
             if form != "u_rel" and (not is_per_cent(unit) or is_per_cent(unit_of_value)):
                 return value * self._factor(name, unit or unit_of_value)
             if form != "u_rel" and self.kind.unit_of(name) == "":
-                raise RadlimitsError(
-                    tr(
-                        "per cent may be absolute or relative here. Give both columns one unit, or write u_rel."
-                    )
+                raise bad_input(
+                    "per cent may be absolute or relative here. Give both columns one unit, or write u_rel."
                 )
             value *= conversion(unit, "")
         return value * abs(self.number(name))
@@ -160,14 +154,14 @@ class Record:
     def place_of(self, key: str) -> str:
         """Return a column as the place of an error. The table must have it."""
         if key not in self.columns:
-            raise RadlimitsError(tr('this row needs a column "{key}".', key=key))
+            raise bad_input('this row needs a column "{key}".', key=key)
         return column_place(self.columns[key].typed)
 
     def _value(self, key: str) -> float:
         if not self.text(key):
-            raise RadlimitsError(tr("a number is needed, but the cell is empty."))
+            raise bad_input("a number is needed, but the cell is empty.")
         if not math.isfinite(self.values[key]):
-            raise RadlimitsError(tr('a number is needed, not "{text:.50}".', text=self.text(key)))
+            raise bad_input('a number is needed, not "{text:.50}".', text=self.text(key))
         return self.values[key]
 
     def _factor(self, name: str, unit: str) -> float:
@@ -206,7 +200,7 @@ def read_records(
         rows: list[Record] = []
         for chunk in table.chunks(limit):
             if len(rows) + len(chunk) > limit:
-                raise RadlimitsError(tr("this table may have {limit:,} rows at most.", limit=limit))
+                raise bad_input("this table may have {limit:,} rows at most.", limit=limit)
             with_points = Chunk(chunk.normalised(list(numbers.values()), ()))
             texts = {key: with_points.text(each.typed) for key, each in columns.items()}
             values = {key: chunk.numbers(typed).values.tolist() for key, typed in numbers.items()}

@@ -11,7 +11,7 @@ import numpy as np
 import polars as pl
 from python_calamine import CalamineSheet, CalamineWorkbook, PasswordError, SheetTypeEnum, SheetVisibleEnum
 
-from radlimits.base.errors import RadlimitsError, located, suggestion
+from radlimits.base.errors import bad_input, located, suggestion
 from radlimits.base.language import joined, option, quoted, tr
 from radlimits.tables.chunk import Chunk
 from radlimits.tables.columns import column_place
@@ -89,7 +89,7 @@ def _read_sheets(data: bytes, options: TableOptions, recognises: Recogniser) -> 
     try:
         book = CalamineWorkbook.from_filelike(io.BytesIO(data))
     except PasswordError:
-        raise RadlimitsError(tr("the workbook has a password. Save a copy without one.")) from None
+        raise bad_input("the workbook has a password. Save a copy without one.") from None
     is_visible = {
         sheet.name: sheet.visible == SheetVisibleEnum.Visible
         for sheet in book.sheets_metadata
@@ -138,7 +138,7 @@ def _rows(sheet: CalamineSheet, hidden: Hidden) -> list[list[Any]]:
             covered = range(left + 1 if row == top else left, min(right + 1, width))
             rows[row][covered.start : covered.stop] = [""] * len(covered)
             if (room := room - max(len(covered), 1)) < 0:
-                raise RadlimitsError(tr("merged cells overlap, so the workbook is damaged. Save it again."))
+                raise bad_input("merged cells overlap, so the workbook is damaged. Save it again.")
     return rows
 
 
@@ -180,10 +180,8 @@ def _possible_fractions(rows: list[list[Any]], header: HeaderRow, recognises: Re
         if any(at < len(row) and type(row[at]) is float and 0 < row[at] < 1 for row in rows):
             columns.add(at)
             if _PERCENT_HEADER.search(text) and recognises(text):
-                raise RadlimitsError(
-                    tr(
-                        "in this kind of workbook, a cell that shows 25% cannot be told from 0.25. Save it as .xlsx."
-                    ),
+                raise bad_input(
+                    "in this kind of workbook, a cell that shows 25% cannot be told from 0.25. Save it as .xlsx.",
                     column_place(text),
                 )
     return columns
@@ -195,14 +193,12 @@ def _named(names: list[str], wanted: str) -> str:
             return name
     if wanted.isdecimal() and len(wanted) < 5 and 1 <= int(wanted) <= len(names):
         return names[int(wanted) - 1]
-    raise RadlimitsError(
-        tr(
-            'there is no sheet "{wanted}".{hint} Give {option} one of {names}.',
-            wanted=wanted,
-            hint=suggestion(wanted, names),
-            option=option("sheet"),
-            names=_listed(names),
-        )
+    raise bad_input(
+        'there is no sheet "{wanted}".{hint} Give {option} one of {names}.',
+        wanted=wanted,
+        hint=suggestion(wanted, names),
+        option=option("sheet"),
+        names=_listed(names),
     )
 
 
@@ -217,12 +213,10 @@ def _chosen(sheets: list[_Sheet], options: TableOptions) -> _Sheet:
         return candidates[0]
     if len(candidates) > 1:
         names = _listed([sheet.name for sheet in candidates])
-        raise RadlimitsError(
-            tr(
-                "several sheets may hold the table: {names}. Choose one with {option}.",
-                names=names,
-                option=option("sheet"),
-            )
+        raise bad_input(
+            "several sheets may hold the table: {names}. Choose one with {option}.",
+            names=names,
+            option=option("sheet"),
         )
     return candidates[0]
 

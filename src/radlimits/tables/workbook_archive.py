@@ -9,7 +9,7 @@ from itertools import product
 from typing import NamedTuple
 from xml.etree import ElementTree
 
-from radlimits.base.errors import RadlimitsError
+from radlimits.base.errors import bad_input
 from radlimits.base.language import tr
 from radlimits.base.size_limits import MAX_SHEET_CELLS, MAX_UNPACKED_BYTES
 from radlimits.tables.headers import unit_in
@@ -39,14 +39,12 @@ _ODS_REPEATS = re.compile(rb'number-(?:rows|columns)-repeated="(\d{1,12})')
 def check_area(rows: int, columns: int) -> None:
     """Refuse a sheet whose filled cells lie so far apart that it would not fit in memory."""
     if rows * columns > MAX_SHEET_CELLS:
-        raise RadlimitsError(
-            tr(
-                "the cells span {rows} rows and {columns} columns, and at most {limit} cells are read. Delete stray "
-                "cells, or save the table as CSV.",
-                rows=rows,
-                columns=columns,
-                limit=MAX_SHEET_CELLS,
-            )
+        raise bad_input(
+            "the cells span {rows} rows and {columns} columns, and at most {limit} cells are read. Delete stray "
+            "cells, or save the table as CSV.",
+            rows=rows,
+            columns=columns,
+            limit=MAX_SHEET_CELLS,
         )
 
 
@@ -73,11 +71,9 @@ class Archive:
     def __init__(self, data: bytes) -> None:
         self._zip = zipfile.ZipFile(io.BytesIO(data))
         if sum(entry.file_size for entry in self._zip.infolist()) > MAX_UNPACKED_BYTES:
-            raise RadlimitsError(
-                tr(
-                    "the workbook unpacks to more than {limit} MB. Save the table as CSV.",
-                    limit=MAX_UNPACKED_BYTES // 10**6,
-                )
+            raise bad_input(
+                "the workbook unpacks to more than {limit} MB. Save the table as CSV.",
+                limit=MAX_UNPACKED_BYTES // 10**6,
             )
         names = self._zip.namelist()
         # Whether cells may show as per cent without `inspect` finding them.

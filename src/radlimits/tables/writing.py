@@ -9,11 +9,11 @@ from tempfile import TemporaryDirectory
 
 import polars as pl
 
-from radlimits.base.errors import RadlimitsError, located
+from radlimits.base.errors import bad_input, located
 from radlimits.base.file_guard import check_inputs
 from radlimits.base.file_kinds import Kind
 from radlimits.base.files import replacing
-from radlimits.base.language import all_of, option, tr
+from radlimits.base.language import all_of, option
 from radlimits.base.library_stream import library_stream
 from radlimits.tables.output_cells import NUMBER, by_header, flattened, without_formulas
 
@@ -60,21 +60,16 @@ def table_writer(path: str | os.PathLike[str], layout: Layout) -> Iterator[Write
 
 def _check(name: str, suffix: str, layout: Layout) -> None:
     if suffix not in _SUFFIXES:
-        raise RadlimitsError(
-            tr("the name must end in one of {suffixes}, to pick the format.", suffixes=", ".join(_SUFFIXES)),
-            name,
+        raise bad_input(
+            "the name must end in one of {suffixes}, to pick the format.", name, suffixes=", ".join(_SUFFIXES)
         )
     if layout.decimal not in (".", ","):
-        raise RadlimitsError(tr("the decimal mark is a point or a comma."), option("output_decimal"))
+        raise bad_input("the decimal mark is a point or a comma.", option("output_decimal"))
     if layout.separator not in (None, *_POSSIBLE_SEPARATORS):
-        raise RadlimitsError(
-            tr("the separator is a comma, a semicolon, a tab or |."), option("output_separator")
-        )
+        raise bad_input("the separator is a comma, a semicolon, a tab or |.", option("output_separator"))
     if suffix not in _SEPARATORS and (layout.separator or layout.decimal != "."):
         options = all_of([option("output_separator"), option("output_decimal")])
-        raise RadlimitsError(
-            tr("only CSV and TSV files take {options}. Leave them out.", options=options), name
-        )
+        raise bad_input("only CSV and TSV files take {options}. Leave them out.", name, options=options)
 
 
 def _checked(write: Write, name: str) -> Write:
@@ -86,9 +81,7 @@ def _checked(write: Write, name: str) -> Write:
         if not headers:
             headers.extend(frame.columns)
         if differing := sorted(set(headers) ^ set(frame.columns)):
-            raise RadlimitsError(
-                tr('only some of the rows have the column "{header}".', header=differing[0]), name
-            )
+            raise bad_input('only some of the rows have the column "{header}".', name, header=differing[0])
         if frame.columns != headers:
             frame = pl.DataFrame({header: frame.get_column(header) for header in headers})
         write(frame)

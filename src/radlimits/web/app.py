@@ -21,7 +21,7 @@ from starlette.routing import Mount, Route
 from starlette.staticfiles import StaticFiles
 
 from radlimits.api import report
-from radlimits.base.errors import RadlimitsError
+from radlimits.base.errors import RadlimitsError, bad_input
 from radlimits.base.language import option, tr
 from radlimits.base.size_limits import MAX_UPLOAD_BYTES
 from radlimits.reports.document.elements import Letterhead
@@ -83,8 +83,11 @@ def serve(folder: str | os.PathLike[str], port: int, announce: Callable[[str], N
     try:
         listener = socket.create_server((_HOST, port))
     except OSError:
-        cause = tr("port {port} is in use or not allowed. Choose another; 0 picks a free one.", port=port)
-        raise RadlimitsError(cause, option("port")) from None
+        raise bad_input(
+            "port {port} is in use or not allowed. Choose another; 0 picks a free one.",
+            option("port"),
+            port=port,
+        ) from None
     with listener:
         # Connections inherit this. Without it, each answer waits 40 ms between its head and its body.
         listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
@@ -128,7 +131,7 @@ def _answer(workspace: Workspace, endpoint: Endpoint, fields: dict[str, Any]) ->
     given: dict[str, object] = {"workspace": workspace}
     if endpoint.kinds and endpoint.takes_json:
         if (kind := str(fields.pop("kind", ""))) not in endpoint.kinds:
-            raise RadlimitsError(tr('"kind" must be one of {kinds}.', kinds=", ".join(endpoint.kinds)))
+            raise bad_input('"kind" must be one of {kinds}.', kinds=", ".join(endpoint.kinds))
         given |= {"kind": kind, "request": _checked(fields, endpoint.kinds[kind].request, strict=True)}
     elif request := endpoint.types.get("request"):
         given["request"] = _checked(fields, request, strict=endpoint.takes_json)
@@ -151,5 +154,6 @@ def _checked(fields: dict[str, Any], request: type[msgspec.Struct], *, strict: b
     try:
         return msgspec.convert(fields, request, strict=strict)
     except msgspec.ValidationError as error:
-        cause = tr("the request does not fit /openapi.json: {details}.", details=str(error)[:300])
-        raise RadlimitsError(cause) from None
+        raise bad_input(
+            "the request does not fit /openapi.json: {details}.", details=str(error)[:300]
+        ) from None

@@ -10,7 +10,7 @@ from starlette.requests import Request
 from starlette.responses import JSONResponse, Response
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
-from radlimits.base.errors import RadlimitsError
+from radlimits.base.errors import bad_input
 from radlimits.base.language import tr
 from radlimits.base.size_limits import MAX_JSON_BYTES, MAX_JSON_DEPTH
 from radlimits.web.language import speaking_for
@@ -84,9 +84,9 @@ async def json_body(request: Request) -> dict[str, Any]:
     except RecursionError:
         fields = None
     except (msgspec.MsgspecError, UnicodeError) as error:
-        raise RadlimitsError(tr("the request is not a JSON object: {details}.", details=error)) from None
+        raise bad_input("the request is not a JSON object: {details}.", details=error) from None
     if fields is None or _is_deeper(fields, MAX_JSON_DEPTH):
-        raise RadlimitsError(tr("the request is nested more than {limit} levels deep.", limit=MAX_JSON_DEPTH))
+        raise bad_input("the request is nested more than {limit} levels deep.", limit=MAX_JSON_DEPTH)
     return fields
 
 

@@ -2,8 +2,8 @@
 
 from typing import Any, Literal
 
-from radlimits.base.errors import RadlimitsError
-from radlimits.base.language import english, tr
+from radlimits.base.errors import bad_input
+from radlimits.base.language import english
 from radlimits.base.size_limits import MAX_CURVE_DEGREE, MAX_CURVE_POINTS
 from radlimits.blocks.calibration_curve.block import Axis, CalibrationCurve, CurveDiagnostics
 from radlimits.model.block_kind import BlockHeader, BlockKind
@@ -32,27 +32,23 @@ def _build(table: CalibrationTable, header: BlockHeader, builder: ModelBuilder) 
     name, place = header["name"], header["place"]
     powers = range(0 if table.intercept else 1, table.degree + 1)
     if not powers or table.degree > MAX_CURVE_DEGREE:
-        raise RadlimitsError(
-            tr(
-                "the degree must lie between {lowest} and {limit}, and is {degree:.6g}.",
-                lowest=powers.start,
-                limit=MAX_CURVE_DEGREE,
-                degree=table.degree,
-            ),
+        raise bad_input(
+            "the degree must lie between {lowest} and {limit}, and is {degree:.6g}.",
             f"{place}.degree",
+            lowest=powers.start,
+            limit=MAX_CURVE_DEGREE,
+            degree=table.degree,
         )
     rows = Rows(builder, name, place, data_keys(table, "x", "y", "inputs"), table.skip)
     if len(rows.numbers) < len(powers):
-        cause = tr(
+        raise bad_input(
             "there are fewer points than parameters: {points} for {parameters}. Lower the degree.",
+            place,
             points=len(rows.numbers),
             parameters=len(powers),
         )
-        raise RadlimitsError(cause, place)
     if len(rows.numbers) > MAX_CURVE_POINTS:
-        raise RadlimitsError(
-            tr("a calibration curve may have {limit:,} points.", limit=MAX_CURVE_POINTS), place
-        )
+        raise bad_input("a calibration curve may have {limit:,} points.", place, limit=MAX_CURVE_POINTS)
 
     def axis(key: Literal["x", "y"]) -> Axis:
         names = rows.column(key)

@@ -3,9 +3,9 @@
 import math
 from typing import Any
 
-from radlimits.base.errors import RadlimitsError, located
+from radlimits.base.errors import bad_input, located
 from radlimits.base.files import decode_text
-from radlimits.base.language import english, tr
+from radlimits.base.language import english
 from radlimits.blocks.chamber.block import ChamberBlock, ChamberDiagnostics, LinearResponse
 from radlimits.chambers.chamber_file import missing_data, parse_chamber
 from radlimits.chambers.prediction import Predictor
@@ -35,8 +35,8 @@ class ChamberTermTable(Table, kw_only=True):
 def _build(table: ChamberTable, header: BlockHeader, builder: ModelBuilder) -> ChamberBlock:
     name, place = header["name"], header["place"]
     if not table.terms:
-        raise RadlimitsError(
-            tr('there is nothing to predict. Add a term, as in terms.Co60 = {{ nuclide = "Co-60" }}.'), place
+        raise bad_input(
+            'there is nothing to predict. Add a term, as in terms.Co60 = {{ nuclide = "Co-60" }}.', place
         )
     with located(place):
         data = builder.files.read(table.file)
@@ -54,7 +54,7 @@ def _build(table: ChamberTable, header: BlockHeader, builder: ModelBuilder) -> C
         check_name(term, term_place)
         given = read_table(entry, ChamberTermTable, term_place)
         if (given.nuclide is None) == (given.mixture is None):
-            raise RadlimitsError(tr("give either a nuclide or a mixture."), term_place)
+            raise bad_input("give either a nuclide or a mixture.", term_place)
         with located(term_place):
             prediction = predictor.predict(
                 {given.nuclide or "": 1.0} if given.mixture is None else given.mixture

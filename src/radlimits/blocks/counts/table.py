@@ -6,7 +6,7 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
-from radlimits.base.errors import RadlimitsError
+from radlimits.base.errors import bad_input
 from radlimits.base.language import english, tr
 from radlimits.base.notices import Notice
 from radlimits.base.size_limits import MAX_FIT_TERMS, MAX_PARAMETERS, MAX_RESPONSES
@@ -52,11 +52,9 @@ class CountTable(WindowTable, kw_only=True):
 def _build(table: CountTable, header: BlockHeader, builder: ModelBuilder) -> CountBlock:
     name, place = header["name"], header["place"]
     if table.free_background and (table.fit != "poisson" or table.fixed or table.windows):
-        raise RadlimitsError(
-            tr('free_background needs fit = "poisson", and no fixed terms or windows.'), place
-        )
+        raise bad_input('free_background needs fit = "poisson", and no fixed terms or windows.', place)
     if table.priors and table.fit == "unweighted":
-        raise RadlimitsError(tr("priors need weights; choose another fit."), place)
+        raise bad_input("priors need weights; choose another fit.", place)
     parameters = _parameters(name, table, place, builder)
     rows: list[CountRow] = []
     skipped: list[str] = []
@@ -67,12 +65,10 @@ def _build(table: CountTable, header: BlockHeader, builder: ModelBuilder) -> Cou
     _check_size(len(rows), len(terms), len(table.priors), sum(not each.prior for each in parameters), place)
     for each in parameters:
         if each.name in terms:
-            raise RadlimitsError(
-                tr("{name} is both a term and a parameter; rename one.", name=each.name), place
-            )
+            raise bad_input("{name} is both a term and a parameter; rename one.", place, name=each.name)
     for term in table.priors:
         if term not in terms:
-            raise RadlimitsError(tr("the block has no term {term}.", term=term), f"{place}.priors.{term}")
+            raise bad_input("the block has no term {term}.", f"{place}.priors.{term}", term=term)
     background_count = f"{name}.background_count" if table.free_background else None
     if background_count:
         description = english(
@@ -98,10 +94,11 @@ def _build(table: CountTable, header: BlockHeader, builder: ModelBuilder) -> Cou
 
 def _parameters(block: str, table: CountTable, place: str, builder: ModelBuilder) -> list[Parameter]:
     if table.parameters and (table.fit in ("total", "unweighted") or table.free_background):
-        cause = tr('parameters need fit = "pearson", "neyman" or "poisson", without free_background.')
-        raise RadlimitsError(cause, place)
+        raise bad_input(
+            'parameters need fit = "pearson", "neyman" or "poisson", without free_background.', place
+        )
     if len(table.parameters) > MAX_PARAMETERS:
-        raise RadlimitsError(tr("a block may have {limit} parameters.", limit=MAX_PARAMETERS), place)
+        raise bad_input("a block may have {limit} parameters.", place, limit=MAX_PARAMETERS)
     return [
         _parameter(block, name, raw, f"{place}.parameters.{name}", builder)
         for name, raw in table.parameters.items()
@@ -112,11 +109,11 @@ def _parameter(block: str, name: str, raw: object, place: str, builder: ModelBui
     check_name(name, place)
     keys = raw if isinstance(raw, dict) else {"value": raw}
     if "value" not in keys or keys.keys() & {"half_life", "per_sample"}:
-        raise RadlimitsError(tr('a parameter needs just a start, as in {{ value = 5, unit = "h" }}.'), place)
+        raise bad_input('a parameter needs just a start, as in {{ value = 5, unit = "h" }}.', place)
     start = builder.add(f"{block}.parameters.{name}", {k: keys[k] for k in _OF_START if k in keys}, place)
     lower, upper = start.range or (-math.inf, math.inf)
     if not lower <= start.value <= upper or lower == upper:
-        raise RadlimitsError(tr("the range must have a width, and hold the start value."), place)
+        raise bad_input("the range must have a width, and hold the start value.", place)
     prior = None
     if keys.keys() - set(_OF_START):
         prior = _prior(block, name, {k: v for k, v in keys.items() if k != "range"}, place, builder)
@@ -146,10 +143,10 @@ def _windows(
 
 def _require_keys(kind: str, data: Mapping[str, Any], place: str) -> None:
     if kind == "response_matrix" and "start" in data:
-        raise RadlimitsError(tr("a response matrix has no start. Remove it, or write decay_curves."), place)
+        raise bad_input("a response matrix has no start. Remove it, or write decay_curves.", place)
     for key in ("counts", "time"):
         if key not in data:
-            raise RadlimitsError(tr('the key "{key}" is missing.', key=key), place)
+            raise bad_input('the key "{key}" is missing.', place, key=key)
     for key in data:
         group, _, name = key.partition(".")
         if name:
@@ -171,7 +168,7 @@ def _count_rows(
     for index, number in enumerate(rows.numbers):
         entry = builder.inputs[counts[index]]
         if not entry.is_poisson:
-            raise RadlimitsError(tr("plain counts are expected, without an uncertainty."), entry.place)
+            raise bad_input("plain counts are expected, without an uncertainty.", entry.place)
         builder.amend(
             entry.name, time=times[index], spread_from=entry.name.partition(".")[0] if from_fit else None
         )
@@ -213,35 +210,33 @@ def _elapsed_times(formula: Formula, found: dict[int, list[Formula]]) -> list[Fo
 
 def _check_size(rows: int, terms: int, priors: int, free: int, place: str) -> None:
     if not rows:
-        raise RadlimitsError(tr("there are no counts: every row is empty or skipped."), place)
+        raise bad_input("there are no counts: every row is empty or skipped.", place)
     if not terms:
-        raise RadlimitsError(tr('there is nothing to fit. Add a term, as in terms.Y90 = "...".'), place)
+        raise bad_input('there is nothing to fit. Add a term, as in terms.Y90 = "...".', place)
     if terms > MAX_FIT_TERMS or rows * terms > MAX_RESPONSES:
-        cause = tr(
+        raise bad_input(
             "a block may have {limit} terms, and {cells:,} rows times terms.",
+            place,
             limit=MAX_FIT_TERMS,
             cells=MAX_RESPONSES,
         )
-        raise RadlimitsError(cause, place)
     if rows + priors < terms + free:
         unknowns = tr("{terms} terms", terms=terms)
         if free:
             unknowns = tr("{terms} terms and {free} under parameters", terms=terms, free=free)
-        cause = tr(
+        raise bad_input(
             "there are fewer points than parameters: {rows} for {unknowns}. Add rows or priors, or fix a term.",
+            place,
             rows=rows,
             unknowns=unknowns,
         )
-        raise RadlimitsError(cause, place)
 
 
 def _prior(block: str, term: str, raw: object, place: str, builder: ModelBuilder) -> str:
     entry = builder.add(f"{block}.priors.{term}", raw, place)
     spread = entry.spread
     if spread is None or isinstance(spread.amount, Formula) or (spread.relative and not entry.value):
-        raise RadlimitsError(
-            tr("a prior needs a number for its uncertainty, as in {{ value = 8, u = 4 }}."), place
-        )
+        raise bad_input("a prior needs a number for its uncertainty, as in {{ value = 8, u = 4 }}.", place)
     if spread.relative:
         # The limits move the prior to the assumed value, where it must keep its width.
         absolute = Spread((spread.amount or 0.0) * abs(entry.value), False, spread.divisor)

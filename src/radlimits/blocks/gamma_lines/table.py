@@ -2,8 +2,8 @@
 
 from typing import Any, Literal
 
-from radlimits.base.errors import RadlimitsError, located
-from radlimits.base.language import english, tr
+from radlimits.base.errors import bad_input, located
+from radlimits.base.language import english
 from radlimits.base.size_limits import MAX_GAMMA_LINES
 from radlimits.blocks.gamma_lines.block import GammaLines, Line, LinesDiagnostics
 from radlimits.model.block_kind import BlockHeader, BlockKind
@@ -39,18 +39,18 @@ class GammaTable(Table, kw_only=True):
 def _build(table: GammaTable, header: BlockHeader, builder: ModelBuilder) -> GammaLines:
     name, place = header["name"], header["place"]
     if table.continuum_factor is not None and table.continuum is None:
-        raise RadlimitsError(tr("continuum_factor goes only with continuum."), place)
+        raise bad_input("continuum_factor goes only with continuum.", place)
     data = data_keys(table, *GAMMA_LINES.row_keys, *GAMMA_LINES.other_data_keys, "inputs")
     if table.probability is None:
         data["probability"] = _tabulated_probabilities(table, place, builder)
     rows = Rows(builder, name, place, data, table.skip)
     if not 0 < len(rows.numbers) <= MAX_GAMMA_LINES:
-        raise RadlimitsError(tr("the block needs from 1 to {limit} lines.", limit=MAX_GAMMA_LINES), place)
+        raise bad_input("the block needs from 1 to {limit} lines.", place, limit=MAX_GAMMA_LINES)
     energies = [table.energy[n - 1] if isinstance(table.energy, list) else table.energy for n in rows.numbers]
     probabilities = rows.column("probability")
     if table.probability is None:
         if len(set(probabilities)) < len(probabilities):
-            raise RadlimitsError(tr("give each line its energy."), f"{place}.energy")
+            raise bad_input("give each line its energy.", f"{place}.energy")
         nuclide = builder.nuclides.name(table.nuclide or "")
         for probability, energy in zip(probabilities, energies, strict=True):
             builder.amend(
@@ -78,14 +78,14 @@ def _build(table: GammaTable, header: BlockHeader, builder: ModelBuilder) -> Gam
 
 def _tabulated_probabilities(table: GammaTable, place: str, builder: ModelBuilder) -> object:
     if table.nuclide is None or table.energy is None:
-        raise RadlimitsError(tr("give probability, or nuclide and energy to look it up."), place)
+        raise bad_input("give probability, or nuclide and energy to look it up.", place)
     energies = table.energy if isinstance(table.energy, list) else [table.energy]
     with located(place):
         photons = [
             builder.nuclides.library.line(table.nuclide, energy) for energy in energies[: MAX_GAMMA_LINES + 1]
         ]
     if len(set(photons)) < len(photons):
-        raise RadlimitsError(tr("two energies mean the same line."), f"{place}.energy")
+        raise bad_input("two energies mean the same line.", f"{place}.energy")
     entries = [{"value": each.probability, "u": each.uncertainty, "source": each.source} for each in photons]
     return entries if isinstance(table.energy, list) else entries[0]
 
@@ -98,11 +98,11 @@ def _areas(rows: Rows, table: GammaTable, builder: ModelBuilder) -> list[str]:
     ):
         entry = builder.inputs[net]
         if (entry.spread is None) == (continuum is None):
-            cause = tr(
+            raise bad_input(
                 "give the areas either an uncertainty, as in net = {{ value = [...], u = [...] }}, or a "
-                "continuum."
+                "continuum.",
+                entry.place,
             )
-            raise RadlimitsError(cause, entry.place)
         spread = entry.spread
         if continuum:
             local = {"net": net, "continuum": continuum, "factor": factor or ""}

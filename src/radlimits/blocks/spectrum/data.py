@@ -5,8 +5,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from radlimits.base.errors import RadlimitsError
-from radlimits.base.language import all_of, english, tr
+from radlimits.base.errors import bad_input
+from radlimits.base.language import all_of, english
 from radlimits.blocks.spectrum.block import Area
 from radlimits.blocks.spectrum.parts import FittedPart, RegionPart
 from radlimits.blocks.spectrum.table import SpectrumTable
@@ -43,12 +43,14 @@ class SpectrumInputs:
         builder, live, real = self._builder, self._spectrum.live_time, self._spectrum.real_time
         if table.time is None and live is not None:
             if not live > 0:
-                cause = tr("the live time is {live:g} s. Give the true one as time.", live=live)
-                raise RadlimitsError(cause, self._place)
+                raise bad_input(
+                    "the live time is {live:g} s. Give the true one as time.", self._place, live=live
+                )
             if table.real_time is None and real and live > real * (1 + 1e-6):
                 times = {"live": live, "real": real}
-                cause = tr("the live time of {live:g} s is above the real time of {real:g} s.", **times)
-                raise RadlimitsError(cause, self._place)
+                raise bad_input(
+                    "the live time of {live:g} s is above the real time of {real:g} s.", self._place, **times
+                )
             real = real or live
         for key, stored in (("time", live), ("real_time", real or None), ("start", self._spectrum.start)):
             name, place, given = f"{self._name}.{key}", f"spectra.{self._name}.{key}", getattr(table, key)

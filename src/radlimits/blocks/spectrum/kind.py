@@ -1,7 +1,6 @@
 """The block of `[spectra.NAME]`, built from its analysis."""
 
-from radlimits.base.errors import RadlimitsError
-from radlimits.base.language import tr
+from radlimits.base.errors import bad_input
 from radlimits.blocks.spectrum.block import Signal, SpectrumBlock
 from radlimits.blocks.spectrum.data import SpectrumInputs
 from radlimits.blocks.spectrum.diagnostics import PeakArea, SpectrumDiagnostics
@@ -18,8 +17,10 @@ def _build(table: SpectrumTable, header: BlockHeader, builder: ModelBuilder) -> 
     name = header["name"]
     if not table.terms:
         if all(prepared.tables[other].background != name for other in prepared.analyses):
-            cause = tr('there is nothing to find. Add a term, as in terms.Cs137 = {{ nuclide = "Cs-137" }}.')
-            raise RadlimitsError(cause, header["place"])
+            raise bad_input(
+                'there is nothing to find. Add a term, as in terms.Cs137 = {{ nuclide = "Cs-137" }}.',
+                header["place"],
+            )
         return None
     analysis = prepared.analyses[name]
     sample, blank, peaks = analysis.request.sample, analysis.request.background, analysis.peaks

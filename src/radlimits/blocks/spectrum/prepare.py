@@ -8,9 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from radlimits.base.errors import RadlimitsError, located, suggestion
+from radlimits.base.errors import bad_input, located, suggestion
 from radlimits.base.files import decode_text
-from radlimits.base.language import tr
 from radlimits.base.size_limits import MAX_INLINE_CHANNELS, MAX_SPECTRUM_TERMS
 from radlimits.blocks.spectrum.table import ParameterTable, SpectrumTable, TermTable
 from radlimits.model.files import Files
@@ -62,8 +61,12 @@ def prepare(document: Mapping[str, Any], files: Files, earlier: Prepared | None)
         if (other := table.background) is not None:
             if other == name or other not in tables:
                 hint = suggestion(other, tables.keys() - {name})
-                cause = tr('there is no other spectrum "{name}".{hint}', name=other, hint=hint)
-                raise RadlimitsError(cause, f"spectra.{name}.background")
+                raise bad_input(
+                    'there is no other spectrum "{name}".{hint}',
+                    f"spectra.{name}.background",
+                    name=other,
+                    hint=hint,
+                )
             shared = {key: raws[name][key] for key in _SHARED_KEYS if key in raws[name]}
             blank = read_table(shared | raws[other], SpectrumTable, f"spectra.{other}")
             request = request._replace(
@@ -117,11 +120,11 @@ def _spectrum(table: SpectrumTable, files: Files, before: Spectrum | None) -> Sp
     counts = np.array(table.counts or (), dtype=np.float64)
     if not 0 < len(counts) <= MAX_INLINE_CHANNELS or counts.min() < 0:
         most = MAX_INLINE_CHANNELS
-        raise RadlimitsError(
-            tr("give a file, or counts = [...] with up to {most:,} channels, none negative.", most=most)
+        raise bad_input(
+            "give a file, or counts = [...] with up to {most:,} channels, none negative.", most=most
         )
     if counts.max() > HIGHEST_COUNT:
-        raise RadlimitsError(tr("the count {count:g} is impossible.", count=counts.max()), "counts")
+        raise bad_input("the count {count:g} is impossible.", "counts", count=counts.max())
     with located("energy_calibration"):
         scale = typed_scale(table.energy_calibration).coefficients if table.energy_calibration else None
     if before and before.energy_calibration == scale and np.array_equal(before.counts, counts):
@@ -146,7 +149,7 @@ def _parameter(raw: Any, key: str) -> Any:
     table = read_table(raw if isinstance(raw, dict) else {"value": raw}, ParameterTable, key)
     is_negative = table.u < 0 or (key != "shift" and (table.value or 0) < 0)
     if is_negative or (table.value is None and (table.u or not table.fit)):
-        raise RadlimitsError(tr('give a number, "free", or a value with its u; none of them negative.'), key)
+        raise bad_input('give a number, "free", or a value with its u; none of them negative.', key)
     with located(key):
         refuse_impossible((table.value or 0, table.u))
     return Parameter(table.value, table.u, table.fit)
@@ -157,7 +160,7 @@ def _terms(
 ) -> dict[str, Nuclide | float | Channels]:
     prefix = f"spectra.{sample.name}"
     if len(spectrum.terms) > MAX_SPECTRUM_TERMS:
-        raise RadlimitsError(tr("a spectrum may have {most} terms.", most=MAX_SPECTRUM_TERMS), prefix)
+        raise bad_input("a spectrum may have {most} terms.", prefix, most=MAX_SPECTRUM_TERMS)
     tables = {term: _term(term, raw, f"{prefix}.terms.{term}") for term, raw in spectrum.terms.items()}
     names = {term: nuclides.name(table.nuclide) for term, table in tables.items() if table.nuclide}
     terms: dict[str, Nuclide | float | Channels] = {}
@@ -178,15 +181,16 @@ def _term(term: str, raw: object, place: str) -> TermTable:
         check_name(term, place)
     if table.nuclide:
         for key in given_keys(table, "channels", "sides", "degree"):
-            raise RadlimitsError(tr("{key} goes only with a term that has no nuclide.", key=key), place)
+            raise bad_input("{key} goes only with a term that has no nuclide.", place, key=key)
         return table
     for key in given_keys(table, "factor", "probability", "efficiency"):
-        raise RadlimitsError(tr("{key} goes only with a term that has a nuclide.", key=key), place)
+        raise bad_input("{key} goes only with a term that has a nuclide.", place, key=key)
     if len(table.energies) != (0 if table.channels else 1):
-        raise RadlimitsError(tr("give a nuclide, or one energy, or channels."), place)
+        raise bad_input("give a nuclide, or one energy, or channels.", place)
     for key in () if table.channels else given_keys(table, "sides", "degree"):
-        cause = tr("{key} goes with channels here; for lines, give it to the whole spectrum.", key=key)
-        raise RadlimitsError(cause, place)
+        raise bad_input(
+            "{key} goes with channels here; for lines, give it to the whole spectrum.", place, key=key
+        )
     return table
 
 
@@ -195,16 +199,14 @@ def _nuclide(
 ) -> Nuclide:
     energies, is_alpha = table.energies, sample.options.shape == "alpha"
     if is_alpha and table.efficiency is None:
-        raise RadlimitsError(
-            tr("give the efficiency, or efficiency = 1 if a tracer's term divides this one.")
-        )
+        raise bad_input("give the efficiency, or efficiency = 1 if a tracer's term divides this one.")
     if not is_alpha and sample.curves.efficiency is None and (table.efficiency is None or not energies):
-        raise RadlimitsError(
-            tr("there is no efficiency: give a calibration file that has one, or energy and efficiency.")
+        raise bad_input(
+            "there is no efficiency: give a calibration file that has one, or energy and efficiency."
         )
     if table.probability is not None:
         if not energies:
-            raise RadlimitsError(tr("probability needs the energy of each line."))
+            raise bad_input("probability needs the energy of each line.")
         lines = [Line(name, energy, 1.0, 0.0, "", "gamma") for energy in energies]
         return Nuclide(name, lines, lines, is_tabulated=False)
     if is_alpha:

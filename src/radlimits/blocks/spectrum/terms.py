@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from radlimits.base.errors import RadlimitsError, located
-from radlimits.base.language import english, tr
+from radlimits.base.errors import bad_input, located
+from radlimits.base.language import english
 from radlimits.base.notices import Notice
 from radlimits.blocks.spectrum.block import CurveEfficiency, Emission
 from radlimits.blocks.spectrum.table import SpectrumTable, TermTable
@@ -32,7 +32,7 @@ def add_emissions(
         with located(place):
             rows = Rows(builder, prefix, place, data_keys(table, *_COLUMNS, "energy"), ())
             if rows.count not in (1, len(table.energies)):
-                raise RadlimitsError(tr("a list needs energy = [...], with one entry for each line."))
+                raise bad_input("a list needs energy = [...], with one entry for each line.")
             columns = [rows.optional(key) for key in _COLUMNS]
         for placed in (each for each in analysis.lines if each.term == term):
             # A line that is not named takes the factor and any given efficiency of the named one beside it.

@@ -15,8 +15,7 @@ from msgspec.structs import replace
 
 from radlimits.base.arrays import Floats, Values
 from radlimits.base.chunk_tuning import tuned_for_chunks
-from radlimits.base.errors import RadlimitsError
-from radlimits.base.language import tr
+from radlimits.base.errors import bad_input
 from radlimits.base.notices import Notice
 from radlimits.base.size_limits import MAX_TRIALS
 from radlimits.equations.frame import Frame
@@ -51,18 +50,16 @@ def error_rates(
 ) -> dict[str, Outcome]:
     """Return the rates of each output of one sample; NaN for one that lacks the limit."""
     if not _FEWEST_TRIALS <= trials <= MAX_TRIALS:
-        raise RadlimitsError(
-            tr(
-                "the trials must number from {fewest:,} to {limit:,}, not {trials:,}.",
-                fewest=_FEWEST_TRIALS,
-                limit=MAX_TRIALS,
-                trials=trials,
-            )
+        raise bad_input(
+            "the trials must number from {fewest:,} to {limit:,}, not {trials:,}.",
+            fewest=_FEWEST_TRIALS,
+            limit=MAX_TRIALS,
+            trials=trials,
         )
     measurands = evaluation.evaluator.measurands
     if not any(measurand.variation for measurand in measurands.values()):
-        raise RadlimitsError(
-            tr('no output has a gross quantity, so there is no decision to try. Name one with gross = "...".')
+        raise bad_input(
+            'no output has a gross quantity, so there is no decision to try. Name one with gross = "...".'
         )
     outcomes = {}
     with np.errstate(all="ignore"), tuned_for_chunks():
@@ -94,10 +91,11 @@ class Experiment:
         )
         for name in variation.gross:
             if name in definition.equations:
-                cause = tr(
-                    "{name} is computed, and not as count / time. Name the count behind it.", name=name
+                raise bad_input(
+                    "{name} is computed, and not as count / time. Name the count behind it.",
+                    f"{measurand.output.place}.gross",
+                    name=name,
                 )
-                raise RadlimitsError(cause, f"{measurand.output.place}.gross")
         self._constants = Samples(
             truth.graph, {**evaluation.samples.values, **self._empty_counts()}
         ).constants

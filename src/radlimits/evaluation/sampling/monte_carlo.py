@@ -8,8 +8,7 @@ import numpy as np
 
 from radlimits.base.arrays import Floats, Values
 from radlimits.base.chunk_tuning import tuned_for_chunks
-from radlimits.base.errors import RadlimitsError
-from radlimits.base.language import tr
+from radlimits.base.errors import RadlimitsError, bad_input
 from radlimits.base.notices import Notice
 from radlimits.base.size_limits import MAX_TRIALS
 from radlimits.equations.frame import Frame
@@ -103,17 +102,15 @@ def check_trials(evaluator: Evaluator, trials: int) -> None:
     """Refuse a number of trials that is too low for the model's quantiles, or too high."""
     fewest = _fewest_trials(evaluator)
     if trials < fewest:
-        raise RadlimitsError(
-            tr(
-                "{trials:,} trials are too few for the quantiles that alpha, beta and gamma ask for; at least "
-                "{fewest:,} are needed.",
-                trials=trials,
-                fewest=fewest,
-            )
+        raise bad_input(
+            "{trials:,} trials are too few for the quantiles that alpha, beta and gamma ask for; at least "
+            "{fewest:,} are needed.",
+            trials=trials,
+            fewest=fewest,
         )
     if trials > MAX_TRIALS:
-        raise RadlimitsError(
-            tr("{trials:,} trials are more than the limit of {limit:,}.", trials=trials, limit=MAX_TRIALS)
+        raise bad_input(
+            "{trials:,} trials are more than the limit of {limit:,}.", trials=trials, limit=MAX_TRIALS
         )
 
 

@@ -10,8 +10,7 @@ import numpy as np
 
 from radlimits.base import normal
 from radlimits.base.arrays import Floats
-from radlimits.base.errors import RadlimitsError
-from radlimits.base.language import tr
+from radlimits.base.errors import bad_input
 from radlimits.equations.frame import Frame
 from radlimits.equations.graph import VARIABLE, Node, ancestors
 from radlimits.evaluation.samples import CHANNEL_COST, chunk_length
@@ -86,8 +85,8 @@ def thread_count(asked: int | None = None) -> int:
     if not typed:
         return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
     if not typed.isdecimal() or not 1 <= int(typed) <= 1024:
-        raise RadlimitsError(
-            tr("the number of threads must be a whole number from 1 to 1024, not {typed:.20}.", typed=typed)
+        raise bad_input(
+            "the number of threads must be a whole number from 1 to 1024, not {typed:.20}.", typed=typed
         )
     return int(typed)
 

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from radlimits.base.errors import RadlimitsError
+from radlimits.base.errors import bad_input
 from radlimits.base.language import english, joined, speaking, tr
 from radlimits.importers.uncertradio.cells import cut_short, read_keys
 from radlimits.importers.uncertradio.draft import Draft
@@ -69,8 +69,7 @@ def _uncertainties(rows: Sequence[Line], block: Table) -> list[float]:
     # A first and a last u(y) of 1 make them all mere weights, which the scatter scales.
     powers = list(range(0 if block.get("intercept", True) else 1, block["degree"] + 1))
     if len(rows) <= len(powers) or not powers:
-        cause = tr("there are too few points to take the uncertainty from their scatter.")
-        raise RadlimitsError(cause, _SECTION)
+        raise bad_input("there are too few points to take the uncertainty from their scatter.", _SECTION)
     x, y = np.array(block["x"], dtype=float), np.array(block["y"], dtype=float)
     weights = 1 / np.array(stated, dtype=float)
     fitted = np.polynomial.polynomial.polyval(x, np.polynomial.polynomial.polyfit(x, y, powers, w=weights))

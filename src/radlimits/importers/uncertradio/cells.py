@@ -4,7 +4,7 @@ import math
 import re
 from collections.abc import Iterable, Mapping, Sequence
 
-from radlimits.base.errors import RadlimitsError
+from radlimits.base.errors import RadlimitsError, bad_input
 from radlimits.base.language import english, joined, tr
 from radlimits.importers.uncertradio.project import Line, Symbol
 
@@ -50,8 +50,9 @@ def read_whole_number(cell: str, line: Line, name: str, what: str, allowed: rang
     if (match := _WHOLE_NUMBER.fullmatch(cell)) and int(match[1]) in allowed:
         return int(match[1])
     values = {"what": what, "least": allowed.start, "most": allowed.stop - 1, "text": cell[:40]}
-    cause = tr('{what} must be a whole number from {least} to {most}, not "{text}".', **values)
-    raise RadlimitsError(cause, line.place, name)
+    raise bad_input(
+        '{what} must be a whole number from {least} to {most}, not "{text}".', line.place, name, **values
+    )
 
 
 def read_row_number(cell: str, line: Line, key: str, symbols: Sequence[Symbol]) -> Symbol | None:

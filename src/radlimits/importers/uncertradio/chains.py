@@ -6,7 +6,7 @@ from functools import reduce
 from itertools import combinations, pairwise
 from typing import NamedTuple
 
-from radlimits.base.errors import RadlimitsError
+from radlimits.base.errors import bad_input
 from radlimits.base.language import tr
 from radlimits.base.size_limits import MAX_PROJECT_CHAIN_MEMBERS
 from radlimits.equations.syntax import Binary, Call, Expression, Name, Number, Unary
@@ -55,12 +55,10 @@ class Chain(NamedTuple):
                         return self._solved_back(times, activities, int(wanted) - 1)
                     times = times if forward else (Unary(elapsed), times[1])
                     return _total("+", list(self._contributions(times, activities, int(wanted) - 1)))
-        raise RadlimitsError(
-            tr(
-                "SDECAY(forward, t, tm, average, first, wanted, A_first, ..., A_last) needs 0 or 1 for forward and "
-                "average, first <= wanted <= {size}, and an activity for each member from first to {size}.",
-                size=size,
-            )
+        raise bad_input(
+            "SDECAY(forward, t, tm, average, first, wanted, A_first, ..., A_last) needs 0 or 1 for forward and "
+            "average, first <= wanted <= {size}, and an activity for each member from first to {size}.",
+            size=size,
         )
 
     def _solved_back(
@@ -99,24 +97,28 @@ def read_chain(project: Project) -> Chain:
     allowed = (_ANY, _ANY, range(2), _ANY, _ANY, _ANY, range(1, 10**9))
     _, _, are_constants, *_, size = read_switches(lines, "Pars", allowed)
     if size > MAX_PROJECT_CHAIN_MEMBERS:
-        cause = tr(
-            "a chain may have {limit} members, not {size}.", limit=MAX_PROJECT_CHAIN_MEMBERS, size=size
+        raise bad_input(
+            "a chain may have {limit} members, not {size}.",
+            _SECTION,
+            "Pars",
+            limit=MAX_PROJECT_CHAIN_MEMBERS,
+            size=size,
         )
-        raise RadlimitsError(cause, _SECTION, "Pars")
     rows = [line for line in lines if "#" in line.text][:size]
     if len(rows) < size:
         cause = tr("Pars states {size} members, and there are {count}.", size=size, count=len(rows))
         raise cut_short(cause, _SECTION)
     branching = _BRANCHINGS.get(name.lower())
     if branching and size != len(branching.keys() - {(0, 2)}) + 1:
-        cause = tr("the chain {name} does not have {size} members.", name=name, size=size)
-        raise RadlimitsError(cause, _SECTION, "Pars")
+        raise bad_input(
+            "the chain {name} does not have {size} members.", _SECTION, "Pars", name=name, size=size
+        )
     constants: list[Expression] = []
     efficiencies: set[str] = set()
     for row in rows:
         _, _, typed, *channels = row_cells(row, 6)
         if typed.lower() not in project.spellings:
-            raise RadlimitsError(tr('"{name}" is not in the symbol table.', name=typed[:40]), row.place)
+            raise bad_input('"{name}" is not in the symbol table.', row.place, name=typed[:40])
         symbol = Name(project.spellings[typed.lower()])
         constants.append(symbol if are_constants else Binary("/", Call("ln", (Number(2.0),)), symbol))
         efficiencies.update(cell.lower() for cell in channels if cell)
@@ -146,15 +148,13 @@ def _tabulated(chain: str, rows: Sequence[Line]) -> dict[tuple[int, int], float]
             )
     for member in range(1, len(members)):
         if not any(last == member for _, last in branching):
-            raise RadlimitsError(
-                tr(
-                    'the project does not hold the branching of the chain "{chain}", and in the decay data no '
-                    'earlier member decays to "{name}". Name the members as nuclides, such as Y-90, or write out '
-                    "their equations in place of SDECAY.",
-                    chain=chain[:40],
-                    name=typed[member][:40],
-                ),
+            raise bad_input(
+                'the project does not hold the branching of the chain "{chain}", and in the decay data no '
+                'earlier member decays to "{name}". Name the members as nuclides, such as Y-90, or write out '
+                "their equations in place of SDECAY.",
                 rows[member].place,
+                chain=chain[:40],
+                name=typed[member][:40],
             )
     return branching
 

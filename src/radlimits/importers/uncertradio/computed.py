@@ -2,8 +2,8 @@
 
 import re
 
-from radlimits.base.errors import RadlimitsError
-from radlimits.base.language import english, tr
+from radlimits.base.errors import bad_input
+from radlimits.base.language import english
 from radlimits.equations.syntax import Binary, Call, Name
 from radlimits.importers.uncertradio.draft import Draft
 from radlimits.importers.uncertradio.project import Kind, Symbol
@@ -44,11 +44,9 @@ def _refuse_only_uncertainty(draft: Draft, symbol: Symbol) -> None:
     below = system.below(symbol.name)
     has_other = draft.is_uncertain(symbol.name) or any(system.symbols[name].formula for name in below)
     if not has_other and draft.outputs_using(symbol.name):
-        raise RadlimitsError(
-            tr(
-                "the symbol would be exact: its inputs have no uncertainty, and the formula of a computed symbol "
-                "above the gross quantity has no effect. Put the uncertainty on its inputs."
-            ),
+        raise bad_input(
+            "the symbol would be exact: its inputs have no uncertainty, and the formula of a computed symbol "
+            "above the gross quantity has no effect. Put the uncertainty on its inputs.",
             symbol.place,
         )
 
@@ -64,13 +62,11 @@ def _refuse_second_counting_uncertainty(draft: Draft, symbol: Symbol) -> None:
     absolute = (f"sqrt({name}/{time})", f"sqrt({count})/{time}", f"uval({count})/{time}")
     absolute_forms = (*absolute, f"sqrt({count}/{time}^2)", f"{name}/sqrt({count})")
     if text in ((f"1/sqrt({count})",) if symbol.is_relative else absolute_forms):
-        raise RadlimitsError(
-            tr(
-                "the formula repeats the counting uncertainty that {count} already has, so that would count twice. "
-                "Delete the formula.",
-                count=count,
-            ),
+        raise bad_input(
+            "the formula repeats the counting uncertainty that {count} already has, so that would count twice. "
+            "Delete the formula.",
             symbol.place,
+            count=count,
         )
 
 

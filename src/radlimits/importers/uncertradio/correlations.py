@@ -2,8 +2,8 @@
 
 import math
 
-from radlimits.base.errors import RadlimitsError
-from radlimits.base.language import all_of, joined, tr
+from radlimits.base.errors import bad_input
+from radlimits.base.language import all_of, joined
 from radlimits.equations.parser import parse_expression
 from radlimits.equations.syntax import Expression, to_text
 from radlimits.importers.uncertradio.draft import Draft, tidy
@@ -43,12 +43,10 @@ def _row_table(draft: Draft, row: Covariance) -> Table:
         inputs.append(behind)
         covariance = quotient(covariance, derivative)
     if inputs[0] == inputs[1]:
-        raise RadlimitsError(
-            tr(
-                "both symbols come from {name}, so the equations already correlate them. Delete the row.",
-                name=inputs[0],
-            ),
+        raise bad_input(
+            "both symbols come from {name}, so the equations already correlate them. Delete the row.",
             place,
+            name=inputs[0],
         )
     return {"between": inputs, "covariance": to_text(covariance)}
 
@@ -57,10 +55,11 @@ def _stated(system: System, row: Covariance, place: str) -> float | str:
     if row.formula:
         return system.resolve_uncertainties(system.read_formula(row.formula, place).text)
     if row.number is None or math.isnan(row.number):
-        raise RadlimitsError(tr("the row has neither a formula nor a number."), place)
+        raise bad_input("the row has neither a formula nor a number.", place)
     if row.is_correlation and abs(row.number) > 1:
-        cause = tr("a correlation lies between -1 and 1, and this is {number:g}.", number=row.number)
-        raise RadlimitsError(cause, place)
+        raise bad_input(
+            "a correlation lies between -1 and 1, and this is {number:g}.", place, number=row.number
+        )
     return tidy(row.number)
 
 
@@ -79,10 +78,8 @@ def _input_behind(draft: Draft, name: str, place: str) -> tuple[str, Expression]
     for source in (name, *system.below(name)):
         if draft.has_own_uncertainty(source):
             return draft.added_terms.get(source, source), slope(system, name, source)
-    raise RadlimitsError(
-        tr(
-            "{name} is computed from exact inputs, so it has no covariance. Give them their uncertainties.",
-            name=name,
-        ),
+    raise bad_input(
+        "{name} is computed from exact inputs, so it has no covariance. Give them their uncertainties.",
         place,
+        name=name,
     )

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import TypeAlias
 
-from radlimits.base.errors import RadlimitsError
+from radlimits.base.errors import RadlimitsError, bad_input
 from radlimits.base.language import tr
 from radlimits.importers.uncertradio.cells import cut_short
 from radlimits.importers.uncertradio.csv_rows import (
@@ -37,7 +37,7 @@ def read_csv_project(text: str) -> Project:
     last = [*parts.values()][-1][-1]
     for position, heading in enumerate(_REQUIRED):
         if heading not in parts and not parts.keys().isdisjoint(_REQUIRED[position:]):
-            raise RadlimitsError(tr('the heading "{heading}:" is missing, or is misspelt.', heading=heading))
+            raise bad_input('the heading "{heading}:" is missing, or is misspelt.', heading=heading)
         if heading not in parts:
             raise cut_short(tr('the heading "{heading}:" is missing.', heading=heading), last.line.place)
     check_decimal_marks([row for heading, rows in parts.items() if heading not in _TEXTS for row in rows])
@@ -87,7 +87,7 @@ def _options(rows: Sequence[Row]) -> Iterator[_Laid]:
     for row in rows:
         if cells := [cell for cell in row.values() if cell]:
             if row.separator == "," and len(cells) > 2 and cells[2].isdecimal():
-                raise RadlimitsError(tr("write the number with a decimal point."), row.line.place, cells[0])
+                raise bad_input("write the number with a decimal point.", row.line.place, cells[0])
             yield row, f"{cells[0].rstrip(':=')}={''.join(cells[1:2])}"
 
 
@@ -99,8 +99,7 @@ def _keys(rows: Sequence[Row]) -> Iterator[_Laid]:
             key = key.rstrip(": ")
             sign = ":" if key.lower().endswith("_data") else "="
             if key.lower() in _BY_POSITION and "" in row.values()[row.values().index(cells[0]) :]:
-                cause = tr("a cell before the last number is empty. Fill it in.")
-                raise RadlimitsError(cause, row.line.place, key)
+                raise bad_input("a cell before the last number is empty. Fill it in.", row.line.place, key)
             if row.separator != ",":
                 first = first.replace(",", ".") if re.fullmatch(r"\s*[0-9]+,[0-9]+", first) else first
             yield row, key + sign + " ".join([first, *cells[1:]]).strip()
@@ -164,12 +163,13 @@ def _heads_and_data(rows: Sequence[Row]) -> tuple[list[Row], list[Row]]:
     data = numbered(rows[first:])
     for position, row in enumerate(data, start=1):
         if row.values()[0].lstrip("0") != str(position):
-            cause = tr("the row must begin with its running number, {position}.", position=position)
-            raise RadlimitsError(cause, row.line.place)
+            raise bad_input(
+                "the row must begin with its running number, {position}.", row.line.place, position=position
+            )
     heads = [row for row in rows[:first] if row.cells]
     for row in heads:
         if re.match(r"[+-]?\.?[0-9]", row.cells[0].strip()) and len(row.cells) > 2:
-            raise RadlimitsError(tr("the row must begin with its running number."), row.line.place)
+            raise bad_input("the row must begin with its running number.", row.line.place)
     if heads and names_columns(heads[-1]) and not re.search("cctitle|chname", heads[-1].line.text, re.I):
         heads.pop()
     return heads, data
@@ -194,7 +194,7 @@ def _cells(row: Row, count: int) -> list[str]:
 
 def _joined(row: Row, cells: Sequence[str]) -> str:
     if any("#" in cell for cell in cells):
-        raise RadlimitsError(tr('a name, number or formula cannot hold a "#".'), row.line.place)
+        raise bad_input('a name, number or formula cannot hold a "#".', row.line.place)
     return "".join(f"{cell} #" for cell in cells)
 
 

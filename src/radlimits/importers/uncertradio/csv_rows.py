@@ -5,8 +5,7 @@ import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from radlimits.base.errors import RadlimitsError, located
-from radlimits.base.language import tr
+from radlimits.base.errors import bad_input, located
 from radlimits.base.size_limits import MAX_PROJECT_ROWS
 from radlimits.importers.uncertradio.decimal_marks import proven_marks, refuse_thousands
 from radlimits.importers.uncertradio.project import Line
@@ -75,7 +74,7 @@ def rows_by_heading(text: str) -> dict[str, list[Row]]:
     """Return the rows of each part of the file, beginning with its heading's own."""
     lines = text.removesuffix("\n").split("\n")
     if len(lines) > MAX_PROJECT_ROWS:
-        raise RadlimitsError(tr("a project may have at most {limit} rows.", limit=MAX_PROJECT_ROWS))
+        raise bad_input("a project may have at most {limit} rows.", limit=MAX_PROJECT_ROWS)
     opening = _OPENING.match(text)
     separator = (opening and opening[1]) or ("," if re.search(r"^1,", text, re.MULTILINE) else ";")
     parts: dict[str, list[Row]] = {}
@@ -84,8 +83,7 @@ def rows_by_heading(text: str) -> dict[str, list[Row]]:
         cells = _split(Line(heading, number, raw), separator)
         if opened := _heading_of(cells, number):
             if opened in parts:
-                cause = tr("this heading stands twice. Delete one.")
-                raise RadlimitsError(cause, Line(opened, number, raw).place)
+                raise bad_input("this heading stands twice. Delete one.", Line(opened, number, raw).place)
             heading = opened
         parts.setdefault(heading, []).append(Row(Line(heading, number, raw), cells, separator))
     return parts
@@ -99,14 +97,12 @@ def _heading_of(cells: Sequence[str], number: int) -> str | None:
         heading = _SPELLINGS.get(_letters(typed)) if typed.endswith(":") else None
         if heading and filled[count:]:
             position, stray = filled[count]
-            raise RadlimitsError(
-                tr(
-                    'a heading stands alone in its row, but cell {position} holds "{stray:.40}". Delete it, and any '
-                    "other cell that was added to that column.",
-                    position=position,
-                    stray=stray,
-                ),
+            raise bad_input(
+                'a heading stands alone in its row, but cell {position} holds "{stray:.40}". Delete it, and any '
+                "other cell that was added to that column.",
                 Line(heading, number, "").place,
+                position=position,
+                stray=stray,
             )
         if heading:
             return heading
@@ -128,14 +124,13 @@ def numbered(rows: Sequence[Row]) -> list[Row]:
     gap = None
     for row in rows:
         if row.is_numbered and gap:
-            cause = tr("an empty row ends this list, but more rows follow. Delete it.")
-            raise RadlimitsError(cause, gap.place)
+            raise bad_input("an empty row ends this list, but more rows follow. Delete it.", gap.place)
         if row.is_numbered:
             listed.append(row)
         elif not row.cells:
             gap = row.line if listed else None
         elif listed or not names_columns(row):
-            raise RadlimitsError(tr("the row must begin with its running number."), row.line.place)
+            raise bad_input("the row must begin with its running number.", row.line.place)
     return [row for row in listed if len(row.cells) > 1]
 
 
@@ -149,7 +144,7 @@ def _split(line: Line, separator: str) -> tuple[str, ...]:
     try:
         cells = next(csv.reader([line.text], delimiter=separator), [])
     except csv.Error as error:
-        raise RadlimitsError(tr("the row cannot be read: {details}.", details=error), line.place) from None
+        raise bad_input("the row cannot be read: {details}.", line.place, details=error) from None
     while cells and not cells[-1].strip():
         cells.pop()
     return tuple(cells)

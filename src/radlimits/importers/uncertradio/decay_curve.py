@@ -5,7 +5,7 @@ import re
 from collections.abc import Sequence
 from functools import partial
 
-from radlimits.base.errors import RadlimitsError
+from radlimits.base.errors import bad_input
 from radlimits.base.language import english, joined, tr
 from radlimits.importers.uncertradio.decay_grid import SECTION, DecayGrid, Measurement, State
 from radlimits.importers.uncertradio.draft import Doubt, Draft
@@ -23,7 +23,7 @@ def add_decay_curve(draft: Draft, grid: DecayGrid) -> tuple[str, list[State]]:
     groups = _equation_groups(draft, grid)
     states = [state if term < len(groups[0][0]) else State.OMITTED for term, state in enumerate(grid.states)]
     if State.FITTED not in states:
-        raise RadlimitsError(tr("no term is fitted."), SECTION, "ModPar")
+        raise bad_input("no term is fitted.", SECTION, "ModPar")
     meanings = _row_symbols(draft, grid)
     is_shared = grid.uses_covariances and _has_shared_background(grid.channels[0])
     windows = []
@@ -53,15 +53,13 @@ def _equation_groups(draft: Draft, grid: DecayGrid) -> list[list[Sequence[Line]]
     size, rest = divmod(len(equations), count)
     if rest or size > len(grid.states):
         owners = tr("measurements") if grid.has_row_equations else tr("channels")
-        raise RadlimitsError(
-            tr(
-                "each of the {count} {owners} needs the same number of equations, from 1 to 3, and there are "
-                "{found} in all.",
-                count=count,
-                owners=owners,
-                found=len(equations),
-            ),
+        raise bad_input(
+            "each of the {count} {owners} needs the same number of equations, from 1 to 3, and there are "
+            "{found} in all.",
             _TERMS,
+            count=count,
+            owners=owners,
+            found=len(equations),
         )
     groups: list[Sequence[Line]] = [equations[first : first + size] for first in range(0, count * size, size)]
     return [groups[first : first + per_channel] for first in range(0, count, per_channel)]
@@ -89,8 +87,9 @@ def _row_symbols(draft: Draft, grid: DecayGrid) -> dict[str, str]:
 def _term_formula(draft: Draft, line: Line, meanings: dict[str, str]) -> str:
     left, equals, right = line.text.partition("=")
     if not equals:
-        cause = tr('an equation has the form "X1 = expression". To continue one, end its line with "&".')
-        raise RadlimitsError(cause, line.place)
+        raise bad_input(
+            'an equation has the form "X1 = expression". To continue one, end its line with "&".', line.place
+        )
     formula = draft.system.read_formula(right.strip(), joined([line.place, left.strip()[:40]]))
     text = draft.system.resolve_uncertainties(formula.text)
     return " ".join(_WORD.sub(lambda word: meanings.get(word[0], word[0]), text).split())

@@ -5,7 +5,7 @@ from datetime import datetime
 from enum import IntEnum
 from typing import NamedTuple
 
-from radlimits.base.errors import RadlimitsError
+from radlimits.base.errors import bad_input
 from radlimits.base.language import tr
 from radlimits.importers.uncertradio.cells import cut_short, read_whole_number
 from radlimits.importers.uncertradio.fit_sections import (
@@ -81,13 +81,11 @@ def read_decay_grid(project: Project) -> DecayGrid:
     rows = [_read_row(line, 60 if unit == 2 else 1) for line in lines if "#" in line.text]
     size, rest = divmod(len(rows), project.channel_count)
     if rest or not size:
-        raise RadlimitsError(
-            tr(
-                "{count} measurements cannot be shared out equally among nchs={channel_count} channels.",
-                count=len(rows),
-                channel_count=project.channel_count,
-            ),
+        raise bad_input(
+            "{count} measurements cannot be shared out equally among nchs={channel_count} channels.",
             SECTION,
+            count=len(rows),
+            channel_count=project.channel_count,
         )
     reference, rows = _with_one_kind_of_start(rows, heading[0] if len(heading) == 2 else None)
     return DecayGrid(
@@ -122,8 +120,7 @@ def _read_date(text: str, line: Line) -> datetime:
             return datetime(year, month, day, hour, minute, second)
         except ValueError:
             pass
-    cause = tr('"{text}" is not a date such as 27.03.2026 14:05.', text=text.strip()[:40])
-    raise RadlimitsError(cause, line.place)
+    raise bad_input('"{text}" is not a date such as 27.03.2026 14:05.', line.place, text=text.strip()[:40])
 
 
 def _with_one_kind_of_start(
@@ -132,17 +129,14 @@ def _with_one_kind_of_start(
     are_dates = [isinstance(row.start, datetime) for row in rows]
     if not any(are_dates):
         if reference_line and _DAY_NUMBER.fullmatch(reference_line.text.strip()):
-            raise RadlimitsError(
-                tr(
-                    "this may be a spreadsheet's day number, like the starts below it. Format them all as dates such "
-                    "as 27.03.2026 14:05, or empty this cell if the starts are seconds."
-                ),
+            raise bad_input(
+                "this may be a spreadsheet's day number, like the starts below it. Format them all as dates such "
+                "as 27.03.2026 14:05, or empty this cell if the starts are seconds.",
                 reference_line.place,
             )
         return None, rows
     if not reference_line:
-        cause = tr("the starts are dates, so the date of the separation must follow ModPar.")
-        raise RadlimitsError(cause, SECTION)
+        raise bad_input("the starts are dates, so the date of the separation must follow ModPar.", SECTION)
     reference = _read_date(reference_line.text, reference_line)
     if all(are_dates):
         return reference, rows

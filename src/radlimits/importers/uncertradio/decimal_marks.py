@@ -3,8 +3,8 @@
 import re
 from collections.abc import Iterable
 
-from radlimits.base.errors import RadlimitsError
-from radlimits.base.language import english, tr
+from radlimits.base.errors import bad_input
+from radlimits.base.language import english
 
 _WITH_MARK = re.compile(r"[+-]?(?:[0-9]+|(?=.[0-9]))([.,])[0-9]*(?:[eE][+-]?[0-9]+)?")
 _MAY_BE_THOUSANDS = re.compile(r"[+-]?[1-9][0-9]{0,2}([.,])[0-9]{3}")
@@ -25,14 +25,12 @@ def refuse_thousands(cell: str, marks: set[str]) -> None:
     match = _MAY_BE_THOUSANDS.fullmatch(cell)
     if match and marks and match[1] not in marks:
         (mark,) = marks
-        raise RadlimitsError(
-            tr(
-                'the {mark} in "{number}" may mark thousands, since decimals take a {other} here. '
-                "Write {whole} or {fraction}.",
-                mark=_NAMES[match[1]],
-                number=cell,
-                other=_NAMES[mark],
-                whole=cell.replace(match[1], ""),
-                fraction=cell.replace(match[1], mark),
-            )
+        raise bad_input(
+            'the {mark} in "{number}" may mark thousands, since decimals take a {other} here. '
+            "Write {whole} or {fraction}.",
+            mark=_NAMES[match[1]],
+            number=cell,
+            other=_NAMES[mark],
+            whole=cell.replace(match[1], ""),
+            fraction=cell.replace(match[1], mark),
         )

@@ -2,8 +2,7 @@
 
 from collections.abc import Sequence
 
-from radlimits.base.errors import RadlimitsError
-from radlimits.base.language import tr
+from radlimits.base.errors import bad_input
 from radlimits.equations.syntax import Expression, Name, substituted, to_text
 from radlimits.importers.uncertradio.decay_curve import add_decay_curve
 from radlimits.importers.uncertradio.decay_grid import SECTION, State, read_decay_grid
@@ -35,8 +34,9 @@ def add_linfit(draft: Draft, left_side: str) -> None:
 
     outputs = list(draft.outputs)
     if len(outputs) > len(states):
-        cause = tr("a decay curve has at most 3 outputs, and this has {count}.", count=len(outputs))
-        raise RadlimitsError(cause, SECTION)
+        raise bad_input(
+            "a decay curve has at most 3 outputs, and this has {count}.", SECTION, count=len(outputs)
+        )
     _define_left_side(draft, left_side, results)
     for output, parameter, result, state in zip(outputs, parameters, results, states, strict=False):
         sources = {output, *system.below(output)}
@@ -47,7 +47,7 @@ def add_linfit(draft: Draft, left_side: str) -> None:
         else:
             del draft.outputs[output]
     if not draft.outputs:
-        raise RadlimitsError(tr("no output belongs to a fitted term."), SECTION, "ModPar")
+        raise bad_input("no output belongs to a fitted term.", SECTION, "ModPar")
     _drop_placeholders(draft, {name for name in parameters if name and name not in draft.fitted})
 
 

@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 from typing import TypeVar
 
-from radlimits.base.errors import RadlimitsError
+from radlimits.base.errors import bad_input
 from radlimits.base.language import tr
 from radlimits.importers.uncertradio.cells import (
     cut_short,
@@ -22,12 +22,10 @@ _Entry = TypeVar("_Entry")
 def section_lines(project: Project, section: str, function: str) -> tuple[Line, ...]:
     """Return the lines of a section that `function` cannot do without."""
     if not project.fit_sections.get(section):
-        raise RadlimitsError(
-            tr(
-                '{function} needs the section "{section}:", which is missing or empty.',
-                function=function,
-                section=section,
-            )
+        raise bad_input(
+            '{function} needs the section "{section}:", which is missing or empty.',
+            function=function,
+            section=section,
         )
     return project.fit_sections[section]
 
@@ -62,7 +60,7 @@ def read_cell(cell: str, line: Line, what: str, default: float | None = None) ->
     number = read_optional_number(cell, line, what)
     number = default if number is None else number
     if number is None or math.isnan(number):
-        raise RadlimitsError(tr("the cell has no number. Enter one."), line.place, what)
+        raise bad_input("the cell has no number. Enter one.", line.place, what)
     return tidy(float(number))
 
 
@@ -70,8 +68,7 @@ def read_amount(cell: str, line: Line, what: str, default: float | None = None) 
     """Return the number in a cell that cannot be negative."""
     number = read_cell(cell, line, what, default)
     if number < 0:
-        cause = tr("this cannot be negative, and is {number:g}.", number=number)
-        raise RadlimitsError(cause, line.place, what)
+        raise bad_input("this cannot be negative, and is {number:g}.", line.place, what, number=number)
     return number
 
 
@@ -79,8 +76,7 @@ def read_positive(cell: str, line: Line, what: str, default: float | None = None
     """Return the number in a cell that must be above zero."""
     number = read_cell(cell, line, what, default)
     if number <= 0:
-        cause = tr("this must be above zero, and is {number:g}.", number=number)
-        raise RadlimitsError(cause, line.place, what)
+        raise bad_input("this must be above zero, and is {number:g}.", line.place, what, number=number)
     return number
 
 

@@ -3,8 +3,7 @@
 import re
 from dataclasses import replace
 
-from radlimits.base.errors import RadlimitsError
-from radlimits.base.language import tr
+from radlimits.base.errors import bad_input
 from radlimits.importers.uncertradio.draft import Draft
 from radlimits.importers.uncertradio.fit_parameters import PARAMETERS, ROW_SYMBOLS, add_linfit
 from radlimits.importers.uncertradio.gamma_lines import add_gamma_lines, symbol_covariance_rows
@@ -26,8 +25,7 @@ def without_stored_fit(project: Project) -> Project:
     """Return the project without the old results of a fit, which stand among its inputs and covariances."""
     curves, means = callers(project, "linfit"), callers(project, "gamspk1")
     if len(curves) + len(means) > 1:
-        cause = tr("a project can call only one of Linfit and Gamspk1, and only once.")
-        raise RadlimitsError(cause, "@Formeltext")
+        raise bad_input("a project can call only one of Linfit and Gamspk1, and only once.", "@Formeltext")
     if not curves and not means:
         return project
     stale = {name.lower() for name in ([*curves, *PARAMETERS] if curves else means)}

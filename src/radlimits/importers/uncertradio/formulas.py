@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable, Mapping
 from typing import NamedTuple
 
-from radlimits.base.errors import RadlimitsError, located, suggestion
+from radlimits.base.errors import bad_input, located, suggestion
 from radlimits.base.language import joined, tr
 from radlimits.equations.functions import FUNCTIONS
 from radlimits.equations.parser import parse_expression
@@ -69,10 +69,10 @@ class FormulaReader:
         left, equals, right = line.text.partition("=")
         typed = left.strip()
         if not equals or not typed:
-            cause = tr(
-                'an equation has the form "name = expression". To continue one, end its line with "&".'
+            raise bad_input(
+                'an equation has the form "name = expression". To continue one, end its line with "&".',
+                line.place,
             )
-            raise RadlimitsError(cause, line.place)
         with located(joined([line.place, typed[:40]])):
             name = self._symbol(typed)
             fit = _COUNTED_FIT.fullmatch(right.strip())
@@ -87,23 +87,21 @@ class FormulaReader:
         with located(place):
             formula = self._read(_with_decimal_points(text) if "," in text else text)
             if "sumeval(" in formula.text:
-                raise RadlimitsError(tr("SumEval can only stand in an equation."))
+                raise bad_input("SumEval can only stand in an equation.")
         return formula
 
     def _symbol(self, typed: str) -> str:
         if name := self._spelling.get(typed.lower()):
             return name
-        raise RadlimitsError(
-            tr(
-                '"{name}" is not in the symbol table.{hint}',
-                name=typed[:40],
-                hint=suggestion(typed, self._spelling.values()),
-            )
+        raise bad_input(
+            '"{name}" is not in the symbol table.{hint}',
+            name=typed[:40],
+            hint=suggestion(typed, self._spelling.values()),
         )
 
     def _read(self, typed: str) -> Formula:
         if "#" in typed:
-            raise RadlimitsError(tr('"#" cannot stand in an equation: a project has no comments.'))
+            raise bad_input('"#" cannot stand in an equation: a project has no comments.')
         names: dict[str, None] = {}
 
         def respell(word: re.Match[str]) -> str:
@@ -112,7 +110,7 @@ class FormulaReader:
                 return name
             if word[1].lower() not in _FUNCTIONS:
                 hint = suggestion(word[1], _FUNCTIONS) or joined(["", tr("A product needs its *.")], " ")
-                raise RadlimitsError(tr('there is no function "{name}".{hint}', name=word[1][:40], hint=hint))
+                raise bad_input('there is no function "{name}".{hint}', name=word[1][:40], hint=hint)
             return f"{word[1].lower()}("
 
         text = _WORD.sub(respell, typed)
@@ -121,7 +119,7 @@ class FormulaReader:
         if text.count("^") + text.count("**") > 1 and to_text(parse_expression(text)) != to_text(tree):
             text = to_text(tree)
         if "linfit(" in text or "gamspk1(" in text:
-            raise RadlimitsError(tr("Linfit and Gamspk1 must be the whole right side of an equation."))
+            raise bad_input("Linfit and Gamspk1 must be the whole right side of an equation.")
         if "kalfit(" in text or "sdecay(" in text:
             tree = rewritten(tree, self._native_call)
             return Formula(to_text(tree), tree, tuple(names_in(tree)))
@@ -132,7 +130,7 @@ class FormulaReader:
         names: tuple[str, ...] = ()
         if function == "gamspk1":
             if arguments.count(",") != 1:
-                raise RadlimitsError(tr("Gamspk1(E, tlive) takes two symbols."))
+                raise bad_input("Gamspk1(E, tlive) takes two symbols.")
             names = (self._symbol(arguments.partition(",")[2].strip()),)
         tree = Call(function, tuple(map(Name, names)))
         return Formula(to_text(tree), tree, names)
@@ -147,14 +145,14 @@ class FormulaReader:
                     self.calibration if direction == 1 else f"{self.calibration}.inverse", (argument,)
                 )
             case Call("kalfit"):
-                cause = tr("write KALFIT(1, x) to read the curve, or KALFIT(2, y) to read it backwards.")
-                raise RadlimitsError(cause)
+                raise bad_input("write KALFIT(1, x) to read the curve, or KALFIT(2, y) to read it backwards.")
         return part
 
     def _write_out_sum(self, name: str, formula: Formula) -> Formula:
         if self.sum_eval:
-            cause = tr("SumEval can stand only once, and already defines {name}.", name=self.sum_eval.name)
-            raise RadlimitsError(cause)
+            raise bad_input(
+                "SumEval can stand only once, and already defines {name}.", name=self.sum_eval.name
+            )
         match formula.tree:
             case Call("sumeval", (Number(1 | 2 as mode), Number(count), *arguments)) if arguments:
                 parts = tuple(part.name for part in arguments if isinstance(part, Name))
@@ -163,11 +161,9 @@ class FormulaReader:
                     is_weighted = mode == 1 and len(parts) > 1
                     text = f"weighted_mean({', '.join(parts)})" if is_weighted else " + ".join(parts)
                     return Formula(text, parse_expression(text), parts)
-        raise RadlimitsError(
-            tr(
-                "SumEval(mode, n, A1, ..., An) must be the whole right side, with mode 1 (mean) or 2 (sum) and n "
-                "different symbols."
-            )
+        raise bad_input(
+            "SumEval(mode, n, A1, ..., An) must be the whole right side, with mode 1 (mean) or 2 (sum) and n "
+            "different symbols."
         )
 
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from radlimits.base.errors import RadlimitsError
+from radlimits.base.errors import bad_input
 from radlimits.base.language import Text, filled, joined, speaking, tr
 from radlimits.base.size_limits import MAX_GAMMA_LINES
 from radlimits.base.wording import ENGLISH
@@ -56,14 +56,14 @@ def add_gamma_lines(draft: Draft, left_side: str) -> None:
     switch = tr("the switch use")
     used = [row for row in rows if read_whole_number(row_cells(row, 14)[0], row, "", switch, range(2))]
     if not used:
-        raise RadlimitsError(tr("no line is in use."), _SECTION)
+        raise bad_input("no line is in use.", _SECTION)
     if len(rows) > MAX_GAMMA_LINES:
-        raise RadlimitsError(tr("a project may have {limit} gamma lines.", limit=MAX_GAMMA_LINES), _SECTION)
+        raise bad_input("a project may have {limit} gamma lines.", _SECTION, limit=MAX_GAMMA_LINES)
     keys = read_keys(lines, ("MeanTyp", "FBT", "EcorrUse"))
     padded = read_switches(lines, "UnitRadio", [range(1, 3)] * 7, defaults=(0, 0))
     switches = [switch for switch in padded if switch]
     if len(switches) == 6:
-        raise RadlimitsError(tr("five or seven switches are needed, not six."), _SECTION, "UnitRadio")
+        raise bad_input("five or seven switches are needed, not six.", _SECTION, "UnitRadio")
     if len(switches) == 5:
         switches = [switches[0], 2, switches[1], 2, *switches[2:]]
     per_second, *per_cent = (switch == 1 for switch in switches)
@@ -110,7 +110,7 @@ def _areas(draft: Draft, live_time: str, rows: Sequence[Line], seconds: int) -> 
     table = draft.inputs.get(live_time, {})
     if not table.get("value", 0) > 0:
         place = draft.system.symbols[live_time].place
-        raise RadlimitsError(tr("the live time of Gamspk1 must be an input with a value above zero."), place)
+        raise bad_input("the live time of Gamspk1 must be an input with a value above zero.", place)
     net, continuum, peak, peak_uncertainty = [], [], [], []
     for row in rows:
         cells = row_cells(row, 6)
@@ -172,8 +172,7 @@ def _efficiency_correlations(draft: Draft, line_count: int, entries: dict[int, s
         # The numbers go stale when symbols are added, but a full table is known by its order.
         pairs = list(combinations(range(line_count), 2))
         if len(pairs) != len(rows):
-            cause = tr("the row names neither two symbols nor two efficiencies.")
-            raise RadlimitsError(cause, strays[0].place)
+            raise bad_input("the row names neither two symbols nor two efficiencies.", strays[0].place)
     correlations = []
     for row, pair in zip(rows, pairs, strict=True):
         if pair[0] == pair[1] or not entries.keys() >= set(pair):

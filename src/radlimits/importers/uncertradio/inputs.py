@@ -3,7 +3,7 @@
 import math
 from functools import partial
 
-from radlimits.base.errors import RadlimitsError
+from radlimits.base.errors import bad_input
 from radlimits.base.language import tr
 from radlimits.equations.syntax import Binary, Call, Name
 from radlimits.importers.uncertradio.draft import Doubt, Draft, tidy
@@ -38,7 +38,7 @@ def check_values(draft: Draft) -> None:
     defined = {*draft.inputs, *system.equations, *draft.right_sides}
     for name, symbol in system.symbols.items():
         if name in system.used and name not in defined:
-            raise RadlimitsError(tr("the input has no value. Enter one."), symbol.place)
+            raise bad_input("the input has no value. Enter one.", symbol.place)
 
 
 def _input_table(draft: Draft, symbol: Symbol) -> Table | None:
@@ -51,22 +51,19 @@ def _input_table(draft: Draft, symbol: Symbol) -> Table | None:
         return None
     if symbol.kind == Kind.TRIGGER:
         if value not in (0, 1):
-            raise RadlimitsError(tr("a trigger is 0 or 1, not {value:g}.", value=value), symbol.place)
+            raise bad_input("a trigger is 0 or 1, not {value:g}.", symbol.place, value=value)
         return {"value": tidy(value)}
     if symbol.code in (Code.COUNT, Code.BINOMIAL_COUNT):
         if value < 0:
-            cause = tr("a count cannot be negative, and this is {value:g}.", value=value)
-            raise RadlimitsError(cause, symbol.place)
+            raise bad_input("a count cannot be negative, and this is {value:g}.", symbol.place, value=value)
         # Fractions such as 2.125 are more likely meant as they stand.
         if THOUSANDS.fullmatch(str(value)) and not (8 * value).is_integer():
-            raise RadlimitsError(
-                tr(
-                    "the count {value} is no whole number, and its point may mark thousands. Write {whole}, or "
-                    "round it to two decimals if it is a scaled count.",
-                    value=value,
-                    whole=str(value).replace(".", ""),
-                ),
+            raise bad_input(
+                "the count {value} is no whole number, and its point may mark thousands. Write {whole}, or "
+                "round it to two decimals if it is a scaled count.",
                 symbol.place,
+                value=value,
+                whole=str(value).replace(".", ""),
             )
         return _count_table(draft, symbol, value)
     uncertainty = _uncertainty(draft, symbol)
@@ -87,19 +84,18 @@ def _uncertainty(draft: Draft, symbol: Symbol) -> Table:
         return {}
     if not stated > 0:
         what = tr("the half-width") if by_half_width else tr("the uncertainty")
-        cause = tr("{what} must be 0 or a positive number, not {stated:g}.", what=what, stated=stated)
-        raise RadlimitsError(cause, symbol.place)
+        raise bad_input(
+            "{what} must be 0 or a positive number, not {stated:g}.", symbol.place, what=what, stated=stated
+        )
     # A skewed distribution may well be wider than its mean.
     if symbol.is_relative and stated > 1 and symbol.code not in (Code.LOG_NORMAL, Code.GAMMA):
-        raise RadlimitsError(
-            tr(
-                "a relative uncertainty of {stated:g} is {per_cent:g} %. Write {fraction:g} for {stated:g} %, or state "
-                "it as absolute if it is that large.",
-                stated=stated,
-                per_cent=100 * stated,
-                fraction=stated / 100,
-            ),
+        raise bad_input(
+            "a relative uncertainty of {stated:g} is {per_cent:g} %. Write {fraction:g} for {stated:g} %, or state "
+            "it as absolute if it is that large.",
             symbol.place,
+            stated=stated,
+            per_cent=100 * stated,
+            fraction=stated / 100,
         )
     coverage_factor = draft.system.project.settings.input_coverage_factor
     suffix = "_rel" if symbol.is_relative else ""
@@ -167,11 +163,9 @@ def _time_ratio(system: System, symbol: Symbol) -> float:
         are_inputs = system.equations.keys().isdisjoint((gross_time.name, background_time.name))
         if are_inputs and gross_time.value and background_time.value:
             return gross_time.value / background_time.value
-    raise RadlimitsError(
-        tr(
-            "a binomial count of 0 is replaced by the gross time over the background time. For that, BinPoi must "
-            "name a background rate of the form count / time, and both times must be inputs."
-        ),
+    raise bad_input(
+        "a binomial count of 0 is replaced by the gross time over the background time. For that, BinPoi must "
+        "name a background rate of the form count / time, and both times must be inputs.",
         symbol.place,
     )
 

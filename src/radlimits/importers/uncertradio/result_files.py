@@ -9,8 +9,7 @@ from datetime import datetime
 from pathlib import Path
 from typing import NamedTuple
 
-from radlimits.base.errors import RadlimitsError
-from radlimits.base.language import tr
+from radlimits.base.errors import bad_input
 from radlimits.base.system_errors import reason_of
 from radlimits.importers.uncertradio.project import Settings
 
@@ -84,11 +83,9 @@ def read_marks(argument: str) -> Marks:
     """Return the marks of an argument such as `LC=DE,;`. Its language changes no result file."""
     match = _LC.fullmatch(argument)
     if not match or match[1] == match[2]:
-        raise RadlimitsError(
-            tr(
-                "write LC= with the language (DE, EN or FR), the decimal mark and a different separator, as in "
-                '"LC=DE,;". A shell needs the quotes.'
-            ),
+        raise bad_input(
+            "write LC= with the language (DE, EN or FR), the decimal mark and a different separator, as in "
+            '"LC=DE,;". A shell needs the quotes.',
             argument,
         )
     return Marks(match[1], match[2])
@@ -174,25 +171,23 @@ def append_to_report(path: Path, lines: Sequence[str], marks: Marks) -> None:
             written = stream.write(data)
             if written < len(data):
                 stream.truncate(stream.tell() - written)
-                cause = tr("the file cannot grow, and is left as it was. Is the disk full?")
-                raise RadlimitsError(cause, str(path))
+                raise bad_input("the file cannot grow, and is left as it was. Is the disk full?", str(path))
     except OSError as error:
-        cause = tr(
-            "cannot write this file: {reason}. Is it open in another program?", reason=reason_of(error)
-        )
-        raise RadlimitsError(cause, str(path)) from None
+        raise bad_input(
+            "cannot write this file: {reason}. Is it open in another program?",
+            str(path),
+            reason=reason_of(error),
+        ) from None
 
 
 def _check_heading(opening: bytes, path: Path, marks: Marks) -> None:
     bare = re.sub(rb'[" ]', b"", opening.removeprefix(codecs.BOM_UTF8))
     if not bare.startswith(marks.line(_AUTO_HEADINGS[:3]).encode()):
-        raise RadlimitsError(
-            tr(
-                'the file does not begin with the headings of AUTO, separated by "{separator}". Pass the LC= that it '
-                "was written with, or move it away.",
-                separator=marks.separator,
-            ),
+        raise bad_input(
+            'the file does not begin with the headings of AUTO, separated by "{separator}". Pass the LC= that it '
+            "was written with, or move it away.",
             str(path),
+            separator=marks.separator,
         )
 
 

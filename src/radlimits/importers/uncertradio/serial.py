@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import NamedTuple
 
-from radlimits.base.errors import RadlimitsError, suggestion
+from radlimits.base.errors import bad_input, suggestion
 from radlimits.base.language import tr
 from radlimits.importers.uncertradio.project import Code, Kind, Project, Symbol
 
@@ -44,15 +44,13 @@ def read_heading(heading: str, symbols: Mapping[str, Symbol]) -> Column:
     if name.lower() not in symbols:
         place = column_place(typed)
         if any(part.strip().lower() in symbols for part in re.split("[;,\t]", typed)):
-            raise RadlimitsError(tr("the table has another separator. State it in LC=."), place)
+            raise bad_input("the table has another separator. State it in LC=.", place)
         hint = suggestion(name, (symbol.name for symbol in symbols.values()))
-        raise RadlimitsError(
-            tr(
-                'the project has no input "{name}".{hint} Only radlimits batch takes units and other columns.',
-                name=name,
-                hint=hint,
-            ),
+        raise bad_input(
+            'the project has no input "{name}".{hint} Only radlimits batch takes units and other columns.',
             place,
+            name=name,
+            hint=hint,
         )
     return Column(symbols[name.lower()], form.lower())
 

@@ -5,8 +5,7 @@ import re
 from collections.abc import Collection, Iterator, Mapping
 from typing import NamedTuple
 
-from radlimits.base.errors import RadlimitsError, located
-from radlimits.base.language import tr
+from radlimits.base.errors import RadlimitsError, bad_input, located
 from radlimits.base.notices import Notice
 from radlimits.base.parsing import parse_number
 from radlimits.base.size_limits import MAX_SERIAL_ROWS
@@ -43,7 +42,7 @@ class SerialTable(NamedTuple):
             with located(column_place(heading)):
                 numbers[column] = self._number(cell) if isinstance(cell, str) else cell
                 if numbers[column] == MISSING:
-                    raise RadlimitsError(tr("-999 stands for an empty cell. Enter a number."))
+                    raise bad_input("-999 stands for an empty cell. Enter a number.")
         return numbers
 
     def _number(self, text: str) -> float:
@@ -72,19 +71,18 @@ def read_serial_table(
         rows: list[Row] = []
         for chunk in table.chunks(MAX_SERIAL_ROWS + 1):
             if len(rows) + len(chunk) > MAX_SERIAL_ROWS:
-                cause = tr("BATSER takes at most {limit:,} rows. Use radlimits batch.", limit=MAX_SERIAL_ROWS)
-                raise RadlimitsError(cause)
+                raise bad_input(
+                    "BATSER takes at most {limit:,} rows. Use radlimits batch.", limit=MAX_SERIAL_ROWS
+                )
             listed = zip(*(_cells(chunk, heading) for heading in columns), strict=True)
             rows += [Row(cells, chunk.problems.get(position)) for position, cells in enumerate(listed)]
         if not rows:
-            raise RadlimitsError(tr("the table has no rows below its headings."))
+            raise bad_input("the table has no rows below its headings.")
         # A project's units are free text. As one bad row, they would leave all others in the project's units.
         if len(rows) > 1 and len(columns) > 1 and not any(map(_is_number_like, rows[0].cells)):
-            raise RadlimitsError(
-                tr(
-                    "the row below the headings has no number. BATSER converts no units: give all numbers in the "
-                    "project's units, and delete the row."
-                )
+            raise bad_input(
+                "the row below the headings has no number. BATSER converts no units: give all numbers in the "
+                "project's units, and delete the row."
             )
     decimals = proven_marks(cell for row in rows for cell in row.cells if isinstance(cell, str))
     stated = {marks.decimal} if marks else set()
@@ -104,7 +102,7 @@ def _columns(table: Table, symbols: Mapping[str, Symbol]) -> dict[str, Column]:
                 Notice("ignored-column", {"column": heading, "name": column.symbol.name}).message
             )
         if headings.setdefault(column, heading) != heading:
-            raise RadlimitsError(tr("an earlier column sets the same. Delete one."), column_place(heading))
+            raise bad_input("an earlier column sets the same. Delete one.", column_place(heading))
     return {heading: column for column, heading in headings.items()}
 
 

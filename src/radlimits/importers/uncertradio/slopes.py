@@ -1,7 +1,6 @@
 """Derivatives written as formulas, for the few places where a model file has to state one."""
 
-from radlimits.base.errors import RadlimitsError
-from radlimits.base.language import tr
+from radlimits.base.errors import bad_input
 from radlimits.equations.syntax import Binary, Call, Expression, Name, Number, Unary, operands, postorder
 from radlimits.importers.uncertradio.system import System
 
@@ -16,14 +15,12 @@ def slope(system: System, name: str, by: str) -> Expression:
             equation = system.equations[each]
             found = _tree_slope(equation.right.tree, slopes)
             if found is None:
-                raise RadlimitsError(
-                    tr(
-                        "the derivative by {by} is needed as a formula, which this equation's functions do not "
-                        "allow. State the covariance or the mean for an input instead.",
-                        by=by,
-                    ),
+                raise bad_input(
+                    "the derivative by {by} is needed as a formula, which this equation's functions do not "
+                    "allow. State the covariance or the mean for an input instead.",
                     equation.line.place,
                     each,
+                    by=by,
                 )
             slopes[each] = found
     system.check_size(slopes.get(name, ZERO), name)

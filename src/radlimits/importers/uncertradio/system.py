@@ -5,8 +5,7 @@ from collections.abc import Callable, Iterable
 from graphlib import CycleError, TopologicalSorter
 from typing import NamedTuple
 
-from radlimits.base.errors import RadlimitsError
-from radlimits.base.language import tr
+from radlimits.base.errors import bad_input
 from radlimits.base.size_limits import MAX_WRITTEN_OUT
 from radlimits.equations.parser import parse_expression
 from radlimits.equations.syntax import RANKS, Binary, Call, Expression, Name, Number, operands
@@ -40,8 +39,12 @@ class System:
             equation = self._reader.equation(line)
             earlier = self.equations.setdefault(equation.name, equation)
             if earlier is not equation:
-                cause = tr("line {number} already defines this symbol.", number=earlier.line.number)
-                raise RadlimitsError(cause, line.place, equation.name)
+                raise bad_input(
+                    "line {number} already defines this symbol.",
+                    line.place,
+                    equation.name,
+                    number=earlier.line.number,
+                )
         self.sum_eval = self._reader.sum_eval
         self.used = {name for equation in self.equations.values() for name in equation.right.names}
         """The symbols that the equations, and the formulas read so far, name."""
@@ -71,8 +74,7 @@ class System:
     def uncertainty_formula(self, symbol: Symbol, within: tuple[str, ...] = ()) -> str:
         """Return the formula of a symbol's absolute uncertainty, its sign dropped."""
         if symbol.name in within:
-            cause = tr("the formula needs uval({name}), its own result.", name=symbol.name)
-            raise RadlimitsError(cause, symbol.place)
+            raise bad_input("the formula needs uval({name}), its own result.", symbol.place, name=symbol.name)
         formula = self.formula_of(symbol)
         text = self.resolve_uncertainties(formula.text, (*within, symbol.name))
         if symbol.is_relative:
@@ -129,8 +131,9 @@ class System:
         except CycleError as error:
             circle = error.args[1][::-1]
             place = self.equations[circle[0]].line.place
-            cause = tr("the definition is circular: {circle}.", circle=" -> ".join(circle))
-            raise RadlimitsError(cause, place) from None
+            raise bad_input(
+                "the definition is circular: {circle}.", place, circle=" -> ".join(circle)
+            ) from None
 
     def check_size(self, tree: Expression, name: str) -> None:
         """Refuse a formula made from the equations below `name` that is too long, as each may double it."""
@@ -139,14 +142,12 @@ class System:
             pending += operands(pending.pop())
             if not pending:
                 return
-        raise RadlimitsError(
-            tr(
-                "the equations below this one must be written out as one formula, which may have {limit:,} names, "
-                "numbers and operators. Simplify them.",
-                limit=MAX_WRITTEN_OUT,
-            ),
+        raise bad_input(
+            "the equations below this one must be written out as one formula, which may have {limit:,} names, "
+            "numbers and operators. Simplify them.",
             self.equations[name].line.place,
             name,
+            limit=MAX_WRITTEN_OUT,
         )
 
     def tree_of(self, name: str) -> Expression | None:

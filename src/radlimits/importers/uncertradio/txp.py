@@ -3,7 +3,7 @@
 import re
 from collections.abc import Mapping, Sequence
 
-from radlimits.base.errors import RadlimitsError, suggestion
+from radlimits.base.errors import bad_input, suggestion
 from radlimits.base.language import all_of, tr
 from radlimits.base.size_limits import MAX_PROJECT_SYMBOLS
 from radlimits.importers.uncertradio.cells import (
@@ -85,20 +85,18 @@ def _split_sections(lines: Sequence[str]) -> dict[str, list[Line]]:
         bare = text.strip()
         if bare.startswith("@") and (header := _HEADERS.get(bare.lower())):
             if header in sections and header != _TITLE:
-                cause = tr("this section stands twice. Delete one.")
-                raise RadlimitsError(cause, Line(header, number, text).place)
+                raise bad_input("this section stands twice. Delete one.", Line(header, number, text).place)
             section = header
             sections.setdefault(section, [])
         elif bare or section == _TITLE:
             sections[section].append(Line(section, number, text))
     if not any(name in sections for name in _REQUIRED):
-        raise RadlimitsError(
-            tr('there is no section "@Formeltext:". This is not an UncertRadio project, or it was cut short.')
+        raise bad_input(
+            'there is no section "@Formeltext:". This is not an UncertRadio project, or it was cut short.'
         )
     for position, name in enumerate(_REQUIRED):
         if name not in sections and not sections.keys().isdisjoint(_REQUIRED[position:]):
-            cause = tr('the section "{name}:" is missing, or its heading is misspelt.', name=name)
-            raise RadlimitsError(cause)
+            raise bad_input('the section "{name}:" is missing, or its heading is misspelt.', name=name)
         if name not in sections:
             last = Line(section, len(lines) if lines[-1] else len(lines) - 1, "")
             raise cut_short(tr('the file ends without the section "{name}:".', name=name), last.place)
@@ -116,7 +114,7 @@ def join_equations(lines: Sequence[Line]) -> tuple[Line, ...]:
             equations.append(Line(line.section, parts[0].number, text))
             parts = []
     if parts:
-        raise RadlimitsError(tr('the last equation ends with "&", but nothing follows.'), parts[-1].place)
+        raise bad_input('the last equation ends with "&", but nothing follows.', parts[-1].place)
     return tuple(equations)
 
 
@@ -124,12 +122,13 @@ def _count_outputs(sizes: Mapping[str, Line], found: int) -> int:
     """Return the number of outputs, given that of the equations that were `found`."""
     line = required_key(sizes, "nab", _SYMBOLS)
     if found < (stated := read_whole_key(sizes, "nab", tr("the number of equations"), _SIZES)):
-        cause = tr(
+        raise bad_input(
             "the project states {stated} equations, but has {found}. Restore the missing ones.",
+            line.place,
+            "nab",
             stated=stated,
             found=found,
         )
-        raise RadlimitsError(cause, line.place, "nab")
     return read_whole_key(sizes, "nEGr", tr("the number of outputs"), range(1, found + 1), default=1)
 
 
@@ -139,23 +138,25 @@ def _read_symbols(
     rows = [line for line in table if "#" in line.text or "=" not in line.text]
     size = required_key(sizes, "ngrs", _SYMBOLS)
     if len(rows) != (stated := read_whole_key(sizes, "ngrs", tr("the number of symbols"), _SIZES)):
-        cause = tr(
+        raise bad_input(
             "the project states {stated} symbols, but the table has {found} rows.",
+            size.place,
+            "ngrs",
             stated=stated,
             found=len(rows),
         )
-        raise RadlimitsError(cause, size.place, "ngrs")
     symbol_rows, value_rows = _rows_by_name(rows), _rows_by_name(values)
     for key, line in value_rows.items():
         if key not in symbol_rows:
-            cause = tr(
-                "the symbol is not in the symbol table.{hint}", hint=suggestion(key, map(_row_name, rows))
+            raise bad_input(
+                "the symbol is not in the symbol table.{hint}",
+                line.place,
+                _row_name(line),
+                hint=suggestion(key, map(_row_name, rows)),
             )
-            raise RadlimitsError(cause, line.place, _row_name(line))
     for key, line in symbol_rows.items():
         if key not in value_rows:
-            cause = tr("the symbol has no row in the table of values.")
-            raise RadlimitsError(cause, line.place, _row_name(line))
+            raise bad_input("the symbol has no row in the table of values.", line.place, _row_name(line))
     return tuple(_read_symbol(line, value_rows[key]) for key, line in symbol_rows.items())
 
 
@@ -168,21 +169,18 @@ def _rows_by_name(rows: Sequence[Line]) -> dict[str, Line]:
     for line in rows:
         name = _row_name(line)
         if not _NAME.fullmatch(name):
-            raise RadlimitsError(
-                tr(
-                    '"{name}" is not a name. Use letters, digits and "_", and no digit first.', name=name[:40]
-                ),
+            raise bad_input(
+                '"{name}" is not a name. Use letters, digits and "_", and no digit first.',
                 line.place,
+                name=name[:40],
             )
         earlier = by_name.setdefault(name.lower(), line)
         if earlier is not line:
-            raise RadlimitsError(
-                tr(
-                    "the symbol already stands in line {number}; letter case does not tell two apart.",
-                    number=earlier.number,
-                ),
+            raise bad_input(
+                "the symbol already stands in line {number}; letter case does not tell two apart.",
                 line.place,
                 name,
+                number=earlier.number,
             )
     return by_name
 
@@ -190,8 +188,9 @@ def _rows_by_name(rows: Sequence[Line]) -> dict[str, Line]:
 def _read_symbol(row: Line, line: Line) -> Symbol:
     name, kind, unit, description = (cell.strip() for cell in split_row(row, 4))
     if kind.lower() not in Kind.ALL:
-        cause = tr('the type "{kind:.40}" is none of {kinds}.', kind=kind, kinds=", ".join(Kind.ALL))
-        raise RadlimitsError(cause, row.place, name)
+        raise bad_input(
+            'the type "{kind:.40}" is none of {kinds}.', row.place, name, kind=kind, kinds=", ".join(Kind.ALL)
+        )
     _, value, code_cell, formula, uncertainty, half_width, scale = split_row(line, 7)
     codes = range(1, len(Code) + 1)
     code = Code(read_whole_number(code_cell, line, name, tr("the distribution code"), codes))

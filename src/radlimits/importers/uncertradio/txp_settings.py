@@ -4,7 +4,7 @@ import math
 import re
 from collections.abc import Mapping, Sequence
 
-from radlimits.base.errors import RadlimitsError, suggestion
+from radlimits.base.errors import RadlimitsError, bad_input, suggestion
 from radlimits.base.language import english, joined, tr
 from radlimits.importers.uncertradio.cells import (
     CUT_SHORT,
@@ -76,8 +76,9 @@ def read_settings(lines: Sequence[Line], symbols: Sequence[Symbol]) -> Settings:
     )
     if settings.added_counts not in (0, 0.5, 1):
         line = found["GamDistAdd"]
-        cause = tr("the value must be 0, 0.5 or 1, not {text}.", text=line.text)
-        raise RadlimitsError(cause, line.place, "GamDistAdd")
+        raise bad_input(
+            "the value must be 0, 0.5 or 1, not {text}.", line.place, "GamDistAdd", text=line.text
+        )
     return settings
 
 
@@ -93,8 +94,12 @@ def _refuse_misspelt_keys(lines: Sequence[Line], found: Mapping[str, Line]) -> N
             from difflib import get_close_matches
 
             for near in get_close_matches(typed.lower(), absent, n=1, cutoff=0.75):
-                cause = tr('unknown key "{name}". Did you mean "{known}"?', name=typed, known=absent[near])
-                raise RadlimitsError(cause, line.place)
+                raise bad_input(
+                    'unknown key "{name}". Did you mean "{known}"?',
+                    line.place,
+                    name=typed,
+                    known=absent[near],
+                )
 
 
 def _has_limits(found: Mapping[str, Line]) -> bool:
@@ -139,8 +144,7 @@ def read_series(lines: Sequence[Line], symbols: Sequence[Symbol]) -> dict[str, S
     for position, (key, line) in enumerate(data_lines.items(), start=1):
         if key not in means:
             if position == reference:
-                cause = tr("the reference series belongs to no symbol of type m.")
-                raise RadlimitsError(cause, line.place, key)
+                raise bad_input("the reference series belongs to no symbol of type m.", line.place, key)
             continue
         name = means[key].name
         cell = mode_cells[position - 1] if position <= len(mode_cells) else ""

@@ -6,8 +6,8 @@ from collections.abc import Collection, Iterator, Sequence
 import numpy as np
 
 from radlimits.base.arrays import Floats
-from radlimits.base.errors import RadlimitsError
-from radlimits.base.language import english, option, tr
+from radlimits.base.errors import bad_input
+from radlimits.base.language import english, option
 from radlimits.base.notices import Notice
 from radlimits.spectra.calibration.curves import Curve, fit_energy_scale
 from radlimits.spectra.calibration.detector import Calibration, Fits, Point
@@ -47,11 +47,11 @@ def calibrate_detector(
     """
     counts, usable = spectrum.counts, [line for line in lines if line.is_usable]
     if not any(line.nuclide in used for line in usable):
-        raise RadlimitsError(
-            tr("the nuclide data have no gamma line of {names} to calibrate with.", names=", ".join(used))
+        raise bad_input(
+            "the nuclide data have no gamma line of {names} to calibrate with.", names=", ".join(used)
         )
     if not counts.any():
-        raise RadlimitsError(tr("the spectrum has no counts."))
+        raise bad_input("the spectrum has no counts.")
     scale = _first_scale(counts, usable, given, spectrum.energy_calibration)
     first = Survey(counts, scale, None, FitOptions(), _within(scale, counts, usable))
     energy_fit = _energy_fit(_found(first), first.scale, lines, len(counts))
@@ -60,10 +60,8 @@ def calibrate_detector(
     notices = list(survey.notices)
     measured = list(_points(survey, live_range(counts), live_time, lines, used, notices))
     if not measured:
-        raise RadlimitsError(
-            tr(
-                "no line of the certificate shows as a clear peak. Check the certificate and the energy scale."
-            )
+        raise bad_input(
+            "no line of the certificate shows as a clear peak. Check the certificate and the energy scale."
         )
     points = tuple(point for point, _ in measured)
     _refuse_impossible(points)
@@ -115,18 +113,15 @@ def _first_scale(
     if scale:
         return scale
     if given is not None:
-        raise RadlimitsError(
-            tr(
-                "under the energy scale that was given, the strong lines of the certificate fall on no peaks. Check "
-                "the scale, the certificate and its dates."
-            )
+        raise bad_input(
+            "under the energy scale that was given, the strong lines of the certificate fall on no peaks. Check "
+            "the scale, the certificate and its dates."
         )
-    cause = tr(
+    raise bad_input(
         "the peaks do not show which lines of the certificate they are, which takes three or more, and no stored "
         "energy calibration fits. Check the certificate, or give the scale as {option}.",
         option=option("calibration", "A,B"),
     )
-    raise RadlimitsError(cause)
 
 
 def _energy_fit(found: Landmarks, scale: EnergyScale, lines: Sequence[SourceLine], size: int) -> Curve | None:
@@ -215,12 +210,10 @@ def _points(
 def _refuse_impossible(points: Sequence[Point]) -> None:
     best = max(points, key=lambda point: point.efficiency)
     if best.efficiency > 1:
-        raise RadlimitsError(
-            tr(
-                "{nuclide} at {energy:.1f} keV gives an efficiency of {efficiency:.3g}, above 1. Check the unit of "
-                "its activity, and its reference time.",
-                nuclide=best.nuclide,
-                energy=best.energy,
-                efficiency=best.efficiency,
-            )
+        raise bad_input(
+            "{nuclide} at {energy:.1f} keV gives an efficiency of {efficiency:.3g}, above 1. Check the unit of "
+            "its activity, and its reference time.",
+            nuclide=best.nuclide,
+            energy=best.energy,
+            efficiency=best.efficiency,
         )

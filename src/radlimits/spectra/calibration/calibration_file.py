@@ -6,7 +6,7 @@ import msgspec
 import numpy as np
 
 from radlimits.base.arrays import Matrix
-from radlimits.base.errors import RadlimitsError, located
+from radlimits.base.errors import bad_input, located
 from radlimits.base.json_checks import FileKind, check_covariance, read_versioned
 from radlimits.base.json_output import to_json
 from radlimits.base.language import english, tr
@@ -84,14 +84,13 @@ def parse_calibration(text: str) -> Calibration:
         if (curve := getattr(file, name)) is None:
             continue
         if (degree := len(curve.coefficients) - 1) > (most := MAX_CALIBRATION_DEGREE):
-            cause = tr("the curve has degree {degree}; it may have {most} at most.", degree=degree, most=most)
-            raise RadlimitsError(cause, name)
+            raise bad_input(
+                "the curve has degree {degree}; it may have {most} at most.", name, degree=degree, most=most
+            )
         if curve.covariance is not None:
             check_covariance(name, curve.covariance, len(curve.coefficients))
     if file.energy and not any(file.energy.coefficients[1:]):
-        raise RadlimitsError(
-            tr("every channel would have the same energy. Give an offset and a gain."), "energy"
-        )
+        raise bad_input("every channel would have the same energy. Give an offset and a gain.", "energy")
     with located("energy"):
         refuse_impossible(file.energy.coefficients if file.energy else ())
     return Calibration(
@@ -106,23 +105,25 @@ def parse_calibration(text: str) -> Calibration:
 
 def _resolution(curve: Polynomial) -> Resolution:
     if max(curve.coefficients) <= 0:
-        raise RadlimitsError(tr("the square of a line's width must be above zero."), "resolution")
+        raise bad_input("the square of a line's width must be above zero.", "resolution")
     size = len(curve.coefficients)
     return Resolution(curve.coefficients, curve.covariance or ((0.0,) * size,) * size)
 
 
 def _efficiency(curve: EfficiencyCurve) -> Efficiency:
     if curve.pivot != PIVOT_KEV:
-        cause = tr('"pivot" must be {pivot:g} keV in format {format}.', pivot=PIVOT_KEV, format=FORMAT)
-        raise RadlimitsError(cause, "efficiency")
+        raise bad_input(
+            '"pivot" must be {pivot:g} keV in format {format}.', "efficiency", pivot=PIVOT_KEV, format=FORMAT
+        )
     if curve.lowest > curve.highest:
-        raise RadlimitsError(tr('"lowest" must not lie above "highest".'), "efficiency")
+        raise bad_input('"lowest" must not lie above "highest".', "efficiency")
     efficiency = Efficiency(curve.coefficients, curve.covariance, curve.lowest, curve.highest)
     with np.errstate(all="ignore"):
         logarithms, _ = efficiency.logarithm(np.geomspace(curve.lowest, curve.highest, 50))
     if not (logarithms <= 0).all():
-        raise RadlimitsError(tr("the curve rises above 1, which no efficiency can."), "efficiency")
+        raise bad_input("the curve rises above 1, which no efficiency can.", "efficiency")
     if logarithms.min() < np.log(_LEAST_EFFICIENCY):
-        cause = tr("the curve falls below {least:g}. Check its coefficients.", least=_LEAST_EFFICIENCY)
-        raise RadlimitsError(cause, "efficiency")
+        raise bad_input(
+            "the curve falls below {least:g}. Check its coefficients.", "efficiency", least=_LEAST_EFFICIENCY
+        )
     return efficiency

@@ -5,7 +5,7 @@ import re
 from collections.abc import Mapping
 from fnmatch import fnmatchcase
 
-from radlimits.base.errors import RadlimitsError, located, suggestion
+from radlimits.base.errors import RadlimitsError, bad_input, located, suggestion
 from radlimits.base.language import joined, option, quoted, tr
 from radlimits.base.notices import Notice
 from radlimits.base.size_limits import MAX_CERTIFICATE_ROWS
@@ -41,12 +41,10 @@ def read_certificate(
             with located(row.place):
                 entry = _certified(row)
                 if certified.setdefault(entry.nuclide, entry) is not entry:
-                    raise RadlimitsError(
-                        tr(
-                            "{nuclide} is listed twice. Keep one, or pick a source with {option}.",
-                            nuclide=entry.nuclide,
-                            option=option("source"),
-                        )
+                    raise bad_input(
+                        "{nuclide} is listed twice. Keep one, or pick a source with {option}.",
+                        nuclide=entry.nuclide,
+                        option=option("source"),
                     )
     needs_coverage = "coverage" in columns or columns["u(activity)"].lacks_coverage
     is_open = needs_coverage and not all(is_stated(row.coverage("activity")) for row in chosen)
@@ -56,19 +54,17 @@ def read_certificate(
 def _check(columns: Mapping[str, Column]) -> None:
     for key in ("nuclide", "activity", "reference_time"):
         if key not in columns:
-            raise RadlimitsError(
-                tr(
-                    'a certificate needs a column "{key}". The headers may be "nuclide, activity [kBq], u, '
-                    'reference_time".',
-                    key=key,
-                )
+            raise bad_input(
+                'a certificate needs a column "{key}". The headers may be "nuclide, activity [kBq], u, '
+                'reference_time".',
+                key=key,
             )
     if "u(activity)" not in columns:
-        raise RadlimitsError(tr('a certificate needs one column of uncertainties: "u", "u [%]" or "u_rel".'))
+        raise bad_input('a certificate needs one column of uncertainties: "u", "u [%]" or "u_rel".')
     _CERTIFICATE.check_units(columns)
     if _ZONE.fullmatch(columns["reference_time"].header.unit):
-        raise RadlimitsError(
-            tr("put the time zone into each date, as in 2026-03-27 10:15+01:00, and not into the header."),
+        raise bad_input(
+            "put the time zone into each date, as in 2026-03-27 10:15+01:00, and not into the header.",
             column_place(columns["reference_time"].typed),
         )
 
@@ -79,18 +75,16 @@ def _certified(row: Record) -> Certified:
     typed = row.text("nuclide")
     nuclide = canonical(typed)
     if nuclide and not Library().knows(nuclide):
-        raise RadlimitsError(
-            tr("the nuclide data lack {nuclide}. Correct the name, or delete the row.", nuclide=nuclide)
+        raise bad_input(
+            "the nuclide data lack {nuclide}. Correct the name, or delete the row.", nuclide=nuclide
         )
     Library().half_life(typed)  # refuses what is no name
     activity = _positive(row, "activity", row.number("activity"))
     relative = _positive(row, "u(activity)", row.uncertainty("activity")) / activity
     if relative > _LARGEST_UNCERTAINTY:
-        raise RadlimitsError(
-            tr(
-                'the uncertainty is {relative:.0%} of the activity. If it is in per cent, call its column "u [%]".',
-                relative=relative,
-            )
+        raise bad_input(
+            'the uncertainty is {relative:.0%} of the activity. If it is in per cent, call its column "u [%]".',
+            relative=relative,
         )
     half_life = _positive(row, "half_life", row.number("half_life")) if row.text("half_life") else None
     return Certified(nuclide or typed, activity, relative, row.date("reference_time"), half_life)
@@ -98,15 +92,15 @@ def _certified(row: Record) -> Certified:
 
 def _positive(row: Record, key: str, value: float) -> float:
     if not 0 < value < math.inf:
-        raise RadlimitsError(
-            tr('a number above zero is needed, not "{text:.50}".', text=row.text(key)), row.place_of(key)
+        raise bad_input(
+            'a number above zero is needed, not "{text:.50}".', row.place_of(key), text=row.text(key)
         )
     return value
 
 
 def _of_one_source(rows: list[Record], spectrum: str, source: str | None) -> list[Record]:
     if not rows:
-        raise RadlimitsError(tr("the certificate lists no nuclide."))
+        raise bad_input("the certificate lists no nuclide.")
     sources = list(dict.fromkeys(row.text("source") for row in rows))
     listed = joined(map(quoted, sources[:10]))
     if source is not None:
@@ -116,24 +110,20 @@ def _of_one_source(rows: list[Record], spectrum: str, source: str | None) -> lis
                 tr("It has {sources}.", sources=listed) if any(sources) else tr('It has no column "source".')
             )
             hint = suggestion(source, sources) or f" {known}"
-            raise RadlimitsError(tr('the table has no source "{source}".{hint}', source=source, hint=hint))
+            raise bad_input('the table has no source "{source}".{hint}', source=source, hint=hint)
     fitting = [row for row in rows if fnmatchcase(spectrum.casefold(), row.text("spectra").casefold() or "*")]
     patterns = {row.text("spectra") for row in rows}
     if not fitting and (source is None or len(patterns) > 1):
-        raise RadlimitsError(
-            tr(
-                'no entry of the column "spectra" fits "{spectrum}". Correct it, or pick a source with {option}.',
-                spectrum=spectrum,
-                option=option("source"),
-            )
+        raise bad_input(
+            'no entry of the column "spectra" fits "{spectrum}". Correct it, or pick a source with {option}.',
+            spectrum=spectrum,
+            option=option("source"),
         )
     rows = fitting or rows
     if len({row.text("source").casefold() for row in rows}) > 1:
-        raise RadlimitsError(
-            tr(
-                "the table holds several sources: {listed}. Pick one with {option}.",
-                listed=listed,
-                option=option("source"),
-            )
+        raise bad_input(
+            "the table holds several sources: {listed}. Pick one with {option}.",
+            listed=listed,
+            option=option("source"),
         )
     return rows

@@ -6,8 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from radlimits.base.arrays import Floats
-from radlimits.base.errors import RadlimitsError
-from radlimits.base.language import tr
+from radlimits.base.errors import bad_input
 from radlimits.fitting.linear import Solution, fit_linear
 from radlimits.fitting.noise import Noise
 from radlimits.spectra.calibration.detector import Fit
@@ -46,9 +45,7 @@ def fit_curve(design: Floats, values: Floats, variances: Floats, loadings: Float
 
     solution = stated = widened(0.0)
     if stated.singular:
-        raise RadlimitsError(
-            tr("the lines lie too close together for a curve of this degree. Lower the degree.")
-        )
+        raise bad_input("the lines lie too close together for a curve of this degree. Lower the degree.")
     freedom, excess = stated.degrees_of_freedom, 0.0
     if freedom and stated.chi_squared > freedom:
         low, excess = 0.0, float(np.sqrt(np.sum(stated.residuals**2) / freedom))

@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from radlimits.base.arrays import Floats
-from radlimits.base.errors import RadlimitsError
-from radlimits.base.language import english, tr
+from radlimits.base.errors import bad_input
+from radlimits.base.language import english
 from radlimits.base.notices import Notice
 from radlimits.fitting.linear import probability_above
 from radlimits.spectra.calibration.curves import Curve, fit_curve
@@ -71,11 +71,9 @@ def _degrees(energies: Floats, asked: int | None) -> range:
     if asked is not None:
         if not 0 <= asked < distinct:
             values = {"count": distinct, "most": distinct - 1}
-            raise RadlimitsError(
-                tr(
-                    "the standard has lines at {count} distinct energies, so the degree may be 0 to {most}.",
-                    **values,
-                )
+            raise bad_input(
+                "the standard has lines at {count} distinct energies, so the degree may be 0 to {most}.",
+                **values,
             )
         return range(asked, asked + 1)
     lowest = 1

@@ -7,8 +7,7 @@ from datetime import datetime
 from typing import NamedTuple
 
 from radlimits.base.dates import seconds_of
-from radlimits.base.errors import RadlimitsError
-from radlimits.base.language import tr
+from radlimits.base.errors import bad_input
 from radlimits.base.notices import Notice
 from radlimits.equations.functions import MEAN_DECAY
 from radlimits.nuclides.library import Library
@@ -63,14 +62,12 @@ def source_lines(
         elapsed, is_certain = _elapsed(row.reference_time, start, time_zone)
         decays = constant * elapsed
         if abs(decays) > _MOST_HALF_LIVES * math.log(2):
-            raise RadlimitsError(
-                tr(
-                    "more than {limit} half-lives of {nuclide} lie between its reference time and the count of "
-                    "{start:%Y-%m-%d}. Check both dates.",
-                    limit=_MOST_HALF_LIVES,
-                    nuclide=row.nuclide,
-                    start=start,
-                )
+            raise bad_input(
+                "more than {limit} half-lives of {nuclide} lie between its reference time and the count of "
+                "{start:%Y-%m-%d}. Check both dates.",
+                limit=_MOST_HALF_LIVES,
+                nuclide=row.nuclide,
+                start=start,
             )
         if not is_certain:
             doubts.append((-math.expm1(-constant * _CLOCK_DOUBT_S), row.nuclide))

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import islice
 from typing import NamedTuple
 
-from radlimits.base.errors import RadlimitsError
+from radlimits.base.errors import RadlimitsError, bad_input
 from radlimits.base.language import joined, tr
 from radlimits.nuclides.library import Library
 from radlimits.nuclides.progeny import TYPED_WITHIN_KEV, Line, gamma_lines, in_equilibrium, without_isomers
@@ -110,10 +110,9 @@ def alpha_nuclide(library: Library, nuclide: str, named: Sequence[float]) -> Nuc
         for each in library.alphas(nuclide)
     ]
     if not lines:
-        cause = tr(
+        raise bad_input(
             "the nuclide data have no alpha line of {name}. Give energy and probability.", name=nuclide
         )
-        raise RadlimitsError(cause)
     if named:
         return Nuclide(nuclide, lines, meant_lines(nuclide, lines, named))
     # How the alphas divide among the lines may be uncertain, but that leaves their sum as it is.
@@ -144,17 +143,16 @@ def meant_lines(nuclide: str, lines: Sequence[Line], energies: Sequence[float]) 
     for energy in energies:
         near = [line for line in lines if abs(line.energy - energy) <= reach]
         if not near:
-            cause = tr(
+            raise bad_input(
                 "{nuclide} has no line at {energy:g} keV; its strongest are at {strongest}. "
                 "For another line, give its probability.",
                 nuclide=nuclide,
                 energy=energy,
                 strongest=_strongest(lines, 6) or "-",
             )
-            raise RadlimitsError(cause)
         meant.append(max(near, key=lambda line: line.probability))
     if len(set(meant)) < len(meant):
-        raise RadlimitsError(tr("two energies mean the same line."))
+        raise bad_input("two energies mean the same line.")
     return meant
 
 
@@ -174,7 +172,7 @@ def best_lines(nuclide: str, lines: Sequence[Line], sample: Measurement) -> list
                 energies=strongest_photons,
             )
         values = {"name": nuclide, "low": low, "high": high, "way": way}
-        raise RadlimitsError(tr("{name} has no gamma line from {low:.0f} to {high:.0f} keV. {way}", **values))
+        raise bad_input("{name} has no gamma line from {low:.0f} to {high:.0f} keV. {way}", **values)
     if nuclide == "U-235" and (clean := _clean_of_uranium(usable, calibrated)):
         return clean
     strongest = max(line.probability for line in usable)

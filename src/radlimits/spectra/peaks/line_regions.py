@@ -3,8 +3,7 @@
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from radlimits.base.errors import RadlimitsError
-from radlimits.base.language import tr
+from radlimits.base.errors import bad_input
 from radlimits.spectra.peaks import regions
 from radlimits.spectra.peaks.regions import Span
 from radlimits.spectra.peaks.survey import Survey
@@ -31,7 +30,7 @@ def line_regions(
     def span_of(energy: float) -> Span:
         centre = float(survey.scale.channel(energy))
         if not 0 <= centre < channels:
-            raise RadlimitsError(tr("{energy:g} keV lies outside the spectrum.", energy=energy))
+            raise bad_input("{energy:g} keV lies outside the spectrum.", energy=energy)
         fwhm = float(survey.resolution.fwhm(energy) / survey.scale.width(centre))
         if alpha:
             below, above = _ALPHA_REACH

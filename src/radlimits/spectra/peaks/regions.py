@@ -7,8 +7,7 @@ from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
-from radlimits.base.errors import RadlimitsError
-from radlimits.base.language import tr
+from radlimits.base.errors import bad_input
 
 # The first and the last channel.
 Span: TypeAlias = tuple[int, int]
@@ -39,25 +38,25 @@ def region(peak: Span, sides: Sequence[Span], degree: int, channels: int) -> Reg
     for first, last in spans:
         if not 0 <= first <= last < channels:
             values = {"first": first, "last": last, "end": channels - 1}
-            raise RadlimitsError(
-                tr("channels {first} to {last} are no range within the spectrum's 0 to {end}.", **values)
+            raise bad_input(
+                "channels {first} to {last} are no range within the spectrum's 0 to {end}.", **values
             )
     if any(before[1] >= after[0] for before, after in pairwise(spans)):
-        raise RadlimitsError(tr("the region and its sides must not overlap."))
+        raise bad_input("the region and its sides must not overlap.")
     if not sides:
         return Region(peak, (), (), degree)
     if degree == 0:
         return Region(peak, sides, [_length(peak) / sum(map(_length, sides))] * len(sides), degree)
     if degree == 3:
         if min(map(_length, sides)) < 2:
-            raise RadlimitsError(tr("a cubic continuum needs at least 2 channels on each side."))
+            raise bad_input("a cubic continuum needs at least 2 channels on each side.")
         sides = [
             half
             for first, last in sides
             for half in ((first, (first + last - 1) // 2), ((first + last + 1) // 2, last))
         ]
     elif degree != 1:
-        raise RadlimitsError(tr("the continuum of a region has the degree 0, 1 or 3."))
+        raise bad_input("the continuum of a region has the degree 0, 1 or 3.")
     centre, reach = sum(peak) / 2, spans[-1][1] - spans[0][0] + 1
     powers = np.arange(1, degree + 2)
 
@@ -105,7 +104,7 @@ def clear_sides(peak: Span, others: Sequence[Span], channels: int) -> list[Span]
                 break
             run = [] if taken[channel + 1] else run
         if not run:
-            raise RadlimitsError(tr("there is no room for a side region before the end of the spectrum."))
+            raise bad_input("there is no room for a side region before the end of the spectrum.")
         sides.append((min(run), max(run)))
     return sides
 

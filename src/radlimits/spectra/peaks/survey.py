@@ -7,8 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from radlimits.base.arrays import Floats, Values
-from radlimits.base.errors import RadlimitsError
-from radlimits.base.language import tr
+from radlimits.base.errors import bad_input
 from radlimits.base.notices import Notice
 from radlimits.base.size_limits import MAX_WINDOW_LINES
 from radlimits.spectra.peaks import cautions
@@ -63,13 +62,13 @@ class Survey:
         self._alpha = options.shape == "alpha"
         self.notices: list[Notice] = []
         if len(self.counts) < _LEAST_CHANNELS:
-            raise RadlimitsError(
-                tr("a spectrum of {count} channels is too short to fit a line in.", count=len(self.counts))
+            raise bad_input(
+                "a spectrum of {count} channels is too short to fit a line in.", count=len(self.counts)
             )
         self._first, self._last = live_range(self.counts)
         channels = np.arange(self._first, self._last + 1.0)
         if not np.all(scale.width(channels) > 0):
-            raise RadlimitsError(tr("the energy calibration does not rise over all channels. Give another."))
+            raise bad_input("the energy calibration does not rise over all channels. Give another.")
         shift = options.shift
         self.scale = stated = moved(scale, [shift.value or 0.0]) if shift else scale
         named = np.asarray(energies, dtype=np.float64)
@@ -129,14 +128,12 @@ class Survey:
         outside = ~((channels >= self._first - 0.5) & (channels <= self._last + 0.5))
         if outside.any():
             low, high = self.energy_range
-            raise RadlimitsError(
-                tr(
-                    "{energy:g} keV is outside the spectrum, which covers {low:.1f} to {high:.1f} keV. Check the "
-                    "energy and the energy calibration.",
-                    energy=energies[outside][0],
-                    low=low,
-                    high=high,
-                )
+            raise bad_input(
+                "{energy:g} keV is outside the spectrum, which covers {low:.1f} to {high:.1f} keV. Check the "
+                "energy and the energy calibration.",
+                energy=energies[outside][0],
+                low=low,
+                high=high,
             )
         return channels
 
@@ -152,11 +149,9 @@ class Survey:
         has_prior = fwhm.free and fwhm.value is not None and fwhm.uncertainty > 0
         chosen = (measured or given) if fwhm.free and not has_prior else (given or measured)
         if chosen is None:
-            raise RadlimitsError(
-                tr(
-                    "the spectrum has no peak that is clear enough to tell the width of a line. Give fwhm in keV, or "
-                    "a calibration with a resolution."
-                )
+            raise bad_input(
+                "the spectrum has no peak that is clear enough to tell the width of a line. Give fwhm in keV, or "
+                "a calibration with a resolution."
             )
         self.resolution = chosen
         self._apparent = measured if measured and self._alpha else chosen
@@ -337,11 +332,9 @@ class Survey:
         if sum(bool(line.members) for line in inside) > MAX_WINDOW_LINES:
             low, high = self.scale.energy(np.array([first, last]))
             values = {"most": MAX_WINDOW_LINES, "low": low, "high": high}
-            raise RadlimitsError(
-                tr(
-                    "over {most} lines overlap from {low:.0f} to {high:.0f} keV. Ask for fewer at a time.",
-                    **values,
-                )
+            raise bad_input(
+                "over {most} lines overlap from {low:.0f} to {high:.0f} keV. Ask for fewer at a time.",
+                **values,
             )
         tails = self._tails
         if options.tail_count:

@@ -4,8 +4,7 @@ import math
 
 import numpy as np
 
-from radlimits.base.errors import RadlimitsError
-from radlimits.base.language import tr
+from radlimits.base.errors import bad_input
 from radlimits.spectra.peaks.multiplet import Tails
 from radlimits.spectra.peaks.options import FitOptions, Parameter
 from radlimits.spectra.scales import IMPOSSIBLE_KEV
@@ -26,26 +25,20 @@ def check_options(options: FitOptions) -> None:
     """Refuse options that describe no shape."""
     count = options.tail_count
     if count not in _USUAL_ALPHA:
-        raise RadlimitsError(tr("a line has 0 to 3 tails, not {count}.", count=count))
+        raise bad_input("a line has 0 to 3 tails, not {count}.", count=count)
     if not 0 <= options.continuum_degree <= 3:
-        raise RadlimitsError(tr("the continuum has a degree of 0 to 3, not {degree}.", degree=options.degree))
+        raise bad_input("the continuum has a degree of 0 to 3, not {degree}.", degree=options.degree)
     for key, given in (("tail_lengths", options.tail_lengths), ("tail_fractions", options.tail_fractions)):
         if given and len(given) != count:
             values = {"key": key, "count": count, "given": len(given)}
-            raise RadlimitsError(
-                tr("{key} needs one entry for each of the {count} tails, but has {given}.", **values)
-            )
+            raise bad_input("{key} needs one entry for each of the {count} tails, but has {given}.", **values)
     for key, lengths in (("fwhm", [options.fwhm or _FREE]), ("tail_lengths", options.tail_lengths)):
         if any(length.value is not None and not length.value > 1 / IMPOSSIBLE_KEV for length in lengths):
             least = 1 / IMPOSSIBLE_KEV
-            raise RadlimitsError(
-                tr("{key} must be above 0 keV, by more than {least:g}.", key=key, least=least)
-            )
+            raise bad_input("{key} must be above 0 keV, by more than {least:g}.", key=key, least=least)
     fractions = [fraction.value or 0.0 for fraction in options.tail_fractions]
     if min(fractions, default=0.0) < 0 or sum(fractions) > 1 + 1e-9:
-        raise RadlimitsError(
-            tr("tail_fractions are shares of a line's area: none below 0, and at most 1 in all.")
-        )
+        raise bad_input("tail_fractions are shares of a line's area: none below 0, and at most 1 in all.")
 
 
 def starting_tails(options: FitOptions, fwhm: float) -> Tails:

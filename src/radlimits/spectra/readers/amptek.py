@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 
-from radlimits.base.errors import RadlimitsError, located
+from radlimits.base.errors import bad_input, located
 from radlimits.base.language import tr
 from radlimits.base.notices import Notice
 from radlimits.spectra.readers import fields
@@ -50,7 +50,7 @@ def _calibration(section: str) -> tuple[tuple[float, ...] | None, tuple[Notice, 
     if not points:
         return None, ()
     if any(len(point) != 2 for point in points):
-        raise RadlimitsError(tr("each line must hold a channel and its energy."))
+        raise bad_input("each line must hold a channel and its energy.")
     label = _entries(section).get("LABEL", "")
     unit = re.search(r"\b[km]?ev\b", label.lower())
     if not unit:

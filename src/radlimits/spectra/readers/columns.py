@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from radlimits.base.errors import RadlimitsError, located
+from radlimits.base.errors import RadlimitsError, bad_input, located
 from radlimits.base.language import tr, trn
 from radlimits.base.notices import Notice
 from radlimits.spectra.readers import fields
@@ -58,11 +58,10 @@ def _table(text: str) -> tuple[list[str], list[list[str]]]:
     rows = [_cells(line, separator) for _, line in lines]
     top = next((n for n, row in enumerate(rows[:_MOST_HEADER_LINES]) if _are_numbers(row)), None)
     if top is None or len(rows) - top < _LEAST_CHANNELS:
-        cause = tr(
+        raise bad_input(
             "this is no spectrum in a known format. SPE, CHN, SPC, CNF, N42, IEC 61455, MCA, TKA and plain "
             "columns that hold only numbers are read."
         )
-        raise RadlimitsError(cause)
     width = len(rows[top])
     for (number, line), row in zip(lines[top:], rows[top:], strict=True):
         if len(row) != width or not _are_numbers(row):
@@ -77,8 +76,9 @@ def _table(text: str) -> tuple[list[str], list[list[str]]]:
     if top and width == 1:
         above = [lines[top - 1][1]]
     elif top and any(map(_NUMBER.fullmatch, rows[top - 1][:1])) and len(above) <= width:
-        cause = tr("{width} numbers are expected here.", width=width)
-        raise RadlimitsError(cause, tr("line {line}", line=lines[top - 1][0]))
+        raise bad_input(
+            "{width} numbers are expected here.", tr("line {line}", line=lines[top - 1][0]), width=width
+        )
     return above if len(above) == width else [], [list(cells) for cells in zip(*rows[top:], strict=True)]
 
 
@@ -96,14 +96,12 @@ def _of_columns(header: list[str], columns: list[list[str]]) -> Spectrum:
     if "counts" not in roles:
         roles = [role or "counts" for role in roles]
     if "counts" not in roles and "rate" in roles:
-        cause = tr("the table holds rates, and their uncertainty needs counts. Export the counts.")
-        raise RadlimitsError(cause)
+        raise bad_input("the table holds rates, and their uncertainty needs counts. Export the counts.")
     if roles.count("counts") != 1 or roles.count("energy") > 1:
-        cause = tr(
+        raise bad_input(
             'it is not clear which column holds the counts. Head the columns "channel", "energy" and "counts", '
             "with one spectrum in a file."
         )
-        raise RadlimitsError(cause)
     first = _first_channel(columns[roles.index("channel")]) if "channel" in roles else 0
     counts = fields.read_counts(columns[roles.index("counts")], first)
     if "energy" not in roles:
@@ -119,7 +117,7 @@ def _role(name: str, cells: list[str], columns: int) -> str:
     named = next((role for role, pattern in _ROLES.items() if re.search(pattern, name)), "")
     if columns == 1:
         if any(re.search(_ROLES[role], name) for role in ("channel", "energy")) and _rises(cells):
-            raise RadlimitsError(tr("the table holds channels or energies, but no counts."))
+            raise bad_input("the table holds channels or energies, but no counts.")
         return "rate" if named == "rate" else "counts"
     if named:
         return named
@@ -140,16 +138,14 @@ def _decimals(cells: list[str]) -> fields.Numbers:
 def _first_channel(cells: list[str]) -> int:
     channels = _decimals(cells)
     if channels[0] < 0 or channels[0] % 1:
-        cause = tr("channels are whole numbers from 0, and the first is {first}.", first=cells[0])
-        raise RadlimitsError(cause)
+        raise bad_input("channels are whole numbers from 0, and the first is {first}.", first=cells[0])
     if len(gaps := np.flatnonzero(np.diff(channels) != 1)):
         before, after = cells[gaps[0] : gaps[0] + 2]
-        cause = tr(
+        raise bad_input(
             "channel {after} follows {before}. List every channel once, in rising order.",
             after=after,
             before=before,
         )
-        raise RadlimitsError(cause)
     return int(channels[0])
 
 
@@ -167,14 +163,13 @@ def _with_report(spectrum: Spectrum, report: str) -> Spectrum:
         ("totalsum", tr("counts"), spectrum.counts.sum()),
     ):
         if (stated := number(key)) is not None and stated != found:
-            cause = tr(
+            raise bad_input(
                 "it states {stated:.0f} {what}, and the spectrum has {found:.0f}. The spectrum is truncated, or "
                 "the two files do not belong together.",
                 stated=stated,
                 what=what,
                 found=found,
             )
-            raise RadlimitsError(cause)
     period = re.search(r"REPORT-FILE from (\S+ +[\d:.]+)", report)
     start, notices = fields.read_start(period[1] if period else "")
     calibration = spectrum.energy_calibration

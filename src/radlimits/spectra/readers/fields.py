@@ -7,7 +7,7 @@ from datetime import datetime
 import numpy as np
 from numpy.typing import NDArray
 
-from radlimits.base.errors import RadlimitsError, located
+from radlimits.base.errors import RadlimitsError, bad_input, located
 from radlimits.base.language import tr
 from radlimits.base.notices import Notice
 from radlimits.base.parsing import parse_date, parse_number
@@ -26,7 +26,7 @@ _CLOSE_CHANNELS = 0.05
 
 def cut_short(evidence: str) -> RadlimitsError:
     """Return the error of a truncated file."""
-    return RadlimitsError(tr("the file is truncated: {evidence}. Copy or save it again.", evidence=evidence))
+    return bad_input("the file is truncated: {evidence}. Copy or save it again.", evidence=evidence)
 
 
 def require_size(data: bytes, needed: int) -> None:
@@ -46,22 +46,20 @@ def read_sections(heading: re.Pattern[str], text: str, of_counts: str) -> dict[s
     parts = heading.split(text)
     names = [name.upper() for name in parts[1::2]]
     if names.count("DATA") > 1:
-        cause = tr(
+        raise bad_input(
             "the section {name} stands more than once. Save each spectrum in its own file.", name=of_counts
         )
-        raise RadlimitsError(cause)
     return dict(zip(names, parts[2::2], strict=True))
 
 
 def limit_channels(number: int) -> None:
     """Refuse more channels than any analyser has."""
     if number > MAX_CHANNELS:
-        cause = tr(
+        raise bad_input(
             "a spectrum may have {limit} channels, and this one has {number}.",
             limit=MAX_CHANNELS,
             number=number,
         )
-        raise RadlimitsError(cause)
 
 
 def read_counts(words: Sequence[str], first: int = 0) -> Numbers:
@@ -74,11 +72,10 @@ def read_counts(words: Sequence[str], first: int = 0) -> Numbers:
         return counts
     marked = [word for word in words if "." in word]
     if marked and all(_POINT_BEFORE_THOUSAND.fullmatch(word) for word in marked):
-        cause = tr(
+        raise bad_input(
             'the point in the count "{count}" may mark decimals or thousands. Save counts as whole numbers.',
             count=marked[0],
         )
-        raise RadlimitsError(cause)
     for channel, word in enumerate(words, first):
         with located(tr("channel {channel}", channel=channel)):
             counts[channel] = parse_number(word)

@@ -3,7 +3,7 @@
 import re
 from datetime import datetime
 
-from radlimits.base.errors import RadlimitsError, located
+from radlimits.base.errors import bad_input, located
 from radlimits.base.language import tr
 from radlimits.base.notices import Notice
 from radlimits.spectra.readers import fields
@@ -26,7 +26,7 @@ def read_iec(text: str) -> Spectrum:
     sizes = _numbers(records[1])
     with located(tr("record {number}", number=2)):
         if len(sizes) != 3:
-            raise RadlimitsError(tr("the live time, the real time and the number of channels are expected."))
+            raise bad_input("the live time, the real time and the number of channels are expected.")
         live, real, length = map(fields.read_decimal, sizes)
     start, notices = _start(records[2])
     return Spectrum(
@@ -51,13 +51,16 @@ def _counts(records: list[str], length: int) -> fields.Numbers:
     for number, record in enumerate(records, _HEADER_RECORDS + 1):
         channel, *counts = record.split() or [""]
         if counts and channel != str(len(words)):
-            cause = tr('channel {channel} is expected, not "{text}".', channel=len(words), text=channel[:20])
-            raise RadlimitsError(cause, tr("record {number}", number=number))
+            raise bad_input(
+                'channel {channel} is expected, not "{text}".',
+                tr("record {number}", number=number),
+                channel=len(words),
+                text=channel[:20],
+            )
         words += counts
     fields.require_channels(length, len(words))
     if any(word.strip("0") for word in words[length:]):
-        cause = tr("the file states {length} channels, but has counts beyond them.", length=length)
-        raise RadlimitsError(cause)
+        raise bad_input("the file states {length} channels, but has counts beyond them.", length=length)
     return fields.read_counts(words[:length])
 
 

@@ -7,7 +7,7 @@ from datetime import datetime
 
 import numpy as np
 
-from radlimits.base.errors import RadlimitsError, located
+from radlimits.base.errors import RadlimitsError, bad_input, located
 from radlimits.base.language import tr
 from radlimits.base.parsing import parse_date
 from radlimits.base.size_limits import MAX_PACKED_CHANNELS
@@ -50,11 +50,10 @@ def read_n42(text: str, record: int | None) -> Spectrum:
         sum(abs(float(run[1])) for each in packed for run in _RUN_OF_ZEROS.finditer(each))
         > MAX_PACKED_CHANNELS
     ):
-        cause = tr(
+        raise bad_input(
             "the file packs over {limit:,} empty channels. Save fewer spectra in it.",
             limit=MAX_PACKED_CHANNELS,
         )
-        raise RadlimitsError(cause)
     # The library judges a file by its first bytes: the root must be among them, and a short file fails.
     text = _TIMES.sub(_in_seconds, text[root.start() :]).ljust(_LEAST_BYTES)
     spectrum = read_with_library("N42", "loadFromN42", text.encode(), record)
@@ -76,12 +75,11 @@ def _check_numbers(element: re.Match[str]) -> None:
     """The library ends a list at the first word that is no number, and takes any comma for a separator."""
     content, are_counts = element["content"], element["name"] == "ChannelData"
     if are_counts and (word := _NO_NUMBER.search(content)):
-        raise RadlimitsError(tr('the file is damaged: "{word}" stands among its counts.', word=word[0]))
+        raise bad_input('the file is damaged: "{word}" stands among its counts.', word=word[0])
     if re.search(r"\d,\d", content) and re.search(r"\d\s+[-+]?\d", content):
-        cause = tr("a comma stands within a number. N42 has decimal points, and no marks of thousands.")
-        raise RadlimitsError(cause)
+        raise bad_input("a comma stands within a number. N42 has decimal points, and no marks of thousands.")
     if are_counts and _FIRST_CHANNEL.search(element["tag"]):
-        raise RadlimitsError(tr("the counts do not begin at the first channel. Save the whole spectrum."))
+        raise bad_input("the counts do not begin at the first channel. Save the whole spectrum.")
 
 
 def _in_seconds(element: re.Match[str]) -> str:
@@ -92,7 +90,7 @@ def _in_seconds(element: re.Match[str]) -> str:
     match = _DURATION.fullmatch(typed) if len(typed) <= _LONGEST_DURATION else None
     with located(element["name"]):
         if not match or re.fullmatch(r"P[^T]*M[^T]*", typed):  # without a T, that is months
-            raise RadlimitsError(tr('"{typed}" is no duration. Write it like PT3600.5S.', typed=typed[:40]))
+            raise bad_input('"{typed}" is no duration. Write it like PT3600.5S.', typed=typed[:40])
         amounts = (fields.read_decimal(amount or "0") for amount in match.groups())
         seconds = sum(amount * unit for amount, unit in zip(amounts, _SECONDS, strict=True))
     return f"{element['tag']}PT{seconds:.9f}S"

@@ -5,7 +5,7 @@ import struct
 
 import numpy as np
 
-from radlimits.base.errors import RadlimitsError, located
+from radlimits.base.errors import bad_input, located
 from radlimits.base.language import tr
 from radlimits.spectra.readers import fields
 from radlimits.spectra.spectrum import Spectrum
@@ -47,7 +47,7 @@ def _spe_counts(words: list[str], *, is_last: bool) -> fields.Numbers:
     if len(words) < 2:
         raise fields.cut_short(tr("the section $DATA is empty"))
     if not all(re.fullmatch(r"[0-9]{1,9}", word) for word in words[:2]):
-        raise RadlimitsError(tr("it must begin with the first and the last channel, as in 0 4095."), "$DATA")
+        raise bad_input("it must begin with the first and the last channel, as in 0 4095.", "$DATA")
     first, last, found = int(words[0]), int(words[1]), len(words) - 2
     fields.limit_channels(last + 1)
     # Some programs write the number of channels in place of the last one.
@@ -55,8 +55,9 @@ def _spe_counts(words: list[str], *, is_last: bool) -> fields.Numbers:
     stated = last if states_length else last - first + 1
     fields.require_channels(stated, found)
     if found > stated:
-        cause = tr("it states {stated} channels, but holds {found} numbers.", stated=stated, found=found)
-        raise RadlimitsError(cause, "$DATA")
+        raise bad_input(
+            "it states {stated} channels, but holds {found} numbers.", "$DATA", stated=stated, found=found
+        )
     return fields.read_counts(words[2:], first)
 
 
@@ -102,7 +103,7 @@ def read_chn(data: bytes) -> Spectrum:
 def _chn_trailer(trailer: bytes) -> tuple[tuple[float, ...], str]:
     kind, *stored = struct.unpack_from("<h2x3f", trailer)
     if kind not in _CHN_COEFFICIENTS:
-        raise RadlimitsError(tr("the file is damaged: its counts do not end where its header says."))
+        raise bad_input("the file is damaged: its counts do not end where its header says.")
     factor = fields.KEV_PER_UNIT.get(trailer[28:32].strip(b"\0 ").decode("latin-1").lower(), 1.0)
     title = trailer[_CHN_TITLE + 1 :][: min(trailer[_CHN_TITLE], 63)].decode("cp1252", "replace")
     return tuple(fields.single(each) * factor for each in stored[: _CHN_COEFFICIENTS[kind]]), title

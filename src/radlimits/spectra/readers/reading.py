@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from radlimits.base.errors import RadlimitsError, located
+from radlimits.base.errors import RadlimitsError, bad_input, located
 from radlimits.base.files import decode_text
 from radlimits.base.language import tr
 from radlimits.base.notices import Notice
@@ -29,24 +29,19 @@ def read_spectrum(name: str, read: Callable[[str], bytes], record: int | None = 
     contents = {name: data}
     with located(name):
         if not data:
-            raise RadlimitsError(tr("the file is empty."))
+            raise bad_input("the file is empty.")
         if len(data) > MAX_SPECTRUM_BYTES:
-            raise RadlimitsError(
-                tr(
-                    "the file is too large: at most {limit:g} MB are read.",
-                    limit=MAX_SPECTRUM_BYTES / 1e6,
-                )
+            raise bad_input(
+                "the file is too large: at most {limit:g} MB are read.", limit=MAX_SPECTRUM_BYTES / 1e6
             )
         if record is not None and record < 1:
-            raise RadlimitsError(tr("there is no record {record}: records count from 1.", record=record))
+            raise bad_input("there is no record {record}: records count from 1.", record=record)
         spectrum = _by_content(name, data, lambda other: contents.setdefault(other, read(other)), record)
         if record is not None and record > spectrum.records:
-            raise RadlimitsError(
-                tr(
-                    "there is no record {record}: the file has {records}.",
-                    record=record,
-                    records=spectrum.records,
-                )
+            raise bad_input(
+                "there is no record {record}: the file has {records}.",
+                record=record,
+                records=spectrum.records,
             )
         refuse_impossible_spectrum(spectrum)
     notices = list(spectrum.notices)
@@ -84,7 +79,7 @@ def _by_content(name: str, data: bytes, read: Callable[[str], bytes], record: in
         return iec.read_iec(text)
     stem, suffix = os.path.splitext(name)
     if suffix.lower() == ".mcd":
-        raise RadlimitsError(tr("an .mcd file only describes a spectrum. Name the file of counts beside it."))
+        raise bad_input("an .mcd file only describes a spectrum. Name the file of counts beside it.")
     return columns.read_columns(text, is_tka=suffix.lower() == ".tka", report=_report_beside(stem, read))
 
 
@@ -93,10 +88,8 @@ def _text(data: bytes) -> str:
         # Instruments pad their fields and files with zero bytes.
         return decode_text(data, padded=True)
     except RadlimitsError:
-        raise RadlimitsError(
-            tr(
-                "this is neither text nor a CHN, SPC or CNF file. Export the spectrum as SPE, N42 or plain columns."
-            )
+        raise bad_input(
+            "this is neither text nor a CHN, SPC or CNF file. Export the spectrum as SPE, N42 or plain columns."
         ) from None
 
 
@@ -116,16 +109,16 @@ def refuse_impossible_spectrum(spectrum: Spectrum) -> None:
     counts = spectrum.counts
     fields.limit_channels(len(counts))
     if not len(counts):
-        raise RadlimitsError(tr("the file holds no channels."))
+        raise bad_input("the file holds no channels.")
     if len(wrong := np.flatnonzero(~((counts >= 0) & (counts <= HIGHEST_COUNT)))):
         count, place = counts[wrong[0]], tr("channel {channel}", channel=wrong[0])
         if count < 0:
-            cause = tr(
+            raise bad_input(
                 "the count {count:g} is negative. Use the spectrum as measured, with nothing subtracted.",
+                place,
                 count=count,
             )
-            raise RadlimitsError(cause, place)
-        raise RadlimitsError(tr("the count {count:g} is impossible.", count=count), place)
+        raise bad_input("the count {count:g} is impossible.", place, count=count)
     for what, time in ((tr("the live time"), spectrum.live_time), (tr("the real time"), spectrum.real_time)):
         if time is not None and not 0 <= time < np.inf:
-            raise RadlimitsError(tr("{what} is {time:g} s, which is impossible.", what=what, time=time))
+            raise bad_input("{what} is {time:g} s, which is impossible.", what=what, time=time)

@@ -13,7 +13,7 @@ from typing import Any
 
 import numpy as np
 
-from radlimits.base.errors import RadlimitsError
+from radlimits.base.errors import bad_input
 from radlimits.base.language import tr
 from radlimits.base.notices import Notice
 from radlimits.spectra.readers import fields
@@ -81,13 +81,12 @@ def _library(kind: str) -> Any:
     try:
         import SpecUtils
     except ImportError:
-        cause = tr(
+        raise bad_input(
             '{kind} files need the package SandiaSpecUtils, which is not installed. Run "pip install '
             'SandiaSpecUtils" (on Linux and Windows for Arm that needs a C++ compiler), or save the spectrum as '
             "SPE, CHN, TKA or IEC 61455.",
             kind=kind,
-        )
-        raise RadlimitsError(cause) from None
+        ) from None
     return SpecUtils
 
 
@@ -100,8 +99,9 @@ def read_with_library(kind: str, loader: str, data: bytes, record: int | None) -
         is_read = False
     found = [each for each in file.measurements() if each.numGammaChannels() > 1] if is_read else []
     if not found:
-        cause = tr("the file begins as {kind}, but is damaged, truncated or holds no spectrum.", kind=kind)
-        raise RadlimitsError(cause)
+        raise bad_input(
+            "the file begins as {kind}, but is damaged, truncated or holds no spectrum.", kind=kind
+        )
     # The caller refuses a record that does not exist, for every format alike.
     measurement = found[min(record or 1, len(found)) - 1]
     calibration, notices = _calibration(measurement)

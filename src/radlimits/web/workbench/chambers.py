@@ -6,8 +6,7 @@ from typing import Annotated, Any
 from msgspec import Meta
 
 from radlimits.base.display import Picture, Table
-from radlimits.base.errors import RadlimitsError
-from radlimits.base.language import tr
+from radlimits.base.errors import bad_input
 from radlimits.base.size_limits import MAX_PREDICTIONS
 from radlimits.web.workbench.jobs import Outcome, Progress
 from radlimits.web.workbench.reporting import Report, drawing, shown_parts
@@ -78,12 +77,11 @@ def predict(workspace: Workspace, request: PredictRequest) -> dict[str, Any]:
     from radlimits.reports.chamber import pair
 
     if not 1 <= len(request.nuclides) <= MAX_PREDICTIONS:
-        raise RadlimitsError(tr("name between 1 and {limit} nuclides or mixtures.", limit=MAX_PREDICTIONS))
+        raise bad_input("name between 1 and {limit} nuclides or mixtures.", limit=MAX_PREDICTIONS)
     names, files = workspace.gathered(chamber=request.chamber)
     name = names.get("chamber", PUBLISHED)
     if names and name.lower() == PUBLISHED:
-        cause = tr("this name stands for the published curves. End the file's name with .json.")
-        raise RadlimitsError(cause, name)
+        raise bad_input("this name stands for the published curves. End the file's name with .json.", name)
     result = read_chamber(name, files=files).predictions(request.nuclides)
     rows = [[typed, f"{pair(each.value, each.uncertainty)} kBq"] for typed, each in result.outputs.items()]
     return {"result": result, "shown": {"rows": rows}}

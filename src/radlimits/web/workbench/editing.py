@@ -9,8 +9,8 @@ from typing import Any
 
 from msgspec import UNSET
 
-from radlimits.base.errors import RadlimitsError, located
-from radlimits.base.language import english, tr
+from radlimits.base.errors import RadlimitsError, bad_input, located
+from radlimits.base.language import english
 from radlimits.base.parsing import parse_date, parse_number
 from radlimits.base.size_limits import MAX_CHANGES, MAX_MODEL_NESTING
 from radlimits.blocks.registry import block_kinds
@@ -47,7 +47,7 @@ class Change(Strict):
 def apply_changes(text: str, changes: Sequence[Change]) -> str:
     """Return the text of a model file with all of the changes made, and its comments and order kept."""
     if len(changes) > MAX_CHANGES:
-        raise RadlimitsError(tr("one edit may make {limit:,} changes.", limit=MAX_CHANGES))
+        raise bad_input("one edit may make {limit:,} changes.", limit=MAX_CHANGES)
     before = parse_toml(text)
     after = copy.deepcopy(before)
     for change in changes:
@@ -59,10 +59,10 @@ def apply_changes(text: str, changes: Sequence[Change]) -> str:
 def _apply(document: dict[str, Any], change: Change) -> None:
     path = change.path
     if not 0 < len(path) <= MAX_MODEL_NESTING:
-        raise RadlimitsError(tr("the path of a change has from 1 to {limit} keys.", limit=MAX_MODEL_NESTING))
+        raise bad_input("the path of a change has from 1 to {limit} keys.", limit=MAX_MODEL_NESTING)
     given = (change.typed is not None, change.value is not UNSET, change.remove, change.pasted is not None)
     if sum(given) != 1:
-        raise RadlimitsError(tr("a change has exactly one of typed, value, remove and pasted."))
+        raise bad_input("a change has exactly one of typed, value, remove and pasted.")
     if change.pasted is not None:
         _put(document, path, _with_pasted_rows(document, path, change.pasted))
     elif change.typed is not None and change.typed.strip():
@@ -70,7 +70,7 @@ def _apply(document: dict[str, Any], change: Change) -> None:
             refuse_thousands(change.typed, is_count=_is_count(document, path))
         _put(document, path, _parsed(change.typed, path))
     elif change.typed is not None and isinstance(path[-1], int):
-        raise RadlimitsError(tr("a cell of a list cannot be empty. Remove the whole row."))
+        raise bad_input("a cell of a list cannot be empty. Remove the whole row.")
     elif change.value is UNSET or change.value is None:
         _remove(document, path)
     else:
@@ -91,9 +91,9 @@ def _put(node: Any, path: Place, value: Any) -> None:
     key, *rest = path
     fits = isinstance(node, list) if isinstance(key, int) else isinstance(node, dict)
     if not fits:
-        raise RadlimitsError(tr("the model has no place for {key!r} here.", key=key))
+        raise bad_input("the model has no place for {key!r} here.", key=key)
     if isinstance(key, int) and not 0 <= key <= len(node):
-        raise RadlimitsError(tr("the list has {count} entries, counted from 0.", count=len(node)))
+        raise bad_input("the list has {count} entries, counted from 0.", count=len(node))
     if rest:
         inner = _found(node, [key])
         if inner is None:
@@ -181,7 +181,7 @@ def _with_pasted_rows(document: dict[str, Any], path: Place, pasted: str) -> dic
     is_block = len(path) == 2 or (len(path) == 4 and path[2] == "windows")
     with_rows = [each.key for each in block_kinds() if each.row_keys]
     if kind not in with_rows or not is_block or not isinstance(table, dict):
-        raise RadlimitsError(tr("rows can be pasted into a block of {kinds}.", kinds=", ".join(with_rows)))
+        raise bad_input("rows can be pasted into a block of {kinds}.", kinds=", ".join(with_rows))
     # A `skip` belongs to the rows that are replaced.
     own = {key: value for key, value in table.items() if key not in ("skip", "windows")}
     # Likewise the uncertainty of the old areas, which would falsify the limits of the new ones.

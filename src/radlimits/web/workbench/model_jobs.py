@@ -10,9 +10,8 @@ from radlimits.api.model import Model
 from radlimits.api.plan import detection_limit_curve
 from radlimits.api.result import Result
 from radlimits.api.sampling import whole_trials
-from radlimits.base.errors import RadlimitsError
+from radlimits.base.errors import bad_input
 from radlimits.base.json_output import to_builtins
-from radlimits.base.language import tr
 from radlimits.base.size_limits import MAX_WORKBENCH_TRIALS
 from radlimits.evaluation.results import SampleResult
 from radlimits.model_file.overrides import input_named
@@ -37,7 +36,7 @@ class ModelRequest(Request, kw_only=True):
     def model(self, workspace: Workspace) -> Model:
         """Return the model, with the findings in `accept` accepted."""
         if self.source is not None and (self.text, self.path) != (None, None):
-            raise RadlimitsError(tr('give "text" and "path" either in "source" or beside it, not both.'))
+            raise bad_input('give "text" and "path" either in "source" or beside it, not both.')
         return with_accepted(workspace.model(self.source or Source(self.text, self.path)), self.accept)
 
 
@@ -101,21 +100,17 @@ def limit_curve(workspace: Workspace, request: CurveRequest, progress: Progress)
     entry = input_named(definition, request.vary)
     present = float(definition.values[entry.name])
     if entry.date or not present > 0:
-        raise RadlimitsError(
-            tr("{name} is not a counting time above zero. Vary another input.", name=entry.name)
-        )
+        raise bad_input("{name} is not a counting time above zero. Vary another input.", name=entry.name)
     outputs = [name for name in result if result[name].gross or result[name].decision_threshold is not None]
     if invalid := [name for name in outputs if result[name].status == "invalid"]:
         outputs = [name for name in outputs if name not in invalid]
         if not outputs:
-            raise RadlimitsError(
-                tr(
-                    "an invalid measurement has no detection limit. {reason}",
-                    reason=result[invalid[0]].reason_notices()[0].message,
-                )
+            raise bad_input(
+                "an invalid measurement has no detection limit. {reason}",
+                reason=result[invalid[0]].reason_notices()[0].message,
             )
     if not outputs:
-        raise RadlimitsError(tr("the model has no detection limit. Name its gross count."))
+        raise bad_input("the model has no detection limit. Name its gross count.")
     times, limits = present * _TIME_FACTORS, {}
     for done, name in enumerate(outputs):
         progress(done / len(outputs))
@@ -152,7 +147,7 @@ def _result(
     if trials is not None:
         return model.monte_carlo(values, seed=seed, progress=progress, **_trials(trials))
     if seed is not None:
-        raise RadlimitsError(tr("only a Monte Carlo run has a seed. Give its trials, or leave the seed out."))
+        raise bad_input("only a Monte Carlo run has a seed. Give its trials, or leave the seed out.")
     return model.evaluate(values)
 
 
@@ -161,11 +156,9 @@ def _trials(trials: float | None) -> dict[str, Any]:
     if trials is None:
         return {}
     if trials > MAX_WORKBENCH_TRIALS:
-        raise RadlimitsError(
-            tr(
-                "the workbench runs at most {limit} trials. Use the command line for more.",
-                limit=MAX_WORKBENCH_TRIALS,
-            )
+        raise bad_input(
+            "the workbench runs at most {limit} trials. Use the command line for more.",
+            limit=MAX_WORKBENCH_TRIALS,
         )
     return {"trials": whole_trials(trials)}
 

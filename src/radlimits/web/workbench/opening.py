@@ -8,7 +8,7 @@ from msgspec import UNSET, Struct, UnsetType
 from radlimits.api.convert import converted_text
 from radlimits.api.loading import model_of
 from radlimits.api.model import Model
-from radlimits.base.errors import RadlimitsError, located
+from radlimits.base.errors import RadlimitsError, bad_input, located
 from radlimits.base.files import decode_text
 from radlimits.base.json_output import WordedNotice, worded
 from radlimits.base.language import tr
@@ -51,12 +51,10 @@ def open_model(workspace: Workspace, reference: FileReference) -> Opened:
 
 def _recorded_text(workspace: Workspace, record: Record, model: Model) -> str:
     if record.values:
-        raise RadlimitsError(
-            tr(
-                "this report sets {values} apart from its model, so the model alone would give another result. "
-                'Repeat it with "radlimits evaluate", or open its model file.',
-                values=", ".join(record.values)[:200],
-            )
+        raise bad_input(
+            "this report sets {values} apart from its model, so the model alone would give another result. "
+            'Repeat it with "radlimits evaluate", or open its model file.',
+            values=", ".join(record.values)[:200],
         )
     for name, data in record.files.items():
         workspace.add_upload(name, data)

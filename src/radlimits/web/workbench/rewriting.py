@@ -9,8 +9,7 @@ import tomlkit
 from tomlkit.exceptions import TOMLKitError
 from tomlkit.items import AoT, Array, InlineTable
 
-from radlimits.base.errors import RadlimitsError
-from radlimits.base.language import tr
+from radlimits.base.errors import bad_input
 from radlimits.model_file.writer import are_tables, is_same, spelled, toml_item, toml_table
 
 
@@ -23,7 +22,7 @@ def rewritten(text: str, before: Mapping[str, Any], after: Mapping[str, Any]) ->
         # An unusual layout must never turn an edit into another model.
         if is_same(tomllib.loads(changed), after):
             return changed.replace("\n", "\r\n") if "\r\n" in text else changed
-    raise RadlimitsError(tr("this change does not fit the layout of the file. Make it in the model's text."))
+    raise bad_input("this change does not fit the layout of the file. Make it in the model's text.")
 
 
 def _update(table: Any, before: Mapping[str, Any], after: Mapping[str, Any], path: tuple[str, ...]) -> None:

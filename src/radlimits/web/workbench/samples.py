@@ -7,9 +7,8 @@ from typing import TYPE_CHECKING, Literal
 
 from msgspec import field
 
-from radlimits.base.errors import RadlimitsError
+from radlimits.base.errors import bad_input
 from radlimits.base.json_output import to_builtins
-from radlimits.base.language import tr
 from radlimits.base.size_limits import MAX_RESULT_BYTES
 from radlimits.tables.options import TableOptions
 from radlimits.web.workbench.jobs import Outcome, Progress
@@ -89,7 +88,7 @@ def _start(workspace: Workspace, request: BatchRequest, name: str, data: bytes) 
 
     model = with_accepted(workspace.model(request.source), request.accept).compiled
     if model.origin.values:
-        raise RadlimitsError(tr("this report holds the values of one sample. Open it as a model first."))
+        raise bad_input("this report holds the values of one sample. Open it as a model first.")
     options = TableOptions(
         separator=request.separator,
         decimal=request.decimal,
@@ -112,8 +111,7 @@ def _start(workspace: Workspace, request: BatchRequest, name: str, data: bytes) 
 
 def _check_size(scratch: Path) -> None:
     if sum(file.stat().st_size for file in scratch.iterdir()) > MAX_RESULT_BYTES:
-        cause = tr(
+        raise bad_input(
             'the results would be larger than {size:g} MB. Split the table, or use "radlimits batch".',
             size=MAX_RESULT_BYTES / 1e6,
         )
-        raise RadlimitsError(cause)

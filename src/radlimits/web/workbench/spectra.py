@@ -11,7 +11,7 @@ from radlimits.api.analysis import analyse
 from radlimits.api.calibrate import Calibration, Certificate, calibrate, calibration_in
 from radlimits.api.report import lab_time_zone
 from radlimits.api.spectrum import Spectrum, spectrum_in
-from radlimits.base.errors import RadlimitsError, located
+from radlimits.base.errors import bad_input, located
 from radlimits.base.json_output import to_json
 from radlimits.base.language import tr
 from radlimits.base.parsing import parse_date, parse_number
@@ -97,7 +97,7 @@ def peaks_job(workspace: Workspace, request: PeaksRequest, progress: Progress) -
 def activities_job(workspace: Workspace, request: ActivitiesRequest, progress: Progress) -> Outcome:
     """Give the activities of nuclides and their report, as `spectrum activities` does."""
     if request.calibration is None:
-        raise RadlimitsError(tr("activities need a calibration file. Add one, or calibrate from a standard."))
+        raise bad_input("activities need a calibration file. Add one, or calibrate from a standard.")
     with located(tr("reference time")):
         reference_time = parse_date(request.reference_time) if request.reference_time.strip() else None
     spectrum, calibration, background = _read(workspace, request, request.background)
@@ -154,7 +154,7 @@ def _amount(request: ActivitiesRequest) -> tuple[float, float] | None:
     amount, uncertainty = request.amount.strip(), request.amount_uncertainty.strip()
     with located(tr("amount")):
         if bool(amount) != bool(request.unit.strip()) or (uncertainty and not amount):
-            raise RadlimitsError(tr("give both the amount and its unit, or leave all its fields empty."))
+            raise bad_input("give both the amount and its unit, or leave all its fields empty.")
         for typed in (amount, uncertainty):
             refuse_thousands(typed)
         return (parse_number(amount), parse_number(uncertainty or "0")) if amount else None

@@ -2,7 +2,7 @@
 
 import re
 
-from radlimits.base.errors import RadlimitsError
+from radlimits.base.errors import bad_input
 from radlimits.base.language import current_language, localised, tr
 
 _DOUBTFUL = re.compile(r"([-+−]?[1-9]\d{0,2})([.,])(\d{3})")
@@ -24,12 +24,10 @@ def refuse_thousands(typed: str, *, is_count: bool = False) -> None:
             whole, mark, rest = found.groups()
             # Any other number of decimals than three leaves no doubt.
             decimals = rest.rstrip("0") if rest.endswith("0") else f"{rest}0"
-            raise RadlimitsError(
-                tr(
-                    'the {mark} in "{number}" may mark decimals or thousands. Write {fraction} or {whole}.',
-                    mark=tr("point") if mark == "." else tr("comma"),
-                    number=number,
-                    fraction=localised(f"{whole}.{decimals}") if decimals else whole,
-                    whole=whole + rest,
-                )
+            raise bad_input(
+                'the {mark} in "{number}" may mark decimals or thousands. Write {fraction} or {whole}.',
+                mark=tr("point") if mark == "." else tr("comma"),
+                number=number,
+                fraction=localised(f"{whole}.{decimals}") if decimals else whole,
+                whole=whole + rest,
             )

@@ -10,7 +10,7 @@ from tempfile import TemporaryDirectory
 
 from radlimits.api.loading import model_of
 from radlimits.api.model import Model
-from radlimits.base.errors import RadlimitsError
+from radlimits.base.errors import RadlimitsError, bad_input
 from radlimits.base.file_kinds import Kind
 from radlimits.base.files import inside, read_bytes, write_whole
 from radlimits.base.language import tr
@@ -59,11 +59,9 @@ class _UploadsFirst(Files):
     def read(self, name: str) -> bytes:
         if name in self._uploads and name not in self._known:
             if self._is_stored and self._stored(name) not in (None, self._uploads[name]):
-                raise RadlimitsError(
-                    tr(
-                        "a file that was dropped on the page differs from the one of this name in the folder. Rename "
-                        "one, or drop in the folder's."
-                    ),
+                raise bad_input(
+                    "a file that was dropped on the page differs from the one of this name in the folder. Rename "
+                    "one, or drop in the folder's.",
                     name,
                 )
             self._known[name] = self._uploads[name]
@@ -85,7 +83,7 @@ class Workspace:
 
     def __init__(self, folder: str | os.PathLike[str], letterhead: Letterhead | None = None) -> None:
         if not os.path.isdir(folder):
-            raise RadlimitsError(tr("there is no such folder."), os.fspath(folder))
+            raise bad_input("there is no such folder.", os.fspath(folder))
         self.folder = Path(folder).resolve()
         self.letterhead = letterhead or Letterhead()
         self._uploads: dict[str, tuple[str, bytes]] = {}
@@ -95,9 +93,7 @@ class Workspace:
     def add_upload(self, name: str, data: bytes) -> str:
         """Keep a file under its name, and return its id."""
         if len(data) > MAX_UPLOAD_BYTES:
-            raise RadlimitsError(
-                tr("an upload may have {size} MB.", size=MAX_UPLOAD_BYTES // 1_000_000), name
-            )
+            raise bad_input("an upload may have {size} MB.", name, size=MAX_UPLOAD_BYTES // 1_000_000)
         key = secrets.token_hex(12)
         with self._uploading:
             self._uploads[key] = (name, data)
@@ -114,7 +110,7 @@ class Workspace:
                 raise NotFoundError(tr("the server no longer has this upload. Drop the file in again."))
             return found
         if key is not None or path is None:
-            raise RadlimitsError(tr('name a file either by "upload" or by "path".'))
+            raise bad_input('name a file either by "upload" or by "path".')
         file = self._located(path)
         if not os.path.isfile(file):
             raise NotFoundError(tr("there is no such file."), path[:200])
@@ -147,7 +143,7 @@ class Workspace:
         if text is not None:
             return model_of(path or "model.toml", text.encode(), self.files(path))
         if not path:
-            raise RadlimitsError(tr('give the model as "text", or name its file by "path".'))
+            raise bad_input('give the model as "text", or name its file by "path".')
         return model_of(*self.read(FileReference(path=path)), self.files(path))
 
     def scratch(self) -> TemporaryDirectory[str]:
@@ -155,16 +151,17 @@ class Workspace:
         try:
             return TemporaryDirectory(prefix=".radlimits-", dir=self.folder, ignore_cleanup_errors=True)
         except OSError as error:
-            cause = tr("this needs a folder that can be written to: {reason}.", reason=reason_of(error))
-            raise RadlimitsError(cause) from None
+            raise bad_input(
+                "this needs a folder that can be written to: {reason}.", reason=reason_of(error)
+            ) from None
 
     def save(self, path: str, text: str, version: str | None, *, overwrite: bool = False) -> str:
         """Write a model file whole, and return its version. One that exists must still be `version`."""
         file, data = self._located(path), text.encode()
         if file.suffix.lower() != ".toml":
-            raise RadlimitsError(tr("the name of a model file ends in .toml, as in water.toml."), path[:200])
+            raise bad_input("the name of a model file ends in .toml, as in water.toml.", path[:200])
         if len(data) > MAX_MODEL_BYTES:
-            raise RadlimitsError(tr("a model may have {size} MB.", size=MAX_MODEL_BYTES // 1_000_000), path)
+            raise bad_input("a model may have {size} MB.", path, size=MAX_MODEL_BYTES // 1_000_000)
         with self._saving:
             if (
                 not overwrite
@@ -180,7 +177,7 @@ class Workspace:
 
     def _located(self, path: str) -> Path:
         if PureWindowsPath(path).drive:
-            raise RadlimitsError(tr("give the path from the working folder on, without a drive."), path[:200])
+            raise bad_input("give the path from the working folder on, without a drive.", path[:200])
         return inside(self.folder, self.folder / path.replace("\\", "/"), path)
 
     def _files(self, folder: Path, known: Mapping[str, bytes], *, is_stored: bool) -> Files:
