@@ -14,21 +14,18 @@ MODEL = EXAMPLES / "alpha-in-water.toml"
 
 # The real command, which waits to be killed once it has written some rows.
 PAUSING = """
-import contextlib, sys
+import sys
 from radlimits.tables import writing
 
-real = writing.table_writer
+real = writing.write_table
 
-@contextlib.contextmanager
-def pausing(*arguments, **keywords):
-    with real(*arguments, **keywords) as write:
-        def write_and_wait(frame):
-            write(frame)
-            print("written", flush=True)
-            sys.stdin.read()
-        yield write_and_wait
+def pausing(frames):
+    for frame in frames:
+        yield frame
+        print("written", flush=True)
+        sys.stdin.read()
 
-writing.table_writer = pausing
+writing.write_table = lambda path, layout, frames: real(path, layout, pausing(frames))
 from radlimits.cli.main import main
 main()
 """

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 from radlimits import RadlimitsError
 from radlimits.tables import excel_output
-from radlimits.tables.writing import Layout, table_writer
+from radlimits.tables.writing import Layout, write_table
 
 SUFFIXES = ["csv", "tsv", "xlsx", "parquet"]
 FORMULAS = ["=1+1", "+A1", "-2+3", "@SUM(A1)", "\t=1", " =1"]
@@ -24,9 +24,7 @@ RESULTS = pl.DataFrame(
 
 
 def written(path, *frames, **layout):
-    with table_writer(path, Layout(**layout)) as write:
-        for frame in frames:
-            write(frame)
+    write_table(path, Layout(**layout), frames)
     return path
 
 

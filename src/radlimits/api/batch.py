@@ -3,7 +3,7 @@
 import os
 import warnings
 from collections.abc import Callable, Mapping, Sequence
-from contextlib import ExitStack, closing
+from contextlib import AbstractContextManager, closing, nullcontext
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -26,7 +26,7 @@ from radlimits.model_file.writer import write_toml
 from radlimits.tables.options import TableOptions
 from radlimits.tables.parquet import are_sound
 from radlimits.tables.reading import open_table, table_of_frame
-from radlimits.tables.writing import Layout, table_writer
+from radlimits.tables.writing import Layout, write_table
 
 PathLike = str | os.PathLike[str]
 _TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xls", ".ods", ".parquet")
@@ -75,15 +75,13 @@ def write_results(
     scheduler: str | None = None,
 ) -> None:
     """Carry out a run, and write its results whole or not at all."""
-    with ExitStack() as stack:
-        runner: Runner = run_locally
-        if scheduler is not None:
-            from radlimits.batch.cluster import cluster_runner
+    running: AbstractContextManager[Runner] = nullcontext(run_locally)
+    if scheduler is not None:
+        from radlimits.batch.cluster import cluster_runner
 
-            runner = stack.enter_context(cluster_runner(scheduler))
-        write = stack.enter_context(table_writer(output, layout))
-        for frame in stack.enter_context(closing(run.frames(runner, progress))):
-            write(frame)
+        running = cluster_runner(scheduler)
+    with running as runner, closing(run.frames(runner, progress)) as frames:
+        write_table(output, layout, frames)
 
 
 def start(

@@ -1,8 +1,8 @@
 """Writing a table chunk by chunk, as CSV, TSV, Excel or Parquet. The file appears whole or not at all."""
 
 import os
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import AbstractContextManager, contextmanager
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -16,8 +16,6 @@ from radlimits.base.files import replacing
 from radlimits.base.language import all_of, option
 from radlimits.base.library_stream import library_stream
 from radlimits.tables.output_cells import NUMBER, by_header, flattened, without_formulas
-
-Write = Callable[[pl.DataFrame], None]
 
 _SEPARATORS = {".csv": ",", ".tsv": "\t"}
 _SUFFIXES = (*_SEPARATORS, ".xlsx", ".parquet")
@@ -40,22 +38,35 @@ class Layout:
     model_text: str = ""
 
 
-@contextmanager
-def table_writer(path: str | os.PathLike[str], layout: Layout) -> Iterator[Write]:
-    """Give what to call with each frame, at least once. The suffix of `path` picks the format."""
+def write_table(path: str | os.PathLike[str], layout: Layout, frames: Iterable[pl.DataFrame]) -> None:
+    """Write one frame or more. The suffix of `path` picks the format, and is checked before any frame is taken."""
     name = os.fspath(path)
     suffix = Path(name).suffix.lower()
     _check(name, suffix, layout)
-    with replacing(name, Kind.RESULTS) as temporary:
-        writer: AbstractContextManager[Write]
+    frames = _checked(frames, name)
+    with replacing(name, Kind.RESULTS) as file:
         if suffix in _SEPARATORS:
-            writer = _delimited(temporary, _SEPARATORS[suffix], layout)
-        elif suffix == ".xlsx":
-            writer = _excel(temporary, name, layout)
-        else:
-            writer = _parquet(temporary)
-        with writer as write:
-            yield _checked(write, name)
+            _write_delimited(file, frames, _SEPARATORS[suffix], layout)
+            return
+        # The system's folder for temporary files may be small, or lie in memory.
+        with TemporaryDirectory(
+            prefix=f"{file.stem}-", dir=file.parent, ignore_cleanup_errors=True
+        ) as scratch:
+            if suffix == ".xlsx":
+                _write_excel(file, frames, name, layout, Path(scratch))
+            else:
+                whole = pl.concat(_on_disk(frames, Path(scratch)), how="vertical_relaxed")
+                with library_stream(file) as stream:
+                    whole.sink_parquet(stream, row_group_size=_ROWS_OF_A_GROUP)
+
+
+@contextmanager
+def table_writer(path: str | os.PathLike[str], layout: Layout) -> Iterator[Callable[[pl.DataFrame], None]]:
+    """Give what to call with each frame of a table that is small enough to be held."""
+    _check(os.fspath(path), Path(path).suffix.lower(), layout)
+    frames: list[pl.DataFrame] = []
+    yield frames.append
+    write_table(path, layout, frames)
 
 
 def _check(name: str, suffix: str, layout: Layout) -> None:
@@ -72,44 +83,29 @@ def _check(name: str, suffix: str, layout: Layout) -> None:
         raise bad_input("only CSV and TSV files take {options}. Leave them out.", name, options=options)
 
 
-def _checked(write: Write, name: str) -> Write:
+def _checked(frames: Iterable[pl.DataFrame], name: str) -> Iterator[pl.DataFrame]:
     """Refuse a frame whose cells would stand under the wrong headers, or whose rows have read the output."""
     headers: list[str] = []
-
-    def checked(frame: pl.DataFrame) -> None:
+    for frame in frames:
         check_inputs(name, Kind.RESULTS)
-        if not headers:
-            headers.extend(frame.columns)
+        headers = headers or frame.columns
         if differing := sorted(set(headers) ^ set(frame.columns)):
             raise bad_input('only some of the rows have the column "{header}".', name, header=differing[0])
-        if frame.columns != headers:
-            frame = pl.DataFrame({header: frame.get_column(header) for header in headers})
-        write(frame)
-
-    return checked
+        yield pl.DataFrame({header: frame.get_column(header) for header in headers})
 
 
-@contextmanager
-def _delimited(path: Path, usual_separator: str, layout: Layout) -> Iterator[Write]:
+def _write_delimited(
+    path: Path, frames: Iterable[pl.DataFrame], usual_separator: str, layout: Layout
+) -> None:
     comma = layout.decimal == ","
     separator = layout.separator or (";" if usual_separator == layout.decimal else usual_separator)
     with path.open("wb") as stream:
-        started = False
-
-        def write(frame: pl.DataFrame) -> None:
-            nonlocal started
-            if not started:
+        for position, frame in enumerate(map(flattened, frames)):
+            if position == 0:
                 headers = pl.DataFrame([frame.columns], orient="row")
                 without_formulas(headers).write_csv(stream, include_header=False, separator=separator)
-                started = True
-            frame = flattened(frame)
-            if comma:
-                frame = _with_decimal_commas(frame, layout.numeric_text)
-            without_formulas(frame).write_csv(
-                stream, include_header=False, separator=separator, decimal_comma=comma
-            )
-
-        yield write
+            cells = without_formulas(_with_decimal_commas(frame, layout.numeric_text) if comma else frame)
+            cells.write_csv(stream, include_header=False, separator=separator, decimal_comma=comma)
 
 
 def _with_decimal_commas(frame: pl.DataFrame, numeric_text: Sequence[str]) -> pl.DataFrame:
@@ -120,60 +116,36 @@ def _with_decimal_commas(frame: pl.DataFrame, numeric_text: Sequence[str]) -> pl
     )
 
 
-class _Parts:
-    """Frames kept on disk until the last has come, since polars cannot append to a file."""
-
-    def __init__(self, folder: str) -> None:
-        self.folder = Path(folder)
-        self.paths: list[Path] = []
-        self.rows = 0
-
-    def add(self, frame: pl.DataFrame) -> None:
-        self.paths.append(self.folder / f"{len(self.paths)}.part")
-        with library_stream(self.paths[-1]) as stream:
+def _on_disk(frames: Iterable[pl.DataFrame], folder: Path) -> list[pl.LazyFrame]:
+    """Keep the frames in `folder` until the last has come, since polars cannot append to a file."""
+    parts = []
+    for position, frame in enumerate(frames):
+        with library_stream(path := folder / f"{position}.part") as stream:
             frame.write_parquet(stream, compression="lz4", statistics=False)
-        self.rows += frame.height
-
-    def scans(self) -> Iterator[pl.LazyFrame]:
-        return (pl.scan_parquet(path, glob=False, hive_partitioning=False) for path in self.paths)
+        parts.append(pl.scan_parquet(path, glob=False, hive_partitioning=False))
+    return parts
 
 
-@contextmanager
-def _parts_beside(path: Path) -> Iterator[_Parts]:
-    # The system's folder for temporary files may be small, or lie in memory.
-    with TemporaryDirectory(prefix=f"{path.stem}-", dir=path.parent, ignore_cleanup_errors=True) as folder:
-        yield _Parts(folder)
+def _write_excel(
+    path: Path, frames: Iterable[pl.DataFrame], name: str, layout: Layout, scratch: Path
+) -> None:
+    from radlimits.tables.excel_output import check_fit, write_workbook
 
-
-@contextmanager
-def _parquet(path: Path) -> Iterator[Write]:
-    with _parts_beside(path) as parts:
-        yield parts.add
-        with library_stream(path) as stream:
-            pl.concat(parts.scans(), how="vertical_relaxed").sink_parquet(
-                stream, row_group_size=_ROWS_OF_A_GROUP
-            )
-
-
-@contextmanager
-def _excel(path: Path, name: str, layout: Layout) -> Iterator[Write]:
-    from radlimits.tables import excel_output
+    def fitting() -> Iterator[pl.DataFrame]:
+        rows = 0
+        for frame in map(flattened, frames):
+            with located(name):
+                check_fit(frame, rows_before=rows)
+            rows += frame.height
+            yield frame
 
     # A workbook is slow to write. So it is begun only when all rows are known to fit.
-    with _parts_beside(path) as parts:
-
-        def write(frame: pl.DataFrame) -> None:
-            frame = flattened(frame)
-            with located(name):
-                excel_output.check_fit(frame, rows_before=parts.rows)
-            parts.add(frame)
-
-        yield write
-        excel_output.write_workbook(
-            path,
-            (scan.collect() for scan in parts.scans()),
-            numeric_text=layout.numeric_text,
-            about=layout.about,
-            model_text=layout.model_text,
-            scratch=parts.folder,
-        )
+    parts = _on_disk(fitting(), scratch)
+    write_workbook(
+        path,
+        (part.collect() for part in parts),
+        numeric_text=layout.numeric_text,
+        about=layout.about,
+        model_text=layout.model_text,
+        scratch=scratch,
+    )
