@@ -55,7 +55,7 @@ class Origin:
 
 
 class Evaluated(NamedTuple):
-    """An evaluation, with the method that made it and what was given."""
+    """An evaluation, with the model that made it and what was given."""
 
     method: "CompiledModel"
     overrides: Overrides
@@ -89,56 +89,56 @@ class CompiledModel:
         )
 
     def changed(self, document: Mapping[str, Any]) -> "CompiledModel":
-        """Return the method of another document from the same origin."""
+        """Return the model of another document from the same origin."""
         return CompiledModel(document, self.origin)
 
     def with_files(
         self, files: Mapping[str, str], absent: frozenset[tuple[str, int]] = frozenset()
     ) -> "CompiledModel":
-        """Return the method of a sample whose own files fill some blocks, and that lacks the `absent` rows."""
+        """Return the model of a sample whose own files fill some blocks, and that lacks the `absent` rows."""
         if not (files or absent):
             return self
-        method = self.changed(without_rows(with_data_files(self.document, files), absent))
-        filled = self.origin.from_files | from_files(method.document, method.inline_document, files)
-        method.origin = dataclasses.replace(method.origin, from_files=filled)
-        return method
+        compiled = self.changed(without_rows(with_data_files(self.document, files), absent))
+        filled = self.origin.from_files | from_files(compiled.document, compiled.inline_document, files)
+        compiled.origin = dataclasses.replace(compiled.origin, from_files=filled)
+        return compiled
 
     def with_repeats(self, keys: Sequence[str]) -> "CompiledModel":
-        """Return the method whose series are as long as keys such as `nb[1]` to `nb[5]` make them."""
+        """Return the model whose series are as long as keys such as `nb[1]` to `nb[5]` make them."""
         lengths = other_lengths(self.definition, keys)
         return self.changed(with_lengths(self.document, lengths)) if lengths else self
 
     def accepting(self, reasons: Mapping[str, str]) -> "CompiledModel":
-        """Return the method in which the findings with these codes leave a result valid."""
-        method = CompiledModel.__new__(CompiledModel)
-        vars(method).update(vars(self))
-        method.origin = dataclasses.replace(self.origin, accepted={**self.origin.accepted, **reasons})
-        return method
+        """Return the model in which the findings with these codes leave a result valid."""
+        compiled = CompiledModel.__new__(CompiledModel)
+        vars(compiled).update(vars(self))
+        compiled.origin = dataclasses.replace(self.origin, accepted={**self.origin.accepted, **reasons})
+        return compiled
 
     @property
     def for_questions(self) -> "CompiledModel":
-        """The method for a plan or for error rates, in which the model's gross count need not suit the background."""
+        """The model for a plan or for error rates, in which the model's gross count need not suit the background."""
         return self.accepting({"far-below-zero": IDLE_GROSS})
 
     def evaluate(self, given: Mapping[str, Any], *, is_sample: bool = True) -> Evaluated:
         """Return the evaluation with the `given` values, which may name a block's `file` too.
 
-        Only the values of a sample must be complete, and not those of a question about the method.
+        Only the values of a sample must be complete, and not those of a question about the model.
         """
         with located(self.origin.name):
             files, rest = data_files_in(self.document, {**self.origin.values, **given})
             given = rest | {f"{owner}.file": path for owner, path in files.items()}
-            method = self.with_files(files).with_repeats(list(rest))
-            definition = method.definition
+            compiled = self.with_files(files).with_repeats(list(rest))
+            definition = compiled.definition
             overrides = read_overrides(definition, rest)
-            names = {*overrides.values, *method.origin.from_files}
+            names = {*overrides.values, *compiled.origin.from_files}
             if is_sample and self.origin.today is None:
                 require_per_sample(definition, names)
-            evaluation = method.evaluator(overrides.forms).evaluate(overrides.values)
+            evaluation = compiled.evaluator(overrides.forms).evaluate(overrides.values)
             evaluation = replace(
                 evaluation, examples=examples_left(definition, names), accepted=self.origin.accepted
             )
-            return Evaluated(method, overrides, evaluation, given)
+            return Evaluated(compiled, overrides, evaluation, given)
 
     def evaluator(self, forms: Forms = frozenset()) -> Evaluator:
         """Return the model compiled for these forms of given uncertainties."""

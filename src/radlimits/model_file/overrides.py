@@ -75,7 +75,7 @@ def read_overrides(definition: Definition, given: Mapping[str, Any]) -> Override
             else:
                 values[variable] = _numbers(raw) if form else _given_numbers(definition, entry, raw)
     check_dates(date_kinds)
-    _require_companions(definition, values)
+    _require_set_together(definition, values)
     values |= _of_series(definition, values, repeats)
     for name in values.keys() - forms.keys():
         area = definition.inputs.get(name)
@@ -90,13 +90,13 @@ def read_overrides(definition: Definition, given: Mapping[str, Any]) -> Override
     return Overrides(values, frozenset(forms.items()), sample)
 
 
-def _require_companions(definition: Definition, values: Mapping[str, Values]) -> None:
+def _require_set_together(definition: Definition, values: Mapping[str, Values]) -> None:
     """Refuse another value for an input without those that belong to it."""
     for name, value in values.items():
         entry = definition.inputs.get(name)
         if entry and entry.set_with and (np.ndim(value) or value != entry.value):
-            companions = (each for each in definition.inputs if each.partition("[")[0] in entry.set_with)
-            if missing := [each for each in companions if each not in values]:
+            belonging = (each for each in definition.inputs if each.partition("[")[0] in entry.set_with)
+            if missing := [each for each in belonging if each not in values]:
                 raise bad_input(
                     "the model's {missing} belong to its own {name}. Set them too.",
                     name,
