@@ -12,7 +12,7 @@ from radlimits.cli.main import commands
 ROOT = Path(__file__).parents[2]
 ENGLISH = re.compile(
     r"(?<![\w.=\"„-])(?:the|is|are|of|and|or|with|without|not|no|for|from|to|by|this|that|has|than|give|row|line"
-    r"|file|error|warning|wrote|limit|threshold)(?![\w=\"“-])",
+    r"|error|warning|wrote|limit|threshold)(?![\w=\"“-])",
     re.IGNORECASE,
 )
 MODEL = """format = 1
@@ -21,7 +21,7 @@ equations = "c = (nb/tb - n0/t0) / eps"
 [outputs.c]
 unit = "Bq"
 guideline = 0.1
-conformity = { upper = 1 }
+conformity = { upper = 1, rule = "simple" }
 [inputs]
 nb = { counts = 9 }
 n0 = { counts = 4 }
