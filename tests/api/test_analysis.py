@@ -266,3 +266,13 @@ def test_a_factor_for_all_lines_holds_beside_one_for_a_single_line(shared):
     )
     assert both["Bi-214"].value == pytest.approx(2 * one["Bi-214"].value, rel=1e-9)
     assert both["Co-60"].value == pytest.approx(one["Co-60"].value, rel=1e-6)
+
+
+def test_a_model_holds_a_calibration_that_was_never_saved(sample, calibration):
+    model = analyse(sample, calibration).activities(["Cs-137"])
+    again = radlimits.Model.from_dict(model.to_dict())
+    assert figures(again.evaluate()["Cs-137"]) == figures(model.evaluate()["Cs-137"])
+    document = model.to_dict()
+    document["spectra"]["gamma"]["calibration"]["efficiency"]["lowest"] = 5000
+    with pytest.raises(RadlimitsError, match=r"spectra.gamma, calibration, efficiency: .lowest."):
+        radlimits.Model.from_dict(document)

@@ -2,16 +2,17 @@
 
 import pytest
 
+from radlimits import Model
 from radlimits.base.display import in_short
 from radlimits.base.panels import MOST_PANELS
 from radlimits.blocks.spectrum.diagnostics import (
+    MOST_UNEXPLAINED,
     LineArea,
     PeakArea,
     SpectrumDiagnostics,
     WindowFit,
     WindowPeak,
 )
-from radlimits.blocks.spectrum.display import MOST_UNEXPLAINED
 from radlimits.reports.plots.figures import as_bytes, panel_figure
 
 
@@ -93,3 +94,11 @@ def test_a_spectrum_without_an_energy_scale_is_drawn_over_its_channels(block):
     assert spectrum_figure(block).axes[1].get_xlabel() == "energy in keV"
     block.energy_calibration = None
     assert spectrum_figure(block).axes[1].get_xlabel() == "channel"
+
+
+def test_a_region_without_an_energy_scale_is_placed_by_its_channel():
+    table = {"counts": [5, 5, 5, 40, 90, 40, 5, 5, 5], "terms": {"a": {"channels": [3, 5]}}}
+    block = Model(spectra={"s": table}, outputs={"s.a": {}}).evaluate().data().blocks["s"]
+    assert "channel 4.00: 155" in str(in_short(block.tables()))
+    assert "keV" not in str(in_short(block.tables()))
+    assert "Energy" not in str(block.tables())

@@ -3,9 +3,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from radlimits.spectra.calibration.curves import fit_curve
+from radlimits.spectra.calibration.curves import fit_curve, fit_efficiency
 from radlimits.spectra.calibration.detector import Point
-from radlimits.spectra.calibration.efficiency_fit import fit_efficiency
 from radlimits.spectra.calibration.pattern import Landmarks, matched_scale
 
 ENERGIES = np.array([59.5, 88.0, 122.1, 165.9, 279.2, 391.7, 661.7, 898.0, 1173.2, 1332.5, 1836.1])
@@ -30,16 +29,16 @@ def test_a_widened_mean_has_the_variance_that_the_scatter_gives():
 
 def test_the_lines_of_one_nuclide_do_not_average_its_certified_uncertainty_away():
     points = [point("Eu-152", energy, np.hypot(0.03, 0.001)) for energy in ENERGIES[2:]]
-    _, loadings = fit_efficiency(points, np.full(len(points), 0.03)).efficiency.logarithm(500)
+    _, loadings = fit_efficiency(points, np.full(len(points), 0.03))[0].logarithm(500)
     assert np.linalg.norm(loadings) == pytest.approx(0.03, rel=0.01)
 
 
 def test_a_nuclide_that_sums_does_not_pull_the_curve_down():
     points = [point(str(energy), energy, 0.011) for energy in (166, 279, 392, 662, 835, 1116)]
     points += [point("Cs-134", energy, 0.011, loss=0.15) for energy in (569, 605, 796)]
-    fit = fit_efficiency(points, np.full(len(points), 0.01))
-    assert np.exp(fit.efficiency.logarithm(662)[0]) == pytest.approx(points[3].efficiency, rel=0.005)
-    assert [notice.variant for notice in fit.notices] == ["apart"]
+    efficiency, _, notices = fit_efficiency(points, np.full(len(points), 0.01))
+    assert np.exp(efficiency.logarithm(662)[0]) == pytest.approx(points[3].efficiency, rel=0.005)
+    assert [notice.variant for notice in notices] == ["apart"]
 
 
 @given(st.floats(0.12, 1.0), st.floats(-20, 20), st.integers(0, 1000))

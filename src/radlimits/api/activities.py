@@ -10,12 +10,7 @@ from typing import Any
 
 from msgspec.structs import asdict
 
-from radlimits.api.arguments import (
-    FilePath,
-    checked_names,
-    checked_numbers,
-    unlike,
-)
+from radlimits.api.arguments import FilePath, checked_names, checked_numbers, unlike
 from radlimits.api.model import Model
 from radlimits.api.result import Result
 from radlimits.api.spectrum import Spectrum
@@ -196,9 +191,7 @@ def decay_cautions(
     library: Library, wanted: Sequence[Wanted], elapsed: float, duration: float
 ) -> Iterator[Notice]:
     """Refuse a decay that leaves nothing, and warn of one that a parent may make up for. Times are in seconds."""
-    families = {
-        each: list(in_equilibrium(library, each, math.inf)) for each in _PARENTS if library.knows(each)
-    }
+    families = {n: list(in_equilibrium(library, n, math.inf)) for n in _PARENTS if library.knows(n)}
     if elapsed < 0:
         yield Notice("reference-after-count", {"days": -elapsed / 86400})
     for each in wanted:

@@ -1,5 +1,6 @@
 """The public analysis of a spectrum."""
 
+import json
 import os
 from collections import deque
 from collections.abc import Mapping, Sequence
@@ -11,15 +12,11 @@ from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 
-from radlimits.api.arguments import (
-    FilePath,
-    checked_type,
-)
+from radlimits.api.arguments import FilePath, as_list, checked_type
 from radlimits.api.calibrate import Calibration, read_calibration
 from radlimits.api.model import Model
 from radlimits.api.spectrum import Spectrum, as_spectrum, checked_scale
 from radlimits.base.errors import bad_input, located
-from radlimits.base.files import decode_text
 from radlimits.base.language import any_of, english, option
 from radlimits.base.notices import Notice
 from radlimits.base.parsing import parse_number
@@ -30,7 +27,7 @@ from radlimits.model.schema import FORMAT
 from radlimits.model_file.compiled import CompiledModel, Origin
 from radlimits.nuclides.library import Library
 from radlimits.spectra.analysis import LineAnalysis, Request, analyse_lines
-from radlimits.spectra.calibration.calibration_file import parse_calibration
+from radlimits.spectra.calibration.calibration_file import calibration_of
 from radlimits.spectra.identification.lines import Nuclide, gamma_nuclide, naming_energies
 from radlimits.spectra.measurement import Measurement
 from radlimits.spectra.peaks.options import FitOptions, Parameter
@@ -150,10 +147,10 @@ class Analysis:
         >>> analyse("examples/gamma/sample.spe").net_counts([661.7]).evaluate()["661.7"].detected
         True
         """
-        typed = list(energies) if np.iterable(energies) and not isinstance(energies, str) else [energies]
+        typed = as_list(energies)
         if not 1 <= len(typed) <= MAX_ASKED_LINES:
             raise bad_input("name between 1 and {most} lines.", most=MAX_ASKED_LINES)
-        lines: dict[str, float] = {}
+        lines, outputs = dict[str, float](), {}
         for name in map(str, typed):
             with located(option("energies", name)):
                 if (energy := parse_number(name)) <= 0:
@@ -161,20 +158,14 @@ class Analysis:
                 if energy in lines.values():
                     raise bad_input("this energy is given twice. Keep one.")
             lines[name] = energy
+            label = english("Net counts at {energy} keV", energy=name)
+            outputs[name] = {"quantity": f"{_NET_COUNTS}.{name}", "label": label}
         if self.background:
             self._require_live_times()
-        outputs = {
-            name: {
-                "quantity": f"{_NET_COUNTS}.{name}",
-                "label": english("Net counts at {energy} keV", energy=name),
-            }
-            for name in lines
-        }
         document = {"title": self.spectrum.file or self.spectrum.title, "outputs": outputs}
         tables = {name: {"energy": energy} for name, energy in lines.items()}
-        return self._model(
-            document, self._analysed(self._measured(_NET_COUNTS, self.spectrum), lines), tables
-        )
+        analysis = self._analysed(self._measured(_NET_COUNTS, self.spectrum), lines)
+        return self._model(document, analysis, tables, [])
 
     @cached_property
     def _identified(self) -> "Identification":
@@ -185,10 +176,8 @@ class Analysis:
     def _require_live_times(self) -> None:
         for keyword, spectrum in (("spectrum", self.spectrum), ("background", self.background)):
             if spectrum and spectrum.live_time is None:
-                raise bad_input(
-                    "the spectrum has no live time, which a count rate needs.",
-                    spectrum.file or option(keyword),
-                )
+                place = spectrum.file or option(keyword)
+                raise bad_input("the spectrum has no live time, which a count rate needs.", place)
 
     def _measured(self, name: str, spectrum: Spectrum) -> Measurement:
         for earlier in (each.request.sample for each in self._made):
@@ -197,7 +186,7 @@ class Analysis:
         curves: Any = self.calibration
         if isinstance(curves, Calibration):
             # As its file gives it, so that a report repeats the figures to the last digit.
-            curves = parse_calibration(decode_text(curves.contents))
+            curves = calibration_of("", curves.contents)
         elif curves:
             curves = EnergyScale(curves)
         place = spectrum.file or option("background" if name == _BLANK else "spectrum")
@@ -205,25 +194,22 @@ class Analysis:
 
     def _analysed(self, sample: Measurement, terms: Mapping[str, Nuclide | float]) -> LineAnalysis:
         blank = self._measured(_BLANK, self.background) if self.background else None
-        request = Request(sample, tuple(terms.items()), blank)
+        request = Request(sample, list(terms.items()), blank)
         if (analysis := next((each for each in self._made if each.request == request), None)) is None:
             self._made.append(analysis := analyse_lines(request, Library()))
         return analysis
 
     def _model(
-        self,
-        document: dict[str, Any],
-        analysis: LineAnalysis,
-        tables: dict[str, Any],
-        notices: Sequence[Notice] = (),
+        self, document: dict[str, Any], analysis: LineAnalysis, tables: dict[str, Any], notices: list[Notice]
     ) -> Model:
         """Return the model of a document and these spectra. Its block finds the analysis made already."""
         sample = analysis.request.sample
         files, calibration = dict(self.spectrum.contents), self.calibration
         shared: dict[str, Any] = {"calibration": calibration} if calibration else {}
-        if isinstance(calibration, Calibration):
-            shared["calibration"] = name = calibration.file or "calibration.json"
-            files[name] = calibration.contents
+        if isinstance(calibration, Calibration) and calibration.file:
+            shared["calibration"], files[calibration.file] = calibration.file, calibration.contents
+        elif isinstance(calibration, Calibration):
+            shared["calibration"] = json.loads(calibration.contents, object_hook=_without_none)
         spectra = {sample.name: _table(self.spectrum) | shared | _keys(self._options) | {"terms": tables}}
         if self.background:
             spectra[sample.name]["background"] = _BLANK
@@ -282,12 +268,8 @@ def analyse(
         ("degree", 0 if degree is None else degree, range(4)),
     ):
         if not isinstance(value, str | Integral) or isinstance(value, bool) or value not in choices:
-            raise bad_input(
-                "choose {choices}, not {given}.",
-                option(keyword),
-                choices=any_of(choices),
-                given=f"{value!r:.60}",
-            )
+            listed, given = any_of(choices), f"{value!r:.60}"
+            raise bad_input("choose {choices}, not {given}.", option(keyword), choices=listed, given=given)
     checked_type(fwhm, Real | None, "1.8", "fwhm")
     if fwhm is not None and not 0 < fwhm < IMPOSSIBLE_KEV:
         raise bad_input("give the width of a line in keV, above zero.", option("fwhm"))
@@ -302,6 +284,10 @@ def _table(spectrum: Spectrum) -> dict[str, Any]:
         counts = spectrum.counts if np.any(spectrum.counts % 1) else spectrum.counts.astype(np.int64)
         keys = {"counts": counts, "energy_calibration": spectrum.energy_calibration, "start": spectrum.start}
         keys |= {"time": spectrum.live_time, "real_time": spectrum.real_time or None}
+    return _without_none(keys)
+
+
+def _without_none(keys: dict[str, Any]) -> dict[str, Any]:
     return {key: value for key, value in keys.items() if value is not None}
 
 

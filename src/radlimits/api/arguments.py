@@ -35,10 +35,14 @@ def checked_path(path: FilePath, example: str) -> str:
     return str(os.fspath(checked_type(path, str | os.PathLike, f'"{example}"', "path")))
 
 
+def as_list(given: Any) -> list[Any]:
+    """Return several values, or one, as a list."""
+    return list(given) if np.iterable(given) and not isinstance(given, str) else [given]
+
+
 def checked_names(names: Sequence[str], keyword: str) -> list[str]:
     """Return a list of nuclides, or one as a list."""
-    listed = list(names) if np.iterable(names) and not isinstance(names, str) else [names]
-    return [str(checked_type(each, str, '"Cs-137"', keyword)) for each in listed]
+    return [str(checked_type(each, str, '"Cs-137"', keyword)) for each in as_list(names)]
 
 
 def checked_numbers(values: Any, example: str, keyword: str) -> Floats:

@@ -10,25 +10,20 @@ from numbers import Integral
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from radlimits.api.arguments import (
-    FilePath,
-    checked_names,
-    checked_path,
-    checked_type,
-)
+from radlimits.api.arguments import FilePath, checked_names, checked_path, checked_type
 from radlimits.api.plots import plot_format
 from radlimits.api.spectrum import Spectrum, as_spectrum, checked_scale
 from radlimits.base.dates import zone_named
 from radlimits.base.errors import bad_input, located
 from radlimits.base.file_kinds import Kind
-from radlimits.base.files import decode_text, write_whole
+from radlimits.base.files import write_whole
 from radlimits.base.language import option
 from radlimits.base.notices import Notice
 from radlimits.base.source import Source
 from radlimits.model.files import Files
 from radlimits.nuclides.names import canonical
 from radlimits.spectra.calibration import detector
-from radlimits.spectra.calibration.calibration_file import parse_calibration, write_calibration
+from radlimits.spectra.calibration.calibration_file import calibration_of, write_calibration
 from radlimits.spectra.calibration.detector import Fits
 
 if TYPE_CHECKING:
@@ -56,9 +51,9 @@ class Calibration(detector.Calibration):
     @cached_property
     def contents(self) -> bytes:
         """The bytes of its file, as it was read or would be saved."""
-        text = write_calibration(self)
-        parse_calibration(text)  # A file that would be refused later is refused now.
-        return text.encode()
+        data = write_calibration(self).encode()
+        calibration_of("", data)  # A file that would be refused later is refused now.
+        return data
 
     @property
     def sha256(self) -> str:
@@ -116,8 +111,7 @@ def read_calibration(path: FilePath) -> Calibration:
 def calibration_in(files: Files, name: str) -> Calibration:
     """Return the calibration that `files` find by a name."""
     data = files.read(name)
-    with located(name):
-        calibration = Calibration(**vars(parse_calibration(decode_text(data))))
+    calibration = Calibration(**vars(calibration_of(name, data)))
     vars(calibration).update(file=name, contents=data)
     return calibration
 

@@ -10,12 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from radlimits.api.arguments import (
-    FilePath,
-    checked_numbers,
-    checked_path,
-    checked_type,
-)
+from radlimits.api.arguments import FilePath, checked_numbers, checked_path, checked_type
 from radlimits.base.errors import bad_input, located
 from radlimits.base.language import option
 from radlimits.base.notices import Notice

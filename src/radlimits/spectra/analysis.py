@@ -10,17 +10,11 @@ from radlimits.base.errors import bad_input, located
 from radlimits.base.language import all_of, tr
 from radlimits.base.notices import Notice
 from radlimits.nuclides.library import Library
-from radlimits.spectra.identification.lines import (
-    Interferences,
-    Nuclide,
-    PlacedLine,
-    interfering_nuclides,
-    landmarks,
-)
+from radlimits.spectra.identification.lines import Interferences, Nuclide, PlacedLine, landmarks
 from radlimits.spectra.measurement import Measurement
 from radlimits.spectra.peaks import regions
-from radlimits.spectra.peaks.line_regions import line_regions
-from radlimits.spectra.peaks.regions import Region, Span
+from radlimits.spectra.peaks.regions import Region
+from radlimits.spectra.peaks.spans import Span
 from radlimits.spectra.peaks.survey import Survey
 from radlimits.spectra.peaks.window import Peak, Window
 from radlimits.spectra.scales import EnergyScale
@@ -36,11 +30,15 @@ class Channels(NamedTuple):
     degree: int | None = None
 
 
+# A name with a nuclide, a line by its keV, or a region.
+Term = tuple[str, Nuclide | float | Channels]
+
+
 class Request(NamedTuple):
-    """What is wanted of a sample. Each term has a name, and is a nuclide, a line by its keV, or a region."""
+    """What is wanted of a sample."""
 
     sample: Measurement
-    terms: tuple[tuple[str, Nuclide | float | Channels], ...]
+    terms: list[Term]
     background: Measurement | None = None
     background_has_own_shapes: bool = False
     # The user's tables that the library holds.
@@ -72,10 +70,10 @@ class LineAnalysis(NamedTuple):
     request: Request
     scale: EnergyScale | None
     nuclides: Mapping[str, Nuclide]
-    lines: tuple[PlacedLine, ...]
-    peaks: tuple[MeasuredPeak, ...]
-    unexplained: tuple[Peak, ...]
-    notices: tuple[Notice, ...]
+    lines: Sequence[PlacedLine]
+    peaks: Sequence[MeasuredPeak]
+    unexplained: Sequence[Peak]
+    notices: Sequence[Notice]
 
 
 def analyse_lines(request: Request, library: Library) -> LineAnalysis:
@@ -87,16 +85,18 @@ def analyse_lines(request: Request, library: Library) -> LineAnalysis:
     survey, scale, notices = None, sample.scale, list(sample.spectrum.notices)
     lines: list[PlacedLine] = []
     peaks: list[MeasuredPeak] = []
+    unexplained: list[Peak] = []
     if by_energy or nuclides:
         chosen = [line.energy for each in asked for line in each.chosen]
         survey = sample.survey([*known, *chosen], [energy for each in asked for energy in landmarks(each)])
-        interferences = Interferences(survey, sample.curves.efficiency)
-        for each in interfering_nuclides(library, asked, sample, interferences):
+        interferences = Interferences(survey, sample)
+        for each in interferences.nuclides(library, asked):
             if each.term not in terms:
                 nuclides[each.term] = each
         lines = list(interferences.placed_lines(nuclides))
         scale, energies = survey.scale, [*known, *(line.place for line in lines)]
         known += interferences.explained(nuclides.values())
+        unexplained = [n for n in survey.peaks if abs(np.array(known) - n.energy).min() > 0.75 * n.fwhm]
         entries: list[str | PlacedLine] = [*by_energy, *lines]
         with located(sample.place):
             notices += [*survey.notices, *survey.continuum_cautions(energies)]
@@ -106,10 +106,8 @@ def analyse_lines(request: Request, library: Library) -> LineAnalysis:
         if isinstance(wanted, Channels):
             with located(f"{sample.place}.terms.{term}"):
                 peaks.append(MeasuredPeak(_region(sample, scale, term, wanted), None, term))
-    if request.background:
-        peaks = _with_background(peaks, request, request.background, survey, notices)
-    unexplained = tuple(_unexplained(survey.peaks, known)) if survey else ()
-    return LineAnalysis(request, scale, nuclides, tuple(lines), tuple(peaks), unexplained, tuple(notices))
+    peaks = _with_background(peaks, request, survey, notices)
+    return LineAnalysis(request, scale, nuclides, lines, peaks, unexplained, notices)
 
 
 def _areas(
@@ -125,7 +123,7 @@ def _areas(
                     yield AreaSource(window, survey.scale, position), peak.members
         return
     is_alpha = options.shape == "alpha"
-    for each in line_regions(survey, energies, alpha=is_alpha, sides=options.sides):
+    for each in regions.line_regions(survey, energies, alpha=is_alpha, sides=options.sides):
         energy = energies[each.members[0]]
         for other in each.intruders:
             values = {"block": measurement.name, "energy": energy, "other": other}
@@ -152,9 +150,9 @@ def _peak(
     terms = list(dict.fromkeys(each.term if isinstance(each, PlacedLine) else each for each in entries))
     is_region = isinstance(area.part, Region)
     if is_region and sample.options.shape == "alpha" and lines and len(terms) > 1:
-        names = all_of(terms[:4])
         raise bad_input(
-            "the regions of {terms} overlap. Fit them, or give each term its channels.", terms=names
+            "the regions of {terms} overlap. Fit them, or give each term its channels.",
+            terms=all_of(terms[:4]),
         )
     if len(lines) == len(entries):
         return MeasuredPeak(area, float(np.median(energies)), None, lines)
@@ -170,16 +168,14 @@ def _peak(
 
 
 def _with_background(
-    peaks: Sequence[MeasuredPeak],
-    request: Request,
-    blank: Measurement,
-    survey: Survey | None,
-    notices: list[Notice],
+    peaks: Sequence[MeasuredPeak], request: Request, survey: Survey | None, notices: list[Notice]
 ) -> list[MeasuredPeak]:
-    """Return the peaks with their areas in the `blank`.
+    """Return the peaks with their areas in the background, if there is one.
 
     One that is not significant there counts too: it may be in a longer count, and would pass for the sample's.
     """
+    if (blank := request.background) is None:
+        return list(peaks)
     sample, scale = request.sample, blank.scale
     found: dict[int, AreaSource] = {}
     notices += blank.spectrum.notices
@@ -205,8 +201,3 @@ def _with_background(
             with located(blank.place):
                 found[position] = _region(blank, scale, f"{sample.name}_{peak.term}", wanted)
     return [peak._replace(background=found.get(position)) for position, peak in enumerate(peaks)]
-
-
-def _unexplained(peaks: Sequence[Peak], known: Sequence[float]) -> Iterator[Peak]:
-    energies = np.array(known)
-    return (peak for peak in peaks if abs(energies - peak.energy).min() > 0.75 * peak.fwhm)

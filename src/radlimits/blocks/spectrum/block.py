@@ -54,9 +54,8 @@ class Emission(NamedTuple):
     efficiency: str | CurveEfficiency
     factor: str | None
     relative: float
-    # Where its area is fitted, and how much of it that area holds, if it is in the flank of a stronger line.
-    place: float
-    overlap: float = 1.0
+    # How much of it the peak's area holds, if it is in the flank of a stronger line.
+    overlap: float
 
     @property
     def needs(self) -> list[str]:
@@ -92,15 +91,20 @@ class Signal(NamedTuple):
         return [self.term] if self.term else list(dict.fromkeys(each.term for each in self.emissions))
 
     @property
+    def areas(self) -> list[Area]:
+        """The sample's area, and the background's if there is one."""
+        return [self.area, self.background] if self.background else [self.area]
+
+    @property
+    def times(self) -> list[str]:
+        """The live times that it uses. Plain counts need none."""
+        return [area.time for area in self.areas] if self.background or self.emissions else []
+
+    @property
     def needs(self) -> list[str]:
         """The quantities that it uses."""
-        areas = [self.area, *filter(None, [self.background])]
-        times = [area.time for area in areas] if self.background or self.emissions else []
-        return [
-            *(n for area in areas for n in area.part.needs),
-            *times,
-            *(n for each in self.emissions for n in each.needs),
-        ]
+        of_areas = [name for area in self.areas for name in area.part.needs]
+        return [*of_areas, *self.times, *(name for each in self.emissions for name in each.needs)]
 
     def net_rate(self, context: Context) -> Node:
         """Return the sample's own counts per second."""
@@ -121,7 +125,8 @@ class Signal(NamedTuple):
         return context.graph.total(each.response(context) for each in self.emissions if each.term == term)
 
 
-class Family(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class Family:
     """Terms that share peaks, and so are unfolded together."""
 
     terms: Sequence[str]
@@ -158,8 +163,8 @@ class SpectrumBlock(Block):
 
     def kinds(self, known: Mapping[str, Kind]) -> dict[str, Kind]:
         found = {}
-        for result in self.results:
-            term, signals = self._term(result), self._family(result).signals
+        for term, result in zip(self.terms, self.results, strict=True):
+            signals = self._families[term].signals
             amounts = [kinds.PURE] if signals[0].term else []
             for signal in signals:
                 for each in (each for each in signal.emissions if each.term == term):
@@ -176,7 +181,8 @@ class SpectrumBlock(Block):
 
     def unfolded(self, context: Context, result: str) -> dict[str, Node]:
         """Return the results of one family, and under "fit:" and each of them the fit, if there is one."""
-        terms, signals = self._family(result)
+        family = self._family(result)
+        terms, signals = family.terms, family.signals
         if signals[0].term:
             return {result: signals[0].net_area(context)}
         rates = [signal.net_rate(context) for signal in signals]
@@ -199,18 +205,15 @@ class SpectrumBlock(Block):
         return results | {f"fit:{each}": solution for each in results}
 
     def expect(self, context: Context, assumed: Mapping[str, Node]) -> dict[str, Node]:
-        families = (self._family(each) for each in self.results if assumed[each].operation is VARIABLE)
-        varied = {id(family): family for family in families}
+        varied = [self._family(each) for each in self.results if assumed[each].operation is VARIABLE]
         areas: dict[Part, dict[int, Node]] = {}
-        for signal in (signal for family in varied.values() for signal in family.signals):
+        for signal in (signal for family in dict.fromkeys(varied) for signal in family.signals):
             amounts = {term: assumed[f"{self.name}.{term}"] for term in signal.terms}
             if signal.term:
                 own = amounts[signal.term]
             else:
-                rate = context.graph.total(
-                    signal.response(context, term) * each for term, each in amounts.items()
-                )
-                own = rate * context.node(signal.area.time)
+                rates = (signal.response(context, term) * each for term, each in amounts.items())
+                own = context.graph.total(rates) * context.node(signal.area.time)
             areas.setdefault(signal.area.part, {})[signal.area.peak] = own + signal.foreign_counts(context)
         return {
             name: node for part, peaks in areas.items() for name, node in part.expect(context, peaks).items()
@@ -225,25 +228,16 @@ class SpectrumBlock(Block):
         return [part.counted(context, result) for part in windows]
 
     def checks(self, context: Context) -> list[Check]:
-        windows = [part for part in self._parts if isinstance(part, FittedPart)]
-        emissions = [each for signal in self.signals for each in signal.emissions]
-        positive = [
-            area.time
-            for signal in self.signals
-            if signal.emissions or signal.background
-            for area in filter(None, signal[:2])
-        ]
-        positive += [
-            name for each in emissions for name in (each.efficiency, each.factor) if isinstance(name, str)
-        ]
-        checks = [
-            refusal(~(context.node(n) > 0), "not-positive", self.place, name=n)
-            for n in dict.fromkeys(positive)
-        ]
-        checks += [
-            check for part in windows for check in part.checks(context, self.name, self.place, len(windows))
-        ]
-        for terms, signals in {id(family): family for family in self._families.values()}.values():
+        positive = [time for signal in self.signals for time in signal.times]
+        for emission in (each for signal in self.signals for each in signal.emissions):
+            positive += [name for name in (emission.efficiency, emission.factor) if isinstance(name, str)]
+        checks = []
+        for name in dict.fromkeys(positive):
+            checks.append(refusal(~(context.node(name) > 0), "not-positive", self.place, name=name))
+        for part in self._windows:
+            checks += part.checks(context, self.name, self.place, len(self._windows))
+        for family in dict.fromkeys(self._families.values()):
+            terms, signals = family.terms, family.signals
             solution = context.estimate(self).get(f"fit:{self.name}.{terms[0]}")
             if solution is None:
                 continue
@@ -297,39 +291,30 @@ class SpectrumBlock(Block):
                 activity=own_rate / frame[signal.response(context, each.term)],
             )
 
-    def _term(self, result: str) -> str:
-        return result.removeprefix(f"{self.name}.")
-
     def _family(self, result: str) -> Family:
-        return self._families[self._term(result)]
+        return self._families[result.removeprefix(f"{self.name}.")]
 
     @cached_property
     def _families(self) -> dict[str, Family]:
         families: dict[str, Family] = {}
         for signal in self.signals:
-            joined = list(
-                {id(families[term]): families[term] for term in signal.terms if term in families}.values()
-            )
-            terms = list(
-                dict.fromkeys([*(term for family in joined for term in family.terms), *signal.terms])
-            )
-            families |= dict.fromkeys(
-                terms, Family(terms, [*(each for family in joined for each in family.signals), signal])
-            )
+            joined = dict.fromkeys(families[term] for term in signal.terms if term in families)
+            terms = [term for family in joined for term in family.terms] + signal.terms
+            signals = [each for family in joined for each in family.signals] + [signal]
+            families |= dict.fromkeys(terms, Family(list(dict.fromkeys(terms)), signals))
         return families
 
     @cached_property
     def _parts(self) -> list[Part]:
-        return list(dict.fromkeys(area.part for signal in self.signals for area in filter(None, signal[:2])))
+        return list(dict.fromkeys(area.part for signal in self.signals for area in signal.areas))
+
+    @cached_property
+    def _windows(self) -> list[FittedPart]:
+        return [part for part in self._parts if isinstance(part, FittedPart)]
 
     @cached_property
     def _part_of_noise(self) -> dict[str, FittedPart]:
-        return {
-            name: part
-            for part in self._parts
-            if isinstance(part, FittedPart)
-            for name in part.noises.values()
-        }
+        return {name: part for part in self._windows for name in part.noises.values()}
 
 
 class _Estimate(Mapping[str, Node]):

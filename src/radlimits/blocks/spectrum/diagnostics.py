@@ -1,19 +1,24 @@
-"""What a spectrum block says of its lines, windows and peaks. Energies are in keV, and areas in counts."""
+"""What a spectrum block says of its lines, windows and peaks, and how it is shown. Energies are in keV."""
 
-from collections.abc import Container, Iterable
-from typing import TYPE_CHECKING, Self
+from collections.abc import Container, Iterator
+from typing import Self
 
 import numpy as np
 from msgspec import UNSET, UnsetType
 from msgspec.structs import replace
 
 from radlimits.base.arrays import Floats
-from radlimits.base.language import english
+from radlimits.base.display import NO_FIGURE, Element, Facts, Row, Table, figure_text, only
+from radlimits.base.language import english, localised, tr
+from radlimits.base.panels import Band, Curve, Mark, Panel, Points
+from radlimits.base.rounding import significant, with_uncertainty
 from radlimits.model.diagnostics import Diagnostics, Plain
+from radlimits.spectra.scales import polynomial_text
 
-if TYPE_CHECKING:
-    from radlimits.base.display import Element
-    from radlimits.base.panels import Panel
+MOST_UNEXPLAINED = 12
+_FAINT = 1e-4  # of a peak's height
+_LOGARITHMIC_RATIO = 300
+_MOST_MARKS = 8
 
 
 class PeakArea(Plain, kw_only=True):
@@ -77,20 +82,42 @@ class SpectrumDiagnostics(Diagnostics, kw_only=True):
     fit_label = english("Method")
     fit_names = (english("fit"), english("region"))
 
-    def facts(self) -> Iterable[tuple[str, str]]:
-        from radlimits.blocks.spectrum import display
+    def facts(self) -> Iterator[Row]:
+        if self.energy_calibration:
+            yield Row(tr("Energy in keV"), localised(polynomial_text(self.energy_calibration)))
 
-        return display.facts(self)
+    def tables(self) -> list[Element]:
+        """Return the lines, the peaks and the unexplained peaks: as tables, and as lists where room is short."""
+        lines, of_lines = [line for line in self.lines if line.emitter], tr("Lines of the nuclides")
+        largest = sorted(self.unexplained, key=lambda peak: -(peak.area or 0))[:MOST_UNEXPLAINED]
+        largest.sort(key=lambda peak: peak.energy or 0)
+        unexplained = [(_energy(peak), _counts(peak)) for peak in largest]
+        of_unexplained = tr("Peaks that no term explains")
+        if (shown := len(largest)) < (count := len(self.unexplained)):
+            of_unexplained = tr(
+                "The {shown} largest of {count} peaks that no term explains", shown=shown, count=count
+            )
+        has_scale = bool(self.energy_calibration)
+        window_rows = [row for each in self.windows for row in _window_rows(each, has_scale)]
+        short = [
+            Facts([_line_row(line) for line in lines], of_lines),
+            Facts(window_rows, tr("Windows, by their channels")),
+            Facts(unexplained, of_unexplained),
+        ]
+        of_peak = [tr("Energy in keV") if has_scale else tr("Channel"), tr("Area ± u")]
+        of_activity = [tr("Efficiency"), tr("Emission probability"), tr("Activity in Bq")]
+        line_header = [tr("Nuclide"), *of_peak, *of_activity]
+        peak_header = [tr("Channels"), tr("Term"), *of_peak, tr("FWHM in keV"), tr("χ² / degrees of freedom")]
+        peak_cells = [row for each in self.windows for row in _peak_cells(each)]
+        full = [
+            Table(line_header, [_line_cells(line) for line in lines], "lrrrrr", of_lines),
+            Table(peak_header, peak_cells, "llrrrr", tr("Peaks")),
+            Table(of_peak, unexplained, "lr", of_unexplained),
+        ]
+        return only("short", short) + only("full", full)
 
-    def tables(self) -> "Iterable[Element]":
-        from radlimits.blocks.spectrum import display
-
-        return display.tables(self)
-
-    def panels(self, name: str) -> "list[Panel]":
-        from radlimits.blocks.spectrum import display
-
-        return [display.panel(self, window, name) for window in self.windows]
+    def panels(self, name: str) -> list[Panel]:
+        return [_panel(self, window, name) for window in self.windows]
 
     def withholding(self, kept: Container[str], areas: Container[str]) -> Self:
         def shown(peak: WindowPeak) -> WindowPeak:
@@ -102,3 +129,99 @@ class SpectrumDiagnostics(Diagnostics, kw_only=True):
             lines=[line if line.term in kept else replace(line, activity=None) for line in self.lines],
             windows=[replace(window, peaks=[*map(shown, window.peaks)]) for window in self.windows],
         )
+
+
+def _panel(block: SpectrumDiagnostics, window: WindowFit, name: str) -> Panel:
+    """Return the counts of a window, with its fit, continuum and peaks. A region has no fit but at its sides."""
+    x, counts, fitted, continuum = np.array(
+        [window.energies, window.counts, window.fitted, window.continuum], dtype=float
+    )
+    is_region, residuals = window.chi_squared is None, window.residuals()
+    series: list[Points | Curve | Band | Mark] = [Points(x, counts, tr("data"))]
+    if not is_region:
+        series.append(Curve(x, fitted, tr("fit")))
+    series.append(Curve(x, continuum, tr("continuum"), "baseline"))
+    for peak in window.peaks:
+        own = np.array(peak.counts, dtype=float)
+        is_drawn = np.abs(own) > (0 if is_region else _FAINT * np.max(np.abs(own)))
+        label = tr("line") if peak.terms else tr("unnamed peak")
+        if is_region:
+            label, residuals[is_drawn] = tr("net area"), np.nan
+        top = np.where(is_drawn, continuum + own, np.nan)
+        series.append(Band(x, continuum, top, label, is_hatched=not peak.terms))
+        if peak.energy and peak.terms and len(window.peaks) <= _MOST_MARKS:
+            series.append(Mark(peak.energy, ", ".join(dict.fromkeys(peak.terms))))
+    is_steep = bool(counts.max() > _LOGARITHMIC_RATIO * max(counts.min(), 1))
+    title = tr("channels {channels}", channels=_channels(window))
+    return Panel(
+        title=title if name == block.kind else f"{name}: {title}",
+        caption=tr("Channels {channels}: data, fit and residuals.", channels=_channels(window)),
+        x_label=tr("energy in keV") if block.energy_calibration else tr("channel"),
+        y_label=tr("counts in a channel"),
+        series=series,
+        residuals=[Points(x, residuals)],
+        is_y_logarithmic=is_steep,
+        y_range=(max(counts.min() / 2, 0.5), 2 * counts.max()) if is_steep else None,
+    )
+
+
+def _line_row(line: LineArea) -> Row:
+    parts = [line.emitter or "", _counts(line)]
+    if line.efficiency:
+        parts.append(tr("efficiency {figure}", figure=_three_digits(line.efficiency)))
+    if line.probability:
+        parts.append(tr("probability {figure}", figure=_three_digits(line.probability)))
+    if line.activity is not None:
+        parts.append(f"{_three_digits(line.activity)} Bq")
+    return Row(_energy(line), ", ".join(parts))
+
+
+def _line_cells(line: LineArea) -> list[str]:
+    factors = map(_three_digits, (line.efficiency, line.probability, line.activity))
+    return [line.emitter or "", figure_text(line.energy, 0.1), _area(line), *factors]
+
+
+def _window_rows(window: WindowFit, has_scale: bool) -> Iterator[Row]:
+    parts: list[str] = []
+    if (freedom := window.degrees_of_freedom) and window.chi_squared is not None:
+        figure = _three_digits(window.chi_squared)
+        parts.append(tr("chi-squared {figure} for {freedom}", figure=figure, freedom=freedom))
+    for peak in window.peaks:
+        channel = tr("channel {channel}", channel=figure_text(peak.energy, 0.1))
+        position = _energy(peak) if has_scale else channel
+        name = position if peak.terms else f"{position} ({tr('unnamed')})"
+        width = f", FWHM {_three_digits(peak.fwhm)} keV" if peak.fwhm else ""
+        parts.append(f"{name}: {_counts(peak)}{width}")
+    for number, part in enumerate(parts):
+        yield Row("" if number else _channels(window), part)
+
+
+def _peak_cells(window: WindowFit) -> Iterator[list[str]]:
+    goodness = f"{_three_digits(window.chi_squared)} / {window.degrees_of_freedom}"
+    for peak in window.peaks:
+        terms = ", ".join(dict.fromkeys(peak.terms)) or tr("unnamed")
+        energy, width = figure_text(peak.energy, 0.1), _three_digits(peak.fwhm)
+        yield [_channels(window), terms, energy, _area(peak), width, goodness]
+
+
+def _channels(window: WindowFit) -> str:
+    return tr("{first} to {last}", first=window.first, last=window.last)
+
+
+def _energy(peak: PeakArea) -> str:
+    return localised(f"{peak.energy:.2f} keV")
+
+
+def _area(peak: PeakArea) -> str:
+    if peak.area is None or peak.uncertainty is None:
+        return NO_FIGURE
+    return localised(with_uncertainty(peak.area, peak.uncertainty))
+
+
+def _counts(peak: PeakArea) -> str:
+    area = _area(peak)
+    return tr("no area") if area == NO_FIGURE else tr("{area} counts", area=area)
+
+
+def _three_digits(figure: float | None) -> str:
+    return NO_FIGURE if figure is None else localised(significant(figure, 3))

@@ -2,11 +2,10 @@
 
 from radlimits.base.errors import bad_input
 from radlimits.blocks.spectrum.block import Signal, SpectrumBlock
-from radlimits.blocks.spectrum.data import SpectrumInputs
 from radlimits.blocks.spectrum.diagnostics import PeakArea, SpectrumDiagnostics
+from radlimits.blocks.spectrum.inputs import SpectrumInputs, add_emissions
 from radlimits.blocks.spectrum.prepare import Prepared, prepare
 from radlimits.blocks.spectrum.table import SpectrumTable, TermTable
-from radlimits.blocks.spectrum.terms import add_emissions
 from radlimits.model.block_kind import BlockHeader, BlockKind
 from radlimits.model.builder import ModelBuilder
 
@@ -28,17 +27,13 @@ def _build(table: SpectrumTable, header: BlockHeader, builder: ModelBuilder) -> 
         if notice not in builder.notices:
             builder.warn(notice)
     inputs = SpectrumInputs(sample, table, builder, name)
-    emissions = add_emissions(analysis, table, builder, prepared.calibrations.get(str(table.calibration), ""))
-    signals = [
-        Signal(inputs.area(peak.area), None, peak.energy, peak.term, [emissions[each] for each in peak.lines])
-        for peak in peaks
-    ]
-    if blank:
-        inputs = SpectrumInputs(blank, prepared.tables[blank.name], builder, name)
-        signals = [
-            signal._replace(background=inputs.area(peak.background) if peak.background else None)
-            for signal, peak in zip(signals, peaks, strict=True)
-        ]
+    emissions = add_emissions(analysis, table, builder, prepared.calibrations.get(name, ""))
+    areas = [inputs.area(peak.area) for peak in peaks]
+    of_blank = SpectrumInputs(blank, prepared.tables[blank.name], builder, name) if blank else None
+    signals = []
+    for area, peak in zip(areas, peaks, strict=True):
+        background = of_blank.area(peak.background) if of_blank and peak.background else None
+        signals.append(Signal(area, background, peak.energy, peak.term, [emissions[n] for n in peak.lines]))
     return SpectrumBlock(
         **header | {"place": sample.place},
         skipped=[],

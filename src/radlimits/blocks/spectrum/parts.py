@@ -125,11 +125,8 @@ class FittedPart:
 
     @property
     def _freedom(self) -> int:
-        return int(
-            len(self.counts)
-            - self.window.design.shape[1]
-            - 2 * sum(peak.is_free for peak in self.window.peaks)
-        )
+        channels, columns = self.window.design.shape
+        return int(channels - columns - 2 * sum(peak.is_free for peak in self.window.peaks))
 
     @cached_property
     def _measured(self) -> Solution:

@@ -1,5 +1,6 @@
 """The analyses that the tables `[spectra.NAME]` ask for. They are made before the model is read, and kept."""
 
+import json
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
@@ -9,15 +10,14 @@ from typing import Any
 import numpy as np
 
 from radlimits.base.errors import bad_input, located, suggestion
-from radlimits.base.files import decode_text
 from radlimits.base.size_limits import MAX_INLINE_CHANNELS, MAX_SPECTRUM_TERMS
 from radlimits.blocks.spectrum.table import ParameterTable, SpectrumTable, TermTable
 from radlimits.model.files import Files
 from radlimits.model.half_lives import Nuclides
 from radlimits.model.schema import Table, check_name, given_keys, read_table
 from radlimits.nuclides.progeny import Line
-from radlimits.spectra.analysis import Channels, LineAnalysis, Request, analyse_lines
-from radlimits.spectra.calibration.calibration_file import parse_calibration
+from radlimits.spectra.analysis import Channels, LineAnalysis, Request, Term, analyse_lines
+from radlimits.spectra.calibration.calibration_file import calibration_of
 from radlimits.spectra.calibration.detector import Calibration
 from radlimits.spectra.identification.lines import Nuclide, alpha_nuclide, gamma_nuclide
 from radlimits.spectra.measurement import Measurement
@@ -33,7 +33,7 @@ _ENERGY = re.compile(r"\s*[+.,\d]")  # A line may be named by its energy.
 
 @dataclass(frozen=True)
 class Prepared:
-    """The analysis of each spectrum that has terms, the table of each, and a name for each calibration file."""
+    """The analysis of each spectrum that has terms, the table of each, and the name of its calibration."""
 
     analyses: dict[str, LineAnalysis]
     tables: dict[str, SpectrumTable] = field(default_factory=dict)
@@ -55,18 +55,11 @@ def prepare(document: Mapping[str, Any], files: Files, earlier: Prepared | None)
             continue
         before = earlier.analyses.get(name) if earlier else None
         sample = _measurement(name, table, files, before.request.sample if before else None)
-        request = Request(
-            sample, tuple(_terms(table, sample, nuclides).items()), nuclide_data=tuple(nuclide_data)
-        )
+        request = Request(sample, _terms(table, sample, nuclides), nuclide_data=tuple(nuclide_data))
         if (other := table.background) is not None:
             if other == name or other not in tables:
-                hint = suggestion(other, tables.keys() - {name})
-                raise bad_input(
-                    'there is no other spectrum "{name}".{hint}',
-                    f"spectra.{name}.background",
-                    name=other,
-                    hint=hint,
-                )
+                place, hint = f"spectra.{name}.background", suggestion(other, tables.keys() - {name})
+                raise bad_input('there is no other spectrum "{name}".{hint}', place, name=other, hint=hint)
             shared = {key: raws[name][key] for key in _SHARED_KEYS if key in raws[name]}
             blank = read_table(shared | raws[other], SpectrumTable, f"spectra.{other}")
             request = request._replace(
@@ -76,17 +69,23 @@ def prepare(document: Mapping[str, Any], files: Files, earlier: Prepared | None)
         if before is None or before.request != request:
             before = analyse_lines(request, nuclides.library)
         analyses[name] = before
-    return Prepared(analyses, tables, _calibration_names([tables[name] for name in analyses], files))
+    return Prepared(analyses, tables, _calibration_names({name: tables[name] for name in analyses}, files))
 
 
-def _calibration_names(tables: Sequence[SpectrumTable], files: Files) -> dict[str, str]:
-    """Files that are the same get one name, so that their blocks share the inputs of the efficiency."""
-    names: dict[str, str] = {}
-    paths = [table.calibration for table in tables if isinstance(table.calibration, str)]
-    for path in paths:
-        stem = re.sub(r"\W", "_", PurePosixPath(path.replace("\\", "/")).stem)
-        names.setdefault(files.digests[path], f"{stem}_{len(names) + 1}" if stem in names.values() else stem)
-    return {path: names[files.digests[path]] for path in paths}
+def _calibration_names(tables: Mapping[str, SpectrumTable], files: Files) -> dict[str, str]:
+    """Calibrations that are the same get one name, so that their blocks share the inputs of the efficiency."""
+    by_content, by_block = dict[str, str](), {}
+    for block, table in tables.items():
+        if isinstance(given := table.calibration, str):
+            content, stem = files.digests[given], PurePosixPath(given.replace("\\", "/")).stem
+        elif isinstance(given, dict):
+            content, stem = repr(given), "calibration"
+        else:
+            continue
+        if (name := re.sub(r"\W", "_", stem)) in by_content.values():
+            name += f"_{len(by_content) + 1}"
+        by_block[block] = by_content.setdefault(content, name)
+    return by_block
 
 
 def _measurement(name: str, table: SpectrumTable, files: Files, before: Measurement | None) -> Measurement:
@@ -104,7 +103,7 @@ def _measurement(name: str, table: SpectrumTable, files: Files, before: Measurem
             tail_fractions=tuple(_parameter(each, "tail_fractions") for each in table.tail_fractions),
             step=table.step,
         )
-        measurement = Measurement(name, spectrum, _calibration(table.calibration, files), options, place)
+        measurement = Measurement(name, spectrum, _calibration(table, files), options, place)
     return before if before and before == measurement else measurement
 
 
@@ -132,13 +131,13 @@ def _spectrum(table: SpectrumTable, files: Files, before: Spectrum | None) -> Sp
     return Spectrum(counts, energy_calibration=scale)
 
 
-def _calibration(given: str | list[float] | None, files: Files) -> Calibration | EnergyScale | None:
-    if not isinstance(given, str):
-        with located("calibration"):
-            return None if given is None else typed_scale(given)
-    data = files.read(given)
-    with located(given):
-        return parse_calibration(decode_text(data))
+def _calibration(table: SpectrumTable, files: Files) -> Calibration | EnergyScale | None:
+    if isinstance(given := table.calibration, str):
+        return calibration_of(given, files.read(given))
+    if isinstance(given, dict):
+        return calibration_of("calibration", json.dumps(given, default=str).encode())
+    with located("calibration"):
+        return None if given is None else typed_scale(given)
 
 
 def _parameter(raw: Any, key: str) -> Any:
@@ -155,23 +154,21 @@ def _parameter(raw: Any, key: str) -> Any:
     return Parameter(table.value, table.u, table.fit)
 
 
-def _terms(
-    spectrum: SpectrumTable, sample: Measurement, nuclides: Nuclides
-) -> dict[str, Nuclide | float | Channels]:
+def _terms(spectrum: SpectrumTable, sample: Measurement, nuclides: Nuclides) -> list[Term]:
     prefix = f"spectra.{sample.name}"
     if len(spectrum.terms) > MAX_SPECTRUM_TERMS:
         raise bad_input("a spectrum may have {most} terms.", prefix, most=MAX_SPECTRUM_TERMS)
     tables = {term: _term(term, raw, f"{prefix}.terms.{term}") for term, raw in spectrum.terms.items()}
     names = {term: nuclides.name(table.nuclide) for term, table in tables.items() if table.nuclide}
-    terms: dict[str, Nuclide | float | Channels] = {}
+    terms: list[Term] = []
     for term, table in tables.items():
         if table.nuclide:
             with located(f"{prefix}.terms.{term}"):
-                terms[term] = _nuclide(names[term], table, list(names.values()), sample, nuclides)
+                terms.append((term, _nuclide(names[term], table, list(names.values()), sample, nuclides)))
         elif table.channels:
-            terms[term] = Channels(table.channels, table.sides, table.degree)
+            terms.append((term, Channels(table.channels, table.sides, table.degree)))
         else:
-            terms[term] = table.energies[0]
+            terms.append((term, table.energies[0]))
     return terms
 
 
@@ -180,16 +177,16 @@ def _term(term: str, raw: object, place: str) -> TermTable:
     if table.nuclide or not _ENERGY.match(term):
         check_name(term, place)
     if table.nuclide:
-        for key in given_keys(table, "channels", "sides", "degree"):
-            raise bad_input("{key} goes only with a term that has no nuclide.", place, key=key)
+        if keys := given_keys(table, "channels", "sides", "degree"):
+            raise bad_input("{key} goes only with a term that has no nuclide.", place, key=keys[0])
         return table
-    for key in given_keys(table, "factor", "probability", "efficiency"):
-        raise bad_input("{key} goes only with a term that has a nuclide.", place, key=key)
+    if keys := given_keys(table, "factor", "probability", "efficiency"):
+        raise bad_input("{key} goes only with a term that has a nuclide.", place, key=keys[0])
     if len(table.energies) != (0 if table.channels else 1):
         raise bad_input("give a nuclide, or one energy, or channels.", place)
-    for key in () if table.channels else given_keys(table, "sides", "degree"):
+    if not table.channels and (keys := given_keys(table, "sides", "degree")):
         raise bad_input(
-            "{key} goes with channels here; for lines, give it to the whole spectrum.", place, key=key
+            "{key} goes with channels here; for lines, give it to the whole spectrum.", place, key=keys[0]
         )
     return table
 

@@ -9,9 +9,8 @@ from radlimits.base.arrays import Floats
 from radlimits.base.errors import bad_input
 from radlimits.base.language import english, option
 from radlimits.base.notices import Notice
-from radlimits.spectra.calibration.curves import Curve, fit_energy_scale
+from radlimits.spectra.calibration.curves import Curve, fit_efficiency, fit_energy_scale
 from radlimits.spectra.calibration.detector import Calibration, Fits, Point
-from radlimits.spectra.calibration.efficiency_fit import fit_efficiency
 from radlimits.spectra.calibration.pattern import Landmarks, matched_scale, pairs_within
 from radlimits.spectra.calibration.standard import SourceLine
 from radlimits.spectra.peaks.options import FitOptions, Parameter
@@ -55,27 +54,26 @@ def calibrate_detector(
     scale = _first_scale(counts, usable, given, spectrum.energy_calibration)
     first = Survey(counts, scale, None, FitOptions(), _within(scale, counts, usable))
     energy_fit = _energy_fit(_found(first), first.scale, lines, len(counts))
-    scale = EnergyScale(tuple(energy_fit.coefficients.tolist())) if energy_fit else first.scale
+    coefficients, covariance = energy_fit.stored() if energy_fit else (first.scale.coefficients, None)
+    scale = EnergyScale(coefficients)
     survey = Survey(counts, scale, None, _AS_IT_IS, _within(scale, counts, usable))
     notices = list(survey.notices)
-    measured = list(_points(survey, live_range(counts), live_time, lines, used, notices))
+    measured = list(_points(survey, live_time, lines, used, notices))
     if not measured:
         raise bad_input(
             "no line of the certificate shows as a clear peak. Check the certificate and the energy scale."
         )
     points = tuple(point for point, _ in measured)
     _refuse_impossible(points)
-    fit = fit_efficiency(points, np.array([shared for _, shared in measured]), degree)
-    notices += [
-        Notice("unused-standard", {"nuclide": n}) for n in used if all(p.nuclide != n for p in points)
-    ]
+    efficiency, fit, of_fit = fit_efficiency(points, np.array([shared for _, shared in measured]), degree)
+    seen = {point.nuclide for point in points}
+    notices += [Notice("unused-standard", {"nuclide": nuclide}) for nuclide in used if nuclide not in seen]
     if energy_fit is None:
         notices.append(Notice("scale-kept"))
-    elif not energy_fit.degrees_of_freedom:
+    elif not energy_fit.fit.degrees_of_freedom:
         notices.append(Notice("unchecked-curve", {"curve": english("energy curve")}))
-    covariance = tuple(map(tuple, energy_fit.covariance.tolist())) if energy_fit else None
-    calibration = Calibration(scale.coefficients, survey.resolution, fit.efficiency, covariance, points)
-    return calibration, Fits(energy_fit.fit if energy_fit else None, fit.curve.fit), notices + fit.notices
+    calibration = Calibration(scale.coefficients, survey.resolution, efficiency, covariance, points)
+    return calibration, Fits(energy_fit.fit if energy_fit else None, fit), notices + of_fit
 
 
 def _within(scale: EnergyScale, counts: Floats, lines: Sequence[SourceLine]) -> list[float]:
@@ -146,47 +144,38 @@ def _energy_fit(found: Landmarks, scale: EnergyScale, lines: Sequence[SourceLine
 
 
 def _beside(line: SourceLine, lines: Sequence[SourceLine], reach: float) -> list[SourceLine]:
-    return [
-        other
-        for other in lines
-        if other is not line
-        and abs(other.energy - line.energy) < reach
-        and other.rate > _NEGLIGIBLE * line.rate
-    ]
+    near = [other for other in lines if other is not line and abs(other.energy - line.energy) < reach]
+    return [other for other in near if other.rate > _NEGLIGIBLE * line.rate]
 
 
-def _named(
-    survey: Survey, live: tuple[int, int], lines: Sequence[SourceLine], used: Collection[str]
-) -> list[SourceLine]:
+def _named(survey: Survey, lines: Sequence[SourceLine], used: Collection[str]) -> list[SourceLine]:
     """Return the lines to be measured, with their neighbours, but for those at the spectrum's ends."""
-    named: set[SourceLine] = set()
+    named, (first, last) = set[SourceLine](), live_range(survey.counts)
     for line in lines:
         reach = _BESIDE * float(survey.resolution.fwhm(line.energy))
         low, high = survey.scale.channel([line.energy - 2 * reach, line.energy + 2 * reach])
-        if line.is_usable and line.nuclide in used and live[0] <= low < high <= live[1]:
+        if line.is_usable and line.nuclide in used and first <= low < high <= last:
             named |= {line, *_beside(line, lines, reach)}
     return sorted(named, key=lambda line: (line.energy, line.nuclide))
 
 
 def _points(
     survey: Survey,
-    live: tuple[int, int],
     live_time: float,
     lines: Sequence[SourceLine],
     used: Collection[str],
     notices: list[Notice],
 ) -> Iterator[tuple[Point, float]]:
     """Yield each clear peak of one nuclide, with the relative uncertainty that it shares with its others."""
-    named = _named(survey, live, lines, used)
+    named = _named(survey, lines, used)
     for window in survey.windows([line.energy for line in named]):
         for peak in window.peaks:
             members = [named[at] for at in peak.members]
             if not members or not 0 < peak.uncertainty < _LARGEST_AREA_DOUBT * peak.area:
                 continue
             main = max(members, key=lambda line: line.rate)
-            if not (main.is_usable and main.nuclide in used) or any(
-                m.nuclide != main.nuclide for m in members
-            ):
+            is_mixed = any(line.nuclide != main.nuclide for line in members)
+            if is_mixed or not (main.is_usable and main.nuclide in used):
                 continue
             rate = sum(line.rate for line in members)
             of_probability = sum(line.own * line.rate for line in members) / rate

@@ -7,6 +7,7 @@ import numpy as np
 
 from radlimits.base.arrays import Matrix
 from radlimits.base.errors import bad_input, located
+from radlimits.base.files import decode_text
 from radlimits.base.json_checks import FileKind, check_covariance, read_versioned
 from radlimits.base.json_output import to_json
 from radlimits.base.language import english, tr
@@ -74,6 +75,12 @@ def calibration_file(calibration: Calibration) -> CalibrationFile:
 def write_calibration(calibration: Calibration) -> str:
     """Return the text of a calibration file."""
     return to_json(calibration_file(calibration)) + "\n"
+
+
+def calibration_of(name: str, data: bytes) -> Calibration:
+    """Return the calibration in the bytes of the file `name`."""
+    with located(name):
+        return parse_calibration(decode_text(data))
 
 
 def parse_calibration(text: str) -> Calibration:

@@ -40,6 +40,10 @@ class Efficiency:
         logarithm = float(logarithm_powers(energy, len(self.coefficients) - 1) @ self.coefficients)
         return math.exp(min(max(logarithm, -200), 0))
 
+    def nearest(self, energy: float) -> float:
+        """Return the efficiency at an energy, or at the outermost standard if it lies beyond that."""
+        return self.at(min(max(energy, self.lowest), self.highest))
+
     def logarithm(self, energy: Values) -> tuple[Values, Floats]:
         """Return ln efficiency, and along a last axis what one standard deviation of each cause adds to it.
 

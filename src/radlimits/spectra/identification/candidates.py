@@ -66,19 +66,16 @@ def identify(sample: Measurement) -> Identification:
     low, high = survey.energy_range
     is_sharp = sample.options.shape == "gamma" and not is_coarse(high / 2, survey.resolution.fwhm(high / 2))
     curve, tested = sample.curves.efficiency or _USUAL, []
-    for nuclide in CANDIDATES if is_sharp else ():
-        yields = {
-            line.energy: line.probability * curve.at(min(max(line.energy, curve.lowest), curve.highest))
-            for line in library.photons(nuclide)
-            if line.kind == "gamma" and max(low, _LOWEST_KEV) < line.energy < high
-        }
-        tested += _tested(nuclide, yields, survey)
+    if is_sharp:
+        for nuclide in CANDIDATES:
+            gammas = [line for line in library.photons(nuclide) if line.kind == "gamma"]
+            seen = [line for line in gammas if max(low, _LOWEST_KEV) < line.energy < high]
+            yields = {line.energy: line.probability * curve.nearest(line.energy) for line in seen}
+            tested += _tested(nuclide, yields, survey)
     identified = [each for each in tested if each.candidate.verdict == "identified"]
-    kept = [
-        each for each in tested if each in identified or not _is_accounted_for(each.best, identified, survey)
-    ]
+    kept = [n for n in tested if n in identified or not _is_accounted_for(n.best, identified, survey)]
     peaks = []
-    for window in survey.windows([peak.energy for peak in survey.peaks]) if survey.peaks else ():
+    for window in survey.windows([peak.energy for peak in survey.peaks]):
         for peak in (each for each in window.peaks if each.members):
             reach, least = 0.75 * peak.fwhm, _NOTABLE_SHARE * abs(peak.area)
             origins = [each.candidate.nuclide for each in kept if each.counts_at(peak.energy, reach) > least]

@@ -2,8 +2,7 @@
 
 import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from itertools import islice
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 from radlimits.base.errors import RadlimitsError, bad_input
 from radlimits.base.language import joined, tr
@@ -41,6 +40,7 @@ _PAIRED = {"Ra-226": "U-235", "U-235": "Ra-226"}
 _BLENDED = (("Pb-214", 242.0), ("Ac-228", 270.24))
 _BESIDE_ANNIHILATION_KEV = 1.5
 _URANIUM_KEV = (185.72, 163.36, 205.31)
+_Emitted = TypeVar("_Emitted", Line, Photon)
 
 
 class Nuclide(NamedTuple):
@@ -93,12 +93,8 @@ def own_lines(
     lines = without_isomers(library, gamma_lines(library, nuclide, named).lines, others)
     if len({line.emitter for line in lines} | {nuclide}) > 1:
         below = in_equilibrium(library, nuclide, math.inf)
-        taken = {
-            each
-            for other in others
-            if other != nuclide and other in below
-            for each in in_equilibrium(library, other, math.inf)
-        }
+        daughters = [other for other in others if other != nuclide and other in below]
+        taken = {each for daughter in daughters for each in in_equilibrium(library, daughter, math.inf)}
         lines = [line for line in lines if line.emitter not in taken]
     return lines
 
@@ -132,7 +128,7 @@ def _strongest(lines: Sequence[Line], most: int) -> str:
     return joined(f"{line.energy:.1f}" for line in _ranked(lines)[:most])
 
 
-def _ranked(lines: Iterable[Line]) -> list[Line]:
+def _ranked(lines: Iterable[_Emitted]) -> list[_Emitted]:
     return sorted(lines, key=lambda line: -line.probability)
 
 
@@ -180,10 +176,7 @@ def best_lines(nuclide: str, lines: Sequence[Line], sample: Measurement) -> list
     if inside and max(line.probability for line in inside) >= _WEAKEST_BESIDE_BEST * strongest:
         usable = inside
     usable = _ranked(usable)[: 4 * _MOST_LINES]
-    yields = {
-        line: line.probability * calibrated.at(min(max(line.energy, calibrated.lowest), calibrated.highest))
-        for line in usable
-    }
+    yields = {line: line.probability * calibrated.nearest(line.energy) for line in usable}
     ranked = sorted(yields, key=lambda line: -yields[line])
     alone = [line for line in ranked if not _is_blended(line)]
     if alone and yields[alone[0]] >= _WEAKEST_BESIDE_BEST * yields[ranked[0]]:
@@ -211,40 +204,29 @@ def _is_blended(line: Line) -> bool:
     return is_listed or abs(line.energy - ANNIHILATION) < _BESIDE_ANNIHILATION_KEV
 
 
-def _is_at_186(line: Line) -> bool:
-    return 185 < line.energy < 187
-
-
-def interfering_nuclides(
-    library: Library, asked: Sequence[Nuclide], sample: Measurement, interferences: "Interferences"
-) -> list[Nuclide]:
-    """Return the nuclides that nobody asked for, but whose lines lie in the peaks of the `asked` ones."""
-    if not asked or sample.curves.efficiency is None:
-        return []
-    targets = [line.energy for each in asked for line in each.chosen]
-    covered = {line.emitter for each in asked for line in each.lines} | {each.name for each in asked}
-    at_186 = [each.name for each in asked if each.name in _PAIRED and any(map(_is_at_186, each.chosen))]
-    found = []
-    for name in (*(_PAIRED[each] for each in at_186), *NATURAL, *ARTIFICIAL):
-        if name in covered or (
-            name in ARTIFICIAL and not interferences.shows(library.photons(name), targets)
-        ):
-            continue
-        lines = [line for line in gamma_lines(library, name).lines if line.emitter == name]
-        try:
-            interfering = Nuclide(name, lines, best_lines(name, lines, sample))
-        except RadlimitsError:
-            continue  # Its lines lie outside this spectrum.
-        if name in _PAIRED or interferences.on(targets, interfering):
-            found.append(interfering)
-    return found
-
-
 class Interferences:
     """Judges, from the peaks that the survey found, whether a line adds enough to a neighbour to matter."""
 
-    def __init__(self, survey: Survey, curve: Efficiency | None) -> None:
-        self._survey, self._efficiency = survey, curve.at if curve else None
+    def __init__(self, survey: Survey, sample: Measurement) -> None:
+        self._survey, self._sample, self._curve = survey, sample, sample.curves.efficiency
+
+    def nuclides(self, library: Library, asked: Sequence[Nuclide]) -> Iterator[Nuclide]:
+        """Yield the nuclides that nobody asked for, but whose lines lie in the peaks of the `asked` ones."""
+        if not asked or self._curve is None:
+            return
+        targets = [line.energy for each in asked for line in each.chosen]
+        covered = {line.emitter for each in asked for line in each.lines} | {each.name for each in asked}
+        at_186 = [each.name for each in asked if any(185 < line.energy < 187 for line in each.chosen)]
+        for name in (*(_PAIRED[each] for each in at_186 if each in _PAIRED), *NATURAL, *ARTIFICIAL):
+            if name in covered or (name in ARTIFICIAL and not self._shows(library.photons(name), targets)):
+                continue
+            lines = [line for line in gamma_lines(library, name).lines if line.emitter == name]
+            try:
+                interfering = Nuclide(name, lines, best_lines(name, lines, self._sample))
+            except RadlimitsError:
+                continue  # Its lines lie outside this spectrum.
+            if name in _PAIRED or self._on(targets, interfering):
+                yield interfering
 
     def placed_lines(self, terms: Mapping[str, Nuclide]) -> Iterator[PlacedLine]:
         """Yield each term's chosen lines, its others in their peaks, and those that matter to other nuclides."""
@@ -252,7 +234,8 @@ class Interferences:
             leaders: dict[Line, Line | None] = {}
             if nuclide.is_tabulated:
                 others = [other for other in terms.values() if other.name != nuclide.name]
-                leaders |= dict.fromkeys(self.on([n.energy for each in others for n in each.chosen], nuclide))
+                targets = [line.energy for each in others for line in each.chosen]
+                leaders |= dict.fromkeys(self._on(targets, nuclide))
                 leaders |= self._beside_own(nuclide)
             leaders |= {line: line for line in nuclide.chosen}
             for line, leader in leaders.items():
@@ -265,29 +248,24 @@ class Interferences:
             lines = each.lines if self._survey.area_at(each.chosen[0].energy) > 0 else each.chosen
             yield from (line.energy for line in lines if line.probability > least)
 
-    def on(self, targets: Sequence[float], nuclide: Nuclide) -> list[Line]:
+    def _on(self, targets: Sequence[float], nuclide: Nuclide) -> list[Line]:
         """Return the lines of `nuclide` that matter at one of the energies `targets`, its chosen ones too."""
-        decays = self._decays(nuclide)
-        if not decays or self._efficiency is None:
+        if not self._decays_by(nuclide.chosen[0]):
             return []
         found = []
         for target in targets:
-            fwhm, least = self._width(target), 0.3 * self._survey.noise_at(target)
-            near = [line for line in nuclide.lines if abs(line.energy - target) <= fwhm]
-            found += [n for n in near if decays * n.probability * self._efficiency(n.energy) > least]
+            least = 0.3 * self._survey.noise_at(target)
+            found += [n for n in self._near(target, nuclide.lines) if self._counts(n, nuclide) > least]
         return list(dict.fromkeys(found))
 
     def _beside_own(self, nuclide: Nuclide) -> Mapping[Line, Line]:
         """Return the nuclide's other lines that lie in the peak of a chosen one, each with that one."""
-        return {
-            line: chosen
-            for chosen in nuclide.chosen
-            for width in [self._width(chosen.energy)]
-            for line in nuclide.lines
-            if abs(line.energy - chosen.energy) <= width
-            and line.probability > 0.002 * chosen.probability
-            and line not in nuclide.chosen
-        }
+        beside: dict[Line, Line] = {}
+        for chosen in nuclide.chosen:
+            for line in self._near(chosen.energy, nuclide.lines):
+                if line.probability > 0.002 * chosen.probability and line not in nuclide.chosen:
+                    beside[line] = chosen
+        return beside
 
     def _placed(self, line: Line, nuclide: Nuclide, terms: Iterable[Nuclide]) -> tuple[float, float]:
         """Return the energy at which a line's area is fitted, and the share of the line that this area holds.
@@ -297,32 +275,19 @@ class Interferences:
         """
         if line in nuclide.chosen:
             return line.energy, 1.0
-        fwhm = self._width(line.energy)
-        near = [each for term in terms for each in term.chosen if abs(each.energy - line.energy) <= fwhm]
+        near = self._near(line.energy, (each for term in terms for each in term.chosen))
         host = max(near, key=self._area, default=None)
-        counts = (
-            self._decays(nuclide) * line.probability * self._efficiency(line.energy)
-            if self._efficiency
-            else math.inf
-        )
-        if host is None or not counts < 0.2 * self._area(host):
+        if host is None or not self._curve or not self._counts(line, nuclide) < 0.2 * self._area(host):
             return line.energy, 1.0
         # To first order, this is what the area of a Gaussian of free width gains from one at that distance.
-        distance = (line.energy - host.energy) / fwhm * FWHM_PER_SIGMA
+        distance = (line.energy - host.energy) / self._width(line.energy) * FWHM_PER_SIGMA
         return host.energy, min(1.0, (1 + distance**2 / 4) * math.exp(-(distance**2) / 4))
 
-    def shows(self, photons: Sequence[Photon], targets: Sequence[float]) -> bool:
+    def _shows(self, photons: Sequence[Photon], targets: Sequence[float]) -> bool:
         """Tell whether the two strongest gamma lines away from the `targets` are peaks, in their proportion."""
-        ranked = sorted(
-            (each for each in photons if each.kind == "gamma"), key=lambda each: -each.probability
-        )
-        free = (
-            each
-            for each in ranked[:_MOST_LINES]
-            for width in [self._width(each.energy)]
-            if each.energy > _X_RAYS_KEV[1] and all(abs(each.energy - target) > width for target in targets)
-        )
-        decays = [self._decays_by(each) for each in islice(free, 2)]
+        ranked = _ranked(each for each in photons if each.kind == "gamma")[:_MOST_LINES]
+        free = [each for each in ranked if each.energy > _X_RAYS_KEV[1] and not self._is_near(each, targets)]
+        decays = [self._decays_by(each) for each in free[:2]]
         return len(decays) == 2 and 0 < max(decays) <= _LINES_AGREE * min(decays)
 
     def _area(self, line: Line | Photon) -> float:
@@ -331,10 +296,20 @@ class Interferences:
     def _width(self, energy: float) -> float:
         return float(self._survey.resolution.fwhm(energy))
 
-    def _decays(self, nuclide: Nuclide) -> float:
-        """Return the decays during the count that its best line shows; 0 if that is no significant peak."""
-        return self._decays_by(nuclide.chosen[0])
+    def _near(self, energy: float, lines: Iterable[Line]) -> list[Line]:
+        width = self._width(energy)
+        return [line for line in lines if abs(line.energy - energy) <= width]
+
+    def _is_near(self, line: Photon, energies: Sequence[float]) -> bool:
+        width = self._width(line.energy)
+        return any(abs(line.energy - energy) <= width for energy in energies)
+
+    def _counts(self, line: Line, nuclide: Nuclide) -> float:
+        """Return the counts of a line, as its nuclide's best one implies them."""
+        assert self._curve is not None
+        return self._decays_by(nuclide.chosen[0]) * line.probability * self._curve.at(line.energy)
 
     def _decays_by(self, line: Line | Photon) -> float:
+        """Return the decays during the count that a line shows; 0 if it is no significant peak."""
         area = self._area(line)
-        return area / line.probability / self._efficiency(line.energy) if area and self._efficiency else 0.0
+        return area / line.probability / self._curve.at(line.energy) if area and self._curve else 0.0

@@ -139,9 +139,8 @@ def align(peaks: Found, scale: EnergyScale, named: Floats, alpha: bool, shift: P
     corrected, credible = tried[best], credible[best]
 
     span = float(peaks.channels.max())
-    sizes = (
-        [offset] if shift else [2 * offset, 3 * gain * seen.max(), 0.0 if alpha else 0.4 * gain * seen.max()]
-    )
+    bend = 0.0 if alpha else 0.4 * gain * seen.max()
+    sizes = [offset] if shift else [2 * offset, 3 * gain * seen.max(), bend]
     spreads = np.array([size for size in sizes if size])
     powers = (peaks.channels[:, None] / span) ** np.arange(len(spreads))
     for _ in range(3):

@@ -28,16 +28,14 @@ def fit_areas(design: Values, counts: Values, lines: int) -> Solution:
         solution = Solution(design, counts, Noise.loaded(variances, nothing))
         signal, continuum = _parts(design, solution.solved, lines)
         # A continuum without counts weighs as one count in the whole window, as an empty background does.
-        proposed = signal + np.maximum(
-            continuum, np.maximum(0.1 / len(counts) * continuum.sum(axis=0), 1 / len(counts))
-        )
+        least = np.maximum(0.1 / len(counts) * continuum.sum(axis=0), 1 / len(counts))
+        proposed = signal + np.maximum(continuum, least)
         moving = (abs(proposed - variances) > _TOLERANCE * variances).any(axis=0)
         if not moving.any():
             break
         # Any weights give an unbiased fit, so a few that never settle do no harm.
-        variances = np.where(
-            moving, proposed if iteration < _PLAIN_ITERATIONS else (proposed + variances) / 2, variances
-        )
+        damped = proposed if iteration < _PLAIN_ITERATIONS else (proposed + variances) / 2
+        variances = np.where(moving, damped, variances)
     return solution
 
 
@@ -55,6 +53,6 @@ def _parts(design: Floats, parameters: Floats, lines: int) -> tuple[Values, Valu
     """Return what the lines that are not negative add to each channel, and the continuum."""
     # A shape that a trial has varied may dip below zero in its flank.
     signal = np.maximum(combine(design[:lines], np.maximum(parameters[:lines], 0.0)), 0.0)
-    return signal, combine(design[lines:], parameters[lines:]) if lines < len(design) else np.zeros_like(
-        signal
-    )
+    if lines == len(design):
+        return signal, np.zeros_like(signal)
+    return signal, combine(design[lines:], parameters[lines:])

@@ -6,6 +6,7 @@ import numpy as np
 
 from radlimits.base.arrays import Floats, Values
 from radlimits.fitting.nonlinear import Unknowns, fit_poisson, inverse, least_variances
+from radlimits.spectra.peaks.options import Tails
 from radlimits.spectra.peaks.search import SIGNIFICANT
 from radlimits.spectra.peaks.shapes import FWHM_PER_SIGMA, continuum_shapes, line_shapes, step_shape
 
@@ -29,17 +30,6 @@ class ChannelLine:
     members: tuple[int, ...] = ()
     is_widened: bool = False
     is_free: bool = False
-
-
-@dataclass(frozen=True)
-class Tails:
-    """The tails' ln lengths and then their fractions: as known so far, and as a strong line may fit them."""
-
-    values: Floats
-    loadings: Floats  # (causes, parameters): what one standard deviation of each cause adds
-    free: Values
-    centres: Floats
-    spreads: Floats
 
 
 @dataclass(frozen=True)
@@ -96,10 +86,8 @@ class Multiplet:
             size = len(self.lines)
             lengths, fractions = parameters[2 * size :].reshape(2, -1)
             sigmas, alpha = np.exp(parameters[size : 2 * size]), self._freedom.alpha
-            self._last = (
-                key,
-                line_shapes(self._edges, parameters[:size], sigmas, np.exp(lengths), fractions, alpha),
-            )
+            shapes = line_shapes(self._edges, parameters[:size], sigmas, np.exp(lengths), fractions, alpha)
+            self._last = key, shapes
         return self._last[1]
 
     def _solve(self, rounds: int) -> None:
@@ -239,20 +227,16 @@ class Multiplet:
         distances = np.abs(places[:, None] - centres)
         residuals = np.append(0.0, np.cumsum((self._counts - self._expected) * np.sqrt(self._weights)))
         half = max(fwhm / 2, 0.5)
-        excess = np.interp(places + half, self._edges, residuals) - np.interp(
-            places - half, self._edges, residuals
-        )
-        likely = (excess > 2 * np.sqrt(2 * half)) & (distances > 0.75 * FWHM_PER_SIGMA * sigmas).all(axis=1)
+        below, above = np.interp([places - half, places + half], self._edges, residuals)
+        is_apart = (distances > 0.75 * FWHM_PER_SIGMA * sigmas).all(axis=1)
+        likely = (above - below > 2 * np.sqrt(2 * half)) & is_apart
         places, distances, peak = places[likely], distances[likely], 0.0
         if len(places):
-            tails = self.parameters[2 * size :].reshape(2, -1)
-            trials = line_shapes(
-                self._edges, places, np.full(len(places), sigma), np.exp(tails[0]), tails[1]
-            )[0]
-            areas, significances = self._gains(trials)
-            significances[
-                areas < _MISFIT * (distances < 2.2 * FWHM_PER_SIGMA * sigmas) @ np.abs(self.areas)
-            ] = 0
+            lengths, fractions = self.parameters[2 * size :].reshape(2, -1)
+            trials = line_shapes(self._edges, places, np.full(len(places), sigma), np.exp(lengths), fractions)
+            areas, significances = self._gains(trials[0])
+            mimicked = _MISFIT * (distances < 2.2 * FWHM_PER_SIGMA * sigmas) @ np.abs(self.areas)
+            significances[areas < mimicked] = 0
             best = np.argmax(significances)
             peak = significances[best]
         if max(peak, bend) < SIGNIFICANT:
@@ -260,9 +244,8 @@ class Multiplet:
         if bend > peak / 2 and bend >= SIGNIFICANT:
             self._degree += 1
         else:
-            like = self.lines[
-                int(np.argmin(distances[best] + 1e9 * np.array([line.is_widened for line in self.lines])))
-            ]
+            is_widened = np.array([line.is_widened for line in self.lines])
+            like = self.lines[int(np.argmin(distances[best] + 1e9 * is_widened))]
             self.lines.append(ChannelLine(places[best], like.sigma, sigma / 4, like.width_spread, fwhm / 2))
         return True
 

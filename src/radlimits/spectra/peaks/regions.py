@@ -1,19 +1,21 @@
 """Net areas from the counts in a region and beside it (ISO 11929-8:2005, A.3.3)."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from itertools import pairwise
-from typing import NamedTuple, TypeAlias
+from typing import NamedTuple
 
 import numpy as np
 
+from radlimits.base.arrays import Values
 from radlimits.base.errors import bad_input
-
-# The first and the last channel.
-Span: TypeAlias = tuple[int, int]
+from radlimits.spectra.peaks.spans import Span
+from radlimits.spectra.peaks.survey import Survey
 
 # A Gaussian has 0.04 % of its area beyond this many FWHM from its centre.
-HALF_WIDTH = 1.5
+_HALF_WIDTH = 1.5
+# The reach of an alpha line's region below and above its energy, in FWHM.
+_ALPHA_REACH = (6.0, 2.0)
 _FEWEST_SIDE_CHANNELS = 2
 
 
@@ -60,18 +62,12 @@ def region(peak: Span, sides: Sequence[Span], degree: int, channels: int) -> Reg
     centre, reach = sum(peak) / 2, spans[-1][1] - spans[0][0] + 1
     powers = np.arange(1, degree + 2)
 
-    def integrals(span: Span) -> np.ndarray:
-        return np.asarray(
-            (((span[1] + 0.5 - centre) / reach) ** powers - ((span[0] - 0.5 - centre) / reach) ** powers)
-            / powers
-        )
+    def integrals(span: Span) -> Values:
+        low, high = (span[0] - 0.5 - centre) / reach, (span[1] + 0.5 - centre) / reach
+        return (high**powers - low**powers) / powers
 
-    return Region(
-        peak,
-        sides,
-        np.linalg.solve(np.array([integrals(side) for side in sides]).T, integrals(peak)).tolist(),
-        degree,
-    )
+    weights = np.linalg.solve(np.array([integrals(side) for side in sides]).T, integrals(peak))
+    return Region(peak, sides, weights.tolist(), degree)
 
 
 def beside(peak: Span, count: int) -> list[Span]:
@@ -79,14 +75,7 @@ def beside(peak: Span, count: int) -> list[Span]:
     return [(peak[0] - count, peak[0] - 1), (peak[1] + 1, peak[1] + count)] if count else []
 
 
-def around(centres: Sequence[float], fwhm: float) -> Span:
-    """Return the channels that hold some lines."""
-    return math.ceil(min(centres) - HALF_WIDTH * fwhm - 0.5), math.floor(
-        max(centres) + HALF_WIDTH * fwhm + 0.5
-    )
-
-
-def clear_sides(peak: Span, others: Sequence[Span], channels: int) -> list[Span]:
+def _clear_sides(peak: Span, others: Sequence[Span], channels: int) -> list[Span]:
     """Return sides of half the region's width, each cut short by a neighbouring peak, or else moved beyond it."""
     taken = np.zeros(channels + 2, dtype=bool)
     for first, last in others:
@@ -98,11 +87,12 @@ def clear_sides(peak: Span, others: Sequence[Span], channels: int) -> list[Span]
         for channel in range(edge + step, -2 if step < 0 else channels + 1, step):
             if not taken[channel + 1]:
                 run.append(channel)
-            if len(run) == wanted or (
-                taken[channel + 1] and len(run) >= max(wanted // 3, _FEWEST_SIDE_CHANNELS)
-            ):
+            elif len(run) >= max(wanted // 3, _FEWEST_SIDE_CHANNELS):
                 break
-            run = [] if taken[channel + 1] else run
+            else:
+                run = []
+            if len(run) == wanted:
+                break
         if not run:
             raise bad_input("there is no room for a side region before the end of the spectrum.")
         sides.append((min(run), max(run)))
@@ -111,3 +101,52 @@ def clear_sides(peak: Span, others: Sequence[Span], channels: int) -> list[Span]
 
 def _length(span: Span) -> int:
     return span[1] - span[0] + 1
+
+
+class LineRegion(NamedTuple):
+    """`members` are positions among the energies asked for, and `intruders` the keV of other peaks in it."""
+
+    peak: Span
+    sides: Sequence[Span]
+    members: list[int]
+    intruders: list[float]
+
+
+def line_regions(
+    survey: Survey, energies: Sequence[float], *, alpha: bool, sides: int | None
+) -> Iterator[LineRegion]:
+    """Yield disjoint regions whose sides keep clear of the other peaks. `sides` fixes the channels on each side."""
+    channels = len(survey.counts)
+
+    def span_of(energy: float) -> Span:
+        centre = float(survey.scale.channel(energy))
+        if not 0 <= centre < channels:
+            raise bad_input("{energy:g} keV lies outside the spectrum.", energy=energy)
+        fwhm = float(survey.resolution.fwhm(energy) / survey.scale.width(centre))
+        if alpha:
+            below, above = _ALPHA_REACH
+            return max(0, round(centre - below * fwhm)), min(channels - 1, round(centre + above * fwhm))
+        return math.ceil(centre - _HALF_WIDTH * fwhm - 0.5), math.floor(centre + _HALF_WIDTH * fwhm + 0.5)
+
+    groups: list[tuple[Span, list[int]]] = []
+    for position in sorted(range(len(energies)), key=energies.__getitem__):
+        first, last = span_of(energies[position])
+        if groups and first <= groups[-1][0][1]:
+            groups[-1] = (groups[-1][0][0], last), [*groups[-1][1], position]
+        else:
+            groups.append(((first, last), [position]))
+    peaks = [(peak, span_of(peak.energy)) for peak in survey.peaks if 0 <= peak.channel < channels - 1]
+    count = 0 if alpha and sides is None else sides
+    for span, members in groups:
+        others = {
+            peak: its
+            for peak, its in peaks
+            if all(abs(peak.energy - energies[member]) > peak.fwhm / 2 for member in members)
+        }
+        taken = [*others.values(), *(each for each, _ in groups if each != span)]
+        yield LineRegion(
+            span,
+            _clear_sides(span, taken, channels) if count is None else beside(span, count),
+            members,
+            [peak.energy for peak in others if span[0] - 1 <= peak.channel <= span[1] + 1],
+        )

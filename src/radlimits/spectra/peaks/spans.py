@@ -5,7 +5,9 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from radlimits.base.arrays import Floats
-from radlimits.spectra.peaks.regions import Span
+
+# The first and the last channel.
+Span = tuple[int, int]
 
 # Under more peaks than these, one polynomial does not follow the continuum, and the fit grows slow.
 CROWDED = 24
@@ -34,10 +36,8 @@ def parted(spans: Sequence[Span], named: Floats, starts: Floats, ends: Floats) -
     def parts(first: int, last: int) -> Iterator[Span]:
         low, high = np.searchsorted(ends, first), np.searchsorted(starts, last)
         if high - low > CROWDED:
-            before, after = (
-                ends[low + _FEWEST - 1 : high - _FEWEST],
-                starts[low + _FEWEST : high - _FEWEST + 1],
-            )
+            before = ends[low + _FEWEST - 1 : high - _FEWEST]
+            after = starts[low + _FEWEST : high - _FEWEST + 1]
             # A wide gap near the middle leaves both parts enough continuum.
             merits = (after - before) * np.minimum(before - first, last - after).clip(min=0)
             if merits.max() > 0:

@@ -10,14 +10,13 @@ from radlimits.base.arrays import Floats, Values
 from radlimits.base.errors import bad_input
 from radlimits.base.notices import Notice
 from radlimits.base.size_limits import MAX_WINDOW_LINES
-from radlimits.spectra.peaks import cautions
+from radlimits.spectra.peaks import window
 from radlimits.spectra.peaks.alignment import Alignment, align, moved
 from radlimits.spectra.peaks.multiplet import STRONG, ChannelLine, Freedom, Multiplet
-from radlimits.spectra.peaks.options import FitOptions, Parameter
+from radlimits.spectra.peaks.options import FitOptions, Parameter, check_options, starting_tails
 from radlimits.spectra.peaks.search import find_peaks, live_range, measure_peaks
 from radlimits.spectra.peaks.shapes import FWHM_PER_SIGMA
 from radlimits.spectra.peaks.spans import CROWDED, joined, parted
-from radlimits.spectra.peaks.tails import check_options, starting_tails
 from radlimits.spectra.peaks.widths import (
     constant_resolution,
     is_annihilation,
@@ -145,7 +144,8 @@ class Survey:
         measured = measured_resolution(peaks, spreads, self.scale, self._alpha)
         given = calibrated
         if fwhm.value is not None:
-            given = constant_resolution(fwhm.value, fwhm.uncertainty or 0.2 * fwhm.value * fwhm.free)
+            usual = 0.2 * fwhm.value if fwhm.free else 0.0
+            given = constant_resolution(fwhm.value, fwhm.uncertainty or usual)
         has_prior = fwhm.free and fwhm.value is not None and fwhm.uncertainty > 0
         chosen = (measured or given) if fwhm.free and not has_prior else (given or measured)
         if chosen is None:
@@ -186,9 +186,8 @@ class Survey:
         else:
             self._alignment = align(self.found, stated, named, self._alpha, shift)
             if not self.known_lines and self._landmarks:
-                self._alignment = align(
-                    self.found, stated, np.append(named, self._landmarks), self._alpha, shift
-                )
+                known = np.append(named, self._landmarks)
+                self._alignment = align(self.found, stated, known, self._alpha, shift)
         self.scale = self._alignment.scale
 
     def _learn_shape(self, stated: EnergyScale, named: Floats) -> None:
@@ -209,9 +208,8 @@ class Survey:
         self._tails = replace(self._tails, values=values, loadings=fit.loadings[:, 2 * size :])
         if self._refines_width:
             fwhm = FWHM_PER_SIGMA * float(np.exp(fit.parameters[size + best])) * per_channel
-            self.resolution = constant_resolution(
-                fwhm, fwhm * float(np.linalg.norm(fit.loadings[:, size + best]))
-            )
+            spread = float(np.linalg.norm(fit.loadings[:, size + best]))
+            self.resolution = constant_resolution(fwhm, fwhm * spread)
         if self._options.tail_count:
             # Tails put the top of a peak below the line's energy.
             nearest = found.channels[np.argmin(np.abs(found.channels - fit.parameters[best]))]
@@ -235,8 +233,8 @@ class Survey:
             worst = np.argmax(shares)
             if shares[worst] > _SHIFT_THAT_MATTERS:
                 values = {
-                    "shift": float(changes[worst]),
-                    "energy": float(energies[worst]),
+                    "shift": changes[worst].item(),
+                    "energy": energies[worst].item(),
                     "lines": len(lines),
                 }
                 self.notices.append(Notice("energy-shifted", values))
@@ -253,11 +251,9 @@ class Survey:
                 groups.append([index])
         centres = np.array([channels[group].sum() / len(group) for group in groups])
         peaks, leeway = self.found.channels, 0.75 if self._alpha else _INSEPARABLE
-        is_named = (np.abs(centres - peaks[:, None]) < leeway * self._apparent_widths(peaks)[:, None]).any(
-            axis=1
-        )
+        is_near = np.abs(centres - peaks[:, None]) < leeway * self._apparent_widths(peaks)[:, None]
         doublet = self._natural_doublet(energies)
-        unnamed = peaks[~is_named]
+        unnamed = peaks[~is_near.any(axis=1)]
         if len(doublet):
             unnamed = unnamed[np.abs(unnamed - doublet.mean()) > np.ptp(doublet)]
         centres = np.concatenate([centres, unnamed, doublet])
@@ -271,14 +267,9 @@ class Survey:
             widths = np.hypot(widths, widened * 2.0 / per_channel)
         leeways = leeway * self._apparent_widths(centres)
         leeways[len(leeways) - len(doublet) :] /= 4
-        rows = np.array([centres, widths / FWHM_PER_SIGMA, places, spreads, leeways]).T.tolist()
-        members = [tuple(sorted(group)) for group in groups] + [()] * (len(rows) - len(groups))
-        return [
-            ChannelLine(centre, sigma, place, spread, room, group, wide)
-            for (centre, sigma, place, spread, room), group, wide in zip(
-                rows, members, widened.tolist(), strict=True
-            )
-        ]
+        columns = np.array([centres, widths / FWHM_PER_SIGMA, places, spreads, leeways]).tolist()
+        members = [tuple(sorted(group)) for group in groups] + [()] * (len(centres) - len(groups))
+        return list(map(ChannelLine, *columns, members, widened.tolist()))
 
     def _natural_doublet(self, named: Floats) -> Floats:
         """Return the channels of Ra-224 and Pb-214 near 241 keV, if both series are there and neither is named.
@@ -297,9 +288,8 @@ class Survey:
         widths = self._apparent_widths(channels)
         lengths, fractions = self._tails.values.reshape(2, -1)
         tail = (np.exp(lengths) * np.log(np.maximum(fractions / _TAIL_LEFT_OUT, 1.0))).max(initial=0.0)
-        below = np.minimum(
-            tail / self.scale.width(channels), (_LONGEST_TAIL if self._alpha else 2.0) * widths
-        )
+        longest = _LONGEST_TAIL if self._alpha else 2.0
+        below = np.minimum(tail / self.scale.width(channels), longest * widths)
         side = np.maximum(reach * widths, reach * 1.5)
         return channels - side - below, channels + side
 
@@ -323,12 +313,9 @@ class Survey:
 
     def _fit(self, first: int, last: int, lines: list[ChannelLine]) -> Multiplet:
         options, middle = self._options, (first + last) / 2
-        inside = [
-            replace(line)
-            for line in lines
-            if abs(line.centre - middle)
-            <= (last - first + 1) / 2 + (0.0 if line.members else 2.5 * line.sigma)
-        ]
+        half = (last - first + 1) / 2
+        near = [n for n in lines if abs(n.centre - middle) <= half + (0.0 if n.members else 2.5 * n.sigma)]
+        inside = [replace(line) for line in near]
         if sum(bool(line.members) for line in inside) > MAX_WINDOW_LINES:
             low, high = self.scale.energy(np.array([first, last]))
             values = {"most": MAX_WINDOW_LINES, "low": low, "high": high}
@@ -352,7 +339,8 @@ class Survey:
 
     def windows(self, energies: Sequence[float] | Floats) -> list[Window]:
         """Return disjoint windows, in order. Each energy is a member of one peak of one of them."""
-        named = np.asarray(energies, dtype=np.float64)
+        if not len(named := np.asarray(energies, dtype=np.float64)):
+            return []
         lines = self._lines(named)
         spans = self._spans(np.array([line.centre for line in lines if line.members]))
         return [self._window(first, last, self._fit(first, last, lines), named) for first, last in spans]
@@ -364,7 +352,8 @@ class Survey:
         if not len(named):
             return []
         channels = self._channels(named)
-        return list(cautions.of_scintillator(self.counts, named, channels, self._apparent_widths(channels)))
+        widths = self._apparent_widths(channels)
+        return list(window.doubts_of_scintillator(self.counts, named, channels, widths))
 
     def _window(self, first: int, last: int, fit: Multiplet, named: Floats) -> Window:
         size = len(fit.lines)
@@ -381,12 +370,12 @@ class Survey:
             # The scales of scintillators and alpha detectors are too crooked to tell by.
             is_sharp = not (self._alpha or line.is_widened or is_coarse(energy, usual))
             if line.is_free and len(line.members) == 1 and is_sharp:
-                notices += cautions.of_lone_line(peaks[-1], float(named[line.members[0]]), usual)
+                notices += window.doubts_of_lone_line(peaks[-1], float(named[line.members[0]]), usual)
         if not fit.converged:
             notices.append(Notice("shape-unsettled", {"energy": next(p.energy for p in peaks if p.members)}))
         if self.unchecked:
-            notices += cautions.of_unchecked_scale(peaks)
+            notices += window.doubts_of_unchecked_scale(peaks)
         if self._alpha:
-            notices += cautions.of_alpha_groups(peaks)
+            notices += window.doubts_of_alpha_groups(peaks)
         order += range(size, len(fit.columns))
         return Window(first, last, peaks, fit.columns[order].T, fit.variations()[..., order], notices)

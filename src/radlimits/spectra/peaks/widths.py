@@ -52,11 +52,9 @@ def measured_resolution(peaks: Found, spreads: Floats, scale: EnergyScale, alpha
     if not usable.any():
         return None
     # Neighbours and a curved continuum disturb a scintillator's peaks, the weak ones most.
-    spreads = np.hypot(spreads, np.where(widened, 0.3, _SCATTER)) * np.where(
-        is_coarse(energies, widths), 2, 1
-    )
-    spreads = spreads[usable]
-    energies, widths = energies[usable], widths[usable]
+    spreads = np.hypot(spreads, np.where(widened, 0.3, _SCATTER))
+    spreads[is_coarse(energies, widths)] *= 2
+    energies, widths, spreads = energies[usable], widths[usable], spreads[usable]
     powers = (energies[:, None] / _UNIT) ** np.arange(3)
     votes = np.log(peaks.significances[usable]) * np.where(energies < 100, 0.4, 1.0)
 
