@@ -108,10 +108,10 @@ def test_a_fitted_chamber_keeps_its_own_decay_data_and_a_read_one_asks_for_them(
         (lambda _: fitted(cut_offs={"beta_probability": 1}), "below 1"),
         (lambda _: fitted(cut_offs=30), "cut_offs: something like"),
         (lambda _: fitted(trials=20, seed=-1), "seed"),
-        (lambda _: fitted(nuclide_data=[None]), "a file's path"),
-        (lambda fit: fitted(prior=fit), "a file's path"),
+        (lambda _: fitted(nuclide_data=[None]), 'nuclide_data: something like "decay.csv"'),
+        (lambda fit: fitted(prior=fit), 'prior: something like "chamber.json"'),
         (lambda _: fitted(photon_ordr=2), 'Did you mean "photon_order"'),
-        (lambda _: read_chamber(None), "a file's path"),
+        (lambda _: read_chamber(None), 'path: something like "chamber.json"'),
         (lambda fit: fit.chamber.save("c.csv"), r"\.json"),
         (lambda fit: fit.chamber.predict(["Co-60"]), 'something like "Co-60"'),
         (lambda fit: fit.chamber.predict({"Co-60": -1}), "zero or more"),
@@ -126,6 +126,14 @@ def test_a_fitted_chamber_keeps_its_own_decay_data_and_a_read_one_asks_for_them(
 def test_a_bad_argument_is_refused_with_its_cause(fit, call, cause):
     with pytest.raises(RadlimitsError, match=cause):
         call(fit)
+
+
+def test_a_numbered_report_does_not_give_way_to_other_figures(fit, tmp_path):
+    fit.report(tmp_path / "r.html", number="K-7")
+    fit.report(tmp_path / "r.html", number="K-7")
+    other = fit_chamber("m.csv", files=Files(known={"m.csv": TABLE + b"Mn-54,25000,0.2\n"}), photon_order=1)
+    with pytest.raises(RadlimitsError, match="K-7"):
+        other.report(tmp_path / "r.html", number="K-7")
 
 
 def test_a_german_report_words_its_rows_and_reasons(tmp_path):

@@ -11,8 +11,9 @@ from typing import Any
 
 from msgspec import structs
 
+from radlimits.api.arguments import FilePath, checked_path, checked_type
 from radlimits.api.plots import plot_format
-from radlimits.api.report import FilePath, checked_language, write_report
+from radlimits.api.report import checked_language, write_report
 from radlimits.base.errors import bad_input, located, suggestion
 from radlimits.base.file_kinds import Kind
 from radlimits.base.files import decode_text, write_whole
@@ -38,9 +39,11 @@ from radlimits.model.files import Files
 from radlimits.nuclides.library import Library
 from radlimits.nuclides.names import canonical
 from radlimits.reports import chamber as display
+from radlimits.reports import plots
 from radlimits.reports.document.elements import Document, Letterhead
 from radlimits.reports.notebook import as_html
 from radlimits.reports.terminal import as_text
+from radlimits.reports.warnings import warning_boxes
 from radlimits.tables.options import TableOptions
 
 PUBLISHED = "bipm-7"
@@ -61,7 +64,7 @@ class EquivalentActivity(PredictedActivity, frozen=True):
     warnings: tuple[Notice, ...]
 
     def _repr_html_(self) -> str:
-        return as_html([*display.activity_tables({self.nuclide: self}), *display.boxes(self.warnings)])
+        return as_html([*display.activity_tables({self.nuclide: self}), *warning_boxes(self.warnings)])
 
 
 class Chamber:
@@ -99,7 +102,7 @@ class Chamber:
 
     def predictions(self, nuclides: Sequence[str], impurities: Impurities | None = None) -> Predictions:
         """Return what `radlimits chamber predict --json` prints: `predict` for each, with the data's sources."""
-        _require(nuclides, list | tuple, "nuclides", '["Co-60", "Lu-177"]')
+        checked_type(nuclides, list | tuple, '["Co-60", "Lu-177"]', "nuclides")
         found = {typed: self._predicted(typed, impurities) for typed in nuclides}
         return Predictions(
             format=JSON_FORMAT,
@@ -120,7 +123,7 @@ class Chamber:
         self, typed: str, impurities: Impurities | None
     ) -> tuple[PredictedActivity, list[Notice], list[str]]:
         """Return the activity, its warnings, and the nuclides whose data it rests on."""
-        _require(typed, str, "nuclide", '"Co-60"')
+        checked_type(typed, str, '"Co-60"', "nuclide")
         with located(typed[:50]):
             mixture = parse_mixture(typed, self._library)
             found, factor = self._predictor.predict(mixture), None
@@ -161,11 +164,9 @@ class ChamberFit:
 
     def plot(self, path: FilePath, *, force: bool = False) -> None:
         """Write a picture of both curves and of the residuals by nuclide, as .svg, .png or .pdf."""
-        from radlimits.reports.plots.chamber import chamber_figure
-        from radlimits.reports.plots.figures import as_bytes
-
-        figure = chamber_figure(self.chamber.efficiencies, self._result.measurements)
-        write_whole(path, as_bytes(figure, plot_format(_name_of(path))), Kind.PLOT, force=force)
+        kind = plot_format(checked_path(path, "chamber.png"))
+        figure = plots.chamber.chamber_figure(self.chamber.efficiencies, self._result.measurements)
+        write_whole(path, plots.figures.as_bytes(figure, kind), Kind.PLOT, force=force)
 
     def report(
         self,
@@ -184,14 +185,14 @@ class ChamberFit:
         return display.fit_document(self.data(), self.chamber.efficiencies, letterhead, number)
 
     def __repr__(self) -> str:
-        return as_text([*display.fit_summary(self._result), *display.boxes(self.warnings)])
+        return as_text([*display.fit_summary(self._result), *warning_boxes(self.warnings)])
 
     def __str__(self) -> str:
         return as_text(display.fit_elements(self.data()))
 
     def _repr_html_(self) -> str:
         picture = display.curves_plot(self.chamber.efficiencies, self._result.measurements)
-        return as_html([*display.fit_summary(self._result), *display.boxes(self.warnings), picture])
+        return as_html([*display.fit_summary(self._result), *warning_boxes(self.warnings), picture])
 
 
 def read_chamber(
@@ -210,7 +211,7 @@ def read_chamber(
     library = _library(nuclide_data, files)
     if isinstance(path, Chamber):
         return Chamber(path.content, path.file, library, files.digests) if nuclide_data else path
-    name = _name_of(path)
+    name = checked_path(path, "chamber.json")
     if name.lower() == PUBLISHED and name not in files.known:
         content = chamber_text(PUBLISHED_CHAMBER).encode()
     else:
@@ -273,29 +274,28 @@ def fit_chamber(
     files, reading = (files or Files()).branch(), TableOptions(**table_options)
     library = _library(nuclide_data, files)
     own_data = dict(files.digests)
-    name, data = _table(measurements, "measurements", files)
-    table = read_measurements(name, data, library, reading)
-    # By role, the name and the checksum of each file.
-    read = {"measurements": (name, hashlib.sha256(data).hexdigest())}
-    earlier, known = None if prior is None else read_chamber(prior, files=files), {}
-    if earlier is not None:
-        read["prior"] = earlier.file or "prior", earlier.sha256
-        if any(source.sha256 == read["measurements"][1] for source in earlier.efficiencies.sources):
+    measured, data = _table(measurements, "measurements", files)
+    table, sources = read_measurements(measured.name, data, library, reading), [measured]
+    earlier, known = None, {}
+    if prior is not None:
+        checked_type(prior, str | os.PathLike | Chamber, '"chamber.json"', "prior")
+        earlier = read_chamber(prior, files=files)
+        sources.append(Source("prior", earlier.file or "prior", earlier.sha256))
+        if any(source.sha256 == measured.sha256 for source in earlier.efficiencies.sources):
             raise bad_input(
                 "this prior was fitted to the same measurements, which would then count twice.",
-                read["prior"][0],
+                sources[-1].name,
             )
     if references is not None:
-        place, data = _table(references, "references", files)
-        known = read_references(place, data, library, reading)
-        read["references"] = place, hashlib.sha256(data).hexdigest()
-    _require(cut_offs or {}, Mapping, "cut_offs", '{"photon_energy": 30}')
+        source, data = _table(references, "references", files)
+        known = read_references(source.name, data, library, reading)
+        sources.append(source)
     options = FitOptions(
         photon_order=photon_order,
         electron_order=electron_order,
         formulation=formulation,
         k_edge=bool(k_edge),
-        cut_offs=CutOffs.of(cut_offs or {}),
+        cut_offs=CutOffs.of(checked_type(cut_offs or {}, Mapping, '{"photon_energy": 30}', "cut_offs")),
         exclude_outliers=not keep_outliers,
         prior=earlier.efficiencies if earlier else None,
         references=known,
@@ -304,14 +304,14 @@ def fit_chamber(
         seed=chosen_seed(seed or 0),
         progress=progress,
     )
-    with located(name):
+    with located(measured.name):
         efficiencies, result, notices = fit_efficiencies(table.measurements, library, options)
-    roles = [*read.items(), *((OWN_DATA, each) for each in own_data.items())]
-    sources = tuple(Source(role, Path(file).name, sha256) for role, (file, sha256) in roles)
-    text = chamber_text(replace(efficiencies, sources=sources), description_of(result))
+    digests = digests_of(own_data | {each.name: each.sha256 for each in sources})
+    sources += [Source(OWN_DATA, *each) for each in own_data.items()]
+    without_folders = tuple(replace(each, name=Path(each.name).name) for each in sources)
+    text = chamber_text(replace(efficiencies, sources=without_folders), description_of(result))
     if doubtful := [f'"{header[:50]}"' for header in table.ignored if header.lower() not in _REMARKS]:
         notices.insert(0, Notice("chamber-ignored-column", {"columns": ", ".join(doubtful[:10])}))
-    digests = digests_of(own_data | dict(read.values()))
     result = structs.replace(result, skipped=table.skipped, ignored_columns=table.ignored, files=digests)
     # Read from its own text, the chamber predicts exactly as it will once it has been saved.
     return ChamberFit(Chamber(text.encode(), None, library, own_data), result, notices)
@@ -319,45 +319,35 @@ def fit_chamber(
 
 def check_file_name(path: FilePath) -> None:
     """Refuse a name that a chamber file should not have, such as that of the measurements."""
-    if Path(name := _name_of(path)).suffix.lower() != ".json":
+    if Path(name := checked_path(path, "chamber.json")).suffix.lower() != ".json":
         raise bad_input("give the chamber file a name that ends in .json.", name)
 
 
-def _require(value: object, kind: Any, keyword: str, example: str) -> None:
-    if not isinstance(value, kind):
-        raise bad_input(
-            "something like {example} is expected, not {value!r:.60}.", keyword, example=example, value=value
-        )
-
-
-def _name_of(path: object) -> str:
-    if not isinstance(path, str | os.PathLike):
-        raise bad_input("a file's path is expected, not {value!r:.60}.", value=path)
-    return os.fspath(path)
-
-
-def _table(table: Any, role: str, files: Files) -> tuple[str, bytes]:
-    """Return a table's name and content. A frame becomes Parquet, so that it has a checksum as a file has."""
+def _table(table: Any, role: str, files: Files) -> tuple[Source, bytes]:
+    """Return a table's source and content. A frame becomes Parquet, so that it has a checksum as a file has."""
     if isinstance(table, str | os.PathLike):
-        return os.fspath(table), files.read(os.fspath(table))
-    from radlimits.api.frames import as_polars
+        name, data = os.fspath(table), files.read(os.fspath(table))
+    else:
+        from radlimits.api.frames import as_polars
 
-    with located(role):
-        as_polars(table).write_parquet(stream := io.BytesIO())
-    return role, stream.getvalue()
+        with located(role):
+            as_polars(table).write_parquet(stream := io.BytesIO())
+        name, data = role, stream.getvalue()
+    return Source(role, name, hashlib.sha256(data).hexdigest()), data
 
 
 def _library(tables: FilePath | Sequence[FilePath], files: Files) -> Library:
     texts = []
     for table in tables if isinstance(tables, list | tuple) else [tables]:
-        data = files.read(name := _name_of(table))
+        name = os.fspath(checked_type(table, str | os.PathLike, '"decay.csv"', "nuclide_data"))
+        data = files.read(name)
         with located(name):
             texts.append((name, decode_text(data)))
     return Library(texts)
 
 
 def _impurities(given: Impurities) -> list[Impurity]:
-    _require(given, Mapping, "impurities", '{"Co-60": (0.001, 0.0001)}')
+    checked_type(given, Mapping, '{"Co-60": (0.001, 0.0001)}', "impurities")
     pairs = (
         each if isinstance(each, tuple | list) and len(each) == 2 else (each, 0.0) for each in given.values()
     )

@@ -1,12 +1,12 @@
 """Opening a model from a file."""
 
 import hashlib
-import os
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from radlimits.api.arguments import FilePath, checked_path
 from radlimits.api.model import Model
 from radlimits.base.errors import RadlimitsError, bad_input, located
 from radlimits.base.files import decode_text, read_bytes
@@ -19,23 +19,21 @@ from radlimits.model_file.compiled import CompiledModel, Origin
 from radlimits.model_file.settings import DEFAULTS
 from radlimits.model_file.syntax import lost_thousands, parse_toml
 from radlimits.reports.embedded_model import Record, holds_record, read_record
-from radlimits.reports.lab_file import lab_path, read_lab
+from radlimits.reports.lab_file import read_lab
 
 _TABLE_SUFFIXES = (".csv", ".tsv", ".xlsx", ".xls", ".ods", ".parquet")
 
 
-def load(path: str | os.PathLike[str], *, lab: str | os.PathLike[str] | None = None) -> Model:
+def load(path: FilePath, *, lab: FilePath | None = None) -> Model:
     """Return the model in a model file (TOML), an UncertRadio project (`.txp` or `.csv`) or a report.
 
     Dates without a time zone are in that of the `lab` file, or of the user's own, if it names one.
     """
-    if not isinstance(path, str | os.PathLike):
-        raise bad_input("the path of a file is expected, not {path!r:.60}.", path=path)
-    name = os.fspath(path)
+    name = checked_path(path, "water.toml")
     return model_of(name, read_bytes(name, limit=MAX_REPORT_BYTES), Files(Path(name).parent), lab)
 
 
-def model_of(name: str, data: bytes, files: Files, lab: str | os.PathLike[str] | None = None) -> Model:
+def model_of(name: str, data: bytes, files: Files, lab: FilePath | None = None) -> Model:
     """Return the model in the bytes of a file. `files` finds those that it names."""
     suffix = Path(name).suffix.lower()
     with located(name):
@@ -45,7 +43,7 @@ def model_of(name: str, data: bytes, files: Files, lab: str | os.PathLike[str] |
             )
         text = "" if suffix in _TABLE_SUFFIXES and suffix != ".csv" else decode_text(data)
         if not holds_record(text):
-            return _in_zone_of_lab(Model.from_compiled(CompiledModel(*_read(name, data, text, files))), lab)
+            return Model.from_compiled(_in_zone_of_lab(CompiledModel(*_read(name, data, text, files)), lab))
         record = read_record(text)
         document, origin = _read_issued(record, files.branch(record.files))
         origin = replace(origin, values=record.values, trials=record.trials, seed=record.seed)
@@ -56,17 +54,12 @@ def model_of(name: str, data: bytes, files: Files, lab: str | os.PathLike[str] |
         return Model.from_compiled(CompiledModel({**document, "settings": record.settings}, origin))
 
 
-def _in_zone_of_lab(model: Model, lab: str | os.PathLike[str] | None) -> Model:
-    method = model.compiled
-    definition = method.definition
-    has_clock_times = any(entry.date == "naive" for entry in definition.inputs.values())
-    if not has_clock_times or method.origin.is_project or (path := lab_path(lab)) is None:
-        return model
-    if not (zone := read_lab(path)[0].time_zone):
-        return model
-    return Model.from_compiled(
-        CompiledModel(method.document, replace(method.origin, defaults={**DEFAULTS, "time_zone": zone}))
-    )
+def _in_zone_of_lab(compiled: CompiledModel, lab: FilePath | None) -> CompiledModel:
+    has_clock_times = any(entry.date == "naive" for entry in compiled.definition.inputs.values())
+    if not has_clock_times or compiled.origin.is_project or not (zone := read_lab(lab)[0].time_zone):
+        return compiled
+    origin = replace(compiled.origin, defaults={**DEFAULTS, "time_zone": zone})
+    return CompiledModel(compiled.document, origin)
 
 
 def _read_issued(record: Record, files: Files) -> tuple[dict[str, Any], Origin]:

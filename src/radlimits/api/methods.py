@@ -2,8 +2,7 @@
 
 import os
 import tomllib
-from importlib.resources import files
-from importlib.resources.abc import Traversable
+from pathlib import Path
 from typing import TypedDict
 
 from radlimits.base.errors import bad_input, suggestion
@@ -47,9 +46,6 @@ def write_method(name: str, path: str | os.PathLike[str]) -> None:
     write_whole(target, text.encode(), Kind.MODEL)
 
 
-def _files() -> dict[str, Traversable]:
-    folder = files("radlimits") / "methods"
-    found = {
-        file.name.removesuffix(_SUFFIX): file for file in folder.iterdir() if file.name.endswith(_SUFFIX)
-    }
-    return dict(sorted(found.items()))
+def _files() -> dict[str, Path]:
+    folder = Path(__file__).parents[1] / "methods"
+    return dict(sorted((file.stem, file) for file in folder.glob(f"*{_SUFFIX}")))

@@ -79,7 +79,7 @@ def plan(
     _check_question(names, detection_limit, relative_uncertainty, total_time)
     goal: Goal = "detection_limit" if relative_uncertainty is None else "relative_uncertainty"
     target = detection_limit or relative_uncertainty
-    evaluated = model.compiled.for_questions.evaluate(values or {}, is_sample=False)
+    evaluated = _evaluated(model, values)
     planner = _planner(evaluated, names, output, goal)
     if total_time is None:
         assert target is not None
@@ -107,9 +107,7 @@ def plan(
     notices = [*planner.scaling.notices, *_notices(summary, outcome, names)]
     replaced = {_variable(definition, key) for key in changes}
     kept = {key: raw for key, raw in (values or {}).items() if _variable(definition, key) not in replaced}
-    at_solution = (
-        model.compiled.for_questions.evaluate({**kept, **changes}, is_sample=False) if reached else evaluated
-    )
+    at_solution = _evaluated(model, kept | changes) if reached else evaluated
     # Counts that are scaled from made-up ones are made up too.
     evaluation = replace(at_solution.evaluation, examples=evaluated.evaluation.examples)
     result = Result(at_solution._replace(evaluation=evaluation))
@@ -124,14 +122,13 @@ def detection_limit_curve(
     values: Mapping[str, Any] | None = None,
 ) -> Floats:
     """Return the detection limit at each of the `points` of an input, with counts scaled; NaN where none exists."""
-    planner = _planner(
-        model.compiled.for_questions.evaluate(values or {}, is_sample=False),
-        [vary],
-        output,
-        "detection_limit",
-    )
+    planner = _planner(_evaluated(model, values), [vary], output, "detection_limit")
     limits = planner.figures(np.asarray(points, dtype=np.float64))
     return np.where(np.isfinite(limits), limits, np.nan)
+
+
+def _evaluated(model: Model, values: Mapping[str, Any] | None) -> Evaluated:
+    return model.compiled.for_questions.evaluate(values or {}, is_sample=False)
 
 
 def _check_question(names: Sequence[str], limit: object, relative: object, total_time: object) -> None:
@@ -158,8 +155,8 @@ def _check_question(names: Sequence[str], limit: object, relative: object, total
 
 def _planner(evaluated: Evaluated, names: Sequence[str], output: str | None, goal: Goal) -> Planner:
     """The sample is that of `evaluated`, which holds the values of a report and the rows of a given file too."""
-    method, overrides = evaluated.method, evaluated.overrides
-    definition = method.definition
+    compiled, overrides = evaluated.method, evaluated.overrides
+    definition = compiled.definition
     if any(isinstance(each, np.ndarray) for each in overrides.values.values()):
         raise bad_input("a plan is for one sample; give numbers, not arrays.")
     present = {**definition.values, **overrides.values}
@@ -173,9 +170,9 @@ def _planner(evaluated: Evaluated, names: Sequence[str], output: str | None, goa
             'the channels of a fitted spectrum cannot be scaled with {name}; use method = "region".',
             name=timed[0],
         )
-    scaling = Scaling(method.evaluator(overrides.forms), present, varied, area_times)
+    scaling = Scaling(compiled.evaluator(overrides.forms), present, varied, area_times)
     forms = dict(overrides.forms) | {each.name: each.form for each in scaling.followers if each.form}
-    evaluator = method.evaluator(frozenset(forms.items()))
+    evaluator = compiled.evaluator(frozenset(forms.items()))
     result = Result(evaluated)
     name = _output(result, output, goal)
     if result[name].status == "invalid":
@@ -237,10 +234,8 @@ def _as_typed(definition: Definition, planner: Planner, values: Sequence[float])
     typed: dict[str, float | str] = {}
     for variable, value in planner.changes(values).items():
         kind = definition.inputs[variable].date if variable in definition.inputs else None
-        number = float(value)
-        typed[keys.get(variable, variable)] = (
-            text_of(number, kind, definition.settings.time_zone) if kind else number
-        )
+        key, number = keys.get(variable, variable), float(value)
+        typed[key] = text_of(number, kind, definition.settings.time_zone) if kind else number
     return typed
 
 
@@ -249,9 +244,8 @@ def _variable(definition: Definition, key: str) -> tuple[bool, str]:
     key = str(key).strip()
     match = SPREAD_KEY.fullmatch(key)
     name = match[2] if match else key
-    return bool(match), name if name.startswith("sample.") or name.endswith(".file") else input_named(
-        definition, name
-    ).name
+    is_input = not (name.startswith("sample.") or name.endswith(".file"))
+    return bool(match), input_named(definition, name).name if is_input else name
 
 
 def _unit(definition: Definition, key: str) -> str:

@@ -2,7 +2,7 @@
 
 import os
 from collections import Counter
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 from typing import Any
 
@@ -58,18 +58,22 @@ def evaluate_projects(
     """Write one row for each file and output. A folder stands for the projects in and below it, hidden ones aside."""
     import polars as pl
 
-    from radlimits.tables.writing import Layout, table_writer
+    from radlimits.tables.writing import Layout, write_table
 
     files = list(dict.fromkeys(file for path in paths for file in _projects_at(Path(path))))
     for file in files:
         note_input(file)
     rows: list[dict[str, Any]] = []
-    with table_writer(Path(output), Layout(about=[("radlimits", __version__)])) as write:
+
+    def frames() -> Iterator[pl.DataFrame]:
         for done, file in enumerate(files, start=1):
-            rows += _rows_of(file)
+            rows.extend(_rows_of(file))
             if progress:
                 progress(done / len(files))
-        write(pl.DataFrame({key: [row.get(key) for row in rows] for key in _COLUMNS}, schema=_COLUMNS))
+        yield pl.DataFrame({key: [row.get(key) for row in rows] for key in _COLUMNS}, schema=_COLUMNS)
+
+    # The files are evaluated only once the name of the table has passed.
+    write_table(Path(output), Layout(about=[("radlimits", __version__)]), frames())
     codes = Counter(code for row in rows if row.get("warnings") for code in row["warnings"].split("; "))
     errors = [row["error"] for row in rows if "error" in row]
     invalid = (row for row in rows if row.get("reason"))

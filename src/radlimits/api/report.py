@@ -2,19 +2,19 @@
 
 import os
 from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
 from typing import get_args
 
+from radlimits.api.arguments import FilePath
 from radlimits.base.errors import bad_input, located
 from radlimits.base.file_kinds import Kind
 from radlimits.base.files import write_whole
 from radlimits.base.language import Language, speaking
 from radlimits.reports.document.elements import Document, Letterhead
-from radlimits.reports.lab_file import lab_path, read_lab
+from radlimits.reports.lab_file import read_lab
 
 _FORMATS = {".html": "html", ".htm": "html", ".pdf": "pdf"}
-
-FilePath = str | os.PathLike[str]
 
 
 def report_format(path: FilePath) -> str:
@@ -26,15 +26,13 @@ def report_format(path: FilePath) -> str:
 
 def letterhead(path: FilePath | None = None) -> Letterhead:
     """Return the letterhead in a lab file: this one, else that of RADLIMITS_LAB, else the user's, if any."""
-    if (path := lab_path(path)) is None:
-        return Letterhead()
     lab, logo = read_lab(path)
     return Letterhead(name=lab.name, address=lab.address, logo=logo, signatures=lab.signatures)
 
 
 def lab_time_zone(path: FilePath | None = None) -> str | None:
     """Return the time zone that the lab file in force names, if any."""
-    return None if (path := lab_path(path)) is None else read_lab(path)[0].time_zone or None
+    return read_lab(path)[0].time_zone or None
 
 
 def rendered(document: Document, kind: str) -> bytes:
@@ -68,7 +66,8 @@ def write_report(
     """Write what `document` makes of a letterhead and a number, as the public `report` methods do."""
     report_format(path)
     with speaking(checked_language(language)):
-        write_document(document(letterhead(lab), number), path, force=force)
+        made = document(letterhead(lab), number)
+        write_document(replace(made, is_numbered=bool(number)), path, force=force)
 
 
 def checked_language(language: Language) -> Language:

@@ -1,7 +1,6 @@
 """The public result."""
 
 import math
-import os
 from collections.abc import Iterator, Mapping
 from functools import cached_property, partial
 from pathlib import PurePath
@@ -11,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from msgspec.structs import astuple, replace
 
+from radlimits.api.arguments import FilePath
 from radlimits.api.output_result import OutputResult
 from radlimits.base.arrays import Floats
 from radlimits.base.errors import RadlimitsError, bad_input, suggestion
@@ -47,9 +47,8 @@ class Result:
         error_rates: "Mapping[str, Outcome] | None" = None,
     ) -> None:
         monte_carlo, error_rates = monte_carlo or {}, error_rates or {}
-        self._of_trials = [
-            n for outcome in (*monte_carlo.values(), *error_rates.values()) for n in outcome.notices
-        ]
+        outcomes = [*monte_carlo.values(), *error_rates.values()]
+        self._of_trials = [notice for outcome in outcomes for notice in outcome.notices]
         self.compiled, self._overrides, evaluation, self._given = evaluated
         self.evaluation = evaluation
         self._outputs = {
@@ -183,10 +182,10 @@ class Result:
 
     def report(
         self,
-        path: str | os.PathLike[str],
+        path: FilePath,
         *,
         language: Language = "en",
-        lab: str | os.PathLike[str] | None = None,
+        lab: FilePath | None = None,
         number: str | None = None,
         force: bool = False,
     ) -> None:
@@ -212,14 +211,14 @@ class Result:
 
         if self.evaluation.samples.size is not None:
             raise bad_input("a report is of one sample; for many, use the report of a batch.")
-        method, origin = self.compiled, self.compiled.origin
-        text, trials = write_toml(method.document), next(iter(self._outputs.values())).monte_carlo
+        compiled, origin = self.compiled, self.compiled.origin
+        text, trials = write_toml(compiled.document), next(iter(self._outputs.values())).monte_carlo
         return Record(
             name=PurePath(origin.name).name if origin.source is not None else "model.toml",
             source=text.encode() if origin.source is None else origin.source,
             text=text,
-            settings=method.document.get("settings", {}),
-            files=method.files.known,
+            settings=compiled.document.get("settings", {}),
+            files=compiled.files.known,
             values=recorded_values(self._given),
             trials=trials.trials if trials else None,
             seed=trials.seed if trials else None,
@@ -229,13 +228,8 @@ class Result:
 
     def __getitem__(self, name: str) -> OutputResult:
         if name not in self._outputs:
-            raise UnknownOutputError(
-                tr(
-                    'the model has no output "{name}".{hint}',
-                    name=name,
-                    hint=suggestion(str(name), self._outputs),
-                )
-            )
+            hint = suggestion(str(name), self._outputs)
+            raise UnknownOutputError(tr('the model has no output "{name}".{hint}', name=name, hint=hint))
         return self._outputs[name]
 
     def __iter__(self) -> Iterator[str]:
@@ -257,15 +251,15 @@ class Result:
         return as_html([*samples, *warnings_by_label(worded(self.warnings))], self.compiled.definition.title)
 
 
-def _as_read_today(method: CompiledModel) -> Mapping[str, Any]:
+def _as_read_today(compiled: CompiledModel) -> Mapping[str, Any]:
     """Return a report's model. A project is translated anew, with the settings that keep its figures."""
-    if not (method.origin.is_project and method.origin.source):
-        return method.document
+    if not (compiled.origin.is_project and compiled.origin.source):
+        return compiled.document
     from radlimits.importers.uncertradio.conversion import convert_project
 
-    document, _ = convert_project(decode_text(method.origin.source))
+    document, _ = convert_project(decode_text(compiled.origin.source))
     stated = {key: each for key, each in document["settings"].items() if key in DEFAULTS}
-    return document | {"settings": stated | method.document["settings"]}
+    return document | {"settings": stated | compiled.document["settings"]}
 
 
 def _compared(output: Output) -> Today:

@@ -1,5 +1,6 @@
 """A chamber's efficiency for photons and for electrons, in 1/kBq (Monographie BIPM-7, 3.2 and 10.2)."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -46,10 +47,8 @@ class Layout:
     def __post_init__(self) -> None:
         require_whole(tr("the photon order"), self.photon_order, 1, MAX_STORED_ORDER)
         require_whole(tr("the electron order"), self.electron_order, 0, MAX_STORED_ORDER)
-        for key, (low, high) in (
-            ("photon.range", self.photon_range),
-            ("electron.range", self.electron_range),
-        ):
+        ranges = {"photon.range": self.photon_range, "electron.range": self.electron_range}
+        for key, (low, high) in ranges.items():
             if not 0 < low < high < np.inf:
                 raise bad_input("give two rising, positive energies.", key)
 
@@ -108,15 +107,14 @@ class Curves:
 
     def photon(self, energies: ArrayLike) -> tuple[Floats, Floats]:
         """Return the efficiency at energies in keV, and on a last axis its derivatives by the coefficients."""
-        at = np.asarray(energies, dtype=float)
-        return self._evaluated(self.layout.photon_basis(at.ravel()), at.shape)
+        return self._evaluated(self.layout.photon_basis, energies)
 
     def electron(self, energies: ArrayLike) -> tuple[Floats, Floats]:
         """Return the same as `photon` for electrons of these kinetic energies in keV."""
-        at = np.asarray(energies, dtype=float)
-        return self._evaluated(self.layout.electron_basis(at.ravel()), at.shape)
+        return self._evaluated(self.layout.electron_basis, energies)
 
-    def _evaluated(self, basis: Basis, shape: tuple[int, ...]) -> tuple[Floats, Floats]:
+    def _evaluated(self, basis_at: Callable[[Floats], Basis], energies: ArrayLike) -> tuple[Floats, Floats]:
+        basis, shape = basis_at(np.asarray(energies, dtype=float).ravel()), np.shape(energies)
         efficiency = basis.factor * np.exp(basis.terms @ self.coefficients)
         derivatives = efficiency[:, None] * basis.terms
         return efficiency.reshape(shape), derivatives.reshape(*shape, self.layout.size)

@@ -135,17 +135,14 @@ class _Collector:
             spectrum = spectrum_of(self.library, emitter, beta)
             probability, endpoint = activity * beta.probability, f"{label} endpoint"
             line = self._add(spectrum.energies, probability * spectrum.weights, beta.source)
-            for effects, cause, amounts in (
-                (self.on_probability, f"{label} probability", activity * beta.uncertainty * spectrum.weights),
-                (
-                    self.on_probability,
-                    endpoint,
-                    probability * beta.energy_uncertainty * spectrum.weights_by_endpoint,
-                ),
-                (self.on_energy, endpoint, beta.energy_uncertainty * spectrum.energies_by_endpoint),
-                (self.on_probability, f"{label} shape", probability * spectrum.weights_by_shape),
-            ):
-                self._affect(effects, line, cause, amounts)
+            by_share = activity * beta.uncertainty * spectrum.weights
+            by_endpoint = probability * beta.energy_uncertainty * spectrum.weights_by_endpoint
+            self._affect(self.on_probability, line, f"{label} probability", by_share)
+            self._affect(self.on_probability, line, endpoint, by_endpoint)
+            self._affect(
+                self.on_energy, line, endpoint, beta.energy_uncertainty * spectrum.energies_by_endpoint
+            )
+            self._affect(self.on_probability, line, f"{label} shape", probability * spectrum.weights_by_shape)
 
     def _label(self, label: str) -> str:
         """Keep apart two lines of one energy."""
@@ -216,9 +213,8 @@ class Emissions:
         series = np.exp(terms @ curves.coefficients)
         efficiencies = factor * series
         parts = probabilities * efficiencies
-        by_energy = probabilities * series * basis.factor_slope + parts * (
-            basis.term_slopes @ curves.coefficients
-        )
+        slopes = basis.term_slopes @ curves.coefficients
+        by_energy = probabilities * series * basis.factor_slope + parts * slopes
         by_causes = self._on_probability.by_causes(efficiencies, len(self.causes))
         by_causes += self._on_energy.by_causes(by_energy, len(self.causes))
         value = float(parts.sum())
@@ -232,13 +228,10 @@ class Emissions:
         )
 
     def _basis(self, layout: Layout) -> Basis:
-        basis = self._bases.get(layout)
-        if basis is None:
+        if layout not in self._bases:
             both = layout.photon_basis(self.photons.energies), layout.electron_basis(self.electrons.energies)
-            basis = self._bases[layout] = Basis._make(
-                np.concatenate(pair) for pair in zip(*both, strict=True)
-            )
-        return basis
+            self._bases[layout] = Basis._make(map(np.concatenate, zip(*both, strict=True)))
+        return self._bases[layout]
 
 
 def _effects(entries: list[tuple[int, int, float]]) -> _Effects:

@@ -63,7 +63,7 @@ class FitOptions:
 class Progress:
     """Tells `listener` the share of the fits that is done. The listener may raise to cancel."""
 
-    def __init__(self, listener: Callable[[float], None] | None = None, refits: int = 0) -> None:
+    def __init__(self, listener: Callable[[float], None] | None, refits: int) -> None:
         self._listener, self._expected, self._begun = listener, _FITS_OF_A_SEARCH + refits, 0
 
     def begin_fit(self) -> None:

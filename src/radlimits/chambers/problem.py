@@ -143,14 +143,12 @@ class Problem:
     progress: Progress
 
     @classmethod
-    def of(cls, rows: Sequence[Reduced], model: Model, progress: Progress | None = None) -> "Problem":
+    def of(cls, rows: Sequence[Reduced], model: Model, progress: Progress) -> "Problem":
         """Return the problem of fitting all the rows."""
         causes = dict.fromkeys(cause for row in rows for cause in row.shared)
         shared = np.array([[row.shared.get(cause, 0.0) for cause in causes] for row in rows])
         data, own = np.log([row.activity for row in rows]), np.array([row.own**2 for row in rows])
-        return cls(
-            model, data, own, shared, np.arange(len(rows)), np.zeros(model.size), progress or Progress()
-        )
+        return cls(model, data, own, shared, np.arange(len(rows)), np.zeros(model.size), progress)
 
     @property
     def measured(self) -> Indices:

@@ -40,9 +40,8 @@ def monte_carlo(solved: Solved, chamber: Efficiencies, trials: int, seed: int) -
     normal, problem, prior = np.random.default_rng(seed).standard_normal, solved.problem, solved.prior
     drawn = []
     for _ in range(trials):
-        errors = np.sqrt(problem.own) * normal(len(problem.own)) + problem.shared @ normal(
-            problem.shared.shape[1]
-        )
+        errors = np.sqrt(problem.own) * normal(len(problem.own))
+        errors += problem.shared @ normal(problem.shared.shape[1])
         trial = replace(problem, data=problem.data + errors, centre=normal(len(problem.centre)))
         moved = prior and prior._replace(mean=prior.mean + prior.root @ normal(prior.root.shape[1]))
         again, converged = solve(trial, solved.curves, solved.method, moved)

@@ -7,18 +7,17 @@ from msgspec.structs import replace
 from radlimits.base.display import Code, Element, Facts, Heading, Paragraph, Table, Verdict, in_full
 from radlimits.base.json_output import digests_of, to_json
 from radlimits.base.language import localised, tr, translated
-from radlimits.base.rounding import to_uncertainty, with_unit
 from radlimits.batch.summary import BatchSummary, RowError
 from radlimits.batch.table_run import BatchRun
-from radlimits.model.outputs import Output
 from radlimits.model_file.writer import write_toml
 from radlimits.reports.batch import run_wording
+from radlimits.reports.cells import stated_text, table_of
 from radlimits.reports.document.elements import Document, Letterhead, report_number
 from radlimits.reports.provenance import file_name, provenance_section
 from radlimits.reports.result.figures import rule_row
 from radlimits.reports.result.model import equations_section, settings_section
-from radlimits.reports.sample_tables import Listing, figure_tables, statement_tables, without_empty_columns
-from radlimits.reports.warnings import warning_codes, warnings_section
+from radlimits.reports.sample_tables import Listing, figure_tables, statement_tables
+from radlimits.reports.warnings import warnings_reminder, warnings_section
 
 
 def batch_document(
@@ -64,8 +63,7 @@ def _front(run: BatchRun, summary: BatchSummary, listing: Listing) -> Iterator[E
     if run.invalid_rows:
         yield Heading(tr("Invalid measurements"), 2)
         yield _named_rows(run.invalid_rows, tr("cause"))
-    if codes := dict.fromkeys([*warning_codes(summary.warnings), *summary.row_warnings]):
-        yield Paragraph(tr("Mind the warnings: {codes}.", codes=", ".join(codes)), "warning")
+    yield from warnings_reminder(summary.warnings, summary.row_warnings)
 
 
 def _figures(run: BatchRun, summary: BatchSummary, listing: Listing) -> Iterator[Element]:
@@ -89,14 +87,16 @@ def _facts(run: BatchRun, summary: BatchSummary) -> Iterator[tuple[str, str]]:
     if not summary.settings.has_standard_limits:
         yield rule_row(summary.settings)
     yield tr("Coverage factor"), localised(f"k = {definition.reporting.k:g}")
-    for output in definition.outputs.values():
+    for name, output in definition.outputs.items():
         if output.guideline is not None:
-            yield tr("Guideline value of {name}", name=output.name), _stated(output.guideline, output)
+            yield tr("Guideline value of {name}", name=name), stated_text(output.guideline, output.unit)
         if conformity := output.conformity:
             bounds = (("≥", conformity.lower), ("≤", conformity.upper))
-            parts = [f"{sign} {_stated(bound, output)}" for sign, bound in bounds if bound is not None]
+            parts = [
+                f"{sign} {stated_text(bound, output.unit)}" for sign, bound in bounds if bound is not None
+            ]
             parts += [tr('rule "{rule}"', rule=conformity.rule), conformity.source]
-            yield tr("Conformity of {name}", name=output.name), "; ".join(filter(None, parts))
+            yield tr("Conformity of {name}", name=name), "; ".join(filter(None, parts))
 
 
 def _trials_text(trials: int | str, summary: BatchSummary) -> str:
@@ -119,10 +119,6 @@ def _origins(run: BatchRun, summary: BatchSummary) -> Iterator[tuple[str, str]]:
         yield tr("Nuclear data"), "; ".join(sources)
 
 
-def _stated(figure: float, output: Output) -> str:
-    return localised(with_unit(to_uncertainty(figure, 0.0), output.unit))
-
-
 def _named_rows(named: Sequence[RowError], last: str) -> Table:
-    rows = [[str(each.row), str(each.line or ""), each.id or "", each.message] for each in named]
-    return without_empty_columns([tr("row"), tr("line in the file"), tr("sample"), last], rows, "rrll")
+    rows = [[each.row, each.line or "", each.id or "", each.message] for each in named]
+    return table_of([tr("row"), tr("line in the file"), tr("sample"), last], rows, "rrll")

@@ -1,9 +1,7 @@
 """What is shown of a chamber, its fit and its predictions: the tables of Monographie BIPM-7, section 8."""
 
 import json
-from collections.abc import Iterable, Iterator, Mapping, Sequence
-from itertools import starmap
-from typing import Any
+from collections.abc import Iterator, Mapping, Sequence
 
 from msgspec.structs import asdict
 
@@ -18,19 +16,18 @@ from radlimits.base.display import (
     Verdict,
     in_full,
 )
-from radlimits.base.json_output import to_builtins, worded
+from radlimits.base.json_output import to_builtins
 from radlimits.base.language import joined, localised, tr
 from radlimits.base.notices import Notice
-from radlimits.base.rounding import significant, with_uncertainty
+from radlimits.base.rounding import significant
 from radlimits.chambers import results
 from radlimits.chambers.efficiencies import Efficiencies
 from radlimits.chambers.results import WORDS, ChamberFitResult, MeasurementResult
+from radlimits.reports import plots
+from radlimits.reports.cells import pair_text, table_of
 from radlimits.reports.document.elements import Document, Letterhead, report_number
 from radlimits.reports.provenance import provenance_section
-from radlimits.reports.warnings import warning_box, warnings_reminder, warnings_section
-
-# A row of a table, by the headers.
-_Cells = Mapping[Any, object]
+from radlimits.reports.warnings import warning_boxes, warnings_reminder, warnings_section
 
 
 def fit_elements(fit: ChamberFitResult) -> list[Element]:
@@ -75,26 +72,15 @@ def chamber_elements(chamber: Efficiencies) -> list[Element]:
     notices = [chamber.failed_test.notice] if chamber.failed_test else []
     if not chamber.covariance.any():
         notices.append(Notice("chamber-no-covariance"))
-    return [Facts(facts), *boxes(notices), curves_plot(chamber)]
-
-
-def boxes(notices: Iterable[Notice]) -> list[Paragraph]:
-    """Return warnings in full, for where no other stream tells them."""
-    return [warning_box(each) for each in worded(notices)]
+    return [Facts(facts), *warning_boxes(notices), curves_plot(chamber)]
 
 
 def curves_plot(chamber: Efficiencies, measurements: Sequence[MeasurementResult] = ()) -> Plot:
     """Return the picture of both curves, and of the residuals of any measurements."""
-
-    def draw() -> bytes:
-        from radlimits.reports.plots.chamber import PAGE_INCHES, chamber_figure
-        from radlimits.reports.plots.figures import as_bytes
-
-        return as_bytes(chamber_figure(chamber, measurements, PAGE_INCHES), "svg")
-
-    if not measurements:
-        return Plot(draw, tr("The efficiency curves and their uncertainty."))
-    return Plot(draw, tr("The efficiency curves, their uncertainty, and the residuals by nuclide."))
+    caption = tr("The efficiency curves and their uncertainty.")
+    if measurements:
+        caption = tr("The efficiency curves, their uncertainty, and the residuals by nuclide.")
+    return Plot(lambda: plots.chamber.chamber_svg(chamber, measurements), caption)
 
 
 def fit_summary(fit: ChamberFitResult) -> list[Element]:
@@ -112,19 +98,14 @@ def fit_summary(fit: ChamberFitResult) -> list[Element]:
 
 def activity_tables(outputs: Mapping[str, results.PredictedActivity]) -> Iterator[Table]:
     """Yield the predicted activities, and any impurity factors."""
-    caption = tr("Equivalent activities, in kBq (of a mixture: its total activity)")
-    yield _table(caption, starmap(_activity_row, outputs.items()))
+    yield _activities(outputs, tr("Equivalent activities, in kBq (of a mixture: its total activity)"))
     factors = [
-        {tr("nuclide"): name, tr("factor ± u"): pair(factor.value, factor.uncertainty)}
+        (name, pair_text(factor.value, factor.uncertainty))
         for name, each in outputs.items()
         if (factor := each.impurity_factor)
     ]
-    yield _table(tr("Impurity correction factors: divide the current by them"), factors)
-
-
-def pair(value: float, uncertainty: float) -> str:
-    """Return a value with its uncertainty."""
-    return localised(with_uncertainty(value, uncertainty))
+    caption = tr("Impurity correction factors: divide the current by them")
+    yield Table([tr("nuclide"), tr("factor ± u")], factors, "lr", caption)
 
 
 def _orders(photon: int, electron: int) -> list[tuple[str, str]]:
@@ -154,86 +135,76 @@ def _fit_facts(fit: ChamberFitResult) -> Iterator[tuple[str, str]]:
 
 
 def _fit_tables(fit: ChamberFitResult) -> Iterator[Table]:
+    rows: list[Sequence[object]]
     if len(fit.orders) > 1:
-        yield _table(tr("Orders tried"), map(_order_row, fit.orders))
+        rows = [
+            (e.photon_order, e.electron_order, _figure(e.reduced_chi_squared, "z.2f")) for e in fit.orders
+        ]
+        yield table_of(
+            [tr("photon"), tr("electron"), tr("reduced chi-squared")], rows, "lrr", tr("Orders tried")
+        )
+    rows = [(WORDS[e.curve], e.number, pair_text(e.value, e.uncertainty)) for e in fit.coefficients]
     caption = tr("Coefficients (the first of a series is not halved)")
-    yield _table(caption, map(_coefficient_row, fit.coefficients))
-    caption = tr("Corrected measured equivalent activities, in kBq")
-    yield _table(caption, map(_measurement_row, fit.measurements), texts=3)
+    yield table_of([tr("curve"), tr("number"), tr("value ± u")], rows, "lrr", caption)
+    yield _measurements(fit.measurements)
+    yield _means(fit.outputs)
+    caption = tr("Modelled equivalent activities, in kBq (the two parts of u are correlated)")
+    yield _activities(fit.outputs, caption)
+    header = [tr("nuclide"), tr("predicted ± u"), tr("error [%]"), tr("error [u]")]
+    rows = [
+        (e.nuclide, pair_text(e.predicted, e.predicted_uncertainty), _per_cent(e.error), _figure(e.deviation))
+        for e in fit.leave_one_out
+    ]
+    yield table_of(header, rows, "lrrr", tr("Each nuclide predicted from a fit without it, in kBq"))
+    if fit.monte_carlo:
+        header = [tr("curve"), "keV", tr("propagated [%]"), tr("simulated [%]")]
+        rows = [
+            (WORDS[e.curve], round(e.energy), _per_cent(e.propagated, ".3g"), _per_cent(e.simulated, ".3g"))
+            for e in fit.monte_carlo.points
+        ]
+        yield table_of(header, rows, "lrrr", tr("Monte Carlo check of the curves' relative uncertainty"))
+
+
+def _measurements(measurements: Sequence[MeasurementResult]) -> Table:
+    header = [tr("nuclide"), tr("laboratory"), tr("row")]
+    header += [tr("value ± u"), tr("impurity factor"), tr("residual [u]"), ""]
+    rows = []
+    for each in measurements:
+        factor = "" if each.impurity_factor == 1 else _figure(each.impurity_factor, ".5f")
+        figures = pair_text(each.activity, each.uncertainty), factor, _figure(each.deviation)
+        rows.append(
+            [each.nuclide, each.laboratory, each.row, *figures, tr("excluded") if each.excluded else ""]
+        )
+    return table_of(header, rows, "lllrrrr", tr("Corrected measured equivalent activities, in kBq"))
+
+
+def _means(outputs: Mapping[str, results.FittedActivity]) -> Table:
+    header = [tr("nuclide"), tr("rows"), tr("mean ± u")]
+    header += [tr("model [%]"), tr("u of nuclear data [%]"), tr("adjusted by [%]")]
+    rows = []
+    for nuclide, each in outputs.items():
+        mean = pair_text(each.measured, each.measured_uncertainty)
+        model, nuclear = (
+            _per_cent(each.unadjusted / each.measured - 1),
+            _per_cent(each.nuclear_uncertainty, ".2f"),
+        )
+        rows.append([nuclide, each.measurements, mean, model, nuclear, _per_cent(each.adjustment)])
     caption = tr(
         "Mean of each nuclide's measurements, in kBq, against the model with the nuclear data as published"
     )
-    yield _table(caption, starmap(_mean_row, fit.outputs.items()))
-    caption = tr("Modelled equivalent activities, in kBq (the two parts of u are correlated)")
-    yield _table(caption, starmap(_activity_row, fit.outputs.items()))
-    caption = tr("Each nuclide predicted from a fit without it, in kBq")
-    yield _table(caption, map(_cross_check_row, fit.leave_one_out))
-    if fit.monte_carlo:
-        caption = tr("Monte Carlo check of the curves' relative uncertainty")
-        yield _table(caption, map(_spread_row, fit.monte_carlo.points))
+    return table_of(header, rows, "lrrrrr", caption)
 
 
-def _order_row(row: results.OrderTried) -> _Cells:
-    orders = {tr("photon"): row.photon_order, tr("electron"): row.electron_order}
-    return {**orders, tr("reduced chi-squared"): _figure(row.reduced_chi_squared, "z.2f")}
-
-
-def _coefficient_row(row: results.Coefficient) -> _Cells:
-    figures = pair(row.value, row.uncertainty)
-    return {tr("curve"): WORDS[row.curve], tr("number"): row.number, tr("value ± u"): figures}
-
-
-def _measurement_row(row: MeasurementResult) -> _Cells:
-    return {
-        tr("nuclide"): row.nuclide,
-        tr("laboratory"): row.laboratory,
-        tr("row"): row.row,
-        tr("value ± u"): pair(row.activity, row.uncertainty),
-        tr("impurity factor"): "" if row.impurity_factor == 1 else _figure(row.impurity_factor, ".5f"),
-        tr("residual [u]"): _figure(row.deviation),
-        "": tr("excluded") if row.excluded else "",
-    }
-
-
-def _mean_row(nuclide: str, row: results.FittedActivity) -> _Cells:
-    return {
-        tr("nuclide"): nuclide,
-        tr("rows"): row.measurements,
-        tr("mean ± u"): pair(row.measured, row.measured_uncertainty),
-        tr("model [%]"): _per_cent(row.unadjusted / row.measured - 1),
-        tr("u of nuclear data [%]"): _per_cent(row.nuclear_uncertainty, ".2f"),
-        tr("adjusted by [%]"): _per_cent(row.adjustment),
-    }
-
-
-def _activity_row(nuclide: str, row: results.ModelledActivity) -> _Cells:
-    parts = row.uncertainty, row.from_curve, row.from_nuclear_data
-    whole, curves, nuclear = (localised(significant(100 * part / row.value, 2)) for part in parts)
-    return {
-        tr("nuclide"): nuclide,
-        tr("value ± u"): pair(row.value, row.uncertainty),
-        "u [%]": whole,
-        tr("from curves"): f"{curves} %",
-        tr("from nuclear data"): f"{nuclear} %",
-        tr("electrons [%]"): _per_cent(row.electron_share, "z.1f"),
-    }
-
-
-def _cross_check_row(row: results.CrossCheck) -> _Cells:
-    predicted = {
-        tr("nuclide"): row.nuclide,
-        tr("predicted ± u"): pair(row.predicted, row.predicted_uncertainty),
-    }
-    return {**predicted, tr("error [%]"): _per_cent(row.error), tr("error [u]"): _figure(row.deviation)}
-
-
-def _spread_row(row: results.SpreadCheck) -> _Cells:
-    return {
-        tr("curve"): WORDS[row.curve],
-        "keV": round(row.energy),
-        tr("propagated [%]"): _per_cent(row.propagated, ".3g"),
-        tr("simulated [%]"): _per_cent(row.simulated, ".3g"),
-    }
+def _activities(outputs: Mapping[str, results.ModelledActivity], caption: str) -> Table:
+    header = [tr("nuclide"), tr("value ± u"), "u [%]"]
+    header += [tr("from curves"), tr("from nuclear data"), tr("electrons [%]")]
+    rows = []
+    for nuclide, each in outputs.items():
+        parts = each.uncertainty, each.from_curve, each.from_nuclear_data
+        whole, curves, nuclear = (localised(significant(100 * part / each.value, 2)) for part in parts)
+        shares = whole, f"{curves} %", f"{nuclear} %", _per_cent(each.electron_share, "z.1f")
+        rows.append([nuclide, pair_text(each.value, each.uncertainty), *shares])
+    return Table(header, rows, "lrrrrr", caption)
 
 
 def _figure(value: float | None, form: str = "+z.1f") -> str:
@@ -244,12 +215,4 @@ def _per_cent(share: float, form: str = "+z.2f") -> str:
     return _figure(100 * share, form)
 
 
-def _table(caption: str, rows: Iterable[_Cells], texts: int = 1) -> Table:
-    """Return a table without its empty columns. The first `texts` of them are no figures."""
-    columns: dict[str, list[str]] = {}
-    for row in rows:
-        for header, cell in row.items():
-            columns.setdefault(header, []).append(format(cell))
-    sides = {header: "l" if at < texts else "r" for at, header in enumerate(columns) if any(columns[header])}
-    cells = zip(*(columns[header] for header in sides), strict=True)
-    return Table(list(sides), list(cells), "".join(sides.values()), caption)
+pair = pair_text

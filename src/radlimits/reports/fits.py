@@ -1,8 +1,8 @@
 """The blocks of a result as display elements. What is particular to a kind comes from its diagnostics."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping
 from functools import partial
-from typing import NamedTuple, Protocol
+from typing import NamedTuple
 
 from radlimits.base.display import (
     Element,
@@ -17,27 +17,14 @@ from radlimits.base.display import (
 )
 from radlimits.base.language import localised, tr, translated, trn
 from radlimits.base.panels import MOST_PANELS, Panel
-from radlimits.base.rounding import significant, with_uncertainty
+from radlimits.base.rounding import significant
+from radlimits.evaluation.results import Output
 from radlimits.model.diagnostics import Diagnostics, FittedRow
+from radlimits.reports import plots
+from radlimits.reports.cells import pair_text
 
 MOST_RESIDUALS = 6
 _LEAST_PROBABILITY = 0.001
-
-
-class OutputState(Protocol):
-    """What decides whether the results behind an output are shown."""
-
-    @property
-    def status(self) -> str:
-        """It is "invalid" where they are not."""
-
-    @property
-    def gross(self) -> str | Sequence[str] | None:
-        """Its gross quantities."""
-
-    @property
-    def unit(self) -> str | None:
-        """Without one, it may be the area of a peak."""
 
 
 class ShownBlock(NamedTuple):
@@ -55,7 +42,7 @@ class ShownBlock(NamedTuple):
             yield Row(translated(block.fit_label), translated(method))
             yield Row(tr("Chi-squared"), _goodness(block))
         for name, result in block.results.items():
-            pair = tr("none") if result.value is None else _pair(result.value, result.uncertainty)
+            pair = tr("none") if result.value is None else pair_text(result.value, result.uncertainty)
             yield Row(f"{self.name}.{name}", f"{pair} {result.unit}".rstrip())
         if self.is_withheld:
             yield Row(tr("Results"), tr("Not shown for an invalid measurement."))
@@ -78,8 +65,7 @@ class ShownBlock(NamedTuple):
         yield Facts(described + facts, only="short")
         yield Facts(facts, only="full")
         yield from block.tables()
-        for panel in panels[:MOST_PANELS]:
-            yield Plot(partial(_drawn, panel), panel.caption, only="full")
+        yield from map(_plot, panels[:MOST_PANELS])
         if len(panels) > MOST_PANELS:
             note = tr("The first {shown} of {count} fits are drawn.", shown=MOST_PANELS, count=len(panels))
             yield Paragraph(note, "note", only="full")
@@ -87,12 +73,12 @@ class ShownBlock(NamedTuple):
         yield _all_rows(block)
 
 
-def block_elements(blocks: Mapping[str, Diagnostics], outputs: Mapping[str, OutputState]) -> list[Element]:
+def block_elements(blocks: Mapping[str, Diagnostics], outputs: Mapping[str, Output]) -> list[Element]:
     """Return all that is shown of a result's blocks."""
     return [element for block in shown_blocks(blocks, outputs) for element in block.elements()]
 
 
-def shown_blocks(blocks: Mapping[str, Diagnostics], outputs: Mapping[str, OutputState]) -> list[ShownBlock]:
+def shown_blocks(blocks: Mapping[str, Diagnostics], outputs: Mapping[str, Output]) -> list[ShownBlock]:
     """Return the blocks. If an output is invalid, they keep only results that belong to sound outputs."""
     invalid = [name for name, output in outputs.items() if output.status == "invalid"]
     without_unit = [name for name in invalid if outputs[name].unit in (None, "", "1")]
@@ -104,7 +90,7 @@ def shown_blocks(blocks: Mapping[str, Diagnostics], outputs: Mapping[str, Output
     return found
 
 
-def _terms(block: str, outputs: Mapping[str, OutputState], chosen: Iterable[str]) -> set[str]:
+def _terms(block: str, outputs: Mapping[str, Output], chosen: Iterable[str]) -> set[str]:
     """Return the names and gross quantities of some outputs, as a block spells its results."""
     names = set(chosen)
     for gross in [outputs[name].gross for name in names]:
@@ -146,7 +132,7 @@ def _farthest_rows(block: Diagnostics) -> Facts:
 
 
 def _row_text(row: FittedRow) -> str:
-    parts = [] if row.observed is None else [_pair(row.observed, row.uncertainty)]
+    parts = [] if row.observed is None else [pair_text(row.observed, row.uncertainty)]
     if isinstance(row.weight, float):
         parts.append(tr("weight {share}", share=share_text(row.weight)))
     elif row.fitted is not None:
@@ -163,7 +149,7 @@ def _all_rows(block: Diagnostics) -> Table:
     rows = [
         [
             block.row_label(row),
-            _pair(row.observed, row.uncertainty),
+            pair_text(row.observed, row.uncertainty),
             figure_text(row.fitted, row.uncertainty),
             figure_text(row.residual, 1.0),
             share_text(row.weight) if isinstance(row.weight, float) else figure_text(None),
@@ -173,13 +159,5 @@ def _all_rows(block: Diagnostics) -> Table:
     return Table(header, rows, "l".ljust(len(header), "r"), only="full")
 
 
-def _pair(value: float | None, uncertainty: float | None) -> str:
-    if value is None or uncertainty is None:
-        return figure_text(value)
-    return localised(with_uncertainty(value, uncertainty))
-
-
-def _drawn(panel: Panel) -> bytes:
-    from radlimits.reports.plots.figures import panel_svg
-
-    return panel_svg(panel)
+def _plot(panel: Panel) -> Plot:
+    return Plot(lambda: plots.figures.panel_svg(panel), panel.caption, only="full")

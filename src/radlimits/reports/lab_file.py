@@ -26,18 +26,14 @@ class Lab(Struct, frozen=True):
     time_zone: str = ""
 
 
-def lab_path(named: str | os.PathLike[str] | None = None) -> str | os.PathLike[str] | None:
-    """Return the lab file in force: the `named` one, else that of RADLIMITS_LAB, else the user's, if any."""
-    if named is not None:
-        return named
-    import click
+def read_lab(path: str | os.PathLike[str] | None = None) -> tuple[Lab, bytes | None]:
+    """Return what a lab file says, and its logo: of this one, else that of RADLIMITS_LAB, else the user's, if any."""
+    if path is None and not (path := os.environ.get(LAB_VARIABLE)):
+        import click
 
-    own = Path(click.get_app_dir("radlimits")) / "lab.toml"
-    return os.environ.get(LAB_VARIABLE) or (own if os.path.exists(own) else None)
-
-
-def read_lab(path: str | os.PathLike[str]) -> tuple[Lab, bytes | None]:
-    """Return what a lab file says, and the bytes of its logo."""
+        path = Path(click.get_app_dir("radlimits")) / "lab.toml"
+        if not os.path.exists(path):
+            return Lab(), None
     name = os.fspath(path)
     data = read_bytes(name, limit=MAX_LAB_FILE_BYTES)
     with located(name):

@@ -4,13 +4,13 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from radlimits.base.display import Heading, Table
-from radlimits.base.language import english, localised, tr, translated
-from radlimits.base.rounding import to_uncertainty, with_uncertainty
+from radlimits.base.language import english, tr, translated
+from radlimits.base.rounding import shown_unit
 from radlimits.batch.result_columns import MONTE_CARLO
 from radlimits.evaluation.statement import statement
 from radlimits.model.definition import Definition
 from radlimits.model.outputs import Output, Reporting
-from radlimits.reports.result.figures import limit_text
+from radlimits.reports.cells import interval_text, limit_text, pair_text, table_of
 from radlimits.reports.result.verdicts import output_heading
 
 _DECISIONS = {
@@ -42,11 +42,11 @@ def statement_tables(listing: Listing) -> Iterator[Heading | Table]:
     reporting = listing.definition.reporting
     for heading, output, samples in _parts(listing):
         rows = [
-            [str(row), name, *_verdict_cells(cells, output, reporting), cells["warnings"] or ""]
+            [row, name, *_verdict_cells(cells, output, reporting), cells["warnings"] or ""]
             for row, name, cells in samples
         ]
         yield heading
-        yield without_empty_columns(header, rows, "rllll")
+        yield table_of(header, rows, "rllll")
 
 
 def figure_tables(listing: Listing) -> Iterator[Heading | Table]:
@@ -56,19 +56,10 @@ def figure_tables(listing: Listing) -> Iterator[Heading | Table]:
     header += [tr("best estimate ± u"), tr("symmetric interval ({coverage:.10g} %)", coverage=coverage)]
     header += [tr("threshold; limit by ISO 11929 alone")]
     for heading, output, samples in _parts(listing):
-        rows = [[str(row), *map(localised, _figure_cells(cells))] for row, _, cells in samples]
-        caption = "" if output.unit in ("", "1") else tr("Figures in {unit}", unit=output.unit)
+        rows = [[row, *_figure_cells(cells)] for row, _, cells in samples]
+        caption = tr("Figures in {unit}", unit=output.unit) if shown_unit(output.unit) else ""
         yield heading
-        yield without_empty_columns(header, rows, "rrrrrrr", caption)
-
-
-def without_empty_columns(
-    header: Sequence[str], rows: Sequence[Sequence[str]], align: str, caption: str = ""
-) -> Table:
-    """Return a table with only the columns that some row fills."""
-    filled = [at for at in range(len(header)) if not rows or any(row[at] for row in rows)]
-    cells = [[row[at] for at in filled] for row in rows]
-    return Table([header[at] for at in filled], cells, "".join(align[at] for at in filled), caption)
+        yield table_of(header, rows, "rrrrrrr", caption)
 
 
 def _parts(listing: Listing) -> Iterator[tuple[Heading, Output, list[ListedSample]]]:
@@ -113,13 +104,12 @@ def _figure_cells(cells: Mapping[str, Any]) -> list[str]:
     value, spread, lower, upper = (cells[key] for key in ("value", "uncertainty", "lower", "upper"))
     if value is None or spread is None:
         return [tr("no result"), "", "", "", "", ""]
-    measured, best, interval = with_uncertainty(value, spread), "", ""
+    measured, best, interval = pair_text(value, spread), "", ""
     if cells["best_estimate"] is not None:
         spread = cells["best_estimate_uncertainty"]
-        best = with_uncertainty(cells["best_estimate"], spread)
+        best = pair_text(cells["best_estimate"], spread)
     if lower is not None and upper is not None:
-        lower, upper = to_uncertainty(lower, spread, "down"), to_uncertainty(upper, spread, "up")
-        interval = tr("{first} to {last}", first=lower, last=upper)
+        interval = interval_text(lower, upper, spread)
     return [measured, *(_limits(cells, "") or ("", "")), best, interval, "; ".join(_limits(cells, "iso_"))]
 
 
@@ -127,4 +117,4 @@ def _limits(cells: Mapping[str, Any], prefix: str) -> tuple[str, ...]:
     """Return the decision threshold and the detection limit, or nothing."""
     if (threshold := cells.get(f"{prefix}decision_threshold")) is None:
         return ()
-    return limit_text(threshold, ""), limit_text(cells[f"{prefix}detection_limit"], "")
+    return limit_text(threshold), limit_text(cells[f"{prefix}detection_limit"])

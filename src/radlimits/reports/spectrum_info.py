@@ -10,9 +10,10 @@ from radlimits.base.display import Element, Facts, Heading, Plot, Row, Table, sh
 from radlimits.base.json_output import JSON_FORMAT, Digest, WordedNotice, worded
 from radlimits.base.language import joined, localised, tr, translated
 from radlimits.base.notices import Notice
-from radlimits.base.rounding import with_uncertainty
 from radlimits.base.version import __version__
-from radlimits.reports.warnings import warning_box
+from radlimits.reports import plots
+from radlimits.reports.cells import pair_text
+from radlimits.reports.warnings import warning_box, warning_boxes
 from radlimits.spectra.scales import polynomial_text
 from radlimits.spectra.spectrum import Spectrum
 
@@ -92,12 +93,8 @@ def info_elements(info: SpectrumInfo) -> list[Element]:
 
 def spectrum_elements(spectrum: Spectrum) -> list[Element]:
     """Return the facts, the picture and the warnings."""
-    info = spectrum_info(spectrum)
-    return [
-        *info_elements(info),
-        _plot(spectrum, spectrum.energy_calibration),
-        *map(warning_box, info.warnings),
-    ]
+    info, picture = spectrum_info(spectrum), _plot(spectrum, spectrum.energy_calibration)
+    return [*info_elements(info), picture, *map(warning_box, info.warnings)]
 
 
 def analysis_elements(spectrum: Spectrum, found: "Identification") -> Iterator[Element]:
@@ -108,24 +105,20 @@ def analysis_elements(spectrum: Spectrum, found: "Identification") -> Iterator[E
     verdicts = {"identified": tr("identified"), "possible": tr("possible")}
     rows = [(each.nuclide, f"{verdicts[each.verdict]}. {each.reason}") for each in found.nuclides]
     yield Facts(rows, tr("Common nuclides that the peaks point to"))
-    cells = [
-        [
-            *map(localised, (f"{peak.energy:.2f}", f"{peak.fwhm:.2f}", with_uncertainty(*peak[3:5]))),
-            joined(peak.origins) or tr("unexplained"),
-        ]
-        for peak in largest
-    ]
+    cells = []
+    for peak in largest:
+        figures = localised(f"{peak.energy:.2f}"), localised(f"{peak.fwhm:.2f}")
+        cells.append(
+            [*figures, pair_text(peak.area, peak.uncertainty), joined(peak.origins) or tr("unexplained")]
+        )
     caption = tr("Peaks")
     if len(largest) < len(found.peaks):
         caption = tr("The {shown} clearest of {count} peaks", shown=len(largest), count=len(found.peaks))
-    yield Table(
-        [tr("Energy in keV"), tr("FWHM in keV"), tr("Area ± u"), tr("Origin")], cells, "rrrl", caption
-    )
-    yield from map(warning_box, worded([*spectrum.notices, *found.notices]))
+    header = [tr("Energy in keV"), tr("FWHM in keV"), tr("Area ± u"), tr("Origin")]
+    yield Table(header, cells, "rrrl", caption)
+    yield from warning_boxes([*spectrum.notices, *found.notices])
 
 
 def _plot(spectrum: Spectrum, scale: tuple[float, ...] | None, peaks: "Sequence[FoundPeak]" = ()) -> Plot:
-    from radlimits.reports.plots.spectrum import spectrum_svg
-
     marks = {round(peak.channel): joined(peak.origins) or "?" for peak in peaks}
-    return Plot(lambda: spectrum_svg(spectrum.counts, scale, marks))
+    return Plot(lambda: plots.spectrum.spectrum_svg(spectrum.counts, scale, marks))

@@ -1,12 +1,13 @@
-"""What a validation shows, and how a terminal lays it out."""
+"""A validation in a terminal, and as the report that a laboratory files as evidence for its software."""
 
 import math
 from collections.abc import Iterator
 
-from radlimits.base.display import Element, Facts, Heading, Paragraph, Table, Verdict, in_short
+from radlimits.base.display import Element, Facts, Heading, Paragraph, Table, Verdict, in_full, in_short
 from radlimits.base.language import english, filled, localised, tr, translated
 from radlimits.base.rounding import significant
 from radlimits.evaluation.validation_outcome import CaseOutcome, Check, ValidationOutcome
+from radlimits.reports.document.elements import Document, Letterhead
 from radlimits.reports.text import displayable
 
 _MOST_NAMED_FAILURES = 10
@@ -26,7 +27,7 @@ _SCOPE = english(
 def validation_text(outcome: ValidationOutcome, encoding: str = "utf-8") -> str:
     """Return every case with its checks, and the verdict last. The columns of all cases line up."""
     lines: list[str] = [tr("radlimits {version} on {system}", version=outcome.version, system=outcome.system)]
-    for element in in_short([*case_elements(outcome), *overview_elements(outcome)]):
+    for element in in_short([*_cases(outcome), *_overview(outcome)]):
         match element:
             case Heading(text):
                 lines.append(f"\n{text}")
@@ -39,7 +40,18 @@ def validation_text(outcome: ValidationOutcome, encoding: str = "utf-8") -> str:
     return displayable("\n".join(lines), encoding)
 
 
-def overview_elements(outcome: ValidationOutcome) -> Iterator[Element]:
+def validation_document(outcome: ValidationOutcome, letterhead: Letterhead, number: str | None) -> Document:
+    """Return the verdict and the installation on page one, and then every case."""
+    return Document(
+        title=tr("Validation report"),
+        number=number or "V-" + "".join(filter(str.isdigit, outcome.date[:19])),
+        letterhead=letterhead,
+        front=in_full(_overview(outcome)),
+        body=in_full(_cases(outcome)),
+    )
+
+
+def _overview(outcome: ValidationOutcome) -> Iterator[Element]:
     """Yield the verdict, the cases that failed, and the installation."""
     count = tr(
         "{agreeing} of {checks} figures in {cases} cases agree with their references.",
@@ -71,7 +83,7 @@ def overview_elements(outcome: ValidationOutcome) -> Iterator[Element]:
     yield Paragraph(translated(_SCOPE), "note", only="full")
 
 
-def case_elements(outcome: ValidationOutcome) -> Iterator[Element]:
+def _cases(outcome: ValidationOutcome) -> Iterator[Element]:
     """Yield every case with its checks."""
     header = (tr("figure"), tr("reference"), "radlimits", tr("tolerance"), tr("verdict"))
     for case in outcome.cases:

@@ -6,8 +6,9 @@ from dataclasses import replace
 from msgspec import UNSET
 
 from radlimits.base.display import Facts, Heading, Paragraph
-from radlimits.base.json_output import WordedNotice
+from radlimits.base.json_output import WordedNotice, worded
 from radlimits.base.language import joined, tr
+from radlimits.base.notices import Notice
 
 
 def warning_codes(warnings: Iterable[WordedNotice]) -> list[str]:
@@ -15,9 +16,9 @@ def warning_codes(warnings: Iterable[WordedNotice]) -> list[str]:
     return list(dict.fromkeys(each.code for each in warnings if not each.effect))
 
 
-def warnings_reminder(warnings: Iterable[WordedNotice]) -> Iterator[Paragraph]:
+def warnings_reminder(warnings: Iterable[WordedNotice], of_rows: Iterable[str] = ()) -> Iterator[Paragraph]:
     """Yield a line that names the warnings, if any. They go to another stream, and text may be saved alone."""
-    if codes := warning_codes(warnings):
+    if codes := dict.fromkeys([*warning_codes(warnings), *of_rows]):
         yield Paragraph(tr("Mind the warnings: {codes}.", codes=joined(codes)), "warning")
 
 
@@ -32,6 +33,11 @@ def warning_box(warning: WordedNotice) -> Paragraph:
     label = f"{warning.label}: " if warning.effect else ""
     text = f"{label}{warning.message} [{warning.code}]"
     return Paragraph(text, "invalid" if warning.effect == "invalid" else "warning")
+
+
+def warning_boxes(notices: Iterable[Notice]) -> list[Paragraph]:
+    """Return warnings in full, for where no other stream tells them."""
+    return [warning_box(each) for each in worded(notices)]
 
 
 def warnings_section(warnings: Sequence[WordedNotice]) -> Iterator[Heading | Paragraph]:

@@ -1,8 +1,7 @@
 """Writing a table chunk by chunk, as CSV, TSV, Excel or Parquet. The file appears whole or not at all."""
 
 import os
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -58,15 +57,6 @@ def write_table(path: str | os.PathLike[str], layout: Layout, frames: Iterable[p
                 whole = pl.concat(_on_disk(frames, Path(scratch)), how="vertical_relaxed")
                 with library_stream(file) as stream:
                     whole.sink_parquet(stream, row_group_size=_ROWS_OF_A_GROUP)
-
-
-@contextmanager
-def table_writer(path: str | os.PathLike[str], layout: Layout) -> Iterator[Callable[[pl.DataFrame], None]]:
-    """Give what to call with each frame of a table that is small enough to be held."""
-    _check(os.fspath(path), Path(path).suffix.lower(), layout)
-    frames: list[pl.DataFrame] = []
-    yield frames.append
-    write_table(path, layout, frames)
 
 
 def _check(name: str, suffix: str, layout: Layout) -> None:

@@ -2,7 +2,7 @@
 
 import unicodedata
 from collections.abc import Iterable, Sequence
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     import typst
@@ -17,15 +17,8 @@ _UNASSIGNED = "\u0378"
 _MOST_PROBES = 100
 
 
-class Coverage(NamedTuple):
-    """The fonts to typeset with, and the characters that they lack."""
-
-    fonts: "typst.Fonts"
-    missing: Sequence[str]
-
-
-def coverage(texts: Iterable[str]) -> Coverage:
-    """Return Typst's own fonts if they will do, since they look alike everywhere, and else the system's too."""
+def coverage(texts: Iterable[str]) -> tuple["typst.Fonts", list[str]]:
+    """Return the fonts, and the characters that they lack. Typst's own come first: they look alike everywhere."""
     import typst
 
     doubtful = sorted(each for each in set("".join(texts)) if each > _LAST_OF_LATIN_1)
@@ -33,7 +26,7 @@ def coverage(texts: Iterable[str]) -> Coverage:
     doubtful = sorted(set(doubtful) - set(private))
     fonts = typst.Fonts(include_system_fonts=False)
     if _are_shown(doubtful, fonts):
-        return Coverage(fonts, private)
+        return fonts, private
     # A font of last resort answers every character, but with a box.
     if not _are_shown([_UNASSIGNED], with_system := typst.Fonts()):
         fonts = with_system
@@ -45,7 +38,7 @@ def coverage(texts: Iterable[str]) -> Coverage:
                 pending += [group[:middle], group[middle:]]
             else:
                 missing += group
-    return Coverage(fonts, missing + [each for group in pending for each in group])
+    return fonts, missing + [each for group in pending for each in group]
 
 
 def _are_shown(characters: Sequence[str], fonts: "typst.Fonts") -> bool:

@@ -10,7 +10,6 @@ from typing import assert_never
 from radlimits.base import display
 from radlimits.base.language import Language
 from radlimits.reports.document import elements
-from radlimits.reports.document.mark import mark_of
 from radlimits.reports.document.maths import mathml
 from radlimits.reports.embedded_model import HTML_CLOSING, HTML_OPENING
 from radlimits.reports.text import visible
@@ -26,7 +25,7 @@ def render_html(document: elements.Document) -> str:
         "<!DOCTYPE html>",  # not translated
         f'<html lang="{document.language}">',
         '<head><meta charset="utf-8"><meta name="viewport" content="width=device-width, initial-scale=1">',
-        f'<meta name="generator" content="{mark_of(document)}">',
+        f'<meta name="generator" content="{document.mark()}">',
         _tag("title", document.title),
         f"<style>\n{style}{_page_margins(document)}\n</style></head>",
         '<body><section class="front">',
@@ -75,9 +74,8 @@ def _letterhead(letterhead: elements.Letterhead) -> str:
     if not (letterhead.name or letterhead.address or letterhead.logo):
         return ""
     logo = _image(letterhead.logo, letterhead.name) if letterhead.logo else ""
-    return (
-        f"<header><div>{_tag('strong', letterhead.name)}{_tag('p', letterhead.address)}</div>{logo}</header>"
-    )
+    sender = _tag("strong", letterhead.name) + _tag("p", letterhead.address)
+    return f"<header><div>{sender}</div>{logo}</header>"
 
 
 def _cell(name: str, text: str, side: str) -> str:

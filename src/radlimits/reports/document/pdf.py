@@ -12,12 +12,10 @@ from radlimits.base.errors import RadlimitsError
 from radlimits.base.language import Language, english, joined, speaking, tr, translated
 from radlimits.reports.document.elements import Document, Element, Maths
 from radlimits.reports.document.fonts import coverage
-from radlimits.reports.document.mark import mark_of
 from radlimits.reports.document.maths import equation_pieces
 from radlimits.reports.text import visible
 
 RECORD_NAME = "radlimits-record.json"
-_MARK_RULE = b"#set document(keywords: sys.inputs.mark)\n"
 _ESCAPED = english(
     "Some characters are in no installed font, and stand as their Unicode numbers after \\u or \\U. "
     "The HTML report shows them."
@@ -28,7 +26,7 @@ def render_pdf(document: Document) -> bytes:
     """Return the PDF, with the record attached."""
     import typst
 
-    template = _MARK_RULE + files("radlimits.reports.document").joinpath("report.typ").read_bytes()
+    template = files("radlimits.reports.document").joinpath("report.typ").read_bytes()
     letterhead = document.letterhead
     data: dict[str, Any] = {
         "title": document.title,
@@ -41,14 +39,16 @@ def render_pdf(document: Document) -> bytes:
         "front": [_as_data(element, document.language) for element in document.front],
         "body": [_as_data(element, document.language) for element in document.body],
     }
-    fonts, missing = coverage(map(visible, _texts(data)))
+    texts: list[str] = []
+    _with_texts(data, texts.append)
+    fonts, missing = coverage(map(visible, texts))
     escapes = {ord(each): ascii(each)[1:-1] for each in missing}
     if missing:
         with speaking(document.language):
             data["front"].append(_as_data(Paragraph(translated(_ESCAPED), "warning"), document.language))
     data = _with_texts(data, lambda text: visible(text).translate(escapes))
     data |= {"logo": list(letterhead.logo or b""), "record": document.record, "record_name": RECORD_NAME}
-    inputs = {"document": msgspec.json.encode(data, enc_hook=str).decode(), "mark": mark_of(document)}
+    inputs = {"document": msgspec.json.encode(data, enc_hook=str).decode(), "mark": document.mark()}
     try:
         return typst.compile(template, format="pdf", sys_inputs=inputs, font_paths=fonts)
     except typst.TypstError as error:
@@ -56,12 +56,6 @@ def render_pdf(document: Document) -> bytes:
         if letterhead.logo:
             sentences.append(tr("Check that the logo is a whole PNG, JPEG or SVG file."))
         raise RadlimitsError(joined(sentences, " ")) from None
-
-
-def _texts(data: Any) -> list[str]:
-    texts: list[str] = []
-    _with_texts(data, texts.append)
-    return texts
 
 
 def _with_texts(data: Any, change: Callable[[str], Any]) -> Any:

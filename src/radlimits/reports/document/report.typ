@@ -9,7 +9,7 @@
 #let text-width = 170mm
 #let longest-unbroken-word = 24
 
-#set document(title: report.title)
+#set document(title: report.title, keywords: sys.inputs.mark)
 #set text(font: "Libertinus Serif", size: 10pt, lang: report.language, hyphenate: false, ligatures: false)
 #set par(leading: 0.55em, spacing: 0.9em)
 

@@ -12,9 +12,10 @@ from radlimits.base.arrays import Floats
 from radlimits.base.language import localised, tr
 from radlimits.chambers.efficiencies import Efficiencies
 from radlimits.chambers.results import MeasurementResult
+from radlimits.reports.plots.figures import as_bytes
 from radlimits.reports.plots.style import DATA_COLOUR, FIT_COLOUR, QUIET_COLOUR, own_style
 
-PAGE_INCHES = (8.2, 8.8)
+_PAGE_INCHES = (8.2, 8.8)
 _INCHES = (11.2, 8.4)
 _HEIGHTS = (2.4, 1, 2.6)  # of the curves, their uncertainties and the residuals
 _POINTS = 400
@@ -53,6 +54,11 @@ def chamber_figure(
     if measurements:
         _draw_residuals(axes["residuals"], measurements)
     return figure
+
+
+def chamber_svg(chamber: Efficiencies, measurements: Sequence[MeasurementResult]) -> bytes:
+    """Return the figure as wide as a report's page."""
+    return as_bytes(chamber_figure(chamber, measurements, _PAGE_INCHES), "svg")
 
 
 def _draw_curve(

@@ -8,6 +8,7 @@ from radlimits.base.language import localised, tr, translated
 from radlimits.base.rounding import measured, significant, with_unit
 from radlimits.evaluation.budget import SECOND_ORDER
 from radlimits.evaluation.results import BudgetLine, Output
+from radlimits.reports import plots
 
 MOST_CONTRIBUTIONS = 8
 _ROW_NUMBER = re.compile(r"\[([0-9]+)\]$")
@@ -27,16 +28,10 @@ def budget_elements(output: Output, *, is_charted: bool) -> Iterator[Element]:
     ]
     if not rows:
         return
-
-    def chart() -> bytes:
-        from radlimits.reports.plots.result import budget_chart
-
-        return budget_chart(bars)
-
     share = tr("Share of the variance")
     yield Heading(tr("Uncertainty budget"), 2, only="full")
     if is_charted:
-        yield Plot(chart, only="full")
+        yield Plot(lambda: plots.result.budget_chart(bars), only="full")
     yield Table([tr("Input"), tr("Sensitivity"), share], rows, "lrr", only="full")
     shares = [(term.name, share_text(term.share)) for term in terms]
     yield Table([tr("Inputs"), share], shares, "lr", tr("Of these, from correlations"), only="full")

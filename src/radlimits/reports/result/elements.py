@@ -1,7 +1,6 @@
 """The one function that turns a result into display elements. Every interface only lays these out."""
 
 from collections.abc import Iterator, Mapping
-from functools import partial
 from itertools import combinations
 
 from msgspec import UNSET
@@ -11,6 +10,7 @@ from radlimits.base.display import Element, Facts, Heading, Paragraph, Plot, Row
 from radlimits.base.language import tr, translated
 from radlimits.evaluation.results import Output, PlannedResult, SampleResult
 from radlimits.model.outputs import Settings
+from radlimits.reports import plots
 from radlimits.reports.fits import block_elements
 from radlimits.reports.provenance import nuclide_sources
 from radlimits.reports.result import verdicts
@@ -80,12 +80,6 @@ def decision_plot(name: str, output: Output, settings: Settings) -> Iterator[Plo
     """Yield the picture of a value beside its limits."""
     if output.value is None or output.uncertainty is None:
         return
-
-    def chart() -> bytes:
-        from radlimits.reports.plots.result import decision_chart
-
-        return decision_chart(name, output, settings)
-
     heading = verdicts.output_heading(name, output.label)
     if output.decision_threshold is None:
         caption = tr("{name}: the measured value and its coverage interval.", name=heading)
@@ -95,17 +89,11 @@ def decision_plot(name: str, output: Output, settings: Settings) -> Iterator[Plo
             "values that a blank and a sample at the detection limit would give.",
             name=heading,
         )
-    yield Plot(chart, caption, only="full")
+    yield Plot(lambda: plots.result.decision_chart(name, output, settings), caption, only="full")
 
 
 def _correlations(result: SampleResult) -> Iterator[Element]:
     """Yield the strongest correlations between outputs."""
-
-    def chart(first: str, second: str, r: float) -> bytes:
-        from radlimits.reports.plots.result import ellipse_chart
-
-        return ellipse_chart(result, first, second, r)
-
     uncertain = [name for name, output in result.outputs.items() if output.uncertainty]
     pairs = [(a, b, r) for a, b in combinations(uncertain, 2) if (r := result.correlation[a][b]) is not None]
     pairs.sort(key=lambda pair: -abs(pair[2]))
@@ -119,16 +107,19 @@ def _correlations(result: SampleResult) -> Iterator[Element]:
     if pairs:
         yield Heading(tr("Correlations between outputs"), only=None if rows else "full")
     yield Facts(rows)
-    for first, second, r in pairs[:MOST_ELLIPSES]:
-        caption = tr(
-            "The ellipse holds the true values of {first} and {second} with a probability of {coverage} % "
-            "(Gaussian, r = {r}).",
-            first=first,
-            second=second,
-            coverage=figure_text(100 * (1 - result.settings.gamma)),
-            r=figure_text(r, 0.1),
-        )
-        yield Plot(partial(chart, first, second, r), caption, only="full")
+    yield from (_ellipse(result, *pair) for pair in pairs[:MOST_ELLIPSES])
+
+
+def _ellipse(result: SampleResult, first: str, second: str, r: float) -> Plot:
+    caption = tr(
+        "The ellipse holds the true values of {first} and {second} with a probability of {coverage} % "
+        "(Gaussian, r = {r}).",
+        first=first,
+        second=second,
+        coverage=figure_text(100 * (1 - result.settings.gamma)),
+        r=figure_text(r, 0.1),
+    )
+    return Plot(lambda: plots.result.ellipse_chart(result, first, second, r), caption, only="full")
 
 
 def _sources(result: SampleResult) -> Iterator[Element]:

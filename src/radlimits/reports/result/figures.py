@@ -1,12 +1,13 @@
-"""The figures behind a verdict. Limits are rounded up, and intervals outwards."""
+"""The figures behind a verdict."""
 
 from collections.abc import Iterator
 
 from radlimits.base.display import Row
 from radlimits.base.language import english, localised, tr, translated
-from radlimits.base.rounding import limit, measured, to_uncertainty, with_unit
+from radlimits.base.rounding import measured
 from radlimits.evaluation.results import Output, Today
 from radlimits.model.outputs import Settings
+from radlimits.reports.cells import interval_text, limit_text
 
 _RULES = {
     "checked": english("checked: that of ISO 11929, with a Poisson test where counts are few"),
@@ -58,11 +59,6 @@ def limit_rows(output: Output, settings: Settings) -> Iterator[Row]:
     yield from iso_rows(output)
 
 
-def limit_text(figure: float | None, unit: str) -> str:
-    """Return a decision threshold or a detection limit."""
-    return tr("does not exist") if figure is None else localised(with_unit(limit(figure), unit))
-
-
 def iso_rows(output: Output) -> Iterator[Row]:
     """Yield the standard's own two figures where they differ from those that decide, since laws name them."""
     if output.iso_decision_threshold is not None:
@@ -88,9 +84,7 @@ def _interval(
     label: str, lower: float | None, upper: float | None, output: Output, settings: Settings
 ) -> Iterator[Row]:
     if lower is not None and upper is not None:
-        spread = _spread(output)
-        first, last = to_uncertainty(lower, spread, "down"), to_uncertainty(upper, spread, "up")
-        ends = with_unit(tr("{first} to {last}", first=first, last=last), output.unit)
+        ends = interval_text(lower, upper, _spread(output), output.unit)
         yield Row(label, localised(f"{ends} ({100 * (1 - settings.gamma):.10g} %)"))
 
 

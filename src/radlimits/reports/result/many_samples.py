@@ -8,7 +8,8 @@ from radlimits.base.display import Element, Facts, Heading, Row
 from radlimits.base.language import tr
 from radlimits.evaluation.figures import Figures
 from radlimits.evaluation.statement import invalid_statement
-from radlimits.reports.result.figures import limit_text, value_text
+from radlimits.reports.cells import limit_text
+from radlimits.reports.result.figures import value_text
 from radlimits.reports.result.verdicts import output_heading
 
 MOST_SAMPLES = 10
@@ -36,6 +37,6 @@ def _sample(output: Figures, at: int) -> str:
     if detected is not np.ma.masked:
         parts.append(tr("detected") if detected else tr("not detected"))
     if np.isfinite(limit := output.detection_limit[at]):
-        parts.append(tr("detection limit {figure}", figure=limit_text(limit, "")))
+        parts.append(tr("detection limit {figure}", figure=limit_text(limit)))
     text = "; ".join(parts)
     return tr("Example: {statement}", statement=text) if output.example_values else text

@@ -7,6 +7,7 @@ from radlimits.base.json_output import digests_of
 from radlimits.base.language import joined, tr, translated
 from radlimits.evaluation.results import MonteCarlo, Output, SampleResult
 from radlimits.model.definition import Definition
+from radlimits.reports.cells import limit_text
 from radlimits.reports.document.elements import Document, Letterhead, report_number
 from radlimits.reports.embedded_model import Record
 from radlimits.reports.provenance import provenance_section
@@ -100,10 +101,7 @@ def summary_elements(result: SampleResult) -> Iterator[Element]:
             statement = tr("Invalid")
         limits = [NO_FIGURE, NO_FIGURE]
         if output.decision_threshold is not None:
-            limits = [
-                figures.limit_text(x, output.unit)
-                for x in (output.decision_threshold, output.detection_limit)
-            ]
+            limits = [limit_text(x, output.unit) for x in (output.decision_threshold, output.detection_limit)]
         rows.append([verdicts.output_heading(name, output.label), statement, _decision_cell(output), *limits])
         for row in (*verdicts.judgement_rows(result, name), *figures.iso_rows(output)):
             judged.append((f"{label}: {row.label}", row.text))

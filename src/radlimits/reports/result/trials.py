@@ -6,9 +6,10 @@ from itertools import accumulate
 
 from radlimits.base.display import Bar, Bars, Element, Facts, Heading, Plot, Row, Table, figure_text
 from radlimits.base.language import english, joined, localised, tr, translated
-from radlimits.base.rounding import measured, shown_unit, significant, to_uncertainty
+from radlimits.base.rounding import measured, shown_unit, significant
 from radlimits.evaluation.results import ErrorRates, MonteCarlo, Output
 from radlimits.model.outputs import Settings
+from radlimits.reports import plots
 from radlimits.reports.result.figures import rule_row
 from radlimits.reports.result.verdicts import brief_verdicts, statement_text
 
@@ -49,12 +50,6 @@ def trial_elements(name: str, output: Output, settings: Settings) -> Iterator[El
         yield Facts(list(_rate_rows(output, output.error_rates, settings)))
     if not (run := output.monte_carlo):
         return
-
-    def chart() -> bytes:
-        from radlimits.reports.plots.result import histogram_chart
-
-        return histogram_chart(name, run)
-
     yield Heading("Monte Carlo", 2, only="full")
     yield Facts(list(_run_rows(output, run)))
     unit, rows = shown_unit(output.unit), list(_comparisons(output, run))
@@ -66,7 +61,8 @@ def trial_elements(name: str, output: Output, settings: Settings) -> Iterator[El
     )
     yield Bars(histogram_bars(run), caption, is_histogram=True)
     if run.histograms:
-        yield Plot(chart, tr("Histograms of the trials, each scaled to its highest bar."), only="full")
+        caption = tr("Histograms of the trials, each scaled to its highest bar.")
+        yield Plot(lambda: plots.result.histogram_chart(name, run), caption, only="full")
 
 
 def _rate_rows(output: Output, how: ErrorRates, settings: Settings) -> Iterator[Row]:
@@ -94,12 +90,10 @@ def _rate_rows(output: Output, how: ErrorRates, settings: Settings) -> Iterator[
         yield Row(label, text)
     if settings.has_standard_limits:  # any other rule is named with the limits
         yield rule_row(settings)
-    if how.method == "summed":
-        yield Row(tr("Found by"), tr("summing the Poisson distributions of both counts"))
-    else:
-        yield Row(
-            tr("Found by"), tr("simulating {trials:,} samples, seed {seed}", trials=how.trials, seed=how.seed)
-        )
+    found_by = tr("summing the Poisson distributions of both counts")
+    if how.method != "summed":
+        found_by = tr("simulating {trials:,} samples, seed {seed}", trials=how.trials, seed=how.seed)
+    yield Row(tr("Found by"), found_by)
 
 
 def _run_rows(output: Output, run: MonteCarlo) -> Iterator[Row]:
@@ -119,9 +113,8 @@ def contrary_rows(output: Output, run: MonteCarlo) -> Iterator[Row]:
     gaussian = list(brief_verdicts(output))
     for row in brief_verdicts(run):
         if row not in gaussian:
-            yield Row(
-                row.label, tr("{verdict} by Monte Carlo, unlike the Gaussian result.", verdict=row.text)
-            )
+            text = tr("{verdict} by Monte Carlo, unlike the Gaussian result.", verdict=row.text)
+            yield Row(row.label, text)
 
 
 def _comparisons(output: Output, run: MonteCarlo) -> Iterator[list[str]]:
@@ -133,10 +126,8 @@ def _comparisons(output: Output, run: MonteCarlo) -> Iterator[list[str]]:
         error = run.standard_errors.get(key)
         scale = abs(simulated or 0) if key in ("decision_threshold", "detection_limit") else run.uncertainty
         place = max(error or 0, _FINEST_ERROR * (scale or output.uncertainty or 0))
-        figures = [
-            tr("none") if each is None else to_uncertainty(each, place) for each in (gaussian, simulated)
-        ]
-        yield [translated(label), *map(localised, [*figures, significant(error, 2) if error else ""])]
+        figures = [tr("none") if each is None else figure_text(each, place) for each in (gaussian, simulated)]
+        yield [translated(label), *figures, localised(significant(error, 2)) if error else ""]
 
 
 def histogram_bars(run: MonteCarlo) -> list[Bar]:

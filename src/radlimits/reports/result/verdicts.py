@@ -3,10 +3,10 @@
 from collections.abc import Iterator
 
 from radlimits.base.display import Row
-from radlimits.base.language import all_of, english, joined, localised, tr, translated
-from radlimits.base.rounding import to_uncertainty, with_unit
+from radlimits.base.language import all_of, english, joined, tr, translated
 from radlimits.evaluation.results import ConformityLimits, Output, OutputFigures, SampleResult, Today
-from radlimits.reports.result.figures import limit_text, value_rows
+from radlimits.reports.cells import limit_text, stated_text
+from radlimits.reports.result.figures import value_rows
 
 TODAY = english("The report was issued under earlier defaults. Today's give:")
 _JUDGED_BY_RULE = {
@@ -59,7 +59,7 @@ def judgement_rows(result: SampleResult, name: str) -> Iterator[Row]:
     if output.status == "invalid":
         return
     if output.guideline is not None:
-        yield Row(tr("Method"), _suitability(output, _as_stated(output.guideline, output.unit)))
+        yield Row(tr("Method"), _suitability(output, stated_text(output.guideline, output.unit)))
     if output.conformity is not None:
         verdict = _conforms(output.conforms)
         if output.inconclusive:
@@ -125,17 +125,12 @@ def _conforms(conforms: bool | None) -> str:
 def _requirement(limits: ConformityLimits, unit: str) -> str:
     bounds = []
     if limits.lower is not None:
-        bounds.append(tr("at least {figure}", figure=_as_stated(limits.lower, unit)))
+        bounds.append(tr("at least {figure}", figure=stated_text(limits.lower, unit)))
     if limits.upper is not None:
-        bounds.append(tr("at most {figure}", figure=_as_stated(limits.upper, unit)))
+        bounds.append(tr("at most {figure}", figure=stated_text(limits.upper, unit)))
     return tr(
         'By the rule "{rule}", {judged} must be {bounds}.',
         rule=limits.rule,
         judged=_JUDGED_BY_RULE[limits.rule],
         bounds=f"{all_of(bounds)} ({limits.source})" if limits.source else all_of(bounds),
     )
-
-
-def _as_stated(figure: float, unit: str) -> str:
-    """Return a figure of the user's own, which has no uncertainty to be rounded to."""
-    return localised(with_unit(to_uncertainty(figure, 0.0), unit))
