@@ -405,3 +405,9 @@ def test_many_chunks_keep_their_order():
     assert Model(**COUNTING).batch({"nb": counts + 1})["a.value"].to_numpy() == pytest.approx(
         (counts + 1 - 400) / 250
     )
+
+
+def test_a_column_of_python_objects_is_refused():
+    table = pl.DataFrame({"note": pl.Series([object()], dtype=pl.Object)})
+    with pytest.raises(RadlimitsError, match="note: this column holds Python objects"):
+        Model(**COUNTING).batch(table)

@@ -298,3 +298,9 @@ def test_what_the_csv_module_writes_comes_back_wherever_the_file_is_cut(notes, s
         chunks = list(opened(stream.getvalue(), separator=separator).chunks(5))
     assert [cell or "" for chunk in chunks for cell in chunk.frame["V"]] == notes
     assert not any(chunk.problems for chunk in chunks)
+
+
+@pytest.mark.parametrize("name", ["separator", "decimal", "encoding", "dates", "sheet", "header_row"])
+def test_an_option_of_the_wrong_type_is_refused_by_its_name(name):
+    with pytest.raises(RadlimitsError, match=f"^{name}: "):
+        TableOptions(**{name: "3" if name == "header_row" else 3})

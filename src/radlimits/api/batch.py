@@ -15,9 +15,8 @@ from msgspec.structs import asdict
 from radlimits.api.frames import as_polars, is_pandas, numbers_among_text, refuse_indexed_inputs, to_pandas
 from radlimits.api.sampling import chosen_seed, whole_trials
 from radlimits.base.errors import bad_input
-from radlimits.base.language import option
 from radlimits.base.version import __version__
-from radlimits.batch.running import Runner, run_locally
+from radlimits.batch.job import Runner, run_locally
 from radlimits.batch.summary import BatchSummary
 from radlimits.batch.table_run import BatchRun, Opener, RunRequest
 from radlimits.blocks.registry import block_kinds
@@ -52,7 +51,6 @@ def run_batch(
     output: PathLike,
     *,
     rows: Mapping[str, PathLike] | None = None,
-    statements: bool = False,
     scheduler: str | None = None,
     output_separator: str | None = None,
     output_decimal: str = ".",
@@ -61,8 +59,9 @@ def run_batch(
 ) -> FinishedRun:
     """Evaluate every row of `samples`, and write them with their results to `output`. `choices` go to `start`."""
     paths = [Path(each) for each in ([samples] if isinstance(samples, str | os.PathLike) else samples)]
-    statements = statements or Path(output).suffix.lower() == ".xlsx"
-    run = start(model, paths, rows=rows, statements=statements, **choices)
+    if Path(output).suffix.lower() == ".xlsx":
+        choices["statements"] = True
+    run = start(model, paths, rows=rows, **choices)
     write_results(run, output, layout_of(run, paths, output_separator, output_decimal), progress, scheduler)
     return FinishedRun(run, run.summary(os.fspath(output)), [*paths, *map(Path, (rows or {}).values())])
 
@@ -92,43 +91,30 @@ def start(
     rows: Mapping[str, Any] | None = None,
     trials: int | Literal["auto"] | None = None,
     seed: int | None = None,
-    columns: Mapping[str, str] | None = None,
     **choices: Any,
 ) -> BatchRun:
-    """Return the run over some tables, each a path or a frame, with its columns matched.
-
-    `columns` says what headers set, as in `{"Volume (mL)": "V", "Depth (m)": ""}`. The `choices` are further
-    fields of `RunRequest`.
-    """
-    if not isinstance(columns, Mapping | None):
-        raise bad_input(
-            "a dictionary of headers and inputs is expected, not {given!r:.60}.",
-            option("columns"),
-            given=columns,
-        )
+    """Return the run over some tables, each a path or a frame. The `choices` are further fields of `RunRequest`."""
     if model.origin.values:
         raise bad_input(
             "this report holds the values of one sample. Give the model file itself.", model.origin.name
         )
-    folders = [Path.cwd()]
+    folder = Path.cwd()
     if all(isinstance(table, str | os.PathLike) for table in tables):
         paths = [Path(table) for table in tables]
         if (spectra := _spectrum_table(model, paths)) is not None:
             tables = [spectra]
         else:
             tables = _table_paths(paths)
-            folders = [path.absolute().parent for path in tables]
+            folder = tables[0].absolute().parent
     # The sheet and the header row that the user names are those of the samples.
     of_rows = replace(options, sheet=None, header_row=None)
     request = RunRequest(
         model=model,
         tables=[_opener(table, options) for table in tables],
-        folder=folders[0],
-        other_folders={position: each for position, each in enumerate(folders) if each != folders[0]},
+        folder=folder,
         rows={block: _opener(table, of_rows) for block, table in (rows or {}).items()},
         trials=trials if trials in (None, "auto") else whole_trials(trials),
         seed=chosen_seed(seed),
-        columns=columns or {},
         **choices,
     )
     return BatchRun(request)
@@ -136,7 +122,8 @@ def start(
 
 def batch_frame(model: CompiledModel, table: Any, **options: Any) -> Any:
     """Return the table with its results, as the kind of frame that came in; for anything else as polars."""
-    refuse_indexed_inputs(table, model.definition.inputs)
+    if is_pandas(table):
+        refuse_indexed_inputs(table, model.definition.inputs)
     run = start(model, [table], **options)
     frame = pl.concat(run.frames())
     # Those of the model are in `Model.warnings`.
@@ -159,12 +146,10 @@ def _spectrum_table(model: CompiledModel, paths: Sequence[Path]) -> dict[str, li
     """Return the table that names each spectrum among `paths` and in their folders, if they are no tables."""
     kinds = [kind for kind in block_kinds(model.document) if kind.file_replaces]
     spectra = {name: table for kind in kinds for name, table in model.document[kind.key].items()}
-    if not spectra or not paths:
+    if not spectra or any(path.suffix.lower() in _TABLE_SUFFIXES for path in paths if not path.is_dir()):
         return None
     from radlimits.spectra.readers.reading import SUFFIXES
 
-    if any(path.suffix.lower() in _TABLE_SUFFIXES for path in paths if not path.is_dir()):
-        return None
     files = []
     for path in paths:
         inside = [path]
@@ -176,27 +161,25 @@ def _spectrum_table(model: CompiledModel, paths: Sequence[Path]) -> dict[str, li
     backgrounds = {table.get("background") for table in spectra.values()}
     measured = [name for name in spectra if name not in backgrounds]
     if len(measured) != 1:
-        columns = ", ".join(f"{name}.file" for name in measured)
         raise bad_input(
             "the model has several spectra for each sample; give a table with the columns {headers}.",
-            headers=columns,
+            headers=", ".join(f"{name}.file" for name in measured),
         )
     return {f"{measured[0]}.file": files}
 
 
-def parquet_files(folder: Path) -> list[Path]:
-    """Return the tables in a folder and below it. Hidden ones, such as a killed run leaves, are passed over."""
-    tables = (each for each in folder.rglob("*") if each.suffix.lower() == ".parquet" and each.is_file())
-    return sorted(
-        each for each in tables if not any(part.startswith(".") for part in each.relative_to(folder).parts)
-    )
+def tables_at(path: Path) -> list[Path]:
+    """Return a file, or the tables in a folder and below it. Hidden ones, such as a killed run leaves, stay out."""
+    if not path.is_dir():
+        return [path]
+    tables = sorted(each for each in path.rglob("*") if each.suffix.lower() == ".parquet" and each.is_file())
+    return [each for each in tables if not any(part.startswith(".") for part in each.relative_to(path).parts)]
 
 
 def _table_paths(samples: Sequence[Path]) -> list[Path]:
     paths = []
     for path in samples:
-        found = parquet_files(path) if path.is_dir() else [path]
-        if not found:
+        if not (found := tables_at(path)):
             raise bad_input("this folder holds no Parquet file, and no spectrum for the model.", str(path))
         if path.is_dir():
             # One check of all is far quicker than one of each. A damaged file is refused when it is opened.

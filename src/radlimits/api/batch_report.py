@@ -7,8 +7,9 @@ from pathlib import Path
 
 import polars as pl
 
-from radlimits.api.batch import FinishedRun, parquet_files
+from radlimits.api.batch import FinishedRun, tables_at
 from radlimits.base.errors import RadlimitsError, bad_input
+from radlimits.base.system_errors import reason_of
 from radlimits.batch.job import path_in
 from radlimits.batch.table_run import BatchRun
 from radlimits.reports.batch_report import batch_document
@@ -64,14 +65,11 @@ def _row_file_digests(run: BatchRun) -> Iterator[tuple[str, str]]:
 
 
 def _table_digests(finished: FinishedRun) -> Iterator[tuple[str, str]]:
-    tables = [
-        each for path in finished.sources for each in (parquet_files(path) if path.is_dir() else [path])
-    ]
+    tables = [each for path in finished.sources for each in tables_at(path)]
     for path in filter(Path.is_file, dict.fromkeys([*tables, Path(finished.summary.output)])):
         try:
             with path.open("rb") as stream:
                 yield str(path), hashlib.file_digest(stream, "sha256").hexdigest()
         except OSError as error:
-            raise bad_input(
-                "cannot read this file again: {reason}.", str(path), reason=error.strerror
-            ) from None
+            reason = reason_of(error)
+            raise bad_input("cannot read this file again: {reason}.", str(path), reason=reason) from None

@@ -19,9 +19,9 @@ def is_pandas(table: Any) -> bool:
 def as_polars(table: Any) -> pl.DataFrame:
     """Return a frame, or a dictionary of columns, as a polars frame."""
     if isinstance(table, pl.LazyFrame):
-        return table.collect()
+        table = table.collect()
     if isinstance(table, pl.DataFrame):
-        return table
+        return pl.DataFrame([_series(column.name, column) for column in table])
     if not is_pandas(table) and not isinstance(table, Mapping):
         raise bad_input(
             "a frame, a dictionary of columns or a path is expected, not {given!r:.60}.", given=table
@@ -39,13 +39,13 @@ def numbers_among_text(table: Any, frame: pl.DataFrame) -> dict[int, pl.Series]:
     return {
         position: pl.Series([_is_number(cell) for cell in column], dtype=pl.Boolean)
         for position, (column, dtype) in enumerate(zip(columns, frame.dtypes, strict=False))
-        if dtype == pl.String
+        if dtype == pl.String and any(map(_is_number, column))
     }
 
 
 def refuse_indexed_inputs(table: Any, inputs: Collection[str]) -> None:
     """Refuse a pandas frame that has an input in its index only, since that would keep the model's value."""
-    for name in table.index.names if is_pandas(table) else ():
+    for name in table.index.names:
         if isinstance(name, str) and parse_header(name).name in inputs and name not in table.columns:
             raise bad_input("the index sets no input. Make it a column with reset_index().", name)
 
@@ -56,6 +56,8 @@ def _is_number(cell: Any) -> bool:
 
 def _series(name: str, column: Any) -> pl.Series:
     if isinstance(column, pl.Series):
+        if column.dtype == pl.Object:
+            raise bad_input("this column holds Python objects. Give it numbers, dates or text.", name)
         return column.alias(name)
     if getattr(getattr(column, "dtype", None), "tz", None) is not None:
         in_utc = column.dt.tz_convert(None).to_numpy("datetime64[us]")

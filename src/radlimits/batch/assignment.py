@@ -29,10 +29,18 @@ class Assigner:
     """Knows a model, and the pairs of header and target from its `[columns]` and from the user."""
 
     def __init__(
-        self, model: CompiledModel, columns: Mapping[str, str], id_column: str | None = None
+        self, model: CompiledModel, columns: Mapping[str, str] | None, id_column: str | None
     ) -> None:
+        if not isinstance(columns, Mapping | None):
+            raise bad_input(
+                "a dictionary of headers and inputs is expected, not {given!r:.60}.",
+                option("columns"),
+                given=columns,
+            )
         self.model, self.vocabulary = model, Vocabulary(model)
-        own = dict(columns) if id_column is None else {**columns, id_column: SAMPLE_ID}
+        own = dict(columns or {})
+        if id_column is not None:
+            own[id_column] = SAMPLE_ID
         # The option that names each of the user's headers.
         self._required = {cleaned(str(typed)): "id" if typed == id_column else "columns" for typed in own}
         self._targets: dict[str, str] = {}
@@ -55,12 +63,13 @@ class Assigner:
             hint = suggestion(name, definition.inputs)
             raise bad_input('the model has no input "{name}".{hint}', place, name=name, hint=hint)
         # The user's pair replaces the model's, in whatever letter case that is written.
-        for earlier in [each for each in self._targets if each not in self._required]:
-            if earlier.casefold() == cleaned(typed).casefold() and cleaned(typed) in self._required:
-                del self._targets[earlier]
-        if target == SAMPLE_ID and cleaned(typed) in self._required:
-            self._targets = {key: "" if old == SAMPLE_ID else old for key, old in self._targets.items()}
-        self._targets[cleaned(typed)] = target
+        if (typed := cleaned(typed)) in self._required:
+            for earlier, old in list(self._targets.items()):
+                if earlier not in self._required and earlier.casefold() == typed.casefold():
+                    del self._targets[earlier]
+                elif old == target == SAMPLE_ID:
+                    self._targets[earlier] = ""
+        self._targets[typed] = target
 
     @cached_property
     def descriptions(self) -> Descriptions:
@@ -89,11 +98,9 @@ class Assigner:
         known = Names(headers)
         for typed, named_by in self._required.items():
             if not known.matches(typed):
+                hint = suggestion(typed, headers)
                 raise bad_input(
-                    'there is no column "{header}".{hint}',
-                    option(named_by),
-                    header=typed,
-                    hint=suggestion(typed, headers),
+                    'there is no column "{header}".{hint}', option(named_by), header=typed, hint=hint
                 )
 
     def assigned(self, table: Table, given: Collection[str]) -> dict[str, Header]:
@@ -109,12 +116,12 @@ class Assigner:
                 headers[typed] = column.header
             else:
                 others.append(typed)
-        taken = {_slot(parse_header(key)) for key in given}
+        taken = {(header.name, bool(header.form)) for header in map(parse_header, given)}
         for header in headers.values():
             taken |= {(name, bool(header.form)) for name in self.vocabulary.inputs.matches(header.name)}
         claims: dict[tuple[str, bool], dict[str, Header]] = {}
         for typed, header in self._described(table, others):
-            claims.setdefault(_slot(header), {})[typed] = header
+            claims.setdefault((header.name, bool(header.form)), {})[typed] = header
         for slot, columns in claims.items():
             if slot not in taken and len(columns) == 1:
                 headers |= columns
@@ -140,19 +147,15 @@ class Assigner:
                     target=target,
                 )
             return header
-        inputs = self.model.definition.inputs
-        names = [
-            *self.vocabulary.inputs.matches(header.name),
-            *self.vocabulary.inputs.matches(f"{header.name}[1]"),
-        ]
-        entry = inputs[names[0]] if names else None
+        known = self.vocabulary.inputs
+        names = known.matches(header.name) or known.matches(f"{header.name}[1]")
+        entry = self.model.definition.inputs[names[0]] if names else None
         if entry and entry.unit and not entry.date and (unknown := unknown_unit(typed)):
-            pair = option("columns", f"{target} [{entry.unit}]", key=typed)
             raise bad_input(
                 '"{unit}" is no known unit. State the unit in the pair, as in {pair}.',
                 column_place(typed),
                 unit=unknown,
-                pair=pair,
+                pair=option("columns", f"{target} [{entry.unit}]", key=typed),
             )
         return header._replace(unit=unit)
 
@@ -183,9 +186,8 @@ class Assigner:
             return None
         entry = inputs[names.pop() or ""]
         # Per cent of an efficiency may be absolute or relative. Counts have their own uncertainty.
-        if entry.counted or (is_relative and "relative" not in said.words and converts(entry.unit, "")):
-            return None
-        if is_relative and said.unit != "%":
+        is_open = is_relative and "relative" not in said.words and converts(entry.unit, "")
+        if entry.counted or is_open or (is_relative and said.unit != "%"):
             return None
         return Header("u_rel" if is_relative else "u", entry.name, said.unit)
 
@@ -205,7 +207,3 @@ def said_in(table: Table, typed: str) -> Said:
     """Return what a header says, with the unit that stands beside it if it has none."""
     said = said_by(table.repeated.get(typed, typed))
     return said._replace(unit=said.unit or next(filter(None, table.shown_units.get(typed, ())), ""))
-
-
-def _slot(header: Header) -> tuple[str, bool]:
-    return header.name, bool(header.form)

@@ -4,8 +4,6 @@ Each task holds the job and its chunk, and the scheduler keeps it until the resu
 need no access to the files, and what a lost worker held is computed again on another.
 """
 
-from __future__ import annotations
-
 import logging
 import operator
 import pickle
@@ -14,19 +12,23 @@ import warnings
 from collections import deque
 from collections.abc import Iterable, Iterator
 from concurrent.futures import CancelledError, Future, wait
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import closing, contextmanager, suppress
 from functools import partial
 from importlib import metadata
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from radlimits.base.errors import RadlimitsError, bad_input
-from radlimits.base.language import current_language, current_spelling, option, speaking, tr
+from radlimits.base.language import (
+    Language,
+    Spelling,
+    current_language,
+    current_spelling,
+    option,
+    speaking,
+    tr,
+)
 from radlimits.base.version import __version__
-
-if TYPE_CHECKING:
-    from radlimits.base.language import Language, Spelling
-    from radlimits.batch.job import ChunkInput, ChunkResult, Job
-    from radlimits.batch.running import Runner
+from radlimits.batch.job import ChunkInput, ChunkResult, Job, Runner
 
 CONNECT_SECONDS = 10
 WORKER_WAIT_SECONDS = 30
@@ -47,13 +49,9 @@ def cluster_runner(address: str) -> Iterator[Runner]:
         raise bad_input(
             'A cluster needs Dask. Install it with `pip install "radlimits[cluster]"`.', option("scheduler")
         ) from None
-    with ExitStack() as stack:
-        stack.enter_context(_dask_silenced())
-        # On losing the scheduler, the client tries to reconnect for this long.
-        stack.enter_context(dask.config.set({"distributed.comm.timeouts.connect": CONNECT_SECONDS}))
-        client = _connect(address)
-        # The scheduler forgets the tasks of a client that has left.
-        stack.callback(client.close)
+    # On losing the scheduler, the client tries to reconnect for this long. The tasks of a closed one are forgotten.
+    patience = {"distributed.comm.timeouts.connect": CONNECT_SECONDS}
+    with _dask_silenced(), dask.config.set(patience), closing(_connect(address)) as client:
         cluster = _Cluster(client, address)
         cluster.wait_for_workers()
         cluster.check_versions()
@@ -123,7 +121,7 @@ class _Cluster:
 
     def __init__(self, client: Any, address: str) -> None:
         self._client = client
-        self._address = address
+        self._address, self._place = address, option("scheduler", address)
         self._threads = 0
 
     def run(self, job: Job, chunk_inputs: Iterable[ChunkInput]) -> Iterator[ChunkResult]:
@@ -158,12 +156,12 @@ class _Cluster:
             if self._threads:
                 return
             if time.monotonic() >= deadline:
-                cause = tr(
+                raise bad_input(
                     "The cluster has had no worker for {seconds} s. Start one with `dask worker {address}`.",
+                    self._place,
                     seconds=WORKER_WAIT_SECONDS,
                     address=self._address,
                 )
-                raise self._error(cause)
             time.sleep(_POLL_SECONDS)
 
     def check_versions(self) -> None:
@@ -180,7 +178,7 @@ class _Cluster:
             else:
                 continue
             advice = tr('Run `pip install "{package}"` there and start it again.', package=_REQUIREMENT)
-            raise self._error(f"{cause} {advice}")
+            raise RadlimitsError(f"{cause} {advice}", self._place)
 
     def _result(self, future: Future[ChunkResult]) -> ChunkResult:
         from distributed import KilledWorker
@@ -191,14 +189,14 @@ class _Cluster:
         try:
             return future.result()
         except KilledWorker:
-            cause = tr(
+            raise bad_input(
                 "Several workers died on the same rows, probably for lack of memory. "
-                "Give them more with `dask worker --memory-limit`, or fewer threads with `--nthreads`."
-            )
-            raise self._error(cause) from None
+                "Give them more with `dask worker --memory-limit`, or fewer threads with `--nthreads`.",
+                self._place,
+            ) from None
         except CancelledError:
-            raise self._error(
-                tr("The scheduler was lost or cancelled the work. Run the batch again.")
+            raise bad_input(
+                "The scheduler was lost or cancelled the work. Run the batch again.", self._place
             ) from None
         except Exception:
             # A worker that joined late may be the cause.
@@ -212,7 +210,6 @@ class _Cluster:
         except Exception as error:
             if self._client.status == "running" and not isinstance(error, OSError | CancelledError):
                 raise
-            raise self._error(tr("The scheduler was lost. Start it and run the batch again.")) from None
-
-    def _error(self, cause: str) -> RadlimitsError:
-        return RadlimitsError(cause, option("scheduler", self._address))
+            raise bad_input(
+                "The scheduler was lost. Start it and run the batch again.", self._place
+            ) from None

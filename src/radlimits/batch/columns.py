@@ -48,12 +48,8 @@ class Column(NamedTuple):
         """How a row's error names its cell."""
         if not (self.row and self.table):
             return self.header
-        return tr(
-            "{table}, {header} of count {number}",
-            table=self.table.name,
-            header=self.header,
-            number=self.row[1],
-        )
+        table, number = self.table.name, self.row[1]
+        return tr("{table}, {header} of count {number}", table=table, header=self.header, number=number)
 
     @property
     def is_repeat(self) -> bool:
@@ -159,10 +155,8 @@ def matched(
             if header.form == "u_rel":
                 declared = ""
             unit = "" if is_date else unit_with_shown(header.unit, shown_units.get(typed, ()), declared)
-            column = Column(
-                typed, header.key(target), name, conversion(unit, declared), is_date, unit, declared
-            )
-            columns[target, bool(header.form)] = column
+            key, factor = header.key(target), conversion(unit, declared)
+            columns[target, bool(header.form)] = Column(typed, key, name, factor, is_date, unit, declared)
     return list(columns.values())
 
 

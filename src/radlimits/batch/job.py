@@ -1,11 +1,13 @@
-"""The evaluation of one chunk of a table, wherever it runs."""
+"""The evaluation of a table's chunks, on this machine or on a worker of a cluster."""
 
-from collections import Counter
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections import Counter, deque
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextvars import copy_context
 from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
-from typing import Any, Literal, NamedTuple
+from typing import Any, Literal, NamedTuple, TypeAlias
 
 import numpy as np
 import polars as pl
@@ -20,9 +22,9 @@ from radlimits.batch.matching import Matching
 from radlimits.batch.result_columns import MONTE_CARLO, ResultColumns
 from radlimits.batch.row_tables import SampleLines
 from radlimits.blocks.registry import block_kind
-from radlimits.evaluation.evaluator import Evaluation
 from radlimits.evaluation.figures import Figures
 from radlimits.evaluation.sampling.monte_carlo import Run, monte_carlo
+from radlimits.evaluation.sampling.streams import thread_count
 from radlimits.model_file.block_tables import owners, row_count
 from radlimits.model_file.compiled import CompiledModel
 from radlimits.model_file.overrides import Seconds, may_hold_thousands
@@ -64,28 +66,35 @@ class RowLayout(NamedTuple):
     files: tuple[tuple[str, str], ...]
 
 
-@dataclass(frozen=True, eq=False)
-class Job:
-    """`folder` is where the files that the table names are looked for.
+@dataclass(frozen=True, kw_only=True)
+class RowOptions:
+    """How each row is evaluated. `folder` is where the files that the tables name are looked for.
 
-    The rows with an ID among `report_ids` are also returned as samples; all rows, if it is empty.
+    The rows with an ID among `report_ids` are kept for reports of their own; all rows, if it is empty.
     """
 
-    matching: Matching
     folder: Path
     trials: int | Literal["auto"] | None = None
     seed: int = 0
     statements: bool = False
     report_ids: Collection[str] | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Job:
+    """Evaluates any chunk of a run."""
+
+    matching: Matching
+    options: RowOptions
     _models: dict[RowLayout, CompiledModel] = field(default_factory=dict, repr=False)
 
     def __getstate__(self) -> dict[str, Any]:
         return {**self.__dict__, "_models": {}}
 
     def __call__(self, chunk_input: ChunkInput) -> ChunkResult:
-        matching, chunk = self.matching, chunk_input.chunk
-        definition, has_trials = matching.model.definition, self.trials is not None
-        results = ResultColumns(definition, len(chunk), statements=self.statements, monte_carlo=has_trials)
+        matching, options, chunk = self.matching, self.options, chunk_input.chunk
+        definition, has_trials = matching.model.definition, options.trials is not None
+        results = ResultColumns(definition, len(chunk), statements=options.statements, monte_carlo=has_trials)
         results.errors.update({row: translated(cause) for row, cause in chunk.problems.items()})
         # An error keeps a row from being evaluated. These lose theirs below.
         results.fail(chunk_input.totals, "total")
@@ -96,24 +105,25 @@ class Job:
             empty = (row for row, name in enumerate(files[owner]) if not name)
             results.fail(empty, f"{typed}: {unreadable('', False)}.")
         gaps = [read.empty for column, read in zip(matching.columns, cells, strict=True) if column.is_repeat]
-        for rows in _groups(len(chunk), results, [*absent.values(), *gaps], cells, files):
+        good = np.delete(np.arange(len(chunk)), list(results.errors))
+        for rows in _groups(good, [*absent.values(), *gaps], cells, files):
             first = rows[0]
-            paths = tuple((owner, str(path_in(self.folder, names[first]))) for owner, names in files.items())
-            layout = RowLayout(frozenset(row for row, mask in absent.items() if mask[first]), paths)
+            paths = [(owner, str(path_in(options.folder, names[first]))) for owner, names in files.items()]
+            layout = RowLayout(frozenset(row for row, mask in absent.items() if mask[first]), tuple(paths))
             try:
                 model = self.model_of(layout)
                 self._evaluate(model, cells, rows, results)
-                samples += [
-                    SampleValues(row, layout, self._plain_values(model, cells, row))
-                    for row in (rows.tolist() if reported else ())
-                    if row in reported and row not in results.errors
-                ]
+                if reported:
+                    kept = [row for row in rows.tolist() if row in reported and row not in results.errors]
+                    samples += [
+                        SampleValues(row, layout, self._plain_values(model, cells, row)) for row in kept
+                    ]
             except RadlimitsError as error:
                 error.places = tuple(place for place in error.places if place != matching.model.origin.name)
                 results.fail(rows.tolist(), str(error))
 
         figures = _without_results(results.frame(), chunk_input.totals)
-        given = chunk.normalised(matching.headers(dates=False), matching.headers(dates=True))
+        given = chunk.normalised(matching.numbers, matching.dates)
         # A table of earlier results can be evaluated again.
         stale = [typed for typed in given.columns if typed in figures.columns or results.may_have(typed)]
         given = given.rename({typed: _free_name(typed, given.columns) for typed in stale})
@@ -123,9 +133,10 @@ class Job:
         return ChunkResult(frame, results.warning_counts(), list(results.example_values), samples)
 
     def _reported(self, chunk: Chunk) -> Collection[int]:
-        if not self.report_ids:
-            return () if self.report_ids is None else range(len(chunk))
-        return {row for row, name in enumerate(chunk.text(self.matching.id or "")) if name in self.report_ids}
+        ids = self.options.report_ids
+        if not ids:
+            return () if ids is None else range(len(chunk))
+        return {row for row, name in enumerate(chunk.text(self.matching.id or "")) if name in ids}
 
     def _read(
         self, chunk_input: ChunkInput, results: ResultColumns
@@ -159,7 +170,7 @@ class Job:
             if bad.any():
                 texts = lines[table].texts(header, row[1]) if table and row else chunk.text(header)
                 results.fail_cells(bad, texts, partial(_unreadable_cell, str(column.label), column.is_date))
-            if header in (table or chunk).fractions and self._takes_percent(column):
+            if header in (table or chunk).fractions and column.declared in ("%", "percent"):
                 cause = tr(
                     'a cell that shows 25% holds 0.25, but {name} is in %. Name the column "{header} [%]".',
                     name=column.name,
@@ -178,9 +189,8 @@ class Job:
         is_count = header in self.matching.counts
         is_open = is_count and may_hold_thousands(definition, definition.inputs[column.name])
         if is_open and (bad := chunk.may_be_thousands(header, cells.values)).any():
-            results.fail_cells(
-                bad, chunk.text(header), lambda text: thousands_meant(text.replace(",", "."), header).message
-            )
+            texts = [text.replace(",", ".") for text in chunk.text(header)]
+            results.fail_cells(bad, texts, lambda text: thousands_meant(text, header).message)
 
     def _converted(self, cells: Cells, column: Column, results: ResultColumns) -> Cells:
         """Return numbers in the model's unit, and dates in its time zone."""
@@ -193,10 +203,6 @@ class Job:
         cause = tr("clocks changed at this time in {zone}; add its offset from UTC.", zone=zone)
         results.fail(unclear, f"{column.label}: {cause}")
         return Cells(seconds, cells.empty, np.ones(len(seconds), dtype=bool))
-
-    def _takes_percent(self, column: Column) -> bool:
-        unit = self.matching.model.definition.inputs[column.name].unit
-        return unit in ("%", "percent") and not column.key.startswith("u_rel(")
 
     def _empty_rows(self, cells: list[Cells]) -> dict[tuple[str, int], Mask]:
         """Return the samples in which all cells of a block's row are empty, where these hold its observation."""
@@ -249,11 +255,9 @@ class Job:
                     repeats[column.name] += 1
                     values[f"{column.name}[{repeats[column.name]}]"] = read.values[selection]
             elif column.row is None or column.name in model.definition.inputs:
-                aware = read.has_offset is not None and read.has_offset[first]
                 picked = read.values[selection]
-                values[column.key] = (
-                    Seconds(picked, "aware" if aware else "naive") if column.is_date else picked
-                )
+                kind = "aware" if read.has_offset is not None and read.has_offset[first] else "naive"
+                values[column.key] = Seconds(picked, kind) if column.is_date else picked
         return values
 
     def _plain_values(self, model: CompiledModel, cells: list[Cells], row: int) -> dict[str, Any]:
@@ -267,31 +271,49 @@ class Job:
     def _evaluate(
         self, model: CompiledModel, cells: list[Cells], rows: Indices, results: ResultColumns
     ) -> None:
-        def given(selection: Values) -> dict[str, Any]:
-            return self._given(model, cells, selection, rows[0])
-
         # The matching has seen to it that the table is complete.
-        is_whole = cells and len(rows) == len(cells[0].values)
-        evaluated = model.evaluate(given(slice(None) if is_whole else rows), is_sample=False)
+        selection = slice(None) if cells and len(rows) == len(cells[0].values) else rows
+        evaluation = model.evaluate(self._given(model, cells, selection, rows[0]), is_sample=False).evaluation
         # What reading a row's own files found, such as a shifted energy scale, is about that row.
         notices = [each for each in model.definition.notices if self.matching.files and not each.output]
-        if evaluated.evaluation.samples.size is None:
+        if evaluation.samples.size is None:
             # Only files differ, so these rows are all one sample.
             for position in range(len(rows)):
-                results.add(rows[position : position + 1], evaluated.evaluation, notices)
+                results.add(rows[position : position + 1], evaluation, notices)
         else:
-            results.add(rows, evaluated.evaluation, notices)
-        for position, row in enumerate(rows.tolist() if self.trials is not None else ()):
-            if row not in results.errors:
-                alone = model.evaluate(given(row), is_sample=False).evaluation
-                self._run_trials(alone, rows[position : position + 1], results)
+            results.add(rows, evaluation, notices)
+        if (trials := self.options.trials) is None:
+            return
+        for row in rows.tolist():
+            if row in results.errors:
+                continue
+            alone = model.evaluate(self._given(model, cells, row, row), is_sample=False).evaluation
+            for name, outcome in monte_carlo(
+                alone, trials, Run(self.options.seed, 1, lambda _: None)
+            ).items():
+                results.add_figures(np.array([row]), Figures(alone, name, outcome.figures), MONTE_CARLO)
+                for notice in outcome.notices:
+                    results.warn(np.array([row]), notice.code, notice.output)
 
-    def _run_trials(self, evaluation: Evaluation, row: Indices, results: ResultColumns) -> None:
-        assert self.trials is not None
-        for name, outcome in monte_carlo(evaluation, self.trials, Run(self.seed, 1, lambda _: None)).items():
-            results.add_figures(row, Figures(evaluation, name, outcome.figures), MONTE_CARLO)
-            for notice in outcome.notices:
-                results.warn(row, notice.code, notice.output)
+
+Runner: TypeAlias = Callable[[Job, Iterable[ChunkInput]], Iterator[ChunkResult]]
+
+
+def run_locally(job: Job, chunk_inputs: Iterable[ChunkInput]) -> Iterator[ChunkResult]:
+    """Yield the results in order, with every core at work and only a few chunks in memory."""
+    threads = thread_count()
+    pool = ThreadPoolExecutor(threads)
+    waiting: deque[Future[ChunkResult]] = deque()
+    try:
+        for chunk_input in chunk_inputs:
+            # The context holds the language of the rows' errors.
+            waiting.append(pool.submit(copy_context().run, job, chunk_input))
+            if len(waiting) > threads:
+                yield waiting.popleft().result()
+        while waiting:
+            yield waiting.popleft().result()
+    finally:
+        pool.shutdown(cancel_futures=True)
 
 
 def path_in(folder: Path, name: str) -> Path:
@@ -304,24 +326,19 @@ def _unreadable_cell(label: str, is_date: bool, text: str) -> str:
 
 
 def _groups(
-    size: int,
-    results: ResultColumns,
-    absent: Sequence[Mask],
-    cells: list[Cells],
-    files: Mapping[str, list[str]],
-) -> Iterator[Indices]:
-    """Yield the rows without an error, in groups that one model and one kind of date can serve."""
-    good = np.delete(np.arange(size), list(results.errors))
+    good: Indices, absent: Sequence[Mask], cells: list[Cells], files: Mapping[str, list[str]]
+) -> list[Indices]:
+    """Return the `good` rows in groups that one model and one kind of date can serve."""
+    if not len(good):
+        return []
     marks: list[Values] = [*absent, *(each.has_offset for each in cells if each.has_offset is not None)]
     marks += [np.unique(names, return_inverse=True)[1] for names in files.values()]
-    differing = [mark[good] for mark in marks if len(good) and (mark[good] != mark[good[0]]).any()]
+    differing = [mark[good] for mark in marks if (mark[good] != mark[good[0]]).any()]
     if not differing:
-        if len(good):
-            yield good
-        return
+        return [good]
     order = np.lexsort(differing)
     changes = np.logical_or.reduce([mark[order][1:] != mark[order][:-1] for mark in differing])
-    yield from np.split(good[order], np.flatnonzero(changes) + 1)
+    return np.split(good[order], np.flatnonzero(changes) + 1)
 
 
 def _without_results(results: pl.DataFrame, rows: list[int]) -> pl.DataFrame:

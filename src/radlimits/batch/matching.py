@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
-from itertools import product
+from itertools import chain, product
 from typing import Any
 
 import numpy as np
@@ -54,8 +54,12 @@ class Matching:
             assigner.refuse_absent([*table.headers, *(typed for each in row_tables for typed in each.titles)])
             targets = assigner.targets_in(table)
             self._stated = {*targets, *(typed for each in row_tables for typed in each.stated)}
-            self._match(assigner, table)
+            self._match(assigner, table, targets)
             used = {column.header: column for column in self.columns if column.table is None}
+            # The headers of the main table's columns of dates, of numbers, and of the counts among those.
+            self.dates = [typed for typed, column in used.items() if column.is_date]
+            self.numbers = [typed for typed, column in used.items() if not column.is_date]
+            self.counts = [typed for typed, column in used.items() if self._holds_counts(column)]
             unused = [typed for typed in table.headers if typed not in used and typed not in self.files]
             free = [typed for typed in unused if typed not in targets and typed != self.key]
             self.unit_and_time_columns = UnitAndTimeColumns(
@@ -64,25 +68,22 @@ class Matching:
             read = self.unit_and_time_columns.described
             self.passed_through = [typed for typed in unused if typed not in read]
             stated_id = next((typed for typed, target in targets.items() if target == SAMPLE_ID), None)
-            self.id = (
-                stated_id
-                or self.key
-                or _id_column(table, self.passed_through)
-                or next(iter(self.files), None)
-            )
+            self.id = stated_id or self.key or _id_column(table, self.passed_through, self.files)
             # Whether that column is known to name the samples, and is not just the first with text.
             self.has_id = bool(stated_id or self.key or _is_id_header(self.id or ""))
             unclear = self.unit_and_time_columns.unclear
             free = [typed for typed in free if typed not in read and typed not in unclear]
-            near_misses = NearMisses(assigner, table, used, self._given_keys, self.kept).about(free)
+            near_misses = filter(
+                None, map(NearMisses(assigner, table, used, self._given_keys, self.kept).doubt, free)
+            )
             self._refuse([*near_misses, *unclear.values(), *self._misread()], assigner.model, unused)
             self._check_values()
 
-    def _match(self, assigner: Assigner, table: Table) -> None:
+    def _match(self, assigner: Assigner, table: Table, targets: Mapping[str, str]) -> None:
         of_rows = [header.key(header.name) for each in self.row_tables for header in each.headers.values()]
         headers = assigner.assigned(table, [*(str(key).strip() for key in self.values), *of_rows])
         shown_units: dict[str, Sequence[str]] = dict(table.shown_units)
-        for typed, target in assigner.targets_in(table).items():
+        for typed, target in targets.items():
             if target.endswith(AS_IT_STANDS):
                 shown_units.pop(typed, None)
         # The owner of each column that names files.
@@ -91,6 +92,7 @@ class Matching:
             for typed, header in headers.items()
             if (name := self.vocabulary.files.find(header.name))
         }
+        self._from_files = tuple(f"{owner}." for owner in self.files.values())
         # A column of a table of rows stands for one column for each of its rows.
         sources: dict[str, tuple[RowTable, str]] = {}
         for each in self.row_tables:
@@ -121,22 +123,14 @@ class Matching:
         read = read_column(typed, lambda header: header.form or self.vocabulary.recognises(header.name))
         return read if read and read.header.form and typed not in self._stated else None
 
-    def headers(self, *, dates: bool) -> list[str]:
-        """Return the headers of the main table's columns of numbers, or of dates."""
-        return [each.header for each in self.columns if each.table is None and each.is_date == dates]
+    def _holds_counts(self, column: Column) -> bool:
+        is_value = column.key == column.name or column.is_repeat
+        return is_value and self.model.definition.inputs[column.name].holds_counts
 
     @property
     def numeric_text(self) -> list[str]:
         """The headers that the columns of numbers have in the results."""
-        return [self.retitled.get(typed, typed) for typed in self.headers(dates=False)]
-
-    @cached_property
-    def counts(self) -> list[str]:
-        """The headers of the main table's columns of counts."""
-        inputs = self.model.definition.inputs
-        columns = (each for each in self.columns if each.table is None)
-        values = (each for each in columns if each.key == each.name or each.is_repeat)
-        return [each.header for each in values if inputs[each.name].holds_counts]
+        return [self.retitled.get(typed, typed) for typed in self.numbers]
 
     @property
     def described(self) -> dict[str, str]:
@@ -146,40 +140,31 @@ class Matching:
             described[f"{each.table.name}: {each.header}" if each.table else each.header] = each.whole_key
         return described | self.unit_and_time_columns.described
 
-    @property
+    @cached_property
     def kept(self) -> list[str]:
         """The inputs that keep the model's value in every row."""
-        given = self._given_keys
-        from_files = tuple(f"{owner}." for owner in self.files.values())
+        optional = self.model.definition.optional
         return [
             name
             for name, entry in self.model.definition.inputs.items()
-            if name not in given
-            and not (entry.spread_from and not entry.counted)
-            and not self._is_absent(name)
-            and not (
-                name.startswith(from_files)
-                and ("[" in name or entry.counted or name in self.model.definition.optional)
-            )
+            if name not in self._given_keys and not self._is_absent(name)
+            if entry.counted or not entry.spread_from
+            if not (name.startswith(self._from_files) and ("[" in name or entry.counted or name in optional))
         ]
 
     def notices(self) -> Iterator[Notice]:
         """Yield the warnings that the choice of columns deserves."""
-        definition, gross = self.model.definition, gross_inputs(self.model)
+        inputs, gross = self.model.definition.inputs, gross_inputs(self.model)
         # The start of a spectrum that all rows share, such as the background, is meant to stay.
         dates = {
-            name
-            for name, entry in definition.inputs.items()
-            if entry.date and name not in definition.optional
+            name for name in self._unset if inputs[name].date and name not in self.model.definition.optional
         }
         # Under preset counts it is the time that is measured.
-        stale = [name for name in self._unset if name in dates or name in gross]
-        if stale:
-            names = ", ".join(dict.fromkeys(name.partition("[")[0] for name in stale))
-            yield Notice("stale-input", {"names": names})
-        for column in self.columns if self.model.origin.is_project else ():
-            spread = definition.inputs[column.name].spread
-            is_open = not column.unit and column.header not in self._stated
+        if stale := [name.partition("[")[0] for name in self._unset if name in dates or name in gross]:
+            yield Notice("stale-input", {"names": ", ".join(dict.fromkeys(stale))})
+        for column in self.columns:
+            spread = inputs[column.name].spread
+            is_open = self.model.origin.is_project and not column.unit and column.header not in self._stated
             if column.key.startswith(("u(", "hw(")) and spread and spread.relative and is_open:
                 yield Notice("absolute-uncertainty", {"key": column.key, "name": column.name})
 
@@ -187,18 +172,16 @@ class Matching:
     def wanted_from_files(self) -> list[str]:
         """The keys of blocks, such as `y90.time`, that are per_sample and that only the rows' files can give."""
         given = {key.partition("[")[0] for key in self._given_keys}
-        prefixes = tuple(f"{owner}." for owner in self.files.values())
         inputs = self.model.definition.inputs
         keys = (name.partition("[")[0] for name, entry in inputs.items() if entry.per_sample)
-        return [key for key in dict.fromkeys(keys) if key.startswith(prefixes) and key not in given]
+        return [key for key in dict.fromkeys(keys) if key.startswith(self._from_files) and key not in given]
 
     @property
     def _unset(self) -> list[str]:
         """Those of the kept inputs that no file may give."""
-        from_files = (*self._set_files, *(f"{owner}." for owner in self.files.values()))
-        return [name for name in self.kept if not name.startswith(from_files)]
+        return [name for name in self.kept if not name.startswith(self._set_files + self._from_files)]
 
-    @property
+    @cached_property
     def _given_keys(self) -> set[str]:
         keys = {*(column.key for column in self.columns), *(str(key).strip() for key in self.values)}
         return keys | {found[0] for key in keys if (found := series_of(self.model.definition, key))}
@@ -236,7 +219,7 @@ class Matching:
 
     def _refuse(self, doubts: Sequence[str], original: CompiledModel, unused: Sequence[str]) -> None:
         """Raise one error with all that keeps the table from being evaluated. Each of the `doubts` offers a pair."""
-        inputs, missing = self.model.definition.inputs, dict(self._missing(original))
+        inputs, missing = self.model.definition.inputs, self._missing(original)
         set_twice = dict.fromkeys(
             tr('{key} is set for all rows, and by the column "{header}".', key=each.key, header=each.header)
             for each in self.columns
@@ -283,19 +266,18 @@ class Matching:
                     pairs=any_of(option("columns", f"{key} [{unit}]", key=typed) for unit in units),
                 )
 
-    def _missing(self, original: CompiledModel) -> Iterator[tuple[str, str]]:
-        """Yield each input that the table must set and does not, with a sentence; of a block's key, one row."""
+    def _missing(self, original: CompiledModel) -> dict[str, str]:
+        """Return each input that the table must set and does not, with a sentence; of a block's key, one row."""
         inputs, given = self.model.definition.inputs, self._given_keys
         counted = {name.partition(".")[0] for name in given if name in inputs and self._is_block_count(name)}
         gross = gross_inputs(self.model)
         needing_rows = () if original.origin.is_project else self.vocabulary.needing_rows
         is_of_samples = any(inputs[column.name].per_sample for column in self.columns)
-        unset, told = set(self._unset), set()
+        unset = set(self._unset)
+        missing: dict[str, tuple[str, str]] = {}
         for name in self.kept:
-            row, key, block = self.vocabulary.row_of(name), name.partition("[")[0], name.partition(".")[0]
+            row, block = self.vocabulary.row_of(name), name.partition(".")[0]
             is_count = self._is_block_count(name)
-            if key in told:
-                continue
             if is_count and block in counted:
                 cause: str = tr(
                     "The table sets only some of the block's counts: {name} is missing. "
@@ -315,13 +297,12 @@ class Matching:
                 cause = self._needed(name)
             else:
                 continue
-            told.add(key)
-            yield name, cause
+            missing.setdefault(name.partition("[")[0], (name, cause))
+        return dict(missing.values())
 
     def _is_block_count(self, name: str) -> bool:
-        return (
-            self.vocabulary.is_observed(name) and name.partition(".")[0] not in self.vocabulary.calibrations
-        )
+        is_standard = name.partition(".")[0] in self.vocabulary.calibrations
+        return self.vocabulary.is_observed(name) and not is_standard
 
     def _needed(self, name: str) -> str:
         """Return why an input needs a column, and how to give it one."""
@@ -362,8 +343,8 @@ def _is_id_header(typed: str) -> bool:
     return bool(words) and words <= {"id", "sample", "lab", "labor"}
 
 
-def _id_column(table: Table, headers: Sequence[str]) -> str | None:
+def _id_column(table: Table, headers: Sequence[str], files: Iterable[str]) -> str | None:
     """Return the column that most likely names the samples."""
     named_so = sorted(filter(_is_id_header, headers), key=lambda typed: "sample" not in meanings_in(typed))
     with_text = (typed for typed in headers if kind_of(table.first_rows, typed)[0] == "text")
-    return next(iter(named_so), None) or next(with_text, None)
+    return next(chain(named_so, with_text, files), None)

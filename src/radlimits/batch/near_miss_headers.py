@@ -1,7 +1,7 @@
 """Columns that set nothing, but could be meant for an input that the table leaves unset."""
 
 import re
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 
 from radlimits.base.language import any_of, option, tr, translated
 from radlimits.batch.assignment import AS_IT_STANDS, Assigner, said_in
@@ -33,26 +33,24 @@ class NearMisses:
         self._definition = assigner.model.definition
         self._given, self._kept = given, set(kept)
         spreads = {header.name for header in map(parse_header, given) if header.form}
-        self._without_spread = self._definition.inputs.keys() - spreads
+        self._without_spread = [name for name in self._definition.inputs if name not in spreads]
 
-    def about(self, columns: Sequence[str]) -> Iterator[str]:
-        """Yield a sentence with the way out for each doubtful one of these columns."""
-        for typed in columns:
-            if not self._assigner.vocabulary.is_result(typed) and (doubt := self._doubt(typed)):
-                yield doubt
-
-    def _doubt(self, typed: str) -> str:
-        """Return what is doubtful about a column, or nothing."""
+    def doubt(self, typed: str) -> str:
+        """Return what is doubtful about a column, with the way out, or nothing."""
+        if self._assigner.vocabulary.is_result(typed):
+            return ""
         header = parse_header(self._table.repeated.get(typed, typed))
         if header.name in self._definition.equations:
             return self._about_computed(typed, header)
+        if key := self._spelled_spread(header):
+            return _choice(typed, [key], [key])
         said = said_in(self._table, typed)
         cells, unit = kind_of(self._table.first_rows, typed)
         said = said._replace(unit=said.unit or unit)
-        if header.form or said.words & OF_UNCERTAINTY - {"relative"} or self._spelled_spread(header):
+        if header.form or said.words & OF_UNCERTAINTY - {"relative"}:
             return self._about_uncertainty(typed, header, said, cells)
         if repeat := self._repeat_named(said.text):
-            return choice(typed, [tr("a repeat of {name}", name=repeat.partition("[")[0])], [repeat])
+            return _choice(typed, [tr("a repeat of {name}", name=repeat.partition("[")[0])], [repeat])
         if self._repeats_an_input(said):
             return ""
         names = self._assigner.descriptions.suspects(said, cells, self._kept)
@@ -70,7 +68,7 @@ class NearMisses:
         ]
         if entries[0].series and (numbered := _NUMBERED.fullmatch(said.text)):
             targets[0] += f"[{numbered[2]}]"
-        return choice(typed, [named(entry) for entry in entries], targets)
+        return _choice(typed, [named(entry) for entry in entries], targets)
 
     def _repeat_named(self, text: str) -> str:
         """Return the key of the repeat that a header such as `nb5` means, if no column sets it."""
@@ -100,28 +98,22 @@ class NearMisses:
             **ignoring(typed),
         )
 
-    def _spelled_spread(self, header: Header) -> Header | None:
-        """Return what a header such as `u_eps` or `u(n_b)` would set, but for its punctuation."""
+    def _spelled_spread(self, header: Header) -> str:
+        """Return the key that a header such as `u.eps` or `u(n_b)` would be, but for its punctuation."""
         spelled = _SPELLED_FORM.fullmatch(header.key(header.name))
-        for name in self._without_spread if spelled else ():
-            if spelled and bare(name) == bare(spelled[2]):
-                return Header(spelled[1].lower().replace("urel", "u_rel"), name, header.unit)
-        return None
+        names = [name for name in self._without_spread if spelled and bare(name) == bare(spelled[2])]
+        return parse_header(f"{spelled[1]}({names[0]})").key(names[0]) if spelled and names else ""
 
     def _about_uncertainty(self, typed: str, header: Header, said: Said, cells: CellKind) -> str:
-        inputs = self._definition.inputs
-        if spelled := self._spelled_spread(header):
-            return choice(typed, [spelled.key(spelled.name)], [spelled.key(spelled.name)])
-        others = {
-            bare(said_in(self._table, each).text) for each in self._table.headers if each not in self._used
-        }
+        inputs, headers = self._definition.inputs, self._table.headers
+        others = {bare(said_in(self._table, each).text) for each in headers if each not in self._used}
         if cells in ("text", "dates", "empty") or (header.form and bare(header.name) in others):
             return ""
         uncertain = {name for name in self._without_spread if not inputs[name].counted}
         of_value = said._replace(unit="" if said.unit == "%" else said.unit)
         names = self._assigner.descriptions.suspects(of_value, "numbers", uncertain)
-        position = self._table.headers.index(typed)
-        left = self._used.get(self._table.headers[position - 1]) if position else None
+        position = headers.index(typed)
+        left = self._used.get(headers[position - 1]) if position else None
         # A bare "±" belongs to the column before it.
         is_bare = not any(word.isalpha() and len(word) > 1 for word in said.words - OF_UNCERTAINTY)
         if left and left.name in uncertain and is_bare and _takes(of_value.unit, inputs[left.name]):
@@ -138,7 +130,7 @@ class NearMisses:
         if said.unit == "%" or "relative" in said.words:
             forms = ["u_rel", "u"] if converts(inputs[names[0]].unit, "") else ["u_rel"]
         meanings = [tr("the standard uncertainty of {name}", name=name) for name in names]
-        return choice(typed, meanings, [f"{form}({name})" for name in names for form in forms])
+        return _choice(typed, meanings, [f"{form}({name})" for name in names for form in forms])
 
 
 def named(entry: Input) -> str:
@@ -157,7 +149,7 @@ def ignoring(typed: str) -> dict[str, str]:
     return {"header": typed, "ignore": option("columns", "", key=typed)}
 
 
-def choice(typed: str, meanings: Sequence[str], targets: Sequence[str]) -> str:
+def _choice(typed: str, meanings: Sequence[str], targets: Sequence[str]) -> str:
     """Return the sentence that offers what a column could set."""
     return tr(
         'The column "{header}" may be meant for {meanings}. Add {pairs}, or {ignore} if it sets nothing.',

@@ -19,7 +19,7 @@ from radlimits.batch.near_miss_headers import ignoring
 from radlimits.model_file.row_columns import key_meant
 from radlimits.tables.cell_kinds import kind_of
 from radlimits.tables.chunk import Cells, Chunk
-from radlimits.tables.columns import read_column
+from radlimits.tables.columns import read_column, row_place
 from radlimits.tables.header_words import bare
 from radlimits.tables.headers import Header, parse_header
 from radlimits.tables.reading import Table
@@ -197,14 +197,10 @@ class LineStore:
                 sample := self._samples.setdefault(key, len(self._samples)) if key else sample for key in keys
             ]
             if samples and samples[0] < 0:
-                raise bad_input(
-                    "{key} is empty. Write the key in every line.",
-                    tr("row {number}", number=1),
-                    key=self._key,
-                )
+                raise bad_input("{key} is empty. Write the key in every line.", row_place(1), key=self._key)
             for row, problem in self._causes(chunk, keys, unused).items():
                 if samples[row] not in self._problems:
-                    place = tr("row {number}", number=before + row + 1)
+                    place = row_place(before + row + 1)
                     if chunk.lines is not None:
                         place = tr("line {line}", line=chunk.lines[row])
                     self._problems[samples[row]] = f"{self._name}, {place}: {problem}"

@@ -1,11 +1,10 @@
 """One run over some tables of samples, from matching their columns to the tally of their rows."""
 
 from collections import Counter, deque
-from collections.abc import Callable, Collection, Generator, Iterator, Mapping, Sequence
-from contextlib import AbstractContextManager
+from collections.abc import Callable, Generator, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Any, Literal, NamedTuple, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 import polars as pl
 
@@ -17,10 +16,9 @@ from radlimits.base.notices import Notice
 from radlimits.base.size_limits import MAX_ROW_REPORTS
 from radlimits.batch.assignment import Assigner
 from radlimits.batch.columns import Names
-from radlimits.batch.job import ChunkInput, ChunkResult, Job, path_in
+from radlimits.batch.job import ChunkInput, ChunkResult, Job, RowOptions, Runner, path_in, run_locally
 from radlimits.batch.matching import Matching
 from radlimits.batch.row_tables import LineStore
-from radlimits.batch.running import Runner, run_locally
 from radlimits.batch.summary import AcceptedInRows, BatchSummary, RowError
 from radlimits.batch.totals import with_totals
 from radlimits.evaluation.sampling.monte_carlo import check_trials
@@ -40,32 +38,24 @@ _FIRST_ROWS, _NAMED_ROWS = 10, 500
 _LONGEST_ID = 100
 
 # Opens a table, given what tells whether a header is one of ours.
-Opener: TypeAlias = Callable[[Recogniser], AbstractContextManager[Table]]
+Opener: TypeAlias = Callable[[Recogniser], Table]
 
 
 @dataclass(frozen=True, kw_only=True)
-class RunRequest:
-    """What to evaluate.
+class RunRequest(RowOptions):
+    """What to evaluate. `folder` is that of the first table.
 
-    `folder` is where the files that the tables name are looked for. `other_folders` has those of the tables
-    that lie elsewhere, by their position. `columns` says what some headers set, and `id` which names the
-    samples. `report_ids` are the IDs whose samples are kept for reports of their own; all, if it is empty.
-    The first `listed_rows` are kept for the report of the run.
+    `columns` says what some headers set, and `id` which names the samples. The first `listed_rows` are kept for
+    the report of the run.
     """
 
     model: CompiledModel
     tables: Sequence[Opener]
-    folder: Path
-    other_folders: Mapping[int, Path] = field(default_factory=dict)
     values: Mapping[str, Any] = field(default_factory=dict)
     rows: Mapping[str, Opener] = field(default_factory=dict)
     key: str | None = None
-    trials: int | Literal["auto"] | None = None
-    seed: int = 0
-    statements: bool = False
-    columns: Mapping[str, str] = field(default_factory=dict)
+    columns: Mapping[str, str] | None = None
     id: str | None = None
-    report_ids: Collection[str] | None = None
     listed_rows: int = 0
 
 
@@ -96,9 +86,9 @@ class BatchRun:
             check_trials(model.evaluator(), int(request.trials or 0))
         self._stores = [self._store(model, owner, opener) for owner, opener in request.rows.items()]
         row_tables = [store.table for store in self._stores]
-        with request.tables[0](self._recognises) as table:
-            self.matching = Matching(self._assigner, table, values, row_tables, request.key, files)
-            self._headers, self._shown_units = table.headers, self._units_of_used(table)
+        table = request.tables[0](self._recognises)
+        self.matching = Matching(self._assigner, table, values, row_tables, request.key, files)
+        self._headers, self._shown_units = table.headers, table.shown_units
         if request.report_ids and not self.matching.id:
             raise bad_input(
                 "no column names the samples. Choose one with {option}.",
@@ -125,15 +115,8 @@ class BatchRun:
         self, runner: Runner = run_locally, progress: Callable[[float], None] | None = None
     ) -> Generator[pl.DataFrame, None, None]:
         """Yield the rows with their results, in order."""
-        request = self.request
-        job = Job(
-            self.matching,
-            request.folder,
-            request.trials,
-            request.seed,
-            request.statements,
-            request.report_ids,
-        )
+        # The job may be sent to another machine, which needs no table but its chunk.
+        job = Job(self.matching, replace(self.request, model=self.matching.model, tables=(), rows={}))
         for store in self._stores:
             store.expect(self._keys())
         for result in runner(job, self._chunk_inputs()):
@@ -159,7 +142,7 @@ class BatchRun:
     def summary(self, output: str) -> BatchSummary:
         """Return what the run did, once all its frames have been written to `output`."""
         request, matching, warned = self.request, self.matching, self._row_warnings
-        accepted = request.model.origin.accepted
+        accepted = request.model.origin.accepted.items()
         return BatchSummary(
             model_sha256=request.model.origin.sha256,
             settings=request.model.definition.settings,
@@ -176,9 +159,7 @@ class BatchRun:
             seed=None if request.trials is None else request.seed,
             first_errors=self.errors[:_FIRST_ROWS],
             first_invalid=self.invalid_rows[:_FIRST_ROWS],
-            accepted=[
-                AcceptedInRows(code, why, warned[code]) for code, why in accepted.items() if warned[code]
-            ],
+            accepted=[AcceptedInRows(code, why, warned[code]) for code, why in accepted if warned[code]],
             example_values=list(self._example_values),
             row_warnings=dict(warned),
             warnings=worded(self.notices),
@@ -191,33 +172,28 @@ class BatchRun:
     def _keys(self) -> Iterator[str]:
         """Yield the key of every sample, in a pass of its own."""
         for opener in self.request.tables:
-            with opener(self._recognises) as table:
-                # A table with other columns is refused in its turn.
-                for chunk in table.chunks(_LONGEST_CHUNK) if table.headers == self._headers else ():
+            table = opener(self._recognises)
+            # A table with other columns is refused in its turn.
+            if table.headers == self._headers:
+                for chunk in table.chunks(_LONGEST_CHUNK):
                     yield from chunk.text(self.matching.key or "")
-
-    def _units_of_used(self, table: Table) -> dict[str, Sequence[str] | None]:
-        return {typed: table.shown_units.get(typed) for typed in self.matching.headers(dates=False)}
 
     def _store(self, model: CompiledModel, typed: str, opener: Opener) -> LineStore:
         known = owners(model.inline_document)
         owner = Names(known).find(typed)
         if owner is None:
-            hint = suggestion(typed, known)
             raise bad_input(
                 'the model has no block with rows called "{name}".{hint}',
                 option("rows"),
                 name=typed,
-                hint=hint,
+                hint=suggestion(typed, known),
             )
 
         def recognises(header: str) -> int:
-            return self._recognises(header) or self._assigner.vocabulary.recognises(
-                f"{owner}.{parse_header(header).name}"
-            )
+            full_name = f"{owner}.{parse_header(header).name}"
+            return self._recognises(header) or self._assigner.vocabulary.recognises(full_name)
 
-        with opener(recognises) as table:
-            return LineStore(owner, table, self.request.key or "", self._assigner)
+        return LineStore(owner, opener(recognises), self.request.key or "", self._assigner)
 
     def _chunk_length(self) -> int:
         matching, trials = self.matching, self.request.trials
@@ -230,26 +206,31 @@ class BatchRun:
     def _chunk_inputs(self) -> Iterator[ChunkInput]:
         matching, tables = self.matching, self.request.tables
         for position, opener in enumerate(tables):
-            with opener(self._recognises) as table, located(table.name):
-                if table.headers != self._headers:
-                    headers = ", ".join(self._headers[:12])
-                    raise bad_input(
-                        "the columns differ from those of the first table: {headers}.", headers=headers
-                    )
-                if self._units_of_used(table) != self._shown_units:
-                    raise bad_input(
-                        "the units beside the headers differ from those of the first table. Evaluate it alone."
-                    )
-                numbers, dates = matching.headers(dates=False), matching.headers(dates=True)
-                table.settle(numbers, dates, counts=matching.counts, takes_shown_units=True)
+            table = opener(self._recognises)
+            folder = Path(table.name).absolute().parent
+            with located(table.name):
+                self._check_like_first(table)
+                table.settle(matching.numbers, matching.dates, counts=matching.counts, takes_shown_units=True)
                 for chunk, totals in with_totals(table, matching, self._chunk_length()):
-                    frame = self._with_whole_paths(chunk, self.request.other_folders.get(position))
                     lines = [store.take(chunk.text(matching.key or "")) for store in self._stores]
+                    is_elsewhere = position > 0 and folder != self.request.folder
+                    frame = self._with_whole_paths(chunk, folder) if is_elsewhere else chunk.frame
                     share_read = (position + chunk.done) / len(tables)
                     chunk_input = ChunkInput(replace(chunk, frame=frame, done=share_read), lines, totals)
                     self._check_names(chunk_input.chunk)
                     self._waiting.append((table.name, chunk_input))
                     yield chunk_input
+
+    def _check_like_first(self, table: Table) -> None:
+        if table.headers != self._headers:
+            headers = ", ".join(self._headers[:12])
+            raise bad_input("the columns differ from those of the first table: {headers}.", headers=headers)
+        if any(
+            table.shown_units.get(typed) != self._shown_units.get(typed) for typed in self.matching.numbers
+        ):
+            raise bad_input(
+                "the units beside the headers differ from those of the first table. Evaluate it alone."
+            )
 
     def _check_names(self, chunk: Chunk) -> None:
         """Look at the files and the IDs that some rows name."""
@@ -260,10 +241,8 @@ class BatchRun:
         if self._unseen:
             self._unseen.difference_update(chunk.text(self.matching.id or ""))
 
-    def _with_whole_paths(self, chunk: Chunk, folder: Path | None) -> pl.DataFrame:
+    def _with_whole_paths(self, chunk: Chunk, folder: Path) -> pl.DataFrame:
         """Name the files of a table that lies in `folder`, so that none is taken from beside the first table."""
-        if folder is None:
-            return chunk.frame
         return chunk.frame.with_columns(
             pl.Series(typed, [str(folder / name) if name else None for name in chunk.text(typed)], pl.String)
             for typed in self.matching.files

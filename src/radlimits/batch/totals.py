@@ -40,7 +40,7 @@ def _labelled(chunk: Chunk, matching: Matching) -> list[int]:
 
 def _computed(table: Table, matching: Matching) -> list[int]:
     # Beside the sums of counts, a row of totals may repeat a volume or average an efficiency.
-    columns = matching.counts or matching.headers(dates=False)
+    columns = matching.counts or matching.numbers
     if not columns or table.is_longer_than(_MOST_ADDED_ROWS):
         return []
     numbers, names = [], []

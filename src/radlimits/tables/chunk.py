@@ -1,12 +1,13 @@
 """Some rows of a table, and their cells as numbers, dates or text."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
+from radlimits.base.arrays import Floats, Mask
 from radlimits.tables.dates import moments
 from radlimits.tables.numbers import respelled
 
@@ -18,9 +19,9 @@ class Cells:
     Dates are seconds since 1970, with the clock's time taken as UTC unless `has_offset`.
     """
 
-    values: NDArray[np.float64]
-    empty: NDArray[np.bool_]
-    has_offset: NDArray[np.bool_] | None = None
+    values: Floats
+    empty: Mask
+    has_offset: Mask | None = None
 
 
 @dataclass(frozen=True)
@@ -36,7 +37,7 @@ class Chunk:
     frame: pl.DataFrame
     done: float = 1.0
     problems: dict[int, str] = field(default_factory=dict)
-    native: pl.DataFrame | None = None
+    native: Mapping[str, pl.Series] = field(default_factory=dict)
     decimal: str = "."
     date_order: str = "dmy"
     fractions: frozenset[str] = frozenset()
@@ -55,7 +56,7 @@ class Chunk:
             frame=self.frame.slice(start, rows),
             done=done,
             problems={row - start: why for row, why in self.problems.items() if 0 <= row - start < rows},
-            native=None if self.native is None else self.native.slice(start, rows),
+            native={header: marks.slice(start, rows) for header, marks in self.native.items()},
             lines=None if self.lines is None else self.lines[start : start + rows],
         )
 
@@ -68,7 +69,7 @@ class Chunk:
         values[np.isinf(values)] = np.nan
         return Cells(values, self._empty(header, values))
 
-    def may_be_thousands(self, header: str, values: NDArray[np.float64]) -> NDArray[np.bool_]:
+    def may_be_thousands(self, header: str, values: Floats) -> Mask:
         """Tell which cells, such as 250.000, were read with three decimals that may have been meant as thousands."""
         is_small = values < 1000
         if not is_small.any() or (self.frame[header].dtype.is_numeric() and not (values[is_small] % 1).any()):
@@ -111,25 +112,23 @@ class Chunk:
         if not _is_text(self.frame[header]):
             return pl.Series(dtype=pl.String)
         cells = self.strings(header)
-        return cells if self.native is None else cells.filter(~self.native[header])
+        return cells.filter(~self.native[header]) if header in self.native else cells
 
     def normalised(self, numbers: Sequence[str], dates: Sequence[str]) -> pl.DataFrame:
         """Return the frame with decimal points and ISO dates in these columns. Bad cells stay as typed."""
         columns = {header: self._number_text(header) for header in numbers if _is_text(self.frame[header])}
         columns |= {header: self._date_text(header) for header in dates if _is_text(self.frame[header])}
-        return self.frame.with_columns(
-            (cells.zip_with(cells.is_not_null(), self.strings(header)) if cells.has_nulls() else cells).alias(
-                header
-            )
-            for header, cells in columns.items()
-        )
+        for header, cells in columns.items():
+            if cells.has_nulls():
+                columns[header] = cells.zip_with(cells.is_not_null(), self.strings(header))
+        return self.frame.with_columns(cells.alias(header) for header, cells in columns.items())
 
     def _number_text(self, header: str) -> pl.Series:
         if header not in self._respelled:
             cells = self.strings(header)
             text = respelled(cells, self.decimal, has_groups=header not in self.ungrouped)
             self._respelled[header] = (
-                text if self.native is None else cells.zip_with(self.native[header], text)
+                cells.zip_with(self.native[header], text) if header in self.native else text
             )
         return self._respelled[header]
 
@@ -138,7 +137,7 @@ class Chunk:
         text = pl.col("moment").dt.to_string("%Y-%m-%d %H:%M:%S%.f") + zone
         return moments(self.strings(header), self.date_order).select(text).to_series()
 
-    def _empty(self, header: str, values: NDArray[np.float64]) -> NDArray[np.bool_]:
+    def _empty(self, header: str, values: Floats) -> Mask:
         if not np.isnan(values).any():
             return np.zeros(len(self), dtype=bool)
         return (self.strings(header).str.strip_chars().fill_null("") == "").to_numpy()

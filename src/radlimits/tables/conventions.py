@@ -43,9 +43,8 @@ class _Tally:
     def add(self, kind: str, header: str, cells: pl.Series) -> None:
         if len(cells):
             self.counts[kind] += len(cells)
-            self.examples.setdefault(
-                kind, tr('"{cell}" in column "{header}"', cell=cells[0][:40], header=header)
-            )
+            example = tr('"{cell}" in column "{header}"', cell=cells[0][:40], header=header)
+            self.examples.setdefault(kind, example)
 
     def winner(self, first: str, second: str, majority: int) -> str | None:
         for kind, other in ((first, second), (second, first)):
@@ -123,10 +122,9 @@ class DecimalEvidence:
         if not clear.counts and not ambiguous.counts:
             return "."
         unopposed = self._separator == "," or (self._separator == "\t" and not clear.counts[","])
-        if unopposed and not ambiguous.counts[","]:
-            for_point = clear.counts["."] + ambiguous.counts["."]
-            if for_point >= clear.counts[","]:
-                return "."
+        for_point = clear.counts["."] + ambiguous.counts["."]
+        if unopposed and not ambiguous.counts[","] and for_point >= clear.counts[","]:
+            return "."
         if mark := next(filter(self._prevails, _OTHER_MARK), None):
             return mark
         way_out = tr(
@@ -136,10 +134,10 @@ class DecimalEvidence:
         )
         if len(clear.counts) == 2:
             point, comma = clear.examples["."], clear.examples[","]
-            raise _open(
-                tr("{point} has a decimal point, but {comma} has a decimal comma.", point=point, comma=comma),
-                way_out,
+            doubt = tr(
+                "{point} has a decimal point, but {comma} has a decimal comma.", point=point, comma=comma
             )
+            raise _open(doubt, way_out)
         cell = ambiguous.examples.get(",") or ambiguous.examples["."]
         doubt = tr(
             "{cell} is ambiguous: the mark may stand before decimals or between thousands, and the other cells "
@@ -232,14 +230,9 @@ class DateEvidence:
         if order or not counts:
             return order or "dmy"
         if counts["dmy"]:
-            doubt = tr(
-                "{one} has the day first, but {other} has the month first.",
-                one=examples["dmy"],
-                other=examples["mdy"],
-            )
+            one, other = examples["dmy"], examples["mdy"]
+            doubt = tr("{one} has the day first, but {other} has the month first.", one=one, other=other)
         else:
-            doubt = tr(
-                "{cell} is ambiguous, and no other date shows the order of day and month.",
-                cell=examples["ambiguous"],
-            )
+            cell = examples["ambiguous"]
+            doubt = tr("{cell} is ambiguous, and no other date shows the order of day and month.", cell=cell)
         raise _open(doubt, tr("State it with {dmy} (day first) or {mdy} (month first).", dmy=dmy, mdy=mdy))

@@ -8,15 +8,8 @@ from radlimits.base.date_grammar import DATE, FIRST_SHORT_YEAR, RESPELLINGS, WOR
 
 _DAYS = {"dmy": "%d/%m/%Y", "mdy": "%m/%d/%Y"}
 _CLOCKS = ("", " %H:%M", " %H:%M:%S", "T%H:%M", "T%H:%M:%S")
-_FIELDS = {
-    "%Y": "[12][0-9]{3}",
-    "%m": "[0-9]{2}",
-    "%d": "[0-9]{2}",
-    "%H": "[0-9]{2}",
-    "%M": "[0-9]{2}",
-    "%S": "[0-5][0-9]",
-    ".": "[.]",
-}
+# Any other field has two digits.
+_FIELDS = {"%Y": "[12][0-9]{3}", "%S": "[0-5][0-9]", ".": "[.]"}
 
 
 def moments(cells: pl.Series, order: str) -> pl.DataFrame:
@@ -33,7 +26,9 @@ def _common_form(cells: pl.Series, order: str) -> str | None:
     first = next(iter(cells.drop_nulls().head(1)), "")
     for day in ("%Y-%m-%d", "%d.%m.%Y", _DAYS[order]):
         for clock in _CLOCKS:
-            pattern = "^" + re.sub(r"%.|\.", lambda field: _FIELDS[field[0]], day + clock) + "$"
+            pattern = (
+                "^" + re.sub(r"%.|\.", lambda field: _FIELDS.get(field[0], "[0-9]{2}"), day + clock) + "$"
+            )
             if re.match(pattern, first):
                 return day + clock if cells.str.contains(pattern).all() else None
     return None
@@ -41,8 +36,9 @@ def _common_form(cells: pl.Series, order: str) -> str | None:
 
 def _any_form(cells: pl.Series, order: str) -> pl.DataFrame:
     cells = cells.str.strip_chars()
-    for sign, spelling, usual in RESPELLINGS if cells.str.contains(WORD).any() else ():
-        if cells.str.contains(sign).any():
+    has_words = cells.str.contains(WORD).any()
+    for sign, spelling, usual in RESPELLINGS:
+        if has_words and cells.str.contains(sign).any():
             cells = cells.str.replace(spelling, usual.replace("\\", "$")).str.strip_chars_end()
     parts = cells.str.extract_groups(DATE).struct.unnest()
     a, b, c = (pl.col(name).cast(pl.Int64) for name in "abc")

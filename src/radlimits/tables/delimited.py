@@ -101,8 +101,10 @@ class DelimitedSource:
 
     def is_longer_than(self, lines: int) -> bool:
         """Count the ends of lines, only as far as is needed to tell."""
+        if self._size <= lines:
+            return False
         skipped = self._data_start
-        for piece, _ in pieces(self._opener, self._encoding) if self._size > lines else ():
+        for piece, _ in pieces(self._opener, self._encoding):
             lines, skipped = lines - piece.count("\n", skipped), 0
             if lines < 0:
                 return True
@@ -113,8 +115,7 @@ class DelimitedSource:
         mark = _escaped(self._mark)
         with_number = rf"(?m)\n(?:.*{mark})?[-+]?[0-9][0-9.,]*(?:{mark}|$)"
         for column in chunk.frame:
-            has_break = column.str.contains("\n", literal=True)
-            if not has_break.any():
+            if not column.str.contains("\n", literal=True).any():
                 continue
             is_wide = column.str.count_matches(mark) >= max(self._least_cells - 1, 1)
             for row in (is_wide & column.str.contains(with_number)).arg_true():
@@ -133,10 +134,8 @@ class DelimitedSource:
         cell = f'(?:{_QUOTED}|[^"{mark}\\n]*)'
         line = mark.join(cell if position in used else "" for position in range(self._usual_cells))
         whole = pl.Series([text])
-        if (
-            not whole.str.contains(rf"\A(?:{line}\n)*\z")[0]
-            or whole.str.contains(rf'(?:\A|\n)[\s"{mark}]*\n')[0]
-        ):
+        is_regular = whole.str.contains(rf"\A(?:{line}\n)*\z")[0]
+        if not is_regular or whole.str.contains(rf'(?:\A|\n)[\s"{mark}]*\n')[0]:
             return None
         schema = {str(position): pl.String for position in range(self._usual_cells)}
         # The first line keeps polars from taking the start of the data for a compressed file's mark.
@@ -177,10 +176,8 @@ class DelimitedSource:
         problems: dict[int, str] = {}
         for position in set(range(least)) - set(self.columns.positions.values()):
             is_filled = rows.list.get(position, null_on_oob=True).str.contains(r"\S")
-            problems |= dict.fromkeys(
-                is_filled.arg_true(),
-                tr("column {position} has a cell, but no header.", position=position + 1),
-            )
+            cause = tr("column {position} has a cell, but no header.", position=position + 1)
+            problems |= dict.fromkeys(is_filled.arg_true(), cause)
         is_ragged = counts < least
         is_ragged |= rows.list.slice(least).list.join("").str.contains(r"\S")
         if self._mark == ",":

@@ -10,7 +10,7 @@ from radlimits.tables.damage import refusing_damage
 from radlimits.tables.header_row import cleaned, missing_header, name_columns
 
 _CELLS_AT_ONCE = 2_000_000
-_TICKS_A_DAY = {"ms": 864e5, "us": 864e8, "ns": 864e11}
+_TICKS_A_DAY = {"d": 1, "ms": 864e5, "us": 864e8, "ns": 864e11}
 # The years 1 to 9999, counted from 1970.
 _DAYS_OF_THE_CALENDAR = (-719_162, 2_932_897)
 
@@ -21,14 +21,11 @@ class FrameSource:
     # Programs write these tables, so 1.234 in a column of text has a decimal point, as in plain CSV.
     separator = ","
 
-    def __init__(
-        self, frame: pl.DataFrame | pl.LazyFrame, native: Mapping[int, pl.Series] | None = None
-    ) -> None:
-        self._frame = frame
-        self._native = {position: cells for position, cells in (native or {}).items() if cells.any()}
+    def __init__(self, frame: pl.LazyFrame, native: Mapping[int, pl.Series] | None = None) -> None:
+        self._frame, self._native = frame, native or {}
         with refusing_damage("Parquet"):
             names = frame.collect_schema().names()
-            self._rows: int = frame.lazy().select(pl.len()).collect().item()
+            self._rows: int = frame.select(pl.len()).collect().item()
         if not names:
             raise missing_header(None)
         self.columns = name_columns(dict(enumerate(map(cleaned, names))))
@@ -42,33 +39,24 @@ class FrameSource:
         step = _CELLS_AT_ONCE // len(self.columns.positions)
         for start in range(0, max(self._rows, 1), step):
             with refusing_damage("Parquet"):
-                frame = self._frame.lazy().slice(start, step).collect()
+                frame = self._frame.slice(start, step).collect()
             frame.columns = list(self.columns.positions)
             problems: dict[int, str] = {}
             for position, column in enumerate(frame.get_columns()):
                 if rows := _beyond_the_calendar(column):
                     frame.replace_column(position, column.clone().scatter(rows, None))
-                    problems |= dict.fromkeys(
-                        rows, tr("{name}: this date or time is out of range.", name=column.name)
-                    )
+                    cause = tr("{name}: this date or time is out of range.", name=column.name)
+                    problems |= dict.fromkeys(rows, cause)
             done = (start + frame.height) / self._rows if self._rows else 1.0
-            yield Chunk(frame, done, problems, self._native_part(start, frame.height))
-
-    def _native_part(self, start: int, rows: int) -> pl.DataFrame | None:
-        if not self._native:
-            return None
-        none = pl.repeat(False, self._rows, eager=True)
-        marks = {header: self._native.get(at, none) for header, at in self.columns.positions.items()}
-        return pl.DataFrame(marks).slice(start, rows)
+            native = {frame.columns[at]: marks.slice(start, step) for at, marks in self._native.items()}
+            yield Chunk(frame, done, problems, native)
 
 
 def _beyond_the_calendar(column: pl.Series) -> list[int]:
     """Return the rows that cannot be spelled, such as those where a database wrote the date "infinity"."""
     if not column.dtype.is_temporal():
         return []
-    ticks = column.to_physical().cast(pl.Float64)
-    days = (
-        ticks if column.dtype == pl.Date else ticks / _TICKS_A_DAY[getattr(column.dtype, "time_unit", "ns")]
-    )
+    unit = "d" if column.dtype == pl.Date else getattr(column.dtype, "time_unit", "ns")
+    days = column.to_physical().cast(pl.Float64) / _TICKS_A_DAY[unit]
     first, last = (0, 1) if column.dtype == pl.Time else _DAYS_OF_THE_CALENDAR
     return ((days < first) | (days >= last)).arg_true().to_list()

@@ -139,7 +139,9 @@ def _compound(word: str) -> tuple[str, ...]:
     """Split a word such as "Bruttoimpulszahl" into known ones, or return nothing."""
     if word in MEANINGS:
         return (MEANINGS[word],)
-    for cut in range(len(word) - 3, 2, -1) if len(word) < _LONGEST_COMPOUND else ():
+    if len(word) >= _LONGEST_COMPOUND:
+        return ()
+    for cut in range(len(word) - 3, 2, -1):
         first, rest = word[:cut], word[cut:]
         stem = next((each for each in (first, first.rstrip("sn")) if each in MEANINGS and len(each) > 2), "")
         if stem and (others := _compound(rest)):

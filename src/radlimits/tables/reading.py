@@ -3,11 +3,11 @@
 import io
 import os
 from collections.abc import Collection, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
-from typing import Protocol, Self
+from typing import Protocol
 
 import polars as pl
 
@@ -20,14 +20,12 @@ from radlimits.tables.chunk import Chunk
 from radlimits.tables.conventions import DateEvidence, DecimalEvidence, has_small_numbers
 from radlimits.tables.delimited import DelimitedSource
 from radlimits.tables.frames import FrameSource
-from radlimits.tables.further_headers import refuse_further_headers
 from radlimits.tables.header_row import Columns, Recogniser
 from radlimits.tables.options import TableOptions
 from radlimits.tables.parquet import scan_parquet
-from radlimits.tables.unit_row import refuse_shown_units, rows_of_units
+from radlimits.tables.stray_rows import refuse_further_headers, refuse_shown_units, rows_of_units
 
 _WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
-_PARQUET_MARK = b"PAR1\x15"
 _NO_OPTIONS = TableOptions()
 _FIRST_ROWS = 2000
 
@@ -44,7 +42,10 @@ class _Source(Protocol):
 
 
 class Table:
-    """An open table. `headers` are unique; `repeated` gives the typed header of each that was renamed."""
+    """A table, whose file is open only during a pass over its rows.
+
+    `headers` are unique; `repeated` gives the typed header of each that was renamed.
+    """
 
     def __init__(self, name: str, source: _Source, options: TableOptions) -> None:
         self.name = name
@@ -54,16 +55,10 @@ class Table:
         self._source = source
         self._options = options
         self._decimal = options.decimal or "."
-        self._date_order = options.dates or "dmy"
+        self._order = options.dates or "dmy"
         self._numbers: Sequence[str] = ()
         self._ungrouped: frozenset[str] = frozenset()
         self._taken_units: Mapping[str, Sequence[str]] = {}
-
-    def __enter__(self) -> Self:
-        return self
-
-    def __exit__(self, *error: object) -> None:
-        """A file is open only during a pass over its rows, so nothing is left to close."""
 
     def is_longer_than(self, lines: int) -> bool:
         """Tell, without reading any cell, whether more lines follow the headers. Empty ones may count."""
@@ -97,21 +92,19 @@ class Table:
                 refuse_shown_units(numbers, self.shown_units)
         dates = () if self._options.dates else dates
         decimal, order = DecimalEvidence(self._source.separator, counts), DateEvidence()
-        for chunk in self._read() if numbers or dates else ():
-            for header in numbers:
-                decimal.add(header, chunk.typed(header))
-            for header in dates:
-                order.add(header, chunk.typed(header))
+        for header, chunk in self._pass_over([*numbers, *dates]):
+            evidence = decimal if header in numbers else order
+            evidence.add(header, chunk.typed(header))
         asks_decimal, asks_order = decimal.needs_more and not self._options.decimal, order.needs_more
-        for chunk in self._read() if asks_decimal or asks_order else ():
-            for header in self.headers:
+        if asks_decimal or asks_order:
+            for header, chunk in self._pass_over(self.headers):
                 if asks_decimal and header not in numbers:
                     decimal.add_bystander(header, chunk.typed(header))
                 if asks_order and header not in dates:
                     order.add_bystander(header, chunk.typed(header))
         with located(self.name):
             self._decimal = self._options.decimal or decimal.decide()
-            self._date_order = self._options.dates or order.decide()
+            self._order = self._options.dates or order.decide()
         self._ungrouped = self._without_groups(decimal)
 
     def _without_groups(self, evidence: DecimalEvidence) -> frozenset[str]:
@@ -119,9 +112,8 @@ class Table:
         doubtful = evidence.doubtful_columns(self._decimal)
         found = {header for header in doubtful if evidence.has_decimals(header)}
         sizes: dict[str, set[bool | None]] = {header: set() for header in doubtful if header not in found}
-        for chunk in self._read() if sizes else ():
-            for header, seen in sizes.items():
-                seen.add(has_small_numbers(chunk.strings(header)))
+        for header, chunk in self._pass_over(sizes):
+            sizes[header].add(has_small_numbers(chunk.strings(header)))
         return frozenset(found | {header for header, seen in sizes.items() if seen - {None} == {True}})
 
     def chunks(self, rows: int) -> Iterator[Chunk]:
@@ -129,9 +121,7 @@ class Table:
         before, count = 0.0, 0
         whole = self._empty_chunk()
         for read in self._read():
-            whole = replace(
-                read, decimal=self._decimal, date_order=self._date_order, ungrouped=self._ungrouped
-            )
+            whole = replace(read, decimal=self._decimal, date_order=self._order, ungrouped=self._ungrouped)
             with located(self.name):
                 refuse_further_headers(whole, self._numbers, count)
                 if not count and (skipped := rows_of_units(whole, self._numbers, self._taken_units)):
@@ -145,6 +135,11 @@ class Table:
 
     def _empty_chunk(self) -> Chunk:
         return Chunk(pl.DataFrame(schema=dict.fromkeys(self.headers, pl.String)))
+
+    def _pass_over(self, headers: Collection[str]) -> Iterator[tuple[str, Chunk]]:
+        """Yield each chunk with each of these headers. Without any, the file is not read."""
+        if headers:
+            yield from ((header, chunk) for chunk in self._read() for header in headers)
 
     def _read(self) -> Iterator[Chunk]:
         with self._reading():
@@ -160,23 +155,19 @@ class Table:
 
 
 def open_table(
-    path: str | os.PathLike[str],
-    options: TableOptions = _NO_OPTIONS,
-    recognises: Recogniser = lambda _: False,
+    path: str | os.PathLike[str], options: TableOptions = _NO_OPTIONS, recognises: Recogniser = lambda _: 0
 ) -> Table:
     """Open a file, whose content tells its form. `recognises` helps to find headers, sheet and separator."""
     name = os.fspath(path)
     note_input(name)
     file = Path(name).absolute()
-    try:
-        size = file.stat().st_size if file.is_file() else 0
-        if size:
+    start = b""
+    with suppress(OSError, ValueError):
+        if file.is_file() and (size := file.stat().st_size):
             with file.open("rb") as stream:
                 start = stream.read(8)
-    except (OSError, ValueError):
-        size = 0
     # `read_bytes` also serves pipes, and words the reason why a file cannot be read.
-    if not size or start.startswith(_WORKBOOK_MARKS):
+    if not start or start.startswith(_WORKBOOK_MARKS):
         return table_of_bytes(name, read_bytes(name, limit=MAX_WORKBOOK_BYTES), options, recognises)
     with located(name):
         if _is_parquet(name, start):
@@ -185,7 +176,7 @@ def open_table(
 
 
 def table_of_bytes(
-    name: str, data: bytes, options: TableOptions = _NO_OPTIONS, recognises: Recogniser = lambda _: False
+    name: str, data: bytes, options: TableOptions = _NO_OPTIONS, recognises: Recogniser = lambda _: 0
 ) -> Table:
     """Open the content of a file."""
     with located(name):
@@ -203,10 +194,9 @@ def table_of_frame(
 ) -> Table:
     """Open a polars frame. `native` marks, by the position of a column of text, the cells that were numbers."""
     with located(name):
-        return Table(name, FrameSource(frame, native), _NO_OPTIONS)
+        return Table(name, FrameSource(frame.lazy(), native), _NO_OPTIONS)
 
 
 def _is_parquet(name: str, start: bytes) -> bool:
-    return start.startswith(_PARQUET_MARK) or (
-        start.startswith(b"PAR1") and name.lower().endswith(".parquet")
-    )
+    # A header of a text file may begin with PAR1 too.
+    return start.startswith(b"PAR1" if name.lower().endswith(".parquet") else b"PAR1\x15")

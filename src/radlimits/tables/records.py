@@ -46,9 +46,8 @@ class TableKind:
             return None
         name, unit = self._name(column.header), column.header.unit
         wanted = self.unit_of(name) or ""
-        return column._replace(
-            header=Header(column.header.form, name, wanted if unit.lower() == wanted.lower() else unit)
-        )
+        unit = wanted if unit.lower() == wanted.lower() else unit
+        return column._replace(header=Header(column.header.form, name, unit))
 
     def columns(self, headers: Sequence[str]) -> dict[str, Column]:
         """Return the columns that name something, by key."""
@@ -142,9 +141,8 @@ class Record:
     def coverage(self, name: str) -> str:
         """Return what the header or the row says of the coverage of a number's uncertainty."""
         column = self.columns[f"u({name})"]
-        return column.coverage or (
-            self.text("coverage") if self.kind.is_u_expanded or column.lacks_coverage else ""
-        )
+        is_expanded = self.kind.is_u_expanded or column.lacks_coverage
+        return column.coverage or (self.text("coverage") if is_expanded else "")
 
     def date(self, key: str) -> datetime:
         """Return a cell that must hold a date."""
@@ -184,9 +182,7 @@ def read_records(
     from radlimits.tables.chunk import Chunk
     from radlimits.tables.reading import table_of_bytes
 
-    table = table_of_bytes(
-        name, data, options or TableOptions(), lambda typed: kind.column(typed) is not None
-    )
+    table = table_of_bytes(name, data, options or TableOptions(), lambda typed: bool(kind.column(typed)))
     with located(name):
         columns = kind.columns([table.repeated.get(header, header) for header in table.headers])
         numbers = {key: each.typed for key, each in columns.items() if kind.is_number(each.header.name)}

@@ -8,20 +8,12 @@ import polars as pl
 from radlimits.base.arrays import Floats, Mask
 from radlimits.tables.chunk import Chunk
 
-FOOT_ROWS = 10
-
+_FOOT_ROWS = 10
 _WORDS = (  # not translated
     *("(?:grand |sub-? ?)?totals?", "sums?", "means?", "averages?", "avg", "median", "min(?:imum)?"),
     *("max(?:imum)?", r"st(?:d|andard)?\.? ?dev(?:iation)?", "Σ|∑|Ø|⌀", "(?:gesamt|zwischen)?summen?"),
-    *(
-        "(?:ins)?gesamt(?:ergebnis)?",
-        "mittel(?:werte?)?",
-        "mw",
-        "durchschnitt",
-        "standardabw(?:eichung)?",
-        "stabw",
-    ),
-    *("somme", "moyenne"),
+    *("(?:ins)?gesamt(?:ergebnis)?", "mittel(?:werte?)?", "mw", "durchschnitt"),
+    *("standardabw(?:eichung)?", "stabw", "somme", "moyenne"),
 )
 # "Total alpha 3" and "Max Planck" may well be samples, so only a few kinds of words may follow.
 _LABEL = (
@@ -59,7 +51,7 @@ def are_codes(cells: pl.Series) -> Mask:
 def computed_summaries(numbers: Floats, has_label: Mask, is_code: Mask) -> list[int]:
     """Return those of the last rows whose `numbers` are the sums or the means of the rows above."""
     found: list[int] = []
-    for row in range(max(len(numbers) - FOOT_ROWS, 2), len(numbers)):
+    for row in range(max(len(numbers) - _FOOT_ROWS, 2), len(numbers)):
         end = found[0] if found else row
         is_filled = ~np.isnan(numbers[row]) & ((~np.isnan(numbers[:end])).sum(axis=0) > 1)
         if is_code[row] or not is_filled.any():

@@ -31,6 +31,7 @@ from radlimits.tables.workbook_archive import Archive, Hidden, check_area
 
 # The % of a header such as "limit (95 %)" is no unit.
 _PERCENT_HEADER = re.compile(r"(?i)(?<!\d)(?<!\d\s)%|percent")
+_NUMBERS = (int, float)
 
 
 @dataclass(frozen=True)
@@ -61,19 +62,17 @@ class WorkbookSource:
             *sheet.units,
         )
         positions = self.columns.positions.items()
-        frame = pl.DataFrame({header: texts[at] for header, at in positions})
-        native = pl.DataFrame(
-            {
-                header: pl.Series([type(cell) in (int, float) for cell in cells[at]], dtype=pl.Boolean)
-                for header, at in positions
-            }
-        )
         is_filled = pl.DataFrame({str(at): filled[at] for _, at in positions}).max_horizontal()
+        frame = pl.DataFrame({header: texts[at] for header, at in positions}).filter(is_filled)
+        native = {
+            header: pl.Series([type(cell) in _NUMBERS for cell in cells[at]], dtype=pl.Boolean).filter(
+                is_filled
+            )
+            for header, at in positions
+        }
         fractions = frozenset(header for header, at in positions if at in sheet.fraction_columns)
         lines = sheet.first_line + is_filled.arg_true().to_numpy().astype(np.int64)
-        self._chunk = Chunk(
-            frame.filter(is_filled), native=native.filter(is_filled), fractions=fractions, lines=lines
-        )
+        self._chunk = Chunk(frame, native=native, fractions=fractions, lines=lines)
 
     def is_longer_than(self, lines: int) -> bool:
         """Tell whether more filled rows follow the headers."""
@@ -98,15 +97,14 @@ def _read_sheets(data: bytes, options: TableOptions, recognises: Recogniser) -> 
     names = list(is_visible)
     sheets = []
     for name in names if options.sheet is None else [_named(names, options.sheet)]:
-        with located(place := tr('sheet "{name}"', name=name)):
-            hidden = archive.inspect(name) if archive else Hidden({}, [], {})
+        with located(tr('sheet "{name}"', name=name)):
+            hidden = archive.inspect(name) if archive else Hidden()
             sheet = book.get_sheet_by_name(name)
             if sheet.end is None:
                 continue
             rows = _rows(sheet, hidden)
-        start = options.header_row - 1 if options.header_row else (sheet.start or (0, 0))[0]
-        top = [[_text(cell) for cell in row] for row in rows[start : start + SEARCHED_ROWS]]
-        with located(place):
+            start = options.header_row - 1 if options.header_row else (sheet.start or (0, 0))[0]
+            top = [[_text(cell) for cell in row] for row in rows[start : start + SEARCHED_ROWS]]
             header = find_header(top, recognises, 0 if options.header_row else None)
         if header:
             first = start + header.index + 1
@@ -142,15 +140,15 @@ def _rows(sheet: CalamineSheet, hidden: Hidden) -> list[list[Any]]:
     return rows
 
 
+def _holds_number(rows: list[list[Any]], row: int, column: int) -> bool:
+    return row < len(rows) and column < len(rows[row]) and type(rows[row][column]) in _NUMBERS
+
+
 def _units_of_formats(rows: list[list[Any]], first: int, hidden: Hidden) -> dict[int, set[str]]:
     """Return the units that each column's numbers show from the row `first` on, with "" if some show none."""
     units = {}
     for column, of_row in hidden.units.items():
-        numbers = (
-            row
-            for row in range(first, len(rows))
-            if column < len(rows[row]) and type(rows[row][column]) in (int, float)
-        )
+        numbers = (row for row in range(first, len(rows)) if _holds_number(rows, row, column))
         if any(shown := {of_row.get(row, "") for row in numbers}):
             units[column] = shown
     return units
@@ -161,7 +159,7 @@ def _show_percentages(rows: list[list[Any]], cells: list[tuple[int, int]], heade
     in_percent = {at for at, text in enumerate(header.cells) if _PERCENT_HEADER.search(text)}
     fractions = set()
     for row, column in cells:
-        if row >= len(rows) or column >= len(rows[row]) or type(rows[row][column]) not in (int, float):
+        if not _holds_number(rows, row, column):
             continue
         if column in in_percent:
             rows[row][column] = float(100 * Decimal(repr(rows[row][column])))
@@ -209,13 +207,11 @@ def _chosen(sheets: list[_Sheet], options: TableOptions) -> _Sheet:
     candidates = [sheet for sheet in candidates if sheet.header.recognised] or candidates
     # A sheet of notes may name an input beside its value, which is no row of headers.
     candidates = [sheet for sheet in candidates if sheet.below and sheet.header.is_all_words] or candidates
-    if [sheet.name for sheet in candidates] == ["Results", "Model"]:  # as radlimits writes them
-        return candidates[0]
-    if len(candidates) > 1:
-        names = _listed([sheet.name for sheet in candidates])
+    names = [sheet.name for sheet in candidates]
+    if len(names) > 1 and names != ["Results", "Model"]:  # as radlimits writes them
         raise bad_input(
             "several sheets may hold the table: {names}. Choose one with {option}.",
-            names=names,
+            names=_listed(names),
             option=option("sheet"),
         )
     return candidates[0]

@@ -4,9 +4,9 @@ import html
 import io
 import re
 import zipfile
-from functools import cached_property, lru_cache
+from dataclasses import dataclass, field
+from functools import cached_property
 from itertools import product
-from typing import NamedTuple
 from xml.etree import ElementTree
 
 from radlimits.base.errors import bad_input
@@ -48,11 +48,8 @@ def check_area(rows: int, columns: int) -> None:
         )
 
 
-# A sheet shows the same few units in all its cells.
-_shown_unit = lru_cache(maxsize=256)(unit_in)
-
-
-class Hidden(NamedTuple):
+@dataclass(frozen=True)
+class Hidden:
     """What the values of a sheet do not tell. Rows and columns count from 0.
 
     `texts` stand in for error cells, such as #DIV/0!, for formulas without a result, and for cells that a merged
@@ -60,9 +57,9 @@ class Hidden(NamedTuple):
     the numbers, by column and row.
     """
 
-    texts: dict[tuple[int, int], str]
-    percentages: list[tuple[int, int]]
-    units: dict[int, dict[int, str]]
+    texts: dict[tuple[int, int], str] = field(default_factory=dict)
+    percentages: list[tuple[int, int]] = field(default_factory=list)
+    units: dict[int, dict[int, str]] = field(default_factory=dict)
 
 
 class Archive:
@@ -86,7 +83,7 @@ class Archive:
 
     def inspect(self, name: str) -> Hidden:
         """Refuse a sheet that is too large, and return what its values do not tell."""
-        hidden = Hidden({}, [], {})
+        hidden = Hidden()
         if name not in self._paths:
             return self._ods_sheets.get(name, hidden)
         xml = self._zip.read(self._paths[name])
@@ -166,7 +163,7 @@ def _column_number(letters: bytes) -> int:
 
 def _inspect_ods(xml: bytes) -> dict[str, Hidden]:
     """Refuse a sheet that is too large, and return what the values of each do not tell."""
-    sheets, hidden = {}, Hidden({}, [], {})
+    sheets, hidden = {}, Hidden()
     top = row = column = width = 0
     for element in _ODS_ELEMENT.finditer(xml):
         kind, attributes = element.groups()
@@ -174,7 +171,7 @@ def _inspect_ods(xml: bytes) -> dict[str, Hidden]:
         if kind == b"table":
             top = row = width = 0
             name = found[1].decode(errors="replace") if (found := _ODS_NAME.search(attributes)) else ""
-            sheets[html.unescape(name)] = hidden = Hidden({}, [], {})
+            sheets[html.unescape(name)] = hidden = Hidden()
         elif kind == b"table-row":
             top, row, column = row, row + repeats, 0
         else:
@@ -193,6 +190,6 @@ def _note_ods_cells(hidden: Hidden, element: re.Match[bytes], rows: range, colum
         hidden.texts.update(dict.fromkeys(product(rows, columns), ""))
     elif b'value-type="error"' in element[2]:
         hidden.texts.update(dict.fromkeys(product(rows, columns), shown))
-    elif b'value-type="float"' in element[2] and (unit := _shown_unit(shown.lstrip(_OF_NUMBERS))):
+    elif b'value-type="float"' in element[2] and (unit := unit_in(shown.lstrip(_OF_NUMBERS))):
         for column in columns:
             hidden.units.setdefault(column, {}).update(dict.fromkeys(rows, unit))
