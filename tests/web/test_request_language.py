@@ -1,7 +1,7 @@
 from pathlib import Path
 
 from radlimits.base.language import option, speaking
-from radlimits.web.language import speaking_for
+from radlimits.web.guards import speaking_for
 
 MODEL = (Path(__file__).parents[2] / "examples" / "alpha-in-water.toml").read_text("utf-8")
 

@@ -8,7 +8,7 @@ import pytest
 
 from radlimits.base.errors import RadlimitsError
 from radlimits.base.size_limits import MAX_RUNNING_JOBS, MAX_UPLOAD_BYTES, MAX_WORKBENCH_TRIALS
-from radlimits.web.routes_jobs import KINDS
+from radlimits.web.routes import KINDS
 from radlimits.web.workbench.jobs import Outcome
 from radlimits.web.workbench.workspace import Workspace
 

@@ -9,7 +9,7 @@ import httpx, msgspec
 from radlimits.web.workbench import samples
 from radlimits.web.workbench.jobs import Outcome
 from radlimits.web.app import create_app
-from radlimits.web.routes_jobs import KINDS
+from radlimits.web.routes import KINDS
 
 MODEL = 'format = 1\\nequations = "y = 2*x"\\n[outputs.y]\\n[inputs]\\nx = { value = 1, u = 0.1 }\\n'
 JSON = {"Content-Type": "application/json"}

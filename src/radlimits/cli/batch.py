@@ -31,14 +31,13 @@ def _pairs(_context: click.Context, _option: click.Parameter, typed: tuple[str, 
 
 
 @click.command()
-@click.argument("path", metavar="MODEL", type=click.Path(readable=False))
-@click.argument("samples", nargs=-1, required=True, type=click.Path(readable=False))
-@click.option(
+@options.model_argument
+@click.argument("samples", nargs=-1, required=True, type=options.PATH)
+@options.file_option(
     "-o",
     "--output",
     "target",
     required=True,
-    type=click.Path(readable=False),
     metavar="RESULTS",
     help="The table to write: .csv, .tsv, .xlsx or .parquet.",
 )
@@ -78,10 +77,8 @@ def _pairs(_context: click.Context, _option: click.Parameter, typed: tuple[str, 
     metavar="FOLDER",
     help="Write a report for each sample into this folder, named by its ID.",
 )
-@click.option(
-    "--row-report-format",
-    type=click.Choice(["html", "pdf"], case_sensitive=False),
-    help="The format of those reports, if not html.",
+@options.choice_option(
+    "--row-report-format", ["html", "pdf"], help="The format of those reports, if not html."
 )
 @click.option(
     "--report-id",
@@ -91,11 +88,7 @@ def _pairs(_context: click.Context, _option: click.Parameter, typed: tuple[str, 
     help="Write only this sample's. May be repeated.",
 )
 @click.option("--json", "as_json", is_flag=True, help="Print the summary of the run as JSON.")
-@click.pass_context
 def batch(
-    context: click.Context,
-    /,
-    *,
     path: str,
     samples: tuple[str, ...],
     target: str,
@@ -144,7 +137,7 @@ def batch(
     if row_reports is not None and heading is not None:
         _write_row_reports(finished.run, row_reports, row_report_format or "html", heading, report_number)
     if not finished.is_clean:
-        context.exit(1)
+        console.exit_as_failed()
 
 
 def _write_row_reports(
@@ -160,8 +153,8 @@ def _write_row_reports(
                     progress(count / total)
     except RadlimitsError as error:
         cause = tr("only {count:,} of {total:,} reports were written.", count=count, total=total)
-        console.tell(tr("Error: {message}", message=f"{cause} {error}"))
-        click.get_current_context().exit(1)
+        console.tell_error(f"{cause} {error}")
+        console.exit_as_failed()
     console.tell(
         trn(
             "Wrote {count:,} report to {folder}.",

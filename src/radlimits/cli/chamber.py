@@ -1,18 +1,15 @@
 """`radlimits chamber`: efficiency curves of an ionization chamber, and its response to any nuclide."""
 
-from collections.abc import Callable
 from typing import Any
 
 import click
 
 from radlimits.base.errors import bad_input
 from radlimits.base.language import any_of
-from radlimits.base.parsing import parse_number
 from radlimits.cli import console, options
 from radlimits.cli.reporting import Reporter
-from radlimits.cli.typed_options import parse_measured, parsed_with, split_assignment
+from radlimits.cli.typed_options import number_option, parse_measured, parsed_option, split_assignment
 
-_PATH = click.Path(readable=False)
 _CUT_OFFS = ("photon_energy", "photon_probability", "beta_probability", "electron_probability")
 
 
@@ -21,23 +18,14 @@ def _impurity(text: str) -> tuple[str, tuple[float, float]]:
     return nuclide, parse_measured(ratio)
 
 
-def _cut_off(name: str, metavar: str, help: str) -> Callable[[options.Command], options.Command]:
-    flag = f"--min-{name.replace('_', '-')}"
-    return click.option(flag, name, metavar=metavar, callback=parsed_with(parse_number), help=help)
-
-
-_nuclide_data = click.option(
-    "--nuclide-data",
-    multiple=True,
-    metavar="FILE",
-    type=_PATH,
-    help="A table of your own decay data. May be repeated.",
+_nuclide_data = options.file_option(
+    "--nuclide-data", multiple=True, metavar="FILE", help="A table of your own decay data. May be repeated."
 )
 
 
 @click.command()
-@click.argument("measurements", type=_PATH)
-@click.option("-o", "--output", required=True, metavar="CHAMBER.json", type=_PATH, help="The file to write.")
+@click.argument("measurements", type=options.PATH)
+@options.output_option("CHAMBER.json", help="The file to write.")
 @click.option(
     "--photon-order",
     type=click.IntRange(1, 20),
@@ -50,29 +38,33 @@ _nuclide_data = click.option(
     metavar="N",
     help="The coefficients of the electron curve, or 0 for none. Without it, the data decide.",
 )
-@click.option(
+@options.choice_option(
     "--formulation",
-    type=click.Choice(["full", "partial"], case_sensitive=False),
+    ["full", "partial"],
     default="full",
-    show_default=True,
     help="Adjust the nuclear data too, or only propagate their uncertainties.",
 )
 @click.option("--k-edge", is_flag=True, help="Let the photon curve step at the K edge of lead.")
-@_cut_off("photon_energy", "KEV", help="Leave out photons below this energy.  [default: 20]")
-@_cut_off("photon_probability", "P", help="Leave out photons below this probability.  [default: 1e-5]")
-@_cut_off("beta_probability", "P", help="Leave out beta branches below this probability.  [default: 1e-3]")
-@_cut_off(
-    "electron_probability",
-    "P",
+@number_option(
+    "--min-photon-energy", metavar="KEV", help="Leave out photons below this energy.  [default: 20]"
+)
+@number_option(
+    "--min-photon-probability", metavar="P", help="Leave out photons below this probability.  [default: 1e-5]"
+)
+@number_option(
+    "--min-beta-probability",
+    metavar="P",
+    help="Leave out beta branches below this probability.  [default: 1e-3]",
+)
+@number_option(
+    "--min-electron-probability",
+    metavar="P",
     help="Leave out conversion electrons below this probability.  [default: 1e-4]",
 )
-@click.option(
-    "--references",
-    metavar="TABLE",
-    type=_PATH,
-    help="Known equivalent activities, to correct for impurities.",
+@options.file_option(
+    "--references", metavar="TABLE", help="Known equivalent activities, to correct for impurities."
 )
-@click.option("--prior", type=_PATH, metavar="CHAMBER.json", help="Earlier curves, with their covariance.")
+@options.file_option("--prior", metavar="CHAMBER.json", help="Earlier curves, with their covariance.")
 @click.option("--keep-outliers", is_flag=True, help="Exclude no measurement, even if the test fails.")
 @_nuclide_data
 @click.option("--leave-one-out", is_flag=True, help="Predict each nuclide from a fit without it.")
@@ -99,7 +91,7 @@ def fit(measurements: str, output: str, plot: str | None, as_json: bool, **given
     options.refuse_idle_seed(given["seed"], given["trials"])
     check_file_name(output)
     reporter = Reporter(given.pop("report"), given.pop("lab"), given.pop("report_number"))
-    cut_offs = {name: value for name in _CUT_OFFS if (value := given.pop(name)) is not None}
+    cut_offs = {name: value for name in _CUT_OFFS if (value := given.pop(f"min_{name}")) is not None}
     fitted = fit_chamber(measurements, cut_offs=cut_offs, **given)
     if plot is not None:
         fitted.plot(plot)
@@ -109,14 +101,14 @@ def fit(measurements: str, output: str, plot: str | None, as_json: bool, **given
 
 
 @click.command()
-@click.argument("path", metavar="CHAMBER.json", type=_PATH)
+@click.argument("path", metavar="CHAMBER.json", type=options.PATH)
 @click.argument("nuclides", metavar="NUCLIDE...", nargs=-1, required=True)
-@click.option(
+@parsed_option(
     "--impurity",
     "impurities",
     multiple=True,
     metavar="N=RATIO[+-U]",
-    callback=parsed_with(_impurity),
+    parse=_impurity,
     help="An impurity's activity over the nuclide's, for the correction factor. May be repeated.",
 )
 @_nuclide_data

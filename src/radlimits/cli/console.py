@@ -5,12 +5,13 @@ import errno
 import os
 import sys
 from collections.abc import Callable, Iterable, Sequence
-from typing import TYPE_CHECKING, Protocol, TextIO, TypeVar
+from typing import TYPE_CHECKING, NoReturn, Protocol, TextIO, TypeVar
 
 import click
 
 from radlimits.base.errors import bad_input
 from radlimits.base.language import tr
+from radlimits.base.system_errors import reason_of
 from radlimits.reports.text import displayable
 
 if TYPE_CHECKING:
@@ -63,7 +64,7 @@ def show(text: str) -> None:
         if isinstance(error, BrokenPipeError) or (os.name == "nt" and error.errno == errno.EINVAL):
             return
         raise bad_input(
-            "the result cannot be written: {cause}.", tr("standard output"), cause=error.strerror
+            "the result cannot be written: {cause}.", tr("standard output"), cause=reason_of(error)
         ) from None
 
 
@@ -96,10 +97,20 @@ def tell(message: str) -> None:
         _write(sys.stderr, displayable(message, _encoding(sys.stderr)))
 
 
+def tell_error(message: object) -> None:
+    """Write an error to standard error."""
+    tell(tr("Error: {message}", message=message))
+
+
 def exit_if_invalid(result: "SampleResult") -> None:
     """End the command with exit code 1 if an output is invalid."""
     if any(output.status == "invalid" for output in result.outputs.values()):
-        click.get_current_context().exit(1)
+        exit_as_failed()
+
+
+def exit_as_failed() -> NoReturn:
+    """End the command with exit code 1: it is done, but some rows or checks failed."""
+    raise click.exceptions.Exit(1)
 
 
 def _encoding(stream: TextIO | None) -> str:

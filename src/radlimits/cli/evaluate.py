@@ -1,16 +1,37 @@
-"""`radlimits evaluate`: the result of one sample."""
+"""`radlimits evaluate`, `error-rates` and `plan`: what is asked of one sample."""
 
-from typing import Literal
+from typing import TYPE_CHECKING, Any, Literal
 
 import click
 
+from radlimits.base.language import tr
 from radlimits.cli import console, options
 from radlimits.cli.progress import progress_bar
 from radlimits.cli.reporting import Reporter
+from radlimits.cli.typed_options import number_option
+
+if TYPE_CHECKING:
+    from radlimits import Model, Result
+
+Trials = int | Literal["auto"] | None
+
+
+def evaluated(
+    model: "Model", trials: Trials, seed: int | None, values: dict[str, str] | None = None
+) -> "Result":
+    """Return the result, with Monte Carlo if trials are asked for. A report repeats its own."""
+    recorded = model.compiled.origin
+    trials = recorded.trials if trials is None else trials
+    seed = recorded.seed if seed is None else seed
+    options.refuse_idle_seed(seed, trials)
+    if trials is None:
+        return model.evaluate(values)
+    with progress_bar("Monte Carlo") as progress:
+        return model.monte_carlo(values, trials=trials, seed=seed, progress=progress)
 
 
 @click.command()
-@click.argument("path", metavar="MODEL", type=click.Path(readable=False))
+@options.model_argument
 @options.set_option
 @options.rule_option
 @options.accept_options
@@ -25,7 +46,7 @@ def evaluate(
     rule: str | None,
     accept: tuple[str, ...],
     reason: tuple[str, ...],
-    trials: int | Literal["auto"] | None,
+    trials: Trials,
     seed: int | None,
     plot: str | None,
     report: str | None,
@@ -40,16 +61,56 @@ def evaluate(
     """
     reporter = Reporter(report, lab, report_number)
     model = options.with_accepted(options.load_with_rule(path, rule, lab), accept, reason)
-    recorded = model.compiled.origin
-    trials = recorded.trials if trials is None else trials
-    seed = recorded.seed if seed is None else seed
-    options.refuse_idle_seed(seed, trials)
-    if trials is None:
-        result = model.evaluate(values)
-    else:
-        with progress_bar("Monte Carlo") as progress:
-            result = model.monte_carlo(values, trials=trials, seed=seed, progress=progress)
+    result = evaluated(model, trials, seed, values)
     data = result.data()
     console.show_result(data, as_json=as_json, plot=plot)
     reporter.write(result.document)
     console.exit_if_invalid(data)
+
+
+@click.command("error-rates")
+@options.model_argument
+@options.set_option
+@options.rule_option
+@options.trials_option
+@options.seed_option
+@options.json_option
+def error_rates(
+    path: str, values: dict[str, str], rule: str | None, trials: int | None, seed: int | None, as_json: bool
+) -> None:
+    """Find the true rates of false and of missed detections.
+
+    They are summed exactly for one gross and one background count, and simulated for other models.
+    MODEL is a model file (.toml) or an UncertRadio project (.txp or .csv).
+    """
+    model = options.load_with_rule(path, rule)
+    chosen = {} if trials is None else {"trials": trials}
+    with progress_bar(tr("Error rates")) as progress:
+        result = model.error_rates(values, seed=seed, progress=progress, **chosen).data()
+    console.show_result(result, as_json=as_json)
+    console.exit_if_invalid(result)
+
+
+@click.command()
+@options.model_argument
+@click.option("--vary", multiple=True, required=True, metavar="NAME", help="The input to find; or two times.")
+@click.option("--output", metavar="NAME", help="The output to plan for, if the model has several.")
+@number_option("--detection-limit", metavar="X", help="The target, in the output's unit.")
+@number_option("--relative-uncertainty", metavar="X", help="The target: 0.05 is 5 %, k = 1.")
+@number_option("--total-time", metavar="T", help="The time to split, in the first one's unit.")
+@options.set_option
+@options.rule_option
+@options.json_option
+def plan(path: str, vary: tuple[str, ...], rule: str | None, as_json: bool, **given: Any) -> None:
+    """Find the counting time, mass or other input that reaches a target.
+
+    Counts scale with their time. With two times, find their best split. The exit code is 1 if the target
+    cannot be reached, or a result is invalid.
+    """
+    import radlimits
+
+    planned = radlimits.plan(options.load_with_rule(path, rule), vary, **given).data()
+    console.show_result(planned, as_json=as_json)
+    if planned.solution is None:
+        console.exit_as_failed()
+    console.exit_if_invalid(planned)

@@ -1,7 +1,7 @@
 """The command `radlimits`: its subcommands and its exit codes.
 
-A subcommand is a module of this folder, listed below. It imports the library inside its function, so that
-`--help` waits for none of it.
+A subcommand stands in a module of this folder, and is listed below. It imports the library inside its function,
+so that `--help` waits for none of it.
 """
 
 import os
@@ -17,15 +17,11 @@ from radlimits.base.language import tr
 from radlimits.base.version import __version__
 from radlimits.cli.batch import batch
 from radlimits.cli.chamber import chamber
-from radlimits.cli.console import tell
-from radlimits.cli.convert import convert
-from radlimits.cli.error_rates import error_rates
-from radlimits.cli.evaluate import evaluate
+from radlimits.cli.console import tell, tell_error
+from radlimits.cli.evaluate import error_rates, evaluate, plan
 from radlimits.cli.language import add_language_option, speaking_for
-from radlimits.cli.methods import methods, new
+from radlimits.cli.model_files import convert, methods, new, schema
 from radlimits.cli.outputs import guard_outputs
-from radlimits.cli.plan import plan
-from radlimits.cli.schema import schema
 from radlimits.cli.serve import serve
 from radlimits.cli.signals import Stopped, stopping_cleanly
 from radlimits.cli.spectrum import spectrum
@@ -35,7 +31,7 @@ from radlimits.cli.validate import validate
 
 
 class ExitCode(IntEnum):
-    """What the shell is told. A subcommand ends with 1 by `click.Context.exit`."""
+    """What the shell is told. A subcommand ends with 1 by `console.exit_as_failed`."""
 
     DONE = 0
     BAD_INPUT = 2
@@ -90,7 +86,7 @@ def _run(arguments: Sequence[str]) -> int:
         tell(usage_message(error))
         return ExitCode.BAD_INPUT
     except RadlimitsError as error:
-        tell(tr("Error: {message}", message=error))
+        tell_error(error)
         return ExitCode.BAD_INPUT
     except (click.Abort, KeyboardInterrupt):
         tell(tr("Interrupted."))

@@ -4,7 +4,8 @@ import re
 from collections.abc import Callable
 from dataclasses import fields
 from decimal import Decimal
-from typing import TYPE_CHECKING, Any, TypeVar
+from functools import reduce
+from typing import TYPE_CHECKING, Any
 
 import click
 
@@ -15,7 +16,7 @@ if TYPE_CHECKING:
     from radlimits.api.model import Model
     from radlimits.tables.options import TableOptions
 
-Command = TypeVar("Command", bound=Callable[..., None])
+Decorator = Callable[[Callable[..., Any]], Callable[..., Any]]
 
 # Our own readers say what is wrong with a file.
 PATH = click.Path(readable=False)
@@ -84,30 +85,38 @@ SEPARATOR = _Mark(comma=",", semicolon=";", tab="\t", bar="|")
 DECIMAL = _Mark(point=".", comma=",")
 
 
-def output_option(metavar: str, *, help: str, required: bool = False) -> Callable[[Command], Command]:
+def file_option(*names: str, metavar: str, help: str, **more: Any) -> Decorator:
+    """Return an option that names a file."""
+    return click.option(*names, type=PATH, metavar=metavar, help=help, **more)
+
+
+def output_option(metavar: str, *, help: str, required: bool = True) -> Decorator:
     """Return `-o`, the file that a command writes."""
-    return click.option("-o", "--output", type=PATH, required=required, metavar=metavar, help=help)
+    return file_option("-o", "--output", metavar=metavar, help=help, required=required)
 
 
-def table_options(command: Command) -> Command:
-    """Add the options that settle how a table is read. Their names are the fields of `TableOptions`."""
-    added = (
-        click.option("--separator", type=SEPARATOR, help="What separates the cells of the table."),
-        click.option("--decimal", type=DECIMAL, help="The decimal mark of the table."),
-        click.option("--encoding", metavar="NAME", help="The encoding of the table, as in cp1250."),
-        click.option(
-            "--dates",
-            type=click.Choice(["dmy", "mdy"], case_sensitive=False),
-            help="Whether 03/04/2026 has the day or the month first.",
-        ),
-        click.option("--sheet", metavar="NAME", help="The sheet of an Excel file."),
-        click.option(
-            "--header-row", type=click.IntRange(min=1), metavar="N", help="The row of the headers, from 1."
-        ),
-    )
-    for option in reversed(added):
-        command = option(command)
-    return command
+def choice_option(flag: str, choices: list[str], *, help: str, default: str | None = None) -> Decorator:
+    """Return an option that takes one of some words, in any case."""
+    words = click.Choice(choices, case_sensitive=False)
+    return click.option(flag, type=words, default=default, show_default=True, help=help)
+
+
+def _stacked(*options: Decorator) -> Decorator:
+    """Return one decorator for several options, which `--help` lists in this order."""
+    return lambda command: reduce(lambda inner, option: option(inner), reversed(options), command)
+
+
+# Their names are the fields of `TableOptions`.
+table_options = _stacked(
+    click.option("--separator", type=SEPARATOR, help="What separates the cells of the table."),
+    click.option("--decimal", type=DECIMAL, help="The decimal mark of the table."),
+    click.option("--encoding", metavar="NAME", help="The encoding of the table, as in cp1250."),
+    choice_option("--dates", ["dmy", "mdy"], help="Whether 03/04/2026 has the day or the month first."),
+    click.option("--sheet", metavar="NAME", help="The sheet of an Excel file."),
+    click.option(
+        "--header-row", type=click.IntRange(min=1), metavar="N", help="The row of the headers, from 1."
+    ),
+)
 
 
 def take_table_options(given: dict[str, Any]) -> "TableOptions":
@@ -125,21 +134,21 @@ def load_with_rule(path: str, rule: str | None, lab: str | None = None) -> "Mode
     return model if rule is None else model.with_settings(rule=rule)
 
 
-def accept_options(command: Command) -> Command:
-    """Add `accept` and `reason`, the arguments of `with_accepted`."""
-    accept = click.option(
+# The arguments of `with_accepted`.
+accept_options = _stacked(
+    click.option(
         "--accept",
         multiple=True,
         metavar="CODE",
         help="Give the result in spite of a finding that makes it invalid. Needs --reason; may be repeated.",
-    )
-    reason = click.option(
+    ),
+    click.option(
         "--reason",
         multiple=True,
         metavar="TEXT",
         help="Why that finding is accepted. It stands in the report.",
-    )
-    return accept(reason(command))
+    ),
+)
 
 
 def with_accepted(model: "Model", codes: tuple[str, ...], reasons: tuple[str, ...]) -> "Model":
@@ -181,28 +190,19 @@ def _report_path(_context: click.Context, _option: click.Parameter, path: str | 
     return path
 
 
-def report_options(command: Command) -> Command:
-    """Add `report`, `lab` and `report_number`, the arguments of `reporting.Reporter`."""
-    added = (
-        click.option(
-            "--report", type=PATH, metavar="FILE", callback=_report_path, help="Write a .html or .pdf report."
-        ),
-        click.option(
-            "--lab",
-            type=PATH,
-            metavar="FILE",
-            help="The lab's name, logo, signature lines and time zone, as TOML.",
-        ),
-        click.option("--report-number", metavar="TEXT", help="The number on each page of the report."),
-    )
-    for option in reversed(added):
-        command = option(command)
-    return command
+# The arguments of `reporting.Reporter`.
+report_options = _stacked(
+    file_option("--report", metavar="FILE", callback=_report_path, help="Write a .html or .pdf report."),
+    file_option(
+        "--lab", metavar="FILE", help="The lab's name, logo, signature lines and time zone, as TOML."
+    ),
+    click.option("--report-number", metavar="TEXT", help="The number on each page of the report."),
+)
 
+model_argument = click.argument("path", metavar="MODEL", type=PATH)
 
-plot_option = click.option(
+plot_option = file_option(
     "--plot",
-    type=PATH,
     metavar="FILE",
     callback=_plot_path,
     help="Draw data, fit and residuals into a .svg, .png or .pdf file.",
@@ -226,9 +226,9 @@ json_option = click.option(
     "--json", "as_json", is_flag=True, help="Print the full, unrounded result as JSON."
 )
 
-rule_option = click.option(
+rule_option = choice_option(
     "--rule",
-    type=click.Choice(["checked", "iso", "exact", "stapleton"], case_sensitive=False),
+    ["checked", "iso", "exact", "stapleton"],
     help="The decision rule, in place of the model's. The default, checked, keeps alpha with few counts too.",
 )
 

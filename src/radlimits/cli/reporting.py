@@ -4,8 +4,6 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
-import click
-
 from radlimits.base.errors import RadlimitsError, bad_input
 from radlimits.base.file_guard import ProtectedFileError
 from radlimits.base.language import tr
@@ -20,19 +18,19 @@ class Reporter:
 
     def __init__(self, report: str | None, lab: str | None, report_number: str | None) -> None:
         self._path, self._number = report, report_number
-        if report is None:
-            if lab is not None:
-                from radlimits.reports.lab_file import read_lab
+        if report is not None:
+            from radlimits.api.report import letterhead
 
-                # Its time zone serves the evaluation itself.
-                lab = None if read_lab(lab)[0].time_zone else lab
-            if lab or report_number:
-                flag = "--lab" if lab else "--report-number"
-                raise bad_input("this concerns a report. Add --report FILE, or leave it out.", flag)
+            self._letterhead = letterhead(lab)
             return
-        from radlimits.api.report import letterhead
+        if lab is not None:
+            from radlimits.reports.lab_file import read_lab
 
-        self._letterhead = letterhead(lab)
+            # Its time zone serves the evaluation itself.
+            lab = None if read_lab(lab)[0].time_zone else lab
+        if lab or report_number:
+            flag = "--lab" if lab else "--report-number"
+            raise bad_input("this concerns a report. Add --report FILE, or leave it out.", flag)
 
     def write(self, document: Callable[..., "Document"]) -> None:
         """Write `document(letterhead=, number=)` if a report is wanted.
@@ -50,4 +48,4 @@ class Reporter:
             raise
         except RadlimitsError as error:
             console.tell(tr("Error: no report was written. {message}", message=error))
-            click.get_current_context().exit(1)
+            console.exit_as_failed()

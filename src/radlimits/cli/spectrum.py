@@ -1,16 +1,19 @@
-"""`radlimits spectrum`: what a spectrum file holds, and the lines in it."""
+"""`radlimits spectrum`: what a spectrum file holds, its lines and activities, and a detector's calibration."""
 
 import os
 import re
-from typing import Any, Literal
+from datetime import datetime
+from typing import Any
 
 import click
 
 from radlimits.base.errors import bad_input
-from radlimits.base.parsing import parse_number, parse_numbers
+from radlimits.base.language import any_of
+from radlimits.base.parsing import parse_date, parse_number, parse_numbers
 from radlimits.cli import console, options
-from radlimits.cli.spectrum_activities import activities, calibrate, evaluated
-from radlimits.cli.typed_options import parsed_with
+from radlimits.cli.evaluate import Trials, evaluated
+from radlimits.cli.reporting import Reporter
+from radlimits.cli.typed_options import number_option, parse_measured, parsed_option, split_assignment
 
 _COEFFICIENTS = re.compile(r"[-+−\d.,; eE]+")
 
@@ -27,7 +30,7 @@ def _calibration(typed: str) -> str | list[float]:
 
 
 @click.command()
-@click.argument("path", metavar="FILE", type=click.Path(readable=False))
+@click.argument("path", metavar="FILE", type=options.PATH)
 @options.record_option
 @options.json_option
 def info(path: str, record: int | None, as_json: bool) -> None:
@@ -42,7 +45,7 @@ def info(path: str, record: int | None, as_json: bool) -> None:
 
 
 @click.command()
-@click.argument("path", metavar="FILE", type=click.Path(readable=False))
+@click.argument("path", metavar="FILE", type=options.PATH)
 @click.option(
     "--at",
     "energies",
@@ -51,33 +54,21 @@ def info(path: str, record: int | None, as_json: bool) -> None:
     metavar="KEV",
     help="The energy of a line. May be repeated.",
 )
-@click.option(
+@options.choice_option(
     "--method",
-    type=click.Choice(["fit", "region"], case_sensitive=False),
+    ["fit", "region"],
     default="fit",
-    show_default=True,
     help="Fit the line's shape, or sum a region and subtract the continuum at its sides.",
 )
-@click.option(
-    "--shape",
-    type=click.Choice(["gamma", "alpha"], case_sensitive=False),
-    default="gamma",
-    show_default=True,
-    help="The shape of the lines.",
-)
-@click.option(
+@options.choice_option("--shape", ["gamma", "alpha"], default="gamma", help="The shape of the lines.")
+@parsed_option(
     "--calibration",
     metavar="C",
-    callback=parsed_with(_calibration),
+    parse=_calibration,
     help="A calibration file, or A,B[,C] for keV = A + B*channel + C*channel^2, in place of the stored one.",
 )
 @options.record_option
-@click.option(
-    "--fwhm",
-    metavar="KEV",
-    callback=parsed_with(parse_number),
-    help="The width of the lines, in place of that of the strong lines.",
-)
+@number_option("--fwhm", metavar="KEV", help="The width of the lines, in place of that of the strong lines.")
 @click.option(
     "--tails", type=click.IntRange(0, 3), metavar="N", help="Low-energy tails.  [default: 0 gamma, 2 alpha]"
 )
@@ -94,7 +85,7 @@ def peaks(
     energies: tuple[str, ...],
     record: int | None,
     rule: str | None,
-    trials: int | Literal["auto"] | None,
+    trials: Trials,
     seed: int | None,
     plot: str | None,
     as_json: bool,
@@ -106,10 +97,149 @@ def peaks(
     """
     from radlimits import analyse, read_spectrum
 
-    options.refuse_idle_seed(seed, trials)
     model = analyse(read_spectrum(path, record=record), **keys).net_counts(energies)
     data = evaluated(model.with_settings(rule=rule) if rule else model, trials, seed).data()
     console.show_result(data, as_json=as_json, plot=plot)
+    console.exit_if_invalid(data)
+
+
+def _factor(text: str) -> tuple[str | tuple[str, float], tuple[float, float]]:
+    name, value = split_assignment(text, any_of(["Co-60=1.08", "Co-60@1173.2=1.08+-0.02"]))
+    nuclide, at, energy = name.partition("@")
+    return (nuclide, parse_number(energy)) if at else nuclide, parse_measured(value)
+
+
+def _lines(text: str) -> tuple[str, list[float]]:
+    nuclide, energies = split_assignment(text, "Eu-152=344.3,1408")
+    return nuclide, parse_numbers(energies)
+
+
+def _names(_context: click.Context, _option: click.Parameter, typed: tuple[str, ...]) -> list[str]:
+    return [name.strip() for each in typed for name in each.split(",")]
+
+
+_time_zone = click.option(
+    "--time-zone", metavar="ZONE", help="The zone of dates with no offset (Europe/Berlin)."
+)
+
+
+@click.command()
+@click.argument("standard", type=options.PATH)
+@options.file_option("--certificate", required=True, metavar="TABLE", help="The certified activities.")
+@options.output_option("CAL.json", help="The file to write.")
+@parsed_option(
+    "--calibration",
+    metavar="A,B[,C]",
+    parse=parse_numbers,
+    help="A first energy scale, keV = A + B*channel + C*channel^2. Needed only if none is found.",
+)
+@click.option(
+    "--nuclide", "nuclides", multiple=True, metavar="N", callback=_names, help="Use only these nuclides."
+)
+@click.option("--exclude", multiple=True, metavar="N", callback=_names, help="Leave this nuclide out.")
+@click.option("--source", metavar="NAME", help="Which source of the table, by its column source.")
+@click.option("--degree", type=click.IntRange(0, 6), help="The degree of the efficiency curve.")
+@parsed_option("--start", metavar="DATE", parse=parse_date, help="When the count began.")
+@_time_zone
+@options.record_option
+@options.table_options
+@options.plot_option
+@options.json_option
+def calibrate(
+    standard: str, record: int | None, output: str, plot: str | None, as_json: bool, **given: Any
+) -> None:
+    """Fit energy, resolution and efficiency curves to a standard.
+
+    STANDARD is the spectrum of a source whose nuclides the certificate lists.
+    """
+    import radlimits
+    from radlimits.reports.calibration import calibration_elements
+
+    calibration = radlimits.calibrate(radlimits.read_spectrum(standard, record=record), **given)
+    if plot is not None:
+        calibration.plot(plot)
+    calibration.save(output)
+    console.present(calibration.data(), calibration_elements, as_json=as_json)
+
+
+@click.command()
+@click.argument("spectrum", metavar="FILE", type=options.PATH)
+@options.file_option("--calibration", required=True, metavar="CAL.json", help="From spectrum calibrate.")
+@click.option(
+    "--nuclide",
+    "nuclides",
+    multiple=True,
+    required=True,
+    metavar="N",
+    callback=_names,
+    help="A nuclide, or several with commas between. May be repeated.",
+)
+@options.file_option("--background", metavar="FILE", help="A spectrum whose peaks are subtracted.")
+@parsed_option("--amount", metavar="X[+-U]", parse=parse_measured, help="The sample's mass or volume.")
+@click.option("--unit", default="", metavar="UNIT", help="The unit of the amount, as in kg or L.")
+@parsed_option(
+    "--reference-time",
+    metavar="DATE",
+    parse=parse_date,
+    help="The date of the activities. Without it, the start of the count.",
+)
+@_time_zone
+@parsed_option(
+    "--factor",
+    "factors",
+    multiple=True,
+    metavar="N[@KEV]=F[+-U]",
+    parse=_factor,
+    help="Multiply a nuclide's activity, or that from one line, for summing or attenuation.",
+)
+@parsed_option(
+    "--lines", multiple=True, metavar="N=KEV,...", parse=_lines, help="Use only these lines of a nuclide."
+)
+@options.record_option
+@options.file_option("--write-model", metavar="MODEL.toml", help="Save the model, for evaluate and batch.")
+@options.accept_options
+@options.monte_carlo_option
+@options.seed_option
+@options.plot_option
+@options.report_options
+@options.json_option
+def activities(
+    spectrum: str,
+    record: int | None,
+    calibration: str,
+    background: str | None,
+    reference_time: datetime | None,
+    time_zone: str | None,
+    write_model: str | None,
+    accept: tuple[str, ...],
+    reason: tuple[str, ...],
+    trials: Trials,
+    seed: int | None,
+    plot: str | None,
+    report: str | None,
+    lab: str | None,
+    report_number: str | None,
+    as_json: bool,
+    **given: Any,
+) -> None:
+    """Give the activities of nuclides in a spectrum, with their limits.
+
+    The exit code is 1 if a result is invalid.
+    """
+    from radlimits import analyse, read_spectrum
+    from radlimits.api import activities as api
+    from radlimits.api.report import lab_time_zone
+
+    reporter = Reporter(report, lab, report_number)
+    analysis = analyse(read_spectrum(spectrum, record=record), calibration, background=background)
+    time_zone = time_zone or (lab_time_zone(lab) if reference_time else None)
+    model = analysis.activities(reference_time=reference_time, time_zone=time_zone, **given)
+    result = evaluated(options.with_accepted(model, accept, reason), trials, seed)
+    if write_model is not None:
+        api.write_model(model, write_model)
+    data = api.activities_result(result)
+    console.show_result(data, as_json=as_json, plot=plot)
+    reporter.write(result.document)
     console.exit_if_invalid(data)
 
 

@@ -8,12 +8,15 @@ import click
 
 from radlimits.base.errors import bad_input, located
 from radlimits.base.parsing import parse_number
+from radlimits.cli.options import Decorator
 
 _WITH_UNCERTAINTY = re.compile(r"±|\+/?-")
 
 
-def parsed_with(parse: Callable[[str], Any]) -> Callable[[click.Context, click.Parameter, Any], Any]:
-    """Return a callback that parses an option, or each of its repeats, and names it in errors."""
+def parsed_option(
+    *names: str, metavar: str, parse: Callable[[str], Any], help: str, **more: Any
+) -> Decorator:
+    """Return an option that is parsed, or each of whose repeats is, and that errors name."""
 
     def callback(_context: click.Context, option: click.Parameter, typed: Any) -> Any:
         with located(option.opts[0]):
@@ -21,7 +24,12 @@ def parsed_with(parse: Callable[[str], Any]) -> Callable[[click.Context, click.P
                 return [parse(each) for each in typed]
             return None if typed is None else parse(typed)
 
-    return callback
+    return click.option(*names, metavar=metavar, callback=callback, help=help, **more)
+
+
+def number_option(*names: str, metavar: str, help: str) -> Decorator:
+    """Return an option that takes a number, with either decimal mark."""
+    return parsed_option(*names, metavar=metavar, parse=parse_number, help=help)
 
 
 def parse_measured(text: str) -> tuple[float, float]:

@@ -1,6 +1,6 @@
 """`radlimits uncertradio`: UncertRadio's unattended modes, and many projects in one table."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from functools import partial, wraps
 from typing import TYPE_CHECKING, Any, Literal
 
@@ -40,21 +40,17 @@ def _mode(run: "Callable[..., Outcome]") -> Callable[..., None]:
         console.warn(outcome.warnings)
         for each in outcome.accepted:
             console.tell(tr("Accepted [{code}]: {reason}", code=each["code"], reason=each["reason"]))
-        _tell_errors(outcome.errors)
+        for message in outcome.errors:
+            console.tell_error(message)
+        files = all_of(outcome.files)
         if outcome.seed is None:
-            console.tell(tr("Wrote {file}.", file=all_of(outcome.files)))
+            console.tell(tr("Wrote {file}.", file=files))
         else:
-            console.tell(
-                tr("Wrote {file}, with the seed {seed}.", file=all_of(outcome.files), seed=outcome.seed)
-            )
-        click.get_current_context().exit(1 if outcome.errors else 0)
+            console.tell(tr("Wrote {file}, with the seed {seed}.", file=files, seed=outcome.seed))
+        if outcome.errors:
+            console.exit_as_failed()
 
     return command
-
-
-def _tell_errors(messages: Iterable[str]) -> None:
-    for message in messages:
-        console.tell(tr("Error: {message}", message=message))
 
 
 @click.group(context_settings={"token_normalize_func": str.lower})
@@ -114,7 +110,7 @@ def batser(
 
 @uncertradio.command()
 @click.argument("paths", metavar="FOLDER_OR_FILES...", nargs=-1, required=True, type=options.PATH)
-@options.output_option("RESULTS", help="A .csv, .tsv, .xlsx or .parquet file.", required=True)
+@options.output_option("RESULTS", help="A .csv, .tsv, .xlsx or .parquet file.")
 @options.json_option
 def projects(paths: tuple[str, ...], output: str, as_json: bool) -> None:
     """Evaluate many projects into one table."""
@@ -128,7 +124,9 @@ def projects(paths: tuple[str, ...], output: str, as_json: bool) -> None:
         console.tell(
             tr("Warning [{code}]: in {rows} of {total} rows.", code=code, rows=rows, total=summary.rows)
         )
-    _tell_errors(errors := [*summary.errors, *summary.invalid])
+    for message in (*summary.errors, *summary.invalid):
+        console.tell_error(message)
     counts = {"done": summary.files - summary.failed, "total": summary.files}
     console.tell(tr("Wrote {file}: {done} of {total} files evaluated.", file=output, **counts))
-    click.get_current_context().exit(1 if errors else 0)
+    if summary.errors or summary.invalid:
+        console.exit_as_failed()

@@ -5,7 +5,6 @@ from pathlib import Path
 from typing import Any
 
 import click
-from msgspec.structs import replace
 
 from radlimits.base.errors import bad_input
 from radlimits.base.language import tr
@@ -22,11 +21,8 @@ DEFAULT_TOLERANCE = 1e-4
     metavar="FOLDER",
     help="The folder of your own models or projects, to run in place of the shipped cases.",
 )
-@click.option(
-    "--expected",
-    type=click.Path(readable=False),
-    metavar="TABLE",
-    help="Their figures: columns file, output, value and so on.",
+@options.file_option(
+    "--expected", metavar="TABLE", help="Their figures: columns file, output, value and so on."
 )
 @click.option(
     "--tolerance",
@@ -37,11 +33,7 @@ DEFAULT_TOLERANCE = 1e-4
 @options.table_options
 @options.report_options
 @options.json_option
-@click.pass_context
 def validate(
-    context: click.Context,
-    /,
-    *,
     projects: Path | None,
     expected: str | None,
     tolerance: float | None,
@@ -55,6 +47,8 @@ def validate(
 
     These are published examples and closed forms, or your own. The exit code is 1 if a figure disagrees.
     """
+    from msgspec.structs import replace
+
     from radlimits.api.validation import run_cases, shipped_cases
     from radlimits.reports.validation import validation_text
     from radlimits.reports.validation_report import validation_document
@@ -78,4 +72,4 @@ def validate(
         console.tell(tr("Columns not compared: {headers}.", headers=", ".join(outcome.ignored_columns)))
     reporter.write(partial(validation_document, outcome))
     if not outcome.passed:
-        context.exit(1)
+        console.exit_as_failed()

@@ -26,11 +26,9 @@ from radlimits.base.language import option, tr
 from radlimits.base.size_limits import MAX_UPLOAD_BYTES
 from radlimits.reports.document.elements import Letterhead
 from radlimits.web.endpoint import Endpoint
-from radlimits.web.guards import OwnPageOnly, json_body, limited_body, refusal
-from radlimits.web.language import speaking_for
+from radlimits.web.guards import OwnPageOnly, json_body, limited_body, refusal, speaking_for
 from radlimits.web.openapi import Description, openapi_document
-from radlimits.web.routes import ENDPOINTS
-from radlimits.web.routes_jobs import job_endpoints
+from radlimits.web.routes import ENDPOINTS, job_endpoints
 from radlimits.web.workbench.jobs import BusyError, Jobs, fault_message
 from radlimits.web.workbench.workspace import ConflictError, NotFoundError, Workspace
 

@@ -1,7 +1,10 @@
-"""What keeps other sites away from the server, and requests within their limits."""
+"""What every request passes: the guard against other sites, its language, and the limits of its body."""
 
+import json
 import re
-from typing import Any
+from collections.abc import Mapping
+from contextlib import AbstractContextManager
+from typing import Any, get_args
 
 import msgspec
 from starlette.datastructures import Headers, MutableHeaders, QueryParams
@@ -11,9 +14,8 @@ from starlette.responses import JSONResponse, Response
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from radlimits.base.errors import bad_input
-from radlimits.base.language import tr
+from radlimits.base.language import Language, speaking, tr
 from radlimits.base.size_limits import MAX_JSON_BYTES, MAX_JSON_DEPTH
-from radlimits.web.language import speaking_for
 
 _OWN_HOST = re.compile(r"(127\.0\.0\.1|localhost)(:\d{1,5})?", re.IGNORECASE)
 _HEADERS = {  # not translated
@@ -31,6 +33,18 @@ _HEADERS = {  # not translated
 def refusal(status: int, message: str) -> Response:
     """Return the answer to a request that is not carried out."""
     return JSONResponse({"error": {"message": message}}, status)
+
+
+def speaking_for(fields: Mapping[str, Any]) -> AbstractContextManager[None]:
+    """Speak the `language` of a query or a body. The language of the server's own terminal plays no part."""
+    asked: Any = fields.get("language")
+    return speaking(asked if asked in get_args(Language) else "en", _as_field)
+
+
+def _as_field(name: str, value: object, key: str | None) -> str:
+    if value is None:
+        return f'"{name}"'
+    return json.dumps({name: value if key is None else {key: value}}, ensure_ascii=False, default=str)[1:-1]
 
 
 class OwnPageOnly:
@@ -83,8 +97,8 @@ async def json_body(request: Request) -> dict[str, Any]:
         fields = msgspec.json.decode(body, type=dict[str, Any])
     except RecursionError:
         fields = None
-    except (msgspec.MsgspecError, UnicodeError) as error:
-        raise bad_input("the request is not a JSON object: {details}.", details=error) from None
+    except (msgspec.MsgspecError, UnicodeError):
+        raise bad_input("the request is not a JSON object.") from None
     if fields is None or _is_deeper(fields, MAX_JSON_DEPTH):
         raise bad_input("the request is nested more than {limit} levels deep.", limit=MAX_JSON_DEPTH)
     return fields

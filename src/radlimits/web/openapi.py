@@ -109,13 +109,11 @@ def _answer(endpoint: Endpoint, schemas: _Schemas) -> Schema:
         return _FILE
     if not endpoint.kinds or endpoint.takes_json:
         return _json(schemas.references[answer])
-    results = {
-        name: [schemas.references[kind.result], {"type": "null"}] for name, kind in endpoint.kinds.items()
-    }
-    status = schemas[answer]
-    return _json(
-        {"oneOf": [_of_kind(name, status, result={"anyOf": each}) for name, each in results.items()]}
-    )
+    statuses = [
+        _of_kind(name, schemas[answer], result={"anyOf": [schemas.references[kind.result], {"type": "null"}]})
+        for name, kind in endpoint.kinds.items()
+    ]
+    return _json({"oneOf": statuses})
 
 
 def _of_kind(kind: str, schema: Schema, **more: Schema) -> Schema:

@@ -1,10 +1,11 @@
-"""The routes for all that is answered at once."""
+"""The routes: those that answer at once, and those that start, follow and cancel jobs."""
 
 from pathlib import PureWindowsPath
 from typing import Annotated, Any
 
 from msgspec import Meta, Struct, field
 
+from radlimits.api.activities import ActivitiesResult
 from radlimits.api.methods import Method, list_methods, method_text
 from radlimits.base.language import Language
 from radlimits.base.size_limits import (
@@ -15,14 +16,19 @@ from radlimits.base.size_limits import (
     MAX_WORKBENCH_TRIALS,
 )
 from radlimits.base.version import __version__
+from radlimits.batch.summary import BatchSummary
 from radlimits.chambers.results import Predictions
+from radlimits.evaluation.results import SampleResult
 from radlimits.web import answers
-from radlimits.web.endpoint import Endpoint
-from radlimits.web.workbench import chambers, model_jobs, spectra
+from radlimits.web.answers import Presented
+from radlimits.web.endpoint import Download, Endpoint, JobKind
+from radlimits.web.workbench import chambers, model_jobs, samples, spectra
 from radlimits.web.workbench.editing import Change
 from radlimits.web.workbench.example_values import edited
+from radlimits.web.workbench.jobs import Jobs, JobStatus
 from radlimits.web.workbench.listing import Listing, listing
 from radlimits.web.workbench.opening import Opened, open_model
+from radlimits.web.workbench.reporting import ReportFormat
 from radlimits.web.workbench.requests import Acceptance, FileReference, Request, Strict
 from radlimits.web.workbench.view import view_of
 from radlimits.web.workbench.workspace import Workspace
@@ -189,5 +195,62 @@ ENDPOINTS = [
     Endpoint("POST", "/api/edit", _edit, answers.View),
     Endpoint("POST", "/api/spectrum", spectra.look_at, answers.Spectrum),
     Endpoint("GET", "/api/nuclides", spectra.photon_emitters, answers.Nuclides),
-    Endpoint("POST", "/api/chamber/predict", chambers.predict, answers.Presented[Predictions]),
+    Endpoint("POST", "/api/chamber/predict", chambers.predict, Presented[Predictions]),
 ]
+
+
+KINDS = {
+    "monte-carlo": JobKind(model_jobs.TrialsRequest, model_jobs.monte_carlo, Presented[SampleResult]),
+    "error-rates": JobKind(model_jobs.TrialsRequest, model_jobs.error_rates, Presented[SampleResult]),
+    "limit-curve": JobKind(model_jobs.CurveRequest, model_jobs.limit_curve, answers.LimitCurve),
+    "report": JobKind(model_jobs.ReportRequest, model_jobs.report, answers.Written),
+    "batch": JobKind(samples.BatchRequest, samples.evaluate_samples, Presented[BatchSummary]),
+    "peaks": JobKind(spectra.PeaksRequest, spectra.peaks_job, Presented[SampleResult]),
+    "activities": JobKind(spectra.ActivitiesRequest, spectra.activities_job, Presented[ActivitiesResult]),
+    "calibration": JobKind(spectra.CalibrationRequest, spectra.calibration_job, answers.Calibrated),
+    "chamber-fit": JobKind(chambers.FitRequest, chambers.fit_curves, answers.FittedChamber),
+}
+
+
+class Job(Struct):
+    """A job that was started."""
+
+    id: str
+
+
+class JobReportRequest(Job):
+    """The report is in the language of its job."""
+
+    format: ReportFormat = "html"
+
+
+def job_endpoints(jobs: Jobs) -> list[Endpoint]:
+    """Return the routes for the jobs of one server."""
+
+    def start(workspace: Workspace, kind: str, request: Struct) -> Job:
+        """Start a job, and give its id."""
+        return Job(jobs.start(kind, KINDS[kind].function, workspace, request))
+
+    def status(request: Job) -> JobStatus:
+        """Give a job's state, progress, and result or error."""
+        return jobs.status(request.id)
+
+    def cancel(request: Job) -> JobStatus:
+        """Cancel a job."""
+        return jobs.cancel(request.id)
+
+    def download(request: Job) -> Download:
+        """Give the file of a finished job."""
+        return jobs.download(request.id)
+
+    def report(request: JobReportRequest) -> Download:
+        """Give the report of a finished batch, activities or chamber-fit."""
+        return jobs.report(request.id, request.format)
+
+    return [
+        Endpoint("POST", "/api/jobs", start, kinds=KINDS),
+        Endpoint("GET", "/api/jobs/{id}", status, kinds=KINDS),
+        Endpoint("DELETE", "/api/jobs/{id}", cancel, kinds=KINDS),
+        Endpoint("GET", "/api/jobs/{id}/download", download),
+        Endpoint("GET", "/api/jobs/{id}/report", report),
+    ]

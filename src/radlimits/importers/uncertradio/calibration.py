@@ -7,16 +7,10 @@ import numpy as np
 
 from radlimits.base.errors import bad_input
 from radlimits.base.language import english, joined, speaking, tr
-from radlimits.importers.uncertradio.cells import cut_short, read_keys
+from radlimits.importers.uncertradio.cells import cut_short
 from radlimits.importers.uncertradio.draft import Draft
-from radlimits.importers.uncertradio.fit_sections import (
-    read_cell,
-    read_positive,
-    read_switches,
-    row_cells,
-    section_lines,
-)
-from radlimits.importers.uncertradio.project import Line, Table
+from radlimits.importers.uncertradio.fit_sections import FitSection, GridRow
+from radlimits.importers.uncertradio.project import Table
 
 _SECTION = "@Kalfit-Grid"
 _SWITCHES = (range(1, 10_000), range(4), range(2), range(2))
@@ -24,16 +18,14 @@ _SWITCHES = (range(1, 10_000), range(4), range(2), range(2))
 
 def add_calibration_curve(draft: Draft, name: str) -> None:
     """Add the block that the calls of KALFIT have been pointed to."""
-    lines = section_lines(draft.system.project, _SECTION, "KALFIT")
-    count, degree, is_uncertain, lacks_intercept = read_switches(lines, "KalPars", _SWITCHES, defaults=(1, 0))
-    rows = [line for line in lines if "#" in line.text and "=" not in line.text]
+    section = FitSection(draft.system.project, _SECTION, "KALFIT", "KalPars", "CCTitle")
+    count, degree, is_uncertain, lacks_intercept = section.switches("KalPars", _SWITCHES, defaults=(1, 0))
+    rows = [row for row in section.rows if "=" not in row.text][:count]
     if len(rows) < count:
         cause = tr("KalPars states {count} points, and there are {found}.", count=count, found=len(rows))
         raise cut_short(cause, _SECTION)
-    rows = rows[:count]
-    title = read_keys(lines, ("CCTitle",)).get("CCTitle")
-    description = title.text if title else ""
-    x_uncertainties = [read_cell(row_cells(row, 2)[1], row, "u(x)", 0) for row in rows]
+    description = section.keys["CCTitle"].text if "CCTitle" in section.keys else ""
+    x_uncertainties = [row.value(1, "u(x)", 0) for row in rows]
     if any(x_uncertainties):
         draft.warn("fit-setting/x-uncertainty")
         unused = english("u(x), not used: {values}", values=x_uncertainties)
@@ -42,8 +34,8 @@ def add_calibration_curve(draft: Draft, name: str) -> None:
 
     block: Table = {"description": description} if description else {}
     block |= {
-        "x": [read_cell(row_cells(row, 1)[0], row, "x") for row in rows],
-        "y": [read_cell(row_cells(row, 3)[2], row, "y") for row in rows],
+        "x": [row.value(0, "x") for row in rows],
+        "y": [row.value(2, "y") for row in rows],
         "degree": degree,
         "extrapolate": True,
     }
@@ -56,12 +48,12 @@ def add_calibration_curve(draft: Draft, name: str) -> None:
     draft.blocks["calibration_curves"] = {name: block}
 
 
-def _uncertainties(rows: Sequence[Line], block: Table) -> list[float]:
+def _uncertainties(rows: Sequence[GridRow], block: Table) -> list[float]:
     """Return u(y), or nothing if the scatter gives it."""
-    cells = [[*row.text.split("#"), ""][3] for row in rows]
-    if not any(read_cell(cell, row, "u(y)", 0) for cell, row in zip(cells[:2], rows, strict=False)):
+    rows = [row._replace(text=f"{row.text}#") for row in rows]  # the cell of u(y) may be missing
+    if not any(row.value(3, "u(y)", 0) for row in rows[:2]):
         return []
-    stated = [read_positive(cell, row, "u(y)") for cell, row in zip(cells, rows, strict=True)]
+    stated = [row.positive(3, "u(y)") for row in rows]
     if set(stated) == {1}:
         return []
     if stated[0] != 1 or stated[-1] != 1:

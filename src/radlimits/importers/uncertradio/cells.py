@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 
 from radlimits.base.errors import RadlimitsError, bad_input
 from radlimits.base.language import english, joined, tr
@@ -74,27 +74,30 @@ def split_row(line: Line, count: int) -> list[str]:
     return cells[:count]
 
 
-def read_keys(lines: Iterable[Line], keys: Iterable[str]) -> dict[str, Line]:
-    """Return the lines that set one of `keys`, each cut down to its value.
+class Keys(dict[str, Line]):
+    """The lines that set one of `keys`, each cut down to its value.
 
     The first line of a key counts: what follows it is a leftover of an older, longer file.
     """
-    spelling = {key.lower(): key for key in keys}
-    found: dict[str, Line] = {}
-    for line in lines:
-        typed, equals, value = line.text.partition("=")
-        if equals and (key := spelling.get(typed.strip().lower())):
-            found.setdefault(key, Line(line.section, line.number, value.strip()))
-    return found
+
+    def __init__(self, section: str, lines: Iterable[Line], *keys: str) -> None:
+        self.section = section
+        spelling = {key.lower(): key for key in keys}
+        for line in lines:
+            typed, equals, value = line.text.partition("=")
+            if equals and (key := spelling.get(typed.strip().lower())):
+                self.setdefault(key, line._replace(text=value.strip()))
+
+    def __missing__(self, key: str) -> Line:
+        raise cut_short(tr('the line "{key}=" is missing.', key=key), self.section)
+
+    def whole_number(self, key: str, what: str, allowed: range, default: int | None = None) -> int:
+        """Return the whole number in the line of `key`, which may be missing if there is a `default`."""
+        if default is not None and key not in self:
+            return default
+        return read_whole_number(self[key].text, self[key], key, what, allowed)
 
 
-def read_whole_key(found: Mapping[str, Line], key: str, what: str, allowed: range, default: int = 0) -> int:
-    """Return the whole number in the line of `key`, or `default` if there is no such line."""
-    return read_whole_number(found[key].text, found[key], key, what, allowed) if key in found else default
-
-
-def required_key(found: Mapping[str, Line], key: str, section: str) -> Line:
-    """Return the line of a key that every project has."""
-    if key not in found:
-        raise cut_short(tr('the line "{key}=" is missing.', key=key), section)
-    return found[key]
+def tidy(number: float) -> float:
+    """Return a whole number as an integer, which is how a person would type it."""
+    return int(number) if number.is_integer() and abs(number) < 1e15 else number

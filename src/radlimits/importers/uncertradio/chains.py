@@ -6,13 +6,13 @@ from functools import reduce
 from itertools import combinations, pairwise
 from typing import NamedTuple
 
-from radlimits.base.errors import bad_input
+from radlimits.base.errors import RadlimitsError, bad_input
 from radlimits.base.language import tr
 from radlimits.base.size_limits import MAX_PROJECT_CHAIN_MEMBERS
 from radlimits.equations.syntax import Binary, Call, Expression, Name, Number, Unary
-from radlimits.importers.uncertradio.cells import cut_short, read_keys, required_key
-from radlimits.importers.uncertradio.fit_sections import read_switches, row_cells, section_lines
-from radlimits.importers.uncertradio.project import Line, Project
+from radlimits.importers.uncertradio.cells import cut_short
+from radlimits.importers.uncertradio.fit_sections import FitSection, GridRow
+from radlimits.importers.uncertradio.project import Project
 
 _SECTION = "@DChain"
 _ANY = range(-999, 1000)
@@ -92,19 +92,16 @@ class Chain(NamedTuple):
 
 def read_chain(project: Project) -> Chain:
     """Return the chain of a project."""
-    lines = section_lines(project, _SECTION, "SDECAY")
-    name = required_key(read_keys(lines, ("CHName",)), "CHName", _SECTION).text
+    section = FitSection(project, _SECTION, "SDECAY", "CHName", "Pars")
+    name = section.keys["CHName"].text
     allowed = (_ANY, _ANY, range(2), _ANY, _ANY, _ANY, range(1, 10**9))
-    _, _, are_constants, *_, size = read_switches(lines, "Pars", allowed)
+    _, _, are_constants, *_, size = section.switches("Pars", allowed)
     if size > MAX_PROJECT_CHAIN_MEMBERS:
-        raise bad_input(
-            "a chain may have {limit} members, not {size}.",
-            _SECTION,
-            "Pars",
-            limit=MAX_PROJECT_CHAIN_MEMBERS,
-            size=size,
+        cause = tr(
+            "a chain may have {limit} members, not {size}.", limit=MAX_PROJECT_CHAIN_MEMBERS, size=size
         )
-    rows = [line for line in lines if "#" in line.text][:size]
+        raise RadlimitsError(cause, _SECTION, "Pars")
+    rows = section.rows[:size]
     if len(rows) < size:
         cause = tr("Pars states {size} members, and there are {count}.", size=size, count=len(rows))
         raise cut_short(cause, _SECTION)
@@ -116,23 +113,21 @@ def read_chain(project: Project) -> Chain:
     constants: list[Expression] = []
     efficiencies: set[str] = set()
     for row in rows:
-        _, _, typed, *channels = row_cells(row, 6)
-        if typed.lower() not in project.spellings:
-            raise bad_input('"{name}" is not in the symbol table.', row.place, name=typed[:40])
-        symbol = Name(project.spellings[typed.lower()])
+        _, _, typed, *channels = row.cells(6)
+        symbol = Name(project.symbol_named(typed, row.place))
         constants.append(symbol if are_constants else Binary("/", Call("ln", (Number(2.0),)), symbol))
         efficiencies.update(cell.lower() for cell in channels if cell)
     return Chain(name, branching is not None, constants, efficiencies, branching or _tabulated(name, rows))
 
 
-def _tabulated(chain: str, rows: Sequence[Line]) -> dict[tuple[int, int], float]:
+def _tabulated(chain: str, rows: Sequence[GridRow]) -> dict[tuple[int, int], float]:
     """Return the branching from the decay data, since a project does not hold it."""
     from radlimits.nuclides.chains import paths
     from radlimits.nuclides.library import Library
     from radlimits.nuclides.names import canonical
 
     library = Library()
-    typed = [row_cells(row, 2)[1] for row in rows]
+    typed = [row.cell(1) for row in rows]
     members = [canonical(each) or each for each in typed]
 
     def fractions(parent: str) -> dict[str, float]:

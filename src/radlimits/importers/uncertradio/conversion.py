@@ -2,17 +2,21 @@
 
 from radlimits.base.notices import Notice
 from radlimits.importers.uncertradio.calibration import add_calibration_curve
-from radlimits.importers.uncertradio.chain_limits import chain_limit_keys, measured_rates
-from radlimits.importers.uncertradio.chains import read_chain
+from radlimits.importers.uncertradio.cells import tidy
 from radlimits.importers.uncertradio.computed import add_own_uncertainties, resolve_equations
 from radlimits.importers.uncertradio.correlations import correlation_tables
 from radlimits.importers.uncertradio.csv_form import read_csv_project
 from radlimits.importers.uncertradio.csv_rows import is_csv_project
 from radlimits.importers.uncertradio.decisions import withhold_wrong_decisions
-from radlimits.importers.uncertradio.draft import Draft, tidy
+from radlimits.importers.uncertradio.draft import Draft
 from radlimits.importers.uncertradio.exact_counts import check_exact_counts
-from radlimits.importers.uncertradio.fits import add_counted_block, callers, without_stored_fit
-from radlimits.importers.uncertradio.gross import limit_keys, warn_of_weighted_mean
+from radlimits.importers.uncertradio.fits import add_counted_block, without_stored_fit
+from radlimits.importers.uncertradio.gross import (
+    chain_limit_keys,
+    limit_keys,
+    prepare_chain,
+    warn_of_weighted_mean,
+)
 from radlimits.importers.uncertradio.inputs import add_inputs, check_values
 from radlimits.importers.uncertradio.project import Project, Settings, Symbol, Table
 from radlimits.importers.uncertradio.system import System
@@ -38,11 +42,11 @@ def project_document(project: Project, *, decides: bool = True) -> tuple[Table, 
     Testing the decisions takes evaluations, which a caller can spare that never `decides`.
     """
     project = without_stored_fit(project)
-    system = System(project, lambda call: read_chain(project).write_out(call))
+    system = System(project)
     draft = Draft(system)
     if end := project.doubtful_end:
         draft.warn("project-may-be-cut", place=end.place)
-    chain_rates = _prepare_chain(draft) if callers(project, "sdecay") else None
+    chain_rates = prepare_chain(draft) if project.callers("sdecay") else None
     add_inputs(draft)
     add_counted_block(draft)
     add_own_uncertainties(draft)
@@ -56,8 +60,8 @@ def project_document(project: Project, *, decides: bool = True) -> tuple[Table, 
             draft.outputs[name] = chain_limit_keys(draft, name, chain_rates)
         limits = draft.outputs[name] or limit_keys(draft, name, selections[name])
         outputs[name] = _labels(system.symbols[name]) | limits
-    if system.calibration:
-        add_calibration_curve(draft, system.calibration)
+    if system.reader.calibration:
+        add_calibration_curve(draft, system.reader.calibration)
     warn_of_weighted_mean(draft)
     check_exact_counts(draft, outputs)
     check_values(draft)
@@ -80,16 +84,6 @@ def project_document(project: Project, *, decides: bool = True) -> tuple[Table, 
     if decides:
         withhold_wrong_decisions(draft, document)
     return document, draft.notices
-
-
-def _prepare_chain(draft: Draft) -> dict[str, str | None]:
-    """Return the measured rates of a chain's members, whose gross rates become gross quantities."""
-    chain = read_chain(draft.system.project)
-    if not chain.is_known:
-        draft.warn("fit-setting/unknown-chain", name=chain.name)
-    rates = measured_rates(draft.system, chain)
-    draft.system.gross_names.update(filter(None, rates.values()))
-    return rates
 
 
 def _labels(symbol: Symbol) -> Table:

@@ -6,7 +6,8 @@ from radlimits.base.errors import bad_input
 from radlimits.base.language import all_of, joined
 from radlimits.equations.parser import parse_expression
 from radlimits.equations.syntax import Expression, to_text
-from radlimits.importers.uncertradio.draft import Draft, tidy
+from radlimits.importers.uncertradio.cells import tidy
+from radlimits.importers.uncertradio.draft import Draft
 from radlimits.importers.uncertradio.project import Covariance, Table
 from radlimits.importers.uncertradio.slopes import ONE, quotient, slope
 from radlimits.importers.uncertradio.system import System, bracketed

@@ -33,7 +33,7 @@ _HASH = "\x01"
 
 def read_csv_project(text: str) -> Project:
     """Return the project that `text` holds. Its lines, and those in messages, are the CSV file's."""
-    parts = rows_by_heading(text)
+    parts = rows_by_heading(text, ["Projektparameter", *_LAYOUTS])
     last = [*parts.values()][-1][-1]
     for position, heading in enumerate(_REQUIRED):
         if heading not in parts and not parts.keys().isdisjoint(_REQUIRED[position:]):
@@ -100,8 +100,8 @@ def _keys(rows: Sequence[Row]) -> Iterator[_Laid]:
             sign = ":" if key.lower().endswith("_data") else "="
             if key.lower() in _BY_POSITION and "" in row.values()[row.values().index(cells[0]) :]:
                 raise bad_input("a cell before the last number is empty. Fill it in.", row.line.place, key)
-            if row.separator != ",":
-                first = first.replace(",", ".") if re.fullmatch(r"\s*[0-9]+,[0-9]+", first) else first
+            if row.separator != "," and re.fullmatch(r"\s*[0-9]+,[0-9]+", first):
+                first = first.replace(",", ".")
             yield row, key + sign + " ".join([first, *cells[1:]]).strip()
 
 

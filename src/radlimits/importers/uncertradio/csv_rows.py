@@ -1,34 +1,21 @@
-"""The rows of a project's CSV form, grouped under their headings."""
+"""The rows of a project's CSV form, grouped under their headings, and the decimal marks in their cells."""
 
 import csv
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from radlimits.base.errors import bad_input, located
+from radlimits.base.language import english
 from radlimits.base.size_limits import MAX_PROJECT_ROWS
-from radlimits.importers.uncertradio.decimal_marks import proven_marks, refuse_thousands
 from radlimits.importers.uncertradio.project import Line
-
-_HEADINGS = (
-    "Titeltext",
-    "Formeltext",
-    "FormeltextFit",
-    "Optionen",
-    "Projektparameter",
-    "Symbole",
-    "Werte, Unsicherheiten",
-    "CovarGrid",
-    "DCHAIN",
-    "AbklingGrid",
-    "Gamspk1-Grid",
-    "Kalfit-Grid",
-    "Means",
-)
 
 # Spreadsheets may put a line that names the separator first.
 _OPENING = re.compile(r'\s*(?:sep=.\n)?"?project:"? *([;,\t]?)', re.IGNORECASE)
 _DECIMAL_COMMA = re.compile(r"[+-]?(?:[0-9]+,[0-9]*|,[0-9]+)(?:[eE][+-]?[0-9]+)?")
+_WITH_MARK = re.compile(r"[+-]?(?:[0-9]+|(?=.[0-9]))([.,])[0-9]*(?:[eE][+-]?[0-9]+)?")
+_MAY_BE_THOUSANDS = re.compile(r"[+-]?[1-9][0-9]{0,2}([.,])[0-9]{3}")
+_NAMES = {".": english("point"), ",": english("comma")}
 
 
 class Row(NamedTuple):
@@ -70,18 +57,19 @@ def is_csv_project(text: str) -> bool:
     return _OPENING.match(text) is not None
 
 
-def rows_by_heading(text: str) -> dict[str, list[Row]]:
+def rows_by_heading(text: str, headings: Sequence[str]) -> dict[str, list[Row]]:
     """Return the rows of each part of the file, beginning with its heading's own."""
     lines = text.removesuffix("\n").split("\n")
     if len(lines) > MAX_PROJECT_ROWS:
         raise bad_input("a project may have at most {limit} rows.", limit=MAX_PROJECT_ROWS)
     opening = _OPENING.match(text)
     separator = (opening and opening[1]) or ("," if re.search(r"^1,", text, re.MULTILINE) else ";")
+    spellings = {_letters(heading): heading for heading in headings}
     parts: dict[str, list[Row]] = {}
     heading = "Project"
     for number, raw in enumerate(lines, start=1):
         cells = _split(Line(heading, number, raw), separator)
-        if opened := _heading_of(cells, number):
+        if opened := _heading_of(cells, number, spellings):
             if opened in parts:
                 raise bad_input("this heading stands twice. Delete one.", Line(opened, number, raw).place)
             heading = opened
@@ -89,12 +77,12 @@ def rows_by_heading(text: str) -> dict[str, list[Row]]:
     return parts
 
 
-def _heading_of(cells: Sequence[str], number: int) -> str | None:
+def _heading_of(cells: Sequence[str], number: int, spellings: dict[str, str]) -> str | None:
     """Return the heading that a row holds. A comma may have cut one in two."""
     filled = [(position, cell.strip()) for position, cell in enumerate(cells, start=1) if cell.strip()]
     for count in (1, 2):
         typed = "".join(cell for _, cell in filled[:count])
-        heading = _SPELLINGS.get(_letters(typed)) if typed.endswith(":") else None
+        heading = spellings.get(_letters(typed)) if typed.endswith(":") else None
         if heading and filled[count:]:
             position, stray = filled[count]
             raise bad_input(
@@ -116,6 +104,31 @@ def check_decimal_marks(rows: Sequence[Row]) -> None:
         with located(row.line.place):
             for cell in row.cells:
                 refuse_thousands(cell.strip(), marks)
+
+
+def proven_marks(cells: Iterable[str]) -> set[str]:
+    """Return the marks that stand before decimals in some cell that cannot be read otherwise."""
+    return {
+        match[1]
+        for cell in cells
+        if (match := _WITH_MARK.fullmatch(cell)) and not _MAY_BE_THOUSANDS.fullmatch(cell)
+    }
+
+
+def refuse_thousands(cell: str, marks: set[str]) -> None:
+    """Refuse a cell whose mark may stand between thousands, since the decimal `marks` are the other one."""
+    match = _MAY_BE_THOUSANDS.fullmatch(cell)
+    if match and marks and match[1] not in marks:
+        (mark,) = marks
+        raise bad_input(
+            'the {mark} in "{number}" may mark thousands, since decimals take a {other} here. '
+            "Write {whole} or {fraction}.",
+            mark=_NAMES[match[1]],
+            number=cell,
+            other=_NAMES[mark],
+            whole=cell.replace(match[1], ""),
+            fraction=cell.replace(match[1], mark),
+        )
 
 
 def numbered(rows: Sequence[Row]) -> list[Row]:
@@ -143,8 +156,10 @@ def _split(line: Line, separator: str) -> tuple[str, ...]:
     """Each line is split alone, so that a stray quotation mark cannot swallow the next."""
     try:
         cells = next(csv.reader([line.text], delimiter=separator), [])
-    except csv.Error as error:
-        raise bad_input("the row cannot be read: {details}.", line.place, details=error) from None
+    except csv.Error:
+        raise bad_input(
+            "the row cannot be read: a cell is too long, or holds a line break.", line.place
+        ) from None
     while cells and not cells[-1].strip():
         cells.pop()
     return tuple(cells)
@@ -152,6 +167,3 @@ def _split(line: Line, separator: str) -> tuple[str, ...]:
 
 def _letters(text: str) -> str:
     return re.sub(r"\W", "", text.lower())
-
-
-_SPELLINGS = {_letters(heading): heading for heading in _HEADINGS}

@@ -9,7 +9,7 @@ from radlimits.base.errors import bad_input
 from radlimits.base.language import english, joined, tr
 from radlimits.importers.uncertradio.decay_grid import SECTION, DecayGrid, Measurement, State
 from radlimits.importers.uncertradio.draft import Doubt, Draft
-from radlimits.importers.uncertradio.fit_sections import one_or_all, section_lines
+from radlimits.importers.uncertradio.fit_sections import FitSection
 from radlimits.importers.uncertradio.project import Line, Table
 from radlimits.importers.uncertradio.txp import join_equations
 
@@ -30,7 +30,7 @@ def add_decay_curve(draft: Draft, grid: DecayGrid) -> tuple[str, list[State]]:
     for rows, equations in zip(grid.channels, groups, strict=True):
         window: Table = {
             "start": [row.start for row in rows],
-            "time": one_or_all([row.time for row in rows]),
+            "time": _one_or_all([row.time for row in rows]),
             "counts": [row.counts for row in rows],
             **_background(draft, grid, rows, is_shared=is_shared),
         }
@@ -38,7 +38,7 @@ def add_decay_curve(draft: Draft, grid: DecayGrid) -> tuple[str, list[State]]:
             if state != State.OMITTED:
                 formulas = [_term_formula(draft, group[term], meanings) for group in equations]
                 key = "terms" if state == State.FITTED else "fixed"
-                window.setdefault(key, {})[f"X{term + 1}"] = one_or_all(formulas)
+                window.setdefault(key, {})[f"X{term + 1}"] = _one_or_all(formulas)
         windows.append(window)
     name = draft.system.free_name("curve")
     draft.blocks["decay_curves"] = {name: _method(draft, grid, states) | _joined(windows)}
@@ -47,7 +47,7 @@ def add_decay_curve(draft: Draft, grid: DecayGrid) -> tuple[str, list[State]]:
 
 def _equation_groups(draft: Draft, grid: DecayGrid) -> list[list[Sequence[Line]]]:
     """Return for each channel its group of equations, or one group for each of its rows."""
-    equations = join_equations(section_lines(draft.system.project, _TERMS, "Linfit"))
+    equations = join_equations(FitSection(draft.system.project, _TERMS, "Linfit").lines)
     per_channel = len(grid.channels[0]) if grid.has_row_equations else 1
     count = per_channel * len(grid.channels)
     size, rest = divmod(len(equations), count)
@@ -106,7 +106,7 @@ def _background(draft: Draft, grid: DecayGrid, rows: Sequence[Measurement], *, i
     parts = [f"{counts}/{time}"]
     inputs: Table = {
         counts: {"counts": [row.background_counts for row in rows]},
-        time: one_or_all([row.background_time for row in rows]),
+        time: _one_or_all([row.background_time for row in rows]),
     }
     if is_shared:
         inputs = {
@@ -156,15 +156,16 @@ def _method(draft: Draft, grid: DecayGrid, states: Sequence[State]) -> Table:
     if has_fixed and not grid.uses_covariances:
         draft.warn("fit-setting/fixed-term")
     if grid.method == "PMLE":
-        if (
-            len(grid.channels) == 1
-            and not has_fixed
-            and states[0] == State.FITTED
-            and states[2] != State.FITTED
-        ):
+        has_room_for_background = states[0] == State.FITTED and states[2] != State.FITTED
+        if len(grid.channels) == 1 and not has_fixed and has_room_for_background:
             return {"fit": "poisson", "free_background": True}
         draft.warn("fit-setting/measured-background")
     return {"fit": _FITS["WLS" if grid.method == "PLSQ" and has_fixed else grid.method]}
+
+
+def _one_or_all(entries: Sequence[object]) -> object:
+    """Return the value that all rows have, or else the list of them."""
+    return entries[0] if all(entry == entries[0] for entry in entries) else list(entries)
 
 
 def _joined(windows: Sequence[Table]) -> Table:

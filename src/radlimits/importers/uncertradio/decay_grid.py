@@ -1,29 +1,20 @@
 """Reads the switches and the measurements of a decay curve."""
 
 import re
+from contextlib import suppress
 from datetime import datetime
 from enum import IntEnum
 from typing import NamedTuple
 
-from radlimits.base.errors import bad_input
+from radlimits.base.errors import RadlimitsError, bad_input
 from radlimits.base.language import tr
+from radlimits.base.parsing import parse_date
 from radlimits.importers.uncertradio.cells import cut_short, read_whole_number
-from radlimits.importers.uncertradio.fit_sections import (
-    read_amount,
-    read_cell,
-    read_positive,
-    read_switches,
-    row_cells,
-    section_lines,
-    trimmed,
-)
+from radlimits.importers.uncertradio.fit_sections import FitSection, GridRow, trimmed
 from radlimits.importers.uncertradio.project import Line, Project
 
 SECTION = "@Abkling-Grid"
 _SWITCHES = (range(4), range(4), range(4), range(2), range(2), range(4), range(2))
-_DATE = re.compile(
-    r"(\d{1,2})[.: ]+(\d{1,2})[.: ]+(\d{4}|\d\d)(?:[.: ]+(\d\d?)[.: ]+(\d\d?)(?:[.: ]+(\d\d?))?)?"
-)
 _DAY_NUMBER = re.compile(r"[2-6]\d{4}(?:\.\d+)?")
 
 
@@ -69,16 +60,14 @@ class DecayGrid(NamedTuple):
 
 def read_decay_grid(project: Project) -> DecayGrid:
     """Return the decay curve of a project."""
-    lines = section_lines(project, SECTION, "Linfit")
-    *states, weighted, covariances, method, by_row = read_switches(
-        lines, "ModPar", _SWITCHES, defaults=(0, 0)
-    )
-    heading = [line for line in lines[1:] if "#" not in line.text]
+    section = FitSection(project, SECTION, "Linfit", "ModPar")
+    *states, weighted, covariances, method, by_row = section.switches("ModPar", _SWITCHES, defaults=(0, 0))
+    heading = [line for line in section.lines[1:] if "#" not in line.text]
     if len(heading) not in (1, 2):
         cause = tr("the reference date and the unit of time must follow ModPar, a line each.")
         raise cut_short(cause, SECTION)
     unit = read_whole_number(heading[-1].text, heading[-1], "", tr("the unit of time"), range(1, 3))
-    rows = [_read_row(line, 60 if unit == 2 else 1) for line in lines if "#" in line.text]
+    rows = [_read_row(row, 60 if unit == 2 else 1) for row in section.rows]
     size, rest = divmod(len(rows), project.channel_count)
     if rest or not size:
         raise bad_input(
@@ -99,27 +88,27 @@ def read_decay_grid(project: Project) -> DecayGrid:
     )
 
 
-def _read_row(line: Line, seconds: int) -> Measurement:
-    start, time, counts, _, _, background_time, background_counts = row_cells(line, 7)
+def _read_row(row: GridRow, seconds: int) -> Measurement:
+    start, *_ = row.cells(7)
     is_date = start.count(".") > 1 or ":" in start or " " in start
     return Measurement(
-        _read_date(start, line) if is_date else read_cell(start, line, tr("start")),
-        trimmed(read_positive(time, line, tr("counting time")) * seconds),
-        read_amount(counts, line, tr("gross counts")),
-        trimmed(read_positive(background_time, line, tr("background counting time")) * seconds),
-        read_amount(background_counts, line, tr("background counts")),
+        _read_date(start, row) if is_date else row.value(0, tr("start")),
+        trimmed(row.positive(1, tr("counting time")) * seconds),
+        row.amount(2, tr("gross counts")),
+        trimmed(row.positive(5, tr("background counting time")) * seconds),
+        row.amount(6, tr("background counts")),
     )
 
 
 def _read_date(text: str, line: Line) -> datetime:
-    if match := _DATE.fullmatch(text.strip()):
-        day, month, year, hour, minute, second = (int(part or 0) for part in match.groups())
-        if len(match[3]) == 2:
-            year += 2000 if year < 50 else 1900
-        try:
-            return datetime(year, month, day, hour, minute, second)
-        except ValueError:
-            pass
+    """A project has points, colons or blanks between any of the numbers, and its short years begin with 1950."""
+    numbers = re.split("[.: ]+", text.strip())
+    if len(numbers) > 2 and all(map(str.isdecimal, numbers)):
+        day, month, year, *clock = numbers
+        if len(year) == 2:
+            year = f"20{year}" if year < "50" else f"19{year}"
+        with suppress(RadlimitsError):
+            return parse_date(f"{day}.{month}.{year} {':'.join(each.zfill(2) for each in clock)}")
     raise bad_input('"{text}" is not a date such as 27.03.2026 14:05.', line.place, text=text.strip()[:40])
 
 

@@ -100,8 +100,3 @@ class Draft:
         while name.lower() in taken:
             name += "_"
         return name
-
-
-def tidy(number: float) -> float:
-    """Return a whole number as an integer, which is how a person would type it."""
-    return int(number) if number.is_integer() and abs(number) < 1e15 else number

@@ -1,7 +1,6 @@
 """UncertRadio's equation language, rewritten as ours with as few changes as possible."""
 
 import re
-from collections.abc import Callable, Mapping
 from typing import NamedTuple
 
 from radlimits.base.errors import bad_input, located, suggestion
@@ -9,7 +8,8 @@ from radlimits.base.language import joined, tr
 from radlimits.equations.functions import FUNCTIONS
 from radlimits.equations.parser import parse_expression
 from radlimits.equations.syntax import Call, Expression, Name, Number, names_in, rewritten, to_text
-from radlimits.importers.uncertradio.project import Line
+from radlimits.importers.uncertradio.chains import read_chain
+from radlimits.importers.uncertradio.project import Line, Project
 
 _FUNCTIONS = frozenset({*FUNCTIONS, "uval", "sumeval", "linfit", "gamspk1", "kalfit", "sdecay"})
 _COUNTED_FIT = re.compile(r"(linfit|gamspk1)\s*\(([^()]*)\)", re.IGNORECASE)
@@ -47,22 +47,11 @@ class SumEval(NamedTuple):
 class FormulaReader:
     """Reads the formulas of one project. Each symbol gets the spelling that it has in the symbol table."""
 
-    def __init__(self, spellings: Mapping[str, str], write_out_chain: Callable[[Call], Expression]) -> None:
-        self._spelling = spellings
-        self._write_out_chain = write_out_chain
+    def __init__(self, project: Project) -> None:
+        self._project = project
         self.sum_eval: SumEval | None = None
         self.calibration: str | None = None
         """The name of the block that the calls of KALFIT now go to, if there were any."""
-
-    def spelled(self, name: str) -> str | None:
-        """Return a name as the symbol table has it, if it does."""
-        return self._spelling.get(name.lower())
-
-    def free_name(self, name: str) -> str:
-        """Return `name`, lengthened until no symbol has it."""
-        while self.spelled(name):
-            name += "_"
-        return name
 
     def equation(self, line: Line) -> Definition:
         """Return the equation in `line`. A SumEval is written out, and noted in `sum_eval`."""
@@ -74,7 +63,7 @@ class FormulaReader:
                 line.place,
             )
         with located(joined([line.place, typed[:40]])):
-            name = self._symbol(typed)
+            name = self._project.symbol_named(typed)
             fit = _COUNTED_FIT.fullmatch(right.strip())
             formula = self._counted_fit(fit[1].lower(), fit[2]) if fit else self._read(right.strip())
             if "sumeval(" in formula.text:
@@ -90,15 +79,6 @@ class FormulaReader:
                 raise bad_input("SumEval can only stand in an equation.")
         return formula
 
-    def _symbol(self, typed: str) -> str:
-        if name := self._spelling.get(typed.lower()):
-            return name
-        raise bad_input(
-            '"{name}" is not in the symbol table.{hint}',
-            name=typed[:40],
-            hint=suggestion(typed, self._spelling.values()),
-        )
-
     def _read(self, typed: str) -> Formula:
         if "#" in typed:
             raise bad_input('"#" cannot stand in an equation: a project has no comments.')
@@ -106,7 +86,7 @@ class FormulaReader:
 
         def respell(word: re.Match[str]) -> str:
             if not word[2]:
-                names[name := self._symbol(word[1])] = None
+                names[name := self._project.symbol_named(word[1])] = None
                 return name
             if word[1].lower() not in _FUNCTIONS:
                 hint = suggestion(word[1], _FUNCTIONS) or joined(["", tr("A product needs its *.")], " ")
@@ -131,19 +111,17 @@ class FormulaReader:
         if function == "gamspk1":
             if arguments.count(",") != 1:
                 raise bad_input("Gamspk1(E, tlive) takes two symbols.")
-            names = (self._symbol(arguments.partition(",")[2].strip()),)
+            names = (self._project.symbol_named(arguments.partition(",")[2].strip()),)
         tree = Call(function, tuple(map(Name, names)))
         return Formula(to_text(tree), tree, names)
 
     def _native_call(self, part: Expression) -> Expression:
         match part:
             case Call("sdecay"):
-                return self._write_out_chain(part)
+                return read_chain(self._project).write_out(part)
             case Call("kalfit", (Number(1 | 2 as direction), argument)):
-                self.calibration = self.free_name("calibration")
-                return Call(
-                    self.calibration if direction == 1 else f"{self.calibration}.inverse", (argument,)
-                )
+                block = self.calibration = self._project.free_name("calibration")
+                return Call(block if direction == 1 else f"{block}.inverse", (argument,))
             case Call("kalfit"):
                 raise bad_input("write KALFIT(1, x) to read the curve, or KALFIT(2, y) to read it backwards.")
         return part

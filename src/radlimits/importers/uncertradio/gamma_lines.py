@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from functools import partial
 from itertools import combinations
-from typing import NamedTuple
 
 import numpy as np
 
@@ -11,18 +10,9 @@ from radlimits.base.errors import bad_input
 from radlimits.base.language import Text, filled, joined, speaking, tr
 from radlimits.base.size_limits import MAX_GAMMA_LINES
 from radlimits.base.wording import ENGLISH
-from radlimits.importers.uncertradio.cells import read_keys, read_whole_key, read_whole_number, required_key
 from radlimits.importers.uncertradio.draft import Draft
-from radlimits.importers.uncertradio.fit_sections import (
-    read_amount,
-    read_cell,
-    read_positive,
-    read_switches,
-    row_cells,
-    section_lines,
-    trimmed,
-)
-from radlimits.importers.uncertradio.project import Line, Project, Table
+from radlimits.importers.uncertradio.fit_sections import FitSection, GridRow, grid_rows, trimmed
+from radlimits.importers.uncertradio.project import Project, Table
 
 _SECTION = "@Gamspk1-Grid"
 _COVARIANCES = "@Covar-Grid"
@@ -33,46 +23,36 @@ _LOWEST_EIGENVALUE = -0.1
 _MOST_ROWS = 100_000
 
 
-class _Column(NamedTuple):
-    """A quantity of the lines, whose uncertainty stands in the next cell."""
-
-    cell: int
-    what: str
-    default: float | None = 1
-    is_in_per_cent: bool = False
-    has_relative_uncertainty: bool = False
-
-
-def symbol_covariance_rows(project: Project) -> list[Line]:
+def symbol_covariance_rows(project: Project) -> list[GridRow]:
     """Return the rows of the covariance table that concern symbols, not lines."""
-    return [line for line in _covariance_rows(project) if not _concerns_lines(project, line)]
+    rows = grid_rows(project.fit_sections.get(_COVARIANCES, ()))
+    return [row for row in rows if max(_pair(row)) <= len(project.symbols) + 1]
 
 
 def add_gamma_lines(draft: Draft, left_side: str) -> None:
     """Add the block with the lines that are in use, and tie the outputs to their mean."""
     system = draft.system
-    lines = section_lines(system.project, _SECTION, "Gamspk1")
-    rows = [line for line in lines if "#" in line.text]
-    switch = tr("the switch use")
-    used = [row for row in rows if read_whole_number(row_cells(row, 14)[0], row, "", switch, range(2))]
+    section = FitSection(system.project, _SECTION, "Gamspk1", "UnitRadio", "MeanTyp", "FBT", "EcorrUse")
+    rows, keys = section.rows, section.keys
+    for row in rows:
+        row.cells(14)  # refuses one that is cut short
+    used = [row for row in rows if row.whole_number(0, tr("the switch use"), range(2))]
     if not used:
         raise bad_input("no line is in use.", _SECTION)
     if len(rows) > MAX_GAMMA_LINES:
         raise bad_input("a project may have {limit} gamma lines.", _SECTION, limit=MAX_GAMMA_LINES)
-    keys = read_keys(lines, ("MeanTyp", "FBT", "EcorrUse"))
-    padded = read_switches(lines, "UnitRadio", [range(1, 3)] * 7, defaults=(0, 0))
+    padded = section.switches("UnitRadio", [range(1, 3)] * 7, defaults=(0, 0))
     switches = [switch for switch in padded if switch]
     if len(switches) == 6:
         raise bad_input("five or seven switches are needed, not six.", _SECTION, "UnitRadio")
     if len(switches) == 5:
         switches = [switches[0], 2, switches[1], 2, *switches[2:]]
     per_second, *per_cent = (switch == 1 for switch in switches)
-    is_weighted = read_whole_key(keys, "MeanTyp", tr("the switch"), range(1, 3), default=1) == 1
-    continuum_factor = required_key(keys, "FBT", _SECTION)
+    is_weighted = keys.whole_number("MeanTyp", tr("the switch"), range(1, 3), default=1) == 1
 
     name = system.free_name("lines")
     block: Table = {"mean": "weighted" if is_weighted else "least-squares"}
-    energies = [read_cell(row_cells(row, 2)[1], row, tr("energy"), 0) for row in used]
+    energies = [row.value(1, tr("energy"), 0) for row in used]
     if all(energy > 0 for energy in energies):
         block["energy"] = energies
     live_time = system.operands_of(left_side)[0]
@@ -82,18 +62,18 @@ def add_gamma_lines(draft: Draft, left_side: str) -> None:
     with speaking("en"):
         block["description"] = Text(partial(filled, ENGLISH["live-time"], held))
     draft.inputs[live_time]["set_with"] = [f"{name}.net", f"{name}.continuum"]
-    block["continuum_factor"] = read_amount(continuum_factor.text, continuum_factor, "FBT")
-    block["efficiency"] = _quantity(used, _Column(6, tr("efficiency"), None, per_cent[0], per_cent[1]))
-    block["probability"] = _quantity(used, _Column(8, tr("emission probability"), 1, *per_cent[2:4]))
+    block["continuum_factor"] = GridRow(*keys["FBT"]).amount(0, "FBT")
+    block["efficiency"] = _quantity(used, 6, tr("efficiency"), None, per_cent[0], per_cent[1])
+    block["probability"] = _quantity(used, 8, tr("emission probability"), 1, per_cent[2], per_cent[3])
     factors = {
-        system.free_name("f_att"): _quantity(used, _Column(10, tr("attenuation"), 1, False, per_cent[4])),
-        system.free_name("f_coin"): _quantity(used, _Column(12, tr("summing"), 1, False, per_cent[5])),
+        system.free_name("f_att"): _quantity(used, 10, tr("attenuation"), 1, False, per_cent[4]),
+        system.free_name("f_coin"): _quantity(used, 12, tr("summing"), 1, False, per_cent[5]),
     }
     if factors := {key: table for key, table in factors.items() if table != {"value": [1] * len(used)}}:
         block |= {"factor": " * ".join(factors), "inputs": factors}
     draft.blocks["gamma_lines"] = {name: block}
     _warn_of_fine_efficiency(draft, block["efficiency"])
-    uses_correlations = read_whole_key(keys, "EcorrUse", tr("the switch"), range(2))
+    uses_correlations = keys.whole_number("EcorrUse", tr("the switch"), range(2), default=0)
     if uses_correlations and block["efficiency"].keys() != {"value"}:
         indices = {row: index for index, row in enumerate(rows)}
         entries = {indices[row]: f"{name}.efficiency[{number}]" for number, row in enumerate(used, start=1)}
@@ -105,7 +85,7 @@ def add_gamma_lines(draft: Draft, left_side: str) -> None:
         draft.vary(output, f"{name}.activity", is_related=left_side in (output, *system.below(output)))
 
 
-def _areas(draft: Draft, live_time: str, rows: Sequence[Line], seconds: int) -> Table:
+def _areas(draft: Draft, live_time: str, rows: Sequence[GridRow], seconds: int) -> Table:
     """Return the keys that the rates become. A net area still holds its background peak."""
     table = draft.inputs.get(live_time, {})
     if not table.get("value", 0) > 0:
@@ -113,12 +93,11 @@ def _areas(draft: Draft, live_time: str, rows: Sequence[Line], seconds: int) -> 
         raise bad_input("the live time of Gamspk1 must be an input with a value above zero.", place)
     net, continuum, peak, peak_uncertainty = [], [], [], []
     for row in rows:
-        cells = row_cells(row, 6)
-        rate = read_amount(cells[4], row, tr("background peak"), 0)
-        net.append(trimmed((read_cell(cells[2], row, tr("net rate")) + rate) / seconds * table["value"]))
-        continuum.append(trimmed(read_amount(cells[3], row, tr("continuum")) / seconds * table["value"]))
+        rate = row.amount(4, tr("background peak"), 0)
+        net.append(trimmed((row.value(2, tr("net rate")) + rate) / seconds * table["value"]))
+        continuum.append(trimmed(row.amount(3, tr("continuum")) / seconds * table["value"]))
         peak.append(trimmed(rate / seconds))
-        peak_uncertainty.append(trimmed(read_amount(cells[5], row, tr("u(background peak)"), 0) / seconds))
+        peak_uncertainty.append(trimmed(row.amount(5, tr("u(background peak)"), 0) / seconds))
     # The project states rates, which the uncertainty of the live time does not reach.
     time = f"exact({live_time})" if draft.is_uncertain(live_time) else live_time
     keys: Table = {"time": time, "net": net, "continuum": continuum}
@@ -127,16 +106,15 @@ def _areas(draft: Draft, live_time: str, rows: Sequence[Line], seconds: int) -> 
     return keys
 
 
-def _quantity(rows: Sequence[Line], column: _Column) -> Table:
-    values, uncertainties = [], []
-    for row in rows:
-        value, uncertainty = row_cells(row, column.cell + 2)[column.cell :]
-        divisor = 100 if column.is_in_per_cent else 1
-        default = column.default and column.default * divisor
-        values.append(trimmed(read_positive(value, row, column.what, default) / divisor))
-        stated = read_amount(uncertainty, row, joined(["u(", column.what, ")"], ""), 0)
-        uncertainties.append(trimmed(stated / 100) if column.has_relative_uncertainty else stated)
-    key = "u_rel" if column.has_relative_uncertainty else "u"
+def _quantity(
+    rows: Sequence[GridRow], cell: int, what: str, default: float | None, is_per_cent: bool, is_relative: bool
+) -> Table:
+    """Return a quantity of the lines. Its uncertainty stands in the next cell, in per cent if it `is_relative`."""
+    divisor = 100 if is_per_cent else 1
+    values = [trimmed(row.positive(cell, what, default and default * divisor) / divisor) for row in rows]
+    key, uncertainties = "u", [row.amount(cell + 1, joined(["u(", what, ")"], ""), 0) for row in rows]
+    if is_relative:
+        key, uncertainties = "u_rel", [trimmed(stated / 100) for stated in uncertainties]
     return {"value": values, key: uncertainties} if any(uncertainties) else {"value": values}
 
 
@@ -147,24 +125,16 @@ def _warn_of_fine_efficiency(draft: Draft, table: Table) -> None:
         draft.warn("fine-efficiency", per_cent=100 * min(fine))
 
 
-def _covariance_rows(project: Project) -> list[Line]:
-    return [line for line in project.fit_sections.get(_COVARIANCES, ()) if "#" in line.text]
-
-
-def _pair(line: Line) -> list[int]:
-    what = tr("a row number")
-    return [read_whole_number(cell, line, "", what, range(_MOST_ROWS)) for cell in row_cells(line, 2)]
-
-
-def _concerns_lines(project: Project, line: Line) -> bool:
-    return max(_pair(line)) > len(project.symbols) + 1
+def _pair(row: GridRow) -> list[int]:
+    return [row.whole_number(position, tr("a row number"), range(_MOST_ROWS)) for position in (0, 1)]
 
 
 def _efficiency_correlations(draft: Draft, line_count: int, entries: dict[int, str]) -> list[Table]:
     """Return the correlations of the efficiencies. `entries` names those in use, by their line's index."""
     project = draft.system.project
-    table = _covariance_rows(project)
-    rows = [line for line in table if _concerns_lines(project, line)]
+    table = grid_rows(project.fit_sections.get(_COVARIANCES, ()))
+    of_symbols = set(symbol_covariance_rows(project))
+    rows = [row for row in table if row not in of_symbols]
     first = len(project.symbols) + len(table) + 3
     indices = {first + _NUMBERS_PER_LINE * index: index for index in range(line_count)}
     pairs: list[tuple[int, ...]] = [tuple(indices.get(number, -1) for number in _pair(row)) for row in rows]
@@ -177,11 +147,9 @@ def _efficiency_correlations(draft: Draft, line_count: int, entries: dict[int, s
     for row, pair in zip(rows, pairs, strict=True):
         if pair[0] == pair[1] or not entries.keys() >= set(pair):
             continue
-        *_, kind, formula, number = row_cells(row, 5)
-        key = "r" if read_whole_number(kind, row, "", tr("the type"), range(1, 3)) == 2 else "covariance"
-        stated = (
-            draft.system.read_formula(formula, row.place).text if formula else read_cell(number, row, key, 0)
-        )
+        formula = row.cells(5)[3]
+        key = "r" if row.whole_number(2, tr("the type"), range(1, 3)) == 2 else "covariance"
+        stated = draft.system.read_formula(formula, row.place).text if formula else row.value(4, key, 0)
         if stated:
             correlations.append({"between": [entries[index] for index in pair], key: stated})
     _reconcile(draft, correlations, list(entries.values()))

@@ -2,7 +2,8 @@
 
 import re
 
-from radlimits.equations.syntax import Binary
+from radlimits.equations.syntax import Binary, names_in, postorder
+from radlimits.importers.uncertradio.chains import read_chain
 from radlimits.importers.uncertradio.draft import Draft
 from radlimits.importers.uncertradio.formulas import SumEval
 from radlimits.importers.uncertradio.project import Code, Output, Symbol, Table
@@ -17,7 +18,7 @@ def limit_keys(draft: Draft, output: str, selection: Output) -> Table:
         return {"limits": False}
     net, gross = selection
     below = system.below(output)
-    total = system.sum_eval
+    total = system.reader.sum_eval
     if total and total.name in (output, *below) and (not gross or (net and net.name == total.name)):
         return _sum_keys(draft, output, total)
     if not net or not gross:
@@ -55,10 +56,8 @@ def _rate_keys(draft: Draft, output: str, gross: Symbol, rate: Rate) -> Table:
     is_preset = system.symbols[time].code == Code.PRESET_TIME
     if gross.name in draft.added_terms:
         # With its added term the equation is no longer count / time, so the count would not follow.
-        return {
-            "gross": gross.name,
-            "gross_u": re.sub(rf"\b{count}\b(?!\()", f"({gross.name}*{time})", formula),
-        }
+        of_rate = re.sub(rf"\b{count}\b(?!\()", f"({gross.name}*{time})", formula)
+        return {"gross": gross.name, "gross_u": of_rate}
     is_correlated = any(gross.name in (row.first.name, row.second.name) for row in system.project.covariances)
     if is_preset and time in draft.inputs and (is_correlated or time not in draft.preset_times):
         return {"gross": time, "gross_u": f"{bracketed(formula)} * {time} / {gross.name}"}
@@ -115,10 +114,55 @@ def _gross_count(system: System, part: str) -> str | None:
     return None
 
 
+def prepare_chain(draft: Draft) -> dict[str, str | None]:
+    """Return the net rates that an equation divides by a member's efficiency, each with its gross rate.
+
+    Those become gross quantities.
+    """
+    system = draft.system
+    chain = read_chain(system.project)
+    if not chain.is_known:
+        draft.warn("fit-setting/unknown-chain", name=chain.name)
+    rates: dict[str, str | None] = {}
+    for equation in system.equations.values():
+        parts = postorder(equation.right.tree)
+        divisors = (part.right for part in parts if isinstance(part, Binary) and part.operator == "/")
+        divides = any(name.lower() in chain.efficiencies for each in divisors for name in names_in(each))
+        if (
+            divides
+            and (net := re.match(r"[^/]*?(\w+)\s*/", equation.right.text))
+            and net[1] in system.symbols
+        ):
+            gross = system.minuend_of(net[1])
+            rates[net[1]] = gross if gross and system.symbols[gross].formula else None
+    system.gross_names.update(filter(None, rates.values()))
+    return rates
+
+
+def chain_limit_keys(draft: Draft, output: str, rates: dict[str, str | None]) -> Table:
+    """Return the keys of an output without a selected gross quantity: all members' net rates scale together."""
+    system = draft.system
+    below = system.below(output)
+    nets = [net for net in rates if net in below]
+    if lacking := [net for net in nets if not rates[net]]:
+        return draft.without_limits(output, "member", lacking[0])
+    if not nets:
+        return draft.without_limits(output, "selection", "")
+    gross = [system.symbols[name] for net in nets if (name := rates[net])]
+    if len(nets) == 1:
+        return limit_keys(draft, output, Output(system.symbols[nets[0]], gross[0]))
+    draft.warn("scaled-chain", output, names=", ".join(each.name for each in gross))
+    draft.without_decision(output, "chain", "")
+    keys: Table = {"gross": [each.name for each in gross], "net": nets, "shares": list(nets)}
+    if any(each.name in system.equations for each in gross):
+        keys["gross_u"] = [system.uncertainty_formula(each) for each in gross]
+    return keys
+
+
 def warn_of_weighted_mean(draft: Draft) -> None:
     """Say where a SumEval mean misleads, or differs from UncertRadio's."""
     system = draft.system
-    total = system.sum_eval
+    total = system.reader.sum_eval
     if not total or not total.is_mean or len(total.parts) == 1:
         return
     if any(_gross_count(system, part) for part in total.parts):

@@ -1,12 +1,12 @@
 """The inputs of a project as the `[inputs]` of a model."""
 
 import math
-from functools import partial
 
 from radlimits.base.errors import bad_input
 from radlimits.base.language import tr
 from radlimits.equations.syntax import Binary, Call, Name
-from radlimits.importers.uncertradio.draft import Doubt, Draft, tidy
+from radlimits.importers.uncertradio.cells import tidy
+from radlimits.importers.uncertradio.draft import Doubt, Draft
 from radlimits.importers.uncertradio.project import Code, Kind, Symbol, Table
 from radlimits.importers.uncertradio.series import series_table
 from radlimits.importers.uncertradio.system import System
@@ -109,20 +109,13 @@ def _uncertainty(draft: Draft, symbol: Symbol) -> Table:
 def _warn_exact(draft: Draft, symbol: Symbol) -> None:
     if symbol.code in (Code.PRESET_TIME, Code.BINOMIAL_COUNT):
         draft.warn("exact-input/formula", name=symbol.name)
-    else:
-        draft.warn(
-            "exact-input/half-width" if symbol.is_by_half_width else "exact-input/uncertainty",
-            name=symbol.name,
-        )
-        key = "u" if symbol.is_by_half_width else "half_width"
-        if symbol.is_relative:
-            key += "_rel"
-        table = {"value": symbol.value, key: symbol.uncertainty or symbol.half_width}
-        draft.doubts.append(Doubt("input", symbol.name, partial(_replace_input, symbol.name, table)))
-
-
-def _replace_input(name: str, table: Table, document: Table) -> None:
-    document["inputs"][name] = table
+        return
+    lacking, key = ("half-width", "u") if symbol.is_by_half_width else ("uncertainty", "half_width")
+    draft.warn(f"exact-input/{lacking}", name=symbol.name)
+    if symbol.is_relative:
+        key += "_rel"
+    mended = {symbol.name: {"value": symbol.value, key: symbol.uncertainty or symbol.half_width}}
+    draft.doubts.append(Doubt("input", symbol.name, lambda document: document["inputs"].update(mended)))
 
 
 def _count_table(draft: Draft, symbol: Symbol, count: float) -> Table:
@@ -139,30 +132,27 @@ def _count_table(draft: Draft, symbol: Symbol, count: float) -> Table:
         background = f"{binomial.background_rate.name} * {binomial.time.name}"
         table["binomial"] = {"probability": binomial.probability.name, "background": background}
         system.used.update(named.name for named in binomial[:3])
-    if count + system.project.settings.added_counts == 0 and (ratio := _time_ratio(system, symbol)) != 1:
+    if count + system.project.settings.added_counts != 0:
+        return table
+    ratio, background_count = _stand_in(system, symbol)
+    if ratio != 1:
         table |= {"counts": ratio, "low_counts": "as-counted"}
         draft.warn("replaced-count", name=symbol.name, count=ratio)
         # The stand-in is worth one count of the background, so it is detected only if that has none.
-        if not _background_count(system) >= 1:
+        if not background_count >= 1:
             for output in draft.outputs_using(symbol.name):
                 draft.without_decision(output, "replaced", symbol.name)
     return table
 
 
-def _background_count(system: System) -> float:
-    binomial = system.project.settings.binomial
-    assert binomial is not None
-    return system.symbols[system.rates[binomial.background_rate.name].counts].value or 0.0
-
-
-def _time_ratio(system: System, symbol: Symbol) -> float:
-    """Return the gross time over the background time, which stands in for a binomial count of 0."""
+def _stand_in(system: System, symbol: Symbol) -> tuple[float, float]:
+    """Return the ratio of the times, which stands in for a binomial count of 0, and the background's count."""
     binomial = system.project.settings.binomial
     if binomial and (background := system.rates.get(binomial.background_rate.name)):
         gross_time, background_time = binomial.time, system.symbols[background.time]
         are_inputs = system.equations.keys().isdisjoint((gross_time.name, background_time.name))
         if are_inputs and gross_time.value and background_time.value:
-            return gross_time.value / background_time.value
+            return gross_time.value / background_time.value, system.symbols[background.counts].value or 0.0
     raise bad_input(
         "a binomial count of 0 is replaced by the gross time over the background time. For that, BinPoi must "
         "name a background rate of the form count / time, and both times must be inputs.",

@@ -1,11 +1,13 @@
 """What an UncertRadio project holds, whichever form it was saved in."""
 
+import re
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from enum import IntEnum
 from functools import cached_property
 from typing import Any, NamedTuple
 
+from radlimits.base.errors import bad_input, suggestion
 from radlimits.base.language import joined, tr
 
 
@@ -149,21 +151,44 @@ class Project:
     covariances: tuple[Covariance, ...]
     series: Mapping[str, Series]
     settings: Settings
-    fit_sections: Mapping[str, tuple[Line, ...]] = field(default_factory=dict)
-    channel_count: int = 1
-    doubtful_end: Line | None = None
+    fit_sections: Mapping[str, tuple[Line, ...]]
+    channel_count: int
+    doubtful_end: Line | None
     """The last line, if the file may have been cut off there without harm."""
 
     @cached_property
-    def spellings(self) -> dict[str, str]:
-        """The name of each symbol, by that name in lower case."""
+    def _spellings(self) -> dict[str, str]:
         return {symbol.name.lower(): symbol.name for symbol in self.symbols}
 
     @cached_property
     def computed(self) -> list[str]:
         """The symbols that have an equation, in its order. The outputs come first."""
         left_sides = (line.text.partition("=")[0].strip() for line in self.equations)
-        return [self.spellings.get(name.lower(), name) for name in left_sides]
+        return [self.spelled(name) or name for name in left_sides]
+
+    def spelled(self, name: str) -> str | None:
+        """Return a name as the symbol table has it, if it does."""
+        return self._spellings.get(name.lower())
+
+    def symbol_named(self, typed: str, *places: str) -> str:
+        """Return a name that the symbol table must have, as it has it."""
+        if name := self.spelled(typed):
+            return name
+        hint = suggestion(typed, self._spellings.values())
+        raise bad_input('"{name}" is not in the symbol table.{hint}', *places, name=typed[:40], hint=hint)
+
+    def free_name(self, name: str) -> str:
+        """Return `name`, lengthened until no symbol has it."""
+        while self.spelled(name):
+            name += "_"
+        return name
+
+    def callers(self, function: str) -> list[str]:
+        """Return the symbols whose equations call a function."""
+        call = re.compile(rf"\b{function}\s*\(", re.IGNORECASE)
+        return [
+            name for name, line in zip(self.computed, self.equations, strict=True) if call.search(line.text)
+        ]
 
 
 Table = dict[str, Any]

@@ -10,7 +10,7 @@ from radlimits.base.notices import Notice
 from radlimits.base.parsing import parse_number
 from radlimits.base.size_limits import MAX_SERIAL_ROWS
 from radlimits.importers.uncertradio.cells import MISSING
-from radlimits.importers.uncertradio.decimal_marks import proven_marks, refuse_thousands
+from radlimits.importers.uncertradio.csv_rows import proven_marks, refuse_thousands
 from radlimits.importers.uncertradio.project import Project, Symbol
 from radlimits.importers.uncertradio.result_files import Marks
 from radlimits.importers.uncertradio.serial import Column, column_place, read_heading

@@ -5,7 +5,8 @@ import math
 from radlimits.base.errors import RadlimitsError
 from radlimits.base.language import english, tr
 from radlimits.equations.syntax import Binary, Expression, Name, Unary, names_in, to_text
-from radlimits.importers.uncertradio.draft import Draft, tidy
+from radlimits.importers.uncertradio.cells import tidy
+from radlimits.importers.uncertradio.draft import Draft
 from radlimits.importers.uncertradio.project import Code, Kind, Series, Symbol, Table, VarianceMode
 from radlimits.importers.uncertradio.slopes import ONE, slope
 from radlimits.importers.uncertradio.system import System, bracketed

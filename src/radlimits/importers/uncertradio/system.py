@@ -1,7 +1,7 @@
 """A project's equations and formulas, and what can be told from their form."""
 
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from graphlib import CycleError, TopologicalSorter
 from typing import NamedTuple
 
@@ -13,7 +13,6 @@ from radlimits.importers.uncertradio.formulas import Definition, Formula, Formul
 from radlimits.importers.uncertradio.project import Code, Kind, Project, Symbol
 
 UVAL = re.compile(r"\buval\(\s*(\w+)\s*\)")
-_NEVER_NEGATIVE = ("sqrt", "abs", "exp", "uval", "fd")
 
 
 class Rate(NamedTuple):
@@ -26,17 +25,17 @@ class Rate(NamedTuple):
 class System:
     """The equations of a project by name, in their order."""
 
-    def __init__(self, project: Project, write_out_chain: Callable[[Call], Expression]) -> None:
+    def __init__(self, project: Project) -> None:
         self.project = project
         self.symbols = {symbol.name: symbol for symbol in project.symbols}
         self.gross_names = {output.gross.name for output in project.outputs if output.gross}
-        self._reader = FormulaReader(project.spellings, write_out_chain)
-        self.spelled = self._reader.spelled
-        self.free_name = self._reader.free_name
+        self.reader = FormulaReader(project)
+        self.spelled = project.spelled
+        self.free_name = project.free_name
         self._formulas: dict[str, Formula] = {}
         self.equations: dict[str, Definition] = {}
         for line in project.equations:
-            equation = self._reader.equation(line)
+            equation = self.reader.equation(line)
             earlier = self.equations.setdefault(equation.name, equation)
             if earlier is not equation:
                 raise bad_input(
@@ -45,7 +44,6 @@ class System:
                     equation.name,
                     number=earlier.line.number,
                 )
-        self.sum_eval = self._reader.sum_eval
         self.used = {name for equation in self.equations.values() for name in equation.right.names}
         """The symbols that the equations, and the formulas read so far, name."""
         self.rates: dict[str, Rate] = {}
@@ -54,14 +52,9 @@ class System:
                 case Binary("/", Name(count), Name(time)) if count not in self.equations and count != time:
                     self.rates[name] = Rate(count, time)
 
-    @property
-    def calibration(self) -> str | None:
-        """The name of the calibration curve, if an equation or a formula read so far calls KALFIT."""
-        return self._reader.calibration
-
     def read_formula(self, text: str, place: str) -> Formula:
         """Return a formula of the uncertainty or the covariance table."""
-        formula = self._reader.formula(text, place)
+        formula = self.reader.formula(text, place)
         self.used.update(formula.names)
         return formula
 
@@ -121,7 +114,8 @@ class System:
         while pending:
             if (operand := pending.pop()) not in found:
                 found[operand] = None
-                pending.extend(reversed(self.operands_of(operand) if operand != without else ()))
+                if operand != without:
+                    pending.extend(reversed(self.operands_of(operand)))
         return list(found)[1:]
 
     def in_order(self, names: Iterable[str]) -> list[str]:
@@ -131,9 +125,8 @@ class System:
         except CycleError as error:
             circle = error.args[1][::-1]
             place = self.equations[circle[0]].line.place
-            raise bad_input(
-                "the definition is circular: {circle}.", place, circle=" -> ".join(circle)
-            ) from None
+            steps = " -> ".join(circle)
+            raise bad_input("the definition is circular: {circle}.", place, circle=steps) from None
 
     def check_size(self, tree: Expression, name: str) -> None:
         """Refuse a formula made from the equations below `name` that is too long, as each may double it."""
@@ -169,15 +162,13 @@ class System:
         pending = [tree]
         while pending:
             match part := pending.pop():
-                case Call(function) if function in _NEVER_NEGATIVE:
+                case Number() | Call("sqrt" | "abs" | "exp" | "uval" | "fd"):
                     pass
                 case Binary(operator) if operator != "-":
                     pending.extend(operands(part))
                 case Name(name) if name not in self.equations and name not in self.gross_names:
                     if (self.symbols[name].value or 0) < 0:
                         return False
-                case Number():
-                    pass
                 case _:
                     return False
         return True

@@ -1,19 +1,17 @@
 """Reads the text of a `.txp` file: its sections and tables."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 
 from radlimits.base.errors import bad_input, suggestion
 from radlimits.base.language import all_of, tr
 from radlimits.base.size_limits import MAX_PROJECT_SYMBOLS
 from radlimits.importers.uncertradio.cells import (
+    Keys,
     cut_short,
-    read_keys,
     read_optional_number,
     read_row_number,
-    read_whole_key,
     read_whole_number,
-    required_key,
     split_row,
 )
 from radlimits.importers.uncertradio.project import Code, Covariance, Kind, Line, Output, Project, Symbol
@@ -49,7 +47,7 @@ def read_project(text: str) -> Project:
 
 def project_of(sections: dict[str, list[Line]], *, ends_within_line: bool = False) -> Project:
     """Return the project in the lines of each section."""
-    sizes = read_keys(sections[_SYMBOLS], ("nchs", "nEGr", "ngrs", "nab"))
+    sizes = Keys(_SYMBOLS, sections[_SYMBOLS], "nchs", "nEGr", "ngrs", "nab")
     symbols = _read_symbols(sections[_SYMBOLS], sections[_VALUES], sizes)
     equations = join_equations(sections[_EQUATIONS])
     output_count = _count_outputs(sizes, len(equations))
@@ -60,19 +58,20 @@ def project_of(sections: dict[str, list[Line]], *, ends_within_line: bool = Fals
     if any(_GAMMA_LINES.search(line.text) for line in equations):
         # There the rows also number the lines' quantities, which the symbol table does not list.
         fit_sections[_COVARIANCES] = tuple(sections.pop(_COVARIANCES))
+    # Without limits, or with a fit of counts, the selection means nothing, and may point anywhere.
+    outputs = (Output(None, None),) * output_count
+    if settings.has_limits and not any(_COUNTED_FIT.search(line.text) for line in equations):
+        outputs = _read_selection(sections[SELECTION], symbols, output_count)
     return Project(
         title="\n".join(line.text.rstrip() for line in sections.get(_TITLE, [])).strip(),
         equations=equations,
         symbols=symbols,
-        # Without limits, or with a fit of counts, the selection means nothing, and may point anywhere.
-        outputs=_read_selection(sections[SELECTION], symbols, output_count)
-        if settings.has_limits and not any(_COUNTED_FIT.search(line.text) for line in equations)
-        else (Output(None, None),) * output_count,
+        outputs=outputs,
         covariances=read_covariances(sections.get(_COVARIANCES, []), symbols),
         series=series,
         settings=settings,
         fit_sections=fit_sections,
-        channel_count=read_whole_key(sizes, "nchs", tr("the number of channels"), range(4)) or 1,
+        channel_count=sizes.whole_number("nchs", tr("the number of channels"), range(4), default=1) or 1,
         doubtful_end=check_end(closing, symbols, series, ends_within_line=ends_within_line),
     )
 
@@ -118,29 +117,25 @@ def join_equations(lines: Sequence[Line]) -> tuple[Line, ...]:
     return tuple(equations)
 
 
-def _count_outputs(sizes: Mapping[str, Line], found: int) -> int:
+def _count_outputs(sizes: Keys, found: int) -> int:
     """Return the number of outputs, given that of the equations that were `found`."""
-    line = required_key(sizes, "nab", _SYMBOLS)
-    if found < (stated := read_whole_key(sizes, "nab", tr("the number of equations"), _SIZES)):
+    if found < (stated := sizes.whole_number("nab", tr("the number of equations"), _SIZES)):
         raise bad_input(
             "the project states {stated} equations, but has {found}. Restore the missing ones.",
-            line.place,
+            sizes["nab"].place,
             "nab",
             stated=stated,
             found=found,
         )
-    return read_whole_key(sizes, "nEGr", tr("the number of outputs"), range(1, found + 1), default=1)
+    return sizes.whole_number("nEGr", tr("the number of outputs"), range(1, found + 1), default=1)
 
 
-def _read_symbols(
-    table: Sequence[Line], values: Sequence[Line], sizes: Mapping[str, Line]
-) -> tuple[Symbol, ...]:
+def _read_symbols(table: Sequence[Line], values: Sequence[Line], sizes: Keys) -> tuple[Symbol, ...]:
     rows = [line for line in table if "#" in line.text or "=" not in line.text]
-    size = required_key(sizes, "ngrs", _SYMBOLS)
-    if len(rows) != (stated := read_whole_key(sizes, "ngrs", tr("the number of symbols"), _SIZES)):
+    if len(rows) != (stated := sizes.whole_number("ngrs", tr("the number of symbols"), _SIZES)):
         raise bad_input(
             "the project states {stated} symbols, but the table has {found} rows.",
-            size.place,
+            sizes["ngrs"].place,
             "ngrs",
             stated=stated,
             found=len(rows),
@@ -148,11 +143,9 @@ def _read_symbols(
     symbol_rows, value_rows = _rows_by_name(rows), _rows_by_name(values)
     for key, line in value_rows.items():
         if key not in symbol_rows:
+            hint = suggestion(key, map(_row_name, rows))
             raise bad_input(
-                "the symbol is not in the symbol table.{hint}",
-                line.place,
-                _row_name(line),
-                hint=suggestion(key, map(_row_name, rows)),
+                "the symbol is not in the symbol table.{hint}", line.place, _row_name(line), hint=hint
             )
     for key, line in symbol_rows.items():
         if key not in value_rows:
@@ -213,10 +206,10 @@ def _read_symbol(row: Line, line: Line) -> Symbol:
 
 
 def _read_selection(lines: Sequence[Line], symbols: Sequence[Symbol], count: int) -> tuple[Output, ...]:
-    found = read_keys(lines, ("knetto", "kbrutto"))
+    found = Keys(SELECTION, lines, "knetto", "kbrutto")
 
     def selected(key: str) -> list[Symbol | None]:
-        line = required_key(found, key, SELECTION)
+        line = found[key]
         cells = (line.text.split() + ["0"] * count)[:count]
         return [read_row_number(cell, line, key, symbols) for cell in cells]
 

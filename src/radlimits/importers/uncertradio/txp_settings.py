@@ -8,13 +8,11 @@ from radlimits.base.errors import RadlimitsError, bad_input, suggestion
 from radlimits.base.language import english, joined, tr
 from radlimits.importers.uncertradio.cells import (
     CUT_SHORT,
+    Keys,
     cut_short,
-    read_keys,
     read_number,
     read_row_number,
-    read_whole_key,
     read_whole_number,
-    required_key,
 )
 from radlimits.importers.uncertradio.project import (
     Binomial,
@@ -47,21 +45,22 @@ _DATA_LINE = re.compile(r"\s*(\w+)_data\s*:(.*)", re.IGNORECASE)
 
 def read_settings(lines: Sequence[Line], symbols: Sequence[Symbol]) -> Settings:
     """Return the settings. `lines` include those of the series, since `BinPoi` stands after them."""
-    found = read_keys(lines, _KEYS)
+    found = Keys(SETTINGS, lines, *_KEYS)
     _refuse_misspelt_keys(lines, found)
 
     def number(key: str, default: float | None = None, *, is_probability: bool = False) -> float:
         if default is not None and key not in found:
             return default
-        line = required_key(found, key, SETTINGS)
+        line = found[key]
         value = read_number(line.text, line, key)
         if value == 0 and default is not None and key in ("coverin", "GamDistAdd"):
             return default
-        if value <= 0 or (is_probability and value >= 1):
-            cause = tr("the value must be above 0, not {text}.", text=line.text)
-            if is_probability:
-                cause = tr("the value must be above 0 and below 1, not {text}.", text=line.text)
-            raise RadlimitsError(cause, line.place, key)
+        if is_probability and not 0 < value < 1:
+            raise bad_input(
+                "the value must be above 0 and below 1, not {text}.", line.place, key, text=line.text
+            )
+        if value <= 0:
+            raise bad_input("the value must be above 0, not {text}.", line.place, key, text=line.text)
         return value
 
     settings = Settings(
@@ -82,7 +81,7 @@ def read_settings(lines: Sequence[Line], symbols: Sequence[Symbol]) -> Settings:
     return settings
 
 
-def _refuse_misspelt_keys(lines: Sequence[Line], found: Mapping[str, Line]) -> None:
+def _refuse_misspelt_keys(lines: Sequence[Line], found: Keys) -> None:
     """Unknown lines are leftovers, but one that nearly names an absent key would leave that at its default."""
     known = [key.lower() for key in (*_KEYS, "meantyp", "refmean")]
     absent = {key.lower(): key for key in _KEYS if key not in found}
@@ -102,7 +101,7 @@ def _refuse_misspelt_keys(lines: Sequence[Line], found: Mapping[str, Line]) -> N
                 )
 
 
-def _has_limits(found: Mapping[str, Line]) -> bool:
+def _has_limits(found: Keys) -> bool:
     for key, meanings in _HAS_LIMITS.items():
         if line := found.get(key):
             for word, has_limits in meanings.items():
@@ -136,10 +135,10 @@ def read_series(lines: Sequence[Line], symbols: Sequence[Symbol]) -> dict[str, S
             hint = suggestion(key, data_lines.keys() - means.keys()) or joined(["", CUT_SHORT], " ")
             cause = tr('the symbol has type m, but there is no line "{name}_data:".', name=symbol.name)
             raise RadlimitsError(joined([cause, hint], ""), MEANS, symbol.name)
-    found = read_keys(lines, ("meantyp", "refmean"))
-    modes = required_key(found, "meantyp", MEANS)
+    found = Keys(MEANS, lines, "meantyp", "refmean")
+    modes = found["meantyp"]
     mode_cells = modes.text.split()
-    reference = read_whole_key(found, "refmean", tr("the reference's position"), range(len(data_lines) + 1))
+    reference = found.whole_number("refmean", tr("the reference's position"), range(len(data_lines) + 1), 0)
     series = {}
     for position, (key, line) in enumerate(data_lines.items(), start=1):
         if key not in means:
@@ -164,7 +163,7 @@ def check_end(
 
     Return the last line if it may be a stump that changes nothing.
     """
-    found = read_keys(lines, _KEYS)
+    found = Keys(SETTINGS, lines, *_KEYS)
     last = max(lines, key=lambda line: line.number)
     codes = {symbol.code for symbol in symbols}
     is_doubtful = ends_within_line and _ends_in_doubtful_number(last, symbols, series)
@@ -197,4 +196,4 @@ def _ends_in_doubtful_number(last: Line, symbols: Sequence[Symbol], series: Mapp
             if not math.isclose(sum(data) / len(data), symbol.value, rel_tol=1e-6):
                 cause = tr("the file ends within this series, whose mean is not the one saved with it.")
                 raise cut_short(cause, last.place, symbol.name)
-    return bool(read_keys([last], (*_NUMBER_KEYS, "BinPoi")))
+    return bool(Keys(SETTINGS, [last], *_NUMBER_KEYS, "BinPoi"))

@@ -78,7 +78,9 @@ def _of_block(table: Any, place: Place) -> Iterator[tuple[Place, Any]]:
     for key in block_kind(str(place[0])).row_keys:
         yield from _figures(table.get(key), (*place, key))
     for group in (*GROUPS, "windows"):
-        for name, each in table[group].items() if isinstance(table.get(group), dict) else ():
+        if not isinstance(table.get(group), dict):
+            continue
+        for name, each in table[group].items():
             # One bare number for a term, such as 1 for a constant rate, is part of the method.
             if group != "terms" or isinstance(each, list | dict):
                 yield from (_of_block if group == "windows" else _figures)(each, (*place, group, name))

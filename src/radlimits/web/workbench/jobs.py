@@ -134,11 +134,12 @@ class Jobs:
         error = Message(job.error) if state == "failed" else None
         return JobStatus(job.kind, state, job.progress, result, error)
 
-    def cancel(self, key: str) -> None:
+    def cancel(self, key: str) -> JobStatus:
         """Stop a job at its next report of progress. One that has ended stays as it is."""
         with self._change:
             if (job := self._job(key)).state == "running":
                 job.cancelled = True
+        return self.status(key)
 
     def close(self) -> None:
         """Stop every job, and give them a moment to remove their files."""

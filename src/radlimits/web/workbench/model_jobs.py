@@ -1,5 +1,6 @@
 """What is asked of one model: its result, trials, the curve of its detection limit, and its report."""
 
+from collections.abc import Callable
 from functools import partial
 from typing import Any
 
@@ -78,18 +79,12 @@ def evaluate(workspace: Workspace, request: EvaluateRequest) -> SampleResult:
 
 def monte_carlo(workspace: Workspace, request: TrialsRequest, progress: Progress) -> Outcome:
     """Return the result with its Monte Carlo figures."""
-    result = request.model(workspace).monte_carlo(
-        seed=request.seed, progress=progress, **_trials(request.trials)
-    )
-    return _outcome(result)
+    return _simulated(request.model(workspace).monte_carlo, request, progress)
 
 
 def error_rates(workspace: Workspace, request: TrialsRequest, progress: Progress) -> Outcome:
     """Return the result with the true rates of wrong decisions."""
-    result = request.model(workspace).error_rates(
-        seed=request.seed, progress=progress, **_trials(request.trials)
-    )
-    return _outcome(result)
+    return _simulated(request.model(workspace).error_rates, request, progress)
 
 
 def limit_curve(workspace: Workspace, request: CurveRequest, progress: Progress) -> Outcome:
@@ -102,28 +97,17 @@ def limit_curve(workspace: Workspace, request: CurveRequest, progress: Progress)
     if entry.date or not present > 0:
         raise bad_input("{name} is not a counting time above zero. Vary another input.", name=entry.name)
     outputs = [name for name in result if result[name].gross or result[name].decision_threshold is not None]
-    if invalid := [name for name in outputs if result[name].status == "invalid"]:
-        outputs = [name for name in outputs if name not in invalid]
-        if not outputs:
-            raise bad_input(
-                "an invalid measurement has no detection limit. {reason}",
-                reason=result[invalid[0]].reason_notices()[0].message,
-            )
     if not outputs:
         raise bad_input("the model has no detection limit. Name its gross count.")
+    if not (valid := [name for name in outputs if result[name].status != "invalid"]):
+        reason = result[outputs[0]].reason_notices()[0].message
+        raise bad_input("an invalid measurement has no detection limit. {reason}", reason=reason)
     times, limits = present * _TIME_FACTORS, {}
-    for done, name in enumerate(outputs):
-        progress(done / len(outputs))
+    for done, name in enumerate(valid):
+        progress(done / len(valid))
         limits[name] = to_builtins(detection_limit_curve(model, entry.name, times, name))
-    return Outcome(
-        {
-            "vary": entry.name,
-            "unit": entry.unit,
-            "present": present,
-            "times": times.tolist(),
-            "limits": limits,
-        }
-    )
+    varied = {"vary": entry.name, "unit": entry.unit, "present": present, "times": times.tolist()}
+    return Outcome(varied | {"limits": limits})
 
 
 def report(workspace: Workspace, request: ReportRequest, progress: Progress) -> Outcome:
@@ -163,6 +147,6 @@ def _trials(trials: float | None) -> dict[str, Any]:
     return {"trials": whole_trials(trials)}
 
 
-def _outcome(result: Result) -> Outcome:
-    data = result.data()
+def _simulated(simulate: Callable[..., Result], request: TrialsRequest, progress: Progress) -> Outcome:
+    data = simulate(seed=request.seed, progress=progress, **_trials(request.trials)).data()
     return Outcome({"result": to_builtins(data), "shown": result_view(data)})

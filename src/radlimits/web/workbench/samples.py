@@ -49,9 +49,8 @@ def evaluate_samples(workspace: Workspace, request: BatchRequest, progress: Prog
 
     name, data = workspace.read(request.table)
     run = _start(workspace, request, name, data)
-    layout = layout_of(
-        run, [Path(name)], ";" if request.output_decimal == "," else None, request.output_decimal
-    )
+    separator = ";" if request.output_decimal == "," else None
+    layout = layout_of(run, [Path(name)], separator, request.output_decimal)
     with workspace.scratch() as scratch:
 
         def advance(share: float) -> None:

@@ -74,10 +74,8 @@ def photon_emitters() -> dict[str, Any]:
 def look_at(workspace: Workspace, request: SpectrumRequest) -> dict[str, Any]:
     """Return what `spectrum info --json` prints, with the counts and, if there is a scale, their energies."""
     spectrum, calibration, _ = _read(workspace, request)
-    scale, info = (
-        (calibration.energy if calibration else None) or spectrum.energy_calibration,
-        spectrum_info(spectrum),
-    )
+    scale = (calibration.energy if calibration else None) or spectrum.energy_calibration
+    info = spectrum_info(spectrum)
     energies = scale and np.round(EnergyScale(scale).energy(np.arange(info.channels)), 2).tolist()
     shown = {"facts": list(info_rows(info))}
     return {"result": info, "counts": spectrum.counts.tolist(), "energies": energies, "shown": shown}
@@ -127,9 +125,8 @@ def calibration_job(workspace: Workspace, request: CalibrationRequest, progress:
     progress(0.8)
     name, shown = f"{_stem(standard)}-calibration.json", spectra_shown.of_calibration(found)
     upload = workspace.add_upload(name, found.contents)
-    return Outcome(
-        {"result": found.data(), "upload": upload, "name": name, "shown": shown}, (name, found.contents)
-    )
+    answer = {"result": found.data(), "upload": upload, "name": name, "shown": shown}
+    return Outcome(answer, (name, found.contents))
 
 
 def _read(

@@ -42,14 +42,11 @@ def view_of(
     equations = _readable_equations(source)
     # The name of a faulty equation needs no input.
     meant = set(re.findall(r"(?m)^[ \t]*(\w+)[ \t]*=", source))
+    language = current_language()
     view |= {
         "document": _as_json(document),
         "equations": [
-            {
-                "name": each.name,
-                "line": each.line,
-                "mathml": mathml(each.name, each.expression, current_language()),
-            }
+            {"name": each.name, "line": each.line, "mathml": mathml(each.name, each.expression, language)}
             for each in equations
         ],
         "computed": list(dict.fromkeys(each.name for each in equations)),
@@ -89,7 +86,9 @@ def _names(formulas: Any) -> Iterator[str]:
 def _blocks(document: Toml) -> Iterator[tuple[Sequence[str], list[Any]]]:
     """Yield the row keys of each block, and its table followed by those of its windows."""
     for kind in block_kinds(document):
-        for block in _table(document, kind.key).values() if kind.row_keys else ():
+        if not kind.row_keys:
+            continue
+        for block in _table(document, kind.key).values():
             tables = [block, *_table(block, "windows").values()]
             yield kind.row_keys, [table for table in tables if isinstance(table, dict)]
 

@@ -14,12 +14,7 @@ from radlimits.base.errors import RadlimitsError, bad_input
 from radlimits.base.file_kinds import Kind
 from radlimits.base.files import inside, read_bytes, write_whole
 from radlimits.base.language import tr
-from radlimits.base.size_limits import (
-    MAX_KEPT_BYTES,
-    MAX_KEPT_UPLOADS,
-    MAX_MODEL_BYTES,
-    MAX_UPLOAD_BYTES,
-)
+from radlimits.base.size_limits import MAX_KEPT_BYTES, MAX_KEPT_UPLOADS, MAX_MODEL_BYTES, MAX_UPLOAD_BYTES
 from radlimits.base.system_errors import reason_of
 from radlimits.model.files import Files
 from radlimits.reports.document.elements import Letterhead
@@ -163,11 +158,8 @@ class Workspace:
         if len(data) > MAX_MODEL_BYTES:
             raise bad_input("a model may have {size} MB.", path, size=MAX_MODEL_BYTES // 1_000_000)
         with self._saving:
-            if (
-                not overwrite
-                and os.path.isfile(file)
-                and version_of(self.read(FileReference(path=path))[1]) != version
-            ):
+            is_guarded = not overwrite and os.path.isfile(file)
+            if is_guarded and version_of(read_bytes(file, limit=MAX_UPLOAD_BYTES)) != version:
                 changed = tr("this file has changed on disk since it was opened.")
                 cause = changed if version else tr("this file exists already.")
                 raise ConflictError(tr("{cause} Overwrite it, or choose another name.", cause=cause), path)

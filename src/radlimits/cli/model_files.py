@@ -1,4 +1,4 @@
-"""`radlimits methods` and `radlimits new`: list the ready methods, and start from one."""
+"""`radlimits methods`, `new`, `convert` and `schema`: the ways to a model file."""
 
 import click
 
@@ -31,7 +31,9 @@ def _method_names(_context: click.Context, _parameter: click.Parameter, typed: s
 
 @click.command()
 @click.argument("method", shell_complete=_method_names)
-@options.output_option("MODEL.toml", help="The model file to write. Without it, the model is printed.")
+@options.output_option(
+    "MODEL.toml", help="The model file to write. Without it, the model is printed.", required=False
+)
 def new(method: str, output: str | None) -> None:
     """Start a model file from a ready method.
 
@@ -44,3 +46,33 @@ def new(method: str, output: str | None) -> None:
         return
     write_method(method, output)
     console.tell(tr("Wrote {file}. Its values are examples: replace them with your own.", file=output))
+
+
+@click.command()
+@click.argument("project", type=options.PATH)
+@options.output_option("MODEL.toml", help="The model file to write.")
+def convert(project: str, output: str) -> None:
+    """Write an UncertRadio project as a model file.
+
+    PROJECT is a .txp file, or a project in its CSV form.
+    """
+    from radlimits.api import convert as api
+    from radlimits.base.json_output import worded
+
+    console.warn(worded(api.convert(project, output)))
+    console.tell(tr("Wrote {file}.", file=output))
+
+
+@click.command()
+@options.output_option(
+    "SCHEMA.json", help="The file to write. Without it, the schema is printed.", required=False
+)
+def schema(output: str | None) -> None:
+    """Give the JSON Schema of the model file, for editors."""
+    from radlimits.api.schema import schema_text, write_schema
+
+    if output is None:
+        console.show(schema_text())
+        return
+    write_schema(output)
+    console.tell(tr("Wrote {file}.", file=output))
