@@ -13,12 +13,11 @@ from msgspec import structs
 
 from radlimits.api.arguments import FilePath, checked_path, checked_type
 from radlimits.api.plots import plot_format
-from radlimits.api.report import checked_language, write_report
+from radlimits.api.report import Reportable
 from radlimits.base.errors import bad_input, located, suggestion
 from radlimits.base.file_kinds import Kind
 from radlimits.base.files import decode_text, write_whole
-from radlimits.base.json_output import JSON_FORMAT, digests_of, to_builtins, worded
-from radlimits.base.language import Language, speaking
+from radlimits.base.json_output import JSON_FORMAT, digests_of, worded
 from radlimits.base.notices import Notice
 from radlimits.base.source import Source
 from radlimits.base.version import __version__
@@ -146,7 +145,7 @@ class Chamber:
         return as_html(display.chamber_elements(self.efficiencies), self.file or "")
 
 
-class ChamberFit:
+class ChamberFit(Reportable):
     """The fitted `chamber`, whether it `passed` the χ² test, and the `warnings`. Printing it gives the tables."""
 
     def __init__(self, chamber: Chamber, result: ChamberFitResult, warnings: Iterable[Notice]) -> None:
@@ -157,28 +156,11 @@ class ChamberFit:
         """Return all figures of the fit, by the names that `radlimits chamber fit --json` gives them."""
         return structs.replace(self._result, warnings=worded(self.warnings))
 
-    def to_dict(self, language: Language = "en") -> dict[str, Any]:
-        """Return what `radlimits chamber fit --json` prints, with the warnings in `language`."""
-        with speaking(checked_language(language)):
-            return dict(to_builtins(self.data()))
-
     def plot(self, path: FilePath, *, force: bool = False) -> None:
         """Write a picture of both curves and of the residuals by nuclide, as .svg, .png or .pdf."""
         kind = plot_format(checked_path(path, "chamber.png"))
         figure = plots.chamber.chamber_figure(self.chamber.efficiencies, self._result.measurements)
         write_whole(path, plots.figures.as_bytes(figure, kind), Kind.PLOT, force=force)
-
-    def report(
-        self,
-        path: FilePath,
-        *,
-        language: Language = "en",
-        lab: FilePath | None = None,
-        number: str | None = None,
-        force: bool = False,
-    ) -> None:
-        """Write the report of the fit as .html or .pdf. The keywords are those of `Result.report`."""
-        write_report(self.document, path, language, lab, number, force=force)
 
     def document(self, letterhead: Letterhead, number: str | None) -> Document:
         """Return the report in the language being spoken."""

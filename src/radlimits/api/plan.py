@@ -264,6 +264,8 @@ def _notices(summary: PlanSummary, outcome: Outcome, names: Sequence[str]) -> li
     if outcome.status == "always-met":
         return [Notice("target-always-met", values, summary.output)]
     if outcome.status == "unreachable":
-        variant = "none" if summary.achieved is None else "approached" if outcome.open_ended else "best"
+        variant = "approached" if outcome.open_ended else "best"
+        if summary.achieved is None:
+            variant = "none"
         return [Notice("target-unreachable", values, summary.output, variant)]
     return []

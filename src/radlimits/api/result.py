@@ -10,13 +10,13 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from msgspec.structs import astuple, replace
 
-from radlimits.api.arguments import FilePath
 from radlimits.api.output_result import OutputResult
+from radlimits.api.report import Reportable
 from radlimits.base.arrays import Floats
 from radlimits.base.errors import RadlimitsError, bad_input, suggestion
 from radlimits.base.files import decode_text
 from radlimits.base.json_output import JSON_FORMAT, digests_of, to_builtins, to_json, worded
-from radlimits.base.language import Language, Text, english, speaking, tr
+from radlimits.base.language import Text, english, tr
 from radlimits.base.notices import Notice
 from radlimits.base.version import __version__
 from radlimits.evaluation.budget import covariances_of
@@ -37,7 +37,7 @@ class UnknownOutputError(RadlimitsError, KeyError):
     """A result was asked for an output that its model does not have."""
 
 
-class Result:
+class Result(Reportable):
     """The outputs of one sample or of many, by name: `result["c"].detection_limit`."""
 
     def __init__(
@@ -159,13 +159,6 @@ class Result:
             warnings=worded(self.warnings),
         )
 
-    def to_dict(self, language: Language = "en") -> dict[str, Any]:
-        """Return what `--json` prints, with the warnings in English or German."""
-        from radlimits.api.report import checked_language
-
-        with speaking(checked_language(language)):
-            return dict(to_builtins(self.data()))
-
     def to_frame(self, *, statements: bool = False) -> Any:
         """Return a polars frame with a row for each sample, and the result columns of `Model.batch`."""
         from radlimits.batch.result_columns import ResultColumns
@@ -180,25 +173,8 @@ class Result:
         """Return `to_dict()` as strict JSON."""
         return to_json(self.data())
 
-    def report(
-        self,
-        path: FilePath,
-        *,
-        language: Language = "en",
-        lab: FilePath | None = None,
-        number: str | None = None,
-        force: bool = False,
-    ) -> None:
-        """Write the report of one sample as .html or .pdf. `lab` is a lab file, in place of the user's own.
-
-        `force` lets it replace a file of another kind, or a numbered report with other figures.
-        """
-        from radlimits.api.report import write_report
-
-        write_report(self.document, path, language, lab, number, force=force)
-
     def document(self, letterhead: "Letterhead", number: str | None) -> "Document":
-        """Return the report, in the current language."""
+        """Return the report, which is of one sample, in the current language."""
         from radlimits.reports.result.report import result_document
 
         record = self.record()

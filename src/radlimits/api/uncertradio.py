@@ -7,6 +7,7 @@ from datetime import datetime
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal, TypeAlias
 
+import numpy as np
 from msgspec import Struct, field, structs
 
 from radlimits.api.model import Model
@@ -203,8 +204,8 @@ def _computed(result: Result, names: Sequence[str]) -> dict[str, tuple[float, fl
         shown = {name for output in sound for name in evaluator.definition.beneath(output)}
     for name in filter(shown.__contains__, names):
         node = evaluator.scope.node(name)
-        value, uncertainty = samples.compute([node, evaluator.scope.propagation.uncertainty(node)])
-        figures[name] = float(value), float(uncertainty)
+        value, variance = samples.compute([node, evaluator.scope.variance(node)])
+        figures[name] = float(value), float(np.sqrt(variance))
     return figures
 
 

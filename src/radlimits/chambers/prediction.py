@@ -209,9 +209,8 @@ class Predictor:
         elif self._chamber.energies is not None:
             low, high = self._chamber.energies
             energies, currents = photon_currents(emissions, curves)
-            share = (
-                fraction * currents[(energies < low / _MARGIN) | (energies > high * _MARGIN)].sum() / total
-            )
+            is_outside = (energies < low / _MARGIN) | (energies > high * _MARGIN)
+            share = fraction * currents[is_outside].sum() / total
             if share > _SOME_OUTSIDE:
                 values = {"nuclide": name, "share": min(float(share), 1.0), "low": low, "high": high}
                 yield Notice("chamber-extrapolated", values)

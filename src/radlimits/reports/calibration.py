@@ -66,9 +66,8 @@ def calibration_panels(calibration: Calibration) -> Iterator[Panel]:
     if calibration.resolution:
         yield _panel(points, "fwhm", calibration.resolution.fwhm, tr("Resolution"), tr("FWHM in keV"))
     if calibration.energy:
-        yield _panel(
-            points, "channel", EnergyScale(calibration.energy).channel, tr("Energy scale"), tr("channel")
-        )
+        scale = EnergyScale(calibration.energy)
+        yield _panel(points, "channel", scale.channel, tr("Energy scale"), tr("channel"))
 
 
 def _panel(
@@ -86,9 +85,8 @@ def _panel(
         if (chosen := cascades == is_cascade).any():
             at, bars = energies[chosen], (doubts * scale)[chosen] if is_efficiency else None
             observed.append(Points(at, values[chosen], name, is_hollow=is_cascade))
-            residuals.append(
-                Points(at, (values[chosen] - curve(at)) * scale[chosen], "", bars, 0, is_cascade)
-            )
+            misfit = (values[chosen] - curve(at)) * scale[chosen]
+            residuals.append(Points(at, misfit, bars=bars, is_hollow=is_cascade))
     return Panel(
         title=title,
         x_label=tr("energy in keV"),

@@ -135,6 +135,7 @@ def _fit_facts(fit: ChamberFitResult) -> Iterator[tuple[str, str]]:
 
 
 def _fit_tables(fit: ChamberFitResult) -> Iterator[Table]:
+    header: list[str]
     rows: list[Sequence[object]]
     if len(fit.orders) > 1:
         rows = [
@@ -166,7 +167,7 @@ def _fit_tables(fit: ChamberFitResult) -> Iterator[Table]:
 
 
 def _measurements(measurements: Sequence[MeasurementResult]) -> Table:
-    header = [tr("nuclide"), tr("laboratory"), tr("row")]
+    header: list[str] = [tr("nuclide"), tr("laboratory"), tr("row")]
     header += [tr("value ± u"), tr("impurity factor"), tr("residual [u]"), ""]
     rows = []
     for each in measurements:

@@ -18,12 +18,12 @@ _NAMES_ACROSS = 75  # that fit side by side
 def spectrum_svg(counts: Floats, scale: tuple[float, ...] | None, marks: Mapping[int, str]) -> bytes:
     """Return the counts by keV, or without a `scale` by channel, with a text above some channels."""
     x = EnergyScale(scale or (0.0, 1.0)).energy(np.arange(len(counts)))
-    axes = (figure := Figure(figsize=(9, 3.6), layout="tight")).add_subplot()
+    figure = Figure(figsize=(9, 3.6), layout="tight")
+    axes = figure.add_subplot()
     axes.plot(x, np.maximum(counts, 0.1), color=BLUE, linewidth=0.6, drawstyle="steps-mid")
     lowest, highest = max(np.quantile(counts, 0.02) / 2, 0.5), max(counts.max(), 1)
-    axes.set(
-        yscale="log", ylim=(lowest, 2 * highest * (highest / lowest) ** (0.25 if marks else 0)), xmargin=0
-    )
+    room_for_names = (highest / lowest) ** 0.25 if marks else 1
+    axes.set(yscale="log", ylim=(lowest, 2 * highest * room_for_names), xmargin=0)
     axes.set(xlabel=tr("energy in keV") if scale else tr("channel"), ylabel=tr("counts in a channel"))
     taken: list[int] = []
     for channel in sorted(marks, key=lambda channel: -counts[channel]):

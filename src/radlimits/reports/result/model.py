@@ -122,14 +122,9 @@ def _input_cells(entry: Input, line: BudgetLine | None, given: Given, settings: 
     if not (line and line.uncertainty):
         return [_as_given(value), NO_FIGURE, shown_unit(entry.unit), ""]
     is_whole = entry.counted and isinstance(value, float) and value.is_integer()
-    return [
-        _as_given(value, None if is_whole else line.uncertainty),
-        localised(significant(line.uncertainty, 2)),
-        shown_unit(entry.unit),
-        tr("counts")
-        if entry.counted
-        else translated(_DISTRIBUTIONS.get(entry.distribution, entry.distribution)),
-    ]
+    figure = _as_given(value, None if is_whole else line.uncertainty)
+    kind = tr("counts") if entry.counted else _DISTRIBUTIONS.get(entry.distribution, entry.distribution)
+    return [figure, localised(significant(line.uncertainty, 2)), shown_unit(entry.unit), translated(kind)]
 
 
 def _as_given(value: float | str | None, uncertainty: float | None = None) -> str:

@@ -112,10 +112,11 @@ def summary_elements(result: SampleResult) -> Iterator[Element]:
 
 
 def _decision_cell(output: Output) -> str:
-    undetected = (
-        tr("not detected") if verdicts.counts_overrule(output) else tr("below the decision threshold")
-    )
-    return {True: tr("detected"), False: undetected, None: NO_FIGURE}[output.detected]
+    if output.detected is None:
+        return NO_FIGURE
+    if output.detected:
+        return tr("detected")
+    return tr("not detected") if verdicts.counts_overrule(output) else tr("below the decision threshold")
 
 
 def _qualifications(result: SampleResult) -> Iterator[Paragraph]:
