@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 _ROW = re.compile(r"(.+)\[(\d{1,6})\]")
 
 
-class Column(NamedTuple):
+class InputColumn(NamedTuple):
     """A column that sets `key`, such as `V` or `u(V)`, of the input `name`, once multiplied by `factor`.
 
     `unit` is the one that the table states for it, if any, and `declared` the model's. `row` is the block or
@@ -127,12 +127,12 @@ class Vocabulary:
 
 def matched(
     model: CompiledModel, headers: Mapping[str, Header], shown_units: Mapping[str, Sequence[str]]
-) -> list[Column]:
+) -> list[InputColumn]:
     """Return the columns that set an input. `shown_units` are those that stand beside the headers."""
     names = Names(model.definition.inputs)
     series = Names(name for name, entry in model.definition.inputs.items() if entry.series)
     zone = model.definition.settings.time_zone
-    columns: dict[tuple[str, bool], Column] = {}
+    columns: dict[tuple[str, bool], InputColumn] = {}
     for typed, header in headers.items():
         with located(column_place(typed)):
             # The t of an equation is not the input T in another letter case.
@@ -156,7 +156,9 @@ def matched(
                 declared = ""
             unit = "" if is_date else unit_with_shown(header.unit, shown_units.get(typed, ()), declared)
             key, factor = header.key(target), conversion(unit, declared)
-            columns[target, bool(header.form)] = Column(typed, key, name, factor, is_date, unit, declared)
+            columns[target, bool(header.form)] = InputColumn(
+                typed, key, name, factor, is_date, unit, declared
+            )
     return list(columns.values())
 
 

@@ -17,7 +17,7 @@ from radlimits.base.dates import seconds_of_clock_times, text_of
 from radlimits.base.errors import RadlimitsError, bad_input
 from radlimits.base.language import tr, translated
 from radlimits.base.parsing import thousands_meant
-from radlimits.batch.columns import Column
+from radlimits.batch.columns import InputColumn
 from radlimits.batch.matching import Matching
 from radlimits.batch.result_columns import MONTE_CARLO, ResultColumns
 from radlimits.batch.row_tables import SampleLines
@@ -184,7 +184,9 @@ class Job:
             cells[position] = self._converted(cells[position], column, results)
         return cells, absent
 
-    def _refuse_thousands(self, cells: Cells, column: Column, chunk: Chunk, results: ResultColumns) -> None:
+    def _refuse_thousands(
+        self, cells: Cells, column: InputColumn, chunk: Chunk, results: ResultColumns
+    ) -> None:
         definition, header = self.matching.model.definition, column.header
         is_count = header in self.matching.counts
         is_open = is_count and may_hold_thousands(definition, definition.inputs[column.name])
@@ -192,7 +194,7 @@ class Job:
             texts = [text.replace(",", ".") for text in chunk.text(header)]
             results.fail_cells(bad, texts, lambda text: thousands_meant(text, header).message)
 
-    def _converted(self, cells: Cells, column: Column, results: ResultColumns) -> Cells:
+    def _converted(self, cells: Cells, column: InputColumn, results: ResultColumns) -> Cells:
         """Return numbers in the model's unit, and dates in its time zone."""
         zone = self.matching.model.definition.settings.time_zone
         if cells.has_offset is None or not zone:

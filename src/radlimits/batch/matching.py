@@ -12,7 +12,7 @@ from radlimits.base.language import any_of, option, tr
 from radlimits.base.notices import Notice
 from radlimits.base.size_limits import MAX_BLOCK_ROWS
 from radlimits.batch.assignment import AS_IT_STANDS, SAMPLE_ID, Assigner
-from radlimits.batch.columns import Column, matched, unit_of_block_key
+from radlimits.batch.columns import InputColumn, matched, unit_of_block_key
 from radlimits.batch.descriptions import gross_inputs
 from radlimits.batch.near_miss_headers import NearMisses, named
 from radlimits.batch.row_tables import RowTable, key_column
@@ -23,8 +23,7 @@ from radlimits.model_file.label_units import has_labels
 from radlimits.model_file.overrides import Seconds, read_overrides
 from radlimits.model_file.repeats import series_of
 from radlimits.tables.cell_kinds import kind_of
-from radlimits.tables.columns import Column as ReadHeader
-from radlimits.tables.columns import column_place, coverage_factor, read_column
+from radlimits.tables.columns import Column, column_place, coverage_factor, read_column
 from radlimits.tables.header_words import meanings_in
 from radlimits.tables.headers import Header
 from radlimits.tables.reading import Table
@@ -103,7 +102,7 @@ class Matching:
                 headers[title] = header._replace(name=f"{header.name}[{number}]")
                 sources[title], shown_units[title] = (each, typed), each.shown_units.get(typed, ())
         self.model = self._widened(assigner.model, headers.values())
-        self.columns: list[Column] = []
+        self.columns: list[InputColumn] = []
         for column in matched(self.model, headers, shown_units):
             row = self.vocabulary.row_of(column.name)
             source, typed = sources.get(column.header, (None, column.header))
@@ -118,12 +117,12 @@ class Matching:
             if column.factor != 1 or not self.vocabulary.recognises(column.header)
         }
 
-    def _as_uncertainty(self, typed: str) -> ReadHeader | None:
+    def _as_uncertainty(self, typed: str) -> Column | None:
         """Return what a header says of an uncertainty, unless it is an input's name or the user has assigned it."""
         read = read_column(typed, lambda header: header.form or self.vocabulary.recognises(header.name))
         return read if read and read.header.form and typed not in self._stated else None
 
-    def _holds_counts(self, column: Column) -> bool:
+    def _holds_counts(self, column: InputColumn) -> bool:
         is_value = column.key == column.name or column.is_repeat
         return is_value and self.model.definition.inputs[column.name].holds_counts
 

@@ -5,7 +5,7 @@ from collections.abc import Collection, Mapping, Sequence
 
 from radlimits.base.language import any_of, option, tr, translated
 from radlimits.batch.assignment import AS_IT_STANDS, Assigner, said_in
-from radlimits.batch.columns import Column
+from radlimits.batch.columns import InputColumn
 from radlimits.model.inputs import Input
 from radlimits.tables.cell_kinds import CellKind, kind_of
 from radlimits.tables.glossary import OF_UNCERTAINTY
@@ -13,7 +13,6 @@ from radlimits.tables.header_words import Said, bare, unknown_unit
 from radlimits.tables.headers import Header, converts, parse_header
 from radlimits.tables.reading import Table
 
-_SPELLED_FORM = re.compile(r"(?i)(u_?rel|u|hw)[\W_]+(.+?)\W*")
 _MOST_SUSPECTS = 3
 _NUMBERED = re.compile(r"(.*?)[\W_]*([1-9]\d{0,2})")
 
@@ -25,7 +24,7 @@ class NearMisses:
         self,
         assigner: Assigner,
         table: Table,
-        used: Mapping[str, Column],
+        used: Mapping[str, InputColumn],
         given: Collection[str],
         kept: Collection[str],
     ) -> None:
@@ -33,7 +32,9 @@ class NearMisses:
         self._definition = assigner.model.definition
         self._given, self._kept = given, set(kept)
         spreads = {header.name for header in map(parse_header, given) if header.form}
-        self._without_spread = [name for name in self._definition.inputs if name not in spreads]
+        unset = [name for name in self._definition.inputs if name not in spreads]
+        self._without_spread = {bare(name): name for name in unset}
+        self._uncertain = {name for name in unset if not self._definition.inputs[name].counted}
 
     def doubt(self, typed: str) -> str:
         """Return what is doubtful about a column, with the way out, or nothing."""
@@ -42,8 +43,10 @@ class NearMisses:
         header = parse_header(self._table.repeated.get(typed, typed))
         if header.name in self._definition.equations:
             return self._about_computed(typed, header)
-        if key := self._spelled_spread(header):
-            return _choice(typed, [key], [key])
+        # Headers such as u.eps and u(n_b) would set an uncertainty, but for their punctuation.
+        loose = header.loosely()
+        if loose.form and (name := self._without_spread.get(bare(loose.name))):
+            return _choice(typed, [loose.key(name)], [loose.key(name)])
         said = said_in(self._table, typed)
         cells, unit = kind_of(self._table.first_rows, typed)
         said = said._replace(unit=said.unit or unit)
@@ -98,25 +101,18 @@ class NearMisses:
             **ignoring(typed),
         )
 
-    def _spelled_spread(self, header: Header) -> str:
-        """Return the key that a header such as `u.eps` or `u(n_b)` would be, but for its punctuation."""
-        spelled = _SPELLED_FORM.fullmatch(header.key(header.name))
-        names = [name for name in self._without_spread if spelled and bare(name) == bare(spelled[2])]
-        return parse_header(f"{spelled[1]}({names[0]})").key(names[0]) if spelled and names else ""
-
     def _about_uncertainty(self, typed: str, header: Header, said: Said, cells: CellKind) -> str:
         inputs, headers = self._definition.inputs, self._table.headers
         others = {bare(said_in(self._table, each).text) for each in headers if each not in self._used}
         if cells in ("text", "dates", "empty") or (header.form and bare(header.name) in others):
             return ""
-        uncertain = {name for name in self._without_spread if not inputs[name].counted}
         of_value = said._replace(unit="" if said.unit == "%" else said.unit)
-        names = self._assigner.descriptions.suspects(of_value, "numbers", uncertain)
+        names = self._assigner.descriptions.suspects(of_value, "numbers", self._uncertain)
         position = headers.index(typed)
         left = self._used.get(headers[position - 1]) if position else None
         # A bare "±" belongs to the column before it.
         is_bare = not any(word.isalpha() and len(word) > 1 for word in said.words - OF_UNCERTAINTY)
-        if left and left.name in uncertain and is_bare and _takes(of_value.unit, inputs[left.name]):
+        if left and left.name in self._uncertain and is_bare and _takes(of_value.unit, inputs[left.name]):
             names = [left.name]
         if not names:
             is_of_counts = self._assigner.descriptions.meant_by(Said("", "", said.words - OF_UNCERTAINTY))

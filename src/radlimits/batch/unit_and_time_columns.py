@@ -9,7 +9,7 @@ import polars as pl
 
 from radlimits.base.arrays import Floats
 from radlimits.base.language import any_of, english, tr
-from radlimits.batch.columns import Column
+from radlimits.batch.columns import InputColumn
 from radlimits.batch.descriptions import Descriptions
 from radlimits.batch.near_miss_headers import ignoring
 from radlimits.batch.result_columns import ResultColumns
@@ -38,13 +38,13 @@ class UnitColumn(NamedTuple):
     header: str
     is_certain: bool
 
-    def factors(self, chunk: Chunk, owner: Column) -> Floats:
+    def factors(self, chunk: Chunk, owner: InputColumn) -> Floats:
         """Return what turns each of the owner's cells into the model's unit, or NaN."""
         cells = chunk.strings(self.header).fill_null("")
         factors = {cell: self._factor(cell.strip(), owner) for cell in cells.unique()}
         return cells.replace_strict(factors, default=None, return_dtype=pl.Float64).to_numpy()
 
-    def _factor(self, cell: str, owner: Column) -> float:
+    def _factor(self, cell: str, owner: InputColumn) -> float:
         unit = written_unit(cell)
         if unit and converts(unit, owner.declared):
             return (
@@ -60,7 +60,7 @@ class UnitAndTimeColumns:
     def __init__(
         self,
         chunk: Chunk,
-        used: Mapping[str, Column],
+        used: Mapping[str, InputColumn],
         free: Collection[str],
         counts: Collection[str],
         descriptions: Descriptions,
@@ -96,8 +96,8 @@ class UnitAndTimeColumns:
         return described
 
     def completed(
-        self, cells: Cells, column: Column, chunk: Chunk, results: ResultColumns
-    ) -> tuple[Cells, Column]:
+        self, cells: Cells, column: InputColumn, chunk: Chunk, results: ResultColumns
+    ) -> tuple[Cells, InputColumn]:
         """Return the cells with their times of day or their units from another column, and what is left to do."""
         if other := self._clocks.get(column.header):
             values = cells.values + np.where(cells.values % _DAY == 0, _seconds_of_day(chunk, other), np.nan)
@@ -186,7 +186,7 @@ class UnitAndTimeColumns:
             )
 
 
-def _no_completion(column: Column, text: str) -> str:
+def _no_completion(column: InputColumn, text: str) -> str:
     """Return why a cell gives `column` no time of day, or no unit."""
     if not text:
         return unreadable(text, False)

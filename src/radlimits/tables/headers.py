@@ -10,6 +10,7 @@ from radlimits.base.language import tr
 from radlimits.base.units import parse_unit
 
 _FORM = re.compile(r"(u_?rel|u|hw)\s*\(\s*([^()]+?)\s*\)", re.IGNORECASE)
+_LOOSE_FORM = re.compile(r"(u_?rel|u|hw)[\W_]+(.+?)\W*", re.IGNORECASE)
 # A whole number in square brackets is a row, unless a blank stands before it.
 _WITH_UNIT = re.compile(r"(.+?)(?:\s*\[(?!\d+\]$)([^\[\]]*)\]|\s+\[(1)\]|\s*\(((?:[^()]|\([^()]*\))*)\))")
 _NO_UNIT = ("-", "1")
@@ -34,6 +35,15 @@ class Header(NamedTuple):
         """Return the key that sets the same of the input `name`."""
         return f"{self.form}({name})" if self.form else name
 
+    def loosely(self) -> "Header":
+        """Return the header with any punctuation taken for the brackets of its form, as in `u.eps`."""
+        spelled = None if self.form else _LOOSE_FORM.fullmatch(self.name)
+        return Header(_form(spelled[1]), spelled[2], self.unit) if spelled else self
+
+
+def _form(typed: str) -> str:
+    return typed.lower().replace("urel", "u_rel")
+
 
 def parse_header(typed: str) -> Header:
     """Return the parts of a header.
@@ -44,12 +54,9 @@ def parse_header(typed: str) -> Header:
     text, unit = typed.strip()[:200].translate(_TO_ASCII), ""
     if not _FORM.fullmatch(text) and (match := _WITH_UNIT.fullmatch(text)):
         text, unit = match[1], (match[2] or match[4] or "").strip()
+    unit = "" if unit in _NO_UNIT else unit
     form = _FORM.fullmatch(text)
-    return Header(
-        form[1].lower().replace("urel", "u_rel") if form else "",
-        form[2] if form else text,
-        "" if unit in _NO_UNIT else unit,
-    )
+    return Header(_form(form[1]), form[2], unit) if form else Header("", text, unit)
 
 
 # Finding that a text is no unit is slow, since the error looks for a similar one.
