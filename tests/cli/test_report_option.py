@@ -112,7 +112,7 @@ def test_a_faulty_lab_file_is_explained(run, text, words):
 
 @pytest.mark.parametrize("name", ["r.html", "r.pdf"])
 def test_a_batch_report_lists_figures_errors_and_digests_and_leaves_the_table_alone(run, name):
-    run("batch m.toml s.csv -o plain.csv")
+    run("batch m.toml s.csv -o plain.csv --language de")
     assert run(f"batch m.toml s.csv -o out.csv --report {name} --language de")[0] == 1
     assert Path("out.csv").read_bytes() == Path("plain.csv").read_bytes()
     text = text_of(name)
