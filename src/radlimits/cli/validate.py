@@ -50,8 +50,7 @@ def validate(
     from msgspec.structs import replace
 
     from radlimits.api.validation import run_cases, shipped_cases
-    from radlimits.reports.validation import validation_text
-    from radlimits.reports.validation_report import validation_document
+    from radlimits.reports.validation import validation_document, validation_text
 
     reporter = Reporter(report, lab, report_number)
     if projects is not None and expected is not None:

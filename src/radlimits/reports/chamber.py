@@ -214,6 +214,3 @@ def _figure(value: float | None, form: str = "+z.1f") -> str:
 
 def _per_cent(share: float, form: str = "+z.2f") -> str:
     return _figure(100 * share, form)
-
-
-pair = pair_text

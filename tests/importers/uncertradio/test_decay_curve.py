@@ -95,6 +95,15 @@ def test_dates_stay_dates_and_minutes_become_seconds(project, evaluate):
     assert figures(evaluate(ONE_OUTPUT, **changes)["y"]) == (plain.value, plain.uncertainty)
 
 
+@pytest.mark.parametrize(
+    ("typed", "moment"),
+    [("1 2 50 3 4 5", datetime(1950, 2, 1, 3, 4, 5)), ("28:02:49", datetime(2049, 2, 28))],
+)
+def test_a_date_may_have_any_of_the_projects_marks_and_a_short_year(project, typed, moment):
+    document, _ = convert_project(project(ONE_OUTPUT, **curve(starts=[typed] * 4, heading=f"{typed}\n1")))
+    assert document["inputs"]["separated"]["value"] == moment
+
+
 def test_backgrounds_that_differ_are_each_rows_own(evaluate):
     n0 = np.array([200, 180, 230, 215])
     terms, spreads = solve(

@@ -41,3 +41,10 @@ def test_an_error_names_the_place_in_german_in_either_form(run, project):
         re.sub("(?i)kalpha", "zzz", (PROJECTS / "water.csv").read_text("utf-8")), "utf-8"
     )
     assert "p.csv, Optionen: Die Zeile „kalpha=“ fehlt." in run("evaluate", "p.csv", "--language=de")[2]
+
+
+def test_a_row_that_cannot_be_split_is_refused_in_german(run):
+    Path("p.csv").write_text(f"Project:;{'x' * 200_000}\n", "utf-8")
+    assert (
+        "Zeile 1: Die Zeile kann nicht gelesen werden: Eine" in run("evaluate", "p.csv", "--language=de")[2]
+    )

@@ -9,7 +9,7 @@ from radlimits.base.display import Picture, Table
 from radlimits.base.errors import bad_input
 from radlimits.base.size_limits import MAX_PREDICTIONS
 from radlimits.web.workbench.jobs import Outcome, Progress
-from radlimits.web.workbench.reporting import Report, drawing, shown_parts
+from radlimits.web.workbench.reporting import Report, shown_parts
 from radlimits.web.workbench.requests import FileReference, Request
 from radlimits.web.workbench.workspace import Workspace
 
@@ -54,9 +54,8 @@ def fit_curves(workspace: Workspace, request: FitRequest, progress: Progress) ->
         leave_one_out=request.leave_one_out,
     )
     name, data = f"{PurePath(names['measurements']).stem}-chamber.json", fitted.chamber.content
-    with drawing:
-        progress(_SHARE_OF_FIT)
-        report = fitted.document(workspace.letterhead, None)
+    progress(_SHARE_OF_FIT)
+    report = fitted.document(workspace.letterhead, None)
     # A cancelled fit must not replace the chamber file that models find under this name.
     progress(1.0)
     answer = {
@@ -74,7 +73,7 @@ def fit_curves(workspace: Workspace, request: FitRequest, progress: Progress) ->
 def predict(workspace: Workspace, request: PredictRequest) -> dict[str, Any]:
     """Return what `chamber predict --json` prints, and each equivalent activity as text."""
     from radlimits.api.chamber import PUBLISHED, read_chamber
-    from radlimits.reports.chamber import pair
+    from radlimits.reports.cells import pair_text
 
     if not 1 <= len(request.nuclides) <= MAX_PREDICTIONS:
         raise bad_input("name between 1 and {limit} nuclides or mixtures.", limit=MAX_PREDICTIONS)
@@ -83,5 +82,7 @@ def predict(workspace: Workspace, request: PredictRequest) -> dict[str, Any]:
     if names and name.lower() == PUBLISHED:
         raise bad_input("this name stands for the published curves. End the file's name with .json.", name)
     result = read_chamber(name, files=files).predictions(request.nuclides)
-    rows = [[typed, f"{pair(each.value, each.uncertainty)} kBq"] for typed, each in result.outputs.items()]
+    rows = [
+        [typed, f"{pair_text(each.value, each.uncertainty)} kBq"] for typed, each in result.outputs.items()
+    ]
     return {"result": result, "shown": {"rows": rows}}

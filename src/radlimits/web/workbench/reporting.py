@@ -13,8 +13,8 @@ from radlimits.reports.document.elements import Document, Element
 
 ReportFormat = Literal["html", "pdf"]
 
-# Matplotlib's settings are shared by all threads.
-drawing = threading.Lock()
+# The fonts of PDF files are shared by all threads.
+_RENDERING = threading.Lock()
 
 
 class Report(NamedTuple):
@@ -25,7 +25,7 @@ class Report(NamedTuple):
 
     def file(self, kind: ReportFormat) -> tuple[str, bytes]:
         """Return the name and the bytes of the report."""
-        with drawing:
+        with _RENDERING:
             return f"{PurePath(self.subject).stem}-report.{kind}", rendered(self.document(), kind)
 
 
