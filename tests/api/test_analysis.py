@@ -229,7 +229,7 @@ def test_values_draw_themselves(sample, calibration):
         ("analysis.activities(['Cs-137'], amount='0.5', unit='kg')", "amount: "),
         ("analysis.activities(['Cs-137'], amount=(0.5, -1), unit='kg')", "amount: .* not negative"),
         ("analysis.activities(['Cs-137'], amount=0.5, unit='sacks')", "unit: "),
-        ("analysis.activities(['Cs-137'], reference_time='today')", "reference_time: something like"),
+        ("analysis.activities(['Cs-137'], reference_time='today')", 'reference_time: "today" is not a date'),
         ("analysis.activities(['Cs-137'], time_zone='Mars')", "Mars"),
         ("analysis.activities(['Cs-137'], factors=1.1)", "factors: something like"),
         ("analysis.activities(['Cs-137'], lines={'Cs-137': [600]})", r"sample.spe: Cs-137 has no line"),
@@ -276,3 +276,17 @@ def test_a_model_holds_a_calibration_that_was_never_saved(sample, calibration):
     document["spectra"]["gamma"]["calibration"]["efficiency"]["lowest"] = 5000
     with pytest.raises(RadlimitsError, match=r"spectra.gamma, calibration, efficiency: .lowest."):
         radlimits.Model.from_dict(document)
+
+
+def test_a_certificate_of_another_decade_gives_no_calibration(tmp_path):
+    mistyped = (GAMMA / "certificate.csv").read_text("utf-8").replace("2026-", "2036-")
+    (tmp_path / "c.csv").write_text(mistyped, "utf-8")
+    with pytest.raises(RadlimitsError, match="give no efficiency curve"):
+        calibrate(GAMMA / "standard.spe", tmp_path / "c.csv")
+
+
+def test_nuclides_and_dates_may_be_given_as_found_or_as_typed(sample, calibration):
+    analysis = analyse(sample, calibration)
+    plain = analysis.activities(["K-40", "Cs-137"], reference_time=datetime(2025, 3, 4)).to_dict()
+    assert analysis.activities(analysis.nuclides, reference_time="04.03.2025").to_dict() == plain
+    assert analysis.activities("K-40, Cs-137", reference_time="2025-03-04").to_dict() == plain

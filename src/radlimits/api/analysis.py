@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 
-from radlimits.api.arguments import FilePath, as_list, checked_type
+from radlimits.api.arguments import FilePath, as_list, checked_moment, checked_type
 from radlimits.api.calibrate import Calibration, read_calibration
 from radlimits.api.model import Model
 from radlimits.api.spectrum import Spectrum, as_spectrum, checked_scale
@@ -84,7 +84,7 @@ class Analysis:
         *,
         amount: Number | None = None,
         unit: str = "",
-        reference_time: datetime | None = None,
+        reference_time: datetime | str | None = None,
         time_zone: str | None = None,
         factors: Mapping[str | tuple[str, float], Number] | None = None,
         lines: Mapping[str, Sequence[float]] | None = None,
@@ -110,7 +110,7 @@ class Analysis:
         library, sample = Library(), self._measured(activities.BLOCK, self.spectrum)
         wanted = activities.wanted_nuclides(library, nuclides, lines, factors)
         per = activities.amount_input(amount, checked_type(unit, str, '"kg"', "unit").strip())
-        checked_type(reference_time, datetime | None, "datetime(2026, 1, 31)", "reference_time")
+        reference_time = checked_moment(reference_time, "reference_time")
         checked_type(time_zone, str | None, '"Europe/Berlin"', "time_zone")
         if sample.curves.efficiency is None or sample.options.shape == "alpha":
             raise bad_input(

@@ -2,13 +2,15 @@
 
 import os
 from collections.abc import Sequence
+from datetime import datetime
 from typing import Any
 
 import numpy as np
 
 from radlimits.base.arrays import Floats
-from radlimits.base.errors import RadlimitsError, bad_input
+from radlimits.base.errors import RadlimitsError, bad_input, located
 from radlimits.base.language import option
+from radlimits.base.parsing import parse_date
 
 FilePath = str | os.PathLike[str]
 
@@ -35,14 +37,22 @@ def checked_path(path: FilePath, example: str) -> str:
     return str(os.fspath(checked_type(path, str | os.PathLike, f'"{example}"', "path")))
 
 
+def checked_moment(moment: datetime | str | None, keyword: str) -> datetime | None:
+    """Return a date that is given as such, or as the command line would take it."""
+    checked_type(moment, datetime | str | None, "datetime(2026, 1, 31)", keyword)
+    with located(option(keyword)):
+        return parse_date(moment) if isinstance(moment, str) else moment
+
+
 def as_list(given: Any) -> list[Any]:
     """Return several values, or one, as a list."""
     return list(given) if np.iterable(given) and not isinstance(given, str) else [given]
 
 
 def checked_names(names: Sequence[str], keyword: str) -> list[str]:
-    """Return a list of nuclides, or one as a list."""
-    return [str(checked_type(each, str, '"Cs-137"', keyword)) for each in as_list(names)]
+    """Return the names of some nuclides. They may be one text with commas, or those that an analysis found."""
+    given = [each.strip() for each in names.split(",")] if isinstance(names, str) else as_list(names)
+    return [str(checked_type(getattr(each, "nuclide", each), str, '"Cs-137"', keyword)) for each in given]
 
 
 def checked_numbers(values: Any, example: str, keyword: str) -> Floats:

@@ -10,7 +10,7 @@ from numbers import Integral
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from radlimits.api.arguments import FilePath, checked_names, checked_path, checked_type
+from radlimits.api.arguments import FilePath, checked_moment, checked_names, checked_path, checked_type
 from radlimits.api.plots import plot_format
 from radlimits.api.spectrum import Spectrum, as_spectrum, checked_scale
 from radlimits.base.dates import zone_named
@@ -85,7 +85,8 @@ class Calibration(detector.Calibration):
         return as_bytes(panel_figure(panels), kind)
 
     def __repr__(self) -> str:
-        return f"<Calibration {self.file or ''!r} of {len(self.points)} lines>"  # not translated
+        name = f" {self.file!r}" if self.file else ""
+        return f"<Calibration{name} of {len(self.points)} lines>"  # not translated
 
     def _repr_html_(self) -> str:
         from radlimits.base.display import Picture
@@ -125,7 +126,7 @@ def calibrate(
     exclude: Sequence[str] = (),
     source: str | None = None,
     degree: int | None = None,
-    start: datetime | None = None,
+    start: datetime | str | None = None,
     time_zone: str | None = None,
     **table_options: Any,
 ) -> Calibration:
@@ -154,7 +155,7 @@ def calibrate(
         kind, example = (Integral, "2") if keyword == "header_row" else (str, '"text"')
         checked_type(value, kind | None, example, keyword)
     checked_type(degree, Integral | None, "2", "degree")
-    checked_type(start, datetime | None, "datetime(2026, 1, 31)", "start")
+    start = checked_moment(start, "start")
     if time_zone is not None:
         zone_named(checked_type(time_zone, str, '"Europe/Berlin"', "time_zone"))
     given = None if calibration is None else checked_scale(calibration, "calibration")

@@ -21,6 +21,7 @@ _KNEE_KEV = 100.0  # below, absorption in window and sample bends the curve more
 _SUMMING_SPREADS = (0.02, 0.03, 0.05, 0.07, 0.1, 0.15, 0.2, 0.3)
 _UNLIKE_LINES = 0.5  # the share of a nuclide's summing that differs from line to line
 _UNLIKELY = 0.05
+_MOST_SCATTER = 0.5  # in ln efficiency; summing alone stays far below it
 
 
 class Curve(NamedTuple):
@@ -104,6 +105,12 @@ def fit_efficiency(
     fits = [(fitted(each, spread), spread) for each in _degrees(energies, degree) for spread in spreads]
     # A spread is one more parameter in Akaike's criterion.
     curve, spread = min(fits, key=lambda fit: fit[0].criterion + (2 if fit[1] else 0))
+    if curve.fit.excess > _MOST_SCATTER:
+        raise bad_input(
+            "the lines of the standard disagree by a factor of {factor:.2g}, so they give no efficiency curve. "
+            "Check the certificate's dates, activities and units, and the start of the count.",
+            factor=np.exp(curve.fit.excess),
+        )
     efficiency = Efficiency(*curve.stored(), float(energies.min()), float(energies.max()))
     notices = _cautions(curve.fit)
     if cascades.any():
