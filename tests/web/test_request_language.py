@@ -19,6 +19,18 @@ def test_a_refusal_is_in_the_language_of_the_query_or_the_body(client):
     assert "einer dieser Werte" in message(client.post("/api/jobs", json={"kind": "x", "language": "de"}))
 
 
+def test_a_malformed_request_is_refused_in_german_with_its_field(client):
+    def refused(**fields):
+        return message(client.post("/api/view", json={"language": "de", **fields}))
+
+    assert "„text“ fehlt" in refused()
+    assert "Schlüssel „txet“" in refused(txet="")
+    assert refused(text=1).startswith("text: Die Anfrage")
+    assert "Expected" not in refused(text=1)
+    listed = client.post("/api/view?language=de", json=[])
+    assert message(listed) == "Die Anfrage ist kein JSON-Objekt."
+
+
 def test_an_unknown_language_is_refused(client):
     for language in ("fr", ["de"]):
         assert client.post("/api/evaluate", json={"text": MODEL, "language": language}).status_code == 400

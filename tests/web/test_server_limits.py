@@ -67,7 +67,7 @@ print(json.dumps({
 REFUSED = {
     "upload": (413, "at most 50 MB"),
     "request": (413, "at most 20 MB"),
-    "deepest request": (400, "Expected `str`"),
+    "deepest request": (400, "the value has the wrong type"),
     "deep request": (400, "more than 30 levels"),
     "very deep request": (400, "more than 30 levels"),
     "trials at once": (400, "at most 10000000 trials"),

@@ -62,12 +62,18 @@ def read_versioned(text: str, shape: type[File], kind: FileKind) -> File:
     try:
         return msgspec.convert(document, shape)
     except msgspec.ValidationError as error:
-        problem, _, path = str(error)[:200].partition(" - at `$.")  # not translated
-        why = tr("the value has the wrong type, length or size")
-        if field := re.search(r"(unknown|required) field `([^`]*)", problem):  # not translated
-            is_unknown, key = field[1] == "unknown", field[2]
-            why = tr('unknown key "{key}"', key=key) if is_unknown else tr('"{key}" is missing', key=key)
-        raise bad_input("the {noun} is not valid: {why}.", path.rstrip("`"), noun=noun, why=why) from None
+        why, path = worded_fault(error)
+        raise bad_input("the {noun} is not valid: {why}.", path, noun=noun, why=why) from None
+
+
+def worded_fault(error: msgspec.ValidationError) -> tuple[str, str]:
+    """Return what msgspec found wrong, in our words, and the path of the value."""
+    problem, _, path = str(error)[:200].partition(" - at `$.")  # not translated
+    why = tr("the value has the wrong type, length or size")
+    if field := re.search(r"(unknown|required) field `([^`]*)", problem):  # not translated
+        is_unknown, key = field[1] == "unknown", field[2]
+        why = tr('unknown key "{key}"', key=key) if is_unknown else tr('"{key}" is missing', key=key)
+    return why, path.rstrip("`")
 
 
 def _finite(text: str) -> float:

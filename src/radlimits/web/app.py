@@ -22,6 +22,7 @@ from starlette.staticfiles import StaticFiles
 
 from radlimits.api import report
 from radlimits.base.errors import RadlimitsError, bad_input
+from radlimits.base.json_checks import worded_fault
 from radlimits.base.language import option, tr
 from radlimits.base.size_limits import MAX_UPLOAD_BYTES
 from radlimits.reports.document.elements import Letterhead
@@ -152,6 +153,5 @@ def _checked(fields: dict[str, Any], request: type[msgspec.Struct], *, strict: b
     try:
         return msgspec.convert(fields, request, strict=strict)
     except msgspec.ValidationError as error:
-        raise bad_input(
-            "the request does not fit /openapi.json: {details}.", details=str(error)[:300]
-        ) from None
+        why, path = worded_fault(error)
+        raise bad_input("the request does not fit /openapi.json: {details}.", path, details=why) from None

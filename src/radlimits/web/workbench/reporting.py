@@ -1,6 +1,5 @@
 """Reports for download, and their parts for the page."""
 
-import threading
 from base64 import b64encode
 from collections.abc import Callable, Iterable
 from dataclasses import asdict
@@ -13,9 +12,6 @@ from radlimits.reports.document.elements import Document, Element
 
 ReportFormat = Literal["html", "pdf"]
 
-# The fonts of PDF files are shared by all threads.
-_RENDERING = threading.Lock()
-
 
 class Report(NamedTuple):
     """The report on the file named `subject`. Its `document` is made only if it is asked for."""
@@ -25,8 +21,7 @@ class Report(NamedTuple):
 
     def file(self, kind: ReportFormat) -> tuple[str, bytes]:
         """Return the name and the bytes of the report."""
-        with _RENDERING:
-            return f"{PurePath(self.subject).stem}-report.{kind}", rendered(self.document(), kind)
+        return f"{PurePath(self.subject).stem}-report.{kind}", rendered(self.document(), kind)
 
 
 def shown_parts(elements: Iterable[Element]) -> list[dict[str, Any]]:
