@@ -107,7 +107,7 @@ def _columns(table: Table, symbols: Mapping[str, Symbol]) -> dict[str, Column]:
 
 
 def _cells(chunk: Chunk, heading: str) -> Iterator[str | float]:
-    if chunk.native is None:
+    if heading not in chunk.native:
         are_stored = [chunk.frame[heading].dtype.is_numeric()] * len(chunk)
     else:
         are_stored = chunk.native[heading].to_list()
