@@ -12,7 +12,7 @@ from radlimits.base.json_output import to_builtins
 from radlimits.base.language import speaking
 from radlimits.base.panels import Panel, Points
 from radlimits.blocks.calibration_curve.block import CurveDiagnostics
-from radlimits.blocks.counts.diagnostics import DecayDiagnostics
+from radlimits.blocks.counts.block import DecayDiagnostics
 from radlimits.blocks.gamma_lines.block import LinesDiagnostics
 from radlimits.model.diagnostics import Diagnostics, Estimate, FittedRow
 from radlimits.reports.fits import block_elements, shown_blocks

@@ -12,7 +12,7 @@ _MODULES = {
     "gamma_lines": "gamma_lines.table",
     "calibration_curves": "calibration_curve.table",
     "spectra": "spectrum.kind",
-    "chambers": "chamber.table",
+    "chambers": "chamber",
 }
 BLOCK_KEYS = tuple(_MODULES)
 

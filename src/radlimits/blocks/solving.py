@@ -42,6 +42,9 @@ UNSTACK = Operation("unstack", lambda array: array.T)
 _STACK = Operation("stack", _side_by_side, _pull_stack)
 _SUM_OF_STACK = Operation("sum", lambda array: array.sum(axis=-1))
 _SENSITIVITIES = Operation("sensitivities", lambda solution, combination: solution.sensitivities(combination))
+_WIDENING = Operation("widening", misfit.widening)
+_WIDENING_OF_LIMITS = Operation("widening", misfit.widening_of_limits)
+_INDEPENDENT_ERRORS = Operation("noise", Noise.of)
 _WITH_COMMON_ERROR = Operation("noise", Noise.with_common)
 
 
@@ -67,6 +70,7 @@ def _flat_by_variables(sensitivities: Any) -> Values:
     return matrix.reshape(-1, *matrix.shape[2:]).T
 
 
+CHI_SQUARED = attribute("chi_squared")
 _PULLS = (attribute("by_data"), attribute("by_offset"), Operation("by_variables", _flat_by_variables))
 
 
@@ -95,18 +99,14 @@ def noise_of(covariance: Covariance) -> Node:
     """Return the node of a covariance as a `Noise`."""
     if len(covariance.loadings) == 1 and len(set(covariance.loadings[0])) == 1:
         return _WITH_COMMON_ERROR(stack(covariance.own), covariance.loadings[0][0])
-    loadings = (
-        [stack([entry for column in covariance.loadings for entry in column])] if covariance.loadings else []
-    )
+    if not covariance.loadings:
+        return _INDEPENDENT_ERRORS(stack(covariance.own))
+    loadings = stack([entry for column in covariance.loadings for entry in column])
     compute = partial(_noise, len(covariance.loadings), tuple(covariance.correlations))
-    return Operation("noise", compute)(stack(covariance.own), *loadings, *covariance.correlations.values())
+    return Operation("noise", compute)(stack(covariance.own), loadings, *covariance.correlations.values())
 
 
-def _noise(
-    causes: int, pairs: Sequence[tuple[int, int]], own: Values, flat: Values = None, *r: Values
-) -> Noise:
-    if not causes:
-        return Noise.of(own)
+def _noise(causes: int, pairs: Sequence[tuple[int, int]], own: Values, flat: Values, *r: Values) -> Noise:
     correlation = None
     if pairs:
         coefficients, (first, second) = stacked(r), zip(*pairs, strict=True)
@@ -143,13 +143,8 @@ def widening(context: Context, chi_squared: Node, degrees_of_freedom: int) -> No
     """Return the factor on a fit's variance in this context, given the χ² that was measured."""
     if not context.settings.safeguards or degrees_of_freedom < 1:
         return context.graph.one
-    return _widening(degrees_of_freedom, context is context.measured)(chi_squared)
-
-
-@cache
-def _widening(degrees_of_freedom: int, is_measured: bool) -> Operation:
-    factor = misfit.widening if is_measured else misfit.widening_of_limits
-    return Operation("widening", partial(factor, degrees_of_freedom))
+    operation = _WIDENING if context is context.measured else _WIDENING_OF_LIMITS
+    return operation(context.graph.number(degrees_of_freedom), chi_squared)
 
 
 def fitted_rows(

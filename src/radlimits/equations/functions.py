@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from radlimits.base.arrays import Values, where
-from radlimits.equations.graph import EXP, EXPM1, Node, Operation
+from radlimits.equations.graph import EXP, EXPM1, Node, Operand, Operation
 
 
 def _unary(name: str, compute: Callable[[Any], Any], slope: Callable[[Node, Node], Node]) -> Operation:
@@ -81,8 +81,9 @@ SUM_OF_SQUARED_PRODUCTS = Operation("sum_of_squared_products", _sum_of_squared_p
 _MEAN_DECAY_SLOPE: Operation = Operation("fd", _mean_decay_slope)
 
 
-def power(base: Node, exponent: Node) -> Node:
+def power(base: Node, exponent: Operand) -> Node:
     """Return base^exponent."""
+    exponent = exponent if isinstance(exponent, Node) else base.graph.number(exponent)
     if exponent.constant in (0, 1):
         return base if exponent.constant else base.graph.one
     if exponent.constant == 2:

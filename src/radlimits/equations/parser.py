@@ -54,7 +54,6 @@ def parse_expression(text: str, *, powers_from_left: bool = False) -> Expression
     parser = _Parser(text, powers_from_left)
     expression = parser.expression()
     parser.end_of_line()
-    parser.skip_line_ends()
     if parser.more():
         parser.fail(tr("one formula is expected here"))
     return expression
@@ -74,10 +73,8 @@ def parse_equations(text: str) -> list[Equation]:
         start = parser.start
         line, counted_to = line + text.count("\n", counted_to, start), start
         name = parser.left_side()
-        expression = parser.expression()
+        equations.append(Equation(name, parser.expression(), line, text[start : parser.previous_end]))
         parser.end_of_line()
-        equations.append(Equation(name, expression, line, text[start : parser.previous_end]))
-        parser.skip_line_ends()
     return equations
 
 
@@ -128,6 +125,7 @@ class _Parser:
     def end_of_line(self) -> None:
         if self.kind != "end":
             self.unexpected()
+        self.skip_line_ends()
 
     def expression(self, lowest_rank: int = 1) -> Expression:
         self.depth += 1
@@ -222,8 +220,7 @@ class _Parser:
         after = self.source[position : position + _SHOWN_AROUND].partition("\n")[0]
         line = self.source.count("\n", 0, position) + 1
         place = english("line {line}", line=line) if "\n" in self.source else ""
-        error = RadlimitsError(
-            joined([cause, f".\n    {before}{after}\n    {' ' * len(before)}^"], ""), place
-        )
+        pointer = f".\n    {before}{after}\n    {' ' * len(before)}^"
+        error = RadlimitsError(joined([cause, pointer], ""), place)
         error.line, error.column = line if place else None, position - first + 1
         raise error

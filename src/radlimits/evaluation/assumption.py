@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from radlimits.base.arrays import Indices, Values, any_row, take, where
+from radlimits.base.arrays import Indices, Values, any_row, where
 from radlimits.equations.frame import Frame
 from radlimits.evaluation.variation import Variation
 
@@ -132,19 +132,3 @@ class Assumption:
             where(solved, where(abs(knob) < 1e-14 * abs(start), 0.0, knob), np.nan)
             for knob, start in zip(trial, starts, strict=True)
         ]
-
-
-class Interpolation:
-    """ũ² as a straight line through its values at zero and at the result (ISO 11929:2010, 5.3.3)."""
-
-    def __init__(self, at_zero: Values, slope: Values) -> None:
-        self._at_zero = at_zero
-        self._slope = slope
-
-    def take(self, rows: Indices) -> "Interpolation":
-        """Return the same for some of the rows."""
-        return Interpolation(take(self._at_zero, rows), take(self._slope, rows))
-
-    def variance(self, true_value: Values) -> Values:
-        """Return ũ² at an assumed true value."""
-        return self._at_zero + self._slope * true_value

@@ -25,21 +25,13 @@ class Budget(NamedTuple):
 def budget_of(evaluation: Evaluation, output: str) -> Budget:
     """Return the budget of an output. If its uncertainty is zero, so is every share."""
     scope = evaluation.evaluator.scope
-    definition, propagation = scope.definition, scope.propagation
-    result = evaluation.evaluator.measurands[output].value
-    slopes, contributions = propagation.sensitivities(result), propagation.contributions(result)
-    terms = propagation.correlation_terms(result)
-    nodes = [
-        node
-        for name, slope in slopes.items()
-        for node in (
-            scope.substituted.get(name) or scope.declared(name),
-            scope.uncertainty(name),
-            slope,
-            contributions[name],
-        )
-    ]
-    columns = iter(evaluation.samples.compute([*nodes, *(node for _, node in terms)]))
+    definition, result = scope.definition, evaluation.evaluator.measurands[output].value
+    slopes, contributions = scope.sensitivities(result), scope.contributions(result)
+    terms = scope.correlation_terms(result)
+    values = {name: scope.substituted.get(name) or scope.declared(name) for name in slopes}
+    nodes = [*values.values(), *map(scope.uncertainty, slopes), *slopes.values(), *contributions.values()]
+    nodes += [node for _, node in terms]
+    found = dict(zip(nodes, evaluation.samples.compute(nodes), strict=True))
     figures = evaluation.figures[output]
     variance = figures.get("uncertainty", np.nan) ** 2
 
@@ -48,32 +40,22 @@ def budget_of(evaluation: Evaluation, output: str) -> Budget:
             return _plain(where(variance == 0, 0.0, contribution / variance) + 0.0)
 
     lines = []
-    for name in slopes:
-        entry = definition.inputs[name]
-        value, u, slope, contribution = (next(columns) for _ in range(4))
+    for name, slope in slopes.items():
+        entry, u = definition.inputs[name], found[scope.uncertainty(name)]
         if entry.is_scatter and not np.any(u > 0):
             continue
         # The unit of a date is that of its uncertainty.
         unit = entry.unit_scale / entry.scale
-        shown = _shown(value, entry, definition.settings.time_zone)
-        lines.append(
-            BudgetLine(
-                name,
-                shown,
-                _plain(u / unit),
-                _plain(slope * unit),
-                share(contribution),
-                entry.unit,
-                entry.description,
-            )
-        )
+        shown = _shown(found[values[name]], entry, definition.settings.time_zone)
+        numbers = _plain(u / unit), _plain(found[slope] * unit), share(found[contributions[name]])
+        lines.append(BudgetLine(name, shown, *numbers, entry.unit, entry.description))
     if "second_order" in figures:
         added = np.nan_to_num(figures["second_order"])
         zero, u = _plain(0 * added), _plain(np.sqrt(added))
         labels = definition.outputs[output].unit, english("curvature of the model in its inputs")
         lines.append(BudgetLine(SECOND_ORDER, zero, u, zero + 1, share(added), *labels))
     lines.sort(key=lambda line: -_weight(line.share))
-    return Budget(lines, [CorrelationTerm(between, share(next(columns))) for between, _ in terms])
+    return Budget(lines, [CorrelationTerm(between, share(found[node])) for between, node in terms])
 
 
 def covariances_of(evaluation: Evaluation) -> Floats:

@@ -4,8 +4,6 @@ import re
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-import numpy as np
-
 from radlimits.base.units import AMOUNTS, DIMENSIONLESS
 from radlimits.equations.derivatives import gradient
 from radlimits.equations.functions import SQUARE
@@ -62,31 +60,30 @@ class Calibration:
     def checks(self) -> Iterator[Check]:
         """Yield the checks of the factors, and of the corrections for dead time."""
         scope, definition = self._scope, self._scope.definition
+        spoils = [self._output]
         yield from self._saturation_checks()
-        yield from self._per_cent_checks() if definition.settings.safeguards else ()
+        if definition.settings.safeguards:
+            yield from self._per_cent_checks()
         for position, (node, name, divides, scales_all) in enumerate(self.factors):
             entry = definition.inputs.get(name)
             if node.constant is not None or definition.kind_of(name) == "any":
                 continue
             values = {"name": name, "value": node / scope.scale(name)}
             if definition.kind_of(name) is None:
-                impossible = (~(node > 0) if scales_all else node < 0) & self._must_be_positive(
-                    node, name, entry
-                )
+                is_negative = ~(node > 0) if scales_all else node < 0
+                impossible = is_negative & self._must_be_positive(node, name, entry)
                 variant = "sign" if name in definition.needs or entry else "sign-in"
-                yield invalidation(impossible, f"impossible-calibration/{variant}", [self._output], **values)
+                yield invalidation(impossible, f"impossible-calibration/{variant}", spoils, **values)
             if not definition.settings.safeguards or (entry and entry.meant):
                 continue
-            if divides and position < _MOST_UNCERTAIN_FACTORS and scope.propagation.sensitivities(node):
+            if divides and position < _MOST_UNCERTAIN_FACTORS and scope.sensitivities(node):
                 is_vague = (node > 0) & ~(scope.variance(node) < SQUARE(node))
-                yield invalidation(is_vague, "impossible-calibration/vague", [self._output], **values)
+                yield invalidation(is_vague, "impossible-calibration/vague", spoils, **values)
             if node.operation is EXP:
                 is_gone = node < _DECAYED if divides else node > 1 / _DECAYED
+                place = scope.places.get(node, name)
                 yield invalidation(
-                    is_gone & (node > 0),
-                    "impossible-calibration/decayed",
-                    [self._output],
-                    place=scope.places.get(node, name),
+                    is_gone & (node > 0), "impossible-calibration/decayed", spoils, place=place
                 )
 
     def _per_cent_checks(self) -> Iterator[Check]:
@@ -96,9 +93,7 @@ class Calibration:
         # A literal such as 100 may be there for an input in per cent.
         if definition.settings.units == "labels" or any(map(self._undoes_per_cent, factors)):
             return
-        for name in dict.fromkeys(
-            each.name for each in factors if each.divides and self._is_share(each.name)
-        ):
+        for name in filter(self._is_share, dict.fromkeys(each.name for each in factors if each.divides)):
             values = {"name": name, "value": scope.node(name) / scope.scale(name)}
             is_high = scope.node(name) > _HIGHEST_SHARE
             yield invalidation(is_high, "per-cent-meant/efficiency", [self._output], **values)
@@ -141,10 +136,10 @@ class Calibration:
             moving = [each for each in node.arguments if each in varying]
             followed = node.arguments[:1] if node.operation is DIVIDE else node.arguments
             pending += [(each, is_whole and len(moving) == 1) for each in followed if each in varying]
-            for position, argument in enumerate(
-                node.arguments if node.operation in (MULTIPLY, DIVIDE) else ()
-            ):
-                if argument not in varying and len(moving) == 1:
+            if node.operation not in (MULTIPLY, DIVIDE) or len(moving) != 1:
+                continue
+            for position, argument in enumerate(node.arguments):
+                if argument not in varying:
                     divides = node.operation is DIVIDE and position == 1
                     for part in self._parts(argument, divides, scope.places[node]):
                         yield part._replace(scales_all=is_whole)
@@ -170,10 +165,8 @@ class Calibration:
     def _must_be_positive(self, node: Node, name: str, entry: Input | None) -> Node:
         """A factor that is negative in the model file may be meant so, as the slope of a falling response is."""
         scope, graph = self._scope, self._scope.graph
-        with np.errstate(all="ignore"):
-            is_positive = scope.as_written[node] > 0
         is_amount = entry is not None and entry.dimension in AMOUNTS
-        if is_positive or is_amount or _SHARE_NAMES.match(name) or self._is_share(name):
+        if scope.as_written[node] > 0 or is_amount or _SHARE_NAMES.match(name) or self._is_share(name):
             return graph.one > 0
         if not self._holds_counts(node):
             return graph.zero > 0
@@ -196,9 +189,7 @@ class Calibration:
                     yield invalidation(is_saturated, "turning-point/dead-time", [self._output], **values)
 
     def _holds_counts(self, node: Node) -> bool:
-        inputs = self._scope.definition.inputs
-        below = [str(each.label) for each in ancestors([node]) if each.operation is INPUT]
-        return any(name in inputs and inputs[name].count_like for name in below)
+        return any(each.operation is INPUT and each.label in self._scope.counts for each in ancestors([node]))
 
     def _undoes_per_cent(self, factor: Factor) -> bool:
         entry = self._scope.definition.inputs.get(factor.name)

@@ -7,7 +7,7 @@ import numpy as np
 from radlimits.base import normal
 from radlimits.base.arrays import Floats, Values, any_row, take, where
 from radlimits.equations.frame import Frame
-from radlimits.equations.graph import VARIABLE, Node, ancestors
+from radlimits.equations.graph import Node
 from radlimits.evaluation.findings import Findings
 from radlimits.evaluation.scope import Scope
 from radlimits.model.outputs import Conformity, Output, Reporting
@@ -44,7 +44,7 @@ class SkewedResult:
         assert output.conformity is not None
         self._scope, self._output, self._conformity = scope, output, output.conformity
         self._value, self._relative_variance = value, relative_variance
-        k, gamma = scope.definition.reporting.k, scope.definition.settings.gamma
+        k, gamma = scope.definition.reporting.k, scope.settings.gamma
         self._k = -float(normal.quantile(gamma / 2)) if self._conformity.rule == "interval" else k
         tail = float(normal.cdf(-self._k))
         self._allowed = 1 - tail if self._conformity.rule == "guarded-rejection" else tail
@@ -61,11 +61,9 @@ class SkewedResult:
         stretch = 1 / np.maximum(1 - 1.2 * self._k * spread, 0.02)
         stretch = 1 / stretch if conformity.rule == "guarded-rejection" else stretch
         is_safe = conforms(conformity, value, reach * stretch, value - reach, value + reach * stretch)
-        doubtful = np.broadcast_to(
-            passes & ~is_safe & (spread > _NARROW) & ~findings.refused, findings.length
-        )
+        doubtful = passes & ~is_safe & (spread > _NARROW) & ~findings.refused
         chance = np.zeros(findings.length)
-        for row in np.flatnonzero(doubtful).tolist():
+        for row in np.flatnonzero(np.broadcast_to(doubtful, findings.length)).tolist():
             chance[row] = self._chance_outside(frame.take(row), take(value, row))
         overturned = chance > self._allowed
         findings.add(overturned, "skewed-result", "", self._output.name, chance=chance, allowed=self._allowed)
@@ -85,4 +83,4 @@ class SkewedResult:
         from radlimits.evaluation.sampling.streams import hypercube
 
         node = Draws(self._scope).of_result(self._scope, self._output.name)
-        return node, hypercube([each for each in ancestors([node]) if each.operation is VARIABLE], _TRIALS)
+        return node, hypercube(node, _TRIALS)

@@ -1,11 +1,11 @@
 """Rules that decide on a gross and a background count, and hold when counts are few (MARLAP, chapter 20)."""
 
 import math
-from functools import lru_cache
+from functools import lru_cache, partial
 
 import numpy as np
 
-from radlimits.base.arrays import Values, any_row, where
+from radlimits.base.arrays import Values, where
 from radlimits.base.errors import RadlimitsError, bad_input
 from radlimits.base.language import tr
 from radlimits.equations.frame import Frame
@@ -14,7 +14,7 @@ from radlimits.evaluation.counted_terms import CountedTerms, counting_pair
 from radlimits.evaluation.few_counts import FewCounts
 from radlimits.evaluation.findings import Findings, first_names
 from radlimits.evaluation.limits import Estimate, Limits, explain_missing_limit
-from radlimits.evaluation.poisson import at_least, likely_counts
+from radlimits.evaluation.poisson import at_least, likely_counts, lowest_count
 from radlimits.evaluation.variation import Variation, on_counts
 from radlimits.model.outputs import Settings
 
@@ -31,13 +31,9 @@ def critical_count(background: Values, ratio: Values, settings: Settings) -> Val
     # Given their sum, the gross count of a blank is binomial: P(n or more) = I(p; n, background + 1).
     mean = (background + 1) * ratio
     reach = settings.k_alpha + 2
-    low = np.zeros_like(mean)
     high = np.ceil(mean + reach * np.sqrt(mean * (1 + ratio)) + reach**2 * (1 + ratio))
-    while any_row(high - low > np.maximum(1, 1e-15 * high)):
-        middle = np.maximum(np.floor((low + high) / 2), 1)
-        significant = betainc(middle, background + 1, ratio / (1 + ratio)) <= settings.alpha * (1 + 1e-12)
-        low, high = np.where(significant, low, middle), np.where(significant, middle, high)
-    return (high - 1)[()]
+    share, alpha = ratio / (1 + ratio), settings.alpha * (1 + 1e-12)
+    return (lowest_count(lambda count: betainc(count, background + 1, share) <= alpha, 1, high) - 1)[()]
 
 
 @lru_cache(maxsize=100_000)
@@ -50,9 +46,8 @@ def _surely_detected(background: float, ratio: float, settings: Settings) -> flo
     low, high = 0.0, needed[-1] + (settings.k_beta + 2) * (math.sqrt(needed[-1]) + settings.k_beta)
     while high - low > 1e-13 * high:
         middle = (low + high) / 2
-        low, high = (
-            (low, middle) if weights @ at_least(needed, middle) >= 1 - settings.beta else (middle, high)
-        )
+        is_enough = weights @ at_least(needed, middle) >= 1 - settings.beta
+        low, high = (low, middle) if is_enough else (middle, high)
     return float(high)
 
 
@@ -62,14 +57,11 @@ class CountRule:
     def __init__(self, variation: Variation) -> None:
         self.variation = variation = on_counts(variation, lambda entry: entry.count_like)
         scope, self._output = variation.expected, variation.output
-        self._settings = scope.definition.settings
-        pair = counting_pair(variation)
-        slopes = scope.propagation.sensitivities(variation.result)
+        self._settings = scope.settings
+        pair, slopes = counting_pair(variation), variation.sensitivities
         if pair is None or variation.gross != pair[:1]:
-            inputs = scope.definition.inputs
-            counts = [
-                name for name in slopes if name in inputs and (inputs[name].count_like or name in scope.moved)
-            ]
+            moved = scope.moved.keys() & scope.definition.inputs
+            counts = [name for name in slopes if name in scope.counts or name in moved]
             if variation.gross[0] in scope.definition.block_of:
                 reason = tr("{gross} is a block's result", gross=variation.gross[0])
             elif counts:
@@ -82,23 +74,19 @@ class CountRule:
         self._terms = CountedTerms(variation)
         self._gross, self._background = (scope.graph.variable(name) for name in pair)
         # The gross count's covariances are none, so this is all that is not counting.
-        self._other_variance = variation.variance - scope.propagation.independent_variance(
-            {n: slopes[n] for n in pair}
-        )
+        self._other_variance = variation.variance - scope.independent_variance({n: slopes[n] for n in pair})
 
     def refuse(self, frame: Frame, findings: Findings) -> None:
         """Refuse the rows whose blank is not simply the background count times a known ratio."""
         ratio, blank = self._ratio(frame)
         empty, doubled = (self._blank_with(frame, each * self._reference(frame)) for each in (0.0, 2.0))
         knob, counts = self.variation.knobs[0], ratio * self._reference(frame)
-        proportional = (abs(empty[knob]) <= 1e-9 * counts) & (
-            abs(doubled[knob] - 2 * counts) <= 0.02 * counts
-        )
-        values = {"rule": self._settings.rule}
-        findings.refuse(~(proportional & (ratio > 0)), "rule-offset", self._output.place, **values)
-        findings.refuse(~(blank[self.variation.slopes[0]] > 0), "rule-falling", self._output.place, **values)
-        uncertain = blank[self._other_variance] > 0.01 * blank[self.variation.variance]
-        findings.refuse(uncertain, "rule-uncertain", self._output.place, **values)
+        vanishes = abs(empty[knob]) <= 1e-9 * counts
+        doubles = abs(doubled[knob] - 2 * counts) <= 0.02 * counts
+        refuse = partial(findings.refuse, place=self._output.place, rule=self._settings.rule)
+        refuse(~(vanishes & doubles & (ratio > 0)), "rule-offset")
+        refuse(~(blank[self.variation.slopes[0]] > 0), "rule-falling")
+        refuse(blank[self._other_variance] > 0.01 * blank[self.variation.variance], "rule-uncertain")
 
     def decide(self, frame: Frame, value: Values, findings: Findings) -> tuple[Values, Values]:
         """Return the threshold and the decision."""

@@ -1,6 +1,6 @@
 """The Poisson counts behind an output, in whatever form the model holds them."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import cached_property
 from typing import NamedTuple
 
@@ -35,12 +35,7 @@ class CountedTerms:
     def __init__(self, variation: Variation) -> None:
         self._variation = variation
         scope = variation.expected
-        slopes = scope.propagation.sensitivities(variation.result)
-        self._terms = [
-            term
-            for name, slope in slopes.items()
-            for term in _terms_of(scope, name, slope, scope.declared(name))
-        ]
+        self._terms = self._terms_with(scope.declared)
         blocks = scope.definition.blocks if scope.definition.channels else ()
         self._channels = [each for block in blocks for each in block.channels(scope, variation.result)]
         varying = scope.graph.dependents(frozenset(variation.knobs))
@@ -73,13 +68,13 @@ class CountedTerms:
     @cached_property
     def _observed(self) -> tuple[list[Node], list[Node]]:
         scope = self._variation.expected
-        terms: list[Term] = []
-        for name, slope in scope.sensitivities(self._variation.result).items():
-            value = (
-                scope.graph.variable(name) if name in scope.definition.inputs else scope.measured.node(name)
-            )
-            terms += _terms_of(scope, name, slope, value)
-        return [term.counts for term in terms], [scope.measured.node(each.name) for each in self._channels]
+        inputs, measured = scope.definition.inputs, scope.measured
+        terms = self._terms_with(lambda n: scope.graph.variable(n) if n in inputs else measured.node(n))
+        return [term.counts for term in terms], [measured.node(each.name) for each in self._channels]
+
+    def _terms_with(self, value_of: Callable[[str], Node]) -> list[Term]:
+        scope, slopes = self._variation.expected, self._variation.sensitivities
+        return [term for name in slopes for term in _terms_of(scope, name, slopes[name], value_of(name))]
 
     def uncounted(self, at_zero: Frame) -> Values:
         """Return what the substitutes for empty backgrounds add to a blank, though not to a result."""
@@ -90,13 +85,8 @@ class CountedTerms:
 
 def counting_pair(variation: Variation) -> tuple[str, str] | None:
     """Return the gross and the background count, if the output rests on just these two Poisson counts."""
-    inputs = variation.expected.definition.inputs
-    uncertain = variation.expected.propagation.sensitivities(variation.result)
-    others = [
-        name
-        for name in uncertain
-        if name in inputs and inputs[name].count_like and name not in variation.counts
-    ]
+    inputs, uncertain = variation.expected.definition.inputs, variation.sensitivities
+    others = list(variation.expected.counts.intersection(uncertain).difference(variation.counts))
     if len(variation.counts) != 1 or len(others) != 1 or len(variation.gross) != 1:
         return None
     pair = variation.counts[0], others[0]
@@ -166,7 +156,7 @@ def _rise_of_variance(scope: Scope, name: str) -> Node:
 def _terms_of_area(scope: Scope, entry: Input, slope: Node, area: Node) -> Iterator[Term]:
     """Yield the counts in a peak's region, and those beside it that gave its continuum."""
     graph, measured = scope.graph, scope.measured
-    beyond_own = AT_LEAST(SQUARE(measured.uncertainty(entry.name)) - measured.declared(entry.name), 0.0)
+    beyond_own = measured.beyond_counting(entry.name)
     law = entry.spread.amount if entry.spread else None
     stated = law.local.get("continuum") if isinstance(law, Formula) else None
     # If only the uncertainty is known, the sides are taken to be as wide as the region.
@@ -174,6 +164,5 @@ def _terms_of_area(scope: Scope, entry: Input, slope: Node, area: Node) -> Itera
     yield Term(slope, AT_LEAST(area + continuum, 0.0), graph.zero)
     weight = CHOOSE(continuum > 0, (beyond_own - continuum) / continuum, 1.0)
     has_sides = weight > 1e-9
-    yield Term(
-        CHOOSE(has_sides, -slope * weight, 0.0), CHOOSE(has_sides, continuum / weight, 0.0), graph.zero
-    )
+    beside = CHOOSE(has_sides, continuum / weight, 0.0)
+    yield Term(CHOOSE(has_sides, -slope * weight, 0.0), beside, graph.zero)

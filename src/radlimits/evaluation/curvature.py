@@ -6,10 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from radlimits.base.arrays import Indices, Values, any_row, where
+from radlimits.base.arrays import Values, any_row, where
 from radlimits.equations.frame import Frame
 from radlimits.equations.graph import INPUT, MULTIPLY, Node, ancestors
-from radlimits.evaluation.assumption import Assumption
 from radlimits.evaluation.scope import Scope
 
 _TURNING = frozenset({"^", "sin", "cos", "cosh"})
@@ -36,7 +35,7 @@ class Curvature:
     def __init__(self, scope: Scope, value: Node, *, with_counts: bool) -> None:
         self._scope = scope
         inputs = scope.definition.inputs
-        uncertain = scope.propagation.sensitivities(value)
+        uncertain = scope.sensitivities(value)
         below = ancestors([value], lambda node: node.operation.pullback is not None)
         turning = [
             node.arguments[0]
@@ -44,11 +43,7 @@ class Curvature:
             if node.operation.name in _TURNING
             or (node.operation is MULTIPLY and len(set(node.arguments)) == 1)
         ]
-        tried = [
-            name
-            for name in uncertain
-            if not inputs[name].spread_from and (with_counts or not inputs[name].count_like)
-        ]
+        tried = [n for n in uncertain if not inputs[n].spread_from and (with_counts or n not in scope.counts)]
         under_turn = {node.label for node in ancestors(turning) if node.operation is INPUT}
         self._turning = [name for name in tried if name in under_turn]
         # What a block adds are small errors in standard deviations, whose products do not matter.
@@ -62,7 +57,8 @@ class Curvature:
             above, below = (self._moved(frame, result, {name: step}) for step in (_REACH, -_REACH))
             mean = np.nan_to_num(above + below - 2 * frame[result]) / 6
             shift, added, largest = shift + mean, added + 2 * mean * mean, np.fmax(largest, 2 * mean * mean)
-        for first, second in combinations(self._near_zero(frame)[:_MOST_FACTORS], 2):
+        near_zero = [name for name in self._factors if any_row(self._is_near_zero(frame, name))]
+        for first, second in combinations(near_zero[:_MOST_FACTORS], 2):
             corners = (
                 one * other * self._moved(frame, result, {first: one, second: other})
                 for one in (1, -1)
@@ -76,9 +72,6 @@ class Curvature:
         matters = (largest > _NOTABLE**2 * variance) & (largest > (1e-13 * frame[result]) ** 2)
         return SecondOrder(where(matters, shift, 0.0), where(matters, added, 0.0))
 
-    def _near_zero(self, frame: Frame) -> list[str]:
-        return [name for name in self._factors if any_row(self._is_near_zero(frame, name))]
-
     def _is_near_zero(self, frame: Frame, name: str) -> Values:
         return abs(frame[self._scope.declared(name)]) < frame[self._scope.uncertainty(name)]
 
@@ -89,20 +82,3 @@ class Curvature:
             variable = self._scope.graph.variable(name)
             moved[variable] = frame[variable] + step * frame[self._scope.uncertainty(name)]
         return frame.varied(moved)[result]
-
-
-class CurvedAssumption:
-    """ũ² at an assumed true value, with its second-order terms."""
-
-    def __init__(self, assumption: Assumption, curvature: Curvature) -> None:
-        self._assumption, self._curvature = assumption, curvature
-
-    def take(self, rows: Indices) -> "CurvedAssumption":
-        """Return the same for some of the rows."""
-        return CurvedAssumption(self._assumption.take(rows), self._curvature)
-
-    def variance(self, true_value: Values) -> Values:
-        """Return ũ² at an assumed true value."""
-        frame, variation = self._assumption.at(true_value), self._assumption.variation
-        first_order = frame[variation.variance]
-        return first_order + self._curvature.terms(frame, variation.result, first_order).variance

@@ -18,7 +18,7 @@ def diagnostics_of(evaluation: Evaluation) -> dict[str, Diagnostics]:
 
     def estimate(name: str) -> Estimate:
         node = scope.node(name)
-        return Estimate(frame[node], frame[scope.propagation.uncertainty(node)], units[name])
+        return Estimate(frame[node], frame[scope.uncertainty_of(node)], units[name])
 
     with np.errstate(all="ignore"):
         for block in blocks:

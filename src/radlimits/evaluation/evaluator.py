@@ -1,7 +1,7 @@
 """The evaluation of a model: one sample and a million take the same path."""
 
-import dataclasses
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
@@ -48,9 +48,7 @@ class Evaluation(Struct, frozen=True):
                 continue
             notice = finding.notice(with_rows=self.samples.size is not None)
             if id(finding) in spoiling:
-                notice = dataclasses.replace(
-                    notice, effect="accepted" if finding.code in self.accepted else "invalid"
-                )
+                notice = replace(notice, effect="accepted" if finding.code in self.accepted else "invalid")
             notices.append(notice)
         return notices
 
@@ -73,15 +71,17 @@ class Evaluator:
     def __init__(self, definition: Definition) -> None:
         self.definition = definition
         self.scope = Scope(definition)
-        self.measurands = {name: Measurand(self.scope, output) for name, output in definition.outputs.items()}
-        results = [node for each in self.measurands.values() for node in (each.value, each.variance)]
-        self._screening = Screening(self.scope, results)
+        # Some choices rest on the model's own values, for which an equation may have none.
+        with np.errstate(all="ignore"):
+            self.measurands = {name: Measurand(self.scope, each) for name, each in definition.outputs.items()}
+            results = [node for each in self.measurands.values() for node in (each.value, each.variance)]
+            self._screening = Screening(self.scope, results)
         self.notices = [*definition.notices, *(n for each in self.measurands.values() for n in each.notices)]
 
     @cached_property
     def covariance_matrix(self) -> Node:
         """The covariance of every two outputs."""
-        return self.scope.propagation.covariance_matrix([each.value for each in self.measurands.values()])
+        return self.scope.covariance_matrix([each.value for each in self.measurands.values()])
 
     def samples(self, given: Mapping[str, Values]) -> Samples:
         """Return the samples that have the `given` values, and the model's own for the rest."""
@@ -102,9 +102,8 @@ class Evaluator:
                 for measurand in self.measurands.values():
                     measurand.refuse(frame, findings, is_reversed)
                 if samples.size is None and any_row(findings.refused):
-                    raise RadlimitsError(
-                        next(f for f in findings.found if f.code == NO_RESULT).notice().message
-                    )
+                    refusal = next(each for each in findings.found if each.code == NO_RESULT)
+                    raise RadlimitsError(refusal.notice().message)
                 self._screening.warn(frame, findings)
                 for name, measurand in self.measurands.items():
                     figures = measurand.figures(frame, findings)
@@ -141,6 +140,5 @@ def _store(
         if key not in columns:
             # Some figures exist only in the chunks that need them.
             columns[key] = np.empty(size, dtype=bool) if is_decision else np.full(size, np.nan)
-        columns[key][rows] = (
-            np.where(refused, False if is_decision else np.nan, values) if some_refused else values
-        )
+        missing = False if is_decision else np.nan
+        columns[key][rows] = np.where(refused, missing, values) if some_refused else values

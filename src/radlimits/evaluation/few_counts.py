@@ -23,7 +23,7 @@ class Checked(NamedTuple):
     """A threshold, and the variance that the background adds to a result's distance from it."""
 
     threshold: Values
-    wander: Values
+    wander: Values = np.float64(0.0)
 
 
 class FewCounts:
@@ -33,7 +33,7 @@ class FewCounts:
         self._terms, self._assumption = terms, assumption
         self._at_zero, self._variance = at_zero, variance
         self._variation: Variation = assumption.variation
-        self._settings = self._variation.expected.definition.settings
+        self._settings = self._variation.expected.settings
 
     @cached_property
     def _blank(self) -> Blank:
@@ -74,7 +74,7 @@ class FewCounts:
         """Return the threshold that a result must pass to satisfy both the `standard` one and the test."""
         fails = self.standard_fails
         if not any_row(fails):
-            return Checked(standard, np.float64(0.0))
+            return Checked(standard)
         critical: Values
         wander: Values
         if self._variation.preset:
@@ -92,9 +92,7 @@ class FewCounts:
     @property
     def _is_curved(self) -> bool:
         """Whether the output is not linear in its one gross count. The test is made on its tangent at the blank."""
-        return (
-            not self._variation.is_linear and len(self._variation.counts) == len(self._variation.knobs) == 1
-        )
+        return self._variation.has_one_count and not self._variation.is_linear
 
     def _on_tangent(self, result: Values) -> Values:
         (knob,), (slope,) = self._variation.knobs, self._variation.slopes
@@ -141,8 +139,9 @@ class FewCounts:
             observed = (squares * self._terms.observed(self._at_zero)).sum(axis=0) + blank.other_variance
             variance = np.fmax(variance, _plain(observed))
         is_far = (value < 0) & (value * value > FAR_BELOW**2 * variance)
-        for name in self._variation.estimated_series if any_row(is_far) else ():
-            is_far = is_far & (self._beyond_student(name, value) | self._is_halved())
+        if any_row(is_far):
+            for name in self._variation.estimated_series:
+                is_far = is_far & (self._beyond_student(name, value) | self._is_halved())
         return is_far
 
     def _beyond_student(self, name: str, value: Values) -> Values:
@@ -150,9 +149,8 @@ class FewCounts:
         series = self._variation.expected.definition.inputs[name].series
         assert series is not None
         quantile = student.upper_quantile(float(normal.cdf(-FAR_BELOW)), len(series.observations) - 1)
-        return (
-            value * value * series.widening_for_decision(self._settings.alpha) > quantile**2 * self._variance
-        )
+        widening = series.widening_for_decision(self._settings.alpha)
+        return value * value * widening > quantile**2 * self._variance
 
     def _is_halved(self) -> Values:
         """Tell where the gross count is under half that of a blank, which no random influence explains."""

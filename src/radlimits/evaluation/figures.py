@@ -59,23 +59,23 @@ class Figures:
     shortest_upper = Figure()
 
     def __init__(self, evaluation: Evaluation, name: str, figures: Mapping[str, Values]) -> None:
-        measurand = evaluation.evaluator.measurands[name]
+        measurand, definition = evaluation.evaluator.measurands[name], evaluation.evaluator.definition
         output, gross = measurand.output, measurand.variation.gross if measurand.variation else ()
         self.__dict__.update(
             _evaluation=evaluation,
+            _size=evaluation.samples.size,
             _output=output,
             _figures=figures,
             name=name,
-            label=output.label
-            or output.description
-            or evaluation.evaluator.definition.descriptions.get(name, ""),
+            label=output.label or output.description or definition.descriptions.get(name, ""),
             unit=output.unit,
             gross=gross[0] if len(gross) == 1 else list(gross) or None,
             guideline=output.guideline,
-            k=evaluation.evaluator.definition.reporting.k,
+            k=definition.reporting.k,
         )
 
     _evaluation: Evaluation
+    _size: int | None
     _output: Any
     _figures: Mapping[str, Values]
     name: str
@@ -89,12 +89,12 @@ class Figures:
         raise AttributeError(tr("a result cannot be changed"))
 
     def figure_of(self, key: str) -> Values:
-        size, figures = self._evaluation.samples.size, self._figures
-        if key not in figures:
-            return np.nan if size is None else np.full(size, np.nan)
-        if not self._causes:
-            return figures[key]
-        return np.nan if size is None else np.where(self._is_invalid, np.nan, figures[key])
+        """Return a figure of the evaluation, with NaN where it does not exist or is invalid."""
+        if self._size is None:
+            return np.nan if self._causes else self._figures.get(key, np.nan)
+        if key not in self._figures:
+            return np.full(self._size, np.nan)
+        return np.where(self._is_invalid, np.nan, self._figures[key]) if self._causes else self._figures[key]
 
     @cached_property
     def _causes(self) -> list[Finding]:
@@ -102,16 +102,16 @@ class Figures:
 
     @cached_property
     def _is_invalid(self) -> Values:
-        is_invalid = np.zeros(self._evaluation.samples.size or 0, dtype=bool)
-        for finding in self._causes if self._evaluation.samples.size else ():
+        is_invalid = np.zeros(self._size or 0, dtype=bool)
+        for finding in self._causes:
             is_invalid[finding.rows] = True
-        return bool(self._causes) if self._evaluation.samples.size is None else is_invalid
+        return is_invalid
 
     @cached_property
     def status(self) -> Any:
         """ "valid", "example" or "invalid"; for many samples an array, in which a row without a result is invalid."""
         sound = "example" if self.example_values else "valid"
-        if self._evaluation.samples.size is None:
+        if self._size is None:
             return "invalid" if self._causes else sound
         return np.where(np.isnan(self.figure_of("value")), "invalid", sound)
 
@@ -154,7 +154,7 @@ class Figures:
 
     def _verdict(self, holds: Values, exists_with: str, unless: Values = False) -> Any:
         unknown = np.isnan(self.figure_of(exists_with)) | unless
-        if self._evaluation.samples.size is None:
+        if self._size is None:
             return None if unknown else bool(holds)
         return np.ma.masked_array(np.asarray(holds, dtype=bool) & ~unknown, mask=unknown)
 
@@ -209,19 +209,19 @@ class Figures:
             # The repeats of a sample may scatter far more than the blanks that give its limit.
             bound = np.fmax(bound, value + definition.settings.k_beta * uncertainty)
             is_open = (threshold >= 0) & (self.figure_of("detected") == 0) & (bound > conformity.upper)
-        return bool(is_open) if self._evaluation.samples.size is None else is_open
+        return bool(is_open) if self._size is None else is_open
 
     @cached_property
     def statement(self) -> Any:
         """What to report, in English; for many samples a list, with None where there is no result."""
         statements = [each and str(each) for each in self._statements()]
-        return statements[0] if self._evaluation.samples.size is None else statements
+        return statements[0] if self._size is None else statements
 
     def _statements(self) -> Iterator[Text | None]:
         keys = ("value", "uncertainty", "detected", "decision_threshold", "detection_limit", "inconclusive")
-        columns = to_builtins([getattr(self, key) for key in keys])
-        rows = [columns] if self._evaluation.samples.size is None else zip(*columns, strict=True)
-        reasons = self.reason_notices()
+        columns = [getattr(self, key) for key in keys]
+        lists = ([each] if self._size is None else np.ma.masked_invalid(each).tolist() for each in columns)
+        rows, reasons = zip(*lists, strict=True), self.reason_notices()
         for row, (value, uncertainty, detected, threshold, limit, is_inconclusive) in enumerate(rows):
             if row in reasons:
                 yield invalid_statement(Text(partial(getattr, reasons[row], "message")))
@@ -242,8 +242,7 @@ class Figures:
 
     def _fields(self) -> dict[str, Any]:
         """Return the fields of `OutputFigures`. The statement of one sample stays translatable."""
-        is_one = self._evaluation.samples.size is None
-        stated = next(self._statements()) if is_one else self.statement
+        stated = next(self._statements()) if self._size is None else self.statement
         own = {"statement": stated, "accepted": self._accepted, "conformity": self._conformity}
         return {key: getattr(self, key) for key in OutputFigures.__struct_fields__ if key not in own} | own
 
@@ -256,5 +255,5 @@ class Figures:
         return dict(to_builtins(self.data()))
 
     def __repr__(self) -> str:
-        size = self._evaluation.samples.size
-        return f"<{self.name}: {self.statement if size is None else f'{size} samples'}>"  # not translated
+        shown = self.statement if self._size is None else f"{self._size} samples"  # not translated
+        return f"<{self.name}: {shown}>"

@@ -65,9 +65,8 @@ class Findings:
         if code == NO_RESULT:
             self.refused = self.refused | mask
         words = tuple((key, value) for key, value in values.items() if isinstance(value, str))
-        numbers = {
-            k: np.broadcast_to(v, self.length)[rows] for k, v in values.items() if not isinstance(v, str)
-        }
+        numeric = {key: value for key, value in values.items() if not isinstance(value, str)}
+        numbers = {key: np.broadcast_to(value, self.length)[rows] for key, value in numeric.items()}
         self.found.append(Finding(code, variant, output, words, rows + self._start, numbers, spoils, spares))
 
     def refuse(self, mask: Values, variant: str, place: str, **values: Any) -> None:
@@ -79,9 +78,7 @@ class Findings:
         for check in checks:
             mask = frame[check.condition]
             if any_row(mask):
-                values: dict[str, Any] = {
-                    key: frame[v] if isinstance(v, Node) else v for key, v in check.values.items()
-                }
+                values: Any = {key: frame[v] if isinstance(v, Node) else v for key, v in check.values.items()}
                 self.add(mask, check.code, check.variant, check.output, spoils=check.spoils, **values)
 
     def spread_out(self, rows: Indices, values: Values, elsewhere: Any) -> Values:
@@ -106,14 +103,10 @@ def merged(findings: Iterable[Finding]) -> list[Finding]:
     for finding in findings:
         kind = finding.code, finding.variant, finding.output, finding.words, finding.spoils
         kinds.setdefault(kind, []).append(finding)
-    joined = []
-    for first, *others in kinds.values():
-        if not others:
-            joined.append(first)
-            continue
-        rows, once = np.unique(np.concatenate([each.rows for each in (first, *others)]), return_index=True)
-        numbers = {
-            k: np.concatenate([each.numbers[k] for each in (first, *others)])[once] for k in first.numbers
-        }
-        joined.append(replace(first, rows=rows, numbers=numbers))
-    return joined
+    return [each[0] if len(each) == 1 else _joined(each) for each in kinds.values()]
+
+
+def _joined(alike: Sequence[Finding]) -> Finding:
+    rows, once = np.unique(np.concatenate([each.rows for each in alike]), return_index=True)
+    numbers = {key: np.concatenate([each.numbers[key] for each in alike])[once] for key in alike[0].numbers}
+    return replace(alike[0], rows=rows, numbers=numbers)

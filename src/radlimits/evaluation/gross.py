@@ -31,14 +31,9 @@ def choose_gross(scope: Scope, output: Output) -> tuple[str, ...] | Notice:
         return Notice("no-limits", {}, output.name, "declined")
     definition = scope.definition
     reached = definition.in_order([output.name], definition.block_of)
-    candidates = [
-        name for name in reached if name in definition.inputs and definition.inputs[name].count_like
-    ]
-    used = [
-        output.name,
-        *(need for name in reached if name in definition.equations for need in definition.needs[name]),
-    ]
-    for name in dict.fromkeys(used):
+    candidates = [name for name in reached if name in scope.counts]
+    used = [need for name in reached if name in definition.equations for need in definition.needs[name]]
+    for name in dict.fromkeys([output.name, *used]):
         block = definition.block_of.get(name)
         if block and block.has_counts and name not in block.shape_results:
             candidates.append(name)
@@ -50,8 +45,7 @@ def choose_gross(scope: Scope, output: Output) -> tuple[str, ...] | Notice:
 
     nodes = {scope.node(name): name for name in candidates}
     slopes = gradient(scope.node(output.name), nodes.__contains__)
-    with np.errstate(all="ignore"):
-        rising = [nodes[node] for node, slope in slopes.items() if scope.as_written[slope] > 0]
+    rising = [nodes[node] for node, slope in slopes.items() if scope.as_written[slope] > 0]
     is_clear = len(rising) == 1
     if is_clear and len(candidates) == 2 and definition.settings.safeguards:
         (other,) = set(candidates) - set(rising)
@@ -74,12 +68,10 @@ def _may_be_reference(scope: Scope, result: Node, rising: str, other: str) -> bo
         return is_background[0]
     # A ratio of the two counts does not tell which of them is the sample's, unless it is linear in one.
     frame, variables = scope.as_written, [scope.graph.variable(name) for name in (rising, other)]
-    with np.errstate(all="ignore"):
-        doubled = frame.varied({each: 2 * frame[each] for each in variables})[result]
-        steps = [frame.varied({variables[0]: times * frame[variables[0]]})[result] for times in (1, 2, 3)]
-    return bool(
-        np.isclose(doubled, steps[0], 1e-9, 0) and not np.isclose(steps[0] + steps[2], 2 * steps[1], 1e-9, 0)
-    )
+    doubled = frame.varied({each: 2 * frame[each] for each in variables})[result]
+    steps = [frame.varied({variables[0]: times * frame[variables[0]]})[result] for times in (1, 2, 3)]
+    is_linear = np.isclose(steps[0] + steps[2], 2 * steps[1], 1e-9, 0)
+    return bool(np.isclose(doubled, steps[0], 1e-9, 0) and not is_linear)
 
 
 def without_lost_covariance(scope: Scope, output: Output) -> Output:
@@ -91,10 +83,9 @@ def without_lost_covariance(scope: Scope, output: Output) -> Output:
     counts = []
     for name in gross:
         elsewhere = set(definition.in_order([output.name], [name]))
-        own = [n for n in definition.in_order([name]) if n in definition.inputs and n not in elsewhere]
-        slopes = scope.propagation.sensitivities(scope.node(name))
-        with np.errstate(all="ignore"):
-            rising = [n for n in own if definition.inputs[n].count_like and scope.as_written[slopes[n]] > 0]
+        own = [n for n in definition.in_order([name]) if n in scope.counts and n not in elsewhere]
+        slopes = scope.sensitivities(scope.node(name))
+        rising = [n for n in own if scope.as_written[slopes[n]] > 0]
         if len(rising) != 1 or output.interpolate:
             raise bad_input(
                 "{name} shares inputs with the rest of {output}, so varying it would give wrong limits. Name the "

@@ -9,9 +9,9 @@ from radlimits.base import normal
 from radlimits.base.arrays import Indices, Values, any_row, stacked, take, where
 from radlimits.equations.frame import Frame
 from radlimits.equations.functions import IS_ZERO
-from radlimits.evaluation.assumption import Assumption, Interpolation
+from radlimits.evaluation.assumption import Assumption
 from radlimits.evaluation.counted_terms import CountedTerms
-from radlimits.evaluation.curvature import Curvature, CurvedAssumption
+from radlimits.evaluation.curvature import Curvature
 from radlimits.evaluation.detection_limit import VarianceCurve, detection_limit
 from radlimits.evaluation.few_counts import FAR_BELOW, Checked, FewCounts
 from radlimits.evaluation.findings import Findings
@@ -57,9 +57,8 @@ class Limits(NamedTuple):
             "detected": self.detected,
         }
         if any_row(self.iso_threshold >= 0):
-            figures.update(
-                iso_decision_threshold=self.iso_threshold, iso_detection_limit=self.iso_detection_limit
-            )
+            figures["iso_decision_threshold"] = self.iso_threshold
+            figures["iso_detection_limit"] = self.iso_detection_limit
         if any_row(self.is_limit_unknown):
             figures["unknown_limit"] = where(self.is_limit_unknown, 1.0, np.nan)
         return figures
@@ -76,7 +75,7 @@ class StatedAtZero:
         else:
             self._at_zero = scope.graph.number(stated)
         self._output = output.name
-        self._settings = scope.definition.settings
+        self._settings = scope.settings
 
     def find(self, frame: Frame, estimate: Estimate, findings: Findings) -> Limits:
         """Return the limits of the samples in `frame`."""
@@ -86,9 +85,8 @@ class StatedAtZero:
         line = _line(stated**2, estimate, threshold, settings)
         limit = detection_limit(line, threshold, stated**2, value, k_beta=settings.k_beta)
         unknown = _explain_interpolation(limit, threshold, value, findings, self._output)
-        return Limits(
-            threshold, limit, value > threshold, value < -FAR_BELOW * stated, is_limit_unknown=unknown
-        )
+        far_below = value < -FAR_BELOW * stated
+        return Limits(threshold, limit, value > threshold, far_below, is_limit_unknown=unknown)
 
 
 class _Zero(NamedTuple):
@@ -100,6 +98,34 @@ class _Zero(NamedTuple):
     checked: Checked
     counts: FewCounts
     is_curved: bool
+
+
+class _Interpolation(NamedTuple):
+    """ũ² as a straight line through its values at zero and at the result (ISO 11929:2010, 5.3.3)."""
+
+    at_zero: Values
+    slope: Values
+
+    def variance(self, true_value: Values) -> Values:
+        return self.at_zero + self.slope * true_value
+
+    def take(self, rows: Indices) -> "_Interpolation":
+        return _Interpolation(take(self.at_zero, rows), take(self.slope, rows))
+
+
+class _Curved(NamedTuple):
+    """ũ² with its second-order terms."""
+
+    assumption: Assumption
+    curvature: Curvature
+
+    def variance(self, true_value: Values) -> Values:
+        frame, variation = self.assumption.at(true_value), self.assumption.variation
+        first_order = frame[variation.variance]
+        return first_order + self.curvature.terms(frame, variation.result, first_order).variance
+
+    def take(self, rows: Indices) -> "_Curved":
+        return _Curved(self.assumption.take(rows), self.curvature)
 
 
 class _Raised(NamedTuple):
@@ -153,23 +179,24 @@ class StandardRule:
     def find(self, frame: Frame, estimate: Estimate, findings: Findings) -> Limits:
         """Return the limits of the samples in `frame`."""
         variation, settings, output, value = self.variation, self._settings, self._output, estimate.value
-        assumption = Assumption(variation, frame)
+        assumption, gross = Assumption(variation, frame), variation.gross_names
         zero = self._zero(assumption, value, findings)
-        threshold, wander = zero.checked
+        threshold = zero.checked.threshold
         if settings.rule == "iso":
-            misleads = (zero.counts.excess > _NOTABLE_EXCESS) | (
-                zero.counts.standard_fails & (zero.variance == 0)
-            )
+            is_empty = zero.counts.standard_fails & (zero.variance == 0)
+            misleads = (zero.counts.excess > _NOTABLE_EXCESS) | is_empty
             findings.add(misleads, "low-background", "", output, alpha=settings.alpha)
-        findings.add(
-            assumption.turned, "turning-point", "", output, spoils=(output,), gross=variation.gross[0]
-        )
+        findings.add(assumption.turned, "turning-point", "", output, spoils=(output,), gross=gross)
 
         curve: VarianceCurve = assumption
         if self._curvature and (zero.is_curved or any_row(estimate.second_order > 0)):
-            curve = CurvedAssumption(assumption, self._curvature)
-        scale = self._small_value(zero.frame, estimate.variance) if any_row(zero.variance == 0) else np.nan
-        limit = self._limit(curve, zero, threshold, wander, scale, estimate)
+            curve = _Curved(assumption, self._curvature)
+        scale: Values = np.nan
+        if any_row(zero.variance == 0):
+            # About what one count is worth.
+            slope = abs(zero.frame[variation.slopes[0]])
+            scale = where(estimate.variance > 0, np.sqrt(estimate.variance), slope)
+        limit = self._limit(curve, zero, zero.checked, scale, estimate)
         unknown: Values = np.False_
         if variation.interpolates and not variation.follows_blank:
             unknown = _explain_interpolation(limit, threshold, value, findings, output)
@@ -180,13 +207,12 @@ class StandardRule:
         iso_threshold = iso_limit = _NONE
         if any_row(differs := threshold > zero.standard):
             iso_threshold = where(differs, zero.standard, np.nan)
-            iso_limit = self._limit(curve, zero, iso_threshold, np.float64(0.0), scale, estimate)
+            iso_limit = self._limit(curve, zero, Checked(iso_threshold), scale, estimate)
         findings.add((threshold == 0) & (zero.variance == 0) & (limit != 0), "zero-threshold", "", output)
         if any_row(limit == 0):
             findings.add(limit == 0, "no-limits", "no-uncertainty", output)
             threshold, limit = where(limit == 0, np.nan, threshold), where(limit == 0, np.nan, limit)
         detected = self.exceeds(zero.frame, value, threshold)
-        gross = ", ".join(variation.gross)
         findings.add(detected != (value > threshold), "decision-as-counted", "", output, gross=gross)
         far_below = zero.counts.far_below(value)
         return Limits(threshold, limit, detected, far_below, iso_threshold, iso_limit, unknown)
@@ -216,7 +242,7 @@ class StandardRule:
             variance = where(undecided, np.nan, variance)
         standard = settings.k_alpha * np.sqrt(variance)
         if settings.rule == "iso":
-            return _Zero(blank, variance, standard, Checked(standard, np.float64(0.0)), counts, is_curved)
+            return _Zero(blank, variance, standard, Checked(standard), counts, is_curved)
         threshold, wander = counts.checked(standard, value - least)
         threshold = threshold + self._scaled_background.allowance(assumption, blank, variance)
         if any_row(blank[self._free_shapes] > 0):
@@ -231,8 +257,7 @@ class StandardRule:
         A background peak can be negative by chance. The threshold then counts from the result of no counts.
         """
         variation, blank = self.variation, assumption.at(0.0)
-        is_one_count = len(variation.knobs) == len(variation.counts) == 1 and variation.is_linear
-        if self._settings.rule == "iso" or not is_one_count:
+        if self._settings.rule == "iso" or not (variation.has_one_count and variation.is_linear):
             return blank, np.float64(0.0)
         is_negative = blank[variation.expected.declared(variation.counts[0])] < 0
         if not any_row(is_negative):
@@ -244,19 +269,13 @@ class StandardRule:
         return assumption.frame_with([knob]), where(by_chance, least, 0.0)
 
     def _limit(
-        self,
-        curve: VarianceCurve,
-        zero: _Zero,
-        threshold: Values,
-        wander: Values,
-        scale: Values,
-        estimate: Estimate,
+        self, curve: VarianceCurve, zero: _Zero, checked: Checked, scale: Values, estimate: Estimate
     ) -> Values:
+        (threshold, wander), k_beta = checked, self._settings.k_beta
+
         def solved(curve: VarianceCurve, scale: Values) -> Values:
             raised = _Raised(curve, wander) if any_row(wander > 0) else curve
-            return detection_limit(
-                raised, threshold, zero.variance + wander, scale, k_beta=self._settings.k_beta
-            )
+            return detection_limit(raised, threshold, zero.variance + wander, scale, k_beta=k_beta)
 
         if not self.variation.interpolates:
             return solved(curve, scale)
@@ -270,9 +289,8 @@ class StandardRule:
     def _variance_of_blank(self, blank: Frame, findings: Findings) -> Values:
         """Return ũ²(0), or NaN with a warning where no blank can give a result of zero."""
         variation, output = self.variation, self._output
-        gross = ", ".join(variation.gross)
         impossible = ~np.isfinite(sum(blank.values(variation.knobs)))
-        findings.add(impossible, "no-limits", "unsolvable", output, gross=gross)
+        findings.add(impossible, "no-limits", "unsolvable", output, gross=variation.gross_names)
         for name in variation.counts:
             count = blank[variation.expected.declared(name)]
             negative = (count < 0) & ~impossible
@@ -283,37 +301,32 @@ class StandardRule:
         findings.add(~usable & ~impossible, "no-limits", "no-variance", output)
         return where(usable & ~impossible, at_zero, np.nan)
 
-    def _small_value(self, blank: Frame, variance: Values) -> Values:
-        """Return about what one count is worth."""
-        return where(variance > 0, np.sqrt(variance), abs(blank[self.variation.slopes[0]]))
-
 
 def explain_missing_limit(missing: Values, assumption: Assumption, scale: Values, findings: Findings) -> None:
     """Say for the rows without a detection limit how uncertain a large result is, and due to which input."""
     missing = missing & ~findings.refused
     if not any_row(missing):
         return
-    variation = assumption.variation
+    variation, settings = assumption.variation, assumption.variation.expected.settings
     rows = np.flatnonzero(np.broadcast_to(missing, findings.length))
     large = 1e9 * take(scale, rows)
     frame = assumption.take(rows).at(large)
-    contributions = variation.expected.propagation.contributions(variation.result)
+    contributions = variation.expected.contributions(variation.result)
     parts = np.nan_to_num(stacked(frame.values(contributions.values())))
     relative = findings.spread_out(rows, np.sqrt(frame[variation.variance]) / large, np.nan)
     blamed = findings.spread_out(rows, np.array(list(contributions), dtype=object)[parts.argmax(axis=-1)], "")
-    k, beta = variation.expected.definition.settings.k_beta, variation.expected.definition.settings.beta
-    calibration = missing & (k * relative >= 0.999) & (relative < 1e3)
-    values = {"relative": relative, "input": blamed, "beta": beta, "allowed": 1 / k}
-    output, gross = variation.output.name, ", ".join(variation.gross)
+    calibration = missing & (settings.k_beta * relative >= 0.999) & (relative < 1e3)
+    values = {"relative": relative, "input": blamed, "beta": settings.beta, "allowed": 1 / settings.k_beta}
+    output, gross = variation.output.name, variation.gross_names
     findings.add(calibration, "no-detection-limit", "calibration", output, **values)
     findings.add(missing & ~calibration, "no-detection-limit", "range", output, gross=gross)
 
 
-def _line(at_zero: Values, estimate: Estimate, threshold: Values, settings: Settings) -> Interpolation:
+def _line(at_zero: Values, estimate: Estimate, threshold: Values, settings: Settings) -> _Interpolation:
     """Return ũ² through the result. Below the threshold its slope would be that of the noise."""
     lowest = threshold if settings.safeguards else 0.0
     slope = where(estimate.value > lowest, (estimate.variance - at_zero) / estimate.value, np.nan)
-    return Interpolation(at_zero, slope)
+    return _Interpolation(at_zero, slope)
 
 
 def _explain_interpolation(

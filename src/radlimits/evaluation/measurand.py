@@ -30,11 +30,11 @@ class Measurand:
     """The nodes of one output, and the steps from them to its figures."""
 
     def __init__(self, scope: Scope, output: Output) -> None:
-        safeguards = scope.definition.settings.safeguards
+        safeguards = scope.settings.safeguards
         self.output = output = without_lost_covariance(scope, output) if safeguards else output
         self._scope = scope
         self.value = scope.node(output.name) / output.scale
-        self.variance = scope.propagation.variance(self.value)
+        self.variance = scope.variance(self.value)
         self.notices: list[Notice] = []
         self.variation: Variation | None = None
         self._curvature = Curvature(scope, self.value, with_counts=not output.non_negative)
@@ -51,7 +51,7 @@ class Measurand:
 
     def _rule(self) -> StandardRule | CountRule | StatedAtZero | None:
         scope, output = self._scope, self.output
-        settings = scope.definition.settings
+        settings = scope.settings
         if not output.non_negative:
             return None
         gross = self._named_or_inferred_gross() if output.uncertainty_at_zero is None else ()
@@ -72,26 +72,25 @@ class Measurand:
     def _named_or_inferred_gross(self) -> tuple[str, ...] | Notice:
         inputs, output = self._scope.definition.inputs, self.output
         gross = choose_gross(self._scope, output)
-        for name in () if isinstance(gross, Notice) else gross:
-            if name in inputs and not (inputs[name].spread or inputs[name].preset or output.gross_u):
+        if isinstance(gross, Notice) or output.gross_u:
+            return gross
+        for name in gross:
+            if name in inputs and not (inputs[name].spread or inputs[name].preset):
                 return Notice("no-limits", {"gross": name}, output.name, "exact-gross")
         return gross
 
     def _counts(self) -> list[str]:
-        inputs = self._scope.definition.inputs
-        return [name for name in self._scope.propagation.sensitivities(self.value) if inputs[name].count_like]
+        return [name for name in self._scope.sensitivities(self.value) if name in self._scope.counts]
 
     def _own_checks(self) -> Iterator[Check]:
         scope, output = self._scope, self.output
         if output.range:
-            yield range_check(
-                self.value, output.name, output.range, self._checked_by_range(), output.unit, output.name
-            )
-        for name in self._gross if output.gross_u and scope.definition.settings.safeguards else ():
-            if not scope.propagation.sensitivities(scope.node(name)):
-                yield invalidation(
-                    scope.graph.one > 0, "missing-counting-uncertainty", [output.name], name=name
-                )
+            yield range_check(self.value, output, self._checked_by_range())
+        if output.gross_u and scope.settings.safeguards:
+            always = scope.graph.one > 0
+            exact = [name for name in self._gross if not scope.sensitivities(scope.node(name))]
+            for name in exact:
+                yield invalidation(always, "missing-counting-uncertainty", [output.name], name=name)
 
     def _checked_by_range(self) -> list[str]:
         """Return this output and, if it is only a check such as a yield, those that rest on all of its counts."""
@@ -102,14 +101,13 @@ class Measurand:
 
     def refuse(self, frame: Frame, findings: Findings, is_reversed: Values = np.False_) -> None:
         """Refuse the rows that have a value but no uncertainty, or that the rule does not fit."""
+        place = self.output.place
         failed = ~np.isfinite(frame[self.value] + frame[self.variance]) | (frame[self.variance] < 0)
         if any_row(failed):
-            for name, slope in self._scope.propagation.sensitivities(self.value).items():
-                findings.refuse(
-                    failed & ~np.isfinite(frame[slope]), "no-derivative", self.output.place, name=name
-                )
-            findings.refuse(failed, "overflow", self.output.place)
-        findings.refuse(~np.isfinite(self.as_counted(frame)), "nothing-counted", self.output.place)
+            for name, slope in self._scope.sensitivities(self.value).items():
+                findings.refuse(failed & ~np.isfinite(frame[slope]), "no-derivative", place, name=name)
+            findings.refuse(failed, "overflow", place)
+        findings.refuse(~np.isfinite(self.as_counted(frame)), "nothing-counted", place)
         self._summer_time.check(frame, frame[self.variance], findings, is_reversed)
         if isinstance(self.rule, CountRule):
             self.rule.refuse(frame, findings)
@@ -127,13 +125,13 @@ class Measurand:
         shift, added = self._curvature.terms(frame, self.value, variance)
         if not any_row(added > 0):
             return Estimate(value, variance)
-        is_applied = self._scope.definition.settings.safeguards
+        is_applied = self._scope.settings.safeguards
         findings.add(added > 0, "vanishing-derivative", "applied" if is_applied else "left", self.output.name)
         return Estimate(value + shift, variance + added, added) if is_applied else Estimate(value, variance)
 
     def figures(self, frame: Frame, findings: Findings) -> dict[str, Values]:
         """Return the figures by their JSON keys. What is left out does not exist in any row."""
-        output, definition = self.output, self._scope.definition
+        output, gamma = self.output, self._scope.settings.gamma
         findings.check(self._checks, frame)
         estimate = self.estimate(frame, findings)
         value, uncertainty = estimate.value, np.sqrt(estimate.variance)
@@ -141,7 +139,6 @@ class Measurand:
         if any_row(estimate.second_order > 0):
             figures["second_order"] = estimate.second_order
 
-        gamma = definition.settings.gamma
         if output.non_negative:
             figures.update(coverage(value, uncertainty, gamma=gamma)._asdict())
         else:
@@ -152,7 +149,7 @@ class Measurand:
             limits = self.rule.find(frame, estimate, findings)
             figures.update(limits.figures())
             far_below = np.where(np.isnan(limits.threshold), far_below, limits.far_below)[()]
-        if self._cannot_be_negative(output):
+        if any_row(far_below) and self._cannot_be_negative(output):
             self._invalidate_below_zero(far_below, findings)
         if self._skew and any_row(overturned := self._skew.overturned(frame, figures, findings)):
             figures["overturned"] = np.where(overturned, 1.0, np.nan)[()]
@@ -161,7 +158,7 @@ class Measurand:
     def _falls(self) -> bool:
         """Tell whether the model falls with its one gross count, as a transmission does."""
         scope = self._scope
-        slope = scope.propagation.sensitivities(self.value).get(self._gross[0])
+        slope = scope.sensitivities(self.value).get(self._gross[0])
         return slope is not None and bool(scope.as_written[slope] < 0)
 
     def _cannot_be_negative(self, output: Output) -> bool:
@@ -169,18 +166,15 @@ class Measurand:
 
     def _invalidate_below_zero(self, far_below: Values, findings: Findings) -> None:
         """A gross count that cannot be spoils every output that uses it, but those that test it for themselves."""
-        if any_row(far_below):
-            output, others = self.output, self._scope.definition.outputs.values()
-            testing = (
-                each for each in others if each.gross == output.gross and self._cannot_be_negative(each)
-            )
-            spares = tuple(each.name for each in testing if each.name != output.name)
-            findings.add(
-                far_below,
-                "far-below-zero",
-                ("falling" if self._falls() else "counts") if self._gross else "",
-                output.name,
-                spoils=(output.name, *self._gross) if self._gross or self._scope.settings.safeguards else (),
-                spares=spares if output.gross else (),
-                gross=", ".join(self._gross),
-            )
+        output, scope, gross = self.output, self._scope, self._gross
+        alike = [each for each in scope.definition.outputs.values() if each.gross == output.gross]
+        testing = [each.name for each in alike if each.name != output.name and self._cannot_be_negative(each)]
+        findings.add(
+            far_below,
+            "far-below-zero",
+            ("falling" if self._falls() else "counts") if gross else "",
+            output.name,
+            spoils=(output.name, *gross) if gross or scope.settings.safeguards else (),
+            spares=tuple(testing) if output.gross else (),
+            gross=", ".join(gross),
+        )

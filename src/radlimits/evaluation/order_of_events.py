@@ -3,8 +3,6 @@
 import re
 from collections.abc import Iterator
 
-import numpy as np
-
 from radlimits.base.units import AMOUNTS, TIME
 from radlimits.equations.parser import is_name
 from radlimits.equations.syntax import Binary, Call, Name
@@ -56,8 +54,9 @@ def order_checks(scope: Scope) -> Iterator[Check]:
         if is_name(name) and (has_dates or not _ELAPSED_ARGUMENT.keys().isdisjoint(formula.functions))
     }
     used = set(definition.in_order(definition.outputs)) if candidates else set()
-    for name, formula in candidates.items():
-        for step in formula.steps if name in used else ():
+    for name in filter(used.__contains__, candidates):
+        formula = candidates[name]
+        for step in formula.steps:
             match step:
                 case Binary("-", Name(later), Name(earlier)):
                     yield from _checks_of_dates(scope, formula.resolve(earlier), formula.resolve(later), name)
@@ -87,9 +86,8 @@ def _checks_of_elapsed(scope: Scope, elapsed: Formula, equation: str) -> Iterato
     if not inputs or any(has_own_rule):
         return
     node = scope.formula(elapsed)
-    with np.errstate(all="ignore"):
-        if scope.as_written[node] >= 0:
-            yield invalidation(node < 0, "time-reversed/elapsed", [equation], name=", ".join(elapsed.names))
+    if scope.as_written[node] >= 0:
+        yield invalidation(node < 0, "time-reversed/elapsed", [equation], name=", ".join(elapsed.names))
 
 
 def _in_order(scope: Scope, earlier: str, later: str, spoiled: str) -> Check:
@@ -112,9 +110,8 @@ def _is_sampling(entry: Input) -> bool:
 def _is_plain_amount(entry: Input) -> bool:
     """Tell a time, mass, area or volume that the model gives as positive, and says no more of."""
     is_stated = entry.kind or entry.range or entry.date or entry.datum or _is_free(entry)
-    return (
-        entry.dimension in AMOUNTS and entry.value > 0 and not is_stated and entry.place.startswith("inputs.")
-    )
+    is_amount = entry.dimension in AMOUNTS and entry.value > 0
+    return is_amount and not is_stated and entry.place.startswith("inputs.")
 
 
 def _is_waiting_time(entry: Input) -> bool:

@@ -31,17 +31,13 @@ class Axis(NamedTuple):
     @property
     def bounds(self) -> tuple[float, float]:
         """The values that keep every member within its range, and a fraction within 1."""
-        ends = [
-            (each.range[0] / share, each.range[1] / share)
-            for each, share in zip(self.members, self.shares, strict=True)
-            if each.range
-        ]
-        ends += [
-            (0.0, 1 / each.scale / share)
-            for each, share in zip(self.members, self.shares, strict=True)
-            if each.kind == "fraction"
-        ]
-        return max((end[0] for end in ends), default=-np.inf), min((end[1] for end in ends), default=np.inf)
+        lowest, highest = -np.inf, np.inf
+        for each, share in zip(self.members, self.shares, strict=True):
+            if each.range:
+                lowest, highest = max(lowest, each.range[0] / share), min(highest, each.range[1] / share)
+            if each.kind == "fraction":
+                lowest, highest = max(lowest, 0.0), min(highest, 1 / each.scale / share)
+        return lowest, highest
 
 
 class Outcome(NamedTuple):
@@ -134,7 +130,7 @@ class Planner:
             return next((line.input for line in budget_of(evaluation, self.output).lines), None)
         figures = evaluation.figures[self.output]
         limit = figures["detection_limit"]
-        contributions = variation.expected.propagation.contributions(variation.result)
+        contributions = variation.expected.contributions(variation.result)
         with np.errstate(all="ignore"):
             assumed = limit if np.isfinite(limit) else _LARGE * figures["uncertainty"]
             frame = Assumption(variation, evaluation.samples.constants).at(assumed)

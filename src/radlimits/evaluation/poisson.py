@@ -1,10 +1,11 @@
 """Sums over a Poisson count."""
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 
-from radlimits.base.arrays import Floats, Values
+from radlimits.base.arrays import Floats, Values, any_row
 
 _MOST_TERMS = 2001
 
@@ -25,6 +26,16 @@ def likely_counts(mean: float) -> tuple[Floats, Floats]:
     )
     weights = np.exp(logarithms - logarithms.max())
     return counts, weights / weights.sum()
+
+
+def lowest_count(holds: Callable[[Values], Values], least: int, high: Values) -> Values:
+    """Return by bisection the count from which on `holds` is true, between `least` and `high`."""
+    low = np.full_like(high, least - 1)
+    while any_row(high - low > np.maximum(1, 1e-15 * high)):
+        middle = np.maximum(np.floor((low + high) / 2), least)
+        does_hold = holds(middle)
+        low, high = np.where(does_hold, low, middle), np.where(does_hold, middle, high)
+    return high
 
 
 def at_least(counts: Values, mean: Values) -> Values:

@@ -1,6 +1,8 @@
 """The law of propagation of uncertainty (JCGM 100, 5.2.2). Nothing else adds up variances."""
 
-from collections.abc import Callable, Sequence, Set
+from abc import ABC, abstractmethod
+from collections import Counter
+from collections.abc import Sequence
 from functools import partial
 from itertools import chain, combinations
 
@@ -23,36 +25,34 @@ class Link(Struct, frozen=True):
     is_covariance: bool
 
 
-class Propagation:
+class Propagation(ABC):
     """Builds the nodes of sensitivities and covariances. Inputs are in their declared units."""
 
-    def __init__(
-        self,
-        graph: Graph,
-        is_uncertain: Callable[[str], bool],
-        uncertainty: Callable[[str], Node],
-        links: Callable[[Sequence[str], Sequence[str]], list[Link]],
-    ) -> None:
-        """`links` gives the correlations between an input of one list and another input of the other."""
-        self._graph = graph
-        self._is_uncertain = is_uncertain
-        self._uncertainty = uncertainty
-        self._links = links
+    def __init__(self, graph: Graph) -> None:
+        self.graph = graph
         self._sensitivities: dict[Node, dict[str, Node]] = {}
         self._variances: dict[Node, Node] = {}
+
+    @abstractmethod
+    def is_uncertain(self, name: str) -> bool:
+        """Tell whether an input can have an uncertainty."""
+
+    @abstractmethod
+    def uncertainty(self, name: str) -> Node:
+        """Return the standard uncertainty of an input, in its declared unit."""
+
+    @abstractmethod
+    def links(self, first: Sequence[str], second: Sequence[str]) -> list[Link]:
+        """Return the correlations that join an input of `first` to another of `second`."""
 
     def sensitivities(self, quantity: Node) -> dict[str, Node]:
         """Return the derivative of `quantity` by each uncertain input that it depends on."""
         if quantity not in self._sensitivities:
-            slopes = gradient(
-                quantity,
-                lambda node: node.operation is INPUT and self._is_uncertain(str(node.label)),
-                ends_at=INPUT,
-            )
+            slopes = gradient(quantity, self._is_uncertain_input, ends_at=INPUT)
             self._sensitivities[quantity] = {str(node.label): slope for node, slope in slopes.items()}
         return self._sensitivities[quantity]
 
-    def uncertainty(self, quantity: Node) -> Node:
+    def uncertainty_of(self, quantity: Node) -> Node:
         """Return the standard uncertainty; NaN if inconsistent correlations make the variance negative."""
         return SQRT(self.variance(quantity))
 
@@ -69,15 +69,8 @@ class Propagation:
 
     def independent_variance(self, slopes: dict[str, Node]) -> Node:
         """Return Σ (c·u)² over these sensitivities."""
-        factors = [factor for name, slope in slopes.items() for factor in (slope, self._uncertainty(name))]
-        return SUM_OF_SQUARED_PRODUCTS(*factors) if factors else self._graph.zero
-
-    def covariance(self, first: Node, second: Node) -> Node:
-        """Return the covariance of two quantities."""
-        if first is second:
-            return self.variance(first)
-        slopes = self.sensitivities(first)
-        return self._dot(slopes, self._with_inputs(slopes, self.sensitivities(second)))
+        factors = [factor for name, slope in slopes.items() for factor in (slope, self.uncertainty(name))]
+        return SUM_OF_SQUARED_PRODUCTS(*factors) if factors else self.graph.zero
 
     def covariance_matrix(self, quantities: Sequence[Node]) -> Node:
         """Return the covariance of every two quantities, as one array (n, n, rows) with one row or all."""
@@ -88,8 +81,9 @@ class Propagation:
         for position, own in enumerate(slopes):
             for name, slope in own.items():
                 moved[name][position] = slope
-            for name, covariance in self._with_inputs(every, own).items() if len(slopes) > 1 else ():
-                linked.setdefault(name, {})[position] = covariance
+            if len(slopes) > 1:
+                for name, covariance in self._with_inputs(every, own).items():
+                    linked.setdefault(name, {})[position] = covariance
         terms = [(moved[n], linked[n]) for n in every if n in linked and max(moved[n]) > min(linked[n])]
         positions = [(list(left), list(right)) for left, right in terms]
         return Operation("covariances", partial(_covariance_matrix, len(quantities), positions))(
@@ -105,37 +99,39 @@ class Propagation:
     def correlation_terms(self, quantity: Node) -> list[tuple[list[str], Node]]:
         """Return what each correlation adds to u², beside the inputs that it links."""
         slopes = self.sensitivities(quantity)
-        return [
-            (
-                [name for name in link.between if name in slopes],
-                self._dot(slopes, self._through(link, slopes)),
-            )
-            for link in self._links(list(slopes), list(slopes))
-        ]
+        terms = []
+        for link in self.links(list(slopes), list(slopes)):
+            between = [name for name in link.between if name in slopes]
+            terms.append((between, self._dot(slopes, self._through(link, slopes))))
+        return terms
 
     def coefficient(self, link: Link) -> Node:
         """Return a link's correlation coefficient."""
         if not link.is_covariance:
             return link.amount
-        first, second = (self._uncertainty(name) for name in link.between)
+        first, second = (self.uncertainty(name) for name in link.between)
         return CHOOSE(IS_ZERO(link.amount), 0.0, link.amount / (first * second))
 
-    def structured(self, quantities: Sequence[Node], exact: Set[str]) -> Covariance:
-        """Return the covariance of many quantities, in a form that grows only with their number."""
-        zero = self._graph.zero
-        count = len(quantities)
+    def covariance(
+        self, quantities: Sequence[Node], *, common_to: Sequence[Sequence[Node]] = ()
+    ) -> Covariance:
+        """Return the covariance of `quantities`, without the inputs that all of a list in `common_to` share.
+
+        Its form grows only with their number.
+        """
+        zero, count = self.graph.zero, len(quantities)
+        used = [[set(self.sensitivities(each)) for each in part] for part in common_to if len(part) > 1]
+        exact = {name for part in used for name in set.intersection(*part)}
         if count > 1 and len(set(quantities)) == 1 and self.sensitivities(quantities[0]) and not exact:
-            return Covariance([zero] * count, [[self.uncertainty(quantities[0])] * count], {})
+            return Covariance([zero] * count, [[self.uncertainty_of(quantities[0])] * count], {})
         rows = [{n: c for n, c in self.sensitivities(each).items() if n not in exact} for each in quantities]
-        uses: dict[str, int] = {}
-        for name in chain.from_iterable(rows):
-            uses[name] = uses.get(name, 0) + 1
-        links = self._links(list(uses), list(uses))
+        uses = Counter(chain.from_iterable(rows))
+        links = self.links(list(uses), list(uses))
         linked = {name for link in links for name in link.between}
         shared = {n: column for column, n in enumerate(n for n in uses if uses[n] > 1 or n in linked)}
         return Covariance(
             [self.independent_variance({n: c for n, c in row.items() if n not in shared}) for row in rows],
-            [[row[n] * self._uncertainty(n) if n in row else zero for row in rows] for n in shared],
+            [[row[n] * self.uncertainty(n) if n in row else zero for row in rows] for n in shared],
             {
                 pair: self.coefficient(link)
                 for link in links
@@ -150,36 +146,42 @@ class Propagation:
 
         `changes` are added to the variances by which the parts are weighted.
         """
-        zero = self._graph.zero
-        covariances = [
-            self.variance(first) + (changes[row] if changes else zero)
-            if row == column
-            else self.covariance(first, second)
-            if correlated
-            else zero
-            for row, first in enumerate(parts)
-            for column, second in enumerate(parts[: row + 1])
-        ]
+        covariances: list[Node] = []
+        for row, part in enumerate(parts):
+            covariances += [
+                self._between(part, each) if correlated else self.graph.zero for each in parts[:row]
+            ]
+            covariances.append(self.variance(part) + (changes[row] if changes else 0.0))
         weights = _MEAN_WEIGHTS(*covariances)
-        return self._graph.total(weights[row] * part for row, part in enumerate(parts)), weights
+        return self.graph.total(weights[row] * part for row, part in enumerate(parts)), weights
+
+    def _is_uncertain_input(self, node: Node) -> bool:
+        return node.operation is INPUT and self.is_uncertain(str(node.label))
+
+    def _between(self, first: Node, second: Node) -> Node:
+        """Return the covariance of two quantities."""
+        if first is second:
+            return self.variance(first)
+        slopes = self.sensitivities(first)
+        return self._dot(slopes, self._with_inputs(slopes, self.sensitivities(second)))
 
     def _dot(self, left: dict[str, Node], right: dict[str, Node]) -> Node:
         factors = [factor for name in left if name in right for factor in (left[name], right[name])]
-        return SUM_OF_PRODUCTS(*factors) if factors else self._graph.zero
+        return SUM_OF_PRODUCTS(*factors) if factors else self.graph.zero
 
     def _with_inputs(self, inputs: dict[str, Node], slopes: dict[str, Node]) -> dict[str, Node]:
         """Return the covariance of each of `inputs` with the quantity that has these `slopes`."""
         covariances = self._linked(inputs, slopes)
         for name in inputs:
             if name in slopes:
-                u = self._uncertainty(name)
+                u = self.uncertainty(name)
                 covariances[name] = slopes[name] * u * u + covariances.get(name, 0.0)
         return covariances
 
     def _linked(self, inputs: dict[str, Node], slopes: dict[str, Node]) -> dict[str, Node]:
         """Return the part of those covariances that comes from correlations."""
         covariances: dict[str, Node] = {}
-        for link in self._links(list(inputs), list(slopes)):
+        for link in self.links(list(inputs), list(slopes)):
             for name, part in self._through(link, slopes).items():
                 covariances[name] = part + covariances.get(name, 0.0)
         return covariances
@@ -188,9 +190,9 @@ class Propagation:
         if link.is_covariance:
             pairs = (link.between, link.between[::-1])
             return {name: link.amount * slopes[other] for name, other in pairs if other in slopes}
-        spreads = {name: slopes[name] * self._uncertainty(name) for name in link.between if name in slopes}
-        total = self._graph.total(spreads.values())
-        return {n: link.amount * self._uncertainty(n) * (total - spreads.get(n, 0.0)) for n in link.between}
+        spreads = {name: slopes[name] * self.uncertainty(name) for name in link.between if name in slopes}
+        total = self.graph.total(spreads.values())
+        return {n: link.amount * self.uncertainty(n) * (total - spreads.get(n, 0.0)) for n in link.between}
 
 
 def _without_round_off(independent: Values, linked: Values) -> Values:

@@ -49,10 +49,8 @@ class Samples:
         with tuned_for_chunks():
             for start in range(0, self.size, length):
                 rows = slice(start, min(start + length, self.size))
-                yield (
-                    rows,
-                    self.constants.varied({node: column[rows] for node, column in self._columns.items()}),
-                )
+                columns = {node: column[rows] for node, column in self._columns.items()}
+                yield rows, self.constants.varied(columns)
 
     def compute(self, nodes: Sequence[Node]) -> list[Values]:
         """Return the values of `nodes` in every row."""

@@ -20,12 +20,12 @@ class ScaledBackground:
     def __init__(self, variation: Variation) -> None:
         scope = variation.expected
         inputs = scope.definition.inputs
-        self._settings = scope.definition.settings
+        self._settings = scope.settings
         self._pairs = [
             (slope, scope.uncertainty(name))
-            for name, slope in scope.propagation.sensitivities(variation.result).items()
-            if name in inputs and inputs[name].place.startswith("inputs.") and name not in scope.moved
-            if not inputs[name].count_like
+            for name, slope in variation.sensitivities.items()
+            if name in inputs and inputs[name].place.startswith("inputs.")
+            if name not in scope.moved and name not in scope.counts
         ]
 
     def allowance(self, assumption: Assumption, blank: Frame, variance: Values) -> Values:

@@ -2,7 +2,8 @@
 
 import math
 import operator
-from collections.abc import Callable, Container, Mapping, Sequence
+from collections.abc import Callable, Container, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from functools import cached_property, partial, reduce
 
 import numpy as np
@@ -29,13 +30,12 @@ from radlimits.equations.syntax import Binary, Call, Name, Number, Unary
 from radlimits.evaluation.propagation import Link, Propagation
 from radlimits.evaluation.weighted_mean import Mean, fitted_mean
 from radlimits.fitting import misfit
-from radlimits.model.block import Block, Covariance
+from radlimits.model.block import Block
 from radlimits.model.checks import Check
 from radlimits.model.definition import WEIGHTED_MEAN, DecayPath, Definition
 from radlimits.model.dimensions import si_units
 from radlimits.model.formula import Formula
 from radlimits.model.inputs import Correlation, Input, Spread
-from radlimits.model.outputs import Settings
 from radlimits.model.series import scatter_variable
 from radlimits.nuclides.chains import bateman
 
@@ -63,30 +63,7 @@ def _times(arguments: Sequence[Node]) -> tuple[Node, Node]:
     return arguments[0], arguments[1] if len(arguments) > 1 else arguments[0].graph.zero
 
 
-class _InProgress(list[str]):
-    """What is being built. It finds the circles that only uncertainties close: x = {u = "uval(y)"}, y = 2*x."""
-
-    def working_on(self, label: str) -> "_InProgress":
-        if label in self:
-            circle = " -> ".join([*self[self.index(label) :], label])
-            raise bad_input("circular definition: {circle}.", circle=circle)
-        if len(self) > MAX_UNCERTAINTY_NESTING:
-            raise bad_input(
-                "uncertainties depend on each other more than {limit} deep.",
-                label,
-                limit=MAX_UNCERTAINTY_NESTING,
-            )
-        self.append(label)
-        return self
-
-    def __enter__(self) -> None:
-        pass
-
-    def __exit__(self, *_: object) -> None:
-        self.pop()
-
-
-class Scope:
+class Scope(Propagation):
     """Turns names and formulas into nodes, each once.
 
     The scope of the measurement has no `parent`. In any other, the `moved` quantities have the given values
@@ -103,15 +80,14 @@ class Scope:
         assumed: Container[str] = (),
         drawn_around: "Scope | None" = None,
     ) -> None:
-        self.definition = definition
-        self.graph: Graph = parent.graph if parent else Graph()
+        super().__init__(parent.graph if parent else Graph())
+        self.definition, self.settings = definition, definition.settings
         self.measured: Scope = parent.measured if parent else self
         self.moved = moved or {}
         self.spreads = spreads or {}
         self.assumed = assumed
         # In a Monte Carlo trial, uval() keeps the value that it has here.
         self._centre = drawn_around or self
-        self.propagation = Propagation(self.graph, self.is_uncertain, self.uncertainty, self.links)
         # Where each node was written, to say where a value stops being finite.
         self.places: dict[Node, str] = {}
         self.call_checks: list[Check] = []
@@ -121,7 +97,7 @@ class Scope:
         self._uncertainties: dict[str, Node] = {}
         self._estimates: dict[str, Mapping[str, Node]] = {}
         self.means: dict[str, Mean] = {}
-        self._working_on = _InProgress().working_on
+        self._in_progress: list[str] = []
 
     def with_moved(
         self, moved: Mapping[str, Node], spreads: Mapping[str, Formula | Node] | None = None
@@ -140,18 +116,13 @@ class Scope:
     @cached_property
     def as_written(self) -> Frame:
         """The frame of the model's own values. An input that only tables fill in counts as 1."""
-        values = self.definition.values.items()
-        return Frame(
-            {
-                self.graph.variable(name): np.float64(1.0 if math.isnan(each) else each)
-                for name, each in values
-            }
-        )
+        values = {name: 1.0 if math.isnan(each) else each for name, each in self.definition.values.items()}
+        return Frame({self.graph.variable(name): np.float64(each) for name, each in values.items()})
 
-    @property
-    def settings(self) -> Settings:
-        """The model's settings."""
-        return self.definition.settings
+    @cached_property
+    def counts(self) -> frozenset[str]:
+        """The inputs that are counts, or stand for some."""
+        return frozenset(name for name, entry in self.definition.inputs.items() if entry.count_like)
 
     @cached_property
     def substituted(self) -> dict[str, Node]:
@@ -183,7 +154,7 @@ class Scope:
 
     def is_pure_number(self, name: str) -> bool:
         """Tell whether the units show a quantity that a block needs to be one. Labels show nothing."""
-        if self.definition.settings.units == "labels":
+        if self.settings.units == "labels":
             return False
         entry = self.definition.inputs.get(name)
         return entry.dimension == DIMENSIONLESS if entry else not self._units_in_blocks[name]
@@ -242,9 +213,8 @@ class Scope:
         if block.name not in self._estimates:
             with self._working_on(block.name):
                 unmoved = self._unmoved(block.needs)
-                self._estimates[block.name] = (
-                    self.measured.estimate(block) if unmoved else block.estimate(self)
-                )
+                results = self.measured.estimate(block) if unmoved else block.estimate(self)
+            self._estimates[block.name] = results
         return self._estimates[block.name]
 
     @property
@@ -252,49 +222,19 @@ class Scope:
         """The blocks whose results have been asked for."""
         return [block for block in self.definition.blocks if block.name in self._estimates]
 
-    def sensitivities(self, quantity: Node) -> Mapping[str, Node]:
-        """Return the derivative of a quantity by each uncertain input that it depends on."""
-        return self.propagation.sensitivities(quantity)
-
-    def variance(self, quantity: Node) -> Node:
-        """Return u² of a quantity."""
-        return self.propagation.variance(quantity)
-
-    def covariance(
-        self, quantities: Sequence[Node], *, common_to: Sequence[Sequence[Node]] = ()
-    ) -> Covariance:
-        """Return the covariance of `quantities`, without the inputs that all of a list in `common_to` share."""
-        used = [
-            [set(self.propagation.sensitivities(each)) for each in part]
-            for part in common_to
-            if len(part) > 1
-        ]
-        return self.propagation.structured(
-            quantities, {name for part in used for name in set.intersection(*part)}
-        )
-
-    def weighted_mean(
-        self, parts: Sequence[Node], *, correlated: bool = True, changes: Sequence[Node] = ()
-    ) -> tuple[Node, Node]:
-        """Return the mean of `parts`, and its weights."""
-        return self.propagation.weighted_mean(parts, correlated=correlated, changes=changes)
-
     def is_uncertain(self, name: str) -> bool:
-        """Tell whether an input can have an uncertainty."""
         entry = self.definition.inputs.get(name)
         if entry is None:
             return name not in self.definition.channels
         return entry.spread is not None or name in self.spreads
 
     def uncertainty(self, name: str) -> Node:
-        """Return the standard uncertainty of an input, in its declared unit."""
         if name not in self._uncertainties:
             with self._working_on(f"u({name})"):
                 self._uncertainties[name] = self._built_uncertainty(name)
         return self._uncertainties[name]
 
     def links(self, first: Sequence[str], second: Sequence[str]) -> list[Link]:
-        """Return the correlations that join an input of `first` to another of `second`."""
         correlations = self.definition.correlations_of
         if not correlations:
             return []
@@ -316,6 +256,21 @@ class Scope:
             node = self.formula(amount) / (first * second if correlation.is_covariance else 1.0)
         return Link(correlation.between, node, correlation.is_covariance)
 
+    @contextmanager
+    def _working_on(self, label: str) -> Iterator[None]:
+        """Find the circles that only uncertainties close: x = {u = "uval(y)"}, y = 2*x."""
+        path, limit = self._in_progress, MAX_UNCERTAINTY_NESTING
+        if label in path:
+            circle = " -> ".join([*path[path.index(label) :], label])
+            raise bad_input("circular definition: {circle}.", circle=circle)
+        if len(path) > limit:
+            raise bad_input("uncertainties depend on each other more than {limit} deep.", label, limit=limit)
+        path.append(label)
+        try:
+            yield
+        finally:
+            path.pop()
+
     def _unmoved(self, names: Sequence[str]) -> bool:
         if self.measured is self or not self.moved.keys().isdisjoint(names):
             return False
@@ -327,7 +282,7 @@ class Scope:
             return self.formula(spread) / self.scale(name) if isinstance(spread, Formula) else spread
         entry = self.definition.inputs.get(name)
         if entry is None:
-            return self.measured.propagation.uncertainty(self.measured.node(name))
+            return self.measured.uncertainty_of(self.measured.node(name))
         if self.measured is not self and name not in self.moved and not self._follows(entry):
             return self.measured.uncertainty(name)
         if entry.spread_from == WEIGHTED_MEAN:
@@ -335,8 +290,7 @@ class Scope:
         if entry.spread_from:
             return self.definition.block_named(entry.spread_from).uncertainty(self, name)
         if entry.is_area and self.measured is not self:
-            excess = SQUARE(self.measured.uncertainty(name)) - self.measured.declared(name)
-            return SQRT(self.declared(name) + AT_LEAST(excess, 0.0))
+            return SQRT(self.declared(name) + self.measured.beyond_counting(name))
         if entry.spread is None:
             return self.graph.zero
         is_assumed = self.measured is not self and name in self.moved
@@ -351,11 +305,13 @@ class Scope:
             widening = entry.series.widening(self.settings.gamma)
             return SQRT(entry.series.variance_of_mean(self.declared(name), scatter, widening))
         if entry.count_worth and entry.spread.amount is not None:
-            return SQRT(
-                AT_LEAST(self.declared(name), 0.0 if is_assumed else entry.count_worth) * entry.count_worth
-            )
+            lowest = 0.0 if is_assumed else entry.count_worth
+            return SQRT(AT_LEAST(self.declared(name), lowest) * entry.count_worth)
         if entry.count_like and self.measured is not self and self.settings.safeguards and not entry.series:
-            return self._following_count(entry)
+            # A count or rate at another value than the one that its uncertainty was given with.
+            if entry.counted:
+                return SQRT(self.declared(name) + self.measured.beyond_counting(name))
+            return SQRT(self.declared(name) * self.measured.worth_of_count(entry))
         return self._stated(entry, entry.spread)
 
     def widening_of_series(self, entry: Input) -> Node:
@@ -374,13 +330,9 @@ class Scope:
             return False
         return bool(entry.spread_from or (entry.spread and isinstance(entry.spread.amount, Formula)))
 
-    def _following_count(self, entry: Input) -> Node:
-        """Return the uncertainty of a count or rate at another value than the one that it was given with."""
-        measured, name = self.measured, entry.name
-        if entry.counted:
-            excess = AT_LEAST(SQUARE(measured.uncertainty(name)) - measured.declared(name), 0.0)
-            return SQRT(self.declared(name) + excess)
-        return SQRT(self.declared(name) * measured.worth_of_count(entry))
+    def beyond_counting(self, name: str) -> Node:
+        """Return what the variance of a count or a net area has beyond its own value."""
+        return AT_LEAST(SQUARE(self.uncertainty(name)) - self.declared(name), 0.0)
 
     def worth_of_count(self, entry: Input) -> Node:
         """Return what one count adds to a rate, by its uncertainty."""
@@ -425,7 +377,7 @@ class Scope:
         names = [formula.resolve(each.name) for each in call.arguments if isinstance(each, Name)]
         if call.function == "uval":
             scope = self._centre if names[0] in self._centre.moved else self.measured
-            return FROZEN(scope.propagation.uncertainty(scope.node(names[0])))
+            return FROZEN(scope.uncertainty_of(scope.node(names[0])))
         if call.function == "exact":
             return FROZEN(self.measured.node(names[0]))
         if call.function == "decay":
@@ -444,8 +396,8 @@ class Scope:
     def _mean_of(self, call: Call, parts: list[Node], formula: Formula) -> Node:
         """Return weighted_mean(). An input of value zero carries what its parts disagree."""
         if not self.settings.safeguards:
-            return self.weighted_mean(parts)[0]
-        mean = fitted_mean(self.definition, self.propagation, parts)
+            return self.weighted_mean(parts, correlated=True)[0]
+        mean = fitted_mean(self.definition, self, parts)
         scatter = self.definition.scatters_of_means.get((formula.place, formula.steps.index(call)))
         if scatter is None:
             return mean.value

@@ -16,6 +16,7 @@ from radlimits.evaluation.order_of_events import order_checks
 from radlimits.evaluation.scope import Scope, spread_variable
 from radlimits.model.checks import NO_RESULT, Check, invalidation, refusal, slip
 from radlimits.model.inputs import HALF_LIFE, Correlation, Input, QuantityKind
+from radlimits.model.outputs import Output
 from radlimits.model.series import lowest_variable
 
 # A singular matrix whose coefficients are typed with six digits is this far from valid, for each of its rows.
@@ -41,14 +42,19 @@ class Screening:
         self._scope = scope
         definition = scope.definition
         checks = [check for entry in definition.inputs.values() for check in _input_checks(scope, entry)]
-        checks += [*_computed_checks(scope), *order_checks(scope), *_correlation_checks(scope)]
+        checks += [
+            each for name, kind in definition.kinds.items() for each in _kind_checks(scope, name, kind)
+        ]
+        checks += [*order_checks(scope), *_correlation_checks(scope)]
         checks += [*(check for block in scope.estimated for check in block.checks(scope)), *scope.call_checks]
         self._value_refusals = [c for c in checks if c.code == NO_RESULT and c.variant in _OF_VALUES]
         self._refusals = [c for c in checks if c.code == NO_RESULT and c.variant not in _OF_VALUES]
         self._warnings = [check for check in checks if check.code != NO_RESULT]
 
         watched = ancestors([*results, *(check.condition for check in self._refusals)])
-        self._given = [node for node in watched if node.operation is VARIABLE]
+        places = {name: entry.place for name, entry in definition.inputs.items()}
+        given = {str(node.label): node for node in watched if node.operation is VARIABLE}
+        self._given = {node: places.get(name, name) for name, node in given.items()}
         self._written = [node for node in watched if node in scope.places]
         # Sums and products hand on what is not finite, so it is enough to look at the rest and the results.
         self._fallible = [node for node in self._written if node.operation.name not in _NEVER_FAILING]
@@ -56,8 +62,8 @@ class Screening:
 
     def refuse(self, frame: Frame, findings: Findings) -> None:
         """Refuse the rows whose inputs are impossible, or whose equations have no value."""
-        for node in self._given:
-            findings.refuse(~np.isfinite(frame[node]), "no-number", self._place(str(node.label)))
+        for node, place in self._given.items():
+            findings.refuse(~np.isfinite(frame[node]), "no-number", place)
         findings.check(self._value_refusals, frame)
         suspect = any_row(~np.isfinite(sum(frame.values(self._fallible))))
         if suspect:
@@ -75,10 +81,6 @@ class Screening:
         """Note what in the inputs and blocks is invalid, or worth a warning."""
         findings.check(self._warnings, frame)
 
-    def _place(self, name: str) -> str:
-        entry = self._scope.definition.inputs.get(name)
-        return entry.place if entry else name
-
     def _blame_equations(self, frame: Frame, findings: Findings, *, only_from_finite: bool) -> None:
         """A value that fails only since a fit did is passed over at first, so that the fit can say why."""
         for node in self._written:
@@ -94,9 +96,8 @@ class Screening:
             if operation == "/":
                 findings.refuse(failed & (arguments[1] == 0), "division-by-zero", place)
             elif operation == "^" and len(arguments) == 2:
-                findings.refuse(
-                    failed & (arguments[0] <= 0), "power", place, base=arguments[0], exponent=arguments[1]
-                )
+                base, exponent = arguments
+                findings.refuse(failed & (base <= 0), "power", place, base=base, exponent=exponent)
             elif operation in ("sqrt", "log", "log10", "log2", "log1p", "asin", "acos"):
                 findings.refuse(failed, "domain", place, function=operation, argument=arguments[0])
             findings.refuse(failed, "overflow", place)
@@ -124,7 +125,7 @@ def _input_checks(scope: Scope, entry: Input) -> Iterator[Check]:
     if entry.kind:
         yield from _kind_checks(scope, entry.name, entry.kind)
     if entry.range:
-        yield range_check(given, entry.name, entry.range, [entry.name], entry.unit)
+        yield range_check(given, entry, [entry.name])
     if entry.binomial:
         probability = scope.formula(entry.binomial.probability)
         yield refusal((probability < 0) | (probability > 1), "probability", place, value=probability)
@@ -142,35 +143,27 @@ def _input_checks(scope: Scope, entry: Input) -> Iterator[Check]:
 
 
 def _series_checks(scope: Scope, entry: Input) -> Iterator[Check]:
-    mean, lowest = map(scope.graph.variable, (entry.name, lowest_variable(entry.name)))
+    name = entry.name
+    mean, lowest = map(scope.graph.variable, (name, lowest_variable(name)))
     is_dead = (mean > _ENOUGH_COUNTS) & (lowest < mean / 10)
-    yield invalidation(
-        is_dead, "far-below-zero/repeat", [entry.name], name=entry.name, lowest=lowest, mean=mean
-    )
+    yield invalidation(is_dead, "far-below-zero/repeat", [name], name=name, lowest=lowest, mean=mean)
     if (widening := scope.widening_of_series(entry)) is not scope.graph.one:
-        yield Check(widening > 1, "poor-fit", "series", {"name": entry.name, "reduced": widening})
+        yield Check(widening > 1, "poor-fit", "series", {"name": name, "reduced": widening})
 
 
 def _slip_checks(scope: Scope, entry: Input) -> Iterator[Check]:
     """Yield the checks of the values that a sample can give, as well as the model file."""
     if entry.meant:
         return
-    given, safeguards = scope.graph.variable(entry.name), scope.definition.settings.safeguards
+    given, safeguards = scope.graph.variable(entry.name), scope.settings.safeguards
     if entry.datum and (tabulated := entry.datum.tabulated):
         is_far = (given > tabulated * _FAR_FROM_TABULATED) | (given < tabulated / _FAR_FROM_TABULATED)
         values = {"name": entry.name, "value": given, "unit": entry.unit, "nuclide": entry.datum.nuclide}
-        yield slip(
-            is_far, "doubtful-half-life", safeguards, tabulated=scope.graph.number(tabulated), **values
-        )
+        yield slip(is_far, "doubtful-half-life", safeguards, tabulated=tabulated, **values)
     if entry.spread and entry.spread.relative and entry.spread.amount is None:
         amount = scope.graph.variable(spread_variable(entry.name))
         place = f"u_rel({entry.name})"
         yield slip(amount > 1, "per-cent-meant", safeguards, place=place, key="u_rel", amount=amount)
-
-
-def _computed_checks(scope: Scope) -> Iterator[Check]:
-    for name, kind in scope.definition.kinds.items():
-        yield from _kind_checks(scope, name, kind)
 
 
 def _kind_checks(scope: Scope, name: str, kind: QuantityKind) -> Iterator[Check]:
@@ -179,28 +172,21 @@ def _kind_checks(scope: Scope, name: str, kind: QuantityKind) -> Iterator[Check]
     if kind in ("fraction", "positive"):
         yield invalidation(~(node > 0), "out-of-range/positive", [name], **values)
     if kind == "non-negative":
-        lowest = scope.graph.zero if entry else -_BELOW_ZERO * scope.propagation.uncertainty(node)
+        lowest = scope.graph.zero if entry else -_BELOW_ZERO * scope.uncertainty_of(node)
         yield invalidation(node < lowest, "out-of-range/non-negative", [name], **values)
     if kind == "fraction":
         # A relative uncertainty must not grow with the slip that it is to excuse.
-        u = scope.propagation.uncertainty(node) / AT_LEAST(node, 1.0)
-        whole = scope.graph.number(1 / scope.scale(name))
-        yield invalidation(
-            node > 1 + _ABOVE_WHOLE * u, "out-of-range/fraction", [name], whole=whole, **values
-        )
+        u = scope.uncertainty_of(node) / AT_LEAST(node, 1.0)
+        is_above = node > 1 + _ABOVE_WHOLE * u
+        yield invalidation(is_above, "out-of-range/fraction", [name], whole=1 / scope.scale(name), **values)
 
 
-def range_check(
-    value: Node,
-    name: str,
-    bounds: tuple[float, float],
-    spoils: Sequence[str],
-    unit: str,
-    output: str | None = None,
-) -> Check:
+def range_check(value: Node, quantity: Input | Output, spoils: Sequence[str]) -> Check:
     """Return the check that a quantity lies in its `range`."""
-    lower, upper = bounds
-    values = {"name": name, "value": value, "lower": lower, "upper": upper, "unit": f" {unit}".rstrip()}
+    assert quantity.range is not None
+    (lower, upper), unit = quantity.range, f" {quantity.unit}".rstrip()
+    values = {"name": quantity.name, "value": value, "lower": lower, "upper": upper, "unit": unit}
+    output = quantity.name if isinstance(quantity, Output) else None
     return Check((value < lower) | (value > upper), "out-of-range", "", values, output, tuple(spoils))
 
 
@@ -240,7 +226,7 @@ def _lowest_eigenvalue(group: Sequence[Correlation], *coefficients: Values) -> V
 
 def _correlation_checks(scope: Scope) -> Iterator[Check]:
     for group in correlated_groups(scope.definition.correlations):
-        coefficients = [FROZEN(scope.propagation.coefficient(scope.link(each))) for each in group]
+        coefficients = [FROZEN(scope.coefficient(scope.link(each))) for each in group]
         for correlation, r in zip(group, coefficients, strict=True):
             variant = "covariance" if correlation.is_covariance else "correlation"
             names: str = all_of(correlation.between[:2])

@@ -31,7 +31,7 @@ class SummerTime:
         self._dates = [scope.graph.variable(name) for name in below if name in naive]
         self._seasons = _SEASONS(*self._dates) if len(self._dates) > 1 else None
         self._output, self._value = output, value
-        self._refuses = scope.definition.settings.safeguards
+        self._refuses = scope.settings.safeguards
 
     def check(self, frame: Frame, variance: Values, findings: Findings, is_reversed: Values) -> None:
         """Refuse the rows that an hour moves by more than 0.1 %. Dates in the wrong order are the greater fault."""

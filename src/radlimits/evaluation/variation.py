@@ -28,12 +28,11 @@ class Variation:
     """
 
     def __init__(self, measured: Scope, output: Output, gross: tuple[str, ...]) -> None:
-        self.output = output
-        self.gross = gross
+        self.output, self.gross = output, gross
+        self.gross_names = ", ".join(gross)
         self._measured = measured
         graph = measured.graph
         self.knobs = [graph.variable(f"knob({name})") for name in gross]
-        self.starts: list[Node] = []
         self.interpolates = output.interpolate
         # Whether `variance` holds above zero too, though the limit is interpolated where it can be.
         self.follows_blank = False
@@ -41,20 +40,18 @@ class Variation:
         self.scatter: Node | None = None
         self.preset: str | None = None
         inputs = measured.definition.inputs
-        uncertain = measured.propagation.sensitivities(measured.node(output.name))
+        uncertain = measured.sensitivities(measured.node(output.name))
         self.estimated_series = [name for name in uncertain if inputs[name].has_estimated_scatter]
         self._moved: dict[str, Node] = {}
-        for name, knob in zip(gross, self.knobs, strict=True):
-            self.starts.append(self._attach(name, knob))
+        self.starts = [self._attach(name, knob) for name, knob in zip(gross, self.knobs, strict=True)]
         spreads: dict[str, Formula | Node] = dict(zip(gross, output.gross_u, strict=False))
         spreads.update({**self._spreads_of_series(), **self._spread_from_blank()})
 
         truth = measured.with_moved(self._moved, spreads)
         self.value = truth.node(output.name) / output.scale
         self.slopes = self._slopes(self.value)
-        nets = [truth.node(name) for name in output.net or gross] if len(gross) > 1 else self.knobs
-        net_slopes = [self._slopes(net) for net in nets]
-        self.nets = nets
+        self.nets = [truth.node(name) for name in output.net or gross] if len(gross) > 1 else self.knobs
+        net_slopes = [self._slopes(net) for net in self.nets]
         self.net_slopes = [slopes[position] for position, slopes in enumerate(net_slopes)]
         self.shares = self._shares() if len(gross) > 1 else [graph.one]
         varying = graph.dependents(frozenset(self.knobs))
@@ -63,8 +60,10 @@ class Variation:
 
         self.expected = self._with_expected_observations(truth, spreads)
         self.result = self.expected.node(output.name) / output.scale
-        self.variance = self.expected.propagation.variance(self.result)
-        self.counts = [name for name in self.expected.moved if name in inputs and inputs[name].count_like]
+        self.sensitivities = self.expected.sensitivities(self.result)
+        self.variance = self.expected.variance(self.result)
+        self.counts = [name for name in self.expected.moved if name in measured.counts]
+        self.has_one_count = len(self.counts) == len(self.knobs) == 1
 
     def notices(self) -> list[Notice]:
         """Return the warnings that the choice of the gross quantity deserves in every sample."""
@@ -83,10 +82,9 @@ class Variation:
 
     def loses_covariance(self, gross: str) -> bool:
         """Tell whether a computed gross quantity shares inputs with the rest, which varying it would cut."""
-        kept = self.expected.propagation.sensitivities(self.result)
-        operands = self._measured.propagation.sensitivities(self._measured.node(gross))
-        linked = self._measured.links(list(operands), [each for each in kept if each != gross])
-        return bool(linked) or not operands.keys().isdisjoint(kept)
+        operands = self._measured.sensitivities(self._measured.node(gross))
+        linked = self._measured.links(list(operands), [each for each in self.sensitivities if each != gross])
+        return bool(linked) or not operands.keys().isdisjoint(self.sensitivities)
 
     def _attach(self, name: str, knob: Node) -> Node:
         """Let `knob` move the quantity `name`, and return the knob's measured position."""
@@ -158,11 +156,10 @@ class Variation:
             return {gross.name: SQRT(_grown(variance, at_zero, knob, 0.0) if grows else variance)}
         scatter = measured.graph.variable(scatter_variable(blank.name)) * ratio * ratio
         self.scatter = _grown(scatter, at_zero, knob, _MOST_RELATIVE_SCATTER) if grows else scatter
-        series = gross.series
-        widening = series.widening(settings.gamma)
+        widening = gross.series.widening(settings.gamma)
         if settings.safeguards:
-            widening = series.widening_for_decision(settings.alpha)
-        return {gross.name: SQRT(series.variance_of_mean(knob, self.scatter, widening))}
+            widening = gross.series.widening_for_decision(settings.alpha)
+        return {gross.name: SQRT(gross.series.variance_of_mean(knob, self.scatter, widening))}
 
     def _only_blank_series(self, gross: Input) -> str:
         definition = self._measured.definition
@@ -210,24 +207,18 @@ class Variation:
 def on_counts(variation: Variation, will_do: Callable[[Input], bool]) -> Variation:
     """Return the variation with each computed count / time replaced by its count, if that `will_do`."""
     measured, output = variation.expected.measured, variation.output
-    definition = measured.definition
-    quotients = [
-        _count_and_time(definition.equations.get(name), definition.inputs) for name in variation.gross
-    ]
-    counts = [each[0] for each in quotients if each and will_do(each[0])]
-    if len(counts) < len(quotients):
+    equations, inputs = measured.definition.equations, measured.definition.inputs
+    quotients = filter(None, (_count_and_time(equations.get(name), inputs) for name in variation.gross))
+    pairs = [(count.name, time) for count, time in quotients if will_do(count)]
+    if len(pairs) < len(variation.gross):
         return variation
+    counts, times = zip(*pairs, strict=True)
+    gross_u = []
     # A count that is stated as exact has its uncertainty only from gross_u.
-    is_own = all(count.count_like for count in counts) and not variation.interpolates
-    if is_own:
-        return Variation(measured, replace(output, gross_u=()), tuple(count.name for count in counts))
-    times = [each[1] for each in quotients if each]
-    scaled = [
-        Binary("*", formula.expression, Name(time))
-        for formula, time in zip(output.gross_u, times, strict=True)
-    ]
-    gross_u = tuple(Formula.of(expression, output.place) for expression in scaled)
-    return Variation(measured, replace(output, gross_u=gross_u), tuple(count.name for count in counts))
+    if variation.interpolates or not measured.counts.issuperset(counts):
+        for formula, time in zip(output.gross_u, times, strict=True):
+            gross_u.append(Formula.of(Binary("*", formula.expression, Name(time)), output.place))
+    return Variation(measured, replace(output, gross_u=tuple(gross_u)), counts)
 
 
 def _count_and_time(equation: Formula | None, inputs: Mapping[str, Input]) -> tuple[Input, str] | None:
@@ -240,9 +231,8 @@ def _count_and_time(equation: Formula | None, inputs: Mapping[str, Input]) -> tu
 def _grown(variance: Node, blank: Node, count: Node, most_relative: float) -> Node:
     """Return the variance of a `count`, given that of the `blank`, if random influences scale with the counts."""
     dispersion = CHOOSE(blank > 0, variance / blank, 1.0)
-    relative = CHOOSE(
-        blank > 0, FUNCTIONS["min"](AT_LEAST(dispersion - 1, 0.0) / blank, most_relative**2), 0.0
-    )
+    influences = AT_LEAST(dispersion - 1, 0.0) / blank
+    relative = CHOOSE(blank > 0, FUNCTIONS["min"](influences, most_relative**2), 0.0)
     return AT_LEAST(dispersion * count + relative * count * (count - blank), 0.0)
 
 

@@ -100,9 +100,8 @@ class _Reweighting:
     def start(self) -> Floats:
         counts = self.counts
         variances = counts.noise.plus(counts.variances(counts.data + counts.per_count)).own
-        return self.equations.solve(np.reciprocal(variances, out=variances), self.net)[1][
-            self.equations.causes :
-        ]
+        _, unknowns = self.equations.solve(np.reciprocal(variances, out=variances), self.net)
+        return unknowns[self.equations.causes :]
 
     def solution(self, parameters: Floats) -> CountSolution:
         """Return the fit with the weights of these parameters."""
@@ -155,9 +154,8 @@ def _relaxed(counts: Counts, parameters: Floats) -> tuple[Floats, Values]:
         change, scaled = _Reweighting(counts).step(parameters)
         if previous is not None:
             ratio = (previous * (previous - scaled)).sum(axis=0) / ((previous - scaled) ** 2).sum(axis=0)
-            relaxation = np.where(
-                ratio > 0, np.clip(relaxation * ratio, 1e-3, 2.0), np.minimum(2 * relaxation, 1.0)
-            )
+            by_ratio = np.clip(relaxation * ratio, 1e-3, 2.0)
+            relaxation = np.where(ratio > 0, by_ratio, np.minimum(2 * relaxation, 1.0))
         settled[:, problems] = parameters = parameters + relaxation * change
         kept = np.flatnonzero((abs(scaled) > 100 * _TOLERANCE).any(axis=0))
         if not len(kept):
@@ -177,11 +175,10 @@ class PoissonSolution(CountSolution):
         variances = counts.variances(combine(counts.design, parameters) + counts.offset)
         for_curvature = variances
         if observed_information:
-            for_curvature = np.where(
-                counts.per_count > 0, variances**2 / (counts.data * counts.per_count), 0.0
-            )
+            observed = counts.data * counts.per_count
+            for_curvature = np.where(counts.per_count > 0, variances**2 / observed, 0.0)
         super().__init__(counts, for_curvature)
-        self._noise = counts.noise.plus(variances)
+        self.noise = counts.noise.plus(variances)
         self.solved = np.where(self._factors.singular, np.nan, parameters)
 
     @property
@@ -191,10 +188,10 @@ class PoissonSolution(CountSolution):
 
     @cached_property
     def score(self) -> Values:
-        return self._residuals / self._noise.own
+        return self._residuals / self.noise.own
 
     def slopes_by_data(self, multipliers: Floats, by_model: Floats) -> Values:
-        return combine(self._design, multipliers) / self._noise.own
+        return combine(self._design, multipliers) / self.noise.own
 
 
 def fit_poisson(counts: Counts, *, observed_information: bool = False) -> PoissonSolution:
@@ -203,9 +200,8 @@ def fit_poisson(counts: Counts, *, observed_information: bool = False) -> Poisso
     The offset counts as exact, so the noise serves only the points that are no counts. Sensitivities rest on
     the expected information, which holds with empty points too, unless `observed_information`.
     """
-    counts = counts._replace(
-        noise=Noise.of(batch_first(np.where(counts.per_count > 0, 0.0, counts.noise.variances)))
-    )
+    variances = np.where(counts.per_count > 0, 0.0, counts.noise.variances)
+    counts = counts._replace(noise=Noise.of(batch_first(variances)))
     maximum = fit_neyman(counts).solved
     unsettled = np.ones(maximum.shape[-1], dtype=bool)
     active, parameters, problems = counts, maximum, np.arange(len(unsettled))

@@ -26,18 +26,14 @@ class Equations:
             )
             self._precisions = 1 / np.maximum(noise.sizes**2, 1e-200)
 
-    def factors(self, weights: Floats) -> Factors:
-        """Return the factors of the equations, given the inverse of each point's own variance."""
+    def solve(self, weights: Floats, data: Floats) -> tuple[Factors, Floats]:
+        """Return the factors and all unknowns, the causes first. `weights` invert each point's own variance."""
         matrix = gram(self.columns, weights)
         if self.causes and matrix.shape[-1] < self._precisions.shape[-1]:
             matrix = np.repeat(matrix, self._precisions.shape[-1], axis=-1)
         for cause in range(self.causes):
             matrix[cause, cause] += self._precisions[cause]
-        return Factors(matrix)
-
-    def solve(self, weights: Floats, data: Floats) -> tuple[Factors, Floats]:
-        """Return the factors and all unknowns, the causes first."""
-        factors = self.factors(weights)
+        factors = Factors(matrix)
         return factors, factors.solve(project(self.columns, weights * data))
 
 
@@ -51,7 +47,7 @@ class Solution:
         self, design: Floats, data: Floats, noise: Noise, equations: Equations | None = None
     ) -> None:
         """Solve the problem, whose arrays have the batch last."""
-        self._design, self._data, self._noise = design, data, noise
+        self._design, self._data, self.noise = design, data, noise
         self.equations = equations or Equations(design, noise)
         self.weights = 1 / noise.own
         self._factors, self._unknowns = self.equations.solve(self.weights, data)
@@ -87,9 +83,8 @@ class Solution:
     @property
     def covariance(self) -> Values:
         """The covariance that the noise gives the parameters, (XᵀV⁻¹X)⁻¹."""
-        return batch_first(
-            self._inverse_times(np.eye(len(self._design))[..., None])[:, self.equations.causes :]
-        )
+        identity = np.eye(len(self._design))[..., None]
+        return batch_first(self._inverse_times(identity)[:, self.equations.causes :])
 
     @cached_property
     def model(self) -> Values:
@@ -111,14 +106,9 @@ class Solution:
         return batch_first(self._residuals)
 
     @property
-    def noise(self) -> Noise:
-        """The covariance by which the data were weighted."""
-        return self._noise
-
-    @property
     def variances(self) -> Values:
         """The variances by which the data were weighted."""
-        return batch_first(self._noise.variances)
+        return batch_first(self.noise.variances)
 
     @property
     def chi_squared(self) -> Values:

@@ -7,8 +7,6 @@ import numpy as np
 from radlimits.base.arrays import Floats, Indices, Values
 from radlimits.fitting.algebra import batch_last, some
 
-_NO_SIZES = np.empty((0, 1))
-
 
 class Noise(NamedTuple):
     """The covariance diag(own) + Σ l·lᵀ over the `loadings` l, with the batch last.
@@ -27,14 +25,13 @@ class Noise(NamedTuple):
         own = batch_last(variances, 1)
         if loadings is None:
             return cls.loaded(own, np.empty((0, len(own), 1)))
-        return cls.loaded(
-            own, batch_last(loadings if correlation is None else loadings @ _root(correlation), 2)
-        )
+        independent = loadings if correlation is None else loadings @ _root(correlation)
+        return cls.loaded(own, batch_last(independent, 2))
 
     @classmethod
     def loaded(cls, own: Floats, loadings: Floats) -> "Noise":
         """Return the noise of arrays that have the batch last."""
-        return cls(own, loadings, np.ones((len(loadings), 1)) if len(loadings) else _NO_SIZES)
+        return cls(own, loadings, np.ones((len(loadings), 1)))
 
     @classmethod
     def with_common(cls, variances: Values, deviation: Values) -> "Noise":

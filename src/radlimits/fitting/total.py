@@ -72,9 +72,8 @@ def fit_total(curve: Curve, variables: Values, data: Values, noise: Noise) -> To
         moved = measured + own[1:] * slopes * score
         if len(loadings):
             moved = moved - (loadings[:, 1:] * project(shared, score)[:, None, None]).sum(axis=0)
-        change = abs(combine(design, solution.solved - parameters)) + abs(slopes * (moved - adjusted)).sum(
-            axis=0
-        )
+        by_variables = abs(slopes * (moved - adjusted)).sum(axis=0)
+        change = abs(combine(design, solution.solved - parameters)) + by_variables
         allowed = _TOLERANCE * np.sqrt(effective.variances) + 1e-13 * abs(data)
         settled = settled | ~(change > allowed).any(axis=0)
         if settled.all():

@@ -12,7 +12,7 @@ from msgspec.structs import replace
 from radlimits.base.arrays import Values, stacked
 from radlimits.base.language import english, tr
 from radlimits.blocks import solving
-from radlimits.blocks.solving import UNSTACK, attribute, stack
+from radlimits.blocks.solving import CHI_SQUARED, UNSTACK, attribute, stack
 from radlimits.equations.frame import Frame
 from radlimits.equations.functions import ABS, CHOOSE, FROZEN, FUNCTIONS, LOG, SQRT, power
 from radlimits.equations.graph import EXP, Node, Operation
@@ -143,7 +143,7 @@ class CalibrationCurve(Block):
             solver, variables = self._solve_total, mapped
         else:
             solver = partial(solving.weighted_fit, len(self.powers))
-            variables = [power(x, graph.number(each)) for each in self.powers for x in mapped]
+            variables = [power(x, each) for each in self.powers for x in mapped]
         arguments = stack(ys), stack([graph.zero] * len(ys)), stack(variables), solving.noise_of(covariance)
         solution = solving.fitted(solver, len(self.powers), *arguments)
 
@@ -153,19 +153,15 @@ class CalibrationCurve(Block):
         mapping = {"centre": centre, "width": width, "lowest": lowest, "highest": highest}
         estimate = {"solution": solution, **mapping}
         if by_scatter:
-            estimate["scatter"] = SQRT(attribute("chi_squared")(solution) / self._freedom)
+            estimate["scatter"] = SQRT(CHI_SQUARED(solution) / self._freedom)
         x_step = graph.number(self.x.step)
         for each, result in zip(self.powers, self.results, strict=True):
             estimate[f"mapped:{each}"] = fitted[each]
             estimate[f"shown:{each}"] = graph.total(
-                math.comb(k, each)
-                * fitted[k]
-                * power(-centre, graph.number(k - each))
-                / power(width, graph.number(k))
-                for k in self.powers
-                if k >= each
+                math.comb(k, each) * fitted[k] * power(-centre, k - each) / power(width, k)
+                for k in range(each, self.powers.stop)
             )
-            estimate[result] = estimate[f"shown:{each}"] * self.y.step / power(x_step, graph.number(each))
+            estimate[result] = estimate[f"shown:{each}"] * self.y.step / power(x_step, each)
         return estimate
 
     def uncertainty(self, context: Context, name: str) -> Node:
@@ -173,7 +169,7 @@ class CalibrationCurve(Block):
         if "scatter" in estimate:
             return estimate["scatter"]
         solution = estimate["solution"]
-        widening = solving.widening(context.measured, attribute("chi_squared")(solution), self._freedom)
+        widening = solving.widening(context.measured, CHI_SQUARED(solution), self._freedom)
         return SQRT((widening - 1) * UNSTACK(attribute("variances")(solution))[self.deviations.index(name)])
 
     def call(self, context: Context, function: str, argument: Node) -> tuple[Node, list[Check]]:
@@ -210,24 +206,17 @@ class CalibrationCurve(Block):
             checks.append(refusal(context.graph.one > 0, "no-scatter", self.place))
         checks += solving.fit_refusals(estimate["solution"], self.place, "undetermined-curve")
         if "scatter" not in estimate:
-            chi_squared = attribute("chi_squared")(estimate["solution"])
+            chi_squared, freedom = CHI_SQUARED(estimate["solution"]), self._freedom
             widens = context.settings.safeguards and not self.is_exact
-            checks += solving.chi_squared_check(
-                chi_squared, self._freedom, "poor-fit", self.name, widens=widens
-            )
+            checks += solving.chi_squared_check(chi_squared, freedom, "poor-fit", self.name, widens=widens)
         return checks
 
     def diagnostics(self, context: Context, frame: Frame) -> CurveDiagnostics:
         estimate = context.estimate(self)
         solution: Solution = frame[estimate["solution"]]
         scatter = frame[estimate["scatter"]] if "scatter" in estimate else None
-        rows = solving.fitted_rows(
-            self.labels,
-            solving.values_in(frame, self.x.points(context)),
-            solving.values_in(frame, self.y.points(context)),
-            solution.residuals,
-            solution.variances * (1.0 if scatter is None else scatter**2),
-        )
+        xs, ys = (solving.values_in(frame, axis.points(context)) for axis in (self.x, self.y))
+        variances = solution.variances * (1.0 if scatter is None else scatter**2)
         # In the units of the rows, not in SI units, so that they draw the curve through these.
         coefficients = {f"a{each}": estimate[f"shown:{each}"] for each in self.powers}
         return CurveDiagnostics(
@@ -238,7 +227,7 @@ class CalibrationCurve(Block):
             fit=self.fit,
             chi_squared=solution.chi_squared if scatter is None else None,
             degrees_of_freedom=self._freedom,
-            rows=rows,
+            rows=solving.fitted_rows(self.labels, xs, ys, solution.residuals, variances),
             scatter=scatter,
             log=[letter for letter, axis in (("x", self.x), ("y", self.y)) if axis.is_logarithmic],
         )
@@ -278,20 +267,16 @@ def _roots(lowest: Values, highest: Values, *coefficients: Values) -> tuple[Valu
     else:
         entries = stacked(coefficients)
         degree = len(coefficients) - 1
-        leading = np.copysign(
-            np.maximum(abs(entries[..., -1:]), 1e-14 * abs(entries).max(-1, keepdims=True)), entries[..., -1:]
-        )
+        last, least = entries[..., -1:], 1e-14 * abs(entries).max(-1, keepdims=True)
+        leading = np.copysign(np.maximum(abs(last), least), last)
         companion = np.zeros((*entries.shape[:-1], degree, degree)) + np.eye(degree, k=-1)
         companion[..., -1] = np.nan_to_num(-entries[..., :-1] / leading)
         found = np.linalg.eigvals(companion)
         roots = np.where(found.imag == 0, found.real, np.nan)
-    beyond = np.maximum(
-        np.maximum(np.asarray(lowest)[..., None] - roots, roots - np.asarray(highest)[..., None]), 0
-    )
+    roots, low, high = np.broadcast_arrays(roots, np.expand_dims(lowest, -1), np.expand_dims(highest, -1))
+    beyond = abs(roots - np.clip(roots, low, high))
     beyond = np.where(np.isfinite(beyond), beyond, np.inf)
-    nearest = np.take_along_axis(
-        np.broadcast_to(roots, beyond.shape), beyond.argmin(axis=-1)[..., None], axis=-1
-    )[..., 0]
+    nearest = np.take_along_axis(roots, beyond.argmin(axis=-1, keepdims=True), axis=-1)[..., 0]
     claims = np.maximum((beyond <= _SLACK).sum(axis=-1), np.isfinite(beyond).any(axis=-1))
     # Coefficients that are no numbers have their own message.
     return nearest[()], np.where(np.isfinite(sum(coefficients)), claims, np.nan)[()]

@@ -100,9 +100,7 @@ class NonlinearBlock(CountBlock):
         if self.results[0] in context.assumed:
             # `expect` has moved the starts to the solution.
             return nodes
-        found = search(
-            fit, linearised, {n: each.range for n, each in zip(starts, self.parameters, strict=True)}
-        )
+        found = search(fit, linearised, {context.node(each.start): each.range for each in self.parameters})
         return _substituted(nodes, {n: found[index] for index, n in enumerate(starts)}) | {"search": found}
 
     def expect(self, context: Context, assumed: Mapping[str, Node]) -> dict[str, Node]:

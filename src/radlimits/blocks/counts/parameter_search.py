@@ -78,9 +78,8 @@ def _search(
         if len(kept) < len(problems):
             problems, fraction, here = problems[kept], fraction[kept], _Point(*(a[..., kept] for a in here))
             frame = frame_of(problems)
-        here, fraction = _advanced(
-            here, point_at(np.clip(here.parameters + fraction * here.step, lower, upper)), fraction
-        )
+        trial = point_at(np.clip(here.parameters + fraction * here.step, lower, upper))
+        here, fraction = _advanced(here, trial, fraction)
     parts: dict[int | str, Values] = {index: batch_first(each)[()] for index, each in enumerate(found)}
     return parts | {"stuck": batch_first(stuck)[()]}
 

@@ -10,8 +10,7 @@ from radlimits.base.errors import bad_input
 from radlimits.base.language import english, tr
 from radlimits.base.notices import Notice
 from radlimits.base.size_limits import MAX_FIT_TERMS, MAX_PARAMETERS, MAX_RESPONSES
-from radlimits.blocks.counts.block import CountBlock, CountFit, CountRow
-from radlimits.blocks.counts.diagnostics import CountDiagnostics, DecayDiagnostics
+from radlimits.blocks.counts.block import CountBlock, CountDiagnostics, CountFit, CountRow, DecayDiagnostics
 from radlimits.blocks.counts.nonlinear import NonlinearBlock, Parameter
 from radlimits.equations.syntax import Binary, Call, Expression, Name
 from radlimits.model.block_kind import BlockHeader, BlockKind
@@ -77,6 +76,7 @@ def _build(table: CountTable, header: BlockHeader, builder: ModelBuilder) -> Cou
         builder.add_deviation(background_count, place, description, name)
         if not builder.settings.safeguards:
             builder.warn(Notice("free-background", {"block": name}))
+    priors = {t: _prior(name, t, raw, f"{place}.priors.{t}", builder) for t, raw in table.priors.items()}
     block = partial(NonlinearBlock, parameters=parameters) if parameters else CountBlock
     return block(
         **header,
@@ -84,10 +84,7 @@ def _build(table: CountTable, header: BlockHeader, builder: ModelBuilder) -> Cou
         fit=table.fit,
         rows=rows,
         terms=terms,
-        priors={
-            term: _prior(name, term, entry, f"{place}.priors.{term}", builder)
-            for term, entry in table.priors.items()
-        },
+        priors=priors,
         background_count=background_count,
     )
 
@@ -160,21 +157,18 @@ def _count_rows(
     known = [rows.column(key) for key in data if key == "background" or key.startswith("fixed.")]
     responses = {key.removeprefix("terms."): rows.column(key) for key in data if key.startswith("terms.")}
     # The block gives a count its variance: what the fit expects of it, widened if the fit is poor.
-    from_fit = builder.settings.safeguards or (
-        table.fit in ("pearson", "poisson") and not table.free_background
-    )
+    has_expected_counts = table.fit in ("pearson", "poisson") and not table.free_background
+    from_fit = builder.settings.safeguards or has_expected_counts
+    formula_keys = [key for key in data if key.startswith(("terms.", "inputs."))]
     elapsed: dict[int, list[Formula]] = {}
     made = []
     for index, number in enumerate(rows.numbers):
         entry = builder.inputs[counts[index]]
         if not entry.is_poisson:
             raise bad_input("plain counts are expected, without an uncertainty.", entry.place)
-        builder.amend(
-            entry.name, time=times[index], spread_from=entry.name.partition(".")[0] if from_fit else None
-        )
-        formulas = filter(
-            None, (rows.formula(key, number) for key in data if key.startswith(("terms.", "inputs.")))
-        )
+        block = entry.name.partition(".")[0]
+        builder.amend(entry.name, time=times[index], spread_from=block if from_fit else None)
+        formulas = filter(None, (rows.formula(key, number) for key in formula_keys))
         made.append(
             CountRow(
                 label=f"{label}{number}",

@@ -46,10 +46,9 @@ class Line:
     factor: str | None
 
     @property
-    def names(self) -> list[str]:
-        """All that it has."""
-        names = (self.net, self.time, self.efficiency, self.probability, self.background, self.factor)
-        return [name for name in names if name]
+    def names(self) -> tuple[str | None, ...]:
+        """Those of all its quantities, with None for what it lacks."""
+        return self.net, self.time, self.efficiency, self.probability, self.background, self.factor
 
 
 class LinesDiagnostics(Diagnostics, kw_only=True):
@@ -99,10 +98,8 @@ class GammaLines(Block):
 
     @cached_property
     def needs(self) -> list[str]:
-        return [
-            *dict.fromkeys(name for line in self.lines for name in line.names),
-            *filter(None, [self.misfit]),
-        ]
+        names = [name for line in self.lines for name in line.names]
+        return list(dict.fromkeys(filter(None, [*names, self.misfit])))
 
     @property
     def area_times(self) -> dict[str, str]:
@@ -120,19 +117,16 @@ class GammaLines(Block):
         return {self.results[0]: kinds.alike(activities, tr("average"))}
 
     def estimate(self, context: Context) -> dict[str, Node]:
-        activities = self._activities(context)
+        activities, changes = self._activities(context), self._steadying(context)
         correlated = self.mean == "least-squares"
-        mean, weights = context.weighted_mean(
-            activities, correlated=correlated, changes=self._steadying(context)
-        )
+        mean, weights = context.weighted_mean(activities, correlated=correlated, changes=changes)
         widened = mean + context.node(self.misfit) if self.misfit else mean
         judged = {"chi_squared": self._chi_squared(context, mean)} if context is context.measured else {}
         return {self.results[0]: widened, "mean": mean, "weights": weights, **judged}
 
     def uncertainty(self, context: Context, name: str) -> Node:
-        widening = solving.widening(
-            context, context.measured.estimate(self)["chi_squared"], len(self.lines) - 1
-        )
+        chi_squared = context.measured.estimate(self)["chi_squared"]
+        widening = solving.widening(context, chi_squared, len(self.lines) - 1)
         return SQRT((widening - 1) * context.variance(context.estimate(self)["mean"]))
 
     def expect(self, context: Context, assumed: Mapping[str, Node]) -> dict[str, Node]:
@@ -154,10 +148,8 @@ class GammaLines(Block):
             checks += self._per_cent_checks(context, line)
             net, variance = context.node(line.net), context.variance(context.node(line.net))
             checks.append(refusal(variance < net * (1 - 1e-9), "area", self.place, name=line.net, net=net))
-            is_impossible = (net < 0) & (net * net > _FAR_BELOW**2 * variance)
-            checks.append(
-                invalidation(is_impossible, "far-below-zero/line", self.results, name=line.net, net=net)
-            )
+            is_far = (net < 0) & (net * net > _FAR_BELOW**2 * variance)
+            checks.append(invalidation(is_far, "far-below-zero/line", self.results, name=line.net, net=net))
         chi_squared, freedom = context.estimate(self)["chi_squared"], len(self.lines) - 1
         return checks + solving.chi_squared_check(
             chi_squared, freedom, "lines-disagree", self.name, widens=bool(self.misfit)
@@ -222,9 +214,7 @@ class GammaLines(Block):
             covariance = replace(covariance, own=own)
         noise = solving.noise_of(covariance)
         stacks = map(solving.stack, (activities, zeros, ones))
-        return solving.attribute("chi_squared")(
-            solving.fitted(partial(solving.weighted_fit, 1), 1, *stacks, noise)
-        )
+        return solving.CHI_SQUARED(solving.fitted(partial(solving.weighted_fit, 1), 1, *stacks, noise))
 
 
 def _response(context: Context, line: Line) -> Node:

@@ -53,22 +53,11 @@ def _build(table: GammaTable, header: BlockHeader, builder: ModelBuilder) -> Gam
             raise bad_input("give each line its energy.", f"{place}.energy")
         nuclide = builder.nuclides.name(table.nuclide or "")
         for probability, energy in zip(probabilities, energies, strict=True):
-            builder.amend(
-                probability,
-                datum=NuclearDatum(nuclide, english("emission probability at {energy:g} keV", energy=energy)),
-            )
+            what = english("emission probability at {energy:g} keV", energy=energy)
+            builder.amend(probability, datum=NuclearDatum(nuclide, what))
     columns = (_areas(rows, table, builder), rows.column("time"), rows.column("efficiency"), probabilities)
-    lines = [
-        Line(*entries)
-        for entries in zip(
-            map(str, rows.numbers),
-            energies,
-            *columns,
-            rows.optional("background"),
-            rows.optional("factor"),
-            strict=True,
-        )
-    ]
+    optional = rows.optional("background"), rows.optional("factor")
+    lines = [Line(*each) for each in zip(map(str, rows.numbers), energies, *columns, *optional, strict=True)]
     skipped = [str(number) for number in rows.skipped]
     misfit = None
     if len(lines) > 1 and builder.settings.safeguards:
@@ -93,9 +82,8 @@ def _tabulated_probabilities(table: GammaTable, place: str, builder: ModelBuilde
 def _areas(rows: Rows, table: GammaTable, builder: ModelBuilder) -> list[str]:
     """Return the names of the net areas, whose variance is each the area plus something that stays."""
     nets = rows.own_inputs("net")
-    for net, continuum, factor in zip(
-        nets, rows.optional("continuum"), rows.optional("continuum_factor"), strict=True
-    ):
+    continua, factors = rows.optional("continuum"), rows.optional("continuum_factor")
+    for net, continuum, factor in zip(nets, continua, factors, strict=True):
         entry = builder.inputs[net]
         if (entry.spread is None) == (continuum is None):
             raise bad_input(

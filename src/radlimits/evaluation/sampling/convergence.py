@@ -16,22 +16,17 @@ _REACH = 6.0
 def unsettling_input(scope: Scope, draws: Draws, result: Node, frame: Frame) -> str | None:
     """Return an input whose distribution gives `result` no mean or no variance, if there is one."""
     timers = {entry.time for entry in scope.definition.inputs.values() if entry.preset}
-    slopes = [name for name in scope.propagation.sensitivities(result) if name not in timers]
+    slopes = [name for name in scope.sensitivities(result) if name not in timers]
     moments = {name: (frame[scope.declared(name)], frame[scope.uncertainty(name)]) for name in slopes}
-    unbounded = [
-        name for name in slopes if draws.marginal(name).name in ("normal", "t") and moments[name][1] > 0
-    ]
+    family = {name: draws.marginal(name).name for name in slopes}
+    unbounded = [name for name in slopes if family[name] in ("normal", "t") and moments[name][1] > 0]
     for name in unbounded:
         if draws.marginal(name).dof <= 2:
             return name
 
     # An input may divide inside a fit, so try what it does near zero. A gamma of shape 2 reaches that too.
     near = [name for name in unbounded if 0 < abs(moments[name][0]) < _REACH * moments[name][1]]
-    near += [
-        n
-        for n in slopes
-        if draws.marginal(n).name == "gamma" and 0 < moments[n][0] ** 2 <= 2.001 * moments[n][1] ** 2
-    ]
+    near += [name for name, (x, u) in moments.items() if family[name] == "gamma" and 0 < x**2 <= 2.001 * u**2]
     if near:
         probes = {
             scope.declared(name): np.where(np.arange(len(near)) == row, 1e-9, 1.0) * moments[name][0]
@@ -42,17 +37,11 @@ def unsettling_input(scope: Scope, draws: Draws, result: Node, frame: Frame) -> 
             if abs(outcome) > 1e3 * size:
                 return name
 
-    divisors = [
-        n.arguments[1]
-        for n in ancestors([result], lambda n: n.operation.pullback is not None)
-        if n.operation is DIVIDE
-    ]
+    below = ancestors([result], lambda node: node.operation.pullback is not None)
+    divisors = [node.arguments[1] for node in below if node.operation is DIVIDE]
     for total in dict.fromkeys(_sums_among_factors(divisors)):
-        parts = {
-            n: frame[slope] * moments[n][1]
-            for n, slope in scope.propagation.sensitivities(total).items()
-            if n in unbounded
-        }
+        of_total = scope.sensitivities(total)
+        parts = {name: frame[of_total[name]] * moments[name][1] for name in of_total if name in unbounded}
         if parts and abs(frame[total]) < _REACH * np.sqrt(sum(part**2 for part in parts.values())):
             return max(parts, key=lambda name: abs(parts[name]))
     return None

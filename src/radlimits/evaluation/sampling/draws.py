@@ -36,27 +36,22 @@ class Draws:
     def of_result(self, centre: Scope, output: str, spreads: Mapping[str, Node] | None = None) -> Node:
         """Return an output, in its unit, in a trial around the values of `centre`."""
         definition = centre.definition
-        uncertain = list(centre.propagation.sensitivities(centre.node(output)))
+        uncertain = list(centre.sensitivities(centre.node(output)))
         # Under preset counts the time stays, and the count has the distribution of the rate.
         presets = {entry.time: name for name, entry in definition.inputs.items() if entry.preset}
         channels = channels_behind(definition, uncertain)
-        draws = self.around(centre, [presets.get(n, n) for n in uncertain if n not in channels], spreads)
+        draws = self.around(
+            centre, [presets.get(n, n) for n in uncertain if n not in channels], spreads or {}
+        )
         for name in dict.fromkeys(channels.values()):
             numbers = centre.graph.variable(f"{CHANNELS}{len(definition.channels[name])} {name}")
             draws[name] = _GAMMA_CHANNELS(numbers, centre.declared(name))
-        trial = Scope(
-            definition, self._measured, {**centre.moved, **draws}, centre.spreads, drawn_around=centre
-        )
+        trial = Scope(definition, centre, {**centre.moved, **draws}, centre.spreads, drawn_around=centre)
         return trial.node(output) / definition.outputs[output].scale
 
-    def around(
-        self, centre: Scope, names: Collection[str], spreads: Mapping[str, Node] | None = None
-    ) -> dict[str, Node]:
+    def around(self, centre: Scope, names: Collection[str], spreads: Mapping[str, Node]) -> dict[str, Node]:
         """Return the draws of some inputs, in their declared units."""
-        spreads = spreads or {}
-        moments = {
-            name: (centre.declared(name), spreads.get(name) or _spread(centre, name)) for name in names
-        }
+        moments = {n: (centre.declared(n), spreads.get(n) or _spread(centre, n)) for n in names}
         normals = self.correlated_normals(centre, moments)
         draws = {}
         for name in names:
@@ -64,9 +59,8 @@ class Draws:
             is_uniform = marginal.is_bounded and name not in normals
             random = normals.get(name) or centre.graph.variable((UNIFORM if is_uniform else NORMAL) + name)
             compute = marginal.from_uniform if is_uniform else marginal.from_normal
-            draws[name] = self._operations.setdefault((marginal, is_uniform), Operation("draw", compute))(
-                random, *moments[name]
-            )
+            operation = self._operations.setdefault((marginal, is_uniform), Operation("draw", compute))
+            draws[name] = operation(random, *moments[name])
         return draws
 
     def correlated_normals(self, centre: Scope, moments: Mapping[str, tuple[Node, Node]]) -> dict[str, Node]:
@@ -81,7 +75,7 @@ class Draws:
             operation = Operation("mixing", partial(_mixing_of, group, marginals))
             mixed = self._operations.setdefault(tuple(marginals), operation)(
                 *(node for name in marginals for node in moments[name]),
-                *(centre.propagation.coefficient(centre.link(each)) for each in group),
+                *(centre.coefficient(centre.link(each)) for each in group),
             )
             self.mixings[mixed] = list(marginals)
             numbers = _MIX(mixed, *(centre.graph.variable(NORMAL + name) for name in marginals))
@@ -125,10 +119,8 @@ def _mixing_of(group: Sequence[Correlation], marginals: Mapping[str, Marginal], 
     count = len(marginals)
     positions = [members(group).index(name) for name in marginals]
     matrix = correlation_matrix(group, *values[2 * count :])[np.ix_(positions, positions)]
-    moments = [(float(values[2 * index]), float(values[2 * index + 1])) for index in range(count)]
-    return mixing(
-        [(marginal, *each) for marginal, each in zip(marginals.values(), moments, strict=True)], matrix
-    )
+    moments = list(map(float, values[: 2 * count]))
+    return mixing(list(zip(marginals.values(), moments[::2], moments[1::2], strict=True)), matrix)
 
 
 class InterpolatedSpread:
@@ -142,10 +134,8 @@ class InterpolatedSpread:
         if variation.interpolates:
             gross = variation.gross[0]
             lacking = self._line[0] + self._line[1] * variation.value - variation.variance
-            slope = scope.propagation.sensitivities(variation.result)[gross]
-            self.nodes[gross] = SQRT(
-                AT_LEAST(SQUARE(scope.uncertainty(gross)) + lacking / SQUARE(slope), 0.0)
-            )
+            variance = SQUARE(scope.uncertainty(gross)) + lacking / SQUARE(variation.sensitivities[gross])
+            self.nodes[gross] = SQRT(AT_LEAST(variance, 0.0))
 
     def variables(self, frame: Frame, figures: Mapping[str, Values]) -> dict[Node, Values]:
         """Return the line of one sample, for the frames in which the nodes are read."""

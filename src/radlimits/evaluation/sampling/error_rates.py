@@ -23,7 +23,7 @@ from radlimits.evaluation.assumption import Assumption
 from radlimits.evaluation.counted_terms import counting_pair
 from radlimits.evaluation.evaluator import Evaluation, Evaluator
 from radlimits.evaluation.measurand import Measurand
-from radlimits.evaluation.poisson import at_least, likely_counts
+from radlimits.evaluation.poisson import at_least, likely_counts, lowest_count
 from radlimits.evaluation.samples import Samples
 from radlimits.evaluation.sampling.draws import Draws, InterpolatedSpread, channels_behind
 from radlimits.evaluation.sampling.monte_carlo import Outcome, Run
@@ -86,9 +86,8 @@ class Experiment:
         # True means are the counts as given, with nothing added.
         inputs = {name: replace(entry, low_counts="as-counted") for name, entry in definition.inputs.items()}
         truth = Scope(dataclasses.replace(definition, inputs=inputs))
-        self._variation = variation = on_counts(
-            Variation(truth, measurand.output, measurand.variation.gross), lambda _: True
-        )
+        variation = Variation(truth, measurand.output, measurand.variation.gross)
+        self._variation = variation = on_counts(variation, lambda _: True)
         for name in variation.gross:
             if name in definition.equations:
                 raise bad_input(
@@ -96,34 +95,29 @@ class Experiment:
                     f"{measurand.output.place}.gross",
                     name=name,
                 )
-        self._constants = Samples(
-            truth.graph, {**evaluation.samples.values, **self._empty_counts()}
-        ).constants
+        # The true mean of a count of zero is hardly zero, so it is what the model makes of that count.
+        scope, samples = evaluation.evaluator.scope, evaluation.samples
+        empty = [name for name, entry in inputs.items() if entry.counted and samples.values[name] == 0]
+        raised = {name: samples.constants[scope.declared(name)] for name in empty}
+        self._constants = Samples(truth.graph, {**samples.values, **raised}).constants
 
-        expected = variation.expected
-        uncertain = list(expected.propagation.sensitivities(variation.result))
+        uncertain = list(variation.sensitivities)
         timers = {entry.time: name for name, entry in inputs.items() if entry.preset}
         self._presets = {name: timers[name] for name in uncertain if name in timers}
         self._channels = list(dict.fromkeys(channels_behind(definition, uncertain).values()))
         uncertain = [name for name in uncertain if not inputs[name].stands_for]
-        moving = {*expected.moved, *timers}
+        moving = {*variation.expected.moved, *timers}
         self._data = [n for n in uncertain if inputs[n].count_like or inputs[n].is_area or n in moving]
         draws = Draws(truth)
-        self._true_values = draws.around(
-            truth, [n for n in uncertain if n not in self._data and not inputs[n].spread_from]
-        )
-        self._normals = draws.correlated_normals(
-            truth, {n: (truth.declared(n), truth.uncertainty(n)) for n in self._data}
-        )
-        self._streams = Streams(
-            self._constants,
-            [*self._true_values.values(), *self._normals.values(), variation.variance],
-            run.seed,
-            sum(len(definition.channels[name]) for name in self._channels),
-        )
+        others = [name for name in uncertain if name not in self._data and not inputs[name].spread_from]
+        self._true_values = draws.around(truth, others, {})
+        moments = {name: (truth.declared(name), truth.uncertainty(name)) for name in self._data}
+        self._normals = draws.correlated_normals(truth, moments)
+        nodes = [*self._true_values.values(), *self._normals.values(), variation.variance]
+        channels = sum(len(definition.channels[name]) for name in self._channels)
+        self._streams = Streams(self._constants, nodes, run.seed, channels)
         self._spread = InterpolatedSpread(variation)
-        figures = evaluation.figures[self._name]
-        self._line = self._spread.variables(self._constants, figures)
+        self._line = self._spread.variables(self._constants, evaluation.figures[self._name])
         self._areas = [name for name in self._data if inputs[name].is_area and not inputs[name].formulas]
         self._evaluator = with_spreads(self._areas)
 
@@ -138,42 +132,24 @@ class Experiment:
             details: dict[str, Any] = {"method": "summed", "trials": None, "seed": None}
             errors = [0.0 * each for each in detected]
         else:
-            counted = [
-                self._simulated(value, trials, part_of(progress, at, 2))
-                for at, value in enumerate(true_values)
-            ]
-            detected = [hits / decided if decided else math.nan for hits, decided in counted]
-            errors = [
-                math.sqrt(p * (1 - p) / max(decided, 1))
-                for p, (_, decided) in zip(detected, counted, strict=True)
-            ]
             details = {"method": "simulated", "trials": trials, "seed": self._run.seed}
-            lost = max(
-                trials - decided
-                for value, (_, decided) in zip(true_values, counted, strict=True)
-                if math.isfinite(value)
-            )
+            detected, errors, lost = [math.nan, math.nan], [math.nan, math.nan], 0
+            for at in np.flatnonzero(np.isfinite(true_values)).tolist():
+                hits, decided = self._simulated(true_values[at], trials, part_of(progress, at, 2))
+                lost = max(lost, trials - decided)
+                if decided:
+                    detected[at] = share = hits / decided
+                    errors[at] = math.sqrt(share * (1 - share) / decided)
             if lost:
                 notices.append(Notice("lost-trials", {"lost": lost, "trials": trials}, self._name))
         details["standard_errors"] = dict(zip(RATES, errors, strict=True))
         return Outcome(dict(zip(RATES, (detected[0], 1 - detected[1]), strict=True)), details, notices)
 
-    def _empty_counts(self) -> dict[str, float]:
-        """Return what the model makes of counts of zero, whose true mean is hardly zero."""
-        scope, samples = self._evaluation.evaluator.scope, self._evaluation.samples
-        empty = [
-            name
-            for name, entry in scope.definition.inputs.items()
-            if entry.counted and samples.values[name] == 0
-        ]
-        return {name: samples.constants[scope.declared(name)] for name in empty}
-
     def _expected(self, numbers: Frame, true_value: float) -> Frame:
         """Return the frame of the expected data, with the other inputs at their true values."""
         graph = self._variation.expected.graph
-        frame = self._constants.varied(
-            {graph.variable(name): numbers[node] for name, node in self._true_values.items()}
-        )
+        drawn = {graph.variable(name): numbers[node] for name, node in self._true_values.items()}
+        frame = self._constants.varied(drawn)
         return Assumption(self._variation, frame).at(np.float64(true_value)).varied(self._line)
 
     def _decided(self, data: Mapping[str, Values]) -> Values:
@@ -185,32 +161,22 @@ class Experiment:
         expected = self._variation.expected
         means = []
         for value in true_values:
-            blocks = self._streams.blocks(_CALIBRATIONS)
-            parts = [
-                self._expected(self._streams.frame(block), value)[expected.declared(pair[0])]
-                for block in blocks
-            ]
+            frames = map(self._streams.frame, self._streams.blocks(_CALIBRATIONS))
+            parts = [self._expected(numbers, value)[expected.declared(pair[0])] for numbers in frames]
             drawn = np.sort(np.concatenate([np.broadcast_to(part, self._streams.length) for part in parts]))
             groups = np.maximum(drawn, 0.0).reshape(_CALIBRATION_GROUPS, -1).mean(axis=1)
             means.append(groups[np.isfinite(groups)])
         backgrounds, weights = likely_counts(float(self._constants[expected.declared(pair[1])]))
         highest = max(each.max(initial=0.0) for each in means)
-        # Bisect for the lowest gross count that is detected beside each background.
-        low = np.full(len(backgrounds), -1.0)
-        high = np.full(len(backgrounds), math.ceil(highest + 10 * math.sqrt(highest) + 20.0))
-        while (high - low > np.maximum(1, 1e-15 * high)).any():
-            middle = np.maximum(np.floor((low + high) / 2), 0.0)
-            detected = self._decided({pair[0]: middle, pair[1]: backgrounds}) == 1
-            low, high = np.where(detected, low, middle), np.where(detected, middle, high)
-        return [
-            float((at_least(high, each[:, None]) @ weights).mean()) if len(each) else math.nan
-            for each in means
-        ]
+        high = np.full(len(backgrounds), np.ceil(highest + 10 * math.sqrt(highest) + 20.0))
+        # The gross count from which on a sample is detected, beside each background.
+        needed = lowest_count(lambda n: self._decided({pair[0]: n, pair[1]: backgrounds}) == 1, 0, high)
+        chances = [at_least(needed, each[:, None]) @ weights for each in means]
+        return [float(each.mean()) if len(each) else math.nan for each in chances]
 
     def _simulated(self, true_value: float, trials: int, progress: Progress) -> tuple[int, int]:
         """Return how many samples were detected, and how many could be decided."""
-        if not math.isfinite(true_value):
-            return 0, 0
+        scope = self._variation.expected
 
         def decided(block: slice) -> Values:
             numbers = self._streams.frame(block)
@@ -223,10 +189,12 @@ class Experiment:
                     data[name] = self._observed(name, numbers, expected, block)
             for name in self._channels:
                 random = generator(self._run.seed, name, block.start)
-                means = expected[self._variation.expected.declared(name)]
+                means = expected[scope.declared(name)]
                 data[name] = _poisson(random, means, (block.stop - block.start, means.shape[-1]))
             for name in self._areas:
-                data[spread_variable(name)] = np.sqrt(data[name] + self._excess(name, expected))
+                data[spread_variable(name)] = np.sqrt(
+                    data[name] + expected[scope.measured.beyond_counting(name)]
+                )
             return self._decided(data)
 
         hits = usable = done = 0
@@ -236,11 +204,6 @@ class Experiment:
             done += len(decisions)
             progress(done / trials)
         return hits, usable
-
-    def _excess(self, name: str, expected: Frame) -> Values:
-        """Return the counts under a net area that are not the line's."""
-        scope = self._variation.expected.measured
-        return np.maximum(expected[scope.uncertainty(name)] ** 2 - expected[scope.declared(name)], 0.0)
 
     def _repeated(self, name: str, expected: Frame, block: slice) -> tuple[Floats, Floats]:
         """Return the mean and the sample variance of a series that is measured anew in each trial."""
@@ -270,7 +233,7 @@ class Experiment:
             count = expected[scope.declared(self._presets[name])]
             return np.asarray(random.gamma(count, 1 / count, size) * mean)
         if entry.is_area:
-            excess = self._excess(name, expected)
+            excess = expected[scope.measured.beyond_counting(name)]
             return np.asarray(_poisson(random, mean + excess, size) - excess)
         if entry.is_poisson and name not in self._normals:
             return _poisson(random, mean, size)

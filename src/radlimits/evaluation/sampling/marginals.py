@@ -99,10 +99,9 @@ def _interpolated(table: Floats, z: Values) -> Values:
     return position
 
 
-def _tabulated(below: Callable[[Values], Values], above: Callable[[Values], Values]) -> Floats:
+def _tabulated(below: Callable[..., Values], above: Callable[..., Values], grid: Floats = GRID) -> Floats:
     """Return the quantiles on the grid, each tail from its own probability, which keeps its digits."""
-    tails = normal.cdf(-abs(GRID))
-    middle = len(GRID) // 2
+    tails, middle = normal.cdf(-abs(grid)), len(grid) // 2
     return np.concatenate([below(tails[:middle]), above(tails[middle:])])
 
 
@@ -111,12 +110,10 @@ def _gamma_table(shape: float) -> Floats:
     """Return the cube roots of the quantiles, which are almost a straight line."""
     from scipy.special import gammainccinv, gammaincinv
 
-    if shape < 2:
-        return np.cbrt(_tabulated(lambda p: gammaincinv(shape, p), lambda p: gammainccinv(shape, p)))
-    # The inverse is slow, and here every eighth point is enough.
-    tails, middle = normal.cdf(-abs(GRID[::8])), len(GRID) // 16
-    roots = np.cbrt(np.concatenate([gammaincinv(shape, tails[:middle]), gammainccinv(shape, tails[middle:])]))
-    return np.asarray(np.interp(GRID, GRID[::8], roots))
+    # The inverse is slow, and from a shape of 2 on every eighth point is enough.
+    grid = GRID if shape < 2 else GRID[::8]
+    quantiles = _tabulated(lambda p: gammaincinv(shape, p), lambda p: gammainccinv(shape, p), grid)
+    return np.asarray(np.interp(GRID, grid, np.cbrt(quantiles)))
 
 
 @lru_cache(maxsize=64)

@@ -26,11 +26,12 @@ from radlimits.evaluation.sampling.summary import FEWEST_IN_TAIL, in_order, tole
 from radlimits.evaluation.variation import on_counts
 from radlimits.model.outputs import Settings
 
-_AUTO_TRIALS = (100_000, 10_000_000)
+_AUTO_STEP, _MOST_AUTO_TRIALS = 100_000, 10_000_000
 _PILOT_TRIALS = 32_768
 _PILOT_IN_TAIL = 100
 _PILOT_VALUES_KEPT = 40_000_000
 _MOST_BATCHES = 50
+_MARKS = ("overturned", "unknown_limit")
 _LIMITS = ("decision_threshold", "detection_limit")
 
 
@@ -52,31 +53,26 @@ class Outcome(NamedTuple):
 
 def monte_carlo(evaluation: Evaluation, trials: int | Literal["auto"], run: Run) -> dict[str, Outcome]:
     """Return the outcome of each output of one sample. "auto" ends with a run that its trials and seed repeat."""
-    draws = Draws(evaluation.evaluator.scope)
+    evaluator, measurands = evaluation.evaluator, evaluation.evaluator.measurands
+    draws = Draws(evaluator.scope)
     with np.errstate(all="ignore"), tuned_for_chunks():
-        simulations = {
-            name: Simulation(evaluation, each, draws, run)
-            for name, each in evaluation.evaluator.measurands.items()
-        }
-        count = (
-            max(_AUTO_TRIALS[0], 10 * _fewest_trials(evaluation.evaluator)) if trials == "auto" else trials
-        )
-        check_trials(evaluation.evaluator, count)
+        simulations = {name: Simulation(evaluation, each, draws, run) for name, each in measurands.items()}
+        count = max(_AUTO_STEP, 10 * _fewest_trials(evaluator)) if trials == "auto" else trials
+        check_trials(evaluator, count)
         while True:
-            outcomes = {}
+            outcomes, shortfalls = {}, {}
             for position, (name, simulation) in enumerate(simulations.items()):
                 outcomes[name] = simulation.run(count, part_of(run.progress, position, len(simulations)))
-            shortfall = max(simulations[name].shortfall(outcome) for name, outcome in outcomes.items())
-            if trials != "auto" or shortfall <= 1:
+                shortfalls[name] = simulation.shortfall(outcomes[name])
+            unstable = [name for name, shortfall in shortfalls.items() if shortfall > 1]
+            if trials != "auto" or not unstable:
                 return outcomes
-            if count >= _AUTO_TRIALS[1]:
-                for name, outcome in outcomes.items():
-                    if simulations[name].shortfall(outcome) > 1:
-                        outcome.notices.append(Notice("not-stable", {"trials": count}, name))
+            if count >= _MOST_AUTO_TRIALS:
+                for name in unstable:
+                    outcomes[name].notices.append(Notice("not-stable", {"trials": count}, name))
                 return outcomes
-            count = min(
-                _AUTO_TRIALS[1], math.ceil(1.3 * count * shortfall**2 / _AUTO_TRIALS[0]) * _AUTO_TRIALS[0]
-            )
+            needed = 1.3 * count * max(shortfalls.values()) ** 2
+            count = min(_MOST_AUTO_TRIALS, math.ceil(needed / _AUTO_STEP) * _AUTO_STEP)
 
 
 def _smallest_tail(measurand: Measurand, settings: Settings) -> float:
@@ -120,14 +116,14 @@ class Simulation:
     def __init__(self, evaluation: Evaluation, measurand: Measurand, draws: Draws, run: Run) -> None:
         scope, self._frame = evaluation.evaluator.scope, evaluation.samples.constants
         self._measurand, self._name, self._run = measurand, measurand.output.name, run
-        self._settings = settings = scope.definition.settings
+        self._settings = settings = scope.settings
         self._gaussian = evaluation.figures[self._name]
         self._is_invalid = bool(evaluation.invalidating(self._name))
+        self._non_negative = measurand.output.non_negative
         known = set(draws.mixings)
         # A count of zero is drawn with the variance of one, but adds nothing to the result.
-        self._result = draws.of_result(scope, self._name) + (
-            measurand.as_counted(self._frame) - self._frame[measurand.value]
-        )
+        uncounted = measurand.as_counted(self._frame) - self._frame[measurand.value]
+        self._result = draws.of_result(scope, self._name) + uncounted
         self._notices = []
         for node, names in draws.mixings.items():
             if node not in known and (miss := self._frame[node].miss) > 0.01:
@@ -158,10 +154,8 @@ class Simulation:
         aims = self._aims(trials, notices)
         jobs: dict[str, tuple[Node, Mapping[Node, Values]]] = {"result": (self._result, {})}
         jobs |= {k: (self._assumed_result, self._variables(aim.assumed)) for k, aim in aims.items()}
-        blocks = self._streams.blocks(trials)
-        columns = dict(
-            zip(jobs, self._sweep(list(jobs.values()), blocks, self._streams.frame, progress), strict=True)
-        )
+        table = self._sweep(list(jobs.values()), trials, self._streams.frame, progress)
+        columns = dict(zip(jobs, table, strict=True))
 
         count = int(min(max(trials * self._tail / 10, 8), _MOST_BATCHES))
         batches = [slice(index * trials // count, (index + 1) * trials // count) for index in range(count)]
@@ -177,9 +171,7 @@ class Simulation:
         lost = trials - min(map(len, ordered.values()))
         notices += self._cautions(ordered["result"], figures, lost, trials)
         figures |= self._decision(figures)
-        figures |= {
-            key: self._gaussian[key] for key in ("overturned", "unknown_limit") if key in self._gaussian
-        }
+        figures |= {key: each for key, each in self._gaussian.items() if key in _MARKS}
         errors = {
             key: errors.get(key, 0.0) if math.isfinite(figures[key]) else math.nan
             for key in (*summary.FIGURES, *_LIMITS)
@@ -187,17 +179,14 @@ class Simulation:
         confirmed = None if self._is_invalid else self._confirmed(figures, errors)
         if confirmed is False:
             notices.append(Notice("gaussian-not-confirmed", {}, self._name))
+        shown = {} if self._is_invalid else ordered
         details = {
             "trials": trials,
             "seed": self._run.seed,
             "lost_trials": lost,
             "gaussian_confirmed": confirmed,
             "standard_errors": errors,
-            "histograms": {
-                key: summary.histogram(each)
-                for key, each in ordered.items()
-                if len(each) and not self._is_invalid
-            },
+            "histograms": {key: summary.histogram(each) for key, each in shown.items() if len(each)},
         }
         return Outcome(figures, details, notices)
 
@@ -218,12 +207,13 @@ class Simulation:
     def _sweep(
         self,
         jobs: Sequence[tuple[Node, Mapping[Node, Values]]],
-        blocks: Sequence[slice],
+        trials: int,
         frame_of: Callable[[slice], Frame],
         progress: Progress,
     ) -> Floats:
         """Return the trials of each job. They share the draws, and all that does not follow the gross quantity."""
-        table = np.empty((len(jobs), blocks[-1].stop))
+        table = np.empty((len(jobs), trials))
+        threads = self._run.threads if trials > _PILOT_TRIALS else 1
 
         def fill(block: slice) -> slice:
             frame = frame_of(block)
@@ -231,15 +221,15 @@ class Simulation:
                 row[block] = frame.varied(variables)[node]
             return block
 
-        for block in in_threads(fill, blocks, self._run.threads if blocks[-1].stop > _PILOT_TRIALS else 1):
-            progress(block.stop / blocks[-1].stop)
+        for block in in_threads(fill, self._streams.blocks(trials), threads):
+            progress(block.stop / trials)
         return table
 
     def _aims(self, trials: int, notices: list[Notice]) -> dict[str, Aim]:
         if self._assumption is None:
             return {}
         size = min(trials, max(_PILOT_TRIALS, trials // 64, round(_PILOT_IN_TAIL / self._tail)))
-        blocks, kept = self._streams.blocks(size), {}
+        kept = {}
 
         def frame_of(block: slice) -> Frame:
             if size * self._streams.width > _PILOT_VALUES_KEPT:
@@ -250,7 +240,7 @@ class Simulation:
 
         def trials_at(assumed: float) -> Floats:
             job = self._assumed_result, self._variables(assumed)
-            ordered = in_order(self._sweep([job], blocks, frame_of, lambda _: None)[0])
+            ordered = in_order(self._sweep([job], size, frame_of, lambda _: None)[0])
             return ordered if 2 * len(ordered) > size else ordered[:0]
 
         search = Search(trials_at, by_mean=self._unsettling is None)
@@ -266,10 +256,7 @@ class Simulation:
         return aims | {"detection_limit": limit}
 
     def _figures(self, ordered: Mapping[str, Floats], aims: Mapping[str, Aim]) -> dict[str, float]:
-        output = self._measurand.output
-        figures = summary.summary(
-            ordered["result"], gamma=self._settings.gamma, non_negative=output.non_negative
-        )
+        figures = summary.summary(ordered["result"], self._settings.gamma, non_negative=self._non_negative)
         if "zero" in aims:
             figures["decision_threshold"] = threshold = aims["zero"].threshold(ordered["zero"])
             if limit := aims.get("detection_limit"):
@@ -285,9 +272,8 @@ class Simulation:
         if isinstance(rule, StandardRule) and self._assumption and "decision_threshold" in figures:
             shift = 0.0 if self._unsettling else figures["value"] - self._gaussian["value"]
             blank = Assumption(rule.variation, self._frame).at(0.0)
-            decision["detected"] = rule.exceeds(
-                blank, self._gaussian["value"] + shift, figures["decision_threshold"]
-            )
+            value = self._gaussian["value"] + shift
+            decision["detected"] = rule.exceeds(blank, value, figures["decision_threshold"])
         return decision
 
     def _cautions(self, ordered: Floats, figures: dict[str, Values], lost: int, trials: int) -> list[Notice]:
@@ -298,15 +284,13 @@ class Simulation:
         extreme = max(abs(ordered[[0, -1]] - figures["value"])) if len(ordered) >= 10_000 else 0.0
         share = extreme**2 / (len(ordered) * figures["uncertainty"] ** 2) if extreme else 0.0
         if self._settings.safeguards and share > (0.02 if self._unsettling else 0.25):
-            figures.update(summary.from_quantiles(ordered, non_negative=self._measurand.output.non_negative))
+            figures.update(summary.from_quantiles(ordered, non_negative=self._non_negative))
             notices.append(Notice("unsettled-mean", {}, self._name, "quantiles"))
         elif self._unsettling:
             notices.append(Notice("unsettled-mean", {"name": self._unsettling}, self._name, "input"))
         elif share > 0.25:
             notices.append(Notice("unsettled-mean", {}, self._name, "trials"))
-        usable = len(ordered) - (
-            int(np.searchsorted(ordered, 0.0)) if self._measurand.output.non_negative else 0
-        )
+        usable = len(summary.not_negative(ordered) if self._non_negative else ordered)
         if usable * self._settings.gamma < FEWEST_IN_TAIL:
             figures.update(dict.fromkeys(summary.FIGURES[2:], math.nan))
             notices.append(Notice("few-trials", {"usable": usable}, self._name))

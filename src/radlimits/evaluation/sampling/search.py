@@ -28,9 +28,8 @@ class Aim(NamedTuple):
 
     def read(self, ordered: Floats) -> tuple[float, float]:
         """Return the true value and the quantile of some sorted trials."""
-        return float(ordered.mean()) if self.by_mean and len(ordered) else self.assumed, quantile(
-            ordered, self.probability
-        )
+        true_value = float(ordered.mean()) if self.by_mean and len(ordered) else self.assumed
+        return true_value, quantile(ordered, self.probability)
 
     def threshold(self, ordered: Floats) -> float:
         """Return the quantile at a true value of zero."""
@@ -107,6 +106,5 @@ class Search:
         further = aim._replace(assumed=aim.assumed + step)
         true_value, low = aim.read(trials)
         next_value, high = further.read(self._trials_at(further.assumed))
-        return aim._replace(
-            rise=(high - low) / (next_value - true_value) if next_value != true_value else math.nan
-        )
+        run = next_value - true_value
+        return aim._replace(rise=(high - low) / run if run else math.nan)

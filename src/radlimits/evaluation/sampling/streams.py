@@ -33,14 +33,9 @@ class Streams:
     def __init__(self, constants: Frame, nodes: Sequence[Node], seed: int, channels: int = 0) -> None:
         self._constants, self._seed = constants, seed
         below = ancestors(nodes)
-        self._variables = [
-            n
-            for n in below
-            if n.operation is VARIABLE and str(n.label).startswith((NORMAL, UNIFORM, CHANNELS))
-        ]
-        self.width = len(below) + CHANNEL_COST * (
-            channels + sum(sum(_leading_shape(each)) for each in self._variables)
-        )
+        self._variables = list(filter(_is_random, below))
+        channels += sum(sum(_leading_shape(each)) for each in self._variables)
+        self.width = len(below) + CHANNEL_COST * channels
         self.length = 1 << chunk_length(self.width).bit_length() - 1
 
     def blocks(self, trials: int) -> list[slice]:
@@ -57,16 +52,20 @@ class Streams:
         return self._constants.varied(numbers)
 
 
-def hypercube(variables: Sequence[Node], trials: int) -> dict[Node, Floats]:
-    """Return a fixed Latin hypercube for those of the `variables` that are random numbers."""
+def hypercube(result: Node, trials: int) -> dict[Node, Floats]:
+    """Return a fixed Latin hypercube for the random numbers of `result`."""
     uniform = (np.arange(trials) + 0.5) / trials
     numbers = {}
-    for variable in variables:
-        if (label := str(variable.label)).startswith((NORMAL, UNIFORM, CHANNELS)):
-            values = uniform if label.startswith(UNIFORM) else normal.quantile(uniform)
-            tiled = np.broadcast_to(values, (*_leading_shape(variable), trials))
-            numbers[variable] = generator(0, label, 0).permuted(tiled, axis=-1)
+    for variable in filter(_is_random, ancestors([result])):
+        label = str(variable.label)
+        values = uniform if label.startswith(UNIFORM) else normal.quantile(uniform)
+        tiled = np.broadcast_to(values, (*_leading_shape(variable), trials))
+        numbers[variable] = generator(0, label, 0).permuted(tiled, axis=-1)
     return numbers
+
+
+def _is_random(node: Node) -> bool:
+    return node.operation is VARIABLE and str(node.label).startswith((NORMAL, UNIFORM, CHANNELS))
 
 
 def _leading_shape(variable: Node) -> tuple[int, ...]:

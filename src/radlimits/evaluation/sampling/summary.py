@@ -22,15 +22,18 @@ def in_order(trials: Floats) -> Floats:
     return trials[np.searchsorted(trials, -np.inf, side="right") : np.searchsorted(trials, np.inf)]
 
 
+def not_negative(ordered: Floats) -> Floats:
+    """Return those of some sorted trials that are at least zero."""
+    return ordered[np.searchsorted(ordered, 0.0) :]
+
+
 def quantile(ordered: Floats, probability: float) -> float:
     """Return a quantile of sorted trials."""
     if not len(ordered):
         return math.nan
     position = min(max(probability * len(ordered) - 0.5, 0.0), len(ordered) - 1.0)
-    below = int(position)
-    return float(
-        ordered[below] + (position - below) * (ordered[min(below + 1, len(ordered) - 1)] - ordered[below])
-    )
+    below, above = ordered[math.floor(position)], ordered[math.ceil(position)]
+    return float(below + position % 1 * (above - below))
 
 
 def mean_and_deviation(trials: Floats) -> tuple[float, float]:
@@ -44,10 +47,10 @@ def mean_and_deviation(trials: Floats) -> tuple[float, float]:
     return float(trials[len(trials) // 2]) + shift, math.sqrt(max(variance, 0.0))
 
 
-def summary(ordered: Floats, *, gamma: float, non_negative: bool) -> dict[str, float]:
+def summary(ordered: Floats, gamma: float, *, non_negative: bool) -> dict[str, float]:
     """Return the FIGURES of sorted trials. For a quantity that cannot be negative, most rest on those above 0."""
     value, uncertainty = best = mean_and_deviation(ordered)
-    kept = ordered[np.searchsorted(ordered, 0.0) :] if non_negative else ordered
+    kept = not_negative(ordered) if non_negative else ordered
     if len(kept) < len(ordered) or not non_negative:
         best = mean_and_deviation(kept) if non_negative else (math.nan, math.nan)
     shortest = math.nan, math.nan
@@ -66,9 +69,7 @@ def from_quantiles(ordered: Floats, *, non_negative: bool) -> dict[str, float]:
         low, median, high = (quantile(trials, each) for each in (0.025, 0.5, 0.975))
         return median, max(high - median, median - low) / 2
 
-    best = (
-        centre_and_spread(ordered[np.searchsorted(ordered, 0.0) :]) if non_negative else (math.nan, math.nan)
-    )
+    best = centre_and_spread(not_negative(ordered)) if non_negative else (math.nan, math.nan)
     return dict(zip(FIGURES, (*centre_and_spread(ordered), *best), strict=False))
 
 

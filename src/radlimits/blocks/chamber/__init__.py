@@ -1,1 +1,0 @@
-"""A chamber's predictions."""
