@@ -1,7 +1,7 @@
 """The figures of one output, as users read them."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from functools import cached_property, partial
 from typing import Any
 
@@ -10,7 +10,7 @@ from msgspec.structs import asdict
 
 from radlimits.base.arrays import Values
 from radlimits.base.json_output import to_builtins
-from radlimits.base.language import Language, Text, tr
+from radlimits.base.language import Language, Text, speaking, tr
 from radlimits.base.notices import Notice
 from radlimits.evaluation.conformity import conforms, stated_bound
 from radlimits.evaluation.evaluator import Evaluation
@@ -214,35 +214,30 @@ class Figures:
     @cached_property
     def statement(self) -> Any:
         """What to report, in English; for many samples a list, with None where there is no result."""
-        statements = [each and str(each) for each in self._statements()]
+        with speaking("en"):
+            statements = [word and word() for word in self._wordings()]
         return statements[0] if self._size is None else statements
 
-    def _statements(self) -> Iterator[Text | None]:
+    def _wordings(self) -> Iterator[Callable[[], str] | None]:
+        """Yield for each sample what words its statement in the language of the moment."""
         keys = ("value", "uncertainty", "detected", "decision_threshold", "detection_limit", "inconclusive")
         columns = [getattr(self, key) for key in keys]
         lists = ([each] if self._size is None else np.ma.masked_invalid(each).tolist() for each in columns)
-        rows, reasons = zip(*lists, strict=True), self.reason_notices()
-        for row, (value, uncertainty, detected, threshold, limit, is_inconclusive) in enumerate(rows):
+        reporting, reasons = self._evaluation.evaluator.definition.reporting, self.reason_notices()
+        is_example = bool(self.example_values)
+        for row, (*figures, is_inconclusive) in enumerate(zip(*lists, strict=True)):
             if row in reasons:
-                yield invalid_statement(Text(partial(getattr, reasons[row], "message")))
-            elif value is None:
+                yield partial(format, invalid_statement(Text(partial(getattr, reasons[row], "message"))))
+            elif figures[0] is None:
                 yield None
             else:
-                yield statement(
-                    value,
-                    uncertainty,
-                    detected=detected,
-                    threshold=threshold,
-                    detection_limit=limit,
-                    unit=self.unit,
-                    reporting=self._evaluation.evaluator.definition.reporting,
-                    is_inconclusive=is_inconclusive,
-                    is_example=bool(self.example_values),
-                )
+                yield partial(statement, *figures, self.unit, reporting, is_inconclusive, is_example)
 
     def _fields(self) -> dict[str, Any]:
         """Return the fields of `OutputFigures`. The statement of one sample stays translatable."""
-        stated = next(self._statements()) if self._size is None else self.statement
+        stated = self.statement
+        if self._size is None and (word := next(self._wordings())):
+            stated = Text(word, stated)
         own = {"statement": stated, "accepted": self._accepted, "conformity": self._conformity}
         return {key: getattr(self, key) for key in OutputFigures.__struct_fields__ if key not in own} | own
 
