@@ -93,8 +93,8 @@ MODELS = {
         "1,000 points",
     ),
     "inline channels": (
-        lambda: model("y = s.a", f'[spectra.s]\ncounts = {[5] * 131_073}\nterms.a = {{nuclide = "Co-60"}}'),
-        "131,072 channels",
+        lambda: model("y = s.a", f'[spectra.s]\ncounts = {[5] * 262_145}\nterms.a = {{nuclide = "Co-60"}}'),
+        "262,144 channels",
     ),
     "spectrum terms": (
         lambda: model(
@@ -133,7 +133,7 @@ FILES = {
     "stray.xlsx": (lambda: workbook("K1000000"), BATCH, "10000000 cells"),
     "packed.xlsx": (lambda: workbook(padding_mb=251), BATCH, "250 MB"),
     "channels.txt": (lambda: "5\n" * 262_145, "spectrum info {}", "262144 channels"),
-    "rows.csv": (lambda: MEASUREMENTS + CO60 * 5001, FIT, "5,000 rows"),
+    "rows.csv": (lambda: MEASUREMENTS + CO60 * 10_001, FIT, "10,000 rows"),
     "fitted.csv": (lambda: MEASUREMENTS + CO60 * 2001, FIT, "takes 2000"),
     "cases.csv": (
         lambda: "file,output,value\n" + "small.toml,y,9\n" * 10_001,
@@ -244,7 +244,7 @@ def test_the_page_of_limits_gives_the_values_of_the_code():
         "Reports of single samples, in one run": size_limits.MAX_ROW_REPORTS,
         "Size of a spectrum file": size_limits.MAX_SPECTRUM_BYTES,
         "Channels of a spectrum": size_limits.MAX_CHANNELS,
-        "Nuclides measured in a spectrum": size_limits.MAX_NUCLIDES,
+        "Nuclides measured in a spectrum": size_limits.MAX_SPECTRUM_TERMS,
         "Measurements in a chamber's fit": size_limits.MAX_MEASUREMENTS,
         "Rows of a table for `BATSER`": size_limits.MAX_SERIAL_ROWS,
         "Size of a logo": size_limits.MAX_LOGO_BYTES,
@@ -278,7 +278,7 @@ CHECKS = {
     "check_fit(pl.DataFrame({'a': ['a' * 32_768]}), rows_before=0)": "32,767 characters",
     "paths('0', '40', lambda n: [str(int(n) + 1)] if n != '40' else [])": "40 members",
     "paths('0', '30', lambda n: [str(i) for i in range(int(n) + 1, 31)])": "200 paths",
-    "analyse(Spectrum([1])).activities(['Co-60'] * 201)": "200 nuclides",
+    "analyse(Spectrum([1])).activities(['Co-60'] * 301)": "300 nuclides",
     "FitOptions(photon_order=21)": "1 to 20",
     "FitOptions(electron_order=21)": "0 to 20",
     "FitOptions(trials=100_001)": "10 to 100,000",

@@ -53,4 +53,4 @@ for entry in (deep, table, listed):
     except radlimits.RadlimitsError as error:
         print(error)
 """)
-    assert done.stdout.count("nested more than 20 deep, or contains itself") == 3, done.stderr[-500:]
+    assert done.stdout.count("nested more than 32 deep, or contains itself") == 3, done.stderr[-500:]

@@ -57,7 +57,7 @@ print(json.dumps({
         f"trials of {name}": finished(kind=name, text=MODEL, trials=1e12)[1]
         for name in ("monte-carlo", "error-rates", "report")
     },
-    "lines": finished(kind="peaks", spectrum=table, energies=[str(n) for n in range(1, 202)])[1],
+    "lines": finished(kind="peaks", spectrum=table, energies=[str(n) for n in range(1, 302)])[1],
     "predictions": post("/api/chamber/predict", chamber=None, nuclides=["Co-60"] * 51),
     "results": finished(kind="batch", source={"text": MODEL}, table=table)[1],
     "running jobs": [post("/api/jobs", kind="endless") for _ in range(5)][-1],
@@ -74,7 +74,7 @@ REFUSED = {
     "trials of monte-carlo": (200, "at most 10000000 trials"),
     "trials of error-rates": (200, "at most 10000000 trials"),
     "trials of report": (200, "at most 10000000 trials"),
-    "lines": (200, "200 lines"),
+    "lines": (200, "300 lines"),
     "predictions": (400, "50 nuclides"),
     "results": (200, "larger than 1 MB"),
     "running jobs": (429, "4 jobs are running"),

@@ -20,7 +20,7 @@ from radlimits.base.file_kinds import Kind
 from radlimits.base.files import write_whole
 from radlimits.base.language import english, option, tr
 from radlimits.base.notices import Notice
-from radlimits.base.size_limits import MAX_NUCLIDES
+from radlimits.base.size_limits import MAX_SPECTRUM_TERMS
 from radlimits.base.units import parse_unit
 from radlimits.blocks.spectrum.diagnostics import PeakArea, SpectrumDiagnostics
 from radlimits.equations.functions import MEAN_DECAY
@@ -60,8 +60,8 @@ class Wanted:
 def wanted_nuclides(library: Library, nuclides: Sequence[str], lines: Any, factors: Any) -> list[Wanted]:
     """Return the nuclides that `Analysis.activities` is asked for, each with its lines and factors."""
     names, wanted = checked_names(nuclides, "nuclides"), dict[str, Wanted]()
-    if not 1 <= len(names) <= MAX_NUCLIDES:
-        raise bad_input("name between 1 and {most} nuclides.", most=MAX_NUCLIDES)
+    if not 1 <= len(names) <= MAX_SPECTRUM_TERMS:
+        raise bad_input("name between 1 and {most} nuclides.", most=MAX_SPECTRUM_TERMS)
     for typed in names:
         nuclide = canonical(typed)
         if nuclide and not library.knows(nuclide):

@@ -20,7 +20,7 @@ from radlimits.base.errors import bad_input, located
 from radlimits.base.language import any_of, english, option
 from radlimits.base.notices import Notice
 from radlimits.base.parsing import parse_number
-from radlimits.base.size_limits import MAX_ASKED_LINES
+from radlimits.base.size_limits import MAX_SPECTRUM_TERMS
 from radlimits.blocks.spectrum.prepare import Prepared
 from radlimits.model.files import Files
 from radlimits.model.schema import FORMAT
@@ -148,8 +148,8 @@ class Analysis:
         True
         """
         typed = as_list(energies)
-        if not 1 <= len(typed) <= MAX_ASKED_LINES:
-            raise bad_input("name between 1 and {most} lines.", most=MAX_ASKED_LINES)
+        if not 1 <= len(typed) <= MAX_SPECTRUM_TERMS:
+            raise bad_input("name between 1 and {most} lines.", most=MAX_SPECTRUM_TERMS)
         lines, outputs = dict[str, float](), {}
         for name in map(str, typed):
             with located(option("energies", name)):

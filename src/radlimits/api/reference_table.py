@@ -6,7 +6,7 @@ from radlimits.api.validation import Case, half_last_digit
 from radlimits.base.errors import bad_input, located
 from radlimits.base.files import read_bytes
 from radlimits.base.language import option
-from radlimits.base.size_limits import MAX_DATA_FILE_BYTES, MAX_REFERENCE_CASES
+from radlimits.base.size_limits import MAX_DATA_FILE_BYTES
 from radlimits.tables.columns import Column
 from radlimits.tables.options import TableOptions
 from radlimits.tables.records import Record, TableKind, read_records
@@ -33,7 +33,7 @@ def read_cases(path: Path, options: TableOptions, relative: float) -> tuple[list
     if not 0 <= relative < 1:
         raise bad_input("give a fraction from 0 to below 1, as in 1e-4.", option("tolerance"))
     data = read_bytes(path, limit=MAX_DATA_FILE_BYTES)
-    rows, columns, ignored = read_records(str(path), data, _REFERENCES, options, MAX_REFERENCE_CASES)
+    rows, columns, ignored = read_records(str(path), data, _REFERENCES, options)
     with located(str(path)):
         if not ({"file", "output"} <= columns.keys() and columns.keys() & _FIGURES):
             names = ", ".join(_FIGURES)

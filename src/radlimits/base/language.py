@@ -149,7 +149,12 @@ def localised(figures: str) -> str:
     ...     localised("15.5 ± 7.0 Bq/0.5L")
     '15,5 ± 7,0 Bq/0.5L'
     """
-    return _DECIMAL_POINT.sub(r"\1,", figures) if _has_decimal_comma() else figures
+    return _DECIMAL_POINT.sub(r"\1,", figures) if has_decimal_comma(_language.get()) else figures
+
+
+def has_decimal_comma(language: Language) -> bool:
+    """Tell whether a language writes a comma before decimals."""
+    return language != "en" and "," in _catalogue(language).gettext(_ONE_HALF)
 
 
 def filled(template: str, values: Mapping[str, object]) -> str:
@@ -171,14 +176,9 @@ def _joined(separator: str, texts: Iterable[object]) -> str:
 
 
 def _fill(wording: str, values: Mapping[str, object]) -> str:
-    if _has_decimal_comma():
+    if has_decimal_comma(_language.get()):
         return _DecimalCommas().vformat(wording, (), values)
     return wording.format_map(values)
-
-
-def _has_decimal_comma() -> bool:
-    language = _language.get()
-    return language != "en" and "," in _catalogue(language).gettext(_ONE_HALF)
 
 
 # Its translation shows the decimal mark of a language.

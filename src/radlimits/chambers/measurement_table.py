@@ -6,7 +6,6 @@ from typing import NamedTuple
 from radlimits.base.dates import seconds_of
 from radlimits.base.errors import RadlimitsError, bad_input, located, suggestion
 from radlimits.base.language import tr
-from radlimits.base.size_limits import MAX_MEASUREMENT_ROWS
 from radlimits.chambers.measurements import Current, Impurity, Measurement, Reference, known_name, reduced
 from radlimits.nuclides.library import Library
 from radlimits.tables.columns import column_place
@@ -72,7 +71,7 @@ def read_references(
 
 
 def _read(name: str, data: bytes, options: TableOptions | None) -> Records:
-    table = read_records(name, data, _MEASUREMENTS, options, MAX_MEASUREMENT_ROWS)
+    table = read_records(name, data, _MEASUREMENTS, options)
     columns = table.columns
     with located(name):
         for header in table.ignored:

@@ -14,7 +14,7 @@ from msgspec import Struct
 
 from radlimits.base.errors import RadlimitsError, bad_input, suggestion
 from radlimits.base.language import any_of, english, tr
-from radlimits.base.size_limits import MAX_MODEL_NESTING
+from radlimits.base.size_limits import MAX_NESTING
 from radlimits.equations.parser import is_name
 from radlimits.model.inputs import LowCounts, QuantityKind
 from radlimits.model.series import Influences
@@ -165,9 +165,9 @@ def plain(value: object, place: str = "", depth: int = 0) -> Any:
         if not abs(value) < 1e300 and not (math.inf == abs(value) and place.endswith(".range")):
             raise bad_input("a finite number below 1e300 is expected.", place)
         return float(value) if isinstance(value, float) else value
-    if depth > MAX_MODEL_NESTING:
+    if depth > MAX_NESTING:
         raise bad_input(
-            "this is nested more than {limit} deep, or contains itself.", place[:100], limit=MAX_MODEL_NESTING
+            "this is nested more than {limit} deep, or contains itself.", place[:100], limit=MAX_NESTING
         )
     if isinstance(value, Mapping):
         prefix = f"{place}." if place else ""

@@ -8,13 +8,13 @@ from radlimits.base.errors import RadlimitsError, bad_input
 from radlimits.base.language import any_of, english, tr
 from radlimits.base.notices import Notice
 from radlimits.base.parsing import thousands_meant
-from radlimits.base.size_limits import MAX_QUOTED_CHARACTERS, MAX_TOML_ENTRIES, MAX_TOML_NESTING
+from radlimits.base.size_limits import MAX_NESTING, MAX_QUOTED_CHARACTERS, MAX_TOML_ENTRIES
 from radlimits.model_file.toml_hints import blank_out_text, explain
 
 _SHOWN_WIDTH = 72
 
 _POSITION = re.compile(r" \(at (?:line (\d+), column (\d+)|end of document)\)$")
-_ENDLESS_KEY = re.compile(rf'(?:\.[ \t]*+[\w"-]++[ \t]*+){{{MAX_TOML_NESTING}}}')
+_ENDLESS_KEY = re.compile(rf'(?:\.[ \t]*+[\w"-]++[ \t]*+){{{MAX_NESTING}}}')
 _LIST_OF_NUMBERS = re.compile(r"=\s*+\[([-+\d.eE_,\s]*+)\]")
 _DECIMAL_COMMA = re.compile(r"[-+]?\d+,\d+(?:[eE][-+]?\d+)?")
 _THOUSANDS = re.compile(r"[-+]?\d{1,3}(?:(?:,\d{3})+(?:\.\d+)?|\.\d{3},\d+)")
@@ -24,7 +24,7 @@ _COUNTS = re.compile(
 )
 _LOST_THOUSANDS = re.compile(r"(?<![\d.])[1-9]\d{0,2}\.(?:\d\d0|125|375|625|875)(?![\deE])")
 _TOO_DEEP = english(
-    "lists and tables are nested more than {limit} deep. No model needs that.", limit=MAX_TOML_NESTING
+    "lists and tables are nested more than {limit} deep. No model needs that.", limit=MAX_NESTING
 )
 
 
@@ -88,7 +88,7 @@ def _check_structure(text: str, document: dict[str, Any]) -> None:
     pending: list[tuple[tuple[str, ...], int, Any]] = [((), 0, document)]
     while pending:
         path, depth, node = pending.pop()
-        if depth > MAX_TOML_NESTING:
+        if depth > MAX_NESTING:
             raise RadlimitsError(_TOO_DEEP)
         if isinstance(node, list):
             pending.extend((path, depth + 1, entry) for entry in node if isinstance(entry, list | dict))

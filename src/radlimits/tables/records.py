@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from radlimits.base.errors import bad_input, located
 from radlimits.base.parsing import parse_date
+from radlimits.base.size_limits import MAX_SHORT_TABLE_ROWS
 from radlimits.tables.columns import (
     COVERAGE,
     Column,
@@ -175,10 +176,8 @@ class Records(NamedTuple):
     ignored: list[str]
 
 
-def read_records(
-    name: str, data: bytes, kind: TableKind, options: TableOptions | None, limit: int
-) -> Records:
-    """Read the bytes of a table of at most `limit` rows. They count from 1, below the headers."""
+def read_records(name: str, data: bytes, kind: TableKind, options: TableOptions | None) -> Records:
+    """Read the bytes of a short table. Its rows count from 1, below the headers."""
     from radlimits.tables.chunk import Chunk
     from radlimits.tables.reading import table_of_bytes
 
@@ -194,9 +193,9 @@ def read_records(
         dates = [columns[key].typed for key in kind.dates if key in columns]
         table.settle(list(numbers.values()), dates, takes_shown_units=True)
         rows: list[Record] = []
-        for chunk in table.chunks(limit):
-            if len(rows) + len(chunk) > limit:
-                raise bad_input("this table may have {limit:,} rows at most.", limit=limit)
+        for chunk in table.chunks(MAX_SHORT_TABLE_ROWS):
+            if len(rows) + len(chunk) > MAX_SHORT_TABLE_ROWS:
+                raise bad_input("this table may have {limit:,} rows at most.", limit=MAX_SHORT_TABLE_ROWS)
             with_points = Chunk(chunk.normalised(list(numbers.values()), ()))
             texts = {key: with_points.text(each.typed) for key, each in columns.items()}
             values = {key: chunk.numbers(typed).values.tolist() for key, typed in numbers.items()}

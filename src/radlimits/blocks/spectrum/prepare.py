@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from radlimits.base.errors import bad_input, located, suggestion
-from radlimits.base.size_limits import MAX_INLINE_CHANNELS, MAX_SPECTRUM_TERMS
+from radlimits.base.size_limits import MAX_CHANNELS, MAX_SPECTRUM_TERMS
 from radlimits.blocks.spectrum.table import ParameterTable, SpectrumTable, TermTable
 from radlimits.model.files import Files
 from radlimits.model.half_lives import Nuclides
@@ -117,8 +117,8 @@ def _spectrum(table: SpectrumTable, files: Files, before: Spectrum | None) -> Sp
 
         return read_spectrum(table.file, files.read, table.record)
     counts = np.array(table.counts or (), dtype=np.float64)
-    if not 0 < len(counts) <= MAX_INLINE_CHANNELS or counts.min() < 0:
-        most = MAX_INLINE_CHANNELS
+    if not 0 < len(counts) <= MAX_CHANNELS or counts.min() < 0:
+        most = MAX_CHANNELS
         raise bad_input(
             "give a file, or counts = [...] with up to {most:,} channels, none negative.", most=most
         )

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from html import escape
 
-from radlimits.base.language import Language
+from radlimits.base.language import Language, has_decimal_comma
 from radlimits.equations.syntax import Binary, Call, Expression, Name, Number, operands, postorder
 
 _GREEK_NAMES = (
@@ -107,7 +107,7 @@ def _negated(part: _Part) -> _Part:
 
 def _number(value: float, language: Language) -> _Part:
     digits, _, exponent = repr(float(abs(value))).removesuffix(".0").partition("e")
-    part = _symbol("number", digits.replace(".", ",") if language == "de" else digits)
+    part = _symbol("number", digits.replace(".", ",") if has_decimal_comma(language) else digits)
     if exponent:
         power = _binary("^", _symbol("number", "10"), _number(int(exponent), language))
         part = power if digits == "1" else _binary("*", part, power)
@@ -126,7 +126,7 @@ def _call(function: str, arguments: list[_Part], language: Language) -> _Part:
     inside = _Part([], 0)
     for argument in arguments:
         if inside.pieces:
-            _joined(inside, _symbol("separator", ";" if language == "de" else ","))
+            _joined(inside, _symbol("separator", ";" if has_decimal_comma(language) else ","))
         _joined(inside, argument)
     if function == "sqrt" and inside.fits:
         return _built("root", inside, width=inside.width + 2, rank=_POWER)

@@ -8,7 +8,6 @@ from fnmatch import fnmatchcase
 from radlimits.base.errors import RadlimitsError, bad_input, located, suggestion
 from radlimits.base.language import joined, option, quoted, tr
 from radlimits.base.notices import Notice
-from radlimits.base.size_limits import MAX_CERTIFICATE_ROWS
 from radlimits.nuclides.library import Library
 from radlimits.nuclides.names import canonical
 from radlimits.spectra.calibration.standard import Certified
@@ -32,7 +31,7 @@ def read_certificate(
     name: str, data: bytes, spectrum: str, source: str | None = None, options: TableOptions | None = None
 ) -> tuple[list[Certified], list[Notice]]:
     """Return the nuclides of one source: that named `source`, or the one whose `spectra` fit the file's name."""
-    rows, columns, _ = read_records(name, data, _CERTIFICATE, options, MAX_CERTIFICATE_ROWS)
+    rows, columns, _ = read_records(name, data, _CERTIFICATE, options)
     certified: dict[str, Certified] = {}
     with located(name):
         _check(columns)

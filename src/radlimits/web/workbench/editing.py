@@ -12,7 +12,7 @@ from msgspec import UNSET
 from radlimits.base.errors import RadlimitsError, bad_input, located
 from radlimits.base.language import english
 from radlimits.base.parsing import parse_date, parse_number
-from radlimits.base.size_limits import MAX_CHANGES, MAX_MODEL_NESTING
+from radlimits.base.size_limits import MAX_CHANGES, MAX_NESTING
 from radlimits.blocks.registry import block_kinds
 from radlimits.model.files import Files
 from radlimits.model.schema import GROUPS, OWN_LISTS, plain
@@ -51,15 +51,15 @@ def apply_changes(text: str, changes: Sequence[Change]) -> str:
     before = parse_toml(text)
     after = copy.deepcopy(before)
     for change in changes:
-        with located(".".join(map(str, change.path[:MAX_MODEL_NESTING]))):
+        with located(".".join(map(str, change.path[:MAX_NESTING]))):
             _apply(after, change)
     return rewritten(text, before, after)
 
 
 def _apply(document: dict[str, Any], change: Change) -> None:
     path = change.path
-    if not 0 < len(path) <= MAX_MODEL_NESTING:
-        raise bad_input("the path of a change has from 1 to {limit} keys.", limit=MAX_MODEL_NESTING)
+    if not 0 < len(path) <= MAX_NESTING:
+        raise bad_input("the path of a change has from 1 to {limit} keys.", limit=MAX_NESTING)
     given = (change.typed is not None, change.value is not UNSET, change.remove, change.pasted is not None)
     if sum(given) != 1:
         raise bad_input("a change has exactly one of typed, value, remove and pasted.")
