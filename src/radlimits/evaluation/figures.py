@@ -225,12 +225,15 @@ class Figures:
         lists = ([each] if self._size is None else np.ma.masked_invalid(each).tolist() for each in columns)
         reporting, reasons = self._evaluation.evaluator.definition.reporting, self.reason_notices()
         is_example = bool(self.example_values)
-        for row, (*figures, is_inconclusive) in enumerate(zip(*lists, strict=True)):
+        for row, (value, u, detected, threshold, limit, is_inconclusive) in enumerate(
+            zip(*lists, strict=True)
+        ):
             if row in reasons:
                 yield partial(format, invalid_statement(Text(partial(getattr, reasons[row], "message"))))
-            elif figures[0] is None:
+            elif value is None:
                 yield None
             else:
+                figures = value, u, detected, threshold, limit
                 yield partial(statement, *figures, self.unit, reporting, is_inconclusive, is_example)
 
     def _fields(self) -> dict[str, Any]:
