@@ -203,6 +203,7 @@ class Result(Reportable):
         )
 
     def __getitem__(self, name: str) -> OutputResult:
+        name = str(name)  # The output of a line is named by its energy.
         if name not in self._outputs:
             hint = suggestion(str(name), self._outputs)
             raise UnknownOutputError(tr('the model has no output "{name}".{hint}', name=name, hint=hint))
