@@ -40,8 +40,7 @@ class Measurement:
     @property
     def scale(self) -> EnergyScale | None:
         """The energy scale as it is stated, if it is."""
-        coefficients = self.curves.energy or self.spectrum.energy_calibration
-        return EnergyScale(coefficients) if coefficients else None
+        return EnergyScale(self.curves.energy) if self.curves.energy else self.spectrum.scale
 
     def required_scale(self) -> EnergyScale:
         """Return the stated scale, or say that there is none."""
@@ -94,9 +93,9 @@ class Measurement:
 
     def _rival_scale(self) -> EnergyScale | None:
         """Return the spectrum's own scale if it has another gain than the calibration, which may be older."""
-        stored, last = self.spectrum.energy_calibration, len(self.spectrum.counts) - 1
-        if not (stored and isinstance(self.calibration, Calibration) and self.options.shift is None):
+        rival, last = self.spectrum.scale, len(self.spectrum.counts) - 1
+        if not (rival and isinstance(self.calibration, Calibration) and self.options.shift is None):
             return None
-        rival, end = EnergyScale(stored), self.required_scale().energy(last)
+        stored, end = rival.coefficients, self.required_scale().energy(last)
         is_possible = max(map(abs, stored)) < IMPOSSIBLE_KEV and rival.energy(last) > _LEAST_RANGE_KEV
         return rival if is_possible and abs(rival.energy(last) - end) > _OTHER_GAIN * end else None

@@ -23,18 +23,28 @@ def _polynomial(coefficients: Sequence[float], x: Any) -> Values:
 
 @dataclass(frozen=True)
 class EnergyScale:
-    """Energy in keV as a polynomial of the channel, lowest power first. A channel's number is its centre."""
+    """Energy in keV as a polynomial of the channel, lowest power first. A channel's number is its centre.
+
+    `deviations` are pairs of a channel and the keV to add there, for a scale that no polynomial follows. Straight
+    lines join them, and the outermost hold on beyond.
+    """
 
     coefficients: tuple[float, ...]
+    deviations: tuple[tuple[float, float], ...] = ()
+
+    def _deviation(self, channel: Values) -> Values:
+        return np.interp(channel, *np.transpose(self.deviations)) if self.deviations else 0.0
 
     def energy(self, channel: Values) -> Values:
         """Return the energy at a channel."""
-        return _polynomial(self.coefficients, np.asarray(channel, dtype=np.float64)[()])
+        at = np.asarray(channel, dtype=np.float64)[()]
+        return _polynomial(self.coefficients, at) + self._deviation(at)
 
     def width(self, channel: Values) -> Values:
         """Return the keV that a channel spans."""
         slopes = [power * coefficient for power, coefficient in enumerate(self.coefficients)][1:]
-        return _polynomial(slopes, np.asarray(channel, dtype=np.float64)[()])
+        at = np.asarray(channel, dtype=np.float64)[()]
+        return _polynomial(slopes, at) + self._deviation(at + 0.5) - self._deviation(at - 0.5)
 
     def channel(self, energy: Values) -> Values:
         """Return the channel of an energy, or NaN if the rising scale never reaches it.

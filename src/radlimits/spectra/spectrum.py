@@ -2,15 +2,20 @@
 
 import hashlib
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import datetime
+from typing import Literal, Self
 
 import numpy as np
 from numpy.typing import NDArray
 
 from radlimits.base.notices import Notice
+from radlimits.spectra.scales import EnergyScale
 
 HIGHEST_COUNT = 10**15
+
+# What a file calls a record, in the order in which one is taken by default. A derived one was made from others.
+RecordClass = Literal["foreground", "", "derived", "background", "calibration", "intrinsic"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,10 +35,24 @@ class Spectrum:
     format: str = ""
     records: int = 1
     notices: tuple[Notice, ...] = ()
+    record_class: RecordClass = ""
+    detector: str = ""
+    stored_scale: EnergyScale | None = None
     # What it was read from. A copy with other fields is no longer that file, so `replace` leaves these out.
     file: str | None = field(default=None, init=False)
     record: int | None = field(default=None, init=False)
     contents: Mapping[str, bytes] = field(default_factory=dict, init=False)
+
+    @property
+    def scale(self) -> EnergyScale | None:
+        """`energy_calibration`, with the deviations of the file's scale for as long as it is that one."""
+        if self.stored_scale and self.stored_scale.coefficients == self.energy_calibration:
+            return self.stored_scale
+        return EnergyScale(self.energy_calibration) if self.energy_calibration else None
+
+    def with_scale(self, scale: EnergyScale | None) -> Self:
+        """Return a copy with another energy scale."""
+        return replace(self, energy_calibration=scale.coefficients if scale else None, stored_scale=scale)
 
     @property
     def sha256(self) -> str | None:

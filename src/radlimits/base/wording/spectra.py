@@ -1,7 +1,7 @@
 """The warnings about spectra, their calibrations and activities."""
 
 ENGLISH = {
-    "several-records": "{file} holds {records} spectra, and the first is taken. Choose one by its record number.",
+    "several-records": "{file} holds {records} spectra, and record {record} is taken. Choose one by its record number.",
     "doubtful-spectrum/start": '{file} gives its start as "{text}", which is no date. It is left out.',
     "doubtful-spectrum/day": (
         '{file} gives its start as "{text}". It is taken as {start:%Y-%m-%d}, with the day first as IEC 61455 '

@@ -51,7 +51,7 @@ class Alignment:
 def moved(scale: EnergyScale, correction: Values) -> EnergyScale:
     """Return the scale plus a polynomial of the channel."""
     pairs = zip_longest(scale.coefficients, correction, fillvalue=0.0)
-    return EnergyScale(tuple(float(old + change) for old, change in pairs))
+    return EnergyScale(tuple(float(old + change) for old, change in pairs), scale.deviations)
 
 
 def _nearest(known: Floats, energies: Floats) -> Indices:

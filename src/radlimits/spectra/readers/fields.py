@@ -1,6 +1,7 @@
 """The counts, dates and calibrations that all formats share."""
 
 import re
+from bisect import insort
 from collections.abc import Sequence
 from datetime import datetime
 
@@ -11,7 +12,8 @@ from radlimits.base.errors import RadlimitsError, bad_input, located
 from radlimits.base.language import tr
 from radlimits.base.notices import Notice
 from radlimits.base.parsing import parse_date, parse_number
-from radlimits.base.size_limits import MAX_CHANNELS
+from radlimits.base.size_limits import MAX_CALIBRATION_DEGREE, MAX_CHANNELS
+from radlimits.spectra.scales import EnergyScale
 
 Numbers = NDArray[np.float64]
 
@@ -22,6 +24,7 @@ _SURELY_DAY_FIRST = re.compile(r"(?:1[3-9]|[23]\d)[/-] ?\d\d?[/-] ?\d{4}")
 _POINT_BEFORE_THOUSAND = re.compile(r"[1-9]\d{0,2}\.\d{3}")
 _HIGHEST_DEGREE = 3
 _CLOSE_CHANNELS = 0.05
+_MOST_DEVIATIONS = 200
 
 
 def cut_short(evidence: str) -> RadlimitsError:
@@ -107,16 +110,56 @@ def single(number: float) -> float:
     return float(str(np.float32(number)))
 
 
-def usable_calibration(coefficients: Sequence[float] | None, channels: int) -> tuple[float, ...] | None:
-    """Return the coefficients, or None for what programs store in place of a calibration."""
-    if not coefficients or len(coefficients) < 2 or not np.all(np.abs(coefficients) < 1e6):
+def usable_scale(scale: EnergyScale | None, channels: int) -> EnergyScale | None:
+    """Return the scale, or None for what programs store in place of a calibration."""
+    if not scale or len(scale.coefficients) < 2 or not np.all(np.abs(scale.coefficients) < 1e6):
         return None
-    if tuple(coefficients[:2]) == (0, 1) and not any(coefficients[2:]):
+    if scale.coefficients[:2] == (0, 1) and not any(scale.coefficients[2:]):
         return None
     with np.errstate(all="ignore"):
-        widths = np.diff(np.polyval(list(coefficients)[::-1], np.arange(channels + 1.0)))
+        widths = np.diff(scale.energy(np.arange(channels + 1.0)))
     # From a tenth of an eV to an MeV a channel.
-    return tuple(map(float, coefficients)) if np.all((widths > 1e-4) & (widths < 1e3)) else None
+    return scale if np.all((widths > 1e-4) & (widths < 1e3)) else None
+
+
+def usable_calibration(coefficients: Sequence[float] | None, channels: int) -> tuple[float, ...] | None:
+    """Return the coefficients, or None for what programs store in place of a calibration."""
+    scale = usable_scale(EnergyScale(tuple(map(float, coefficients or ()))), channels)
+    return scale.coefficients if scale else None
+
+
+def scale_of_table(channels: Numbers, energies: Numbers) -> EnergyScale | None:
+    """Return the scale that follows a table of the energies at rising channels, as closely as it is rounded.
+
+    >>> scale_of_table(np.arange(4.0), np.array([1.5, 4.5, 7.5, 10.5]))
+    EnergyScale(coefficients=(1.5, 3.0), deviations=())
+    """
+    if len(channels) < 2 or not np.all(np.abs([channels, energies]) < 1e9) or np.ptp(channels) < 1:
+        return None
+    rounding = next((step for step in (1, 0.1, 0.01) if _are_multiples(energies, step)), 0.0)
+    close = max(_CLOSE_CHANNELS * np.ptp(energies) / np.ptp(channels), 0.6 * rounding)
+    for degree in range(1, min(MAX_CALIBRATION_DEGREE, len(channels) - 1) + 1):
+        scale = _fitted(channels, energies, degree)
+        misses = energies - scale.energy(channels)
+        if np.abs(misses).max() <= close:
+            return scale
+    # Each new corner is the channel that the straight lines so far miss most.
+    corners = [0, len(channels) - 1]
+    while len(corners) < _MOST_DEVIATIONS:
+        left = np.abs(misses - np.interp(channels, channels[corners], misses[corners]))
+        if left.max() <= max(close, rounding):
+            break
+        insort(corners, int(left.argmax()))
+    return EnergyScale(scale.coefficients, tuple((float(channels[n]), float(misses[n])) for n in corners))
+
+
+def _are_multiples(numbers: Numbers, step: float) -> bool:
+    return bool(np.all(np.abs(numbers / step - np.rint(numbers / step)) < 1e-6))
+
+
+def _fitted(channels: Numbers, energies: Numbers, degree: int) -> EnergyScale:
+    curve = np.polynomial.Polynomial.fit(channels, energies, degree, full=True)[0].convert()
+    return EnergyScale(tuple(round(float(f"{each:.10g}"), 9 + 5 * n) for n, each in enumerate(curve.coef)))
 
 
 def polynomial_through(

@@ -9,7 +9,7 @@ from radlimits.base.notices import Notice
 from radlimits.spectra.readers import fields
 from radlimits.spectra.spectrum import Spectrum
 
-IEC_MARK = "A004"
+IEC_MARK = re.compile(r"\AA004")
 
 _HEADER_RECORDS = 58
 _DATE_WIDTH = 17
@@ -20,7 +20,7 @@ _DATE = re.compile(r"(\d\d?)/ ?(\d\d?)/ ?(?:\d{4}|\d\d) +\d\d?:\d\d:\d\d")
 
 def read_iec(text: str) -> Spectrum:
     """Return the spectrum of an IEC 61455 file."""
-    records = [line.strip()[len(IEC_MARK) :] for line in text.splitlines() if line.strip()]
+    records = [line.strip()[4:] for line in text.splitlines() if line.strip()]
     if len(records) <= _HEADER_RECORDS:
         raise fields.cut_short(tr("it ends within its header"))
     sizes = _numbers(records[1])

@@ -35,8 +35,13 @@ _LEAST_BYTES = 1024
 _EXACT_IN_SINGLE = 2**24
 
 
-def read_n42(text: str, record: int | None) -> Spectrum:
-    """Return a spectrum of an N42 file."""
+def read_n42(text: str) -> list[Spectrum]:
+    """Return the spectra of an N42 file."""
+    first = _record(text, 1)
+    return [first, *(_record(text, record) for record in range(2, first.records + 1))]
+
+
+def _record(text: str, record: int) -> Spectrum:
     root = N42_ROOT.search(text)
     if not root or not re.search(rf"</{root[1]}\s*>", text):
         raise fields.cut_short(tr("its XML is not closed"))

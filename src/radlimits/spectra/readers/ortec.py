@@ -11,7 +11,7 @@ from radlimits.spectra.readers import fields
 from radlimits.spectra.spectrum import Spectrum
 
 SPE_SECTION = re.compile(r"^[ \t]*\$([A-Za-z_0-9]+):[ \t]*$", re.MULTILINE)
-CHN_MARK = b"\xff\xff"
+CHN_MARK = re.compile(rb"\A\xff\xff")
 
 _CHN_HEADER = struct.Struct("<6x2sII2s3s2s1s2s2sHH")
 _CHN_TRAILER_BYTES = 512

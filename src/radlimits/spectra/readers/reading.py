@@ -1,8 +1,10 @@
 """Reading a spectrum file, whose content tells its format."""
 
 import os
+import re
 from collections.abc import Callable
 from dataclasses import replace
+from typing import get_args
 
 import numpy as np
 
@@ -12,9 +14,25 @@ from radlimits.base.language import tr
 from radlimits.base.notices import Notice
 from radlimits.base.size_limits import MAX_SPECTRUM_BYTES
 from radlimits.spectra.readers import amptek, columns, fields, iec, n42, ortec, vendors
-from radlimits.spectra.spectrum import HIGHEST_COUNT, Spectrum
+from radlimits.spectra.spectrum import HIGHEST_COUNT, RecordClass, Spectrum
 
 SUFFIXES = (".spe", ".chn", ".spc", ".cnf", ".n42", ".iec", ".mca", ".tka", ".txt", ".csv", ".dat", ".asc")
+
+# A reader gives a file's only spectrum, or all of them in the file's order.
+Records = Spectrum | list[Spectrum]
+
+# The first format whose mark is found in the head of a file reads it.
+BINARY_FORMATS: tuple[tuple[re.Pattern[bytes], Callable[[bytes], Records]], ...] = (
+    (ortec.CHN_MARK, ortec.read_chn),
+    (vendors.CNF_MARK, lambda data: vendors.read_cnf(data, None)),
+    (vendors.SPC_MARK, lambda data: vendors.read_spc(data, None)),
+)
+TEXT_FORMATS: tuple[tuple[re.Pattern[str], Callable[[str], Records]], ...] = (
+    (n42.N42_ROOT, n42.read_n42),
+    (ortec.SPE_SECTION, ortec.read_spe),
+    (amptek.MCA_SECTION, amptek.read_mca),
+    (iec.IEC_MARK, iec.read_iec),
+)
 
 _MAX_TITLE = 200
 _HEAD = 20_000
@@ -23,8 +41,32 @@ _HEAD = 20_000
 def read_spectrum(name: str, read: Callable[[str], bytes], record: int | None = None) -> Spectrum:
     """Return a spectrum of the file `name`. `read` gives the bytes of a file, or raises a RadlimitsError.
 
-    Records count from 1. Without a choice the first is taken, with a warning if there are more.
+    Records count from 1. Without a choice the first foreground is taken, with a warning if there are more records.
     """
+    found, contents = _opened(name, read)
+    if record is not None and record < 1:
+        raise bad_input("there is no record {record}: records count from 1.", name, record=record)
+    if record is not None and record > len(found):
+        raise bad_input(
+            "there is no record {record}: the file has {records}.", name, record=record, records=len(found)
+        )
+    ranks = [get_args(RecordClass).index(each.record_class) for each in found]
+    taken = record or ranks.index(min(ranks)) + 1
+    spectrum = found[taken - 1]
+    if record is None and len(found) > 1:
+        several = Notice("several-records", {"records": len(found), "record": taken})
+        spectrum = replace(spectrum, notices=(*spectrum.notices, several))
+    return _finished(spectrum, len(found), name, record, contents)
+
+
+def read_records(name: str, read: Callable[[str], bytes]) -> list[Spectrum]:
+    """Return all spectra of the file `name`, in its own order."""
+    found, contents = _opened(name, read)
+    return [_finished(each, len(found), name, record, contents) for record, each in enumerate(found, 1)]
+
+
+def _opened(name: str, read: Callable[[str], bytes]) -> tuple[list[Spectrum], dict[str, bytes]]:
+    """Return the records, and the content of each file that was read for them."""
     data = read(name)
     contents = {name: data}
     with located(name):
@@ -34,49 +76,39 @@ def read_spectrum(name: str, read: Callable[[str], bytes], record: int | None = 
             raise bad_input(
                 "the file is too large: at most {limit:g} MB are read.", limit=MAX_SPECTRUM_BYTES / 1e6
             )
-        if record is not None and record < 1:
-            raise bad_input("there is no record {record}: records count from 1.", record=record)
-        spectrum = _by_content(name, data, lambda other: contents.setdefault(other, read(other)), record)
-        if record is not None and record > spectrum.records:
-            raise bad_input(
-                "there is no record {record}: the file has {records}.",
-                record=record,
-                records=spectrum.records,
-            )
+        found = _by_content(name, data, lambda other: contents.setdefault(other, read(other)))
+        if not found:
+            raise bad_input("the file holds no spectrum.")
+    return found if isinstance(found, list) else [found], contents
+
+
+def _finished(
+    spectrum: Spectrum, records: int, name: str, record: int | None, contents: dict[str, bytes]
+) -> Spectrum:
+    with located(name), located(tr("record {number}", number=record) if record and records > 1 else ""):
         refuse_impossible_spectrum(spectrum)
     notices = list(spectrum.notices)
-    if record is None and spectrum.records > 1:
-        notices.append(Notice("several-records", {"records": spectrum.records}))
     if np.any(spectrum.counts % 1):
         notices.append(Notice("doubtful-spectrum", variant="fractions"))
     spectrum.counts.flags.writeable = False
     spectrum = replace(
-        spectrum,
-        energy_calibration=fields.usable_calibration(spectrum.energy_calibration, len(spectrum.counts)),
+        spectrum.with_scale(fields.usable_scale(spectrum.scale, len(spectrum.counts))),
         title=" ".join(spectrum.title.replace("\0", " ").split())[:_MAX_TITLE],
+        records=records,
         notices=tuple(replace(notice, values={**notice.values, "file": name}) for notice in notices),
     )
     vars(spectrum).update(file=name, record=record, contents=contents)
     return spectrum
 
 
-def _by_content(name: str, data: bytes, read: Callable[[str], bytes], record: int | None) -> Spectrum:
-    if data.startswith(ortec.CHN_MARK):
-        return ortec.read_chn(data)
-    if data.startswith(vendors.CNF_MARK):
-        return vendors.read_cnf(data, record)
-    if data.startswith(vendors.SPC_MARKS):
-        return vendors.read_spc(data, record)
+def _by_content(name: str, data: bytes, read: Callable[[str], bytes]) -> Records:
+    for binary_mark, read_binary in BINARY_FORMATS:
+        if binary_mark.search(data[:_HEAD]):
+            return read_binary(data)
     text = _text(data)
-    head = text[:_HEAD].lstrip()
-    if n42.N42_ROOT.search(head):
-        return n42.read_n42(text, record)
-    if ortec.SPE_SECTION.search(head):
-        return ortec.read_spe(text)
-    if amptek.MCA_SECTION.search(head):
-        return amptek.read_mca(text)
-    if head.startswith(iec.IEC_MARK):
-        return iec.read_iec(text)
+    for mark, read_text in TEXT_FORMATS:
+        if mark.search(text[:_HEAD].lstrip()):
+            return read_text(text)
     stem, suffix = os.path.splitext(name)
     if suffix.lower() == ".mcd":
         raise bad_input("an .mcd file only describes a spectrum. Name the file of counts beside it.")

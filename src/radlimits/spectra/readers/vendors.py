@@ -5,6 +5,7 @@ start of a CNF file by seconds, and keeps counts in single precision. Each is ma
 """
 
 import io
+import re
 import struct
 from collections.abc import Iterator
 from dataclasses import replace
@@ -19,8 +20,8 @@ from radlimits.base.notices import Notice
 from radlimits.spectra.readers import fields
 from radlimits.spectra.spectrum import Spectrum
 
-CNF_MARK = b"\x00\x04"
-SPC_MARKS = (b"\x01\x00\x01\x00", b"\x01\x00\x05\x00")
+CNF_MARK = re.compile(rb"\A\x00\x04")
+SPC_MARK = re.compile(rb"\A\x01\x00[\x01\x05]\x00")
 
 _CNF_DIRECTORY = 112
 _CNF_ENTRY = struct.Struct("<I2xII34x")
