@@ -121,7 +121,13 @@ def test_the_german_report_of_a_table_says_what_is_invalid_accepted_and_made_up(
     flags = ("--accept", "out-of-range", "--reason", "drei Alphas", "--language", "de")
     run("batch", path, tmp_path / "s.csv", "-o", tmp_path / "r.csv", *flags, "--report", tmp_path / "r.html")
     page = (tmp_path / "r.html").read_text("utf-8")
-    told = ("1 ungültig", "nb liegt weit unter", "Begründung: drei Alphas", "erfunden: V.", "Beispiel: (10,0")
+    told = (
+        "1 ungültig",
+        "nb liegt weit unter",
+        "1 Zeile: drei Alphas",
+        "stehen noch in: V.",
+        "Beispiel: (10,0",
+    )
     assert [words for words in told if words not in page] == []
 
 

@@ -208,7 +208,8 @@ def test_the_unit_of_a_date_is_that_of_its_uncertainty():
     start = {"value": date(2026, 6, 1), "half_width": 0.5, "unit": "d"}
     y = elapsed(start, date(2026, 6, 3)).evaluate()["y"]
     assert y.uncertainty == pytest.approx(12 / sqrt(3))
-    assert y.budget[0][:4] == (
+    line = y.budget[0]
+    assert (line.input, line.value, line.uncertainty, line.sensitivity) == (
         "start",
         "2026-06-01T00:00:00",
         pytest.approx(0.5 / sqrt(3)),

@@ -22,7 +22,10 @@ DEAD = ["--set=nb=0", "--set=tb=10", "--set=S=100"]
         (["evaluate", WIPE], "Ergebnis Beispiel: "),
         (["evaluate", WIPE, *DEAD], "of the wipe) liegt weit unter"),
         (["plan", PLAIN, "--vary=tb", "--detection-limit=4"], "Ziel Nachweisgrenze von c: 4,0000 Bq/L"),
-        (["error-rates", PLAIN, "--trials=2000"], "der Blindproben gelten als erkannt; vorgegeben ist alpha = 5 %."),
+        (
+            ["error-rates", PLAIN, "--trials=2000"],
+            "der Blindproben gelten als erkannt; vorgegeben ist alpha = 5 %.",
+        ),
     ],
 )
 def test_the_terminal_speaks_german(run, command, expected):

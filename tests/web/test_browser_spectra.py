@@ -119,7 +119,7 @@ def test_a_standard_calibrates_a_sample_and_a_changed_entry_marks_the_result(pag
     assert cells(page, "Mn-54")[2] == "below the decision threshold"
     result = downloaded(page, "Activities")
     assert result["outputs"]["Cs-137"]["value"] == pytest.approx(2000, rel=0.03)
-    assert {file.name for file in result.files} == {"sample.spe", "standard-calibration.json"}
+    assert {file["name"] for file in result["files"]} == {"sample.spe", "standard-calibration.json"}
     statement = cells(page, "Cs-137")[1]
     page.reload()
     assert cells(page, "Cs-137")[1] == statement
