@@ -15,6 +15,28 @@ ENGLISH = {
         "{file} has {channels} channels, which is unusual, and its format does not state their number. "
         "Check that it is not truncated."
     ),
+    "doubtful-spectrum/total": (
+        "{file} states {stated} counts, and its channels hold {found:.0f}. Check that they are whole and no rates."
+    ),
+    "doubtful-spectrum/heading": (
+        'Line {line} of {file}, "{text}", does not fit its columns, so they are told by their numbers. '
+        'Check them, or head them "channel", "energy (keV)" and "counts".'
+    ),
+    "doubtful-spectrum/axis": (
+        "{file} has an axis up to {last:g} that is not said to be in keV, so it gives no calibration. "
+        'If it holds energies, head it with its unit, as in "energy (MeV)".'
+    ),
+    "doubtful-spectrum/entry": (
+        'Line {line} of {file}, "{text}", is unclear and is left out. '
+        "Write times like 600 s, a start like 2026-03-27 10:15, and coefficients in rising powers."
+    ),
+    "doubtful-spectrum/date": (
+        'Line {line} of {file}, "{text}", is taken for the start of the count. Check that it is not its end.'
+    ),
+    "doubtful-spectrum/dead": (
+        "{file} states no live time, so its duration is taken for that. At {rate:.0f} counts per second, "
+        "dead time may make results read low. Give the live time if you know it."
+    ),
     "doubtful-spectrum/fractions": (
         "{file} has counts that are not whole numbers. If they are rates, or were scaled or rebinned, "
         "uncertainties and limits from them are wrong."

@@ -10,6 +10,7 @@ import numpy as np
 from radlimits.base.arrays import Values
 from radlimits.base.errors import bad_input
 from radlimits.spectra.peaks.spans import Span
+from radlimits.spectra.peaks.search import without_overflow
 from radlimits.spectra.peaks.survey import Survey
 
 # A Gaussian has 0.04 % of its area beyond this many FWHM from its centre.
@@ -116,7 +117,7 @@ def line_regions(
     survey: Survey, energies: Sequence[float], *, alpha: bool, sides: int | None
 ) -> Iterator[LineRegion]:
     """Yield disjoint regions whose sides keep clear of the other peaks. `sides` fixes the channels on each side."""
-    channels = len(survey.counts)
+    channels = len(without_overflow(survey.counts))
 
     def span_of(energy: float) -> Span:
         centre = float(survey.scale.channel(energy))

@@ -31,8 +31,15 @@ class Found(NamedTuple):
         return Found(*(column[which] for column in self))
 
 
+def without_overflow(counts: Floats) -> Floats:
+    """Return the counts without the last channel, if that collects the pulses above the range."""
+    level = counts[-4:-1].max(initial=0)
+    return counts[:-1] if counts[-1] > level + 3 * np.sqrt(level + 1) else counts
+
+
 def live_range(counts: Floats) -> tuple[int, int]:
     """Return the first and last channel, without those that a discriminator cut from a continuum."""
+    counts = without_overflow(counts)
     first, last = 0, len(counts) - 1
     filled = np.flatnonzero(counts)
     if len(filled) > max(len(counts) // 4, 100):

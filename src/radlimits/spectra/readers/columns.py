@@ -1,138 +1,207 @@
-"""Plain columns of counts: alone, with channels or energies, with an .mcd file, or as Canberra's TKA."""
+"""Text spectra: columns of counts with their header, printed rows, Canberra's TKA, and counts with an .mcd file."""
 
 import re
 from dataclasses import replace
 
 import numpy as np
 
-from radlimits.base.errors import RadlimitsError, bad_input, located
-from radlimits.base.language import tr, trn
+from radlimits.base.errors import bad_input, located
+from radlimits.base.language import english, tr
 from radlimits.base.notices import Notice
 from radlimits.spectra.readers import fields
+from radlimits.spectra.readers.column_names import column_names, role_of, says_more_than_units
+from radlimits.spectra.readers.text_header import Header
+from radlimits.spectra.readers.text_table import USUAL_MULTIPLE, TextTable, read_table
+from radlimits.spectra.readers.text_values import kev_per_unit
+from radlimits.spectra.readers.times import with_one_time
+from radlimits.spectra.scales import EnergyScale
 from radlimits.spectra.spectrum import Spectrum
 
-_NUMBER = re.compile(r"[-+−]?[.,]?\d[\d.,]*(?:[eE][-+]?\d+)?")
-_ROLES = {
-    "rate": r"rate|cps|cpm|/ ?s\b|per (?!ch|bin)|/ ?kev",
-    "other": r"^u\(|unc|err|sigma",
-    "energy": r"energ|(?<![a-z])[km]?ev\b",
-    "counts": r"count|cts|impuls|inhalt|^data$",
-    "channel": r"^ch\b|chan|chn|kanal|canal|^bin",
-}
-_LEAST_CHANNELS = 4
-_MOST_HEADER_LINES = 200
-_USUAL_MULTIPLE = 64
+_LOWER_EDGE = re.compile(r"low|left|min\b|start|from|unter|\blo\b|_lo\b")
+_UPPER_EDGE = re.compile(r"upper|high|right|max\b|\bend\b|\bto\b|ober|\bhi\b|_hi\b")
+_NOT_AS_MEASURED = re.compile(r"\bnet|background|bkg|untergrund|smooth|fit")
+# An axis with no unit that ends outside these is rather in MeV, volts or eV.
+_LEAST_KEV, _MOST_KEV, _FINE_STEP = 20, 20_000, 0.2
+_SAME_CHANNELS, _NEAR_CHANNELS = 0.25, 1.6
+_ROUNDED_TOTAL = 1.001
 
 
 def read_columns(text: str, *, is_tka: bool, report: str | None) -> Spectrum:
     """Return the spectrum of a table. `report` is the text of the .mcd file beside it, if there is one."""
-    header, columns = _table(text)
-    counts = columns[0]
+    table = read_table(text)
+    counts = table.columns[0]
+    header = Header(decimal_comma=table.separator == ";" or any("," in cells[-1] for cells in table.columns))
+    header.add(table.above)
+    header.add(table.below)
     # Only times can have fractions above a column of whole numbers.
-    has_times = not header and not "".join(counts[:2]).isdigit() and "".join(counts[2:]).isdigit()
-    if len(columns) == 1 and (is_tka or has_times):
+    has_times = not table.above and not "".join(counts[:2]).isdigit() and "".join(counts[2:]).isdigit()
+    if len(table.columns) == 1 and (is_tka or has_times):
         live, real = map(fields.read_decimal, counts[:2])
         spectrum = Spectrum(fields.read_counts(counts[2:], first=2), live, real, format="TKA")
     else:
-        spectrum = _of_columns(header, columns)
+        spectrum = _with_header(_of_columns(table, header), header)
     if report is not None:
         with located(tr("the .mcd file beside it")):
             return _with_report(spectrum, report)
-    if len(counts) % _USUAL_MULTIPLE:
-        notice = Notice("doubtful-spectrum", {"channels": len(counts)}, variant="length")
-        return replace(spectrum, notices=(*spectrum.notices, notice))
-    return spectrum
+    return replace(spectrum, notices=spectrum.notices + _check_length(spectrum, len(counts), header))
 
 
-def _table(text: str) -> tuple[list[str], list[list[str]]]:
-    """Return the names of the columns, if they have any, and their cells."""
-    fields.limit_channels(text.count("\n") // 2)
-    lines = [(n, line) for n, line in enumerate(text.split("\n"), 1) if line.strip(' \t;,|"\xa0')]
-    while lines and lines[-1][1].lstrip().startswith("#"):
-        lines.pop()
-    tail = "".join(line for _, line in lines[len(lines) // 2 :])
-    marks = (mark for mark in ";\t|" if mark in tail)
-    has_commas = all("," in line for _, line in lines[len(lines) // 2 : -1])
-    is_spaced = re.search(r"\d +\d", lines[len(lines) // 2][1]) if lines else None
-    separator = next(marks, "," if has_commas and not is_spaced else None)
-    rows = [_cells(line, separator) for _, line in lines]
-    top = next((n for n, row in enumerate(rows[:_MOST_HEADER_LINES]) if _are_numbers(row)), None)
-    if top is None or len(rows) - top < _LEAST_CHANNELS:
+def _of_columns(table: TextTable, header: Header) -> Spectrum:
+    columns = table.columns
+    names, unmatched = (["channel", "counts"], []) if table.is_printed else column_names(table)
+    # A unit that cannot be put to a column still says what the table is in.
+    loose = " ".join([*(line.text.lower() for line in unmatched), header.text("count_unit")])
+    roles = _roles(names, columns, of_rates=role_of(loose) == "rate")
+    at = roles.index("counts")
+    first = (
+        _first_channel(columns[roles.index("channel")])
+        if "channel" in roles
+        else header.whole_number("first") or 0
+    )
+    counts = fields.read_counts(columns[at], first)
+    is_named = role_of(names[at]) == "counts"
+    if (
+        np.any(counts != np.rint(counts))
+        and not is_named
+        and (names[at] or np.median(counts[counts != 0]) < 1)
+    ):
         raise bad_input(
-            "this is no spectrum in a known format. SPE, CHN, SPC, CNF, N42, IEC 61455, MCA, TKA and plain "
-            "columns that hold only numbers are read."
+            'the numbers are not whole, so they may be rates. Export the counts, or head their column "counts".'
         )
-    width = len(rows[top])
-    for (number, line), row in zip(lines[top:], rows[top:], strict=True):
-        if len(row) != width or not _are_numbers(row):
-            cause = trn(
-                'one number is expected, not "{text}". Is the file truncated or edited?',
-                '{count} numbers are expected, not "{text}". Is the file truncated or edited?',
-                width,
-                text=line.strip()[:40],
-            )
-            raise RadlimitsError(cause, tr("line {line}", line=number))
-    above = _cells(lines[top - 1][1].lstrip("# "), separator) if top else []
-    if top and width == 1:
-        above = [lines[top - 1][1]]
-    elif top and any(map(_NUMBER.fullmatch, rows[top - 1][:1])) and len(above) <= width:
-        raise bad_input(
-            "{width} numbers are expected here.", tr("line {line}", line=lines[top - 1][0]), width=width
-        )
-    return above if len(above) == width else [], [list(cells) for cells in zip(*rows[top:], strict=True)]
+    notices = [line.doubt("heading") for line in unmatched if says_more_than_units(line)][:1]
+    energies = _energies(names, roles, columns, f"{loose} {header.text('energy_unit')}", notices)
+    scale = None
+    if energies is not None:
+        # SandiaSpecUtils, and so InterSpec and Cambio, list lower edges under a plain "Energy".
+        of_edges = names == ["energy", "data"] or bool(header.of("edges"))
+        name = "low" if of_edges else names[roles.index("energy")] if roles.count("energy") == 1 else ""
+        edge = -0.5 if _LOWER_EDGE.search(name) else 0.5 if _UPPER_EDGE.search(name) else 0.0
+        scale = fields.scale_of_table(first + edge + np.arange(len(energies)), energies)
+    is_printed_spe = table.is_printed and any(line.text == "ACQUISITION INFORMATION" for line in table.above)
+    spectrum = Spectrum(
+        counts,
+        format=english("printed SPE") if is_printed_spe else english("columns"),
+        notices=tuple(notices),
+    )
+    return spectrum.with_scale(fields.usable_scale(scale, len(counts)))
 
 
-def _cells(line: str, separator: str | None) -> list[str]:
-    return [cell for part in line.split(separator) if (cell := part.strip(" \t\"'\xa0"))]
-
-
-def _are_numbers(row: list[str]) -> bool:
-    return bool(row) and all(map(_NUMBER.fullmatch, row))
-
-
-def _of_columns(header: list[str], columns: list[list[str]]) -> Spectrum:
-    names = [name.lower() for name in header] or [""] * len(columns)
+def _roles(names: list[str], columns: list[list[str]], *, of_rates: bool) -> list[str]:
     roles = [_role(name, cells, len(columns)) for name, cells in zip(names, columns, strict=True)]
+    if roles.count("counts") > 1:
+        roles = [
+            "other" if role == "counts" and _NOT_AS_MEASURED.search(name) else role
+            for role, name in zip(roles, names, strict=True)
+        ]
     if "counts" not in roles:
         roles = [role or "counts" for role in roles]
-    if "counts" not in roles and "rate" in roles:
+    if ("counts" not in roles and "rate" in roles) or (of_rates and "rate" not in roles):
         raise bad_input("the table holds rates, and their uncertainty needs counts. Export the counts.")
-    if roles.count("counts") != 1 or roles.count("energy") > 1:
+    axes = [name for name, role in zip(names, roles, strict=True) if role == "energy"]
+    are_edges = len(axes) == 2 and _LOWER_EDGE.search(axes[0]) and _UPPER_EDGE.search(axes[1])
+    if roles.count("counts") != 1 or (len(axes) > 1 and not are_edges):
         raise bad_input(
             'it is not clear which column holds the counts. Head the columns "channel", "energy" and "counts", '
             "with one spectrum in a file."
         )
-    first = _first_channel(columns[roles.index("channel")]) if "channel" in roles else 0
-    counts = fields.read_counts(columns[roles.index("counts")], first)
-    if "energy" not in roles:
-        return Spectrum(counts, format="columns")
-    unit = re.search(r"(?<![a-z])[km]?ev\b", names[roles.index("energy")])
-    energies = _decimals(columns[roles.index("energy")]) * fields.KEV_PER_UNIT[unit[0] if unit else "kev"]
-    calibration, notices = fields.polynomial_through(first + np.arange(float(len(energies))), energies)
-    return Spectrum(counts, energy_calibration=calibration, format="columns", notices=notices)
+    return roles
 
 
 def _role(name: str, cells: list[str], columns: int) -> str:
     """Return what a column holds, by its name or else by its course; nothing if it may be the counts."""
-    named = next((role for role, pattern in _ROLES.items() if re.search(pattern, name)), "")
+    named = role_of(name)
     if columns == 1:
-        if any(re.search(_ROLES[role], name) for role in ("channel", "energy")) and _rises(cells):
+        if re.search("chan|kanal|energ", name) and np.all(np.diff(_decimals(cells)) > 0):
             raise bad_input("the table holds channels or energies, but no counts.")
         return "rate" if named == "rate" else "counts"
-    if named:
+    if named and named != "height":
         return named
     steps = np.diff(_decimals(cells))
     if np.all(steps == 1):
-        return "channel"
-    return "energy" if np.all(steps > 0) and steps.max() < 5 * steps.min() else ""
+        return "height" if named and _decimals(cells[:1]) % 1 else "channel"
+    if not np.all(steps > 0):
+        return ""
+    return named or ("energy" if steps.max() < 5 * steps.min() else "")
 
 
-def _rises(cells: list[str]) -> bool:
-    return bool(np.all(np.diff(_decimals(cells)) > 0))
+def _energies(
+    names: list[str], roles: list[str], columns: list[list[str]], loose: str, notices: list[Notice]
+) -> fields.Numbers | None:
+    """Return the axis in keV, if it is one of energies. Of two edges that is the middle."""
+    axes = [n for n, role in enumerate(roles) if role == "energy"]
+    if not axes or (not kev_per_unit(names[axes[0]]) and role_of(loose) == "height"):
+        return None
+    energies: fields.Numbers = np.mean([_decimals(columns[n]) for n in axes], axis=0)
+    name = " ".join(names[n] for n in axes)
+    if factor := kev_per_unit(name) or kev_per_unit(loose):
+        return energies * factor
+    is_fine = np.ptp(energies) < _FINE_STEP * len(energies)
+    is_plausible = (energies[-1] > _LEAST_KEV or not is_fine) and energies[-1] < _MOST_KEV
+    is_energy = (
+        role_of(name) == "energy" and not re.search(r"[(\[]|adc", name)
+        if name
+        else not any(names) and not role_of(loose)
+    )
+    if is_plausible and is_energy:
+        return energies
+    if np.ptp(energies) and np.any(np.diff(energies) != 1):
+        notices.append(Notice("doubtful-spectrum", {"last": energies[-1]}, variant="axis"))
+    return None
+
+
+def _with_header(spectrum: Spectrum, header: Header) -> Spectrum:
+    stated = fields.usable_calibration(header.scale(is_needed=not spectrum.scale), len(spectrum.counts))
+    if stated and _are_closer(EnergyScale(stated), spectrum, header):
+        spectrum = spectrum.with_scale(EnergyScale(stated))
+    live, real, duration = header.times()
+    spectrum = replace(
+        spectrum, live_time=live, real_time=real, start=header.start(), title=header.text("title")
+    )
+    return with_one_time(replace(spectrum, notices=(*spectrum.notices, *header.notices)), duration)
+
+
+def _are_closer(stated: EnergyScale, spectrum: Spectrum, header: Header) -> bool:
+    """Tell whether coefficients give the listed energies, which are rounded. They may count channels otherwise."""
+    if not spectrum.scale:
+        return True
+    channels = np.arange(float(len(spectrum.counts)))
+    listed = spectrum.scale.energy(channels)
+    miss = np.abs(stated.energy(channels) - listed).max()
+    width = np.diff(listed).max()
+    if miss > _NEAR_CHANNELS * width:
+        raise bad_input(
+            "this calibration differs from the listed energies by up to {miss:.3g} keV. Delete the wrong one.",
+            header.of("scale", "a1")[0].line.place,
+            miss=miss,
+        )
+    return bool(miss < _SAME_CHANNELS * width)
+
+
+def _check_length(spectrum: Spectrum, rows: int, header: Header) -> tuple[Notice, ...]:
+    """Refuse a table that its header shows to be cut short, and warn of one that may be."""
+    stated, total, found = (
+        header.whole_number("channels"),
+        header.whole_number("total"),
+        spectrum.counts.sum(),
+    )
+    if stated:
+        fields.require_channels(stated, len(spectrum.counts) if stated > rows + 1 else rows)
+    is_whole = stated in (rows, len(spectrum.counts)) or rows % USUAL_MULTIPLE == 0
+    if total and total > _ROUNDED_TOTAL * found:
+        if not is_whole:
+            raise fields.cut_short(
+                tr("it states {stated} counts and holds {found:.0f}", stated=total, found=found)
+            )
+        return (Notice("doubtful-spectrum", {"stated": total, "found": found}, variant="total"),)
+    if is_whole or total == found:
+        return ()
+    return (Notice("doubtful-spectrum", {"channels": rows}, variant="length"),)
 
 
 def _decimals(cells: list[str]) -> fields.Numbers:
-    return np.array([fields.read_decimal(cell) for cell in cells])
+    numbers = np.array([fields.read_decimal(cell) for cell in cells])
+    # No axis or count is so large, and differences of such numbers overflow.
+    return np.clip(numbers, -1e100, 1e100)
 
 
 def _first_channel(cells: list[str]) -> int:

@@ -13,10 +13,25 @@ from radlimits.base.files import decode_text
 from radlimits.base.language import tr
 from radlimits.base.notices import Notice
 from radlimits.base.size_limits import MAX_SPECTRUM_BYTES
-from radlimits.spectra.readers import amptek, columns, fields, iec, n42, ortec, vendors
+from radlimits.spectra.readers import amptek, becqmoni, columns, fields, iec, n42, ortec, vendors
 from radlimits.spectra.spectrum import HIGHEST_COUNT, RecordClass, Spectrum
 
-SUFFIXES = (".spe", ".chn", ".spc", ".cnf", ".n42", ".iec", ".mca", ".tka", ".txt", ".csv", ".dat", ".asc")
+SUFFIXES = (
+    ".spe",
+    ".chn",
+    ".spc",
+    ".cnf",
+    ".n42",
+    ".iec",
+    ".mca",
+    ".tka",
+    ".txt",
+    ".csv",
+    ".dat",
+    ".asc",
+    ".xml",
+    ".json",
+)
 
 # A reader gives a file's only spectrum, or all of them in the file's order.
 Records = Spectrum | list[Spectrum]
@@ -29,6 +44,8 @@ BINARY_FORMATS: tuple[tuple[re.Pattern[bytes], Callable[[bytes], Records]], ...]
 )
 TEXT_FORMATS: tuple[tuple[re.Pattern[str], Callable[[str], Records]], ...] = (
     (n42.N42_ROOT, n42.read_n42),
+    (becqmoni.XML_ROOT, becqmoni.read_xml),
+    (becqmoni.NPES_MARK, becqmoni.read_npes),
     (ortec.SPE_SECTION, ortec.read_spe),
     (amptek.MCA_SECTION, amptek.read_mca),
     (iec.IEC_MARK, iec.read_iec),
