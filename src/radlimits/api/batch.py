@@ -148,13 +148,13 @@ def _spectrum_table(model: CompiledModel, paths: Sequence[Path]) -> dict[str, li
     spectra = {name: table for kind in kinds for name, table in model.document[kind.key].items()}
     if not spectra or any(path.suffix.lower() in _TABLE_SUFFIXES for path in paths if not path.is_dir()):
         return None
-    from radlimits.spectra.readers.reading import SUFFIXES
+    from radlimits.spectra.readers.reading import looks_like_spectrum
 
     files = []
     for path in paths:
         inside = [path]
         if path.is_dir():
-            inside = sorted(each for each in path.iterdir() if each.suffix.lower() in SUFFIXES)
+            inside = sorted(filter(looks_like_spectrum, path.iterdir()))
         files += [str(each) for each in inside if not each.name.startswith(".")]
     if not files:
         return None

@@ -3,10 +3,11 @@
 import json
 from datetime import datetime
 
+import numpy as np
 import pytest
 
-from radlimits import RadlimitsError
-from radlimits.spectra.readers.reading import read_records, read_spectrum
+from radlimits import RadlimitsError, Spectrum, analyse
+from radlimits.spectra.readers.reading import looks_like_spectrum, read_records, read_spectrum
 
 COUNTS, BLANK = [7, 0, 20000001, 9], [1, 2, 3, 4]
 SCALE = [1.5, 5.5, 1e-3, 1e-6, 1e-9]
@@ -106,6 +107,43 @@ def test_npes_gives_a_sample_and_its_background_for_each_package(document, packa
         None,
         None,
     )
+
+
+def test_of_xml_and_json_in_a_folder_only_spectra_are_taken(tmp_path):
+    for name, text in {
+        "a.xml": xml(),
+        "b.JSON": NPES,
+        "c.xml": "<Settings/>",
+        "d.json": '{"format": 1}',
+    }.items():
+        (tmp_path / name).write_text(text, encoding="utf-16" if name == "a.xml" else "utf-8-sig")
+    assert sorted(each.name for each in tmp_path.iterdir() if looks_like_spectrum(each)) == [
+        "a.xml",
+        "b.JSON",
+    ]
+
+
+@pytest.mark.parametrize("method", ["fit", "region"])
+def test_an_overflow_in_the_last_channel_stays_out_of_a_line_beside_it(method):
+    sigma = 110 / 2.3548
+    line = (
+        5000
+        * 2.8
+        / sigma
+        / np.sqrt(2 * np.pi)
+        * np.exp(-(((2.8 * np.arange(1024) - 2614.5) / sigma) ** 2) / 2)
+    )
+    counts = np.rint(20 + line)
+    counts[-1] = 3000
+    spectrum = Spectrum(counts, live_time=1, energy_calibration=[0, 2.8])
+    (output,) = (
+        analyse(spectrum, method=method, fwhm=110)
+        .net_counts([2614.5])
+        .evaluate()
+        .to_dict()["outputs"]
+        .values()
+    )
+    assert output["value"] == pytest.approx(5000, rel=0.02)
 
 
 def test_impulse_means_local_time():

@@ -376,7 +376,8 @@ def test_any_order_of_columns_and_lines_with_any_separator_gives_the_same_spectr
         chance.shuffle(lines)
         names, forms = zip(*columns, strict=True)
         cut, rule = chance.randint(0, 4), chance.choice(["", "\n", "-----\n"])
-        text = f"{''.join(lines[:cut])}{comment}{mark.join(names)}\n{rule}{rows(mark.join(forms))}{''.join(lines[cut:])}"
+        table = f"{comment}{mark.join(names)}\n{rule}{rows(mark.join(forms))}"
+        text = "".join([*lines[:cut], table, *lines[cut:]])
         spectrum = opened(text)
         assert (spectrum.counts.tolist(), spectrum.energy_calibration) == (COUNTS, pytest.approx(SCALE)), text
         assert (spectrum.live_time, spectrum.real_time, spectrum.start, spectrum.notices) == (

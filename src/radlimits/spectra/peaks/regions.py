@@ -9,8 +9,8 @@ import numpy as np
 
 from radlimits.base.arrays import Values
 from radlimits.base.errors import bad_input
-from radlimits.spectra.peaks.spans import Span
 from radlimits.spectra.peaks.search import without_overflow
+from radlimits.spectra.peaks.spans import Span
 from radlimits.spectra.peaks.survey import Survey
 
 # A Gaussian has 0.04 % of its area beyond this many FWHM from its centre.

@@ -12,7 +12,8 @@ from radlimits.spectra.readers.text_values import ENERGY_UNIT
 ROLES = {
     "rate": (
         r"(?<![a-z])(?:count ?)?rate|z(?:ä|ae)hlrate|impulsrate|c\.?p\.?[smh]\b|\bi[p/][sm]\b|\bhz\b|s\^?[-⁻][1¹]"
-        r"|/ ?\(?(?:s|se[ck]\w*|min\w*|h|с|сек)\b|(?<![a-z])(?:per|pro|par)[ _](?!ch|bin|kan|can)|(?:counts?|cts|1|n) ?/ ?[km]?ev"
+        r"|/ ?\(?(?:s|se[ck]\w*|min\w*|h|с|сек)\b"
+        r"|(?<![a-z])(?:per|pro|par)[ _](?!ch|bin|kan|can)|(?:counts?|cts|1|n) ?/ ?[km]?ev"
         "|normali[sz]|normiert|taux|tasa|скорость|計数率|计数率"
     ),
     "other": r"^u\(|unc(?!al)|err|sigma|unsicher|fehler|fwhm|width|breite|\broi\b|^\w* ?time\b(?! ?=)",
@@ -92,9 +93,8 @@ def _splits(text: str, table: TextTable) -> Iterator[list[str]]:
     """Yield ways to cut a line into names. A heading need not have the separator of the numbers."""
     if table.separator:
         cells = cells_of(text, table.separator)
-        if table.places[-1] < len(cells) and (len(table.places) > 1 or len(cells) > 1):
-            if not any(cells[table.places[-1] + 1 :]):
-                yield [cells[place] for place in table.places]
+        if table.places[-1] < len(cells) and not any(cells[table.places[-1] + 1 :]):
+            yield [cells[place] for place in table.places]
     if len(table.columns) == 1:
         yield [text]
     for gap in (r"[;\t|]", r",(?![^(\[]*[)\]])", r"\s{2,}", r'"\s+"'):

@@ -76,7 +76,7 @@ def _of_columns(table: TextTable, header: Header) -> Spectrum:
         of_edges = names == ["energy", "data"] or bool(header.of("edges"))
         name = "low" if of_edges else names[roles.index("energy")] if roles.count("energy") == 1 else ""
         edge = -0.5 if _LOWER_EDGE.search(name) else 0.5 if _UPPER_EDGE.search(name) else 0.0
-        scale = fields.scale_of_table(first + edge + np.arange(len(energies)), energies)
+        scale = fields.scale_of_table(np.arange(float(len(energies))) + first + edge, energies)
     is_printed_spe = table.is_printed and any(line.text == "ACQUISITION INFORMATION" for line in table.above)
     spectrum = Spectrum(
         counts,
@@ -199,9 +199,8 @@ def _check_length(spectrum: Spectrum, rows: int, header: Header) -> tuple[Notice
 
 
 def _decimals(cells: list[str]) -> fields.Numbers:
-    numbers = np.array([fields.read_decimal(cell) for cell in cells])
     # No axis or count is so large, and differences of such numbers overflow.
-    return np.clip(numbers, -1e100, 1e100)
+    return np.array([min(max(fields.read_decimal(cell), -1e100), 1e100) for cell in cells])
 
 
 def _first_channel(cells: list[str]) -> int:

@@ -4,6 +4,7 @@ import os
 import re
 from collections.abc import Callable
 from dataclasses import replace
+from pathlib import Path
 from typing import get_args
 
 import numpy as np
@@ -16,22 +17,7 @@ from radlimits.base.size_limits import MAX_SPECTRUM_BYTES
 from radlimits.spectra.readers import amptek, becqmoni, columns, fields, iec, n42, ortec, vendors
 from radlimits.spectra.spectrum import HIGHEST_COUNT, RecordClass, Spectrum
 
-SUFFIXES = (
-    ".spe",
-    ".chn",
-    ".spc",
-    ".cnf",
-    ".n42",
-    ".iec",
-    ".mca",
-    ".tka",
-    ".txt",
-    ".csv",
-    ".dat",
-    ".asc",
-    ".xml",
-    ".json",
-)
+SUFFIXES = (".spe", ".chn", ".spc", ".cnf", ".n42", ".iec", ".mca", ".tka", ".txt", ".csv", ".dat", ".asc")
 
 # A reader gives a file's only spectrum, or all of them in the file's order.
 Records = Spectrum | list[Spectrum]
@@ -80,6 +66,18 @@ def read_records(name: str, read: Callable[[str], bytes]) -> list[Spectrum]:
     """Return all spectra of the file `name`, in its own order."""
     found, contents = _opened(name, read)
     return [_finished(each, len(found), name, record, contents) for record, each in enumerate(found, 1)]
+
+
+def looks_like_spectrum(path: Path) -> bool:
+    """Tell whether to take a file of a folder. XML and JSON hold calibrations and settings too."""
+    if path.suffix.lower() not in (".xml", ".json"):
+        return path.suffix.lower() in SUFFIXES
+    try:
+        with path.open("rb") as file:
+            head = file.read(_HEAD).replace(b"\0", b"").decode("ascii", "ignore").lstrip()
+    except OSError:
+        return path.is_file()  # Reading it will name the cause.
+    return any(mark.search(head) for mark, _ in TEXT_FORMATS)
 
 
 def _opened(name: str, read: Callable[[str], bytes]) -> tuple[list[Spectrum], dict[str, bytes]]:

@@ -32,6 +32,7 @@ _WORDINGS = {
         rf"|{_OF_COUNT}date(?: (?:and|/|&)? time)?|date (?:of )?(?:acquisition|measurement|mea)|acq|acquired(?: at| on)?"
         "|start (?:zeit(?:punkt)?|datum|der messung)|(?:mess )?beginn(?: der messung)?|mess (?:start|datum)"
         "|(?:date de |heure de )?d[ée]but(?: de (?:la )?mesure)?|date de mesure|(?:fecha de |hora de )?in[ií][cz]io"
+        ""
         "|(?:время |дата )?начал[оа](?: измерения)?|дата измерения|測定開始(?:日時|時刻)?|測定日時|开始时间"
     ),
     "duration": (
@@ -58,7 +59,8 @@ _WORDINGS = {
     "a4": "[ac] 4",
     "scale": (
         r"(?:energy |e )?(?:cal(?:ib(?:ration)?)?(?: coeff?(?:icient)?s?)?|coeff?(?:icient)?s)|energy (?:fit|scale)"
-        r"|(?:energie )?kalibrierung|koeffizienten|[ée]talonnage(?: en [ée]nergie)?|калибровка|e(?:nergy)?(?=[^=,;]{0,8}=)"
+        r"|(?:energie )?kalibrierung|koeffizienten|[ée]talonnage(?: en [ée]nergie)?|калибровка"
+        r"|e(?:nergy)?(?=[^=,;]{0,8}=)"
     ),
 }
 _GAP = "[ _-]?"
