@@ -87,7 +87,9 @@ def encoding_of(stream: BinaryIO) -> str:
     from charset_normalizer import from_bytes
 
     excerpt = _excerpt(stream)
-    found = from_bytes(excerpt, cp_isolation=list(_ENCODINGS), threshold=math.inf, preemptive_behaviour=False)
+    # Without a mark, UTF-16 shows by the zero bytes of its digits and line ends.
+    possible = [name for name in _ENCODINGS if b"\0" in excerpt or not name.startswith("utf_16_")]
+    found = from_bytes(excerpt, cp_isolation=possible, threshold=math.inf, preemptive_behaviour=False)
     # The library takes Windows-1252 for a submatch of UTF-16, whose text has the same hash.
     best = min(
         (each for match in found for each in (match, *match.submatch)),

@@ -2,12 +2,14 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
-from radlimits.base.arrays import Matrix, Values
+from radlimits.base.arrays import Floats, Matrix, Values
 from radlimits.base.errors import bad_input
+from radlimits.base.size_limits import MAX_CALIBRATION_DEGREE, MAX_CHANNELS
 
 # No detector's coefficient or width in keV comes near this, and the fit's powers of it stay finite.
 IMPOSSIBLE_KEV = 1_000_000_000
@@ -33,7 +35,19 @@ class EnergyScale:
     deviations: tuple[tuple[float, float], ...] = ()
 
     def _deviation(self, channel: Values) -> Values:
-        return np.interp(channel, *np.transpose(self.deviations)) if self.deviations else 0.0
+        return np.interp(channel, *self._corners) if self.deviations else 0.0
+
+    @cached_property
+    def _corners(self) -> Floats:
+        return np.array(self.deviations).T.copy()
+
+    @cached_property
+    def _rising_part(self) -> tuple[Floats, Floats]:
+        """Energies and their channels, for as far as the scale rises."""
+        channels = np.geomspace(1, MAX_CHANNELS, 400) - 1
+        energies = self.energy(channels)
+        end = np.argmin(np.append(np.diff(energies) > 0, False)) + 1
+        return energies[:end], channels[:end]
 
     def energy(self, channel: Values) -> Values:
         """Return the energy at a channel."""
@@ -55,6 +69,8 @@ class EnergyScale:
         wanted = np.asarray(energy, dtype=np.float64)
         with np.errstate(all="ignore"):
             channel = (wanted - self.coefficients[0]) / (self.coefficients[1] or 1.0)
+            if len(self.coefficients) > 4:  # Such a polynomial may turn wildly just beyond the last channel.
+                channel = np.interp(wanted, *self._rising_part)
             for _ in range(_NEWTON_STEPS):
                 slope = self.width(channel)
                 step = (self.energy(channel) - wanted) / slope
@@ -66,9 +82,13 @@ class EnergyScale:
 
 def typed_scale(coefficients: Sequence[float]) -> EnergyScale:
     """Return the scale whose coefficients a user gave, if they can be one."""
-    if not 2 <= len(coefficients) <= 5 or coefficients[1] <= 0 or np.isnan(coefficients).any():
+    if (
+        not 2 <= len(coefficients) <= MAX_CALIBRATION_DEGREE + 1
+        or coefficients[1] <= 0
+        or np.isnan(coefficients).any()
+    ):
         raise bad_input(
-            "the coefficients are keV at channel 0, keV a channel (above zero), and up to three more."
+            "the coefficients are keV at channel 0, keV a channel (above zero), and up to five more."
         )
     refuse_impossible(coefficients)
     return EnergyScale(tuple(coefficients))

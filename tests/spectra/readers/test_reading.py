@@ -49,7 +49,7 @@ MEASUREMENT = """<RadMeasurement id="m{0}"><StartDateTime>2020-01-02T03:04:05</S
 <RealTimeDuration>PT101S</RealTimeDuration><Spectrum id="s{0}" energyCalibrationReference="e">
 <LiveTimeDuration>PT100S</LiveTimeDuration><ChannelData>{0} 0 0 20000001 0 0 0 9</ChannelData></Spectrum>
 </RadMeasurement>"""
-SCALE = '<EnergyCalibration id="e"><CoefficientValues>10 2 0</CoefficientValues></EnergyCalibration>'
+SCALE = '<EnergyCalibration id="e"><CoefficientValues>9 2 0</CoefficientValues></EnergyCalibration>'
 
 
 def n42(*parts):
@@ -154,7 +154,7 @@ def test_a_calibration_in_mev_becomes_kev():
         (SPE.replace("\n9\n", "\n9.5\n"), "fractions"),
         (SPE.replace("01/02/2020", "20/01/02"), "start"),
         (IEC.replace("24/12/19", "01/01/19"), "day"),
-        (MCA.replace("LABEL - keV", "LABEL - Channel"), "unit"),
+        (MCA.replace("LABEL - keV", "LABEL - Volt"), "unit"),
         (MCA.replace("6 22", "3 30\n6 22"), "calibration"),
         (COLUMN, "length"),
     ],
@@ -174,7 +174,7 @@ def test_what_may_be_misread_is_warned_of(content, variant):
         (SPE.removesuffix(" 2.0\n"), "truncated"),
         (MCA.removesuffix("<<END>>\n"), "truncated"),
         (CHN[:50], "truncated"),
-        (CHN[:-1], "truncated"),
+        (CHN[:-200], "truncated"),
         (IEC.rpartition("A004")[0], "truncated"),
         (n42(SCALE, MEASUREMENT.format(7))[:-40], "truncated"),
         (SPE.replace("\n9\n", "\n-9\n"), "channel 7: the count -9 is negative"),
@@ -182,10 +182,10 @@ def test_what_may_be_misread_is_warned_of(content, variant):
         (SPE.replace("\n9\n", "\n9.123\n"), "decimals or thousands"),
         (SPE.replace("100 101", "-100 101"), "live time is -100"),
         (SPE.replace("0 7", "0 99999999"), "may have 262144 channels"),
-        (n42(SCALE, MEASUREMENT.format(7).replace(" 9<", " nan<")), '"nan" stands among its counts'),
-        (n42(SCALE, MEASUREMENT.format(7).replace(" 9<", " 9 e 4<")), '"e" stands among its counts'),
+        (n42(SCALE, MEASUREMENT.format(7).replace(" 9<", " nan<")), '"nan" stands among its numbers'),
+        (n42(SCALE, MEASUREMENT.format(7).replace(" 9<", " 9 e 4<")), '"e" stands among its numbers'),
         (n42(SCALE, MEASUREMENT.format("1,234")), "comma stands within a number"),
-        (n42(SCALE.replace("10 2", "10,5 2,5"), MEASUREMENT.format(7)), "comma stands within a number"),
+        (n42(SCALE.replace("9 2", "10,5 2,5"), MEASUREMENT.format(7)), "comma stands within a number"),
         (n42(SCALE, MEASUREMENT.format(7).replace("PT100S", "P1M")), "no duration"),
         (SPE + SPE, "more than once"),
         (MCA + MCA, "more than once"),
@@ -216,14 +216,10 @@ def test_a_damaged_file_gives_a_spectrum_or_a_message(content, data):
 def test_without_the_library_a_vendors_file_says_what_to_install(monkeypatch):
     monkeypatch.setitem(sys.modules, "SpecUtils", None)
     with pytest.raises(RadlimitsError, match="pip install SandiaSpecUtils"):
-        opened(n42(SCALE, MEASUREMENT.format(7)))
+        opened("RADDATA://G0/1000/eNoL")
 
 
 class TestN42:
-    @pytest.fixture(autouse=True)
-    def _library(self):
-        pytest.importorskip("SpecUtils")
-
     def test_counts_keep_their_last_digit(self):
         assert_is_the_eight_channels(opened(n42(SCALE, MEASUREMENT.format(7))))
 

@@ -6,6 +6,7 @@ from datetime import datetime
 
 import numpy as np
 import pytest
+from numpy.polynomial import Polynomial
 
 from radlimits.base.errors import RadlimitsError
 from radlimits.base.files import read_bytes
@@ -13,11 +14,12 @@ from radlimits.spectra.readers.reading import read_spectrum
 
 # What these files store is zeros, the channel's number or a slope of 3e-157.
 NO_CALIBRATION = ("", "0 1 0", "0 0 0", "3.903165 2.936265e-157")
+# The table has the coefficients as stored. Genie counts channels from 1, and N42 from the first one's lower edge.
+CENTRE_OF_FIRST_CHANNEL = {"CNF": 1, "N42": 0.5}
 
 
 @pytest.fixture(scope="module")
 def facts(shared):
-    pytest.importorskip("SpecUtils")
     with (shared / "spectra" / "facts.csv").open(encoding="utf-8") as table:
         return list(csv.DictReader(table))
 
@@ -43,8 +45,9 @@ def test_every_file_gives_its_channels_counts_times_start_and_calibration(shared
         if row["stored_calibration"] in NO_CALIBRATION:
             assert spectrum.energy_calibration is None, row["file"]
         else:
-            stored = np.trim_zeros([float(word) for word in row["stored_calibration"].split()], "b")
-            assert np.trim_zeros(list(spectrum.energy_calibration), "b") == pytest.approx(stored, rel=1e-6)
+            stored = Polynomial([float(word) for word in row["stored_calibration"].split()])
+            ours = stored(Polynomial([CENTRE_OF_FIRST_CHANNEL.get(spectrum.format, 0), 1])).trim().coef
+            assert np.trim_zeros(list(spectrum.energy_calibration), "b") == pytest.approx(ours, rel=1e-6)
 
 
 @pytest.mark.parametrize("part", [0.01, 0.5, 0.95])
@@ -72,7 +75,6 @@ def test_the_content_tells_the_format_whatever_the_name(shared, facts):
         assert read_spectrum("spectrum.dat", read).counts.sum() == float(row["total_counts"]), row["file"]
 
 
-@pytest.mark.usefixtures("facts")
 @pytest.mark.parametrize(
     "twins",
     [
@@ -89,13 +91,11 @@ def test_the_iaea_standard_is_stored_two_channels_higher_as_spe_than_as_chn(shar
     assert np.array_equal(spe[2:], chn[:-2])
 
 
-@pytest.mark.usefixtures("facts")
 def test_the_eight_records_of_one_file_sum_to_its_total(shared):
     name = "ba133-eight-detectors.n42"
     assert sum(opened(shared, name, record).counts.sum() for record in range(1, 9)) == 2621142
 
 
-@pytest.mark.usefixtures("facts")
 @pytest.mark.parametrize(("name", "offset"), [("field-beach.cnf", 165888), ("field-island.spc", 2688)])
 def test_a_large_count_in_a_binary_file_keeps_its_last_digit(shared, name, offset):
     def with_large_count(data):

@@ -11,6 +11,12 @@ ENGLISH = {
         "The energies in {file} are taken as a polynomial, which misses them by up to {miss:.2g} keV."
     ),
     "doubtful-spectrum/unit": '{file} labels its calibration "{text}", not keV, so the calibration is not used.',
+    "doubtful-spectrum/label": '{file} labels its calibration "{text}", with no unit. It is taken as keV.',
+    "doubtful-spectrum/form": '{file} gives its energy scale as "{text}", which is missing or unknown, so it has none.',
+    "doubtful-spectrum/accumulation": (
+        "{file} gives the accumulation time of {stated:g} s for its live time. By its fast and slow counts the live "
+        "time is {live:g} s, which is used. That is too short if the fast channel counted noise."
+    ),
     "doubtful-spectrum/length": (
         "{file} has {channels} channels, which is unusual, and its format does not state their number. "
         "Check that it is not truncated."

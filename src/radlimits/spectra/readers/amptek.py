@@ -1,17 +1,22 @@
 """Amptek's MCA format."""
 
+import math
 import re
 
 import numpy as np
 
-from radlimits.base.errors import bad_input, located
+from radlimits.base.errors import located
 from radlimits.base.language import tr
 from radlimits.base.notices import Notice
 from radlimits.spectra.readers import fields
+from radlimits.spectra.readers.stored_scales import straight_scale, usable_scale
+from radlimits.spectra.scales import EnergyScale
 from radlimits.spectra.spectrum import Spectrum
 
 MCA_SECTION = re.compile(r"^[ \t]*<<([A-Za-z0-9 ]+)>>[ \t]*$", re.MULTILINE)
-_ENTRY = re.compile(r"^[ \t]*(\w+)[ \t]+-[ \t]*(.*)$", re.MULTILINE)
+_ENTRY = re.compile(r"^[ \t]*(\w+(?: \w+)?)(?:[ \t]+-|:)(.*)$", re.MULTILINE)
+_SAME_SECONDS = 0.006  # A status may be rounded to two decimals.
+_HIGHEST_KEV = 20_000
 
 
 def read_mca(text: str) -> Spectrum:
@@ -19,41 +24,65 @@ def read_mca(text: str) -> Spectrum:
     sections = fields.read_sections(MCA_SECTION, text, "<<DATA>>")
     if "DATA" not in sections or "END" not in sections:
         raise fields.cut_short(tr("its counts do not end with <<END>>"))
+    if any(name.endswith(("CONFIGURATION", "STATUS")) and f"{name} END" not in sections for name in sections):
+        raise fields.cut_short(tr("it ends within the settings after its counts"))
+    counts = fields.read_counts([count for line in sections["DATA"].split("\n") if (count := line.strip())])
     header = _entries(sections.get("PMCA SPECTRUM", ""))
     start, of_start = fields.read_start(header.get("START_TIME", ""))
+    live_time, of_time = _live_time(_number(header, "LIVE_TIME"), _entries(sections.get("DPP STATUS", "")))
     with located("<<CALIBRATION>>"):
-        calibration, of_calibration = _calibration(sections.get("CALIBRATION", ""))
+        scale, of_scale = _scale(sections.get("CALIBRATION", ""), len(counts))
     return Spectrum(
-        fields.read_counts([count for line in sections["DATA"].split("\n") if (count := line.strip())]),
-        live_time=_time(header, "LIVE_TIME"),
-        real_time=_time(header, "REAL_TIME"),
-        start=start,
-        energy_calibration=calibration,
+        counts,
+        live_time,
+        _number(header, "REAL_TIME"),
+        start,
         title=header.get("DESCRIPTION", ""),
         format="MCA",
-        notices=of_start + of_calibration,
-    )
+        notices=of_start + of_time + of_scale,
+    ).with_scale(scale)
 
 
 def _entries(section: str) -> dict[str, str]:
     return {key.upper(): value.strip() for key, value in _ENTRY.findall(section)}
 
 
-def _time(header: dict[str, str], key: str) -> float | None:
+def _number(entries: dict[str, str], key: str) -> float | None:
     with located(key):
-        return fields.read_decimal(header[key]) if header.get(key) else None
+        return fields.read_decimal(entries[key]) if entries.get(key) else None
 
 
-def _calibration(section: str) -> tuple[tuple[float, ...] | None, tuple[Notice, ...]]:
+def _live_time(stated: float | None, status: dict[str, str]) -> tuple[float | None, tuple[Notice, ...]]:
+    """Return the live time. What a digital processor states may be the whole time for which it took pulses.
+
+    Its fast channel then tells how many arrived, and its slow one how many were kept (Amptek, "Understanding
+    acquisition time, live time, and all that").
+    """
+    keys = ("ACCUMULATION TIME", "FAST COUNT", "SLOW COUNT")
+    accumulation, fast, slow = (_number(status, key) or 0.0 for key in keys)
+    is_uncorrected = not stated or math.isclose(stated, accumulation, abs_tol=_SAME_SECONDS)
+    if not (accumulation and is_uncorrected and 0 < slow < fast):
+        return stated, ()
+    live = accumulation * slow / fast
+    return live, (
+        Notice("doubtful-spectrum", {"stated": accumulation, "live": live}, variant="accumulation"),
+    )
+
+
+def _scale(section: str, channels: int) -> tuple[EnergyScale | None, tuple[Notice, ...]]:
     """Return the straight line through the points of channel and energy, as the instrument draws it."""
-    points = [line.split() for line in section.splitlines() if line.strip() and "LABEL" not in line.upper()]
-    if not points:
-        return None, ()
-    if any(len(point) != 2 for point in points):
-        raise bad_input("each line must hold a channel and its energy.")
+    at, energies = fields.read_points(line for line in section.splitlines() if "LABEL" not in line.upper()).T
     label = _entries(section).get("LABEL", "")
     unit = re.search(r"\b[km]?ev\b", label.lower())
+    energies = energies * fields.KEV_PER_UNIT[unit[0] if unit else "kev"]
+    if not (scale := usable_scale(straight_scale(at, energies), channels)):
+        return None, ()
+    notices = []
     if not unit:
-        return None, (Notice("doubtful-spectrum", {"text": label[:40]}, variant="unit"),)
-    channels, energies = np.array([[fields.read_decimal(word) for word in point] for point in points]).T
-    return fields.polynomial_through(channels, energies * fields.KEV_PER_UNIT[unit[0]], highest_degree=1)
+        # Few users change the label that the program begins with.
+        if label.lower() not in ("", "channel", "energy") or scale.energy(channels) > _HIGHEST_KEV:
+            return None, (Notice("doubtful-spectrum", {"text": label[:40]}, variant="unit"),)
+        notices.append(Notice("doubtful-spectrum", {"text": label}, variant="label"))
+    if (miss := float(np.abs(scale.energy(at) - energies).max())) > scale.width(0) / 2:
+        notices.append(Notice("doubtful-spectrum", {"miss": miss}, variant="calibration"))
+    return scale, tuple(notices)

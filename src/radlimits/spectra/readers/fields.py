@@ -1,19 +1,20 @@
-"""The counts, dates and calibrations that all formats share."""
+"""The counts, times and dates that all formats share."""
 
 import re
-from bisect import insort
-from collections.abc import Sequence
+import struct
+from collections.abc import Iterable, Sequence
 from datetime import datetime
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from radlimits.base.errors import RadlimitsError, bad_input, located
+from radlimits.base.files import decode_text
 from radlimits.base.language import tr
 from radlimits.base.notices import Notice
 from radlimits.base.parsing import parse_date, parse_number
-from radlimits.base.size_limits import MAX_CALIBRATION_DEGREE, MAX_CHANNELS
-from radlimits.spectra.scales import EnergyScale
+from radlimits.base.size_limits import MAX_CHANNELS, MAX_PACKED_CHANNELS, MAX_RECORDS
 
 Numbers = NDArray[np.float64]
 
@@ -22,9 +23,24 @@ KEV_PER_UNIT = {"ev": 1e-3, "kev": 1.0, "mev": 1e3}
 # Of a date with a short year, such a first number may as well be the year.
 _SURELY_DAY_FIRST = re.compile(r"(?:1[3-9]|[23]\d)[/-] ?\d\d?[/-] ?\d{4}")
 _POINT_BEFORE_THOUSAND = re.compile(r"[1-9]\d{0,2}\.\d{3}")
-_HIGHEST_DEGREE = 3
-_CLOSE_CHANNELS = 0.05
-_MOST_DEVIATIONS = 200
+# Instruments' spellings of a date that tables do not have, and what `parse_date` takes in their place.
+_RESPELLINGS = (
+    (r"^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? ", ""),
+    (r"^([a-z]{3,9} \d\d?) (\d\d?:[\d:.]+) (\d{4})$", r"\1 \3 \2"),
+    (r"^(\d{4})[-/ ]([a-z]{3,9})[-/ ](\d\d?)\b", r"\3-\2-\1"),
+    (r"^([a-z]{3,9})[-/](\d\d?)[-/](\d{4})", r"\2-\1-\3"),
+    (r"^(\d\d?)([a-z]{3})(\d\d|\d{4})\b", r"\1-\2-\3"),
+    (r"^(\d{4})(\d\d)(\d\d)[T ]?(\d\d):?(\d\d):?(\d\d)", r"\1-\2-\3 \4:\5:\6"),
+    (r"^(\d\d?:\d\d(?::[\d.]+)?(?: ?[AP]M)?),? (.+)", r"\2 \1"),
+    (r" (\d\d?)\.(\d\d)\.(\d\d)$", r" \1:\2:\3"),
+    (r" (?:@|at|-) ", " "),
+    (r" ?(?:GMT|UTC)(?=[-+]\d)", ""),
+    (r" GMT$", "Z"),
+)
+# Programs write the day from which they count, in 1970 or long before, for a start that they do not know.
+_FIRST_YEAR = 1945
+_UNIX_EPOCH = datetime(1970, 1, 1)
+_USUAL_MULTIPLE = 64
 
 
 def cut_short(evidence: str) -> RadlimitsError:
@@ -36,6 +52,25 @@ def require_size(data: bytes, needed: int) -> None:
     """Refuse a binary file that is shorter than its header says."""
     if len(data) < needed:
         raise cut_short(tr("it has {size} bytes, and needs {needed}", size=len(data), needed=needed))
+
+
+def unpack(layout: str, data: bytes, place: int) -> tuple[Any, ...]:
+    """Return the fields of a binary file that lie at `place`."""
+    require_size(data, place + struct.calcsize(layout))
+    return struct.unpack_from(layout, data, place)
+
+
+def binary_counts(kind: str, channels: int, data: bytes, place: int) -> Numbers:
+    """Return counts of four bytes each."""
+    limit_channels(channels)
+    require_size(data, place + 4 * channels)
+    with np.errstate(invalid="ignore"):
+        return np.frombuffer(data, kind, channels, place).astype(np.float64)
+
+
+def read_title(field: bytes) -> str:
+    """Return a text of a binary file, whose code page is not stated."""
+    return decode_text(re.sub(rb"[\x00-\x1f]", b" ", field.partition(b"\0")[0])).strip()
 
 
 def require_channels(stated: int, found: int) -> None:
@@ -65,6 +100,30 @@ def limit_channels(number: int) -> None:
         )
 
 
+class Tally:
+    """Refuses more records and channels in one file than memory should hold."""
+
+    def __init__(self) -> None:
+        self._records = self._channels = 0
+
+    def add(self, channels: int) -> None:
+        """Count one more record."""
+        self._records += 1
+        self._channels += channels
+        if self._records > MAX_RECORDS or self._channels > MAX_PACKED_CHANNELS:
+            raise bad_input(
+                "a file may have {records:,} spectra with {channels:,} channels in all. Save fewer spectra in it.",
+                records=MAX_RECORDS,
+                channels=MAX_PACKED_CHANNELS,
+            )
+
+
+def doubt_of_length(channels: int) -> tuple[Notice, ...]:
+    """Return a warning if a file that does not state its length has an unusual one."""
+    notice = Notice("doubtful-spectrum", {"channels": channels}, variant="length")
+    return (notice,) if channels % _USUAL_MULTIPLE else ()
+
+
 def read_counts(words: Sequence[str], first: int = 0) -> Numbers:
     """Return the counts from channel 0, if the words begin at channel `first`."""
     limit_channels(first + len(words))
@@ -85,6 +144,34 @@ def read_counts(words: Sequence[str], first: int = 0) -> Numbers:
     return counts
 
 
+def numbered_counts(rows: Iterable[tuple[int, list[str]]], length: int, first: int = 0) -> Numbers:
+    """Return the counts of numbered records that each begin with their channel, counted from `first`."""
+    limit_channels(length)
+    words: list[str] = []
+    for number, row in rows:
+        if row[1:] and row[0].lstrip("0") != str(first + len(words)).lstrip("0"):
+            raise bad_input(
+                'channel {channel} is expected, not "{text}".',
+                tr("record {number}", number=number),
+                channel=first + len(words),
+                text=row[0][:20],
+            )
+        words += row[1:]
+    require_channels(length, len(words))
+    if any(word.strip("0") for word in words[max(length, 0) :]):
+        raise bad_input("the file states {length} channels, but has counts beyond them.", length=length)
+    return read_counts(words[: max(length, 0)])
+
+
+def read_points(lines: Iterable[str], width: int = 2) -> Numbers:
+    """Return the first two numbers of each line, which may have `width` of them."""
+    rows = [words for line in lines if (words := line.split())]
+    limit_channels(len(rows) - 1)
+    if any(not 2 <= len(row) <= width for row in rows):
+        raise bad_input("each line must hold a channel and its energy.")
+    return np.array([[read_decimal(word) for word in row[:2]] for row in rows]).reshape(-1, 2)
+
+
 def read_decimal(word: str) -> float:
     """Return a time or a coefficient. Instruments never group thousands, so a comma marks decimals."""
     return parse_number(word.replace(",", "."))
@@ -92,13 +179,24 @@ def read_decimal(word: str) -> float:
 
 def read_start(text: str, *, day_first: bool = False) -> tuple[datetime | None, tuple[Notice, ...]]:
     """Return the start of a count, or a warning. Slashes put the month first, unless that is impossible."""
-    typed = " ".join(text.split())
-    if not typed.strip("0/-.: "):
+    typed = usual = " ".join(text.replace("\0", " ").split())
+    if not typed.strip("0/-.:TZ "):
         return None, ()
+    for spelling, replacement in _RESPELLINGS:
+        usual = re.sub(spelling, replacement, usual, flags=re.IGNORECASE)
     try:
-        return parse_date(typed, "dmy" if day_first or _SURELY_DAY_FIRST.match(typed) else "mdy"), ()
+        return known_start(
+            parse_date(usual, "dmy" if day_first or _SURELY_DAY_FIRST.match(usual) else "mdy")
+        ), ()
     except RadlimitsError:
         return None, (Notice("doubtful-spectrum", {"text": typed[:40]}, variant="start"),)
+
+
+def known_start(start: datetime | None) -> datetime | None:
+    """Return the start, or None for what programs store in place of one."""
+    return (
+        start if start and start.year >= _FIRST_YEAR and start.replace(tzinfo=None) != _UNIX_EPOCH else None
+    )
 
 
 def single(number: float) -> float:
@@ -107,77 +205,7 @@ def single(number: float) -> float:
     >>> single(905.4199829101562)
     905.42
     """
-    return float(str(np.float32(number)))
+    with np.errstate(invalid="ignore"):
+        return float(str(np.float32(number)))
 
 
-def usable_scale(scale: EnergyScale | None, channels: int) -> EnergyScale | None:
-    """Return the scale, or None for what programs store in place of a calibration."""
-    if not scale or len(scale.coefficients) < 2 or not np.all(np.abs(scale.coefficients) < 1e6):
-        return None
-    if scale.coefficients[:2] == (0, 1) and not any(scale.coefficients[2:]):
-        return None
-    with np.errstate(all="ignore"):
-        widths = np.diff(scale.energy(np.arange(channels + 1.0)))
-    # From a tenth of an eV to an MeV a channel.
-    return scale if np.all((widths > 1e-4) & (widths < 1e3)) else None
-
-
-def usable_calibration(coefficients: Sequence[float] | None, channels: int) -> tuple[float, ...] | None:
-    """Return the coefficients, or None for what programs store in place of a calibration."""
-    scale = usable_scale(EnergyScale(tuple(map(float, coefficients or ()))), channels)
-    return scale.coefficients if scale else None
-
-
-def scale_of_table(channels: Numbers, energies: Numbers) -> EnergyScale | None:
-    """Return the scale that follows a table of the energies at rising channels, as closely as it is rounded.
-
-    >>> scale_of_table(np.arange(4.0), np.array([1.5, 4.5, 7.5, 10.5]))
-    EnergyScale(coefficients=(1.5, 3.0), deviations=())
-    """
-    if len(channels) < 2 or not np.all(np.abs([channels, energies]) < 1e9) or np.ptp(channels) < 1:
-        return None
-    rounding = next((step for step in (1, 0.1, 0.01) if _are_multiples(energies, step)), 0.0)
-    close = max(_CLOSE_CHANNELS * np.ptp(energies) / np.ptp(channels), 0.6 * rounding)
-    for degree in range(1, min(MAX_CALIBRATION_DEGREE, len(channels) - 1) + 1):
-        scale = _fitted(channels, energies, degree)
-        misses = energies - scale.energy(channels)
-        if np.abs(misses).max() <= close:
-            return scale
-    # Each new corner is the channel that the straight lines so far miss most.
-    corners = [0, len(channels) - 1]
-    while len(corners) < _MOST_DEVIATIONS:
-        left = np.abs(misses - np.interp(channels, channels[corners], misses[corners]))
-        if left.max() <= max(close, rounding):
-            break
-        insort(corners, int(left.argmax()))
-    return EnergyScale(scale.coefficients, tuple((float(channels[n]), float(misses[n])) for n in corners))
-
-
-def _are_multiples(numbers: Numbers, step: float) -> bool:
-    return bool(np.all(np.abs(numbers / step - np.rint(numbers / step)) < 1e-6))
-
-
-def _fitted(channels: Numbers, energies: Numbers, degree: int) -> EnergyScale:
-    curve = np.polynomial.Polynomial.fit(channels, energies, degree, full=True)[0].convert()
-    return EnergyScale(tuple(round(float(f"{each:.10g}"), 9 + 5 * n) for n, each in enumerate(curve.coef)))
-
-
-def polynomial_through(
-    channels: Numbers, energies: Numbers, highest_degree: int = _HIGHEST_DEGREE
-) -> tuple[tuple[float, ...] | None, tuple[Notice, ...]]:
-    """Return the simplest polynomial that follows a table of energies, with a warning if none does."""
-    distinct = len(set(channels.tolist()))
-    if distinct < 2 or not np.all(np.abs([channels, energies]) < 1e9) or np.ptp(channels) < 1:
-        return None, ()
-    width = np.ptp(energies) / np.ptp(channels)
-    for degree in range(1, min(highest_degree, distinct - 1) + 1):
-        curve = np.polynomial.Polynomial.fit(channels, energies, degree, full=True)[0]
-        miss = float(np.max(np.abs(curve(channels) - energies)))
-        if miss <= _CLOSE_CHANNELS * width:
-            break
-    coefficients = tuple(
-        round(float(f"{each:.10g}"), 9 + 5 * n) for n, each in enumerate(curve.convert().coef)
-    )
-    if miss <= width / 2:
-        return coefficients, ()
-    return coefficients, (Notice("doubtful-spectrum", {"miss": miss}, variant="calibration"),)

@@ -3,15 +3,20 @@
 import re
 from datetime import datetime
 
+import numpy as np
+
 from radlimits.base.errors import bad_input, located
 from radlimits.base.language import tr
 from radlimits.base.notices import Notice
 from radlimits.spectra.readers import fields
+from radlimits.spectra.readers.stored_scales import polynomial_scale, scale_of_points, usable_scale
+from radlimits.spectra.scales import EnergyScale
 from radlimits.spectra.spectrum import Spectrum
 
 IEC_MARK = re.compile(r"\AA004")
 
 _HEADER_RECORDS = 58
+_PAIRS = slice(10, 22)
 _DATE_WIDTH = 17
 # Numbers fill their fields, so a sign or a point may be all that parts them.
 _NUMBER = re.compile(r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[Ee][-+]?(?:\d{3}(?![\d.])|\d\d?))?")
@@ -29,39 +34,23 @@ def read_iec(text: str) -> Spectrum:
             raise bad_input("the live time, the real time and the number of channels are expected.")
         live, real, length = map(fields.read_decimal, sizes)
     start, notices = _start(records[2])
-    return Spectrum(
-        _counts(records[_HEADER_RECORDS:], int(length)),
-        live_time=live,
-        real_time=real,
-        start=start,
-        energy_calibration=tuple(map(float, _numbers(records[3])[:4])),
-        title=records[5],
-        format="IEC 61455",
-        notices=notices,
-    )
+    rows = enumerate(map(str.split, records[_HEADER_RECORDS:]), _HEADER_RECORDS + 1)
+    counts = fields.numbered_counts(rows, int(length))
+    spectrum = Spectrum(counts, live, real, start, title=records[5], format="IEC 61455", notices=notices)
+    return spectrum.with_scale(_scale(records, len(counts)))
+
+
+def _scale(records: list[str], channels: int) -> EnergyScale | None:
+    """Return that of the coefficients, or else of the pairs of energy and channel. Unused pairs are zero."""
+    if scale := usable_scale(polynomial_scale(map(float, _numbers(records[3])[:4]), channels), channels):
+        return scale
+    rows = [list(map(float, _numbers(record))) for record in records[_PAIRS]]
+    points = [(channel, energy) for row in rows for energy, channel in zip(row[::2], row[1::2], strict=False)]
+    return scale_of_points(np.array([point for point in points if any(point)]), channels)
 
 
 def _numbers(record: str) -> list[str]:
     return _NUMBER.findall(record if "." in record else record.replace(",", "."))
-
-
-def _counts(records: list[str], length: int) -> fields.Numbers:
-    fields.limit_channels(length)
-    words: list[str] = []
-    for number, record in enumerate(records, _HEADER_RECORDS + 1):
-        channel, *counts = record.split() or [""]
-        if counts and channel != str(len(words)):
-            raise bad_input(
-                'channel {channel} is expected, not "{text}".',
-                tr("record {number}", number=number),
-                channel=len(words),
-                text=channel[:20],
-            )
-        words += counts
-    fields.require_channels(length, len(words))
-    if any(word.strip("0") for word in words[length:]):
-        raise bad_input("the file states {length} channels, but has counts beyond them.", length=length)
-    return fields.read_counts(words[:length])
 
 
 def _start(record: str) -> tuple[datetime | None, tuple[Notice, ...]]:

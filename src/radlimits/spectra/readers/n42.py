@@ -1,112 +1,279 @@
-"""N42 of 2006 and 2012, read by SandiaSpecUtils once the text is freed of what that library misreads."""
+"""ANSI N42.42 of 2006 and 2012. Both put channel 0 between the positions 0 and 1 of their energy scales."""
 
 import re
-from contextlib import suppress
 from dataclasses import replace
-from datetime import datetime
+from xml.etree.ElementTree import Element
 
 import numpy as np
 
-from radlimits.base.errors import RadlimitsError, bad_input, located
+from radlimits.base.errors import bad_input, located
 from radlimits.base.language import tr
-from radlimits.base.parsing import parse_date
-from radlimits.base.size_limits import MAX_PACKED_CHANNELS
-from radlimits.spectra.readers import fields
-from radlimits.spectra.readers.vendors import read_with_library
-from radlimits.spectra.spectrum import Spectrum
+from radlimits.base.notices import Notice
+from radlimits.spectra.readers import fields, stored_scales
+from radlimits.spectra.readers.stored_scales import DeviationPairs
+from radlimits.spectra.readers.xml_tree import parse_xml
+from radlimits.spectra.scales import EnergyScale
+from radlimits.spectra.spectrum import RecordClass, Spectrum
 
-N42_ROOT = re.compile(r"<((?:\w{1,40}:)?(?:RadInstrumentData|N42InstrumentData))[\s>]")
+N42_ROOT = re.compile(r"<(?:[\w.-]{1,40}:)?(?:RadInstrumentData|N42InstrumentData)[\s>]")
 
-
-_ELEMENT = r"(?P<tag><(?:\w{{1,40}}:)?(?P<name>{names})\b[^<>]*(?<!/)>)(?P<content>[^<]+)"
-_LISTS = re.compile(_ELEMENT.format(names="ChannelData|Coefficients|CoefficientValues|EnergyBoundaryValues"))
-_TIMES = re.compile(_ELEMENT.format(names="(?:Live|Real|SampleReal)Time(?:Duration)?"))
-_STARTS = re.compile(_ELEMENT.format(names="Start(?:Date)?Time"))
+_CLASSES: dict[str, RecordClass] = {
+    "foreground": "foreground",
+    "item": "foreground",
+    "background": "background",
+    "calibration": "calibration",
+    "intrinsicactivity": "intrinsic",
+    "stabilization": "intrinsic",
+}
 _NO_NUMBER = re.compile(r"(?<![^\s,])(?![-+]?(?:\d++\.?\d*+|\.\d++)(?:[eE][-+]?\d++)?(?![^\s,]))[^\s,]{1,20}")
-_FIRST_CHANNEL = re.compile(r"""\bStart\s*=\s*["']\s*(?![01]\s*["'])""")
-_RUN_OF_ZEROS = re.compile(r"(?<![^\s,])0(?:\.0*+)?[\s,]++([^\s,]++)")
 _AMOUNT = r"([\d.,]+(?:E[-+]?\d+)?)"
 _DURATION = re.compile(
     rf"P?(?:0+Y)?(?:0+M(?=.*[DT]))?(?:{_AMOUNT}D)?T?(?:{_AMOUNT}H)?(?:{_AMOUNT}M)?(?:{_AMOUNT}S?)?"
 )
 _SECONDS = (86400, 3600, 60, 1)
 _LONGEST_DURATION = 100  # characters
-_LEAST_BYTES = 1024
-_EXACT_IN_SINGLE = 2**24
+_LEVELS = 5  # from a spectrum up to its measurement
+_LEAST_COUNT = (
+    1e-30  # Cambio writes the smallest number of single precision for a zero that it does not pack.
+)
 
 
 def read_n42(text: str) -> list[Spectrum]:
-    """Return the spectra of an N42 file."""
-    first = _record(text, 1)
-    return [first, *(_record(text, record) for record in range(2, first.records + 1))]
+    """Return the spectra of an N42 file, but for those of neutron counters."""
+    document = _Document(parse_xml(text))
+    records, tally = [], fields.Tally()
+    for element in document.spectra:
+        with located(tr("record {number}", number=len(records) + 1) if len(document.spectra) > 1 else ""):
+            if not document.counts_neutrons(element) and len(counts := _counts(element)) > 1:
+                tally.add(len(counts))
+                records.append(document.spectrum(element, counts))
+    return records
 
 
-def _record(text: str, record: int) -> Spectrum:
-    root = N42_ROOT.search(text)
-    if not root or not re.search(rf"</{root[1]}\s*>", text):
-        raise fields.cut_short(tr("its XML is not closed"))
-    lists = list(_LISTS.finditer(text))
-    for element in lists:
-        with located(element["name"]):
-            _check_numbers(element)
-    counts = [each for each in lists if each["name"] == "ChannelData"]
-    packed = (each["content"] for each in counts if "countedzero" in each["tag"].lower())
-    if (
-        sum(abs(float(run[1])) for each in packed for run in _RUN_OF_ZEROS.finditer(each))
-        > MAX_PACKED_CHANNELS
-    ):
-        raise bad_input(
-            "the file packs over {limit:,} empty channels. Save fewer spectra in it.",
-            limit=MAX_PACKED_CHANNELS,
+class _Document:
+    """Finds what applies to a spectrum: in its own element, in those around it, or by a reference."""
+
+    def __init__(self, root: Element) -> None:
+        self._parents = {child: parent for parent in root.iter() for child in parent}
+        self._children = {(parent, child.tag): child for child, parent in reversed(self._parents.items())}
+        holders = (self._parents.get(each, root) for each in root.iter("ChannelData"))
+        self.spectra = dict.fromkeys(holders)
+        self._detectors = {each.get("id"): each for each in root.iter("RadDetectorInformation")}
+        shared = [
+            each for each in root.iter() if _is_scale(each) and self._parents.get(each) not in self.spectra
+        ]
+        self._by_id = {each.get("id") or each.get("ID"): each for each in shared}
+        self._by_detector = {each.get("Detector"): each for each in shared if each.get("Detector")}
+        self._only = shared[0] if len(shared) == 1 and not self._by_detector else None
+        self._pairs = {
+            each.get("Detector", ""): each
+            for each in root.iter("NonlinearityCorrection")
+            if self._parents.get(each) not in self.spectra
+        }
+        self._last_used: dict[tuple[str, int], Element] = {}
+        self._scales: dict[tuple[Element, Element | None, int], EnergyScale | Notice | None] = {}
+
+    def _around(self, element: Element) -> list[Element]:
+        chain = [element]
+        while len(chain) < _LEVELS and chain[-1] in self._parents:
+            chain.append(self._parents[chain[-1]])
+        return chain
+
+    def _nearest(self, element: Element, *tags: str) -> str:
+        found = (self._children.get((each, tag)) for each in self._around(element) for tag in tags)
+        return next((text for each in found if (text := _text(each))), "")
+
+    def _detector(self, element: Element) -> str:
+        names = (each.get("Detector") for each in self._around(element))
+        return element.get("radDetectorInformationReference") or next(filter(None, names), "")
+
+    def counts_neutrons(self, element: Element) -> bool:
+        name = self._detector(element)
+        kind = (
+            self._nearest(self._detectors.get(name, element), "RadDetectorCategoryCode", "DetectorType")
+            or " ".join(each.get("DetectorType", "") for each in self._around(element)).strip()
+            or name
         )
-    # The library judges a file by its first bytes: the root must be among them, and a short file fails.
-    text = _TIMES.sub(_in_seconds, text[root.start() :]).ljust(_LEAST_BYTES)
-    spectrum = read_with_library("N42", "loadFromN42", text.encode(), record)
-    _restore_large_counts(spectrum, [each["content"] for each in counts])
-    return replace(spectrum, start=spectrum.start and _with_offset(spectrum.start, text))
+        return "neutron" in kind.lower() and "gamma" not in kind.lower()
+
+    def spectrum(self, element: Element, counts: fields.Numbers) -> Spectrum:
+        remarks = dict(_text(each).partition(":")[::2] for each in element.iterfind("Remark"))
+        start, notices = fields.read_start(self._nearest(element, "StartDateTime", "StartTime"))
+        with located("LiveTime"):
+            live_time = _seconds(self._nearest(element, "LiveTimeDuration", "LiveTime"))
+        with located("RealTime"):
+            real_time = _seconds(self._nearest(element, "RealTimeDuration", "RealTime", "SampleRealTime"))
+        spectrum = Spectrum(
+            counts,
+            live_time,
+            real_time,
+            start,
+            title=remarks.get("Title", ""),
+            format="N42",
+            notices=notices,
+            record_class=self._class(element),
+            detector=self._detector(element),
+        )
+        scale = self._scale(element, len(counts))
+        return (
+            replace(spectrum, notices=(*notices, scale))
+            if isinstance(scale, Notice)
+            else spectrum.with_scale(scale)
+        )
+
+    def _class(self, element: Element) -> RecordClass:
+        named = self._nearest(element, "MeasurementClassCode", "SourceType") or element.get("ID", "")
+        found = _CLASSES.get(named.lower(), "background" if element.tag == "BackgroundSpectrum" else "")
+        is_derived = any(each.tag in ("DerivedData", "AnalysisResults") for each in self._around(element))
+        return "derived" if is_derived and found in ("foreground", "") else found
+
+    def _scale(self, element: Element, channels: int) -> EnergyScale | Notice | None:
+        detector, reference = self._detector(element), element.get("energyCalibrationReference", "").strip()
+        if reference and reference not in self._by_id:
+            return _unread(reference) if self._by_id else None
+        candidates = (
+            *filter(_is_scale, element),
+            *map(self._by_id.get, [reference] if reference else element.get("CalibrationIDs", "").split()),
+            self._by_detector.get(detector),
+            # Portals give a detector's scale with its first spectrum only.
+            self._last_used.get((detector, channels), self._only),
+        )
+        if (stored := next((each for each in candidates if each is not None), None)) is None:
+            return _unread(element.get("CalibrationIDs", "")) if self._by_id else None
+        self._last_used[detector, channels] = stored
+        shared = self._pairs.get(detector, self._pairs.get(""))
+        pairs = self._children.get((element, "NonlinearityCorrection"), shared)
+        if (key := (stored, pairs, channels)) not in self._scales:
+            with located(stored.tag):
+                is_of_2012 = stored.tag == "EnergyCalibration"
+                self._scales[key] = _scale_2012(stored, channels) if is_of_2012 else _scale_2006(*key)
+        return self._scales[key]
 
 
-def _with_offset(start: datetime, text: str) -> datetime:
-    """The library keeps the clock time of a start, and drops the Z or offset behind it."""
-    clock = f"{start:%H:%M:%S}"
-    for element in _STARTS.finditer(text):
-        if clock in element["content"]:
-            with suppress(RadlimitsError):
-                return start.replace(tzinfo=parse_date(element["content"]).tzinfo)
-    return start
+def _is_scale(element: Element) -> bool:
+    is_of_2006 = element.tag == "Calibration" and element.get("Type", "energy").lower() == "energy"
+    return is_of_2006 or element.tag == "EnergyCalibration"
 
 
-def _check_numbers(element: re.Match[str]) -> None:
-    """The library ends a list at the first word that is no number, and takes any comma for a separator."""
-    content, are_counts = element["content"], element["name"] == "ChannelData"
-    if are_counts and (word := _NO_NUMBER.search(content)):
-        raise bad_input('the file is damaged: "{word}" stands among its counts.', word=word[0])
+def _unread(name: str) -> Notice:
+    return Notice("doubtful-spectrum", {"text": name[:40]}, variant="form")
+
+
+def _scale_2012(stored: Element, channels: int) -> EnergyScale | None:
+    energies, offsets = (
+        _numbers(stored.find(tag)).tolist() for tag in ("EnergyValues", "EnergyDeviationValues")
+    )
+    if offsets and len(offsets) != len(energies):
+        raise bad_input("the deviation pairs of the energy scale contradict each other.")
+    pairs = tuple(zip(energies, offsets, strict=False))
+    if len(edges := _numbers(stored.find("EnergyBoundaryValues"))):
+        return stored_scales.scale_of_edges(edges, channels, pairs)
+    coefficients = _numbers(stored.find("CoefficientValues"))
+    return stored_scales.polynomial_scale(coefficients, channels, stored_scales.FROM_EDGE, pairs)
+
+
+def _scale_2006(stored: Element, correction: Element | None, channels: int) -> EnergyScale | Notice | None:
+    unit, pairs = stored.get("EnergyUnits", "keV"), _deviation_pairs(correction)
+    if not (factor := fields.KEV_PER_UNIT.get(unit.lower())):
+        return _unread(unit)
+    if (equation := stored.find("Equation")) is None:
+        return _scale_of_array(stored, factor, channels, pairs)
+    model, lists = equation.get("Model", "Polynomial"), equation.findall("Coefficients")
+    form = f"{model} {equation.get('Form', '')}".lower()
+    if len(lists) != 1:  # Each holds for a part of the channels.
+        return _unread(model) if lists else None
+    numbers = factor * _numbers(lists[0], lists[0].get("Subequation", ""))
+    if "edge" in form and "polynomial" not in form:
+        return stored_scales.scale_of_edges(numbers, channels, pairs)
+    if "fullrangefraction" in form:
+        return stored_scales.full_range_scale(numbers.tolist(), channels, pairs)
+    if "polynomial" in form:
+        return stored_scales.polynomial_scale(numbers, channels, stored_scales.FROM_EDGE, pairs)
+    return _unread(model)
+
+
+def _scale_of_array(
+    stored: Element, factor: float, channels: int, pairs: DeviationPairs
+) -> EnergyScale | None:
+    # X and Y each hold a value, and perhaps its uncertainty.
+    rows = [
+        [*_numbers(each.find("X"))[:1], *factor * _numbers(each.find("Y"))[:1]]
+        for each in stored.iter("PointXY")
+    ]
+    if any(len(row) != 2 for row in rows):
+        raise bad_input("each line must hold a channel and its energy.")
+    if len(rows) >= channels:
+        return stored_scales.scale_of_edges(np.array(rows)[:, 1], channels, pairs)
+    points = np.array([[0, 0], *rows] if len(rows) < 2 else rows, dtype=np.float64)
+    return stored_scales.scale_of_points(points - [stored_scales.FROM_EDGE, 0], channels, pairs)
+
+
+def _deviation_pairs(correction: Element | None) -> DeviationPairs:
+    rows = (
+        [] if correction is None else [_numbers(each).tolist() for each in correction.iterfind("Deviation")]
+    )
+    if any(len(row) != 2 for row in rows):
+        raise bad_input("the deviation pairs of the energy scale contradict each other.")
+    return tuple((energy, offset) for energy, offset in rows)
+
+
+def _text(element: Element | None) -> str:
+    return "" if element is None else (element.text or "").strip()
+
+
+def _numbers(element: Element | None, otherwise: str = "") -> fields.Numbers:
+    content = ("" if element is None else " ".join(element.itertext()).strip()) or otherwise
+    if word := _NO_NUMBER.search(content):
+        raise bad_input('the file is damaged: "{word}" stands among its numbers.', word=word[0])
     if re.search(r"\d,\d", content) and re.search(r"\d\s+[-+]?\d", content):
         raise bad_input("a comma stands within a number. N42 has decimal points, and no marks of thousands.")
-    if are_counts and _FIRST_CHANNEL.search(element["tag"]):
-        raise bad_input("the counts do not begin at the first channel. Save the whole spectrum.")
+    return np.array(content.replace(",", " ").split(), dtype=np.float64)
 
 
-def _in_seconds(element: re.Match[str]) -> str:
-    """Rewrite a duration. The library takes a day for a second, and adds up the parts of 99,5 and of 1.0E2."""
-    typed = "".join(element["content"].split()).upper()
-    if typed.startswith(("-", "PT-")):  # stands for a time that is not known
-        typed = ""
+def _counts(spectrum: Element) -> fields.Numbers:
+    """Return the counts. N42 of 2006 may give them in parts, each with the number of its first channel from 1."""
+    parts, length = [], 0
+    for element in spectrum.iterfind("ChannelData"):
+        with located("ChannelData"):
+            start = element.get("Start", "").strip()
+            first = max(int(fields.read_decimal(start)) - 1, 0) if start else length
+            if first < length:
+                raise bad_input("the file gives some channels twice.")
+            part = _unpacked(element)
+            fields.limit_channels(first + len(part))
+            parts += [np.zeros(first - length), part]
+            length = first + len(part)
+    return np.concatenate(parts) if parts else np.zeros(0)
+
+
+def _unpacked(element: Element) -> fields.Numbers:
+    packing = element.get("compressionCode") or element.get("Compression") or "None"
+    if element.get("ListMode", "").lower() in ("true", "1"):
+        packing = "ListMode"
+    if not re.fullmatch("(?i)none|countedzeroe?s", packing.strip()):
+        raise bad_input('counts in the form "{name}" are not read.', name=packing[:40])
+    numbers = _numbers(element)
+    if packing.strip().lower() == "none":
+        return numbers
+    zeros = np.flatnonzero(numbers[:-1] == 0)
+    runs = numbers[zeros + 1]
+    if np.any((runs < 1) | (runs != np.floor(runs))):
+        raise bad_input(
+            "the counts are said to be packed, but a zero is not followed by the length of its run."
+        )
+    fields.limit_channels(int(min(len(numbers) - 2 * len(runs) + runs.clip(0, 1e15).sum(), 1e15)))
+    repeats = np.ones(len(numbers), dtype=np.intp)
+    repeats[zeros], repeats[zeros + 1] = runs, 0
+    return np.repeat(np.where(np.abs(numbers) < _LEAST_COUNT, 0, numbers), repeats)
+
+
+def _seconds(text: str) -> float | None:
+    """Return a duration of ISO 8601. Zero or a negative one stands for a time that is not known."""
+    typed = "".join(text.split()).upper()
+    if typed.startswith(("-", "PT-")):
+        return None
     match = _DURATION.fullmatch(typed) if len(typed) <= _LONGEST_DURATION else None
-    with located(element["name"]):
-        if not match or re.fullmatch(r"P[^T]*M[^T]*", typed):  # without a T, that is months
-            raise bad_input('"{typed}" is no duration. Write it like PT3600.5S.', typed=typed[:40])
-        amounts = (fields.read_decimal(amount or "0") for amount in match.groups())
-        seconds = sum(amount * unit for amount, unit in zip(amounts, _SECONDS, strict=True))
-    return f"{element['tag']}PT{seconds:.9f}S"
-
-
-def _restore_large_counts(spectrum: Spectrum, channel_lists: list[str]) -> None:
-    """Restore the digits that single precision lost. Large counts stand in the text in their channels' order."""
-    large = np.flatnonzero(spectrum.counts >= _EXACT_IN_SINGLE)
-    for channel_data in channel_lists if len(large) else ():
-        exact = np.array(re.findall(r"(?<![^\s,])\d{8,15}(?![^\s,])", channel_data), dtype=np.float64)
-        exact = exact[exact >= _EXACT_IN_SINGLE]
-        if np.array_equal(exact.astype(np.float32), spectrum.counts[large]):
-            spectrum.counts[large] = exact
-            return
+    if not match or re.fullmatch(r"P[^T]*M[^T]*", typed):  # without a T, that is months
+        raise bad_input('"{typed}" is no duration. Write it like PT3600.5S.', typed=typed[:40])
+    amounts = (fields.read_decimal(amount or "0") for amount in match.groups())
+    return sum(amount * unit for amount, unit in zip(amounts, _SECONDS, strict=True)) or None

@@ -1,46 +1,60 @@
-"""Ortec's simple formats: SPE, which the IAEA defined, and CHN."""
+"""Ortec's formats: SPE, which the IAEA defined, and the binary CHN and SPC."""
 
 import re
-import struct
+from collections.abc import Iterator
+from datetime import datetime, timedelta
+from typing import Any
 
 import numpy as np
 
 from radlimits.base.errors import bad_input, located
 from radlimits.base.language import tr
-from radlimits.spectra.readers import fields
+from radlimits.base.notices import Notice
+from radlimits.spectra.readers import fields, stored_scales
+from radlimits.spectra.scales import EnergyScale
 from radlimits.spectra.spectrum import Spectrum
 
 SPE_SECTION = re.compile(r"^[ \t]*\$([A-Za-z_0-9]+):[ \t]*$", re.MULTILINE)
 CHN_MARK = re.compile(rb"\A\xff\xff")
+SPC_MARK = re.compile(rb"\A\x01\x00[\x01\x05]\x00")
 
-_CHN_HEADER = struct.Struct("<6x2sII2s3s2s1s2s2sHH")
-_CHN_TRAILER_BYTES = 512
+_END_OF_RECORD = re.compile(r"^[ \t]*\$ENDRECORD:", re.MULTILINE | re.IGNORECASE)
+_PLAIN_LENGTH = 256
+_CHN_HEADER = "<6x2sII7sx2s2sHH"
+_CHN_COUNTS = 32
 _CHN_TITLE = 320
 _CHN_COEFFICIENTS = {-101: 2, -102: 3}
 _TICKS_PER_SECOND = 50
-_MONTHS = (b"jan", b"feb", b"mar", b"apr", b"may", b"jun", b"jul", b"aug", b"sep", b"oct", b"nov", b"dec")
-_PLAIN_LENGTH = 256
+_SPC_RECORD = 128
+_SPC_EPOCH = datetime(1979, 1, 1)
+_SPC_LATEST_DAY = 70_000
 
 
-def read_spe(text: str) -> Spectrum:
-    """Return the spectrum of an SPE file."""
-    sections = fields.read_sections(SPE_SECTION, text, "$DATA")
+def read_spe(text: str) -> list[Spectrum]:
+    """Return the spectra of an SPE file."""
+    records, tally = [], fields.Tally()
+    for part in filter(SPE_SECTION.search, _END_OF_RECORD.split(text)):
+        records.append(_spe_record(fields.read_sections(SPE_SECTION, part, "$DATA")))
+        tally.add(len(records[-1].counts))
+    return records
+
+
+def _spe_record(sections: dict[str, str]) -> Spectrum:
     if "DATA" not in sections:
         raise fields.cut_short(tr("it has no section $DATA"))
     counts = _spe_counts(sections["DATA"].split(), is_last=list(sections)[-1] == "DATA")
     with located("$MEAS_TIM"):
-        times = [fields.read_decimal(word) for word in sections.get("MEAS_TIM", "").split()[:2]]
+        live, real = (*map(fields.read_decimal, sections.get("MEAS_TIM", "").split()[:2]), None, None)[:2]
     start, notices = fields.read_start(sections.get("DATE_MEA", ""))
-    return Spectrum(
-        counts,
-        live_time=times[0] if times else None,
-        real_time=times[1] if len(times) > 1 else None,
-        start=start,
-        energy_calibration=_spe_calibration(sections, len(counts)),
-        title=sections.get("SPEC_ID", ""),
-        format="SPE",
-        notices=notices,
-    )
+    scale = None
+    for found in _spe_scales(sections, len(counts)):
+        if isinstance(found, Notice):
+            notices += (found,)
+            break
+        if scale := stored_scales.usable_scale(found, len(counts)):
+            break
+    title = sections.get("SPEC_ID", "")
+    return Spectrum(counts, live, real, start, title=title, format="SPE", notices=notices).with_scale(scale)
 
 
 def _spe_counts(words: list[str], *, is_last: bool) -> fields.Numbers:
@@ -61,49 +75,96 @@ def _spe_counts(words: list[str], *, is_last: bool) -> fields.Numbers:
     return fields.read_counts(words[2:], first)
 
 
-def _spe_calibration(sections: dict[str, str], channels: int) -> tuple[float, ...] | None:
+def _spe_scales(sections: dict[str, str], channels: int) -> Iterator[EnergyScale | Notice | None]:
+    """Yield the scales of a file, the most exact one first."""
+    pairs = tuple(
+        (energy, offset) for energy, offset in _spe_points(sections, "NON_LINEAR_DEVIATIONS").tolist()
+    )
+    yield stored_scales.scale_of_points(_spe_points(sections, "ENER_TABLE"), channels)
     for name in ("MCA_CAL", "ENER_FIT"):
-        words = sections.get(name, "").split()
-        if not words:
+        if not (words := sections.get(name, "").split()):
             continue
         with located(f"${name}"):
             stated = 2 if name == "ENER_FIT" else int(fields.read_decimal(words.pop(0).lstrip("%")))
-            unit = words.pop().lower() if words and words[-1].isalpha() else "kev"
+            unit = words.pop() if words and words[-1].isalpha() else "keV"
             if len(words) < stated:
                 raise fields.cut_short(
                     tr("{count} of {stated} coefficients are there", count=len(words), stated=stated)
                 )
-            if unit not in fields.KEV_PER_UNIT:
-                return None
-            coefficients = [fields.read_decimal(word) * fields.KEV_PER_UNIT[unit] for word in words[:stated]]
-        if usable := fields.usable_calibration(coefficients, channels):
-            return usable
-    return None
+            factor = fields.KEV_PER_UNIT.get(unit.lower())
+            coefficients = [fields.read_decimal(word) * (factor or 1) for word in words]
+            scale = stored_scales.polynomial_scale(coefficients, channels, pairs=pairs)
+        yield (
+            Notice("doubtful-spectrum", {"text": unit[:40]}, variant="unit")
+            if scale and not factor
+            else scale
+        )
+    for name in ("ENER_DATA_X", "ENER_DATA", "MCA_CAL_DATA"):
+        yield stored_scales.scale_of_points(_spe_points(sections, name), channels)
+
+
+def _spe_points(sections: dict[str, str], name: str) -> fields.Numbers:
+    """Return the pairs of numbers in a section, which begins with how many there are."""
+    lines = sections.get(name, "").strip().split("\n")
+    with located(f"${name}"):
+        stated = fields.read_decimal(lines.pop(0)) if len(lines[0].split()) == 1 else 0
+        points = fields.read_points(lines, width=3)
+        if len(points) < stated:
+            raise fields.cut_short(
+                tr("{count} of {stated:g} points are there", count=len(points), stated=stated)
+            )
+    return points
 
 
 def read_chn(data: bytes) -> Spectrum:
     """Return the spectrum of a CHN file."""
-    if len(data) < _CHN_HEADER.size:
-        raise fields.cut_short(tr("it ends within its header"))
-    second, real, live, day, month, year, century, hour, minute, first, length = _CHN_HEADER.unpack_from(data)
-    end = _CHN_HEADER.size + 4 * length
+    second, real, live, date, hour, minute, first, length = fields.unpack(_CHN_HEADER, data, 0)
+    counts = np.concatenate([np.zeros(first), fields.binary_counts("<i4", length, data, _CHN_COUNTS)])
+    start, notices = _start(date[:2], date[2:5], date[5:], b":".join((hour, minute, second)))
     # The oldest files have no trailer.
-    if len(data) != end:
-        fields.require_size(data, end + _CHN_TRAILER_BYTES)
-    counts = np.concatenate([np.zeros(first), np.frombuffer(data, "<i4", length, _CHN_HEADER.size)])
-    number = _MONTHS.index(month.lower()) + 1 if month.lower() in _MONTHS else 0
-    stamp = b"%s%s-%d-%s " % (b"20" if century == b"1" else b"19", year, number, day)
-    stamp += b":".join((hour, minute, second)).replace(b" ", b"0").replace(b"\0", b"0")
-    start, notices = fields.read_start(stamp.decode("latin-1") if day.strip(b"\0 0") else "")
-    calibration, title = _chn_trailer(data[end:]) if len(data) > end else (None, "")
-    live_time, real_time = live / _TICKS_PER_SECOND, real / _TICKS_PER_SECOND
-    return Spectrum(counts, live_time, real_time, start, calibration, title, format="CHN", notices=notices)
+    end = _CHN_COUNTS + 4 * length
+    coefficients, title = _chn_trailer(data, end) if len(data) > end else ([], "")
+    times = live / _TICKS_PER_SECOND, real / _TICKS_PER_SECOND
+    spectrum = Spectrum(counts, *times, start, title=title, format="CHN", notices=notices)
+    return spectrum.with_scale(stored_scales.polynomial_scale(coefficients, len(counts)))
 
 
-def _chn_trailer(trailer: bytes) -> tuple[tuple[float, ...], str]:
-    kind, *stored = struct.unpack_from("<h2x3f", trailer)
+def _chn_trailer(data: bytes, place: int) -> tuple[list[float], str]:
+    """Return the coefficients and the title. Some programs leave out the unused bytes after those."""
+    kind, *stored, unit = fields.unpack("<h2x3f12x4s", data, place)
     if kind not in _CHN_COEFFICIENTS:
         raise bad_input("the file is damaged: its counts do not end where its header says.")
-    factor = fields.KEV_PER_UNIT.get(trailer[28:32].strip(b"\0 ").decode("latin-1").lower(), 1.0)
-    title = trailer[_CHN_TITLE + 1 :][: min(trailer[_CHN_TITLE], 63)].decode("cp1252", "replace")
-    return tuple(fields.single(each) * factor for each in stored[: _CHN_COEFFICIENTS[kind]]), title
+    factor = fields.KEV_PER_UNIT.get(unit.strip(b"\0 ").decode("latin-1").lower(), 1.0)
+    length, title = fields.unpack("B63s", data, place + _CHN_TITLE)
+    coefficients = [fields.single(each) * factor for each in stored[: _CHN_COEFFICIENTS[kind]]]
+    return coefficients, fields.read_title(title[:length])
+
+
+def read_spc(data: bytes) -> Spectrum:
+    """Return the spectrum of a binary SPC file, whose header gives the numbers of its other records."""
+    kind, acquisition, sample, calibration = fields.unpack("<2xH4x2H22xH", data, 0)
+    last, first, length, channels, days, real, live = fields.unpack("<56xH2x3H6xd10x2f", data, 0)
+    fields.require_size(data, _SPC_RECORD * max(first - 1 + length, last - 1))
+    if first < 2 or 4 * channels > _SPC_RECORD * length:
+        raise bad_input("the file is damaged: its counts do not end where its header says.")
+
+    def record(number: int, layout: str) -> tuple[Any, ...]:
+        return fields.unpack(layout, data if number else bytes(_SPC_RECORD), _SPC_RECORD * max(number - 1, 0))
+
+    counts = fields.binary_counts("<f4" if kind == 5 else "<u4", channels, data, _SPC_RECORD * (first - 1))
+    start, notices = _start(*record(acquisition, "16x2sx3sx2s3x8s"))
+    if not start and 0 < days < _SPC_LATEST_DAY:
+        start, notices = _SPC_EPOCH + timedelta(seconds=round(days * 86400)), ()
+    times = fields.single(live) or None, fields.single(real) or None
+    title = fields.read_title(*record(sample, "128s"))
+    spectrum = Spectrum(counts, *times, start, title=title, format="SPC", notices=notices)
+    coefficients = map(fields.single, record(calibration, "<20x3f"))
+    return spectrum.with_scale(stored_scales.polynomial_scale(coefficients, channels))
+
+
+def _start(day: bytes, month: bytes, year: bytes, clock: bytes) -> tuple[datetime | None, tuple[Notice, ...]]:
+    """Return the start. The year's two digits tell its century, since not every program sets the mark after them."""
+    day, year, clock = (re.sub(rb"[ \0]", b"0", each) for each in (day, year, clock))
+    return fields.read_start(
+        (b"%s-%s-%s %s" % (day, month, year, clock)).decode("latin-1") if day != b"00" else ""
+    )

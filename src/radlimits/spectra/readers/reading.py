@@ -14,7 +14,22 @@ from radlimits.base.files import decode_text
 from radlimits.base.language import tr
 from radlimits.base.notices import Notice
 from radlimits.base.size_limits import MAX_SPECTRUM_BYTES
-from radlimits.spectra.readers import amptek, becqmoni, columns, fields, iec, n42, ortec, vendors
+from radlimits.spectra.readers import (
+    amptek,
+    becqmoni,
+    canberra,
+    columns,
+    fields,
+    gadras,
+    iec,
+    ims,
+    lsrm,
+    n42,
+    ortec,
+    vendors,
+)
+from radlimits.spectra.readers.stored_scales import usable_scale
+from radlimits.spectra.readers.unread import refuse_unread_format
 from radlimits.spectra.spectrum import HIGHEST_COUNT, RecordClass, Spectrum
 
 SUFFIXES = (".spe", ".chn", ".spc", ".cnf", ".n42", ".iec", ".mca", ".tka", ".txt", ".csv", ".dat", ".asc")
@@ -25,8 +40,11 @@ Records = Spectrum | list[Spectrum]
 # The first format whose mark is found in the head of a file reads it.
 BINARY_FORMATS: tuple[tuple[re.Pattern[bytes], Callable[[bytes], Records]], ...] = (
     (ortec.CHN_MARK, ortec.read_chn),
-    (vendors.CNF_MARK, lambda data: vendors.read_cnf(data, None)),
-    (vendors.SPC_MARK, lambda data: vendors.read_spc(data, None)),
+    (ortec.SPC_MARK, ortec.read_spc),
+    (gadras.PCF_MARK, gadras.read_pcf),
+    (canberra.CNF_MARK, canberra.read_cnf),
+    (lsrm.LSRM_MARK, lsrm.read_lsrm),
+    (vendors.EXPLORANIUM_MARK, vendors.read_exploranium),
 )
 TEXT_FORMATS: tuple[tuple[re.Pattern[str], Callable[[str], Records]], ...] = (
     (n42.N42_ROOT, n42.read_n42),
@@ -35,10 +53,16 @@ TEXT_FORMATS: tuple[tuple[re.Pattern[str], Callable[[str], Records]], ...] = (
     (ortec.SPE_SECTION, ortec.read_spe),
     (amptek.MCA_SECTION, amptek.read_mca),
     (iec.IEC_MARK, iec.read_iec),
+    (ims.PHD_MARK, ims.read_phd),
+    (vendors.ASCII_SPC_MARK, vendors.read_ascii_spc),
+    (vendors.GXML_ROOT, vendors.read_gxml),
+    (vendors.LZS_ROOT, vendors.read_lzs),
+    (vendors.URI_MARK, vendors.read_uri),
 )
 
 _MAX_TITLE = 200
 _HEAD = 20_000
+_CONTROL_BYTE = re.compile(rb"[\x01-\x08\x0e-\x1f]")
 
 
 def read_spectrum(name: str, read: Callable[[str], bytes], record: int | None = None) -> Spectrum:
@@ -107,7 +131,7 @@ def _finished(
         notices.append(Notice("doubtful-spectrum", variant="fractions"))
     spectrum.counts.flags.writeable = False
     spectrum = replace(
-        spectrum.with_scale(fields.usable_scale(spectrum.scale, len(spectrum.counts))),
+        spectrum.with_scale(usable_scale(spectrum.scale, len(spectrum.counts))),
         title=" ".join(spectrum.title.replace("\0", " ").split())[:_MAX_TITLE],
         records=records,
         notices=tuple(replace(notice, values={**notice.values, "file": name}) for notice in notices),
@@ -120,23 +144,29 @@ def _by_content(name: str, data: bytes, read: Callable[[str], bytes]) -> Records
     for binary_mark, read_binary in BINARY_FORMATS:
         if binary_mark.search(data[:_HEAD]):
             return read_binary(data)
-    text = _text(data)
+    stem, suffix = os.path.splitext(name)
+    text = _text(data, suffix.lower())
     for mark, read_text in TEXT_FORMATS:
         if mark.search(text[:_HEAD].lstrip()):
             return read_text(text)
-    stem, suffix = os.path.splitext(name)
+    refuse_unread_format(data, text[:_HEAD], suffix.lower())
     if suffix.lower() == ".mcd":
         raise bad_input("an .mcd file only describes a spectrum. Name the file of counts beside it.")
     return columns.read_columns(text, is_tka=suffix.lower() == ".tka", report=_report_beside(stem, read))
 
 
-def _text(data: bytes) -> str:
+def _text(data: bytes, suffix: str) -> str:
+    head = data[:_HEAD].decode("latin-1").replace("\r", "\n").lstrip()
+    if any(mark.search(head) for mark, _ in TEXT_FORMATS):
+        # A title may hold anything, such as the escapes of a Japanese code page.
+        data = _CONTROL_BYTE.sub(b"?", data.rstrip(b"\0\x1a\r\n"))
     try:
         # Instruments pad their fields and files with zero bytes.
         return decode_text(data, padded=True)
     except RadlimitsError:
+        refuse_unread_format(data, None, suffix)
         raise bad_input(
-            "this is neither text nor a CHN, SPC or CNF file. Export the spectrum as SPE, N42 or plain columns."
+            "this is neither text nor a known binary format. Export the spectrum as SPE, N42 or plain columns."
         ) from None
 
 

@@ -1,155 +1,147 @@
-"""SandiaSpecUtils, and the binary formats that it reads: Canberra CNF and Ortec SPC.
+"""The rarer formats, which SandiaSpecUtils reads.
 
-That library accepts some truncated files, invents a calibration and a date where there is none, misreads the
-start of a CNF file by seconds, and keeps counts in single precision. Each is made good here.
+That library hands dates over in the computer's time zone, prints, and may crash on a damaged file. So it runs in a
+process of its own, in UTC. It also accepts truncated files, and invents a scale and a date where there is none.
 """
 
-import io
+import json
+import os
 import re
-import struct
-from collections.abc import Iterator
-from dataclasses import replace
-from datetime import datetime, timedelta
+import sys
+from datetime import datetime
+from importlib.util import find_spec
+from pathlib import Path
 from typing import Any
+from xml.etree.ElementTree import tostring
 
 import numpy as np
 
-from radlimits.base.errors import bad_input
+from radlimits.base.errors import bad_input, located
 from radlimits.base.language import tr
-from radlimits.base.notices import Notice
-from radlimits.spectra.readers import fields
-from radlimits.spectra.spectrum import Spectrum
+from radlimits.base.size_limits import MAX_LIBRARY_SECONDS
+from radlimits.spectra.readers import fields, specutils_process, stored_scales
+from radlimits.spectra.readers.xml_tree import parse_xml
+from radlimits.spectra.scales import EnergyScale
+from radlimits.spectra.spectrum import RecordClass, Spectrum
 
-CNF_MARK = re.compile(rb"\A\x00\x04")
-SPC_MARK = re.compile(rb"\A\x01\x00[\x01\x05]\x00")
+ASCII_SPC_MARK = re.compile(r"^SpectrumName *:(?s:.*)^(?:Length|SpectrumText|Realtime) *:", re.MULTILINE)
+EXPLORANIUM_MARK = re.compile(rb"\AZZZZ1350")
+GXML_ROOT = re.compile(r"<BGAMMA[\s>]")
+LZS_ROOT = re.compile(r"<nanoMCA[\s>]|<hardsize>")
+URI_MARK = re.compile(r"\ARADDATA://G0/", re.IGNORECASE)
 
-_CNF_DIRECTORY = 112
-_CNF_ENTRY = struct.Struct("<I2xII34x")
-_CNF_ACQUISITION, _CNF_COUNTS = 0x12000, 0x12005
-_CNF_COUNTS_HEADER = 512
-_CNF_EPOCH = datetime(1858, 11, 17)
-_SPC_RECORD = 128
-_NO_DATE_YEAR = 1970
-
-
-def read_cnf(data: bytes, record: int | None) -> Spectrum:
-    """Return a spectrum of a CNF file."""
-    fields.require_size(data, max(int.from_bytes(data[10:14], "little"), _CNF_DIRECTORY))
-    spectrum = read_with_library("CNF", "loadFromCnf", data, record)
-    sections = dict(reversed(list(_cnf_sections(data))))
-    if _CNF_COUNTS in sections:
-        spectrum = _with_whole_counts(spectrum, data, sections[_CNF_COUNTS] + _CNF_COUNTS_HEADER)
-    if spectrum.start and _CNF_ACQUISITION in sections:
-        section = sections[_CNF_ACQUISITION]
-        place = section + 49 + int.from_bytes(data[section + 36 : section + 38], "little")
-        since_epoch = timedelta(microseconds=int.from_bytes(data[place : place + 8], "little") // 10)
-        if abs(since_epoch - (spectrum.start - _CNF_EPOCH)) < timedelta(minutes=1):
-            return replace(spectrum, start=_CNF_EPOCH + since_epoch)
-    return spectrum
+_CLASSES: dict[str, RecordClass] = {
+    "Foreground": "foreground",
+    "Background": "background",
+    "Calibration": "calibration",
+    "IntrinsicActivity": "intrinsic",
+}
+_GR135_RECORD = 2124
+_LEAST_BYTES = 1024  # The library takes a shorter file for another format.
 
 
-def _cnf_sections(data: bytes) -> Iterator[tuple[int, int]]:
-    """Yield the kind and the place of each section."""
-    for place in range(_CNF_DIRECTORY, len(data) - _CNF_ENTRY.size, _CNF_ENTRY.size):
-        kind, _, offset = _CNF_ENTRY.unpack_from(data, place)
-        if not kind:
-            return
-        yield kind, offset
-
-
-def read_spc(data: bytes, record: int | None) -> Spectrum:
-    """Return the spectrum of a binary SPC file."""
-    if len(data) < _SPC_RECORD:
-        raise fields.cut_short(tr("it ends within its header"))
-    last_record, _, first, length = struct.unpack_from("<4H", data, 56)
-    fields.require_size(data, _SPC_RECORD * max(first - 1 + length, last_record - 1))
-    return _with_whole_counts(
-        read_with_library("SPC", "loadFromBinarySpc", data, record), data, _SPC_RECORD * (first - 1)
+def read_ascii_spc(text: str) -> list[Spectrum]:
+    """Return the spectrum of the text form of SPC, as the identiFINDER writes it."""
+    head, _, counts = text.partition("\nSpectrumText")
+    length = re.search(r"^Length *: *(\d{1,9})", head, re.MULTILINE)
+    fields.require_channels(
+        int(length[1]) if length else 1, len(re.findall(r"[\d.]+", counts.partition("\n")[2]))
     )
+    return _read_with_library("ASCII SPC", "Spc", text.encode())
 
 
-def _with_whole_counts(spectrum: Spectrum, data: bytes, offset: int) -> Spectrum:
-    """Restore the last digits of large counts from the file's integers, where those round to them."""
-    if not 0 <= offset <= len(data) - 4 * len(spectrum.counts):
-        return spectrum
-    stored = np.frombuffer(data, "<u4", len(spectrum.counts), offset)
-    return replace(
-        spectrum, counts=np.where(stored.astype(np.float32) == spectrum.counts, stored, spectrum.counts)
+def read_exploranium(data: bytes) -> list[Spectrum]:
+    """Return the spectra of a GR-135."""
+    fields.require_size(data, _GR135_RECORD * data.count(b"ZZZZ1350"))
+    return _read_with_library("Exploranium GR-135", "Exploranium", data)
+
+
+def read_gxml(text: str) -> list[Spectrum]:
+    """Return the spectrum of a CAEN Hexagon."""
+    root = parse_xml(text)
+    with located("DATA"):
+        found = len(fields.read_counts(root.findtext("SPECTRUM/DATA", "").replace(",", " ").split()))
+    first, last = (
+        fields.read_decimal(root.findtext(f"SPECTRUM/CHNNL{end}") or "0") for end in ("START", "END")
     )
+    if first:
+        raise bad_input("the counts do not begin at the first channel. Save the whole spectrum.")
+    fields.require_channels(int(last), found)
+    return _read_with_library("GXML", "CaenHexagonGXml", tostring(root).ljust(_LEAST_BYTES))
 
 
-def _library(kind: str) -> Any:
-    try:
-        import SpecUtils
-    except ImportError:
+def read_lzs(text: str) -> list[Spectrum]:
+    """Return the spectrum of a labZY nanoMCA, whose older files are several elements with no root."""
+    tree = parse_xml(
+        "<file>" + re.sub(r"<\?xml[^>]*>", "", text, count=1) + "</file>" * text.rstrip().endswith(">")
+    )
+    root = next(tree.iter("nanoMCA"), tree)
+    root.tag = "nanoMCA"
+    if root.find("time") is None:
+        raise fields.cut_short(tr("its XML is not closed"))
+    with located("data"):
+        fields.read_counts(root.findtext("spectrum/data", "").split())
+    # The library applies a calibration that is switched off.
+    if root.findtext("calibration/enabled", "YES").strip().upper() != "YES":
+        root[:] = [each for each in root if each.tag != "calibration"]
+    return _read_with_library("LZS", "Lzs", tostring(root).ljust(_LEAST_BYTES))
+
+
+def read_uri(text: str) -> list[Spectrum]:
+    """Return the spectra of the text of a QR code. Like N42, it gives the lower edges of channels."""
+    return _read_with_library("RADDATA URI", "Uri", text.strip().encode(), stored_scales.FROM_EDGE)
+
+
+def _read_with_library(kind: str, parser: str, data: bytes, centre: float = 0.0) -> list[Spectrum]:
+    """Return the spectra as the library's `parser` reads them. `kind` names the format."""
+    import subprocess
+    from tempfile import TemporaryDirectory
+
+    if not find_spec("SpecUtils"):
         raise bad_input(
             '{kind} files need the package SandiaSpecUtils, which is not installed. Run "pip install '
             'SandiaSpecUtils" (on Linux and Windows for Arm that needs a C++ compiler), or save the spectrum as '
-            "SPE, CHN, TKA or IEC 61455.",
+            "SPE or N42.",
             kind=kind,
-        ) from None
-    return SpecUtils
-
-
-def read_with_library(kind: str, loader: str, data: bytes, record: int | None) -> Spectrum:
-    """Return a spectrum as the library's method `loader` reads it. `kind` names the format."""
-    file = _library(kind).SpecFile()
-    try:
-        is_read = getattr(file, loader)(io.BytesIO(data))
-    except (RuntimeError, ValueError):
-        is_read = False
-    found = [each for each in file.measurements() if each.numGammaChannels() > 1] if is_read else []
-    if not found:
+        )
+    with TemporaryDirectory() as folder:
+        path = Path(folder, "spectrum")
+        path.write_bytes(data)
+        try:
+            answer = subprocess.run(
+                [sys.executable, "-P", specutils_process.__file__, parser, path],
+                stdin=subprocess.DEVNULL,
+                capture_output=True,
+                env=os.environ | {"TZ": "UTC0", "LC_ALL": "C"},
+                timeout=MAX_LIBRARY_SECONDS,
+                check=True,
+            ).stdout
+        except subprocess.SubprocessError:
+            answer = b"[]"
+    if not (found := json.loads(answer)):
         raise bad_input(
             "the file begins as {kind}, but is damaged, truncated or holds no spectrum.", kind=kind
         )
-    # The caller refuses a record that does not exist, for every format alike.
-    measurement = found[min(record or 1, len(found)) - 1]
-    calibration, notices = _calibration(measurement)
+    return [_spectrum(each, kind, centre) for each in found]
+
+
+def _spectrum(record: dict[str, Any], kind: str, centre: float) -> Spectrum:
+    counts = np.array(record["counts"], dtype=np.float64)
+    live_time, real_time = (fields.single(each) or None for each in record["times"])
+    model, edges, scale = record["model"], np.array(record["edges"]), None
+    stored = EnergyScale(tuple(map(fields.single, record["coefficients"])))
+    channels = np.arange(float(len(edges)))
+    # They differ if the file adds deviation pairs to its polynomial.
+    if model == "Polynomial" and np.allclose(stored.energy(channels), edges, rtol=1e-5, atol=1e-3):
+        scale = stored_scales.polynomial_scale(stored.coefficients, len(counts), centre)
+    elif model in ("Polynomial", "FullRangeFraction", "LowerChannelEdge"):
+        scale = stored_scales.scale_of_table(channels - (centre if model == "Polynomial" else 0.5), edges)
     return Spectrum(
-        np.array(measurement.gammaCounts(), dtype=np.float64),
-        live_time=fields.single(measurement.liveTime()) or None,
-        real_time=fields.single(measurement.realTime()) or None,
-        start=_start(measurement),
-        energy_calibration=calibration,
-        title=_title(measurement, is_alone=len(found) == 1),
+        counts,
+        live_time,
+        real_time,
+        fields.known_start(datetime.fromisoformat(record["start"])),
+        title=record["title"],
         format=kind,
-        records=len(found),
-        notices=notices,
-    )
-
-
-def _start(measurement: Any) -> datetime | None:
-    try:
-        start: datetime = measurement.startTime()
-    except (ValueError, OverflowError, OSError, TypeError):
-        return None
-    return start if start.year > _NO_DATE_YEAR else None
-
-
-def _title(measurement: Any, *, is_alone: bool) -> str:
-    """Return the title, and for one of several spectra what tells it from the others."""
-    try:
-        parts = [measurement.title().strip()]
-        if not is_alone:
-            parts += [
-                measurement.detectorName(),
-                measurement.sourceType().name.replace("UnknownSourceType", ""),
-            ]
-    except UnicodeDecodeError:
-        return ""
-    return ", ".join(part for part in parts if part)
-
-
-def _calibration(measurement: Any) -> tuple[tuple[float, ...] | None, tuple[Notice, ...]]:
-    model = measurement.energyCalibrationModel().name
-    if model not in ("Polynomial", "FullRangeFraction", "LowerChannelEdge"):
-        return None, ()
-    energies = np.array(measurement.channelEnergies(), dtype=np.float64)
-    channels = np.arange(float(len(energies)))
-    if model == "Polynomial":
-        stored = tuple(map(fields.single, measurement.calibrationCoeffs()))
-        # They differ if the file adds pairs of deviations to its polynomial.
-        if np.allclose(np.polyval(stored[::-1], channels), energies, rtol=1e-5, atol=1e-3):
-            return stored, ()
-    return fields.polynomial_through(channels - (0.5 if model == "LowerChannelEdge" else 0.0), energies)
+        record_class=_CLASSES.get(record["class"], ""),
+    ).with_scale(scale)
