@@ -21,6 +21,7 @@ import warnings
 import zipfile
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
@@ -250,6 +251,20 @@ def feed_measurements(data: bytes) -> None:
     read_references("measurements.csv", data, library)
 
 
+def overwritten(name: str, chance: random.Random) -> str:
+    """Return a binary sample with other values in some of its fields, which all keep their places."""
+    data = bytearray(chance.choice(sorted(SAMPLES.glob(f"{name}/*"))).read_bytes())
+    used = [place for place, byte in enumerate(data) if byte]
+    for _ in range(chance.randint(1, 4)):
+        # Half of the changes go to the headers, which are the first bytes in use.
+        place = max(chance.choice(used[: chance.choice([80, len(used)])]) + chance.randint(-4, 8), 0)
+        field = chance.choice([b"\0", b"\xff", b"\x7f", b"\x80", chance.randbytes(1)]) * chance.choice(
+            [1, 2, 4]
+        )
+        data[place : place + len(field)] = field
+    return data.decode("utf-8", "surrogateescape")
+
+
 def feed_spectrum(data: bytes) -> None:
     from radlimits.spectra.readers.reading import read_spectrum
 
@@ -295,6 +310,8 @@ PARSERS = {
     "becqmoni": Parser(feed_spectrum),
     "npes": Parser(feed_spectrum),
     "printed-spectra": Parser(feed_spectrum),
+    **{name: Parser(feed_spectrum) for name in ("n42", "phd")},
+    **{name: Parser(feed_spectrum, partial(overwritten, name)) for name in ("cnf", "spc", "pcf", "lsrm")},
     "nuclides": Parser(feed_nuclides),
     "reports": Parser(feed_model),
     "labs": Parser(feed_lab),

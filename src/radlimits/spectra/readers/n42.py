@@ -276,4 +276,7 @@ def _seconds(text: str) -> float | None:
     if not match or re.fullmatch(r"P[^T]*M[^T]*", typed):  # without a T, that is months
         raise bad_input('"{typed}" is no duration. Write it like PT3600.5S.', typed=typed[:40])
     amounts = (fields.read_decimal(amount or "0") for amount in match.groups())
-    return sum(amount * unit for amount, unit in zip(amounts, _SECONDS, strict=True)) or None
+    seconds = sum(amount * unit for amount, unit in zip(amounts, _SECONDS, strict=True))
+    # InterSpec prints six decimals of a number of single precision.
+    is_single = seconds < 1e9 and round(float(np.float32(seconds)), 6) == seconds
+    return (fields.single(seconds) if is_single else seconds) or None
