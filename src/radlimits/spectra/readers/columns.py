@@ -10,6 +10,7 @@ from radlimits.base.language import english, tr
 from radlimits.base.notices import Notice
 from radlimits.spectra.readers import fields
 from radlimits.spectra.readers.column_names import column_names, role_of, says_more_than_units
+from radlimits.spectra.readers.stored_scales import polynomial_scale, scale_of_table, usable_scale
 from radlimits.spectra.readers.text_header import Header
 from radlimits.spectra.readers.text_table import USUAL_MULTIPLE, TextTable, read_table
 from radlimits.spectra.readers.text_values import kev_per_unit
@@ -76,14 +77,14 @@ def _of_columns(table: TextTable, header: Header) -> Spectrum:
         of_edges = names == ["energy", "data"] or bool(header.of("edges"))
         name = "low" if of_edges else names[roles.index("energy")] if roles.count("energy") == 1 else ""
         edge = -0.5 if _LOWER_EDGE.search(name) else 0.5 if _UPPER_EDGE.search(name) else 0.0
-        scale = fields.scale_of_table(np.arange(float(len(energies))) + first + edge, energies)
+        scale = scale_of_table(np.arange(float(len(energies))) + first + edge, energies)
     is_printed_spe = table.is_printed and any(line.text == "ACQUISITION INFORMATION" for line in table.above)
     spectrum = Spectrum(
         counts,
         format=english("printed SPE") if is_printed_spe else english("columns"),
         notices=tuple(notices),
     )
-    return spectrum.with_scale(fields.usable_scale(scale, len(counts)))
+    return spectrum.with_scale(usable_scale(scale, len(counts)))
 
 
 def _roles(names: list[str], columns: list[list[str]], *, of_rates: bool) -> list[str]:
@@ -150,9 +151,10 @@ def _energies(
 
 
 def _with_header(spectrum: Spectrum, header: Header) -> Spectrum:
-    stated = fields.usable_calibration(header.scale(is_needed=not spectrum.scale), len(spectrum.counts))
-    if stated and _are_closer(EnergyScale(stated), spectrum, header):
-        spectrum = spectrum.with_scale(EnergyScale(stated))
+    coefficients, channels = header.scale(is_needed=not spectrum.scale), len(spectrum.counts)
+    stated = usable_scale(polynomial_scale(coefficients or (), channels), channels)
+    if stated and _are_closer(stated, spectrum, header):
+        spectrum = spectrum.with_scale(stated)
     live, real, duration = header.times()
     spectrum = replace(
         spectrum, live_time=live, real_time=real, start=header.start(), title=header.text("title")

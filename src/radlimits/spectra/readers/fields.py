@@ -207,5 +207,3 @@ def single(number: float) -> float:
     """
     with np.errstate(invalid="ignore"):
         return float(str(np.float32(number)))
-
-

@@ -32,7 +32,10 @@ from radlimits.spectra.readers.stored_scales import usable_scale
 from radlimits.spectra.readers.unread import refuse_unread_format
 from radlimits.spectra.spectrum import HIGHEST_COUNT, RecordClass, Spectrum
 
-SUFFIXES = (".spe", ".chn", ".spc", ".cnf", ".n42", ".iec", ".mca", ".tka", ".txt", ".csv", ".dat", ".asc")
+SUFFIXES = (
+    *(".spe", ".chn", ".spc", ".cnf", ".n42", ".iec", ".mca", ".tka", ".pcf", ".phd", ".lzs", ".gxml"),
+    *(".txt", ".csv", ".dat", ".asc"),
+)
 
 # A reader gives a file's only spectrum, or all of them in the file's order.
 Records = Spectrum | list[Spectrum]
