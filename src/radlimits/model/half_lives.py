@@ -28,8 +28,8 @@ OWN_SOURCE = english("the model")
 class Nuclides:
     """The decay data of one model: the shipped tables, the user's, and what its inputs replace."""
 
-    def __init__(self, files: Files, tables: Sequence[str]) -> None:
-        self._tables = []
+    def __init__(self, files: Files, tables: Sequence[str], *, isomer_branches: bool = True) -> None:
+        self._tables, self._isomer_branches = [], isomer_branches
         for name in tables:
             with located("settings.nuclide_data"), located(name):
                 self._tables.append((name, decode_text(files.read(name))))
@@ -41,8 +41,10 @@ class Nuclides:
     def library(self) -> "Library":
         """The tables."""
         from radlimits.nuclides.library import Library
+        from radlimits.nuclides.tables import DIRECT_DAUGHTERS, shipped_text
 
-        return Library(self._tables)
+        direct = [] if self._isomer_branches else [(DIRECT_DAUGHTERS, shipped_text(DIRECT_DAUGHTERS))]
+        return Library([*direct, *self._tables])
 
     @staticmethod
     def name(typed: str) -> str:

@@ -31,7 +31,7 @@ from radlimits.model.schema import (
 )
 from radlimits.model.validation import BUILT_IN, validated
 from radlimits.model_file.schema import CorrelationTable, DocumentTable, OutputTable, TopTable
-from radlimits.model_file.settings import read_settings
+from radlimits.model_file.settings import DEFAULTS, read_settings
 
 _EQUATION_START = re.compile(r"^[^#=\n]*+=", re.MULTILINE)
 
@@ -53,8 +53,10 @@ def read_document(
 ) -> Definition:
     """Return the checked model of a document. `defaults` are those of its settings."""
     top = checked_top(document)
-    settings = read_settings({**defaults, **top.settings})
-    builder = ModelBuilder(settings, files, Nuclides(files, top.settings.get("nuclide_data", ())), prepared)
+    stated_settings = {**DEFAULTS, **defaults, **top.settings}
+    settings = read_settings(stated_settings)
+    tables, isomer_branches = stated_settings.get("nuclide_data", ()), stated_settings["isomer_branches"]
+    builder = ModelBuilder(settings, files, Nuclides(files, tables, isomer_branches=isomer_branches), prepared)
     for name, raw in top.inputs.items():
         check_name(name, f"inputs.{name}")
         builder.add(name, raw, f"inputs.{name}")

@@ -82,3 +82,4 @@ class SettingsTable(Table, kw_only=True):
     units: Literal["convert", "labels"] = "convert"
     time_zone: str | None = None
     nuclide_data: list[str] = []
+    isomer_branches: bool = True

@@ -13,7 +13,8 @@ from radlimits.model_file.schema import SettingsTable
 _DEFAULT_PROBABILITY = 0.05
 _TWINS = {"alpha": "k_alpha", "k_alpha": "alpha", "beta": "k_beta", "k_beta": "beta"}
 # The settings whose defaults a report keeps, so that it repeats after they have changed.
-DEFAULTS = {key: getattr(SettingsTable(), key) for key in ("rule", "edition", "safeguards", "low_counts")}
+_KEPT = ("rule", "edition", "safeguards", "low_counts", "isomer_branches")
+DEFAULTS = {key: getattr(SettingsTable(), key) for key in _KEPT}
 
 
 def read_settings(raw: Mapping[str, Any]) -> Settings:

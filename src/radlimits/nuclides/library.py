@@ -90,10 +90,11 @@ class Library:
         return tuple(note.removeprefix(_INCLUDES) for note in notes if note.startswith(_INCLUDES))
 
     def skipped_isomer(self, parent: str, daughter: str) -> str | None:
-        """Return the isomer through which a part of this decay runs, if the branches leave it out."""
+        """Return the isomer through which a part of this decay runs, if a table has replaced its branch."""
         isomer = f"{daughter}m"
+        is_fed = any(row.text("daughter") == isomer for row in shipped(DAUGHTERS).get(parent, []))
         is_listed = any(branch.daughter == isomer for branch in self.daughters(parent))
-        return isomer if isomer in self.included_isomers(parent) and not is_listed else None
+        return isomer if is_fed and not is_listed else None
 
     def photons(self, nuclide: str) -> tuple[Photon, ...]:
         """Return the gamma, X-ray and annihilation lines, by rising energy."""

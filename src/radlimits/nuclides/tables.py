@@ -8,6 +8,8 @@ from typing import NamedTuple
 HALF_LIVES, DAUGHTERS, PHOTONS = "half-lives", "daughters", "photons"
 ALPHAS, BETAS, ELECTRONS = "alphas", "betas", "conversion-electrons"
 BETA_SPECTRA = "beta-spectra"
+# The branches that `settings.isomer_branches = false` lays over the shipped ones. Issued reports rest on them.
+DIRECT_DAUGHTERS = "direct-daughters"
 
 
 class Row(NamedTuple):
@@ -25,13 +27,17 @@ class Row(NamedTuple):
         return float(self.text(column) or 0)
 
 
+def shipped_text(table: str) -> str:
+    """Return a shipped table's CSV file."""
+    from importlib.resources import files
+
+    return files("radlimits.nuclides").joinpath("data", f"{table}.csv").read_text(encoding="utf-8")
+
+
 @cache
 def shipped(table: str) -> dict[str, list[Row]]:
     """Return the rows of a shipped table by nuclide."""
-    from importlib.resources import files
-
-    text = files("radlimits.nuclides").joinpath("data", f"{table}.csv").read_text(encoding="utf-8")
     rows: dict[str, list[Row]] = {}
-    for cells in csv.DictReader(io.StringIO(text)):
+    for cells in csv.DictReader(io.StringIO(shipped_text(table))):
         rows.setdefault(cells["nuclide"], []).append(Row(cells))
     return rows

@@ -26,6 +26,7 @@ _MARK = "radlimits_record"
 _PAGE_START = 4000
 _OPENING = re.compile(r"<script\s[^<>]{0,200}\bradlimits-record\b[^<>]{0,200}>", re.IGNORECASE)
 _CLOSING = re.compile(r"</script", re.IGNORECASE)
+_CHAIN = re.compile(r"chain", re.IGNORECASE)
 
 
 class Record(Struct, kw_only=True, frozen=True):
@@ -105,8 +106,11 @@ def read_record(text: str) -> Record:
         record = msgspec.convert(entries, Record)
     except (msgspec.MsgspecError, RecursionError) as error:
         raise bad_input("the model in this report is damaged: {error}.", error=error) from None
+    # A report that does not name this default was issued with direct branches, which only chain() follows.
+    defaults = {"isomer_branches": not _CHAIN.search(record.text)} | record.defaults
     # Our own reason is worded in the reader's language.
-    return replace(record, accepted=dict.fromkeys(record.accepted, _UNCHECKED) | record.accepted_by_analyst)
+    accepted = dict.fromkeys(record.accepted, _UNCHECKED) | record.accepted_by_analyst
+    return replace(record, defaults=defaults, accepted=accepted)
 
 
 def _embedded(page: str) -> str:

@@ -131,7 +131,13 @@ def _tabulated(chain: str, rows: Sequence[GridRow]) -> dict[tuple[int, int], flo
     members = [canonical(each) or each for each in typed]
 
     def fractions(parent: str) -> dict[str, float]:
-        return {branch.daughter: branch.fraction for branch in library.daughters(parent)}
+        found = {branch.daughter: branch.fraction for branch in library.daughters(parent)}
+        for isomer in [name for name in found if name not in members and name.removesuffix("m") in found.keys() - {name}]:
+            # An isomer that the chain skips decays at once, unless it outlives its parent, as Te-127m does.
+            share = found.pop(isomer)
+            if isomer in library.included_isomers(parent) or library.half_life(isomer).value < library.half_life(parent).value:
+                found[isomer.removesuffix("m")] += share
+        return found
 
     branching = {}
     for (first, parent), (last, daughter) in combinations(enumerate(members), 2):
