@@ -198,7 +198,9 @@ def ddep_scheme(folder: Path, name: str) -> tuple[list[Step], dict[str, int]]:
         elif re.fullmatch(r"GA|E[K-O]\d?", key):
             parts[daughter, level, int(fields[4])].append(fields[:2])
     # The shells of a capture, or a photon and its electrons, rise and fall together.
-    sums = {step: [sum(float(part[at] or 0) for part in each) for at in (0, 1)] for step, each in parts.items()}
+    sums = {
+        step: [sum(float(part[at] or 0) for part in each) for at in (0, 1)] for step, each in parts.items()
+    }
     return [Step(*step, *figures) for step, figures in sums.items()], isomers
 
 
@@ -230,7 +232,10 @@ def ddep_branches(folder: Path, rows: list[list[str]]) -> list[list[str]]:
         # The files state no uncertainty for an isomer's own branches. Both have that of the weaker one.
         _, mode, daughter, *_ = min(rows, key=lambda row: float(row[3]))
         own = [step for step in steps if step.daughter == daughter]
-        _, uncertainty = flow(each for each in own if (each.end == 0 if mode == "it" else each.start == math.inf))
+        start = isomers[daughter] if mode == "it" else math.inf
+        _, uncertainty = flow(step for step in own if step.start == start)
+        if not uncertainty:  # the first step down may lack figures
+            _, uncertainty = flow(step for step in own if step.end == 0)
         return [[*row[:4], row[4] or cell(uncertainty, 2), row[5]] for row in rows]
     if name.endswith("m") or not isomers or name in LISTED_TWICE:
         return rows
@@ -255,14 +260,19 @@ def drop_doubled_lines(tables: Tables) -> None:
         for parent, isomer in LISTED_TWICE.items():
             own = {(row[1], row[energy]) for row in tables[table] if row[0] == isomer and row[1] != "x"}
             own -= {("annihilation", str(ELECTRON_KEV))}
-            tables[table] = [row for row in tables[table] if row[0] != parent or (row[1], row[energy]) not in own]
+            tables[table] = [
+                row for row in tables[table] if row[0] != parent or (row[1], row[energy]) not in own
+            ]
 
 
 def take_indium_line_from_tin(tables: Tables) -> None:
     """Give In-113m the gamma line that DDEP lists for Sn-113 in equilibrium. ENDF's is uncertain by 10 %."""
-    tin, indium = (next(row for row in tables["half-lives"] if row[0] == name) for name in ("Sn-113", "In-113m"))
+    tin, indium = (
+        next(row for row in tables["half-lives"] if row[0] == name) for name in ("Sn-113", "In-113m")
+    )
     known, line = (
-        next(row for row in tables["photons"] if row[0] == name and row[3] == "391.698") for name in (tin[0], indium[0])
+        next(row for row in tables["photons"] if row[0] == name and row[3] == "391.698")
+        for name in (tin[0], indium[0])
     )
     line[5:] = cell(float(known[5]) * (1 - float(indium[1]) / float(tin[1])), 4), known[6]
     indium[-1] = f"{ENDF}, {tin[-1]}"
@@ -286,7 +296,9 @@ def compare(folder: Path, title: str, lines: dict[str, list[tuple[float, float]]
 
 def compare_branches(folder: Path, rows: list[list[str]]) -> None:
     """Print the branches that differ from ICRP 107 by more than 2 % of the smaller of share and rest."""
-    packed = wheel(folder, "radioactivedecay").read("radioactivedecay/icrp107_ame2020_nubase2020/decay_data.npz")
+    packed = wheel(folder, "radioactivedecay").read(
+        "radioactivedecay/icrp107_ame2020_nubase2020/decay_data.npz"
+    )
     icrp = np.load(io.BytesIO(packed), allow_pickle=True)
     listed = zip(icrp["nuclides"], icrp["progeny"], icrp["bfs"], strict=True)
     theirs = {str(name): dict(zip(*branches, strict=True)) for name, *branches in listed}
@@ -313,8 +325,9 @@ def main(folder: Path) -> None:
     sources = {row[0]: row[-1] for row in tables["half-lives"][1:]}
     header, *rows = tables["daughters"]
     tables["daughters"] = [header]
-    for name, own in groupby(rows, key=lambda row: row[0]):
-        tables["daughters"] += ddep_branches(folder, list(own)) if sources[name].startswith("DDEP") else own
+    for name, group in groupby(rows, key=lambda row: row[0]):
+        own = list(group)
+        tables["daughters"] += ddep_branches(folder, own) if sources[name].startswith("DDEP") else own
     emitters = {row[0]: sources[row[0]] for row in tables["daughters"] if row[1] == "alpha"}
     tables["alphas"] = [ALPHA_COLUMNS, *alpha_rows(folder, emitters, decays)]
     for table, rows in tables.items():

@@ -3,6 +3,7 @@ from importlib.resources import files
 import pytest
 
 from radlimits.base.errors import RadlimitsError
+from radlimits.base.language import speaking
 from radlimits.nuclides.library import Library
 from radlimits.nuclides.tables import DAUGHTERS, HALF_LIVES, shipped
 
@@ -41,15 +42,16 @@ def test_the_notice_travels_with_the_data():
 def test_an_unknown_nuclide_is_told_its_neighbours_and_the_way_out():
     assert not Library().knows("Sr92")
     assert Library().daughters("Sr92") == ()
-    with pytest.raises(RadlimitsError, match=r"lack Sr-92.*Sr-90.*`value`.*nuclide_data"):
+    with pytest.raises(RadlimitsError, match=r"lack Sr-92.*Sr-90.*nuclide_data.*`value`"):
         Library().photons("Sr92")
 
 
 def test_an_included_isomer_is_not_its_ground_state():
     assert Library().included_isomers("Ce-144") == ("Pr-144m",)
-    assert [(branch.daughter, branch.included) for branch in Library().daughters("Ce-144")] == [
-        ("Pr-144", False)
-    ]
+    assert {branch.daughter: branch.included for branch in Library().daughters("Ce-144")} == {
+        "Pr-144m": True,
+        "Pr-144": False,
+    }
     assert own(BRANCHES + "Mo-99,,Tc-99m,0.876").daughters("Mo-99")[0].included
 
 
@@ -190,8 +192,29 @@ def test_one_plain_decimal_point_settles_the_others():
     assert own("nuclide;energy_keV;probability\nCs-137;661.657;0.8").line("Cs-137", 662).probability == 0.8
 
 
-def test_an_isomer_is_skipped_until_a_table_lists_it():
-    assert Library().skipped_isomer("Zr-95", "Nb-95") == "Nb-95m"
-    assert Library().skipped_isomer("Sr-90", "Y-90") is None
-    listed = own(BRANCHES + "Zr-95,beta-,Nb-95m,0.01\nZr-95,beta-,Nb-95,0.99")
-    assert listed.skipped_isomer("Zr-95", "Nb-95") is None
+def test_an_isomer_is_skipped_only_by_a_table_that_leaves_it_out():
+    assert Library().skipped_isomer("Zr-95", "Nb-95") is None
+    assert own(BRANCHES + "Sr-90,beta-,Y-90,1").skipped_isomer("Sr-90", "Y-90") is None
+    assert own(BRANCHES + "Sb-127,beta-,Te-127,1").skipped_isomer("Sb-127", "Te-127") == "Te-127m"
+
+
+def test_the_strongest_lines_are_named_once_with_the_languages_decimal_mark():
+    library = own(LINES + "Xe-137,455.49,0.3\nXe-137,455.51,0.1\nXe-137,849,0.01")
+    with speaking("de"), pytest.raises(RadlimitsError, match=r"bei 455,5 und 849,0 keV"):
+        library.line("Xe-137", 100)
+
+
+def test_indium_113m_has_its_measured_line():
+    line = Library().line("In-113m", 392)  # Nuclear Data Sheets: 0.6494(17)
+    assert (line.probability, line.uncertainty) == pytest.approx((0.6494, 0.0017), abs=0.0002)
+
+
+def test_an_isomer_that_is_fed_is_covered_and_its_share_has_an_uncertainty():
+    library = Library()
+    for name in shipped(HALF_LIVES):
+        branches = library.daughters(name)
+        isomers = [branch.daughter for branch in branches if branch.daughter.endswith("m")]
+        assert all(map(library.knows, isomers)), name
+        if isomers or name.endswith("m"):
+            assert sum(branch.fraction for branch in branches) == pytest.approx(1, abs=5e-5), name
+            assert all(branch.uncertainty for branch in branches if 1e-4 < branch.fraction < 1), name

@@ -96,3 +96,29 @@ def test_a_measured_isomer_takes_its_line_from_a_parent_that_has_others(parent, 
     for measured, expected in (([], True), ([isomer], is_kept)):
         rest = without_isomers(Library(), lines, measured)
         assert any(abs(line.energy - energy) < 0.1 for line in rest) == expected
+
+
+@pytest.mark.parametrize(
+    ("parent", "energy", "probability"),
+    [
+        # Monographie BIPM-5 and the Nuclear Data Sheets, per decay of the parent in equilibrium
+        ("Cs-137", 661.66, 0.850),
+        ("Mo-99", 140.51, 0.896),
+        ("Sn-113", 391.70, 0.650),
+        ("Cd-109", 88.03, 0.0366),
+        ("Zr-89", 908.97, 0.990),
+        ("Zr-97", 743.36, 0.931),
+        ("Rb-81", 190.46, 0.649),
+        ("Y-87", 388.53, 0.822 * 79.8 / (79.8 - 2.815)),
+        ("Fe-52", 377.75, 0.0164 * 8.273 / (8.273 - 0.352)),
+        ("Th-234", 73.92, 0.00013),
+    ],
+)
+def test_the_line_of_an_isomer_counts_once(parent, energy, probability):
+    lines = [line for line in gamma_lines(Library(), parent).lines if abs(line.energy - energy) < 0.05]
+    assert [line.probability for line in lines] == [pytest.approx(probability, rel=0.01)]
+
+
+def test_tellurium_127_in_equilibrium_lacks_what_goes_to_its_long_lived_isomer():
+    expected = {"Sb-127": 1, "Te-127": 0.8232 * 92.4 / (92.4 - 9.35)}  # ICRP Publication 107
+    assert in_equilibrium(Library(), "Sb-127", 365 * DAY) == pytest.approx(expected, rel=0.015)

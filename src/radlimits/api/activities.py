@@ -35,10 +35,11 @@ _COMMENT = (
 )
 _MOST_HALF_LIVES = 100
 _NOTABLE_DECAY = 0.01
-# The natural series, and the fission products that are usually measured beside their daughters.
+# The natural series, the fission products that are usually measured beside their daughters, and parents of isomers.
 _PARENTS = (
     *("Ra-226", "Ra-228", "Ac-227", "U-238", "U-235"),
     *("Ba-140", "Te-132", "Zr-95", "Mo-99", "Ru-106", "Ce-144"),
+    *("Rb-81", "Y-87", "Zr-89", "Cd-109", "Sn-113", "Sb-125"),
 )
 
 

@@ -37,7 +37,7 @@ from radlimits.model.dimensions import si_units
 from radlimits.model.formula import Formula
 from radlimits.model.inputs import Correlation, Input, Spread
 from radlimits.model.series import scatter_variable
-from radlimits.nuclides.chains import bateman
+from radlimits.nuclides.chains import bateman, past_isomer
 
 _OPERATORS: dict[str, Callable[[Node, Node], Node]] = {
     "+": operator.add,
@@ -415,5 +415,6 @@ class Scope(Propagation):
         return SQRT((widening - 1) * self.variance(self.means.get(name, measured).value))
 
     def _along(self, path: DecayPath, elapsed: Node, duration: Node) -> Node:
-        activity = bateman(elapsed, duration, *(_decay_constant(self.node(name)) for name in path.half_lives))
+        constants = [_decay_constant(self.node(name)) for name in path.half_lives]
+        activity = (past_isomer if path.hides_isomer else bateman)(elapsed, duration, *constants)
         return reduce(operator.mul, map(self.node, path.fractions), activity)

@@ -23,6 +23,8 @@ class DecayPath(NamedTuple):
 
     half_lives: Sequence[str]
     fractions: Sequence[str]
+    # Whether it passes an isomer of its last member whose own activity the model leaves out.
+    hides_isomer: bool = False
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -75,9 +75,13 @@ class Nuclides:
         inputs, equations, chains = dict(definition.inputs), dict(definition.equations), {}
         labels = definition.settings.units == "labels"
         steps: dict[tuple[str, str], None] = {}
+        ends = {}
         for pair, place in calls.items():
             with located(place):
-                first, last = (self._nuclide_of(name, definition) for name in pair)
+                ends[pair] = [self._nuclide_of(name, definition) for name in pair]
+        heads = {first for first, _ in ends.values()}
+        for pair, (first, last) in ends.items():
+            with located(calls[pair]):
                 found = paths(first, last, lambda nuclide: list(self._branches(nuclide)))
                 if not found:
                     hint = tr(
@@ -95,6 +99,9 @@ class Nuclides:
                     DecayPath(
                         [self._half_life(nuclide, inputs, labels) for nuclide in path],
                         [self._fraction(*step, inputs, equations) for step in pairwise(path)],
+                        path[1:-1] == (f"{last}m",)
+                        and path[1] not in heads
+                        and self._has_shipped_branches(first),
                     )
                     for path in found
                 ]
@@ -114,6 +121,13 @@ class Nuclides:
         raise bad_input(
             'chain() needs to know which nuclide {name} is: write {name} = {{ half_life = "..." }}.',
             name=name,
+        )
+
+    def _has_shipped_branches(self, nuclide: str) -> bool:
+        return (
+            self._isomer_branches
+            and nuclide not in self.daughters
+            and not self.library.has_own_daughters(nuclide)
         )
 
     def _branches(self, nuclide: str) -> dict[str, tuple[float, float, str]]:

@@ -56,7 +56,9 @@ def read_document(
     stated_settings = {**DEFAULTS, **defaults, **top.settings}
     settings = read_settings(stated_settings)
     tables, isomer_branches = stated_settings.get("nuclide_data", ()), stated_settings["isomer_branches"]
-    builder = ModelBuilder(settings, files, Nuclides(files, tables, isomer_branches=isomer_branches), prepared)
+    builder = ModelBuilder(
+        settings, files, Nuclides(files, tables, isomer_branches=isomer_branches), prepared
+    )
     for name, raw in top.inputs.items():
         check_name(name, f"inputs.{name}")
         builder.add(name, raw, f"inputs.{name}")

@@ -12,7 +12,7 @@ import numpy as np
 from radlimits.base.arrays import Values, any_row, where
 from radlimits.base.errors import bad_input
 from radlimits.base.size_limits import MAX_CHAIN_MEMBERS, MAX_CHAIN_PATHS
-from radlimits.equations.functions import MEAN_DECAY, decay_factor
+from radlimits.equations.functions import CHOOSE, MEAN_DECAY, decay_factor
 from radlimits.equations.graph import EXP, Node, Operation
 
 # The series sums to about exp(spread), which must stay far from overflow.
@@ -34,6 +34,20 @@ def bateman(elapsed: Node, duration: Node, *constants: Node) -> Node:
         _activity(elapsed, constants[: member + 1]) * _mean_activity(duration, constants[member:])
         for member in range(len(constants))
     )
+
+
+def past_isomer(elapsed: Node, duration: Node, *constants: Node) -> Node:
+    """Return `bateman` for a parent, an isomer and a daughter, with no isomer at the earlier of the two times.
+
+    Back in time, Bateman's sum would have none at the later time. That takes a negative activity at the earlier
+    one, which doubles with each of the isomer's half-lives.
+    """
+    parent, daughter, zero = constants[0], constants[-1], elapsed.graph.zero
+    back = CHOOSE(elapsed < 0, -elapsed, zero)
+    onward = elapsed + back
+    # What grew in meanwhile is taken from the daughter, and the rest is corrected for its decay.
+    undone = -_activity(back, constants) * EXP(daughter * back) * decay_factor(onward, duration, daughter)
+    return EXP(parent * back) * (bateman(onward, duration, *constants) + undone)
 
 
 def paths(first: str, last: str, daughters_of: Callable[[str], Sequence[str]]) -> list[tuple[str, ...]]:

@@ -5,7 +5,7 @@ from bisect import bisect
 from collections.abc import Sequence
 
 from radlimits.base.errors import RadlimitsError, bad_input, suggestion
-from radlimits.base.language import english, joined, option, tr
+from radlimits.base.language import all_of, joined, localised, option, tr
 from radlimits.nuclides.names import canonical
 from radlimits.nuclides.records import Alpha, Beta, Branch, Datum, Electron, Photon
 from radlimits.nuclides.tables import (
@@ -27,9 +27,6 @@ _UNRESOLVED_KEV = 0.5  # lines this close make one peak in a germanium detector
 _MUCH_STRONGER = 10
 _BRANCHING_SLACK = 1.001  # rounded fractions may add up to a little over 1
 _INCLUDES = "includes the isomeric transition of "  # not translated
-_IN_OWN_DATA = english(
-    "in a table named in [settings] nuclide_data = [...] or with {option}", option=option("nuclide_data")
-)
 
 
 class Library:
@@ -82,6 +79,10 @@ class Library:
             for daughter, rows in modes.items()
             if any(row.number("branching") for row in rows)
         )
+
+    def has_own_daughters(self, nuclide: str) -> bool:
+        """Tell whether a table has replaced the nuclide's shipped daughters."""
+        return (DAUGHTERS, nuclide) in self._changed
 
     def included_isomers(self, nuclide: str) -> tuple[str, ...]:
         """Return the isomers whose emissions are listed with this nuclide's, as Tc-99m's are with Mo-99's."""
@@ -207,7 +208,11 @@ class Library:
         isotopes = [other for other in known if other.split("-")[0] == name.split("-")[0]]
         hint = tr(" They have {names}.", names=joined(isotopes)) if isotopes else suggestion(name, known)
         cause = tr("the nuclide data lack {name}.{hint}", name=name, hint=hint)
-        remedy = tr("Give `value` on the input, or add {name} {where}.", name=name, where=_IN_OWN_DATA)
+        remedy = tr(
+            "Add it in a table of your own. A model names that in [settings] nuclide_data = [...], or gives a "
+            "half-life as `value`; a chamber takes it with {option}.",
+            option=option("nuclide_data"),
+        )
         return RadlimitsError(f"{cause} {remedy}")
 
     def _why_no_line(self, nuclide: str, energy: float) -> str:
@@ -215,7 +220,8 @@ class Library:
         strongest = sorted(self.photons(nuclide), key=lambda photon: -photon.probability)
         # X-rays would crowd out the lines that a user looks for.
         if strong := ([photon for photon in strongest if photon.kind != "x"] or strongest)[:6]:
-            energies = ", ".join(f"{each:.1f}" for each in sorted(photon.energy for photon in strong))
+            rounded = sorted({round(photon.energy, 1) for photon in strong})
+            energies = all_of(localised(f"{each:.1f}") for each in rounded)
             sentences.append(tr("Its strongest are at {energies} keV.", energies=energies))
         else:
             sentences.append(tr("The data list no photons for it."))
@@ -229,7 +235,11 @@ class Library:
             _, at, daughter = max(found)
             sentences.append(tr("Its decay product {name} has one at {at:.1f} keV.", name=daughter, at=at))
             sentences.append(tr("Name that nuclide, and allow for branching and ingrowth."))
-        sentences.append(tr("To add a line, give its `probability`, or list it {where}.", where=_IN_OWN_DATA))
+        sentences.append(
+            tr(
+                "To add a line, give its `probability`, or list it in a table named in [settings] nuclide_data = [...]."
+            )
+        )
         return joined(sentences, " ")
 
     def _short_lived_progeny(self, nuclide: str) -> list[str]:

@@ -84,3 +84,20 @@ def test_chain_whose_branching_is_unknown_is_refused(evaluate, members):
 def test_call_that_does_not_suit_the_chain_is_refused(evaluate, arguments):
     with pytest.raises(RadlimitsError, match="an activity for each member"):
         evaluate(f"y = SDECAY({arguments})", A=1, **chain("Sr-90-2N"))
+
+
+@pytest.mark.parametrize(
+    ("members", "share", "tolerance"),
+    [
+        (("Zr-95", "Nb-95"), 1, 1e-9),
+        (("I-133", "Xe-133"), 1, 1e-9),
+        # ICRP Publication 107
+        (("Mo-99", "Tc-99m"), 0.8773, 0.003),
+        (("Sb-127", "Te-127"), 0.8232, 0.012),
+    ],
+)
+def test_a_skipped_isomer_passes_its_share_on_unless_it_is_slow(evaluate, members, share, tolerance):
+    keys = chain("Sr-90-2N", members=members)
+    keys["fit"] = keys["fit"].replace("Sr-90-2N", "Home-made")
+    result = evaluate("y = SDECAY(1, t, 0, 0, 1, 2, A, 0)", t=9e4, A={"value": 1, "u": 0.1}, **keys)
+    assert result["y"].value == pytest.approx(share * transfer("Sr-90-2N", 0, 0)[1, 0], rel=tolerance)

@@ -16,6 +16,7 @@ from radlimits.importers.uncertradio.project import Project
 
 _SECTION = "@DChain"
 _ANY = range(-999, 1000)
+_FAR_LONGER = 10
 # The chains that UncertRadio ships: the fraction of one member's decays that lead to another, from 0.
 _BRANCHINGS = {
     "sr-90-2n": {(0, 1): 1.0},
@@ -132,11 +133,11 @@ def _tabulated(chain: str, rows: Sequence[GridRow]) -> dict[tuple[int, int], flo
 
     def fractions(parent: str) -> dict[str, float]:
         found = {branch.daughter: branch.fraction for branch in library.daughters(parent)}
-        for isomer in [name for name in found if name not in members and name.removesuffix("m") in found.keys() - {name}]:
-            # An isomer that the chain skips decays at once, unless it outlives its parent, as Te-127m does.
-            share = found.pop(isomer)
-            if isomer in library.included_isomers(parent) or library.half_life(isomer).value < library.half_life(parent).value:
-                found[isomer.removesuffix("m")] += share
+        for ground in [name for name in found if f"{name}m" in found and f"{name}m" not in members]:
+            share = found.pop(isomer := f"{ground}m")
+            # An isomer that the chain skips decays at once, unless it far outlives the parent, as Te-127m does.
+            if library.half_life(isomer).value < _FAR_LONGER * library.half_life(parent).value:
+                found[ground] += share
         return found
 
     branching = {}

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import NamedTuple, TypeVar
 
 from radlimits.base.errors import RadlimitsError, bad_input
-from radlimits.base.language import joined, tr
+from radlimits.base.language import joined, localised, tr
 from radlimits.nuclides.library import Library
 from radlimits.nuclides.progeny import TYPED_WITHIN_KEV, Line, gamma_lines, in_equilibrium, without_isomers
 from radlimits.nuclides.records import Photon
@@ -125,7 +125,8 @@ def landmarks(nuclide: Nuclide) -> list[float]:
 
 
 def _strongest(lines: Sequence[Line], most: int) -> str:
-    return joined(f"{line.energy:.1f}" for line in _ranked(lines)[:most])
+    energies = list(dict.fromkeys(f"{line.energy:.1f}" for line in _ranked(lines)))
+    return joined(map(localised, energies[:most]))
 
 
 def _ranked(lines: Iterable[_Emitted]) -> list[_Emitted]:
