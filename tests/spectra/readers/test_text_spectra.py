@@ -138,8 +138,9 @@ def test_a_heading_or_an_axis_that_is_not_understood_is_named(heading, form, sca
         "Channel,Intensity\n" + rows("{n},{c}.5"),
         rows("{e} {r:.4f}"),
         rows("{r:.4f}"),
+        "Channel: Rate (cps)\n" + rows("{n}: {c}"),
     ],
-    ids=range(11),
+    ids=range(12),
 )
 def test_rates_are_not_read_as_counts(text):
     with pytest.raises(RadlimitsError, match="rates"):
@@ -170,6 +171,8 @@ def test_rates_are_not_read_as_counts(text):
         "Real time: 610\nDead time: 10 s",
         "Live time: 600\nDead time (%): 1.639344",
         "Measurement time: 610 s\nDead time: 1.639344 %",
+        "Messzeit (live): 600 s (98.4 %)\nMesszeit (real): 610 s",
+        "Live time: 600s Real time: 610s",
         "Messzeit: 610 s\nLebendzeit: 600 s",
         "Live time: 600\nReal time: 610\nDead time: 2\nBackground live time: 7",
     ],
@@ -191,7 +194,7 @@ def test_times_are_read_in_each_wording(lines, is_above):
         ("Sample date: 2020-01-01 10:00\nAcquisition started: 5/17/2024 8:00:00 AM", START),
         ("Start Time:,Friday, May 17, 2024, 08:00:00", START),
         ("Start time: 08:00:00\nStart date: 17-May-2024\nEnd time: 08:10:10", START),
-        ("Acquisition date: 17/05/2024\nAcquisition time: 08:00:00", START),
+        ("Acquisition date: 17/05/2024\nAcquisition time: 08:00:00\nLive time: 600", START),
         ("Measurement time: 2024-05-17 08:00:00", START),
         ("Messbeginn;17.05.2024;08:00 Uhr", START),
         ("Startzeit: 17. Mai 2024 um 08:00 MESZ", START),
@@ -199,6 +202,7 @@ def test_times_are_read_in_each_wording(lines, is_above):
         ("Start: Fri May 17 08:00:00 2024", START),
         ("ACQ 17-May-24 at 08:00:00  RT = 610.0  LT = 600.0", START),
         ("測定開始日時,2024年5月17日 8時00分", START),
+        ("Time zone: UTC\nStart: 2024-05-17 08:00", START.replace(tzinfo=UTC)),
         ("Start (UTC): 2024-05-17 08:00", START.replace(tzinfo=UTC)),
         ("Start Time,Fri May 17 08:00:00 GMT-0600 2024", START.replace(tzinfo=timezone(timedelta(hours=-6)))),
         ("Date Calibrated: 09-Jun-2011\nTime Calibrated: 14:45:54", None),
@@ -240,6 +244,10 @@ def test_coefficients_are_read_in_each_form(lines):
         "Real time: 610\nDead time: 2",
         "Start: 05/04/2024 08:00",
         "Start: 2024-05-17",
+        "Measurement date: 2024-05-17\nMeasurement time: 01:00:00",
+        "Start of the first run: 2024-05-17 08:00",
+        "Total time: 610\nCounting time: 600",
+        "Slope: 5.5\nEnergy zero point: 1.5",
         "Start time: 08:00:00",
         "CalibCoeff   : a=0.0 b=0.0 c=3.0 d=0.0",
         "Offset: 1.5\nSlope: 5.5\nQuadratic: small",
@@ -322,6 +330,11 @@ def test_gammavisions_printed_spectrum():
     assert (spectrum.format, spectrum.title, variants(spectrum)) == ("printed SPE", "Milk", [])
 
 
+def test_three_decimals_are_no_thousands_unless_the_table_says_otherwise():
+    assert opened("Live time;600,000\nReal time;610.000\n" + rows("{n};{c}")).real_time == 610
+    assert opened("Live time;3.600\n" + rows("{comma};{c}")).live_time is None
+
+
 def test_a_title_is_only_text():
     spectrum = opened('Title,"Milk, live time: 5 s, ""B"""\n' + PLAIN)
     assert (spectrum.title, spectrum.live_time, variants(spectrum)) == ('Milk, live time: 5 s, "B"', None, [])
@@ -346,9 +359,11 @@ def test_counts_may_stand_in_one_row():
         (PLAIN + "\n" + PLAIN, "line 67.*second spectrum"),
         (PLAIN + "64,n/a\n", "line 66"),
         (rows("{c}") + "#VALUE!\n", "line 65"),
+        ("5\n#####\n" + rows("{c}"), "line 2"),
+        ("Start: 2024-05-17 08:00\nStart: 2024-05-18 08:00\n" + PLAIN, "line 2.*contradicts"),
         (rows("{c}") + "nan\n", "line 65"),
     ],
-    ids=range(10),
+    ids=range(12),
 )
 def test_a_text_that_is_cut_or_contradicts_itself_is_refused(text, cause):
     with pytest.raises(RadlimitsError, match=cause):

@@ -45,6 +45,11 @@ def role_of(name: str) -> str:
 
 def column_names(table: TextTable) -> tuple[list[str], list[Line]]:
     """Return a name in lower case for each column, and the lines of the heading that fit no columns."""
+    if table.is_printed:
+        of_rates = any(
+            role_of(line.text.lower()) == "rate" for line in table.above[-1:] if not entries_of(line)
+        )
+        return ["channel", "rate" if of_rates else "counts"], []
     names = [""] * len(table.columns)
     unmatched: list[Line] = []
     for line in reversed(table.above):
@@ -99,7 +104,7 @@ def _splits(text: str, table: TextTable) -> Iterator[list[str]]:
         yield [text]
     for gap in (r"[;\t|]", r",(?![^(\[]*[)\]])", r"\s{2,}", r'"\s+"'):
         yield [cell for part in re.split(gap, text) if (cell := part.strip(" \"'"))]
-    text = re.sub("number of |nombre de |anzahl der ", "", text)
+    text = re.sub(r"(?:number\sof|nombre\sde|anzahl\sder)\s", "", text)
     words = re.findall(r"(?:[^\s,;(\[]|[(\[][^()\[\]]*[)\]])+", text)
     names: list[str] = []
     for before, word in pairwise(["", *words]):

@@ -18,8 +18,8 @@ from radlimits.spectra.readers.times import with_one_time
 from radlimits.spectra.scales import EnergyScale
 from radlimits.spectra.spectrum import Spectrum
 
-_LOWER_EDGE = re.compile(r"low|left|min\b|start|from|unter|\blo\b|_lo\b")
-_UPPER_EDGE = re.compile(r"upper|high|right|max\b|\bend\b|\bto\b|ober|\bhi\b|_hi\b")
+_LOWER_EDGE = re.compile(r"(?<![a-z])low(?!.gain)|left|min\b|start|from|unter|\blo\b|_lo\b")
+_UPPER_EDGE = re.compile(r"upper|high(?!.gain)|right|max\b|\bend\b|\bto\b|ober|\bhi\b|_hi\b")
 _NOT_AS_MEASURED = re.compile(r"\bnet|background|bkg|untergrund|smooth|fit")
 # An axis with no unit that ends outside these is rather in MeV, volts or eV.
 _LEAST_KEV, _MOST_KEV, _FINE_STEP = 20, 20_000, 0.2
@@ -31,9 +31,7 @@ def read_columns(text: str, *, is_tka: bool, report: str | None) -> Spectrum:
     """Return the spectrum of a table. `report` is the text of the .mcd file beside it, if there is one."""
     table = read_table(text)
     counts = table.columns[0]
-    header = Header(decimal_comma=table.separator == ";" or any("," in cells[-1] for cells in table.columns))
-    header.add(table.above)
-    header.add(table.below)
+    header = Header(table.above + table.below, _grouping(table))
     # Only times can have fractions above a column of whole numbers.
     has_times = not table.above and not "".join(counts[:2]).isdigit() and "".join(counts[2:]).isdigit()
     if len(table.columns) == 1 and (is_tka or has_times):
@@ -47,9 +45,15 @@ def read_columns(text: str, *, is_tka: bool, report: str | None) -> Spectrum:
     return replace(spectrum, notices=spectrum.notices + _check_length(spectrum, len(counts), header))
 
 
+def _grouping(table: TextTable) -> str:
+    if any("," in cell for cells in table.columns for cell in cells):
+        return "."
+    return "" if table.separator == ";" else ","
+
+
 def _of_columns(table: TextTable, header: Header) -> Spectrum:
     columns = table.columns
-    names, unmatched = (["channel", "counts"], []) if table.is_printed else column_names(table)
+    names, unmatched = column_names(table)
     # A unit that cannot be put to a column still says what the table is in.
     loose = " ".join([*(line.text.lower() for line in unmatched), header.text("count_unit")])
     roles = _roles(names, columns, of_rates=role_of(loose) == "rate")

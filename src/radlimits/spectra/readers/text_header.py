@@ -2,18 +2,17 @@
 
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass, field
 from datetime import datetime
 from typing import NamedTuple
 
-from radlimits.base.errors import bad_input
+from radlimits.base.errors import RadlimitsError, bad_input
 from radlimits.base.language import tr
 from radlimits.base.notices import Notice
 from radlimits.base.size_limits import MAX_HEADER_CHARACTERS
 from radlimits.spectra.readers import text_values as values
 
 _OF_COUNT = (
-    r"(?:(?:elapsed|actual|total|spectrum|acq(?:\.|uisition)?|meas(?:\.|urement|uring)?|count(?:ing)?|run) )"
+    r"(?:(?:elapsed|actual|total|spectrum|acq(?:\.|uisition)?|meas(?:\.|urement|uring)?|count(?:ing)?|collection|run) )"
 )
 _CHANNEL = r"(?:ch(?:an(?:nel)?)?|bin|kanal)"
 # A space stands for any gap, or none. The first wording that fits is taken.
@@ -29,18 +28,20 @@ _WORDINGS = {
     "dead": rf"{_OF_COUNT}*dead(?: time)?|dt|tot zeit|temps mort|t[i]?empo m(?:ue|o)rto|м[её]ртвое время|死时间",
     "start": (
         rf"{_OF_COUNT}*(?:start(?:ed)?|begin)(?: (?:date|time|at|on|and|of|/|&|acquisition|measurement|count))*"
-        rf"|{_OF_COUNT}date(?: (?:and|/|&)? time)?|date (?:of )?(?:acquisition|measurement|mea)|acq|acquired(?: at| on)?"
+        rf"|{_OF_COUNT}date(?: (?:and|/|&)? time)?"
+        "|date (?:of )?(?:acquisition|measurement|mea)|acq|acquired(?: at| on)?"
         "|start (?:zeit(?:punkt)?|datum|der messung)|(?:mess )?beginn(?: der messung)?|mess (?:start|datum)"
         "|(?:date de |heure de )?d[ée]but(?: de (?:la )?mesure)?|date de mesure|(?:fecha de |hora de )?in[ií][cz]io"
         ""
         "|(?:время |дата )?начал[оа](?: измерения)?|дата измерения|測定開始(?:日時|時刻)?|測定日時|开始时间"
     ),
     "duration": (
-        rf"{_OF_COUNT}+time|{_OF_COUNT}*duration|elapsed|(?:accumulation|integration|collection|exposure) time"
+        rf"{_OF_COUNT}+time|{_OF_COUNT}*duration|elapsed|(?:accumulation|integration|exposure) time"
         "|total seconds|mess (?:zeit|dauer)|dauer|dur[ée]e(?: de (?:la )?mesure)?|temps de (?:mesure|comptage)"
         "|время (?:измерения|набора)|測定時間|测量时间"
     ),
     "date": "date(?: (?:and|/|&)? time)?|datum|fecha|дата|time stamp",
+    "zone": "time zone|zeit zone",
     "time": "time|uhrzeit|zeit|heure|hora|время",
     "channels": r"(?:(?:number|no\.?|num) (?:of )?|n )?channels|n points|(?:anzahl (?:der )?)?kanäle|kanal (?:an)?zahl",
     "first": "(?:start(?:ing)?|first) channel(?: number)?",
@@ -66,7 +67,7 @@ _WORDINGS = {
 _GAP = "[ _-]?"
 _NAME = re.compile(
     # A name begins a cell or follows a value, so that "preset live time" and "sample date" are none.
-    r"(?:^\W*|(?<=[,;\t|(\"])\s?|(?<=\s\s)|(?<=\d\s)|(?<=\d\ss\s)|(?<=:\s))(?:"
+    r"(?:^\W*|(?<=[,;\t|(\"])\s?|(?<=\s\s)|(?<=\d\s)|(?<=\d\ss\s)|(?<=\ds\s)|(?<=:\s))(?:"
     + "|".join(f"(?P<{key}>{wording.replace(' ', _GAP)})" for key, wording in _WORDINGS.items())
     + r")(?:\s*[(\[](?P<unit>[^()\[\]]*)[)\]]|(?:\s*[-/_]\s?|\sin\s|,\s(?=\S{1,4}\s?[:=;\t]))(?P<suffix>[a-zµа-я%]+))?"
     + r"(?=[\"\s.]*(?:[:=：,;\t|]|$)|\s+[-+]?\d|(?<=type)\s)[\"\s.]*?(?P<mark>[:=：,;|]|(?=[^\"\s.])|$)"
@@ -77,6 +78,11 @@ _OF_ANOTHER_COUNT = re.compile(
 )
 _NAMES_A_TIME = re.compile(r"(?<![a-z])(?:li[vf]e|real|dead)[ _-]?(?:time|zeit)")
 _NAMES_A_COLUMN = re.compile(r"(?<![a-z])(?:channel|kanal|energ|(?<!total )counts)(?!s)")
+_NAMES_A_START = re.compile(r"(?:start|beginn).*\d:\d\d")
+_NAMES_A_SCALE = re.compile(r"^(?!.*dat[eu]).*?(?<![a-z])(?:[ck]al(?:ib|\b)|offset|zero|slope|coeff).*\d[.,]\d")
+_CLOCK = re.compile(r"\d\d?:")
+_DAY = re.compile(r"\d[-/.]\d\d?[-/.]\d+[t ,]|[a-z]{3}.* \d{4}")
+_MOST_NOTICES = 10
 _POWERS = ("a0", "a1", "a2", "a3", "a4")
 
 
@@ -122,10 +128,21 @@ def entries_of(line: Line) -> list[Entry]:
         if name["mark"] == "," or value.startswith(","):
             value = re.sub(r'"([^"]*)"|,', lambda cell: cell[1] or " ", value)
         value = " ".join(re.sub(r'["|]|;(?!\s*[-+]?\d)', " ", value).split()).strip(" ,;:=")
-        value = value if "(" in value else value.partition(")")[0]
+        value = re.sub(r" ?\([^()]*%\)$", "", value) if "(" in value else value.partition(")")[0]
         unit = (name["unit"] or name["suffix"] or "").strip(" .")
-        entries.append(Entry(key, name[key], unit, value, line))
+        entries.append(Entry(_meant(key, unit, value), name[key], unit, value, line))
     return entries
+
+
+def _meant(key: str, unit: str, value: str) -> str:
+    """Return the key of a "time", which may be a duration of either kind, a moment, or a time of day."""
+    if key not in ("duration", "time"):
+        return key
+    if unit in ("live", "real"):
+        return unit
+    if _DAY.search(value):
+        return "start" if key == "duration" else "date"
+    return "date" if key == "time" and _CLOCK.match(value) else "duration"
 
 
 def with_values_beside(lines: list[Line]) -> Iterator[Line]:
@@ -151,34 +168,31 @@ def with_values_beside(lines: list[Line]) -> Iterator[Line]:
         yield line
 
 
-@dataclass
 class Header:
-    """The entries of a file. Reading one that is unclear leaves a warning in `notices`."""
+    """The entries of a file. Reading one that is unclear leaves a warning in `notices`.
 
-    decimal_comma: bool
-    entries: list[Entry] = field(default_factory=list)
-    notices: list[Notice] = field(default_factory=list)
-    _passed_times: list[Line] = field(default_factory=list)
+    `grouping` holds the marks that may stand between thousands in this file.
+    """
 
-    def add(self, lines: list[Line]) -> None:
-        """Take up the entries of some lines."""
+    def __init__(self, lines: list[Line], grouping: str) -> None:
+        self.notices: list[Notice] = []
+        self._grouping = grouping
+        self._entries: dict[str, list[Entry]] = {}
+        self._unknown: list[Line] = []
         of_another_curve = False
         for line in lines:
             text, entries = line.text.lower(), entries_of(line)
             if _OF_ANOTHER_CURVE.search(text) or "energ" in text:
                 of_another_curve = bool(_OF_ANOTHER_CURVE.search(text))
-            self.entries += [
-                each
-                for each in entries
-                if each.value and not (of_another_curve and each.key in (*_POWERS, "scale"))
-            ]
-            is_known = any(each.key in ("live", "real", "dead", "title") for each in entries)
-            if _NAMES_A_TIME.search(text) and not is_known and not _OF_ANOTHER_COUNT.match(text):
-                self._passed_times.append(line)
+            for entry in entries:
+                if entry.value and not (of_another_curve and entry.key in (*_POWERS, "scale")):
+                    self._entries.setdefault(entry.key, []).append(entry)
+            if not entries and not _OF_ANOTHER_COUNT.match(text) and not (of_another_curve and "time" not in text):
+                self._unknown.append(line)
 
     def of(self, *keys: str) -> list[Entry]:
-        """Return the entries with one of the keys."""
-        return [each for each in self.entries if each.key in keys]
+        """Return the entries of each key in turn."""
+        return [entry for key in keys for entry in self._entries.get(key, ())]
 
     def text(self, key: str) -> str:
         """Return the first value of a key, or nothing."""
@@ -190,119 +204,102 @@ class Header:
 
     def times(self) -> tuple[float | None, float | None, float | None]:
         """Return the live time, the real time, and a duration that is not said to be either."""
-        live, real = self._seconds(self.of("live")), self._seconds(self.of("real"))
+        live, real = self._agreed("live"), self._agreed("real")
         if live is not None and real is not None:
             return live, real, None
-        lengths = [each for each in self.of("duration", "time") if not self._is_clock(each)]
-        duration = self._seconds(lengths[:1])
-        for entry in self.of("dead")[:1]:
-            real = duration if real is None and live is None else real
-            percent = re.fullmatch(
-                rf"({values.NUMBER}) ?%", entry.value + "%" * (entry.unit == "%" and "%" not in entry.value)
-            )
-            if percent and 0 <= (share := values.decimal_of(percent[1]) / 100) < 1:
-                return (
-                    (real and real * (1 - share), real, None)
-                    if live is None
-                    else (live, live / (1 - share), None)
-                )
-            # A bare number may be per cent, and microseconds are those of one pulse.
-            if re.match("s", entry.unit) or re.search(r"\d ?s", entry.value):
-                if (dead := self._seconds([entry])) is not None:
-                    return (real and real - dead, real, None) if live is None else (live, live + dead, None)
-            else:
-                self._leave_out(entry.line)
-            return live, real, None
-        for line in self._passed_times[:1]:
-            self._leave_out(line)
-        if live is None and (self._passed_times or self.of("live")):
+        clocks = set(self._twins_of_dates())
+        durations = {self._seconds(each): each for each in self.of("duration") if each not in clocks}
+        duration = next(iter(durations)) if len(durations) == 1 else None
+        if dead := self.of("dead"):
+            return *self._with_dead_time(dead[0], live, duration if live is real is None else real), None
+        unclear = self._lines_naming(_NAMES_A_TIME) + [each.line for each in durations.values()][1:]
+        self._leave_out(unclear)
+        if live is None and (unclear or self.of("live")):
             return None, real or duration, None
         return live, real, duration
 
     def start(self) -> datetime | None:
         """Return the start, whose day and time of day may stand in two lines."""
-        stated = [
-            each
-            for each in self.of("start", "date", "duration", "time")
-            if each.key in ("start", "date") or self._is_clock(each)
-        ]
-        stated.sort(key=lambda each: each.key in ("date", "time"))
-        clocks = [each for each in stated if re.match(r"\d\d?:", each.value)]
-        days = [each for each in stated if each not in clocks and re.search(r"\d\D+\d|\d{8}", each.value)]
+        stated = self.of("start") + (self._twins_of_dates() if self.of("live", "real") else []) + self.of("date")
+        clocks = [each for each in stated if _CLOCK.match(each.value)]
+        days = [each for each in stated if not _CLOCK.match(each.value)]
         if not days:
-            for entry in clocks[:1]:
-                self._leave_out(entry.line)
+            self._leave_out([each.line for each in clocks] + self._lines_naming(_NAMES_A_START))
             return None
-        parts = days[:1] if ":" in days[0].value else days[:1] + clocks[:1]
+        day = days[0]
+        for other in days:
+            if day.key == "start" and other.name == day.name and other.value != day.value:
+                raise _contradiction(day, other)
+        parts = [day] if ":" in day.value else [day, *clocks[:1]]
         text = " ".join(each.value for each in parts)
-        start = values.moment_of(text + " utc" * (parts[-1].unit == "utc" and text[-1].isdigit()))
+        zone = re.fullmatch(r"(?:utc|gmt)?(?:[-+][\d:]+)?", parts[-1].unit or self.text("zone"))
+        start = (zone and values.moment_of(text + zone[0])) or values.moment_of(text)
         if start is None:
-            self._leave_out(days[0].line)
-        elif all(each.key in ("date", "time") for each in parts):
-            self._warn("date", days[0].line)
+            self._leave_out([day.line])
+        elif all(each.key == "date" for each in parts):
+            self.notices.append(day.line.doubt("date"))
         return start
 
     def scale(self, *, is_needed: bool) -> tuple[float, ...] | None:
         """Return the coefficients of the energy scale in keV."""
-        common = next(
-            filter(None, (values.kev_per_unit(each.value) for each in self.of("energy_unit", "count_unit"))),
-            None,
-        )
+        common = values.kev_per_unit(f"{self.text('energy_unit')} {self.text('count_unit')}") or 1.0
         terms: dict[int, float] = {}
         unclear = []
         for entry in self.of("scale", *_POWERS):
-            factor = values.kev_per_unit(f"{entry.name} {entry.unit} {entry.value}")
-            factor = factor or values.kev_per_unit(entry.line.text.lower()) or common or 1.0
+            own = values.kev_per_unit(f"{entry.name} {entry.unit} {entry.value}")
+            factor = own or values.kev_per_unit(entry.line.text.lower()) or common
             if entry.key == "scale":
                 found = values.coefficients_of(entry.value)
             else:
                 number = re.fullmatch(rf"({values.NUMBER})(?: ?[km]?ev\b.*)?", entry.value)
-                found = number and {_POWERS.index(entry.key): values.decimal_of(number[1])}
-            if not found:
-                unclear += [entry] * bool(
-                    re.search(r"\d[.,]\d", entry.value) or (entry.key != "scale" and terms)
-                )
+                found = {_POWERS.index(entry.key): values.decimal_of(number[1])} if number else None
+            # "Calibration: none" says nothing, but a scale that lacks one of its terms is wrong.
+            if not found and (re.search(r"\d[.,]\d", entry.value) or (entry.key != "scale" and terms)):
+                unclear.append(entry.line)
             for power, coefficient in (found or {}).items():
                 if terms.setdefault(power, coefficient * factor) != coefficient * factor:
-                    unclear.append(entry)
-        if unclear and is_needed:
-            self._leave_out(unclear[0].line)
+                    unclear.append(entry.line)
+        if not {0, 1} <= terms.keys():
+            unclear += self._lines_naming(_NAMES_A_SCALE)
+        self._leave_out(unclear if is_needed else [])
         if unclear or 1 not in terms:
             return None
         return tuple(float(f"{terms.get(power, 0):.12g}") for power in range(max(terms) + 1))
 
-    def _is_clock(self, entry: Entry) -> bool:
-        """Tell whether a "time" is a moment. Beside a date, "acquisition time 08:00:00" is one."""
-        if (
-            re.search(r"\d[-/.]\d+[-/.]\d|\d{4}.*:|:.* \d{4}$", entry.value)
-            and ":" in entry.value[4:]
-            and not re.fullmatch(r"[\d:.]+", entry.value)
-        ):
-            return True
-        has_day = any(":" not in each.value for each in self.of("start", "date"))
-        has_clock = any(":" in each.value for each in self.of("start", "date"))
-        return ":" in entry.value and (
-            entry.key == "time" or (has_day and not has_clock and "time" in entry.name)
-        )
+    def _with_dead_time(self, dead: Entry, live: float | None, real: float | None) -> tuple[float | None, float | None]:
+        stated = f"{dead.value} {dead.unit}"
+        if (percent := re.match(rf"({values.NUMBER}) ?%", stated)) and 0 <= values.decimal_of(percent[1]) < 100:
+            share = 1 - values.decimal_of(percent[1]) / 100
+            return (real and real * share, real) if live is None else (live, live / share)
+        # A bare number may be per cent, and microseconds are those of one pulse.
+        if re.search(r"\d ?s|:", stated) and (seconds := self._seconds(dead)) is not None:
+            return (real and real - seconds, real) if live is None else (live, live + seconds)
+        self._leave_out([dead.line])
+        return live, real
 
-    def _seconds(self, entries: list[Entry]) -> float | None:
-        found: dict[float, Entry] = {}
-        for entry in entries:
-            seconds = values.seconds_of(entry.value, entry.unit, decimal_comma=self.decimal_comma)
-            if seconds is None:
-                self._leave_out(entry.line)
-            else:
-                found.setdefault(seconds, entry)
+    def _twins_of_dates(self) -> list[Entry]:
+        """Beside an "acquisition date", an "acquisition time" of 08:00:00 may be the time of day."""
+        names = {each.name.replace("date", "time") for each in self.of("start") if ":" not in each.value}
+        return [each for each in self.of("duration") if each.name in names and _CLOCK.match(each.value)]
+
+    def _agreed(self, key: str) -> float | None:
+        found = {seconds: each for each in self.of(key) if (seconds := self._seconds(each)) is not None}
         if len(found) > 1:
-            first, second, *_ = found.values()
-            raise bad_input(
-                "this time contradicts the one in line {line}.", second.line.place, line=first.line.number
-            )
+            raise _contradiction(*list(found.values())[:2])
         return next(iter(found), None)
 
-    def _leave_out(self, line: Line) -> None:
-        self._warn("entry", line)
+    def _seconds(self, entry: Entry) -> float | None:
+        seconds = values.seconds_of(entry.value, entry.unit, self._grouping)
+        self._leave_out([entry.line] if seconds is None else [])
+        return seconds
 
-    def _warn(self, variant: str, line: Line) -> None:
-        notice = line.doubt(variant)
-        self.notices += [notice] * (notice not in self.notices)
+    def _lines_naming(self, subject: re.Pattern[str]) -> list[Line]:
+        return [line for line in self._unknown if subject.search(line.text.lower())]
+
+    def _leave_out(self, lines: list[Line]) -> None:
+        if lines and len(self.notices) < _MOST_NOTICES and (notice := lines[0].doubt("entry")) not in self.notices:
+            self.notices.append(notice)
+
+
+def _contradiction(first: Entry, second: Entry) -> RadlimitsError:
+    return bad_input("this time contradicts the one in line {line}.", second.line.place, line=first.line.number)

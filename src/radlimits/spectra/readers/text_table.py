@@ -33,7 +33,8 @@ class TextTable(NamedTuple):
 def read_table(text: str) -> TextTable:
     """Return the columns of numbers. Printed rows such as "8: 5 0 7 1" become channels and counts."""
     fields.limit_channels(text.count("\n") // 2)
-    lines = [Line(n, line) for n, line in enumerate(text.split("\n"), 1) if not _RULE.fullmatch(line)]
+    numbered = [Line(n, line) for n, line in enumerate(text.split("\n"), 1) if line.strip(' \t;,|"\xa0')]
+    lines = [line for line in numbered if not _RULE.fullmatch(line.text)]
     if len(printed := [n for n, line in enumerate(lines) if _PRINTED_ROW.match(line.text)]) > 1:
         top, end = printed[0], printed[-1] + 1
         above, columns = _remarks(lines[:top]), _printed_columns(lines[top:end])
@@ -55,6 +56,10 @@ def read_table(text: str) -> TextTable:
             raise bad_input("a second spectrum begins here. Save each in its own file.", lines[n].place)
         if n not in are_numbers or len(rows[n]) != width:
             raise _no_row(lines[n], width)
+    # Among the rows, ##### or ***** is no rule, but a number that was too wide.
+    for line in sorted(set(numbered) - set(lines)):
+        if lines[top].number < line.number < lines[end - 1].number:
+            raise _no_row(line, width)
     columns = [list(cells) for cells in zip(*rows[top:end], strict=True)]
     places = tuple(n for n, cell in enumerate(cells_of(lines[top].text, separator)) if cell)
     return TextTable(_remarks(lines[:top]), columns, _below(lines[end:], width), separator, places)

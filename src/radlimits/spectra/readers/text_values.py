@@ -20,10 +20,7 @@ _SECONDS = {
 }
 _PART = re.compile(rf"({NUMBER})\s*[(\[]?([^\W\d]*+)[.)\]]?,?\s*")
 _CLOCK = re.compile(r"(?:(\d+)\s*(?:d|days?|\.),?\s*)?(\d+):([0-5]?\d):([0-5]?\d(?:[.,]\d+)?)(?:\s*h)?")
-_MAY_GROUP = {
-    ",": re.compile(r"(?<![\d.])[1-9]\d{0,2},\d{3}(?!\d)"),
-    ".": re.compile(r"(?<![\d,])[1-9]\d{0,2}\.\d{3}(?!\d)"),
-}
+_MAY_GROUP = re.compile(r"(?<![\d.,])[1-9]\d{0,2}([.,])\d{3}(?![\de])")
 _TERM = re.compile(
     rf"({NUMBER})(?:[*·×]?(ch(?:annel|n)?|kanal|[cnxk])(?:(?:\^|\*\*)([1-4])|([²³])|([*·]\2))?)?(?=[-+]|$)"
 )
@@ -58,10 +55,10 @@ def decimal_of(number: str) -> float:
     return float(number.replace(",", "."))
 
 
-def seconds_of(text: str, unit: str, *, decimal_comma: bool) -> float | None:
-    """Return a duration. `unit` is that beside its name.
+def seconds_of(text: str, unit: str, grouping: str) -> float | None:
+    """Return a duration. `unit` is that beside its name, and the marks in `grouping` may group thousands.
 
-    >>> [seconds_of(text, "", decimal_comma=False) for text in ("600 sec.", "1:40:00", "pt1h40m", "10:00")]
+    >>> [seconds_of(text, "", ",") for text in ("600 sec.", "1:40:00", "pt1h40m", "10:00")]
     [600.0, 6000.0, 6000.0, None]
     """
     if clock := _CLOCK.fullmatch(text):
@@ -71,7 +68,7 @@ def seconds_of(text: str, unit: str, *, decimal_comma: bool) -> float | None:
         )
     text = re.sub(r"^pt?|(?<=\dd)t", "", text)
     parts = _PART.findall(text)
-    if not parts or _PART.sub("", text) or _MAY_GROUP["." if decimal_comma else ","].search(text):
+    if not parts or _PART.sub("", text) or any(mark in grouping for mark in _MAY_GROUP.findall(text)):
         return None
     total, last = 0.0, float("inf")
     for number, word in parts:
@@ -112,7 +109,7 @@ def coefficients_of(text: str) -> dict[int, float] | None:
             if 2 <= len(words) <= 5 and re.search(r"[\s;.]", text)
             else None
         )
-    formula = "".join(text.split()).replace("+-", "-").replace("/ch*", "*")
+    formula = re.sub(r"/ch(?:annel)?(?:\*\w+)?", "*ch", "".join(text.split()).replace("+-", "-"))
     terms = _TERM.findall(formula)
     powers = [
         int(power or ("²³".index(raised) + 2 if raised else 2 if again else bool(channel)))
