@@ -309,7 +309,6 @@ PARSERS = {
     "text-spectra": Parser(feed_spectrum),
     "becqmoni": Parser(feed_spectrum),
     "npes": Parser(feed_spectrum),
-    "printed-spectra": Parser(feed_spectrum),
     **{name: Parser(feed_spectrum) for name in ("n42", "phd")},
     **{name: Parser(feed_spectrum, partial(overwritten, name)) for name in ("cnf", "spc", "pcf", "lsrm")},
     "nuclides": Parser(feed_nuclides),

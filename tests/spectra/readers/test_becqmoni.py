@@ -146,6 +146,12 @@ def test_an_overflow_in_the_last_channel_stays_out_of_a_line_beside_it(method):
     assert output["value"] == pytest.approx(5000, rel=0.02)
 
 
+def test_a_real_time_in_whole_seconds_is_not_below_the_live_time():
+    assert (
+        records(xml("<MeasurementTime>600</MeasurementTime><LiveTime>600.4</LiveTime>"))[0].real_time == 600.4
+    )
+
+
 def test_impulse_means_local_time():
     text = json.dumps({"schemaVersion": "NPESv2", "data": [package("IMPULSE", "2024-05-17T08:00:00+00:00")]})
     assert records(text)[0].start == datetime(2024, 5, 17, 8)

@@ -173,6 +173,7 @@ def test_rates_are_not_read_as_counts(text):
         "Measurement time: 610 s\nDead time: 1.639344 %",
         "Messzeit (live): 600 s (98.4 %)\nMesszeit (real): 610 s",
         "Live time: 600s Real time: 610s",
+        "Time (live): 600\nTime (real): 610",
         "Messzeit: 610 s\nLebendzeit: 600 s",
         "Live time: 600\nReal time: 610\nDead time: 2\nBackground live time: 7",
     ],

@@ -104,7 +104,9 @@ def _of_element(element: Element, start: str) -> Spectrum:
     spectrum = _record(counts, number("NumberOfChannels"), coefficients, order, start)
     # A live time of zero was not measured.
     spectrum = replace(spectrum, live_time=number("LiveTime") or None, format="BecqMoni XML")
-    return with_one_time(spectrum, number("MeasurementTime"))
+    live, real = spectrum.live_time, number("MeasurementTime")
+    # A real time that is cut to whole seconds can fall below the live time.
+    return with_one_time(spectrum, live if live and real and 0 < live - real < 1 else real)
 
 
 def read_npes(text: str) -> list[Spectrum]:

@@ -12,55 +12,56 @@ from radlimits.base.size_limits import MAX_HEADER_CHARACTERS
 from radlimits.spectra.readers import text_values as values
 
 _OF_COUNT = (
-    r"(?:(?:elapsed|actual|total|spectrum|acq(?:\.|uisition)?|meas(?:\.|urement|uring)?|count(?:ing)?|collection|run) )"
+    r"(?:(?:elapsed|actual|total|spectrum|acq(?:\.|uisition)?|meas(?:\.|urement|uring)?"
+    r"|count(?:ing)?|collection|run)_)"
 )
 _CHANNEL = r"(?:ch(?:an(?:nel)?)?|bin|kanal)"
-# A space stands for any gap, or none. The first wording that fits is taken.
+# An underscore stands for any gap, or none. The first wording that fits is taken.
 _WORDINGS = {
     "live": (
-        rf"{_OF_COUNT}*li[vf]e(?: time)?|lt|t live|(?:live|life|lebend|leb) zeit|temps (?:actif|vif|vivant|utile)"
-        "|t[i]?empo (?:vivo|activo)|живое время|ライブタイム|活时间"
+        rf"{_OF_COUNT}*li[vf]e(?:_time)?|lt|t_live|(?:live|life|lebend|leb)_zeit|temps_(?:actif|vif|vivant|utile)"
+        "|t[i]?empo_(?:vivo|activo)|живое_время|ライブタイム|活时间"
     ),
     "real": (
-        rf"{_OF_COUNT}*(?:real(?: time)?|(?:true|clock) time)|rt|t real|(?:echt|real) zeit|temps r[ée]el"
-        "|t[i]?empo reale?|реальное время|リアルタイム|トゥルータイム|实时间"
+        rf"{_OF_COUNT}*(?:real(?:_time)?|(?:true|clock)_time)|rt|t_real|(?:echt|real)_zeit|temps_r[ée]el"
+        "|t[i]?empo_reale?|реальное_время|リアルタイム|トゥルータイム|实时间"
     ),
-    "dead": rf"{_OF_COUNT}*dead(?: time)?|dt|tot zeit|temps mort|t[i]?empo m(?:ue|o)rto|м[её]ртвое время|死时间",
+    "dead": rf"{_OF_COUNT}*dead(?:_time)?|dt|tot_zeit|temps_mort|t[i]?empo_m(?:ue|o)rto|м[её]ртвое_время|死时间",
     "start": (
-        rf"{_OF_COUNT}*(?:start(?:ed)?|begin)(?: (?:date|time|at|on|and|of|/|&|acquisition|measurement|count))*"
-        rf"|{_OF_COUNT}date(?: (?:and|/|&)? time)?"
-        "|date (?:of )?(?:acquisition|measurement|mea)|acq|acquired(?: at| on)?"
-        "|start (?:zeit(?:punkt)?|datum|der messung)|(?:mess )?beginn(?: der messung)?|mess (?:start|datum)"
-        "|(?:date de |heure de )?d[ée]but(?: de (?:la )?mesure)?|date de mesure|(?:fecha de |hora de )?in[ií][cz]io"
+        rf"{_OF_COUNT}*(?:start(?:ed)?|begin)(?:_(?:date|time|at|on|and|of|/|&|acquisition|measurement|count))*"
+        rf"|{_OF_COUNT}date(?:_(?:and|/|&)?_time)?"
+        "|date_(?:of_)?(?:acquisition|measurement|mea)|acq|acquired(?:_at|_on)?"
+        "|start_(?:zeit(?:punkt)?|datum|der_messung)|(?:mess_)?beginn(?:_der_messung)?|mess_(?:start|datum)"
+        "|(?:date_de_|heure_de_)?d[ée]but(?:_de_(?:la_)?mesure)?|date_de_mesure|(?:fecha_de_|hora_de_)?in[ií][cz]io"
         ""
-        "|(?:время |дата )?начал[оа](?: измерения)?|дата измерения|測定開始(?:日時|時刻)?|測定日時|开始时间"
+        "|(?:время_|дата_)?начал[оа](?:_измерения)?|дата_измерения|測定開始(?:日時|時刻)?|測定日時|开始时间"
     ),
     "duration": (
-        rf"{_OF_COUNT}+time|{_OF_COUNT}*duration|elapsed|(?:accumulation|integration|exposure) time"
-        "|total seconds|mess (?:zeit|dauer)|dauer|dur[ée]e(?: de (?:la )?mesure)?|temps de (?:mesure|comptage)"
-        "|время (?:измерения|набора)|測定時間|测量时间"
+        rf"{_OF_COUNT}+time|{_OF_COUNT}*duration|elapsed|(?:accumulation|integration|exposure)_time"
+        "|total_seconds|mess_(?:zeit|dauer)|dauer|dur[ée]e(?:_de_(?:la_)?mesure)?|temps_de_(?:mesure|comptage)"
+        "|время_(?:измерения|набора)|測定時間|测量时间"
     ),
-    "date": "date(?: (?:and|/|&)? time)?|datum|fecha|дата|time stamp",
-    "zone": "time zone|zeit zone",
+    "date": "date(?:_(?:and|/|&)?_time)?|datum|fecha|дата|time_stamp",
+    "zone": "time_zone|zeit_zone",
     "time": "time|uhrzeit|zeit|heure|hora|время",
-    "channels": r"(?:(?:number|no\.?|num) (?:of )?|n )?channels|n points|(?:anzahl (?:der )?)?kanäle|kanal (?:an)?zahl",
-    "first": "(?:start(?:ing)?|first) channel(?: number)?",
-    "total": "total(?: counts)?|sum|summe|gesamt impulse",
-    "edges": "equation type",
-    "energy_unit": "(?:energy|calibration|x(?: axis)?) units?|x (?:axis|label)|(?:energie )?einheit",
-    "count_unit": "(?:y(?: axis)?|counts?|data) units?|y (?:axis|label)|units?",
-    "title": "title|sample(?: description| name| id)?|description|probe",
-    "a0": r"(?:energy |cal(?:ib(?:ration)?)? )*(?:offset|intercept|zero|[ac] 0)|achsenabschnitt|nullpunkt",
+    "channels": r"(?:(?:number|no\.?|num)_(?:of_)?|n_)?channels|n_points|(?:anzahl_(?:der_)?)?kanäle|kanal_(?:an)?zahl",
+    "first": "(?:start(?:ing)?|first)_channel(?:_number)?",
+    "total": "total(?:_counts)?|sum|summe|gesamt_impulse",
+    "edges": "equation_type",
+    "energy_unit": "(?:energy|calibration|x(?:_axis)?)_units?|x_(?:axis|label)|(?:energie_)?einheit",
+    "count_unit": "(?:y(?:_axis)?|counts?|data)_units?|y_(?:axis|label)|units?",
+    "title": "title|sample(?:_description|_name|_id)?|description|probe",
+    "a0": r"(?:energy_|cal(?:ib(?:ration)?)?_)*(?:offset|intercept|zero|[ac]_0)|achsenabschnitt|nullpunkt",
     "a1": (
-        r"(?:energy |cal(?:ib(?:ration)?)? )*(?:slope|linear|[ac] 1)|steigung|x per chan"
-        rf"|[km]?ev (?:/|per|pro) {_CHANNEL}|(?:gain|{_CHANNEL} width)(?=.{{0,30}}ev)"
+        r"(?:energy_|cal(?:ib(?:ration)?)?_)*(?:slope|linear|[ac]_1)|steigung|x_per_chan"
+        rf"|[km]?ev_(?:/|per|pro)_{_CHANNEL}|(?:gain|{_CHANNEL}_width)(?=.{{0,30}}ev)"
     ),
-    "a2": r"(?:energy |cal(?:ib(?:ration)?)? )*(?:quad(?:ratic)?|[ac] 2)",
-    "a3": r"(?:energy |cal(?:ib(?:ration)?)? )*(?:cubic|[ac] 3)",
-    "a4": "[ac] 4",
+    "a2": r"(?:energy_|cal(?:ib(?:ration)?)?_)*(?:quad(?:ratic)?|[ac]_2)",
+    "a3": r"(?:energy_|cal(?:ib(?:ration)?)?_)*(?:cubic|[ac]_3)",
+    "a4": "[ac]_4",
     "scale": (
-        r"(?:energy |e )?(?:cal(?:ib(?:ration)?)?(?: coeff?(?:icient)?s?)?|coeff?(?:icient)?s)|energy (?:fit|scale)"
-        r"|(?:energie )?kalibrierung|koeffizienten|[ée]talonnage(?: en [ée]nergie)?|калибровка"
+        r"(?:energy_|e_)?(?:cal(?:ib(?:ration)?)?(?:_coeff?(?:icient)?s?)?|coeff?(?:icient)?s)|energy_(?:fit|scale)"
+        r"|(?:energie_)?kalibrierung|koeffizienten|[ée]talonnage(?:_en_[ée]nergie)?|калибровка"
         r"|e(?:nergy)?(?=[^=,;]{0,8}=)"
     ),
 }
@@ -68,7 +69,7 @@ _GAP = "[ _-]?"
 _NAME = re.compile(
     # A name begins a cell or follows a value, so that "preset live time" and "sample date" are none.
     r"(?:^\W*|(?<=[,;\t|(\"])\s?|(?<=\s\s)|(?<=\d\s)|(?<=\d\ss\s)|(?<=\ds\s)|(?<=:\s))(?:"
-    + "|".join(f"(?P<{key}>{wording.replace(' ', _GAP)})" for key, wording in _WORDINGS.items())
+    + "|".join(f"(?P<{key}>{wording.replace('_', _GAP)})" for key, wording in _WORDINGS.items())
     + r")(?:\s*[(\[](?P<unit>[^()\[\]]*)[)\]]|(?:\s*[-/_]\s?|\sin\s|,\s(?=\S{1,4}\s?[:=;\t]))(?P<suffix>[a-zµа-я%]+))?"
     + r"(?=[\"\s.]*(?:[:=：,;\t|]|$)|\s+[-+]?\d|(?<=type)\s)[\"\s.]*?(?P<mark>[:=：,;|]|(?=[^\"\s.])|$)"
 )
@@ -79,7 +80,9 @@ _OF_ANOTHER_COUNT = re.compile(
 _NAMES_A_TIME = re.compile(r"(?<![a-z])(?:li[vf]e|real|dead)[ _-]?(?:time|zeit)")
 _NAMES_A_COLUMN = re.compile(r"(?<![a-z])(?:channel|kanal|energ|(?<!total )counts)(?!s)")
 _NAMES_A_START = re.compile(r"(?:start|beginn).*\d:\d\d")
-_NAMES_A_SCALE = re.compile(r"^(?!.*dat[eu]).*?(?<![a-z])(?:[ck]al(?:ib|\b)|offset|zero|slope|coeff).*\d[.,]\d")
+_NAMES_A_SCALE = re.compile(
+    r"^(?!.*dat[eu]).*?(?<![a-z])(?:[ck]al(?:ib|\b)|offset|zero|slope|coeff).*\d[.,]\d"
+)
 _CLOCK = re.compile(r"\d\d?:")
 _DAY = re.compile(r"\d[-/.]\d\d?[-/.]\d+[t ,]|[a-z]{3}.* \d{4}")
 _MOST_NOTICES = 10
@@ -130,7 +133,8 @@ def entries_of(line: Line) -> list[Entry]:
         value = " ".join(re.sub(r'["|]|;(?!\s*[-+]?\d)', " ", value).split()).strip(" ,;:=")
         value = re.sub(r" ?\([^()]*%\)$", "", value) if "(" in value else value.partition(")")[0]
         unit = (name["unit"] or name["suffix"] or "").strip(" .")
-        entries.append(Entry(_meant(key, unit, value), name[key], unit, value, line))
+        wording, key = name[key], _meant(key, unit, value)
+        entries.append(Entry(key, wording, "" if unit == key else unit, value, line))
     return entries
 
 
@@ -187,7 +191,11 @@ class Header:
             for entry in entries:
                 if entry.value and not (of_another_curve and entry.key in (*_POWERS, "scale")):
                     self._entries.setdefault(entry.key, []).append(entry)
-            if not entries and not _OF_ANOTHER_COUNT.match(text) and not (of_another_curve and "time" not in text):
+            if (
+                not entries
+                and not _OF_ANOTHER_COUNT.match(text)
+                and not (of_another_curve and "time" not in text)
+            ):
                 self._unknown.append(line)
 
     def of(self, *keys: str) -> list[Entry]:
@@ -220,7 +228,9 @@ class Header:
 
     def start(self) -> datetime | None:
         """Return the start, whose day and time of day may stand in two lines."""
-        stated = self.of("start") + (self._twins_of_dates() if self.of("live", "real") else []) + self.of("date")
+        stated = (
+            self.of("start") + (self._twins_of_dates() if self.of("live", "real") else []) + self.of("date")
+        )
         clocks = [each for each in stated if _CLOCK.match(each.value)]
         days = [each for each in stated if not _CLOCK.match(each.value)]
         if not days:
@@ -266,9 +276,13 @@ class Header:
             return None
         return tuple(float(f"{terms.get(power, 0):.12g}") for power in range(max(terms) + 1))
 
-    def _with_dead_time(self, dead: Entry, live: float | None, real: float | None) -> tuple[float | None, float | None]:
+    def _with_dead_time(
+        self, dead: Entry, live: float | None, real: float | None
+    ) -> tuple[float | None, float | None]:
         stated = f"{dead.value} {dead.unit}"
-        if (percent := re.match(rf"({values.NUMBER}) ?%", stated)) and 0 <= values.decimal_of(percent[1]) < 100:
+        if (percent := re.match(rf"({values.NUMBER}) ?%", stated)) and 0 <= values.decimal_of(
+            percent[1]
+        ) < 100:
             share = 1 - values.decimal_of(percent[1]) / 100
             return (real and real * share, real) if live is None else (live, live / share)
         # A bare number may be per cent, and microseconds are those of one pulse.
@@ -297,9 +311,15 @@ class Header:
         return [line for line in self._unknown if subject.search(line.text.lower())]
 
     def _leave_out(self, lines: list[Line]) -> None:
-        if lines and len(self.notices) < _MOST_NOTICES and (notice := lines[0].doubt("entry")) not in self.notices:
+        if (
+            lines
+            and len(self.notices) < _MOST_NOTICES
+            and (notice := lines[0].doubt("entry")) not in self.notices
+        ):
             self.notices.append(notice)
 
 
 def _contradiction(first: Entry, second: Entry) -> RadlimitsError:
-    return bad_input("this time contradicts the one in line {line}.", second.line.place, line=first.line.number)
+    return bad_input(
+        "this time contradicts the one in line {line}.", second.line.place, line=first.line.number
+    )
