@@ -1,5 +1,7 @@
 """Settings and fixtures of the whole test suite."""
 
+import contextlib
+import locale
 import os
 import subprocess
 import sys
@@ -22,6 +24,10 @@ settings.register_profile(
 settings.load_profile("quick")
 
 os.environ.pop("RADLIMITS_LANGUAGE", None)
+# Python ignores the computer's way with numbers and dates unless a program asks for it, as some that import ours do.
+for category in (locale.LC_NUMERIC, locale.LC_TIME, locale.LC_COLLATE):
+    with contextlib.suppress(locale.Error):
+        locale.setlocale(category, "")
 
 SHARED = Path(__file__).resolve().parents[2] / "shared"
 CAPS = """

@@ -78,8 +78,10 @@ class Made:
 
     @staticmethod
     def lsrm(coefficients=(0, 4), start=START):
-        head = f"SHIFR=Почва\r\nMEASBEGIN={start:%d-%m-%y %H:%M:%S}\r\nTLIVE=900.0\r\nTREAL=1000.0\r\nSPECTRSIZE=256\r\n"
-        head += f"ENERGY={len(coefficients) - 1},{','.join(map(str, coefficients))}\r\nSPECTR="
+        head = f"SHIFR=Почва\r\nMEASBEGIN={start:%d-%m-%y %H:%M:%S}\r\nTLIVE=900.0\r\nTREAL=1000.0\r\n"
+        head += (
+            f"SPECTRSIZE=256\r\nENERGY={len(coefficients) - 1},{','.join(map(str, coefficients))}\r\nSPECTR="
+        )
         return head.encode("cp1251") + struct.pack("<256i", *COUNTS)
 
     @staticmethod
@@ -135,7 +137,8 @@ class Made:
             f"<ChannelData>{words(COUNTS)}</ChannelData></Spectrum></RadMeasurement>\n"
             for number, each in enumerate(classes, 1)
         )
-        return f'<RadInstrumentData>\n<EnergyCalibration id="e">{scale}</EnergyCalibration>\n{records}</RadInstrumentData>\n'
+        calibration = f'<EnergyCalibration id="e">{scale}</EnergyCalibration>'
+        return f"<RadInstrumentData>\n{calibration}\n{records}</RadInstrumentData>\n"
 
     @staticmethod
     def n42_2006(

@@ -81,9 +81,14 @@ def _spe_scales(sections: dict[str, str], channels: int) -> Iterator[EnergyScale
         (energy, offset) for energy, offset in _spe_points(sections, "NON_LINEAR_DEVIATIONS").tolist()
     )
     yield stored_scales.scale_of_points(_spe_points(sections, "ENER_TABLE"), channels)
+    points = max(
+        (_spe_points(sections, name) for name in ("ENER_DATA_X", "ENER_DATA", "MCA_CAL_DATA")), key=len
+    )
     for name in ("MCA_CAL", "ENER_FIT"):
         if not (words := sections.get(name, "").split()):
             continue
+        if name == "ENER_FIT" and len(words) == 2 < len(points):  # A line is only a summary of more points.
+            yield stored_scales.scale_of_points(points, channels)
         with located(f"${name}"):
             stated = 2 if name == "ENER_FIT" else int(fields.read_decimal(words.pop(0).lstrip("%")))
             unit = words.pop() if words and words[-1].isalpha() else "keV"
@@ -99,8 +104,7 @@ def _spe_scales(sections: dict[str, str], channels: int) -> Iterator[EnergyScale
             if scale and not factor
             else scale
         )
-    for name in ("ENER_DATA_X", "ENER_DATA", "MCA_CAL_DATA"):
-        yield stored_scales.scale_of_points(_spe_points(sections, name), channels)
+    yield stored_scales.scale_of_points(points, channels)
 
 
 def _spe_points(sections: dict[str, str], name: str) -> fields.Numbers:

@@ -72,11 +72,8 @@ def read_gxml(text: str) -> list[Spectrum]:
 
 def read_lzs(text: str) -> list[Spectrum]:
     """Return the spectrum of a labZY nanoMCA, whose older files are several elements with no root."""
-    tree = parse_xml(
-        "<file>" + re.sub(r"<\?xml[^>]*>", "", text, count=1) + "</file>" * text.rstrip().endswith(">")
-    )
-    root = next(tree.iter("nanoMCA"), tree)
-    root.tag = "nanoMCA"
+    has_root = "<nanoMCA" in text
+    root = parse_xml(text if has_root else "<nanoMCA>" + re.sub(r"<\?xml[^>]*>", "", text) + "</nanoMCA>")
     if root.find("time") is None:
         raise fields.cut_short(tr("its XML is not closed"))
     with located("data"):
