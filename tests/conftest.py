@@ -50,6 +50,15 @@ def shared():
 
 
 @pytest.fixture
+def specutils():
+    """Return SandiaSpecUtils as a second reader or writer. Its numbers follow the locale, so that is set aside."""
+    library, before = pytest.importorskip("SpecUtils"), locale.setlocale(locale.LC_NUMERIC)
+    locale.setlocale(locale.LC_NUMERIC, "C")
+    yield library
+    locale.setlocale(locale.LC_NUMERIC, before)
+
+
+@pytest.fixture
 def run(capsys):
     """Return a function that gives the exit code, the output and the messages of a command."""
 

@@ -216,9 +216,9 @@ class TestScales:
         for content in (made.pcf((1, 1000, 30, -8, 12)), made.n42_2006(equation)):
             assert_energies(made.opened(content), 1 + 1000 * x + 30 * x**2 - 8 * x**3 + 12 / (1 + 60 * x))
 
-    def test_deviation_pairs_give_the_energies_that_specutils_gives(self, made):
+    def test_deviation_pairs_give_the_energies_that_specutils_gives(self, made, specutils):
         pairs = [(0, 0), (60, -5), (122, -8), (400, 3), (662, 0), (900, 12)]
-        library = pytest.importorskip("SpecUtils").EnergyCalibration.fromPolynomial(256, [0, 4], pairs)
+        library = specutils.EnergyCalibration.fromPolynomial(256, [0, 4], pairs)
         expected = [library.energyForChannel(channel + 0.5) for channel in CHANNELS]
         energies, offsets = map(words, zip(*pairs, strict=True))
         deviations = "".join(f"<x:Deviation>{words(pair)}</x:Deviation>" for pair in pairs)
@@ -294,16 +294,15 @@ class TestRecords:
         text = made.spe(title="a") + "$ENDRECORD:\n" + made.spe(title="b") + "$ENDRECORD:\n"
         assert [each.title for each in made.records(text)] == ["a", "b"]
 
-    def test_the_library_and_we_read_alike_what_it_writes(self, made, tmp_path):
-        library = pytest.importorskip("SpecUtils")
-        file, measurement = library.SpecFile(), library.Measurement.new()
+    def test_the_library_and_we_read_alike_what_it_writes(self, made, specutils, tmp_path):
+        file, measurement = specutils.SpecFile(), specutils.Measurement.new()
         measurement.setGammaCounts(list(map(float, made.counts)), 900, 1000)
-        measurement.setEnergyCalibration(library.EnergyCalibration.fromPolynomial(256, [1, 4]))
+        measurement.setEnergyCalibration(specutils.EnergyCalibration.fromPolynomial(256, [1, 4]))
         file.addMeasurement(measurement, True)
         # The library writes the same coefficients in every format.
         centres = {"Pcf": 0.5, "N42_2006": 0.5, "N42_2012": 0.5, "Uri": 0.5, "Cnf": 1, "SpcBinaryFloat": 0}
         for kind, centre in centres.items():
-            form = getattr(library.SaveSpectrumAsType, kind)
+            form = getattr(specutils.SaveSpectrumAsType, kind)
             file.writeToFile(
                 str(tmp_path / kind), list(file.sampleNumbers()), list(file.detectorNames()), form
             )

@@ -1,7 +1,7 @@
 """The rarer formats, which SandiaSpecUtils reads.
 
-That library hands dates over in the computer's time zone, prints, and may crash on a damaged file. So it runs in a
-process of its own, in UTC. It also accepts truncated files, and invents a scale and a date where there is none.
+That library follows the computer's time zone and locale, prints, and may crash on a damaged file. So it runs in a
+process of its own. It also accepts truncated files, and invents a scale and a date where there is none.
 """
 
 import json
