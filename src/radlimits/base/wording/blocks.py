@@ -2,8 +2,8 @@
 
 ENGLISH = {
     "skipped-isomer": (
-        "The decay data let {parent} decay straight to {daughter}, but a part passes through {isomer} and comes "
-        "later. If that matters at these times, give the daughters of {parent} with their shares."
+        "The branches in use let {parent} decay straight to {daughter}, but a part passes through {isomer} and "
+        "comes later. The shipped branches allow for that."
     ),
     "poor-fit": (
         "{block} fits poorly: the reduced chi-squared is {reduced:.3g} with {freedom} degrees of freedom, which "
