@@ -62,7 +62,10 @@ def test_branches_and_unnamed_members_agree_with_the_matrix_exponential(elapsed)
     result = evaluated("y = chain(Zr, Nb, t)", Zr=Zr, Nb={"half_life": "Nb-95"}, t=days(elapsed))
     rates = log(2) / np.array([64.032, 3.61, 34.991])
     matrix = rates[:, None] * np.array([[-1, 0, 0], [0.0108, -1, 0], [0.9892, 0.975, -1]])
-    assert result["y"].value == pytest.approx(expm(matrix * elapsed)[2, 0], rel=1e-10)
+    # The isomer is absent at the earlier time, so going back undoes what leads from and to the other two.
+    forward = expm(matrix * abs(elapsed))[::2, ::2]
+    expected = forward if elapsed > 0 else np.linalg.inv(forward)
+    assert result["y"].value == pytest.approx(expected[1, 0], rel=1e-10)
 
 
 def test_a_back_calculated_daughter_with_its_own_count_as_gross_keeps_alpha():

@@ -99,9 +99,7 @@ class Nuclides:
                     DecayPath(
                         [self._half_life(nuclide, inputs, labels) for nuclide in path],
                         [self._fraction(*step, inputs, equations) for step in pairwise(path)],
-                        path[1:-1] == (f"{last}m",)
-                        and path[1] not in heads
-                        and self._has_shipped_branches(first),
+                        path[1:-1] == (f"{last}m",) and path[1] not in heads and self._isomer_branches,
                     )
                     for path in found
                 ]
@@ -121,13 +119,6 @@ class Nuclides:
         raise bad_input(
             'chain() needs to know which nuclide {name} is: write {name} = {{ half_life = "..." }}.',
             name=name,
-        )
-
-    def _has_shipped_branches(self, nuclide: str) -> bool:
-        return (
-            self._isomer_branches
-            and nuclide not in self.daughters
-            and not self.library.has_own_daughters(nuclide)
         )
 
     def _branches(self, nuclide: str) -> dict[str, tuple[float, float, str]]:

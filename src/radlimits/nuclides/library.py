@@ -80,10 +80,6 @@ class Library:
             if any(row.number("branching") for row in rows)
         )
 
-    def has_own_daughters(self, nuclide: str) -> bool:
-        """Tell whether a table has replaced the nuclide's shipped daughters."""
-        return (DAUGHTERS, nuclide) in self._changed
-
     def included_isomers(self, nuclide: str) -> tuple[str, ...]:
         """Return the isomers whose emissions are listed with this nuclide's, as Tc-99m's are with Mo-99's."""
         rows = [*shipped(DAUGHTERS).get(canonical(nuclide) or "", []), *self._rows(DAUGHTERS, nuclide)]
