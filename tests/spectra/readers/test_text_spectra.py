@@ -92,7 +92,6 @@ def test_the_field_cases_give_the_usual_spectrum(shared, name, scale, times):
         ("Channel,Energy,Counts", "{n},0,{c}", None),
         ("Pulse height [V] Counts", "{v} {c}", None),
         ("Height(arb.u.)\tCount", "{v}\t{c}", None),
-        ("Energy (mV),Counts", "{e},{c}", None),
         ("Impulshöhe;Anzahl", "{comma};{c}", None),
         ("Amplitude\tCounts\nV\t-", "{v}\t{c}", None),
     ],
@@ -108,6 +107,7 @@ def test_a_heading_gives_the_columns_and_the_unit_of_the_axis(heading, form, sca
     [
         ("x,counts\n", "{e},{c}", None, ["axis"]),
         ("Energy,Counts\n", "{mev:.4f},{c}", None, ["axis"]),
+        ("Energy_mV,Counts\n", "{e},{c}", None, ["axis"]),
         ("Energy (ADC),Counts\n", "{e},{c}", None, ["axis"]),
         ("", "{mev:.4f} {c}", None, ["axis"]),
         ("", "{ev:.0f} {c}", None, ["axis"]),
@@ -336,6 +336,12 @@ def test_three_decimals_are_no_thousands_unless_the_table_says_otherwise():
     assert opened("Live time;3.600\n" + rows("{comma};{c}")).live_time is None
 
 
+def test_energies_with_four_digits_give_the_scale_they_were_printed_from():
+    spectrum = opened("energy(keV)\tcounts\n" + "".join(f"{0.3 + 0.37 * n:.3e}\t5\n" for n in range(4096)))
+    assert spectrum.energy_calibration == pytest.approx((0.3, 0.37), abs=0.002)
+    assert not spectrum.scale.deviations
+
+
 def test_a_title_is_only_text():
     spectrum = opened('Title,"Milk, live time: 5 s, ""B"""\n' + PLAIN)
     assert (spectrum.title, spectrum.live_time, variants(spectrum)) == ('Milk, live time: 5 s, "B"', None, [])
@@ -360,11 +366,12 @@ def test_counts_may_stand_in_one_row():
         (PLAIN + "\n" + PLAIN, "line 67.*second spectrum"),
         (PLAIN + "64,n/a\n", "line 66"),
         (rows("{c}") + "#VALUE!\n", "line 65"),
+        ("keV,counts\n" + rows("{e},{c}").replace(f"56.5,{COUNTS[10]}\n", ""), "energy 62.0 follows 51.0"),
         ("5\n#####\n" + rows("{c}"), "line 2"),
         ("Start: 2024-05-17 08:00\nStart: 2024-05-18 08:00\n" + PLAIN, "line 2.*contradicts"),
         (rows("{c}") + "nan\n", "line 65"),
     ],
-    ids=range(12),
+    ids=range(13),
 )
 def test_a_text_that_is_cut_or_contradicts_itself_is_refused(text, cause):
     with pytest.raises(RadlimitsError, match=cause):

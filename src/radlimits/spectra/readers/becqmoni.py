@@ -68,7 +68,7 @@ class _File(_Package, kw_only=True):
 
 def read_xml(text: str) -> list[Spectrum]:
     """Return the spectra of a BecqMoni or RadiaCode file."""
-    records = []
+    records, tally = [], fields.Tally()
     for result in parse_xml(text).iter("ResultData"):
         # RadiaCode gives the background a start of its own. BecqMoni has only the sample's.
         starts = chain((each.text or "" for each in result.findall("StartTime")), repeat(""))
@@ -78,6 +78,7 @@ def read_xml(text: str) -> list[Spectrum]:
                 continue
             with located(element.tag):
                 spectrum = _of_element(element, start)
+            tally.add(len(spectrum.counts))
             title = element.findtext("SpectrumName") or (element.tag == "EnergySpectrum" and sample) or ""
             records.append(
                 replace(spectrum, title=title, detector=device.strip(), record_class=_CLASSES[element.tag])
@@ -124,6 +125,9 @@ def read_npes(text: str) -> list[Spectrum]:
         raise bad_input(
             'versions 1 and 2 of NPES are read, and this is "{version}".', version=file.schema_version[:20]
         )
+    tally = fields.Tally()
+    for _ in file.data:
+        tally.add(0)
     return [spectrum for package in (file, *file.data) for spectrum in _of_package(package)]
 
 

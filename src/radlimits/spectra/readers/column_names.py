@@ -17,8 +17,8 @@ ROLES = {
         "|normali[sz]|normiert|taux|tasa|скорость|計数率|计数率"
     ),
     "other": r"^u\(|unc(?!al)|err|sigma|unsicher|fehler|fwhm|width|breite|\broi\b|^\w* ?time\b(?! ?=)",
-    "height": r"(?<![a-z])(?:m?v|volts?|a\.? ?u\.?|arb\w*)(?![a-z])",
     "energy": rf"[eé]nerg|энерг|エネルギー|能量|{ENERGY_UNIT.pattern}",
+    "height": r"(?<![a-z])(?:m?v|volts?|a\.? ?u\.?|arb\w*)(?![a-z])",
     "counts": r"count|cts|cnt|impuls(?!h)|pulses|events|inhalt|content|ereignis|anzahl|coups|cuentas|conteggi|^data$"
     "|отсч[её]т|сч[её]т|имп|カウント|計数|计数",
     "channel": r"^ch\b|chan|chn|kanal|kanäle|canal|^bin|^#+$|канал|チャ[ン]?ネル|道址",

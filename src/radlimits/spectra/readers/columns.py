@@ -10,19 +10,15 @@ from radlimits.base.language import english, tr
 from radlimits.base.notices import Notice
 from radlimits.spectra.readers import fields
 from radlimits.spectra.readers.column_names import column_names, role_of, says_more_than_units
-from radlimits.spectra.readers.stored_scales import polynomial_scale, scale_of_table, usable_scale
+from radlimits.spectra.readers.energy_column import edge_of, listed_scale
+from radlimits.spectra.readers.stored_scales import polynomial_scale, usable_scale
 from radlimits.spectra.readers.text_header import Header
-from radlimits.spectra.readers.text_table import USUAL_MULTIPLE, TextTable, read_table
-from radlimits.spectra.readers.text_values import kev_per_unit
+from radlimits.spectra.readers.text_table import TextTable, numbers_of, read_table
 from radlimits.spectra.readers.times import with_one_time
 from radlimits.spectra.scales import EnergyScale
 from radlimits.spectra.spectrum import Spectrum
 
-_LOWER_EDGE = re.compile(r"(?<![a-z])low(?!.gain)|left|min\b|start|from|unter|\blo\b|_lo\b")
-_UPPER_EDGE = re.compile(r"upper|high(?!.gain)|right|max\b|\bend\b|\bto\b|ober|\bhi\b|_hi\b")
 _NOT_AS_MEASURED = re.compile(r"\bnet|background|bkg|untergrund|smooth|fit")
-# An axis with no unit that ends outside these is rather in MeV, volts or eV.
-_LEAST_KEV, _MOST_KEV, _FINE_STEP = 20, 20_000, 0.2
 _SAME_CHANNELS, _NEAR_CHANNELS = 0.25, 1.6
 _ROUNDED_TOTAL = 1.001
 
@@ -74,14 +70,13 @@ def _of_columns(table: TextTable, header: Header) -> Spectrum:
             'the numbers are not whole, so they may be rates. Export the counts, or head their column "counts".'
         )
     notices = [line.doubt("heading") for line in unmatched if says_more_than_units(line)][:1]
-    energies = _energies(names, roles, columns, f"{loose} {header.text('energy_unit')}", notices)
     scale = None
-    if energies is not None:
+    if "energy" in roles:
+        name, cells = names[axis := roles.index("energy")], columns[axis]
         # SandiaSpecUtils, and so InterSpec and Cambio, list lower edges under a plain "Energy".
-        of_edges = names == ["energy", "data"] or bool(header.of("edges"))
-        name = "low" if of_edges else names[roles.index("energy")] if roles.count("energy") == 1 else ""
-        edge = -0.5 if _LOWER_EDGE.search(name) else 0.5 if _UPPER_EDGE.search(name) else 0.0
-        scale = scale_of_table(np.arange(float(len(energies))) + first + edge, energies)
+        edge = -0.5 if names == ["energy", "data"] or header.of("edges") else edge_of(name)
+        scale, doubts = listed_scale(name, cells, first + edge, f"{loose} {header.text('energy_unit')}")
+        notices += doubts
     is_printed_spe = table.is_printed and any(line.text == "ACQUISITION INFORMATION" for line in table.above)
     spectrum = Spectrum(
         counts,
@@ -102,9 +97,8 @@ def _roles(names: list[str], columns: list[list[str]], *, of_rates: bool) -> lis
         roles = [role or "counts" for role in roles]
     if ("counts" not in roles and "rate" in roles) or (of_rates and "rate" not in roles):
         raise bad_input("the table holds rates, and their uncertainty needs counts. Export the counts.")
-    axes = [name for name, role in zip(names, roles, strict=True) if role == "energy"]
-    are_edges = len(axes) == 2 and _LOWER_EDGE.search(axes[0]) and _UPPER_EDGE.search(axes[1])
-    if roles.count("counts") != 1 or (len(axes) > 1 and not are_edges):
+    edges = [edge_of(name) for name, role in zip(names, roles, strict=True) if role == "energy"]
+    if roles.count("counts") != 1 or len(set(edges)) < len(edges):
         raise bad_input(
             'it is not clear which column holds the counts. Head the columns "channel", "energy" and "counts", '
             "with one spectrum in a file."
@@ -116,42 +110,17 @@ def _role(name: str, cells: list[str], columns: int) -> str:
     """Return what a column holds, by its name or else by its course; nothing if it may be the counts."""
     named = role_of(name)
     if columns == 1:
-        if re.search("chan|kanal|energ", name) and np.all(np.diff(_decimals(cells)) > 0):
+        if re.search("chan|kanal|energ", name) and np.all(np.diff(numbers_of(cells)) > 0):
             raise bad_input("the table holds channels or energies, but no counts.")
         return "rate" if named == "rate" else "counts"
     if named and named != "height":
         return named
-    steps = np.diff(_decimals(cells))
+    steps = np.diff(numbers_of(cells))
     if np.all(steps == 1):
-        return "height" if named and _decimals(cells[:1]) % 1 else "channel"
+        return "height" if named and numbers_of(cells[:1]) % 1 else "channel"
     if not np.all(steps > 0):
         return ""
     return named or ("energy" if steps.max() < 5 * steps.min() else "")
-
-
-def _energies(
-    names: list[str], roles: list[str], columns: list[list[str]], loose: str, notices: list[Notice]
-) -> fields.Numbers | None:
-    """Return the axis in keV, if it is one of energies. Of two edges that is the middle."""
-    axes = [n for n, role in enumerate(roles) if role == "energy"]
-    if not axes or (not kev_per_unit(names[axes[0]]) and role_of(loose) == "height"):
-        return None
-    energies: fields.Numbers = np.mean([_decimals(columns[n]) for n in axes], axis=0)
-    name = " ".join(names[n] for n in axes)
-    if factor := kev_per_unit(name) or kev_per_unit(loose):
-        return energies * factor
-    is_fine = np.ptp(energies) < _FINE_STEP * len(energies)
-    is_plausible = (energies[-1] > _LEAST_KEV or not is_fine) and energies[-1] < _MOST_KEV
-    is_energy = (
-        role_of(name) == "energy" and not re.search(r"[(\[]|adc", name)
-        if name
-        else not any(names) and not role_of(loose)
-    )
-    if is_plausible and is_energy:
-        return energies
-    if np.ptp(energies) and np.any(np.diff(energies) != 1):
-        notices.append(Notice("doubtful-spectrum", {"last": energies[-1]}, variant="axis"))
-    return None
 
 
 def _with_header(spectrum: Spectrum, header: Header) -> Spectrum:
@@ -185,32 +154,22 @@ def _are_closer(stated: EnergyScale, spectrum: Spectrum, header: Header) -> bool
 
 def _check_length(spectrum: Spectrum, rows: int, header: Header) -> tuple[Notice, ...]:
     """Refuse a table that its header shows to be cut short, and warn of one that may be."""
-    stated, total, found = (
-        header.whole_number("channels"),
-        header.whole_number("total"),
-        spectrum.counts.sum(),
-    )
+    stated, total = header.whole_number("channels"), header.whole_number("total")
+    found, doubts = spectrum.counts.sum(), fields.doubt_of_length(rows)
     if stated:
         fields.require_channels(stated, len(spectrum.counts) if stated > rows + 1 else rows)
-    is_whole = stated in (rows, len(spectrum.counts)) or rows % USUAL_MULTIPLE == 0
+    is_whole = stated in (rows, len(spectrum.counts)) or not doubts
     if total and total > _ROUNDED_TOTAL * found:
         if not is_whole:
             raise fields.cut_short(
                 tr("it states {stated} counts and holds {found:.0f}", stated=total, found=found)
             )
         return (Notice("doubtful-spectrum", {"stated": total, "found": found}, variant="total"),)
-    if is_whole or total == found:
-        return ()
-    return (Notice("doubtful-spectrum", {"channels": rows}, variant="length"),)
-
-
-def _decimals(cells: list[str]) -> fields.Numbers:
-    # No axis or count is so large, and differences of such numbers overflow.
-    return np.array([min(max(fields.read_decimal(cell), -1e100), 1e100) for cell in cells])
+    return () if is_whole or total == found else doubts
 
 
 def _first_channel(cells: list[str]) -> int:
-    channels = _decimals(cells)
+    channels = numbers_of(cells)
     if channels[0] < 0 or channels[0] % 1:
         raise bad_input("channels are whole numbers from 0, and the first is {first}.", first=cells[0])
     if len(gaps := np.flatnonzero(np.diff(channels) != 1)):

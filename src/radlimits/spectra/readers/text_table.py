@@ -3,13 +3,13 @@
 import re
 from typing import NamedTuple
 
+import numpy as np
+
 from radlimits.base.errors import RadlimitsError, bad_input
 from radlimits.base.language import trn
 from radlimits.base.size_limits import MAX_HEADER_CHARACTERS, MAX_HEADER_LINES
 from radlimits.spectra.readers import fields
 from radlimits.spectra.readers.text_header import Line, with_values_beside
-
-USUAL_MULTIPLE = 64  # of the number of channels
 
 _NUMBER = re.compile(r"[-+−]?[.,]?\d[\d.,]*+(?:[eE][-+]?\d++)?")
 _OF_NUMBERS = re.compile(r"""[-+−\s.,;|"']*+\d[-+−\s\d.,;|"'eE]*+""")
@@ -43,7 +43,7 @@ def read_table(text: str) -> TextTable:
     separator = _separator([line.text for line in lines if _OF_NUMBERS.fullmatch(line.text)])
     rows = [[cell for cell in cells_of(line.text, separator) if cell] for line in lines]
     numeric = [n for n, row in enumerate(rows) if row and all(map(_NUMBER.fullmatch, row))]
-    if len(numeric) == 1 and len(rows[top := numeric[0]]) % USUAL_MULTIPLE == 0:
+    if len(numeric) == 1 and not fields.doubt_of_length(len(rows[top := numeric[0]])):
         return TextTable(_remarks(lines[:top]), [rows[top]], _below(lines[top + 1 :], 1))
     if len(numeric) < _LEAST_CHANNELS or numeric[0] > MAX_HEADER_LINES:
         raise _no_spectrum()
@@ -74,6 +74,11 @@ def cells_of(text: str, separator: str | None) -> list[str]:
         else text.split(separator)
     )
     return [part.strip(" \t\"'\xa0") for part in parts]
+
+
+def numbers_of(cells: list[str]) -> fields.Numbers:
+    """Return the values of a column. No axis reaches 1e100, and sums of larger numbers would overflow."""
+    return np.array([min(max(fields.read_decimal(cell), -1e100), 1e100) for cell in cells])
 
 
 def _separator(rows: list[str]) -> str | None:
