@@ -24,10 +24,11 @@ if TYPE_CHECKING:
     from radlimits.api.model import Model
     from radlimits.api.plan import plan
     from radlimits.api.result import Result
-    from radlimits.api.spectrum import Spectrum, read_spectrum
+    from radlimits.api.spectrum import Spectrum, read_spectra, read_spectrum, sum_spectra
 
 __all__ = ["Chamber", "ChamberFit", "Model", "RadlimitsError", "Result", "Spectrum", "__version__", "analyse"]
-__all__ += ["calibrate", "fit_chamber", "load", "plan", "read_calibration", "read_chamber", "read_spectrum"]
+__all__ += ["calibrate", "fit_chamber", "load", "plan", "read_calibration", "read_chamber", "read_spectra"]
+__all__ += ["read_spectrum", "sum_spectra"]
 
 # Imported at first use, so that `radlimits --help` does not wait for NumPy.
 _HOMES = {
@@ -43,7 +44,9 @@ _HOMES = {
     "plan": "plan",
     "read_calibration": "calibrate",
     "read_chamber": "chamber",
+    "read_spectra": "spectrum",
     "read_spectrum": "spectrum",
+    "sum_spectra": "spectrum",
 }
 
 

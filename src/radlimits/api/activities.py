@@ -15,7 +15,7 @@ from radlimits.api.model import Model
 from radlimits.api.result import Result
 from radlimits.api.spectrum import Spectrum
 from radlimits.base.dates import seconds_of
-from radlimits.base.errors import bad_input, located
+from radlimits.base.errors import RadlimitsError, bad_input
 from radlimits.base.file_kinds import Kind
 from radlimits.base.files import write_whole
 from radlimits.base.language import english, option, tr
@@ -117,9 +117,13 @@ def amount_input(amount: object, unit: str) -> dict[str, Any] | None:
         raise bad_input("an amount and its unit go together, such as 0.5 and kg. Give both or neither.")
     if amount is None:
         return None
-    with located(option("unit")):
+    try:
         parse_unit(unit)
-    return {**_positive(amount, "amount"), "unit": unit}
+    except RadlimitsError:  # Its advice is for those who have a model file.
+        raise bad_input(
+            '"{unit:.50}" is no known unit. Write it like kg, g, L, mL or m3.', option("unit"), unit=unit
+        ) from None
+    return {**_positive(amount, "amount"), "unit": unit, "description": english("amount of the sample")}
 
 
 def activity_document(
@@ -153,7 +157,7 @@ def _term(wanted: Wanted, inputs: dict[str, Any]) -> dict[str, Any]:
             values = {"nuclide": wanted.nuclide, "energy": line}
             raise bad_input("two factors are for {nuclide} at {energy:g} keV. Give their product.", **values)
         names[line] = f"f_{wanted.term}" + ("" if line is None else f"_{line:g}".replace(".", "_"))
-        inputs[names[line]] = factor
+        inputs[names[line]] = {**factor, "description": english("correction factor")}
     term: dict[str, Any] = {"nuclide": wanted.nuclide}
     if wanted.lines:
         term["energy"] = wanted.lines
@@ -178,7 +182,9 @@ def elapsed_since(reference_time: datetime | None, spectrum: Spectrum, time_zone
     if reference_time is None:
         return 0.0
     if spectrum.start is None:
-        raise bad_input("the spectrum does not say when the count began, so leave out the reference time.")
+        raise bad_input(
+            "the spectrum does not say when the count began. Give {start}.", start=option("start")
+        )
     (now, first), (then, second) = (seconds_of(each, time_zone) for each in (spectrum.start, reference_time))
     if first != second:
         raise bad_input(

@@ -15,7 +15,7 @@ import numpy as np
 from radlimits.api.arguments import FilePath, as_list, checked_moment, checked_type
 from radlimits.api.calibrate import Calibration, read_calibration
 from radlimits.api.model import Model
-from radlimits.api.spectrum import Spectrum, as_spectrum, checked_scale
+from radlimits.api.spectrum import Spectrum, as_spectrum, checked_scale, refuse_second_scale
 from radlimits.base.errors import bad_input, located
 from radlimits.base.language import any_of, english, option
 from radlimits.base.notices import Notice
@@ -28,6 +28,7 @@ from radlimits.model_file.compiled import CompiledModel, Origin
 from radlimits.nuclides.library import Library
 from radlimits.spectra.analysis import LineAnalysis, Request, analyse_lines
 from radlimits.spectra.calibration.calibration_file import calibration_of
+from radlimits.spectra.given import given_of, required_live_time
 from radlimits.spectra.identification.lines import Nuclide, gamma_nuclide, naming_energies
 from radlimits.spectra.measurement import Measurement
 from radlimits.spectra.peaks.options import FitOptions, Parameter
@@ -160,7 +161,7 @@ class Analysis:
             lines[name] = energy
             label = english("Net counts at {energy} keV", energy=name)
             outputs[name] = {"quantity": f"{_NET_COUNTS}.{name}", "label": label}
-        if self.background:
+        if self.background or self.spectrum.live_time is not None:
             self._require_live_times()
         document = {"title": self.spectrum.file or self.spectrum.title, "outputs": outputs}
         tables = {name: {"energy": energy} for name, energy in lines.items()}
@@ -175,9 +176,8 @@ class Analysis:
 
     def _require_live_times(self) -> None:
         for keyword, spectrum in (("spectrum", self.spectrum), ("background", self.background)):
-            if spectrum and spectrum.live_time is None:
-                place = spectrum.file or option(keyword)
-                raise bad_input("the spectrum has no live time, which a count rate needs.", place)
+            if spectrum:
+                required_live_time(spectrum, spectrum.file or option(keyword))
 
     def _measured(self, name: str, spectrum: Spectrum) -> Measurement:
         for earlier in (each.request.sample for each in self._made):
@@ -258,6 +258,7 @@ def analyse(
         curves = read_calibration(calibration)
     elif calibration is not None and not isinstance(calibration, Calibration):
         curves = checked_scale(calibration, "calibration")
+        refuse_second_scale(sample)
     blank = None if background is None else as_spectrum(background, "background")
     if blank and any(sample.contents.get(name, data) != data for name, data in blank.contents.items()):
         blank = replace(blank)  # The file was overwritten in between, and a model knows one file by a name.
@@ -280,6 +281,7 @@ def analyse(
 def _table(spectrum: Spectrum) -> dict[str, Any]:
     """Return the keys that give a spectrum in a model."""
     keys: dict[str, Any] = {"file": spectrum.file, "record": spectrum.record}
+    keys["given"] = given_of(spectrum).stated() or None
     if spectrum.file is None:
         counts = spectrum.counts if np.any(spectrum.counts % 1) else spectrum.counts.astype(np.int64)
         keys = {"counts": counts, "energy_calibration": spectrum.energy_calibration, "start": spectrum.start}

@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from radlimits.api.arguments import FilePath, checked_moment, checked_names, checked_path, checked_type
 from radlimits.api.plots import plot_format
-from radlimits.api.spectrum import Spectrum, as_spectrum, checked_scale
+from radlimits.api.spectrum import Spectrum, as_spectrum, checked_scale, refuse_second_scale
 from radlimits.base.dates import zone_named
 from radlimits.base.errors import bad_input, located
 from radlimits.base.file_kinds import Kind
@@ -21,10 +21,13 @@ from radlimits.base.language import option
 from radlimits.base.notices import Notice
 from radlimits.base.source import Source
 from radlimits.model.files import Files
+from radlimits.nuclides.library import Library
 from radlimits.nuclides.names import canonical
 from radlimits.spectra.calibration import detector
 from radlimits.spectra.calibration.calibration_file import calibration_of, write_calibration
 from radlimits.spectra.calibration.detector import Fits
+from radlimits.spectra.given import Given, given_of, required_live_time, with_given
+from radlimits.spectra.summing import refuse_decay_between_parts
 
 if TYPE_CHECKING:
     from radlimits.reports.calibration import CalibrationResult
@@ -41,11 +44,13 @@ class Certificate(NamedTuple):
 class Calibration(detector.Calibration):
     """The curves of one detector and geometry, with the `points` and `sources` that they were made from.
 
-    One that was read has its `file`. One that was just made has the `fits` and their `warnings`.
+    One that was read has its `file`. One that was just made has the `fits`, their `warnings`, and what was
+    `given` in place of the values in the standard's file.
     """
 
     fits: Fits = field(default_factory=Fits, compare=False)
     warnings: tuple[Notice, ...] = field(default=(), compare=False)
+    given: Given = field(default_factory=Given, compare=False)
     file: str | None = field(default=None, compare=False, init=False)
 
     @cached_property
@@ -74,7 +79,7 @@ class Calibration(detector.Calibration):
         """Return what `spectrum calibrate --json` prints."""
         from radlimits.reports.calibration import calibration_result
 
-        return calibration_result(self, self.fits, self.warnings)
+        return calibration_result(self, self.fits, self.given, self.warnings)
 
     def _picture(self, kind: str) -> bytes:
         from radlimits.reports.calibration import calibration_panels
@@ -155,24 +160,27 @@ def calibrate(
         kind, example = (Integral, "2") if keyword == "header_row" else (str, '"text"')
         checked_type(value, kind | None, example, keyword)
     checked_type(degree, Integral | None, "2", "degree")
-    start = checked_moment(start, "start")
+    spectrum = with_given(spectrum, Given(start=checked_moment(start, "start")))
     if time_zone is not None:
         zone_named(checked_type(time_zone, str, '"Europe/Berlin"', "time_zone"))
-    given = None if calibration is None else checked_scale(calibration, "calibration")
-    name, live = spectrum.file or "", spectrum.live_time
+    given = given_of(spectrum).energy_calibration
+    if calibration is not None:
+        refuse_second_scale(spectrum)
+        given = checked_scale(calibration, "calibration")
+    name = spectrum.file or ""
     certified, notices = read_certificate(table, data, Path(name).name, source, TableOptions(**table_options))
     nuclides, exclude = checked_names(nuclides, "nuclides"), checked_names(exclude, "exclude")
     with located(table):
         used = _used([row.nuclide for row in certified], nuclides, exclude)
+    live = required_live_time(spectrum, name)
     with located(name):
-        if not live:
-            raise bad_input("the spectrum has no live time, which an efficiency needs.")
-        if live > (spectrum.real_time or live):
-            raise bad_input("the live time is above the real time, so one of them is wrong.")
-        if (start := start or spectrum.start) is None:
+        if (start := spectrum.start) is None:
             raise bad_input(
                 "the spectrum does not say when the count began. Give {start}.", start=option("start")
             )
+        for row in (row for row in certified if row.nuclide in used and spectrum.time_error):
+            half_life = row.half_life or Library().half_life(row.nuclide).value
+            refuse_decay_between_parts(spectrum, row.nuclide, half_life)
         lines, of_dates = source_lines(certified, start, spectrum.real_time or live, time_zone)
         curves, fits, of_fits = calibrate_detector(spectrum, live, lines, used, given=given, degree=degree)
     files = [*(("standard", *each) for each in spectrum.contents.items()), ("certificate", table, data)]
@@ -180,7 +188,9 @@ def calibrate(
         Source(role, Path(path).name, hashlib.sha256(each).hexdigest()) for role, path, each in files
     )
     warnings = (*spectrum.notices, *notices, *of_dates, *of_fits)
-    return Calibration(**vars(replace(curves, sources=sources)), fits=fits, warnings=warnings)
+    return Calibration(
+        **vars(replace(curves, sources=sources)), fits=fits, warnings=warnings, given=given_of(spectrum)
+    )
 
 
 def _certificate(given: Any) -> Certificate:

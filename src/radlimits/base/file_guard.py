@@ -1,6 +1,6 @@
 """Which files may be replaced. `files.read_bytes` and `files.replacing` ask here, so no writer has to.
 
-A file gives way only to one of its own kind, a model only to the same model, and a report that the lab
+A file gives way only to one of its own kind, a model or a spectrum only to the same one, and a report that the lab
 numbered only to the same report. `force` lifts these rules. Inside `guarding`, the files that a command reads
 are kept too: `force` lets only a file of the same kind take their place.
 """
@@ -96,7 +96,7 @@ def check_inputs(name: str, kind: Kind) -> None:
         return
     cause = tr("the output would overwrite an input of this command.")
     # Curves may replace their prior, and a report the one that it repeats. Raw data never give way.
-    if old.kind is not kind:
+    if old.kind is not kind or kind is Kind.SPECTRUM:
         raise ProtectedFileError(tr("{cause} Choose another name.", cause=cause), name)
     if not _running[-1].force:
         raise _refusal(cause, name)
@@ -129,6 +129,8 @@ def put_in_place(new: Path, name: str, kind: Kind, *, force: bool = False) -> No
     old = check(name, kind, force=force)
     if old and kind is Kind.MODEL and new.read_bytes() != target.read_bytes():
         raise _refusal(tr("this file exists already, and holds another model."), name)
+    if old and kind is Kind.SPECTRUM and new.read_bytes() != target.read_bytes():
+        raise _refusal(tr("this file exists already, and holds another spectrum."), name)
     if old and old.number and old != (successor := content_of(new)):
         raise _numbered(name, old, successor.number)
     if not _running:

@@ -20,6 +20,7 @@ class Kind(Enum):
     CHAMBER = english("a chamber file")
     RESULTS = english("a table of results from radlimits")
     UNCERTRADIO_RESULTS = english("a result file of AUTOSEP or BATSER")
+    SPECTRUM = english("a spectrum from radlimits")
     PLOT = english("a plot")
     REPORT = english("a report from radlimits")
 
@@ -32,6 +33,7 @@ class Content(NamedTuple):
     digest: str = ""
 
 
+SPECTRUM_MARK = "radlimits-spectrum"
 _START_BYTES = 4_000_000
 # A report's mark lies at the end of a PDF, and its record at the end of a page.
 _MOST_REPORT_BYTES = 300_000_000
@@ -90,6 +92,8 @@ def _kind_of_text(text: str) -> Kind:
         return next((kind for kind, mark in _JSON_MARKS.items() if re.search(mark, text)), Kind.FOREIGN)
     if text.startswith("<?xml") and "<dc:title>Matplotlib" in text[:2000]:
         return Kind.PLOT
+    if text.startswith(("<?xml", "$SPEC_ID:", "Remark,")) and f"{SPECTRUM_MARK}/1" in text:  # not translated
+        return Kind.SPECTRUM
     # A header in quotes may hold a line break.
     headers = re.match(r'(?:[^"\n]++|"[^"]*+")*+', text)
     # A column behind our last one is somebody's own work.

@@ -101,13 +101,13 @@ def choice_option(flag: str, choices: list[str], *, help: str, default: str | No
     return click.option(flag, type=words, default=default, show_default=True, help=help)
 
 
-def _stacked(*options: Decorator) -> Decorator:
+def stacked(*options: Decorator) -> Decorator:
     """Return one decorator for several options, which `--help` lists in this order."""
     return lambda command: reduce(lambda inner, option: option(inner), reversed(options), command)
 
 
 # Their names are the fields of `TableOptions`.
-table_options = _stacked(
+table_options = stacked(
     click.option("--separator", type=SEPARATOR, help="What separates the cells of the table."),
     click.option("--decimal", type=DECIMAL, help="The decimal mark of the table."),
     click.option("--encoding", metavar="NAME", help="The encoding of the table, as in cp1250."),
@@ -135,7 +135,7 @@ def load_with_rule(path: str, rule: str | None, lab: str | None = None) -> "Mode
 
 
 # The arguments of `with_accepted`.
-accept_options = _stacked(
+accept_options = stacked(
     click.option(
         "--accept",
         multiple=True,
@@ -191,7 +191,7 @@ def _report_path(_context: click.Context, _option: click.Parameter, path: str | 
 
 
 # The arguments of `reporting.Reporter`.
-report_options = _stacked(
+report_options = stacked(
     file_option("--report", metavar="FILE", callback=_report_path, help="Write a .html or .pdf report."),
     file_option(
         "--lab", metavar="FILE", help="The lab's name, logo, signature lines and time zone, as TOML."
@@ -206,10 +206,6 @@ plot_option = file_option(
     metavar="FILE",
     callback=_plot_path,
     help="Draw data, fit and residuals into a .svg, .png or .pdf file.",
-)
-
-record_option = click.option(
-    "--record", type=click.IntRange(min=1), metavar="N", help="Which of a file's spectra to take, from 1."
 )
 
 set_option = click.option(

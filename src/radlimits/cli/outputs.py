@@ -18,6 +18,7 @@ _KIND_OF_COMMAND = {  # not translated
     "new": Kind.MODEL,
     "schema": Kind.SCHEMA,
     "spectrum calibrate": Kind.CALIBRATION,
+    "spectrum convert": Kind.SPECTRUM,
     "uncertradio autosep": Kind.UNCERTRADIO_RESULTS,
     "uncertradio batser": Kind.UNCERTRADIO_RESULTS,
     "uncertradio projects": Kind.RESULTS,

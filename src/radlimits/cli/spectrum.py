@@ -1,4 +1,4 @@
-"""`radlimits spectrum`: what a spectrum file holds, its lines and activities, and a detector's calibration."""
+"""`radlimits spectrum`: a spectrum file's facts, conversion, lines and activities, and a detector's calibration."""
 
 import os
 import re
@@ -13,6 +13,15 @@ from radlimits.base.parsing import parse_date, parse_number, parse_numbers
 from radlimits.cli import console, options
 from radlimits.cli.evaluate import Trials, evaluated
 from radlimits.cli.reporting import Reporter
+from radlimits.cli.spectrum_options import (
+    BACKGROUND,
+    given_options,
+    parse_records,
+    reading_options,
+    take_background,
+    take_given,
+    take_spectrum,
+)
 from radlimits.cli.typed_options import number_option, parse_measured, parsed_option, split_assignment
 
 _COEFFICIENTS = re.compile(r"[-+−\d.,; eE]+")
@@ -31,17 +40,45 @@ def _calibration(typed: str) -> str | list[float]:
 
 @click.command()
 @click.argument("path", metavar="FILE", type=options.PATH)
-@options.record_option
+@reading_options("--calibration")
 @options.json_option
-def info(path: str, record: int | None, as_json: bool) -> None:
+def info(path: str, as_json: bool, **given: Any) -> None:
     """Show the channels, times, counts and calibration of a spectrum file.
 
-    FILE is SPE, CHN, SPC, CNF, N42, IEC 61455, MCA, TKA or plain columns.
+    The content of FILE tells its format: SPE, CHN, SPC, CNF, N42, columns of text, and others.
     """
-    from radlimits import read_spectrum
     from radlimits.reports.spectrum_info import info_elements, spectrum_info
 
-    console.present(spectrum_info(read_spectrum(path, record=record)), info_elements, as_json=as_json)
+    console.present(spectrum_info(take_spectrum(path, given)), info_elements, as_json=as_json)
+
+
+@click.command()
+@click.argument("paths", metavar="FILE...", nargs=-1, required=True, type=options.PATH)
+@options.output_option("OUT", help="The file to write: .n42, .spe or .csv.")
+@parsed_option(
+    "--record",
+    "records",
+    multiple=True,
+    metavar="N",
+    parse=parse_records,
+    help="Which of each file's spectra to take, as 2, 1,3 or 2-10. May be repeated.  [default: all]",
+)
+@click.option("--sum", "as_sum", is_flag=True, help="Add them up to one spectrum.")
+@given_options("--calibration")
+@options.json_option
+def convert(
+    paths: tuple[str, ...], output: str, records: list[list[range]], as_sum: bool, as_json: bool, **given: Any
+) -> None:
+    """Write spectra as N42 (2012), SPE or CSV.
+
+    Only N42 holds several. Times and a start that are given are those of the written spectrum.
+    """
+    from radlimits.api.spectrum_conversion import convert_spectra
+    from radlimits.reports.spectrum_info import conversion_elements
+
+    picked = [each for typed in records for each in typed]
+    done = convert_spectra(paths, output, take_given(given), records=picked, as_sum=as_sum)
+    console.present(done, conversion_elements, as_json=as_json)
 
 
 @click.command()
@@ -67,7 +104,7 @@ def info(path: str, record: int | None, as_json: bool) -> None:
     parse=_calibration,
     help="A calibration file, or A,B[,C] for keV = A + B*channel + C*channel^2, in place of the stored one.",
 )
-@options.record_option
+@reading_options()
 @number_option("--fwhm", metavar="KEV", help="The width of the lines, in place of that of the strong lines.")
 @click.option(
     "--tails", type=click.IntRange(0, 3), metavar="N", help="Low-energy tails.  [default: 0 gamma, 2 alpha]"
@@ -79,15 +116,18 @@ def info(path: str, record: int | None, as_json: bool) -> None:
 @options.monte_carlo_option
 @options.seed_option
 @options.plot_option
+@options.report_options
 @options.json_option
 def peaks(
     path: str,
     energies: tuple[str, ...],
-    record: int | None,
     rule: str | None,
     trials: Trials,
     seed: int | None,
     plot: str | None,
+    report: str | None,
+    lab: str | None,
+    report_number: str | None,
     as_json: bool,
     **keys: Any,
 ) -> None:
@@ -95,11 +135,13 @@ def peaks(
 
     The exit code is 1 if a result is invalid.
     """
-    from radlimits import analyse, read_spectrum
+    from radlimits import analyse
 
-    model = analyse(read_spectrum(path, record=record), **keys).net_counts(energies)
-    data = evaluated(model.with_settings(rule=rule) if rule else model, trials, seed).data()
-    console.show_result(data, as_json=as_json, plot=plot)
+    reporter, sample = Reporter(report, lab, report_number), take_spectrum(path, keys)
+    model = analyse(sample, **keys).net_counts(energies)
+    result = evaluated(model.with_settings(rule=rule) if rule else model, trials, seed)
+    console.show_result(data := result.data(), as_json=as_json, plot=plot)
+    reporter.write(result.document)
     console.exit_if_invalid(data)
 
 
@@ -139,15 +181,12 @@ _time_zone = click.option(
 @click.option("--exclude", multiple=True, metavar="N", callback=_names, help="Leave this nuclide out.")
 @click.option("--source", metavar="NAME", help="Which source of the table, by its column source.")
 @click.option("--degree", type=click.IntRange(0, 6), help="The degree of the efficiency curve.")
-@parsed_option("--start", metavar="DATE", parse=parse_date, help="When the count began.")
 @_time_zone
-@options.record_option
+@reading_options()
 @options.table_options
 @options.plot_option
 @options.json_option
-def calibrate(
-    standard: str, record: int | None, output: str, plot: str | None, as_json: bool, **given: Any
-) -> None:
+def calibrate(standard: str, output: str, plot: str | None, as_json: bool, **given: Any) -> None:
     """Fit energy, resolution and efficiency curves to a standard.
 
     STANDARD is the spectrum of a source whose nuclides the certificate lists.
@@ -155,7 +194,8 @@ def calibrate(
     import radlimits
     from radlimits.reports.calibration import calibration_elements
 
-    calibration = radlimits.calibrate(radlimits.read_spectrum(standard, record=record), **given)
+    counted = take_spectrum(standard, given)
+    calibration = radlimits.calibrate(counted, **given)
     if plot is not None:
         calibration.plot(plot)
     calibration.save(output)
@@ -195,7 +235,8 @@ def calibrate(
 @parsed_option(
     "--lines", multiple=True, metavar="N=KEV,...", parse=_lines, help="Use only these lines of a nuclide."
 )
-@options.record_option
+@reading_options()
+@reading_options(prefix=BACKGROUND)
 @options.file_option("--write-model", metavar="MODEL.toml", help="Save the model, for evaluate and batch.")
 @options.accept_options
 @options.monte_carlo_option
@@ -205,7 +246,6 @@ def calibrate(
 @options.json_option
 def activities(
     spectrum: str,
-    record: int | None,
     calibration: str,
     background: str | None,
     reference_time: datetime | None,
@@ -226,12 +266,14 @@ def activities(
 
     The exit code is 1 if a result is invalid.
     """
-    from radlimits import analyse, read_spectrum
+    from radlimits import analyse
     from radlimits.api import activities as api
     from radlimits.api.report import lab_time_zone
 
     reporter = Reporter(report, lab, report_number)
-    analysis = analyse(read_spectrum(spectrum, record=record), calibration, background=background)
+    analysis = analyse(
+        take_spectrum(spectrum, given), calibration, background=take_background(background, given)
+    )
     time_zone = time_zone or (lab_time_zone(lab) if reference_time else None)
     model = analysis.activities(reference_time=reference_time, time_zone=time_zone, **given)
     result = evaluated(options.with_accepted(model, accept, reason), trials, seed)
@@ -243,6 +285,6 @@ def activities(
     console.exit_if_invalid(data)
 
 
-@click.group(commands=[info, peaks, calibrate, activities])
+@click.group(commands=[info, convert, peaks, calibrate, activities])
 def spectrum() -> None:
-    """Read spectra, and evaluate their lines."""
+    """Read and write spectra, and evaluate their lines."""

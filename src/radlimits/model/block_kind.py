@@ -42,8 +42,8 @@ class BlockKind:
     needs_own_rows: bool = False
     # Further keys that hold quantities, which a file does not fill.
     other_data_keys: tuple[str, ...] = ()
-    # For a kind that reads its `file` itself: the key that a sample's own file stands in for.
-    file_replaces: str | None = None
+    # For a kind that reads its `file` itself: the keys that a sample's own file stands in for.
+    file_replaces: tuple[str, ...] = ()
     # For the schema: the type of each key that holds tables by name, and the range of each whole number.
     inner_tables: Mapping[str, type[Table]] = field(default_factory=dict)
     ranges: Mapping[str, tuple[int, int]] = field(default_factory=dict)

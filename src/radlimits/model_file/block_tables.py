@@ -69,7 +69,8 @@ def with_data_files(document: Mapping[str, Any], files: Mapping[str, str]) -> di
     for owner, name in files.items():
         key, table = tables[owner]
         table["file"] = name
-        table.pop(block_kind(key).file_replaces or "skip", None)
+        for replaced in block_kind(key).file_replaces or ("skip",):
+            table.pop(replaced, None)
     return changed
 
 

@@ -14,6 +14,7 @@ from radlimits.base.panels import Curve, Panel, Points
 from radlimits.reports.warnings import warnings_reminder
 from radlimits.spectra.calibration.calibration_file import CalibrationFile, calibration_file
 from radlimits.spectra.calibration.detector import Calibration, Fits, Point
+from radlimits.spectra.given import Given, given_rows
 from radlimits.spectra.scales import EnergyScale, polynomial_text
 
 
@@ -21,12 +22,17 @@ class CalibrationResult(CalibrationFile, kw_only=True):
     """What `radlimits spectrum calibrate --json` prints: the calibration file, its fits and their warnings."""
 
     fits: Fits
+    given: Given
     warnings: list[WordedNotice]
 
 
-def calibration_result(calibration: Calibration, fits: Fits, notices: Iterable[Notice]) -> CalibrationResult:
+def calibration_result(
+    calibration: Calibration, fits: Fits, given: Given, notices: Iterable[Notice]
+) -> CalibrationResult:
     """Return the figures of a calibration, with its warnings in the current language."""
-    return CalibrationResult(**asdict(calibration_file(calibration)), fits=fits, warnings=worded(notices))
+    return CalibrationResult(
+        **asdict(calibration_file(calibration)), fits=fits, given=given, warnings=worded(notices)
+    )
 
 
 def calibration_elements(result: CalibrationResult) -> Iterator[Element]:
@@ -44,7 +50,7 @@ def calibration_elements(result: CalibrationResult) -> Iterator[Element]:
     if fit := result.fits.efficiency:
         values = {"figure": fit.chi_squared, "freedom": fit.degrees_of_freedom}
         rows.append((tr("Fit"), tr("chi-squared {figure:.1f} for {freedom} degrees of freedom", **values)))
-    yield Facts(rows)
+    yield Facts([*rows, *given_rows(result.given)])
     header = [tr("nuclide"), "keV", tr("channel"), "FWHM", tr("area"), tr("efficiency"), "u [%]", ""]
     yield Table(header, [_cells(point) for point in result.points], "lrrrrrrl")
     yield from warnings_reminder(result.warnings)

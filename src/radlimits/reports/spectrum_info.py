@@ -1,26 +1,34 @@
 """What is said and drawn of a whole spectrum."""
 
 import hashlib
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import TYPE_CHECKING
 
 from msgspec import Struct
 
 from radlimits.base.display import Element, Facts, Heading, Plot, Row, Table, share_text
 from radlimits.base.json_output import JSON_FORMAT, Digest, WordedNotice, worded
-from radlimits.base.language import joined, localised, tr, translated
+from radlimits.base.language import english, joined, localised, tr, translated
 from radlimits.base.notices import Notice
 from radlimits.base.version import __version__
 from radlimits.reports import plots
 from radlimits.reports.cells import pair_text
 from radlimits.reports.warnings import warning_box, warning_boxes
-from radlimits.spectra.scales import polynomial_text
+from radlimits.spectra.given import Given, given_of, given_rows
+from radlimits.spectra.scales import EnergyScale, polynomial_text
 from radlimits.spectra.spectrum import Spectrum
 
 if TYPE_CHECKING:
     from radlimits.spectra.identification.candidates import FoundPeak, Identification
 
 _MOST_PEAKS = 20
+_CLASSES = {
+    "foreground": english("sample"),
+    "derived": english("derived from other records"),
+    "background": english("background"),
+    "calibration": english("calibration source"),
+    "intrinsic": english("the detector's own activity"),
+}
 
 
 class SpectrumInfo(Struct, kw_only=True, frozen=True):
@@ -32,14 +40,41 @@ class SpectrumInfo(Struct, kw_only=True, frozen=True):
     title: str
     record: int
     records: int
+    record_class: str
+    detector: str
     channels: int
     live_time: float | None
     real_time: float | None
     start: str | None
     total_counts: float
     energy_calibration: tuple[float, ...] | None
+    given: Given
     files: list[Digest]
     warnings: list[WordedNotice]
+
+
+class Conversion(Struct, kw_only=True, frozen=True):
+    """What `radlimits spectrum convert --json` prints: the records as they are read back from the new file."""
+
+    format: int = JSON_FORMAT
+    version: str = __version__
+    spectra: list[SpectrumInfo]
+    warnings: list[WordedNotice]
+
+
+def conversion(written: Sequence[Spectrum], notices: Iterable[Notice]) -> Conversion:
+    """Return what was written, with the warnings in the current language."""
+    return Conversion(spectra=[*map(spectrum_info, written)], warnings=worded(notices))
+
+
+def conversion_elements(done: Conversion) -> list[Element]:
+    """Return the facts of one record, or a row for each of several."""
+    heading, facts = info_elements(done.spectra[0])
+    if len(done.spectra) == 1:
+        return [heading, facts]
+    header = [tr("Record"), tr("Class"), tr("Start"), tr("Live time"), tr("Counts")]
+    rows = [dict(row[:2] for row in info_rows(each)) for each in done.spectra]
+    return [heading, Table(header, [[row.get(label, "") for label in header] for row in rows], "lllrr")]
 
 
 def spectrum_info(spectrum: Spectrum) -> SpectrumInfo:
@@ -54,12 +89,15 @@ def spectrum_info(spectrum: Spectrum) -> SpectrumInfo:
         title=spectrum.title,
         record=spectrum.record or 1,
         records=spectrum.records,
+        record_class=spectrum.record_class,
+        detector=spectrum.detector,
         channels=len(spectrum.counts),
         live_time=live,
         real_time=real,
         start=spectrum.start.isoformat() if spectrum.start else None,
         total_counts=int(total) if total.is_integer() else total,
         energy_calibration=spectrum.energy_calibration,
+        given=given_of(spectrum),
         files=[Digest(name, hashlib.sha256(data).hexdigest()) for name, data in spectrum.contents.items()],
         warnings=worded(notices),
     )
@@ -74,6 +112,10 @@ def info_rows(info: SpectrumInfo) -> Iterator[Row]:
         yield Row(tr("Title"), info.title)
     if info.records > 1:
         yield Row(tr("Record"), tr("{record} of {records}", record=info.record, records=info.records))
+    if info.record_class:
+        yield Row(tr("Class"), translated(_CLASSES[info.record_class]))
+    if info.detector and info.records > 1:
+        yield Row(tr("Detector"), info.detector)
     yield Row(tr("Channels"), str(info.channels))
     yield Row(tr("Counts"), localised(f"{info.total_counts:.15g}"))
     yield Row(tr("Start"), info.start.replace("T", " ") if info.start else unknown)
@@ -84,6 +126,7 @@ def info_rows(info: SpectrumInfo) -> Iterator[Row]:
         yield Row(tr("Dead time"), share_text(1 - live / real))
     unknown = tr("no calibration in the file") if info.files else unknown
     yield Row(tr("Energy in keV"), localised(polynomial_text(info.energy_calibration or ())) or unknown)
+    yield from given_rows(info.given)
 
 
 def info_elements(info: SpectrumInfo) -> list[Element]:
@@ -93,7 +136,7 @@ def info_elements(info: SpectrumInfo) -> list[Element]:
 
 def spectrum_elements(spectrum: Spectrum) -> list[Element]:
     """Return the facts, the picture and the warnings."""
-    info, picture = spectrum_info(spectrum), _plot(spectrum, spectrum.energy_calibration)
+    info, picture = spectrum_info(spectrum), _plot(spectrum, spectrum.scale)
     return [*info_elements(info), picture, *map(warning_box, info.warnings)]
 
 
@@ -101,7 +144,7 @@ def analysis_elements(spectrum: Spectrum, found: "Identification") -> Iterator[E
     """Yield the picture with its peaks named, the nuclides, the largest peaks and the warnings."""
     largest = sorted(sorted(found.peaks, key=lambda peak: -peak.area / peak.uncertainty)[:_MOST_PEAKS])
     yield Heading(spectrum.file or tr("Spectrum"))
-    yield _plot(spectrum, found.scale.coefficients, largest)
+    yield _plot(spectrum, found.scale, largest)
     verdicts = {"identified": tr("identified"), "possible": tr("possible")}
     rows = [(each.nuclide, f"{verdicts[each.verdict]}. {each.reason}") for each in found.nuclides]
     yield Facts(rows, tr("Common nuclides that the peaks point to"))
@@ -119,6 +162,6 @@ def analysis_elements(spectrum: Spectrum, found: "Identification") -> Iterator[E
     yield from warning_boxes([*spectrum.notices, *found.notices])
 
 
-def _plot(spectrum: Spectrum, scale: tuple[float, ...] | None, peaks: "Sequence[FoundPeak]" = ()) -> Plot:
+def _plot(spectrum: Spectrum, scale: EnergyScale | None, peaks: "Sequence[FoundPeak]" = ()) -> Plot:
     marks = {round(peak.channel): joined(peak.origins) or "?" for peak in peaks}
-    return Plot(lambda: plots.spectrum.spectrum_svg(spectrum.counts, scale, marks))
+    return Plot(lambda: plots.spectrum.spectrum_picture(spectrum.counts, scale, marks, "svg"))

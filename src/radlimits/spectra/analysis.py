@@ -18,6 +18,7 @@ from radlimits.spectra.peaks.spans import Span
 from radlimits.spectra.peaks.survey import Survey
 from radlimits.spectra.peaks.window import Peak, Window
 from radlimits.spectra.scales import EnergyScale
+from radlimits.spectra.summing import refuse_decay_between_parts
 
 _OF_SCALE = ("energy-shifted", "energy-unchecked")
 
@@ -82,6 +83,9 @@ def analyse_lines(request: Request, library: Library) -> LineAnalysis:
     by_energy = {term: each for term, each in terms.items() if isinstance(each, float)}
     nuclides = {term: each for term, each in terms.items() if isinstance(each, Nuclide)}
     asked, known = list(nuclides.values()), list(by_energy.values())
+    with located(sample.place):
+        for each in (each for each in asked if sample.spectrum.time_error and library.knows(each.name)):
+            refuse_decay_between_parts(sample.spectrum, each.name, library.half_life(each.name).value)
     survey, scale, notices = None, sample.scale, list(sample.spectrum.notices)
     lines: list[PlacedLine] = []
     peaks: list[MeasuredPeak] = []
@@ -126,7 +130,7 @@ def _areas(
     for each in regions.line_regions(survey, energies, alpha=is_alpha, sides=options.sides):
         energy = energies[each.members[0]]
         for other in each.intruders:
-            values = {"block": measurement.name, "energy": energy, "other": other}
+            values = {"block": measurement.label, "energy": energy, "other": other}
             notices.append(Notice("region-overlap", values, variant="alpha" if is_alpha else ""))
         label = f"at{energy:.1f}".replace(".", "_")
         yield _region(measurement, survey.scale, label, Channels(each.peak, each.sides)), each.members
@@ -193,7 +197,7 @@ def _with_background(
             found = {members[0]: area for area, members in _areas(blank, survey, energies, told)}
         for each in told:
             is_of_scale = each.code in _OF_SCALE and not each.variant
-            values = {**each.values, "block": blank.name}
+            values = {**each.values, "block": blank.label}
             notices.append(Notice(each.code, values, variant="background") if is_of_scale else each)
     for position, peak in enumerate(peaks):
         if peak.energy is None and isinstance(region := peak.area.part, Region):

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from pathlib import PureWindowsPath
 
 import numpy as np
 
@@ -22,13 +23,21 @@ _CONVINCING = 3  # known lines
 
 @dataclass(frozen=True)
 class Measurement:
-    """Warnings call it `name`, and errors `place`. A `calibration` that is only a scale overrules the spectrum's."""
+    """A model calls it `name`, and errors `place`.
+
+    A scale that was given with the spectrum overrules the `calibration`, and that overrules the file's.
+    """
 
     name: str
     spectrum: Spectrum
     calibration: Calibration | EnergyScale | None = None
     options: FitOptions = field(default_factory=FitOptions)
     place: str = field(default="", compare=False)
+
+    @property
+    def label(self) -> str:
+        """What warnings call it."""
+        return PureWindowsPath(self.spectrum.file or self.name).name
 
     @property
     def curves(self) -> Calibration:
@@ -40,7 +49,9 @@ class Measurement:
     @property
     def scale(self) -> EnergyScale | None:
         """The energy scale as it is stated, if it is."""
-        return EnergyScale(self.curves.energy) if self.curves.energy else self.spectrum.scale
+        if self.curves.energy and "energy_calibration" not in self.spectrum.given:
+            return EnergyScale(self.curves.energy)
+        return self.spectrum.scale
 
     def required_scale(self) -> EnergyScale:
         """Return the stated scale, or say that there is none."""
@@ -76,7 +87,7 @@ class Measurement:
         if (stored := self._rival_scale()) is None:
             return under(given)
         last = len(counts) - 1
-        ends = {"block": self.name, "given": float(given.energy(last)), "stored": float(stored.energy(last))}
+        ends = {"block": self.label, "given": float(given.energy(last)), "stored": float(stored.energy(last))}
         rival = survey = None
         with suppress(RadlimitsError):
             rival = under(stored)

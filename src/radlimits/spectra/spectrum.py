@@ -38,10 +38,14 @@ class Spectrum:
     record_class: RecordClass = ""
     detector: str = ""
     stored_scale: EnergyScale | None = None
+    # Of a sum: the seconds by which a part may lie off the one period that start and real time describe.
+    time_error: float = 0.0
     # What it was read from. A copy with other fields is no longer that file, so `replace` leaves these out.
     file: str | None = field(default=None, init=False)
     record: int | None = field(default=None, init=False)
     contents: Mapping[str, bytes] = field(default_factory=dict, init=False)
+    # The fields that a user gave in place of the file's.
+    given: frozenset[str] = field(default=frozenset(), init=False)
 
     @property
     def scale(self) -> EnergyScale | None:

@@ -47,6 +47,25 @@ ENGLISH = {
         "{file} has counts that are not whole numbers. If they are rates, or were scaled or rebinned, "
         "uncertainties and limits from them are wrong."
     ),
+    "summed-spectrum": (
+        "The spectrum is a sum of counts that lie up to {seconds:,.0f} s off the period that its start and real time "
+        "describe. radlimits gives no activity of a nuclide that decays notably in that time; other programs will."
+    ),
+    "summed-spectrum/start": "Only some of the summed spectra have a start, so the sum has none.",
+    "summed-spectrum/detectors": (
+        "The sum is of {detectors} detectors, whose live times were added, so its count rate is their mean. "
+        "Calibrate with a standard that is summed in the same way."
+    ),
+    "not-in-format/title": "{file} holds only the first 200 characters of the title.",
+    "not-in-format/real": "{file} needs a real time, and none is known, so it states the live time as that.",
+    "not-in-format/offset": (
+        "{file} has the start's offset from UTC only in a remark, so other programs see the clock time alone."
+    ),
+    "not-in-format/table": "{file} has its energy scale as a table, which not every program reads.",
+    "not-in-format/class": (
+        "{file} says only in a remark that this is a background or another special record, so other programs "
+        "take it for a sample."
+    ),
     "impossible-time/zero": "{file} has a live time of zero, so it gives no rates or activities.",
     "impossible-time/above": "{file} has a live time of {live:g} s, above its real time of {real:g} s.",
     "energy-shifted": (
@@ -117,7 +136,7 @@ ENGLISH = {
         "That is right only if both are of one nuclide."
     ),
     "extrapolated-efficiency": (
-        "{term} uses the line at {energy:.1f} keV, outside the standards from {lowest:.0f} to {highest:.0f} keV."
+        "{nuclide} uses the line at {energy:.1f} keV, outside the standards from {lowest:.0f} to {highest:.0f} keV."
     ),
     "assumed-equilibrium": "{nuclide} is found through {daughters}, which must be in equilibrium with it.",
     "no-summing-correction": (

@@ -21,6 +21,7 @@ from radlimits.model import kinds
 from radlimits.model.block import Block, Channels, Context
 from radlimits.model.checks import Check, refusal
 from radlimits.model.kinds import Kind
+from radlimits.spectra.given import Given
 
 _LEAST_SHARE_AT_ZERO = 0.01  # of a peak's variance; on no continuum, the rest rounds to nothing
 
@@ -135,13 +136,16 @@ class Family:
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class SpectrumBlock(Block):
-    """If `pooled`, a nuclide's peaks are summed."""
+    """Warnings call it `label`. If `pooled`, a nuclide's peaks are summed."""
 
     fit: str
     terms: Sequence[str]
     signals: Sequence[Signal]
     energy_calibration: list[float] | None
     unexplained: list[PeakArea]
+    label: str
+    given: Given
+    given_for_background: Given
     pooled: bool = False
 
     @cached_property
@@ -244,7 +248,7 @@ class SpectrumBlock(Block):
             listed = ", ".join(terms)
             checks.append(refusal(attribute("singular")(solution), "interfering", self.place, terms=listed))
             if not self.pooled:
-                name = english("{terms} in {block}", terms=listed, block=self.name)
+                name = english("{terms} in {block}", terms=listed, block=self.label)
                 chi_squared, freedom = attribute("chi_squared")(solution), len(signals) - len(terms)
                 checks += solving.chi_squared_check(chi_squared, freedom, "lines-disagree", name)
         return checks
@@ -262,6 +266,8 @@ class SpectrumBlock(Block):
             degrees_of_freedom=sum(window.degrees_of_freedom for window in windows),
             energy_calibration=self.energy_calibration,
             unexplained=self.unexplained,
+            given=self.given,
+            given_for_background=self.given_for_background,
             lines=[line for signal in self.signals for line in self._lines(signal, context, frame)],
             windows=windows,
         )

@@ -13,6 +13,7 @@ from radlimits.base.language import english, localised, tr
 from radlimits.base.panels import Band, Curve, Mark, Panel, Points
 from radlimits.base.rounding import significant, with_uncertainty
 from radlimits.model.diagnostics import Diagnostics, Plain
+from radlimits.spectra.given import Given, given_rows
 from radlimits.spectra.scales import polynomial_text
 
 MOST_UNEXPLAINED = 12
@@ -75,6 +76,8 @@ class SpectrumDiagnostics(Diagnostics, kw_only=True):
 
     energy_calibration: list[float] | None = None
     unexplained: list[PeakArea] = []
+    given: Given = Given()
+    given_for_background: Given = Given()
     lines: list[LineArea]
     windows: list[WindowFit]
 
@@ -85,6 +88,8 @@ class SpectrumDiagnostics(Diagnostics, kw_only=True):
     def facts(self) -> Iterator[Row]:
         if self.energy_calibration:
             yield Row(tr("Energy in keV"), localised(polynomial_text(self.energy_calibration)))
+        yield from given_rows(self.given)
+        yield from given_rows(self.given_for_background, tr("Given for the background"))
 
     def tables(self) -> list[Element]:
         """Return the lines, the peaks and the unexplained peaks: as tables, and as lists where room is short."""

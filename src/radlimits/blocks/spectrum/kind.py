@@ -8,6 +8,7 @@ from radlimits.blocks.spectrum.prepare import Prepared, prepare
 from radlimits.blocks.spectrum.table import SpectrumTable, TermTable
 from radlimits.model.block_kind import BlockHeader, BlockKind
 from radlimits.model.builder import ModelBuilder
+from radlimits.spectra.given import Given, given_of
 
 
 def _build(table: SpectrumTable, header: BlockHeader, builder: ModelBuilder) -> SpectrumBlock | None:
@@ -40,6 +41,9 @@ def _build(table: SpectrumTable, header: BlockHeader, builder: ModelBuilder) -> 
         fit="region" if peaks[0].energy is None else table.method,
         terms=list(dict.fromkeys([*table.terms, *analysis.nuclides])),
         signals=signals,
+        label=sample.label,
+        given=given_of(sample.spectrum),
+        given_for_background=given_of(blank.spectrum) if blank else Given(),
         pooled=table.shape == "alpha",
         energy_calibration=[*map(float, analysis.scale.coefficients)] if analysis.scale else None,
         unexplained=[
@@ -54,7 +58,7 @@ SPECTRA = BlockKind(
     table=SpectrumTable,
     build=_build,
     diagnostics=SpectrumDiagnostics,
-    file_replaces="counts",
+    file_replaces=("counts", "given"),
     inner_tables={"terms": TermTable},
     prepare=prepare,
 )

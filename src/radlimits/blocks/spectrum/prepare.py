@@ -19,6 +19,7 @@ from radlimits.nuclides.progeny import Line
 from radlimits.spectra.analysis import Channels, LineAnalysis, Request, Term, analyse_lines
 from radlimits.spectra.calibration.calibration_file import calibration_of
 from radlimits.spectra.calibration.detector import Calibration
+from radlimits.spectra.given import Given, given_of, with_given
 from radlimits.spectra.identification.lines import Nuclide, alpha_nuclide, gamma_nuclide
 from radlimits.spectra.measurement import Measurement
 from radlimits.spectra.peaks.options import FitOptions, Parameter
@@ -109,13 +110,18 @@ def _measurement(name: str, table: SpectrumTable, files: Files, before: Measurem
 
 def _spectrum(table: SpectrumTable, files: Files, before: Spectrum | None) -> Spectrum:
     if table.file is not None:
-        if before and (before.file, before.record) == (table.file, table.record):
+        given = read_table(table.given, Given, "given")
+        if before and (before.file, before.record, given_of(before)) == (table.file, table.record, given):
             for name in before.contents:
                 files.read(name)  # A result lists the files that its model has read.
             return before
         from radlimits.spectra.readers.reading import read_spectrum
 
-        return read_spectrum(table.file, files.read, table.record)
+        return with_given(read_spectrum(table.file, files.read, table.record), given)
+    if table.given:
+        raise bad_input(
+            "this goes with a file. Beside counts, give time, start and energy_calibration.", "given"
+        )
     counts = np.array(table.counts or (), dtype=np.float64)
     if not 0 < len(counts) <= MAX_CHANNELS or counts.min() < 0:
         most = MAX_CHANNELS

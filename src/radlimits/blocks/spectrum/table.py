@@ -18,6 +18,7 @@ class SpectrumTable(Table, kw_only=True):
 
     file: str | None = None
     record: int | None = None
+    given: dict[str, Any] = {}
     counts: list[float] | None = None
     energy_calibration: list[float] | None = None
     calibration: str | list[float] | dict[str, Any] | None = None

@@ -15,9 +15,9 @@ _NAMES_ACROSS = 75  # that fit side by side
 
 
 @own_style()
-def spectrum_svg(counts: Floats, scale: tuple[float, ...] | None, marks: Mapping[int, str]) -> bytes:
+def spectrum_picture(counts: Floats, scale: EnergyScale | None, marks: Mapping[int, str], kind: str) -> bytes:
     """Return the counts by keV, or without a `scale` by channel, with a text above some channels."""
-    x = EnergyScale(scale or (0.0, 1.0)).energy(np.arange(len(counts)))
+    x = (scale or EnergyScale((0.0, 1.0))).energy(np.arange(len(counts)))
     figure = Figure(figsize=(9, 3.6), layout="tight")
     axes = figure.add_subplot()
     axes.plot(x, np.maximum(counts, 0.1), color=BLUE, linewidth=0.6, drawstyle="steps-mid")
@@ -31,4 +31,4 @@ def spectrum_svg(counts: Floats, scale: tuple[float, ...] | None, marks: Mapping
             taken.append(channel)
             top = x[channel], max(counts[channel], lowest)
             axes.text(*top, f"  {marks[channel]}", size=PAGE_FONT, rotation=90, ha="center", va="bottom")
-    return as_bytes(figure, "svg")
+    return as_bytes(figure, kind)

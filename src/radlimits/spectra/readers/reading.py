@@ -28,6 +28,7 @@ from radlimits.spectra.readers import (
     ortec,
     vendors,
 )
+from radlimits.spectra.readers.own_remarks import with_own_remarks
 from radlimits.spectra.readers.stored_scales import usable_scale
 from radlimits.spectra.readers.unread import refuse_unread_format
 from radlimits.spectra.spectrum import HIGHEST_COUNT, RecordClass, Spectrum
@@ -121,7 +122,7 @@ def _opened(name: str, read: Callable[[str], bytes]) -> tuple[list[Spectrum], di
         found = _by_content(name, data, lambda other: contents.setdefault(other, read(other)))
         if not found:
             raise bad_input("the file holds no spectrum.")
-    return found if isinstance(found, list) else [found], contents
+        return with_own_remarks(found if isinstance(found, list) else [found], data), contents
 
 
 def _finished(

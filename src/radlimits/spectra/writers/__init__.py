@@ -1,0 +1,1 @@
+"""Spectra as N42, SPE and CSV files."""

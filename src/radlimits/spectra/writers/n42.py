@@ -1,0 +1,119 @@
+"""N42 of 2012 (ANSI N42.42), by NIST's schema."""
+
+import re
+from collections.abc import Sequence
+from xml.etree.ElementTree import Element, SubElement, indent, tostring
+
+import numpy as np
+from numpy.polynomial import Polynomial
+
+from radlimits.base.errors import bad_input, located
+from radlimits.base.language import option
+from radlimits.base.version import __version__
+from radlimits.spectra.readers.own_remarks import remark_of
+from radlimits.spectra.spectrum import Spectrum
+from radlimits.spectra.summing import name_of
+from radlimits.spectra.writers import fields
+
+_NAMESPACE = "http://physics.nist.gov/N42/2011/N42"
+_CLASS_CODES = {
+    "foreground": "Foreground",
+    "background": "Background",
+    "calibration": "Calibration",
+    "intrinsic": "IntrinsicActivity",
+}
+_DEVIATION_PAIRS = 256
+
+
+def n42_text(spectra: Sequence[Spectrum]) -> str:
+    """Return the file of some spectra, each as a measurement of its own."""
+    root = Element("RadInstrumentData", xmlns=_NAMESPACE)
+    _add(root, RadInstrumentDataCreatorName="radlimits")
+    instrument = SubElement(root, "RadInstrumentInformation", id="Instrument")
+    _add(
+        instrument,
+        RadInstrumentManufacturerName="unknown",
+        RadInstrumentModelName="unknown",
+        RadInstrumentClassCode="Other",
+    )
+    version = SubElement(instrument, "RadInstrumentVersion")
+    _add(version, RadInstrumentComponentName="Software", RadInstrumentComponentVersion=__version__)
+    detectors = {}
+    for number, name in enumerate(dict.fromkeys(each.detector for each in spectra), 1):
+        # Readers take the id for the name.
+        is_id = re.fullmatch(
+            r"(?!Instrument|Energy|Measurement|Spectrum|Detector)[A-Za-z][\w.-]*", name, re.ASCII
+        )
+        detectors[name] = name if is_id else f"Detector{number}"
+        detector = SubElement(root, "RadDetectorInformation", id=detectors[name])
+        _add(detector, RadDetectorCategoryCode="Gamma", RadDetectorKindCode="Other")
+    for record, spectrum in enumerate(spectra, 1):
+        _add(SubElement(root, "EnergyCalibration", id=f"Energy{record}"), **_scale(spectrum))
+    for record, spectrum in enumerate(spectra, 1):
+        with located(name_of(spectrum, record) if len(spectra) > 1 else ""):
+            root.append(_measurement(spectrum, record, detectors[spectrum.detector]))
+    indent(root)
+    return f'<?xml version="1.0" encoding="UTF-8"?>\n{tostring(root, "unicode")}\n'  # not translated
+
+
+def _add(parent: Element, **texts: str) -> None:
+    for tag, text in texts.items():
+        SubElement(parent, tag).text = text
+
+
+def _measurement(spectrum: Spectrum, record: int, detector: str) -> Element:
+    if not spectrum.live_time:
+        raise bad_input(
+            "N42 needs a live time. Give {option}, or write SPE or CSV.", option=option("live_time")
+        )
+    if spectrum.start is None:
+        raise bad_input(
+            "N42 needs the start of the count. Give {option}, or write SPE or CSV.", option=option("start")
+        )
+    measurement = Element("RadMeasurement", id=f"Measurement{record}")
+    _add(
+        measurement,
+        MeasurementClassCode=_CLASS_CODES.get(spectrum.record_class, "NotSpecified"),
+        StartDateTime=spectrum.start.isoformat().replace("+00:00", "Z"),
+        RealTimeDuration=f"PT{fields.decimal(spectrum.real_time or spectrum.live_time)}S",
+    )
+    references = {
+        "radDetectorInformationReference": detector,
+        "energyCalibrationReference": f"Energy{record}",
+    }
+    element = SubElement(measurement, "Spectrum", {"id": f"Spectrum{record}", **references})
+    if spectrum.title:
+        _add(element, Remark=f"Title: {spectrum.title}")  # not translated
+    _add(
+        element,
+        Remark=remark_of(spectrum, record),
+        LiveTimeDuration=f"PT{fields.decimal(spectrum.live_time)}S",
+        ChannelData=" ".join(fields.count_texts(spectrum.counts)),
+    )
+    return measurement
+
+
+def _scale(spectrum: Spectrum) -> dict[str, str]:
+    """The schema has three coefficients, which start the first channel at 0, and no energy below zero."""
+    if (scale := spectrum.scale) is None:
+        return {}
+    if not scale.deviations and not any(scale.coefficients[3:]):
+        return _coefficients(Polynomial(scale.coefficients[:3])(Polynomial([-0.5, 1])))
+    edges = fields.edges(spectrum)
+    if edges[0] >= 0:
+        return {"EnergyBoundaryValues": " ".join(fields.energy_texts(edges))}
+    # A parabola serves below zero, and deviations from it above.
+    last = len(edges) - 1
+    zero = min(int(np.argmax(edges > 0)), last - 1)
+    anchors = sorted({0, zero, last})
+    parabola = Polynomial.fit(anchors, edges[anchors], len(anchors) - 1).convert()
+    corners = [each for channel, _ in scale.deviations if zero < (each := round(channel + 0.5)) < last]
+    at = np.union1d(np.linspace(zero, last, _DEVIATION_PAIRS).round(), corners).astype(int)
+    return _coefficients(parabola) | {
+        "EnergyValues": " ".join(fields.energy_texts(parabola(at))),
+        "EnergyDeviationValues": " ".join(fields.energy_texts(np.round(edges[at] - parabola(at), 9))),
+    }
+
+
+def _coefficients(curve: Polynomial) -> dict[str, str]:
+    return {"CoefficientValues": " ".join(f"{each:.15g}" for each in [*curve.coef, 0, 0][:3])}
