@@ -9,7 +9,7 @@ from radlimits.base.file_kinds import SPECTRUM_MARK
 from radlimits.spectra.spectrum import Spectrum
 
 # A spreadsheet would run such a line, or a reader take it for a section or for our remark.
-_NO_TEXT = re.compile(rf"[=+\-@$]|(?:<Remark>|Remark[,;])?{SPECTRUM_MARK}")
+_NO_TEXT = re.compile(rf"[=+\-@$]|(?:Remark[,;])?{SPECTRUM_MARK}")
 
 
 def decimal(number: float) -> str:
@@ -40,5 +40,6 @@ def edges(spectrum: Spectrum) -> Floats:
 
 
 def inert(title: str) -> str:
-    """Return a title, after an apostrophe if it would not stay text."""
+    """Return a title that stays text. Readers tell a format by words such as <Name or $NAME, wherever they stand."""
+    title = re.sub(r"([<$])(?=[A-Za-z<?])", r"\1 ", title)
     return f"'{title}" if _NO_TEXT.match(title) else title
