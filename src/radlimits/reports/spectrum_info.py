@@ -87,7 +87,8 @@ def spectrum_info(spectrum: Spectrum) -> SpectrumInfo:
     return SpectrumInfo(
         file_format=spectrum.format,
         title=spectrum.title,
-        record=spectrum.record or 1,
+        record=spectrum.record
+        or next((n.values["record"] for n in notices if n.code == "several-records"), 1),
         records=spectrum.records,
         record_class=spectrum.record_class,
         detector=spectrum.detector,

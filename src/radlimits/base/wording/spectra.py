@@ -61,7 +61,7 @@ ENGLISH = {
     "not-in-format/offset": (
         "{file} has the start's offset from UTC only in a remark, so other programs see the clock time alone."
     ),
-    "not-in-format/table": "{file} has its energy scale as a table, which not every program reads.",
+    "not-in-format/deviations": "{file} corrects its energy scale by deviation pairs, which not every program reads.",
     "not-in-format/class": (
         "{file} says only in a remark that this is a background or another special record, so other programs "
         "take it for a sample."

@@ -3,6 +3,7 @@
 import re
 
 import numpy as np
+from numpy.polynomial import Polynomial
 
 from radlimits.base.arrays import Floats
 from radlimits.base.file_kinds import SPECTRUM_MARK
@@ -10,6 +11,7 @@ from radlimits.spectra.spectrum import Spectrum
 
 # A spreadsheet would run such a line, or a reader take it for a section or for our remark.
 _NO_TEXT = re.compile(rf"[=+\-@$]|(?:Remark[,;])?{SPECTRUM_MARK}")
+_MOST_PAIRS = 1025
 
 
 def decimal(number: float) -> str:
@@ -37,6 +39,22 @@ def edges(spectrum: Spectrum) -> Floats:
     """Return the keV at which each channel begins, and the last one ends."""
     assert spectrum.scale
     return np.asarray(spectrum.scale.energy(np.arange(len(spectrum.counts) + 1) - 0.5))
+
+
+def deviation_pairs(
+    spectrum: Spectrum, stored: Polynomial, lowest: float = -np.inf
+) -> tuple[list[str], list[str]]:
+    """Return energies from the `lowest` up, and how far each lies above a `stored` polynomial of the channel's centre.
+
+    SandiaSpecUtils and GADRAS join such pairs by a spline, which follows the scale since they are dense.
+    """
+    assert spectrum.scale
+    count = len(spectrum.counts)
+    corners = [round(2 * channel) for channel, _ in spectrum.scale.deviations]
+    at = np.union1d(np.linspace(-1, 2 * count - 1, _MOST_PAIRS).round(), corners) / 2
+    energies = np.asarray(spectrum.scale.energy(at))
+    kept = energies >= lowest
+    return energy_texts(energies[kept]), energy_texts(np.round(energies - stored(at), 9)[kept])
 
 
 def inert(title: str) -> str:

@@ -22,7 +22,6 @@ _CLASS_CODES = {
     "calibration": "Calibration",
     "intrinsic": "IntrinsicActivity",
 }
-_DEVIATION_PAIRS = 256
 
 
 def n42_text(spectra: Sequence[Spectrum]) -> str:
@@ -103,16 +102,10 @@ def _scale(spectrum: Spectrum) -> dict[str, str]:
     if edges[0] >= 0:
         return {"EnergyBoundaryValues": " ".join(fields.energy_texts(edges))}
     # A parabola serves below zero, and deviations from it above.
-    last = len(edges) - 1
-    zero = min(int(np.argmax(edges > 0)), last - 1)
-    anchors = sorted({0, zero, last})
+    anchors = sorted({0, int(np.argmax(edges > 0)), len(edges) - 1})
     parabola = Polynomial.fit(anchors, edges[anchors], len(anchors) - 1).convert()
-    corners = [each for channel, _ in scale.deviations if zero < (each := round(channel + 0.5)) < last]
-    at = np.union1d(np.linspace(zero, last, _DEVIATION_PAIRS).round(), corners).astype(int)
-    return _coefficients(parabola) | {
-        "EnergyValues": " ".join(fields.energy_texts(parabola(at))),
-        "EnergyDeviationValues": " ".join(fields.energy_texts(np.round(edges[at] - parabola(at), 9))),
-    }
+    energies, deviations = map(" ".join, fields.deviation_pairs(spectrum, parabola(Polynomial([0.5, 1])), 0))
+    return _coefficients(parabola) | {"EnergyValues": energies, "EnergyDeviationValues": deviations}
 
 
 def _coefficients(curve: Polynomial) -> dict[str, str]:

@@ -1,6 +1,6 @@
 """SPE, as the IAEA defined it and Ortec's programs write it."""
 
-import numpy as np
+from numpy.polynomial import Polynomial
 
 from radlimits.base.errors import bad_input
 from radlimits.base.language import option
@@ -23,11 +23,14 @@ def spe_text(spectrum: Spectrum) -> str:
         )
     counts = fields.count_texts(spectrum.counts)
     sections["DATA"] = [f"0 {len(counts) - 1}", *(count.rjust(8) for count in counts)]
-    if scale and scale.deviations:
-        # With coefficients beside the table, other programs would take those.
-        energies = fields.energy_texts(np.asarray(scale.energy(np.arange(len(counts)))))
-        sections["ENER_TABLE"] = [str(len(counts)), *(f"{n} {energy}" for n, energy in enumerate(energies))]
-    elif scale:
+    if scale:
         terms = " ".join(map(repr, scale.coefficients))
         sections |= {"ENER_FIT": [terms], "MCA_CAL": [str(len(scale.coefficients)), f"{terms} keV"]}
+    if scale and scale.deviations:
+        pairs = [
+            *map(
+                " ".join, zip(*fields.deviation_pairs(spectrum, Polynomial(scale.coefficients)), strict=True)
+            )
+        ]
+        sections["NON_LINEAR_DEVIATIONS"] = [str(len(pairs)), *pairs]
     return "".join(f"{line}\r\n" for name, lines in sections.items() for line in (f"${name}:", *lines))

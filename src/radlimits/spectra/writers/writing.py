@@ -86,7 +86,7 @@ def _losses(spectrum: Spectrum, kind: str) -> Iterator[str]:
     if kind == "SPE" and spectrum.start and spectrum.start.tzinfo:
         yield "offset"
     if kind == "SPE" and spectrum.scale and spectrum.scale.deviations:
-        yield "table"
+        yield "deviations"
     if spectrum.record_class == "derived" or (
         kind != "N42" and spectrum.record_class not in ("", "foreground")
     ):
