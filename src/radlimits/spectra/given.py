@@ -55,7 +55,7 @@ def given_of(spectrum: Spectrum) -> Given:
 
 def given_rows(given: Given, label: str = "") -> list[Row]:
     """Return the row that says what was given, or none."""
-    texts = []
+    texts: list[str] = []
     if given.live_time:
         texts.append(tr("live time {seconds:.10g} s", seconds=given.live_time))
     if given.real_time:

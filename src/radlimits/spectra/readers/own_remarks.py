@@ -6,7 +6,7 @@ Another program may have changed the file and kept the remark, so a value counts
 import re
 from dataclasses import replace
 from datetime import datetime
-from typing import get_args
+from typing import Any, get_args
 from urllib.parse import quote, unquote
 
 from radlimits.base.errors import RadlimitsError, bad_input
@@ -53,7 +53,7 @@ def with_own_remarks(found: list[Spectrum], data: bytes) -> list[Spectrum]:
 
 def _completed(spectrum: Spectrum, remark: str) -> Spectrum:
     entries = {key: unquote(value) for key, _, value in (word.partition("=") for word in remark.split())}
-    named = next((each for each in get_args(RecordClass) if each == entries.get("class")), "")
+    named: Any = next((each for each in get_args(RecordClass) if each == entries.get("class")), "")
     spectrum = replace(
         spectrum, record_class=spectrum.record_class or named, detector=entries.get("detector", "")
     )

@@ -7,6 +7,8 @@ from radlimits.spectra.readers.own_remarks import remark_of
 from radlimits.spectra.spectrum import Spectrum
 from radlimits.spectra.writers import fields
 
+_ENERGY = "Energy at lower edge (keV)"  # not translated
+
 
 def csv_text(spectrum: Spectrum) -> str:
     """Return the file of one spectrum. Its names and its lower edges are those that SandiaSpecUtils reads."""
@@ -22,9 +24,7 @@ def csv_text(spectrum: Spectrum) -> str:
     rows.append(["Number of channels", str(len(spectrum.counts))])  # not translated
     columns = {"Channel": [*map(str, range(len(spectrum.counts)))]}
     if spectrum.scale:
-        columns["Energy at lower edge (keV)"] = fields.energy_texts(
-            fields.edges(spectrum)[:-1]
-        )  # not translated
+        columns[_ENERGY] = fields.energy_texts(fields.edges(spectrum)[:-1])
     columns["Counts"] = fields.count_texts(spectrum.counts)
     csv.writer(text := io.StringIO()).writerows([*rows, list(columns), *zip(*columns.values(), strict=True)])
     # Without this mark, Excel takes the computer's code page.

@@ -23,14 +23,14 @@ def spe_text(spectrum: Spectrum) -> str:
         )
     counts = fields.count_texts(spectrum.counts)
     sections["DATA"] = [f"0 {len(counts) - 1}", *(count.rjust(8) for count in counts)]
-    if scale:
-        terms = " ".join(map(repr, scale.coefficients))
-        sections |= {"ENER_FIT": [terms], "MCA_CAL": [str(len(scale.coefficients)), f"{terms} keV"]}
-    if scale and scale.deviations:
+    if scale and scale.deviations:  # SandiaSpecUtils passes over this section if it is the last.
         pairs = [
             *map(
                 " ".join, zip(*fields.deviation_pairs(spectrum, Polynomial(scale.coefficients)), strict=True)
             )
         ]
         sections["NON_LINEAR_DEVIATIONS"] = [str(len(pairs)), *pairs]
+    if scale:
+        terms = " ".join(map(repr, scale.coefficients))
+        sections |= {"ENER_FIT": [terms], "MCA_CAL": [str(len(scale.coefficients)), f"{terms} keV"]}
     return "".join(f"{line}\r\n" for name, lines in sections.items() for line in (f"${name}:", *lines))

@@ -67,7 +67,7 @@ def _read_back(name: str, data: bytes, spectra: Sequence[Spectrum]) -> list[Spec
         times = [(each.live_time or 0, each.real_time or each.live_time or 0) for each in (spectrum, back)]
         for what, is_kept in (
             (tr("Counts"), np.array_equal(spectrum.counts, back.counts)),
-            (tr("Live time"), np.allclose(*times, rtol=1e-9, atol=0)),
+            (tr("Live time"), np.allclose(times[0], times[1], rtol=1e-9, atol=0)),
             (tr("Start"), spectrum.start == back.start),
             (tr("Energy scale"), are_alike(spectrum, back)),
         ):

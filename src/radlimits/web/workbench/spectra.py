@@ -74,9 +74,9 @@ def photon_emitters() -> dict[str, Any]:
 def look_at(workspace: Workspace, request: SpectrumRequest) -> dict[str, Any]:
     """Return what `spectrum info --json` prints, with the counts and, if there is a scale, their energies."""
     spectrum, calibration, _ = _read(workspace, request)
-    scale = (calibration.energy if calibration else None) or spectrum.energy_calibration
+    scale = EnergyScale(calibration.energy) if calibration and calibration.energy else spectrum.scale
     info = spectrum_info(spectrum)
-    energies = scale and np.round(EnergyScale(scale).energy(np.arange(info.channels)), 2).tolist()
+    energies = scale and np.round(scale.energy(np.arange(info.channels)), 2).tolist()
     shown = {"facts": list(info_rows(info))}
     return {"result": info, "counts": spectrum.counts.tolist(), "energies": energies, "shown": shown}
 
