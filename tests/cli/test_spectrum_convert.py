@@ -75,6 +75,7 @@ def test_n42_takes_all_records_and_gives_them_back_picked_or_summed(run, answer)
         ("convert sample.txt -o new.n42", "Give --live-time"),
         ("info 2.spe --live-time 10:00", '--live-time: "10:00" is no clear time'),
         ("info 2.spe --real-time 0", "--real-time: a time must be above zero"),
+        ("info 2.spe --live-time 3.500", "is no clear time"),
         ("info 2.spe --live-time 2h", "Give --live-time and --real-time"),
         ("info 2.spe --calibration 5", "--calibration: the coefficients are"),
         ("peaks 2.spe --at 99 --calibration 0,4 --energy-calibration 0,5", "Keep one"),

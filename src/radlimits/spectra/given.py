@@ -39,9 +39,7 @@ def typed_seconds(text: str) -> float:
     (600.0, 600.0, 6000.0)
     """
     seconds = (
-        seconds_of(text.strip().lower(), "", decimal_comma=False)
-        if len(text) <= MAX_TYPED_CHARACTERS
-        else None
+        seconds_of(text.strip().lower(), "", grouping=",.") if len(text) <= MAX_TYPED_CHARACTERS else None
     )
     if seconds is None:
         raise bad_input('"{text:.50}" is no clear time. Write it like 6000, 100 min or 1:40:00.', text=text)
