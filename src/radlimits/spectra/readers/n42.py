@@ -9,6 +9,7 @@ import numpy as np
 from radlimits.base.errors import bad_input, located
 from radlimits.base.language import tr
 from radlimits.base.notices import Notice
+from radlimits.base.size_limits import MAX_CHANNELS
 from radlimits.spectra.readers import fields, stored_scales
 from radlimits.spectra.readers.stored_scales import DeviationPairs
 from radlimits.spectra.readers.xml_tree import parse_xml
@@ -41,7 +42,8 @@ _LEAST_COUNT = (
 def read_n42(text: str) -> list[Spectrum]:
     """Return the spectra of an N42 file, but for those of neutron counters."""
     document = _Document(parse_xml(text))
-    records, tally = [], fields.Tally()
+    records: list[Spectrum] = []
+    tally = fields.Tally()
     for element in document.spectra:
         with located(tr("record {number}", number=len(records) + 1) if len(document.spectra) > 1 else ""):
             if not document.counts_neutrons(element) and len(counts := _counts(element)) > 1:
@@ -198,7 +200,7 @@ def _scale_of_array(
     # X and Y each hold a value, and perhaps its uncertainty.
     rows = [
         [*_numbers(each.find("X"))[:1], *factor * _numbers(each.find("Y"))[:1]]
-        for each in stored.iter("PointXY")
+        for each in stored.iterfind("ArrayXY/PointXY")
     ]
     if any(len(row) != 2 for row in rows):
         raise bad_input("each line must hold a channel and its energy.")
@@ -222,12 +224,17 @@ def _text(element: Element | None) -> str:
 
 
 def _numbers(element: Element | None, otherwise: str = "") -> fields.Numbers:
-    content = ("" if element is None else " ".join(element.itertext()).strip()) or otherwise
+    # Some instruments put the numbers in an element of its own.
+    inner = [] if element is None else [text or "" for child in element for text in (child.text, child.tail)]
+    content = " ".join([_text(element), *inner]).strip() or otherwise
+    words = content.replace(",", " ").split()
+    if len(words) > 2 * MAX_CHANNELS:  # Even packed, no spectrum has so many.
+        fields.limit_channels(len(words))
     if word := _NO_NUMBER.search(content):
         raise bad_input('the file is damaged: "{word}" stands among its numbers.', word=word[0])
-    if re.search(r"\d,\d", content) and re.search(r"\d\s+[-+]?\d", content):
+    if "," in content and re.search(r"\d,\d", content) and re.search(r"\d\s+[-+]?\d", content):
         raise bad_input("a comma stands within a number. N42 has decimal points, and no marks of thousands.")
-    return np.array(content.replace(",", " ").split(), dtype=np.float64)
+    return np.array(words, dtype=np.float64)
 
 
 def _counts(spectrum: Element) -> fields.Numbers:

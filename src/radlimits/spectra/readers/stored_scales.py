@@ -66,7 +66,9 @@ def full_range_scale(terms: Sequence[float], channels: int, pairs: DeviationPair
         return polynomial_scale(powers, channels, FROM_EDGE, pairs)
     at = _samples(channels)
     with np.errstate(all="ignore"):
-        energies = EnergyScale(tuple(powers)).energy(at + 0.5) + terms[4] / (1 + 60 * (at + 0.5) / channels)
+        energies = EnergyScale(tuple(powers)).energy(at + FROM_EDGE) + terms[4] / (
+            1 + 60 * (at + FROM_EDGE) / channels
+        )
     return _corrected(scale_of_table(at, energies), channels, pairs)
 
 
@@ -77,7 +79,7 @@ def scale_of_edges(edges: Floats, channels: int, pairs: DeviationPairs = ()) -> 
             "there are {channels} channels, but only {count} energies.", channels=channels, count=len(edges)
         )
     edges = edges[: channels + 1]
-    return _corrected(scale_of_table(np.arange(len(edges)) - 0.5, edges), channels, pairs)
+    return _corrected(scale_of_table(np.arange(float(len(edges))) - FROM_EDGE, edges), channels, pairs)
 
 
 def scale_of_points(points: Floats, channels: int, pairs: DeviationPairs = ()) -> EnergyScale | None:
