@@ -123,19 +123,19 @@ def test_of_xml_and_json_in_a_folder_only_spectra_are_taken(tmp_path):
     ]
 
 
-@pytest.mark.parametrize("method", ["fit", "region"])
-def test_an_overflow_in_the_last_channel_stays_out_of_a_line_beside_it(method):
+@pytest.mark.parametrize(("method", "gain"), [("fit", 2.72), ("region", 2.8)])
+def test_an_overflow_in_the_last_channel_stays_out_of_a_line_beside_it(method, gain):
     sigma = 110 / 2.3548
     line = (
         5000
-        * 2.8
+        * gain
         / sigma
         / np.sqrt(2 * np.pi)
-        * np.exp(-(((2.8 * np.arange(1024) - 2614.5) / sigma) ** 2) / 2)
+        * np.exp(-(((gain * np.arange(1024) - 2614.5) / sigma) ** 2) / 2)
     )
     counts = np.rint(20 + line)
     counts[-1] = 3000
-    spectrum = Spectrum(counts, live_time=1, energy_calibration=[0, 2.8])
+    spectrum = Spectrum(counts, live_time=1, energy_calibration=[0, gain])
     (output,) = (
         analyse(spectrum, method=method, fwhm=110)
         .net_counts([2614.5])

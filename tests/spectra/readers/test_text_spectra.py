@@ -367,11 +367,12 @@ def test_counts_may_stand_in_one_row():
         (PLAIN + "64,n/a\n", "line 66"),
         (rows("{c}") + "#VALUE!\n", "line 65"),
         ("keV,counts\n" + rows("{e},{c}").replace(f"56.5,{COUNTS[10]}\n", ""), "energy 62.0 follows 51.0"),
+        ("1e308\n1e308\n1e308\n" + rows("{c}"), "impossible"),
         ("5\n#####\n" + rows("{c}"), "line 2"),
         ("Start: 2024-05-17 08:00\nStart: 2024-05-18 08:00\n" + PLAIN, "line 2.*contradicts"),
         (rows("{c}") + "nan\n", "line 65"),
     ],
-    ids=range(13),
+    ids=range(14),
 )
 def test_a_text_that_is_cut_or_contradicts_itself_is_refused(text, cause):
     with pytest.raises(RadlimitsError, match=cause):

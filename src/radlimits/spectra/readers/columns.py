@@ -16,7 +16,7 @@ from radlimits.spectra.readers.text_header import Header
 from radlimits.spectra.readers.text_table import TextTable, numbers_of, read_table
 from radlimits.spectra.readers.times import with_one_time
 from radlimits.spectra.scales import EnergyScale
-from radlimits.spectra.spectrum import Spectrum
+from radlimits.spectra.spectrum import HIGHEST_COUNT, Spectrum
 
 _NOT_AS_MEASURED = re.compile(r"\bnet|background|bkg|untergrund|smooth|fit")
 _SAME_CHANNELS, _NEAR_CHANNELS = 0.25, 1.6
@@ -155,7 +155,7 @@ def _are_closer(stated: EnergyScale, spectrum: Spectrum, header: Header) -> bool
 def _check_length(spectrum: Spectrum, rows: int, header: Header) -> tuple[Notice, ...]:
     """Refuse a table that its header shows to be cut short, and warn of one that may be."""
     stated, total = header.whole_number("channels"), header.whole_number("total")
-    found, doubts = spectrum.counts.sum(), fields.doubt_of_length(rows)
+    found, doubts = spectrum.counts.clip(0, HIGHEST_COUNT).sum(), fields.doubt_of_length(rows)
     if stated:
         fields.require_channels(stated, len(spectrum.counts) if stated > rows + 1 else rows)
     is_whole = stated in (rows, len(spectrum.counts)) or not doubts

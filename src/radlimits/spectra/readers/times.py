@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from radlimits.base.notices import Notice
-from radlimits.spectra.spectrum import Spectrum
+from radlimits.spectra.spectrum import HIGHEST_COUNT, Spectrum
 
 # A slow analyser is dead for 0.1 ms after a pulse, and then loses 1 % at this rate per second.
 _RATE_WITH_LOSSES = 100
@@ -16,6 +16,6 @@ def with_one_time(spectrum: Spectrum, duration: float | None) -> Spectrum:
     spectrum = replace(spectrum, real_time=spectrum.real_time or duration)
     if spectrum.live_time is not None:
         return spectrum
-    rate = float(spectrum.counts.clip(0, 1e100).sum()) / duration
+    rate = float(spectrum.counts.clip(0, HIGHEST_COUNT).sum()) / duration
     notices = [Notice("doubtful-spectrum", {"rate": rate}, variant="dead")] * (rate > _RATE_WITH_LOSSES)
     return replace(spectrum, live_time=duration, notices=(*spectrum.notices, *notices))
