@@ -233,9 +233,8 @@ def test_raw_data_that_a_command_reads_stay_even_with_force(refused, line):
         (f"{CALIBRATE} -o c.json", "certificate.csv", "c.json"),
         (f"{ACTIVITIES} --write-model m.toml", "standard.spe", "m.toml"),
         ("uncertradio batser water.csv serial.csv W-1", "serial.csv", "serial_res.csv"),
-        ("spectrum peaks standard.spe --at 661.66 --calibration 5,0.45 --report out.html", "out.html", "report"),
-    ("spectrum convert standard.spe -o out.spe", "out.spe", "spectrum"),
-    ("uncertradio autosep water.csv W-1", "water.csv", "water_res.csv"),
+        ("spectrum convert standard.spe -o s.spe", "standard.spe", "s.spe"),
+        ("uncertradio autosep water.csv W-1", "water.csv", "water_res.csv"),
         ("validate --projects . --expected expected.csv --report r.html", "water.toml", "r.html"),
     ],
 )

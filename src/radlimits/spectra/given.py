@@ -62,7 +62,7 @@ def given_rows(given: Given, label: str = "") -> list[Row]:
         texts.append(tr("start {moment}", moment=given.start.isoformat(" ")))
     if given.energy_calibration:
         texts.append(localised(f"keV = {polynomial_text(given.energy_calibration)}"))
-    return [Row(label or tr("Given, not read"), "; ".join(texts))] if texts else []
+    return [Row(label or tr("Given by hand"), "; ".join(texts))] if texts else []
 
 
 def with_given(spectrum: _Spectrum, given: Given, prefix: str = "") -> _Spectrum:

@@ -230,6 +230,14 @@ def test_our_remark_gives_way_to_what_another_program_changed(tmp_path):
     assert (back.start, back.energy_calibration[0], back.title) == (datetime(2024, 5, 6), 9.5, "Milk")
 
 
+def test_our_remark_outlasts_a_spreadsheet(tmp_path):
+    path = saved(replace(USUAL, record_class="background"), tmp_path / "a.csv")
+    rows = list(csv.reader(path.read_text().splitlines()))
+    with path.open("w", newline="") as file:
+        csv.writer(file, delimiter="\t", quoting=csv.QUOTE_ALL).writerows(rows)
+    assert read_spectrum(path).record_class == "background"
+
+
 def test_a_spectrum_replaces_neither_another_nor_its_own_file(tmp_path):
     USUAL.save(path := tmp_path / "a.spe")
     USUAL.save(path)

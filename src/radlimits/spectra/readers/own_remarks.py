@@ -17,9 +17,8 @@ from radlimits.spectra.scales import typed_scale
 from radlimits.spectra.spectrum import RecordClass, Spectrum
 from radlimits.spectra.summing import are_alike
 
-_REMARK = re.compile(
-    rf"^(?: {{0,20}}<Remark>|Remark[,;])?{SPECTRUM_MARK}/(\d{{1,9}})([^<,;\n]*)", re.MULTILINE
-)
+# A spreadsheet may save it with quotes and another separator.
+_REMARK = re.compile(rf'^(?:\W{{0,20}}Remark\W{{1,5}})?{SPECTRUM_MARK}/(\d{{1,9}})([^<,;"\n]*)', re.MULTILINE)
 
 
 def remark_of(spectrum: Spectrum, record: int) -> str:

@@ -9,8 +9,8 @@ from radlimits.base.arrays import Floats
 from radlimits.base.file_kinds import SPECTRUM_MARK
 from radlimits.spectra.spectrum import Spectrum
 
-# A spreadsheet would run such a line, or a reader take it for a section or for our remark.
-_NO_TEXT = re.compile(rf"[=+\-@$]|(?:Remark[,;])?{SPECTRUM_MARK}")
+# A spreadsheet would run such a line, or a reader take it for a section.
+_NO_TEXT = re.compile(r"[=+\-@$]")
 _MOST_PAIRS = 1025
 
 
@@ -59,5 +59,5 @@ def deviation_pairs(
 
 def inert(title: str) -> str:
     """Return a title that stays text. Readers tell a format by words such as <Name or $NAME, wherever they stand."""
-    title = re.sub(r"([<$])(?=[A-Za-z<?])", r"\1 ", title)
+    title = re.sub(r"([<$])(?=[A-Za-z<?])", r"\1 ", title).replace(f"{SPECTRUM_MARK}/", f"{SPECTRUM_MARK} /")
     return f"'{title}" if _NO_TEXT.match(title) else title
