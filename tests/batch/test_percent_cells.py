@@ -31,14 +31,9 @@ def test_a_column_in_per_cent_is_read_as_it_is_shown(tmp_path, stored, number_fo
     assert evaluated(tmp_path, "eps [%]", stored, number_format, unit)["a.value"] == pytest.approx(400)
 
 
-def test_a_percentage_sets_a_pure_number_to_its_fraction(tmp_path):
-    assert evaluated(tmp_path, "eps", 0.25, "0%", "")["a.value"] == pytest.approx(400)
-
-
-def test_a_percentage_for_an_input_in_per_cent_needs_the_unit_in_its_header(tmp_path):
-    row = evaluated(tmp_path, "eps", 0.25, "0%", "%")
-    assert row["a.value"] is None
-    assert '"eps [%]"' in row["error"]
+@pytest.mark.parametrize("unit", ["%", ""])
+def test_a_percentage_needs_no_unit_in_its_header(tmp_path, unit):
+    assert evaluated(tmp_path, "eps", 0.25, "0%", unit)["a.value"] == pytest.approx(400)
 
 
 def write_ods(path, header, kind, stored):
@@ -69,12 +64,11 @@ def test_an_ods_percentage_is_never_taken_for_a_hundredth_of_itself(tmp_path):
     )
     path = tmp_path / "samples.ods"
     assert model.batch(write_ods(path, "eps [%]", "float", 0.25))["a.value"][0] == pytest.approx(400)
-    assert '"eps [%]"' in model.batch(write_ods(path, "eps", "percentage", 0.25))["error"][0]
-    with pytest.raises(radlimits.RadlimitsError, match="Save it as"):
-        model.batch(write_ods(path, "eps [%]", "percentage", 0.25))
+    for header in ("eps", "eps [%]"):
+        assert model.batch(write_ods(path, header, "percentage", 0.25))["a.value"][0] == pytest.approx(4)
 
 
-def test_a_percentage_in_a_blocks_rows_needs_the_unit_in_its_header(tmp_path):
+def test_a_percentage_in_a_blocks_rows_is_read_as_it_is_shown(tmp_path):
     book = openpyxl.Workbook()
     for row in (["id", "counts", "eps"], ["a", 500, 0.25], ["a", 400, 0.25]):
         book.active.append(row)
@@ -87,6 +81,7 @@ def test_a_percentage_in_a_blocks_rows_needs_the_unit_in_its_header(tmp_path):
         "inputs": {"eps": {"value": [1, 1], "unit": "%"}},
     }
     model = radlimits.Model(outputs={"c.X": {}}, decay_curves={"c": curve | {"counts": [1, 1]}})
-    assert '"eps [%]"' in model.batch({"id": ["a"]}, rows={"c": path}, key="id")["error"][0]
-    with pytest.raises(radlimits.RadlimitsError, match="shows 25%"):
-        radlimits.Model(outputs={"c.X": {}}, decay_curves={"c": curve | {"file": str(path)}})
+    # 450 counts in the mean, at 25 %.
+    assert model.batch({"id": ["a"]}, rows={"c": path}, key="id")["c.X.value"][0] == pytest.approx(1800)
+    model = radlimits.Model(outputs={"c.X": {}}, decay_curves={"c": curve | {"file": str(path)}})
+    assert model.evaluate()["c.X"].value == pytest.approx(1800)

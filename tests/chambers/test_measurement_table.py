@@ -80,7 +80,7 @@ def test_an_error_names_the_row_and_the_cause(row, cause):
     ("header", "cause"),
     [
         ("nuclide,equivalent_activity,u", "state the unit"),
-        ("isotope,equivalent_activity_kBq,u", '"nuclide"'),
+        ("name,equivalent_activity_kBq,u", '"nuclide"'),
         ("nuclide,equivalent_activity_kBq,u(curent)", "no known column"),
         ("nuclide,equivalent_activity_kBq,year", "standard_uncertainty_kBq"),
     ],

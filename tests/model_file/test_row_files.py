@@ -54,7 +54,7 @@ def test_a_column_that_nearly_names_a_key_is_refused(file, header, meant):
 @pytest.mark.parametrize(
     ("header", "columns", "words"),
     [
-        ("Messzeit", ([5, 5, 5],), 'Rename it to "time"'),
+        ("Zeit", ([5, 5, 5],), 'Rename it to "time"'),
         ("Durée (min)", ([5, 5, 5],), r'Rename it to "time \[min\]"'),
         ("Nulleffekt", ([5, 5, 5],), 'Rename it to "background"'),
         ("Datum", (["2026-03-27 10:00"] * 3,), 'Rename it to "start"'),

@@ -65,6 +65,10 @@ KINDS = [certificate, chamber, decay_data, rows_of_a_block]
         ("{x} [{big}];u({x}) [%]", "2,5;2"),
         ("{x} [{big}];u_{x}_percent", "2,5;2"),
         ("{x} [{big}];u_rel({x})", "2,5;0,02"),
+        ("{x} [{big}];u_rel({x})", "2,5;2%"),
+        ("{x} [{big}];u({x})", "2,5;2,0 %"),
+        ("{x} [{big}];Unsicherheit {x} [%]", "2,5;2"),
+        ("{x} [{big}];erweiterte Unsicherheit {x} [%] (k=2)", "2,5;4%"),
         ("{x} [{big}];urel({x}) [Prozent]", "2,5;2"),
         ("{x} [{big}];U({x}) [{small}] (k=2)", "2,5;100"),
         ("{x} [{big}];U({x}) [%, k = 2.5]", "2,5;5"),
@@ -78,7 +82,12 @@ def test_every_kind_of_table_takes_every_spelling(kind, headers, cells, tmp_path
 @pytest.mark.parametrize("kind", KINDS)
 @pytest.mark.parametrize(
     ("headers", "cells"),
-    [("{x} [{big}];U({x}) [{small}];k", "2,5;100;2"), ("{x} [{big}];U({x}) [%];coverage", "2,5;6;99,73 %")],
+    [
+        ("{x} [{big}];U({x}) [{small}];k", "2,5;100;2"),
+        ("{x} [{big}];U({x}) [%];coverage", "2,5;6;99,73 %"),
+        ("{x} [{big}];uncertainty {x} [%];confidence level", "2,5;6;99,73 %"),
+        ("{x} [{big}];U({x}) [%];Erweiterungsfaktor", "2,5;6;3"),
+    ],
 )
 def test_a_column_may_give_the_coverage_of_each_row(kind, headers, cells, tmp_path):
     assert kind(headers, cells, tmp_path) == pytest.approx((2500, 0.02), rel=1e-5)
@@ -99,20 +108,54 @@ def test_an_uncertainty_without_a_name_is_that_of_the_tables_quantity(kind, head
     assert kind(f"{{x}} [{{big}}];{header}", f"2.5;{cell}", None) == pytest.approx((2500, 0.02))
 
 
-@pytest.mark.parametrize("kind", [decay_data, rows_of_a_block])
+@pytest.mark.parametrize("kind", KINDS)
 def test_an_expanded_uncertainty_needs_its_coverage(kind, tmp_path):
     with pytest.raises(RadlimitsError, match="State its coverage"):
         kind("{x} [{small}];U({x})", "2500;100", tmp_path)
 
 
-def test_a_certificate_warns_of_an_expanded_uncertainty_without_coverage():
-    data = b"nuclide,activity [Bq],U,reference_time\nCo-60,2500,50,2020-03-01\n"
-    (row,), (notice,) = read_certificate("c.csv", data, "a.chn")
-    assert (row.relative_uncertainty, notice.code) == (0.02, "coverage-not-stated")
+@pytest.mark.parametrize("kind", [chamber, decay_data, rows_of_a_block])
+def test_an_expanded_uncertainty_needs_its_coverage_in_each_row(kind, tmp_path):
+    with pytest.raises(RadlimitsError, match="coverage in each row"):
+        kind("{x} [{small}];U({x});k", "2500;100;", tmp_path)
 
 
-def test_a_chambers_standard_uncertainty_is_not_divided_by_a_column_k():
-    assert chamber("{x}_{small};standard_uncertainty_{small};k", "2500;50;2", None) == pytest.approx(
+@pytest.mark.parametrize("header", ["U({x})", "expanded uncertainty {x}", "uncertainty {x};k"])
+def test_a_table_of_samples_takes_no_uncertainty_that_may_be_expanded(header, tmp_path):
+    with pytest.raises(RadlimitsError, match="may hold an expanded uncertainty"):
+        samples("{x};" + header, "2500;100" + ";2" * header.count(";"), tmp_path)
+
+
+@pytest.mark.parametrize("kind", [certificate, chamber])
+@pytest.mark.parametrize("header", ["Einheit", "time zone", "sigma", "Verdünnung", "level of coverage"])
+def test_an_unknown_column_that_may_change_the_others_is_refused(kind, header):
+    with pytest.raises(RadlimitsError, match=f'"{header}": .*may bear on the result'):
+        kind("{x} [{small}];u;" + header, "2500;50;2", None)
+    assert kind("{x} [{small}];u;note: " + header, "2500;50;2", None) == pytest.approx((2500, 0.02))
+
+
+def test_a_certificate_names_any_other_unknown_column():
+    data = b"nuclide,activity [Bq],u,reference_time,mass [g],Hersteller\nCo-60,2500,50,2020-03-01,5,X\n"
+    _, (notice,) = read_certificate("c.csv", data, "a.chn")
+    assert '"mass [g]" of c.csv is not used' in notice.message
+
+
+def test_a_chamber_table_takes_german_headers():
+    data = "Nuklid;Labor;Äquivalentaktivität (kBq);Standardunsicherheit (kBq);Verunreinigung Cs-137\nCo-60;A;2,5;0,05;1%\n"
+    table = read_measurements("m.csv", data.encode("cp1252"), Library())
+    (row,) = table.measurements
+    assert (row.activity, row.uncertainty, row.laboratory, table.ignored) == (2.5, 0.05, "A", [])
+    assert row.impurities[0].ratio == pytest.approx(0.01)
+
+
+@pytest.mark.parametrize("kind", [decay_data, rows_of_a_block, samples])
+def test_a_time_may_be_a_duration_whatever_the_unit_of_its_column(kind, tmp_path):
+    assert kind("{x} [{big}];u({x}) [{small}]", "0:41:40;50", tmp_path) == pytest.approx((2500, 0.02))
+
+
+@pytest.mark.parametrize("kind", [certificate, chamber])
+def test_a_standard_uncertainty_is_not_divided_by_a_column_k(kind):
+    assert kind("{x}_{small};standard_uncertainty_{small};k", "2500;50;2", None) == pytest.approx(
         (2500, 0.02)
     )
 

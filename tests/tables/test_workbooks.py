@@ -129,7 +129,7 @@ def test_an_ods_file_tells_of_errors_covered_cells_and_units_too(tmp_path):
     assert outcomes(path) == [1060, "V: the cell is empty.", 'n: "#N/A" is no number.']
 
 
-def test_dates_of_1904_are_read_and_a_duration_is_no_number(path):
+def test_dates_of_1904_are_read_and_a_duration_may_pass_a_day(path):
     noon = datetime.datetime(2026, 3, 4, 12, tzinfo=datetime.UTC)
     book = openpyxl.Workbook()
     book.epoch = CALENDAR_MAC_1904
@@ -138,4 +138,4 @@ def test_dates_of_1904_are_read_and_a_duration_is_no_number(path):
     book.save(path)
     (chunk,) = open_table(path).chunks(10)
     assert chunk.dates("day").values[0] == noon.timestamp()
-    assert chunk.numbers("t").values[0] == pytest.approx(float("nan"), nan_ok=True)
+    assert chunk.quantities("t").values[0] == 108_000

@@ -29,7 +29,7 @@ def written(path, *frames, **layout):
 
 
 def csv_rows(path, delimiter=","):
-    with path.open(encoding="utf-8", newline="") as stream:
+    with path.open(encoding="utf-8-sig", newline="") as stream:
         return list(csv.reader(stream, delimiter=delimiter))
 
 
@@ -114,7 +114,7 @@ def test_the_types_of_parquet_reach_csv_and_excel(tmp_path):
             "zoned": [noon.replace(tzinfo=datetime.UTC)],
         }
     )
-    texts = ["[1, 2]", "01", "PT1H", str(2**60), "inf"]
+    texts = ["[1, 2]", "01", "01:00:00", str(2**60), "inf"]
     assert csv_rows(written(tmp_path / "r.csv", frame))[1][:6] == ["'=a", *texts]
     sheet = openpyxl.load_workbook(written(tmp_path / "r.xlsx", frame))["Results"]
     assert list(sheet.values)[1] == ("=a", *texts, noon, "2026-03-04 12:00:00+00:00")

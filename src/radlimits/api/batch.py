@@ -54,6 +54,7 @@ def run_batch(
     scheduler: str | None = None,
     output_separator: str | None = None,
     output_decimal: str = ".",
+    no_bom: bool = False,
     progress: Callable[[float], None] | None = None,
     **choices: Any,
 ) -> FinishedRun:
@@ -62,7 +63,8 @@ def run_batch(
     if Path(output).suffix.lower() == ".xlsx":
         choices["statements"] = True
     run = start(model, paths, rows=rows, **choices)
-    write_results(run, output, layout_of(run, paths, output_separator, output_decimal), progress, scheduler)
+    layout = replace(layout_of(run, paths, output_separator, output_decimal), bom=not no_bom)
+    write_results(run, output, layout, progress, scheduler)
     return FinishedRun(run, run.summary(os.fspath(output)), [*paths, *map(Path, (rows or {}).values())])
 
 
@@ -98,7 +100,7 @@ def start(
         raise bad_input(
             "this report holds the values of one sample. Give the model file itself.", model.origin.name
         )
-    folder = Path.cwd()
+    folder, roots = Path.cwd(), []
     if all(isinstance(table, str | os.PathLike) for table in tables):
         paths = [Path(table) for table in tables]
         if (spectra := _spectrum_table(model, paths)) is not None:
@@ -106,11 +108,12 @@ def start(
         else:
             tables = _table_paths(paths)
             folder = tables[0].absolute().parent
+            roots = [path for path in paths if path.is_dir()]
     # The sheet and the header row that the user names are those of the samples.
     of_rows = replace(options, sheet=None, header_row=None)
     request = RunRequest(
         model=model,
-        tables=[_opener(table, options) for table in tables],
+        tables=[_opener(table, options, roots) for table in tables],
         folder=folder,
         rows={block: _opener(table, of_rows) for block, table in (rows or {}).items()},
         trials=trials if trials in (None, "auto") else whole_trials(trials),
@@ -134,9 +137,9 @@ def batch_frame(model: CompiledModel, table: Any, **options: Any) -> Any:
     return to_pandas(frame, table) if is_pandas(table) else frame
 
 
-def _opener(table: Any, options: TableOptions) -> Opener:
+def _opener(table: Any, options: TableOptions, roots: Sequence[Path] = ()) -> Opener:
     if isinstance(table, str | os.PathLike):
-        return partial(open_table, table, options)
+        return partial(open_table, table, options, root=next(filter(Path(table).is_relative_to, roots), None))
     frame = as_polars(table)
     native = numbers_among_text(table, frame)
     return lambda _: table_of_frame(frame, native=native)

@@ -35,6 +35,8 @@ def as_polars(table: Any) -> pl.DataFrame:
 
 def numbers_among_text(table: Any, frame: pl.DataFrame) -> dict[int, pl.Series]:
     """Mark, by the position of their column, the numbers of `table` that `as_polars` has made text in `frame`."""
+    if isinstance(table, pl.DataFrame):
+        table = {column.name: column if column.dtype == pl.Object else () for column in table}
     columns = (column for _, column in table.items()) if hasattr(table, "items") else ()
     return {
         position: pl.Series([_is_number(cell) for cell in column], dtype=pl.Boolean)
@@ -56,9 +58,7 @@ def _is_number(cell: Any) -> bool:
 
 def _series(name: str, column: Any) -> pl.Series:
     if isinstance(column, pl.Series):
-        if column.dtype == pl.Object:
-            raise bad_input("this column holds Python objects. Give it numbers, dates or text.", name)
-        return column.alias(name)
+        return _series(name, column.to_list()) if column.dtype == pl.Object else column.alias(name)
     if getattr(getattr(column, "dtype", None), "tz", None) is not None:
         in_utc = column.dt.tz_convert(None).to_numpy("datetime64[us]")
         return pl.Series(name, in_utc).dt.replace_time_zone("UTC")

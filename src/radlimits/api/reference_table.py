@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from radlimits.api.validation import Case, half_last_digit
-from radlimits.base.errors import bad_input, located
+from radlimits.base.errors import RadlimitsError, bad_input, located
 from radlimits.base.files import read_bytes
 from radlimits.base.language import option
 from radlimits.base.size_limits import MAX_DATA_FILE_BYTES
@@ -47,6 +47,8 @@ def read_cases(path: Path, options: TableOptions, relative: float) -> tuple[list
 
 def _case(row: Record, table: str, relative: float) -> Case:
     with located(row.place):
+        if row.problem:
+            raise RadlimitsError(row.problem)
         file, output = row.text("file"), row.text("output")
         keys = {f"{output}.{key}": key for key in _FIGURES if row.text(key)}
         if not (file and output and keys):

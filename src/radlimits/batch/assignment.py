@@ -1,5 +1,6 @@
 """What each column of a table sets: as the user states it, by an input's name, or by its description."""
 
+import re
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from functools import cached_property
 
@@ -169,6 +170,8 @@ class Assigner:
                 continue
             cells, _ = kind_of(table.first_rows, typed)
             is_date = bool(self.model.definition.inputs[header.name].date) and not header.form
+            if cells == "clock" and not said.unit and not _is_length_of_time(table, typed):
+                continue
             if cells != "text" and (cells == "dates") == is_date:
                 # A unit beside the header is weighed later, against all that the column shows.
                 yield typed, header._replace(unit=said_by(table.repeated.get(typed, typed)).unit)
@@ -201,6 +204,15 @@ class Assigner:
             return False
         is_time = any(entry.time == headers[typed].name for entry in inputs.values())
         return is_time and not said_in(table, typed).words - meanings_in("counting time")  # not translated
+
+
+def _is_length_of_time(table: Table, typed: str) -> bool:
+    """Tell whether cells such as 10:15:00 are no times of day, as they may be under `Time` or beside a date."""
+    if re.search("(?i)duration|dauer|elapsed|live|real", typed):
+        return True
+    left = table.headers[max(table.headers.index(typed) - 1, 0)]
+    is_counting_time = re.search(r"(?i)(?:mess|z(?:ä|ae)hl).?zeit|count(?:ing)?.?time", typed)
+    return bool(is_counting_time) and kind_of(table.first_rows, left)[0] != "dates"
 
 
 def said_in(table: Table, typed: str) -> Said:

@@ -10,6 +10,7 @@ from radlimits.blocks.registry import block_kind
 from radlimits.model_file.block_tables import entries, owners
 from radlimits.model_file.compiled import CompiledModel
 from radlimits.model_file.label_units import has_labels, implied_unit
+from radlimits.tables.cell_units import CellFactors, own_unit, with_cell_units
 from radlimits.tables.columns import column_place, relative_if_per_cent
 from radlimits.tables.headers import Header, conversion, parse_header, unit_with_shown
 
@@ -37,6 +38,8 @@ class InputColumn(NamedTuple):
     table: "RowTable | None" = None
     # What an expanded uncertainty is divided by.
     coverage: float = 1.0
+    cell_factors: CellFactors = CellFactors()
+    has_per_cent_cells: bool = False
 
     @property
     def whole_key(self) -> str:
@@ -126,9 +129,15 @@ class Vocabulary:
 
 
 def matched(
-    model: CompiledModel, headers: Mapping[str, Header], shown_units: Mapping[str, Sequence[str]]
+    model: CompiledModel,
+    headers: Mapping[str, Header],
+    shown_units: Mapping[str, Sequence[str]],
+    first_cells: Mapping[str, Sequence[str]],
 ) -> list[InputColumn]:
-    """Return the columns that set an input. `shown_units` are those that stand beside the headers."""
+    """Return the columns that set an input. `shown_units` are those that stand beside the headers.
+
+    In a column without `first_cells`, no cell may show a unit of its own.
+    """
     names = Names(model.definition.inputs)
     series = Names(name for name, entry in model.definition.inputs.items() if entry.series)
     zone = model.definition.settings.time_zone
@@ -151,13 +160,29 @@ def matched(
             if is_date and header.unit.upper().startswith(("UTC", "GMT")) and zone not in (None, "UTC"):
                 raise bad_input("dates without an offset are in {zone}; end each with Z.", zone=zone)
             declared = entry.unit or ("s" if entry.date else unit_of_block_key(model, name))
-            header = relative_if_per_cent(header, declared, is_count=".net[" in name)
+            shown, first = shown_units.get(typed, ()), first_cells.get(typed, ())
+            unit = (
+                ""
+                if is_date
+                else unit_with_shown(header.unit, shown, "" if header.form == "u_rel" else declared)
+            )
+            header, factors = header._replace(name=name, unit=unit), CellFactors()
+            if typed in first_cells:
+                header, factors = with_cell_units(header, declared, first, is_count=entry.holds_counts)
+            header = relative_if_per_cent(header, declared, is_count=entry.holds_counts or ".net[" in name)
             if header.form == "u_rel":
                 declared = ""
-            unit = "" if is_date else unit_with_shown(header.unit, shown_units.get(typed, ()), declared)
-            key, factor = header.key(target), conversion(unit, declared)
+            key, factor = header.key(target), conversion(header.unit, declared)
             columns[target, bool(header.form)] = InputColumn(
-                typed, key, name, factor, is_date, unit, declared
+                typed,
+                key,
+                name,
+                factor,
+                is_date,
+                header.unit,
+                declared,
+                cell_factors=factors,
+                has_per_cent_cells="%" in map(own_unit, first),
             )
     return list(columns.values())
 

@@ -29,6 +29,7 @@ from radlimits.model_file.block_tables import owners, row_count
 from radlimits.model_file.compiled import CompiledModel
 from radlimits.model_file.overrides import Seconds, may_hold_thousands
 from radlimits.model_file.row_reading import keys_in_file, unreadable
+from radlimits.tables.cell_units import CellFactors, misfit
 from radlimits.tables.chunk import Cells, Chunk
 
 _MOST_LAYOUTS_KEPT = 256
@@ -152,7 +153,7 @@ class Job:
         cells = [
             lines[column.table].cells(column.header, column.row[1])
             if column.table and column.row
-            else (chunk.dates if column.is_date else chunk.numbers)(column.header)
+            else (chunk.dates if column.is_date else chunk.quantities)(column.header)
             for column in matching.columns
         ]
         absent = self._empty_rows(cells) | absent
@@ -170,13 +171,15 @@ class Job:
             if bad.any():
                 texts = lines[table].texts(header, row[1]) if table and row else chunk.text(header)
                 results.fail_cells(bad, texts, partial(_unreadable_cell, str(column.label), column.is_date))
-            if header in (table or chunk).fractions and column.declared in ("%", "percent"):
-                cause = tr(
-                    'a cell that shows 25% holds 0.25, but {name} is in %. Name the column "{header} [%]".',
-                    name=column.name,
-                    header=header,
+            # Beside a column of units, a cell's own would count twice.
+            has_units = table is None and header in matching.unit_and_time_columns.units
+            cells[position], misfits = cells[position].in_one_unit(
+                CellFactors() if has_units else column.cell_factors
+            )
+            for shown in set(misfits.values()):
+                results.fail(
+                    [at for at in misfits if misfits[at] == shown], f"{column.label}: {misfit(shown)}"
                 )
-                results.fail(range(len(chunk)), f"{column.label}: {cause}")
             if table is None:
                 self._refuse_thousands(cells[position], column, chunk, results)
                 completing = matching.unit_and_time_columns

@@ -22,10 +22,17 @@ from radlimits.model_file.compiled import CompiledModel
 from radlimits.model_file.label_units import has_labels
 from radlimits.model_file.overrides import Seconds, read_overrides
 from radlimits.model_file.repeats import series_of
-from radlimits.tables.cell_kinds import kind_of
-from radlimits.tables.columns import Column, column_place, coverage_factor, read_column
+from radlimits.tables.cell_kinds import kind_of, may_be_time_of_day
+from radlimits.tables.columns import (
+    Column,
+    column_place,
+    coverage_factor,
+    is_coverage,
+    is_open_per_cent,
+    read_column,
+)
 from radlimits.tables.header_words import meanings_in
-from radlimits.tables.headers import Header
+from radlimits.tables.headers import Header, parse_header
 from radlimits.tables.reading import Table
 
 _MOST_PROBLEMS = 50
@@ -70,6 +77,8 @@ class Matching:
             self.id = stated_id or self.key or _id_column(table, self.passed_through, self.files)
             # Whether that column is known to name the samples, and is not just the first with text.
             self.has_id = bool(stated_id or self.key or _is_id_header(self.id or ""))
+            self._has_coverages = any(map(is_coverage, free))
+            self._mixed = [typed for typed in unused if typed in table.first_rows.mixed]
             unclear = self.unit_and_time_columns.unclear
             free = [typed for typed in free if typed not in read and typed not in unclear]
             near_misses = filter(
@@ -82,9 +91,15 @@ class Matching:
         of_rows = [header.key(header.name) for each in self.row_tables for header in each.headers.values()]
         headers = assigner.assigned(table, [*(str(key).strip() for key in self.values), *of_rows])
         shown_units: dict[str, Sequence[str]] = dict(table.shown_units)
+        first_cells = {
+            typed: table.telling_cells(typed)
+            for typed in headers
+            if not may_be_time_of_day(table.first_rows, typed)
+        }
         for typed, target in targets.items():
             if target.endswith(AS_IT_STANDS):
                 shown_units.pop(typed, None)
+                first_cells.pop(typed, None)
         # The owner of each column that names files.
         self.files = {
             typed: name.removesuffix(".file")
@@ -101,9 +116,11 @@ class Matching:
                     title = tr("{column}, count {number}", column=title, number=number)
                 headers[title] = header._replace(name=f"{header.name}[{number}]")
                 sources[title], shown_units[title] = (each, typed), each.shown_units.get(typed, ())
+                if typed in each.first_cells:
+                    first_cells[title] = each.first_cells[typed]
         self.model = self._widened(assigner.model, headers.values())
         self.columns: list[InputColumn] = []
-        for column in matched(self.model, headers, shown_units):
+        for column in matched(self.model, headers, shown_units, first_cells):
             row = self.vocabulary.row_of(column.name)
             source, typed = sources.get(column.header, (None, column.header))
             with located(column_place(typed)):
@@ -128,8 +145,8 @@ class Matching:
 
     @property
     def numeric_text(self) -> list[str]:
-        """The headers that the columns of numbers have in the results."""
-        return [self.retitled.get(typed, typed) for typed in self.numbers]
+        """The headers that the columns of numbers and of dates have in the results."""
+        return [self.retitled.get(typed, typed) for typed in (*self.numbers, *self.dates, *self._mixed)]
 
     @property
     def described(self) -> dict[str, str]:
@@ -248,12 +265,23 @@ class Matching:
         values = {column.name: column for column in self.columns if column.key == column.name}
         for column in {(each.header, each.table): each for each in self.columns}.values():
             typed, key, value = column.header, column.whole_key, values.get(column.name)
-            if (read := self._as_uncertainty(typed)) and read.lacks_coverage:
+            read = self._as_uncertainty(typed)
+            if read and (read.lacks_coverage or (read.takes_coverage and self._has_coverages)):
                 yield tr(
                     'The column "{header}" may hold an expanded uncertainty. '
                     "Give the standard uncertainty, or add {pair} if it is that.",
                     header=typed,
                     pair=option("columns", key, key=typed),
+                )
+            of_value = value and ("%" if value.has_per_cent_cells else value.unit)
+            form, name, _ = parse_header(key)
+            if typed not in self._stated and is_open_per_cent(form, column.unit, of_value or column.declared):
+                yield tr(
+                    'The per cent of the column "{header}" may be relative or absolute. Add {relative} if they are '
+                    "relative, or {absolute} if they are percentage points.",
+                    header=typed,
+                    relative=option("columns", f"u_rel({name})", key=typed),
+                    absolute=option("columns", key, key=typed),
                 )
             has_unit = column.unit or typed in self.unit_and_time_columns.units
             if key.startswith(("u(", "hw(")) and not has_unit and value and value.factor != 1:

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 import polars as pl
+from numpy.typing import NDArray
 
 from radlimits.base.arrays import Floats, Indices, Mask
 from radlimits.base.errors import RadlimitsError, bad_input, located, suggestion
@@ -16,8 +17,8 @@ from radlimits.base.size_limits import MAX_BLOCK_ROWS, MAX_ROW_TABLE_LINES
 from radlimits.batch.assignment import SAMPLE_ID, Assigner
 from radlimits.batch.columns import Names
 from radlimits.batch.near_miss_headers import ignoring
-from radlimits.model_file.row_columns import key_meant
-from radlimits.tables.cell_kinds import kind_of
+from radlimits.model_file.row_columns import is_duration, key_meant
+from radlimits.tables.cell_kinds import kind_of, may_be_time_of_day
 from radlimits.tables.chunk import Cells, Chunk
 from radlimits.tables.columns import read_column, row_place
 from radlimits.tables.header_words import bare
@@ -50,7 +51,7 @@ class RowTable:
     owner: str
     name: str
     headers: Mapping[str, Header]
-    fractions: frozenset[str]
+    first_cells: Mapping[str, list[str]]
     shown_units: Mapping[str, Sequence[str]]
     longest: int
     titles: Sequence[str]
@@ -65,13 +66,14 @@ class _Column(NamedTuple):
     has_offset: Mask | None
     bad: Indices
     typed: pl.Series
+    shown: NDArray[np.int8]
 
     def picked(self, lines: Indices) -> "_Column":
         places = np.searchsorted(self.bad, lines)
         bad = np.flatnonzero(places < len(self.bad))
         bad = bad[self.bad[places[bad]] == lines[bad]]
         has_offset = None if self.has_offset is None else self.has_offset[lines]
-        return _Column(self.values[lines], has_offset, bad, self.typed.gather(places[bad]))
+        return _Column(self.values[lines], has_offset, bad, self.typed.gather(places[bad]), self.shown[lines])
 
 
 class SampleLines(NamedTuple):
@@ -91,7 +93,7 @@ class SampleLines(NamedTuple):
         column = self._row(header, number)
         empty = np.isnan(column.values)
         empty[column.bad] = False
-        return Cells(column.values, empty, column.has_offset)
+        return Cells(column.values, empty, column.has_offset, column.shown if column.shown.any() else None)
 
     def texts(self, header: str, number: int) -> list[str]:
         """Return those cells as typed, where they are bad."""
@@ -124,7 +126,12 @@ class LineStore:
             counts = [typed for typed, header in headers.items() if header.name.endswith((".counts", ".net"))]
             numbers = [typed for typed in headers if typed not in dates]
             table.settle(numbers, dates, counts=counts, takes_shown_units=True)
-            fractions = self._read(table, list(headers), dates)
+            first_cells = {
+                typed: table.telling_cells(typed)
+                for typed in headers
+                if not may_be_time_of_day(table.first_rows, typed)
+            }
+            self._read(table, list(headers), dates)
             longest = int(self._counts.max())
             if not longest:
                 raise bad_input("there is no line below the headers.")
@@ -134,7 +141,7 @@ class LineStore:
                 )
         stated, units = list(assigner.targets_in(table)), table.shown_units
         self.table = RowTable(
-            owner, table.name, headers, fractions, units, longest, table.headers, stated, doubts
+            owner, table.name, headers, first_cells, units, longest, table.headers, stated, doubts
         )
         self._takers = np.zeros(len(self._counts), dtype=np.intp)
 
@@ -184,7 +191,7 @@ class LineStore:
             first = list(self._samples)[found[0]][:_SHOWN_CHARACTERS]
             yield Notice("unused-rows", {"table": self._name, "count": len(found), "first": first})
 
-    def _read(self, table: Table, headers: Sequence[str], dates: Sequence[str]) -> frozenset[str]:
+    def _read(self, table: Table, headers: Sequence[str], dates: Sequence[str]) -> None:
         self._samples: dict[str, int] = {}
         self._problems: dict[int, str] = {}
         unused = [typed for typed in table.headers if typed not in headers and typed != self._key]
@@ -214,7 +221,6 @@ class LineStore:
         # One more sample, which has no lines, stands for every unknown key.
         self._counts = np.bincount(of_line, minlength=len(self._samples) + 1)
         self._starts = np.cumsum(self._counts) - self._counts
-        return chunk.fractions
 
     def _causes(self, chunk: Chunk, keys: Sequence[str], unused: Sequence[str]) -> dict[int, str]:
         keyless = [row for row, key in enumerate(keys) if not key] if "" in keys else []
@@ -230,7 +236,8 @@ def _block_headers(owner: str, table: Table, key: str, assigner: Assigner) -> di
     prefixes = (f"{owner}.", f"{owner.partition('.')[0]}.", "")
 
     def key_of(header: Header) -> str | None:
-        return next(filter(None, (names.find(each + header.name) for each in prefixes)), None)
+        spellings = (header.name, "time") if is_duration(header.name) else (header.name,)
+        return next(filter(None, (names.find(each + name) for name in spellings for each in prefixes)), None)
 
     headers = {}
     for typed in table.headers:
@@ -280,12 +287,13 @@ def _doubts(
 
 
 def _column(chunk: Chunk, header: str, is_date: bool) -> _Column:
-    cells = chunk.dates(header) if is_date else chunk.numbers(header)
+    cells = chunk.dates(header) if is_date else chunk.quantities(header)
     bad = np.flatnonzero(np.isnan(cells.values) & ~cells.empty)
     texts = chunk.text(header) if len(bad) else []
     # Built anew, since a selection would keep the text of the whole chunk alive.
     typed = pl.Series([texts[row][:_SHOWN_CHARACTERS] for row in bad.tolist()], dtype=pl.String)
-    return _Column(cells.values, cells.has_offset, bad, typed)
+    shown = np.zeros(len(chunk), dtype=np.int8) if cells.shown is None else cells.shown
+    return _Column(cells.values, cells.has_offset, bad, typed, shown)
 
 
 def _joined(parts: Sequence[_Column]) -> _Column:
@@ -297,4 +305,5 @@ def _joined(parts: Sequence[_Column]) -> _Column:
         np.concatenate([*offsets, [False]]) if offsets else None,
         np.concatenate([part.bad + start for part, start in zip(parts, starts, strict=True)]),
         pl.concat([part.typed for part in parts], rechunk=True),
+        np.concatenate([*(part.shown for part in parts), np.zeros(1, dtype=np.int8)]),
     )

@@ -11,7 +11,7 @@ from radlimits.nuclides.library import Library
 from radlimits.tables.columns import column_place
 from radlimits.tables.headers import parse_header
 from radlimits.tables.options import TableOptions
-from radlimits.tables.records import Record, Records, TableKind, read_records
+from radlimits.tables.records import Record, Records, TableKind, read_records, refuse_bearing
 
 _EQUIVALENT = "equivalent_activity"
 _CURRENTS = ("current", "reference_current", "background")
@@ -24,7 +24,10 @@ _MEASUREMENTS = TableKind(
     dates=("reference_time", "start", "chamber_time"),
 )
 _OF_A_CURRENT = ("activity", *_CURRENTS, "source_factor", "duration", *_MEASUREMENTS.dates)
-_TRUE, _FALSE = ("true", "yes", "1", "unknown", ""), ("false", "no", "0")
+_TRUE, _FALSE = (
+    ("true", "yes", "1", "unknown", "", "wahr", "ja", "unbekannt"),
+    ("false", "no", "0", "falsch", "nein"),
+)
 
 
 class MeasurementTable(NamedTuple):
@@ -88,6 +91,7 @@ def _read(name: str, data: bytes, options: TableOptions | None) -> Records:
                 missing=missing,
             )
         _MEASUREMENTS.check_units(columns)
+        refuse_bearing(table.ignored)
         if len({columns[key].header.unit for key in _CURRENTS if key in columns}) > 1:
             raise bad_input("give the current, the reference current and the background in one unit.")
     return table
@@ -162,7 +166,7 @@ def _shared(row: Record) -> Iterator[tuple[str, float]]:
     for key in row.columns:
         family, _, cause = key.partition(":")
         if family == "shared" and row.text(key):
-            if cause.lower() == "laboratory":
+            if cause.lower() in ("laboratory", "labor"):
                 if not row.text("laboratory"):
                     raise bad_input("name the laboratory that shares it.", row.place_of(key))
                 cause = f"laboratory {row.text('laboratory').casefold()}"  # not translated

@@ -69,6 +69,11 @@ def _pairs(_context: click.Context, _option: click.Parameter, typed: tuple[str, 
     "--output-separator", type=options.SEPARATOR, help="The separator of the results, if not a comma."
 )
 @click.option("--output-decimal", type=options.DECIMAL, default=".", help="The decimal mark of the results.")
+@click.option(
+    "--no-bom",
+    is_flag=True,
+    help="Leave out the byte-order mark that Excel needs in a CSV file beyond ASCII.",
+)
 @click.option("--statements", is_flag=True, help="Add the statement to report. Excel files always have it.")
 @options.report_options
 @click.option(

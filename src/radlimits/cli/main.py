@@ -28,6 +28,7 @@ from radlimits.cli.spectrum import spectrum
 from radlimits.cli.uncertradio import uncertradio
 from radlimits.cli.usage_errors import translate_click, usage_message
 from radlimits.cli.validate import validate
+from radlimits.cli.wildcards import expand_wildcards
 
 
 class ExitCode(IntEnum):
@@ -66,6 +67,7 @@ def commands() -> None:
 
 
 add_language_option(commands)
+expand_wildcards(commands)
 guard_outputs(commands)
 translate_click()
 

@@ -8,7 +8,16 @@ from radlimits.base.errors import bad_input, located
 from radlimits.blocks.registry import block_kind
 from radlimits.model.schema import GROUPS
 from radlimits.model_file.block_tables import entries
-from radlimits.tables.columns import COVERAGE, column_place, coverage_factor, missing_coverage, read_column
+from radlimits.tables.cell_units import CellFactors
+from radlimits.tables.columns import (
+    column_place,
+    coverage_factor,
+    is_coverage,
+    missing_coverage,
+    plain_name,
+    read_column,
+)
+from radlimits.tables.glossary import COLUMN_NAMES
 from radlimits.tables.header_words import bare, quantity_of, said_by
 from radlimits.tables.headers import Header, parse_header
 
@@ -45,6 +54,7 @@ class RowColumn(NamedTuple):
     path: KeyPath
     # What its cells are divided by, or the column that says so for each row.
     coverage: float | str = 1.0
+    factors: CellFactors = CellFactors()
 
 
 class RowKeys:
@@ -73,7 +83,8 @@ class RowKeys:
         name = header.name
         group, _, rest = name.partition(".")
         if not rest or group.lower() not in GROUPS:
-            return self._paths.get(name) or self._paths.get(name.lower()) or self._in_other_case(name)
+            found = self._paths.get(name) or self._paths.get(name.lower()) or self._in_other_case(name)
+            return found or (self._stated.get("time") if is_duration(name) else None)
         name = f"{group.lower()}.{rest}".removeprefix("inputs.")
         stated = self._stated.get(name) or self._in_other_case(name)
         return stated if stated and stated[0] == group.lower() else (group.lower(), rest)
@@ -81,24 +92,24 @@ class RowKeys:
     def columns(self, headers: Sequence[str], repeated: Mapping[str, str]) -> dict[str, RowColumn]:
         """Return the columns that give a key. `repeated` has the typed header of each that was renamed."""
         found = {header: read_column(repeated.get(header, header), self._path_of) for header in headers}
-        coverages = [
-            header
-            for header in headers
-            if not found[header] and re.sub(r"\s", "_", header.lower()) in COVERAGE
-        ]
+        coverages = [header for header in headers if not found[header] and is_coverage(header)]
         columns = {}
         for header, column in found.items():
             if column and (path := self._path_of(column.header)):
                 if column.lacks_coverage and len(coverages) != 1:
                     raise missing_coverage(column)
                 with located(column_place(header)):
-                    coverage = coverages[0] if column.lacks_coverage else coverage_factor(column.coverage)
+                    coverage = (
+                        coverages[0]
+                        if column.takes_coverage and coverages
+                        else coverage_factor(column.coverage)
+                    )
                 columns[header] = RowColumn(column.header, path, coverage)
         if not columns:
             raise bad_input(
                 "no column is one of the block's keys: {keys:.300}.", keys=", ".join(self._stated)
             )
-        if len({(header.form != "", path) for header, path, _ in columns.values()}) < len(columns):
+        if len({(header.form != "", path) for header, path, *_ in columns.values()}) < len(columns):
             raise bad_input("two columns give the same key.")
         return columns
 
@@ -109,7 +120,7 @@ class RowKeys:
         form, name, _ = parse_header(typed)
         if not form and (spelled := _SPELLED_FORM.fullmatch(name)):
             form, name = spelled[1].lower(), spelled[2]
-        given = {path for header, path, _ in columns if bool(header.form) == bool(form)}
+        given = {path for header, path, *_ in columns if bool(header.form) == bool(form)}
         unset = {bare(path[-1]): key for key, path in self._stated.items() if path not in given}
         for near in get_close_matches(bare(name), unset, n=1, cutoff=_LEAST_LIKENESS):
             meant = Header(form, name, "").key(unset[near])
@@ -128,6 +139,11 @@ class RowKeys:
     def _in_other_case(self, name: str) -> KeyPath | None:
         found = [path for key, path in self._stated.items() if key.casefold() == name.casefold()]
         return found[0] if len(found) == 1 else None
+
+
+def is_duration(name: str) -> bool:
+    """Tell whether a column's name can only mean the key `time`."""
+    return COLUMN_NAMES.get(plain_name(name), name.lower()) == "duration"
 
 
 def key_meant(typed: str, unset: Collection[str], *, has_dates: bool) -> str | None:

@@ -16,8 +16,18 @@ from radlimits.model.files import Files
 from radlimits.model.schema import GROUPS
 from radlimits.model_file.label_units import has_dates, has_labels, implied_unit, unit_of
 from radlimits.model_file.row_columns import KeyPath, RowColumn, RowKeys
+from radlimits.tables.cell_kinds import kind_of, may_be_time_of_day
+from radlimits.tables.cell_units import CellFactors, misfit, own_unit, with_cell_units
 from radlimits.tables.chunk import Cells, Chunk
-from radlimits.tables.columns import column_place, coverage_factor, is_stated, relative_if_per_cent, row_place
+from radlimits.tables.columns import (
+    column_place,
+    coverage_factor,
+    is_open_per_cent,
+    is_stated,
+    open_per_cent,
+    relative_if_per_cent,
+    row_place,
+)
 from radlimits.tables.conventions import OpenConventionError
 from radlimits.tables.headers import Header, conversion, converts, same_size, unit_with_shown
 from radlimits.tables.reading import Table, table_of_bytes
@@ -42,7 +52,7 @@ def with_rows(
         columns, chunks, shown_units = _read_rows(
             RowKeys(kind, (block, table)), name, place, data, files.notices
         )
-        columns = _with_units(columns, shown_units, table, block)
+        columns = _with_units(columns, chunks[0], shown_units, table, block)
         _check_keys(columns.values(), table, block, inputs)
         if has_labels(document):
             _label_keys(columns, chunks[0], table, block, inputs)
@@ -55,7 +65,7 @@ def keys_in_file(kind: str, tables: Iterable[Mapping[str, Any]], name: str, data
     keys = RowKeys(kind, tables)
     source = table_of_bytes(name, data, recognises=keys.recognises)
     columns = keys.columns(source.headers, source.repeated).values()
-    return {".".join(path).removeprefix("inputs.") for header, path, _ in columns if not header.form}
+    return {".".join(path).removeprefix("inputs.") for header, path, *_ in columns if not header.form}
 
 
 def _read_rows(
@@ -114,16 +124,16 @@ def _is_date(column: RowColumn, chunk: Chunk, typed: str) -> bool:
 
 def _holds_data(chunk: Chunk, typed: str) -> bool:
     """Tell a column of numbers or dates from one of remarks, or of running numbers."""
-    numbers = chunk.numbers(typed).values
+    numbers = chunk.quantities(typed).values
     if np.isnan(numbers).all():
-        return holds_dates(chunk, typed) and not np.isnan(chunk.dates(typed).values).all()
+        return kind_of(chunk, typed)[0] == "clock" or not np.isnan(chunk.dates(typed).values).all()
     return not (numbers[0] in (0, 1) and np.all(np.diff(numbers) == 1))
 
 
 def _check_keys(
     columns: Collection[RowColumn], table: Mapping[str, Any], block: Mapping[str, Any], inputs: Any
 ) -> None:
-    for _, path, _ in columns:
+    for _, path, *_ in columns:
         is_declared = _stated(path, table, block) is not None
         if path[0] == "inputs" and not is_declared and isinstance(inputs, dict) and path[1] in inputs:
             raise bad_input(
@@ -133,7 +143,7 @@ def _check_keys(
     old_areas = table.get("net")
     if isinstance(old_areas, dict) and "value" in old_areas:
         is_of_old_areas = any(isinstance(old_areas.get(key), int | float | list) for key in SPREAD_KEYS)
-        if is_of_old_areas and [header.form for header, path, _ in columns if path == ("net",)] == [""]:
+        if is_of_old_areas and [header.form for header, path, *_ in columns if path == ("net",)] == [""]:
             raise bad_input('new areas need their own uncertainty: add a column "u(net)".')
 
 
@@ -151,23 +161,15 @@ def _add_columns(
 ) -> None:
     # Values first, since they may bring the unit of their uncertainties.
     for typed, column in sorted(columns.items(), key=lambda item: item[1].header.form):
-        header, path, coverage = column
+        header, path, coverage, cell_factors = column
         with located(column_place(typed)):
-            cells = _cells(chunks, typed, _is_date(column, chunks[0], typed))
+            cells = _cells(chunks, typed, _is_date(column, chunks[0], typed), cell_factors)
             if isinstance(coverage, str):
                 factors = [_stated_factor(text) for chunk in chunks for text in chunk.text(coverage)]
                 cells = (np.array(cells) / factors).tolist()
             elif coverage != 1:
                 cells = [cell / coverage for cell in cells]
             merged = _merged(_stated(path, table, block), path[-1] if len(path) == 1 else "", header, cells)
-            if (
-                unit_of(merged) in ("%", "percent")
-                and header.form != "u_rel"
-                and typed in chunks[0].fractions
-            ):
-                raise bad_input(
-                    'a cell that shows 25% holds 0.25. Name the column "{typed} [%]".', typed=typed
-                )
         (table.setdefault(path[0], {}) if len(path) > 1 else table)[path[-1]] = merged
 
 
@@ -179,18 +181,27 @@ def _stated_factor(text: str) -> float:
 
 def _with_units(
     columns: Mapping[str, RowColumn],
+    chunk: Chunk,
     shown_units: Mapping[str, Sequence[str]],
     table: Mapping[str, Any],
     block: Mapping[str, Any],
 ) -> dict[str, RowColumn]:
     """Return the columns with the units that stand beside their headers. Refuse what may be misread."""
-    found, value_units = {}, dict[KeyPath, str]()
-    for typed, (header, path, coverage) in sorted(columns.items(), key=lambda item: item[1].header.form):
+    found, value_units, in_per_cent = {}, dict[KeyPath, str](), set()
+    for typed, (header, path, coverage, _) in sorted(columns.items(), key=lambda item: item[1].header.form):
         stated = "keV" if path == ("energy",) else unit_of(_stated(path, table, block))
         with located(column_place(typed)):
             unit = unit_with_shown(
                 header.unit, shown_units.get(typed, ()), "" if header.form == "u_rel" else stated
             )
+            texts, is_count = chunk.text(typed), path in (("counts",), ("net",))
+            own_units = set(map(own_unit, texts))
+            # Durations bring their unit, if nothing else states one.
+            implied = "s" if own_units == {"s"} and not (stated or header.form or is_count) else ""
+            named = Header(header.form, path[-1], unit)
+            (_, _, unit), factors = with_cell_units(named, stated or implied, texts, is_count=is_count)
+            unit = unit or implied
+            factors = CellFactors() if may_be_time_of_day(chunk, typed) else factors
             of_value = value_units.get(path, "") if header.form in ("u", "hw") else ""
             if not unit and of_value and stated and not same_size(of_value, stated):
                 raise bad_input(
@@ -198,11 +209,16 @@ def _with_units(
                     of_value=of_value,
                     stated=stated,
                 )
+            if not is_count and is_open_per_cent(
+                header.form, unit, "%" if path in in_per_cent else of_value or stated
+            ):
+                raise open_per_cent()
         if not header.form:
             value_units[path] = unit
+            in_per_cent |= {path} if "%" in own_units else set()
         header = header._replace(unit=unit or of_value)
         header = relative_if_per_cent(header, of_value or stated, is_count=path == ("net",))
-        found[typed] = RowColumn(header, path, coverage)
+        found[typed] = RowColumn(header, path, coverage, factors)
     return {typed: found[typed] for typed in columns}
 
 
@@ -216,7 +232,7 @@ def _label_keys(
     """Give each key that has no label, but a column with a unit, the unit in which the model takes it."""
     whole = {**block, **table}
     for typed, column in columns.items():
-        header, path, _ = column
+        header, path, *_ = column
         entry, is_date = _stated(path, table, block), _is_date(column, chunk, typed)
         with located(column_place(typed)):
             if path == ("start",) and not header.form and entry is not None and has_dates(entry) != is_date:
@@ -241,14 +257,21 @@ def _label_keys(
 
 def holds_dates(chunk: Chunk, header: str) -> bool:
     """Tell whether a column's first cell is spelled like a date, not like a number."""
-    return any(re.search(r"\d[-/:]\d|^\d{1,2}\.\d{1,2}\.\d{2}", text) for text in chunk.text(header)[:1])
+    return any(
+        re.search(r"\d[-/]\d|\d{4}\s+\d+:\d|^\d{1,2}\.\d{1,2}\.\d{2}", text)
+        for text in chunk.text(header)[:1]
+    )
 
 
-def _cells(chunks: Iterable[Chunk], header: str, are_dates: bool) -> list[Any]:
+def _cells(chunks: Iterable[Chunk], header: str, are_dates: bool, factors: CellFactors) -> list[Any]:
     column: list[Any] = []
     for chunk in chunks:
-        cells = chunk.dates(header) if are_dates else chunk.numbers(header)
-        for position, cause in chunk.problems.items():
+        cells, misfits = (
+            (chunk.dates(header), {}) if are_dates else chunk.quantities(header).in_one_unit(factors)
+        )
+        for position, cause in (
+            {at: misfit(shown) for at, shown in misfits.items()} | chunk.problems
+        ).items():
             raise RadlimitsError(cause, row_place(len(column) + position + 1))
         for position in np.flatnonzero(np.isnan(cells.values)).tolist():
             cause = f"{unreadable(chunk.text(header)[position], are_dates)}."
@@ -272,6 +295,11 @@ def unreadable(text: str, is_date: bool) -> str:
     """Return why a cell gives no value."""
     if not is_date and re.fullmatch(r"[-+]?\d+[.,]\d+", text):
         return tr('"{text:.40}" is no number with the decimal mark of this table', text=text)
+    if not is_date and re.fullmatch(r"\d+:\d\d", text):
+        return tr(
+            '"{text:.40}" may be hours and minutes, or minutes and seconds. Write all three, as in 1:40:00',
+            text=text,
+        )
     if not text:
         return tr("the cell is empty")
     return tr('"{text:.40}" is no date', text=text) if is_date else tr('"{text:.40}" is no number', text=text)

@@ -24,6 +24,7 @@ from radlimits.nuclides.tables import (
     PHOTONS,
     Row,
 )
+from radlimits.tables.cell_units import seconds_in
 from radlimits.tables.columns import Column, missing_coverage
 from radlimits.tables.records import Record, TableKind
 
@@ -240,6 +241,9 @@ def _checked_text(key: str, cell: str) -> str:
 
 
 def _number(name: str, cell: str, delimiter: str) -> float:
+    if (seconds := seconds_in(cell)) is not None:
+        return seconds
+    cell = cell.removesuffix("%").rstrip()
     # 661,657 is a common energy, but 1,221 seconds could have a mark between its thousands.
     is_decimal = delimiter != "," and not name.endswith("_s") and cell.count(",") == 1 and "." not in cell
     with located(name):

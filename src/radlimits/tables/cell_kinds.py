@@ -6,7 +6,7 @@ from typing import Literal, TypeAlias
 import polars as pl
 
 from radlimits.tables.chunk import Chunk
-from radlimits.tables.header_words import written_unit
+from radlimits.tables.header_words import said_by, written_unit
 
 CellKind: TypeAlias = Literal["whole numbers", "numbers", "dates", "clock", "text", "empty"]  # not translated
 
@@ -18,6 +18,17 @@ _DATE = re.compile(
 )
 _DURATION = re.compile(r"[0-9]+:[0-5][0-9]|[0-9]+ days?,")
 _LOOKED_AT = 50
+
+
+def may_be_time_of_day(chunk: Chunk, header: str) -> bool:
+    """Tell whether a column such as `time` follows one of days, so that 10:15:00 in it need not be a duration."""
+    said, headers = said_by(header), chunk.frame.columns
+    if said.unit or "time" not in said.words or re.search("(?i)duration|dauer|live|real", header):
+        return False
+    left = headers[max(headers.index(header) - 1, 0)]
+    return (
+        kind_of(chunk, left)[0] == "dates" and not chunk.strings(left).str.contains("[1-9].?:|:0?[1-9]").any()
+    )
 
 
 def kind_of(chunk: Chunk, header: str) -> tuple[CellKind, str]:

@@ -8,6 +8,14 @@ import polars as pl
 from numpy.typing import NDArray
 
 from radlimits.base.arrays import Floats, Mask
+from radlimits.tables.cell_units import (
+    DURATION,
+    PER_CENT,
+    SECONDS_OF_PARTS,
+    CellFactors,
+    Shown,
+    duration_text,
+)
 from radlimits.tables.dates import moments
 from radlimits.tables.numbers import respelled
 
@@ -16,12 +24,23 @@ from radlimits.tables.numbers import respelled
 class Cells:
     """A column's values, NaN where a cell is empty or bad.
 
-    Dates are seconds since 1970, with the clock's time taken as UTC unless `has_offset`.
+    Dates are seconds since 1970, with the clock's time taken as UTC unless `has_offset`. If some cells
+    show a unit of their own, `shown` has a `Shown` for each, and the values of those are in per cent or seconds.
     """
 
     values: Floats
     empty: Mask
     has_offset: Mask | None = None
+    shown: NDArray[np.int8] | None = None
+
+    def in_one_unit(self, factors: CellFactors) -> tuple["Cells", dict[int, int]]:
+        """Return the cells in the unit of their column, and by row what each shows that does not fit it."""
+        if self.shown is None and factors.plain == 1:
+            return self, {}
+        shown = np.zeros(len(self.values), dtype=np.int8) if self.shown is None else self.shown
+        values = self.values * np.array(factors)[shown]
+        misfits = np.flatnonzero(np.isnan(values) & ~np.isnan(self.values))
+        return Cells(values, self.empty), dict(zip(misfits.tolist(), shown[misfits].tolist(), strict=True))
 
 
 @dataclass(frozen=True)
@@ -29,7 +48,7 @@ class Chunk:
     """Rows of a table. `done` is the fraction read so far, and `problems` the causes by row position.
 
     `native` marks the cells that a workbook or a frame stores as numbers: their text has a decimal point.
-    `fractions` names the columns with cells that a workbook shows as 25% and that hold 0.25.
+    `stored` has those columns of a workbook whose cells are of one type, and `mixed` names those with several.
     `lines` are the rows' numbers in a text file or a sheet. In the `ungrouped` columns, a number that has a mark
     of thousands but no decimals is no number.
     """
@@ -40,7 +59,8 @@ class Chunk:
     native: Mapping[str, pl.Series] = field(default_factory=dict)
     decimal: str = "."
     date_order: str = "dmy"
-    fractions: frozenset[str] = frozenset()
+    stored: Mapping[str, pl.Series] = field(default_factory=dict)
+    mixed: frozenset[str] = frozenset()
     lines: NDArray[np.int64] | None = None
     ungrouped: frozenset[str] = frozenset()
     # A column is respelled for its values, and is wanted again for the table of results.
@@ -57,6 +77,7 @@ class Chunk:
             done=done,
             problems={row - start: why for row, why in self.problems.items() if 0 <= row - start < rows},
             native={header: marks.slice(start, rows) for header, marks in self.native.items()},
+            stored={header: cells.slice(start, rows) for header, cells in self.stored.items()},
             lines=None if self.lines is None else self.lines[start : start + rows],
         )
 
@@ -68,6 +89,22 @@ class Chunk:
         values = column.cast(pl.Float64, strict=False).to_numpy(writable=True)
         values[np.isinf(values)] = np.nan
         return Cells(values, self._empty(header, values))
+
+    def quantities(self, header: str) -> Cells:
+        """Return a column as numbers, with those that show a unit of their own, as 25% and 1:40:00 do."""
+        cells = self.numbers(header)
+        if not (np.isnan(cells.values) & ~cells.empty).any():
+            return cells
+        values, texts = cells.values, self.strings(header)
+        shown = np.zeros(len(self), dtype=np.int8)
+        if (rows := texts.str.contains(PER_CENT).fill_null(False).to_numpy()).any():
+            bare = replace(self, frame=texts.str.replace(PER_CENT, "").to_frame(header))
+            values[rows], shown[rows] = bare.numbers(header).values[rows], Shown.PER_CENT
+        if (rows := texts.str.contains(DURATION).fill_null(False).to_numpy()).any():
+            parts = texts.filter(rows).str.extract_groups(DURATION).struct.unnest()
+            numbers = parts.select(pl.all().str.replace(",", ".").cast(pl.Float64).fill_null(0))
+            values[rows], shown[rows] = numbers.to_numpy() @ SECONDS_OF_PARTS, Shown.DURATION
+        return Cells(values, cells.empty, shown=shown)
 
     def may_be_thousands(self, header: str, values: Floats) -> Mask:
         """Tell which cells, such as 250.000, were read with three decimals that may have been meant as thousands."""
@@ -103,7 +140,11 @@ class Chunk:
     def strings(self, header: str) -> pl.Series:
         """Return a column of any type as text, with null for an empty cell."""
         column = self.frame[header]
-        if column.dtype.is_nested() or column.dtype in (pl.Object, pl.Binary, pl.Duration):
+        if column.dtype == pl.Duration:
+            return durations_as_text(column)
+        if column.dtype == pl.Time:
+            return column.dt.to_string("%H:%M:%S%.f")
+        if column.dtype.is_nested() or column.dtype in (pl.Object, pl.Binary):
             return pl.Series(header, [None if cell is None else str(cell) for cell in column], pl.String)
         return column.cast(pl.String)
 
@@ -115,12 +156,16 @@ class Chunk:
         return cells.filter(~self.native[header]) if header in self.native else cells
 
     def normalised(self, numbers: Sequence[str], dates: Sequence[str]) -> pl.DataFrame:
-        """Return the frame with decimal points and ISO dates in these columns. Bad cells stay as typed."""
+        """Return the frame with decimal points and ISO dates in these columns. Bad cells stay as typed.
+
+        The other columns of a workbook get their types back.
+        """
         columns = {header: self._number_text(header) for header in numbers if _is_text(self.frame[header])}
         columns |= {header: self._date_text(header) for header in dates if _is_text(self.frame[header])}
         for header, cells in columns.items():
             if cells.has_nulls():
                 columns[header] = cells.zip_with(cells.is_not_null(), self.strings(header))
+        columns = dict(self.stored) | columns
         return self.frame.with_columns(cells.alias(header) for header, cells in columns.items())
 
     def _number_text(self, header: str) -> pl.Series:
@@ -141,6 +186,13 @@ class Chunk:
         if not np.isnan(values).any():
             return np.zeros(len(self), dtype=bool)
         return (self.strings(header).str.strip_chars().fill_null("") == "").to_numpy()
+
+
+def durations_as_text(column: pl.Series) -> pl.Series:
+    """Return a column of the type Duration as hours, minutes and seconds."""
+    seconds = column.dt.total_microseconds() / 1e6
+    texts = {each: duration_text(each) for each in seconds.drop_nulls().unique()}
+    return seconds.replace_strict(texts, default=None, return_dtype=pl.String)
 
 
 def _is_text(column: pl.Series) -> bool:

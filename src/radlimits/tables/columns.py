@@ -6,16 +6,22 @@ from typing import NamedTuple
 
 from radlimits.base.errors import RadlimitsError, bad_input
 from radlimits.base.language import english, tr
-from radlimits.tables.header_words import said_by, written_unit
+from radlimits.tables.header_words import UMLAUTS, bare, said_by, written_unit
 from radlimits.tables.headers import Header, converts, parse_header, same_size
 
-# The names of a column of coverage factors or probabilities.
-COVERAGE = ("coverage", "coverage_factor", "k")
-
-_UNCERTAINTY = re.compile(r"(?i)(?:(u_?rel|hw)|u|(?:standard_)?uncertainty)(?:_(.+))?")
+# The names of a column of coverage factors or probabilities, as `plain_name` gives them.
+_COVERAGE = re.compile(  # not translated
+    r"k(?:fa[ck]tor|value|wert)?|coverage(?:factor|probability|level)?k?|(?:levelof)?confidence(?:level)?"
+    r"|(?:erweiterungs|ueberdeckungs)(?:faktor|wahrscheinlichkeit)k?|ueberdeckung"
+    r"|(?:vertrauens|konfidenz)(?:niveau|bereich|wahrscheinlichkeit)"
+)
+_UNCERTAINTY = re.compile(  # not translated
+    r"(?i)(?:(?P<form>u_?rel|hw)|u|(?P<relative>rel(?:ative|\.)?_)?(?:standard_?|expanded_|erweiterte_)?"
+    r"(?:uncertainty|(?:mess)?unsicherheit)(?-i:_[uU]$)?)(?:_(?P<name>.+))?"
+)
 _FACTOR = r"k\s*=\s*[0-9]+(?:[.,][0-9]+)?"
 _STATED_COVERAGE = re.compile(rf"\s*[(\[]({_FACTOR}|[5-9][0-9](?:[.,][0-9]+)?\s*%)[)\]]|[,;\s]\s*({_FACTOR})")
-_NOT_STATED = ("", "not stated", "unknown", "-")  # not translated
+_NOT_STATED = ("", "not stated", "unknown", "-", "nicht angegeben", "unbekannt")  # not translated
 _LARGEST_FACTOR = 4
 
 
@@ -29,8 +35,29 @@ class Column(NamedTuple):
     @property
     def lacks_coverage(self) -> bool:
         """Whether a capital U stands for an expanded uncertainty, with nothing to divide it by."""
-        is_expanded = self.header.form and re.match(r"\s*U(?![nN])", self.typed)
-        return bool(is_expanded) and not self.coverage
+        is_expanded = re.search(r"^\s*U(?![nN])|(?i:expanded|erweitert)|(?i:ainty|heit)\sU\b", self.typed)
+        return bool(self.header.form and is_expanded) and not self.coverage
+
+    @property
+    def is_called_standard(self) -> bool:
+        """Whether the header says in words that it is a standard uncertainty."""
+        return bool(re.search("(?i)standard.?(?:un|mess)", self.typed))
+
+    @property
+    def takes_coverage(self) -> bool:
+        """Whether a column of coverages belongs to it: to a `U` or an `uncertainty`, but not to a `u`."""
+        is_open = re.search("(?i)uncertainty|unsicherheit", self.typed) and not self.is_called_standard
+        return self.lacks_coverage or bool(self.header.form and is_open and not self.coverage)
+
+
+def plain_name(text: str) -> str:
+    """Return a name in lower case, without umlauts and punctuation."""
+    return bare(text).translate(UMLAUTS)
+
+
+def is_coverage(typed: str) -> bool:
+    """Tell whether a header is that of coverage factors or probabilities."""
+    return bool(_COVERAGE.fullmatch(plain_name(parse_header(typed).name)))
 
 
 def read_column(
@@ -58,8 +85,9 @@ def _readings(typed: str, main: str, any_suffix: bool) -> Iterator[Header]:
         yield Header(form, name, unit)
         name = re.sub(r"[\s-]+", "_", name)
         yield Header(form, name, unit)
-        if not form and (spelled := _UNCERTAINTY.fullmatch(name)) and (spelled[2] or main):
-            yield parse_header(f"{spelled[1] or 'u'}({spelled[2] or main})")._replace(unit=unit)
+        if not form and (spelled := _UNCERTAINTY.fullmatch(name)) and (spelled["name"] or main):
+            kind = spelled["form"] or ("u_rel" if spelled["relative"] else "u")
+            yield parse_header(f"{kind}({spelled['name'] or main})")._replace(unit=unit)
 
 
 def _with_and_without_suffix(typed: str, any_suffix: bool) -> Iterator[Header]:
@@ -79,10 +107,21 @@ def is_per_cent(unit: str) -> bool:
 
 
 def relative_if_per_cent(header: Header, unit_of_value: str, *, is_count: bool = False) -> Header:
-    """Read `u(V) [%]` as `u_rel(V) [%]`. Of a pure number, such as an efficiency, per cent stay absolute."""
+    """Read `u(V) [%]` as `u_rel(V) [%]`. Of a pure number, see `is_open_per_cent`."""
     if header.form == "u" and is_per_cent(header.unit) and (is_count or not converts("%", unit_of_value)):
         return header._replace(form="u_rel")
     return header
+
+
+def is_open_per_cent(form: str, unit: str, unit_of_value: str) -> bool:
+    """Tell whether an uncertainty in per cent may be absolute or relative: that of 0.4, but not that of 40 %."""
+    is_of_fraction = converts("%", unit_of_value) and not is_per_cent(unit_of_value)
+    return form in ("u", "hw") and is_per_cent(unit) and is_of_fraction
+
+
+def open_per_cent() -> RadlimitsError:
+    """Return the error for such an uncertainty."""
+    return bad_input("per cent may be absolute or relative here. Give both columns one unit, or write u_rel.")
 
 
 def is_stated(coverage: str) -> bool:

@@ -9,6 +9,7 @@ import polars as pl
 from radlimits.base.date_grammar import PRESENT_YEARS
 from radlimits.base.errors import RadlimitsError
 from radlimits.base.language import joined, option, tr
+from radlimits.tables.cell_units import PER_CENT
 from radlimits.tables.dates import moments
 from radlimits.tables.numbers import AMBIGUOUS, pattern, tidied
 
@@ -73,6 +74,8 @@ class DecimalEvidence:
     def add(self, header: str, cells: pl.Series) -> None:
         """Take in cells of a column of numbers."""
         cells = tidied(cells.filter(cells.str.contains("[.,]")))
+        if cells.str.ends_with("%").any():
+            cells = cells.str.replace(PER_CENT, "")
         if cells.is_empty():
             return
         is_ambiguous = cells.str.contains(AMBIGUOUS)

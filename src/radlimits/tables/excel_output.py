@@ -4,6 +4,7 @@ import datetime
 import math
 import re
 from collections.abc import Callable, Iterable, Sequence
+from contextlib import suppress
 from decimal import Decimal
 from functools import partial
 from pathlib import Path
@@ -17,7 +18,7 @@ from radlimits.base.errors import bad_input
 from radlimits.base.library_stream import library_stream
 from radlimits.base.size_limits import MAX_EXCEL_CHARACTERS, MAX_EXCEL_COLUMNS, MAX_EXCEL_ROWS
 from radlimits.tables.columns import column_place
-from radlimits.tables.output_cells import NUMBER, by_header
+from radlimits.tables.output_cells import CLOCK, MOMENT, NUMBER, NUMBER_OR_PER_CENT, by_header
 
 _LARGEST_EXACT_INTEGER = 10**15
 _FIRST_YEAR = 1901
@@ -28,7 +29,14 @@ _SHOWN_DIGITS = 5
 _NARROWEST, _WIDEST = 12, 60
 _FILTER_BUTTON = 4
 _RESULT_HEADER = re.compile(r"\w+(\.\w+)+")
-_TIME_FORMATS = {datetime.datetime: "yyyy-mm-dd hh:mm:ss", datetime.date: "yyyy-mm-dd"}  # not translated
+_TIME_FORMATS = {  # not translated
+    datetime.datetime: "yyyy-mm-dd hh:mm:ss",
+    datetime.date: "yyyy-mm-dd",
+    datetime.time: "hh:mm:ss",
+    datetime.timedelta: "[hh]:mm:ss",
+}
+# As numbers, these would lose their leading zeros or their last digits.
+_LABEL = r"^0[0-9]|^[0-9]{16,}$"
 
 _Writer = Callable[[int, int, Any, Any], object]
 
@@ -133,18 +141,34 @@ class _Results:
         if header not in self._numeric_text:
             return partial(_write_text, self._sheet), cells, styles
         numbers = column.cast(pl.Float64, strict=False)
-        usable = column.str.contains(NUMBER) & numbers.is_finite()
+        usable = column.str.contains(NUMBER) & numbers.is_finite() & ~column.str.contains(_LABEL)
         if usable.all():
             return self._sheet.write_number, numbers.to_list(), styles
         mixed = [number if good else cell for cell, number, good in zip(cells, numbers, usable, strict=True)]
-        return self._write, mixed, styles
+        return self._write_spelled, mixed, styles
+
+    def _write_spelled(self, row: int, column: int, cell: float | str, style: Any) -> None:
+        """Write a cell of a column in which text stands for numbers, per cent, times and dates."""
+        if isinstance(cell, str):
+            if cell.endswith("%") and re.match(NUMBER_OR_PER_CENT, cell) and abs(float(cell[:-1])) < math.inf:
+                decimals = min(len(cell[:-1].partition(".")[2]), _SHOWN_DIGITS)
+                style = self._format(f"{0:.{decimals}f}%")
+                cell = float(f"{float(cell[:-1]) / 100:.15g}")
+            elif (clock := re.match(CLOCK, cell)) and (clock[3] or int(clock[1]) < 24):
+                style = self._format("[hh]:mm:ss" if clock[3] else "hh:mm")  # not translated
+                cell = int(clock[1]) / 24 + int(clock[2]) / 1440 + float(clock[3] or 0) / 86_400
+            elif re.match(MOMENT, cell):
+                with suppress(ValueError):
+                    kind = datetime.datetime if " " in cell else datetime.date
+                    return self._write(row, column, kind.fromisoformat(cell), style)
+        return self._write(row, column, cell, style)
 
     def _write(self, row: int, column: int, cell: Any, style: Any) -> None:
         if isinstance(cell, float) and math.isfinite(cell):
             self._sheet.write_number(row, column, cell, style)
         elif isinstance(cell, int | Decimal) and abs(float(cell)) < _LARGEST_EXACT_INTEGER:
             self._sheet.write_number(row, column, cell)
-        elif type(cell) in _TIME_FORMATS and cell.year >= _FIRST_YEAR and not getattr(cell, "tzinfo", None):
+        elif type(cell) in _TIME_FORMATS and _fits_excel(cell):
             self._sheet.write_datetime(row, column, cell, self._format(_TIME_FORMATS[type(cell)]))
         else:
             _write_text(self._sheet, row, column, str(cell))
@@ -155,6 +179,15 @@ class _Results:
         return self._formats[code]
 
 
+def _fits_excel(time: Any) -> bool:
+    is_negative = getattr(time, "days", 0) < 0
+    return (
+        getattr(time, "year", _FIRST_YEAR) >= _FIRST_YEAR
+        and not getattr(time, "tzinfo", None)
+        and not is_negative
+    )
+
+
 def _number_format(power: int) -> str:
     """Return the format that shows the leading digits at this power of ten, so that no result reads as zero."""
     if not -4 < power < 9:
@@ -163,7 +196,7 @@ def _number_format(power: int) -> str:
 
 
 def _width(column: pl.Series) -> int:
-    if column.dtype == pl.String or column.dtype.is_temporal():
+    if column.dtype in (pl.String, pl.Date, pl.Datetime):
         longest = column.cast(pl.String).str.len_chars().max()
         return longest + 2 if isinstance(longest, int) else 0
     return 0

@@ -122,6 +122,30 @@ PHRASES = {  # not translated
     r"\+/?-": " ± ",
     r"time of day": "clock",
 }
+# What the fixed columns of certificates and chamber tables may be called, without blanks and punctuation.
+COLUMN_NAMES = _by_word(  # not translated
+    {
+        "nuclide": "nuklid radionuklid radionuclide isotop isotope",
+        "activity": "aktivitaet",
+        "reference_time": "referencedate bezugszeitpunkt bezugsdatum bezugszeit referenzzeitpunkt referenzdatum "
+        "referenzzeit stichtag",
+        "half_life": "halflife halbwertszeit hwz",
+        "source": "quelle praeparat strahler",
+        "spectra": "spectrum spektren spektrum",
+        "equivalent_activity": "aequivalentaktivitaet aequivalenteaktivitaet",
+        "laboratory": "labor laboratorium",
+        "current": "strom ionisationsstrom",
+        "reference_current": "referenzstrom bezugsstrom",
+        "background": "nulleffekt untergrund",
+        "source_factor": "quellenfaktor",
+        "start": "beginn messbeginn",
+        "duration": "dauer messdauer messzeit",
+        "reference_nuclide": "referenznuklid bezugsnuklid",
+        "in_reference_value": "imreferenzwert",
+        "impurity": "verunreinigung",
+        "shared": "gemeinsam",
+    }
+)
 # Units as they are written in words, in lower case.
 UNITS = _by_word(  # not translated
     {
@@ -129,6 +153,7 @@ UNITS = _by_word(  # not translated
         "min": "min mins minuten minutes",
         "h": "hrs std stunden hours",
         "d": "tag tage days",
+        "a": "jahre",
         "L": "liter litre litres liters",
         "g": "gramm grams",
         "%": "prozent percent pct",

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from radlimits.tables.glossary import MEANINGS, PHRASES, QUANTITIES, UNITS
 from radlimits.tables.headers import converts, parse_header, unit_in
 
-_UMLAUTS = str.maketrans({"ä": "ae", "ö": "oe", "ü": "ue"})
+UMLAUTS = str.maketrans({"ä": "ae", "ö": "oe", "ü": "ue"})
 _WORD = re.compile(r"[^\W\d_]+|\d+|±")
 _CAMEL_CASE = re.compile(r"(?<=[a-z]{2})(?=[A-Z])")
 _TRAILING_UNIT = re.compile(r"(.+?)(\s+in\s+|\s*[/_,]\s*|\s+)\{?([^\s_{}]+)\}?")
@@ -110,7 +110,7 @@ def meanings_in(text: str) -> frozenset[str]:
 @lru_cache(maxsize=4096)
 def words_in(text: str) -> tuple[str, ...]:
     """Return the meaning of each word, in order. A word without one in the glossary stands for itself."""
-    text = _CAMEL_CASE.sub(" ", text[:200]).casefold().translate(_UMLAUTS).replace("'s", "").replace("_", " ")
+    text = _CAMEL_CASE.sub(" ", text[:200]).casefold().translate(UMLAUTS).replace("'s", "").replace("_", " ")
     for phrase, word in PHRASES.items():
         text = re.sub(phrase, word, text)
     return tuple(meaning for word in _WORD.findall(text) for meaning in _meanings_of(word) if meaning)

@@ -4,13 +4,17 @@ polars reserves the memory that a damaged file claims to need, and ends its whol
 """
 
 import json
+import re
 import subprocess
 import sys
 from collections.abc import Iterable
+from itertools import takewhile
 from pathlib import Path
+from urllib.parse import unquote
 
 import polars as pl
 
+from radlimits.base.errors import bad_input
 from radlimits.tables.damage import damaged, refusing_damage
 
 _READ_ALL = """
@@ -19,6 +23,7 @@ data = sys.stdin.buffer.read()
 for file in json.loads(data) if data.startswith(b"[") else [data]:
     polars.scan_parquet(file, glob=False, hive_partitioning=False).sink_batches(lambda batch: None)
 """  # not translated
+_PARTITION = re.compile("([^=]+)=(.*)")
 # The files that were read without harm, each by its path, size and time of change.
 _sound: set[tuple[str, int, int]] = set()
 
@@ -29,6 +34,31 @@ def scan_parquet(file: Path | bytes) -> pl.LazyFrame:
         raise damaged("Parquet")
     with refusing_damage("Parquet"):
         return pl.scan_parquet(file, glob=False, hive_partitioning=False)
+
+
+def with_partitions(frame: pl.LazyFrame, file: Path, root: Path | None) -> pl.LazyFrame:
+    """Add the columns that folders such as `tb=500` stand for: those below `root`, and those that lead to it."""
+    below = file.parent.relative_to(root).parts if root else ()
+    above = takewhile(_PARTITION.fullmatch, reversed((root or file.parent).resolve().parts))
+    for folder in (*reversed(list(above)), *below):
+        if not (found := _PARTITION.fullmatch(folder)):
+            continue
+        name, text = map(unquote, found.groups())
+        value = pl.Series(name, [None if text == "__HIVE_DEFAULT_PARTITION__" else text], pl.String)
+        with refusing_damage("Parquet"):
+            schema = frame.collect_schema()
+            if name not in schema:
+                is_whole = re.fullmatch("0|-?[1-9][0-9]{0,17}", text)
+                frame = frame.with_columns(pl.lit(value.cast(pl.Int64) if is_whole else value).first())
+            elif schema[name].is_numeric():
+                differs = pl.nth(schema.names().index(name)) != value.cast(schema[name], strict=False).item()
+                if frame.select(differs.any()).collect().item():
+                    raise bad_input(
+                        'the column "{name}" contradicts the name of the folder "{folder}".',
+                        name=name,
+                        folder=folder,
+                    )
+    return frame
 
 
 def are_sound(files: Iterable[Path]) -> bool:

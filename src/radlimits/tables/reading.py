@@ -16,13 +16,14 @@ from radlimits.base.file_guard import note_input
 from radlimits.base.files import read_bytes
 from radlimits.base.size_limits import MAX_WORKBOOK_BYTES
 from radlimits.base.system_errors import why_not_read
+from radlimits.tables.cell_units import DURATION, PER_CENT, seconds_in
 from radlimits.tables.chunk import Chunk
 from radlimits.tables.conventions import DateEvidence, DecimalEvidence, has_small_numbers
 from radlimits.tables.delimited import DelimitedSource
 from radlimits.tables.frames import FrameSource
 from radlimits.tables.header_row import Columns, Recogniser
 from radlimits.tables.options import TableOptions
-from radlimits.tables.parquet import scan_parquet
+from radlimits.tables.parquet import scan_parquet, with_partitions
 from radlimits.tables.stray_rows import refuse_further_headers, refuse_shown_units, rows_of_units
 
 _WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
@@ -70,6 +71,13 @@ class Table:
         """The start of the table as it stands, for a look at what its columns hold."""
         chunk = next((each for each in self._read() if len(each)), None)
         return self._empty_chunk() if chunk is None else chunk.part(0, _FIRST_ROWS, 0.0)
+
+    def telling_cells(self, header: str) -> list[str]:
+        """Return some of a column's first cells: one in per cent and the longest duration, if it has such."""
+        cells = self.first_rows.strings(header)
+        durations = cells.filter(cells.str.contains(DURATION)).to_list()
+        longest = sorted(durations, key=lambda text: seconds_in(text) or 0)[-1:]
+        return [*cells.filter(cells.str.contains(PER_CENT)).head(1), *longest]
 
     def settle(
         self,
@@ -155,9 +163,16 @@ class Table:
 
 
 def open_table(
-    path: str | os.PathLike[str], options: TableOptions = _NO_OPTIONS, recognises: Recogniser = lambda _: 0
+    path: str | os.PathLike[str],
+    options: TableOptions = _NO_OPTIONS,
+    recognises: Recogniser = lambda _: 0,
+    *,
+    root: Path | None = None,
 ) -> Table:
-    """Open a file, whose content tells its form. `recognises` helps to find headers, sheet and separator."""
+    """Open a file, whose content tells its form. `recognises` helps to find headers, sheet and separator.
+
+    `root` is the folder in which a Parquet file was found.
+    """
     name = os.fspath(path)
     note_input(name)
     file = Path(name).absolute()
@@ -171,7 +186,7 @@ def open_table(
         return table_of_bytes(name, read_bytes(name, limit=MAX_WORKBOOK_BYTES), options, recognises)
     with located(name):
         if _is_parquet(name, start):
-            return Table(name, FrameSource(scan_parquet(file)), options)
+            return Table(name, FrameSource(with_partitions(scan_parquet(file), Path(name), root)), options)
         return Table(name, DelimitedSource(lambda: file.open("rb"), size, options, recognises), options)
 
 

@@ -2,27 +2,41 @@
 
 import math
 import re
-from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from datetime import datetime
 from typing import NamedTuple
 
 from radlimits.base.errors import bad_input, located
 from radlimits.base.parsing import parse_date
 from radlimits.base.size_limits import MAX_SHORT_TABLE_ROWS
+from radlimits.tables.cell_units import own_unit, seconds_in
 from radlimits.tables.columns import (
-    COVERAGE,
     Column,
     column_place,
     coverage_factor,
+    is_coverage,
+    is_open_per_cent,
     is_per_cent,
+    is_stated,
+    missing_coverage,
+    open_per_cent,
+    plain_name,
     read_column,
     row_place,
 )
+from radlimits.tables.glossary import COLUMN_NAMES, OF_UNCERTAINTY
+from radlimits.tables.header_words import meanings_in
 from radlimits.tables.headers import Header, conversion, unit_with_shown
 from radlimits.tables.options import TableOptions
 
 _FAMILY = re.compile(r"([a-zA-Z]+)\s*[:_. ]\s*(.+)")
+# Words of a column that changes the sense of the others.
+_BEARING = re.compile(  # not translated
+    r"(?i)coverage|confiden|vertrauen|konfidenz|deckung|erweiter|distribution|verteilung|zone|utc|uhrzeit|clock"
+    r"|(?<![a-z])(?:units?|k)(?![a-z])|(?<!r)einheit|dilut|verd(?:ü|ue)nn|aliquot|correct|korrek"
+)
+_REMARK = re.compile(r"(?i)(?:note|remark|comment|bemerkung|kommentar|notiz)")  # not translated
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -53,7 +67,7 @@ class TableKind:
     def columns(self, headers: Sequence[str]) -> dict[str, Column]:
         """Return the columns that name something, by key."""
         found = list(filter(None, map(self.column, headers)))
-        has_expanded = self.is_u_expanded or any(column.lacks_coverage for column in found)
+        has_expanded = any(map(self.takes_coverage, found))
         columns: dict[str, Column] = {}
         for column in found:
             form, name, _ = column.header
@@ -66,6 +80,11 @@ class TableKind:
                     second=column.typed,
                 )
         return columns
+
+    def takes_coverage(self, column: Column) -> bool:
+        """Tell whether a column of coverages belongs to this one."""
+        is_u = self.is_u_expanded and bool(column.header.form) and not column.is_called_standard
+        return is_u or column.takes_coverage
 
     def check_units(self, columns: Mapping[str, Column]) -> None:
         """Refuse a quantity without its unit, and an uncertainty without its quantity."""
@@ -86,11 +105,15 @@ class TableKind:
 
     def _name(self, header: Header) -> str:
         name = header.name.lower()
-        name = "coverage" if name in COVERAGE else self.synonyms.get(name, name)
-        if (family := _FAMILY.fullmatch(header.name)) and f"{family[1].lower()}:" in self.numbers:
-            name = f"{family[1].lower()}:{family[2]}"
+        name = "coverage" if is_coverage(name) else self.synonyms.get(name, _english(name))
+        if (family := _FAMILY.fullmatch(header.name)) and f"{_english(family[1])}:" in self.numbers:
+            name = f"{_english(family[1])}:{family[2]}"
         known = self.uncertain if header.form else (*self.numbers, *self.others, *self.dates, "coverage")
         return name if _entry(name) in known and not name.endswith(":") else ""
+
+
+def _english(name: str) -> str:
+    return COLUMN_NAMES.get(plain_name(name), name.lower())
 
 
 def _entry(name: str) -> str:
@@ -118,7 +141,10 @@ class Record:
         if default is not None and not self.text(key):
             return default
         with located(self.place_of(key)):
-            return self._value(key) * self._factor(key, self.columns[key].header.unit)
+            # Where the table chooses the unit, no cell may have another.
+            if self.kind.unit_of(key) is None and self._unit(key) != self.columns[key].header.unit:
+                raise bad_input('a number is needed, not "{text:.50}".', text=self.text(key))
+            return self._value(key) * self._factor(key, self._unit(key))
 
     def uncertainty(self, name: str, default: float | None = None) -> float:
         """Return the standard uncertainty of a number in the same unit, whichever form its column has."""
@@ -127,23 +153,28 @@ class Record:
             return default
         with located(self.place_of(key)):
             value = self._value(key) / coverage_factor(self.coverage(name))
-            (form, _, unit), unit_of_value = self.columns[key].header, self.columns[name].header.unit
+            form, unit, unit_of_value = self.columns[key].header.form, self._unit(key), self._unit(name)
+            if not unit and own_unit(self.text(name)):
+                unit = self.columns[name].header.unit or self.kind.unit_of(name) or "1"
             if form == "hw":
                 value /= math.sqrt(3)
             if form != "u_rel" and (not is_per_cent(unit) or is_per_cent(unit_of_value)):
                 return value * self._factor(name, unit or unit_of_value)
-            if form != "u_rel" and self.kind.unit_of(name) == "":
-                raise bad_input(
-                    "per cent may be absolute or relative here. Give both columns one unit, or write u_rel."
-                )
+            if self.kind.unit_of(name) == "" and is_open_per_cent(form, unit, unit_of_value):
+                raise open_per_cent()
             value *= conversion(unit, "")
         return value * abs(self.number(name))
 
     def coverage(self, name: str) -> str:
         """Return what the header or the row says of the coverage of a number's uncertainty."""
         column = self.columns[f"u({name})"]
-        is_expanded = self.kind.is_u_expanded or column.lacks_coverage
-        return column.coverage or (self.text("coverage") if is_expanded else "")
+        if column.coverage or not self.kind.takes_coverage(column):
+            return column.coverage
+        # Where a `u` may be expanded, the caller takes the safe side and warns.
+        is_needed = column.lacks_coverage and "coverage" in self.columns and not self.kind.is_u_expanded
+        if is_needed and not is_stated(self.text("coverage")):
+            raise bad_input("an expanded uncertainty needs its coverage in each row.")
+        return self.text("coverage")
 
     def date(self, key: str) -> datetime:
         """Return a cell that must hold a date."""
@@ -155,6 +186,10 @@ class Record:
         if key not in self.columns:
             raise bad_input('this row needs a column "{key}".', key=key)
         return column_place(self.columns[key].typed)
+
+    def _unit(self, key: str) -> str:
+        """Return the unit that a cell shows, or else that of its column."""
+        return own_unit(self.text(key)) or self.columns[key].header.unit
 
     def _value(self, key: str) -> float:
         if not self.text(key):
@@ -174,6 +209,21 @@ class Records(NamedTuple):
     rows: list[Record]
     columns: dict[str, Column]
     ignored: list[str]
+
+
+def refuse_bearing(ignored: Iterable[str]) -> None:
+    """Refuse an unknown column that may change what the known ones mean, such as one of units."""
+    for typed in ignored:
+        is_bearing = _BEARING.search(typed) or meanings_in(typed) & {*OF_UNCERTAINTY, "halflife"} - {
+            "relative"
+        }
+        # A column of coverages is left over only beside standard uncertainties.
+        if is_bearing and not _REMARK.match(typed) and not is_coverage(typed):
+            raise bad_input(
+                "this column is not known, but may bear on the result. Work it into the others, or begin its header "
+                'with "note" if it does not.',
+                column_place(typed),
+            )
 
 
 def read_records(name: str, data: bytes, kind: TableKind, options: TableOptions | None) -> Records:
@@ -196,13 +246,20 @@ def read_records(name: str, data: bytes, kind: TableKind, options: TableOptions 
         for chunk in table.chunks(MAX_SHORT_TABLE_ROWS):
             if len(rows) + len(chunk) > MAX_SHORT_TABLE_ROWS:
                 raise bad_input("this table may have {limit:,} rows at most.", limit=MAX_SHORT_TABLE_ROWS)
-            with_points = Chunk(chunk.normalised(list(numbers.values()), ()))
+            with_points = Chunk(replace(chunk, stored={}).normalised(list(numbers.values()), ()))
             texts = {key: with_points.text(each.typed) for key, each in columns.items()}
-            values = {key: chunk.numbers(typed).values.tolist() for key, typed in numbers.items()}
+            values = {key: chunk.quantities(typed).values.tolist() for key, typed in numbers.items()}
             for at in range(len(chunk)):
                 cells = {key: column[at] for key, column in texts.items() if column[at]}
                 figures = {key: values[key][at] for key in cells if key in values}
                 place, problem = row_place(len(rows) + 1), chunk.problems.get(at, "")
                 rows.append(Record(kind, columns, cells, figures, place, problem, chunk.date_order))
+        for key, column in columns.items():
+            if column.lacks_coverage and "coverage" not in columns:
+                raise missing_coverage(column)
+            # Durations need no unit in their header.
+            lacks_unit = kind.unit_of(key) == "s" and not column.header.unit
+            if lacks_unit and {own_unit(row.text(key)) for row in rows if row.text(key)} == {"s"}:
+                columns[key] = column._replace(header=column.header._replace(unit="s"))
     used = {column.typed for column in columns.values()}
     return Records(rows, columns, [header for header in table.headers if header not in used])

@@ -2,9 +2,9 @@
 
 import io
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from decimal import Decimal
+from datetime import date, datetime, timedelta
 from typing import Any
 
 import numpy as np
@@ -13,6 +13,7 @@ from python_calamine import CalamineSheet, CalamineWorkbook, PasswordError, Shee
 
 from radlimits.base.errors import bad_input, located, suggestion
 from radlimits.base.language import joined, option, quoted, tr
+from radlimits.tables.cell_units import duration_text
 from radlimits.tables.chunk import Chunk
 from radlimits.tables.columns import column_place
 from radlimits.tables.damage import refusing_damage
@@ -26,12 +27,16 @@ from radlimits.tables.header_row import (
     name_columns,
     nearby_units,
 )
+from radlimits.tables.number_formats import Formatted, Hidden
 from radlimits.tables.options import TableOptions
-from radlimits.tables.workbook_archive import Archive, Hidden, check_area
+from radlimits.tables.output_cells import TYPED_TEXT
+from radlimits.tables.workbook_archive import Archive, check_area
+from radlimits.tables.xls_formats import OldWorkbook
 
 # The % of a header such as "limit (95 %)" is no unit.
 _PERCENT_HEADER = re.compile(r"(?i)(?<!\d)(?<!\d\s)%|percent")
 _NUMBERS = (int, float)
+_LARGEST_WHOLE = 2**53
 
 
 @dataclass(frozen=True)
@@ -41,7 +46,6 @@ class _Sheet:
     header: HeaderRow
     first_line: int
     below: list[list[Any]]
-    fraction_columns: set[int]
     units: tuple[dict[int, set[str]], ...]
 
 
@@ -65,14 +69,19 @@ class WorkbookSource:
         is_filled = pl.DataFrame({str(at): filled[at] for _, at in positions}).max_horizontal()
         frame = pl.DataFrame({header: texts[at] for header, at in positions}).filter(is_filled)
         native = {
-            header: pl.Series([type(cell) in _NUMBERS for cell in cells[at]], dtype=pl.Boolean).filter(
-                is_filled
-            )
+            header: pl.Series(
+                [type(cell) in (*_NUMBERS, Formatted) for cell in cells[at]], dtype=pl.Boolean
+            ).filter(is_filled)
             for header, at in positions
         }
-        fractions = frozenset(header for header, at in positions if at in sheet.fraction_columns)
+        stored = {
+            header: column.filter(is_filled)
+            for header, at in positions
+            if (column := _stored(cells[at])) is not None
+        }
+        mixed = frozenset(header for header, at in positions if header not in stored and _is_mixed(cells[at]))
         lines = sheet.first_line + is_filled.arg_true().to_numpy().astype(np.int64)
-        self._chunk = Chunk(frame, native=native, fractions=fractions, lines=lines)
+        self._chunk = Chunk(frame, native=native, stored=stored, mixed=mixed, lines=lines)
 
     def is_longer_than(self, lines: int) -> bool:
         """Tell whether more filled rows follow the headers."""
@@ -83,12 +92,32 @@ class WorkbookSource:
         yield self._chunk
 
 
+def _stored(cells: Sequence[Any]) -> pl.Series | None:
+    """Return a column in the one type that all its cells have, unless that is text."""
+    values = [None if cell == "" else cell for cell in cells]
+    types = set(map(type, values)) - {type(None)}
+    if types and types <= set(_NUMBERS):
+        numbers = pl.Series(values, dtype=pl.Float64, strict=False)
+        is_whole = ((numbers % 1 == 0) & (numbers.abs() < _LARGEST_WHOLE)).all()
+        return numbers.cast(pl.Int64) if is_whole else numbers
+    if types == {date, datetime}:
+        return pl.Series(values, dtype=pl.Datetime("us"), strict=False)
+    return pl.Series(values) if types in ({date}, {datetime}, {bool}) else None
+
+
+def _is_mixed(cells: Sequence[Any]) -> bool:
+    """Tell whether a column has cells that are no text, and none of text that could be taken for such."""
+    texts = [cell for cell in cells if type(cell) is str]
+    return len(texts) < len(cells) and not pl.Series(texts, dtype=pl.String).str.contains(TYPED_TEXT).any()
+
+
 def _read_sheets(data: bytes, options: TableOptions, recognises: Recogniser) -> list[_Sheet]:
     archive = Archive(data) if data.startswith(b"PK") else None
     try:
-        book = CalamineWorkbook.from_filelike(io.BytesIO(data))
+        book = CalamineWorkbook.from_filelike(io.BytesIO(archive.data if archive else data))
     except PasswordError:
         raise bad_input("the workbook has a password. Save a copy without one.") from None
+    formats = archive or OldWorkbook(data)
     is_visible = {
         sheet.name: sheet.visible == SheetVisibleEnum.Visible
         for sheet in book.sheets_metadata
@@ -98,7 +127,7 @@ def _read_sheets(data: bytes, options: TableOptions, recognises: Recogniser) -> 
     sheets = []
     for name in names if options.sheet is None else [_named(names, options.sheet)]:
         with located(tr('sheet "{name}"', name=name)):
-            hidden = archive.inspect(name) if archive else Hidden()
+            hidden = formats.inspect(name)
             sheet = book.get_sheet_by_name(name)
             if sheet.end is None:
                 continue
@@ -108,12 +137,10 @@ def _read_sheets(data: bytes, options: TableOptions, recognises: Recogniser) -> 
             header = find_header(top, recognises, 0 if options.header_row else None)
         if header:
             first = start + header.index + 1
-            percent = [cell for cell in hidden.percentages if cell[0] >= first]
-            fractions = _show_percentages(rows, percent, header)
-            if archive is None or archive.hides_percentages:
-                fractions |= _possible_fractions(rows[first:], header, recognises)
+            if archive and archive.hides_percentages:
+                _refuse_possible_fractions(rows[first:], header, recognises)
             units = _units_of_formats(rows, first, hidden), nearby_units(top, header)
-            sheets.append(_Sheet(name, is_visible[name], header, first + 1, rows[first:], fractions, units))
+            sheets.append(_Sheet(name, is_visible[name], header, first + 1, rows[first:], units))
     return sheets
 
 
@@ -154,35 +181,15 @@ def _units_of_formats(rows: list[list[Any]], first: int, hidden: Hidden) -> dict
     return units
 
 
-def _show_percentages(rows: list[list[Any]], cells: list[tuple[int, int]], header: HeaderRow) -> set[int]:
-    """Make a cell that shows 25% hold 25 under a header in per cent. Return the columns where it stays 0.25."""
-    in_percent = {at for at, text in enumerate(header.cells) if _PERCENT_HEADER.search(text)}
-    fractions = set()
-    for row, column in cells:
-        if not _holds_number(rows, row, column):
-            continue
-        if column in in_percent:
-            rows[row][column] = float(100 * Decimal(repr(rows[row][column])))
-        else:
-            fractions.add(column)
-    return fractions
-
-
-def _possible_fractions(rows: list[list[Any]], header: HeaderRow, recognises: Recogniser) -> set[int]:
-    """Return the columns that may show as per cent, in a workbook whose formats are not read.
-
-    Under a header in per cent, 0.25 could then be 25 % or 0.25 %, so that is refused.
-    """
-    columns = set()
+def _refuse_possible_fractions(rows: list[list[Any]], header: HeaderRow, recognises: Recogniser) -> None:
+    """Where formats are not read, 0.25 under a header in per cent could be 25 % or 0.25 %."""
     for at, text in enumerate(header.cells):
-        if any(at < len(row) and type(row[at]) is float and 0 < row[at] < 1 for row in rows):
-            columns.add(at)
-            if _PERCENT_HEADER.search(text) and recognises(text):
-                raise bad_input(
-                    "in this kind of workbook, a cell that shows 25% cannot be told from 0.25. Save it as .xlsx.",
-                    column_place(text),
-                )
-    return columns
+        has_fractions = any(at < len(row) and type(row[at]) is float and 0 < row[at] < 1 for row in rows)
+        if has_fractions and _PERCENT_HEADER.search(text) and recognises(text):
+            raise bad_input(
+                "in this kind of workbook, a cell that shows 25% cannot be told from 0.25. Save it as .xlsx.",
+                column_place(text),
+            )
 
 
 def _named(names: list[str], wanted: str) -> str:
@@ -224,4 +231,6 @@ def _listed(names: list[str]) -> str:
 def _text(cell: object) -> str:
     if isinstance(cell, bool):
         return "TRUE" if cell else "FALSE"
+    if isinstance(cell, timedelta):
+        return duration_text(cell.total_seconds())
     return repr(cell).removesuffix(".0") if isinstance(cell, float) else str(cell)

@@ -2,9 +2,10 @@
 
 import html
 import io
+import posixpath
 import re
 import zipfile
-from dataclasses import dataclass, field
+from contextlib import suppress
 from functools import cached_property
 from itertools import product
 from xml.etree import ElementTree
@@ -13,27 +14,29 @@ from radlimits.base.errors import bad_input
 from radlimits.base.language import tr
 from radlimits.base.size_limits import MAX_SHEET_CELLS, MAX_UNPACKED_BYTES
 from radlimits.tables.headers import unit_in
+from radlimits.tables.number_formats import BUILT_IN, Hidden, NumberFormat, number_format
 
-# Cells that only carry a format close themselves, and take no room.
-_FILLED_CELL = re.compile(rb"""<(?:\w+:)?c\s[^<>]*?\br=["']([A-Z]{1,7})(\d{1,12})["'][^<>]*(?<!/)>(?!</)""")
-_CELL_STYLE = re.compile(rb"""\ss=["'](\d+)""")
-_ERROR_CELL = re.compile(rb"""\st=["']e["']""")
-_TEXT_RESULT = re.compile(rb"""\st=["']str["']""")
+# Without a reference, a row or a cell follows the one before it (ECMA-376, 18.3.1.4 and 18.3.1.73).
+_ROW_OR_CELL = re.compile(
+    rb"""<(?:\w+:)?(?:(row)|c)(?=[\s/>])(?:[^<>]*?\sr\s*=\s*["']([A-Za-z]{0,7})(\d{1,12})["'])?[^<>]*>"""
+    rb"(?=(</)?)"
+)
+_CELL_STYLE = re.compile(rb"""\ss\s*=\s*["'](\d{1,9})""")
+_CELL_TYPE = re.compile(rb"""\st\s*=\s*["'](\w+)""")
 _CONTENT = re.compile(
     rb"\s*(?P<formula><(?:\w+:)?f\b[^<>]*(?:/>|>[^<]*</[^<>]*>))?\s*(?:<(?:\w+:)?v\b[^<>]*>(?P<value>[^<]*))?"
 )
 # Programs that cannot calculate ask for this, and store 0 as the result of each formula.
 _NEVER_CALCULATED = re.compile(rb"""fullCalcOnLoad=["'](?:1|true)""")
-# Excel's built-in formats 0% and 0.00%. In other formats a quoted or escaped % does not scale the number.
-_PERCENT_FORMATS = {"9": "0%", "10": "0.00%"}
-_FORMAT_LITERAL = re.compile(r'"[^"]*"|[\\_*].')
-_FORMAT_SUFFIX = re.compile(r"""[0#?]((?:"[^"]*"|\\.|[ a-zA-Zµ])+)(?:;|$)""")
 _ODS_ELEMENT = re.compile(rb"<table:(table|table-row|table-cell|covered-table-cell)((?:\s[^<>]*)?)>")
-_LONGEST_FORMAT = 255
-_ODS_NAME = re.compile(rb'table:name="([^"]*)')
-_ODS_TEXT = re.compile(rb"\s*<text:p>([^<]{0,100})")
+_ODS_ATTRIBUTE = re.compile(rb"""([\w:-]++)\s*=\s*(?:"([^"]*)"|'([^']*)')""")
+_ODS_TEXT = re.compile(
+    rb"\s*(?:<office:annotation\b.{0,5000}?</office:annotation>\s*)?<text:p>([^<]{0,100})", re.DOTALL
+)
+_ODS_DURATION = re.compile(r"(-?)P(?:(\d+)D)?T?(?:(\d+)H)?(?:(\d+)M)?(?:([\d.]+)S)?")
 _OF_NUMBERS = "+-−0123456789.,' \u00a0\u202f"
-_ODS_REPEATS = re.compile(rb'number-(?:rows|columns)-repeated="(\d{1,12})')
+_ODS_REPEATS = re.compile(rb"""number-(?:rows|columns)-repeated=["'](\d{1,12})""")
+_WORKBOOK = "xl/workbook.xml"
 
 
 def check_area(rows: int, columns: int) -> None:
@@ -48,113 +51,113 @@ def check_area(rows: int, columns: int) -> None:
         )
 
 
-@dataclass(frozen=True)
-class Hidden:
-    """What the values of a sheet do not tell. Rows and columns count from 0.
+class Archive:
+    """An xlsx or ods file that is known to unpack to a bearable size.
 
-    `texts` stand in for error cells, such as #DIV/0!, for formulas without a result, and for cells that a merged
-    one covers. `percentages` are the cells that show 0.25 as 25%, and `units` those that a format writes after
-    the numbers, by column and row.
+    `data` is the file packed anew. The loader would refuse flaws that harm no cell, such as an entry with two
+    time stamps.
     """
 
-    texts: dict[tuple[int, int], str] = field(default_factory=dict)
-    percentages: list[tuple[int, int]] = field(default_factory=list)
-    units: dict[int, dict[int, str]] = field(default_factory=dict)
-
-
-class Archive:
-    """An xlsx or ods file that is known to unpack to a bearable size."""
-
     def __init__(self, data: bytes) -> None:
-        self._zip = zipfile.ZipFile(io.BytesIO(data))
-        if sum(entry.file_size for entry in self._zip.infolist()) > MAX_UNPACKED_BYTES:
-            raise bad_input(
-                "the workbook unpacks to more than {limit} MB. Save the table as CSV.",
-                limit=MAX_UNPACKED_BYTES // 10**6,
-            )
-        names = self._zip.namelist()
+        packed = io.BytesIO()
+        with zipfile.ZipFile(io.BytesIO(data)) as given, zipfile.ZipFile(packed, "w") as plain:
+            if sum(entry.file_size for entry in given.infolist()) > MAX_UNPACKED_BYTES:
+                raise bad_input(
+                    "the workbook unpacks to more than {limit} MB. Save the table as CSV.",
+                    limit=MAX_UNPACKED_BYTES // 10**6,
+                )
+            entries = {entry.filename.replace("\\", "/").lstrip("/"): entry for entry in given.infolist()}
+            for name, entry in entries.items():
+                if name and not re.search(r"(?i)\.(?:png|jpe?g|gif|emf|wmf)$|/$", name):
+                    with given.open(entry) as part:
+                        plain.writestr(name, part.read(entry.file_size))
+        self.data = packed.getvalue()
+        self._zip = zipfile.ZipFile(io.BytesIO(self.data))
+        # The names of parts are the same in any letter case.
+        self._names = {name.lower(): name for name in self._zip.namelist()}
+        is_ods = "content.xml" in self._names
         # Whether cells may show as per cent without `inspect` finding them.
-        self.hides_percentages = "xl/workbook.xml" not in names
-        self._ods_sheets: dict[str, Hidden] = {}
-        if "content.xml" in names:
-            self._ods_sheets = _inspect_ods(content := self._zip.read("content.xml"))
-            self.hides_percentages = b'value-type="percentage"' in content
-        self._paths = self._sheet_paths() if "xl/workbook.xml" in names else {}
+        self.hides_percentages = not is_ods and _WORKBOOK not in self._names
+        self._ods_sheets = _inspect_ods(self._part("content.xml")) if is_ods else {}
 
     def inspect(self, name: str) -> Hidden:
         """Refuse a sheet that is too large, and return what its values do not tell."""
         hidden = Hidden()
-        if name not in self._paths:
+        if _WORKBOOK not in self._names:
             return self._ods_sheets.get(name, hidden)
-        xml = self._zip.read(self._paths[name])
-        percent, units = self._styles
+        xml, formats = self._part(self._sheet_paths[name]), self._formats
         has_texts = any(mark in xml for mark in (b"<f", b":f>", b'"e"', b"'e'"))
-        rows = 0
+        row, column, height, width = -1, -1, 0, 0
         columns: dict[bytes, int] = {}
-        for cell in _FILLED_CELL.finditer(xml):
-            if (column := columns.get(cell[1])) is None:
-                column = columns[cell[1]] = _column_number(cell[1]) - 1
-            rows = max(rows, row := int(cell[2]))
-            if has_texts and (text := self._stand_in(cell)):
-                hidden.texts[row - 1, column] = text
-            if (percent or units) and (style := _CELL_STYLE.search(cell[0])):
-                if style[1] in percent:
-                    hidden.percentages.append((row - 1, column))
-                elif style[1] in units:
-                    hidden.units.setdefault(column, {})[row - 1] = units[style[1]]
-        check_area(rows, max(columns.values(), default=0) + 1)
+        for cell in _ROW_OR_CELL.finditer(xml):
+            is_row, letters, digits, is_empty = cell.groups()
+            if is_row:
+                row, column = int(digits) - 1 if digits else row + 1, -1
+                continue
+            if not letters:
+                column += 1
+            elif (column := columns.get(letters, -1)) < 0:
+                column = columns[letters] = _column_number(letters.upper()) - 1
+            # Cells that only carry a format take no room.
+            if is_empty or cell[0].endswith(b"/>"):
+                continue
+            at = int(digits) - 1 if digits else row
+            height, width = max(height, at + 1), max(width, column + 1)
+            style = _CELL_STYLE.search(cell[0]) if formats else None
+            if (form := formats.get(int(style[1]) if style else 0)) or has_texts:
+                self._note(hidden, at, column, cell, form)
+        check_area(height, width)
         return hidden
 
-    def _stand_in(self, cell: re.Match[bytes]) -> str:
+    def _note(
+        self, hidden: Hidden, row: int, column: int, cell: re.Match[bytes], form: NumberFormat | None
+    ) -> None:
         content = _CONTENT.match(cell.string, cell.end())
         assert content is not None
-        value = content["value"] or b""
-        if _ERROR_CELL.search(cell[0]):
-            return value.decode(errors="replace")
-        if content["formula"] is None or _TEXT_RESULT.search(cell[0]):
-            return ""
-        if value.strip() and not (value == b"0" and self._is_uncalculated):
-            return ""
-        return tr("formula that was never calculated")
+        value, kind = (content["value"] or b"").strip(), _CELL_TYPE.search(cell[0])
+        kind_name = kind[1] if kind else b"n"
+        is_missing = not value or (value == b"0" and self._is_uncalculated)
+        if kind_name == b"e":
+            hidden.texts[row, column] = value.decode(errors="replace")
+        elif content["formula"] and kind_name != b"str" and is_missing:
+            hidden.texts[row, column] = tr("formula that was never calculated")
+        elif form and kind_name == b"n":
+            with suppress(ValueError):
+                hidden.note(row, column, float(value), form)
+
+    def _part(self, name: str) -> bytes:
+        return self._zip.read(self._names[name.lower()])
 
     @cached_property
     def _is_uncalculated(self) -> bool:
-        return bool(_NEVER_CALCULATED.search(self._zip.read("xl/workbook.xml")))
+        return bool(_NEVER_CALCULATED.search(self._part(_WORKBOOK)))
 
     @cached_property
-    def _styles(self) -> tuple[set[bytes], dict[bytes, str]]:
-        """The numbers of the styles that show per cent, and of those that write a unit."""
-        if "xl/styles.xml" not in self._zip.namelist():
-            return set(), {}
-        root = ElementTree.fromstring(self._zip.read("xl/styles.xml"))
-        formats = _PERCENT_FORMATS | {
+    def _formats(self) -> dict[int, NumberFormat]:
+        """The formats that matter, by the number of their style."""
+        if "xl/styles.xml" not in self._names:
+            return {}
+        root = ElementTree.fromstring(self._part("xl/styles.xml"))
+        codes = {str(key): code for key, code in BUILT_IN.items()} | {
             each.get("numFmtId", ""): each.get("formatCode", "")
             for each in root.iterfind("{*}numFmts/{*}numFmt")
         }
-        codes = {
-            b"%d" % index: formats.get(style.get("numFmtId", ""), "")
-            for index, style in enumerate(root.iterfind("{*}cellXfs/{*}xf"))
-        }
-        return (
-            {style for style, code in codes.items() if "%" in _FORMAT_LITERAL.sub("", code)},
-            {style: unit for style, code in codes.items() if (unit := _written_unit(code))},
-        )
-
-    def _sheet_paths(self) -> dict[str, str]:
-        links = ElementTree.fromstring(self._zip.read("xl/_rels/workbook.xml.rels"))
-        targets = {link.get("Id"): link.get("Target", "") for link in links}
         return {
-            sheet.get("name", ""): "xl/" + targets[link].removeprefix("/").removeprefix("xl/")
-            for sheet in ElementTree.fromstring(self._zip.read("xl/workbook.xml")).iterfind(".//{*}sheet")
+            index: form
+            for index, style in enumerate(root.iterfind("{*}cellXfs/{*}xf"))
+            if (form := number_format(codes.get(style.get("numFmtId", ""), "")))
+        }
+
+    @cached_property
+    def _sheet_paths(self) -> dict[str, str]:
+        links = ElementTree.fromstring(self._part("xl/_rels/workbook.xml.rels"))
+        targets = {link.get("Id"): link.get("Target", "").replace("\\", "/") for link in links}
+        return {
+            sheet.get("name", ""): posixpath.normpath("xl/" + targets[link].lstrip("/").removeprefix("xl/"))
+            for sheet in ElementTree.fromstring(self._part(_WORKBOOK)).iterfind(".//{*}sheet")
             for key, link in sheet.items()
             if key.endswith("}id") and link in targets
         }
-
-
-def _written_unit(code: str) -> str:
-    """Return the unit of a number format such as `0.0 "mL"`."""
-    suffix = _FORMAT_SUFFIX.search(code[:_LONGEST_FORMAT].replace("General", "0"))
-    return unit_in(re.sub(r'["\\]', "", suffix[1])) if suffix else ""
 
 
 def _column_number(letters: bytes) -> int:
@@ -170,8 +173,7 @@ def _inspect_ods(xml: bytes) -> dict[str, Hidden]:
         repeats = int(found[1]) if (found := _ODS_REPEATS.search(attributes)) else 1
         if kind == b"table":
             top = row = width = 0
-            name = found[1].decode(errors="replace") if (found := _ODS_NAME.search(attributes)) else ""
-            sheets[html.unescape(name)] = hidden = Hidden()
+            sheets[html.unescape(_attributes(attributes).get(b"table:name", ""))] = hidden = Hidden()
         elif kind == b"table-row":
             top, row, column = row, row + repeats, 0
         else:
@@ -183,13 +185,38 @@ def _inspect_ods(xml: bytes) -> dict[str, Hidden]:
     return sheets
 
 
+def _attributes(tag: bytes) -> dict[bytes, str]:
+    return {name: (one or other).decode(errors="replace") for name, one, other in _ODS_ATTRIBUTE.findall(tag)}
+
+
 def _note_ods_cells(hidden: Hidden, element: re.Match[bytes], rows: range, columns: range) -> None:
     found = _ODS_TEXT.match(element.string, element.end())
-    shown = found[1].decode(errors="replace") if found else ""
+    shown = html.unescape(found[1].decode(errors="replace")) if found else ""
+    attributes = _attributes(element[2])
+    kind, value = attributes.get(b"office:value-type"), attributes.get(b"office:value", "")
+    digits = re.sub(r"\D", "", shown)
+    form = text = None
     if element[1] == b"covered-table-cell":
-        hidden.texts.update(dict.fromkeys(product(rows, columns), ""))
-    elif b'value-type="error"' in element[2]:
-        hidden.texts.update(dict.fromkeys(product(rows, columns), shown))
-    elif b'value-type="float"' in element[2] and (unit := unit_in(shown.lstrip(_OF_NUMBERS))):
-        for column in columns:
-            hidden.units.setdefault(column, {}).update(dict.fromkeys(rows, unit))
+        text = ""
+    elif attributes.get(b"calcext:value-type") == "error":
+        text = shown
+    elif kind == "percentage":
+        form = NumberFormat(is_per_cent=True)
+    elif kind == "time" and (parts := _ODS_DURATION.fullmatch(attributes.get(b"office:time-value", ""))):
+        days, hours, minutes, seconds = map(float, parts.groups("0")[1:])
+        value = f"{parts[1]}{days + hours / 24 + minutes / 1440 + seconds / 86_400}"
+        is_short = re.fullmatch(f"0?{hours:.0f}:{minutes:02.0f}", shown) and hours < 24
+        form = NumberFormat(clock=2 if is_short else 3)
+    elif kind == "float" and (unit := unit_in(shown.lstrip(_OF_NUMBERS))):
+        form = NumberFormat(unit=unit)
+    elif (
+        kind == "float"
+        and re.fullmatch(r"(?:[^\W\d][^\d.,]*|0)[\d/ -]+", shown)
+        and digits.lstrip("0") == value
+    ):
+        text = shown
+    for row, column in product(rows, columns) if form or text is not None else ():
+        if form:
+            hidden.note(row, column, float(value), form)
+        else:
+            hidden.texts[row, column] = text or ""

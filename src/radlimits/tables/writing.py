@@ -1,10 +1,12 @@
 """Writing a table chunk by chunk, as CSV, TSV, Excel or Parquet. The file appears whole or not at all."""
 
+import codecs
 import os
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from typing import BinaryIO
 
 import polars as pl
 
@@ -14,25 +16,27 @@ from radlimits.base.file_kinds import Kind
 from radlimits.base.files import replacing
 from radlimits.base.language import all_of, option
 from radlimits.base.library_stream import library_stream
-from radlimits.tables.output_cells import NUMBER, by_header, flattened, without_formulas
+from radlimits.tables.output_cells import NUMBER_OR_PER_CENT, by_header, flattened, without_formulas
 
 _SEPARATORS = {".csv": ",", ".tsv": "\t"}
 _SUFFIXES = (*_SEPARATORS, ".xlsx", ".parquet")
 _POSSIBLE_SEPARATORS = (",", ";", "\t", "|")
 _ROWS_OF_A_GROUP = 65_536
+_BYTES_AT_ONCE = 4_000_000
 
 
 @dataclass(frozen=True)
 class Layout:
     """How a table is written.
 
-    `numeric_text` names the text columns that hold numbers, spelled with a decimal point. `separator` and
-    `decimal` are for CSV and TSV. `about` and `model_text` fill the second sheet of an Excel file.
+    `numeric_text` names the text columns that hold numbers with a decimal point, or times. `separator`,
+    `decimal` and `bom` are for CSV and TSV. `about` and `model_text` fill the second sheet of an Excel file.
     """
 
     numeric_text: Sequence[str] = ()
     separator: str | None = None
     decimal: str = "."
+    bom: bool = True
     about: Sequence[tuple[str, str]] = ()
     model_text: str = ""
 
@@ -89,18 +93,41 @@ def _write_delimited(
 ) -> None:
     comma = layout.decimal == ","
     separator = layout.separator or (";" if usual_separator == layout.decimal else usual_separator)
-    with path.open("wb") as stream:
+    needs_mark = False
+    with path.open("w+b") as stream:
         for position, frame in enumerate(map(flattened, frames)):
             if position == 0:
                 headers = pl.DataFrame([frame.columns], orient="row")
                 without_formulas(headers).write_csv(stream, include_header=False, separator=separator)
+                # Excel takes a file that begins with ID for one in its format SYLK.
+                needs_mark = frame.columns[0].startswith("ID") or not _is_ascii(headers)
             cells = without_formulas(_with_decimal_commas(frame, layout.numeric_text) if comma else frame)
             cells.write_csv(stream, include_header=False, separator=separator, decimal_comma=comma)
+            needs_mark = needs_mark or not _is_ascii(frame)
+        # Without the mark, Excel on Windows reads the system's code page. ASCII is the same in all of them.
+        if needs_mark and layout.bom:
+            _prepend(stream, codecs.BOM_UTF8)
+
+
+def _is_ascii(frame: pl.DataFrame) -> bool:
+    texts = (column.str for column in by_header(frame).values() if column.dtype == pl.String)
+    return all((text.len_bytes() == text.len_chars()).all() for text in texts)
+
+
+def _prepend(stream: BinaryIO, start: bytes) -> None:
+    """Move the content of a file back, piece by piece, to put `start` before it."""
+    position = stream.seek(0)
+    while piece := start + stream.read(_BYTES_AT_ONCE):
+        stream.seek(position)
+        position += stream.write(piece[:_BYTES_AT_ONCE])
+        start = piece[_BYTES_AT_ONCE:]
 
 
 def _with_decimal_commas(frame: pl.DataFrame, numeric_text: Sequence[str]) -> pl.DataFrame:
     return frame.with_columns(
-        column.str.replace(".", ",", literal=True).zip_with(column.str.contains(NUMBER), column).alias(header)
+        column.str.replace(".", ",", literal=True)
+        .zip_with(column.str.contains(NUMBER_OR_PER_CENT), column)
+        .alias(header)
         for header, column in by_header(frame).items()
         if header in numeric_text and column.dtype == pl.String
     )

@@ -147,6 +147,9 @@ ENGLISH = {
         "Only one of the reference time and the start of the count states its offset, so both are read on one "
         "clock. Twelve hours would move {nuclide} by {change:.1%}. Give the time zone."
     ),
+    "doubtful-column/certificate": (
+        'The column "{column}" of {file} is not used. If it bears on the activities, work it into them.'
+    ),
     "coverage-not-stated": (
         "The certificate does not state the coverage of its uncertainties, so they are taken as standard ones."
     ),

@@ -13,17 +13,20 @@ from radlimits.nuclides.names import canonical
 from radlimits.spectra.calibration.standard import Certified
 from radlimits.tables.columns import Column, column_place, is_stated
 from radlimits.tables.options import TableOptions
-from radlimits.tables.records import Record, TableKind, read_records
+from radlimits.tables.records import Record, TableKind, read_records, refuse_bearing
 
 _CERTIFICATE = TableKind(
     numbers={"activity": "Bq", "half_life": "s"},
     uncertain=("activity",),
     others=("nuclide", "source", "spectra"),
     dates=("reference_time",),
-    synonyms={"reference_date": "reference_time", "spectrum": "spectra"},
     is_u_expanded=True,
 )
 _ZONE = re.compile(r"(?i:utc|gmt).*|[A-Z]{1,3}[TZ]")
+_DESCRIBING = re.compile(  # not translated
+    r"(?i)^(?:note|remark|comment|bemerkung|kommentar|notiz|serial|serien|manufacturer|supplier|hersteller)"
+    r"|^(?:id|no|nr|certificate|zertifikat)\.?$"
+)
 _LARGEST_UNCERTAINTY = 0.5
 
 
@@ -31,10 +34,11 @@ def read_certificate(
     name: str, data: bytes, spectrum: str, source: str | None = None, options: TableOptions | None = None
 ) -> tuple[list[Certified], list[Notice]]:
     """Return the nuclides of one source: that named `source`, or the one whose `spectra` fit the file's name."""
-    rows, columns, _ = read_records(name, data, _CERTIFICATE, options)
+    rows, columns, ignored = read_records(name, data, _CERTIFICATE, options)
     certified: dict[str, Certified] = {}
     with located(name):
         _check(columns)
+        refuse_bearing(ignored)
         chosen = _of_one_source(rows, spectrum, source)
         for row in chosen:
             with located(row.place):
@@ -45,9 +49,14 @@ def read_certificate(
                         nuclide=entry.nuclide,
                         option=option("source"),
                     )
-    needs_coverage = "coverage" in columns or columns["u(activity)"].lacks_coverage
-    is_open = needs_coverage and not all(is_stated(row.coverage("activity")) for row in chosen)
-    return list(certified.values()), [Notice("coverage-not-stated")] if is_open else []
+    is_open = "coverage" in columns and not all(is_stated(row.coverage("activity")) for row in chosen)
+    notices = [Notice("coverage-not-stated")] if is_open else []
+    notices += [
+        Notice("doubtful-column", {"column": typed[:50], "file": name}, variant="certificate")
+        for typed in ignored
+        if not _DESCRIBING.search(typed)
+    ]
+    return list(certified.values()), notices
 
 
 def _check(columns: Mapping[str, Column]) -> None:
