@@ -16,7 +16,7 @@ TARGET = Path(__file__).resolve().parents[1] / "tests" / "tables" / "libreoffice
 # The locale, and the filter for CSV: its separator, quote and code page by their numbers, and cells as shown.
 LANGUAGES = {"en": ("en_US.UTF-8", "44,34,76"), "de": ("de_DE.UTF-8", "59,34,1")}
 DATE = "dd/mm/yyyy hh:mm"
-MARCH = datetime.datetime(2026, 3, 19, 10, 15)  # noqa: DTZ001
+MARCH = datetime.datetime(2026, 3, 19, 10, 15)
 # Each column has its header, its number format and its cells.
 TABLES: dict[str, list[tuple[str, str, list[object]]]] = {
     "samples": [

@@ -141,7 +141,8 @@ def test_a_certificate_names_any_other_unknown_column():
 
 
 def test_a_chamber_table_takes_german_headers():
-    data = "Nuklid;Labor;Äquivalentaktivität (kBq);Standardunsicherheit (kBq);Verunreinigung Cs-137\nCo-60;A;2,5;0,05;1%\n"
+    data = "Nuklid;Labor;Äquivalentaktivität (kBq);Standardunsicherheit (kBq);Verunreinigung Cs-137\n"
+    data += "Co-60;A;2,5;0,05;1%\n"
     table = read_measurements("m.csv", data.encode("cp1252"), Library())
     (row,) = table.measurements
     assert (row.activity, row.uncertainty, row.laboratory, table.ignored) == (2.5, 0.05, "A", [])

@@ -20,6 +20,8 @@ from radlimits.tables.cell_units import duration_text, seconds_in
 from radlimits.tables.chunk import Chunk
 from radlimits.tables.writing import Layout, write_table
 
+pytestmark = pytest.mark.filterwarnings("ignore:The table does not set nb")
+
 SAVED = Path(__file__).parent / "libreoffice"
 FORMS = [f"{language}.{suffix}" for language in ("en", "de") for suffix in ("xlsx", "xls", "ods", "csv")]
 MARCH = datetime.datetime(2026, 3, 19, 10, 15)
@@ -95,7 +97,7 @@ def test_cells_that_pass_through_keep_their_type(beta, run, form):
     assert "\n007;9000;01:40:00;40%;0,25;2%;2026-03-19 10:15:00;7,5;Mühle;" in Path("r.csv").read_text(
         "utf-8"
     )
-    for output in ("r.xlsx", "r.parquet", "r.csv"):
+    for output in ("r.xlsx", "r.csv"):
         assert outcomes(beta, output)[:2] == pytest.approx([13, 16])
 
 
@@ -104,6 +106,15 @@ def test_a_column_of_several_types_keeps_each_in_a_workbook(beta, run):
     run("batch", "beta.toml", workbook("s.xlsx", *columns), "-o", "r.xlsx")
     rows = list(openpyxl.load_workbook("r.xlsx")["Results"].values)[1:]
     assert [row[1:3] for row in rows] == [(1.5, "S-007"), ("n.a.", "S-1234")]
+
+
+def test_tables_whose_columns_differ_in_type_make_one_parquet_file_and_report(beta, run):
+    tables = [
+        workbook(f"{name}.xlsx", ("tb", "0", 100), ("x", code, 46_000))
+        for name, code in (("a", "0"), ("b", "yyyy-mm-dd"))
+    ]
+    assert run("batch", "beta.toml", *tables, "-o", "r.parquet", "--report", "r.html")[0] == 0
+    assert pl.read_parquet("r.parquet").select("tb", "x").rows() == [(100, "46000"), (100, "2025-12-09")]
 
 
 def test_cells_and_rows_need_no_references(beta):

@@ -47,7 +47,21 @@ from radlimits.tables.options import TableOptions
 
 PUBLISHED = "bipm-7"
 # Columns that are plainly remarks. Any other that is ignored may be misspelt, and would change the result.
-_REMARKS = ("year", "source", "note", "notes", "comment", "remark", "method", "id")
+_REMARKS = (
+    "year",
+    "source",
+    "note",
+    "notes",
+    "comment",
+    "remark",
+    "method",
+    "id",
+    "jahr",
+    "quelle",
+    "bemerkung",
+    "kommentar",
+    "methode",
+)
 
 Impurities = Mapping[str, float | tuple[float, float]]
 

@@ -158,14 +158,14 @@ class Chunk:
     def normalised(self, numbers: Sequence[str], dates: Sequence[str]) -> pl.DataFrame:
         """Return the frame with decimal points and ISO dates in these columns. Bad cells stay as typed.
 
-        The other columns of a workbook get their types back.
+        The columns of a workbook that have one type get it back.
         """
         columns = {header: self._number_text(header) for header in numbers if _is_text(self.frame[header])}
         columns |= {header: self._date_text(header) for header in dates if _is_text(self.frame[header])}
         for header, cells in columns.items():
             if cells.has_nulls():
                 columns[header] = cells.zip_with(cells.is_not_null(), self.strings(header))
-        columns = dict(self.stored) | columns
+        columns |= self.stored
         return self.frame.with_columns(cells.alias(header) for header, cells in columns.items())
 
     def _number_text(self, header: str) -> pl.Series:

@@ -10,7 +10,7 @@ from typing import NamedTuple
 from radlimits.base.errors import bad_input, located
 from radlimits.base.parsing import parse_date
 from radlimits.base.size_limits import MAX_SHORT_TABLE_ROWS
-from radlimits.tables.cell_units import own_unit, seconds_in
+from radlimits.tables.cell_units import own_unit
 from radlimits.tables.columns import (
     Column,
     column_place,

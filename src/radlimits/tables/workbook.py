@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date, datetime, timedelta
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import polars as pl
@@ -31,7 +31,9 @@ from radlimits.tables.number_formats import Formatted, Hidden
 from radlimits.tables.options import TableOptions
 from radlimits.tables.output_cells import TYPED_TEXT
 from radlimits.tables.workbook_archive import Archive, check_area
-from radlimits.tables.xls_formats import OldWorkbook
+
+if TYPE_CHECKING:
+    from radlimits.tables.xls_formats import OldWorkbook
 
 # The % of a header such as "limit (95 %)" is no unit.
 _PERCENT_HEADER = re.compile(r"(?i)(?<!\d)(?<!\d\s)%|percent")
@@ -117,7 +119,7 @@ def _read_sheets(data: bytes, options: TableOptions, recognises: Recogniser) -> 
         book = CalamineWorkbook.from_filelike(io.BytesIO(archive.data if archive else data))
     except PasswordError:
         raise bad_input("the workbook has a password. Save a copy without one.") from None
-    formats = archive or OldWorkbook(data)
+    formats = archive or _old_workbook(data)
     is_visible = {
         sheet.name: sheet.visible == SheetVisibleEnum.Visible
         for sheet in book.sheets_metadata
@@ -142,6 +144,12 @@ def _read_sheets(data: bytes, options: TableOptions, recognises: Recogniser) -> 
             units = _units_of_formats(rows, first, hidden), nearby_units(top, header)
             sheets.append(_Sheet(name, is_visible[name], header, first + 1, rows[first:], units))
     return sheets
+
+
+def _old_workbook(data: bytes) -> "OldWorkbook":
+    from radlimits.tables.xls_formats import OldWorkbook
+
+    return OldWorkbook(data)
 
 
 def _rows(sheet: CalamineSheet, hidden: Hidden) -> list[list[Any]]:

@@ -58,7 +58,7 @@ def write_table(path: str | os.PathLike[str], layout: Layout, frames: Iterable[p
             if suffix == ".xlsx":
                 _write_excel(file, frames, name, layout, Path(scratch))
             else:
-                whole = pl.concat(_on_disk(frames, Path(scratch)), how="vertical_relaxed")
+                whole = _stacked(_on_disk(frames, Path(scratch)))
                 with library_stream(file) as stream:
                     whole.sink_parquet(stream, row_group_size=_ROWS_OF_A_GROUP)
 
@@ -141,6 +141,21 @@ def _on_disk(frames: Iterable[pl.DataFrame], folder: Path) -> list[pl.LazyFrame]
             frame.write_parquet(stream, compression="lz4", statistics=False)
         parts.append(pl.scan_parquet(path, glob=False, hive_partitioning=False))
     return parts
+
+
+def _stacked(parts: Sequence[pl.LazyFrame]) -> pl.LazyFrame:
+    """Join the parts. A column that has dates in one table and numbers in another becomes text."""
+    types = zip(*(part.collect_schema().dtypes() for part in parts), strict=True)
+    kinds = (
+        {"number" if each.is_numeric() else each.base_type() for each in column} - {pl.Null}
+        for column in types
+    )
+    texts = [
+        pl.nth(at).cast(pl.String)
+        for at, found in enumerate(kinds)
+        if len(found) > 1 and found != {pl.Date, pl.Datetime}
+    ]
+    return pl.concat((part.with_columns(texts) for part in parts), how="vertical_relaxed")
 
 
 def _write_excel(
