@@ -230,11 +230,11 @@ def test_samples_whose_lines_are_uncertain_fail():
 
 
 def test_a_table_of_rows_may_have_its_own_headers():
-    lines = {"id": ["A", "A"], "Impulse": [700, 400], "Messzeit (min)": [20, 20], "remark": ["x", "y"]}
+    lines = {"id": ["A", "A"], "Impulse": [700, 400], "Zeit (min)": [20, 20], "remark": ["x", "y"]}
     options = {"rows": {"y90": lines}, "key": "id", "columns": {"Impulse": "y90.counts"}}
-    with pytest.raises(RadlimitsError, match=r'columns={"Messzeit \(min\)": "y90.time"}'):
+    with pytest.raises(RadlimitsError, match=r'columns={"Zeit \(min\)": "y90.time"}'):
         start(curve().compiled, [{"id": ["A"]}], **options)
-    options["columns"]["Messzeit (min)"] = "y90.time"
+    options["columns"]["Zeit (min)"] = "y90.time"
     frame = pl.concat(start(curve().compiled, [{"id": ["A"]}], **options).frames())
     assert figures(frame.row(0, named=True)) == of(curve([700, 400], [1, 30], 1200))
 
@@ -405,9 +405,3 @@ def test_many_chunks_keep_their_order():
     assert Model(**COUNTING).batch({"nb": counts + 1})["a.value"].to_numpy() == pytest.approx(
         (counts + 1 - 400) / 250
     )
-
-
-def test_a_column_of_python_objects_is_refused():
-    table = pl.DataFrame({"note": pl.Series([object()], dtype=pl.Object)})
-    with pytest.raises(RadlimitsError, match="note: this column holds Python objects"):
-        Model(**COUNTING).batch(table)

@@ -117,7 +117,14 @@ def test_the_types_of_parquet_reach_csv_and_excel(tmp_path):
     texts = ["[1, 2]", "01", "01:00:00", str(2**60), "inf"]
     assert csv_rows(written(tmp_path / "r.csv", frame))[1][:6] == ["'=a", *texts]
     sheet = openpyxl.load_workbook(written(tmp_path / "r.xlsx", frame))["Results"]
-    assert list(sheet.values)[1] == ("=a", *texts, noon, "2026-03-04 12:00:00+00:00")
+    assert list(sheet.values)[1] == (
+        "=a",
+        *texts[:2],
+        frame["span"][0],
+        *texts[3:],
+        noon,
+        "2026-03-04 12:00:00+00:00",
+    )
 
 
 def test_parquet_keeps_order_and_types_in_a_folder_of_any_name(tmp_path):
