@@ -110,7 +110,7 @@ def test_a_column_of_several_types_keeps_each_in_a_workbook(beta, run):
 
 def test_tables_whose_columns_differ_in_type_make_one_parquet_file_and_report(beta, run):
     tables = [
-        workbook(f"{name}.xlsx", ("tb", "0", 100), ("nb", "0", 9), ("note", code, 46_000))
+        workbook(f"{name}.xlsx", ("tb", "0", 100), ("nb", "0", 9000), ("note", code, 46_000))
         for name, code in (("a", "0"), ("b", "yyyy-mm-dd"))
     ]
     assert run("batch", "beta.toml", *tables, "-o", "r.parquet", "--report", "r.html")[0] == 0
