@@ -120,7 +120,9 @@ def test_an_expanded_uncertainty_needs_its_coverage_in_each_row(kind, tmp_path):
         kind("{x} [{small}];U({x});k", "2500;100;", tmp_path)
 
 
-@pytest.mark.parametrize("header", ["U({x})", "expanded uncertainty {x}", "uncertainty {x};k"])
+@pytest.mark.parametrize(
+    "header", ["U({x})", "expanded uncertainty {x}", "uncertainty {x};k", "u({x});coverage"]
+)
 def test_a_table_of_samples_takes_no_uncertainty_that_may_be_expanded(header, tmp_path):
     with pytest.raises(RadlimitsError, match="may hold an expanded uncertainty"):
         samples("{x};" + header, "2500;100" + ";2" * header.count(";"), tmp_path)
@@ -132,6 +134,18 @@ def test_an_unknown_column_that_may_change_the_others_is_refused(kind, header):
     with pytest.raises(RadlimitsError, match=f'"{header}": .*may bear on the result'):
         kind("{x} [{small}];u;" + header, "2500;50;2", None)
     assert kind("{x} [{small}];u;note: " + header, "2500;50;2", None) == pytest.approx((2500, 0.02))
+
+
+@pytest.mark.parametrize("kind", [certificate, chamber, rows_of_a_block])
+def test_a_coverage_factor_counts_before_the_probability_beside_it(kind, tmp_path):
+    assert kind("{x} [{small}];U({x});confidence level;k", "2500;100;95 %;2", tmp_path) == pytest.approx(
+        (2500, 0.02)
+    )
+
+
+def test_a_certificate_whose_coverages_contradict_each_other_is_refused():
+    with pytest.raises(RadlimitsError, match='contradicts "3"'):
+        certificate("{x} [{small}];U (k=2);k", "2500;100;3", None)
 
 
 def test_a_certificate_names_any_other_unknown_column():

@@ -176,9 +176,22 @@ def test_any_duration_is_read_as_it_is_written(milliseconds):
 def test_cells_whose_unit_does_not_fit_fail_their_rows(beta):
     errors = outcomes(beta, "s.csv", "nb,V,u(V)\n5%,1,2%\n9,1:40:00,2%\n9,1,0.02\n")
     for error, cause in zip(
-        errors, ["nb: the cell shows per cent", "V: the cell shows a time", "this one does not"], strict=True
+        errors, ["nb: the cell shows per cent", "V: the cell shows a time", "a plain number"], strict=True
     ):
         assert cause in error
+
+
+def test_a_header_may_give_the_form_of_its_durations(beta):
+    good, bad = outcomes(beta, "s.csv", "tb [hh:mm:ss]\n1:40:00\n0.0694\n")
+    assert good == pytest.approx(13)
+    assert "a plain number" in bad
+
+
+@pytest.mark.parametrize("header", ["Duration", "Zeit"])
+def test_durations_that_may_be_meant_for_an_input_are_not_passed_over(beta, header):
+    with pytest.raises(RadlimitsError, match="may be meant for tb"):
+        outcomes(beta, "s.csv", f"nb,{header}\n9000,1:40:00\n")
+    assert outcomes(beta, "s.csv", "nb,Date,Time\n60,2026-03-19,10:15:00\n") == [pytest.approx(8)]
 
 
 def curve(text):

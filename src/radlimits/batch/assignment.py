@@ -170,7 +170,7 @@ class Assigner:
                 continue
             cells, _ = kind_of(table.first_rows, typed)
             is_date = bool(self.model.definition.inputs[header.name].date) and not header.form
-            if cells == "clock" and not said.unit and not _is_length_of_time(table, typed):
+            if cells == "clock" and not said.unit and not is_length_of_time(table, typed):
                 continue
             if cells != "text" and (cells == "dates") == is_date:
                 # A unit beside the header is weighed later, against all that the column shows.
@@ -206,7 +206,7 @@ class Assigner:
         return is_time and not said_in(table, typed).words - meanings_in("counting time")  # not translated
 
 
-def _is_length_of_time(table: Table, typed: str) -> bool:
+def is_length_of_time(table: Table, typed: str) -> bool:
     """Tell whether cells such as 10:15:00 are no times of day, as they may be under `Time` or beside a date."""
     if re.search("(?i)duration|dauer|elapsed|live|real", typed):
         return True

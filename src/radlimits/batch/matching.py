@@ -77,7 +77,7 @@ class Matching:
             self.id = stated_id or self.key or _id_column(table, self.passed_through, self.files)
             # Whether that column is known to name the samples, and is not just the first with text.
             self.has_id = bool(stated_id or self.key or _is_id_header(self.id or ""))
-            self._has_coverages = any(map(is_coverage, free))
+            self._coverages = set(filter(is_coverage, free))
             self._mixed = [typed for typed in unused if typed in table.first_rows.mixed]
             unclear = self.unit_and_time_columns.unclear
             free = [typed for typed in free if typed not in read and typed not in unclear]
@@ -138,6 +138,15 @@ class Matching:
         """Return what a header says of an uncertainty, unless it is an input's name or the user has assigned it."""
         read = read_column(typed, lambda header: header.form or self.vocabulary.recognises(header.name))
         return read if read and read.header.form and typed not in self._stated else None
+
+    def _may_be_expanded(self, column: InputColumn) -> bool:
+        header = parse_header(column.key)
+        read = self._as_uncertainty(column.header) or Column(column.header, header)
+        if not header.form or column.header in self._stated or read.coverage or read.is_called_standard:
+            return False
+        # A mere k may be anything, such as potassium.
+        coverages = self._coverages if read.takes_coverage else self._coverages - {"k", "K"}
+        return read.lacks_coverage or bool(coverages)
 
     def _holds_counts(self, column: InputColumn) -> bool:
         is_value = column.key == column.name or column.is_repeat
@@ -265,8 +274,7 @@ class Matching:
         values = {column.name: column for column in self.columns if column.key == column.name}
         for column in {(each.header, each.table): each for each in self.columns}.values():
             typed, key, value = column.header, column.whole_key, values.get(column.name)
-            read = self._as_uncertainty(typed)
-            if read and (read.lacks_coverage or (read.takes_coverage and self._has_coverages)):
+            if self._may_be_expanded(column):
                 yield tr(
                     'The column "{header}" may hold an expanded uncertainty. '
                     "Give the standard uncertainty, or add {pair} if it is that.",

@@ -4,7 +4,7 @@ import re
 from collections.abc import Collection, Mapping, Sequence
 
 from radlimits.base.language import any_of, option, tr, translated
-from radlimits.batch.assignment import AS_IT_STANDS, Assigner, said_in
+from radlimits.batch.assignment import AS_IT_STANDS, Assigner, is_length_of_time, said_in
 from radlimits.batch.columns import InputColumn
 from radlimits.model.inputs import Input
 from radlimits.tables.cell_kinds import CellKind, kind_of
@@ -50,6 +50,8 @@ class NearMisses:
         said = said_in(self._table, typed)
         cells, unit = kind_of(self._table.first_rows, typed)
         said = said._replace(unit=said.unit or unit)
+        if cells == "clock" and "time" in said.words and self._may_hold_durations(typed):
+            cells = "numbers"
         if header.form or said.words & OF_UNCERTAINTY - {"relative"}:
             return self._about_uncertainty(typed, header, said, cells)
         if repeat := self._repeat_named(said.text):
@@ -72,6 +74,12 @@ class NearMisses:
         if entries[0].series and (numbered := _NUMBERED.fullmatch(said.text)):
             targets[0] += f"[{numbered[2]}]"
         return _choice(typed, [named(entry) for entry in entries], targets)
+
+    def _may_hold_durations(self, typed: str) -> bool:
+        """Times of day mostly lack their seconds, or go with a column of dates."""
+        table = self._table
+        has_dates = any(kind_of(table.first_rows, each)[0] == "dates" for each in table.headers)
+        return is_length_of_time(table, typed) or (bool(table.telling_cells(typed)) and not has_dates)
 
     def _repeat_named(self, text: str) -> str:
         """Return the key of the repeat that a header such as `nb5` means, if no column sets it."""

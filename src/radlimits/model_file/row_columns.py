@@ -11,8 +11,8 @@ from radlimits.model_file.block_tables import entries
 from radlimits.tables.cell_units import CellFactors
 from radlimits.tables.columns import (
     column_place,
+    coverage_columns,
     coverage_factor,
-    is_coverage,
     missing_coverage,
     plain_name,
     read_column,
@@ -92,7 +92,7 @@ class RowKeys:
     def columns(self, headers: Sequence[str], repeated: Mapping[str, str]) -> dict[str, RowColumn]:
         """Return the columns that give a key. `repeated` has the typed header of each that was renamed."""
         found = {header: read_column(repeated.get(header, header), self._path_of) for header in headers}
-        coverages = [header for header in headers if not found[header] and is_coverage(header)]
+        coverages = coverage_columns(header for header in headers if not found[header])
         columns = {}
         for header, column in found.items():
             if column and (path := self._path_of(column.header)):

@@ -65,6 +65,9 @@ def with_cell_units(
     header: Header, declared: str, first: Sequence[str], *, is_count: bool = False
 ) -> tuple[Header, CellFactors]:
     """Return how a column is read, given its `first` cells and the unit that holds if the header has none."""
+    # A plain number under such a header may be a spreadsheet's fraction of a day.
+    if re.fullmatch(r"(?i)h+:m+(?:in)?:s+", header.unit):
+        return header._replace(unit="s"), CellFactors(math.nan, seconds=1.0)
     is_spread = header.form in ("u", "hw")
     # Per cent change what an uncertainty means, so its column has them in all cells or in none.
     if is_spread and not header.unit and "%" in map(own_unit, first):
@@ -83,7 +86,7 @@ def with_cell_units(
 def misfit(shown: int) -> str:
     """Return why a cell that shows this has no factor."""
     if shown == Shown.NOTHING:
-        return tr("other cells of this column show per cent, and this one does not.")
+        return tr("this column holds per cent or durations, but the cell is a plain number.")
     if shown == Shown.PER_CENT:
         return tr("the cell shows per cent, which do not fit this column.")
     return tr(

@@ -1,7 +1,7 @@
 """What a column holds: one reading of names, units, uncertainties and coverage for every kind of table."""
 
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from typing import NamedTuple
 
 from radlimits.base.errors import RadlimitsError, bad_input
@@ -58,6 +58,12 @@ def plain_name(text: str) -> str:
 def is_coverage(typed: str) -> bool:
     """Tell whether a header is that of coverage factors or probabilities."""
     return bool(_COVERAGE.fullmatch(plain_name(parse_header(typed).name)))
+
+
+def coverage_columns(headers: Iterable[str]) -> list[str]:
+    """Return the columns of coverages. A factor is exact, so a probability beside it does not count."""
+    found = list(filter(is_coverage, headers))
+    return [typed for typed in found if re.search(r"(?i)^\s*k\b|fa[ck]tor", typed)] or found
 
 
 def read_column(

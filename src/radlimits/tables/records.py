@@ -14,6 +14,7 @@ from radlimits.tables.cell_units import own_unit
 from radlimits.tables.columns import (
     Column,
     column_place,
+    coverage_columns,
     coverage_factor,
     is_coverage,
     is_open_per_cent,
@@ -33,7 +34,7 @@ from radlimits.tables.options import TableOptions
 _FAMILY = re.compile(r"([a-zA-Z]+)\s*[:_. ]\s*(.+)")
 # Words of a column that changes the sense of the others.
 _BEARING = re.compile(  # not translated
-    r"(?i)coverage|confiden|vertrauen|konfidenz|deckung|erweiter|distribution|verteilung|zone|utc|uhrzeit|clock"
+    r"(?i)coverage|confiden|vertrauen|konfidenz|deckung|erweiter|distribution|verteilung|zone|utc|uhrzeit|^(?:zeit|time)$"
     r"|(?<![a-z])(?:units?|k)(?![a-z])|(?<!r)einheit|dilut|verd(?:ü|ue)nn|aliquot|correct|korrek"
 )
 _REMARK = re.compile(r"(?i)(?:note|remark|comment|bemerkung|kommentar|notiz)")  # not translated
@@ -68,10 +69,11 @@ class TableKind:
         """Return the columns that name something, by key."""
         found = list(filter(None, map(self.column, headers)))
         has_expanded = any(map(self.takes_coverage, found))
+        coverages = coverage_columns(headers) or headers
         columns: dict[str, Column] = {}
         for column in found:
             form, name, _ = column.header
-            if name == "coverage" and not has_expanded:
+            if name == "coverage" and not (has_expanded and column.typed in coverages):
                 continue
             if (first := columns.setdefault(f"u({name})" if form else name, column)) is not column:
                 raise bad_input(
@@ -168,6 +170,11 @@ class Record:
     def coverage(self, name: str) -> str:
         """Return what the header or the row says of the coverage of a number's uncertainty."""
         column = self.columns[f"u({name})"]
+        if column.coverage and self.kind.is_u_expanded and is_stated(cell := self.text("coverage")):
+            ratio = coverage_factor(cell) / coverage_factor(column.coverage)
+            # Certificates give k = 2 for 95 %.
+            if not math.isclose(ratio, 1, rel_tol=0.03):
+                raise bad_input('the header\'s coverage contradicts "{text:.50}" in this row.', text=cell)
         if column.coverage or not self.kind.takes_coverage(column):
             return column.coverage
         # Where a `u` may be expanded, the caller takes the safe side and warns.
@@ -217,7 +224,7 @@ def refuse_bearing(ignored: Iterable[str]) -> None:
         is_bearing = _BEARING.search(typed) or meanings_in(typed) & {*OF_UNCERTAINTY, "halflife"} - {
             "relative"
         }
-        # A column of coverages is left over only beside standard uncertainties.
+        # A column of coverages is left over only beside standard uncertainties, or beside a factor.
         if is_bearing and not _REMARK.match(typed) and not is_coverage(typed):
             raise bad_input(
                 "this column is not known, but may bear on the result. Work it into the others, or begin its header "
@@ -258,7 +265,7 @@ def read_records(name: str, data: bytes, kind: TableKind, options: TableOptions 
             if column.lacks_coverage and "coverage" not in columns:
                 raise missing_coverage(column)
             # Durations need no unit in their header.
-            lacks_unit = kind.unit_of(key) == "s" and not column.header.unit
+            lacks_unit = kind.unit_of(key) == "s" and (not column.header.unit or ":" in column.header.unit)
             if lacks_unit and {own_unit(row.text(key)) for row in rows if row.text(key)} == {"s"}:
                 columns[key] = column._replace(header=column.header._replace(unit="s"))
     used = {column.typed for column in columns.values()}

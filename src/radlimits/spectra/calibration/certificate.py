@@ -11,7 +11,7 @@ from radlimits.base.notices import Notice
 from radlimits.nuclides.library import Library
 from radlimits.nuclides.names import canonical
 from radlimits.spectra.calibration.standard import Certified
-from radlimits.tables.columns import Column, column_place, is_stated
+from radlimits.tables.columns import Column, column_place, is_coverage, is_stated
 from radlimits.tables.options import TableOptions
 from radlimits.tables.records import Record, TableKind, read_records, refuse_bearing
 
@@ -54,7 +54,7 @@ def read_certificate(
     notices += [
         Notice("doubtful-column", {"column": typed[:50], "file": name}, variant="certificate")
         for typed in ignored
-        if not _DESCRIBING.search(typed)
+        if not _DESCRIBING.search(typed) and not is_coverage(typed)
     ]
     return list(certified.values()), notices
 
