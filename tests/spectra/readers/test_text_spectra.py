@@ -300,6 +300,7 @@ def test_channels_from_one_keep_their_energies_by_list_or_by_coefficients():
 
 
 @pytest.mark.parametrize("form", ["write_txt", "write_csv"])
+@pytest.mark.usefixtures("specutils")
 def test_the_lower_edges_that_specutils_writes_become_centres(form, tmp_path):
     library = pytest.importorskip("SpecUtils")
     record, file = library.Measurement.new(), library.SpecFile()

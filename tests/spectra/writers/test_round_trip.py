@@ -18,6 +18,8 @@ from hypothesis import strategies as st
 from radlimits import RadlimitsError, Spectrum, read_spectra, read_spectrum
 from radlimits.spectra.scales import EnergyScale
 
+pytestmark = pytest.mark.usefixtures("specutils")
+
 SUFFIXES = ("n42", "spe", "csv")
 CHANNELS = np.arange(256)
 USUAL = Spectrum(
