@@ -20,13 +20,18 @@ def expand_wildcards(group: click.Group) -> None:
 def _expanded(
     _context: click.Context, _parameter: click.Parameter, typed: tuple[str, ...]
 ) -> tuple[str, ...]:
-    return tuple(path for pattern in typed for path in _matches(pattern) or [pattern])
+    paths: list[str] = []
+    for pattern in typed:
+        matches, named = _matches(pattern), {*paths, *typed}
+        # A file that two patterns share is one table, not two.
+        paths += [path for path in matches if path not in named] if matches else [pattern]
+    return tuple(paths)
 
 
 def _matches(pattern: str) -> list[str]:
     if not {"*", "?"}.intersection(pattern) or os.path.lexists(pattern):
         return []
     # Brackets are common in names, and no wildcards on Windows.
-    found = glob.glob(pattern.replace("[", "[[]"))
+    found = glob.glob(pattern.replace("[", "[[]"), recursive=True)
     # Excel keeps such a file beside each workbook that is open.
     return sorted(path for path in found if not os.path.basename(path).startswith("~$"))

@@ -85,6 +85,18 @@ def with_given(spectrum: _Spectrum, given: Given, prefix: str = "") -> _Spectrum
                 first=option(f"{prefix}live_time"),
                 second=option(f"{prefix}real_time"),
             )
+        # More likely a slip in the unit than a detector that was dead for most of the count.
+        if live and real and live < real / 2 and not stated.keys() >= {"live_time", "real_time"}:
+            raise bad_input(
+                "a live time of {live:g} s in a real time of {real:g} s means {dead:.0%} dead time. Check the "
+                "unit; if that is right, give both {first} and {second}.",
+                spectrum.file or "",
+                live=live,
+                real=real,
+                dead=1 - live / real,
+                first=option(f"{prefix}live_time"),
+                second=option(f"{prefix}real_time"),
+            )
     return changed
 
 
