@@ -46,6 +46,23 @@ def answer(run):
     return answer
 
 
+def test_the_advice_on_a_record_without_a_start_works(run, answer):
+    replace(read_spectrum("1.spe"), start=None).save("undated.spe")
+    assert (
+        "Convert it alone with --start"
+        in run("spectrum", "convert", "2.spe", "undated.spe", "-o", "x.n42")[2]
+    )
+    answer("spectrum convert 2.spe 1.spe -o both.n42")
+    text = Path("both.n42").read_text(encoding="utf-8")
+    Path("both.n42").write_text(
+        text.replace("<StartDateTime>2026-03-04T08:00:00</StartDateTime>", ""), "utf-8"
+    )
+    error = " ".join(run("spectrum", "convert", "both.n42", "-o", "x.n42")[2].split())
+    assert "Leave it out with --record 1, or convert it alone with --record 2 and --start" in error
+    answer("spectrum convert both.n42 --record 1 -o x.n42")
+    answer("spectrum convert both.n42 --record 2 --start 2026-03-04T08:00 -o y.n42")
+
+
 def test_n42_takes_all_records_and_gives_them_back_picked_or_summed(run, answer):
     code, out, _ = run("spectrum", "convert", "1.spe", "2.spe", "3.spe", "-o", "all.n42")
     assert code == 0

@@ -3,6 +3,7 @@
 import random
 from datetime import UTC, datetime, timedelta, timezone
 
+import numpy as np
 import pytest
 
 from radlimits import RadlimitsError
@@ -10,6 +11,7 @@ from radlimits.spectra.readers.reading import read_spectrum
 
 COUNTS = [(37 * n * n + 11) % 90 for n in range(64)]
 START = datetime(2024, 5, 17, 8)
+SUMMER = timezone(timedelta(hours=2))
 SCALE = (1.5, 5.5)
 
 
@@ -22,6 +24,7 @@ def rows(form, first=0):
 
 
 PLAIN = "Channel,Counts\n" + rows("{n},{c}")
+TIMES = "Live time,600\nReal time,610\n"
 
 
 def opened(text):
@@ -167,6 +170,17 @@ def test_rates_are_not_read_as_counts(text):
         "Live time: 600 s, Real time: 610 s",
         "#LIVETIME  -s: 600.\n#REALTIME  -s: 610.",
         "Live time,Real time\n600,610",
+        "Live time,Real time\nmin,s\n10,610",
+        "Live time;Real time;Operator\n10;610000;Ann\n[min];[ms];",
+        "Live time,Real time,Unit\n600000,610000,ms",
+        "Time unit,min\nLive time,10\nReal time,610 s",
+        "Live time,600000\nReal time,610000\nUnit,ms",
+        "Livezeit;10\nEinheit;Minuten\nEchtzeit [s];610",
+        "# All times in ms\nLive time: 600000\nReal time: 610000",
+        "Live time: 10\nLive time unit: min\nReal time: 610\nReal time unit: s",
+        "Messdauer (Live) [min];10\nMessdauer (Real) [s];610",
+        "Duration (live, min): 10\nDuration real: 610",
+        "Live time: 600\nReal time: 610\nDead time: 2 %\nDead time: 10 s\nDead time: 5 us",
         "Live time:\n600\nReal time:\n610",
         "Real time: 610\nDead time: 10 s",
         "Live time: 600\nDead time (%): 1.639344",
@@ -198,7 +212,10 @@ def test_times_are_read_in_each_wording(lines, is_above):
         ("Acquisition date: 17/05/2024\nAcquisition time: 08:00:00\nLive time: 600", START),
         ("Measurement time: 2024-05-17 08:00:00", START),
         ("Messbeginn;17.05.2024;08:00 Uhr", START),
-        ("Startzeit: 17. Mai 2024 um 08:00 MESZ", START),
+        ("Startzeit: 17. Mai 2024 um 08:00 MESZ", START.replace(tzinfo=SUMMER)),
+        ("Start,Fri May 17 08:00:00 CEST 2024", START.replace(tzinfo=SUMMER)),
+        ("Start (MEZ): 17.05.2024 07:00 Uhr", START.replace(tzinfo=SUMMER)),
+        ("Start: 2024-05-17 08:00\nTime zone: CEST", START.replace(tzinfo=SUMMER)),
         ("Start: 20240517_080000", START),
         ("Start: Fri May 17 08:00:00 2024", START),
         ("ACQ 17-May-24 at 08:00:00  RT = 610.0  LT = 600.0", START),
@@ -238,6 +255,13 @@ def test_coefficients_are_read_in_each_form(lines):
     "line",
     [
         "Live time: 10:00",
+        "Time unit: ticks\nLive time: 30000",
+        "Half-life,30\nUnit,d\nLive time,600",
+        "Time unit: min\nTime unit: s\nLive time: 10",
+        "Dauer der Messung ohne Pausen;600",
+        "Detector 1 live seconds = 600",
+        "Spectrum: 2024.05.17 08:00:00 Counts: 2000, ~54 cps",
+        "End: 2024-05-17 08:10:10",
         "Live time: 3,600 s",
         "Live time (ticks): 30000",
         "Live time of the first detector: 600",
@@ -343,6 +367,78 @@ def test_energies_with_four_digits_give_the_scale_they_were_printed_from():
     assert not spectrum.scale.deviations
 
 
+@pytest.mark.parametrize(
+    "lines",
+    [
+        TIMES + "Start,2024-05-17 08:00\nEnd,2024-05-17 08:10",
+        TIMES + "Start,2024-05-17 08:00\nEnd,2024-05-17 11:00",
+        TIMES + "Start,2024-05-17 23:55\nEnd time,00:05:10",
+        TIMES + "Start,2024-05-17 08:00\nEnd time,08:01\nEnd date,2024-05-18",
+        TIMES + "Start,2024-10-27 02:55\nEnd,2024-10-27 02:05:10",
+        "Live time,10 min\nReal time,10 min\nDead time,4 %",
+    ],
+)
+def test_rounding_a_pause_and_the_end_of_summer_time_are_no_contradictions(lines):
+    spectrum = opened(f"{lines}\n{PLAIN}")
+    assert (spectrum.live_time, variants(spectrum)) == (600, [])
+
+
+@pytest.mark.parametrize("zone", [" CST", " (IST)", "\nTime zone: Mountain"])
+def test_a_time_zone_that_is_not_unique_is_named(zone):
+    spectrum = opened(f"Start: 2024-05-17 08:00{zone}\n{PLAIN}")
+    assert (spectrum.start, variants(spectrum)) == (START, ["zone"])
+
+
+@pytest.mark.parametrize(
+    ("line", "named"),
+    [
+        ("Type,Background", "background"),
+        ("Messart: Nulleffekt", "background"),
+        ("Spectrum type = Calibration", "calibration"),
+        ("Type: background subtracted", "derived"),
+        ("Type: HPGe", ""),
+    ],
+)
+def test_a_type_gives_the_class(line, named):
+    assert opened(f"{line}\n{PLAIN}").record_class == named
+
+
+@pytest.mark.parametrize(
+    "whole",
+    [
+        "Channel,Counts\n" + rows("{n},4{c:02}").rstrip(),
+        "600\n610.5\n" + rows("4{c:02}").rstrip(),
+        f"Total counts: {sum(COUNTS[:-1]) + 12}\n" + "".join(f"{c}\n" for c in COUNTS[:-1]) + "12",
+        rows("{n:4}{c:6}") + "  64    95",
+        rows("{c:05}") + "00007",
+        rows("{n} {c:.3E}").rstrip(),
+    ],
+    ids=range(6),
+)
+def test_a_cut_in_the_last_number_is_refused_where_the_file_shows_it(whole):
+    assert opened(whole).counts.tolist() == opened(whole + "\n").counts.tolist()
+    with pytest.raises(RadlimitsError, match="truncated within its last number"):
+        opened(whole[:-1])
+
+
+def test_whole_files_need_no_last_line_break():
+    chance = np.random.default_rng(2)
+    for mean in np.geomspace(0.5, 2000, 100):
+        counts = chance.poisson(mean, 64).tolist()
+        assert opened("\n".join(map(str, counts))).counts.tolist() == counts
+    assert opened("500\n" * 63 + "0").counts[-1] == 0
+    assert opened("Total: 31503\n" + "500\n" * 63 + "3").counts[-1] == 3
+
+
+def test_the_energies_that_specutils_lists_hold_its_deviation_pairs():
+    edges = [5.5 * n + 0.004 * n * n for n in range(64)]
+    spectrum = opened(
+        "EquationType: Polynomial\nCoefficients: 0 5.5\nChannel Energy Counts\n"
+        + "".join(f"{n} {edge:.3f} 5\n" for n, edge in enumerate(edges))
+    )
+    assert spectrum.scale.energy(np.arange(64) - 0.5) == pytest.approx(edges, abs=1e-3)
+
+
 def test_a_title_is_only_text():
     spectrum = opened('Title,"Milk, live time: 5 s, ""B"""\n' + PLAIN)
     assert (spectrum.title, spectrum.live_time, variants(spectrum)) == ('Milk, live time: 5 s, "B"', None, [])
@@ -372,8 +468,14 @@ def test_counts_may_stand_in_one_row():
         ("5\n#####\n" + rows("{c}"), "line 2"),
         ("Start: 2024-05-17 08:00\nStart: 2024-05-18 08:00\n" + PLAIN, "line 2.*contradicts"),
         (rows("{c}") + "nan\n", "line 65"),
+        (TIMES + "Dead time,50 %\n" + PLAIN, "line 3.*dead time contradicts"),
+        (TIMES + "Totzeit [min];5\n" + PLAIN, "line 3.*dead time contradicts"),
+        (TIMES + "Start,2024-05-17 08:00\nEnd,2024-05-17 08:05\n" + PLAIN, "line 4.*300 s after the start"),
+        (TIMES + "Start,2024-05-17 23:58\nStop time,00:03:00\n" + PLAIN, "line 4.*300 s after the start"),
+        ("Messbeginn;17.05.2024 08:00\nMessende;16.05.2024 08:00\n" + PLAIN, "line 2.*too soon"),
+        (f"LiveTime: 36\n{PLAIN}\n\nLiveTime: 6\n{PLAIN}", "line 69.*second spectrum"),
     ],
-    ids=range(14),
+    ids=range(20),
 )
 def test_a_text_that_is_cut_or_contradicts_itself_is_refused(text, cause):
     with pytest.raises(RadlimitsError, match=cause):

@@ -39,6 +39,10 @@ ENGLISH = {
     "doubtful-spectrum/date": (
         'Line {line} of {file}, "{text}", is taken for the start of the count. Check that it is not its end.'
     ),
+    "doubtful-spectrum/zone": (
+        'Line {line} of {file}, "{text}", names a time zone that is unclear, so the start is taken as the '
+        "laboratory's time. Write its offset, as in 2026-03-27 10:15+01:00."
+    ),
     "doubtful-spectrum/dead": (
         "{file} states no live time, so its duration is taken for that. At {rate:.0f} counts per second, "
         "dead time may make results read low. Give the live time if you know it."

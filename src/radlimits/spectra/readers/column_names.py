@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 from itertools import pairwise
 
-from radlimits.spectra.readers.text_header import Line, entries_of
+from radlimits.spectra.readers.text_entries import Line, entries_of
 from radlimits.spectra.readers.text_table import TextTable, cells_of
 from radlimits.spectra.readers.text_values import ENERGY_UNIT
 

@@ -10,6 +10,7 @@ from radlimits.base.language import english, tr
 from radlimits.base.notices import Notice
 from radlimits.spectra.readers import fields
 from radlimits.spectra.readers.column_names import column_names, role_of, says_more_than_units
+from radlimits.spectra.readers.cut_number import refuse_cut_number
 from radlimits.spectra.readers.energy_column import edge_of, listed_scale
 from radlimits.spectra.readers.stored_scales import polynomial_scale, usable_scale
 from radlimits.spectra.readers.text_header import Header
@@ -38,7 +39,9 @@ def read_columns(text: str, *, is_tka: bool, report: str | None) -> Spectrum:
     if report is not None:
         with located(tr("the .mcd file beside it")):
             return _with_report(spectrum, report)
-    return replace(spectrum, notices=spectrum.notices + _check_length(spectrum, len(counts), header))
+    doubts = _check_length(spectrum, len(counts), header)
+    refuse_cut_number(text, table, spectrum.counts, header.whole_number("total"))
+    return replace(spectrum, notices=spectrum.notices + doubts)
 
 
 def _grouping(table: TextTable) -> str:
@@ -126,11 +129,17 @@ def _role(name: str, cells: list[str], columns: int) -> str:
 def _with_header(spectrum: Spectrum, header: Header) -> Spectrum:
     coefficients, channels = header.scale(is_needed=not spectrum.scale), len(spectrum.counts)
     stated = usable_scale(polynomial_scale(coefficients or (), channels), channels)
-    if stated and _are_closer(stated, spectrum, header):
+    # The energies that SandiaSpecUtils lists hold deviation pairs, and its coefficients do not.
+    if stated and not (spectrum.scale and header.of("edges")) and _are_closer(stated, spectrum, header):
         spectrum = spectrum.with_scale(stated)
     live, real, duration = header.times()
     spectrum = replace(
-        spectrum, live_time=live, real_time=real, start=header.start(), title=header.text("title")
+        spectrum,
+        live_time=live,
+        real_time=real,
+        start=header.start(),
+        title=header.text("title"),
+        record_class=header.record_class(),
     )
     return with_one_time(replace(spectrum, notices=(*spectrum.notices, *header.notices)), duration)
 

@@ -1,175 +1,48 @@
 """What the lines of name and value around a text spectrum state: times, start, energy scale and length."""
 
 import re
-from collections.abc import Iterator
-from datetime import datetime
-from typing import NamedTuple
+from datetime import datetime, timedelta
+from functools import cached_property
+from itertools import pairwise
+from typing import cast
 
 from radlimits.base.errors import RadlimitsError, bad_input
-from radlimits.base.language import tr
 from radlimits.base.notices import Notice
-from radlimits.base.size_limits import MAX_HEADER_CHARACTERS
 from radlimits.spectra.readers import text_values as values
+from radlimits.spectra.readers.text_entries import (
+    CLOCK,
+    NAMES_A_TIME,
+    OF_ANOTHER_COUNT,
+    Entry,
+    Line,
+    entries_of,
+)
+from radlimits.spectra.spectrum import RecordClass
 
-_OF_COUNT = (
-    r"(?:(?:elapsed|actual|total|spectrum|acq(?:\.|uisition)?|meas(?:\.|urement|uring)?"
-    r"|count(?:ing)?|collection|run)_)"
-)
-_CHANNEL = r"(?:ch(?:an(?:nel)?)?|bin|kanal)"
-# An underscore stands for any gap, or none. The first wording that fits is taken.
-_WORDINGS = {
-    "live": (
-        rf"{_OF_COUNT}*li[vf]e(?:_time)?|lt|t_live|(?:live|life|lebend|leb)_zeit|temps_(?:actif|vif|vivant|utile)"
-        "|t[i]?empo_(?:vivo|activo)|живое_время|ライブタイム|活时间"
-    ),
-    "real": (
-        rf"{_OF_COUNT}*(?:real(?:_time)?|(?:true|clock)_time)|rt|t_real|(?:echt|real)_zeit|temps_r[ée]el"
-        "|t[i]?empo_reale?|реальное_время|リアルタイム|トゥルータイム|实时间"
-    ),
-    "dead": rf"{_OF_COUNT}*dead(?:_time)?|dt|tot_zeit|temps_mort|t[i]?empo_m(?:ue|o)rto|м[её]ртвое_время|死时间",
-    "start": (
-        rf"{_OF_COUNT}*(?:start(?:ed)?|begin)(?:_(?:date|time|at|on|and|of|/|&|acquisition|measurement|count))*"
-        rf"|{_OF_COUNT}date(?:_(?:and|/|&)?_time)?"
-        "|date_(?:of_)?(?:acquisition|measurement|mea)|acq|acquired(?:_at|_on)?"
-        "|start_(?:zeit(?:punkt)?|datum|der_messung)|(?:mess_)?beginn(?:_der_messung)?|mess_(?:start|datum)"
-        "|(?:date_de_|heure_de_)?d[ée]but(?:_de_(?:la_)?mesure)?|date_de_mesure|(?:fecha_de_|hora_de_)?in[ií][cz]io"
-        ""
-        "|(?:время_|дата_)?начал[оа](?:_измерения)?|дата_измерения|測定開始(?:日時|時刻)?|測定日時|开始时间"
-    ),
-    "duration": (
-        rf"{_OF_COUNT}+time|{_OF_COUNT}*duration|elapsed|(?:accumulation|integration|exposure)_time"
-        "|total_seconds|mess_(?:zeit|dauer)|dauer|dur[ée]e(?:_de_(?:la_)?mesure)?|temps_de_(?:mesure|comptage)"
-        "|время_(?:измерения|набора)|測定時間|测量时间"
-    ),
-    "date": "date(?:_(?:and|/|&)?_time)?|datum|fecha|дата|time_stamp",
-    "zone": "time_zone|zeit_zone",
-    "time": "time|uhrzeit|zeit|heure|hora|время",
-    "channels": r"(?:(?:number|no\.?|num)_(?:of_)?|n_)?channels|n_points|(?:anzahl_(?:der_)?)?kanäle|kanal_(?:an)?zahl",
-    "first": "(?:start(?:ing)?|first)_channel(?:_number)?",
-    "total": "total(?:_counts)?|sum|summe|gesamt_impulse",
-    "edges": "equation_type",
-    "energy_unit": "(?:energy|calibration|x(?:_axis)?)_units?|x_(?:axis|label)|(?:energie_)?einheit",
-    "count_unit": "(?:y(?:_axis)?|counts?|data)_units?|y_(?:axis|label)|units?",
-    "title": "title|sample(?:_description|_name|_id)?|description|probe",
-    "a0": r"(?:energy_|cal(?:ib(?:ration)?)?_)*(?:offset|intercept|zero|[ac]_0)|achsenabschnitt|nullpunkt",
-    "a1": (
-        r"(?:energy_|cal(?:ib(?:ration)?)?_)*(?:slope|linear|[ac]_1)|steigung|x_per_chan"
-        rf"|[km]?ev_(?:/|per|pro)_{_CHANNEL}|(?:gain|{_CHANNEL}_width)(?=.{{0,30}}ev)"
-    ),
-    "a2": r"(?:energy_|cal(?:ib(?:ration)?)?_)*(?:quad(?:ratic)?|[ac]_2)",
-    "a3": r"(?:energy_|cal(?:ib(?:ration)?)?_)*(?:cubic|[ac]_3)",
-    "a4": "[ac]_4",
-    "scale": (
-        r"(?:energy_|e_)?(?:cal(?:ib(?:ration)?)?(?:_coeff?(?:icient)?s?)?|coeff?(?:icient)?s)|energy_(?:fit|scale)"
-        r"|(?:energie_)?kalibrierung|koeffizienten|[ée]talonnage(?:_en_[ée]nergie)?|калибровка"
-        r"|e(?:nergy)?(?=[^=,;]{0,8}=)"
-    ),
-}
-_GAP = "[ _-]?"
-_NAME = re.compile(
-    # A name begins a cell or follows a value, so that "preset live time" and "sample date" are none.
-    r"(?:^\W*|(?<=[,;\t|(\"])\s?|(?<=\s\s)|(?<=\d\s)|(?<=\d\ss\s)|(?<=\ds\s)|(?<=:\s))(?:"
-    + "|".join(f"(?P<{key}>{wording.replace('_', _GAP)})" for key, wording in _WORDINGS.items())
-    + r")(?:\s*[(\[](?P<unit>[^()\[\]]*)[)\]]|(?:\s*[-/_]\s?|\sin\s|,\s(?=\S{1,4}\s?[:=;\t]))(?P<suffix>[a-zµа-я%]+))?"
-    + r"(?=[\"\s.]*(?:[:=：,;\t|]|$)|\s+[-+]?\d|(?<=type)\s)[\"\s.]*?(?P<mark>[:=：,;|]|(?=[^\"\s.])|$)"
-)
 _OF_ANOTHER_CURVE = re.compile("fwhm|shape|resolution|(?<!co)effi[cz]ien|auflösung|halbwert")
-_OF_ANOTHER_COUNT = re.compile(
-    r"\W*(?:preset|vorwahl|background|bkg|untergrund|nulleffekt|remark|comment|note)"
+_MAY_NAME_A_TIME = re.compile(
+    rf"{NAMES_A_TIME.pattern}|(?<![a-z])(?:live|real|duration|(?:mess)?dauer|messzeit|(?:meas|count|acq)\w*\W?time)"
+    r"(?![a-z]).*\d"
 )
-_NAMES_A_TIME = re.compile(r"(?<![a-z])(?:li[vf]e|real|dead)[ _-]?(?:time|zeit)")
-_NAMES_A_COLUMN = re.compile(r"(?<![a-z])(?:channel|kanal|energ|(?<!total )counts)(?!s)")
 _NAMES_A_START = re.compile(r"(?:start|beginn).*\d:\d\d")
+_MAY_BE_THE_START = re.compile(
+    r"^(?!.*(?:[ck]alib|sampl|probe|referen|bezug)).*?(?:\d[-/.]\w{1,3}[-/.]\d+|\b\d{4})[t\W]{1,3}\d\d?:\d\d"
+)
+_CLASS = re.compile(
+    r"\W*(?:(?:spectrum|measurement|record|source|sample|spektren|mess)[ _-]?)?(?:type?|class|art)\W+"
+    r"(?:(?P<background>background|bkg|blank|untergrund|hintergrund|nulleffekt)|(?P<foreground>foreground|sample|probe)"
+    r"|(?P<calibration>calibration|kalibrierung)|(?P<derived>net|netto|smoothed|background.(?:subtracted|corrected)))"
+    r"(?: ?(?:spectrum|measurement|spektrum|messung))?\W*"
+)
 _NAMES_A_SCALE = re.compile(
     r"^(?!.*dat[eu]).*?(?<![a-z])(?:[ck]al(?:ib|\b)|offset|zero|slope|coeff).*\d[.,]\d"
 )
-_CLOCK = re.compile(r"\d\d?:")
-_DAY = re.compile(r"\d[-/.]\d\d?[-/.]\d+[t ,]|[a-z]{3}.* \d{4}")
 _MOST_NOTICES = 10
+_TIMES = ("live", "real", "dead", "duration")
+# Times may differ by this share of the count beyond their rounding, since analysers estimate the dead time.
+_SLACK = 0.01
+_LONGEST_PULSE = 0.01
 _POWERS = ("a0", "a1", "a2", "a3", "a4")
-
-
-class Line(NamedTuple):
-    """A line of the file."""
-
-    number: int
-    text: str
-
-    @property
-    def place(self) -> str:
-        """How a message names it."""
-        return tr("line {line}", line=self.number)
-
-    def doubt(self, variant: str) -> Notice:
-        """Return a warning that quotes it."""
-        return Notice("doubtful-spectrum", {"line": self.number, "text": self.text[:60]}, variant=variant)
-
-
-class Entry(NamedTuple):
-    """A name of `_WORDINGS` with its value. `unit` stands beside the name. All but a title is in lower case."""
-
-    key: str
-    name: str
-    unit: str
-    value: str
-    line: Line
-
-
-def entries_of(line: Line) -> list[Entry]:
-    """Return the known names of a line, each with what follows it."""
-    text = line.text.lower().replace("−", "-")
-    # BecqMoni heads its counts "Count #0d1h0m0s".
-    text = re.sub(r"#(?=\d+d\d+h)", "(duration=", text)
-    entries: list[Entry] = []
-    names = [] if _OF_ANOTHER_COUNT.match(text) else list(_NAME.finditer(text))
-    for name, end in zip(names, [*(each.start() for each in names[1:]), len(text)], strict=False):
-        key, value = next(key for key in _WORDINGS if name[key]), text[name.end() : end]
-        if key == "title":  # The rest of the line is the user's own text.
-            typed = line.text[name.end() :].strip(" \t,;")
-            typed = typed[1:-1].replace('""', '"') if re.fullmatch('".*"', typed) else typed
-            return [*entries, Entry(key, name[key], "", typed, line)]
-        if name["mark"] == "," or value.startswith(","):
-            value = re.sub(r'"([^"]*)"|,', lambda cell: cell[1] or " ", value)
-        value = " ".join(re.sub(r'["|]|;(?!\s*[-+]?\d)', " ", value).split()).strip(" ,;:=")
-        value = re.sub(r" ?\([^()]*%\)$", "", value) if "(" in value else value.partition(")")[0]
-        unit = (name["unit"] or name["suffix"] or "").strip(" .")
-        wording, key = name[key], _meant(key, unit, value)
-        entries.append(Entry(key, wording, "" if unit == key else unit, value, line))
-    return entries
-
-
-def _meant(key: str, unit: str, value: str) -> str:
-    """Return the key of a "time", which may be a duration of either kind, a moment, or a time of day."""
-    if key not in ("duration", "time"):
-        return key
-    if unit in ("live", "real"):
-        return unit
-    if _DAY.search(value):
-        return "start" if key == "duration" else "date"
-    return "date" if key == "time" and _CLOCK.match(value) else "duration"
-
-
-def with_values_beside(lines: list[Line]) -> Iterator[Line]:
-    """Yield the lines, but rewrite names of times that have their values in the next line."""
-    values_line = None
-    for line, following in zip(lines, [*lines[1:], None], strict=False):
-        if line is values_line:
-            continue
-        text = line.text[:MAX_HEADER_CHARACTERS].lower()
-        if (
-            following
-            and _NAMES_A_TIME.search(text)
-            and not re.search(r"\d", text)
-            and not _NAMES_A_COLUMN.search(text)
-        ):
-            mark = next((mark for mark in ";\t," if mark in text), r"\s{2,}")
-            names, cells = (re.split(mark, each.strip()) for each in (text, following.text))
-            if len(names) == len(cells) and re.match(r'[\s"]*\d', cells[-1]):
-                values_line = following
-                for name, cell in zip(names, cells, strict=True):
-                    yield Line(following.number, f"{name.strip(' :')}: {cell}")
-                continue
-        yield line
 
 
 class Header:
@@ -182,6 +55,7 @@ class Header:
         self.notices: list[Notice] = []
         self._grouping = grouping
         self._entries: dict[str, list[Entry]] = {}
+        self._lines = lines
         self._unknown: list[Line] = []
         of_another_curve = False
         for line in lines:
@@ -193,7 +67,7 @@ class Header:
                     self._entries.setdefault(entry.key, []).append(entry)
             if (
                 not entries
-                and not _OF_ANOTHER_COUNT.match(text)
+                and not OF_ANOTHER_COUNT.match(text)
                 and not (of_another_curve and "time" not in text)
             ):
                 self._unknown.append(line)
@@ -208,20 +82,28 @@ class Header:
 
     def whole_number(self, key: str) -> int | None:
         """Return the value of a key, if that is a whole number."""
-        return int(text) if re.fullmatch("[0-9]{1,15}", text := self.text(key)) else None
+        return int(text) if re.fullmatch("[0-9]{1,15}", text := self.text(key).partition(", ")[0]) else None
+
+    def record_class(self) -> RecordClass:
+        """Return what a line such as "Type: background" calls the spectrum."""
+        named = (found.lastgroup for line in self._lines if (found := _CLASS.fullmatch(line.text.lower())))
+        return cast("RecordClass", next(named, ""))
 
     def times(self) -> tuple[float | None, float | None, float | None]:
         """Return the live time, the real time, and a duration that is not said to be either."""
         live, real = self._agreed("live"), self._agreed("real")
         if live is not None and real is not None:
+            slack = _SLACK * real + max(map(self._rounding, self.of("live", "real")))
+            for each in self.of("dead"):
+                self._check_dead_time(each, live, real, slack)
             return live, real, None
         clocks = set(self._twins_of_dates())
         durations = {self._seconds(each): each for each in self.of("duration") if each not in clocks}
         duration = next(iter(durations)) if len(durations) == 1 else None
+        unclear = self._lines_naming(_MAY_NAME_A_TIME) + [each.line for each in durations.values()][1:]
+        self._leave_out(unclear)
         if dead := self.of("dead"):
             return *self._with_dead_time(dead[0], live, duration if live is real is None else real), None
-        unclear = self._lines_naming(_NAMES_A_TIME) + [each.line for each in durations.values()][1:]
-        self._leave_out(unclear)
         if live is None and (unclear or self.of("live")):
             return None, real or duration, None
         return live, real, duration
@@ -231,23 +113,28 @@ class Header:
         stated = (
             self.of("start") + (self._twins_of_dates() if self.of("live", "real") else []) + self.of("date")
         )
-        clocks = [each for each in stated if _CLOCK.match(each.value)]
-        days = [each for each in stated if not _CLOCK.match(each.value)]
+        clocks = [each for each in stated if CLOCK.match(each.value)]
+        days = [each for each in stated if not CLOCK.match(each.value)]
         if not days:
-            self._leave_out([each.line for each in clocks] + self._lines_naming(_NAMES_A_START))
+            self._leave_out(
+                [each.line for each in clocks] + self._lines_naming(_NAMES_A_START) + self._dated()
+            )
             return None
         day = days[0]
         for other in days:
             if day.key == "start" and other.name == day.name and other.value != day.value:
                 raise _contradiction(day, other)
         parts = [day] if ":" in day.value else [day, *clocks[:1]]
-        text = " ".join(each.value for each in parts)
-        zone = re.fullmatch(r"(?:utc|gmt)?(?:[-+][\d:]+)?", parts[-1].unit or self.text("zone"))
-        start = (zone and values.moment_of(text + zone[0])) or values.moment_of(text)
-        if start is None:
+        if (start := self._moment(parts)) is None:
             self._leave_out([day.line])
-        elif all(each.key == "date" for each in parts):
+            return None
+        if all(each.key == "date" for each in parts):
             self.notices.append(day.line.doubt("date"))
+        else:
+            self._check_end(start, parts)
+        if not start.tzinfo:
+            zoned = [each for each in parts if values.ZONE_NAME.search(f"{each.value} {each.unit}")]
+            self.notices += [each.line.doubt("zone") for each in zoned + self.of("zone")][:1]
         return start
 
     def scale(self, *, is_needed: bool) -> tuple[float, ...] | None:
@@ -291,10 +178,111 @@ class Header:
         self._leave_out([dead.line])
         return live, real
 
+    def _check_dead_time(self, dead: Entry, live: float, real: float, slack: float) -> None:
+        lost = real - live
+        if percent := re.match(rf"({values.NUMBER}) ?%", f"{dead.value} {dead.unit}"):
+            # Some programs refer it to the live time.
+            stated = [values.decimal_of(percent[1]) / 100 * each for each in (real, live)]
+        elif not dead.unit and re.fullmatch(values.NUMBER, dead.value):
+            # Seconds, per cent or a share. If it is none of them, it may be that of one pulse.
+            number = values.decimal_of(dead.value)
+            fits = any(abs(number * each - lost) <= slack for each in (1, real / 100, real))
+            self._leave_out([] if fits else [dead.line])
+            return
+        else:
+            seconds = values.seconds_of(dead.value, dead.unit, self._grouping) or 0
+            stated = [seconds] if seconds > _LONGEST_PULSE else []
+            slack += self._rounding(dead)
+        if stated and all(abs(each - lost) > slack for each in stated):
+            raise bad_input(
+                "this dead time contradicts the live time of {live:g} s and the real time of {real:g} s. "
+                "Delete the wrong line.",
+                dead.line.place,
+                live=live,
+                real=real,
+            )
+
+    def _check_end(self, start: datetime, of_start: list[Entry]) -> None:
+        """Refuse a count that lasts longer than from its start to its end. One that was paused is shorter."""
+        parts = sorted(self.of("end"), key=lambda each: bool(CLOCK.match(each.value)))[:2]
+        parts = parts[:1] if parts and ":" in parts[0].value else parts
+        if has_no_day := bool(parts and CLOCK.match(parts[0].value)):
+            parts.insert(0, parts[0]._replace(value=start.date().isoformat()))
+        if not parts or (end := self._moment(parts)) is None:
+            return
+        are_zoned = bool(start.tzinfo and end.tzinfo)
+        span = end - start if are_zoned else end.replace(tzinfo=None) - start.replace(tzinfo=None)
+        clocks = set(self._twins_of_dates())
+        longest = max(
+            (
+                (values.seconds_of(each.value, self._unit(each), self._grouping) or 0) - self._rounding(each)
+                for each in self.of("live", "real") or self.of("duration")
+                if each not in clocks
+            ),
+            default=0,
+        )
+        if has_no_day:
+            span = span % timedelta(days=1) + timedelta(days=min(longest // 86400, 1e6))
+        slack = _SLACK * longest + (2 if start.second and end.second else 60)
+        excess = longest - span.total_seconds()
+        # Clocks go back by an hour when summer time ends.
+        if excess > slack and (are_zoned or abs(excess - 3600) > slack):
+            raise bad_input(
+                "this end is {span:g} s after the start in line {line}, which is too soon for the times of the count. "
+                "Delete the wrong line.",
+                parts[-1].line.place,
+                span=span.total_seconds(),
+                line=of_start[0].line.number,
+            )
+
+    def _moment(self, parts: list[Entry]) -> datetime | None:
+        text, zone = " ".join(each.value for each in parts), parts[-1].unit or self.text("zone")
+        return values.moment_of(f"{text} {zone}".strip()) or values.moment_of(text)
+
+    def _dated(self) -> list[Line]:
+        """Return the lines with a date and time that may tell when the count was."""
+        titles = {each.line for each in self.of("title")}
+        return [
+            line
+            for line in self._lines
+            if line not in titles
+            and _MAY_BE_THE_START.match(text := line.text.lower())
+            and not OF_ANOTHER_COUNT.match(text)
+        ]
+
+    @cached_property
+    def _units(self) -> dict[str, set[str]]:
+        """The units that stand on lines of their own, by the time that they name, if they name one."""
+        timed = {each.line.number for each in self.of(*_TIMES)}
+        of_others = {
+            line.number
+            for before, line in pairwise(self._lines)
+            if before.number not in timed and re.search(r"[:=,;\t]\W*\d[\d.,]*\W*$", before.text)
+        }
+        units: dict[str, set[str]] = {}
+        for each in self.of("time_unit"):
+            # A bare "unit" below another number may be that of this number.
+            is_unclear = not each.name and each.line.number in of_others - timed and each.value != "s"
+            key = next((key for key in _TIMES if key in each.name.replace("life", "live")), "")
+            units.setdefault(key, set()).add("?" if is_unclear else each.value)
+        return units
+
+    def _unit(self, entry: Entry) -> str:
+        """Return the unit of a time, from beside its name or else from a line of its own."""
+        # With a unit for the live time alone, that of the real time is anyone's guess.
+        others = {"?" for units in self._units.values() if units != {"s"}}
+        units = self._units.get(entry.key) or self._units.get("") or others
+        return entry.unit or ("?" if len(units) > 1 else "".join(units))
+
+    def _rounding(self, entry: Entry) -> float:
+        """Return the seconds that the last digit of a time is worth."""
+        last_digit = re.sub(r"0(?=\D*$)", "1", re.sub(r"\d", "0", entry.value))
+        return values.seconds_of(last_digit, self._unit(entry), "") or 0.0
+
     def _twins_of_dates(self) -> list[Entry]:
         """Beside an "acquisition date", an "acquisition time" of 08:00:00 may be the time of day."""
         names = {each.name.replace("date", "time") for each in self.of("start") if ":" not in each.value}
-        return [each for each in self.of("duration") if each.name in names and _CLOCK.match(each.value)]
+        return [each for each in self.of("duration") if each.name in names and CLOCK.match(each.value)]
 
     def _agreed(self, key: str) -> float | None:
         found = {seconds: each for each in self.of(key) if (seconds := self._seconds(each)) is not None}
@@ -303,7 +291,7 @@ class Header:
         return next(iter(found), None)
 
     def _seconds(self, entry: Entry) -> float | None:
-        seconds = values.seconds_of(entry.value, entry.unit, self._grouping)
+        seconds = values.seconds_of(entry.value, self._unit(entry), self._grouping)
         self._leave_out([entry.line] if seconds is None else [])
         return seconds
 

@@ -1,6 +1,7 @@
 """Finding the numbers of a text spectrum among the lines above and below them."""
 
 import re
+from itertools import takewhile
 from typing import NamedTuple
 
 import numpy as np
@@ -9,7 +10,7 @@ from radlimits.base.errors import RadlimitsError, bad_input
 from radlimits.base.language import trn
 from radlimits.base.size_limits import MAX_HEADER_CHARACTERS, MAX_HEADER_LINES
 from radlimits.spectra.readers import fields
-from radlimits.spectra.readers.text_header import Line, with_values_beside
+from radlimits.spectra.readers.text_entries import Line, with_values_beside
 
 _NUMBER = re.compile(r"[-+−]?[.,]?\d[\d.,]*+(?:[eE][-+]?\d++)?")
 _OF_NUMBERS = re.compile(r"""[-+−\s.,;|"']*+\d[-+−\s\d.,;|"'eE]*+""")
@@ -52,7 +53,7 @@ def read_table(text: str) -> TextTable:
     if top and len(rows[top - 1]) <= width > 1 and any(map(_NUMBER.fullmatch, rows[top - 1][:1])):
         raise _no_row(lines[top - 1], width)
     for n in range(top, end):
-        if n not in are_numbers and rows[n] in rows[:top]:
+        if n not in are_numbers and _repeats_header(lines[:top], lines[n:end][:MAX_HEADER_LINES]):
             raise bad_input("a second spectrum begins here. Save each in its own file.", lines[n].place)
         if n not in are_numbers or len(rows[n]) != width:
             raise _no_row(lines[n], width)
@@ -87,6 +88,13 @@ def _separator(rows: list[str]) -> str | None:
         return mark
     has_commas = tail and all("," in row for row in tail[:-1] or tail)
     return "," if has_commas and not re.search(r'\d"? +"?\d', tail[0]) else None
+
+
+def _repeats_header(header: list[Line], following: list[Line]) -> bool:
+    """Tell whether the words of a line of the header come again before the next row of numbers."""
+    between = takewhile(lambda line: not _OF_NUMBERS.fullmatch(line.text), following)
+    first, second = ({re.sub(r"[\W\d]", "", line.text) for line in lines} for lines in (header, between))
+    return any(first & second)
 
 
 def _printed_columns(lines: list[Line]) -> list[list[str]]:

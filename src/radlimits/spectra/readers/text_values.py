@@ -8,6 +8,7 @@ from radlimits.base.parsing import parse_date
 
 NUMBER = r"[-+]?(?:\d++(?:[.,]\d*+)?|\.\d++)(?:e[-+]?\d{1,3})?"
 ENERGY_UNIT = re.compile(r"(?<![a-zа-я])(?:[km]?ev|[км]?эв)(?![a-zа-я])")
+ZONE_NAME = re.compile(r"(?<![a-z])(?:[a-z]{1,2}[sd]t|[a-z]{2}t|msk)(?=(?: \d{4})?\W*$)(?<!sat)(?<!o[ck]t)")
 
 _KEV = {"ev": 1e-3, "kev": 1.0, "mev": 1e3, "эв": 1e-3, "кэв": 1.0, "мэв": 1e3}
 _SECONDS = {
@@ -36,11 +37,13 @@ _DATE_FORMS = (
     ),  # of C and Java: May 17 08:00:00 2024
     (r"^(\d{4})(\d\d)(\d\d)[t_ ]?(\d\d)(\d\d)(\d\d)", r"\1-\2-\3 \4:\5:\6"),
     (r"(?: at | um | - |_| ?; ?)(?=\d\d?:)", " "),
-    (r"(?:gmt|utc)(?=[-+])", ""),
+    (r" ?uhr\b", ""),
+    (r" ?(?:gmt|utc)(?=[-+])", ""),
     ("gmt$", "utc"),
+    (r" \(?(?:cet|mez)\)?$", "+01:00"),
+    (r" \(?(?:cest|mesz)\)?$", "+02:00"),
     # The names of other zones are not unique, so these times count as the laboratory's, like those without one.
-    (r" (?:[a-z]{1,3}t|mes?z)$", ""),
-    ("uhr$", ""),
+    (rf" \(?{ZONE_NAME.pattern}\)?$", ""),
 )
 
 
@@ -48,6 +51,11 @@ def kev_per_unit(text: str) -> float | None:
     """Return the size of the unit of energy that a text in lower case names."""
     unit = ENERGY_UNIT.search(text)
     return _KEV[unit[0]] if unit else None
+
+
+def is_unit_of_time(word: str) -> bool:
+    """Tell whether a word in lower case can only be a unit of time."""
+    return word not in ("", "m") and any(re.fullmatch(words, word) for words in _SECONDS)
 
 
 def decimal_of(number: str) -> float:

@@ -7,8 +7,8 @@ from xml.etree.ElementTree import Element, SubElement, indent, tostring
 import numpy as np
 from numpy.polynomial import Polynomial
 
-from radlimits.base.errors import bad_input, located
-from radlimits.base.language import option
+from radlimits.base.errors import RadlimitsError, located
+from radlimits.base.language import all_of, joined, option, tr
 from radlimits.base.version import __version__
 from radlimits.spectra.readers.own_remarks import remark_of
 from radlimits.spectra.spectrum import Spectrum
@@ -26,6 +26,9 @@ _CLASS_CODES = {
 
 def n42_text(spectra: Sequence[Spectrum]) -> str:
     """Return the file of some spectra, each as a measurement of its own."""
+    for record, spectrum in enumerate(spectra, 1):
+        with located(name_of(spectrum, record) if len(spectra) > 1 else ""):
+            _require_times(spectrum, spectra)
     root = Element("RadInstrumentData", xmlns=_NAMESPACE)
     _add(root, RadInstrumentDataCreatorName="radlimits")
     instrument = SubElement(root, "RadInstrumentInformation", id="Instrument")
@@ -49,10 +52,33 @@ def n42_text(spectra: Sequence[Spectrum]) -> str:
     for record, spectrum in enumerate(spectra, 1):
         _add(SubElement(root, "EnergyCalibration", id=f"Energy{record}"), **_scale(spectrum))
     for record, spectrum in enumerate(spectra, 1):
-        with located(name_of(spectrum, record) if len(spectra) > 1 else ""):
-            root.append(_measurement(spectrum, record, detectors[spectrum.detector]))
+        root.append(_measurement(spectrum, record, detectors[spectrum.detector]))
     indent(root)
     return f'<?xml version="1.0" encoding="UTF-8"?>\n{tostring(root, "unicode")}\n'  # not translated
+
+
+def _require_times(spectrum: Spectrum, spectra: Sequence[Spectrum]) -> None:
+    if not (lacking := [key for key in ("live_time", "start") if not getattr(spectrum, key)]):
+        return
+    cause = (
+        tr("N42 needs a live time.") if "live_time" in lacking else tr("N42 needs the start of the count.")
+    )
+    options = all_of(map(option, lacking))
+    whole = [str(each.record) for each in spectra if each.live_time and each.start]
+    # Times are given to one spectrum only, and SPE and CSV hold only one.
+    if len(spectra) == 1:
+        advice = tr("Give {options}, or write SPE or CSV.", options=options)
+    elif whole and len({each.file for each in spectra}) == 1:
+        advice = tr(
+            "Leave it out with {others}, or convert it alone with {record} and {options}.",
+            others=option("records", ",".join(whole)),
+            record=option("records", str(spectrum.record)),
+            options=options,
+        )
+    else:
+        picked = [option("records", str(spectrum.record))] * (spectrum.records > 1)
+        advice = tr("Convert it alone with {options}.", options=all_of([*picked, *map(option, lacking)]))
+    raise RadlimitsError(joined([cause, advice], " "))
 
 
 def _add(parent: Element, **texts: str) -> None:
@@ -61,14 +87,8 @@ def _add(parent: Element, **texts: str) -> None:
 
 
 def _measurement(spectrum: Spectrum, record: int, detector: str) -> Element:
-    if not spectrum.live_time:
-        raise bad_input(
-            "N42 needs a live time. Give {option}, or write SPE or CSV.", option=option("live_time")
-        )
-    if spectrum.start is None:
-        raise bad_input(
-            "N42 needs the start of the count. Give {option}, or write SPE or CSV.", option=option("start")
-        )
+    assert spectrum.live_time
+    assert spectrum.start
     measurement = Element("RadMeasurement", id=f"Measurement{record}")
     _add(
         measurement,
