@@ -28,6 +28,7 @@ from radlimits.model.files import Files
 from radlimits.spectra import spectrum as measured
 from radlimits.spectra.given import Given, typed_seconds, with_given
 from radlimits.spectra.readers import reading
+from radlimits.spectra.readers.replaceable import replacing
 from radlimits.spectra.scales import typed_scale
 from radlimits.spectra.summing import summed
 
@@ -123,7 +124,8 @@ def read_spectrum(
         energy_calibration=scale,
     )
     name = checked_path(path, "sample.spe")
-    return with_given(spectrum_in(Files(), name, None if record is None else int(record)), given)
+    with replacing(given.stated()):
+        return with_given(spectrum_in(Files(), name, None if record is None else int(record)), given)
 
 
 def read_spectra(path: FilePath) -> list[Spectrum]:

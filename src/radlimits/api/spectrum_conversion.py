@@ -3,11 +3,12 @@
 from collections.abc import Sequence
 
 from radlimits.base.errors import bad_input
-from radlimits.base.language import option
+from radlimits.base.language import option, tr
 from radlimits.model.files import Files
 from radlimits.reports.spectrum_info import Conversion, conversion
 from radlimits.spectra.given import Given, with_given
 from radlimits.spectra.readers.reading import read_records
+from radlimits.spectra.readers.replaceable import SCALE, replacing
 from radlimits.spectra.spectrum import Spectrum
 from radlimits.spectra.summing import summed
 from radlimits.spectra.writers.writing import format_of, write_spectra
@@ -19,7 +20,9 @@ def convert_spectra(
     """Write the `records` of each file, or all. A `given` scale is that of each, and times are those of the sum."""
     holds_several = format_of(output) == "N42"
     scale = Given(energy_calibration=given.energy_calibration)
-    spectra = [with_given(each, scale) for path in paths for each in _picked(path, records)]
+    # A sum needs the times of each of its parts.
+    with replacing((scale if as_sum else given).stated(), _alone if as_sum else option):
+        spectra = [with_given(each, scale) for path in paths for each in _picked(path, records)]
     if as_sum:
         spectra = [summed(spectra)]
     if len(spectra) > 1 and (given != scale or not holds_several):
@@ -37,6 +40,12 @@ def convert_spectra(
     spectra = [with_given(each, given) for each in spectra]
     written = write_spectra(spectra, output)
     return conversion(written, [notice for each in (*spectra, *written) for notice in each.notices])
+
+
+def _alone(key: str) -> str:
+    return (
+        option(key) if key == SCALE else tr("{option} while converting this file alone", option=option(key))
+    )
 
 
 def _picked(path: str, records: Sequence[range]) -> list[Spectrum]:

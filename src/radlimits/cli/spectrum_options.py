@@ -69,11 +69,15 @@ def take_given(keywords: dict[str, Any], prefix: str = "") -> "Given":
 
 def take_spectrum(path: str, keywords: dict[str, Any], prefix: str = "") -> "Spectrum":
     """Remove the values of `reading_options` from a command's keywords, and return the spectrum under them."""
-    from radlimits import read_spectrum
+    from radlimits.api.spectrum import spectrum_in
+    from radlimits.base.language import option
+    from radlimits.model.files import Files
     from radlimits.spectra.given import with_given
+    from radlimits.spectra.readers.replaceable import replacing
 
-    spectrum = read_spectrum(path, record=keywords.pop(f"{prefix}record"))
-    return with_given(spectrum, take_given(keywords, prefix), prefix)
+    given = take_given(keywords, prefix)
+    with replacing(given.stated(), lambda key: option(prefix + key)):
+        return with_given(spectrum_in(Files(), path, keywords.pop(f"{prefix}record")), given, prefix)
 
 
 def take_background(path: str | None, keywords: dict[str, Any]) -> "Spectrum | None":

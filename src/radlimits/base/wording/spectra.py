@@ -7,6 +7,18 @@ ENGLISH = {
         '{file} gives its start as "{text}". It is taken as {start:%Y-%m-%d}, with the day first as IEC 61455 '
         "says, but some programs put the month first."
     ),
+    "doubtful-spectrum/order": (
+        '{file} gives its start as "{text}", where the day or the month may come first. It is left out. '
+        "Give the start if you need it."
+    ),
+    "doubtful-spectrum/end": (
+        '{file} ends in "{text}" with no line break, so its last number may be cut short. '
+        "Check it against the original."
+    ),
+    "doubtful-spectrum/points": (
+        "The calibration points in {file} lie up to {miss:.3g} keV off a smooth scale, and the scale is bent "
+        "through them. Check them for a typing error."
+    ),
     "doubtful-spectrum/calibration": (
         "The energies in {file} are taken as a polynomial, which misses them by up to {miss:.2g} keV."
     ),

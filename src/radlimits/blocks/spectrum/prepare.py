@@ -116,8 +116,10 @@ def _spectrum(table: SpectrumTable, files: Files, before: Spectrum | None) -> Sp
                 files.read(name)  # A result lists the files that its model has read.
             return before
         from radlimits.spectra.readers.reading import read_spectrum
+        from radlimits.spectra.readers.replaceable import replacing
 
-        return with_given(read_spectrum(table.file, files.read, table.record), given)
+        with replacing(given.stated(), "given.{}".format):
+            return with_given(read_spectrum(table.file, files.read, table.record), given)
     if table.given:
         raise bad_input(
             "this goes with a file. Beside counts, give time, start and energy_calibration.", "given"

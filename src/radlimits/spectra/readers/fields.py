@@ -2,7 +2,7 @@
 
 import re
 import struct
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from datetime import datetime
 from typing import Any
 
@@ -15,13 +15,18 @@ from radlimits.base.language import tr
 from radlimits.base.notices import Notice
 from radlimits.base.parsing import parse_date, parse_number
 from radlimits.base.size_limits import MAX_CHANNELS, MAX_PACKED_CHANNELS, MAX_RECORDS
+from radlimits.spectra.readers.replaceable import unless_given
 
 Numbers = NDArray[np.float64]
+# The names in a file that bear on a result, each with the values that a user may give in its place.
+Bearing = Mapping[str, tuple[str, ...]]
 
 KEV_PER_UNIT = {"ev": 1e-3, "kev": 1.0, "mev": 1e3}
 
 # Of a date with a short year, such a first number may as well be the year.
 _SURELY_DAY_FIRST = re.compile(r"(?:1[3-9]|[23]\d)[/-] ?\d\d?[/-] ?\d{4}")
+# Programs put the month first with slashes, but either the day or the month with dashes.
+_EITHER_FIRST = re.compile(r"0?([1-9]|1[0-2])- ?0?(?!\1-)(?:[1-9]|1[0-2])- ?\d")
 _POINT_BEFORE_THOUSAND = re.compile(r"[1-9]\d{0,2}\.\d{3}")
 # Instruments' spellings of a date that tables do not have, and what `parse_date` takes in their place.
 _RESPELLINGS = (
@@ -79,7 +84,7 @@ def require_channels(stated: int, found: int) -> None:
         raise cut_short(tr("it states {stated} channels and holds {found}", stated=stated, found=found))
 
 
-def read_sections(heading: re.Pattern[str], text: str, of_counts: str) -> dict[str, str]:
+def read_sections(heading: re.Pattern[str], text: str, of_counts: str, bearing: Bearing) -> dict[str, str]:
     """Return each section's text by its name in capitals. `of_counts` is how the file heads its section DATA."""
     parts = heading.split(text)
     names = [name.upper() for name in parts[1::2]]
@@ -87,7 +92,26 @@ def read_sections(heading: re.Pattern[str], text: str, of_counts: str) -> dict[s
         raise bad_input(
             "the section {name} stands more than once. Save each spectrum in its own file.", name=of_counts
         )
-    return dict(zip(names, parts[2::2], strict=True))
+    return read_entries(zip(names, parts[2::2], strict=True), bearing)
+
+
+def read_entries(pairs: Iterable[tuple[str, str]], bearing: Bearing) -> dict[str, str]:
+    """Return each text by its name. One that bears on a result may only be repeated as it is."""
+    entries: dict[str, str] = {}
+    for name, text in pairs:
+        if name in bearing and (before := entries.get(name, "").split()):
+            if text.split() not in ([], before):
+                with unless_given(*bearing[name]):
+                    raise bad_input("it stands twice, with different values. Delete the wrong one.", name)
+        else:
+            entries[name] = text
+    return entries
+
+
+def doubt_of_end(text: str) -> tuple[Notice, ...]:
+    """Return a warning if no line break follows the last line, which the caller knows to bear on a result."""
+    line = text.rpartition("\n")[2].strip()
+    return (Notice("doubtful-spectrum", {"text": line[-40:]}, variant="end"),) if line else ()
 
 
 def limit_channels(number: int) -> None:
@@ -184,6 +208,8 @@ def read_start(text: str, *, day_first: bool = False) -> tuple[datetime | None, 
         return None, ()
     for spelling, replacement in _RESPELLINGS:
         usual = re.sub(spelling, replacement, usual, flags=re.IGNORECASE)
+    if not day_first and _EITHER_FIRST.match(usual):
+        return None, (Notice("doubtful-spectrum", {"text": typed[:40]}, variant="order"),)
     try:
         return known_start(
             parse_date(usual, "dmy" if day_first or _SURELY_DAY_FIRST.match(usual) else "mdy")

@@ -9,7 +9,13 @@ from radlimits.base.errors import bad_input, located
 from radlimits.base.language import tr
 from radlimits.base.notices import Notice
 from radlimits.spectra.readers import fields
-from radlimits.spectra.readers.stored_scales import polynomial_scale, scale_of_points, usable_scale
+from radlimits.spectra.readers.replaceable import SCALE, unless_given
+from radlimits.spectra.readers.stored_scales import (
+    doubt_of_points,
+    polynomial_scale,
+    scale_of_points,
+    usable_scale,
+)
 from radlimits.spectra.scales import EnergyScale
 from radlimits.spectra.spectrum import Spectrum
 
@@ -36,17 +42,25 @@ def read_iec(text: str) -> Spectrum:
     start, notices = _start(records[2])
     rows = enumerate(map(str.split, records[_HEADER_RECORDS:]), _HEADER_RECORDS + 1)
     counts = fields.numbered_counts(rows, int(length))
+    # The last record is filled up with zeros, whose loss does no harm.
+    if len(records[-1].split()) - 1 <= len(counts) - 5 * (len(records) - _HEADER_RECORDS - 1):
+        notices += fields.doubt_of_end(text)
+    scale = None
+    with unless_given(SCALE):
+        scale, of_scale = _scale(records, len(counts))
+        notices += of_scale
     spectrum = Spectrum(counts, live, real, start, title=records[5], format="IEC 61455", notices=notices)
-    return spectrum.with_scale(_scale(records, len(counts)))
+    return spectrum.with_scale(scale)
 
 
-def _scale(records: list[str], channels: int) -> EnergyScale | None:
+def _scale(records: list[str], channels: int) -> tuple[EnergyScale | None, tuple[Notice, ...]]:
     """Return that of the coefficients, or else of the pairs of energy and channel. Unused pairs are zero."""
     if scale := usable_scale(polynomial_scale(map(float, _numbers(records[3])[:4]), channels), channels):
-        return scale
+        return scale, ()
     rows = [list(map(float, _numbers(record))) for record in records[_PAIRS]]
     points = [(channel, energy) for row in rows for energy, channel in zip(row[::2], row[1::2], strict=False)]
-    return scale_of_points(np.array([point for point in points if any(point)]), channels)
+    used = np.array([point for point in points if any(point)])
+    return scale_of_points(used, channels), doubt_of_points(used)
 
 
 def _numbers(record: str) -> list[str]:

@@ -5,11 +5,17 @@ import re
 from radlimits.base.errors import bad_input, located
 from radlimits.base.language import tr
 from radlimits.spectra.readers import fields, stored_scales
+from radlimits.spectra.readers.replaceable import LIVE_TIME, REAL_TIME, SCALE, START, unless_given
 from radlimits.spectra.spectrum import RecordClass, Spectrum
 
 PHD_MARK = re.compile(r"^BEGIN +(?:IMS|RMS|GSE)\d", re.MULTILINE | re.IGNORECASE)
 
 _BLOCK = re.compile(r"^(#\w+|STOP\b).*$", re.MULTILINE)
+_BEARING: fields.Bearing = {
+    "#g_spectrum": (),
+    "#g_energy": (SCALE,),
+    "#acquisition": (LIVE_TIME, REAL_TIME, START),
+}
 _CLASSES: dict[str, RecordClass] = {
     "SAMPLEPHD": "foreground",
     "BLANKPHD": "background",
@@ -25,7 +31,7 @@ def read_phd(text: str) -> list[Spectrum]:
     records, tally = [], fields.Tally()
     for message in PHD_MARK.split(text)[1:]:
         parts = _BLOCK.split(message)
-        blocks = dict(zip(map(str.lower, parts[1::2]), parts[2::2], strict=True))
+        blocks = fields.read_entries(zip(map(str.lower, parts[1::2]), parts[2::2], strict=True), _BEARING)
         if "stop" not in blocks:
             raise fields.cut_short(tr("it does not end with STOP"))
         if "#g_spectrum" in blocks:
@@ -44,11 +50,14 @@ def _spectrum(blocks: dict[str, str], record_class: RecordClass) -> Spectrum:
     with located("#Acquisition"):
         real, live = (*map(fields.read_decimal, acquisition[2:4]), None, None)[:2]
     start, notices = fields.read_start(" ".join(acquisition[:2]))
-    with located("#g_Energy"):
+    scale = None
+    with unless_given(SCALE), located("#g_Energy"):
         # Each line has an energy, its channel as the counts are numbered, and an uncertainty.
         points = fields.read_points(blocks.get("#g_energy", "").split("\n"), width=3)[:, ::-1] - [first, 0]
+        scale = stored_scales.scale_of_points(points, len(counts))
+        notices += stored_scales.doubt_of_points(points)
     spectrum = Spectrum(counts, live, real, start, format="PHD", notices=notices, record_class=record_class)
-    return spectrum.with_scale(stored_scales.scale_of_points(points, len(counts)))
+    return spectrum.with_scale(scale)
 
 
 def _counts(rows: list[list[str]]) -> tuple[fields.Numbers, int]:

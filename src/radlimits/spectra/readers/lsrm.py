@@ -5,9 +5,17 @@ import re
 from radlimits.base.errors import located
 from radlimits.base.language import tr
 from radlimits.spectra.readers import fields, stored_scales
+from radlimits.spectra.readers.replaceable import LIVE_TIME, REAL_TIME, SCALE, START
 from radlimits.spectra.spectrum import Spectrum
 
 LSRM_MARK = re.compile(rb"\ASHIFR=|\nSPECTR=")
+
+_BEARING: fields.Bearing = {
+    "TLIVE": (LIVE_TIME,),
+    "TREAL": (REAL_TIME,),
+    "MEASBEGIN": (START,),
+    "ENERGY": (SCALE,),
+}
 
 
 def read_lsrm(data: bytes) -> Spectrum:
@@ -15,9 +23,8 @@ def read_lsrm(data: bytes) -> Spectrum:
     head, _, body = data.partition(b"\nSPECTR=")
     if not body or len(body) % 4:
         raise fields.cut_short(tr("it ends within its counts"))
-    entries = {
-        key: value.strip() for key, value in re.findall(r"(?m)^(\w+)=(.*)", head.decode("cp1251", "replace"))
-    }
+    lines = re.findall(r"(?m)^(\w+)=(.*)", head.decode("cp1251", "replace"))
+    entries = fields.read_entries(((key, value.strip()) for key, value in lines), _BEARING)
 
     def numbers(key: str) -> list[float]:
         with located(key):

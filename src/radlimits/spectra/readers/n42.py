@@ -11,7 +11,9 @@ from radlimits.base.language import tr
 from radlimits.base.notices import Notice
 from radlimits.base.size_limits import MAX_CHANNELS
 from radlimits.spectra.readers import fields, stored_scales
+from radlimits.spectra.readers.replaceable import LIVE_TIME, REAL_TIME, SCALE, START, unless_given
 from radlimits.spectra.readers.stored_scales import DeviationPairs
+from radlimits.spectra.readers.text_values import seconds_of
 from radlimits.spectra.readers.xml_tree import parse_xml
 from radlimits.spectra.scales import EnergyScale
 from radlimits.spectra.spectrum import RecordClass, Spectrum
@@ -25,6 +27,11 @@ _CLASSES: dict[str, RecordClass] = {
     "calibration": "calibration",
     "intrinsicactivity": "intrinsic",
     "stabilization": "intrinsic",
+}
+_BEARING: fields.Bearing = {
+    **dict.fromkeys(("LiveTime", "LiveTimeDuration"), (LIVE_TIME,)),
+    "RealTime": (REAL_TIME,),
+    "StartTime": (START,),
 }
 _NO_NUMBER = re.compile(r"(?<![^\s,])(?![-+]?(?:\d++\.?\d*+|\.\d++)(?:[eE][-+]?\d++)?(?![^\s,]))[^\s,]{1,20}")
 _AMOUNT = r"([\d.,]+(?:E[-+]?\d+)?)"
@@ -82,8 +89,11 @@ class _Document:
         return chain
 
     def _nearest(self, element: Element, *tags: str) -> str:
+        return _text(self._holder(element, *tags))
+
+    def _holder(self, element: Element, *tags: str) -> Element | None:
         found = (self._children.get((each, tag)) for each in self._around(element) for tag in tags)
-        return next((text for each in found if (text := _text(each))), "")
+        return next((each for each in found if _text(each)), None)
 
     def _detector(self, element: Element) -> str:
         names = (each.get("Detector") for each in self._around(element))
@@ -101,10 +111,12 @@ class _Document:
     def spectrum(self, element: Element, counts: fields.Numbers) -> Spectrum:
         remarks = dict(_text(each).partition(":")[::2] for each in element.iterfind("Remark"))
         start, notices = fields.read_start(self._nearest(element, "StartDateTime", "StartTime"))
-        with located("LiveTime"):
-            live_time = _seconds(self._nearest(element, "LiveTimeDuration", "LiveTime"))
-        with located("RealTime"):
-            real_time = _seconds(self._nearest(element, "RealTimeDuration", "RealTime", "SampleRealTime"))
+        fields.read_entries(((each.tag, _text(each)) for each in element), _BEARING)
+        live_time = real_time = scale = None
+        with unless_given(LIVE_TIME), located("LiveTime"):
+            live_time = _time(self._holder(element, "LiveTimeDuration", "LiveTime"))
+        with unless_given(REAL_TIME), located("RealTime"):
+            real_time = _time(self._holder(element, "RealTimeDuration", "RealTime", "SampleRealTime"))
         spectrum = Spectrum(
             counts,
             live_time,
@@ -116,7 +128,8 @@ class _Document:
             record_class=self._class(element),
             detector=self._detector(element),
         )
-        scale = self._scale(element, len(counts))
+        with unless_given(SCALE):
+            scale = self._scale(element, len(counts))
         return (
             replace(spectrum, notices=(*notices, scale))
             if isinstance(scale, Notice)
@@ -272,6 +285,25 @@ def _unpacked(element: Element) -> fields.Numbers:
     repeats = np.ones(len(numbers), dtype=np.intp)
     repeats[zeros], repeats[zeros + 1] = runs, 0
     return np.repeat(np.where(np.abs(numbers) < _LEAST_COUNT, 0, numbers), repeats)
+
+
+def _time(element: Element | None) -> float | None:
+    """Return the seconds of a duration, or of a bare number in the unit that its element states."""
+    text, stated = _text(element), {} if element is None else element.attrib
+    unit = next((value for key, value in stated.items() if key.lower() in ("unit", "units")), "")
+    seconds, size = _seconds(text), seconds_of("1", unit.strip().lower(), "")
+    if seconds is None or size == 1:
+        return seconds
+    is_bare = not text[-1].isalpha()
+    if is_bare and size:
+        return seconds * size
+    if not is_bare and size in (None, _seconds(f"1{text[-1]}")):
+        return seconds
+    raise bad_input(
+        '"{text}" with the unit "{unit}" is no clear time. Write it like PT3600.5S, with no unit.',
+        text=text[:40],
+        unit=unit[:40],
+    )
 
 
 def _seconds(text: str) -> float | None:

@@ -163,7 +163,8 @@ def _text(data: bytes, suffix: str) -> str:
     head = data[:_HEAD].decode("latin-1").replace("\r", "\n").lstrip()
     if any(mark.search(head) for mark, _ in TEXT_FORMATS):
         # A title may hold anything, such as the escapes of a Japanese code page.
-        data = _CONTROL_BYTE.sub(b"?", data.rstrip(b"\0\x1a\r\n"))
+        body = data.rstrip(b"\0\x1a\r\n")
+        data = _CONTROL_BYTE.sub(b"?", body) + b"\n" * (body != data)
     try:
         # Instruments pad their fields and files with zero bytes.
         return decode_text(data, padded=True)

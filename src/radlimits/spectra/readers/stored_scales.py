@@ -9,6 +9,7 @@ import numpy as np
 
 from radlimits.base.arrays import Floats
 from radlimits.base.errors import bad_input
+from radlimits.base.notices import Notice
 from radlimits.base.size_limits import MAX_CALIBRATION_DEGREE, MAX_DEVIATIONS
 from radlimits.spectra.scales import IMPOSSIBLE_KEV, EnergyScale
 
@@ -21,6 +22,11 @@ DeviationPairs = tuple[tuple[float, float], ...]
 _CLOSE_CHANNELS = 0.05
 _POINTS_OF_A_TABLE = 50
 _SAMPLES = 1000
+# Shares of the range of energies: what a point may scatter, a scintillator may bend, and a rough scale may miss.
+_SCATTER, _BEND, _ROUGH = 0.005, 0.02, 0.03
+# Spectra of X-rays reach beyond this many keV, and few others beyond this many MeV.
+_LEAST_KEV = 10
+_LEAST_CHANNELS = 64
 
 
 def usable_scale(scale: EnergyScale | None, channels: int) -> EnergyScale | None:
@@ -78,6 +84,10 @@ def scale_of_edges(edges: Floats, channels: int, pairs: DeviationPairs = ()) -> 
         raise bad_input(
             "there are {channels} channels, but only {count} energies.", channels=channels, count=len(edges)
         )
+    if len(edges) > channels + 2:
+        raise bad_input(
+            "there are {count} energies, but only {channels} channels.", channels=channels, count=len(edges)
+        )
     edges = edges[: channels + 1]
     return _corrected(scale_of_table(np.arange(float(len(edges))) - FROM_EDGE, edges), channels, pairs)
 
@@ -89,6 +99,7 @@ def scale_of_points(points: Floats, channels: int, pairs: DeviationPairs = ()) -
         return _corrected(scale_of_table(at, energies), channels, pairs)
     if not (scale := straight_scale(at, energies)):
         return None
+    refuse_stray_point(points)
     width = abs(float(scale.width(0.0)))
     # A parabola through points that only scatter would go far astray beyond them.
     if np.abs(energies - scale.energy(at)).max() > width / 2:
@@ -97,6 +108,66 @@ def scale_of_points(points: Floats, channels: int, pairs: DeviationPairs = ()) -
     if np.abs(misses).max() > _CLOSE_CHANNELS * width:
         scale = EnergyScale(scale.coefficients, tuple(zip(at.tolist(), misses.tolist(), strict=True)))
     return _corrected(scale, channels, pairs)
+
+
+def refuse_stray_point(points: Floats) -> None:
+    """Refuse a few points of which one falls, or lies far off the straight line that those around it keep."""
+    at, energies = np.unique(np.reshape(points, (-1, 2)), axis=0).T
+    if not 3 <= len(at) < _POINTS_OF_A_TABLE or not straight_scale(at, energies):
+        return
+    width, steps = np.ptp(energies) / np.ptp(at), np.diff(energies)
+    far = max(3 * width, _SCATTER * np.ptp(energies))
+    strays = [int(steps.argmin()) + 1] if steps.min() < -far and steps.max() > 0 else []
+    for n in range(1, len(at) - 1) if len(at) > 3 else ():
+        misses = np.abs(energies - _fitted(np.delete(at, n), np.delete(energies, n), 1).energy(at))
+        if np.delete(misses, n).max() < width / 2 and misses[n] > max(far, _ROUGH * energies[n]):
+            strays.append(n)
+    if strays:
+        raise bad_input(
+            "the point of {energy:g} keV does not fit the other points of the energy scale. Correct the points.",
+            energy=energies[strays[-1]],
+        )
+
+
+def doubt_of_points(points: Floats) -> tuple[Notice, ...]:
+    """Return a warning if a few points bend a scale more than a detector does."""
+    at, energies = np.unique(np.reshape(points, (-1, 2)), axis=0).T
+    if not 3 <= len(at) < _POINTS_OF_A_TABLE or not straight_scale(at, energies):
+        return ()
+    degree, share = (1, _BEND) if len(at) == 3 else (2, _SCATTER)
+    miss = float(np.abs(energies - _fitted(at, energies, degree).energy(at)).max())
+    is_bent = miss > np.ptp(energies) * max(share, 1 / np.ptp(at))
+    return (Notice("doubtful-spectrum", {"miss": miss}, variant="points"),) if is_bent else ()
+
+
+def contradiction(used: EnergyScale, other: EnergyScale, channels: int, at: Floats) -> float:
+    """Return the keV by which two scales differ at some channels, or 0 if one may be a rough form of the other."""
+    whole = np.linspace(0, channels - 1, 33)
+    bend, other_bend = (
+        np.abs(each - np.linspace(each[0], each[-1], len(each))).max()
+        for each in (used.energy(whole), other.energy(whole))
+    )
+    # A tangent misses a parabola by four times as much as its chord does.
+    allowed = _ROUGH * np.ptp(used.energy(whole)) + max(4 * (bend - other_bend), other_bend - bend)
+    miss, miss_of_line = (
+        float(np.abs(each.energy(at) - other.energy(at)).max())
+        for each in (used, EnergyScale(used.coefficients[:2]))
+    )
+    return miss if min(miss, miss_of_line) > allowed else 0.0
+
+
+def in_kev(scale: EnergyScale | None, channels: int) -> EnergyScale | None:
+    """Return a scale for which a file states no unit, unless it looks like MeV."""
+    usable = usable_scale(scale, channels)
+    if (
+        usable
+        and channels >= _LEAST_CHANNELS
+        and 0 < (last := float(usable.energy(channels - 1))) < _LEAST_KEV
+    ):
+        raise bad_input(
+            "the energy scale has no unit and ends at {last:.3g}, so it may be in MeV.", last=last
+        )
+    return scale
 
 
 def straight_scale(channels: Floats, energies: Floats) -> EnergyScale | None:

@@ -8,6 +8,7 @@ import json
 import os
 import re
 import sys
+from dataclasses import replace
 from datetime import datetime
 from importlib.util import find_spec
 from pathlib import Path
@@ -20,6 +21,7 @@ from radlimits.base.errors import bad_input, located
 from radlimits.base.language import tr
 from radlimits.base.size_limits import MAX_LIBRARY_SECONDS
 from radlimits.spectra.readers import fields, specutils_process, stored_scales
+from radlimits.spectra.readers.replaceable import LIVE_TIME, REAL_TIME, SCALE, START
 from radlimits.spectra.readers.xml_tree import parse_xml
 from radlimits.spectra.scales import EnergyScale
 from radlimits.spectra.spectrum import RecordClass, Spectrum
@@ -36,6 +38,12 @@ _CLASSES: dict[str, RecordClass] = {
     "Calibration": "calibration",
     "IntrinsicActivity": "intrinsic",
 }
+_SPC_BEARING: fields.Bearing = {
+    "Livetime": (LIVE_TIME,),
+    "Realtime": (REAL_TIME,),
+    "Starttime": (START,),
+    "CalibCoeff": (SCALE,),
+}
 _GR135_RECORD = 2124
 _LEAST_BYTES = 1024  # The library takes a shorter file for another format.
 
@@ -47,7 +55,9 @@ def read_ascii_spc(text: str) -> list[Spectrum]:
     fields.require_channels(
         int(length[1]) if length else 1, len(re.findall(r"[\d.]+", counts.partition("\n")[2]))
     )
-    return _read_with_library("ASCII SPC", "Spc", text.encode())
+    fields.read_entries(re.findall(r"(?m)^(\w+) *:(.*)", head), _SPC_BEARING)
+    found = _read_with_library("ASCII SPC", "Spc", text.encode())
+    return [replace(each, notices=fields.doubt_of_end(text)) for each in found]
 
 
 def read_exploranium(data: bytes) -> list[Spectrum]:
