@@ -42,11 +42,12 @@ CASES = {
             + "".join(f"Co-60,7000,7,L{n},1\n" for n in range(301))
         ),
     ),
-    "100,000,000 empty channels": (
+    "100,000,000 channels in all": (
         "spectrum info f",
         lambda: (
             "<RadInstrumentData>"
-            + '<ChannelData compressionCode="CountedZeroes">1 0 65535</ChannelData>' * 10_000
+            + '<Spectrum><ChannelData compressionCode="CountedZeroes">1 0 65535</ChannelData></Spectrum>'
+            * 10_000
             + "</RadInstrumentData>"
         ),
     ),

@@ -63,6 +63,8 @@ RUNS = {
     "schema -o m.toml": 2,
     "serve fehlt": 2,
     "spectrum info leer.spe": 2,
+    "spectrum convert standard.spe -o neu.n42": 0,
+    "spectrum convert standard.spe --record 2 -o neu.csv": 2,
     "spectrum peaks standard.spe --at 661.66 --at 900": 0,
     "spectrum calibrate standard.spe --certificate certificate.csv -o neu.json": 0,
     "spectrum calibrate standard.spe --certificate proben.csv -o neu.json": 2,

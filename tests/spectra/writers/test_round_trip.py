@@ -246,7 +246,7 @@ def test_a_spectrum_replaces_neither_another_nor_its_own_file(tmp_path):
     with pytest.raises(RadlimitsError, match="holds another spectrum"):
         replace(USUAL, live_time=1).save(path)
     with pytest.raises(RadlimitsError, match="was read from this file"):
-        read_spectrum(path, live_time=1).save(path, force=True)
+        read_spectrum(path, live_time=500).save(path, force=True)
     assert read_spectrum(path).live_time == 600.25
 
 

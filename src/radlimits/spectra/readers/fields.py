@@ -14,7 +14,7 @@ from radlimits.base.files import decode_text
 from radlimits.base.language import tr
 from radlimits.base.notices import Notice
 from radlimits.base.parsing import parse_date, parse_number
-from radlimits.base.size_limits import MAX_CHANNELS, MAX_PACKED_CHANNELS, MAX_RECORDS
+from radlimits.base.size_limits import MAX_CHANNELS, MAX_FILE_CHANNELS, MAX_RECORDS
 from radlimits.spectra.readers.replaceable import unless_given
 
 Numbers = NDArray[np.float64]
@@ -134,11 +134,11 @@ class Tally:
         """Count one more record."""
         self._records += 1
         self._channels += channels
-        if self._records > MAX_RECORDS or self._channels > MAX_PACKED_CHANNELS:
+        if self._records > MAX_RECORDS or self._channels > MAX_FILE_CHANNELS:
             raise bad_input(
                 "a file may have {records:,} spectra with {channels:,} channels in all. Save fewer spectra in it.",
                 records=MAX_RECORDS,
-                channels=MAX_PACKED_CHANNELS,
+                channels=MAX_FILE_CHANNELS,
             )
 
 
