@@ -85,6 +85,9 @@ RUNS = {
 def folder(tmp_path, monkeypatch):
     shutil.copytree(ROOT / "tests" / "stored", tmp_path, dirs_exist_ok=True)
     shutil.copy(ROOT / "tools" / "fuzz_samples" / "projects" / "counts.txp", tmp_path)
+    # A file's own title is never translated.
+    standard = tmp_path / "standard.spe"
+    standard.write_bytes(re.sub(rb"simulated standard[^\r\n]*", b"Standard", standard.read_bytes()))
     for name, text in FILES.items():
         (tmp_path / name).write_text(text, "utf-8")
     monkeypatch.chdir(tmp_path)
