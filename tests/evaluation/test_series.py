@@ -6,7 +6,7 @@ from statistics import mean, variance
 import pytest
 from scipy import stats
 
-from radlimits import Model
+from radlimits import Model, load
 
 BLANKS = [742, 655, 810, 698, 771, 624]
 
@@ -86,3 +86,13 @@ def test_repeats_without_influences_have_their_scatter_if_chance_does_not_explai
     inputs = {"x": {"repeats": repeats, "influences": "none"}}
     y = Model(equations="y = x", outputs={"y": {"limits": False}}, inputs=inputs).evaluate()["y"]
     assert y.uncertainty == pytest.approx(math.sqrt(of_one(repeats) / 4))
+
+
+def test_monte_carlo_gives_the_mean_of_four_readings_students_interval(shared):
+    # JCGM 101, 6.4.9
+    readings = [9.8, 10.0, 10.1, 10.3]
+    expected = stats.t.interval(0.95, 3, mean(readings), math.sqrt(variance(readings) / 4))
+    model = load(shared / "field" / "specs" / "repeats.toml")
+    y = model.monte_carlo(trials=1_000_000, seed=1)["y"].monte_carlo
+    assert (y.lower, y.upper) == pytest.approx(expected, abs=0.003)
+    assert y.gaussian_confirmed is False
