@@ -1,23 +1,32 @@
-"""The table `[inputs]`, and any other table that is written like an input."""
+"""The builder, which collects the inputs of a model and of its blocks."""
 
 import math
 from collections.abc import Mapping, Sequence, Set
 from datetime import date
-from typing import Any, cast, get_args
+from typing import Any, cast
 
 from msgspec.structs import replace
 
 from radlimits.base.arrays import Floats
 from radlimits.base.dates import seconds_of
-from radlimits.base.errors import bad_input, located, suggestion
-from radlimits.base.language import any_of, tr
+from radlimits.base.errors import bad_input, located
+from radlimits.base.language import tr
 from radlimits.base.notices import Notice
 from radlimits.base.parsing import thousands_meant
-from radlimits.base.units import DIMENSIONLESS, TIME, Dimension, parse_unit
+from radlimits.base.units import DIMENSIONLESS, TIME, parse_unit
 from radlimits.equations.syntax import Name, substituted
 from radlimits.model.files import Files
 from radlimits.model.formula import Formula
 from radlimits.model.half_lives import OWN_SOURCE, Nuclides
+from radlimits.model.input_keys import (
+    SPREAD_KEYS,
+    check_keys,
+    read_date_unit,
+    read_distribution,
+    read_range,
+    read_series,
+    read_unit,
+)
 from radlimits.model.inputs import (
     HALF_LIFE,
     HALF_WIDTH_RATIOS,
@@ -27,48 +36,17 @@ from radlimits.model.inputs import (
     Input,
     NuclearDatum,
     Spread,
+    deviation_input,
 )
 from radlimits.model.outputs import Settings
 from radlimits.model.schema import BinomialTable, InputTable, given_keys, read_table
-from radlimits.model.series import Series, SeriesVariance
-
-VALUE_KEYS = ("value", "counts", "repeats", "rate")
-SPREAD_KEYS = ("u", "u_rel", "U", "U_rel", "half_width", "half_width_rel")
-GOES_WITH = {
-    "time": ("counts", "repeats", "value", "rate"),
-    "preset": ("counts",),
-    "low_counts": ("counts",),
-    "binomial": ("counts",),
-    "time_constant": ("rate",),
-    "influences": ("repeats",),
-    "variance": ("repeats",),
-    "theta": ("repeats",),
-    "k": ("U", "U_rel"),
-    "daughters": ("half_life",),
-}
-_SPELLINGS = {"lognormal": "log-normal", "uniform": "rectangular", "gaussian": "normal", "student": "t"}
+from radlimits.model.series import Series
 
 # `#` cannot be typed in a name, so these never meet a name of the user's.
 _OWN = "#value"
 _COUNT_RATE_UNITS = ("cps", "cpm", "1/s", "1/min", "1/h", "s^-1", "min^-1", "/s", "/min")
 _POISSON = Formula.parse("sqrt(x)", "")
 _PRESET_TIME = Formula.parse("t / sqrt(n)", "")  # ISO 11929:2010, 5.3.2
-
-
-def read_unit(text: str, settings: Settings, place: str) -> tuple[float, Dimension]:
-    """Return the scale and dimension of a unit, which are those of a pure number if units are labels."""
-    if not text or settings.units == "labels":
-        return 1.0, DIMENSIONLESS
-    with located(f"{place}.unit"):
-        unit = parse_unit(text)
-    return float(unit.scale), unit.dimension
-
-
-def read_range(bounds: tuple[float, float] | None, place: str) -> tuple[float, float] | None:
-    """Return `bounds`, if the lower comes first."""
-    if bounds and not bounds[0] <= bounds[1]:
-        raise bad_input("the lower end must come first.", place)
-    return bounds
 
 
 class ModelBuilder:
@@ -104,7 +82,7 @@ class ModelBuilder:
         if isinstance(raw, dict):
             table = read_table(raw, InputTable, place)
             with located(place):
-                _check_keys(table)
+                check_keys(table)
         else:
             table = InputTable(value=raw)
         if table.half_life is not None:
@@ -125,16 +103,7 @@ class ModelBuilder:
 
     def add_deviation(self, name: str, place: str, description: str, block: str | None = None) -> str:
         """Add an input of 0 ± 1, and return its name. If it is a `block`'s, that gives it another uncertainty."""
-        return self.add_input(
-            Input(
-                name=name,
-                place=place,
-                value=0.0,
-                spread=Spread(1.0),
-                spread_from=block,
-                description=description,
-            )
-        )
+        return self.add_input(deviation_input(name, place, description, block))
 
     def amend(self, name: str, **changes: Any) -> None:
         """Change some fields of an input."""
@@ -213,7 +182,7 @@ class ModelBuilder:
         """Return the inputs, now that those which refer to others, or are `gross` quantities, can be completed."""
         for name in gross if self.settings.safeguards else ():
             if name in self.inputs and (worth := _worth_of_count(self.inputs[name])):
-                self._inputs[name] = replace(self.inputs[name], count_worth=worth, count_like=True)
+                self.amend(name, count_worth=worth, count_like=True)
         for name, theta in self._thetas.items():
             self._add_known_influences(self.inputs[name], theta)
         for entry in [entry for entry in self.inputs.values() if entry.preset]:
@@ -227,10 +196,10 @@ class ModelBuilder:
         if isinstance(value, date):
             with located(place):
                 value, kind = seconds_of(value, self.settings.time_zone)
-                scale, dimension = _date_unit(table), TIME
+                scale, dimension = read_date_unit(table), TIME
         elif table.repeats is not None:
             with located(place):
-                series = _series(table, self.settings)
+                series = read_series(table, self.settings)
             value = series.mean
         elif value is None:
             value = next((v for v in (table.counts, table.rate) if v is not None), math.nan)
@@ -286,7 +255,7 @@ class ModelBuilder:
 
     def _with_spread(self, entry: Input, table: InputTable, local: Mapping[str, str]) -> Input:
         place = entry.place
-        distribution = _distribution(table, place)
+        distribution = read_distribution(table, place)
         is_estimated = entry.series and entry.series.by_scatter and entry.series.floored
         if is_estimated and table.distribution is None:
             distribution = "t"
@@ -396,7 +365,7 @@ class ModelBuilder:
                 count=count.name,
             )
         formula = _PRESET_TIME.bound({"t": timer.name, "n": count.name}, timer.place)
-        self._inputs[timer.name] = replace(timer, spread=Spread(formula))
+        self.amend(timer.name, spread=Spread(formula))
 
 
 def _mean_count(series: Series) -> str:
@@ -441,93 +410,3 @@ def _law(entry: Input, text: str, local: Mapping[str, str], **parts: Any) -> Spr
     }
     expression = substituted(Formula.parse(text, entry.place).expression, {**trees, "x": Name(_OWN)})
     return Spread(Formula.of(expression, entry.place).bound({**local, _OWN: entry.name}))
-
-
-def _check_keys(table: InputTable) -> None:
-    values, spreads = given_keys(table, *VALUE_KEYS), given_keys(table, *SPREAD_KEYS)
-    for keys in (values, spreads):
-        if len(keys) > 1:
-            raise bad_input("give {key} or {other}, not both.", key=keys[0], other=keys[1])
-    if table.half_life is not None and values not in ([], ["value"]):
-        raise bad_input("give half_life or {key}, not both.", key=values[0])
-    if not values and not table.per_sample and table.half_life is None:
-        raise bad_input("the input has no value: give value, counts, repeats or rate.")
-    for key, owners in GOES_WITH.items():
-        if getattr(table, key) is not None and not given_keys(table, *owners):
-            raise bad_input("{key} goes only with {owners}.", key=key, owners=any_of(owners))
-    if given_keys(table, "U", "U_rel") and not (table.k and table.k > 0):
-        raise bad_input("an expanded uncertainty needs a coverage factor above zero, as in k = 2.")
-    if table.rate is not None and len(given_keys(table, "time", "time_constant")) != 1:
-        raise bad_input("a rate needs either its counting time, or a ratemeter's time_constant.")
-    if (
-        spreads
-        and values != ["value"]
-        and values
-        and (table.preset == "counts" or not isinstance(table.u, str))
-    ):
-        raise bad_input(
-            "the uncertainty follows from {key}. Remove {spread}, or write value.",
-            key=values[0],
-            spread=spreads[0],
-        )
-    if table.distribution is not None and not spreads and table.repeats is None:
-        raise bad_input("a distribution needs an uncertainty: give value, with u or half_width.")
-
-
-def _distribution(table: InputTable, place: str) -> Distribution:
-    has_width = bool(given_keys(table, "half_width", "half_width_rel"))
-    typed = (table.distribution or ("rectangular" if has_width else "normal")).lower()
-    name, known = _SPELLINGS.get(typed, typed), get_args(Distribution)
-    if name not in known:
-        hint = suggestion(name, known) or tr(" Choose from {choices}.", choices=", ".join(known))
-        raise bad_input(
-            'unknown distribution "{distribution}".{hint}', place, distribution=table.distribution, hint=hint
-        )
-    if has_width and name not in HALF_WIDTH_RATIOS:
-        raise bad_input("a {name} distribution has no half-width; give u.", place, name=name)
-    if name == "t" and table.repeats is None and not (table.dof and table.dof > 0):
-        raise bad_input("a t distribution needs its degrees of freedom, as in dof = 9.", place)
-    for key, owner in (("dof", "t"), ("bounds", "beta")):
-        if getattr(table, key) is not None and name != owner:
-            raise bad_input('{key} goes only with distribution = "{owner}".', place, key=key, owner=owner)
-    if table.repeats is not None and name not in ("normal", "t"):
-        raise bad_input("the mean of repeats is normal or t.", place)
-    return cast(Distribution, name)
-
-
-def _date_unit(table: InputTable) -> float:
-    if given_keys(table, "u_rel", "U_rel", "half_width_rel", "range"):
-        raise bad_input("a date has no relative uncertainty and no range.")
-    if not table.unit and all(
-        isinstance(getattr(table, key), str) for key in given_keys(table, *SPREAD_KEYS)
-    ):
-        return 1.0
-    unit = parse_unit(table.unit)
-    if unit.dimension != TIME:
-        raise bad_input('the unit of a date is that of its uncertainty, a time such as unit = "h".')
-    return float(unit.scale)
-
-
-def _series(table: InputTable, settings: Settings) -> Series:
-    observations = tuple(table.repeats or ())
-    bayesian = table.variance == "bayesian"
-    if table.time and not table.influences:
-        raise bad_input('repeated counts must state influences: "none", "unknown" or "known".')
-    if (table.influences == "known") != (table.theta is not None):
-        raise bad_input('influences = "known" and theta go together.')
-    from_scatter = table.influences in (None, "unknown")
-    if bayesian and not from_scatter:
-        raise bad_input('variance = "bayesian" widens a scatter, which these influences do not use.')
-    needed = 4 if bayesian else 2 if from_scatter else 1
-    if len(observations) < needed:
-        raise bad_input(
-            "this variance needs at least {needed} repeats, not {count}.",
-            needed=needed,
-            count=len(observations),
-        )
-    if table.influences and min(observations) < 0:
-        raise bad_input("counts cannot be negative, but one is {count:g}.", count=min(observations))
-    variance: SeriesVariance = table.variance or "classical"
-    if table.variance is None and from_scatter and settings.edition > 2010:
-        variance = "bayesian" if len(observations) > 3 else "student"
-    return Series(observations, table.influences, variance, settings.edition > 2010 and settings.safeguards)

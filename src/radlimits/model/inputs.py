@@ -135,6 +135,13 @@ class Input(Struct, frozen=True, kw_only=True):
         return [*stated, self.binomial.probability, self.binomial.background] if self.binomial else stated
 
 
+def deviation_input(name: str, place: str, description: str, owner: str | None) -> Input:
+    """Return an input of 0 ± 1. A fit that is its `owner` gives it the scatter that nothing else explains."""
+    return Input(
+        name=name, place=place, value=0.0, spread=Spread(1.0), spread_from=owner, description=description
+    )
+
+
 class Correlation(Struct, frozen=True):
     """The correlation coefficient of any two of `between`, or the covariance of a pair."""
 

@@ -73,7 +73,7 @@ class CompiledModel:
             self.document: dict[str, Any] = plain(document)
             # The same, with the rows of the blocks' files in it.
             self.inline_document = with_file_rows(self.document, self.files)
-            checked_top(self.inline_document)
+            top = checked_top(self.inline_document)
             prepared = {
                 kind.key: kind.prepare(self.inline_document, self.files, origin.prepared.get(kind.key))
                 for kind in block_kinds(self.document)
@@ -81,7 +81,7 @@ class CompiledModel:
             }
             with naming_unused_columns(self.files):
                 self.definition = read_document(
-                    self.inline_document, self.files, origin.notices, origin.defaults, prepared
+                    self.inline_document, top, self.files, origin.notices, origin.defaults, prepared
                 )
             self._evaluators: dict[Forms, Evaluator] = {frozenset(): Evaluator(self.definition)}
         self.origin = dataclasses.replace(

@@ -16,12 +16,13 @@ from radlimits.equations.parser import parse_equations
 from radlimits.equations.syntax import Call, Number
 from radlimits.model.block import Block
 from radlimits.model.block_kind import BlockHeader
-from radlimits.model.builder import ModelBuilder, read_range, read_unit
+from radlimits.model.builder import ModelBuilder
 from radlimits.model.definition import WEIGHTED_MEAN, Definition
 from radlimits.model.files import Files
 from radlimits.model.formula import Formula, equation_place
 from radlimits.model.half_lives import Nuclides
-from radlimits.model.inputs import Correlation, Input, Spread
+from radlimits.model.input_keys import read_range, read_unit
+from radlimits.model.inputs import Correlation, deviation_input
 from radlimits.model.outputs import Conformity, Output, Reporting
 from radlimits.model.schema import (
     FORMAT,
@@ -46,13 +47,13 @@ def checked_top(document: Mapping[str, Any]) -> TopTable:
 
 def read_document(
     document: Mapping[str, Any],
+    top: TopTable,
     files: Files,
     notices: Sequence[Notice],
     defaults: Mapping[str, Any],
     prepared: Mapping[str, Any],
 ) -> Definition:
-    """Return the checked model of a document. `defaults` are those of its settings."""
-    top = checked_top(document)
+    """Return the checked model of a document with its `checked_top`. `defaults` are those of its settings."""
     stated_settings = {**DEFAULTS, **defaults, **top.settings}
     settings = read_settings(stated_settings)
     tables, isomer_branches = stated_settings.get("nuclide_data", ()), stated_settings["isomer_branches"]
@@ -193,14 +194,8 @@ def _with_scatters_of_means(definition: Definition, equations: Mapping[str, Form
         ]
         for number, position in enumerate(calls, 1):
             scatter = f"{name}.scatter[{number}]" if len(calls) > 1 else f"{name}.scatter"
-            inputs[scatter] = Input(
-                name=scatter,
-                place=formula.place,
-                value=0.0,
-                spread=Spread(1.0),
-                spread_from=WEIGHTED_MEAN,
-                description=english("disagreement within the mean"),
-            )
+            description = english("disagreement within the mean")
+            inputs[scatter] = deviation_input(scatter, formula.place, description, WEIGHTED_MEAN)
             scatters[formula.place, position] = scatter
     return replace(definition, inputs=inputs, scatters_of_means=scatters)
 

@@ -9,7 +9,7 @@ import msgspec
 
 from radlimits.blocks.registry import block_kinds
 from radlimits.model.block_kind import BlockKind
-from radlimits.model.builder import GOES_WITH, SPREAD_KEYS, VALUE_KEYS
+from radlimits.model.input_keys import GOES_WITH, SPREAD_KEYS, VALUE_KEYS
 from radlimits.model.inputs import Distribution
 from radlimits.model.outputs import Conformity, Reporting
 from radlimits.model.schema import FORMAT, GROUPS, BinomialTable, InputTable

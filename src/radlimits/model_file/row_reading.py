@@ -11,8 +11,8 @@ from radlimits.base.errors import RadlimitsError, bad_input, located
 from radlimits.base.language import joined, tr
 from radlimits.base.notices import Notice
 from radlimits.base.size_limits import MAX_BLOCK_ROWS
-from radlimits.model.builder import SPREAD_KEYS
 from radlimits.model.files import Files
+from radlimits.model.input_keys import SPREAD_KEYS
 from radlimits.model.schema import GROUPS
 from radlimits.model_file.label_units import has_dates, has_labels, implied_unit, unit_of
 from radlimits.model_file.row_columns import KeyPath, RowColumn, RowKeys

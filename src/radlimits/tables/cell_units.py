@@ -53,7 +53,8 @@ def duration_text(seconds: float) -> str:
     """
     minutes, micros = divmod(round(abs(seconds) * 1e6), 60_000_000)
     rest = f"{micros / 1e6:09.6f}".rstrip("0").rstrip(".")
-    return f"{'-' * (seconds < 0)}{minutes // 60:02}:{minutes % 60:02}:{rest}"
+    sign = "-" if seconds < 0 else ""
+    return f"{sign}{minutes // 60:02}:{minutes % 60:02}:{rest}"
 
 
 def own_unit(text: str) -> str:

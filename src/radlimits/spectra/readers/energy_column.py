@@ -37,9 +37,9 @@ def listed_scale(
     factor = factor or kev_per_unit(hints)
     if not factor and not _are_kev(energies, name, hints):
         is_placeholder = not np.ptp(energies) or np.all(np.diff(energies) == 1)
-        return None, [Notice("doubtful-spectrum", {"last": energies[-1]}, variant="axis")] * (
-            not is_placeholder
-        )
+        if is_placeholder:
+            return None, []
+        return None, [Notice("doubtful-spectrum", {"last": energies[-1]}, variant="axis")]
     channels = np.arange(float(len(cells))) + first
     return scale_of_table(channels, _unrounded(energies, cells) * (factor or 1.0)), []
 

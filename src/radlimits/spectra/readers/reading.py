@@ -164,7 +164,7 @@ def _text(data: bytes, suffix: str) -> str:
     if any(mark.search(head) for mark, _ in TEXT_FORMATS):
         # A title may hold anything, such as the escapes of a Japanese code page.
         body = data.rstrip(b"\0\x1a\r\n")
-        data = _CONTROL_BYTE.sub(b"?", body) + b"\n" * (body != data)
+        data = _CONTROL_BYTE.sub(b"?", body) + (b"" if body == data else b"\n")
     try:
         # Instruments pad their fields and files with zero bytes.
         return decode_text(data, padded=True)

@@ -76,7 +76,7 @@ def _require_times(spectrum: Spectrum, spectra: Sequence[Spectrum]) -> None:
             options=options,
         )
     else:
-        picked = [option("records", str(spectrum.record))] * (spectrum.records > 1)
+        picked = [option("records", str(spectrum.record))] if spectrum.records > 1 else []
         advice = tr("Convert it alone with {options}.", options=all_of([*picked, *map(option, lacking)]))
     raise RadlimitsError(joined([cause, advice], " "))
 
