@@ -290,3 +290,16 @@ def test_nuclides_and_dates_may_be_given_as_found_or_as_typed(sample, calibratio
     plain = analysis.activities(["K-40", "Cs-137"], reference_time=datetime(2025, 3, 4)).to_dict()
     assert analysis.activities(analysis.nuclides, reference_time="04.03.2025").to_dict() == plain
     assert analysis.activities("K-40, Cs-137", reference_time="2025-03-04").to_dict() == plain
+
+
+def test_a_date_that_may_be_the_end_gives_no_activity_of_a_short_lived_nuclide(sample, calibration, tmp_path):
+    rows = "".join(f"{channel},{count:.0f}\n" for channel, count in enumerate(sample.counts))
+    path = tmp_path / "bare.csv"
+    path.write_text(f"Date: 2026-03-09 00:00\nLive time: 60000 s\nChannel,Counts\n{rows}", "utf-8")
+    # I-131 loses 6 % in the 60,000 s between the two readings of the date, and Cs-137 next to nothing.
+    with pytest.raises(RadlimitsError, match="start or the end of the count, and I-131"):
+        analyse(path, calibration).activities(["I-131"])
+    caesium = analyse(path, calibration).activities(["Cs-137"]).evaluate()["Cs-137"]
+    assert caesium.value == pytest.approx(6, abs=3 * caesium.uncertainty)
+    told = read_spectrum(path, start=datetime(2026, 3, 9))
+    assert analyse(told, calibration).activities(["I-131"]).evaluate()["I-131"].status == "valid"

@@ -27,7 +27,7 @@ from radlimits.spectra.calibration import detector
 from radlimits.spectra.calibration.calibration_file import calibration_of, write_calibration
 from radlimits.spectra.calibration.detector import Fits
 from radlimits.spectra.given import Given, given_of, required_live_time, with_given
-from radlimits.spectra.summing import refuse_decay_between_parts
+from radlimits.spectra.summing import refuse_uncertain_decay
 
 if TYPE_CHECKING:
     from radlimits.reports.calibration import CalibrationResult
@@ -178,9 +178,9 @@ def calibrate(
             raise bad_input(
                 "the spectrum does not say when the count began. Give {start}.", start=option("start")
             )
-        for row in (row for row in certified if row.nuclide in used and spectrum.time_error):
+        for row in (row for row in certified if row.nuclide in used):
             half_life = row.half_life or Library().half_life(row.nuclide).value
-            refuse_decay_between_parts(spectrum, row.nuclide, half_life)
+            refuse_uncertain_decay(spectrum, row.nuclide, half_life)
         lines, of_dates = source_lines(certified, start, spectrum.real_time or live, time_zone)
         curves, fits, of_fits = calibrate_detector(spectrum, live, lines, used, given=given, degree=degree)
     files = [*(("standard", *each) for each in spectrum.contents.items()), ("certificate", table, data)]

@@ -18,7 +18,7 @@ from radlimits.spectra.peaks.spans import Span
 from radlimits.spectra.peaks.survey import Survey
 from radlimits.spectra.peaks.window import Peak, Window
 from radlimits.spectra.scales import EnergyScale
-from radlimits.spectra.summing import refuse_decay_between_parts
+from radlimits.spectra.summing import refuse_uncertain_decay
 
 _OF_SCALE = ("energy-shifted", "energy-unchecked")
 
@@ -84,8 +84,8 @@ def analyse_lines(request: Request, library: Library) -> LineAnalysis:
     nuclides = {term: each for term, each in terms.items() if isinstance(each, Nuclide)}
     asked, known = list(nuclides.values()), list(by_energy.values())
     with located(sample.place):
-        for each in (each for each in asked if sample.spectrum.time_error and library.knows(each.name)):
-            refuse_decay_between_parts(sample.spectrum, each.name, library.half_life(each.name).value)
+        for each in (each for each in asked if library.knows(each.name)):
+            refuse_uncertain_decay(sample.spectrum, each.name, library.half_life(each.name).value)
     survey, scale, notices = None, sample.scale, list(sample.spectrum.notices)
     lines: list[PlacedLine] = []
     peaks: list[MeasuredPeak] = []

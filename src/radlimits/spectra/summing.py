@@ -9,7 +9,7 @@ import numpy as np
 
 from radlimits.base.dates import seconds_of
 from radlimits.base.errors import bad_input, located
-from radlimits.base.language import tr
+from radlimits.base.language import option, tr
 from radlimits.base.notices import Notice
 from radlimits.spectra.spectrum import Spectrum
 
@@ -69,13 +69,21 @@ def are_alike(spectrum: Spectrum, other: Spectrum, within: float = _ALIKE_CHANNE
     return bool(np.all(apart <= within * np.abs(spectrum.scale.width(channels))))
 
 
-def refuse_decay_between_parts(spectrum: Spectrum, nuclide: str, half_life: float) -> None:
-    """Refuse a nuclide whose decay cannot be corrected from the start and the real time of a sum."""
+def refuse_uncertain_decay(spectrum: Spectrum, nuclide: str, half_life: float) -> None:
+    """Refuse a nuclide whose decay cannot be corrected from the start and the real time, as these are not exact."""
     if math.log(2) * spectrum.time_error / half_life > _MOST_DECAY:
         raise bad_input(
             "this is a sum of counts that did not follow each other without a break, and {nuclide} decays too "
             "fast to be found from it. Evaluate the counts one by one.",
             nuclide=nuclide,
+        )
+    may_be_end = "start" not in spectrum.given and any(each.variant == "date" for each in spectrum.notices)
+    if may_be_end and math.log(2) * _duration(spectrum) / half_life > _MOST_DECAY:
+        raise bad_input(
+            "the file's date may be the start or the end of the count, and {nuclide} decays too fast to leave "
+            "that open. Give {start}.",
+            nuclide=nuclide,
+            start=option("start"),
         )
 
 

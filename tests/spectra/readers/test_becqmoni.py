@@ -63,10 +63,10 @@ def test_xml_keeps_every_count_coefficient_and_the_offset_of_its_start():
 
 
 @pytest.mark.parametrize("live", ["", "<LiveTime>0</LiveTime>"])
-@pytest.mark.parametrize(("seconds", "warned"), [(610000, []), (610, ["dead"])])
-def test_without_a_live_time_the_one_time_is_both(live, seconds, warned):
+@pytest.mark.parametrize(("seconds", "taken", "warned"), [(610000, 610000, []), (610, None, ["dead"])])
+def test_without_a_live_time_the_one_time_is_both_at_low_rates(live, seconds, taken, warned):
     (spectrum,) = records(xml(f"<MeasurementTime>{seconds}</MeasurementTime>{live}"))
-    assert (spectrum.live_time, spectrum.real_time) == (seconds, seconds)
+    assert (spectrum.live_time, spectrum.real_time) == (taken, seconds)
     assert [notice.variant for notice in spectrum.notices] == warned
 
 

@@ -307,7 +307,8 @@ def test_becqmoni_puts_its_time_into_the_heading(heading):
     assert (spectrum.counts.tolist(), spectrum.live_time, variants(spectrum)) == (COUNTS, 600, [])
 
 
-def test_a_duration_in_place_of_a_live_time_is_warned_of_at_high_rates():
+def test_a_duration_is_no_live_time_at_high_rates():
+    assert opened("Duration: 10 s\n" + PLAIN).live_time is None
     assert variants(opened("Duration: 10 s\n" + PLAIN)) == ["dead"]
     assert opened("Real time: 10 s\n" + PLAIN).live_time is None
 

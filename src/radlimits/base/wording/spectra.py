@@ -56,8 +56,8 @@ ENGLISH = {
         "laboratory's time. Write its offset, as in 2026-03-27 10:15+01:00."
     ),
     "doubtful-spectrum/dead": (
-        "{file} states no live time, so its duration is taken for that. At {rate:.0f} counts per second, "
-        "dead time may make results read low. Give the live time if you know it."
+        "{file} states no live time, and at {rate:.0f} counts per second its duration cannot stand for that. "
+        "Give the live time for an activity or a calibration."
     ),
     "doubtful-spectrum/fractions": (
         "{file} has counts that are not whole numbers. If they are rates, or were scaled or rebinned, "

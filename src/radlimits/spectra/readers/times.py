@@ -10,12 +10,14 @@ _RATE_WITH_LOSSES = 100
 
 
 def with_one_time(spectrum: Spectrum, duration: float | None) -> Spectrum:
-    """Return the spectrum with `duration` for the times that it lacks, as the makers of such files reckon."""
+    """Return the spectrum with `duration` as its real time, and as its live time where losses are small."""
     if not duration:
         return spectrum
     spectrum = replace(spectrum, real_time=spectrum.real_time or duration)
     if spectrum.live_time is not None:
         return spectrum
     rate = float(spectrum.counts.clip(0, HIGHEST_COUNT).sum()) / duration
-    notices = [Notice("doubtful-spectrum", {"rate": rate}, variant="dead")] * (rate > _RATE_WITH_LOSSES)
-    return replace(spectrum, live_time=duration, notices=(*spectrum.notices, *notices))
+    if rate <= _RATE_WITH_LOSSES:
+        return replace(spectrum, live_time=duration)
+    unknown = Notice("doubtful-spectrum", {"rate": rate}, variant="dead")
+    return replace(spectrum, notices=(*spectrum.notices, unknown))
